@@ -1,0 +1,109 @@
+import { EventSource } from 'eventsource'
+import { PROTOCOL_VERSION, TOKEN_HEADER, type Endpoints, type MetaResponse } from '../wire/endpoints'
+import type { StreamFrame } from '../wire/frames'
+import { ClientError } from './failure'
+
+export interface ClientOptions {
+  /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
+  baseUrl: string
+  token?: string
+  /** How long a request may take. Default: 4000. */
+  timeoutMs?: number
+}
+
+export interface Client {
+  /** Rejects with a `ClientError`. A degraded `/health` is an answer, not a failure. */
+  get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]>
+  /** `/meta`, checked to come from a Kickscope whose protocol this client speaks. */
+  handshake(): Promise<MetaResponse>
+  /** Opens `/stream` once, without retries, and returns the function that closes it. */
+  stream(handlers: { onFrame(frame: StreamFrame): void; onDrop(): void }): () => void
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions): Client {
+  const base = baseUrl.replace(/\/+$/, '')
+
+  async function send(url: string, init: RequestInit): Promise<Response> {
+    if (token && !/^[\x21-\x7e]+$/.test(token)) {
+      throw new ClientError('unauthorized', 'A token has no spaces and only ASCII characters.')
+    }
+    const headers = new Headers(init.headers)
+    if (token) headers.set(TOKEN_HEADER, token)
+    // Following a redirect would hand the token to whoever it points at.
+    return fetch(url, { ...init, headers, redirect: 'manual' })
+  }
+
+  function failureOf(path: string, status: number, body: unknown): ClientError {
+    const said = isObject(body) && typeof body.error === 'string' ? body.error : undefined
+    if (status === 401 || status === 403) {
+      return new ClientError('unauthorized', said ?? 'The app wants a valid token.')
+    }
+    if (said && path !== '/meta') return new ClientError('refused', said)
+    if (status >= 502 && status <= 504) {
+      return new ClientError('unreachable', `A proxy in front of ${base} answered ${status}.`)
+    }
+    return new ClientError('not-kickscope', `${base}${path} answered ${status}, not as Kickscope does.`)
+  }
+
+  async function get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]> {
+    let response: Response
+    let body: unknown
+    try {
+      response = await send(base + path, { signal: AbortSignal.timeout(timeoutMs) })
+      body = parseJson(await response.text())
+    } catch (cause) {
+      if (cause instanceof ClientError) throw cause
+      throw new ClientError('unreachable', `No answer from ${base}.`, { cause })
+    }
+    if (isObject(body) && (response.ok || (path === '/health' && body.status === 'degraded'))) {
+      return body as unknown as Endpoints[Path]
+    }
+    throw failureOf(path, response.status, body)
+  }
+
+  return {
+    get,
+
+    async handshake() {
+      const meta = await get('/meta')
+      if (typeof meta.protocolVersion !== 'number') throw failureOf('/meta', 200, undefined)
+      if (meta.protocolVersion > PROTOCOL_VERSION) {
+        throw new ClientError(
+          'newer-protocol',
+          `The app speaks protocol ${meta.protocolVersion}; this client knows ${PROTOCOL_VERSION}.`,
+        )
+      }
+      return meta
+    },
+
+    stream({ onFrame, onDrop }) {
+      const source = new EventSource(`${base}/stream`, {
+        fetch: (url, init) => send(String(url), init as RequestInit),
+      })
+      source.onmessage = (event) => {
+        const frame = parseJson(String(event.data))
+        if (isObject(frame) && typeof frame.type === 'string') onFrame(frame as StreamFrame)
+      }
+      source.onerror = () => {
+        // The library arms its own retry after this event; closing later cancels that too.
+        queueMicrotask(() => source.close())
+        onDrop()
+      }
+      return () => {
+        source.onmessage = source.onerror = null
+        source.close()
+      }
+    },
+  }
+}

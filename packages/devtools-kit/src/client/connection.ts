@@ -1,0 +1,135 @@
+import type { MetaResponse } from '../wire/endpoints'
+import type { StreamFrame } from '../wire/frames'
+import type { HealthResponse, MetricsResponse } from '../wire/traffic'
+import type { Client } from './client'
+import { ClientError } from './failure'
+
+export type ConnectionState = 'connecting' | 'live' | 'polling' | 'disconnected'
+
+export interface ConnectionOptions {
+  client: Client
+  /** `failure` comes with `disconnected`. */
+  onState?(state: ConnectionState, failure?: ClientError): void
+  /** After each handshake; the app may have restarted since the last. */
+  onMeta?(meta: MetaResponse): void
+  onFrame?(frame: StreamFrame): void
+  onPoll?(data: { health: HealthResponse; metrics: MetricsResponse }): void
+  /** `false` only polls, and holds no connection open. Default: true. */
+  stream?: boolean
+  /** The time between polls, and the longest wait before the stream is tried again. Default: 5000. */
+  pollIntervalMs?: number
+  /** A running app sends a frame every second; this long without one counts as a drop. Default: 8000. */
+  silenceMs?: number
+}
+
+export interface Connection {
+  readonly state: ConnectionState
+  close(): void
+}
+
+const FIRST_RETRY_MS = 500
+
+/** Keeps a client on the stream: polls while it is down, and returns to it when it can. */
+export function connect(options: ConnectionOptions): Connection {
+  const { client, stream = true, pollIntervalMs = 5000, silenceMs = 8000 } = options
+  let state: ConnectionState = 'connecting'
+  let failure: ClientError | undefined
+  let closed = false
+  let retries = 0
+  let closeStream: (() => void) | undefined
+  /** Identifies the current run of polls, so that a late answer from an earlier one is ignored. */
+  let pollRun: symbol | undefined
+  const timers: Partial<Record<'retry' | 'poll' | 'silence', ReturnType<typeof setTimeout>>> = {}
+
+  function after(name: keyof typeof timers, ms: number, run: () => void): void {
+    clearTimeout(timers[name])
+    if (!closed) timers[name] = setTimeout(run, ms)
+  }
+
+  function setState(next: ConnectionState, cause?: ClientError): void {
+    if (closed || (next === state && cause?.message === failure?.message)) return
+    state = next
+    failure = cause
+    options.onState?.(next, cause)
+  }
+
+  function fail(error: unknown): void {
+    stopPolling()
+    setState(
+      'disconnected',
+      error instanceof ClientError ? error : new ClientError('unreachable', String(error)),
+    )
+  }
+
+  function stopPolling(): void {
+    pollRun = undefined
+    clearTimeout(timers.poll)
+  }
+
+  function poll(): void {
+    const run = (pollRun = Symbol())
+    Promise.all([client.get('/health'), client.get('/metrics')]).then(
+      ([health, metrics]) => {
+        if (pollRun !== run) return
+        after('poll', pollIntervalMs, poll)
+        setState('polling')
+        if (!closed) options.onPoll?.({ health, metrics })
+      },
+      (error: unknown) => {
+        if (pollRun !== run) return
+        fail(error)
+        if (!stream) retryLater()
+      },
+    )
+  }
+
+  function retryLater(): void {
+    after('retry', Math.min(FIRST_RETRY_MS * 1.5 ** retries++, pollIntervalMs), attempt)
+  }
+
+  function onDrop(): void {
+    closeStream?.()
+    clearTimeout(timers.silence)
+    if (!pollRun) poll()
+    retryLater()
+  }
+
+  function onFrame(frame: StreamFrame): void {
+    retries = 0
+    stopPolling()
+    after('silence', silenceMs, onDrop)
+    setState('live')
+    if (!closed) options.onFrame?.(frame)
+  }
+
+  function attempt(): void {
+    client.handshake().then(
+      (meta) => {
+        if (closed) return
+        if (stream) {
+          closeStream = client.stream({ onFrame, onDrop })
+          after('silence', silenceMs, onDrop)
+        } else poll()
+        options.onMeta?.(meta)
+      },
+      (error: unknown) => {
+        fail(error)
+        retryLater()
+      },
+    )
+  }
+
+  attempt()
+
+  return {
+    get state() {
+      return state
+    },
+    close() {
+      closed = true
+      stopPolling()
+      closeStream?.()
+      Object.values(timers).forEach(clearTimeout)
+    },
+  }
+}

@@ -1,0 +1,22 @@
+const REMEDIES = {
+  unreachable: 'Check that the app is running and that the address is right.',
+  unauthorized: 'Use the token in the link that the app printed at start-up, or its `secret` option.',
+  'not-kickscope': 'Check that the app calls DevToolsAdapter().attach(app), and its `basePath` option.',
+  'newer-protocol': 'Update this client to match the app.',
+  refused: 'Follow the advice in the message, then try again.',
+} as const
+
+export type FailureKind = keyof typeof REMEDIES
+
+/** Every failure of the client: `message` says what happened and `remedy` what to do. */
+export class ClientError extends Error {
+  override readonly name = 'ClientError'
+  readonly kind: FailureKind
+  readonly remedy: string
+
+  constructor(kind: FailureKind, message: string, options?: { cause?: unknown }) {
+    super(message, options)
+    this.kind = kind
+    this.remedy = REMEDIES[kind]
+  }
+}

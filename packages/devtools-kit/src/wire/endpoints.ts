@@ -1,0 +1,39 @@
+import type { ContainerResponse, GraphResponse, RoutesResponse } from './structure'
+import type { HealthResponse, MetricsResponse, StateResponse, TimelineResponse } from './traffic'
+
+export const PROTOCOL_VERSION = 1
+export const TOKEN_HEADER = 'x-devtools-token'
+
+/** What an app has to show. Later versions add names, so ignore those you don't know. */
+export type Capability = 'routes' | 'metrics' | 'container' | 'config'
+
+export interface MetaResponse {
+  protocolVersion: number
+  /** The `name` in the app's package.json, else its folder's name. */
+  app: string
+  /** The web framework, such as `express`. */
+  host: string
+  pid: number
+  capabilities: Capability[]
+}
+
+export interface ConfigResponse {
+  config: Record<string, string>
+}
+
+export interface ErrorResponse {
+  error: string
+}
+
+/** The body of each JSON endpoint that answers GET, by its path under `basePath`. */
+export interface Endpoints {
+  '/meta': MetaResponse
+  '/routes': RoutesResponse
+  '/container': ContainerResponse
+  '/graph': GraphResponse
+  '/metrics': MetricsResponse
+  '/timeline': TimelineResponse
+  '/health': HealthResponse
+  '/state': StateResponse
+  '/config': ConfigResponse
+}

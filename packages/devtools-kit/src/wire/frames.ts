@@ -1,0 +1,23 @@
+import type { MetaResponse } from './endpoints'
+import type { Counters, HealthResponse, LatencySummary, RouteLatencyMap, TimelineResponse } from './traffic'
+
+export interface ContainerChange {
+  token: string
+  event: 'registered' | 'resolved' | 'invalidated'
+  kind?: string
+  timestamp: number
+}
+
+/** An event on `/stream`. Later versions add types, so ignore those you don't know. */
+export type StreamFrame =
+  | ({ type: 'metrics' } & Counters)
+  /** With `full`, every route; otherwise those that changed. */
+  | { type: 'latency'; full: boolean; routeLatency: RouteLatencyMap; latency?: LatencySummary }
+  /** With `full`, the whole span; otherwise the seconds since the last frame. */
+  | ({ type: 'timeline'; full: boolean } & TimelineResponse)
+  | { type: 'health'; health: HealthResponse }
+  | { type: 'meta'; meta: MetaResponse }
+  /** `/routes` has changed. */
+  | { type: 'routes'; count: number }
+  /** `/container` has changed. */
+  | { type: 'container'; changes: ContainerChange[]; truncated?: true; timestamp: number }

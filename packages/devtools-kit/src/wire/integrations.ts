@@ -1,0 +1,70 @@
+import type { Scope, SourceError } from './structure'
+
+export type Json = string | number | boolean | null | Json[] | { [key: string]: Json }
+
+export interface IntrospectionSnapshot<State = unknown> {
+  protocolVersion: 1
+  name: string
+  kind: 'plugin' | 'adapter' | 'middleware' | 'contributor'
+  version?: string
+  state?: State
+  metrics?: Record<string, number>
+  tokens?: { provides: readonly string[]; requires: readonly string[] }
+  memoryBytes?: number
+}
+
+export interface Contributor {
+  key: string
+  source: string
+  dependsOn: string[]
+}
+
+export interface TopologyResponse {
+  protocolVersion: 1
+  /** Epoch milliseconds. */
+  timestamp: number
+  plugins: IntrospectionSnapshot<Json>[]
+  adapters: IntrospectionSnapshot<Json>[]
+  contributors: Contributor[]
+  diTokens: { token: string; scope: Scope; kind: string; instantiated: boolean }[]
+  errors: SourceError[]
+}
+
+export interface WsStats {
+  totalConnections: number
+  activeConnections: number
+  messagesReceived: number
+  messagesSent: number
+  errors: number
+  /** `handlers` is the number of distinct events that the app listens for. */
+  namespaces: Record<string, { connections: number; handlers: number }>
+  /** Room names by namespace. */
+  rooms: Record<string, string[]>
+  /** There are more namespaces or rooms than are listed. */
+  truncated?: true
+}
+
+export interface WsResponse extends WsStats {
+  enabled: true
+  /** Sources that could not be read; their figures are not in the sums. */
+  sourceErrors?: SourceError[]
+}
+
+/** A queue that could not be read has `error` and no counts. */
+export interface QueueStats {
+  name: string
+  waiting?: number
+  active?: number
+  completed?: number
+  failed?: number
+  delayed?: number
+  paused?: number
+  isPaused?: boolean
+  workers?: number
+  error?: string
+}
+
+export interface QueuesResponse {
+  enabled: boolean
+  queues: QueueStats[]
+}

@@ -1,0 +1,66 @@
+/** An absolute path; line and column are 1-based. */
+export interface SourceLocation {
+  file: string
+  line: number
+  column: number
+}
+
+export interface RouteInfo {
+  /** Upper case; `ALL` for a route that takes every method. */
+  method: string
+  path: string
+  /** Empty where there is none. */
+  controller: string
+  handler: string
+  /** In the order they run. */
+  middleware: string[]
+  source?: SourceLocation
+}
+
+export interface RoutesResponse {
+  routes: RouteInfo[]
+  /** Why the list may be incomplete. */
+  warnings?: string[]
+}
+
+export type Scope = 'singleton' | 'transient' | 'request'
+export type PostConstructStatus = 'pending' | 'completed' | 'failed' | 'skipped'
+
+export interface Registration {
+  token: string
+  scope: Scope
+  /** `controller`, `service`, `repository`, or another word, which clients group as "other". */
+  kind: string
+  instantiated: boolean
+  dependencies: string[]
+  resolveCount?: number
+  /** Epoch milliseconds. */
+  firstResolvedAt?: number
+  /** Epoch milliseconds. */
+  lastResolvedAt?: number
+  /** How long the latest construction took, its dependencies included. */
+  resolveDurationMs?: number
+  postConstructStatus?: PostConstructStatus
+  /** The module that provides it, in containers that have modules. */
+  module?: string
+  source?: SourceLocation
+}
+
+export interface SourceError {
+  name: string
+  kind: string
+  message: string
+}
+
+export interface ContainerResponse {
+  registrations: Registration[]
+  count: number
+  /** Sources whose registrations could not be read. */
+  errors?: SourceError[]
+}
+
+export interface GraphResponse {
+  nodes: { id: string; kind: string; scope: Scope; resolveCount?: number }[]
+  /** `from` depends on `to`. */
+  edges: { from: string; to: string }[]
+}
