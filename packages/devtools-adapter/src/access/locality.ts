@@ -1,0 +1,57 @@
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
+import { isIP, isIPv4 } from 'node:net'
+
+const FORWARDING_HEADER =
+  /^(x-)?(original-)?forwarded(-|$)|^via$|^x-real-ip$|(client|connecting)-ip$|^x-envoy-external-address$/
+
+/** `name`, `name:port` or `[v6]:port`, as the name alone in lower case. */
+export function hostnameOf(host: string): string | undefined {
+  const match = /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d{1,5})?$/.exec(host.toLowerCase())
+  return match?.[1] ?? match?.[2]
+}
+
+export function isLoopback(address: string): boolean {
+  const v4 = address.replace(/^::ffff:/, '')
+  return address === '::1' || (isIPv4(v4) && v4.startsWith('127.'))
+}
+
+const hostOf = (headers: IncomingHttpHeaders): string => String(headers[':authority'] ?? headers.host ?? '')
+
+/** A name that an attacker's DNS cannot point at this machine. */
+function hasKnownHost(req: IncomingMessage, allowedHosts: readonly string[], anyIp: boolean): boolean {
+  const name = hostnameOf(hostOf(req.headers))
+  if (name === undefined) return false
+  return (
+    name === 'localhost' ||
+    name.endsWith('.localhost') ||
+    allowedHosts.includes(name) ||
+    (anyIp ? isIP(name) !== 0 : isLoopback(name))
+  )
+}
+
+function isCrossOrigin({ headers }: IncomingMessage): boolean {
+  const site = headers['sec-fetch-site']
+  // `same-site` is another origin: any other port on localhost.
+  if (site !== undefined && site !== 'same-origin' && site !== 'none') return true
+  if (headers.origin === undefined) return false
+  const host = hostOf(headers).toLowerCase()
+  return headers.origin !== `http://${host}` && headers.origin !== `https://${host}`
+}
+
+/** Why a request may have been made by a foreign web page, if it may. */
+export function whyForeignPage(
+  req: IncomingMessage,
+  allowedHosts: readonly string[],
+  anyIp: boolean,
+): string | undefined {
+  if (!hasKnownHost(req, allowedHosts, anyIp)) return 'its Host is not localhost or in `allowedHosts`'
+  if (isCrossOrigin(req)) return 'it comes from a page of another origin'
+  return undefined
+}
+
+/** Why a request is not local; `undefined` when it is. */
+export function whyNotLocal(req: IncomingMessage, allowedHosts: readonly string[]): string | undefined {
+  if (!isLoopback(req.socket.remoteAddress ?? '')) return 'it comes from another machine'
+  if (Object.keys(req.headers).some((name) => FORWARDING_HEADER.test(name))) return 'it came through a proxy'
+  return whyForeignPage(req, allowedHosts, false)
+}

@@ -1,0 +1,46 @@
+import {
+  PROTOCOL_VERSION,
+  type Capability,
+  type MetaResponse,
+  type RoutesResponse,
+} from '@kickscope/kit/protocol'
+import type { Core } from '../core'
+import { messageOf } from '../util/values'
+import { routeKey } from './track-request'
+
+export function collectMeta(core: Core): MetaResponse {
+  const available: Record<Capability, boolean> = {
+    routes: true,
+    metrics: true,
+    container: core.sources.has('registrations'),
+    config: core.settings.exposeConfig,
+  }
+  return {
+    protocolVersion: PROTOCOL_VERSION,
+    app: core.project().name,
+    host: [...core.hosts.values()][0]?.name ?? '',
+    pid: process.pid,
+    capabilities: (Object.keys(available) as Capability[]).filter((name) => available[name]),
+  }
+}
+
+/** One row per method and path; of several, the first is the one that requests reach. */
+export function collectRoutes(core: Core): RoutesResponse {
+  const rows = new Map<string, RoutesResponse['routes'][number]>()
+  const warnings: string[] = []
+  for (const host of core.hosts.values()) {
+    try {
+      const listed = host.routes()
+      warnings.push(...(listed.warnings ?? []))
+      for (const route of listed.routes) {
+        const key = routeKey(route.method, route.path)
+        if (!rows.has(key)) rows.set(key, route)
+      }
+    } catch (error) {
+      warnings.push(
+        `Routes could not be read, perhaps from an unsupported version of ${host.name}: ${messageOf(error)}`,
+      )
+    }
+  }
+  return { routes: [...rows.values()], ...(warnings.length > 0 && { warnings }) }
+}

@@ -1,0 +1,27 @@
+const REDACTED = '[REDACTED]'
+
+/** Up to the last `@`, since passwords are often pasted in with a raw `@` or `/`. */
+const USERINFO_PASSWORD = /(:\/\/[^\s:/?#]*:)(?!\d+(?:[/?#][^\s@]*)?(?:\s|$))\S*@/g
+const PARAMETER_PASSWORD = /([?&;](?:password|passwd|pwd|pass)=)[^\s&;#]*/gi
+
+export function maskUrlPasswords(value: string): string {
+  return value.replace(USERINFO_PASSWORD, `$1${REDACTED}@`).replace(PARAMETER_PASSWORD, `$1${REDACTED}`)
+}
+
+export function collectConfig(options: {
+  env: NodeJS.ProcessEnv
+  prefixes: readonly string[]
+  token: string | false
+}): Record<string, string> {
+  const { env, prefixes, token } = options
+  const show = (name: string, value: string): string => {
+    const allowed = name !== 'KICKSCOPE_TOKEN' && prefixes.some((prefix) => name.startsWith(prefix))
+    const holdsToken = token && (value.includes(token) || value.includes(encodeURIComponent(token)))
+    return allowed && !holdsToken ? maskUrlPasswords(value) : REDACTED
+  }
+  return Object.fromEntries(
+    Object.keys(env)
+      .sort()
+      .map((name) => [name, show(name, env[name] ?? '')]),
+  )
+}

@@ -1,0 +1,76 @@
+import type {
+  ContainerChange,
+  ContainerResponse,
+  GraphResponse,
+  Registration,
+  SourceError,
+} from '@kickscope/kit/protocol'
+import type { SourceRegistry } from '../sources/registry'
+import { createNamer } from '../util/values'
+import { readRegistrations } from './read-registrations'
+
+/** All sources' registrations. A token that is taken gets a number, also in its own source's dependencies. */
+export async function collectContainer(sources: SourceRegistry): Promise<ContainerResponse> {
+  const registrations: Registration[] = []
+  const errors: SourceError[] = []
+  const uniqueToken = createNamer()
+
+  for (const answer of await sources.ask('registrations', readRegistrations)) {
+    if (!answer.ok) {
+      errors.push({ name: answer.name, kind: answer.kind, message: answer.message })
+      continue
+    }
+    const renamed = new Map<string, string>()
+    for (const registration of answer.value) {
+      const token = uniqueToken(registration.token)
+      if (!renamed.has(registration.token)) renamed.set(registration.token, token)
+      registration.token = token
+    }
+    for (const registration of answer.value) {
+      registration.dependencies = registration.dependencies.map((token) => renamed.get(token) ?? token)
+      registrations.push(registration)
+    }
+  }
+  return { registrations, count: registrations.length, ...(errors.length > 0 && { errors }) }
+}
+
+/** A dependency that is not registered has no node, and so no edge. */
+export function toGraph(registrations: Registration[]): GraphResponse {
+  const tokens = new Set(registrations.map(({ token }) => token))
+  return {
+    nodes: registrations.map(({ token, kind, scope, resolveCount }) => ({
+      id: token,
+      kind,
+      scope,
+      resolveCount,
+    })),
+    edges: registrations.flatMap(({ token, dependencies }) =>
+      dependencies.filter((to) => tokens.has(to)).map((to) => ({ from: token, to })),
+    ),
+  }
+}
+
+const sameDefinition = (a: Registration, b: Registration): boolean =>
+  a.scope === b.scope && a.kind === b.kind && a.dependencies.join('\n') === b.dependencies.join('\n')
+
+const sameUse = (a: Registration, b: Registration): boolean =>
+  a.resolveCount === b.resolveCount &&
+  a.instantiated === b.instantiated &&
+  a.postConstructStatus === b.postConstructStatus
+
+export function diffRegistrations(before: Registration[], after: Registration[]): ContainerChange[] {
+  const timestamp = Date.now()
+  const remaining = new Map(before.map((registration) => [registration.token, registration]))
+  const changes: ContainerChange[] = []
+  const note = ({ token, kind }: Registration, event: ContainerChange['event']): void => {
+    changes.push({ token, event, kind, timestamp })
+  }
+  for (const registration of after) {
+    const old = remaining.get(registration.token)
+    remaining.delete(registration.token)
+    if (old && !sameUse(old, registration)) note(registration, 'resolved')
+    else if (!old || !sameDefinition(old, registration)) note(registration, 'registered')
+  }
+  for (const registration of remaining.values()) note(registration, 'invalidated')
+  return changes
+}

@@ -1,0 +1,87 @@
+import type { LatencySummary, TimelinePoint, TimelineResponse } from '@kickscope/kit/protocol'
+import { createSketch, percentile, summarize } from './latency'
+
+const CHART_SECONDS = 300
+
+export interface Timeline {
+  /** `ms` is undefined for a request whose duration is no latency. `now` is `performance.now()`. */
+  record(status: number, ms: number | undefined, now: number): void
+  /** Complete seconds after `second`, within the last five minutes. */
+  since(second: number): TimelineResponse
+  recentErrorRate(): number
+  overallLatency(): LatencySummary | undefined
+}
+
+/** Traffic by the second. It keeps one point per busy second of the charts' span or the health window. */
+export function createTimeline({
+  origin,
+  windowSeconds,
+}: {
+  origin: number
+  windowSeconds: number
+}): Timeline {
+  const keepSeconds = Math.max(CHART_SECONDS, windowSeconds + 1)
+  const points: TimelinePoint[] = []
+  const earlier = createSketch()
+  let current = emptyPoint(0)
+  let sketch = createSketch()
+
+  function emptyPoint(second: number): TimelinePoint {
+    return { second, requests: 0, serverErrors: 0, clientErrors: 0 }
+  }
+
+  function advance(now: number): void {
+    const second = Math.floor((now - origin) / 1000)
+    if (second <= current.second) return
+    if (sketch.count > 0) {
+      current.p50 = percentile(sketch, 0.5)
+      current.p95 = percentile(sketch, 0.95)
+      earlier.merge(sketch)
+      sketch = createSketch()
+    }
+    if (current.requests > 0) points.push(current)
+    while (points[0] && points[0].second < second - keepSeconds) points.shift()
+    current = emptyPoint(second)
+  }
+
+  const pointsFrom = (second: number): TimelinePoint[] =>
+    points.slice(points.findLastIndex((point) => point.second < second) + 1)
+
+  return {
+    record(status, ms, now) {
+      advance(now)
+      current.requests++
+      if (status >= 500) current.serverErrors++
+      else if (status >= 400) current.clientErrors++
+      if (ms !== undefined) sketch.accept(ms)
+    },
+
+    since(second) {
+      const now = performance.now()
+      advance(now)
+      return {
+        second: current.second - 1,
+        timestamp: Math.round(Date.now() - (now - origin - current.second * 1000)),
+        points: pointsFrom(Math.max(second + 1, current.second - CHART_SECONDS)),
+      }
+    },
+
+    recentErrorRate() {
+      const now = performance.now()
+      advance(now)
+      let { requests, serverErrors } = current
+      for (const point of pointsFrom(Math.floor((now - origin) / 1000 - windowSeconds))) {
+        requests += point.requests
+        serverErrors += point.serverErrors
+      }
+      return requests === 0 ? 0 : serverErrors / requests
+    },
+
+    overallLatency() {
+      const all = createSketch()
+      all.merge(earlier)
+      all.merge(sketch)
+      return all.count > 0 ? summarize(all) : undefined
+    },
+  }
+}

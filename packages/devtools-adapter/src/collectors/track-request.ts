@@ -1,0 +1,67 @@
+import { METHODS, type IncomingMessage, type ServerResponse } from 'node:http'
+import { performance } from 'node:perf_hooks'
+import type { Log } from '../log'
+import type { Traffic } from './traffic'
+
+/**
+ * Times one request. When it ends, `nameRoute(subject)` gives its `routeKey`, or `undefined` when
+ * no route took it.
+ */
+export type TrackRequest = <Subject>(
+  req: IncomingMessage,
+  res: ServerResponse,
+  nameRoute: (subject: Subject) => string | undefined,
+  subject: Subject,
+) => void
+
+const CLIENT_CLOSED_REQUEST = 499
+/** Quicker responses distort nothing, so they are spared the look at their headers. */
+const LONG_RESPONSE_MS = 100
+const KNOWN_METHODS = new Set(METHODS)
+
+/** HTTP/2 lets a client invent methods, and each would be a key. */
+export const boundedMethod = (method = ''): string => (KNOWN_METHODS.has(method) ? method : 'OTHER')
+
+export const routeKey = (method: string, path: string): string => `${method} ${path}`
+
+function isEventStream(res: ServerResponse): boolean {
+  if (!res.headersSent) return false
+  // Headers given only to writeHead() are not in getHeader(); HTTP/1 keeps their text in `_header`.
+  const sent =
+    (res as { _header?: string })._header ?? `\ncontent-type: ${String(res.getHeader('content-type'))}`
+  return /\ncontent-type: *text\/event-stream/i.test(sent)
+}
+
+/** The status of a response that closed before its end: either side may have hung up. */
+function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boolean): number {
+  const { socket } = req
+  const byClient =
+    req.httpVersionMajor > 1 ||
+    socket.readableEnded ||
+    /^(ECONNRESET|EPIPE|ETIMEDOUT|HPE_)/.test(errorCode(socket.errored))
+  // Hanging up is how a client leaves an event stream.
+  if (streaming) return res.statusCode
+  return byClient ? CLIENT_CLOSED_REQUEST : 500
+}
+
+const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
+
+export function createTracker({ traffic, log }: { traffic: Traffic; log: Log }): TrackRequest {
+  return (req, res, nameRoute, subject) => {
+    const start = performance.now()
+    // One closure and no property on req or res: Express swaps their prototypes, which makes those slow.
+    res.on('close', () => {
+      try {
+        const now = performance.now()
+        const ms = now - start
+        const ended = res.writableEnded
+        const streaming = (!ended || ms > LONG_RESPONSE_MS) && isEventStream(res)
+        const status = ended ? res.statusCode : statusWhenCut(req, res, streaming)
+        const key = nameRoute(subject) ?? routeKey(boundedMethod(req.method), '<unmatched>')
+        traffic.record(key, status, ms, streaming, now)
+      } catch (error) {
+        log.failure('A request could not be counted', error)
+      }
+    })
+  }
+}

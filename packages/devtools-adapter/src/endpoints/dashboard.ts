@@ -1,0 +1,44 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { gunzipSync } from 'node:zlib'
+import { Refusal, send } from './respond'
+
+const PAGE_HEADERS = {
+  'content-type': 'text/html; charset=utf-8',
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  'referrer-policy': 'no-referrer',
+  'cross-origin-opener-policy': 'same-origin',
+}
+
+export const isDashboardPath = (path: string): boolean =>
+  path === '' || path === '/' || path.startsWith('/assets/')
+
+/** The files are compiled into a module, so no request reaches the file system and bundlers carry them along. */
+export async function serveDashboard(
+  req: IncomingMessage,
+  res: ServerResponse,
+  basePath: string,
+  path: string,
+): Promise<void> {
+  const { page, assets } = await import('@kickscope/dashboard/files')
+
+  if (path === '' || path === '/') {
+    // Links are relative, so that they hold under a proxy's prefix. Without the slash they start a level up.
+    const folder = path === '' ? `.${basePath.slice(basePath.lastIndexOf('/'))}` : '.'
+    return send(res, 200, PAGE_HEADERS, page.replaceAll('"./assets/', `"${folder}/assets/`))
+  }
+
+  const asset = assets.get(path)
+  if (!asset) throw new Refusal(404, 'The dashboard has no such file. Reload the page.')
+  const gzipped = Buffer.from(asset.gzipBase64, 'base64')
+  const takesGzip = /\bgzip\b(?!;q=0(?![.\d]*[1-9]))/.test(String(req.headers['accept-encoding']))
+  const headers = {
+    'content-type': asset.type,
+    // The names carry a hash of the content.
+    'cache-control': 'public, max-age=31536000, immutable',
+    vary: 'Accept-Encoding',
+    ...(takesGzip && { 'content-encoding': 'gzip' }),
+  }
+  send(res, 200, headers, takesGzip ? gzipped : gunzipSync(gzipped))
+}

@@ -1,0 +1,42 @@
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import type { ErrorResponse } from '@kickscope/kit/protocol'
+
+/** An answer that an endpoint gives by throwing. The message says what to do. */
+export class Refusal extends Error {
+  readonly status: number
+
+  constructor(status: number, message: string) {
+    super(message)
+    this.status = status
+  }
+}
+
+export function writeHead(res: ServerResponse, status: number, headers: OutgoingHttpHeaders): void {
+  // Middleware that ran before us, as in a parent app, may have opened the response to other origins.
+  for (const name of res.getHeaderNames()) if (name.startsWith('access-control-')) res.removeHeader(name)
+  res.writeHead(status, {
+    'cache-control': 'no-store',
+    'x-content-type-options': 'nosniff',
+    'cross-origin-resource-policy': 'same-origin',
+    ...headers,
+  })
+}
+
+export function send(
+  res: ServerResponse,
+  status: number,
+  headers: OutgoingHttpHeaders,
+  body: string | Buffer,
+): void {
+  writeHead(res, status, { ...headers, 'content-length': Buffer.byteLength(body) })
+  if (res.req.method === 'HEAD') res.end()
+  else res.end(body)
+}
+
+export function sendJson(res: ServerResponse, status: number, body: object): void {
+  send(res, status, { 'content-type': 'application/json; charset=utf-8' }, JSON.stringify(body))
+}
+
+export function sendError(res: ServerResponse, status: number, error: string): void {
+  sendJson(res, status, { error } satisfies ErrorResponse)
+}

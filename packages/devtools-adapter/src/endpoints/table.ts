@@ -1,0 +1,72 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Awaitable, Endpoints, HealthResponse } from '@kickscope/kit/protocol'
+import { collectMeta, collectRoutes } from '../collectors/app'
+import { collectConfig } from '../collectors/config'
+import { collectContainer, toGraph } from '../collectors/container'
+import type { Core } from '../core'
+import type { Streams } from '../stream/streams'
+import { Refusal, sendJson } from './respond'
+
+export interface Call {
+  core: Core
+  streams: Streams
+  req: IncomingMessage
+  res: ServerResponse
+  query: URLSearchParams
+}
+
+export interface Endpoint {
+  /** GET implies HEAD. */
+  method: 'GET' | 'POST'
+  handle(call: Call): Awaitable<void>
+}
+
+const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[Path]> } = {
+  '/meta': collectMeta,
+  '/routes': collectRoutes,
+  '/container': ({ sources }) => collectContainer(sources),
+  '/graph': async ({ sources }) => toGraph((await collectContainer(sources)).registrations),
+  '/health': ({ health }) => health.report(),
+  '/timeline': ({ traffic }) => traffic.timeline.since(-1),
+
+  '/metrics': ({ traffic }) => {
+    const { requestCount, errorCount, clientErrorCount, ...rest } = traffic.counters()
+    return {
+      requests: requestCount,
+      serverErrors: errorCount,
+      clientErrors: clientErrorCount,
+      ...rest,
+      routeLatency: traffic.routeLatency(),
+      latency: traffic.timeline.overallLatency(),
+    }
+  },
+
+  '/state': async (core) => ({
+    container: (await collectContainer(core.sources)).count,
+    routes: collectRoutes(core).routes.length,
+    reactive: core.traffic.counters(),
+    routeLatency: core.traffic.routeLatency(),
+  }),
+
+  '/config': ({ settings, token }) => {
+    if (!settings.exposeConfig)
+      throw new Refusal(404, 'Config is not exposed. Pass `exposeConfig: true` to see it.')
+    return { config: collectConfig({ env: process.env, prefixes: settings.configPrefixes, token: token() }) }
+  },
+}
+
+export const healthStatusCode = ({ status }: HealthResponse): number => (status === 'healthy' ? 200 : 503)
+
+const get = (handle: Endpoint['handle']): Endpoint => ({ method: 'GET', handle })
+
+/** Every path that holds data. The handler puts each behind the guard. */
+export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map([
+  ...Object.entries(READERS).map(([path, read]): [string, Endpoint] => [
+    path,
+    get(async ({ core, res }) => {
+      const body = await read(core)
+      sendJson(res, path === '/health' ? healthStatusCode(body as HealthResponse) : 200, body)
+    }),
+  ]),
+  ['/stream', get(({ streams, req, res }) => streams.main.open(req, res))],
+])

@@ -1,0 +1,102 @@
+import { types } from 'node:util'
+import { closureVariables } from '../../util/closures'
+import { regExpLabel } from '../paths'
+import { decompileV4, decompileV8, splitAlternatives, type V8Key } from './decompile'
+import type { Layer, Matcher, PathArgument, Route, Router } from './shapes'
+
+/** One alternative of a layer's path. */
+export interface Pattern {
+  label: string
+  /** How many characters of a path it takes; -1 when it does not match. Changes no state in the app. */
+  consume(path: string): number
+}
+
+export const UNREADABLE_MOUNT = '/<unknown mount>'
+
+const ROOT: Pattern = { label: '', consume: () => 0 }
+
+const flatten = (path: PathArgument): (string | RegExp)[] =>
+  Array.isArray(path) ? path.flatMap(flatten) : [path]
+const labelOf = (path: string | RegExp): string =>
+  typeof path === 'string' ? path : regExpLabel(path.source)
+
+function fromSource(label: string, source: string, flags: string): Pattern {
+  const regexp = new RegExp(source, flags.replace(/[gy]/g, ''))
+  return { label, consume: (path) => regexp.exec(path)?.[0].length ?? -1 }
+}
+
+function fromMatcher(path: string | RegExp, matcher: Matcher | undefined): Pattern {
+  if (typeof path !== 'string') return fromSource(labelOf(path), path.source, path.flags)
+  return {
+    label: path,
+    consume(candidate) {
+      try {
+        const match = matcher?.(candidate)
+        return match ? match.path.length : -1
+      } catch {
+        return -1 // A malformed escape, which Express refuses too.
+      }
+    },
+  }
+}
+
+function fromRouter22(matcher: Matcher): Pattern[] {
+  if (matcher.name === 'regexpMatcher') {
+    const { _path } = closureVariables(matcher, '_path')
+    return [fromMatcher(types.isRegExp(_path) ? _path : UNREADABLE_MOUNT, matcher)]
+  }
+  const { regexp, keys } = closureVariables(matcher, 'regexp', 'keys')
+  if (types.isRegExp(regexp) && Array.isArray(keys)) {
+    const forms = decompileV8(regexp.source, keys as V8Key[])
+    if (forms) return forms.map(({ path, source }) => fromSource(path, source, regexp.flags))
+  }
+  return [fromMatcher(UNREADABLE_MOUNT, matcher)]
+}
+
+function fromExpress4({ source, flags }: RegExp, keys: Layer['keys'] = []): Pattern[] {
+  const names = keys.map(({ name }) => name).filter((name) => typeof name === 'string')
+  const forms = splitAlternatives(source).map((alternative) => {
+    const path = decompileV4(alternative, names)
+    // The named groups of a hand-written expression are among the keys too.
+    if (path === undefined) names.splice(0, alternative.match(/\(\?<\w+>/g)?.length ?? 0)
+    return { alternative, path }
+  })
+  if (
+    forms.every(({ path }) => path === undefined) &&
+    !forms.every(({ alternative }) => alternative[0] === '^')
+  ) {
+    return [fromSource(regExpLabel(source), source, flags)]
+  }
+  return forms.map(({ alternative, path }) =>
+    fromSource(path ?? regExpLabel(alternative), alternative, flags),
+  )
+}
+
+export function mountPatterns(layer: Layer): Pattern[] {
+  const { regexp, matchers, rawPath } = layer
+  if (layer.slash || regexp?.fast_slash) return [ROOT]
+  if (regexp) return fromExpress4(regexp, layer.keys)
+  if (!matchers) throw new Error('a layer has neither `regexp` nor `matchers`')
+  if (rawPath === undefined) return matchers.flatMap(fromRouter22)
+  return flatten(rawPath).map((path, index) => fromMatcher(path, matchers[index]))
+}
+
+export function routePatterns(layer: Layer, route: Route, router: Router): Pattern[] {
+  const paths = flatten(route.path)
+  const { regexp, matchers = [] } = layer
+  if (!regexp) {
+    if (matchers.length === paths.length)
+      return paths.map((path, index) => fromMatcher(path, matchers[index]))
+  } else if (paths.length === 1) {
+    return paths.map((path) => fromSource(labelOf(path), regexp.source, regexp.flags))
+  }
+  // The layer has merged alternatives, so have Express compile each into a layer that is in no router.
+  const LayerClass = layer.constructor as new (path: unknown, options: object, handle: unknown) => Layer
+  const { strict, caseSensitive: sensitive } = router
+  return paths.map((path) => {
+    const single = new LayerClass(path, { end: true, strict, sensitive }, layer.handle)
+    return single.regexp
+      ? fromSource(labelOf(path), single.regexp.source, regexp?.flags ?? '')
+      : fromMatcher(path, single.matchers?.[0])
+  })
+}

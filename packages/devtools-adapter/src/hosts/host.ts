@@ -1,0 +1,31 @@
+import type { Server } from 'node:net'
+import type { RoutesResponse } from '@kickscope/kit/protocol'
+import type { TrackRequest } from '../collectors/track-request'
+import type { Serve } from '../endpoints/handler'
+import type { Log } from '../log'
+import type { SourceRegistry } from '../sources/registry'
+
+/** What a host is given. It offers each request to `serve` ahead of the app, and tracks those not taken. */
+export interface HostContext {
+  serve: Serve
+  track: TrackRequest
+  addSource: SourceRegistry['add']
+  log: Log
+}
+
+/** A web framework, connected. */
+export interface Host {
+  name: string
+  /** Called about once a second while someone is looking. */
+  routes(): RoutesResponse
+  /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */
+  isServedBy(server: Server): boolean
+  detach(): void
+}
+
+export interface HostDefinition {
+  /** As the error for an unknown app lists it. */
+  label: string
+  recognizes(app: unknown): boolean
+  attach(app: never, context: HostContext): Host
+}

@@ -1,0 +1,45 @@
+interface Node {
+  entries: { order: number; name: string }[]
+  children: Map<string, Node>
+}
+
+/** Which middleware runs for every request to a route, judged by their path patterns. */
+export interface MiddlewareIndex {
+  /** `order` is the place in the app; one middleware under several prefixes repeats it. */
+  add(prefix: string, name: string, order: number): void
+  covering(path: string): string[]
+}
+
+const ANY_SEGMENT = ':'
+const createNode = (): Node => ({ entries: [], children: new Map() })
+const segmentsOf = (path: string): string[] => path.toLowerCase().split('/').filter(Boolean)
+
+/** A tree of path segments, so that listing stays linear in the number of routes. */
+export function createMiddlewareIndex(): MiddlewareIndex {
+  const root = createNode()
+  return {
+    add(prefix, name, order) {
+      let node = root
+      for (const segment of segmentsOf(prefix.replace(/\{?\/?\{?\*\w*\}?$/, ''))) {
+        const key = /^:\w+$/.test(segment) ? ANY_SEGMENT : segment
+        const child = node.children.get(key) ?? createNode()
+        node.children.set(key, child)
+        node = child
+      }
+      node.entries.push({ order, name })
+    },
+
+    covering(path) {
+      let level = [root]
+      const found = [...root.entries]
+      for (const segment of segmentsOf(path)) {
+        level = level.flatMap(({ children }) =>
+          [children.get(segment) ?? [], children.get(ANY_SEGMENT) ?? []].flat(),
+        )
+        for (const node of level) found.push(...node.entries)
+      }
+      const inOrder = found.sort((a, b) => a.order - b.order)
+      return [...new Map(inOrder.map(({ order, name }) => [order, name])).values()]
+    },
+  }
+}

@@ -1,0 +1,5 @@
+export { DevToolsAdapter, type DevTools } from './adapter'
+export type { DevToolsOptions } from './options'
+export { awilixSource } from './sources/awilix'
+export { computed, ref, watch, type ReadonlyRef, type Ref } from './state/refs'
+export type { IntrospectionSnapshot, Registration, Source } from '@kickscope/kit/protocol'

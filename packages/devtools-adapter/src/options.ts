@@ -1,0 +1,163 @@
+import type { IncomingMessage } from 'node:http'
+import type { Awaitable, Source } from '@kickscope/kit/protocol'
+import { hostnameOf } from './access/locality'
+import type { Logger } from './log'
+import { isSource } from './sources/registry'
+import { describeValue, hasMethods, isObject } from './util/values'
+
+export interface RuntimeOptions {
+  /** Default: true. */
+  enabled?: boolean
+  /** Default: 1000. */
+  intervalMs?: number
+  /** How many samples are kept. Default: 300. */
+  bufferSize?: number
+}
+
+export interface DevToolsOptions {
+  /** Default: `/_debug`. */
+  basePath?: string
+  /** When false, nothing is installed. Default: `NODE_ENV !== 'production'`. */
+  enabled?: boolean
+  /** Serves `/config`. Default: false. */
+  exposeConfig?: boolean
+  /** Variables whose values `/config` shows. Default: `['APP_', 'NODE_ENV']`. */
+  configPrefixes?: readonly string[]
+  /** Health is degraded when the share of 5xx is above this. Default: 0.5. */
+  errorRateThreshold?: number
+  /** The span that health is judged on. Default: 60. */
+  errorRateWindowSeconds?: number
+  /** Called once per crossing, and again only after recovery. Default: logs a warning. */
+  onErrorRateExceeded?: (rate: number) => unknown
+  /** Local callers need the token too. Default: true in production or when a secret is given. */
+  requireToken?: boolean
+  /** The token; `false` turns tokens off. Default: `KICKSCOPE_TOKEN`, else a generated one. */
+  secret?: string | false
+  /** Callers without access get `/health` as `{status}` alone. Default: `!requireToken`. */
+  publicHealth?: boolean
+  /** More host names that count as local. */
+  allowedHosts?: readonly string[]
+  /** The app's own check, which a request must pass as well. */
+  authorize?: (req: IncomingMessage) => Awaitable<boolean>
+  /** Sources, as `use()` takes them. */
+  adapters?: readonly Source[]
+  runtime?: RuntimeOptions
+  /** `false` is silent. Default: `console`. */
+  logger?: Logger | false
+}
+
+type WithoutDefault = 'onErrorRateExceeded' | 'authorize' | 'secret'
+
+/** An undefined `secret` stands for a generated token. */
+export type Settings = Required<Omit<DevToolsOptions, WithoutDefault | 'runtime'>> &
+  Pick<DevToolsOptions, WithoutDefault> & { runtime: Required<RuntimeOptions> }
+
+type Rule = [accepts: string, test: (value: unknown) => boolean]
+
+const isText = (value: unknown): value is string => typeof value === 'string' && value !== ''
+const isToken = (value: unknown): boolean => isText(value) && /^[\x21-\x7e]+$/.test(value)
+const isPlain = (value: unknown): boolean => typeof value === 'object' && !!value && !Array.isArray(value)
+const listOf = (test: Rule[1]) => (value: unknown) => Array.isArray(value) && value.every(test)
+const between = (min: number, max: number) => (value: unknown) =>
+  typeof value === 'number' && value >= min && value <= max
+const trimSlashes = (path: string): string => path.trim().replace(/^\/+|\/+$/g, '')
+const isBasePath = (value: unknown): boolean =>
+  isText(value) &&
+  trimSlashes(value)
+    .split('/')
+    .every((segment) => /^(?!\.+$)[\w.~@-]+$/.test(segment))
+
+const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean']
+const FUNCTION: Rule = ['a function', (value) => typeof value === 'function']
+const TOKEN_FORM = 'a non-empty string of ASCII characters without spaces'
+
+const RULES: Record<keyof DevToolsOptions, Rule> = {
+  basePath: ["a path below the root, of letters, digits and _ . ~ @ -, such as '/_debug'", isBasePath],
+  enabled: BOOLEAN,
+  exposeConfig: BOOLEAN,
+  configPrefixes: ['an array of non-empty strings', listOf(isText)],
+  errorRateThreshold: ['a number from 0 to 1', between(0, 1)],
+  errorRateWindowSeconds: ['a number from 1 to 86400', between(1, 86_400)],
+  onErrorRateExceeded: FUNCTION,
+  requireToken: BOOLEAN,
+  secret: [`${TOKEN_FORM}, or false`, (value) => value === false || isToken(value)],
+  publicHealth: BOOLEAN,
+  allowedHosts: [
+    "an array of host names, such as ['app.test']",
+    listOf((host) => isText(host) && hostnameOf(host) !== undefined),
+  ],
+  authorize: FUNCTION,
+  adapters: ['an array of sources, each an object with a name', listOf(isSource)],
+  runtime: ['an object with enabled, intervalMs or bufferSize', isPlain],
+  logger: [
+    'false, or an object with warn() and either info() or log()',
+    (value) => value === false || hasMethods(value, 'warn', 'info') || hasMethods(value, 'warn', 'log'),
+  ],
+}
+
+const RUNTIME_RULES: Record<keyof RuntimeOptions, Rule> = {
+  enabled: BOOLEAN,
+  intervalMs: ['a number from 10 to 3600000', between(10, 3_600_000)],
+  bufferSize: [
+    'a whole number from 1 to 100000',
+    (value) => Number.isInteger(value) && between(1, 1e5)(value),
+  ],
+}
+
+function validate(options: object, rules: Record<string, Rule>, prefix = ''): void {
+  for (const [name, value] of Object.entries(options)) {
+    const rule = Object.hasOwn(rules, name) ? rules[name] : undefined
+    if (!rule) {
+      const known = Object.keys(rules).join(', ')
+      throw new TypeError(`Kickscope: unknown option "${prefix}${name}". The options are: ${known}.`)
+    }
+    if (value === undefined || rule[1](value)) continue
+    const got = name === 'secret' ? '' : `; got ${describeValue(value)}`
+    throw new TypeError(`Kickscope: option "${prefix}${name}" must be ${rule[0]}${got}.`)
+  }
+}
+
+function tokenFromEnvironment(): string | undefined {
+  const token = process.env.KICKSCOPE_TOKEN?.trim() || undefined
+  if (token && !isToken(token)) throw new TypeError(`Kickscope: KICKSCOPE_TOKEN must be ${TOKEN_FORM}.`)
+  return token
+}
+
+export function resolveSettings(options: DevToolsOptions): Settings {
+  if (!isPlain(options)) {
+    const hint = isObject(options) ? ' To add an app, call DevToolsAdapter().attach(app).' : ''
+    throw new TypeError(`Kickscope: options must be an object; got ${describeValue(options)}.${hint}`)
+  }
+  validate(options, RULES)
+  validate(options.runtime ?? {}, RUNTIME_RULES, 'runtime.')
+  if (options.secret === false && options.requireToken) {
+    throw new TypeError('Kickscope: option "requireToken" cannot be true while "secret" is false.')
+  }
+
+  const production = process.env.NODE_ENV === 'production'
+  const enabled = options.enabled ?? !production
+  const secret = options.secret ?? (enabled ? tokenFromEnvironment() : undefined)
+  const requireToken = options.requireToken ?? (secret !== false && (production || secret !== undefined))
+
+  return {
+    basePath: `/${trimSlashes(options.basePath ?? '_debug')}`,
+    enabled,
+    exposeConfig: options.exposeConfig ?? false,
+    configPrefixes: options.configPrefixes ?? ['APP_', 'NODE_ENV'],
+    errorRateThreshold: options.errorRateThreshold ?? 0.5,
+    errorRateWindowSeconds: options.errorRateWindowSeconds ?? 60,
+    onErrorRateExceeded: options.onErrorRateExceeded,
+    requireToken,
+    secret,
+    publicHealth: options.publicHealth ?? !requireToken,
+    allowedHosts: (options.allowedHosts ?? []).flatMap((host) => hostnameOf(host) ?? []),
+    authorize: options.authorize,
+    adapters: options.adapters ?? [],
+    runtime: {
+      enabled: options.runtime?.enabled ?? true,
+      intervalMs: options.runtime?.intervalMs ?? 1000,
+      bufferSize: options.runtime?.bufferSize ?? 300,
+    },
+    logger: options.logger ?? console,
+  }
+}

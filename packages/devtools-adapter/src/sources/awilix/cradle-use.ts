@@ -1,0 +1,84 @@
+// Reads from a function's text which names it takes from its first parameter, without running it.
+
+const TOKEN =
+  /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[^]|[^`\\])*`|(?<=[=(,:?&|!]\s*)\/(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n])+\/|[\p{ID_Continue}$#]+|\.\.\.|\?\.|=>|\S/gu
+const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u
+
+export interface CradleUse {
+  /** Destructured in the signature, so resolved on every construction. */
+  destructured: string[]
+  /** Read off the parameter somewhere in the body. */
+  accessed: string[]
+}
+
+function tokenize(source: string): string[] {
+  return (source.match(TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token))
+}
+
+const depthChange = (token = ''): number => (/^[[({]$/.test(token) ? 1 : /^[\])}]$/.test(token) ? -1 : 0)
+
+/** The index of the bracket that pairs with the one at `start`, searching in `direction`. */
+function partner(tokens: string[], start: number, direction: 1 | -1 = 1): number {
+  let index = start
+  for (let depth = 0; index >= 0 && index < tokens.length; index += direction) {
+    depth += depthChange(tokens[index])
+    if (depth === 0) break
+  }
+  return index
+}
+
+function patternKeys(tokens: string[], open: number): string[] {
+  const keys: string[] = []
+  const close = partner(tokens, open)
+  for (let index = open + 1; index < close; index++) {
+    const token = tokens[index] ?? ''
+    if (depthChange(token) > 0) index = partner(tokens, index)
+    else if (index === open + 1 || tokens[index - 1] === ',') {
+      if (IDENTIFIER.test(token)) keys.push(token)
+      else if (/^['"]/.test(token)) keys.push(token.slice(1, -1))
+    }
+  }
+  return keys
+}
+
+/** A class's own constructor, from its parameter list to the end of its body. */
+function constructorTokens(tokens: string[]): string[] | undefined {
+  const end = tokens.length - 1
+  for (let index = partner(tokens, end, -1) + 1; index < end; index++) {
+    if (tokens[index] === 'constructor' && tokens[index + 1] === '(' && tokens[index - 1] !== '.') {
+      return tokens.slice(index + 1, partner(tokens, partner(tokens, index + 1) + 1) + 1)
+    }
+    if (depthChange(tokens[index]) > 0) index = partner(tokens, index)
+  }
+  return undefined
+}
+
+function accessedKeys(tokens: string[], parameter: string): string[] {
+  return tokens.flatMap((token, index) => {
+    if (token !== parameter || tokens[index - 1] === '.') return []
+    const [next, key = ''] = tokens.slice(index + 1, index + 3)
+    if (next === '.' || next === '?.') return [key]
+    if (next === '[') return /^['"]/.test(key) ? [key.slice(1, -1)] : []
+    const destructures = tokens[index - 1] === '=' && tokens[index - 2] === '}'
+    return destructures ? patternKeys(tokens, partner(tokens, index - 2, -1)) : []
+  })
+}
+
+export function readCradleUse(target: unknown): CradleUse {
+  if (typeof target !== 'function') return { destructured: [], accessed: [] }
+  let tokens = tokenize(Function.prototype.toString.call(target))
+  if (tokens[0] === 'class') {
+    const own = constructorTokens(tokens)
+    if (!own) return readCradleUse(Object.getPrototypeOf(target))
+    tokens = own
+  }
+  const opener = tokens.findIndex((token) => token === '(' || token === '=>')
+  const first = tokens[opener] === '(' ? opener + 1 : opener - 1
+  const parameter = tokens[first] ?? ''
+  if (parameter === '{') return { destructured: patternKeys(tokens, first), accessed: [] }
+  if (!IDENTIFIER.test(parameter)) return { destructured: [], accessed: [] }
+
+  const inherits = tokens.join(' ').includes(`super ( ${parameter} )`)
+  const inherited = readCradleUse(inherits ? Object.getPrototypeOf(target) : undefined)
+  return { ...inherited, accessed: [...inherited.accessed, ...accessedKeys(tokens, parameter)] }
+}

@@ -1,0 +1,98 @@
+import type { Registration, Scope, Source } from '@kickscope/kit/protocol'
+import { memoByObject } from '../../util/lazy'
+import { describeValue, hasMethods } from '../../util/values'
+import { kindFromNames } from '../kind'
+import { readDefinition, type Definition } from './definition'
+import { isCached, type Container, type Name, type Resolver } from './shapes'
+import { watchContainer, type Watched, type Watcher } from './watcher'
+
+const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
+
+interface Entry {
+  resolver: Resolver
+  watched: Watched
+  definition: Definition
+}
+
+function listRegistrations(container: Container, entries: Map<Name, Entry>): Registration[] {
+  function declaredDependencies({ resolver, definition }: Entry): Name[] {
+    if (definition.form === 'alias') return [definition.target]
+    if (!('proxy' in definition)) return []
+    const mode = resolver.injectionMode ?? container.options.injectionMode
+    const { required, possible } = mode === 'CLASSIC' ? definition.classic : definition.proxy
+    const registered = (name: Name): boolean => entries.has(name)
+    // An injector supplies names of its own, and calling it to learn which could build things.
+    return [...(resolver.injector ? required.filter(registered) : required), ...possible.filter(registered)]
+  }
+
+  /** An alias lives as long as what it finally points at. */
+  function followAliases(start: Entry): Entry {
+    let entry = start
+    for (let hops = 0; entry.definition.form === 'alias' && hops < entries.size; hops++) {
+      const target = entries.get(entry.definition.target)
+      if (!target) break
+      entry = target
+    }
+    return entry
+  }
+
+  return [...entries].map(([name, entry]) => {
+    const { definition, watched } = entry
+    const real = followAliases(entry)
+    const isValue = real.definition.form === 'value'
+    const realName = real === entry ? name : real.watched.name
+    const dependencies = new Set([...declaredDependencies(entry), ...watched.seenDependencies])
+    return {
+      token: String(name),
+      scope: isValue ? 'singleton' : (SCOPES[real.watched.lifetime ?? ''] ?? 'transient'),
+      kind:
+        definition.form === 'alias'
+          ? 'alias'
+          : kindFromNames([String(name), 'name' in definition ? definition.name : ''], definition.form),
+      instantiated:
+        isValue ||
+        isCached(container, realName) ||
+        (real.watched.lifetime !== 'SINGLETON' && real.watched.built),
+      dependencies: [...dependencies].map(String),
+      ...(!watched.shared && watched.stats),
+    }
+  })
+}
+
+/** The registrations of an awilix container. Looking at them never builds anything. */
+export function awilixSource(container: object): Source {
+  // A cradle throws on any name it does not know, so ask before reading.
+  if (!Object.hasOwn(Object(container) as object, 'cradle') || !hasMethods(container, 'register')) {
+    throw new TypeError(
+      `Kickscope: awilixSource() takes the result of createContainer(); got ${describeValue(container)}.`,
+    )
+  }
+  const awilix = container as Container
+  const definitionOf = memoByObject(readDefinition)
+  let watcher: Watcher | undefined
+
+  return {
+    name: 'awilix',
+
+    observe() {
+      if (!hasMethods(awilix, 'getRegistration')) throw new Error('unsupported version of awilix')
+      watcher = watchContainer(awilix)
+      return () => {
+        watcher?.stop()
+        watcher = undefined
+      }
+    },
+
+    registrations() {
+      if (!watcher) return []
+      const { registrations } = awilix
+      const entries = new Map<Name, Entry>()
+      for (const name of Reflect.ownKeys(registrations)) {
+        const resolver = registrations[name] as Resolver
+        const watched = watcher.watch(name, resolver)
+        entries.set(name, { resolver, watched, definition: definitionOf(watched.resolve) })
+      }
+      return listRegistrations(awilix, entries)
+    },
+  }
+}

@@ -1,0 +1,55 @@
+import type { Counters, RouteLatencyMap } from '@kickscope/kit/protocol'
+import type { Traffic } from '../collectors/traffic'
+import type { Log } from '../log'
+import { liveRef, type ReadonlyRef } from './refs'
+
+export type ReactiveRefs = { readonly [Name in keyof Counters]: ReadonlyRef<Counters[Name]> } & {
+  readonly routeLatency: ReadonlyRef<RouteLatencyMap>
+}
+
+export interface ReactiveState {
+  refs: ReactiveRefs
+  /** Runs the watchers of whatever has changed since the last call. */
+  notify(): void
+}
+
+export function createReactiveState({ traffic, log }: { traffic: Traffic; log: Log }): ReactiveState {
+  const notifiers: (() => void)[] = []
+
+  /** `changesWith` names the counter that moves whenever the value does. */
+  function track<T>(changesWith: keyof Counters, read: () => T): ReadonlyRef<T> {
+    const { ref, notify } = liveRef(read, (error) => log.failure('A subscriber failed', error))
+    let notified = traffic.counters()[changesWith]
+    notifiers.push(() => {
+      const now = traffic.counters()[changesWith]
+      if (now === notified) return
+      notified = now
+      notify()
+    })
+    return ref
+  }
+
+  const counter = <Name extends keyof Counters>(
+    name: Name,
+    changesWith: keyof Counters = name,
+  ): ReadonlyRef<Counters[Name]> => track(changesWith, () => traffic.counters()[name])
+
+  let latency = { atCount: 0, value: traffic.routeLatency() }
+
+  return {
+    refs: {
+      requestCount: counter('requestCount'),
+      errorCount: counter('errorCount'),
+      clientErrorCount: counter('clientErrorCount'),
+      errorRate: counter('errorRate', 'requestCount'),
+      uptimeSeconds: counter('uptimeSeconds'),
+      startedAt: counter('startedAt'),
+      routeLatency: track('requestCount', () => {
+        const atCount = traffic.counters().requestCount
+        if (latency.atCount !== atCount) latency = { atCount, value: traffic.routeLatency() }
+        return latency.value
+      }),
+    },
+    notify: () => notifiers.forEach((notify) => notify()),
+  }
+}

@@ -1,0 +1,102 @@
+import type { ContainerResponse, RouteInfo, StreamFrame } from '@kickscope/kit/protocol'
+import { collectMeta, collectRoutes } from '../collectors/app'
+import { collectContainer, diffRegistrations } from '../collectors/container'
+import type { Core } from '../core'
+import { whenChanged, type Topic } from './topic-feed'
+
+const MAX_CHANGES_PER_FRAME = 100
+
+function metricsTopic({ traffic }: Core): Topic {
+  let sent = traffic.counters()
+  return {
+    initial: () => ({ type: 'metrics', ...traffic.counters() }),
+    next() {
+      const now = traffic.counters()
+      if (now.requestCount === sent.requestCount && now.uptimeSeconds === sent.uptimeSeconds) return undefined
+      sent = now
+      return { type: 'metrics', ...now }
+    },
+  }
+}
+
+function latencyTopic({ traffic }: Core): Topic {
+  let sentAt = traffic.counters().requestCount
+  const frame = (full: boolean, afterCount: number): StreamFrame => ({
+    type: 'latency',
+    full,
+    routeLatency: traffic.routeLatency(afterCount),
+    latency: traffic.timeline.overallLatency(),
+  })
+  return {
+    initial: () => frame(true, 0),
+    next() {
+      const previous = sentAt
+      sentAt = traffic.counters().requestCount
+      return sentAt === previous ? undefined : frame(false, previous)
+    },
+  }
+}
+
+function timelineTopic({ traffic: { timeline } }: Core): Topic {
+  let sent = timeline.since(Infinity).second
+  return {
+    initial: () => ({ type: 'timeline', full: true, ...timeline.since(-1) }),
+    next() {
+      const news = timeline.since(sent)
+      if (news.second === sent) return undefined
+      sent = news.second
+      return { type: 'timeline', full: false, ...news }
+    },
+  }
+}
+
+function routesTopic(core: Core): Topic {
+  let before: RouteInfo[] | undefined
+  const same = (a: RouteInfo, b?: RouteInfo): boolean => a === b || JSON.stringify(a) === JSON.stringify(b)
+  return {
+    slow: true,
+    next() {
+      const previous = before
+      const routes = (before = collectRoutes(core).routes)
+      if (
+        !previous ||
+        (previous.length === routes.length && routes.every((route, i) => same(route, previous[i])))
+      ) {
+        return undefined
+      }
+      return { type: 'routes', count: routes.length }
+    },
+  }
+}
+
+function containerTopic({ sources }: Core): Topic {
+  let before: ContainerResponse | undefined
+  return {
+    slow: true,
+    async next() {
+      const previous = before
+      const now = (before = await collectContainer(sources))
+      if (!previous) return undefined
+      const changes = diffRegistrations(previous.registrations, now.registrations)
+      if (changes.length === 0 && JSON.stringify(previous.errors) === JSON.stringify(now.errors))
+        return undefined
+      return {
+        type: 'container',
+        changes: changes.slice(0, MAX_CHANGES_PER_FRAME),
+        ...(changes.length > MAX_CHANGES_PER_FRAME && { truncated: true }),
+        timestamp: Date.now(),
+      }
+    },
+  }
+}
+
+/** What `/stream` carries. A viewer's first frame is the first topic's. */
+export const TOPICS: ((core: Core) => Topic)[] = [
+  metricsTopic,
+  latencyTopic,
+  timelineTopic,
+  routesTopic,
+  containerTopic,
+  (core) => whenChanged(() => ({ type: 'meta', meta: collectMeta(core) })),
+  (core) => whenChanged(async () => ({ type: 'health', health: await core.health.report() })),
+]

@@ -1,0 +1,42 @@
+import type { Awaitable } from '@kickscope/kit/protocol'
+import { messageOf } from './values'
+
+export type Outcome<T> = { ok: true; value: T } | { ok: false; message: string }
+
+/** Runs someone else's code: a throw, a rejection and a hang all become a failed outcome. */
+export async function attempt<T>(run: () => Awaitable<T>, timeoutMs: number): Promise<Outcome<T>> {
+  let timer: NodeJS.Timeout | undefined
+  const timeout = new Promise<never>((_resolve, reject) => {
+    timer = setTimeout(() => reject(new Error(`no answer within ${timeoutMs / 1000} s`)), timeoutMs)
+    timer.unref()
+  })
+  try {
+    return { ok: true, value: await Promise.race([run(), timeout]) }
+  } catch (error) {
+    return { ok: false, message: messageOf(error) }
+  } finally {
+    clearTimeout(timer)
+  }
+}
+
+/** Callers who arrive while a run is under way, or within `reuseMs` of its end, share its result. */
+export function shared<T>(run: () => Promise<T>, reuseMs = 0): () => Promise<T> {
+  let result: Promise<T> | undefined
+  let expiresAt = 0
+  return () => {
+    if (!result || performance.now() >= expiresAt) {
+      expiresAt = Infinity
+      result = run().finally(() => (expiresAt = performance.now() + reuseMs))
+    }
+    return result
+  }
+}
+
+/** Calls a user's callback so that neither a throw nor a rejection reaches the app. */
+export function callSafely(run: () => unknown, onError: (error: unknown) => void): void {
+  try {
+    Promise.resolve(run()).catch(onError)
+  } catch (error) {
+    onError(error)
+  }
+}

@@ -1,0 +1,47 @@
+import { inspect } from 'node:util'
+
+const MAX_MESSAGE_LENGTH = 500
+
+/** True for functions too: apps and routers are often functions with properties. */
+export function isObject(value: unknown): value is Record<PropertyKey, unknown> {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function'
+}
+
+export function hasMethods(value: unknown, ...names: string[]): boolean {
+  return isObject(value) && names.every((name) => typeof value[name] === 'function')
+}
+
+/** A short rendering of a wrong value, for an error message. */
+export function describeValue(value: unknown): string {
+  return inspect(value, { depth: -1, maxStringLength: 60, customInspect: false })
+}
+
+export function messageOf(error: unknown): string {
+  // A failed connection to a name with two addresses is an AggregateError with no message.
+  const text = isObject(error) ? error.message || error.code : error
+  return (typeof text === 'string' ? text : describeValue(error)).slice(0, MAX_MESSAGE_LENGTH)
+}
+
+export function functionName(fn: unknown): string {
+  const name = isObject(fn) && typeof fn.name === 'string' ? fn.name.replace(/^(bound )+/, '') : ''
+  return name || '(anonymous)'
+}
+
+/** Hands out names, numbering repeats: `Logger`, `Logger (2)`. */
+export function createNamer(): (name: string) => string {
+  const uses = new Map<string, number>()
+  return (name) => {
+    let unique = name
+    while (uses.has(unique)) {
+      const count = (uses.get(name) ?? 1) + 1
+      uses.set(name, count)
+      unique = `${name} (${count})`
+    }
+    uses.set(unique, 1)
+    return unique
+  }
+}
+
+export function finite(value: unknown): number | undefined {
+  return typeof value === 'number' && Number.isFinite(value) ? value : undefined
+}
