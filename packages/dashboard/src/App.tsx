@@ -1,0 +1,44 @@
+import { createEffect, Show, type JSX } from 'solid-js'
+import { Dynamic } from 'solid-js/web'
+import { DashboardContext } from './context'
+import { DetailModal } from './detail/DetailModal'
+import { createLocation } from './lib/location'
+import { createTheme } from './lib/theme'
+import { AuthGate } from './shell/AuthGate'
+import { ConnectionNotice } from './shell/ConnectionNotice'
+import { Header } from './shell/Header'
+import { TabBar } from './shell/TabBar'
+import { createDashboardStore } from './store/store'
+import { TABS, tabById } from './tabs'
+
+export function App(props: { baseUrl: string }): JSX.Element {
+  const store = createDashboardStore(props.baseUrl)
+  const location = createLocation(TABS.map(({ id }) => id))
+  const theme = createTheme()
+
+  createEffect(() => {
+    document.title = [store.state.meta?.app, 'Kickscope'].filter(Boolean).join(' · ')
+  })
+
+  return (
+    <DashboardContext.Provider value={{ store, location, theme }}>
+      <header class="sticky top-0 z-20 border-b bg-surface">
+        <div class="mx-auto max-w-[88rem] px-4 sm:px-6">
+          <Header />
+          <TabBar />
+        </div>
+      </header>
+      <main class="mx-auto flex max-w-[88rem] flex-col gap-4 p-4 sm:p-6">
+        <ConnectionNotice />
+        <div id="panel" role="tabpanel" aria-labelledby={`tab-${location.tab()}`} class="flex flex-col gap-4">
+          <Show when={store.state.meta}>
+            <Dynamic component={tabById(location.tab()).view} />
+          </Show>
+        </div>
+      </main>
+      <Show when={store.state.failure?.kind === 'unauthorized'} fallback={<DetailModal />}>
+        <AuthGate />
+      </Show>
+    </DashboardContext.Provider>
+  )
+}

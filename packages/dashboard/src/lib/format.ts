@@ -1,0 +1,57 @@
+/** Stands where a value is not known. */
+export const UNKNOWN = '–'
+
+type Format = (value: number | null | undefined) => string
+
+const known =
+  (format: (value: number) => string): Format =>
+  (value) =>
+    value === undefined || value === null ? UNKNOWN : format(value)
+
+const threeDigits = (value: number): string => value.toFixed(value < 9.995 ? 2 : value < 99.95 ? 1 : 0)
+
+export const formatCount = known((count) => count.toLocaleString('en-US', { maximumFractionDigits: 2 }))
+
+export const formatMs = known((ms) => {
+  if (ms > 0 && ms < 0.005) return '<0.01 ms'
+  return ms < 999.5 ? `${threeDigits(ms)} ms` : `${threeDigits(ms / 1000)} s`
+})
+
+/** Never rounds some errors to none, or most to all. */
+export const formatPercent = known((share) => {
+  if (share > 0 && share < 0.001) return '<0.1%'
+  if (share < 1 && share > 0.999) return '>99.9%'
+  return `${(share * 100).toFixed(share === 0 || share === 1 ? 0 : 1)}%`
+})
+
+export const formatDuration = known((seconds) => {
+  const parts = [
+    [seconds / 86_400, 'd'],
+    [(seconds / 3600) % 24, 'h'],
+    [(seconds / 60) % 60, 'm'],
+    [seconds % 60, 's'],
+  ] as const
+  const first = parts.findIndex(([amount, unit]) => amount >= 1 || unit === 's')
+  return parts
+    .slice(first, first + 2)
+    .map(([amount, unit]) => `${Math.floor(amount)}${unit}`)
+    .join(' ')
+})
+
+export const formatClock = known((epochMs) => new Date(epochMs).toLocaleTimeString('en-GB'))
+
+/** The time, with the date unless it is today. */
+export const formatMoment = known((epochMs) => {
+  const date = new Date(epochMs)
+  if (date.toDateString() === new Date().toDateString()) return formatClock(epochMs)
+  return `${date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' })} ${formatClock(epochMs)}`
+})
+
+/** For an axis, where round numbers need no trailing zeros. */
+export const tick =
+  (format: Format): Format =>
+  (value) =>
+    format(value).replace(/\.0+(?!\d)|(\.\d*[1-9])0+(?!\d)/, '$1')
+
+export const plural = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`

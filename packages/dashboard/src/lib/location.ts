@@ -1,0 +1,49 @@
+import { createEffect, createMemo, createSignal } from 'solid-js'
+import { listen } from './listen'
+import { recall, remember } from './storage'
+
+type Params = Record<string, string | string[] | undefined>
+
+/** The tab, filters and selection, kept in the URL as `#/routes?q=tasks`. */
+export interface Location {
+  tab(): string
+  /** Empty when absent. */
+  param(name: string): string
+  params(name: string): string[]
+  /** Changes parameters in place; an empty value removes one. */
+  update(changes: Params): void
+  /** Opens a tab, as a step in the browser's history. */
+  go(tab: string, params?: Params): void
+}
+
+function withChanges(query: URLSearchParams, changes: Params): URLSearchParams {
+  const next = new URLSearchParams(query)
+  for (const [name, value] of Object.entries(changes)) {
+    next.delete(name)
+    for (const item of [value ?? []].flat()) if (item !== '') next.append(name, item)
+  }
+  return next
+}
+
+export function hrefTo(tab: string, params: Params = {}, base = new URLSearchParams()): string {
+  const query = withChanges(base, params).toString()
+  return `#/${tab}${query && `?${query}`}`
+}
+
+export function createLocation(tabs: string[]): Location {
+  const [hash, setHash] = createSignal(window.location.hash)
+  listen(window, 'hashchange', () => setHash(window.location.hash))
+
+  const fallback = tabs.find((id) => id === recall('tab')) ?? tabs[0] ?? ''
+  const tab = createMemo(() => tabs.find((id) => id === /^#\/([\w-]+)/.exec(hash())?.[1]) ?? fallback)
+  const query = createMemo(() => new URLSearchParams(/\?.*/.exec(hash())?.[0]))
+  createEffect(() => remember('tab', tab()))
+
+  return {
+    tab,
+    param: (name) => query().get(name) ?? '',
+    params: (name) => query().getAll(name),
+    update: (changes) => history.replaceState(null, '', setHash(hrefTo(tab(), changes, query()))),
+    go: (id, params) => history.pushState(null, '', setHash(hrefTo(id, params))),
+  }
+}

@@ -1,0 +1,55 @@
+import type { ClientError } from '@kickscope/kit'
+import { createSignal, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../context'
+import { Modal } from '../ui/Modal'
+
+export function AuthGate(): JSX.Element {
+  const { session } = useDashboard().store
+  const [error, setError] = createSignal('')
+  let input!: HTMLInputElement
+
+  async function submit(event: SubmitEvent): Promise<void> {
+    event.preventDefault()
+    setError('')
+    const typed = input.value.trim()
+    try {
+      // People paste the whole printed link as often as the token.
+      await session.signIn(/^https?:.*[?&]token=([^&#\s]+)/.exec(typed)?.[1] ?? typed)
+    } catch (failure) {
+      setError((failure as ClientError).message)
+      input.select()
+    }
+  }
+
+  return (
+    <Modal title="This app asks for a token">
+      <form class="flex flex-col gap-3" onSubmit={submit}>
+        <p class="text-muted">
+          It is in the link that the app printed at start-up, or it is the value of{' '}
+          <code class="code">secret</code> or <code class="code">KICKSCOPE_TOKEN</code>. This browser keeps it
+          for 30 days.
+        </p>
+        <div class="flex gap-2">
+          <input
+            ref={input}
+            type="password"
+            class="field code"
+            aria-label="Token"
+            aria-invalid={error() !== ''}
+            placeholder="Token"
+            autocomplete="off"
+            autofocus
+            required
+            pattern=".*\S.*"
+          />
+          <button class="button button-primary">Unlock</button>
+        </div>
+        <Show when={error()}>
+          <p role="alert" class="text-bad">
+            {error()}
+          </p>
+        </Show>
+      </form>
+    </Modal>
+  )
+}

@@ -1,0 +1,19 @@
+import { Show, type JSX } from 'solid-js'
+import { useDashboard } from '../context'
+import { formatClock } from '../lib/format'
+import { Notice } from '../ui/Empty'
+
+export function ConnectionNotice(): JSX.Element {
+  const { state } = useDashboard().store
+  return (
+    <Show when={state.failure?.kind !== 'unauthorized' && state.failure}>
+      {(failure) => (
+        <Notice tone="bad">
+          <b class="font-semibold">{failure().message}</b> {failure().remedy} The dashboard reconnects by
+          itself
+          {state.updatedAt ? `; until then it shows the figures of ${formatClock(state.updatedAt)}.` : '.'}
+        </Notice>
+      )}
+    </Show>
+  )
+}

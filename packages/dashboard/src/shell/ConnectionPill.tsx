@@ -1,0 +1,35 @@
+import type { ConnectionState } from '@kickscope/kit'
+import { Show, type JSX } from 'solid-js'
+import { useDashboard } from '../context'
+import { formatClock } from '../lib/format'
+import { TEXT_TONES, type Tone } from '../ui/Badge'
+
+const LOOKS: Record<ConnectionState, { label: string; tone: Tone; pulse?: true }> = {
+  live: { label: 'Live', tone: 'good', pulse: true },
+  polling: { label: 'Polling', tone: 'warn', pulse: true },
+  connecting: { label: 'Connecting…', tone: 'neutral' },
+  disconnected: { label: 'Disconnected', tone: 'bad' },
+}
+
+export function ConnectionPill(): JSX.Element {
+  const { state } = useDashboard().store
+  const look = (): (typeof LOOKS)[ConnectionState] => LOOKS[state.connection]
+  return (
+    <div class="ml-auto flex shrink-0 items-center gap-x-2.5 gap-y-0.5 text-caption max-sm:flex-col max-sm:items-end">
+      <span
+        role="status"
+        aria-label="Connection"
+        class={`flex items-center gap-1.5 rounded-full bg-current/10 px-2.5 py-1 font-medium ${TEXT_TONES[look().tone]}`}
+      >
+        <span
+          class="size-2 rounded-full bg-current"
+          classList={{ 'motion-safe:animate-pulse': look().pulse }}
+        />
+        {look().label}
+      </span>
+      <Show when={state.updatedAt}>
+        <span class="text-muted tabular-nums">Updated {formatClock(state.updatedAt)}</span>
+      </Show>
+    </div>
+  )
+}

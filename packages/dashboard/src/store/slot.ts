@@ -1,0 +1,64 @@
+import { createSignal, onCleanup } from 'solid-js'
+import { createStore, reconcile } from 'solid-js/store'
+
+/** One endpoint's data, fetched only while a view shows it. Updates keep the identity of unchanged rows. */
+export interface Slot<T> {
+  data(): T | undefined
+  error(): string | undefined
+  /** Called by a view: keeps the data fresh for as long as the view lives. */
+  use(): Slot<T>
+  put(value: T | undefined): void
+  invalidate(): void
+}
+
+/** `key` is the field that identifies an item in the value's arrays. */
+export function createSlot<T>(load: () => Promise<T | undefined>, key = 'id'): Slot<T> {
+  const [box, setBox] = createStore<{ value?: T }>({})
+  const [error, setError] = createSignal<string>()
+  let views = 0
+  let stale = true
+  let loading = false
+  let version = 0
+
+  function put(value: T | undefined): void {
+    version++
+    setError(undefined)
+    setBox(reconcile({ value }, { key, merge: true }))
+  }
+
+  async function refresh(): Promise<void> {
+    if (loading || !stale || views === 0) return
+    loading = true
+    stale = false
+    const asked = version
+    try {
+      const value = await load()
+      // What the stream has delivered meanwhile is newer.
+      if (asked === version) put(value)
+    } catch (failure) {
+      setError((failure as Error).message)
+      stale = true
+      return
+    } finally {
+      loading = false
+    }
+    await refresh()
+  }
+
+  const slot: Slot<T> = {
+    data: () => box.value,
+    error,
+    put,
+    use() {
+      views++
+      onCleanup(() => views--)
+      void refresh()
+      return slot
+    },
+    invalidate() {
+      stale = true
+      void refresh()
+    },
+  }
+  return slot
+}

@@ -1,0 +1,115 @@
+import {
+  connect,
+  type Capability,
+  type ConnectionState,
+  type Counters,
+  type FailureKind,
+  type HealthResponse,
+  type LatencySummary,
+  type MetaResponse,
+  type RouteLatencyMap,
+  type StreamFrame,
+} from '@kickscope/kit'
+import { batch, createEffect, onCleanup } from 'solid-js'
+import { createStore, reconcile } from 'solid-js/store'
+import { createSession, type Session } from './session'
+import type { Slot } from './slot'
+import { createSlots, type Slots } from './slots'
+import { createStreamTurn } from './stream-turn'
+import { extendTimeline } from './timeline'
+
+export interface State {
+  connection: ConnectionState
+  failure?: { kind: FailureKind; message: string; remedy: string }
+  /** The last good refresh, in epoch milliseconds. */
+  updatedAt?: number
+  meta?: MetaResponse
+  counters?: Counters
+  health?: HealthResponse
+  latency?: LatencySummary
+  routeLatency: RouteLatencyMap
+}
+
+/** One store and one stream feed every tab. */
+export interface DashboardStore extends Slots {
+  state: State
+  session: Session
+  has(capability: Capability): boolean
+}
+
+export function createDashboardStore(baseUrl: string): DashboardStore {
+  const [state, setState] = createStore<State>({ connection: 'connecting', routeLatency: {} })
+  const session = createSession(baseUrl)
+  const turn = createStreamTurn()
+  const slots = createSlots(session.client)
+  const invalidateAll = (): void => Object.values(slots).forEach((slot: Slot<unknown>) => slot.invalidate())
+
+  function applyFrame(frame: StreamFrame): void {
+    setState('updatedAt', Date.now())
+    switch (frame.type) {
+      case 'metrics':
+        return setState('counters', reconcile<Counters | undefined, Counters | undefined>(frame))
+      case 'latency':
+        setState('latency', reconcile(frame.latency))
+        if (frame.full) return setState('routeLatency', reconcile(frame.routeLatency))
+        return Object.entries(frame.routeLatency).forEach(([key, route]) =>
+          setState('routeLatency', key, route),
+        )
+      case 'timeline':
+        return slots.timeline.put(extendTimeline(frame.full ? undefined : slots.timeline.data(), frame))
+      case 'health':
+        return setState('health', reconcile(frame.health))
+      case 'meta':
+        return setState('meta', reconcile(frame.meta))
+      case 'routes':
+      case 'container':
+        return slots[frame.type].invalidate()
+    }
+  }
+
+  createEffect(() => {
+    if (turn() === 'hidden') return
+    const connection = connect({
+      client: session.client(),
+      stream: turn() === 'stream',
+      onState(next, error) {
+        if (error?.kind === 'unauthorized' && session.refused()) return
+        const failure = error && { kind: error.kind, message: error.message, remedy: error.remedy }
+        setState({ connection: next, failure })
+        // Whatever changed while the stream was down was never announced.
+        if (next === 'live') invalidateAll()
+      },
+      onMeta(meta) {
+        session.accepted()
+        setState('meta', reconcile(meta))
+      },
+      onFrame: (frame) => batch(() => applyFrame(frame)),
+      onPoll({ health, metrics }) {
+        const { requests, serverErrors, clientErrors, routeLatency, latency, ...rest } = metrics
+        const counters = {
+          requestCount: requests,
+          errorCount: serverErrors,
+          clientErrorCount: clientErrors,
+          ...rest,
+        }
+        batch(() => {
+          applyFrame({ type: 'metrics', ...counters })
+          applyFrame({ type: 'latency', full: true, routeLatency, latency })
+          applyFrame({ type: 'health', health })
+        })
+        invalidateAll()
+      },
+    })
+    onCleanup(() => {
+      connection.close()
+      setState('connection', 'connecting')
+    })
+  })
+
+  return {
+    ...slots,
+    state,
+    session,
+    has: (capability) => state.meta?.capabilities.includes(capability) ?? false,
+  }
+}

@@ -1,0 +1,28 @@
+const COOKIE = 'kickjs_devtools_token'
+const THIRTY_DAYS_SECONDS = 30 * 24 * 60 * 60
+
+/** The `?token=` of the link, which is taken out of the address bar. */
+export function takeLinkToken(): string | undefined {
+  const url = new URL(window.location.href)
+  const token = url.searchParams.get('token')
+  if (token === null) return undefined
+  url.searchParams.delete('token')
+  history.replaceState(null, '', url)
+  return token || undefined
+}
+
+export function storedToken(): string | undefined {
+  const value = new RegExp(`(?:^|; )${COOKIE}=([^;]+)`).exec(document.cookie)?.[1]
+  try {
+    return value && decodeURIComponent(value)
+  } catch {
+    return undefined
+  }
+}
+
+/** The cookie's path keeps it from the app's own routes. The server never reads it. */
+export function storeToken(token: string, baseUrl: string): void {
+  const { pathname, protocol } = new URL(baseUrl)
+  const secure = protocol === 'https:' ? '; Secure' : ''
+  document.cookie = `${COOKIE}=${encodeURIComponent(token)}; Path=${pathname}; Max-Age=${THIRTY_DAYS_SECONDS}; SameSite=Strict${secure}`
+}

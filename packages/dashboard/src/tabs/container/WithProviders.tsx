@@ -1,0 +1,44 @@
+import type { Registration } from '@kickscope/kit'
+import { For, Show, type Accessor, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { Empty, Notice } from '../../ui/Empty'
+import { Loaded } from '../../ui/Loaded'
+
+/** Shows the container's registrations, or why there are none. */
+export function WithProviders(props: {
+  children: (providers: Accessor<Registration[]>) => JSX.Element
+}): JSX.Element {
+  const { store } = useDashboard()
+  return (
+    <Loaded slot={store.container}>
+      {(data) => (
+        <>
+          <For each={data().errors}>
+            {(error) => (
+              <Notice tone="bad">
+                The registrations of {error.name} could not be read: {error.message}
+              </Notice>
+            )}
+          </For>
+          <Show
+            when={data().count > 0 && data().registrations}
+            fallback={
+              <Show
+                when={!store.has('container')}
+                fallback={
+                  <Empty title="No providers">A provider appears here as soon as the container has it.</Empty>
+                }
+              >
+                <Empty title="No container yet" code="devtools.use(awilixSource(container))">
+                  Hand Kickscope your DI container to see each provider, its scope and what it depends on.
+                </Empty>
+              </Show>
+            }
+          >
+            {(providers) => props.children(providers)}
+          </Show>
+        </>
+      )}
+    </Loaded>
+  )
+}

@@ -1,0 +1,125 @@
+import type { RouteLatency } from '@kickscope/kit'
+import ArrowDown from 'lucide-solid/icons/arrow-down'
+import { For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { formatCount, formatMs } from '../../lib/format'
+import { FIGURES, sortedKeys, type Figure } from '../../lib/route-stats'
+import { matchesQuery } from '../../lib/search'
+import { createSteadyOrder } from '../../lib/steady-order'
+import { METRIC_DEFS } from '../../metric-defs'
+import { Badge } from '../../ui/Badge'
+import { Empty } from '../../ui/Empty'
+import { SearchBox, Toolbar } from '../../ui/Filters'
+import { Info } from '../../ui/Info'
+import { PagedTable } from '../../ui/PagedTable'
+import { RouteName } from '../../ui/RouteName'
+
+type SortKey = Figure | 'route'
+
+const COLUMNS: { figure: Figure; format(value: number): string; alarm?: string }[] = [
+  { figure: 'count', format: formatCount },
+  { figure: 'serverErrors', format: formatCount, alarm: 'font-medium text-bad' },
+  { figure: 'clientErrors', format: formatCount, alarm: 'font-medium text-warn' },
+  ...(['avg', 'p50', 'p95', 'p99', 'max'] as const).map((figure) => ({ figure, format: formatMs })),
+]
+
+function Row(props: { routeKey: string; route: RouteLatency }): JSX.Element {
+  return (
+    <tr data-route={props.routeKey}>
+      <td>
+        <span class="flex items-center gap-2">
+          <RouteName routeKey={props.routeKey} />
+          <Show when={props.route.streaming}>
+            <Badge>stream</Badge>
+          </Show>
+        </span>
+      </td>
+      <For each={COLUMNS}>
+        {({ figure, format, alarm }) => {
+          const value = (): number => FIGURES[figure](props.route)
+          return (
+            <td data-metric={figure} class={`number ${alarm ? (value() > 0 ? alarm : 'text-muted') : ''}`}>
+              {format(value())}
+            </td>
+          )
+        }}
+      </For>
+    </tr>
+  )
+}
+
+export function MetricsTab(): JSX.Element {
+  const { store, location } = useDashboard()
+  const { state } = store
+  const sort = (): SortKey =>
+    (['route', ...Object.keys(FIGURES)] as SortKey[]).find((key) => key === location.param('sort')) ?? 'count'
+  const reversed = (): boolean => location.param('reverse') !== ''
+  let body: HTMLElement | undefined
+  const keys = createSteadyOrder({
+    element: () => body,
+    intent: () => [sort(), reversed(), location.param('q')].join(),
+    keys() {
+      const found = sortedKeys(state.routeLatency, sort()).filter((key) =>
+        matchesQuery(location.param('q'), key),
+      )
+      return reversed() ? found.reverse() : found
+    },
+  })
+
+  function SortHeader(props: { by: SortKey }): JSX.Element {
+    const active = (): boolean => sort() === props.by
+    const ascending = (): boolean => reversed() !== (props.by === 'route')
+    const isFigure = props.by !== 'route'
+    return (
+      <th
+        classList={{ 'number w-26': isFigure }}
+        aria-sort={active() ? (ascending() ? 'ascending' : 'descending') : undefined}
+      >
+        <span class="inline-flex items-center" classList={{ '-mr-1.5': isFigure }}>
+          <button
+            class="inline-flex h-6 items-center gap-1 rounded-sm hover:text-ink"
+            classList={{ 'text-ink': active(), 'flex-row-reverse': !isFigure }}
+            onClick={() =>
+              location.update({ sort: props.by, reverse: active() && !reversed() ? '1' : '', page: '' })
+            }
+          >
+            <ArrowDown size={12} classList={{ invisible: !active(), 'rotate-180': ascending() }} />
+            {props.by === 'route' ? 'Route' : METRIC_DEFS[props.by].label}
+          </button>
+          {props.by !== 'route' && <Info metric={props.by} />}
+        </span>
+      </th>
+    )
+  }
+
+  return (
+    <Show
+      when={Object.keys(state.routeLatency).length > 0}
+      fallback={
+        <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
+          A route gets its row with its first request.
+        </Empty>
+      }
+    >
+      <Toolbar>
+        <SearchBox label="Search routes" />
+      </Toolbar>
+      <PagedTable
+        noun="route"
+        rows={keys()}
+        pageSize={50}
+        class="min-w-5xl"
+        bodyRef={(element) => (body = element)}
+        head={
+          <For each={['route' as const, ...COLUMNS.map(({ figure }) => figure)]}>
+            {(by) => <SortHeader by={by} />}
+          </For>
+        }
+      >
+        {(key) => (
+          <Show when={state.routeLatency[key]}>{(route) => <Row routeKey={key} route={route()} />}</Show>
+        )}
+      </PagedTable>
+    </Show>
+  )
+}

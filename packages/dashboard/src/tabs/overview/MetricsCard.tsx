@@ -1,0 +1,32 @@
+import type { JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { formatCount, formatMoment, formatMs } from '../../lib/format'
+import { Card, Stat } from '../../ui/Card'
+
+export function MetricsCard(): JSX.Element {
+  const { state } = useDashboard().store
+  return (
+    <Card title="Metrics">
+      <dl class="grid grid-cols-3 gap-3">
+        <Stat metric="requests">{formatCount(state.counters?.requestCount)}</Stat>
+        <Stat metric="serverErrors" tone={Boolean(state.counters?.errorCount) && 'bad'}>
+          {formatCount(state.counters?.errorCount)}
+        </Stat>
+        <Stat metric="clientErrors" tone={Boolean(state.counters?.clientErrorCount) && 'warn'}>
+          {formatCount(state.counters?.clientErrorCount)}
+        </Stat>
+      </dl>
+      <dl class="grid grid-cols-3 gap-3 border-t pt-3">
+        <Stat metric="startedAt" small>
+          {formatMoment(state.counters && Date.parse(state.counters.startedAt))}
+        </Stat>
+        <Stat metric="p50" small>
+          {formatMs(state.latency?.p50)}
+        </Stat>
+        <Stat metric="p95" small>
+          {formatMs(state.latency?.p95)}
+        </Stat>
+      </dl>
+    </Card>
+  )
+}

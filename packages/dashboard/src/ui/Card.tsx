@@ -1,0 +1,46 @@
+import { createUniqueId, Show, type JSX, type ParentProps } from 'solid-js'
+import { METRIC_DEFS, type MetricId } from '../metric-defs'
+import { TEXT_TONES, type Tone } from './Badge'
+import { Info, MetricLabel } from './Info'
+
+interface CardProps {
+  /** A card is titled by a text, or by a metric with its ⓘ. */
+  title?: string
+  metric?: MetricId
+  aside?: JSX.Element
+  class?: string
+}
+
+export function Card(props: ParentProps<CardProps>): JSX.Element {
+  const titleId = createUniqueId()
+  return (
+    <section aria-labelledby={titleId} class={`card flex flex-col gap-3 p-4 ${props.class ?? ''}`}>
+      <div class="flex min-h-6 flex-wrap items-center gap-y-1">
+        <h2 id={titleId} class="min-w-0 font-semibold wrap-anywhere">
+          {props.metric ? METRIC_DEFS[props.metric].label : props.title}
+        </h2>
+        <Show when={props.metric}>{(metric) => <Info metric={metric()} />}</Show>
+        <div class="ml-auto flex flex-wrap items-center gap-x-3 gap-y-1 pl-2">{props.aside}</div>
+      </div>
+      {props.children}
+    </section>
+  )
+}
+
+/** A labelled figure, inside a `<dl>`. */
+export function Stat(
+  props: ParentProps<{ metric: MetricId; tone?: Tone | false; small?: boolean }>,
+): JSX.Element {
+  return (
+    <div class="min-w-0" data-metric={props.metric}>
+      <dt class="text-caption text-muted">
+        <MetricLabel metric={props.metric} />
+      </dt>
+      <dd
+        class={`mt-0.5 tabular-nums ${props.small ? 'font-medium' : 'text-figure font-semibold tracking-tight'} ${props.tone ? TEXT_TONES[props.tone] : ''}`}
+      >
+        {props.children}
+      </dd>
+    </div>
+  )
+}

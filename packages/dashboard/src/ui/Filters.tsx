@@ -1,0 +1,51 @@
+import Search from 'lucide-solid/icons/search'
+import { For, type JSX, type ParentProps } from 'solid-js'
+import { useDashboard } from '../context'
+
+export function Toolbar(props: ParentProps): JSX.Element {
+  return <div class="flex flex-wrap items-center gap-x-4 gap-y-3">{props.children}</div>
+}
+
+/** Bound to `q` in the URL. */
+export function SearchBox(props: { label: string }): JSX.Element {
+  const { location } = useDashboard()
+  return (
+    <div class="relative w-full sm:w-80">
+      <Search size={15} class="pointer-events-none absolute top-2 left-2.5 text-muted" />
+      <input
+        type="search"
+        class="field pl-8"
+        aria-label={props.label}
+        placeholder={props.label}
+        spellcheck={false}
+        value={location.param('q')}
+        onInput={(event) => location.update({ q: event.currentTarget.value, page: '' })}
+      />
+    </div>
+  )
+}
+
+/** One choice of several, bound to a URL parameter. The first is the default, and is left out of the URL. */
+export function Pills(props: { label: string; param: string; options: readonly string[] }): JSX.Element {
+  const { location } = useDashboard()
+  const valueOf = (option: string): string => (option === props.options[0] ? '' : option)
+  return (
+    <div
+      role="group"
+      aria-label={props.label}
+      class="flex flex-wrap gap-0.5 rounded-lg border bg-surface p-0.5"
+    >
+      <For each={props.options}>
+        {(option) => (
+          <button
+            class="h-6.5 rounded-md px-2.5 text-caption font-medium text-muted hover:text-ink aria-pressed:bg-accent/10 aria-pressed:text-accent"
+            aria-pressed={location.param(props.param) === valueOf(option)}
+            onClick={() => location.update({ [props.param]: valueOf(option), page: '' })}
+          >
+            {option}
+          </button>
+        )}
+      </For>
+    </div>
+  )
+}

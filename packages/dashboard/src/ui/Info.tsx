@@ -1,0 +1,97 @@
+import InfoIcon from 'lucide-solid/icons/info'
+import { createSignal, createUniqueId, For, Show, type JSX } from 'solid-js'
+import { METRIC_DEFS, type MetricDef, type MetricId } from '../metric-defs'
+import { Badge } from './Badge'
+import { Modal } from './Modal'
+
+const TIP_WIDTH = 256
+const MARGIN = 8
+
+function Explanation(props: { details: NonNullable<MetricDef['details']> }): JSX.Element {
+  return (
+    <>
+      <p>{props.details.explanation}</p>
+      <dl class="grid grid-cols-[auto_1fr] items-baseline gap-x-3 gap-y-2">
+        <For each={props.details.levels}>
+          {(level) => (
+            <>
+              <dt>
+                <Badge tone={level.tone}>{level.name}</Badge>
+              </dt>
+              <dd>{level.when}</dd>
+            </>
+          )}
+        </For>
+      </dl>
+      <div class="rounded-lg bg-sunken p-3">
+        <h3 class="mb-1 text-caption font-medium text-muted">Example</h3>
+        <p>{props.details.example}</p>
+      </div>
+    </>
+  )
+}
+
+/** The ⓘ beside a metric. */
+export function Info(props: { metric: MetricId }): JSX.Element {
+  const def = (): MetricDef => METRIC_DEFS[props.metric]
+  const tipId = createUniqueId()
+  const [place, setPlace] = createSignal<JSX.CSSProperties>()
+  const [explaining, setExplaining] = createSignal(false)
+  const hide = (): undefined => setPlace(undefined)
+
+  function show(event: { currentTarget: HTMLElement }): void {
+    const { left, top, bottom } = event.currentTarget.getBoundingClientRect()
+    const maxLeft = document.documentElement.clientWidth - TIP_WIDTH - MARGIN
+    setPlace({
+      left: `${Math.max(MARGIN, Math.min(left - TIP_WIDTH / 2, maxLeft))}px`,
+      ...(bottom + 110 < innerHeight ? { top: `${bottom + 4}px` } : { bottom: `${innerHeight - top + 4}px` }),
+    })
+  }
+
+  return (
+    <>
+      <button
+        type="button"
+        class="-my-1 inline-grid size-6 shrink-0 place-items-center rounded-full text-muted hover:text-ink"
+        aria-label={`About ${def().label}`}
+        aria-describedby={place() && tipId}
+        aria-haspopup={def().details && 'dialog'}
+        onMouseEnter={show}
+        onMouseLeave={hide}
+        onFocus={show}
+        onBlur={hide}
+        onKeyDown={(event) => event.key === 'Escape' && hide()}
+        onClick={(event) => (def().details ? setExplaining(true) : show(event))}
+      >
+        <InfoIcon size={13} />
+      </button>
+      <Show when={!explaining() && place()}>
+        <span
+          id={tipId}
+          role="tooltip"
+          class="pointer-events-none fixed z-30 w-64 rounded-lg bg-ink px-3 py-2 text-left text-caption font-normal whitespace-normal text-surface shadow-lg"
+          style={place()}
+        >
+          {def().summary}
+          {def().details && ' Select for more.'}
+        </span>
+      </Show>
+      <Show when={explaining() && def().details}>
+        {(details) => (
+          <Modal title={def().label} onClose={() => setExplaining(false)}>
+            <Explanation details={details()} />
+          </Modal>
+        )}
+      </Show>
+    </>
+  )
+}
+
+export function MetricLabel(props: { metric: MetricId }): JSX.Element {
+  return (
+    <span class="inline-flex items-center whitespace-nowrap">
+      {METRIC_DEFS[props.metric].label}
+      <Info metric={props.metric} />
+    </span>
+  )
+}

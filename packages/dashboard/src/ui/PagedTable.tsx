@@ -1,0 +1,76 @@
+import ChevronLeft from 'lucide-solid/icons/chevron-left'
+import ChevronRight from 'lucide-solid/icons/chevron-right'
+import { For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../context'
+import { formatCount, plural } from '../lib/format'
+
+interface PagedTableProps<Row> {
+  /** What a row is, in the singular. */
+  noun: string
+  rows: readonly Row[]
+  pageSize: number
+  head: JSX.Element
+  children: (row: Row) => JSX.Element
+  /** Classes of the table, such as the width below which it scrolls. */
+  class?: string
+  bodyRef?: (element: HTMLElement) => void
+}
+
+/** The page is `page` in the URL. */
+export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
+  const { location } = useDashboard()
+  const pages = (): number => Math.max(1, Math.ceil(props.rows.length / props.pageSize))
+  const page = (): number => Math.min(Math.max(1, parseInt(location.param('page')) || 1), pages())
+  const start = (): number => (page() - 1) * props.pageSize
+  const end = (): number => Math.min(start() + props.pageSize, props.rows.length)
+  const turn = (by: number): void => location.update({ page: page() + by > 1 ? String(page() + by) : '' })
+
+  return (
+    <div class="card">
+      <div
+        role="region"
+        aria-label={`Table of ${props.noun}s`}
+        tabIndex={0}
+        class="relative overflow-x-auto rounded-t-xl"
+      >
+        <table class={`data-table ${props.class ?? ''}`}>
+          <thead>
+            <tr>{props.head}</tr>
+          </thead>
+          <tbody ref={props.bodyRef}>
+            <For each={props.rows.slice(start(), end())}>{(row) => props.children(row)}</For>
+          </tbody>
+        </table>
+      </div>
+      <Show
+        when={props.rows.length > 0}
+        fallback={<p class="border-t py-12 text-center text-muted">No {props.noun} matches these filters.</p>}
+      >
+        <div class="flex h-12 items-center gap-2 border-t px-4">
+          <span class="mr-auto text-caption text-muted tabular-nums">
+            {pages() > 1 && `${formatCount(start() + 1)}–${formatCount(end())} of `}
+            {plural(props.rows.length, props.noun)}
+          </span>
+          <Show when={pages() > 1}>
+            <button
+              class="button button-icon"
+              aria-label="Previous page"
+              disabled={page() === 1}
+              onClick={[turn, -1]}
+            >
+              <ChevronLeft size={16} />
+            </button>
+            <button
+              class="button button-icon"
+              aria-label="Next page"
+              disabled={page() === pages()}
+              onClick={[turn, 1]}
+            >
+              <ChevronRight size={16} />
+            </button>
+          </Show>
+        </div>
+      </Show>
+    </div>
+  )
+}

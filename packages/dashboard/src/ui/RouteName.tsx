@@ -1,0 +1,43 @@
+import { For, type JSX } from 'solid-js'
+import { splitKey } from '../lib/route-stats'
+import { Badge, type Tone } from './Badge'
+
+const METHOD_TONES: Record<string, Tone> = {
+  GET: 'info',
+  POST: 'good',
+  PUT: 'warn',
+  PATCH: 'accent',
+  DELETE: 'bad',
+}
+
+export function MethodBadge(props: { method: string }): JSX.Element {
+  return (
+    <Badge tone={METHOD_TONES[props.method]} class="min-w-14 shrink-0 justify-center font-mono">
+      {props.method}
+    </Badge>
+  )
+}
+
+/** A path with its parameters picked out. It wraps at slashes. */
+export function Path(props: { path: string }): JSX.Element {
+  return (
+    <span class="code min-w-0 wrap-anywhere">
+      <For each={props.path.split(/(?=\/)/)}>
+        {(segment) => (
+          <>
+            <span classList={{ 'text-accent': /^\/[:*]/.test(segment) }}>{segment}</span>
+            <wbr />
+          </>
+        )}
+      </For>
+    </span>
+  )
+}
+
+export function RouteName(props: { routeKey: string }): JSX.Element {
+  return (
+    <span class="flex min-w-0 items-center gap-2.5">
+      <MethodBadge method={splitKey(props.routeKey).method} /> <Path path={splitKey(props.routeKey).path} />
+    </span>
+  )
+}

@@ -1,0 +1,54 @@
+import { spawnSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+export const root = fileURLToPath(new URL('..', import.meta.url))
+
+/**
+ * Runs a command line at the root and says whether it succeeded. Its output goes to standard error
+ * when `aside` is set, which leaves standard output to `npm pack`.
+ * @param {string} command
+ * @param {{ aside?: boolean, env?: Record<string, string> }} [options]
+ */
+export function succeeds(command, { aside = false, env = {} } = {}) {
+  const stdio = /** @type {const} */ (['inherit', aside ? 2 : 'inherit', 'inherit'])
+  return (
+    spawnSync(command, { cwd: root, shell: true, stdio: [...stdio], env: { ...process.env, ...env } })
+      .status === 0
+  )
+}
+
+/** @type {(...args: Parameters<typeof succeeds>) => void} */
+export function run(command, options) {
+  if (succeeds(command, options)) return
+  console.error(`Failed: ${command}`)
+  process.exit(1)
+}
+
+/** Installs the dependencies, unless they already match the lock file. */
+export function install() {
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)
+  if (major < 20 || (major === 20 && minor < 19)) {
+    console.error(`Kickscope needs Node 20.19 or later; this is ${process.version}.`)
+    process.exit(1)
+  }
+  const stamp = join(root, 'node_modules', '.kickscope-lock')
+  const lock = createHash('sha256')
+    .update(readFileSync(join(root, 'package-lock.json')))
+    .digest('hex')
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return
+  console.error('Installing dependencies…')
+  // The flags undo what an outer `npm pack --dry-run` or NODE_ENV=production would pass down.
+  run('npm ci --include=dev --ignore-scripts --no-dry-run --no-audit --no-fund', { aside: true })
+  writeFileSync(stamp, lock)
+}
+
+export function build() {
+  install()
+  console.error('Building…')
+  const options = { aside: true, env: { NODE_ENV: 'production' } }
+  run('vite build packages/dashboard --logLevel warn', options)
+  run('tsdown --logLevel warn', options)
+}
