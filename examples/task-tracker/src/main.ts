@@ -1,0 +1,32 @@
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { awilixSource, DevToolsAdapter } from 'kickscope'
+import { createApp } from './app'
+import { createAppContainer } from './container'
+import { generateTraffic } from './traffic'
+
+const container = createAppContainer()
+const devtools = DevToolsAdapter({ enabled: true, exposeConfig: true }).use(awilixSource(container))
+const app = createApp(container)
+devtools.attach(app)
+
+const stopping = new AbortController()
+const server = createServer(app)
+
+server.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EADDRINUSE' || process.env.PORT) throw error
+  console.log('Port 3000 is taken, so the demo uses a free one. Set PORT to choose.')
+  server.listen(0, '127.0.0.1')
+})
+
+server.listen(Number(process.env.PORT || 3000), '127.0.0.1', () => {
+  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`
+  if (process.env.DEMO_TRAFFIC !== 'off') generateTraffic(origin, stopping.signal)
+})
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.once(signal, () => {
+    stopping.abort()
+    server.close()
+  })
+}

@@ -1,0 +1,18 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Cradle } from '../container'
+import type { Task } from '../model'
+
+/** Stands in for a third party that is often down: the demo's flaky route. */
+export class CalendarClient {
+  private readonly failureRate: number
+
+  constructor({ config }: Cradle) {
+    this.failureRate = config.calendarFailureRate
+  }
+
+  async schedule(task: Task): Promise<{ eventId: string }> {
+    await sleep(20 + Math.random() * 40)
+    if (Math.random() < this.failureRate) throw new Error('The calendar service did not answer')
+    return { eventId: `task-${task.id}` }
+  }
+}
