@@ -26,6 +26,8 @@ export default defineConfig(
     ignores: tests,
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  // Solid's compiler assigns the variable that `ref={…}` names.
+  { files: ['**/*.tsx'], rules: { 'no-unassigned-vars': 'off' } },
   forbidImports(
     ['packages/devtools-kit/src/**'],
     '^(node:|@kickscope/)',

@@ -10,17 +10,20 @@ interface ModalProps {
   onClose?: () => void
 }
 
-/** A native dialog, which traps focus and hands it back. */
+/** A native dialog, which traps the focus. */
 export function Modal(props: ParentProps<ModalProps>): JSX.Element {
   const titleId = createUniqueId()
   let dialog!: HTMLDialogElement
   let pressedOutside = false
   let removed = false
+  const opener = document.activeElement as HTMLElement | null
 
   onMount(() => dialog.showModal())
   onCleanup(() => {
     removed = true
     dialog.close()
+    // The portal is gone by now, so the browser no longer does this.
+    opener?.focus({ preventScroll: true })
   })
 
   return (

@@ -1,6 +1,7 @@
 import { METHODS, type IncomingMessage, type ServerResponse } from 'node:http'
 import { performance } from 'node:perf_hooks'
 import type { Log } from '../log'
+import { peek } from '../util/peek'
 import type { Traffic } from './traffic'
 
 /**
@@ -54,9 +55,10 @@ export function createTracker({ traffic, log }: { traffic: Traffic; log: Log }):
       try {
         const now = performance.now()
         const ms = now - start
-        const ended = res.writableEnded
+        // What `writableEnded` returns, less the getter.
+        const ended = peek(res, 'finished')
         const streaming = (!ended || ms > LONG_RESPONSE_MS) && isEventStream(res)
-        const status = ended ? res.statusCode : statusWhenCut(req, res, streaming)
+        const status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, streaming)
         const key = nameRoute(subject) ?? routeKey(boundedMethod(req.method), '<unmatched>')
         traffic.record(key, status, ms, streaming, now)
       } catch (error) {

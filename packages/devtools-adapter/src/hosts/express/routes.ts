@@ -1,6 +1,7 @@
 import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
 import { boundedMethod, routeKey } from '../../collectors/track-request'
 import { memoByObject } from '../../util/lazy'
+import { peek } from '../../util/peek'
 import { functionName } from '../../util/values'
 import { controllerName } from '../controller-name'
 import { pathnameOf } from '../paths'
@@ -98,11 +99,11 @@ export function createExpressRoutes(app: App): ExpressRoutes {
     },
 
     nameRoute(req, outerBase = '') {
-      const { route } = req
+      const route = peek(req, 'route')
       if (!route?.stack) return undefined
-      const method = req.method ?? ''
+      const method = peek(req, 'method') ?? ''
       // Together these are the URL as rewritten by the app, wherever in the routers the request ended.
-      const url = ((req.baseUrl ?? '') + req.url).slice(outerBase.length)
+      const url = ((peek(req, 'baseUrl') ?? '') + peek(req, 'url')).slice(outerBase.length)
       const placement = (tree && findPlacement(tree, route, url)) ?? placeSlowly(req, route, url)
       return placement ? keyOf(placement, method) : unlistedKey(route, method)
     },

@@ -1,0 +1,31 @@
+import { findChromium, findProgram } from './programs.mjs'
+import { build, succeeds } from './run.mjs'
+
+/** @type {{ name: string, find(): string | undefined, apt: string, brew?: string, ownInstall?: string }[]} */
+const PROGRAMS = [
+  { name: 'Chromium', find: findChromium, apt: 'chromium', ownInstall: 'npx playwright install chromium' },
+  { name: 'nginx', find: () => findProgram('nginx'), apt: 'nginx-light', brew: 'nginx' },
+]
+
+/** @param {(typeof PROGRAMS)[number]} program */
+function provide({ find, apt, ownInstall }) {
+  if (!find() && ownInstall) succeeds(ownInstall)
+  // Only as root, as in a container: asking for a password is not a test run's business.
+  if (!find() && process.getuid?.() === 0 && findProgram('apt-get')) {
+    succeeds(`apt-get update -qq && apt-get install -y -qq ${apt}`, {
+      env: { DEBIAN_FRONTEND: 'noninteractive' },
+    })
+  }
+  return find() !== undefined
+}
+
+build()
+const missing = PROGRAMS.filter((program) => !provide(program))
+const passed = ['vitest run', 'playwright test'].map((command) => succeeds(command)).every(Boolean)
+
+for (const { name, apt, brew, ownInstall } of missing) {
+  const command =
+    process.platform === 'linux' ? `sudo apt-get install ${apt}` : (ownInstall ?? `brew install ${brew}`)
+  console.error(`${name} is missing, so its tests were skipped. To get it: ${command}`)
+}
+process.exit(passed && (missing.length === 0 || process.env.CI !== 'true') ? 0 : 1)

@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    include: ['packages/**/*.test.ts'],
+    setupFiles: ['packages/devtools-adapter/test/setup.ts'],
+    testTimeout: 30_000,
+    hookTimeout: 30_000,
+    unstubEnvs: true,
+    expect: { poll: { timeout: 10_000 } },
+  },
+})
