@@ -7,8 +7,10 @@ import { resolveSettings, type DevToolsOptions } from './options'
 import { isSource } from './sources/registry'
 import type { ReactiveRefs } from './state/reactive-state'
 import { describeValue } from './util/values'
+import { createKickJsHooks, type KickJsHooks } from './hosts/kickjs'
+import { fromKickAdapter } from './hosts/kickjs/adapters'
 
-export interface DevTools extends ReactiveRefs {
+export interface DevTools extends ReactiveRefs, KickJsHooks {
   readonly name: 'DevToolsAdapter'
   /** Serves the dashboard from an app and counts its requests. */
   attach(app: object): DevTools
@@ -26,11 +28,12 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const devtools: DevTools = {
     name: ADAPTER_NAME,
     ...core.refs,
+    ...createKickJsHooks(settings.enabled ? attachments : undefined),
 
     attach(app) {
       if (!settings.enabled) return devtools
-      const host = findHost(app)
-      attachments.add(app, (context) => host.attach(app as never, context))
+      const { host, target } = findHost(app)
+      attachments.add(target, (context) => host.attach(target as never, context))
       return devtools
     },
 
@@ -41,7 +44,7 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
           `Kickscope: use() takes sources, each an object with a name, such as awilixSource(container); got ${describeValue(source)}.`,
         )
       }
-      for (const source of sources) core.sources.add(source)
+      for (const source of sources) core.sources.add(fromKickAdapter(source))
       return devtools
     },
 

@@ -9,10 +9,14 @@ import { createServers, serverOf } from './server/servers'
 import { createStreams } from './stream/streams'
 import type { Dispose } from './util/dispose'
 
+const MAX_REPORTED_CHANGES = 1000
+
 /** The apps that one core is connected to. */
 export interface Attachments {
   /** Does nothing for an app that is attached already. */
   add(app: unknown, connect: (context: HostContext) => Host): void
+  /** Prints the dashboard's address on this server, unless one has been printed. */
+  announce(server: Server): void
   /** Detaches from all, and ends every response of ours. */
   clear(): void
 }
@@ -26,12 +30,14 @@ export function createAttachments(core: Core): Attachments {
   const tracked = new WeakSet<IncomingMessage>()
   /** Set until the address has been printed. */
   let stopWatching: Dispose | undefined
+  let printed = ''
 
   function announce(server: Server | undefined, isOurs: (server: Server) => boolean): void {
     try {
       const line = server && isOurs(server) && dashboardLine(server, core)
       if (!line) return
-      log.info(line)
+      // A hot reload attaches again, at the same address.
+      if (line !== printed) log.info((printed = line))
     } catch (error) {
       log.failure("The dashboard's address could not be printed", error)
     }
@@ -41,7 +47,13 @@ export function createAttachments(core: Core): Attachments {
 
   const context: HostContext = {
     log,
+    settings: core.settings,
     addSource: core.sources.add,
+    reportChanges(changes) {
+      for (const change of changes) {
+        if (core.reportedChanges.size < MAX_REPORTED_CHANGES) core.reportedChanges.set(change.token, change)
+      }
+    },
     serve(req, res) {
       if (stopWatching) announce(serverOf(req), () => true)
       return serve(req, res)
@@ -64,6 +76,10 @@ export function createAttachments(core: Core): Attachments {
       stopWatching ??= watchListening((server) =>
         announce(server, () => [...hosts.values()].some((host) => host.isServedBy(server))),
       )
+    },
+
+    announce(server) {
+      if (stopWatching) announce(server, () => true)
     },
 
     clear() {

@@ -9,6 +9,11 @@ import { createPulse } from './state/pulse'
 import { createReactiveState, type ReactiveRefs } from './state/reactive-state'
 import { lazy } from './util/lazy'
 import { findProject, type Project } from './util/project'
+import { collectContainer, type ContainerReading } from './collectors/container'
+import { collectQueues, QUEUES_REUSE_MS } from './collectors/queues'
+import { collectWs } from './collectors/ws'
+import { shared } from './util/async'
+import type { ContainerChange, QueuesResponse, WsResponse } from '@kickscope/kit/protocol'
 
 /** Everything that one adapter knows. Endpoints and streams only read it. */
 export interface Core {
@@ -17,6 +22,14 @@ export interface Core {
   traffic: Traffic
   health: Health
   refs: ReactiveRefs
+  /** What sources answer. Callers at the same moment share one round of questions. */
+  read: {
+    container(): Promise<ContainerReading>
+    ws(): Promise<WsResponse | undefined>
+    queues(): Promise<QueuesResponse>
+  }
+  /** Events that containers have reported and no stream has taken yet: the latest per token. */
+  reportedChanges: Map<string, ContainerChange>
   sources: SourceRegistry
   /** By the app they were attached to. */
   hosts: Map<unknown, Host>
@@ -47,6 +60,12 @@ export function createCore(settings: Settings): Core {
     traffic,
     health,
     refs: state.refs,
+    read: {
+      container: shared(() => collectContainer(sources)),
+      ws: shared(() => collectWs(sources)),
+      queues: shared(() => collectQueues(sources), QUEUES_REUSE_MS),
+    },
+    reportedChanges: new Map(),
     sources,
     hosts: new Map(),
     project,

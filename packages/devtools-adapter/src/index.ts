@@ -1,5 +1,16 @@
 export { DevToolsAdapter, type DevTools } from './adapter'
 export type { DevToolsOptions } from './options'
 export { awilixSource } from './sources/awilix'
+export { bullmqSource } from './sources/bullmq'
+export { inversifySource } from './sources/inversify'
+export { tsyringeSource } from './sources/tsyringe'
+export { socketIoSource } from './sources/websocket/socket-io'
+export { wsSource } from './sources/websocket/ws'
 export { computed, ref, watch, type ReadonlyRef, type Ref } from './state/refs'
-export type { IntrospectionSnapshot, Registration, Source } from '@kickscope/kit/protocol'
+export type {
+  IntrospectionSnapshot,
+  QueueStats,
+  Registration,
+  Source,
+  WsStats,
+} from '@kickscope/kit/protocol'

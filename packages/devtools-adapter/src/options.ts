@@ -42,11 +42,15 @@ export interface DevToolsOptions {
   /** Sources, as `use()` takes them. */
   adapters?: readonly Source[]
   runtime?: RuntimeOptions
+  /** For a bare `node:http` server: the pattern, such as `/users/:id`, of a request that has ended. */
+  routeName?: (req: IncomingMessage) => string | undefined
+  /** For NestJS: lists the framework's own providers too. Default: false. */
+  nestInternals?: boolean
   /** `false` is silent. Default: `console`. */
   logger?: Logger | false
 }
 
-type WithoutDefault = 'onErrorRateExceeded' | 'authorize' | 'secret'
+type WithoutDefault = 'onErrorRateExceeded' | 'authorize' | 'secret' | 'routeName'
 
 /** An undefined `secret` stands for a generated token. */
 export type Settings = Required<Omit<DevToolsOptions, WithoutDefault | 'runtime'>> &
@@ -89,6 +93,8 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   authorize: FUNCTION,
   adapters: ['an array of sources, each an object with a name', listOf(isSource)],
   runtime: ['an object with enabled, intervalMs or bufferSize', isPlain],
+  routeName: FUNCTION,
+  nestInternals: BOOLEAN,
   logger: [
     'false, or an object with warn() and either info() or log()',
     (value) => value === false || hasMethods(value, 'warn', 'info') || hasMethods(value, 'warn', 'log'),
@@ -158,6 +164,8 @@ export function resolveSettings(options: DevToolsOptions): Settings {
       intervalMs: options.runtime?.intervalMs ?? 1000,
       bufferSize: options.runtime?.bufferSize ?? 300,
     },
+    routeName: options.routeName,
+    nestInternals: options.nestInternals ?? false,
     logger: options.logger ?? console,
   }
 }

@@ -1,4 +1,4 @@
-import type { IntrospectionSnapshot } from './wire/integrations'
+import type { IntrospectionSnapshot, QueueStats, WsStats } from './wire/integrations'
 import type { Registration } from './wire/structure'
 
 export type Awaitable<T> = T | PromiseLike<T>
@@ -15,7 +15,10 @@ export interface Source {
   name: string
   /** Starts watching, and returns the function that undoes it. Never called while Kickscope is disabled. */
   observe?(): (() => void) | void
-  introspect?(): Awaitable<IntrospectionSnapshot>
+  introspect?(): Awaitable<Partial<IntrospectionSnapshot>>
   onHealthCheck?(): Awaitable<HealthCheckResult>
   registrations?(): Awaitable<readonly Registration[]>
+  wsStats?(): Awaitable<WsStats>
+  /** Called only while someone is looking. */
+  queueStats?(): Awaitable<readonly QueueStats[]>
 }

@@ -13,6 +13,9 @@ export function collectMeta(core: Core): MetaResponse {
     routes: true,
     metrics: true,
     container: core.sources.has('registrations'),
+    ws: core.sources.has('wsStats'),
+    queues: core.sources.has('queueStats'),
+    topology: true,
     config: core.settings.exposeConfig,
   }
   return {

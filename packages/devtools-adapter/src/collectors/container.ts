@@ -5,21 +5,29 @@ import type {
   Registration,
   SourceError,
 } from '@kickscope/kit/protocol'
-import type { SourceRegistry } from '../sources/registry'
+import { errorOf, type SourceRegistry } from '../sources/registry'
 import { createNamer } from '../util/values'
 import { readRegistrations } from './read-registrations'
 
+export interface ContainerReading {
+  body: ContainerResponse
+  /** By the source's name. */
+  bySource: Map<string, Registration[]>
+}
+
 /** All sources' registrations. A token that is taken gets a number, also in its own source's dependencies. */
-export async function collectContainer(sources: SourceRegistry): Promise<ContainerResponse> {
+export async function collectContainer(sources: SourceRegistry): Promise<ContainerReading> {
   const registrations: Registration[] = []
   const errors: SourceError[] = []
+  const bySource: ContainerReading['bySource'] = new Map()
   const uniqueToken = createNamer()
 
   for (const answer of await sources.ask('registrations', readRegistrations)) {
     if (!answer.ok) {
-      errors.push({ name: answer.name, kind: answer.kind, message: answer.message })
+      errors.push(errorOf(answer))
       continue
     }
+    bySource.set(answer.name, answer.value)
     const renamed = new Map<string, string>()
     for (const registration of answer.value) {
       const token = uniqueToken(registration.token)
@@ -31,7 +39,10 @@ export async function collectContainer(sources: SourceRegistry): Promise<Contain
       registrations.push(registration)
     }
   }
-  return { registrations, count: registrations.length, ...(errors.length > 0 && { errors }) }
+  return {
+    body: { registrations, count: registrations.length, ...(errors.length > 0 && { errors }) },
+    bySource,
+  }
 }
 
 /** A dependency that is not registered has no node, and so no edge. */

@@ -37,6 +37,7 @@ function readRegistration(value: unknown, index: number): Registration {
     lastResolvedAt: finite(value.lastResolvedAt),
     resolveDurationMs: finite(value.resolveDurationMs),
     postConstructStatus: STATUSES.includes(status) ? (status as PostConstructStatus) : undefined,
+    postConstructMs: finite(value.postConstructMs),
     module: typeof value.module === 'string' ? value.module : undefined,
     source: readLocation(value.source),
   }

@@ -2,7 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Awaitable, Endpoints, HealthResponse } from '@kickscope/kit/protocol'
 import { collectMeta, collectRoutes } from '../collectors/app'
 import { collectConfig } from '../collectors/config'
-import { collectContainer, toGraph } from '../collectors/container'
+import { toGraph } from '../collectors/container'
+import { collectTopology } from '../collectors/topology'
 import type { Core } from '../core'
 import type { Streams } from '../stream/streams'
 import { Refusal, sendJson } from './respond'
@@ -24,10 +25,22 @@ export interface Endpoint {
 const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[Path]> } = {
   '/meta': collectMeta,
   '/routes': collectRoutes,
-  '/container': ({ sources }) => collectContainer(sources),
-  '/graph': async ({ sources }) => toGraph((await collectContainer(sources)).registrations),
+  '/container': async ({ read }) => (await read.container()).body,
+  '/graph': async ({ read }) => toGraph((await read.container()).body.registrations),
   '/health': ({ health }) => health.report(),
   '/timeline': ({ traffic }) => traffic.timeline.since(-1),
+
+  '/queues': ({ read }) => read.queues(),
+  '/topology': collectTopology,
+
+  '/ws': async ({ read }) => {
+    const stats = await read.ws()
+    if (stats) return stats
+    throw new Refusal(
+      404,
+      'There is no WebSocket source. Add one with devtools.use(wsSource(wss)) or socketIoSource(io).',
+    )
+  },
 
   '/metrics': ({ traffic }) => {
     const { requestCount, errorCount, clientErrorCount, ...rest } = traffic.counters()
@@ -42,7 +55,7 @@ const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[
   },
 
   '/state': async (core) => ({
-    container: (await collectContainer(core.sources)).count,
+    container: (await core.read.container()).body.count,
     routes: collectRoutes(core).routes.length,
     reactive: core.traffic.counters(),
     routeLatency: core.traffic.routeLatency(),

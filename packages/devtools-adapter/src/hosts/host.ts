@@ -1,15 +1,19 @@
 import type { Server } from 'node:net'
-import type { RoutesResponse } from '@kickscope/kit/protocol'
+import type { ContainerChange, Contributor, RoutesResponse } from '@kickscope/kit/protocol'
 import type { TrackRequest } from '../collectors/track-request'
 import type { Serve } from '../endpoints/handler'
 import type { Log } from '../log'
 import type { SourceRegistry } from '../sources/registry'
+import type { Settings } from '../options'
 
 /** What a host is given. It offers each request to `serve` ahead of the app, and tracks those not taken. */
 export interface HostContext {
   serve: Serve
   track: TrackRequest
   addSource: SourceRegistry['add']
+  /** For a container that reports its own changes. */
+  reportChanges(changes: ContainerChange[]): void
+  settings: Pick<Settings, 'routeName' | 'nestInternals'>
   log: Log
 }
 
@@ -20,6 +24,7 @@ export interface Host {
   routes(): RoutesResponse
   /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */
   isServedBy(server: Server): boolean
+  contributors?(): Contributor[]
   detach(): void
 }
 

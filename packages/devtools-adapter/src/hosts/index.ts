@@ -1,12 +1,23 @@
+import { requestListeners } from '../server/announce'
 import { describeValue } from '../util/values'
 import { expressHost } from './express'
+import { fastifyHost } from './fastify'
+import { honoHost } from './hono'
 import type { HostDefinition } from './host'
+import { koaHost } from './koa'
+import { nestHost } from './nestjs'
+import { isHttpServer, nodeHttpHost } from './node-http'
 
-const HOSTS: HostDefinition[] = [expressHost]
+/** NestJS is first, since its app passes property reads on to the platform below it. */
+const HOSTS: HostDefinition[] = [nestHost, expressHost, fastifyHost, koaHost, honoHost, nodeHttpHost]
 
-export function findHost(app: unknown): HostDefinition {
-  const host = HOSTS.find((candidate) => candidate.recognizes(app))
-  if (host) return host
-  const labels = HOSTS.map(({ label }) => label).join(', ')
-  throw new TypeError(`Kickscope: attach() takes one of: ${labels}. It got ${describeValue(app)}.`)
+export function findHost(app: unknown): { host: HostDefinition; target: unknown } {
+  // The server of an Express app stands for the app, which knows the routes.
+  const target = (isHttpServer(app) && requestListeners(app).find(expressHost.recognizes)) || app
+  const host = HOSTS.find((candidate) => candidate.recognizes(target))
+  if (host) return { host, target }
+  throw new TypeError(
+    `Kickscope: attach() takes one of: ${HOSTS.map(({ label }) => label).join(', ')}. It got ${describeValue(app)}. ` +
+      'In KickJS, pass the adapter to bootstrap({ adapters }) instead.',
+  )
 }

@@ -1,15 +1,19 @@
 interface Node {
-  entries: { order: number; name: string }[]
+  entries: { order: number; name: string; exact: boolean }[]
   children: Map<string, Node>
 }
 
 /** Which middleware runs for every request to a route, judged by their path patterns. */
 export interface MiddlewareIndex {
-  /** `order` is the place in the app; one middleware under several prefixes repeats it. */
-  add(prefix: string, name: string, order: number): void
+  /**
+   * `order` is the place in the app; one middleware under several prefixes repeats it. With `exact`,
+   * paths below the prefix are covered only if it ends in a wildcard.
+   */
+  add(prefix: string, name: string, order: number, exact?: boolean): void
   covering(path: string): string[]
 }
 
+const TRAILING_WILDCARD = /\{?\/?\{?\*\w*\}?$|\(\.\*\)$/
 const ANY_SEGMENT = ':'
 const createNode = (): Node => ({ entries: [], children: new Map() })
 const segmentsOf = (path: string): string[] => path.toLowerCase().split('/').filter(Boolean)
@@ -18,26 +22,28 @@ const segmentsOf = (path: string): string[] => path.toLowerCase().split('/').fil
 export function createMiddlewareIndex(): MiddlewareIndex {
   const root = createNode()
   return {
-    add(prefix, name, order) {
+    add(prefix, name, order, exact = false) {
+      const stem = prefix.replace(TRAILING_WILDCARD, '')
       let node = root
-      for (const segment of segmentsOf(prefix.replace(/\{?\/?\{?\*\w*\}?$/, ''))) {
+      for (const segment of segmentsOf(stem)) {
         const key = /^:\w+$/.test(segment) ? ANY_SEGMENT : segment
         const child = node.children.get(key) ?? createNode()
         node.children.set(key, child)
         node = child
       }
-      node.entries.push({ order, name })
+      node.entries.push({ order, name, exact: exact && stem === prefix })
     },
 
     covering(path) {
       let level = [root]
-      const found = [...root.entries]
+      const found: Node['entries'] = []
       for (const segment of segmentsOf(path)) {
+        for (const node of level) found.push(...node.entries.filter(({ exact }) => !exact))
         level = level.flatMap(({ children }) =>
           [children.get(segment) ?? [], children.get(ANY_SEGMENT) ?? []].flat(),
         )
-        for (const node of level) found.push(...node.entries)
       }
+      for (const node of level) found.push(...node.entries)
       const inOrder = found.sort((a, b) => a.order - b.order)
       return [...new Map(inOrder.map(({ order, name }) => [order, name])).values()]
     },

@@ -4,7 +4,7 @@ import { isLoopback } from '../access/locality'
 import type { Core } from '../core'
 import { closureVariables } from '../util/closures'
 import type { Dispose } from '../util/dispose'
-import { isObject } from '../util/values'
+import { isObject, textOf } from '../util/values'
 
 const LISTEN_CHANNEL = 'tracing:net.server.listen:asyncEnd'
 
@@ -23,14 +23,15 @@ export function dashboardLine(server: Server, { settings, token }: Core): string
   return `Dashboard: ${scheme}://${host}:${address.port}${settings.basePath}${query}`
 }
 
-/** A server's request listeners, with those that Socket.IO's engine moves into a closure of its own. */
-export function requestListeners(server: Server): unknown[] {
-  return server.listeners('request').flatMap((listener) => {
-    if (!String(listener).includes('listeners')) return listener
-    const { listeners } = closureVariables(listener, 'listeners')
-    return Array.isArray(listeners) ? (listeners as unknown[]) : listener
-  })
+/** Socket.IO and its engine each replace a server's listeners with one that holds them in a closure. */
+function unwrapListener(listener: unknown): unknown[] {
+  const name = /\b(listeners|evs)\[i\]/.exec(textOf(listener))?.[1]
+  const inner = name && closureVariables(listener, name)[name]
+  return Array.isArray(inner) ? inner.flatMap(unwrapListener) : [listener]
 }
+
+export const requestListeners = (server: Server): unknown[] =>
+  server.listeners('request').flatMap(unwrapListener)
 
 /** Calls back for each server of this process that is listening, or starts to. */
 export function watchListening(onListening: (server: Server) => void): Dispose {

@@ -1,4 +1,4 @@
-import type { Source } from '@kickscope/kit/protocol'
+import type { Source, SourceError } from '@kickscope/kit/protocol'
 import { ADAPTER_NAME } from '../collectors/health'
 import type { Log } from '../log'
 import { attempt, type Outcome } from '../util/async'
@@ -29,6 +29,8 @@ export interface SourceRegistry {
   start(): void
   stop(): void
 }
+
+export const errorOf = ({ name, kind, message }: SourceError): SourceError => ({ name, kind, message })
 
 export function isSource(value: unknown): value is Source {
   return typeof value === 'object' && isObject(value) && typeof value.name === 'string' && value.name !== ''

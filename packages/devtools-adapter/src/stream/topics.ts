@@ -1,6 +1,7 @@
 import type { ContainerResponse, RouteInfo, StreamFrame } from '@kickscope/kit/protocol'
 import { collectMeta, collectRoutes } from '../collectors/app'
-import { collectContainer, diffRegistrations } from '../collectors/container'
+import { diffRegistrations } from '../collectors/container'
+import { collectTopology } from '../collectors/topology'
 import type { Core } from '../core'
 import { whenChanged, type Topic } from './topic-feed'
 
@@ -69,15 +70,21 @@ function routesTopic(core: Core): Topic {
   }
 }
 
-function containerTopic({ sources }: Core): Topic {
+function containerTopic({ read, reportedChanges }: Core): Topic {
+  reportedChanges.clear()
   let before: ContainerResponse | undefined
   return {
     slow: true,
     async next() {
       const previous = before
-      const now = (before = await collectContainer(sources))
+      const now = (before = (await read.container()).body)
       if (!previous) return undefined
-      const changes = diffRegistrations(previous.registrations, now.registrations)
+      const found = diffRegistrations(previous.registrations, now.registrations)
+      const changes = [
+        ...reportedChanges.values(),
+        ...found.filter(({ token }) => !reportedChanges.has(token)),
+      ]
+      reportedChanges.clear()
       if (changes.length === 0 && JSON.stringify(previous.errors) === JSON.stringify(now.errors))
         return undefined
       return {
@@ -99,4 +106,11 @@ export const TOPICS: ((core: Core) => Topic)[] = [
   containerTopic,
   (core) => whenChanged(() => ({ type: 'meta', meta: collectMeta(core) })),
   (core) => whenChanged(async () => ({ type: 'health', health: await core.health.report() })),
+  ({ read }) => whenChanged(() => read.ws().then((ws) => ws && { type: 'ws', ws })),
+  ({ read }) => whenChanged(async () => ({ type: 'queues', queues: await read.queues() })),
+  (core) =>
+    whenChanged(async () => {
+      const { diTokens, timestamp, ...topology } = await collectTopology(core)
+      return { type: 'topology', topology }
+    }),
 ]

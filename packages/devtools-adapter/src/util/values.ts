@@ -45,3 +45,16 @@ export function createNamer(): (name: string) => string {
 export function finite(value: unknown): number | undefined {
   return typeof value === 'number' && Number.isFinite(value) ? value : undefined
 }
+
+/** A DI token as text: a class's name, a string, or `Symbol(name)`. */
+export const tokenName = (token: unknown): string =>
+  typeof token === 'function' ? functionName(token) : String(token)
+
+export const textOf = (fn: unknown): string =>
+  typeof fn === 'function' ? Function.prototype.toString.call(fn) : ''
+
+/** The value of a private symbol-keyed property, found by the symbol's description. */
+export function bySymbol(object: object, description: string): unknown {
+  const key = Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description)
+  return key && Reflect.get(object, key)
+}

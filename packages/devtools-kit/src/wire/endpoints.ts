@@ -1,11 +1,12 @@
 import type { ContainerResponse, GraphResponse, RoutesResponse } from './structure'
 import type { HealthResponse, MetricsResponse, StateResponse, TimelineResponse } from './traffic'
+import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
 
 /** What an app has to show. Later versions add names, so ignore those you don't know. */
-export type Capability = 'routes' | 'metrics' | 'container' | 'config'
+export type Capability = 'routes' | 'metrics' | 'container' | 'config' | 'ws' | 'queues' | 'topology'
 
 export interface MetaResponse {
   protocolVersion: number
@@ -36,4 +37,7 @@ export interface Endpoints {
   '/health': HealthResponse
   '/state': StateResponse
   '/config': ConfigResponse
+  '/ws': WsResponse
+  '/queues': QueuesResponse
+  '/topology': TopologyResponse
 }

@@ -1,5 +1,6 @@
 import type { MetaResponse } from './endpoints'
 import type { Counters, HealthResponse, LatencySummary, RouteLatencyMap, TimelineResponse } from './traffic'
+import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 
 export interface ContainerChange {
   token: string
@@ -17,6 +18,9 @@ export type StreamFrame =
   | ({ type: 'timeline'; full: boolean } & TimelineResponse)
   | { type: 'health'; health: HealthResponse }
   | { type: 'meta'; meta: MetaResponse }
+  | { type: 'ws'; ws: WsResponse }
+  | { type: 'queues'; queues: QueuesResponse }
+  | { type: 'topology'; topology: Omit<TopologyResponse, 'diTokens' | 'timestamp'> }
   /** `/routes` has changed. */
   | { type: 'routes'; count: number }
   /** `/container` has changed. */

@@ -36,8 +36,8 @@ export interface WsStats {
   messagesReceived: number
   messagesSent: number
   errors: number
-  /** `handlers` is the number of distinct events that the app listens for. */
-  namespaces: Record<string, { connections: number; handlers: number }>
+  /** `handlers`: how many the app has on a connection; absent until one has shown that. */
+  namespaces: Record<string, { connections: number; handlers?: number }>
   /** Room names by namespace. */
   rooms: Record<string, string[]>
   /** There are more namespaces or rooms than are listed. */

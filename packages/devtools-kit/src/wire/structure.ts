@@ -38,9 +38,11 @@ export interface Registration {
   firstResolvedAt?: number
   /** Epoch milliseconds. */
   lastResolvedAt?: number
-  /** How long the latest construction took, its dependencies included. */
+  /** How long the latest construction took, with the dependencies built for it. */
   resolveDurationMs?: number
   postConstructStatus?: PostConstructStatus
+  /** How long the start-up hook took. */
+  postConstructMs?: number
   /** The module that provides it, in containers that have modules. */
   module?: string
   source?: SourceLocation

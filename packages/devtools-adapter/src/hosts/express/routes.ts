@@ -1,6 +1,5 @@
 import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
 import { boundedMethod, routeKey } from '../../collectors/track-request'
-import { memoByObject } from '../../util/lazy'
 import { peek } from '../../util/peek'
 import { functionName } from '../../util/values'
 import { controllerName } from '../controller-name'
@@ -52,7 +51,6 @@ function unlistedKey(route: Route, method: string): string | undefined {
 
 export function createExpressRoutes(app: App): ExpressRoutes {
   const walk = createWalker(app)
-  const controllerOf = memoByObject(controllerName)
   let tree: Tree | undefined
   const freshTree = (): Tree => (tree && !tree.isStale() ? tree : (tree = walk()))
 
@@ -63,7 +61,7 @@ export function createExpressRoutes(app: App): ExpressRoutes {
       return {
         method,
         path,
-        controller: handler ? controllerOf(handler) : '',
+        controller: handler ? controllerName(handler) : '',
         handler: functionName(handler),
         middleware: [...middleware, ...handlers.map(functionName)],
       }

@@ -1,5 +1,5 @@
 import { closureVariables } from '../../util/closures'
-import { functionName, isObject } from '../../util/values'
+import { functionName, isObject, textOf } from '../../util/values'
 import { readCradleUse } from './cradle-use'
 import type { Name, Resolver } from './shapes'
 
@@ -25,7 +25,7 @@ function classicWants(parameters: unknown): Wants {
 }
 
 export function readDefinition(resolve: Resolver['resolve']): Definition {
-  const text = Function.prototype.toString.call(resolve).replace(/\s/g, '')
+  const text = textOf(resolve).replace(/\s/g, '')
   if (text === '()=>value') return { form: 'value' }
 
   if (text === 'resolve(container){returncontainer.resolve(name);}') {

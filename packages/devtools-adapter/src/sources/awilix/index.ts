@@ -1,10 +1,11 @@
 import type { Registration, Scope, Source } from '@kickscope/kit/protocol'
 import { memoByObject } from '../../util/lazy'
-import { describeValue, hasMethods } from '../../util/values'
+import { hasMethods } from '../../util/values'
 import { kindFromNames } from '../kind'
 import { readDefinition, type Definition } from './definition'
 import { isCached, type Container, type Name, type Resolver } from './shapes'
 import { watchContainer, type Watched, type Watcher } from './watcher'
+import { wrongArgument } from '../wrong-argument'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
 
@@ -63,9 +64,7 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Reg
 export function awilixSource(container: object): Source {
   // A cradle throws on any name it does not know, so ask before reading.
   if (!Object.hasOwn(Object(container) as object, 'cradle') || !hasMethods(container, 'register')) {
-    throw new TypeError(
-      `Kickscope: awilixSource() takes the result of createContainer(); got ${describeValue(container)}.`,
-    )
+    throw wrongArgument('awilixSource', 'the result of createContainer()', container)
   }
   const awilix = container as Container
   const definitionOf = memoByObject(readDefinition)

@@ -1,3 +1,5 @@
+import { bySymbol } from '../../util/values'
+
 // Holds for awilix 10 to 14.
 
 export type Name = string | symbol
@@ -19,7 +21,6 @@ export interface Container {
 
 /** Singletons are cached in the root container, which a scope knows only by a private symbol. */
 export function isCached(container: Container, name: Name): boolean {
-  const key = Object.getOwnPropertySymbols(container).find(({ description }) => description === 'familyTree')
-  const family = key ? (Reflect.get(container, key) as Container[]) : [container]
+  const family = (bySymbol(container, 'familyTree') as Container[] | undefined) ?? [container]
   return family.some(({ cache }) => cache.has(name))
 }

@@ -1,0 +1,75 @@
+import type { WsResponse, WsStats } from '@kickscope/kit/protocol'
+import { errorOf, type SourceRegistry } from '../sources/registry'
+import { describeValue, finite, isObject } from '../util/values'
+
+export const MAX_NAMESPACES = 100
+/** Over all namespaces. */
+export const MAX_ROOMS = 200
+const MAX_NAME_LENGTH = 200
+
+const COUNTERS = [
+  'totalConnections',
+  'activeConnections',
+  'messagesReceived',
+  'messagesSent',
+  'errors',
+] as const
+
+function readStats(value: unknown): WsStats {
+  for (const name of COUNTERS) {
+    const count = isObject(value) ? value[name] : undefined
+    if (finite(count) === undefined)
+      throw new Error(`wsStats() needs a number "${name}"; got ${describeValue(count)}`)
+  }
+  const stats = value as WsStats
+  const namespaces = Object.entries(stats.namespaces ?? {}).map(([path, { connections, handlers }]) => {
+    if (finite(connections) === undefined) throw new Error(`namespace "${path}" needs a number "connections"`)
+    return [path, { connections, handlers: finite(handlers) }] as const
+  })
+  const rooms = Object.entries(stats.rooms ?? {}).map(([path, names]) => [path, names.map(String)] as const)
+  return { ...stats, namespaces: Object.fromEntries(namespaces), rooms: Object.fromEntries(rooms) }
+}
+
+function merge(all: WsStats[]): WsStats {
+  const namespaces = new Map<string, WsStats['namespaces'][string]>()
+  const rooms = new Map<string, string[]>()
+  let truncated = all.some((stats) => stats.truncated)
+  let roomsLeft = MAX_ROOMS
+
+  for (const [path, { connections, handlers }] of all.flatMap((stats) => Object.entries(stats.namespaces))) {
+    const known = namespaces.get(path)
+    if (!known && namespaces.size >= MAX_NAMESPACES) truncated = true
+    else {
+      namespaces.set(path, {
+        connections: connections + (known?.connections ?? 0),
+        handlers: handlers === undefined ? known?.handlers : handlers + (known?.handlers ?? 0),
+      })
+    }
+  }
+  for (const [path, names] of all.flatMap((stats) => Object.entries(stats.rooms))) {
+    const kept = names.slice(0, roomsLeft).map((name) => name.slice(0, MAX_NAME_LENGTH))
+    truncated ||= kept.length < names.length
+    roomsLeft -= kept.length
+    if (kept.length > 0 || namespaces.has(path)) rooms.set(path, [...(rooms.get(path) ?? []), ...kept])
+  }
+
+  const sums = COUNTERS.map((name) => [name, all.reduce((sum, stats) => sum + stats[name], 0)])
+  return {
+    ...(Object.fromEntries(sums) as Record<(typeof COUNTERS)[number], number>),
+    namespaces: Object.fromEntries(namespaces),
+    rooms: Object.fromEntries(rooms),
+    ...(truncated && { truncated }),
+  }
+}
+
+/** The sum of all WebSocket sources; `undefined` when there is none. */
+export async function collectWs(sources: SourceRegistry): Promise<WsResponse | undefined> {
+  const answers = await sources.ask('wsStats', readStats)
+  if (answers.length === 0) return undefined
+  const sourceErrors = answers.flatMap((answer) => (answer.ok ? [] : errorOf(answer)))
+  return {
+    enabled: true,
+    ...merge(answers.flatMap((answer) => (answer.ok ? answer.value : []))),
+    ...(sourceErrors.length > 0 && { sourceErrors }),
+  }
+}

@@ -1,0 +1,83 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
+import type { TrackRequest } from '../../collectors/track-request'
+import { metadata } from '../../util/metadata'
+import { functionName } from '../../util/values'
+import { createExpressRoutes } from '../express/routes'
+import { isApp } from '../express/shapes'
+import { joinPaths, pathnameOf } from '../paths'
+import { createRouteMatcher } from './route-matcher'
+
+export interface KickRoutes {
+  addController(controller: object, mountPath: string): void
+  list(): RoutesResponse
+  trackWith(track: TrackRequest, req: IncomingMessage, res: ServerResponse): void
+}
+
+const FRAMEWORK_PATHS = ['/health/live', '/health/ready']
+
+function readController(controller: object, mountPath: string): RouteInfo[] {
+  const { prototype = controller } = controller as { prototype?: object }
+  const ofClass = metadata<unknown[]>('kick:class:middlewares', controller) ?? []
+  const routes =
+    metadata<{ method: string; path?: string; handlerName: string }[]>('kick:routes', controller) ?? []
+  return routes.map(({ method, path = '/', handlerName }) => {
+    const ofMethod = (target: object): unknown[] | undefined =>
+      metadata('kick:method:middlewares', target, handlerName)
+    return {
+      method: method.toUpperCase(),
+      path: joinPaths(mountPath, path.startsWith('/') ? path : `/${path}`),
+      controller: functionName(controller),
+      handler: String(handlerName),
+      middleware: [...ofClass, ...(ofMethod(controller) ?? ofMethod(prototype) ?? [])].map(functionName),
+    }
+  })
+}
+
+/** Express tells which route took a request. On other engines the controllers' patterns are matched. */
+export function createKickRoutes(engineApp: unknown): KickRoutes {
+  const express = isApp(engineApp) ? createExpressRoutes(engineApp) : undefined
+  const matcher = createRouteMatcher()
+  const rows: RouteInfo[] = []
+
+  function add(row: RouteInfo): void {
+    rows.push(row)
+    matcher.add(row.method, row.path)
+  }
+
+  function nameRoute({
+    method,
+    path,
+    res,
+  }: {
+    method: string
+    path: string
+    res: ServerResponse
+  }): string | undefined {
+    if (
+      method === 'GET' &&
+      FRAMEWORK_PATHS.includes(path) &&
+      res.statusCode !== 404 &&
+      !rows.some((row) => row.path === path)
+    ) {
+      add({ method, path, controller: '', handler: '', middleware: [] })
+    }
+    // Not every engine answers HEAD with a GET route.
+    return method === 'HEAD' && res.statusCode >= 404 && res.statusCode <= 405
+      ? undefined
+      : matcher.match(method, path)
+  }
+
+  return {
+    addController: (controller, mountPath) => readController(controller, mountPath).forEach(add),
+    list() {
+      // The engine's own functions and middleware say nothing about the app's code.
+      const others = express?.list().routes.map((row) => ({ ...row, handler: '', middleware: [] })) ?? []
+      return { routes: [...rows, ...others] }
+    },
+    trackWith(track, req, res) {
+      if (express) track(req, res, express.nameRoute, req)
+      else track(req, res, nameRoute, { method: req.method ?? '', path: pathnameOf(req.url ?? '/'), res })
+    },
+  }
+}

@@ -1,0 +1,109 @@
+import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
+import { routeKey } from '../../collectors/track-request'
+import { disposeAll } from '../../util/dispose'
+import { lazy } from '../../util/lazy'
+import { hasMethods } from '../../util/values'
+import { expressHost } from '../express'
+import { attachFastify, fastifyHost, type Fastify } from '../fastify'
+import type { Host, HostContext, HostDefinition } from '../host'
+import { nestContainerSource } from './container'
+import { discoverSources } from './discovery'
+import { readModuleMiddleware } from './middleware'
+import { readControllerRoutes } from './routes'
+import type { NestApp } from './shapes'
+
+/** What the platform calls the functions with which Nest runs its own middleware. */
+const NEST_WRAPPERS = new Set([
+  '(anonymous)',
+  'handler',
+  'runMiddie',
+  'runMiddieWithPayload',
+  'onRequest',
+  'onMiddie',
+])
+
+function attach(app: NestApp, context: HostContext): Host {
+  const instance = app.httpAdapter.getInstance()
+  const onExpress = expressHost.recognizes(instance)
+  if (!onExpress && !fastifyHost.recognizes(instance)) {
+    throw new TypeError(
+      'Kickscope: NestJS is supported on its Express and Fastify platforms, and this app has another.',
+    )
+  }
+
+  // Controllers and middleware are fixed once the app has started, which is before any request.
+  const declared = lazy(() => {
+    try {
+      const middleware = readModuleMiddleware(app, onExpress)
+      return { middleware, routes: readControllerRoutes(app, middleware) }
+    } catch (error) {
+      context.log.failure(
+        'Controllers could not be read, perhaps from an unsupported version of NestJS',
+        error,
+      )
+      return undefined
+    }
+  })
+
+  /** On Express, Nest's middleware and its 404 handler are routes too. */
+  function isPlumbing(key: string): boolean {
+    const known = declared()
+    if (!onExpress || !known || known.routes.has(key)) return false
+    return /^ALL |\*/.test(key) || known.middleware.paths.has(key.slice(key.indexOf(' ') + 1))
+  }
+
+  const track: HostContext['track'] = (req, res, nameRoute, subject) =>
+    context.track(
+      req,
+      res,
+      () => {
+        const key = nameRoute(subject)
+        return key === undefined || isPlumbing(key) ? undefined : key
+      },
+      undefined,
+    )
+  const platform = onExpress
+    ? expressHost.attach(instance as never, { ...context, track })
+    : attachFastify(instance as Fastify, context, true)
+
+  function routes(): RoutesResponse {
+    const listed = platform.routes()
+    const known = app.isInitialized ? declared() : undefined
+    if (!known) return { ...listed, warnings: ["Only the platform's routes are known, without controllers."] }
+    const below = new Map<string, RouteInfo>()
+    for (const row of listed.routes.toReversed()) below.set(routeKey(row.method, row.path), row)
+
+    const withPlatformMiddleware = ([key, row]: [string, RouteInfo]): RouteInfo => {
+      const names = below.get(key)?.middleware ?? []
+      // On Express, Nest has one function of its own ahead of the app's `use` calls, and the rest after.
+      const own = onExpress
+        ? names.slice(
+            names[0] === '(anonymous)' ? 1 : 0,
+            names.findLastIndex((name) => !NEST_WRAPPERS.has(name)) + 1,
+          )
+        : names.filter((name) => !NEST_WRAPPERS.has(name))
+      return { ...row, middleware: [...own, ...row.middleware] }
+    }
+    const others = [...below]
+      .filter(([key]) => !known.routes.has(key) && !isPlumbing(key))
+      .map(([, row]) => row)
+    return { ...listed, routes: [...[...known.routes].map(withPlatformMiddleware), ...others.reverse()] }
+  }
+
+  return {
+    name: 'nestjs',
+    routes,
+    isServedBy: (server) => server === app.httpServer,
+    detach: disposeAll(
+      platform.detach,
+      context.addSource(nestContainerSource(app, context.settings.nestInternals)),
+      discoverSources(app, context),
+    ),
+  }
+}
+
+export const nestHost: HostDefinition = {
+  label: 'a NestJS app',
+  recognizes: (app) => hasMethods(app, 'getHttpAdapter', 'useGlobalGuards'),
+  attach,
+}

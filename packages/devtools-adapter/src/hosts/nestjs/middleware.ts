@@ -1,0 +1,87 @@
+import { closureVariables } from '../../util/closures'
+import { functionName, textOf } from '../../util/values'
+import { createMiddlewareIndex } from '../middleware-index'
+import { className, methodName, type Class, type NestApp } from './shapes'
+
+interface Applied {
+  name: string
+  excluded: { pathRegex: RegExp; requestMethod: number }[]
+}
+
+export interface ModuleMiddleware {
+  /** What `configure(consumer)` has applied to a route, in the order it runs. */
+  forRoute(method: string, path: string): string[]
+  /** Paths that were mounted for middleware, which Express holds as routes. */
+  paths: Set<string>
+}
+
+const takes = (requestMethod: number, method: string): boolean =>
+  ['ALL', method].includes(methodName(requestMethod))
+
+/** Nest wraps a function, or anything with exclusions, in a class whose closure has the original. */
+function describe(type: Class, instance: unknown): Applied {
+  const use = (instance as { use?: unknown } | undefined)?.use
+  if (!textOf(use).includes('excludedRoutes')) return { name: className(type), excluded: [] }
+  const { middleware, excludedRoutes } = closureVariables(use, 'middleware', 'excludedRoutes')
+  return {
+    name: functionName(middleware),
+    excluded: (excludedRoutes as Applied['excluded'] | undefined) ?? [],
+  }
+}
+
+/** `stringsCoverBelow`: whether `forRoutes('users')` also takes `/users/1`, which depends on the platform. */
+export function readModuleMiddleware(app: NestApp, stringsCoverBelow: boolean): ModuleMiddleware {
+  const modules = app.container.getModules()
+  // Global modules come first, and are stored as the farthest.
+  const rank = (key: string): number => {
+    const distance = modules.get(key)?.distance ?? 0
+    return distance === Number.MAX_VALUE ? -1 : distance
+  }
+  const bindings: (Applied & { method: number })[] = []
+  const index = createMiddlewareIndex()
+  const paths = new Set<string>()
+
+  for (const [key, configurations] of [...app.middlewareContainer.getConfigurations()].sort(
+    ([a], [b]) => rank(a) - rank(b),
+  )) {
+    const wrappers = app.middlewareContainer.getMiddlewareCollection(key)
+    for (const { middleware, forRoutes } of configurations) {
+      const applied = middleware.map((type) => describe(type, wrappers.get(type)?.instance))
+      for (const target of forRoutes) {
+        const mounts = app.middlewareModule.routeInfoPathExtractor?.extractPathsFrom(target) ?? []
+        for (const each of applied) {
+          const order = bindings.push({ ...each, method: target.method }) - 1
+          for (const mount of mounts) {
+            const path = mount.replace(/\\?\$$/, '')
+            paths.add(path)
+            index.add(
+              path,
+              String(order),
+              order,
+              path !== mount || target.method !== -1 || !stringsCoverBelow,
+            )
+          }
+        }
+      }
+    }
+  }
+
+  function forRoute(method: string, path: string): string[] {
+    const running = index
+      .covering(path)
+      .flatMap((order) => bindings[Number(order)] ?? [])
+      .filter((binding) => takes(binding.method, method))
+      .filter(
+        ({ excluded }) =>
+          !excluded.some((route) => takes(route.requestMethod, method) && route.pathRegex.test(path)),
+      )
+    // One middleware may be bound through several targets that all fit; its exclusions array identifies it.
+    return [
+      ...new Map(
+        running.map(({ excluded, name }) => [name === '(anonymous)' ? excluded : name, name]),
+      ).values(),
+    ]
+  }
+
+  return { forRoute, paths }
+}

@@ -1,0 +1,73 @@
+import type { RouteInfo } from '@kickscope/kit/protocol'
+import { routeKey } from '../../collectors/track-request'
+import { metadata } from '../../util/metadata'
+import type { ModuleMiddleware } from './middleware'
+import { className, methodName, type Class, type NestApp, type Wrapper } from './shapes'
+
+const ENHANCERS = [
+  ['Guards', '__guards__'],
+  ['Interceptors', '__interceptors__'],
+  ['Pipes', '__pipes__'],
+] as const
+
+/** Guards, interceptors and pipes: each global, then of the class, then of the method; parameters' pipes last. */
+function enhancersOf({ config }: NestApp, controller: Class, handler: object, name: string): string[] {
+  const bound = ENHANCERS.flatMap(([kind, key]) => [
+    ...config[`getGlobal${kind}`](),
+    ...(config[`getGlobalRequest${kind}`]() as Wrapper[]).map(({ metatype }) => metatype),
+    ...(metadata<unknown[]>(key, controller) ?? []),
+    ...(metadata<unknown[]>(key, handler) ?? []),
+  ])
+  const parameters =
+    metadata<Record<string, { pipes?: unknown[] }>>('__routeArguments__', controller, name) ?? {}
+  const parameterPipes = Object.values(parameters).flatMap(({ pipes = [] }) => pipes.map(className))
+  return [...bound.map(className), ...new Set(parameterPipes)]
+}
+
+/** The controllers' routes by key. Nest's own factory makes the paths, so prefixes and versions are its own. */
+export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware): Map<string, RouteInfo> {
+  const { routesResolver: resolver, config, httpAdapter } = app
+  const explorer = resolver.routerExplorer
+  const prefix = config.getGlobalPrefix().replace(/^\/?(?=.)/, '/')
+  const rows = new Map<string, RouteInfo>()
+
+  function add(row: RouteInfo): void {
+    const known = rows.get(routeKey(row.method, row.path))
+    if (!known) return void rows.set(routeKey(row.method, row.path), row)
+    // Versions told apart by a header share a method and path, and so a row.
+    if (!config.getVersioning() || (known.controller === row.controller && known.handler === row.handler))
+      return
+    if (!known.controller.split(', ').includes(row.controller)) known.controller += `, ${row.controller}`
+    known.handler += `, ${row.handler}`
+  }
+
+  function addController(controller: Class, modulePath: string | undefined): void {
+    for (const route of explorer.pathsExplorer.scanForPaths(controller.prototype, controller.prototype)) {
+      const method = methodName(route.requestMethod)
+      const enhancers = enhancersOf(app, controller, route.targetCallback, route.methodName)
+      const common = {
+        globalPrefix: prefix,
+        modulePath,
+        controllerVersion: resolver.getVersionMetadata(controller),
+        methodVersion: route.version,
+        versioningOptions: config.getVersioning(),
+      }
+      const paths = explorer
+        .extractRouterPath(controller)
+        .flatMap((ctrlPath) => route.path.map((methodPath) => ({ ...common, ctrlPath, methodPath })))
+        .flatMap((parts) => explorer.routePathFactory.create(parts, route.requestMethod))
+        // The platform rewrites wildcards of the old style.
+        .map((path) => (/[*+(]/.test(path) ? (httpAdapter.normalizePath?.(path) ?? path) : path))
+      for (const path of paths) {
+        const ahead = [...middleware.forRoute(method, path), ...enhancers]
+        add({ method, path, controller: className(controller), handler: route.methodName, middleware: ahead })
+      }
+    }
+  }
+
+  for (const module of app.container.getModules().values()) {
+    const modulePath = resolver.getModulePathMetadata(module.metatype)
+    for (const { metatype } of module.controllers.values()) if (metatype) addController(metatype, modulePath)
+  }
+  return rows
+}

@@ -1,0 +1,92 @@
+import type { Server } from 'node:net'
+import { functionName, textOf } from '../../util/values'
+
+// Holds for NestJS 11 and 12.
+
+export type Class = object & { prototype: Record<string, unknown> }
+
+export interface Wrapper {
+  token: unknown
+  name: unknown
+  metatype?: Class | null
+  instance: unknown
+  inject?: unknown[] | null
+  isAlias: boolean
+  /** 0: default, 1: transient, 2: request. */
+  scope?: number
+  /** `guard`, `pipe`, `interceptor` or `filter`. */
+  subtype?: string
+  initTime?: number
+  isDependencyTreeStatic(): boolean
+  getCtorMetadata(): (Wrapper | undefined)[] | undefined
+  getPropertiesMetadata(): { wrapper: Wrapper }[] | undefined
+  getStaticTransientInstances(): { instance: unknown }[]
+  setInstanceByContextId(...args: unknown[]): void
+}
+
+export interface Module {
+  metatype: Class
+  distance: number
+  providers: Map<unknown, Wrapper>
+  controllers: Map<unknown, Wrapper>
+  injectables: Map<unknown, Wrapper>
+  middlewares: Map<unknown, Wrapper>
+}
+
+export interface RouteTarget {
+  path: string
+  /** -1 where `forRoutes` was given a string. */
+  method: number
+}
+
+type Globals = `getGlobal${'' | 'Request'}${'Guards' | 'Interceptors' | 'Pipes'}`
+
+/** The app is a proxy that ends the process when one of its methods throws, so only its fields are read. */
+export interface NestApp {
+  isInitialized: boolean
+  httpServer: Server
+  httpAdapter: { getInstance(): unknown; normalizePath?(path: string): string }
+  container: { getModules(): Map<string, Module> }
+  config: Record<Globals, () => unknown[]> & { getGlobalPrefix(): string; getVersioning(): unknown }
+  routesResolver: {
+    getModulePathMetadata(module: Class): string | undefined
+    getVersionMetadata(controller: Class): unknown
+    routerExplorer: {
+      extractRouterPath(controller: Class): string[]
+      routePathFactory: { create(metadata: object, method: number): string[] }
+      pathsExplorer: {
+        scanForPaths(
+          instance: unknown,
+          prototype: object,
+        ): {
+          path: string[]
+          requestMethod: number
+          targetCallback: object
+          methodName: string
+          version?: unknown
+        }[]
+      }
+    }
+  }
+  middlewareContainer: {
+    getConfigurations(): Map<string, Set<{ middleware: Class[]; forRoutes: RouteTarget[] }>>
+    getMiddlewareCollection(moduleKey: string): Map<unknown, Wrapper>
+  }
+  middlewareModule: { routeInfoPathExtractor?: { extractPathsFrom(target: RouteTarget): string[] } }
+  socketModule?: { socketsContainer: { getAll(): Map<string, { server: { server?: unknown } }> } } | null
+}
+
+/** By the `RequestMethod` enum. */
+const METHODS =
+  'GET POST PUT DELETE PATCH ALL OPTIONS HEAD SEARCH PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK QUERY'.split(
+    ' ',
+  )
+
+export const methodName = (method: number): string => METHODS[method] ?? 'ALL'
+
+/** A class's name or an instance's. Nest names mixins at random; their source has the name that was written. */
+export function className(value: unknown): string {
+  const type = typeof value === 'function' ? value : (value as object | undefined)?.constructor
+  const name = functionName(type)
+  return /^[\da-f]{21}$/.test(name) ? (/^class (?!extends)(\w+)/.exec(textOf(type))?.[1] ?? '(mixin)') : name
+}

@@ -1,0 +1,182 @@
+import { types } from 'node:util'
+import { metadata } from '../../util/metadata'
+import { hasMethods, isObject } from '../../util/values'
+
+export interface Need {
+  id: unknown
+  optional: boolean
+  multiple: boolean
+  name: unknown
+  tags: Map<unknown, unknown>
+}
+
+/** A binding, as Inversify 6, 7 and 8 have it in common. */
+export interface Binding {
+  id: unknown
+  /** `Instance`, `ConstantValue`, `ServiceRedirection` and so on. */
+  type: string
+  scope: string | undefined
+  implementation: unknown
+  cached: boolean
+  hasPostConstruct: boolean
+  needs: Need[]
+  /** Whether its `when…` constraint takes this need; true where that cannot be told. */
+  serves(need: Need): boolean
+}
+
+/** `new LazyServiceIdentifier(() => id)` as the id. */
+const unwrap = (id: unknown): unknown =>
+  typeof id === 'object' && hasMethods(id, 'unwrap') ? (id as { unwrap(): unknown }).unwrap() : id
+
+const need = (id: unknown, rest: Partial<Need> = {}): Need => ({
+  optional: false,
+  multiple: false,
+  name: undefined,
+  tags: new Map(),
+  ...rest,
+  id: unwrap(id),
+})
+
+/** Constraints can ask about ancestors, which only a real resolve has; those throw here and count as met. */
+function holds(constraint: () => unknown): boolean {
+  try {
+    return Boolean(constraint())
+  } catch {
+    return true
+  }
+}
+
+interface V7Element {
+  /** 0: multiple, 1: single, 2: unmanaged. */
+  kind: number
+  value: unknown
+  optional: boolean
+  name: unknown
+  tags: Map<unknown, unknown>
+}
+
+interface V7Binding {
+  serviceIdentifier: unknown
+  type: string
+  scope?: string
+  cache?: { isRight: boolean; value: unknown }
+  implementationType?: object
+  targetServiceIdentifier?: unknown
+  metadata?: { arguments: V7Element[] }
+  isSatisfiedBy(constraints: object): boolean
+}
+
+interface V7Class {
+  constructorArguments: (V7Element | undefined)[]
+  properties: Map<unknown, V7Element>
+  lifecycle: { postConstructMethodNames?: Set<unknown>; postConstructMethodName?: unknown }
+}
+
+interface V7Context {
+  bindingService: { getBoundServices(): Iterable<unknown>; get(id: unknown): Iterable<V7Binding> | undefined }
+}
+
+function fromV7(binding: V7Binding): Binding {
+  const { serviceIdentifier: id, implementationType: type, targetServiceIdentifier: target, cache } = binding
+  const declared = type && metadata<V7Class>('@inversifyjs/core/classMetadataReflectKey', type)
+  const elements = declared
+    ? [...declared.constructorArguments, ...declared.properties.values()]
+    : (binding.metadata?.arguments ?? [])
+  const needs = elements.flatMap((element) =>
+    element?.value === undefined ? [] : need(element.value, { ...element, multiple: element.kind === 0 }),
+  )
+  return {
+    id,
+    type: binding.type,
+    scope: binding.scope,
+    implementation: type,
+    cached: cache?.isRight === true && !types.isPromise(cache.value),
+    hasPostConstruct: Boolean(
+      declared?.lifecycle.postConstructMethodNames?.size || declared?.lifecycle.postConstructMethodName,
+    ),
+    needs: target === undefined ? needs : [need(target, { multiple: true })],
+    serves: ({ name, tags }) => holds(() => binding.isSatisfiedBy({ name, tags, serviceIdentifier: id })),
+  }
+}
+
+const IS_PLUGIN = Symbol.for('@inversifyjs/plugin/isPlugin')
+
+/** From version 7 the bindings are private, and a plugin is the way in. Ours adds nothing to the container. */
+function openV7(container: { register(plugin: unknown): void }): () => Binding[] {
+  let context: V7Context | undefined
+  container.register(
+    class {
+      readonly [IS_PLUGIN] = true
+      constructor(_container: unknown, given: V7Context) {
+        context = given
+      }
+      load(): void {}
+    },
+  )
+  return () => {
+    const service = context?.bindingService
+    if (!service?.getBoundServices) throw new Error('unsupported version of Inversify')
+    return [...service.getBoundServices()].flatMap((id) => [...(service.get(id) ?? [])].map(fromV7))
+  }
+}
+
+type V6Tags = { key: unknown; value: unknown }[]
+
+interface V6Binding {
+  serviceIdentifier: unknown
+  type: string
+  scope: string
+  activated: boolean
+  implementationType: object | null
+  constraint(request: object): boolean
+}
+
+interface V6Container {
+  _bindingDictionary: { getMap(): Map<unknown, V6Binding[]> }
+  parent: V6Container | null
+}
+
+function v6Need(list: V6Tags = [], declaredType?: unknown): Need | [] {
+  const tags = new Map(list.map(({ key, value }) => [key, value]))
+  const id = tags.get('inject') ?? tags.get('multi_inject') ?? declaredType
+  if (id === undefined || tags.has('unmanaged')) return []
+  return need(id, { optional: tags.has('optional'), multiple: tags.has('multi_inject'), tags })
+}
+
+function fromV6(binding: V6Binding): Binding {
+  const type = binding.type === 'Instance' ? binding.implementationType : null
+  const read = <T>(key: string): T | undefined => (type ? metadata<T>(key, type) : undefined)
+  const parameterTypes = read<unknown[]>('design:paramtypes') ?? []
+  const tagged = read<Record<string, V6Tags>>('inversify:tagged') ?? {}
+  const indexes = new Set([...Object.keys(parameterTypes), ...Object.keys(tagged)])
+  return {
+    id: binding.serviceIdentifier,
+    type: binding.type,
+    scope: binding.scope,
+    implementation: type,
+    cached: binding.activated,
+    hasPostConstruct: read('post_construct') !== undefined,
+    needs: [
+      ...[...indexes].flatMap((index) => v6Need(tagged[index], parameterTypes[Number(index)])),
+      ...Object.values(read<Record<string, V6Tags>>('inversify:tagged_props') ?? {}).flatMap((tags) =>
+        v6Need(tags),
+      ),
+    ],
+    serves({ tags }) {
+      const target = { matchesTag: (key: unknown) => (value: unknown) => tags.get(key) === value }
+      return holds(() => binding.constraint({ target }))
+    },
+  }
+}
+
+const v6Bindings = (container: V6Container | null): Map<unknown, V6Binding[]> =>
+  new Map(container ? [...v6Bindings(container.parent), ...container._bindingDictionary.getMap()] : [])
+
+/** Returns the function that lists the container's bindings, its parents' included. */
+export function openBindings(container: object): () => Binding[] {
+  if (isObject(container) && hasMethods(container._bindingDictionary, 'getMap')) {
+    return () => [...v6Bindings(container as unknown as V6Container).values()].flat().map(fromV6)
+  }
+  if (hasMethods(container, 'register')) return openV7(container as Parameters<typeof openV7>[0])
+  throw new Error('unsupported version of Inversify')
+}

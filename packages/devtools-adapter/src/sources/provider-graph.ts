@@ -1,0 +1,30 @@
+import type { Registration } from '@kickscope/kit/protocol'
+import { createNamer } from '../util/values'
+
+/** A provider in a container where names need not be unique. */
+export interface Provider<Id> extends Omit<Registration, 'token' | 'dependencies'> {
+  name: string
+  /** Tells it from others of its name, such as its module or its class. */
+  qualifier?: string
+  /** Other providers, and the names of tokens that nothing provides. */
+  needs: (Id | string)[]
+}
+
+/** Gives each provider a unique token. A need that is neither a name nor in the map is dropped. */
+export function toRegistrations<Id extends object>(providers: Map<Id, Provider<Id>>): Registration[] {
+  const uses = new Map<string, number>()
+  for (const { name } of providers.values()) uses.set(name, (uses.get(name) ?? 0) + 1)
+
+  const unique = createNamer()
+  const tokens = new Map<Id, string>()
+  for (const [id, { name, qualifier }] of providers) {
+    const qualify = qualifier && qualifier !== name && uses.get(name) !== 1
+    tokens.set(id, unique(qualify ? `${name} (${qualifier})` : name))
+  }
+
+  return [...providers].map(([id, { name, qualifier, needs, ...rest }]) => ({
+    ...rest,
+    token: tokens.get(id) ?? name,
+    dependencies: needs.flatMap((need) => (typeof need === 'string' ? need : (tokens.get(need) ?? []))),
+  }))
+}

@@ -1,0 +1,93 @@
+import { errorMonitor, type EventEmitter } from 'node:events'
+import type { IncomingMessage } from 'node:http'
+import type { Source, WsStats } from '@kickscope/kit/protocol'
+import { pathnameOf } from '../../hosts/paths'
+import { disposeAll } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
+import { hasMethods } from '../../util/values'
+import { wrongArgument } from '../wrong-argument'
+import { createConnections, listenFirst } from './counters'
+
+// Holds for ws 7 and 8.
+interface Socket extends EventEmitter {
+  readyState: number
+  send(...args: unknown[]): unknown
+}
+
+interface Server {
+  options: { path?: string | null }
+  /** Set by NestJS's adapter. */
+  path?: string
+  clients?: Set<Socket>
+  handleUpgrade(
+    req: IncomingMessage,
+    socket: unknown,
+    head: unknown,
+    done: (socket: Socket, req: IncomingMessage) => void,
+  ): void
+}
+
+const OPEN = 1
+
+export const isWsServer = (value: unknown): boolean => hasMethods(value, 'handleUpgrade', 'shouldHandle')
+
+/** Connections and messages of a `ws` WebSocketServer. Each path that has a connection is a namespace. */
+export function wsSource(wss: object): Source {
+  if (!isWsServer(wss)) throw wrongArgument('wsSource', 'a WebSocketServer', wss)
+  const server = wss as Server
+  const connections = createConnections<Socket, string>()
+  const { counts } = connections
+  const fixedPath = (): string | undefined => server.options.path ?? server.path
+
+  function watch(socket: Socket, path: string): void {
+    connections.add(
+      socket,
+      path,
+      'close',
+      listenFirst(socket, 'message', () => counts.messagesReceived++),
+      // Unlike an `error` listener, this does not mark errors as handled.
+      listenFirst(socket, errorMonitor, () => counts.errors++),
+      patchMethod(socket, 'send', (send) => (...args) => {
+        const isFragment = (args[1] as { fin?: boolean } | undefined)?.fin === false
+        const counted = socket.readyState === OPEN && !isFragment
+        const result = send.apply(socket, args)
+        if (counted) counts.messagesSent++
+        return result
+      }),
+    )
+  }
+
+  function describe(): Pick<WsStats, 'namespaces' | 'rooms'> {
+    const path = fixedPath()
+    const namespaces = new Map<string, WsStats['namespaces'][string]>(
+      path ? [[path, { connections: 0 }]] : [],
+    )
+    for (const [socket, { note }] of connections.open) {
+      const { connections: count = 0, handlers = 0 } = namespaces.get(note) ?? {}
+      // One of the listeners is ours.
+      namespaces.set(note, {
+        connections: count + 1,
+        handlers: Math.max(handlers, socket.listenerCount('message') - 1),
+      })
+    }
+    return { namespaces: Object.fromEntries(namespaces), rooms: {} }
+  }
+
+  return {
+    ...connections.toSource('ws', describe),
+    observe() {
+      for (const socket of server.clients ?? []) watch(socket, fixedPath() ?? '<unknown path>')
+      // With `noServer` the app need not emit `connection`, but every socket comes through here.
+      const unpatch = patchMethod(
+        server,
+        'handleUpgrade',
+        (original) => (req, raw, head, done) =>
+          original.call(server, req, raw, head, (socket, request) => {
+            watch(socket, fixedPath() ?? pathnameOf(req.url ?? '/'))
+            done(socket, request)
+          }),
+      )
+      return disposeAll(unpatch, connections.releaseAll)
+    },
+  }
+}

@@ -1,0 +1,12 @@
+interface WithMetadata {
+  getMetadata?(key: string, target: object, property?: string): unknown
+  getOwnMetadata?(key: string, target: object): unknown
+}
+
+// These read what the app's own `reflect-metadata` has stored; without that package there is nothing.
+
+export const metadata = <T>(key: string, target: object, property?: string): T | undefined =>
+  (Reflect as WithMetadata).getMetadata?.(key, target, property) as T | undefined
+
+export const ownMetadata = <T>(key: string, target: object): T | undefined =>
+  (Reflect as WithMetadata).getOwnMetadata?.(key, target) as T | undefined
