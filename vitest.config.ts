@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
+  // As NestJS, Inversify and tsyringe apps are compiled.
+  oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   test: {
     include: ['packages/**/*.test.ts'],
     setupFiles: ['packages/devtools-adapter/test/setup.ts'],

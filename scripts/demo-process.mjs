@@ -9,11 +9,15 @@ import { root } from './run.mjs'
  * @param {string} [example]
  */
 export async function startDemo(env, example = 'task-tracker') {
-  const child = spawn(process.execPath, ['--import', 'tsx', 'src/main.ts'], {
-    cwd: join(root, 'examples', example),
-    env: { ...process.env, PORT: '0', ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  })
+  const child = spawn(
+    process.execPath,
+    example === 'nestjs' ? ['dist/main.js'] : ['--import', 'tsx', 'src/main.ts'],
+    {
+      cwd: join(root, 'examples', example),
+      env: { ...process.env, PORT: '0', ...env },
+      stdio: ['ignore', 'pipe', 'inherit'],
+    },
+  )
   const exited = once(child, 'exit')
   /** @type {string} */
   const link = await new Promise((resolve, reject) => {

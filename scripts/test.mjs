@@ -4,6 +4,7 @@ import { build, succeeds } from './run.mjs'
 /** @type {{ name: string, find(): string | undefined, apt: string, brew?: string, ownInstall?: string }[]} */
 const PROGRAMS = [
   { name: 'Chromium', find: findChromium, apt: 'chromium', ownInstall: 'npx playwright install chromium' },
+  { name: 'Redis', find: () => findProgram('redis-server'), apt: 'redis-server', brew: 'redis' },
   { name: 'nginx', find: () => findProgram('nginx'), apt: 'nginx-light', brew: 'nginx' },
 ]
 

@@ -105,3 +105,13 @@ export async function freePort() {
 
 export const byToken = ({ registrations }) =>
   Object.fromEntries(registrations.map((entry) => [entry.token, entry]))
+
+/** A function with this name, for middleware whose place in a list is asserted. */
+export const named = (name, fn) => Object.defineProperty((...args) => fn(...args), 'name', { value: name })
+
+export function fail() {
+  throw new Error('boom')
+}
+
+export const openEventStream = (res) =>
+  res.writeHead(200, { 'Content-Type': 'text/event-stream' }).write(':\n\n')

@@ -24,7 +24,7 @@ export function hostContract(title, fixture) {
     ['a custom base path', 'ops/tools/', '/ops/tools'],
   ])(`${title} at %s`, (_name, basePath, base) => {
     async function start({ options = {}, ...rest } = {}) {
-      const { devtools, lines } = createDevtools({ basePath, ...options })
+      const { devtools, lines } = createDevtools({ basePath, ...fixture.options, ...options })
       const app = await fixture.start({ attach: devtools.attach, devtools, onHang() {}, ...rest })
       const close = app.close ?? (() => new Promise((resolve) => app.server.close(resolve)))
       let closing
