@@ -1,9 +1,11 @@
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { awilixSource, DevToolsAdapter } from 'kickscope'
+import { awilixSource, bullmqSource, DevToolsAdapter, socketIoSource } from 'kickscope'
 import { createApp } from './app'
 import { createAppContainer } from './container'
 import { generateTraffic } from './traffic'
+import { createChat, generateChatter } from './chat'
+import { NO_REDIS, startJobs } from './jobs'
 
 const container = createAppContainer()
 const devtools = DevToolsAdapter({ enabled: true, exposeConfig: true }).use(awilixSource(container))
@@ -12,6 +14,10 @@ devtools.attach(app)
 
 const stopping = new AbortController()
 const server = createServer(app)
+const { notificationService } = container.cradle
+const io = createChat(server, notificationService)
+const jobs = await startJobs(notificationService)
+devtools.use(socketIoSource(io), jobs ? bullmqSource(jobs.queues) : NO_REDIS)
 
 server.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EADDRINUSE' || process.env.PORT) throw error
@@ -21,12 +27,15 @@ server.on('error', (error: NodeJS.ErrnoException) => {
 
 server.listen(Number(process.env.PORT || 3000), '127.0.0.1', () => {
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`
-  if (process.env.DEMO_TRAFFIC !== 'off') generateTraffic(origin, stopping.signal)
+  if (process.env.DEMO_TRAFFIC === 'off') return
+  generateTraffic(origin, stopping.signal)
+  generateChatter(origin, stopping.signal)
 })
 
-for (const signal of ['SIGINT', 'SIGTERM']) {
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   process.once(signal, () => {
     stopping.abort()
-    server.close()
+    void io.close()
+    void jobs?.stop()
   })
 }

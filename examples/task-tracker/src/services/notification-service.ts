@@ -1,9 +1,13 @@
-const KEPT = 20
+import { EventEmitter } from 'node:events'
 
-export class NotificationService {
-  latest: string[] = []
+/** The chat and the email queue listen to this. */
+export class NotificationService extends EventEmitter<{ notice: [message: string] }> {
+  /** Keeps the container's cradle from reaching EventEmitter as its options. */
+  constructor() {
+    super()
+  }
 
   notify(message: string): void {
-    this.latest = [message, ...this.latest].slice(0, KEPT)
+    this.emit('notice', message)
   }
 }

@@ -96,6 +96,11 @@ export function ResolveStats(props: { provider: Registration }): JSX.Element {
           </Stat>
         )}
       </Show>
+      <Show when={props.provider.postConstructMs !== undefined}>
+        <Stat metric="postConstructMs" small>
+          {formatMs(props.provider.postConstructMs)}
+        </Stat>
+      </Show>
     </dl>
   )
 }

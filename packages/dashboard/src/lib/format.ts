@@ -55,3 +55,11 @@ export const tick =
 
 export const plural = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`
+
+export const formatBytes = known((bytes) => {
+  const units = ['B', 'kB', 'MB', 'GB', 'TB']
+  const size = Math.abs(bytes)
+  const power = Math.min(Math.max(0, Math.floor(Math.log10(size * 1.0005) / 3)), units.length - 1)
+  const amount = power === 0 ? size.toFixed(0) : threeDigits(size / 1000 ** power)
+  return `${bytes <= -0.5 ? '−' : ''}${amount} ${units[power]}`
+})

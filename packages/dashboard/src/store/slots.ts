@@ -1,13 +1,25 @@
-import type { Client, ContainerResponse, RouteInfo, TimelineResponse } from '@kickscope/kit'
+import type {
+  Client,
+  ContainerResponse,
+  RouteInfo,
+  TimelineResponse,
+  Capability,
+  QueuesResponse,
+  TopologyResponse,
+  WsResponse,
+} from '@kickscope/kit'
 import { createSlot, type Slot } from './slot'
 
 export interface Slots {
   routes: Slot<{ routes: (RouteInfo & { id: string })[]; warnings?: string[] }>
   container: Slot<ContainerResponse>
   timeline: Slot<TimelineResponse>
+  ws: Slot<WsResponse>
+  queues: Slot<QueuesResponse>
+  topology: Slot<Omit<TopologyResponse, 'diTokens' | 'timestamp'>>
 }
 
-export function createSlots(client: () => Client): Slots {
+export function createSlots(client: () => Client, has: (capability: Capability) => boolean): Slots {
   return {
     routes: createSlot(async () => {
       const { routes, warnings } = await client().get('/routes')
@@ -15,5 +27,8 @@ export function createSlots(client: () => Client): Slots {
     }),
     container: createSlot(() => client().get('/container'), 'token'),
     timeline: createSlot(() => client().get('/timeline'), 'second'),
+    ws: createSlot(async () => (has('ws') ? client().get('/ws') : undefined), 'name'),
+    queues: createSlot(() => client().get('/queues'), 'name'),
+    topology: createSlot(() => client().get('/topology'), 'name'),
   }
 }

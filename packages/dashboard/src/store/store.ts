@@ -41,7 +41,8 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
   const [state, setState] = createStore<State>({ connection: 'connecting', routeLatency: {} })
   const session = createSession(baseUrl)
   const turn = createStreamTurn()
-  const slots = createSlots(session.client)
+  const has = (capability: Capability): boolean => state.meta?.capabilities.includes(capability) ?? false
+  const slots = createSlots(session.client, has)
   const invalidateAll = (): void => Object.values(slots).forEach((slot: Slot<unknown>) => slot.invalidate())
 
   function applyFrame(frame: StreamFrame): void {
@@ -61,6 +62,12 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
         return setState('health', reconcile(frame.health))
       case 'meta':
         return setState('meta', reconcile(frame.meta))
+      case 'ws':
+        return slots.ws.put(frame.ws)
+      case 'queues':
+        return slots.queues.put(frame.queues)
+      case 'topology':
+        return slots.topology.put(frame.topology)
       case 'routes':
       case 'container':
         return slots[frame.type].invalidate()
@@ -110,6 +117,6 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
     ...slots,
     state,
     session,
-    has: (capability) => state.meta?.capabilities.includes(capability) ?? false,
+    has,
   }
 }

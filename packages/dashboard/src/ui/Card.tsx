@@ -2,12 +2,15 @@ import { createUniqueId, Show, type JSX, type ParentProps } from 'solid-js'
 import { METRIC_DEFS, type MetricId } from '../metric-defs'
 import { TEXT_TONES, type Tone } from './Badge'
 import { Info, MetricLabel } from './Info'
+import { Dynamic } from 'solid-js/web'
 
 interface CardProps {
   /** A card is titled by a text, or by a metric with its ⓘ. */
   title?: string
   metric?: MetricId
   aside?: JSX.Element
+  /** Under a heading of the tab. */
+  nested?: boolean
   class?: string
 }
 
@@ -16,9 +19,13 @@ export function Card(props: ParentProps<CardProps>): JSX.Element {
   return (
     <section aria-labelledby={titleId} class={`card flex flex-col gap-3 p-4 ${props.class ?? ''}`}>
       <div class="flex min-h-6 flex-wrap items-center gap-y-1">
-        <h2 id={titleId} class="min-w-0 font-semibold wrap-anywhere">
+        <Dynamic
+          component={props.nested ? 'h3' : 'h2'}
+          id={titleId}
+          class="min-w-0 font-semibold wrap-anywhere"
+        >
           {props.metric ? METRIC_DEFS[props.metric].label : props.title}
-        </h2>
+        </Dynamic>
         <Show when={props.metric}>{(metric) => <Info metric={metric()} />}</Show>
         <div class="ml-auto flex flex-wrap items-center gap-x-3 gap-y-1 pl-2">{props.aside}</div>
       </div>

@@ -31,6 +31,7 @@ export function WithProviders(props: {
               >
                 <Empty title="No container yet" code="devtools.use(awilixSource(container))">
                   Hand Kickscope your DI container to see each provider, its scope and what it depends on.
+                  There are also inversifySource and tsyringeSource.
                 </Empty>
               </Show>
             }

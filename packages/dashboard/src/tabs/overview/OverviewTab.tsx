@@ -3,13 +3,15 @@ import { HealthCard } from './HealthCard'
 import { MetricsCard } from './MetricsCard'
 import { TopRoutes } from './TopRoutes'
 import { TrafficCharts } from './TrafficCharts'
+import { WebSocketCard } from './WebSocketCard'
 
 export function OverviewTab(): JSX.Element {
   return (
     <>
-      <div class="grid gap-4 lg:grid-cols-2">
+      <div class="grid gap-4 md:grid-cols-2 xl:grid-cols-3">
         <HealthCard />
         <MetricsCard />
+        <WebSocketCard />
       </div>
       <TrafficCharts />
       <TopRoutes />

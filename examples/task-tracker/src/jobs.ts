@@ -1,0 +1,53 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { Queue, Worker } from 'bullmq'
+import type { Source } from 'kickscope'
+import { startRedis } from './redis'
+import type { NotificationService } from './services/notification-service'
+
+export interface Jobs {
+  queues: Queue[]
+  stop(): Promise<void>
+}
+
+/** Takes the queues' place in the dashboard when there is no Redis. */
+export const NO_REDIS: Source = {
+  name: 'bullmq',
+  queueStats: () => [
+    {
+      name: 'emails',
+      error:
+        'The demo\'s queues need redis-server on PATH. Get it with "sudo apt-get install redis-server" or "brew install redis", then start the demo again.',
+    },
+  ],
+}
+
+async function sendEmail(): Promise<void> {
+  await sleep(200 + Math.random() * 400)
+  if (Math.random() < 0.2) throw new Error('The mail server refused the message')
+}
+
+export async function startJobs(notifications: NotificationService): Promise<Jobs | undefined> {
+  const redis = await startRedis()
+  if (!redis) return undefined
+  const { connection } = redis
+  const defaultJobOptions = { attempts: 2, backoff: 5000, removeOnComplete: 1000, removeOnFail: 100 }
+  const emails = new Queue('emails', { connection, defaultJobOptions })
+  // Nothing works on this one, to show how that looks.
+  const exports = new Queue('exports', { connection })
+  const worker = new Worker('emails', sendEmail, { connection })
+
+  await exports.addBulk([1, 2, 3].map((projectId) => ({ name: 'csv', data: { projectId } })))
+  notifications.on('notice', (message) => {
+    emails
+      .add('notice', { message })
+      .catch((error: Error) => console.warn(`No email was queued: ${error.message}`))
+  })
+
+  return {
+    queues: [emails, exports],
+    async stop() {
+      await Promise.all([worker.close(), emails.close(), exports.close()])
+      redis.stop()
+    },
+  }
+}

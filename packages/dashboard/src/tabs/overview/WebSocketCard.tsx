@@ -1,0 +1,89 @@
+import type { WsResponse } from '@kickscope/kit'
+import { For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { formatCount, plural } from '../../lib/format'
+import { Badge } from '../../ui/Badge'
+import { Card, Stat } from '../../ui/Card'
+import { Notice, Snippet } from '../../ui/Empty'
+
+const SHOWN_NAMESPACES = 6
+
+function describeNamespace({ namespaces, rooms }: WsResponse, path: string): string {
+  const { connections, handlers } = namespaces[path] ?? {}
+  const roomCount = rooms[path]?.length
+  return [
+    `${formatCount(connections)} open`,
+    handlers && plural(handlers, 'handler'),
+    roomCount && plural(roomCount, 'room'),
+  ]
+    .filter(Boolean)
+    .join(' · ')
+}
+
+function Figures(props: { ws: WsResponse }): JSX.Element {
+  const paths = (): string[] => Object.keys(props.ws.namespaces)
+  return (
+    <>
+      <dl class="grid grid-cols-3 gap-3">
+        <Stat metric="activeConnections">{formatCount(props.ws.activeConnections)}</Stat>
+        <Stat metric="messagesReceived">{formatCount(props.ws.messagesReceived)}</Stat>
+        <Stat metric="messagesSent">{formatCount(props.ws.messagesSent)}</Stat>
+      </dl>
+      <dl class="grid grid-cols-3 gap-3 border-t pt-3 *:last:col-span-2">
+        <Stat metric="totalConnections" small>
+          {formatCount(props.ws.totalConnections)}
+        </Stat>
+        <Stat metric="namespaces" small>
+          <For
+            each={paths().slice(0, SHOWN_NAMESPACES)}
+            fallback={<span class="font-normal text-muted">None in use</span>}
+          >
+            {(path) => (
+              <div class="flex flex-wrap items-baseline gap-x-2 font-normal">
+                <span class="code wrap-anywhere">{path}</span>
+                <span class="text-caption text-muted">{describeNamespace(props.ws, path)}</span>
+              </div>
+            )}
+          </For>
+          <Show when={paths().length > SHOWN_NAMESPACES || props.ws.truncated}>
+            <span class="text-caption font-normal text-muted">The list is truncated.</span>
+          </Show>
+        </Stat>
+      </dl>
+      <For each={props.ws.sourceErrors}>
+        {(error) => (
+          <Notice tone="bad">
+            {error.name} is not in these figures: {error.message}
+          </Notice>
+        )}
+      </For>
+    </>
+  )
+}
+
+export function WebSocketCard(): JSX.Element {
+  const { store } = useDashboard()
+  const ws = store.ws.use()
+  const errors = (): number => (store.has('ws') && ws.data()?.errors) || 0
+  return (
+    <Card
+      title="WebSocket"
+      class="md:max-xl:col-span-2"
+      aside={errors() > 0 && <Badge tone="bad">{plural(errors(), 'error')}</Badge>}
+    >
+      <Show
+        when={store.has('ws')}
+        fallback={
+          <>
+            <p class="text-muted">
+              Hand Kickscope your WebSocket server to see its connections and messages.
+            </p>
+            <Snippet code={'devtools.use(socketIoSource(io))\ndevtools.use(wsSource(wss))'} />
+          </>
+        }
+      >
+        <Show when={ws.data()}>{(data) => <Figures ws={data()} />}</Show>
+      </Show>
+    </Card>
+  )
+}
