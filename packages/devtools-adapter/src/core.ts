@@ -14,6 +14,8 @@ import { collectQueues, QUEUES_REUSE_MS } from './collectors/queues'
 import { collectWs } from './collectors/ws'
 import { shared } from './util/async'
 import type { ContainerChange, QueuesResponse, WsResponse } from '@kickscope/kit/protocol'
+import { createSampler, type Sampler } from './runtime/sampler'
+import type { Dispose } from './util/dispose'
 
 /** Everything that one adapter knows. Endpoints and streams only read it. */
 export interface Core {
@@ -22,6 +24,10 @@ export interface Core {
   traffic: Traffic
   health: Health
   refs: ReactiveRefs
+  /** Never started when `runtime.enabled` is false. */
+  sampler: Sampler
+  /** The one-at-a-time jobs that are under way. */
+  jobs: Set<string>
   /** What sources answer. Callers at the same moment share one round of questions. */
   read: {
     container(): Promise<ContainerReading>
@@ -52,7 +58,9 @@ export function createCore(settings: Settings): Core {
   const sources = createSourceRegistry(log)
   const health = createHealth({ settings, traffic, sources, log })
   const project = lazy(findProject)
+  const sampler = createSampler({ ...settings.runtime, log })
   let running = false
+  let stopSampler: Dispose | undefined
 
   return {
     settings,
@@ -60,6 +68,8 @@ export function createCore(settings: Settings): Core {
     traffic,
     health,
     refs: state.refs,
+    sampler,
+    jobs: new Set(),
     read: {
       container: shared(() => collectContainer(sources)),
       ws: shared(() => collectWs(sources)),
@@ -75,11 +85,13 @@ export function createCore(settings: Settings): Core {
       running = true
       pulse.start()
       sources.start()
+      if (settings.runtime.enabled) stopSampler = sampler.start()
     },
     stop() {
       running = false
       pulse.stop()
       sources.stop()
+      stopSampler?.()
     },
   }
 }

@@ -11,7 +11,7 @@ export type Verdict =
   /** `wrongToken`: a token was needed, one was offered, and it is not the one. */
   | { granted: false; wrongToken: boolean; message: string }
 
-export type Guard = (req: IncomingMessage, query: URLSearchParams) => Promise<Verdict>
+export type Guard = (req: IncomingMessage, query: URLSearchParams, needsToken?: boolean) => Promise<Verdict>
 
 interface GuardOptions {
   settings: Pick<Settings, 'requireToken' | 'allowedHosts' | 'authorize'>
@@ -38,15 +38,19 @@ function offeredTokens({ headers }: IncomingMessage, query: URLSearchParams): st
 }
 
 export function createGuard({ settings, token, log }: GuardOptions): Guard {
-  function checkAccess(req: IncomingMessage, query: URLSearchParams): Verdict {
+  function checkAccess(req: IncomingMessage, query: URLSearchParams, needsToken: boolean): Verdict {
     const expected = token()
     if (expected === false) {
+      if (needsToken)
+        return refuse('This endpoint always needs a token, and `secret: false` has turned tokens off.')
       const reason = whyForeignPage(req, settings.allowedHosts, true)
       return reason ? refuse(`This request is refused because ${reason}.`) : GRANTED
     }
-    const reason = settings.requireToken
-      ? 'the app requires it of everyone'
-      : whyNotLocal(req, settings.allowedHosts)
+    const reason = needsToken
+      ? 'this endpoint always does'
+      : settings.requireToken
+        ? 'the app requires it of everyone'
+        : whyNotLocal(req, settings.allowedHosts)
     if (!reason) return GRANTED
 
     const offered = offeredTokens(req, query)
@@ -56,8 +60,8 @@ export function createGuard({ settings, token, log }: GuardOptions): Guard {
       : refuse(`This request needs the token, because ${reason}. ${HOW_TO_SEND}`)
   }
 
-  return async (req, query) => {
-    const verdict = checkAccess(req, query)
+  return async (req, query, needsToken = false) => {
+    const verdict = checkAccess(req, query, needsToken)
     const { authorize } = settings
     if (!verdict.granted || !authorize) return verdict
 

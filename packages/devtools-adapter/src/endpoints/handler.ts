@@ -38,7 +38,8 @@ export function createHandler(options: { core: Core; streams: Streams; servers: 
     }
 
     const name = path.replace(/\/$/, '')
-    const verdict = await guard(req, query)
+    const endpoint = ENDPOINTS.get(name)
+    const verdict = await guard(req, query, endpoint?.alwaysNeedsToken)
     if (!verdict.granted) {
       if (name !== '/health' || !settings.publicHealth || verdict.wrongToken) {
         res.setHeader('www-authenticate', 'Bearer realm="Kickscope"')
@@ -49,7 +50,6 @@ export function createHandler(options: { core: Core; streams: Streams; servers: 
       return sendJson(res, healthStatusCode(health), { status: health.status })
     }
 
-    const endpoint = ENDPOINTS.get(name)
     if (!endpoint)
       throw new Refusal(404, `No such endpoint. Use one of: ${[...ENDPOINTS.keys()].join(', ')}.`)
     requireMethod(req, res, endpoint.method)

@@ -1,5 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Awaitable, Endpoints, HealthResponse } from '@kickscope/kit/protocol'
+import {
+  PROTOCOL_VERSION,
+  type Awaitable,
+  type Endpoints,
+  type HealthResponse,
+} from '@kickscope/kit/protocol'
 import { collectMeta, collectRoutes } from '../collectors/app'
 import { collectConfig } from '../collectors/config'
 import { toGraph } from '../collectors/container'
@@ -7,6 +12,8 @@ import { collectTopology } from '../collectors/topology'
 import type { Core } from '../core'
 import type { Streams } from '../stream/streams'
 import { Refusal, sendJson } from './respond'
+import { forceGc } from '../runtime/force-gc'
+import { sendCpuProfile, sendHeapSnapshot } from './diagnostics'
 
 export interface Call {
   core: Core
@@ -19,7 +26,14 @@ export interface Call {
 export interface Endpoint {
   /** GET implies HEAD. */
   method: 'GET' | 'POST'
+  /** Local callers need the token too. */
+  alwaysNeedsToken?: true
   handle(call: Call): Awaitable<void>
+}
+
+function requireSampler({ settings }: Core): void {
+  if (!settings.runtime.enabled)
+    throw new Refusal(404, 'The runtime sampler is off. Remove `runtime: {enabled: false}` to see this.')
 }
 
 const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[Path]> } = {
@@ -40,6 +54,19 @@ const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[
       404,
       'There is no WebSocket source. Add one with devtools.use(wsSource(wss)) or socketIoSource(io).',
     )
+  },
+
+  '/runtime': async (core) => {
+    requireSampler(core)
+    const { version: nodeVersion, pid, platform, arch } = process
+    const latest = await core.sampler.latest()
+    return {
+      protocolVersion: PROTOCOL_VERSION,
+      process: { nodeVersion, pid, platform, arch },
+      latest,
+      history: [...core.sampler.history],
+      health: core.sampler.health(),
+    }
   },
 
   '/metrics': ({ traffic }) => {
@@ -72,8 +99,14 @@ export const healthStatusCode = ({ status }: HealthResponse): number => (status 
 
 const get = (handle: Endpoint['handle']): Endpoint => ({ method: 'GET', handle })
 
+const sampleStream = (name: 'runtime' | 'memory'): Endpoint =>
+  get(({ core, streams, req, res }) => {
+    requireSampler(core)
+    streams[name].open(req, res)
+  })
+
 /** Every path that holds data. The handler puts each behind the guard. */
-export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map([
+export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map<string, Endpoint>([
   ...Object.entries(READERS).map(([path, read]): [string, Endpoint] => [
     path,
     get(async ({ core, res }) => {
@@ -82,4 +115,10 @@ export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map([
     }),
   ]),
   ['/stream', get(({ streams, req, res }) => streams.main.open(req, res))],
+  ['/runtime/stream', sampleStream('runtime')],
+  ['/memory/stream', sampleStream('memory')],
+  ['/memory/gc', { method: 'POST', handle: ({ res }) => sendJson(res, 200, forceGc()) }],
+  // The heap holds every secret of the app.
+  ['/memory/snapshot', { method: 'POST', alwaysNeedsToken: true, handle: sendHeapSnapshot }],
+  ['/profile/cpu', { method: 'POST', handle: sendCpuProfile }],
 ])

@@ -51,6 +51,19 @@ function timelineTopic({ traffic: { timeline } }: Core): Topic {
   }
 }
 
+function runtimeTopic({ sampler }: Core): Topic {
+  let sent = sampler.history.at(-1)
+  return {
+    next() {
+      const { history } = sampler
+      if (history.at(-1) === sent) return undefined
+      const samples = history.slice(sent ? history.lastIndexOf(sent) + 1 : 0)
+      sent = history.at(-1)
+      return { type: 'runtime', samples, health: sampler.health() }
+    },
+  }
+}
+
 function routesTopic(core: Core): Topic {
   let before: RouteInfo[] | undefined
   const same = (a: RouteInfo, b?: RouteInfo): boolean => a === b || JSON.stringify(a) === JSON.stringify(b)
@@ -102,6 +115,7 @@ export const TOPICS: ((core: Core) => Topic)[] = [
   metricsTopic,
   latencyTopic,
   timelineTopic,
+  runtimeTopic,
   routesTopic,
   containerTopic,
   (core) => whenChanged(() => ({ type: 'meta', meta: collectMeta(core) })),

@@ -1,5 +1,6 @@
 import type { Awaitable } from '@kickscope/kit/protocol'
 import { messageOf } from './values'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 
 export type Outcome<T> = { ok: true; value: T } | { ok: false; message: string }
 
@@ -38,5 +39,18 @@ export function callSafely(run: () => unknown, onError: (error: unknown) => void
     Promise.resolve(run()).catch(onError)
   } catch (error) {
     onError(error)
+  }
+}
+
+const SLICE_MS = 10
+
+/** Runs a long loop in slices, between which the app's own work goes on. */
+export async function forEachSliced<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
+  let sliceEnd = performance.now() + SLICE_MS
+  for (const item of items) {
+    visit(item)
+    if (performance.now() < sliceEnd) continue
+    await nextTurn()
+    sliceEnd = performance.now() + SLICE_MS
   }
 }

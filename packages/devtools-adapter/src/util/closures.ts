@@ -6,16 +6,6 @@ import { runInThisContext } from 'node:vm'
 
 const SLOT = '__kickscopeInspect'
 
-type Properties = Runtime.GetPropertiesReturnType
-
-interface Inspection {
-  /** The inspected function's own properties and internal slots. */
-  subject: Properties
-  properties(object: Runtime.RemoteObject): Properties
-  /** The live value behind a remote handle. */
-  valueOf(object: Runtime.RemoteObject): unknown
-}
-
 function post<Result>(session: Session, method: string, params: object): Result {
   let outcome: { error: Error | null; result: unknown } | undefined
   // A session on its own thread answers before `post` returns.
@@ -24,67 +14,53 @@ function post<Result>(session: Session, method: string, params: object): Result 
   return outcome.result as Result
 }
 
-function inspectFunction<T>(fn: unknown, read: (inspection: Inspection) => T): T | undefined {
+/** The live object in one of a function's internal slots. */
+function internalSlot(fn: unknown, name: '[[Scopes]]' | '[[BoundThis]]'): unknown {
   // Jest gives modules a global of their own, while the inspector evaluates in the real one.
   const realGlobal = runInThisContext('globalThis') as Record<string, unknown>
-  const slot: { value: unknown } = { value: fn }
-  let opened: Session | undefined
+  const exchange: { fn: unknown; found?: unknown } = { fn }
+  let session: Session | undefined
   try {
-    const session = (opened = new (process.getBuiltinModule('node:inspector').Session)())
+    session = new (process.getBuiltinModule('node:inspector').Session)()
     session.connect()
-    realGlobal[SLOT] = slot
-    const properties = ({ objectId }: Runtime.RemoteObject): Properties =>
-      post(session, 'Runtime.getProperties', { objectId, ownProperties: true })
-    const { result } = post<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', {
-      expression: `${SLOT}.value`,
+    realGlobal[SLOT] = exchange
+    const { objectId } = post<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', {
+      expression: `${SLOT}.fn`,
+    }).result
+    const { internalProperties } = post<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+      objectId,
+      ownProperties: true,
     })
-    return read({
-      subject: properties(result),
-      properties,
-      valueOf({ objectId, value }) {
-        if (!objectId) return value
-        post(session, 'Runtime.callFunctionOn', {
-          objectId: result.objectId,
-          functionDeclaration: `function (value) { ${SLOT}.value = value }`,
-          arguments: [{ objectId }],
-        })
-        return slot.value === fn ? undefined : slot.value
-      },
+    const slotId = internalProperties?.find((property) => property.name === name)?.value?.objectId
+    if (!slotId) return undefined
+    // Handing the object over whole spares the inspector from describing each variable in it.
+    post(session, 'Runtime.callFunctionOn', {
+      objectId: slotId,
+      functionDeclaration: `function () { ${SLOT}.found = this }`,
     })
+    return exchange.found
   } catch {
     return undefined
   } finally {
     delete realGlobal[SLOT]
-    opened?.disconnect()
+    session?.disconnect()
   }
 }
-
-const internalSlot = (properties: Properties, name: string): Runtime.RemoteObject | undefined =>
-  properties.internalProperties?.find((property) => property.name === name)?.value
 
 /** Variables that a function closes over, each from the innermost scope that has it. */
 export function closureVariables<Name extends string>(
   fn: unknown,
   ...names: Name[]
 ): Partial<Record<Name, unknown>> {
-  const found: Partial<Record<Name, unknown>> = {}
-  inspectFunction(fn, ({ subject, properties, valueOf }) => {
-    const scopes = internalSlot(subject, '[[Scopes]]')
-    for (const { value: scope } of scopes ? properties(scopes).result : []) {
-      if (!scope?.objectId || scope.description === 'Global') continue
-      for (const { name, value } of properties(scope).result) {
-        if (value && names.includes(name as Name) && !(name in found)) found[name as Name] = valueOf(value)
-      }
-      if (names.every((name) => name in found)) return
-    }
-  })
-  return found
+  // V8's list has lost its prototype.
+  const all = Array.from(
+    (internalSlot(fn, '[[Scopes]]') ?? []) as ArrayLike<{ description: string; object?: object }>,
+  )
+  const scopes = all.flatMap(({ description, object }) => (object && description !== 'Global' ? object : []))
+  const valueOf = (name: Name): unknown =>
+    Reflect.get(scopes.find((scope) => Object.hasOwn(scope, name)) ?? Object.create(null), name)
+  return Object.fromEntries(names.map((name) => [name, valueOf(name)])) as Record<Name, unknown>
 }
 
 /** The `this` that a function was bound to. */
-export function boundThis(fn: unknown): unknown {
-  return inspectFunction(fn, ({ subject, valueOf }) => {
-    const target = internalSlot(subject, '[[BoundThis]]')
-    return target && valueOf(target)
-  })
-}
+export const boundThis = (fn: unknown): unknown => internalSlot(fn, '[[BoundThis]]')

@@ -201,5 +201,5 @@ test('reloads add no timer, and shutdown leaves none', () => {
     return vi.getTimerCount()
   })
   devtools.shutdown()
-  expect([...timers, vi.getTimerCount()]).toEqual([1, 1, 1, 0])
+  expect([...timers, vi.getTimerCount()]).toEqual([2, 2, 2, 0])
 })

@@ -16,6 +16,11 @@ export interface Client {
   get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]>
   /** `/meta`, checked to come from a Kickscope whose protocol this client speaks. */
   handshake(): Promise<MetaResponse>
+  /** Starts an action and resolves once its answer begins, with no time limit but `signal`. */
+  post(
+    path: '/memory/gc' | '/memory/snapshot' | `/profile/cpu?seconds=${number}`,
+    signal?: AbortSignal,
+  ): Promise<Response>
   /** Opens `/stream` once, without retries, and returns the function that closes it. */
   stream(handlers: { onFrame(frame: StreamFrame): void; onDrop(): void }): () => void
 }
@@ -56,16 +61,17 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
     return new ClientError('not-kickscope', `${base}${path} answered ${status}, not as Kickscope does.`)
   }
 
+  function unreachable(cause: unknown): never {
+    throw cause instanceof ClientError
+      ? cause
+      : new ClientError('unreachable', `No answer from ${base}.`, { cause })
+  }
+
+  const bodyOf = (response: Response): Promise<unknown> => response.text().then(parseJson, unreachable)
+
   async function get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]> {
-    let response: Response
-    let body: unknown
-    try {
-      response = await send(base + path, { signal: AbortSignal.timeout(timeoutMs) })
-      body = parseJson(await response.text())
-    } catch (cause) {
-      if (cause instanceof ClientError) throw cause
-      throw new ClientError('unreachable', `No answer from ${base}.`, { cause })
-    }
+    const response = await send(base + path, { signal: AbortSignal.timeout(timeoutMs) }).catch(unreachable)
+    const body = await bodyOf(response)
     if (isObject(body) && (response.ok || (path === '/health' && body.status === 'degraded'))) {
       return body as unknown as Endpoints[Path]
     }
@@ -74,6 +80,12 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
 
   return {
     get,
+
+    async post(path, signal) {
+      const response = await send(base + path, { method: 'POST', signal }).catch(unreachable)
+      if (response.ok) return response
+      throw failureOf(path, response.status, await bodyOf(response))
+    },
 
     async handshake() {
       const meta = await get('/meta')

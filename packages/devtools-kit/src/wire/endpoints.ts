@@ -1,12 +1,14 @@
 import type { ContainerResponse, GraphResponse, RoutesResponse } from './structure'
 import type { HealthResponse, MetricsResponse, StateResponse, TimelineResponse } from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
+import type { RuntimeResponse } from './runtime'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
 
 /** What an app has to show. Later versions add names, so ignore those you don't know. */
-export type Capability = 'routes' | 'metrics' | 'container' | 'config' | 'ws' | 'queues' | 'topology'
+export type Capability =
+  'routes' | 'metrics' | 'container' | 'config' | 'ws' | 'queues' | 'topology' | 'runtime'
 
 export interface MetaResponse {
   protocolVersion: number
@@ -40,4 +42,5 @@ export interface Endpoints {
   '/ws': WsResponse
   '/queues': QueuesResponse
   '/topology': TopologyResponse
+  '/runtime': RuntimeResponse
 }

@@ -1,6 +1,7 @@
 import type { MetaResponse } from './endpoints'
 import type { Counters, HealthResponse, LatencySummary, RouteLatencyMap, TimelineResponse } from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
+import type { MemoryHealth, RuntimeSample } from './runtime'
 
 export interface ContainerChange {
   token: string
@@ -21,6 +22,8 @@ export type StreamFrame =
   | { type: 'ws'; ws: WsResponse }
   | { type: 'queues'; queues: QueuesResponse }
   | { type: 'topology'; topology: Omit<TopologyResponse, 'diTokens' | 'timestamp'> }
+  /** The samples since the last frame. */
+  | { type: 'runtime'; samples: RuntimeSample[]; health: MemoryHealth }
   /** `/routes` has changed. */
   | { type: 'routes'; count: number }
   /** `/container` has changed. */

@@ -6,6 +6,7 @@ import { readDefinition, type Definition } from './definition'
 import { isCached, type Container, type Name, type Resolver } from './shapes'
 import { watchContainer, type Watched, type Watcher } from './watcher'
 import { wrongArgument } from '../wrong-argument'
+import { forEachSliced } from '../../util/async'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
 
@@ -82,15 +83,17 @@ export function awilixSource(container: object): Source {
       }
     },
 
-    registrations() {
+    async registrations() {
       if (!watcher) return []
+      const { watch } = watcher
       const { registrations } = awilix
       const entries = new Map<Name, Entry>()
-      for (const name of Reflect.ownKeys(registrations)) {
+      // The first look at a resolver takes about a millisecond.
+      await forEachSliced(Reflect.ownKeys(registrations), (name) => {
         const resolver = registrations[name] as Resolver
-        const watched = watcher.watch(name, resolver)
+        const watched = watch(name, resolver)
         entries.set(name, { resolver, watched, definition: definitionOf(watched.resolve) })
-      }
+      })
       return listRegistrations(awilix, entries)
     },
   }

@@ -1,0 +1,72 @@
+// Runs real processes for two minutes, and prints what `/runtime` said of each.
+// With `--record`, their raw readings replace the samples that the analysis is tested on.
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
+import { writeFileSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+
+const SECONDS = 120
+const SCENARIOS = [
+  { name: 'leak', leaks: true },
+  { name: 'leak-under-load', leaks: true, requestsPerSecond: 50 },
+  { name: 'leak-buffers', leaks: true },
+  { name: 'churn', requestsPerSecond: 100 },
+  { name: 'churn-slowly', requestsPerSecond: 10 },
+  { name: 'cache' },
+]
+const recording = process.argv.includes('--record')
+
+async function watch({ name, requestsPerSecond }) {
+  const child = fork(new URL('leak-app.mjs', import.meta.url), [name, ...(recording ? ['record'] : [])], {
+    execArgv: recording ? ['--import', 'tsx'] : [],
+  })
+  const events = []
+  const port = await new Promise((resolve) =>
+    child.on('message', (message) => (message.port ? resolve(message.port) : events.push(message))),
+  )
+  const get = (path) => fetch(`http://127.0.0.1:${port}${path}`).then((response) => response.text())
+  const load = requestsPerSecond && setInterval(() => get('/').catch(() => {}), 1000 / requestsPerSecond)
+
+  const started = performance.now()
+  const verdicts = []
+  for (let second = 1; second <= SECONDS; second++) {
+    await sleep(started + second * 1000 - performance.now())
+    verdicts.push(JSON.parse(await get('/_debug/runtime')).health)
+  }
+  clearInterval(load)
+  child.disconnect()
+  await once(child, 'exit')
+  return { verdicts, events }
+}
+
+const runs = await Promise.all(SCENARIOS.map(watch))
+const mark = ({ enoughData, heapGrowthSeverity }) =>
+  enoughData ? { ok: '_', warn: 'w', critical: 'C' }[heapGrowthSeverity] : '.'
+console.log('One mark per 2 s:  . not enough data   _ ok   w warn   C critical')
+
+for (const [index, { name, leaks }] of SCENARIOS.entries()) {
+  const { verdicts } = runs[index]
+  const flags = verdicts.map(({ heapGrowthSeverity }) => heapGrowthSeverity !== 'ok')
+  const [first, last] = [flags.indexOf(true) + 1, flags.lastIndexOf(true) + 1]
+  const met = leaks ? first > 0 && first <= 60 : !flags.slice(-20).includes(true)
+  const strip = verdicts
+    .filter((_, second) => second % 2)
+    .map(mark)
+    .join('')
+  const summary = first ? `flagged from ${first} s to ${last} s` : 'never flagged'
+  console.log(`${name.padEnd(16)} ${strip}  ${summary}${met ? '' : '  MISSED'}`)
+  if (!met) process.exitCode = 1
+}
+
+if (recording) {
+  // Each event is `seconds:kilobytes`, with a `*` for a reading after a full collection.
+  const encode = ({ reading, collection }) => {
+    const { seconds, bytes } = reading ?? collection
+    return `${seconds.toFixed(1)}:${Math.round(bytes / 1000)}${collection ? '*' : ''}`
+  }
+  const samples = Object.fromEntries(
+    SCENARIOS.map(({ name }, index) => [name, runs[index].events.map(encode).join(' ')]),
+  )
+  const file = new URL('../packages/devtools-adapter/src/runtime/recorded-samples.json', import.meta.url)
+  writeFileSync(file, `${JSON.stringify(samples, null, 2)}\n`)
+}

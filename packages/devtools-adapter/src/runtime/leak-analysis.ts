@@ -1,0 +1,79 @@
+import { HEAP_GROWTH_LIMITS, type MemoryHealth } from '@kickscope/kit/protocol'
+
+/** Long-lived memory at one moment: the old generation, and buffers outside the heap. */
+export interface Reading {
+  /** On a monotonic clock. */
+  seconds: number
+  bytes: number
+}
+
+export interface MemoryRecord {
+  /** About one a second. They include garbage, so each is only a ceiling for what is retained. */
+  readings: Reading[]
+  /** Taken right after full collections, so these are what is retained. */
+  collections: Reading[]
+}
+
+export type LeakVerdict = Pick<MemoryHealth, 'enoughData' | 'heapGrowthBytesPerSec' | 'heapGrowthSeverity'>
+
+export const CEILING_SECONDS = 30
+const LOOKBACK_SECONDS = 60
+const MIN_SPAN_SECONDS = 20
+/** A trend counts when its rise is this many times the scatter around it. */
+const RISE_OVER_SCATTER = 6
+/** An app that has just started gains a few megabytes of compiled code and connections. */
+const MIN_RISE_BYTES = 5e6
+
+const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0
+
+/** How fast retained memory can at most have grown lately. This is what clears a cache that has filled. */
+function recentCeiling({ readings, collections }: MemoryRecord): number | undefined {
+  const last = readings.at(-1)
+  const first = last && readings.findLast(({ seconds }) => last.seconds - seconds >= CEILING_SECONDS)
+  if (!last || !first) return undefined
+  const since = [...readings, ...collections].filter(({ seconds }) => seconds >= first.seconds)
+  return (last.bytes - Math.min(...since.map(({ bytes }) => bytes))) / (last.seconds - first.seconds)
+}
+
+/** The median slope between collections (Theil–Sen), which one odd collection does not move. */
+function retainedTrend(collections: Reading[]): { slope: number; steady: boolean } | undefined {
+  const last = collections.at(-1)
+  if (!last) return undefined
+  const farEnough = collections.findLastIndex(({ seconds }) => last.seconds - seconds >= MIN_SPAN_SECONDS)
+  if (farEnough === -1) return undefined
+  const points = collections.filter(
+    ({ seconds }, index) => index >= farEnough || last.seconds - seconds <= LOOKBACK_SECONDS,
+  )
+  const slope = median(
+    points.flatMap((from, index) =>
+      points
+        .slice(index + 1)
+        .filter((to) => to.seconds - from.seconds >= MIN_SPAN_SECONDS / 2)
+        .map((to) => (to.bytes - from.bytes) / (to.seconds - from.seconds)),
+    ),
+  )
+  const offsets = points.map(({ seconds, bytes }) => bytes - slope * seconds)
+  const centre = median(offsets)
+  const scatter = offsets.reduce((sum, offset) => sum + Math.abs(offset - centre), 0) / offsets.length
+  const span = last.seconds - (points[0] ?? last).seconds
+  return { slope, steady: slope * span > Math.max(MIN_RISE_BYTES, RISE_OVER_SCATTER * scatter) }
+}
+
+export function judgeLeak(record: MemoryRecord): LeakVerdict {
+  const ceiling = recentCeiling(record)
+  const trend = retainedTrend(record.collections)
+  const newest = record.collections.at(-1)?.seconds ?? -Infinity
+  const isStale = (record.readings.at(-1)?.seconds ?? 0) - newest > LOOKBACK_SECONDS
+  // Memory rises, and no collection has told garbage from what is kept.
+  const unexplained = !trend || (isStale && trend.slope < HEAP_GROWTH_LIMITS.warn)
+  if (ceiling === undefined || (unexplained && ceiling >= HEAP_GROWTH_LIMITS.warn)) {
+    return { enoughData: false, heapGrowthSeverity: 'ok' }
+  }
+  const growth = Math.round(unexplained ? ceiling : Math.min(ceiling, trend.slope))
+  const flagged = trend?.steady && growth >= HEAP_GROWTH_LIMITS.warn
+  return {
+    enoughData: true,
+    heapGrowthBytesPerSec: growth,
+    heapGrowthSeverity: !flagged ? 'ok' : growth >= HEAP_GROWTH_LIMITS.critical ? 'critical' : 'warn',
+  }
+}
