@@ -1,3 +1,8 @@
+import { HEAP_GROWTH_LIMITS } from '@kickscope/kit'
+import { formatBytes } from './lib/format'
+
+const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`
+
 export interface MetricDef {
   label: string
   /** One line, shown on hover and focus. */
@@ -84,6 +89,70 @@ export const METRIC_DEFS = {
   paused: {
     label: 'Paused',
     summary: 'Jobs set aside by pausing the queue. BullMQ 6 leaves them in Waiting.',
+  },
+  heap: {
+    label: 'Heap',
+    summary: 'JavaScript objects in use, garbage included, and the space that V8 has reserved for them.',
+  },
+  rss: {
+    label: 'RSS',
+    summary: 'All memory that the process holds, and the part of it in buffers and other external objects.',
+  },
+  cpu: { label: 'CPU', summary: 'CPU time of all threads in each interval. 100% is one core.' },
+  eventLoop: {
+    label: 'Event-loop delay',
+    summary: 'How late a timer ran in each interval. While the loop is blocked, every request waits.',
+  },
+  gc: { label: 'Garbage collection', summary: 'The time that collections paused the app in each interval.' },
+  cpuProfile: {
+    label: 'CPU profile',
+    summary: 'Samples the call stack every millisecond. The app keeps running, a little slower.',
+  },
+  selfTime: { label: 'Self time', summary: 'Time in the function itself, without those it called.' },
+  heapGrowth: {
+    label: 'Retained growth',
+    summary: 'How fast the memory that survives full collections grows, buffers included.',
+  },
+  gcReclaim: {
+    label: 'GC reclaim ratio',
+    summary:
+      'The share of long-lived memory that the latest full collection freed, against the reading before it.',
+  },
+  heapUtilization: {
+    label: 'Heap utilisation',
+    summary: "The heap in use as a share of V8's limit, at which the process crashes.",
+  },
+  handles: { label: 'Handles', summary: 'Sockets, timers and other resources that keep the process alive.' },
+  forceGc: {
+    label: 'Garbage collection',
+    summary: 'Runs a full collection now. The app pauses for its length.',
+  },
+  heapSnapshot: {
+    label: 'Heap snapshot',
+    summary: 'Every object in the heap, as a file for the Memory panel of Chrome DevTools.',
+  },
+  leakRisk: {
+    label: 'Leak risk',
+    summary: 'Whether the memory that survives full collections keeps growing.',
+    details: {
+      explanation:
+        'The heap rises and falls with garbage, so its slope says little. Kickscope reads memory right after each full collection and fits a line through the last minute of those readings. It needs 30 seconds, and for a heap that rises, two collections 20 seconds apart. Growth that stops, as when a cache is full, clears within about half a minute.',
+      levels: [
+        {
+          name: 'ok',
+          tone: 'good',
+          when: `Under ${perSecond(HEAP_GROWTH_LIMITS.warn)}, or no steady rise of 5 MB or more.`,
+        },
+        { name: 'warn', tone: 'warn', when: `Steady growth from ${perSecond(HEAP_GROWTH_LIMITS.warn)}.` },
+        {
+          name: 'critical',
+          tone: 'bad',
+          when: `Steady growth from ${perSecond(HEAP_GROWTH_LIMITS.critical)}.`,
+        },
+      ],
+      example:
+        'Collections 20 seconds apart leave 80, 100 and 120 MB. That is 1 MB/s, so it is critical: a 4 GB heap is full in about an hour. Take two snapshots a minute apart and compare them to see what is kept.',
+    },
   },
   postConstruct: {
     label: 'PostConstruct',

@@ -13,7 +13,8 @@ const threeDigits = (value: number): string => value.toFixed(value < 9.995 ? 2 :
 export const formatCount = known((count) => count.toLocaleString('en-US', { maximumFractionDigits: 2 }))
 
 export const formatMs = known((ms) => {
-  if (ms > 0 && ms < 0.005) return '<0.01 ms'
+  if (ms === 0) return '0 ms'
+  if (ms < 0.005) return '<0.01 ms'
   return ms < 999.5 ? `${threeDigits(ms)} ms` : `${threeDigits(ms / 1000)} s`
 })
 

@@ -6,3 +6,18 @@ export function matchesQuery(query: string, ...texts: (string | undefined)[]): b
     .split(/\s+/)
     .every((word) => haystack.includes(word))
 }
+
+/** The first matches, with those ahead whose label starts with the query. */
+export function bestMatches<Item extends { label: string }>(
+  query: string,
+  items: Item[],
+  count: number,
+): Item[] {
+  const start = query.trim().toLowerCase()
+  const rank = ({ label }: Item): number =>
+    label.toLowerCase() === start ? 0 : label.toLowerCase().startsWith(start) ? 1 : 2
+  return items
+    .filter(({ label }) => matchesQuery(query, label))
+    .sort((a, b) => rank(a) - rank(b))
+    .slice(0, count)
+}

@@ -2,6 +2,7 @@ import type { ClientError } from '@kickscope/kit'
 import { createSignal, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
 import { Modal } from '../ui/Modal'
+import { tokenFromInput } from '../store/token'
 
 export function AuthGate(): JSX.Element {
   const { session } = useDashboard().store
@@ -11,10 +12,8 @@ export function AuthGate(): JSX.Element {
   async function submit(event: SubmitEvent): Promise<void> {
     event.preventDefault()
     setError('')
-    const typed = input.value.trim()
     try {
-      // People paste the whole printed link as often as the token.
-      await session.signIn(/^https?:.*[?&]token=([^&#\s]+)/.exec(typed)?.[1] ?? typed)
+      await session.signIn(tokenFromInput(input.value))
     } catch (failure) {
       setError((failure as ClientError).message)
       input.select()
@@ -38,7 +37,6 @@ export function AuthGate(): JSX.Element {
             aria-invalid={error() !== ''}
             placeholder="Token"
             autocomplete="off"
-            autofocus
             required
             pattern=".*\S.*"
           />

@@ -4,6 +4,7 @@ import { Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
 import logo from '../logo.svg'
 import { ConnectionPill } from './ConnectionPill'
+import { Palette } from './Palette'
 
 export function Header(): JSX.Element {
   const { store, theme } = useDashboard()
@@ -23,6 +24,7 @@ export function Header(): JSX.Element {
         )}
       </Show>
       <ConnectionPill />
+      <Palette />
       <button
         class="button button-icon"
         aria-label={`Switch to the ${dark() ? 'light' : 'dark'} theme`}

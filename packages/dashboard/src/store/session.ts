@@ -5,6 +5,8 @@ import { storedToken, storeToken, takeLinkToken } from './token'
 /** The client, and the token that it sends. */
 export interface Session {
   client(): Client
+  /** A client with a token that has not been kept. */
+  clientWith(token: string): Client
   /** Checks a token and keeps it. Rejects with a `ClientError`. */
   signIn(token: string): Promise<void>
   accepted(): void
@@ -18,10 +20,13 @@ export function createSession(baseUrl: string): Session {
   )
   const client = createMemo(() => createClient({ baseUrl, token: candidates()[0] }))
 
+  const clientWith = (token: string): Client => createClient({ baseUrl, token })
+
   return {
     client,
+    clientWith,
     async signIn(token) {
-      await createClient({ baseUrl, token }).get('/health')
+      await clientWith(token).get('/health')
       storeToken(token, baseUrl)
       setCandidates([token])
     },

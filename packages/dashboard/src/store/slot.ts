@@ -8,6 +8,8 @@ export interface Slot<T> {
   /** Called by a view: keeps the data fresh for as long as the view lives. */
   use(): Slot<T>
   put(value: T | undefined): void
+  /** Changes data that is there, without overruling a load that is under way. */
+  amend(change: (value: T) => T): void
   invalidate(): void
 }
 
@@ -49,6 +51,9 @@ export function createSlot<T>(load: () => Promise<T | undefined>, key = 'id'): S
     data: () => box.value,
     error,
     put,
+    amend(change) {
+      if (box.value) setBox(reconcile({ value: change(box.value) }, { key, merge: true }))
+    },
     use() {
       views++
       onCleanup(() => views--)

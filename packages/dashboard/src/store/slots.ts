@@ -7,6 +7,8 @@ import type {
   QueuesResponse,
   TopologyResponse,
   WsResponse,
+  RuntimeResponse,
+  ConfigResponse,
 } from '@kickscope/kit'
 import { createSlot, type Slot } from './slot'
 
@@ -14,6 +16,8 @@ export interface Slots {
   routes: Slot<{ routes: (RouteInfo & { id: string })[]; warnings?: string[] }>
   container: Slot<ContainerResponse>
   timeline: Slot<TimelineResponse>
+  runtime: Slot<Omit<RuntimeResponse, 'latest'>>
+  config: Slot<ConfigResponse>
   ws: Slot<WsResponse>
   queues: Slot<QueuesResponse>
   topology: Slot<Omit<TopologyResponse, 'diTokens' | 'timestamp'>>
@@ -28,6 +32,11 @@ export function createSlots(client: () => Client, has: (capability: Capability) 
     container: createSlot(() => client().get('/container'), 'token'),
     timeline: createSlot(() => client().get('/timeline'), 'second'),
     ws: createSlot(async () => (has('ws') ? client().get('/ws') : undefined), 'name'),
+    runtime: createSlot(async () => {
+      const { latest, ...runtime } = await client().get('/runtime')
+      return runtime
+    }, 'uptimeSec'),
+    config: createSlot(() => client().get('/config')),
     queues: createSlot(() => client().get('/queues'), 'name'),
     topology: createSlot(() => client().get('/topology'), 'name'),
   }

@@ -17,6 +17,7 @@ import type { Slot } from './slot'
 import { createSlots, type Slots } from './slots'
 import { createStreamTurn } from './stream-turn'
 import { extendTimeline } from './timeline'
+import { appendSamples } from '../lib/runtime-series'
 
 export interface State {
   connection: ConnectionState
@@ -62,6 +63,12 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
         return setState('health', reconcile(frame.health))
       case 'meta':
         return setState('meta', reconcile(frame.meta))
+      case 'runtime':
+        return slots.runtime.amend(({ history, ...rest }) => ({
+          ...rest,
+          health: frame.health,
+          history: appendSamples(history, frame.samples),
+        }))
       case 'ws':
         return slots.ws.put(frame.ws)
       case 'queues':

@@ -26,3 +26,7 @@ export function storeToken(token: string, baseUrl: string): void {
   const secure = protocol === 'https:' ? '; Secure' : ''
   document.cookie = `${COOKIE}=${encodeURIComponent(token)}; Path=${pathname}; Max-Age=${THIRTY_DAYS_SECONDS}; SameSite=Strict${secure}`
 }
+
+/** People paste the whole printed link as often as the token. */
+export const tokenFromInput = (typed: string): string =>
+  /^\s*https?:.*[?&]token=([^&#\s]+)/.exec(typed)?.[1] ?? typed.trim()

@@ -4,14 +4,23 @@ import ChartColumn from 'lucide-solid/icons/chart-column'
 import LayoutDashboard from 'lucide-solid/icons/layout-dashboard'
 import Layers from 'lucide-solid/icons/layers'
 import ListTodo from 'lucide-solid/icons/list-todo'
+import Cpu from 'lucide-solid/icons/cpu'
+import MemoryStick from 'lucide-solid/icons/memory-stick'
+import Network from 'lucide-solid/icons/network'
+import Settings from 'lucide-solid/icons/settings'
 import Route from 'lucide-solid/icons/route'
-import type { Component } from 'solid-js'
+import { lazy, type Component } from 'solid-js'
 import { ContainerTab } from './container/ContainerTab'
 import { MetricsTab } from './metrics/MetricsTab'
 import { OverviewTab } from './overview/OverviewTab'
 import { RoutesTab } from './routes/RoutesTab'
 import { QueuesTab } from './queues/QueuesTab'
 import { TopologyTab } from './topology/TopologyTab'
+import { ConfigTab } from './config/ConfigTab'
+import { MemoryTab } from './memory/MemoryTab'
+import { RuntimeTab } from './runtime/RuntimeTab'
+
+const GraphTab = lazy(() => import('./graph/GraphTab'))
 
 export interface Tab {
   id: string
@@ -24,11 +33,15 @@ export interface Tab {
 
 export const TABS: [Tab, ...Tab[]] = [
   { id: 'overview', label: 'Overview', icon: LayoutDashboard, view: OverviewTab },
+  { id: 'runtime', label: 'Runtime', icon: Cpu, view: RuntimeTab },
+  { id: 'memory', label: 'Memory', icon: MemoryStick, view: MemoryTab },
   { id: 'topology', label: 'Topology', icon: Layers, view: TopologyTab },
   { id: 'routes', label: 'Routes', icon: Route, view: RoutesTab },
   { id: 'metrics', label: 'Metrics', icon: ChartColumn, view: MetricsTab },
   { id: 'container', label: 'Container', icon: Boxes, view: ContainerTab },
   { id: 'queues', label: 'Queues', icon: ListTodo, view: QueuesTab },
+  { id: 'graph', label: 'Graph', icon: Network, view: GraphTab },
+  { id: 'config', label: 'Config', icon: Settings, view: ConfigTab, needs: 'config' },
 ]
 
 export const tabById = (id: string): Tab => TABS.find((tab) => tab.id === id) ?? TABS[0]

@@ -25,10 +25,15 @@ export function SearchBox(props: { label: string }): JSX.Element {
   )
 }
 
-/** One choice of several, bound to a URL parameter. The first is the default, and is left out of the URL. */
-export function Pills(props: { label: string; param: string; options: readonly string[] }): JSX.Element {
+/** One choice of several, bound to a URL parameter. The default, `fallback` or the first, is left out of it. */
+export function Pills(props: {
+  label: string
+  param: string
+  options: readonly string[]
+  fallback?: string
+}): JSX.Element {
   const { location } = useDashboard()
-  const valueOf = (option: string): string => (option === props.options[0] ? '' : option)
+  const valueOf = (option: string): string => (option === (props.fallback ?? props.options[0]) ? '' : option)
   return (
     <div
       role="group"

@@ -18,7 +18,10 @@ export function Modal(props: ParentProps<ModalProps>): JSX.Element {
   let removed = false
   const opener = document.activeElement as HTMLElement | null
 
-  onMount(() => dialog.showModal())
+  onMount(() => {
+    dialog.showModal()
+    dialog.querySelector('input')?.focus()
+  })
   onCleanup(() => {
     removed = true
     dialog.close()

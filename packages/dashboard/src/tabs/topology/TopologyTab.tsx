@@ -3,19 +3,13 @@ import { createMemo, For, Show, type JSX, type ParentProps } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, UNKNOWN } from '../../lib/format'
 import { hrefTo } from '../../lib/location'
-import { groupOf, KIND_GROUPS } from '../../lib/providers'
+import { GROUP_TITLES, groupOf, KIND_GROUPS } from '../../lib/providers'
 import { Card } from '../../ui/Card'
 import { Notice, Snippet } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import { SnapshotCard } from './SnapshotCard'
 
 const SHOWN_TOKENS = 24
-const GROUP_TITLES = {
-  controller: 'Controllers',
-  service: 'Services',
-  repository: 'Repositories',
-  other: 'Other',
-}
 
 /** `code` is the line that would fill an empty section. */
 function Section(props: ParentProps<{ title: string; count: number; code?: string }>): JSX.Element {

@@ -1,0 +1,58 @@
+import { createEffect, createSignal, onCleanup, type Accessor } from 'solid-js'
+import type { Layout, LayoutRequest } from './layout'
+import type { GraphNode } from './model'
+
+const MAX_EDGES = 200
+const MAX_LABEL_LENGTH = 36
+/** Of the monospaced label font. */
+const CHARACTER_WIDTH = 7.3
+
+export interface Drawing {
+  nodes: GraphNode[]
+  edges: [from: GraphNode, to: GraphNode][]
+  /** Arrows between drawn nodes that were left out. */
+  hiddenEdges: number
+  layout: Layout
+}
+
+export const labelOf = ({ id }: GraphNode): string =>
+  id.length > MAX_LABEL_LENGTH ? `${id.slice(0, MAX_LABEL_LENGTH - 1)}…` : id
+
+/** Lays the nodes out in a worker, so that the page never waits. A newer request ends the one before. */
+export function createDrawing(shown: Accessor<GraphNode[]>): {
+  drawing: Accessor<Drawing | undefined>
+  failed: Accessor<boolean>
+} {
+  const [drawing, setDrawing] = createSignal<Drawing>()
+  const [failed, setFailed] = createSignal(false)
+
+  createEffect(() => {
+    const nodes = shown()
+    const indexes = new Map(nodes.map((node, index) => [node, index]))
+    const indexOf = (node: GraphNode): number => indexes.get(node) ?? -1
+    const all = nodes.flatMap((from) =>
+      from.needs.filter((to) => indexes.has(to)).map((to): Drawing['edges'][number] => [from, to]),
+    )
+    // A neighbourhood lists its nearest nodes first, and their arrows are the ones to keep.
+    const edges = all
+      .sort((a, b) => Math.min(...a.map(indexOf)) - Math.min(...b.map(indexOf)))
+      .slice(0, MAX_EDGES)
+
+    const worker = new Worker(new URL('./layout.worker.ts', import.meta.url), { type: 'module' })
+    onCleanup(() => worker.terminate())
+    setFailed(false)
+    worker.onerror = () => setFailed(true)
+    worker.onmessage = ({ data: layout }: MessageEvent<Layout>) =>
+      setDrawing({ nodes, edges, hiddenEdges: all.length - edges.length, layout })
+    worker.postMessage({
+      nodes: nodes.map((node) => ({
+        group: node.group,
+        width: Math.round(labelOf(node).length * CHARACTER_WIDTH) + 24,
+        height: 30,
+      })),
+      edges: edges.map(([from, to]) => [indexOf(from), indexOf(to)]),
+    } satisfies LayoutRequest)
+  })
+
+  return { drawing, failed }
+}

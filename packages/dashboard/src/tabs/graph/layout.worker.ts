@@ -1,0 +1,3 @@
+import { layOut, type LayoutRequest } from './layout'
+
+onmessage = ({ data }: MessageEvent<LayoutRequest>) => postMessage(layOut(data))

@@ -1,0 +1,92 @@
+import type { Registration } from '@kickscope/kit'
+import { groupOf, type KindGroup } from '../../lib/providers'
+
+export interface GraphNode {
+  id: string
+  group: KindGroup
+  needs: GraphNode[]
+  neededBy: GraphNode[]
+  /** Shared by the members of one dependency cycle. */
+  cycle?: number
+}
+
+export type Graph = Map<string, GraphNode>
+export type Direction = 'needs' | 'neededBy'
+
+/** Kosaraju's algorithm, with no recursion, since a chain may be thousands long. */
+function markCycles(nodes: GraphNode[]): void {
+  const finished: GraphNode[] = []
+  const seen = new Set<GraphNode>()
+  for (const start of nodes) {
+    const path = seen.has(start) ? [] : [{ node: start, next: 0 }]
+    seen.add(start)
+    for (let top = path.at(-1); top; top = path.at(-1)) {
+      const need = top.node.needs[top.next++]
+      if (!need) finished.push(path.pop()!.node)
+      else if (!seen.has(need)) {
+        seen.add(need)
+        path.push({ node: need, next: 0 })
+      }
+    }
+  }
+  let cycles = 0
+  for (const start of finished.reverse()) {
+    if (!seen.delete(start)) continue
+    const members = [start]
+    for (const member of members) members.push(...member.neededBy.filter((user) => seen.delete(user)))
+    if (members.length === 1 && !start.needs.includes(start)) continue
+    cycles++
+    for (const member of members) member.cycle = cycles
+  }
+}
+
+export function buildGraph(
+  providers: readonly Pick<Registration, 'token' | 'kind' | 'dependencies'>[],
+): Graph {
+  const graph: Graph = new Map(
+    providers.map(({ token, kind }) => [token, { id: token, group: groupOf(kind), needs: [], neededBy: [] }]),
+  )
+  for (const { token, dependencies } of providers) {
+    const node = graph.get(token)!
+    node.needs = dependencies.flatMap((dependency) => graph.get(dependency) ?? [])
+    for (const need of node.needs) need.neededBy.push(node)
+  }
+  markCycles([...graph.values()])
+  return graph
+}
+
+/** A node and all that lies in one direction from it, nearest first. */
+export function reach(start: GraphNode, direction: Direction): Set<GraphNode> {
+  const reached = new Set([start])
+  for (const node of reached) for (const next of node[direction]) reached.add(next)
+  return reached
+}
+
+/** The nearest nodes on both sides, in turns. */
+export function neighbourhood(centre: GraphNode, size: number): GraphNode[] {
+  const [down, up] = [[...reach(centre, 'needs')], [...reach(centre, 'neededBy')]]
+  const turns = Array.from({ length: size }, (_, index) => [down[index] ?? [], up[index] ?? []]).flat(2)
+  return [...new Set(turns)].slice(0, size)
+}
+
+export const isCyclic = (from: GraphNode, to: GraphNode): boolean =>
+  from.cycle !== undefined && from.cycle === to.cycle
+
+export function toMermaid(nodes: GraphNode[]): string {
+  const ids = new Map(nodes.map((node, index) => [node, `n${index}`]))
+  const quote = (text: string): string =>
+    text.replace(/[^\p{L}\p{N} _.:/()-]/gu, (char) => `#${char.codePointAt(0)};`)
+  const groups = [...new Set(nodes.map(({ group }) => group))].flatMap((group) => [
+    `  subgraph ${group}`,
+    ...nodes
+      .filter((node) => node.group === group)
+      .map((node) => `    ${ids.get(node)}["${quote(node.id)}"]`),
+    '  end',
+  ])
+  const edges = nodes.flatMap((from) =>
+    from.needs
+      .filter((to) => ids.has(to))
+      .map((to) => `  ${ids.get(from)} ${isCyclic(from, to) ? '-.->' : '-->'} ${ids.get(to)}`),
+  )
+  return ['flowchart LR', ...groups, ...edges, ''].join('\n')
+}

@@ -1,0 +1,116 @@
+import type { GcResponse, MemoryHealth } from '@kickscope/kit'
+import { For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { formatBytes, formatCount, formatMs, formatPercent, UNKNOWN } from '../../lib/format'
+import { createJob } from '../../store/job'
+import { TEXT_TONES } from '../../ui/Badge'
+import { Card, Stat } from '../../ui/Card'
+import { Notice } from '../../ui/Empty'
+import { HeapChart, WithRuntime } from '../runtime/WithRuntime'
+import { SnapshotCard } from './SnapshotCard'
+
+const VERDICTS = {
+  unknown: {
+    title: 'Not enough data yet',
+    tone: 'neutral',
+    advice:
+      'It takes 30 seconds, and a rising heap needs full collections to tell garbage from what is kept. Forcing one helps.',
+  },
+  ok: {
+    title: 'No sign of a leak',
+    tone: 'good',
+    advice: 'What survives collections is not growing steadily.',
+  },
+  warn: {
+    title: 'Memory is growing',
+    tone: 'warn',
+    advice: 'A cache that is filling stops by itself. If this stays, compare two heap snapshots.',
+  },
+  critical: {
+    title: 'Memory is growing fast',
+    tone: 'bad',
+    advice: 'Take two heap snapshots a minute apart, and compare them to see what is kept.',
+  },
+} as const
+
+function LeakRiskCard(props: { health: MemoryHealth }): JSX.Element {
+  const verdict = (): (typeof VERDICTS)[keyof typeof VERDICTS] =>
+    VERDICTS[props.health.enoughData ? props.health.heapGrowthSeverity : 'unknown']
+  const growth = (): number | undefined => props.health.heapGrowthBytesPerSec
+  return (
+    <Card metric="leakRisk">
+      <p class={`-mt-2 text-figure font-semibold tracking-tight ${TEXT_TONES[verdict().tone]}`}>
+        {verdict().title}
+      </p>
+      <p class="min-h-10 text-muted">{verdict().advice}</p>
+      <dl class="mt-auto grid grid-cols-2 gap-3 border-t pt-3 sm:grid-cols-3">
+        <Stat metric="heapGrowth">{growth() === undefined ? UNKNOWN : `${formatBytes(growth())}/s`}</Stat>
+        <Stat metric="gcReclaim">{formatPercent(props.health.gcReclaimRatio)}</Stat>
+        <Stat metric="heapUtilization">{formatPercent(props.health.heapUtilization)}</Stat>
+      </dl>
+    </Card>
+  )
+}
+
+function GcCard(): JSX.Element {
+  const { session } = useDashboard().store
+  const job = createJob<GcResponse>()
+  const describe = ({ reclaimedBytes, elapsedMs, after }: GcResponse): string =>
+    `Freed ${formatBytes(reclaimedBytes)} in ${formatMs(elapsedMs)}, which left ${formatBytes(after)}.`
+  return (
+    <Card metric="forceGc">
+      <p role="status" class="text-muted">
+        {job.result()
+          ? describe(job.result()!)
+          : 'See how much of the heap is garbage. The app pauses briefly.'}
+      </p>
+      <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
+      <button
+        class="button mt-auto self-start"
+        onClick={() => job.run(async (signal) => (await session.client().post('/memory/gc', signal)).json())}
+      >
+        Force GC
+      </button>
+    </Card>
+  )
+}
+
+function HandlesCard(props: { health: MemoryHealth }): JSX.Element {
+  return (
+    <Card
+      metric="handles"
+      aside={<span class="font-semibold tabular-nums">{formatCount(props.health.activeHandles)}</span>}
+    >
+      <dl class="flex flex-col gap-1.5">
+        <For each={Object.keys(props.health.handlesByType).sort()}>
+          {(type) => (
+            <div class="flex justify-between gap-4">
+              <dt class="code text-muted">{type}</dt>
+              <dd class="tabular-nums">{formatCount(props.health.handlesByType[type])}</dd>
+            </div>
+          )}
+        </For>
+      </dl>
+    </Card>
+  )
+}
+
+export function MemoryTab(): JSX.Element {
+  return (
+    <WithRuntime>
+      {(runtime) => (
+        <>
+          <div class="grid gap-4 lg:grid-cols-2">
+            <LeakRiskCard health={runtime().health} />
+            <HeapChart history={runtime().history} />
+          </div>
+          <div class="grid gap-4 lg:grid-cols-3">
+            <SnapshotCard />
+            <GcCard />
+            <HandlesCard health={runtime().health} />
+          </div>
+        </>
+      )}
+    </WithRuntime>
+  )
+}

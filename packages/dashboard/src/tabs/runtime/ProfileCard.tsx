@@ -1,0 +1,98 @@
+import { For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { fileNameOf, saveFile } from '../../lib/download'
+import { formatMs, formatPercent } from '../../lib/format'
+import { hotFunctions, type CpuProfile } from '../../lib/hot-functions'
+import { createJob } from '../../store/job'
+import { Card } from '../../ui/Card'
+import { Notice } from '../../ui/Empty'
+import { Pills } from '../../ui/Filters'
+import { MetricLabel } from '../../ui/Info'
+
+const LENGTHS = ['2 s', '5 s', '15 s', '60 s']
+const DEFAULT_LENGTH = '5 s'
+const SHOWN = 12
+
+type Recorded = ReturnType<typeof hotFunctions> & { fileName: string; text: string }
+
+function Hottest(props: { recorded: Recorded }): JSX.Element {
+  return (
+    <table class="data-table -mx-4 -mb-2 w-[calc(100%+2rem)]" aria-label="Hottest functions">
+      <thead>
+        <tr>
+          <th>Function</th>
+          <th class="number">
+            <span class="-mr-1.5">
+              <MetricLabel metric="selfTime" />
+            </span>
+          </th>
+          <th class="number w-20 sm:w-32">Share</th>
+        </tr>
+      </thead>
+      <tbody>
+        <For each={props.recorded.functions.slice(0, SHOWN)}>
+          {({ name, place, selfMs }) => (
+            <tr>
+              <td class="wrap-anywhere">
+                <span class="code mr-3">{name}</span>
+                <span class="text-caption text-muted max-sm:block" title={place}>
+                  {place.split('/').slice(-3).join('/')}
+                </span>
+              </td>
+              <td class="number">{formatMs(selfMs)}</td>
+              <td class="number">{formatPercent(selfMs / props.recorded.busyMs)}</td>
+            </tr>
+          )}
+        </For>
+      </tbody>
+    </table>
+  )
+}
+
+export function ProfileCard(): JSX.Element {
+  const { store, location } = useDashboard()
+  const job = createJob<Recorded>()
+  const seconds = (): number =>
+    parseInt(LENGTHS.find((length) => length === location.param('length')) ?? DEFAULT_LENGTH)
+
+  const record = (): Promise<void> =>
+    job.run(async (signal) => {
+      const response = await store.session.client().post(`/profile/cpu?seconds=${seconds()}`, signal)
+      const text = await response.text()
+      return { ...hotFunctions(JSON.parse(text) as CpuProfile), fileName: fileNameOf(response), text }
+    })
+
+  function describe(): string {
+    const recorded = job.result()
+    if (job.running()) return 'Recording. Use the app meanwhile, so that there is something to see.'
+    if (!recorded) return 'Find the functions that the app spends its time in.'
+    return `The app was busy for ${formatMs(recorded.busyMs)}. The file opens in the Performance panel of Chrome DevTools.`
+  }
+
+  return (
+    <Card metric="cpuProfile">
+      <div class="flex flex-wrap items-center gap-3">
+        <p role="status" class="mr-auto text-muted">
+          {describe()}
+        </p>
+        <Show when={job.result()}>
+          {(recorded) => (
+            <button class="button" onClick={() => saveFile(recorded().fileName, [recorded().text])}>
+              Save .cpuprofile
+            </button>
+          )}
+        </Show>
+        <Pills label="Length" param="length" options={LENGTHS} fallback={DEFAULT_LENGTH} />
+        <button
+          class="button w-20"
+          classList={{ 'button-primary': !job.running() }}
+          onClick={() => (job.running() ? job.cancel() : record())}
+        >
+          {job.running() ? 'Cancel' : 'Record'}
+        </button>
+      </div>
+      <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
+      <Show when={job.result()}>{(recorded) => <Hottest recorded={recorded()} />}</Show>
+    </Card>
+  )
+}
