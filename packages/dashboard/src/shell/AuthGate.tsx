@@ -15,7 +15,8 @@ export function AuthGate(): JSX.Element {
     try {
       await session.signIn(tokenFromInput(input.value))
     } catch (failure) {
-      setError((failure as ClientError).message)
+      // What follows the first sentence is advice for scripts.
+      setError((failure as ClientError).message.replace(/(?<=\.) .*/, ''))
       input.select()
     }
   }

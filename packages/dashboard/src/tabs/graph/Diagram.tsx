@@ -16,7 +16,7 @@ export const GROUP_COLORS = {
 export const EDGE_COLORS = { plain: 'muted', needs: 'accent', neededBy: 'good', cycle: 'bad' } as const
 
 const TOKENS = ['accent', 'info', 'warn', 'muted', 'good', 'bad', 'ink', 'surface'] as const
-const FADED = 0.18
+const FADED = 0.26
 
 interface DiagramProps {
   drawing: Drawing

@@ -16,7 +16,7 @@ import { WithProviders } from '../container/WithProviders'
 import { Diagram, EDGE_COLORS, GROUP_COLORS } from './Diagram'
 import { createDrawing, type Drawing } from './drawing'
 import { buildGraph, neighbourhood, toMermaid, type GraphNode } from './model'
-import { createViewport } from './viewport'
+import { createViewport, READABLE_SCALE } from './viewport'
 
 /** A larger graph is unreadable as a whole, so one node's neighbourhood is drawn. */
 const MAX_WHOLE_GRAPH = 80
@@ -81,7 +81,7 @@ function Explorer(props: { providers: Registration[] }): JSX.Element {
 
   const select = (node: GraphNode | undefined): void => location.update({ focus: node?.id })
   const fit = (): void => drawing() && viewport.fit(drawing()!.layout)
-  createEffect(on(drawing, fit))
+  createEffect(on(drawing, (drawn) => drawn && viewport.fit(drawn.layout, READABLE_SCALE)))
   createEffect(
     on([drawing, selected], ([drawn, node]) => {
       const box = node && drawn?.layout.nodes[drawn.nodes.indexOf(node)]

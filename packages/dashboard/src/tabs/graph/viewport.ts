@@ -1,6 +1,7 @@
 import { createSignal, type JSX } from 'solid-js'
 import type { Box } from './layout'
 
+export const READABLE_SCALE = 0.55
 const MIN_SCALE = 0.1
 const MAX_SCALE = 3
 const KEY_STEP = 60
@@ -9,7 +10,8 @@ const DRAG_THRESHOLD = 4
 
 export interface Viewport {
   transform(): string
-  fit(size: { width: number; height: number }): void
+  /** Shows the whole graph, or its middle if that would take less than `minScale`. */
+  fit(size: { width: number; height: number }, minScale?: number): void
   zoom(factor: number): void
   /** Brings a box into view at a readable size, if it is not. */
   reveal(box: Box): void
@@ -50,10 +52,10 @@ export function createViewport(frame: () => HTMLElement): Viewport {
   return {
     transform: () => `translate(${view().x} ${view().y}) scale(${view().scale})`,
     zoom,
-    fit: ({ width, height }) =>
+    fit: ({ width, height }, minScale = 0) =>
       centre(
         { x: 0, y: 0, width, height },
-        Math.min(1.1, frame().clientWidth / width, frame().clientHeight / height),
+        Math.max(minScale, Math.min(1.1, frame().clientWidth / width, frame().clientHeight / height)),
       ),
     reveal(box) {
       const { x, y, scale } = view()
@@ -63,7 +65,7 @@ export function createViewport(frame: () => HTMLElement): Viewport {
         top >= 0 &&
         left + box.width * scale <= frame().clientWidth &&
         top + box.height * scale <= frame().clientHeight
-      if (!inside || scale < 0.6) centre(box, Math.max(scale, 0.8))
+      if (!inside || scale < READABLE_SCALE) centre(box, Math.max(scale, 0.8))
     },
     handlers: {
       onWheel(event) {

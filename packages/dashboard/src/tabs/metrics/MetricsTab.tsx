@@ -26,7 +26,7 @@ const COLUMNS: { figure: Figure; format(value: number): string; alarm?: string }
 function Row(props: { routeKey: string; route: RouteLatency }): JSX.Element {
   return (
     <tr data-route={props.routeKey}>
-      <td>
+      <td class="min-w-64">
         <span class="flex items-center gap-2">
           <RouteName routeKey={props.routeKey} />
           <Show when={props.route.streaming}>
@@ -72,7 +72,7 @@ export function MetricsTab(): JSX.Element {
     const isFigure = props.by !== 'route'
     return (
       <th
-        classList={{ 'number w-26': isFigure }}
+        classList={{ 'number xl:w-26': isFigure }}
         aria-sort={active() ? (ascending() ? 'ascending' : 'descending') : undefined}
       >
         <span class="inline-flex items-center" classList={{ '-mr-1.5': isFigure }}>
@@ -108,7 +108,6 @@ export function MetricsTab(): JSX.Element {
         noun="route"
         rows={keys()}
         pageSize={50}
-        class="min-w-5xl"
         bodyRef={(element) => (body = element)}
         head={
           <For each={['route' as const, ...COLUMNS.map(({ figure }) => figure)]}>
