@@ -35,8 +35,13 @@ export default defineConfig(
   ),
   forbidImports(
     ['packages/devtools-adapter/src/**'],
-    '^(?!\\.|node:|@kickscope/(kit/protocol|dashboard/files)$|@vue/reactivity$|@datadog/sketches-js$)',
+    '^(?!\\.|node:|@kickscope/(kit/protocol|kit/local|dashboard/files)$|@vue/reactivity$|@datadog/sketches-js$)',
     'The adapter works on the objects it is handed and imports no framework, container or driver.',
+  ),
+  forbidImports(
+    ['packages/vscode-extension/src/core/**'],
+    '^vscode$',
+    "The extension's logic runs, and is tested, without an editor.",
   ),
   forbidImports(
     ['packages/dashboard/src/**'],

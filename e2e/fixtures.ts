@@ -55,7 +55,8 @@ export const test = base.extend({
   },
 
   /** An empty Express app with Kickscope, in the test's own process. */
-  ownApp: async ({ after, listen }, use) => {
+  ownApp: async ({ after, listen, folder }, use) => {
+    process.env.XDG_STATE_HOME = join(folder, 'own')
     await use(async (options = {}) => {
       const app = express()
       const devtools = DevToolsAdapter({

@@ -66,6 +66,7 @@ test('Container filters and expands, and the detail modal navigates in place', a
   await opener.click()
   await modal.getByRole('button', { name: 'taskService' }).click()
   await expect(modal.getByRole('group', { name: 'Dependents' })).toContainText('commentService')
+  await expect(modal.getByRole('link')).toHaveAttribute('href', /^vscode:\/\/file\/.*\/task-service\.ts:4:8$/)
   await modal.getByRole('button', { name: 'taskRepository' }).click()
   await modal.getByRole('button', { name: 'Back' }).click()
   await expect(modal.getByRole('heading')).toHaveText('taskService')

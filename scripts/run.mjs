@@ -7,16 +7,15 @@ import { fileURLToPath } from 'node:url'
 export const root = fileURLToPath(new URL('..', import.meta.url))
 
 /**
- * Runs a command line at the root and says whether it succeeded. Its output goes to standard error
+ * Runs a command line, by default at the root, and says whether it succeeded. Its output goes to standard error
  * when `aside` is set, which leaves standard output to `npm pack`.
  * @param {string} command
- * @param {{ aside?: boolean, env?: Record<string, string> }} [options]
+ * @param {{ aside?: boolean, cwd?: string, env?: Record<string, string> }} [options]
  */
-export function succeeds(command, { aside = false, env = {} } = {}) {
+export function succeeds(command, { aside = false, cwd = root, env = {} } = {}) {
   const stdio = /** @type {const} */ (['inherit', aside ? 2 : 'inherit', 'inherit'])
   return (
-    spawnSync(command, { cwd: root, shell: true, stdio: [...stdio], env: { ...process.env, ...env } })
-      .status === 0
+    spawnSync(command, { cwd, shell: true, stdio: [...stdio], env: { ...process.env, ...env } }).status === 0
   )
 }
 

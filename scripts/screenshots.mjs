@@ -1,12 +1,16 @@
 // Refreshes the docs' screenshots from the demo.
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { findCodeServer, installCodeServer } from './code-server.mjs'
 import { startDemo } from './demo-process.mjs'
 import { findChromium } from './programs.mjs'
-import { build, root } from './run.mjs'
+import { startEditor } from './editor-process.mjs'
+import { build, root, run } from './run.mjs'
 
 /** Long enough to fill the charts. */
-const WARM_UP_MS = 65_000
+const WARM_UP_MS = 60_000
 const SHOTS = /** @type {const} */ ([
   ['overview', 'overview', 'dark'],
   ['metrics', 'metrics', 'light'],
@@ -14,7 +18,37 @@ const SHOTS = /** @type {const} */ ([
   ['runtime', 'runtime', 'dark'],
 ])
 
+const imagePath = (/** @type {string} */ name) => join(root, 'docs', 'images', `${name}.png`)
+
+/** @param {import('@playwright/test').Browser} browser */
+async function shootEditor(browser) {
+  const folder = mkdtempSync(join(tmpdir(), 'kickscope-shots-'))
+  const editor = await startEditor(folder)
+  try {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } })
+    await editor.open(page, join(root, 'examples', 'task-tracker'))
+    await page.locator('.activitybar a[aria-label^="Kickscope"]').click()
+    const sidebar = /** @type {{ x: number, width: number }} */ (
+      await page.locator('.part.sidebar').boundingBox()
+    )
+    await page.mouse.move(sidebar.x + sidebar.width, 400)
+    await page.mouse.down()
+    await page.mouse.move(560, 400, { steps: 5 })
+    await page.mouse.up()
+    await page.getByRole('treeitem', { name: 'GET /api/v1/workspaces/:workspaceId ' }).click()
+    await page.locator('.codelens-decoration').first().waitFor()
+    await page.mouse.move(1400, 800)
+    await sleep(6000)
+    await page.screenshot({ path: imagePath('vscode') })
+  } finally {
+    await editor.stop()
+    rmSync(folder, { recursive: true, force: true })
+  }
+}
+
 build()
+run('npm run --silent vsix')
+if (!findCodeServer()) installCodeServer()
 const { chromium } = await import('@playwright/test')
 const demo = await startDemo({})
 try {
@@ -28,9 +62,10 @@ try {
     })
     await page.goto(`${demo.link}#/${place}`)
     await sleep(2500)
-    await page.screenshot({ path: join(root, 'docs', 'images', `${name}.png`) })
+    await page.screenshot({ path: imagePath(name) })
     await page.close()
   }
+  await shootEditor(browser)
   await browser.close()
 } finally {
   await demo.stop()

@@ -1,5 +1,6 @@
 import { findChromium, findProgram } from './programs.mjs'
-import { build, succeeds } from './run.mjs'
+import { findCodeServer, installCodeServer } from './code-server.mjs'
+import { build, run, succeeds } from './run.mjs'
 
 /** @type {{ name: string, find(): string | undefined, apt: string, brew?: string, ownInstall?: string }[]} */
 const PROGRAMS = [
@@ -21,7 +22,9 @@ function provide({ find, apt, ownInstall }) {
 }
 
 build()
+run('npm run --silent vsix')
 const missing = PROGRAMS.filter((program) => !provide(program))
+const hasEditor = findCodeServer() !== undefined || installCodeServer()
 const passed = ['vitest run', 'playwright test'].map((command) => succeeds(command)).every(Boolean)
 
 for (const { name, apt, brew, ownInstall } of missing) {
@@ -29,4 +32,9 @@ for (const { name, apt, brew, ownInstall } of missing) {
     process.platform === 'linux' ? `sudo apt-get install ${apt}` : (ownInstall ?? `brew install ${brew}`)
   console.error(`${name} is missing, so its tests were skipped. To get it: ${command}`)
 }
-process.exit(passed && (missing.length === 0 || process.env.CI !== 'true') ? 0 : 1)
+if (!hasEditor) {
+  console.error(
+    'VS Code (code-server) could not be built, so its tests were skipped. It needs Python and a C++ compiler: sudo apt-get install python3 build-essential',
+  )
+}
+process.exit(passed && ((missing.length === 0 && hasEditor) || process.env.CI !== 'true') ? 0 : 1)

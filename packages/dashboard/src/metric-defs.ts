@@ -1,5 +1,5 @@
 import { HEAP_GROWTH_LIMITS } from '@kickscope/kit'
-import { formatBytes } from './lib/format'
+import { formatBytes } from '@kickscope/kit/format'
 
 const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`
 

@@ -4,10 +4,9 @@ import { createTracker } from './collectors/track-request'
 import type { Core } from './core'
 import { createHandler } from './endpoints/handler'
 import type { Host, HostContext } from './hosts/host'
-import { dashboardLine, watchListening } from './server/announce'
+import { createAnnouncer } from './server/announce'
 import { createServers, serverOf } from './server/servers'
 import { createStreams } from './stream/streams'
-import type { Dispose } from './util/dispose'
 
 const MAX_REPORTED_CHANGES = 1000
 
@@ -28,22 +27,7 @@ export function createAttachments(core: Core): Attachments {
   const serve = createHandler({ core, streams, servers })
   const track = createTracker(core)
   const tracked = new WeakSet<IncomingMessage>()
-  /** Set until the address has been printed. */
-  let stopWatching: Dispose | undefined
-  let printed = ''
-
-  function announce(server: Server | undefined, isOurs: (server: Server) => boolean): void {
-    try {
-      const line = server && isOurs(server) && dashboardLine(server, core)
-      if (!line) return
-      // A hot reload attaches again, at the same address.
-      if (line !== printed) log.info((printed = line))
-    } catch (error) {
-      log.failure("The dashboard's address could not be printed", error)
-    }
-    stopWatching?.()
-    stopWatching = undefined
-  }
+  const announcer = createAnnouncer(core)
 
   const context: HostContext = {
     log,
@@ -55,7 +39,7 @@ export function createAttachments(core: Core): Attachments {
       }
     },
     serve(req, res) {
-      if (stopWatching) announce(serverOf(req), () => true)
+      if (announcer.isWaiting()) announcer.offer(serverOf(req))
       return serve(req, res)
     },
     track(req, res, nameRoute, subject) {
@@ -73,18 +57,13 @@ export function createAttachments(core: Core): Attachments {
       if (hosts.has(app)) return
       hosts.set(app, connect(context))
       core.start()
-      stopWatching ??= watchListening((server) =>
-        announce(server, () => [...hosts.values()].some((host) => host.isServedBy(server))),
-      )
+      announcer.start()
     },
 
-    announce(server) {
-      if (stopWatching) announce(server, () => true)
-    },
+    announce: announcer.offer,
 
     clear() {
-      stopWatching?.()
-      stopWatching = undefined
+      announcer.stop()
       Object.values(streams).forEach((channel) => channel.closeAll())
       servers.release()
       hosts.forEach((host) => host.detach())

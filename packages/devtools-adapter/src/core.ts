@@ -16,6 +16,8 @@ import { shared } from './util/async'
 import type { ContainerChange, QueuesResponse, WsResponse } from '@kickscope/kit/protocol'
 import { createSampler, type Sampler } from './runtime/sampler'
 import type { Dispose } from './util/dispose'
+import { createLocator, type Locate } from './locations/locator'
+import { randomBytes } from 'node:crypto'
 
 /** Everything that one adapter knows. Endpoints and streams only read it. */
 export interface Core {
@@ -39,7 +41,10 @@ export interface Core {
   sources: SourceRegistry
   /** By the app they were attached to. */
   hosts: Map<unknown, Host>
+  locate: Locate
   project(): Project
+  /** Random, and no secret. */
+  instance(): string
   /** `false` when tokens are off. */
   token(): string | false
   /** Creating a core installs nothing; this does. Both are idempotent, and a stopped core can start again. */
@@ -78,7 +83,9 @@ export function createCore(settings: Settings): Core {
     reportedChanges: new Map(),
     sources,
     hosts: new Map(),
+    locate: createLocator(),
     project,
+    instance: lazy(() => randomBytes(12).toString('hex')),
     token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),
     start() {
       if (running) return

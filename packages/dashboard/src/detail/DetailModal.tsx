@@ -7,6 +7,7 @@ import { Badge } from '../ui/Badge'
 import { Loaded } from '../ui/Loaded'
 import { Modal } from '../ui/Modal'
 import { KindBadge, ResolveStats, StatusBadge, TokenChips } from './ProviderParts'
+import { shortLocation, SourceLink } from '../ui/SourceLink'
 
 const MAX_TRAIL = 50
 
@@ -24,6 +25,13 @@ function Details(props: { all: Registration[]; token: string; onOpen(token: stri
             <StatusBadge provider={provider()} />
             <Show when={provider().module}>
               <span class="ml-1 text-caption text-muted wrap-anywhere">in {provider().module}</span>
+            </Show>
+            <Show when={provider().source}>
+              {(source) => (
+                <span class="ml-auto text-caption text-muted wrap-anywhere">
+                  <SourceLink source={source()}>{shortLocation(source())}</SourceLink>
+                </span>
+              )}
             </Show>
           </div>
           <TokenChips label="Dependencies" tokens={provider().dependencies} onOpen={props.onOpen} />

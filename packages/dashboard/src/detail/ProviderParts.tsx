@@ -1,7 +1,7 @@
 import type { PostConstructStatus, Registration } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
-import { formatCount, formatMoment, formatMs } from '../lib/format'
+import { formatCount, formatMoment, formatMs } from '@kickscope/kit/format'
 import { groupOf, type KindGroup } from '../lib/providers'
 import { Badge, type Tone } from '../ui/Badge'
 import { Stat } from '../ui/Card'

@@ -1,6 +1,6 @@
 import { Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
-import { formatClock } from '../lib/format'
+import { formatClock } from '@kickscope/kit/format'
 import { Notice } from '../ui/Empty'
 
 export function ConnectionNotice(): JSX.Element {

@@ -1,7 +1,7 @@
 import type { ConnectionState } from '@kickscope/kit'
 import { Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
-import { formatClock } from '../lib/format'
+import { formatClock } from '@kickscope/kit/format'
 import { TEXT_TONES, type Tone } from '../ui/Badge'
 
 const LOOKS: Record<ConnectionState, { label: string; tone: Tone; pulse?: true }> = {

@@ -6,7 +6,7 @@ import {
   type FailureKind,
   type HealthResponse,
   type LatencySummary,
-  type MetaResponse,
+  type AppInfo,
   type RouteLatencyMap,
   type StreamFrame,
 } from '@kickscope/kit'
@@ -24,7 +24,7 @@ export interface State {
   failure?: { kind: FailureKind; message: string; remedy: string }
   /** The last good refresh, in epoch milliseconds. */
   updatedAt?: number
-  meta?: MetaResponse
+  meta?: AppInfo
   counters?: Counters
   health?: HealthResponse
   latency?: LatencySummary

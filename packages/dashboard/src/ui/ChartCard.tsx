@@ -1,7 +1,7 @@
 import { createEffect, createSignal, For, on, onCleanup, type JSX, type ParentProps } from 'solid-js'
 import uPlot from 'uplot'
 import { useDashboard } from '../context'
-import { formatClock } from '../lib/format'
+import { formatClock } from '@kickscope/kit/format'
 import { METRIC_DEFS, type MetricId } from '../metric-defs'
 import { Card } from './Card'
 import { plotOptions, type PlotStyle } from './plot-options'

@@ -2,7 +2,7 @@ import ChevronLeft from 'lucide-solid/icons/chevron-left'
 import ChevronRight from 'lucide-solid/icons/chevron-right'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
-import { formatCount, plural } from '../lib/format'
+import { formatCount, plural } from '@kickscope/kit/format'
 
 interface PagedTableProps<Row> {
   /** What a row is, in the singular. */

@@ -1,5 +1,5 @@
 import uPlot from 'uplot'
-import { formatClock, tick } from '../lib/format'
+import { formatClock, tick } from '@kickscope/kit/format'
 import { resolveColor } from '../lib/theme'
 
 export interface SeriesStyle {

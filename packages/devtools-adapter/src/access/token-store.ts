@@ -1,20 +1,18 @@
 import { createHash, randomBytes } from 'node:crypto'
 import { linkSync, lstatSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
-import { homedir } from 'node:os'
-import { dirname, isAbsolute, join } from 'node:path'
+import { dirname } from 'node:path'
+import { isPrivate } from '@kickscope/kit/local'
+import { statePath } from '../util/state-folder'
 
 function tokenFile(projectFolder: string): string {
-  const configured = process.env[process.platform === 'win32' ? 'LOCALAPPDATA' : 'XDG_STATE_HOME']
-  const stateFolder = configured && isAbsolute(configured) ? configured : join(homedir(), '.local', 'state')
   const id = createHash('sha256').update(projectFolder).digest('hex').slice(0, 32)
-  return join(stateFolder, 'kickscope', 'tokens', id)
+  return statePath('tokens', id)
 }
 
 /** A token that someone else could have read or planted is not used. */
 function readPrivateToken(file: string): string | undefined {
   const stats = lstatSync(file, { throwIfNoEntry: false })
-  if (!stats?.isFile()) return undefined
-  if (process.getuid && (stats.uid !== process.getuid() || (stats.mode & 0o077) !== 0)) return undefined
+  if (!stats?.isFile() || !isPrivate(stats, process.getuid?.())) return undefined
   const token = readFileSync(file, 'utf8').trim()
   return /^[\da-f]{32,128}$/.test(token) ? token : undefined
 }

@@ -1,5 +1,6 @@
 import type { PostConstructStatus, Registration, Scope, SourceLocation } from '@kickscope/kit/protocol'
 import { describeValue, finite, isObject } from '../util/values'
+import { DEFINED_BY, definedBy } from '../locations/defined-by'
 
 const SCOPES: readonly unknown[] = ['singleton', 'transient', 'request'] satisfies Scope[]
 const STATUSES: readonly unknown[] = [
@@ -40,6 +41,7 @@ function readRegistration(value: unknown, index: number): Registration {
     postConstructMs: finite(value.postConstructMs),
     module: typeof value.module === 'string' ? value.module : undefined,
     source: readLocation(value.source),
+    ...definedBy(value[DEFINED_BY]),
   }
 }
 

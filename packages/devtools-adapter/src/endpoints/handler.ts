@@ -7,6 +7,7 @@ import { messageOf } from '../util/values'
 import { isDashboardPath, serveDashboard } from './dashboard'
 import { Refusal, sendError, sendJson } from './respond'
 import { ENDPOINTS, healthStatusCode } from './table'
+import { INSTANCE_HEADER } from '@kickscope/kit/local'
 
 /** Answers a request under `basePath` and returns true; leaves any other alone. */
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
@@ -34,6 +35,7 @@ export function createHandler(options: { core: Core; streams: Streams; servers: 
     const query = new URLSearchParams(rest.slice(queryAt))
     if (isDashboardPath(path)) {
       requireMethod(req, res, 'GET')
+      if (req.method === 'HEAD') res.setHeader(INSTANCE_HEADER, core.instance())
       return serveDashboard(req, res, basePath, path)
     }
 

@@ -38,14 +38,22 @@ function requireSampler({ settings }: Core): void {
 
 const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[Path]> } = {
   '/meta': collectMeta,
-  '/routes': collectRoutes,
-  '/container': async ({ read }) => (await read.container()).body,
   '/graph': async ({ read }) => toGraph((await read.container()).body.registrations),
   '/health': ({ health }) => health.report(),
   '/timeline': ({ traffic }) => traffic.timeline.since(-1),
 
   '/queues': ({ read }) => read.queues(),
   '/topology': collectTopology,
+
+  '/routes': async (core) => {
+    const body = collectRoutes(core)
+    return { ...body, routes: await core.locate(body.routes) }
+  },
+
+  '/container': async ({ read, locate }) => {
+    const { body } = await read.container()
+    return { ...body, registrations: await locate(body.registrations) }
+  },
 
   '/ws': async ({ read }) => {
     const stats = await read.ws()

@@ -3,7 +3,7 @@ import type { Server } from 'node:net'
 import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../collectors/track-request'
 import { bySymbol, functionName, hasMethods } from '../util/values'
-import { controllerName } from './controller-name'
+import { definedBy } from '../locations/defined-by'
 import type { Host, HostContext, HostDefinition } from './host'
 
 // Holds for Fastify 5.
@@ -110,7 +110,13 @@ export function attachFastify(
     const middleware = PHASES.flatMap((phase) => [hooksOf(scope)?.[phase] ?? [], options[phase] ?? []].flat())
       .filter((hook) => hook !== onRequest)
       .map(functionName)
-    const row = { path: url, controller: controllerName(handler), handler: functionName(handler), middleware }
+    const row = {
+      path: url,
+      controller: '',
+      ...definedBy(handler),
+      handler: functionName(handler),
+      middleware,
+    }
     return methods.map((method) => ({ method, ...row }))
   }
 

@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../collectors/track-request'
-import { requestListeners } from '../server/announce'
+import { requestListeners } from '../server/listeners'
 import { closureVariables } from '../util/closures'
 import { disposeAll } from '../util/dispose'
 import { patchMethod } from '../util/patch'
 import { functionName, hasMethods } from '../util/values'
-import { controllerName } from './controller-name'
+import { definedBy } from '../locations/defined-by'
 import type { Host, HostContext, HostDefinition } from './host'
 import { createMiddlewareIndex } from './middleware-index'
 
@@ -66,7 +66,8 @@ function listRoutes(routes: Route[]): RouteInfo[] {
     rows.set(routeKey(method, path), {
       method,
       path,
-      controller: controllerName(handler),
+      controller: '',
+      ...definedBy(handler),
       handler: functionName(handler),
       middleware: earlier ? [...earlier.middleware, earlier.handler] : middleware.covering(path),
       open: handler.length > 1,

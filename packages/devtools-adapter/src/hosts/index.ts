@@ -1,4 +1,4 @@
-import { requestListeners } from '../server/announce'
+import { requestListeners } from '../server/listeners'
 import { describeValue } from '../util/values'
 import { expressHost } from './express'
 import { fastifyHost } from './fastify'

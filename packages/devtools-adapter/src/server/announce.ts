@@ -1,52 +1,97 @@
-import { subscribe, unsubscribe } from 'node:diagnostics_channel'
-import { Server } from 'node:net'
-import { isLoopback } from '../access/locality'
+import type { AddressInfo, Server } from 'node:net'
 import type { Core } from '../core'
-import { closureVariables } from '../util/closures'
 import type { Dispose } from '../util/dispose'
-import { isObject, textOf } from '../util/values'
+import { watchListening } from './listeners'
+import { writeRecord } from './record'
 
-const LISTEN_CHANNEL = 'tracing:net.server.listen:asyncEnd'
-
-export function dashboardLine(server: Server, { settings, token }: Core): string | undefined {
-  const address = server.address()
-  if (address === null) return undefined
-  // A secret that the user chose stays out of the logs; the page asks for it.
-  const query = settings.secret === undefined ? `?token=${token()}` : ''
-  if (typeof address === 'string') return `Dashboard: ${settings.basePath}${query} on the socket ${address}`
-
-  const everywhere = address.address === '::' || address.address === '0.0.0.0'
-  const literal = address.family === 'IPv6' ? `[${address.address}]` : address.address
-  const host =
-    everywhere || (isLoopback(address.address) && address.family === 'IPv6') ? 'localhost' : literal
-  const scheme = 'setSecureContext' in server ? 'https' : 'http'
-  return `Dashboard: ${scheme}://${host}:${address.port}${settings.basePath}${query}`
+/** Tells the user and the editor where the dashboard is, once a server of the app is known. */
+export interface Announcer {
+  /** Looks out for the hosts' servers. */
+  start(): void
+  /** For a server that is known to be the app's. Does nothing while another is announced. */
+  offer(server: Server | undefined): void
+  isWaiting(): boolean
+  stop(): void
 }
 
-/** Socket.IO and its engine each replace a server's listeners with one that holds them in a closure. */
-function unwrapListener(listener: unknown): unknown[] {
-  const name = /\b(listeners|evs)\[i\]/.exec(textOf(listener))?.[1]
-  const inner = name && closureVariables(listener, name)[name]
-  return Array.isArray(inner) ? inner.flatMap(unwrapListener) : [listener]
+function originOf(server: Server, { address, family, port }: AddressInfo): string {
+  const literal = family === 'IPv6' ? `[${address}]` : address
+  const host = ['::', '::1', '0.0.0.0'].includes(address) ? 'localhost' : literal
+  return `${'setSecureContext' in server ? 'https' : 'http'}://${host}:${port}`
 }
 
-export const requestListeners = (server: Server): unknown[] =>
-  server.listeners('request').flatMap(unwrapListener)
+export function createAnnouncer(core: Core): Announcer {
+  const { settings, log } = core
+  let stopWatching: Dispose | undefined
+  let withdraw: Dispose | undefined
+  let printed = ''
 
-/** Calls back for each server of this process that is listening, or starts to. */
-export function watchListening(onListening: (server: Server) => void): Dispose {
-  let watching = true
-  // Deferred, because a subscriber runs inside listen() and `attach` may be one line ahead of more set-up.
-  const report = (server: unknown): void =>
-    queueMicrotask(() => {
-      if (watching && server instanceof Server) onListening(server)
-    })
-  const onMessage = (message: unknown): void => report(isObject(message) && message.server)
+  function publish(server: Server, address: string | AddressInfo): void {
+    // A secret that the user chose stays out of the logs; the page asks for it.
+    const query = settings.secret === undefined ? `?token=${core.token()}` : ''
+    const url = typeof address === 'string' ? undefined : originOf(server, address) + settings.basePath
+    const line = url
+      ? `Dashboard: ${url}${query}`
+      : `Dashboard: ${settings.basePath}${query} on the socket ${String(address)}`
+    const { folder: project, name: app } = core.project()
+    const removeRecord =
+      url &&
+      writeRecord({
+        url,
+        token: core.token() || undefined,
+        project,
+        app,
+        pid: process.pid,
+        instance: core.instance(),
+      })
+    // A hot reload attaches again, at the same address.
+    if (line !== printed) log.info((printed = line))
 
-  subscribe(LISTEN_CHANNEL, onMessage)
-  ;(process as { _getActiveHandles?(): unknown[] })._getActiveHandles?.().forEach(report)
-  return () => {
-    watching = false
-    unsubscribe(LISTEN_CHANNEL, onMessage)
+    const onClose = (): void => {
+      stop()
+      start()
+    }
+    server.once('close', onClose)
+    withdraw = () => {
+      server.off('close', onClose)
+      if (removeRecord) removeRecord()
+    }
+  }
+
+  function announce(server: Server | undefined, isOurs: (server: Server) => boolean): void {
+    if (!stopWatching || !server) return
+    try {
+      if (!isOurs(server)) return
+      stop()
+      // A server that is fed its sockets, as under sticky sessions, has no address.
+      const address = server.address()
+      if (address !== null) publish(server, address)
+    } catch (error) {
+      stop()
+      log.failure("The dashboard's address could not be printed", error)
+    }
+  }
+
+  function start(): void {
+    if (withdraw) return
+    stopWatching ??= watchListening((server) =>
+      announce(
+        server,
+        () => server.listening && [...core.hosts.values()].some((host) => host.isServedBy(server)),
+      ),
+    )
+  }
+
+  function stop(): void {
+    stopWatching?.()
+    withdraw?.()
+    stopWatching = withdraw = undefined
+  }
+
+  return {
+    start,
+    stop,
+    offer: (server) => announce(server, () => true),
+    isWaiting: () => stopWatching !== undefined,
   }
 }

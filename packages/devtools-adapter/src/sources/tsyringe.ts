@@ -7,6 +7,7 @@ import { kindFromNames } from './kind'
 import { toRegistrations, type Provider } from './provider-graph'
 import { noteResolve, type ResolveStats } from './resolve-stats'
 import { wrongArgument } from './wrong-argument'
+import { definedBy } from '../locations/defined-by'
 
 // Holds for tsyringe 4.
 
@@ -147,6 +148,7 @@ function listProviders(
       kind: form === 'alias' ? form : kindFromNames([tokenName(token), type ? tokenName(type) : ''], form),
       instantiated: isValue || instance !== undefined || (options.lifecycle !== 1 && usage?.built === true),
       needs: [...declared.flatMap(lookUp), ...(usage?.needs ?? [])],
+      ...definedBy(type ?? provider.useFactory),
       ...(usage?.stats ?? (instance === undefined && { resolveCount: 0 })),
     })
   }

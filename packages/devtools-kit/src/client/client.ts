@@ -1,5 +1,5 @@
 import { EventSource } from 'eventsource'
-import { PROTOCOL_VERSION, TOKEN_HEADER, type Endpoints, type MetaResponse } from '../wire/endpoints'
+import { PROTOCOL_VERSION, TOKEN_HEADER, type Endpoints, type AppInfo } from '../wire/endpoints'
 import type { StreamFrame } from '../wire/frames'
 import { ClientError } from './failure'
 
@@ -14,8 +14,8 @@ export interface ClientOptions {
 export interface Client {
   /** Rejects with a `ClientError`. A degraded `/health` is an answer, not a failure. */
   get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]>
-  /** `/meta`, checked to come from a Kickscope whose protocol this client speaks. */
-  handshake(): Promise<MetaResponse>
+  /** Checks that the app speaks a protocol that this client knows. */
+  handshake(): Promise<AppInfo>
   /** Starts an action and resolves once its answer begins, with no time limit but `signal`. */
   post(
     path: '/memory/gc' | '/memory/snapshot' | `/profile/cpu?seconds=${number}`,
@@ -78,6 +78,16 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
     throw failureOf(path, response.status, body)
   }
 
+  async function tryKickJsDevTools(failure: ClientError): Promise<AppInfo> {
+    if (failure.kind !== 'not-kickscope') throw failure
+    const health = await get('/health').catch((error: ClientError) => {
+      throw error.kind === 'unauthorized' ? error : failure
+    })
+    if (typeof health.status !== 'string' || !isObject(health.adapters)) throw failure
+    const capabilities: AppInfo['capabilities'] = ['routes', 'metrics', 'container', 'queues']
+    return { protocolVersion: PROTOCOL_VERSION, app: new URL(base).host, host: 'kickjs', capabilities }
+  }
+
   return {
     get,
 
@@ -88,7 +98,7 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
     },
 
     async handshake() {
-      const meta = await get('/meta')
+      const meta = await get('/meta').catch(tryKickJsDevTools)
       if (typeof meta.protocolVersion !== 'number') throw failureOf('/meta', 200, undefined)
       if (meta.protocolVersion > PROTOCOL_VERSION) {
         throw new ClientError(

@@ -1,4 +1,4 @@
-import type { MetaResponse } from '../wire/endpoints'
+import type { AppInfo } from '../wire/endpoints'
 import type { StreamFrame } from '../wire/frames'
 import type { HealthResponse, MetricsResponse } from '../wire/traffic'
 import type { Client } from './client'
@@ -11,7 +11,7 @@ export interface ConnectionOptions {
   /** `failure` comes with `disconnected`. */
   onState?(state: ConnectionState, failure?: ClientError): void
   /** After each handshake; the app may have restarted since the last. */
-  onMeta?(meta: MetaResponse): void
+  onMeta?(meta: AppInfo): void
   onFrame?(frame: StreamFrame): void
   onPoll?(data: { health: HealthResponse; metrics: MetricsResponse }): void
   /** `false` only polls, and holds no connection open. Default: true. */
@@ -36,6 +36,8 @@ export function connect(options: ConnectionOptions): Connection {
   let failure: ClientError | undefined
   let closed = false
   let retries = 0
+  /** KickJS DevTools streams less, and nothing while idle, so it is polled as well. */
+  let sparseStream = false
   let closeStream: (() => void) | undefined
   /** Identifies the current run of polls, so that a late answer from an earlier one is ignored. */
   let pollRun: symbol | undefined
@@ -72,13 +74,16 @@ export function connect(options: ConnectionOptions): Connection {
       ([health, metrics]) => {
         if (pollRun !== run) return
         after('poll', pollIntervalMs, poll)
-        setState('polling')
+        if (state !== 'live' || !closeStream) setState('polling')
         if (!closed) options.onPoll?.({ health, metrics })
       },
       (error: unknown) => {
         if (pollRun !== run) return
         fail(error)
-        if (!stream) retryLater()
+        // With a sparse stream, this is the only sign that the app has gone silent.
+        closeStream?.()
+        closeStream = undefined
+        retryLater()
       },
     )
   }
@@ -89,15 +94,21 @@ export function connect(options: ConnectionOptions): Connection {
 
   function onDrop(): void {
     closeStream?.()
+    closeStream = undefined
     clearTimeout(timers.silence)
-    if (!pollRun) poll()
+    if (!pollRun || state === 'live') poll()
     retryLater()
   }
 
   function onFrame(frame: StreamFrame): void {
     retries = 0
-    stopPolling()
-    after('silence', silenceMs, onDrop)
+    if (sparseStream) {
+      clearTimeout(timers.silence)
+      if (!pollRun) poll()
+    } else {
+      stopPolling()
+      after('silence', silenceMs, onDrop)
+    }
     setState('live')
     if (!closed) options.onFrame?.(frame)
   }
@@ -106,7 +117,9 @@ export function connect(options: ConnectionOptions): Connection {
     client.handshake().then(
       (meta) => {
         if (closed) return
+        sparseStream = meta.pid === undefined
         if (stream) {
+          closeStream?.()
           closeStream = client.stream({ onFrame, onDrop })
           after('silence', silenceMs, onDrop)
         } else poll()

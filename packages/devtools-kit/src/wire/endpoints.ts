@@ -20,6 +20,9 @@ export interface MetaResponse {
   capabilities: Capability[]
 }
 
+/** `/meta`, or what can be told of an app that runs KickJS DevTools, which has none and so no `pid`. */
+export type AppInfo = Omit<MetaResponse, 'pid'> & { pid?: number }
+
 export interface ConfigResponse {
   config: Record<string, string>
 }

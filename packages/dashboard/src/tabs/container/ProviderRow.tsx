@@ -3,7 +3,7 @@ import ChevronRight from 'lucide-solid/icons/chevron-right'
 import { Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { KindBadge, ResolveStats, StatusBadge, TokenChips } from '../../detail/ProviderParts'
-import { formatCount } from '../../lib/format'
+import { formatCount } from '@kickscope/kit/format'
 
 export function ProviderRow(props: { provider: Registration }): JSX.Element {
   const { location } = useDashboard()

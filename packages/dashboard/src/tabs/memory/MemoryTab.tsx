@@ -1,7 +1,7 @@
 import type { GcResponse, MemoryHealth } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatBytes, formatCount, formatMs, formatPercent, UNKNOWN } from '../../lib/format'
+import { formatBytes, formatCount, formatMs, formatPercent, UNKNOWN } from '@kickscope/kit/format'
 import { createJob } from '../../store/job'
 import { TEXT_TONES } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'

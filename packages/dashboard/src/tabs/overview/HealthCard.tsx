@@ -1,7 +1,7 @@
 import type { HealthStatus } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatDuration, formatPercent } from '../../lib/format'
+import { formatDuration, formatPercent } from '@kickscope/kit/format'
 import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'

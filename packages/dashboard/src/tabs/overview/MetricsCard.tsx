@@ -1,6 +1,6 @@
 import type { JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatCount, formatMoment, formatMs } from '../../lib/format'
+import { formatCount, formatMoment, formatMs } from '@kickscope/kit/format'
 import { Card, Stat } from '../../ui/Card'
 
 export function MetricsCard(): JSX.Element {

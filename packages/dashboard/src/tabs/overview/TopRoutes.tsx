@@ -1,7 +1,7 @@
 import type { RouteLatency } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatCount, formatMs } from '../../lib/format'
+import { formatCount, formatMs } from '@kickscope/kit/format'
 import { hrefTo } from '../../lib/location'
 import { FIGURES, sortedKeys, type Figure } from '../../lib/route-stats'
 import { createSteadyOrder } from '../../lib/steady-order'

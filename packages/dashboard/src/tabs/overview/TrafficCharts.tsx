@@ -1,6 +1,6 @@
 import { createMemo, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatCount, formatMs } from '../../lib/format'
+import { formatCount, formatMs } from '@kickscope/kit/format'
 import { toSeries } from '../../store/timeline'
 import { ChartCard } from '../../ui/ChartCard'
 import { Pills } from '../../ui/Filters'

@@ -1,7 +1,7 @@
 import type { WsResponse } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatCount, plural } from '../../lib/format'
+import { formatCount, plural } from '@kickscope/kit/format'
 import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice, Snippet } from '../../ui/Empty'

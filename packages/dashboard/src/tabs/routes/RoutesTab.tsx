@@ -1,7 +1,7 @@
 import type { RouteInfo } from '@kickscope/kit'
 import { createMemo, For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { UNKNOWN } from '../../lib/format'
+import { UNKNOWN } from '@kickscope/kit/format'
 import { matchesQuery } from '../../lib/search'
 import { Badge } from '../../ui/Badge'
 import { Empty, Notice } from '../../ui/Empty'
@@ -10,6 +10,7 @@ import { MetricLabel } from '../../ui/Info'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge, Path } from '../../ui/RouteName'
+import { SourceLink } from '../../ui/SourceLink'
 
 function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
   const { location } = useDashboard()
@@ -54,7 +55,7 @@ function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
             </td>
             <td classList={{ 'text-muted': !route.controller }}>{route.controller || UNKNOWN}</td>
             <td class="code" classList={{ 'text-muted': route.handler === '(anonymous)' }}>
-              {route.handler}
+              <SourceLink source={route.source}>{route.handler}</SourceLink>
             </td>
             <td>
               <span class="flex flex-wrap gap-1">

@@ -1,7 +1,7 @@
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { fileNameOf, saveFile } from '../../lib/download'
-import { formatMs, formatPercent } from '../../lib/format'
+import { formatMs, formatPercent } from '@kickscope/kit/format'
 import { hotFunctions, type CpuProfile } from '../../lib/hot-functions'
 import { createJob } from '../../store/job'
 import { Card } from '../../ui/Card'

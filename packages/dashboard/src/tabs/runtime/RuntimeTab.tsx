@@ -1,6 +1,6 @@
 import type { RuntimeSample } from '@kickscope/kit'
 import type { JSX } from 'solid-js'
-import { formatBytes, formatDuration, formatMs, formatPercent, plural } from '../../lib/format'
+import { formatBytes, formatDuration, formatMs, formatPercent, plural } from '@kickscope/kit/format'
 import { cpuShare } from '../../lib/runtime-series'
 import { Card } from '../../ui/Card'
 import { ProfileCard } from './ProfileCard'

@@ -1,7 +1,7 @@
 import type { RuntimeResponse, RuntimeSample } from '@kickscope/kit'
 import { createMemo, Show, type Accessor, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatBytes } from '../../lib/format'
+import { formatBytes } from '@kickscope/kit/format'
 import { timeAxis } from '../../lib/runtime-series'
 import type { MetricId } from '../../metric-defs'
 import { ChartCard } from '../../ui/ChartCard'

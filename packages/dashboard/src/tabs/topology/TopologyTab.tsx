@@ -1,7 +1,7 @@
 import type { Contributor } from '@kickscope/kit'
 import { createMemo, For, Show, type JSX, type ParentProps } from 'solid-js'
 import { useDashboard } from '../../context'
-import { formatCount, UNKNOWN } from '../../lib/format'
+import { formatCount, UNKNOWN } from '@kickscope/kit/format'
 import { hrefTo } from '../../lib/location'
 import { GROUP_TITLES, groupOf, KIND_GROUPS } from '../../lib/providers'
 import { Card } from '../../ui/Card'

@@ -1,4 +1,4 @@
-import { requestListeners } from '../../server/announce'
+import { requestListeners } from '../../server/listeners'
 import { patchMethod } from '../../util/patch'
 import type { Host, HostContext, HostDefinition } from '../host'
 import { createExpressRoutes } from './routes'

@@ -2,7 +2,7 @@ import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
 import { boundedMethod, routeKey } from '../../collectors/track-request'
 import { peek } from '../../util/peek'
 import { functionName } from '../../util/values'
-import { controllerName } from '../controller-name'
+import { definedBy } from '../../locations/defined-by'
 import { pathnameOf } from '../paths'
 import { handlersFor, listedMethodFor, listedMethods } from './methods'
 import type { App, Request, Route } from './shapes'
@@ -61,7 +61,8 @@ export function createExpressRoutes(app: App): ExpressRoutes {
       return {
         method,
         path,
-        controller: handler ? controllerName(handler) : '',
+        controller: '',
+        ...definedBy(handler),
         handler: functionName(handler),
         middleware: [...middleware, ...handlers.map(functionName)],
       }
@@ -100,9 +101,16 @@ export function createExpressRoutes(app: App): ExpressRoutes {
       const route = peek(req, 'route')
       if (!route?.stack) return undefined
       const method = peek(req, 'method') ?? ''
+      const base = peek(req, 'baseUrl') ?? ''
+      const known = tree?.byRoute.get(route)
+      // The usual request: one place for its route, under a base that has been checked before.
+      if (known?.length === 1 && known[0]?.checkedBase === base) return keyOf(known[0], method)
+
       // Together these are the URL as rewritten by the app, wherever in the routers the request ended.
-      const url = ((peek(req, 'baseUrl') ?? '') + peek(req, 'url')).slice(outerBase.length)
+      const url = (base + peek(req, 'url')).slice(outerBase.length)
       const placement = (tree && findPlacement(tree, route, url)) ?? placeSlowly(req, route, url)
+      // After an error the base is empty again, and says nothing about the mounts.
+      if (placement && (base !== outerBase || placement.mounts.length === 0)) placement.checkedBase = base
       return placement ? keyOf(placement, method) : unlistedKey(route, method)
     },
   }

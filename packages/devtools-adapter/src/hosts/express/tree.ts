@@ -19,6 +19,8 @@ export interface Placement {
   middleware: string[]
   /** Route keys by request method, filled as requests come. */
   keys: Map<string, string>
+  /** The `req.baseUrl` of the last request that was matched against `mounts`. */
+  checkedBase?: string
 }
 
 export interface Tree {

@@ -8,6 +8,7 @@ import { isObject, tokenName } from '../../util/values'
 import type { Host, HostContext } from '../host'
 import { fromKickAdapter } from './adapters'
 import { createKickRoutes, type KickRoutes } from './routes'
+import { definedBy } from '../../locations/defined-by'
 
 /** Called by KickJS when the adapter is in `bootstrap({ adapters })`. */
 export interface KickJsHooks {
@@ -26,6 +27,8 @@ interface KickContext {
   }
   container: {
     getRegistrations(): Registration[]
+    /** Private, and in the same order. */
+    registrations?: Map<unknown, { target?: unknown }>
     onChange?(listener: (changes: ContainerChange[]) => void): Dispose
   }
 }
@@ -52,7 +55,14 @@ function addSources({ container, app }: KickContext, { addSource, reportChanges 
               .map(({ token, event, kind, timestamp }) => ({ token, event, kind, timestamp })),
           ),
         ),
-      registrations: () => container.getRegistrations().filter(isShown),
+      registrations() {
+        const listed = container.getRegistrations()
+        const entries =
+          container.registrations?.size === listed.length ? [...container.registrations.values()] : []
+        return listed
+          .map((entry, index) => ({ ...entry, ...definedBy(entries[index]?.target) }))
+          .filter(isShown)
+      },
     }),
     ...addAll(app?.__kickApp?.getAdapters?.(), 'adapter'),
     ...addAll(app?.__kickApp?.getPlugins?.(), 'plugin'),

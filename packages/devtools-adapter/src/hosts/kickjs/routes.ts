@@ -7,6 +7,7 @@ import { createExpressRoutes } from '../express/routes'
 import { isApp } from '../express/shapes'
 import { joinPaths, pathnameOf } from '../paths'
 import { createRouteMatcher } from './route-matcher'
+import { definedBy } from '../../locations/defined-by'
 
 export interface KickRoutes {
   addController(controller: object, mountPath: string): void
@@ -29,6 +30,7 @@ function readController(controller: object, mountPath: string): RouteInfo[] {
       path: joinPaths(mountPath, path.startsWith('/') ? path : `/${path}`),
       controller: functionName(controller),
       handler: String(handlerName),
+      ...definedBy(Reflect.get(prototype, handlerName)),
       middleware: [...ofClass, ...(ofMethod(controller) ?? ofMethod(prototype) ?? [])].map(functionName),
     }
   })
@@ -72,7 +74,10 @@ export function createKickRoutes(engineApp: unknown): KickRoutes {
     addController: (controller, mountPath) => readController(controller, mountPath).forEach(add),
     list() {
       // The engine's own functions and middleware say nothing about the app's code.
-      const others = express?.list().routes.map((row) => ({ ...row, handler: '', middleware: [] })) ?? []
+      const others =
+        express
+          ?.list()
+          .routes.map((row) => ({ ...row, handler: '', middleware: [], ...definedBy(undefined) })) ?? []
       return { routes: [...rows, ...others] }
     },
     trackWith(track, req, res) {

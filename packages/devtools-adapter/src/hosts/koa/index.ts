@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { routeKey } from '../../collectors/track-request'
-import { requestListeners } from '../../server/announce'
+import { requestListeners } from '../../server/listeners'
 import { disposeAll } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'

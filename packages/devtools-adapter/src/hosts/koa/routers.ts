@@ -2,7 +2,7 @@ import type { RouteInfo } from '@kickscope/kit/protocol'
 import { closureVariables } from '../../util/closures'
 import { memoByObject } from '../../util/lazy'
 import { functionName, textOf } from '../../util/values'
-import { controllerName } from '../controller-name'
+import { definedBy } from '../../locations/defined-by'
 import { joinPaths, regExpLabel } from '../paths'
 
 // Holds for @koa/router 12 to 15, koa-mount 4 and koa-compose 4.
@@ -65,7 +65,8 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
       const ahead = uses.filter((use) => use.match(String(layer.path))).flatMap((use) => use.stack)
       const row = {
         path: fullPath(prefix, layer),
-        controller: controllerName(handler),
+        controller: '',
+        ...definedBy(handler),
         handler: functionName(handler),
         middleware: [...outer, ...[...ahead, ...layer.stack.slice(0, -1)].map(functionName)],
       }

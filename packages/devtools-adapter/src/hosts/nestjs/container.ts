@@ -7,6 +7,7 @@ import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { watchInitHooks, type InitHooks } from './init-hooks'
 import { className, type Module, type NestApp, type Wrapper } from './shapes'
+import { definedBy } from '../../locations/defined-by'
 
 const INTERNAL_MODULES = new Set(['InternalCoreModule', 'DiscoveryModule'])
 /** Nest puts these in every module. */
@@ -83,6 +84,7 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): Sourc
       scope,
       instantiated,
       needs: needsOf(wrapper),
+      ...definedBy(wrapper.isAlias ? undefined : wrapper.metatype),
       resolveDurationMs: instantiated ? wrapper.initTime : undefined,
       ...initHooks?.outcomeOf(wrapper),
     }

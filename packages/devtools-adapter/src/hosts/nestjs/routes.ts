@@ -3,6 +3,7 @@ import { routeKey } from '../../collectors/track-request'
 import { metadata } from '../../util/metadata'
 import type { ModuleMiddleware } from './middleware'
 import { className, methodName, type Class, type NestApp, type Wrapper } from './shapes'
+import { definedBy } from '../../locations/defined-by'
 
 const ENHANCERS = [
   ['Guards', '__guards__'],
@@ -60,7 +61,14 @@ export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware)
         .map((path) => (/[*+(]/.test(path) ? (httpAdapter.normalizePath?.(path) ?? path) : path))
       for (const path of paths) {
         const ahead = [...middleware.forRoute(method, path), ...enhancers]
-        add({ method, path, controller: className(controller), handler: route.methodName, middleware: ahead })
+        add({
+          method,
+          path,
+          controller: className(controller),
+          handler: route.methodName,
+          middleware: ahead,
+          ...definedBy(route.targetCallback),
+        })
       }
     }
   }

@@ -8,7 +8,7 @@ export type Definition =
   | { form: 'value' }
   | { form: 'custom' }
   | { form: 'alias'; target: Name }
-  | { form: 'class' | 'factory'; name: string; proxy: Wants; classic: Wants }
+  | { form: 'class' | 'factory'; name: string; target: unknown; proxy: Wants; classic: Wants }
 
 /** `possible` names count only where they are registered. */
 interface Wants {
@@ -44,6 +44,7 @@ export function readDefinition(resolve: Resolver['resolve']): Definition {
   return {
     form: isClass ? 'class' : 'factory',
     name: functionName(target),
+    target,
     proxy: { required: destructured, possible: accessed },
     classic: classicWants(dependencies),
   }

@@ -7,6 +7,7 @@ import { isCached, type Container, type Name, type Resolver } from './shapes'
 import { watchContainer, type Watched, type Watcher } from './watcher'
 import { wrongArgument } from '../wrong-argument'
 import { forEachSliced } from '../../util/async'
+import { definedBy } from '../../locations/defined-by'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
 
@@ -56,6 +57,7 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Reg
         isCached(container, realName) ||
         (real.watched.lifetime !== 'SINGLETON' && real.watched.built),
       dependencies: [...dependencies].map(String),
+      ...definedBy(definition.form === 'alias' || !('target' in definition) ? undefined : definition.target),
       ...(!watched.shared && watched.stats),
     }
   })

@@ -8,6 +8,7 @@ import { kindFromNames } from '../kind'
 import { toRegistrations, type Provider } from '../provider-graph'
 import { wrongArgument } from '../wrong-argument'
 import { openBindings, type Binding, type Need } from './bindings'
+import { definedBy } from '../../locations/defined-by'
 
 const GETTERS = ['get', 'getAsync', 'getAll', 'getAllAsync'] as const
 const MAX_ASKED_IDS = 10_000
@@ -57,6 +58,7 @@ function listProviders(bindings: Binding[], asked: Map<unknown, boolean>): Map<B
       kind: form === 'alias' ? form : kindFromNames([name, qualifier], form),
       instantiated,
       needs,
+      ...definedBy(binding.implementation),
       // A hook that has failed leaves no more trace than one that has not run.
       postConstructStatus: binding.hasPostConstruct
         ? instantiated

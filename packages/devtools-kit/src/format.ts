@@ -1,3 +1,5 @@
+// How both front ends write figures. Not part of `kickscope/kit`.
+
 /** Stands where a value is not known. */
 export const UNKNOWN = '–'
 

@@ -1,0 +1,36 @@
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { isRunning, type AppRecord } from '@kickscope/kit/local'
+import type { Dispose } from '../util/dispose'
+import { statePath } from '../util/state-folder'
+
+/** A process that a signal ends cannot remove its record, so each new one clears those out. */
+function removeStale(folder: string): void {
+  for (const name of readdirSync(folder)) {
+    const pid = /^(\d+)-\w+\.json$/.exec(name)?.[1]
+    if (pid && !isRunning(Number(pid), process)) rmSync(join(folder, name), { force: true })
+  }
+}
+
+/** Lets the editor find the app. Where nothing can be written, the user types the address instead. */
+export function writeRecord(record: AppRecord): Dispose {
+  try {
+    const folder = statePath('apps')
+    const file = join(folder, `${record.pid}-${record.instance}.json`)
+    mkdirSync(folder, { recursive: true, mode: 0o700 })
+    removeStale(folder)
+    writeFileSync(file, JSON.stringify(record), { mode: 0o600, flag: 'wx' })
+    const remove = (): void => {
+      process.off('exit', remove)
+      try {
+        rmSync(file, { force: true })
+      } catch {
+        // It is then stale, and ignored.
+      }
+    }
+    process.on('exit', remove)
+    return remove
+  } catch {
+    return () => {}
+  }
+}

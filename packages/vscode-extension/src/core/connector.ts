@@ -1,0 +1,156 @@
+import { createClient, type ClientError } from '@kickscope/kit'
+import type { AppRecord } from '@kickscope/kit/local'
+import type { Address } from './address'
+import { belongsTo, findApps } from './discovery'
+import { openSession, type AppState, type Session } from './session'
+
+/** What the editor provides. */
+export interface Surroundings {
+  folders(): string[]
+  isTrusted(): boolean
+  /** By base URL. */
+  tokens: {
+    get(url: string): PromiseLike<string | undefined>
+    store(url: string, token: string): PromiseLike<void>
+  }
+  /** The address that the user last gave in this workspace. */
+  lastAddress: { get(): string | undefined; set(url: string | undefined): unknown }
+  offerChoice(apps: AppRecord[]): void
+  onChange(): void
+}
+
+/** Decides which app to be connected to. */
+export interface Connector {
+  state(): AppState | undefined
+  /** The dashboard's address, with the token if there is one. */
+  link(): string | undefined
+  /** Looks for the workspace's app when there is none, or ours has stopped. Call it every few seconds. */
+  scan(): Promise<void>
+  connectToApp(record: AppRecord): void
+  connectToAddress(address: Address): Promise<void>
+  setToken(token: string): Promise<void>
+  refresh(): void
+  /** Also forgets the address, and stops looking for apps. */
+  disconnect(): void
+  dispose(): void
+}
+
+interface Target {
+  url: string
+  token: string | undefined
+  /** Set for an app that was found, not typed. */
+  project?: string
+}
+
+const withoutHostSpelling = (url: string): string => url.replace('//127.0.0.1:', '//localhost:')
+
+export function createConnector(surroundings: Surroundings): Connector {
+  const { tokens, lastAddress, onChange } = surroundings
+  let current: { target: Target; session: Session } | undefined
+  let paused = false
+  let offered = ''
+
+  function open(target: Target): void {
+    current?.session.close()
+    paused = false
+    const session = openSession(target.url, target.token, () => {
+      // Retries would send the token to whatever takes the port next, so `scan` verifies the app anew.
+      if (target.project && session.state.connection === 'disconnected') session.close()
+      onChange()
+    })
+    current = { target, session }
+    onChange()
+  }
+
+  function connectToApp({ url, token, project }: AppRecord): void {
+    lastAddress.set(undefined)
+    open({ url, token, project })
+  }
+
+  async function scan(): Promise<void> {
+    const before = current
+    const project = before?.target.project
+    const isStopped = project !== undefined && before?.session.state.connection === 'disconnected'
+    if (before ? !isStopped : paused || !surroundings.isTrusted()) return
+
+    const address = before ? undefined : lastAddress.get()
+    const token = address && (await tokens.get(address))
+    const inWorkspace = async (record: AppRecord): Promise<boolean> =>
+      surroundings.isTrusted() && belongsTo(surroundings.folders(), record)
+    const found = address
+      ? []
+      : await findApps((record) => record.project === project || (!project && inWorkspace(record)))
+    if (current !== before || paused) return
+    if (address) return open({ url: address, token })
+
+    const only =
+      found.find(({ url }) => url === before?.target.url) ?? (found.length === 1 ? found[0] : undefined)
+    if (only) return connectToApp(only)
+    const choice = found
+      .map(({ url }) => url)
+      .sort()
+      .join()
+    if (found.length > 1 && choice !== offered) surroundings.offerChoice(found)
+    offered = choice
+  }
+
+  async function pickBaseUrl({ candidates }: Address): Promise<string> {
+    for (const baseUrl of candidates.slice(0, -1)) {
+      const failure = await createClient({ baseUrl })
+        .handshake()
+        .then(
+          () => undefined,
+          (error: ClientError) => error,
+        )
+      if (failure?.kind !== 'not-kickscope') return baseUrl
+    }
+    return candidates.at(-1) ?? candidates[0]
+  }
+
+  return {
+    state: () => current?.session.state,
+    link: () =>
+      current &&
+      `${current.target.url}${current.target.token ? `?token=${encodeURIComponent(current.target.token)}` : ''}`,
+    scan,
+    connectToApp,
+
+    async connectToAddress(address) {
+      const typed = address.candidates.map(withoutHostSpelling)
+      const [local] = address.token
+        ? []
+        : await findApps(({ url }) => typed.includes(withoutHostSpelling(url)))
+      if (local) return connectToApp(local)
+      const url = await pickBaseUrl(address)
+      if (address.token) await tokens.store(url, address.token)
+      lastAddress.set(url)
+      open({ url, token: await tokens.get(url) })
+    },
+
+    async setToken(token) {
+      if (!current) return
+      const { url } = current.target
+      await tokens.store(url, token)
+      lastAddress.set(url)
+      open({ url, token })
+    },
+
+    refresh() {
+      if (current?.target.project && current.session.state.connection === 'disconnected') void scan()
+      else if (current) open(current.target)
+    },
+
+    disconnect() {
+      current?.session.close()
+      current = undefined
+      paused = true
+      lastAddress.set(undefined)
+      onChange()
+    },
+
+    dispose() {
+      paused = true
+      current?.session.close()
+    },
+  }
+}

@@ -1,0 +1,50 @@
+import { lstat, readdir, readFile, realpath } from 'node:fs/promises'
+import { homedir } from 'node:os'
+import { isAbsolute, join, relative } from 'node:path'
+import { INSTANCE_HEADER, isPrivate, isRunning, stateFolderParts, type AppRecord } from '@kickscope/kit/local'
+
+const PROBE_TIMEOUT_MS = 1500
+
+async function readRecord(file: string): Promise<AppRecord | undefined> {
+  const stats = await lstat(file)
+  if (!stats.isFile() || !isPrivate(stats, process.getuid?.())) return undefined
+  const record = JSON.parse(await readFile(file, 'utf8')) as AppRecord
+  const isWhole = [record.url, record.project, record.app, record.instance].every(
+    (field) => typeof field === 'string',
+  )
+  return isWhole && isRunning(record.pid, process) ? record : undefined
+}
+
+/** Asked without the token: another program may have the port by now. */
+async function isAnswering({ url, instance }: AppRecord): Promise<boolean> {
+  const response = await fetch(`${url}/`, {
+    method: 'HEAD',
+    redirect: 'manual',
+    signal: AbortSignal.timeout(PROBE_TIMEOUT_MS),
+  })
+  return response.headers.get(INSTANCE_HEADER) === instance
+}
+
+/** The apps that are running on this machine, of those that `wanted` takes. */
+export async function findApps(
+  wanted: (record: AppRecord) => Promise<boolean> | boolean = () => true,
+): Promise<AppRecord[]> {
+  const folder = join(...stateFolderParts(process.env, process.platform, homedir()), 'apps')
+  async function verify(name: string): Promise<AppRecord[]> {
+    const record = await readRecord(join(folder, name))
+    return record && (await wanted(record)) && (await isAnswering(record)) ? [record] : []
+  }
+  const names = await readdir(folder).catch(() => [])
+  return (await Promise.all(names.map((name) => verify(name).catch(() => [])))).flat()
+}
+
+const contains = (outer: string, inner: string): boolean => {
+  const path = relative(outer, inner)
+  return !/^\.\.([\\/]|$)/.test(path) && !isAbsolute(path)
+}
+
+/** The project is in a workspace folder, as in a monorepo, or a part of the project is open. */
+export async function belongsTo(folders: string[], { project }: AppRecord): Promise<boolean> {
+  const real = await Promise.all(folders.map((folder) => realpath(folder).catch(() => folder)))
+  return real.some((folder) => contains(folder, project) || contains(project, folder))
+}

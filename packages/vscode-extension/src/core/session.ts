@@ -1,0 +1,119 @@
+import {
+  connect,
+  createClient,
+  type AppInfo,
+  type ClientError,
+  type ConnectionState,
+  type Counters,
+  type HealthResponse,
+  type QueueStats,
+  type Registration,
+  type RouteInfo,
+  type RouteLatencyMap,
+  type StreamFrame,
+} from '@kickscope/kit'
+
+/** What is known of one app. While it is disconnected there are no figures, so none can be stale. */
+export interface AppState {
+  url: string
+  connection: ConnectionState
+  failure?: ClientError
+  info?: AppInfo
+  /** KickJS DevTools has no `reasons`. */
+  health?: Pick<HealthResponse, 'status' | 'adapters'> & Partial<HealthResponse>
+  counters?: Omit<Counters, 'startedAt'>
+  routeLatency: RouteLatencyMap
+  routes: RouteInfo[]
+  providers: Registration[]
+  queues: QueueStats[]
+}
+
+export interface Session {
+  readonly state: AppState
+  close(): void
+}
+
+const NO_DATA = {
+  health: undefined,
+  counters: undefined,
+  routeLatency: {},
+  routes: [],
+  providers: [],
+  queues: [],
+}
+
+export function openSession(url: string, token: string | undefined, onChange: () => void): Session {
+  const client = createClient({ baseUrl: url, token })
+  let state: AppState = { url, connection: 'connecting', ...NO_DATA }
+  let closed = false
+
+  function update(changes: Partial<AppState>): void {
+    if (closed) return
+    state = { ...state, ...changes }
+    onChange()
+  }
+
+  /** One request at a time, and one more after it if something changed meanwhile. */
+  function loader(load: () => Promise<Partial<AppState>>): () => void {
+    let wanted = 0
+    async function run(): Promise<void> {
+      wanted = 1
+      // A failed load keeps what there is; the connection reports an app that is gone.
+      const changes = await load().catch(() => undefined)
+      if (changes && state.connection !== 'disconnected') update(changes)
+      if (wanted > 1 && !closed) return run()
+      wanted = 0
+    }
+    return () => void (wanted++ === 0 && run())
+  }
+
+  const load = {
+    routes: loader(async () => ({ routes: (await client.get('/routes')).routes })),
+    container: loader(async () => ({ providers: (await client.get('/container')).registrations })),
+    queues: loader(async () => ({ queues: (await client.get('/queues')).queues ?? [] })),
+  }
+  const loadAll = (): void => Object.values(load).forEach((start) => start())
+
+  function onFrame(frame: StreamFrame): void {
+    if (frame.type === 'metrics') update({ counters: frame })
+    else if (frame.type === 'latency')
+      update({ routeLatency: { ...(!frame.full && state.routeLatency), ...frame.routeLatency } })
+    else if (frame.type === 'health') update({ health: frame.health })
+    else if (frame.type === 'queues') update({ queues: frame.queues.queues })
+    else if (frame.type === 'routes' || frame.type === 'container') load[frame.type]()
+  }
+
+  const connection = connect({
+    client,
+    onFrame,
+    onMeta: (info) => update({ info }),
+    onState(next, failure) {
+      update({ connection: next, failure, ...(next === 'disconnected' && NO_DATA) })
+      if (next === 'live') loadAll()
+    },
+    onPoll({
+      health,
+      metrics: { requests, serverErrors, clientErrors, errorRate, uptimeSeconds, routeLatency = {} },
+    }) {
+      const counters = {
+        requestCount: requests,
+        errorCount: serverErrors,
+        clientErrorCount: clientErrors,
+        errorRate,
+        uptimeSeconds,
+      }
+      update({ health, counters, routeLatency })
+      loadAll()
+    },
+  })
+
+  return {
+    get state() {
+      return state
+    },
+    close() {
+      closed = true
+      connection.close()
+    },
+  }
+}

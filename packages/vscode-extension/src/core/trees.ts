@@ -1,0 +1,174 @@
+import type { QueueStats, Registration, RouteInfo, SourceLocation } from '@kickscope/kit'
+import { formatCount, formatDuration, formatPercent, plural } from '@kickscope/kit/format'
+import type { AppState } from './session'
+import { CONNECTION_LABELS, dependentsByToken, keyOf, routeFigures, TROUBLES } from './wording'
+
+export interface TreeNode {
+  /** Unique among its siblings and stable over updates, which is what keeps expansion and selection. */
+  key: string
+  label: string
+  description?: string
+  icon?: string
+  tone?: 'good' | 'warn' | 'bad'
+  expanded?: boolean
+  /** Lazy, since dependencies may run in a circle. */
+  children?(): TreeNode[]
+  source?: SourceLocation
+  route?: RouteInfo
+  command?: string
+}
+
+const row = (label: string, description: string, icon?: string): TreeNode => ({
+  key: label,
+  label,
+  description,
+  icon,
+})
+
+function groupBy<T>(items: T[], nameOf: (item: T) => string): [string, T[]][] {
+  const groups = new Map<string, T[]>()
+  for (const item of items)
+    groups
+      .set(nameOf(item), groups.get(nameOf(item)) ?? [])
+      .get(nameOf(item))
+      ?.push(item)
+  return [...groups]
+}
+
+export function healthTree({ url, connection, failure, info, health, counters }: AppState): TreeNode[] {
+  const app = {
+    ...row(info?.app ?? 'App', `${CONNECTION_LABELS[connection]} · ${new URL(url).host}`, 'server'),
+    key: 'app',
+  }
+  if (failure) {
+    const { message, remedy, action } = TROUBLES[failure.kind]
+    return [
+      app,
+      { key: 'trouble', label: message, icon: 'error', tone: 'bad' },
+      { key: 'remedy', label: remedy, icon: 'lightbulb', command: action.command },
+    ]
+  }
+  if (!health || !counters) return [app]
+  const healthy = health.status === 'healthy'
+  const adapters = Object.entries(health.adapters)
+  return [
+    app,
+    {
+      ...row('Status', healthy ? 'Healthy' : 'Degraded', healthy ? 'pass' : 'error'),
+      tone: healthy ? 'good' : 'bad',
+    },
+    ...(health.reasons ?? []).map((label, index): TreeNode => ({
+      key: `reason ${index}`,
+      label,
+      icon: 'warning',
+      tone: 'warn',
+    })),
+    row('Uptime', formatDuration(counters.uptimeSeconds), 'clock'),
+    row('Requests', formatCount(counters.requestCount), 'arrow-swap'),
+    row(
+      'Errors',
+      `${formatPercent(counters.errorRate)} · ${formatCount(counters.errorCount)} 5xx · ${formatCount(counters.clientErrorCount)} 4xx`,
+      'pulse',
+    ),
+    {
+      ...row('Adapters', formatCount(adapters.length), 'plug'),
+      children: () => adapters.map(([name, status]) => row(name, String(status))),
+    },
+  ]
+}
+
+/** `/api/v1/tasks/:id` is under `/api/v1/tasks`. */
+const prefixOf = (path: string): string => /^(\/(api|v\d+)(?=\/))*\/[\w.-]+/.exec(path)?.[0] ?? '/'
+
+export function routesTree(state: AppState): TreeNode[] {
+  const routeNode = (route: RouteInfo): TreeNode => {
+    const failing = Boolean(state.routeLatency[keyOf(route)]?.serverErrors)
+    return {
+      ...row(keyOf(route), routeFigures(state, route), failing ? 'warning' : 'symbol-method'),
+      tone: failing ? 'warn' : undefined,
+      route,
+      source: route.source,
+    }
+  }
+  const groups = groupBy(state.routes, ({ controller, path }) => controller || prefixOf(path))
+  return groups.map(([name, routes]) => {
+    const calls = routes.reduce((sum, route) => sum + (state.routeLatency[keyOf(route)]?.count ?? 0), 0)
+    return {
+      ...row(
+        name,
+        `${plural(routes.length, 'route')} · ${plural(calls, 'call')}`,
+        routes[0]?.controller ? 'symbol-class' : 'folder',
+      ),
+      expanded: state.routes.length <= 40,
+      children: () => routes.map(routeNode),
+    }
+  })
+}
+
+const KIND_TITLES: Record<string, string> = {
+  controller: 'Controllers',
+  service: 'Services',
+  repository: 'Repositories',
+}
+
+export function containerTree({ providers }: AppState): TreeNode[] {
+  const byToken = new Map(providers.map((provider) => [provider.token, provider]))
+  const dependents = dependentsByToken(providers)
+
+  function branch(label: string, tokens: string[] = [], icon: string): TreeNode[] {
+    return tokens.length === 0
+      ? []
+      : [
+          {
+            ...row(label, formatCount(tokens.length), icon),
+            expanded: true,
+            children: () => [...new Set(tokens)].map(providerNode),
+          },
+        ]
+  }
+
+  function providerNode(token: string): TreeNode {
+    const provider = byToken.get(token)
+    if (!provider) return row(token, 'not listed', 'question')
+    const branches = [
+      ...branch('Dependencies', provider.dependencies, 'arrow-right'),
+      ...branch('Dependents', dependents.get(token), 'arrow-left'),
+    ]
+    return {
+      ...row(token, `${provider.scope}${provider.instantiated ? '' : ' · not yet built'}`, 'symbol-class'),
+      source: provider.source,
+      children: branches.length > 0 ? () => branches : undefined,
+    }
+  }
+
+  const titleOf = ({ kind }: Registration): string =>
+    (Object.hasOwn(KIND_TITLES, kind) && KIND_TITLES[kind]) || 'Other'
+  const order = [...Object.values(KIND_TITLES), 'Other']
+  return groupBy(providers, titleOf)
+    .sort(([a], [b]) => order.indexOf(a) - order.indexOf(b))
+    .map(([title, members]) => ({
+      ...row(title, formatCount(members.length), 'folder'),
+      children: () => [...new Set(members.map(({ token }) => token))].map(providerNode),
+    }))
+}
+
+const QUEUE_COUNTS = ['waiting', 'active', 'delayed', 'completed', 'failed', 'paused', 'workers'] as const
+
+function queueNode(queue: QueueStats): TreeNode {
+  const { name, error, waiting, active, workers, isPaused } = queue
+  if (error) return { ...row(name, error, 'error'), tone: 'bad' }
+  const unattended = workers === 0 && Boolean(waiting)
+  const notes = [
+    `${formatCount(waiting)} waiting`,
+    `${formatCount(active)} active`,
+    isPaused && 'paused',
+    unattended && 'no worker',
+  ]
+  return {
+    ...row(name, notes.filter(Boolean).join(' · '), unattended ? 'warning' : 'list-ordered'),
+    tone: unattended ? 'warn' : undefined,
+    children: () => QUEUE_COUNTS.map((count) => row(count, formatCount(queue[count]))),
+  }
+}
+
+export const queuesTree = ({ queues }: AppState): TreeNode[] => queues.map(queueNode)

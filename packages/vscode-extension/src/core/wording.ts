@@ -1,0 +1,86 @@
+import type { FailureKind, Registration, RouteInfo } from '@kickscope/kit'
+import { formatMs, plural } from '@kickscope/kit/format'
+import type { AppState } from './session'
+
+export interface Trouble {
+  message: string
+  remedy: string
+  /** What selecting the remedy runs. */
+  action: { title: string; command: string }
+}
+
+const CONNECT = { title: 'Connect to App…', command: 'kickscope.connect' }
+
+/** Our own words alone: a notification would turn a server's text into links. */
+export const TROUBLES: Record<FailureKind, Trouble> = {
+  unreachable: {
+    message: 'The app is not answering',
+    remedy: 'Start it, or give another address',
+    action: CONNECT,
+  },
+  unauthorized: {
+    message: 'The token is missing or wrong',
+    remedy: 'Set the token from the link that the app printed',
+    action: { title: 'Set DevTools Token…', command: 'kickscope.setToken' },
+  },
+  'not-kickscope': {
+    message: 'This is not a Kickscope app',
+    remedy: 'Add DevToolsAdapter().attach(app), or give its base path',
+    action: CONNECT,
+  },
+  'newer-protocol': {
+    message: 'The app speaks a newer protocol',
+    remedy: 'Update the Kickscope extension',
+    action: { title: 'Show Extensions', command: 'workbench.view.extensions' },
+  },
+  refused: {
+    message: 'The app refused the request',
+    remedy: 'Try again',
+    action: { title: 'Refresh', command: 'kickscope.refresh' },
+  },
+}
+
+export const CONNECTION_LABELS = {
+  live: 'Live',
+  polling: 'Polling',
+  connecting: 'Connecting…',
+  disconnected: 'Disconnected',
+}
+
+export const keyOf = ({ method, path }: RouteInfo): string => `${method} ${path}`
+
+/** Where VS Code would draw `$(name)` as an icon. */
+export const asPlainText = (text: string): string => text.replaceAll('$(', '$\u200b(')
+
+export function routeFigures({ routeLatency }: AppState, route: RouteInfo): string {
+  const figures = routeLatency[keyOf(route)]
+  if (!figures) return 'no calls'
+  const errors = figures.serverErrors ? ` · ${plural(figures.serverErrors, 'error')}` : ''
+  return `${plural(figures.count, 'call')} · p95 ${formatMs(figures.p95)}${errors}`
+}
+
+export function dependentsByToken(providers: Registration[]): Map<string, string[]> {
+  const dependents = new Map(providers.map(({ token }): [string, string[]] => [token, []]))
+  for (const { token, dependencies = [] } of providers)
+    for (const need of dependencies) dependents.get(need)?.push(token)
+  return dependents
+}
+
+const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
+
+/** Parameters stay as they are, for the user to fill in. */
+export function curlFor(baseUrl: string, { method, path }: RouteInfo): string {
+  const { origin, pathname } = new URL(baseUrl)
+  // What comes before the default base path is a proxy's prefix.
+  const prefix = /^(.*)\/_debug$/.exec(pathname)?.[1] ?? ''
+  const verb =
+    method === 'HEAD'
+      ? ['-I']
+      : ['GET', 'ALL'].includes(method)
+        ? []
+        : ['-X', /^[A-Z-]+$/.test(method) ? method : quote(method)]
+  const body = ['POST', 'PUT', 'PATCH'].includes(method)
+    ? ['-H', quote('content-type: application/json'), '-d', quote('{}')]
+    : []
+  return ['curl', ...verb, quote(origin + prefix + path), ...body].join(' ')
+}

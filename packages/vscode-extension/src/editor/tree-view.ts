@@ -1,0 +1,82 @@
+import * as vscode from 'vscode'
+import type { TreeNode } from '../core/trees'
+import { openSource } from './open-source'
+
+export interface TreeElement {
+  id: string
+  node: TreeNode
+}
+
+const COLORS = { good: 'testing.iconPassed', warn: 'list.warningForeground', bad: 'list.errorForeground' }
+
+function toItem({ id, node }: TreeElement, openCommand: string): vscode.TreeItem {
+  const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState
+  const command = node.source ? openCommand : node.command
+  return {
+    id,
+    label: node.label,
+    description: node.description,
+    // A string, since a MarkdownString would render the app's text.
+    tooltip: [node.label, node.description, node.source && `${node.source.file}:${node.source.line}`]
+      .filter(Boolean)
+      .join('\n'),
+    iconPath:
+      node.icon && new vscode.ThemeIcon(node.icon, node.tone && new vscode.ThemeColor(COLORS[node.tone])),
+    collapsibleState: !node.children ? None : node.expanded ? Expanded : Collapsed,
+    contextValue: node.route && 'kickscope.route',
+    command: command ? { title: 'Open', command } : undefined,
+  }
+}
+
+/** `update` redraws only when a row that VS Code has asked for would look different. */
+export function createTreeView(viewId: string): vscode.Disposable & { update(roots: TreeNode[]): void } {
+  const changed = new vscode.EventEmitter<void>()
+  // VS Code forgets a command's arguments on each redraw, and a click in that moment would fail.
+  const openCommand = `${viewId}.openSelected`
+  const opening = vscode.commands.registerCommand(openCommand, () => {
+    const source = view.selection[0]?.node.source
+    return source && openSource(source)
+  })
+  const getTreeItem = (element: TreeElement): vscode.TreeItem => toItem(element, openCommand)
+  // VS Code holds on to elements, so each id keeps one object.
+  let elements = new Map<string, TreeElement>()
+  const opened = new Set<string>()
+  let roots: TreeNode[] = []
+  let drawn = ''
+
+  const idOf = (parent: string, { key }: TreeNode): string => `${parent}/${encodeURIComponent(key)}`
+
+  function collect(nodes: TreeNode[], parent: string, into: Map<string, TreeElement>): TreeElement[] {
+    return nodes.map((node) => {
+      const id = idOf(parent, node)
+      const element = Object.assign(elements.get(id) ?? { id }, { node })
+      into.set(id, element)
+      if (opened.has(id)) collect(node.children?.() ?? [], id, into)
+      return element
+    })
+  }
+
+  const view = vscode.window.createTreeView<TreeElement>(viewId, {
+    treeDataProvider: {
+      onDidChangeTreeData: changed.event,
+      getTreeItem,
+      getChildren(parent) {
+        if (parent) opened.add(parent.id)
+        return collect(parent ? (parent.node.children?.() ?? []) : roots, parent?.id ?? '', elements)
+      },
+    },
+  })
+
+  return {
+    update(next) {
+      const current = new Map<string, TreeElement>()
+      collect((roots = next), '', current)
+      elements = current
+      for (const id of opened) if (!current.has(id)) opened.delete(id)
+      const look = JSON.stringify([...current.values()].map(getTreeItem))
+      if (look !== drawn) changed.fire()
+      drawn = look
+    },
+    dispose: () => vscode.Disposable.from(view, changed, opening).dispose(),
+  }
+}

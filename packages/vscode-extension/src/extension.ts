@@ -1,0 +1,85 @@
+import * as vscode from 'vscode'
+import { createConnector } from './core/connector'
+import { containerTree, healthTree, queuesTree, routesTree } from './core/trees'
+import { TROUBLES } from './core/wording'
+import { createCodeLenses } from './editor/code-lens'
+import { registerCommands } from './editor/commands'
+import { createStatusBar } from './editor/status-bar'
+import { createTreeView } from './editor/tree-view'
+
+const SCAN_MS = 2000
+/** Longer than VS Code's own delay for lenses, which every change restarts. */
+const REDRAW_MS = 750
+
+const TREES = { health: healthTree, routes: routesTree, container: containerTree, queues: queuesTree }
+
+async function offer(message: Thenable<string | undefined>, command: string): Promise<void> {
+  if (await message) await vscode.commands.executeCommand(command)
+}
+
+export function activate({ secrets, workspaceState, subscriptions }: vscode.ExtensionContext): void {
+  let redrawTimer: NodeJS.Timeout | undefined
+  /** A failure gets a notification only right after the user has asked to connect. */
+  let awaitingOutcome = false
+
+  const connector = createConnector({
+    folders: () => (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri.fsPath),
+    isTrusted: () => vscode.workspace.isTrusted,
+    tokens: {
+      get: (url) => secrets.get(`token:${url}`),
+      store: (url, token) => secrets.store(`token:${url}`, token),
+    },
+    lastAddress: {
+      get: () => workspaceState.get('address'),
+      set: (url) => workspaceState.update('address', url),
+    },
+    offerChoice: (apps) =>
+      void offer(
+        vscode.window.showInformationMessage(
+          `${apps.length} apps of this workspace are running.`,
+          'Choose One…',
+        ),
+        'kickscope.connect',
+      ),
+    onChange: () => (redrawTimer ??= setTimeout(redraw, REDRAW_MS)),
+  })
+  const views = Object.entries(TREES).map(([name, build]) => ({
+    build,
+    view: createTreeView(`kickscope.${name}`),
+  }))
+  const statusBar = createStatusBar()
+  const lenses = createCodeLenses(connector.state)
+
+  function redraw(): void {
+    redrawTimer = undefined
+    const state = connector.state()
+    for (const { view, build } of views) view.update(state ? build(state) : [])
+    statusBar.update(state)
+    lenses.update()
+    void vscode.commands.executeCommand('setContext', 'kickscope.hasApp', state !== undefined)
+    void vscode.commands.executeCommand('setContext', 'kickscope.hasQueues', Boolean(state?.queues.length))
+
+    if (!awaitingOutcome || state?.connection === 'connecting') return
+    awaitingOutcome = false
+    if (!state?.failure) return
+    const { message, remedy, action } = TROUBLES[state.failure.kind]
+    void offer(vscode.window.showErrorMessage(`${message}. ${remedy}.`, action.title), action.command)
+  }
+
+  const scanTimer = setInterval(() => void connector.scan(), SCAN_MS)
+  void connector.scan()
+
+  subscriptions.push(
+    ...views.map(({ view }) => view),
+    statusBar,
+    lenses,
+    ...registerCommands(connector, () => (awaitingOutcome = true)),
+    {
+      dispose() {
+        connector.dispose()
+        clearInterval(scanTimer)
+        clearTimeout(redrawTimer)
+      },
+    },
+  )
+}
