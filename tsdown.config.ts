@@ -4,6 +4,7 @@ import { licenseNotices } from './scripts/license-notices.mjs'
 export default defineConfig({
   entry: {
     index: 'packages/devtools-adapter/src/index.ts',
+    vite: 'packages/devtools-adapter/src/vite.ts',
     kit: 'packages/devtools-kit/src/index.ts',
   },
   format: ['esm', 'cjs'],
@@ -18,7 +19,23 @@ export default defineConfig({
       name: 'drop-sketch-protobuf',
       load: (id) => (/sketches-js.*proto[\\/]compiled/.test(id) ? 'module.exports = {}' : null),
     },
+    {
+      name: 'optional-node-types',
+      // Without @types/node, the request that two options are handed is untyped, and all else compiles.
+      generateBundle(_options, bundle) {
+        for (const file of Object.values(bundle)) {
+          if (file.type === 'chunk' && file.fileName.includes('.d.'))
+            file.code = file.code.replace(/^import .* "node:/gm, '// @ts-ignore\n$&')
+        }
+      },
+    },
     licenseNotices('LICENSES-server.txt'),
   ],
-  copy: ['packages/dashboard/dist/LICENSES-dashboard.txt'],
+  copy: [
+    'packages/dashboard/dist/LICENSES-dashboard.txt',
+    ...['mts', 'cts'].map((ending) => ({
+      from: 'packages/devtools-adapter/src/globals.d.ts',
+      rename: `globals.d.${ending}`,
+    })),
+  ],
 })

@@ -44,10 +44,14 @@ export function install() {
   writeFileSync(stamp, lock)
 }
 
-export function build() {
-  install()
+export function compile() {
   console.error('Building…')
   const options = { aside: true, env: { NODE_ENV: 'production' } }
   run('vite build packages/dashboard --logLevel warn', options)
   run('tsdown --logLevel warn', options)
+}
+
+export function build() {
+  install()
+  compile()
 }

@@ -39,6 +39,8 @@ async function shootEditor(browser) {
     await page.locator('.codelens-decoration').first().waitFor()
     await page.mouse.move(1400, 800)
     await sleep(6000)
+    // This build of VS Code has no TypeScript server, and says so.
+    await page.addStyleTag({ content: '.notifications-toasts { display: none !important }' })
     await page.screenshot({ path: imagePath('vscode') })
   } finally {
     await editor.stop()

@@ -31,13 +31,9 @@ function toItem({ id, node }: TreeElement, openCommand: string): vscode.TreeItem
 /** `update` redraws only when a row that VS Code has asked for would look different. */
 export function createTreeView(viewId: string): vscode.Disposable & { update(roots: TreeNode[]): void } {
   const changed = new vscode.EventEmitter<void>()
-  // VS Code forgets a command's arguments on each redraw, and a click in that moment would fail.
-  const openCommand = `${viewId}.openSelected`
-  const opening = vscode.commands.registerCommand(openCommand, () => {
-    const source = view.selection[0]?.node.source
-    return source && openSource(source)
-  })
-  const getTreeItem = (element: TreeElement): vscode.TreeItem => toItem(element, openCommand)
+  /** One command per row with a source: VS Code forgets arguments and selection while it redraws. */
+  const openers = new Map<string, vscode.Disposable>()
+  const openCommand = (id: string): string => `${viewId}.open${id}`
   // VS Code holds on to elements, so each id keeps one object.
   let elements = new Map<string, TreeElement>()
   const opened = new Set<string>()
@@ -54,6 +50,15 @@ export function createTreeView(viewId: string): vscode.Disposable & { update(roo
       if (opened.has(id)) collect(node.children?.() ?? [], id, into)
       return element
     })
+  }
+
+  function getTreeItem(element: TreeElement): vscode.TreeItem {
+    const { id, node } = element
+    if (node.source && !openers.has(id)) {
+      const open = (): unknown => openSource(elements.get(id)?.node.source ?? node.source!)
+      openers.set(id, vscode.commands.registerCommand(openCommand(id), open))
+    }
+    return toItem(element, openCommand(id))
   }
 
   const view = vscode.window.createTreeView<TreeElement>(viewId, {
@@ -73,10 +78,11 @@ export function createTreeView(viewId: string): vscode.Disposable & { update(roo
       collect((roots = next), '', current)
       elements = current
       for (const id of opened) if (!current.has(id)) opened.delete(id)
+      for (const [id, opener] of openers) if (!current.has(id) && openers.delete(id)) opener.dispose()
       const look = JSON.stringify([...current.values()].map(getTreeItem))
       if (look !== drawn) changed.fire()
       drawn = look
     },
-    dispose: () => vscode.Disposable.from(view, changed, opening).dispose(),
+    dispose: () => vscode.Disposable.from(view, changed, ...openers.values()).dispose(),
   }
 }

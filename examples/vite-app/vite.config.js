@@ -1,0 +1,6 @@
+import { devtoolsFlagPlugin } from 'kickscope/vite'
+
+export default {
+  plugins: [devtoolsFlagPlugin()],
+  build: { ssr: 'src/main.ts' },
+}

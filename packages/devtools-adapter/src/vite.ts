@@ -1,0 +1,61 @@
+import { describeValue } from './util/values'
+
+export interface DevtoolsFlagOptions {
+  /** Overrules the `KICKJS_DEVTOOLS` variable and Vite's command. */
+  enabled?: boolean
+  /** The global to define; `false` skips the plugin. Default: `__KICKJS_DEVTOOLS__`. */
+  flagName?: string | false
+}
+
+/** The part of Vite's `Plugin` that is used, so that these types need no Vite. */
+export interface DevtoolsFlagPlugin {
+  name: string
+  config(config: unknown, env: { command: string }): { define: Record<string, string> }
+}
+
+const VARIABLE_VALUES = new Map(Object.entries({ 0: false, 1: true, false: false, true: true }))
+const RESERVED_WORDS = new Set(
+  (
+    'await break case catch class const continue debugger default delete do else enum export extends false finally ' +
+    'for function if implements import in instanceof interface let new null package private protected public return ' +
+    'static super switch this throw true try typeof undefined var void while with yield'
+  ).split(' '),
+)
+
+const isIdentifier = (name: unknown): boolean =>
+  typeof name === 'string' && /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name) && !RESERVED_WORDS.has(name)
+
+function refuse(what: string, accepts: string, got: unknown): never {
+  throw new TypeError(`Kickscope: ${what} must be ${accepts}; got ${describeValue(got)}.`)
+}
+
+function fromVariable(): boolean | undefined {
+  const given = process.env.KICKJS_DEVTOOLS ?? ''
+  const value = given.trim().toLowerCase()
+  return value === ''
+    ? undefined
+    : (VARIABLE_VALUES.get(value) ?? refuse('KICKJS_DEVTOOLS', '0, 1, true or false', given))
+}
+
+/** Defines a constant that is false in a build, so that code behind it is left out of the bundle. */
+export function devtoolsFlagPlugin(options?: DevtoolsFlagOptions & { flagName?: string }): DevtoolsFlagPlugin
+export function devtoolsFlagPlugin(options?: DevtoolsFlagOptions | false): DevtoolsFlagPlugin | false
+export function devtoolsFlagPlugin(options: DevtoolsFlagOptions | false = {}): DevtoolsFlagPlugin | false {
+  if (options === false) return false
+  if (typeof options !== 'object' || !options)
+    refuse("devtoolsFlagPlugin's options", 'an object or false', options)
+  const { enabled, flagName = '__KICKJS_DEVTOOLS__', ...unknown } = options
+  const [stranger] = Object.keys(unknown)
+  if (stranger) refuse('an option of devtoolsFlagPlugin', 'enabled or flagName', stranger)
+  if (flagName === false) return false
+  if (!isIdentifier(flagName)) refuse('option "flagName"', 'an identifier', flagName)
+  if (enabled !== undefined && typeof enabled !== 'boolean')
+    refuse('option "enabled"', 'true or false', enabled)
+
+  return {
+    name: 'kickscope:devtools-flag',
+    config: (_config, { command }) => ({
+      define: { [flagName]: String(enabled ?? fromVariable() ?? command === 'serve') },
+    }),
+  }
+}
