@@ -19,16 +19,6 @@ export default defineConfig({
       name: 'drop-sketch-protobuf',
       load: (id) => (/sketches-js.*proto[\\/]compiled/.test(id) ? 'module.exports = {}' : null),
     },
-    {
-      name: 'optional-node-types',
-      // Without @types/node, the request that two options are handed is untyped, and all else compiles.
-      generateBundle(_options, bundle) {
-        for (const file of Object.values(bundle)) {
-          if (file.type === 'chunk' && file.fileName.includes('.d.'))
-            file.code = file.code.replace(/^import .* "node:/gm, '// @ts-ignore\n$&')
-        }
-      },
-    },
     licenseNotices('LICENSES-server.txt'),
   ],
   copy: [

@@ -49,6 +49,10 @@ export function compile() {
   const options = { aside: true, env: { NODE_ENV: 'production' } }
   run('vite build packages/dashboard --logLevel warn', options)
   run('tsdown --logLevel warn', options)
+  // Without @types/node, the request that two options are handed is untyped, and all else compiles.
+  for (const file of ['index.d.mts', 'index.d.cts'].map((name) => join(root, 'dist', name))) {
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/^import .* "node:/gm, '// @ts-ignore\n$&'))
+  }
 }
 
 export function build() {

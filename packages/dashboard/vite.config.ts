@@ -8,5 +8,9 @@ export default defineConfig({
   base: './',
   plugins: [solid(), tailwind(), licenseNotices('LICENSES-dashboard.txt'), embedFiles()],
   // The page's CSP allows neither data: URLs nor inline scripts.
-  build: { assetsInlineLimit: 0, modulePreload: { polyfill: false } },
+  build: {
+    assetsInlineLimit: 0,
+    modulePreload: { polyfill: false },
+    rolldownOptions: { checks: { pluginTimings: false } },
+  },
 })
