@@ -35,7 +35,7 @@ export default defineConfig(
   ),
   forbidImports(
     ['packages/devtools-adapter/src/**'],
-    '^(?!\\.|node:|@kickscope/(kit/protocol|kit/local|dashboard/files)$|@vue/reactivity$|@datadog/sketches-js$)',
+    '^(?!\\.|node:|@kickscope/(kit/protocol|kit/local|kit/cycles|dashboard/files)$|@vue/reactivity$|@datadog/sketches-js$)',
     'The adapter works on the objects it is handed and imports no framework, container or driver.',
   ),
   forbidImports(

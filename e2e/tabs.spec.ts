@@ -9,6 +9,7 @@ test('Overview shows health, counts, charts and the routes that matter', async (
   await expect(stat(page, 'status')).toHaveText('Healthy')
   await expect(stat(page, 'requests')).toHaveText('3')
   await expect(stat(page, 'clientErrors')).toHaveText('1')
+  await expect(page.getByRole('region', { name: 'Findings' })).toContainText('shadowed-route')
   await expect(stat(page, 'adapters')).toContainText('awilix')
   await expect(page.getByRole('region', { name: 'Slowest routes' })).toContainText('/report')
 

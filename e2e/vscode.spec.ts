@@ -91,6 +91,12 @@ test('connects by itself, shows live trees and lenses, opens source, and survive
     `Ln ${lineOf('controllers/task-controller.ts', 'async schedule(')},`,
   )
 
+  await page.locator('[id="status.problems"]').click()
+  await page.locator('.markers-panel').getByText('is never reached').click()
+  await expect(page.locator('.statusbar')).toContainText(
+    `Ln ${lineOf('controllers/task-controller.ts', 'async mine(')},`,
+  )
+
   await app.stop()
   await expect(status).toHaveText(/Disconnected/)
   await expect(page.locator('.codelens-decoration')).toHaveCount(0)

@@ -3,6 +3,8 @@ import { expect, openTab, pill, routeFigure, test } from './fixtures'
 
 const TABS = [
   'Overview',
+  'Requests',
+  'Findings',
   'Runtime',
   'Memory',
   'Topology',

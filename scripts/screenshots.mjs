@@ -13,6 +13,7 @@ import { build, root, run } from './run.mjs'
 const WARM_UP_MS = 60_000
 const SHOTS = /** @type {const} */ ([
   ['overview', 'overview', 'dark'],
+  ['requests', 'requests', 'light'],
   ['metrics', 'metrics', 'light'],
   ['graph', 'graph?focus=projectService', 'light'],
   ['runtime', 'runtime', 'dark'],
@@ -63,6 +64,8 @@ try {
       reducedMotion: 'reduce',
     })
     await page.goto(`${demo.link}#/${place}`)
+    if (name === 'requests')
+      await page.getByRole('region', { name: 'Errors thrown' }).getByText('calendar').click()
     await sleep(2500)
     await page.screenshot({ path: imagePath(name) })
     await page.close()

@@ -30,6 +30,8 @@ export function createApp(container: AwilixContainer<Cradle>): Express {
 
   const tasks = Router()
     .get('/:id', task.show.bind(task))
+    // A fault on purpose: the route above takes this path too.
+    .get('/mine', task.mine.bind(task))
     .patch('/:id', task.move.bind(task))
     .delete('/:id', requireAdmin, task.remove.bind(task))
     .put('/:id/assignee/:userId', task.assign.bind(task))

@@ -1,14 +1,15 @@
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { awilixSource, bullmqSource, DevToolsAdapter, socketIoSource } from 'kickscope'
+import { awilixSource, bullmqSource, socketIoSource } from 'kickscope'
 import { createApp } from './app'
 import { createAppContainer } from './container'
 import { generateTraffic } from './traffic'
 import { createChat, generateChatter } from './chat'
 import { NO_REDIS, startJobs } from './jobs'
+import { devtools } from './devtools'
 
 const container = createAppContainer()
-const devtools = DevToolsAdapter({ enabled: true, exposeConfig: true }).use(awilixSource(container))
+devtools.use(awilixSource(container))
 const app = createApp(container)
 devtools.attach(app)
 

@@ -131,6 +131,15 @@ export const METRIC_DEFS = {
     label: 'Heap snapshot',
     summary: 'Every object in the heap, as a file for the Memory panel of Chrome DevTools.',
   },
+  recording: {
+    label: 'Recording',
+    summary:
+      'Adds headers and a timeline of calls, queries and logs to each request. It stops by itself after the last viewer leaves.',
+  },
+  errorGroups: {
+    label: 'Errors thrown',
+    summary: 'Failures with the same name, message and place of the throw, counted since the start.',
+  },
   leakRisk: {
     label: 'Leak risk',
     summary: 'Whether the memory that survives full collections keeps growing.',

@@ -9,6 +9,7 @@ import type { ReactiveRefs } from './state/reactive-state'
 import { describeValue } from './util/values'
 import { createKickJsHooks, type KickJsHooks } from './hosts/kickjs'
 import { fromKickAdapter } from './hosts/kickjs/adapters'
+import type { SpanProcessor } from './requests/span-processor'
 
 export interface DevTools extends ReactiveRefs, KickJsHooks {
   readonly name: 'DevToolsAdapter'
@@ -16,6 +17,12 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
   attach(app: object): DevTools
   /** Adds sources, at any time. */
   use(...sources: Source[]): DevTools
+  /** Runs a function, and while recording adds it to the current request's timeline. */
+  span<T>(name: string, run: () => T): T
+  /** Give this to an OpenTelemetry SDK to see its spans, such as SQL and Redis calls, in timelines. */
+  readonly spanProcessor: SpanProcessor
+  /** Names the error behind a failed request, where the app catches it before the framework can see it. */
+  recordError(req: object, error: unknown): void
   /** Releases every hook, timer and stream. Calling it again does nothing. */
   shutdown(): void
 }
@@ -28,6 +35,9 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const devtools: DevTools = {
     name: ADAPTER_NAME,
     ...core.refs,
+    span: core.inspector.recorder.span,
+    spanProcessor: core.inspector.recorder.spanProcessor,
+    recordError: core.inspector.noteError,
     ...createKickJsHooks(settings.enabled ? attachments : undefined),
 
     attach(app) {

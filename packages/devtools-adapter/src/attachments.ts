@@ -32,6 +32,7 @@ export function createAttachments(core: Core): Attachments {
   const context: HostContext = {
     log,
     settings: core.settings,
+    noteError: core.inspector.noteError,
     addSource: core.sources.add,
     reportChanges(changes) {
       for (const change of changes) {

@@ -18,6 +18,8 @@ import { createSampler, type Sampler } from './runtime/sampler'
 import type { Dispose } from './util/dispose'
 import { createLocator, type Locate } from './locations/locator'
 import { randomBytes } from 'node:crypto'
+import { createQueryWatch, type RepeatedQuery } from './findings/repeated-queries'
+import { createInspector, type Inspector } from './requests/inspector'
 
 /** Everything that one adapter knows. Endpoints and streams only read it. */
 export interface Core {
@@ -41,6 +43,8 @@ export interface Core {
   sources: SourceRegistry
   /** By the app they were attached to. */
   hosts: Map<unknown, Host>
+  inspector: Inspector
+  repeatedQueries: ReadonlyMap<string, RepeatedQuery>
   locate: Locate
   project(): Project
   /** Random, and no secret. */
@@ -57,6 +61,7 @@ export function createCore(settings: Settings): Core {
   const pulse = createPulse(() => {
     health.checkErrorRate()
     state.notify()
+    inspector.recorder.stopIfUnwatched()
   })
   const traffic = createTraffic({ windowSeconds: settings.errorRateWindowSeconds, onRecord: pulse.soon })
   const state = createReactiveState({ traffic, log })
@@ -64,6 +69,15 @@ export function createCore(settings: Settings): Core {
   const health = createHealth({ settings, traffic, sources, log })
   const project = lazy(findProject)
   const sampler = createSampler({ ...settings.runtime, log })
+  const instance = lazy(() => randomBytes(12).toString('hex'))
+  const queries = createQueryWatch()
+  const inspector = createInspector({
+    settings,
+    log,
+    runId: instance,
+    onTimeline: queries.note,
+    onOwnPause: sampler.noteOwnPause,
+  })
   let running = false
   let stopSampler: Dispose | undefined
 
@@ -83,21 +97,25 @@ export function createCore(settings: Settings): Core {
     reportedChanges: new Map(),
     sources,
     hosts: new Map(),
-    locate: createLocator(),
+    inspector,
+    repeatedQueries: queries.found,
+    locate: createLocator(sampler.noteOwnPause),
     project,
-    instance: lazy(() => randomBytes(12).toString('hex')),
+    instance,
     token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),
     start() {
       if (running) return
       running = true
       pulse.start()
       sources.start()
+      if (settings.record) inspector.recorder.set(true)
       if (settings.runtime.enabled) stopSampler = sampler.start()
     },
     stop() {
       running = false
       pulse.stop()
       sources.stop()
+      inspector.recorder.set(false)
       stopSampler?.()
     },
   }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import type { Awaitable, Source } from '@kickscope/kit/protocol'
+import { FINDING_RULES, type Awaitable, type FindingRule, type Source } from '@kickscope/kit/protocol'
 import { hostnameOf } from './access/locality'
 import type { Logger } from './log'
 import { isSource } from './sources/registry'
@@ -42,6 +42,12 @@ export interface DevToolsOptions {
   /** Sources, as `use()` takes them. */
   adapters?: readonly Source[]
   runtime?: RuntimeOptions
+  /** Records headers and a timeline for every request, from the start. Default: false. */
+  record?: boolean
+  /** More names of headers and query parameters whose values are masked. */
+  redact?: readonly string[]
+  /** Rules whose findings are not reported. */
+  disabledRules?: readonly FindingRule[]
   /** For a bare `node:http` server: the pattern, such as `/users/:id`, of a request that has ended. */
   routeName?: (req: IncomingMessage) => string | undefined
   /** For NestJS: lists the framework's own providers too. Default: false. */
@@ -93,6 +99,12 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   authorize: FUNCTION,
   adapters: ['an array of sources, each an object with a name', listOf(isSource)],
   runtime: ['an object with enabled, intervalMs or bufferSize', isPlain],
+  record: BOOLEAN,
+  redact: ['an array of non-empty strings', listOf(isText)],
+  disabledRules: [
+    `an array of: ${FINDING_RULES.join(', ')}`,
+    listOf((rule) => FINDING_RULES.includes(rule as FindingRule)),
+  ],
   routeName: FUNCTION,
   nestInternals: BOOLEAN,
   logger: [
@@ -164,6 +176,9 @@ export function resolveSettings(options: DevToolsOptions): Settings {
       intervalMs: options.runtime?.intervalMs ?? 1000,
       bufferSize: options.runtime?.bufferSize ?? 300,
     },
+    record: options.record ?? false,
+    redact: options.redact ?? [],
+    disabledRules: options.disabledRules ?? [],
     routeName: options.routeName,
     nestInternals: options.nestInternals ?? false,
     logger: options.logger ?? console,

@@ -66,3 +66,33 @@ export const formatBytes = known((bytes) => {
   const amount = power === 0 ? size.toFixed(0) : threeDigits(size / 1000 ** power)
   return `${bytes <= -0.5 ? '−' : ''}${amount} ${units[power]}`
 })
+
+const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
+
+/** A shell command for a request to the app whose dashboard is at `baseUrl`. */
+export function curlCommand(
+  baseUrl: string,
+  method: string,
+  path: string,
+  headers: [string, string][] = [],
+): string {
+  const { origin, pathname } = new URL(baseUrl)
+  // What comes before the default base path is a proxy's prefix.
+  const prefix = /^(.*)\/_debug$/.exec(pathname)?.[1] ?? ''
+  const verb =
+    method === 'HEAD'
+      ? ['-I']
+      : ['GET', 'ALL'].includes(method)
+        ? []
+        : ['-X', /^[A-Z-]+$/.test(method) ? method : quote(method)]
+  // The slash keeps a path such as `@host` from changing where the request goes.
+  const url = origin + prefix + path.replace(/^\/?/, '/')
+  const literal = /[[\]{}]/.test(url) ? ['--globoff'] : []
+  return [
+    'curl',
+    ...verb,
+    ...literal,
+    quote(url),
+    ...headers.flatMap(([name, value]) => ['-H', quote(`${name}: ${value}`)]),
+  ].join(' ')
+}

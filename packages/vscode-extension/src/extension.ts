@@ -6,6 +6,7 @@ import { createCodeLenses } from './editor/code-lens'
 import { registerCommands } from './editor/commands'
 import { createStatusBar } from './editor/status-bar'
 import { createTreeView } from './editor/tree-view'
+import { createProblems } from './editor/problems'
 
 const SCAN_MS = 2000
 /** Longer than VS Code's own delay for lenses, which every change restarts. */
@@ -47,6 +48,7 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
     build,
     view: createTreeView(`kickscope.${name}`),
   }))
+  const problems = createProblems()
   const statusBar = createStatusBar()
   const lenses = createCodeLenses(connector.state)
 
@@ -56,6 +58,7 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
     for (const { view, build } of views) view.update(state ? build(state) : [])
     statusBar.update(state)
     lenses.update()
+    problems.update(state?.findings ?? [])
     void vscode.commands.executeCommand('setContext', 'kickscope.hasApp', state !== undefined)
     void vscode.commands.executeCommand('setContext', 'kickscope.hasQueues', Boolean(state?.queues.length))
 
@@ -72,6 +75,7 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
   subscriptions.push(
     ...views.map(({ view }) => view),
     statusBar,
+    problems,
     lenses,
     ...registerCommands(connector, () => (awaitingOutcome = true)),
     {

@@ -20,6 +20,11 @@ export class TaskController {
     res.json(await this.tasks.getFor(userOf(res), idParam(req, 'id')))
   }
 
+  async mine(_req: Request, res: Response): Promise<void> {
+    const user = userOf(res)
+    res.json((await this.tasks.list(user, 1)).filter(({ assigneeId }) => assigneeId === user.id))
+  }
+
   async create(req: Request, res: Response): Promise<void> {
     res
       .status(201)

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Comment, Project, Task, User, Workspace } from '../model'
+import { devtools } from '../devtools'
 
 const TITLES = [
   'Fix login redirect',
@@ -33,7 +34,7 @@ export class Database {
   }))
   comments: Comment[] = []
 
-  async roundTrip(): Promise<void> {
-    await sleep(1 + Math.random() * 4)
+  async roundTrip(statement: string): Promise<void> {
+    await devtools.span(statement, () => sleep(1 + Math.random() * 4))
   }
 }

@@ -15,7 +15,7 @@ export abstract class Repository<Row extends { id: number }> {
   }
 
   async where(test: (row: Row) => boolean): Promise<Row[]> {
-    await this.database.roundTrip()
+    await this.database.roundTrip(`SELECT * FROM ${this.noun}s WHERE …`)
     return this.rows().filter(test)
   }
 
@@ -26,7 +26,7 @@ export abstract class Repository<Row extends { id: number }> {
   }
 
   async insert(fields: Omit<Row, 'id'>): Promise<Row> {
-    await this.database.roundTrip()
+    await this.database.roundTrip(`INSERT INTO ${this.noun}s …`)
     const rows = this.rows()
     const row = { ...fields, id: ++this.lastId } as Row
     if (rows.push(row) > MAX_ROWS)

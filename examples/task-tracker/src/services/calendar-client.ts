@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Cradle } from '../container'
 import type { Task } from '../model'
+import { devtools } from '../devtools'
 
 /** Stands in for a third party that is often down: the demo's flaky route. */
 export class CalendarClient {
@@ -11,8 +12,9 @@ export class CalendarClient {
   }
 
   async schedule(task: Task): Promise<{ eventId: string }> {
-    await sleep(20 + Math.random() * 40)
-    if (Math.random() < this.failureRate) throw new Error('The calendar service did not answer')
+    await devtools.span('calendar.createEvent', () => sleep(20 + Math.random() * 40))
+    if (Math.random() < this.failureRate)
+      throw new Error('The calendar service did not answer', { cause: new Error('socket hang up') })
     return { eventId: `task-${task.id}` }
   }
 }

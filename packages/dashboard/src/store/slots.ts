@@ -9,6 +9,8 @@ import type {
   WsResponse,
   RuntimeResponse,
   ConfigResponse,
+  FindingsResponse,
+  RequestsResponse,
 } from '@kickscope/kit'
 import { createSlot, type Slot } from './slot'
 
@@ -18,6 +20,8 @@ export interface Slots {
   timeline: Slot<TimelineResponse>
   runtime: Slot<Omit<RuntimeResponse, 'latest'>>
   config: Slot<ConfigResponse>
+  requests: Slot<RequestsResponse>
+  findings: Slot<FindingsResponse>
   ws: Slot<WsResponse>
   queues: Slot<QueuesResponse>
   topology: Slot<Omit<TopologyResponse, 'diTokens' | 'timestamp'>>
@@ -37,6 +41,8 @@ export function createSlots(client: () => Client, has: (capability: Capability) 
       return runtime
     }, 'uptimeSec'),
     config: createSlot(() => client().get('/config')),
+    requests: createSlot(() => client().get('/requests')),
+    findings: createSlot(() => client().get('/findings')),
     queues: createSlot(() => client().get('/queues'), 'name'),
     topology: createSlot(() => client().get('/topology'), 'name'),
   }

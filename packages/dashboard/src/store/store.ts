@@ -33,6 +33,7 @@ export interface State {
 
 /** One store and one stream feed every tab. */
 export interface DashboardStore extends Slots {
+  baseUrl: string
   state: State
   session: Session
   has(capability: Capability): boolean
@@ -75,6 +76,9 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
         return slots.queues.put(frame.queues)
       case 'topology':
         return slots.topology.put(frame.topology)
+      case 'findings':
+        return slots.findings.put({ findings: frame.findings, truncated: frame.truncated })
+      case 'requests':
       case 'routes':
       case 'container':
         return slots[frame.type].invalidate()
@@ -122,6 +126,7 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
 
   return {
     ...slots,
+    baseUrl,
     state,
     session,
     has,

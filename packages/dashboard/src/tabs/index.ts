@@ -8,6 +8,8 @@ import Cpu from 'lucide-solid/icons/cpu'
 import MemoryStick from 'lucide-solid/icons/memory-stick'
 import Network from 'lucide-solid/icons/network'
 import Settings from 'lucide-solid/icons/settings'
+import ArrowLeftRight from 'lucide-solid/icons/arrow-left-right'
+import Lightbulb from 'lucide-solid/icons/lightbulb'
 import Route from 'lucide-solid/icons/route'
 import { lazy, type Component } from 'solid-js'
 import { ContainerTab } from './container/ContainerTab'
@@ -19,7 +21,9 @@ import { TopologyTab } from './topology/TopologyTab'
 import { ConfigTab } from './config/ConfigTab'
 import { MemoryTab } from './memory/MemoryTab'
 import { RuntimeTab } from './runtime/RuntimeTab'
+import { FindingsTab } from './findings/FindingsTab'
 
+const RequestsTab = lazy(() => import('./requests/RequestsTab'))
 const GraphTab = lazy(() => import('./graph/GraphTab'))
 
 export interface Tab {
@@ -33,6 +37,8 @@ export interface Tab {
 
 export const TABS: [Tab, ...Tab[]] = [
   { id: 'overview', label: 'Overview', icon: LayoutDashboard, view: OverviewTab },
+  { id: 'requests', label: 'Requests', icon: ArrowLeftRight, view: RequestsTab },
+  { id: 'findings', label: 'Findings', icon: Lightbulb, view: FindingsTab },
   { id: 'runtime', label: 'Runtime', icon: Cpu, view: RuntimeTab },
   { id: 'memory', label: 'Memory', icon: MemoryStick, view: MemoryTab },
   { id: 'topology', label: 'Topology', icon: Layers, view: TopologyTab },

@@ -1,6 +1,7 @@
-import { For, type JSX } from 'solid-js'
+import { For, type JSX, type ParentProps } from 'solid-js'
 import { splitKey } from '../lib/route-stats'
 import { Badge, type Tone } from './Badge'
+import { hrefTo } from '../lib/location'
 
 const METHOD_TONES: Record<string, Tone> = {
   GET: 'info',
@@ -39,5 +40,18 @@ export function RouteName(props: { routeKey: string }): JSX.Element {
     <span class="flex min-w-0 items-center gap-2.5">
       <MethodBadge method={splitKey(props.routeKey).method} /> <Path path={splitKey(props.routeKey).path} />
     </span>
+  )
+}
+
+/** Leads to a route's requests. */
+export function RequestsLink(props: ParentProps<{ routeKey: string }>): JSX.Element {
+  return (
+    <a
+      href={hrefTo('requests', { route: props.routeKey })}
+      title="Show its requests"
+      class="min-w-0 rounded-sm hover:underline"
+    >
+      {props.children}
+    </a>
   )
 }

@@ -16,6 +16,8 @@ export function collectMeta(core: Core): MetaResponse {
     ws: core.sources.has('wsStats'),
     queues: core.sources.has('queueStats'),
     topology: true,
+    requests: true,
+    findings: true,
     runtime: core.settings.runtime.enabled,
     config: core.settings.exposeConfig,
   }

@@ -3,6 +3,7 @@ import { performance } from 'node:perf_hooks'
 import type { Log } from '../log'
 import { peek } from '../util/peek'
 import type { Traffic } from './traffic'
+import type { Inspector } from '../requests/inspector'
 
 /**
  * Times one request. When it ends, `nameRoute(subject)` gives its `routeKey`, or `undefined` when
@@ -47,9 +48,18 @@ function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boo
 
 const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
 
-export function createTracker({ traffic, log }: { traffic: Traffic; log: Log }): TrackRequest {
+export function createTracker({
+  traffic,
+  inspector,
+  log,
+}: {
+  traffic: Traffic
+  inspector: Inspector
+  log: Log
+}): TrackRequest {
   return (req, res, nameRoute, subject) => {
     const start = performance.now()
+    const entry = inspector.begin(req, res, start)
     // One closure and no property on req or res: Express swaps their prototypes, which makes those slow.
     res.on('close', () => {
       try {
@@ -59,8 +69,12 @@ export function createTracker({ traffic, log }: { traffic: Traffic; log: Log }):
         const ended = peek(res, 'finished')
         const streaming = (!ended || ms > LONG_RESPONSE_MS) && isEventStream(res)
         const status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, streaming)
-        const key = nameRoute(subject) ?? routeKey(boundedMethod(req.method), '<unmatched>')
+        const key = nameRoute(subject) ?? routeKey(boundedMethod(entry.method), '<unmatched>')
         traffic.record(key, status, ms, streaming, now)
+        entry.key = key
+        entry.status = status
+        entry.ms = ms
+        inspector.finish(entry, req, streaming)
       } catch (error) {
         log.failure('A request could not be counted', error)
       }

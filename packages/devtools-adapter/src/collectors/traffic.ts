@@ -21,6 +21,8 @@ export interface Traffic {
   /** `now` is `performance.now()` at the request's end. */
   record(key: string, status: number, ms: number, streaming: boolean, now: number): void
   counters(): Counters
+  /** When the first request began, in epoch milliseconds. */
+  firstRequestAt(): number | undefined
   /** With `afterCount`, only routes that had a request since `requestCount` was that. */
   routeLatency(afterCount?: number): RouteLatencyMap
 }
@@ -41,6 +43,7 @@ export function createTraffic(options: { windowSeconds: number; onRecord(): void
   const startedAt = new Date().toISOString()
   const timeline = createTimeline({ origin, windowSeconds })
   const routes = new Map<string, RouteStats>()
+  let firstRequestAt: number | undefined
   let requestCount = 0
   let errorCount = 0
   let clientErrorCount = 0
@@ -61,9 +64,11 @@ export function createTraffic(options: { windowSeconds: number; onRecord(): void
 
   return {
     timeline,
+    firstRequestAt: () => firstRequestAt,
 
     record(key, status, ms, streaming, now) {
       const route = routes.get(key) ?? addRoute(key)
+      firstRequestAt ??= Date.now() - ms
       route.changedAt = ++requestCount
       route.summary = undefined
       route.sketch.accept(ms)

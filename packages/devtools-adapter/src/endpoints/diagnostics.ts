@@ -2,8 +2,9 @@ import { once } from 'node:events'
 import type { ServerResponse } from 'node:http'
 import os from 'node:os'
 import { getHeapSnapshot, getHeapStatistics } from 'node:v8'
-import { Refusal, send, writeHead } from './respond'
+import { Refusal, send, sendJson, writeHead } from './respond'
 import type { Call } from './table'
+import { forceGc } from '../runtime/force-gc'
 
 /** A download that makes no progress for this long is given up, so that the next can start. */
 const STALL_MS = 30_000
@@ -55,7 +56,16 @@ export async function sendHeapSnapshot(call: Call): Promise<void> {
     snapshot.destroy()
   })
   snapshot.on('error', () => res.destroy()).pipe(res)
-  snapshot.on('data', () => stall.refresh())
+  call.core.sampler.noteOwnPause()
+  snapshot.on('data', () => {
+    stall.refresh()
+    call.core.sampler.noteOwnPause()
+  })
+}
+
+export function sendForcedGc({ core, res }: Call): void {
+  core.sampler.noteOwnPause()
+  sendJson(res, 200, forceGc())
 }
 
 function profileSeconds(query: URLSearchParams): number {
@@ -80,8 +90,10 @@ export async function sendCpuProfile(call: Call): Promise<void> {
   try {
     await session.post('Profiler.enable')
     await session.post('Profiler.start')
+    call.core.sampler.noteOwnPause()
     if (!(await staysOpen(call.res, Math.round(seconds * 1000)))) return
     const { profile } = await session.post('Profiler.stop')
+    call.core.sampler.noteOwnPause()
     send(call.res, 200, downloadHeaders('cpuprofile'), JSON.stringify(profile))
   } finally {
     // This also ends a recording that was abandoned.

@@ -40,7 +40,7 @@ export function createHandler(options: { core: Core; streams: Streams; servers: 
     }
 
     const name = path.replace(/\/$/, '')
-    const endpoint = ENDPOINTS.get(name)
+    const endpoint = ENDPOINTS.get(name.replace(/^\/requests\/[^/]+$/, '/requests/:id'))
     const verdict = await guard(req, query, endpoint?.alwaysNeedsToken)
     if (!verdict.granted) {
       if (name !== '/health' || !settings.publicHealth || verdict.wrongToken) {
@@ -55,7 +55,7 @@ export function createHandler(options: { core: Core; streams: Streams; servers: 
     if (!endpoint)
       throw new Refusal(404, `No such endpoint. Use one of: ${[...ENDPOINTS.keys()].join(', ')}.`)
     requireMethod(req, res, endpoint.method)
-    await endpoint.handle({ core, streams, req, res, query })
+    await endpoint.handle({ core, streams, req, res, path: name, query })
   }
 
   function answerFailure(res: ServerResponse, error: unknown): void {

@@ -12,14 +12,17 @@ import { collectTopology } from '../collectors/topology'
 import type { Core } from '../core'
 import type { Streams } from '../stream/streams'
 import { Refusal, sendJson } from './respond'
-import { forceGc } from '../runtime/force-gc'
-import { sendCpuProfile, sendHeapSnapshot } from './diagnostics'
+import { sendCpuProfile, sendForcedGc, sendHeapSnapshot } from './diagnostics'
+import { sendRequestDetails, switchRecording } from './requests'
+import { collectFindings } from '../findings'
 
 export interface Call {
   core: Core
   streams: Streams
   req: IncomingMessage
   res: ServerResponse
+  /** Under `basePath`. */
+  path: string
   query: URLSearchParams
 }
 
@@ -44,6 +47,8 @@ const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[
 
   '/queues': ({ read }) => read.queues(),
   '/topology': collectTopology,
+  '/requests': ({ inspector }) => inspector.list(),
+  '/findings': collectFindings,
 
   '/routes': async (core) => {
     const body = collectRoutes(core)
@@ -125,7 +130,9 @@ export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map<string, Endpoint
   ['/stream', get(({ streams, req, res }) => streams.main.open(req, res))],
   ['/runtime/stream', sampleStream('runtime')],
   ['/memory/stream', sampleStream('memory')],
-  ['/memory/gc', { method: 'POST', handle: ({ res }) => sendJson(res, 200, forceGc()) }],
+  ['/memory/gc', { method: 'POST', handle: sendForcedGc }],
+  ['/requests/:id', get(sendRequestDetails)],
+  ['/recording', { method: 'POST', handle: switchRecording }],
   // The heap holds every secret of the app.
   ['/memory/snapshot', { method: 'POST', alwaysNeedsToken: true, handle: sendHeapSnapshot }],
   ['/profile/cpu', { method: 'POST', handle: sendCpuProfile }],

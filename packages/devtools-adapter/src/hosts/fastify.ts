@@ -10,7 +10,7 @@ import type { Host, HostContext, HostDefinition } from './host'
 
 const PHASES = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const
 
-type Hooks = Record<(typeof PHASES)[number] | 'onRoute', object[]>
+type Hooks = Record<(typeof PHASES)[number] | 'onRoute' | 'onError', object[]>
 
 interface RouteOptions extends Partial<Record<(typeof PHASES)[number], object | object[]>> {
   method: string | string[]
@@ -46,10 +46,17 @@ const withDescendants = (scope: object): object[] => [
   ...((bySymbol(scope, 'fastify.children') as object[] | undefined) ?? []).flatMap(withDescendants),
 ]
 
+export const errorHook =
+  (noteError: HostContext['noteError']) =>
+  (request: Request, _reply: unknown, error: unknown, done: () => void): void => {
+    noteError(request.raw, error)
+    done()
+  }
+
 /** `listedElsewhere`: a framework on top lists the routes, so it does not matter if some came before us. */
 export function attachFastify(
   app: Fastify,
-  { serve, track, log }: HostContext,
+  { serve, track, noteError, log }: HostContext,
   listedElsewhere = false,
 ): Host {
   if (!hooksOf(app)?.onRequest)
@@ -104,6 +111,7 @@ export function attachFastify(
   for (const hooks of withDescendants(app).map(hooksOf)) {
     hooks?.onRequest.unshift(onRequest)
     hooks?.onRoute.push(onRoute)
+    hooks?.onError.unshift(errorHook(noteError))
   }
 
   function rowsOf({ methods, url, handler, options, scope }: Declared): RouteInfo[] {

@@ -9,12 +9,14 @@ import { functionName, hasMethods } from '../util/values'
 import { definedBy } from '../locations/defined-by'
 import type { Host, HostContext, HostDefinition } from './host'
 import { createMiddlewareIndex } from './middleware-index'
+import { watchFailure } from '../util/watch-failure'
 
 // Holds for Hono 4 on @hono/node-server 1 and 2.
 
 interface Context {
   /** The index, among the matches, of the last handler that ran. */
   req: { routeIndex: number }
+  error?: unknown
 }
 
 type Handler = ((context: Context, next: unknown) => unknown) & { __COMPOSED_HANDLER?: Handler }
@@ -60,10 +62,10 @@ function listRoutes(routes: Route[]): RouteInfo[] {
     const { method, path } = route
     const handler = unwrap(route.handler)
     if (!isRoute(route)) return middleware.add(path, functionName(handler), order, true)
-    const earlier = rows.get(routeKey(method, path))
-    if (earlier && !earlier.open) return
+    const known = rows.get(routeKey(method, path))
+    const earlier = known?.open ? known : undefined
     // Each function of `get(path, a, b)` is stored as a route of its own.
-    rows.set(routeKey(method, path), {
+    rows.set(known && !earlier ? String(order) : routeKey(method, path), {
       method,
       path,
       controller: '',
@@ -92,7 +94,7 @@ function nameRoute({ matches, context }: Dispatch): string | undefined {
 /** We have taken over the Node response, so the server must never get one to write. */
 const neverAnswer: Handler = () => new Promise(() => {})
 
-function attach(app: Hono, { serve, track }: HostContext): Host {
+function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
   const { router } = app
   let bindings: Bindings | undefined
   let listed = { length: -1, routes: [] as RouteInfo[] }
@@ -108,10 +110,19 @@ function attach(app: Hono, { serve, track }: HostContext): Host {
     const result = router.match(method, path)
     const [matches, ...stash] = result
     const dispatch: Dispatch = { matches }
-    track(incoming, outgoing, nameRoute, dispatch)
-    if (matches.length < 2) return result
+    const onEnd = (): string | undefined => {
+      if (dispatch.context?.error) noteError(incoming, dispatch.context.error)
+      return nameRoute(dispatch)
+    }
+    track(incoming, outgoing, onEnd, undefined)
+    if (matches.length === 0) return result
     const [[[first, route], ...params], ...others] = matches as [Match, ...Match[]]
-    const capture: Handler = (context, next) => first((dispatch.context = context), next)
+    // Hono puts an error on the context, except that of a lone handler.
+    const capture: Handler = (context, next) =>
+      watchFailure(
+        () => first((dispatch.context = context), next),
+        (error) => noteError(incoming, error),
+      )
     return [[[[capture, route], ...params], ...others], ...stash]
   }
 
@@ -131,6 +142,7 @@ function attach(app: Hono, { serve, track }: HostContext): Host {
         listed = { length: app.routes.length, routes: listRoutes(app.routes) }
       return { routes: listed.routes }
     },
+    matchesInOrder: () => true,
     isServedBy: (server) =>
       requestListeners(server).some(
         (listener) => closureVariables(listener, 'fetchCallback').fetchCallback === app.fetch,

@@ -10,6 +10,8 @@ import type { Settings } from '../options'
 export interface HostContext {
   serve: Serve
   track: TrackRequest
+  /** For an error on its way to the app's own handling. `req` is Node's request. */
+  noteError(req: object, error: unknown): void
   addSource: SourceRegistry['add']
   /** For a container that reports its own changes. */
   reportChanges(changes: ContainerChange[]): void
@@ -24,6 +26,8 @@ export interface Host {
   routes(): RoutesResponse
   /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */
   isServedBy(server: Server): boolean
+  /** Whether the first of `routes()` that fits takes a request. Those then include repeats. */
+  matchesInOrder?(): boolean
   contributors?(): Contributor[]
   detach(): void
 }

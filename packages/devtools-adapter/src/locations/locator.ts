@@ -56,7 +56,7 @@ function atClassName(
 }
 
 /** For one batch of functions. Scripts, maps and files go with it, so that none stays in the app's memory. */
-function createFinder(): (fn: unknown) => Origin {
+function createFinder(onPause: () => void): (fn: unknown) => Origin {
   let scripts: Map<string, Script> | undefined
   const files = new Map<string, string[]>()
 
@@ -80,7 +80,7 @@ function createFinder(): (fn: unknown) => Origin {
     if (target) return { ...find(target, depth + 1), controller: ownerName(owner) }
     if (!position) return {}
 
-    const script = (scripts ??= listScripts()).get((position as Position).scriptId)
+    const script = (scripts ??= listScripts(onPause)).get((position as Position).scriptId)
     const source = script?.locate(position as Position)
     const text = textOf(fn)
     const isOwn = source !== undefined && !/[\\/]node_modules[\\/]/.test(source.file)
@@ -100,10 +100,10 @@ function createFinder(): (fn: unknown) => Origin {
   return (fn) => find(fn, 0)
 }
 
-export function createLocator(): Locate {
+export function createLocator(onPause: () => void): Locate {
   const origins = new WeakMap<object, Origin>()
   return async (items) => {
-    const find = createFinder()
+    const find = createFinder(onPause)
     await forEachSliced(items, ({ [DEFINED_BY]: fn }) => {
       if (typeof fn === 'function' && !origins.has(fn)) origins.set(fn, find(fn))
     })

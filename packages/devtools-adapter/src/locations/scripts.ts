@@ -14,7 +14,9 @@ export interface Position {
 }
 
 export interface Script {
-  locate(position: Position): SourceLocation | undefined
+  /** Absent for a library's, and for one that has no file. */
+  file?: string
+  locate(position: Omit<Position, 'scriptId'>): SourceLocation | undefined
 }
 
 const isLibrary = (url: string): boolean =>
@@ -50,6 +52,7 @@ function createScript(url: string, mapReference: string): Script {
   const file = fileUrl(url)
   const load = lazy(() => (file && mapReference ? loadMap(mapReference, file) : undefined))
   return {
+    file: file && fileURLToPath(file),
     locate({ lineNumber, columnNumber }) {
       const loaded = load()
       if (!loaded)
@@ -68,7 +71,7 @@ function createScript(url: string, mapReference: string): Script {
  * Every script that is loaded now, by id. Only the debugger tells their files, so it is on for the
  * length of this call, in which no app code runs.
  */
-export function listScripts(): Map<string, Script> {
+export function listScripts(onPause: () => void): Map<string, Script> {
   const scripts = new Map<string, Script>()
   withSession((post, session) => {
     session.on('Debugger.scriptParsed', ({ params }) =>
@@ -76,5 +79,23 @@ export function listScripts(): Map<string, Script> {
     )
     post('Debugger.enable', { maxScriptsCacheSize: 0 })
   })
+  onPause()
   return scripts
+}
+
+export type MapPosition = (running: SourceLocation) => SourceLocation
+
+/** For the frames of a stack. Where Node or a tool has already mapped them, they stay as they are. */
+export function createPositionMapper(onPause: () => void): MapPosition {
+  const formatter = Error.prepareStackTrace as { name: string } | undefined
+  if (process.sourceMapsEnabled || (formatter && formatter.name !== 'ErrorPrepareStackTrace'))
+    return (running) => running
+  // Of a file that was loaded again, the latest script counts.
+  const byFile = lazy(
+    () => new Map([...listScripts(onPause).values()].map((script) => [script.file, script])),
+  )
+  return (running) =>
+    byFile()
+      .get(running.file)
+      ?.locate({ lineNumber: running.line - 1, columnNumber: running.column - 1 }) ?? running
 }

@@ -1,6 +1,7 @@
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8'
 import type { MemoryHealth } from '@kickscope/kit/protocol'
 import { CEILING_SECONDS, judgeLeak, type MemoryRecord, type Reading } from './leak-analysis'
+import { pushBounded } from '../util/bounded'
 
 const MAX_READINGS = 2 * CEILING_SECONDS
 /** At most one a second is kept, so these span at least the analysis's look back. */
@@ -12,10 +13,6 @@ export interface MemoryWatch {
   takeReading(): void
   afterFullCollection(): void
   health(): MemoryHealth
-}
-
-export function pushBounded<T>(list: T[], item: T, max: number): void {
-  if (list.push(item) > max) list.shift()
 }
 
 /** The young generation is left out: it fills and empties within seconds, whatever the app keeps. */

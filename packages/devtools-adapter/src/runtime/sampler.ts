@@ -8,7 +8,8 @@ import {
 import type { MemoryHealth, RuntimeSample } from '@kickscope/kit/protocol'
 import type { Log } from '../log'
 import type { Dispose } from '../util/dispose'
-import { createMemoryWatch, pushBounded } from './memory-watch'
+import { createMemoryWatch } from './memory-watch'
+import { pushBounded } from '../util/bounded'
 
 /** The event loop is probed this often, so a block reads up to this much too short. */
 const PROBE_MS = 20
@@ -22,6 +23,8 @@ export interface Sampler {
   latest(): Promise<RuntimeSample>
   health(): MemoryHealth
   onSample(listener: (sample: RuntimeSample) => void): Dispose
+  /** Marks the current interval as one in which we paused the app. */
+  noteOwnPause(): void
   /** Returns the function that stops it. */
   start(): Dispose
 }
@@ -33,6 +36,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
   const history: RuntimeSample[] = []
   const listeners = new Set<(sample: RuntimeSample) => void>()
   const memory = createMemoryWatch()
+  let ownPause: true | undefined
 
   function start(): Dispose {
     const probeMs = Math.min(PROBE_MS, intervalMs)
@@ -64,7 +68,9 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
         cpu: { userMicros: cpu.user - cpuBefore.user, systemMicros: cpu.system - cpuBefore.system },
         eventLoop: { p50: delay(50), p95: delay(95), p99: delay(99), max: delay(100) },
         gc: { count: gc.count, totalPauseMs: round(gc.totalPauseMs) },
+        ownPause,
       }
+      ownPause = undefined
       delays.reset()
       gc = { count: 0, totalPauseMs: 0 }
       cpuBefore = cpu
@@ -115,5 +121,12 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
     const stop = onSample((sample) => (stop(), resolve(sample)))
   })
 
-  return { history, latest: async () => history.at(-1) ?? first, health: memory.health, onSample, start }
+  return {
+    history,
+    latest: async () => history.at(-1) ?? first,
+    health: memory.health,
+    onSample,
+    noteOwnPause: () => (ownPause = true),
+    start,
+  }
 }

@@ -4,6 +4,20 @@ import { isRunning, type AppRecord } from '@kickscope/kit/local'
 import type { Dispose } from '../util/dispose'
 import { statePath } from '../util/state-folder'
 
+/** Of all adapters, so that a test suite with many apps adds one `exit` listener, not a warning's worth. */
+const written = new Set<string>()
+const removeAll = (): void => written.forEach(remove)
+
+function remove(file: string): void {
+  written.delete(file)
+  if (written.size === 0) process.off('exit', removeAll)
+  try {
+    rmSync(file, { force: true })
+  } catch {
+    // It is then stale, and ignored.
+  }
+}
+
 /** A process that a signal ends cannot remove its record, so each new one clears those out. */
 function removeStale(folder: string): void {
   for (const name of readdirSync(folder)) {
@@ -20,16 +34,8 @@ export function writeRecord(record: AppRecord): Dispose {
     mkdirSync(folder, { recursive: true, mode: 0o700 })
     removeStale(folder)
     writeFileSync(file, JSON.stringify(record), { mode: 0o600, flag: 'wx' })
-    const remove = (): void => {
-      process.off('exit', remove)
-      try {
-        rmSync(file, { force: true })
-      } catch {
-        // It is then stale, and ignored.
-      }
-    }
-    process.on('exit', remove)
-    return remove
+    if (written.add(file).size === 1) process.on('exit', removeAll)
+    return () => remove(file)
   } catch {
     return () => {}
   }

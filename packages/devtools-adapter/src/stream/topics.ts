@@ -4,6 +4,7 @@ import { diffRegistrations } from '../collectors/container'
 import { collectTopology } from '../collectors/topology'
 import type { Core } from '../core'
 import { whenChanged, type Topic } from './topic-feed'
+import { collectFindings } from '../findings'
 
 const MAX_CHANGES_PER_FRAME = 100
 
@@ -118,6 +119,12 @@ export const TOPICS: ((core: Core) => Topic)[] = [
   runtimeTopic,
   routesTopic,
   containerTopic,
+  ({ traffic, inspector: { recorder } }) =>
+    whenChanged(() => {
+      recorder.noteViewer()
+      return { type: 'requests', requestCount: traffic.counters().requestCount, ...recorder.state() }
+    }),
+  (core) => whenChanged(async () => ({ type: 'findings', ...(await collectFindings(core)) })),
   (core) => whenChanged(() => ({ type: 'meta', meta: collectMeta(core) })),
   (core) => whenChanged(async () => ({ type: 'health', health: await core.health.report() })),
   ({ read }) => whenChanged(() => read.ws().then((ws) => ws && { type: 'ws', ws })),

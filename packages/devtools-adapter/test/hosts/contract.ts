@@ -3,6 +3,7 @@ import { Agent } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { clientFor, createDevtools } from '../helpers'
+import { readFileSync } from 'node:fs'
 
 /**
  * What every host must do. `fixture.start({ attach, guarded, onHang })` calls `attach(app)` and
@@ -97,6 +98,36 @@ export function hostContract(title, fixture) {
         errorRate: 1,
         routeLatency: { 'GET /api/jobs/:id': { count: 1, serverErrors: 1, clientErrors: 0 } },
       })
+    })
+
+    test('keeps the error behind a failure, with the line that threw it', async () => {
+      const app = await start()
+      await app.request('/api/jobs/7')
+      const [{ id, ...summary }] = (await app.debug('/requests')).requests
+      expect(summary).toMatchObject({
+        method: 'GET',
+        url: '/api/jobs/7',
+        route: '/api/jobs/:id',
+        status: 500,
+        error: { name: 'Error', message: 'boom' },
+      })
+      const [{ source }] = (await app.debug(`/requests/${id}`)).error.stack
+      expect(readFileSync(source.file, 'utf8').split('\n')[source.line - 1]).toContain("new Error('boom')")
+    })
+
+    test('while recording, links a response to an entry with its spans', async () => {
+      const app = await start({
+        options: { record: true },
+        onHang: () => app.devtools.span('inside', () => pending.destroy()),
+      })
+      const { headers } = await app.request('/users/1', { headers: { 'x-mark': 'seen' } })
+      const [path, id] = headers['x-debug-link'].split('/#/requests?id=')
+      expect([path, (await app.debug(`/requests/${id}`)).requestHeaders['x-mark']]).toEqual([base, 'seen'])
+      const pending = app.open('/hang').on('error', () => {})
+      await expect.poll(async () => (await app.debug('/requests')).requests[0].status).toBe(499)
+      expect(
+        (await app.debug(`/requests/${(await app.debug('/requests')).requests[0].id}`)).timeline,
+      ).toMatchObject([{ name: 'inside' }])
     })
 
     test("leaves unknown paths to the app's 404, under one key per method", async () => {

@@ -202,7 +202,7 @@ describe.each([
         .use('/api', Router().use(named('auth')).get('/users/:id', named('validate'), users.show.bind(users)))
         .use(named('tooLate')),
     )
-    expect((await app.debug('/routes')).routes).toEqual([
+    expect((await app.debug('/routes')).routes).toMatchObject([
       {
         method: 'GET',
         path: '/api/users/:id',

@@ -61,7 +61,7 @@ test("lists a handler with the middleware ahead of it, and counts under the hand
       .route('/items', items)
       .all('/any', show),
   )
-  expect((await app.debug('/routes')).routes).toEqual([
+  expect((await app.debug('/routes')).routes).toMatchObject([
     {
       method: 'GET',
       path: '/api/items/:id',

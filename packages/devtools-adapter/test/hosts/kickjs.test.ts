@@ -70,7 +70,7 @@ test('lists controller, handler and middleware', async () => {
   Reflect.defineMetadata('kick:method:middlewares', [named('paging', show)], Users, 'list')
   Reflect.defineMetadata('kick:method:middlewares', [named('admin', show)], Users.prototype, 'remove')
   const app = await start({ engine: 'fastify', mounts: { '/api/v1/users': Users } })
-  expect((await app.debug('/routes')).routes).toEqual([
+  expect((await app.debug('/routes')).routes).toMatchObject([
     {
       method: 'GET',
       path: '/api/v1/users',

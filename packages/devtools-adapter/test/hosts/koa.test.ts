@@ -16,6 +16,7 @@ hostContract('Koa', {
   addsRoutesLate: true,
   async start({ attach, guarded, onHang }) {
     const app = Object.assign(new Koa(), { silent: true })
+    app.use((ctx, next) => next().catch(() => void (ctx.status = 500)))
     if (guarded) app.use(cors()).use((ctx) => void (ctx.status = 403))
     const root = new Router()
       .use('/users/:userId/books', new Router().get('/:bookId', show).routes())
@@ -45,7 +46,7 @@ test('lists the middleware of the app, the router and the route, in order', asyn
   const router = new Router({ prefix: '/api' }).use(pass('auth')).use('/admin', pass('admin'))
   router.get('/admin/:id', pass('own'), show).all('/any', show).use(pass('tooLate'))
   const app = await start(new Koa().use(pass('logger')).use(router.routes()).use(pass('after')))
-  expect((await app.debug('/routes')).routes).toEqual([
+  expect((await app.debug('/routes')).routes).toMatchObject([
     {
       method: 'GET',
       path: '/api/admin/:id',

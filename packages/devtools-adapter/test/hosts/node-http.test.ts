@@ -22,7 +22,7 @@ const routeName = (req) =>
 hostContract('node:http', {
   host: 'node:http',
   options: { routeName },
-  async start({ attach, guarded, onHang }) {
+  async start({ attach, devtools, guarded, onHang }) {
     const server = createServer()
     attach(server)
     server.on('request', (req, res) => {
@@ -32,7 +32,8 @@ hostContract('node:http', {
       else if (route === '/hang') onHang()
       else if (route === '/events') openEventStream(res)
       else if (route === '/users') req.pipe(res.writeHead(201))
-      else if (route === '/api/jobs/:id') res.writeHead(500).end()
+      else if (route === '/api/jobs/:id')
+        res.writeHead(500).end(void devtools.recordError(req, new Error('boom')))
       else res.writeHead(route ? 200 : 404).end(JSON.stringify({ id: pathOf(req).split('/').at(-1) }))
     })
     await once(server.listen(0, '127.0.0.1'), 'listening')

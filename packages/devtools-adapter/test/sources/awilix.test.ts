@@ -117,6 +117,7 @@ test('leaves out what it did not see', async () => {
     kind: 'factory',
     instantiated: true,
     dependencies: [],
+    source: expect.objectContaining({ file: import.meta.filename }),
   })
   expect(b).not.toHaveProperty('resolveCount')
 })

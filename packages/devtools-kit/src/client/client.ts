@@ -2,6 +2,7 @@ import { EventSource } from 'eventsource'
 import { PROTOCOL_VERSION, TOKEN_HEADER, type Endpoints, type AppInfo } from '../wire/endpoints'
 import type { StreamFrame } from '../wire/frames'
 import { ClientError } from './failure'
+import type { RequestDetails } from '../wire/requests'
 
 export interface ClientOptions {
   /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
@@ -14,11 +15,12 @@ export interface ClientOptions {
 export interface Client {
   /** Rejects with a `ClientError`. A degraded `/health` is an answer, not a failure. */
   get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]>
+  request(id: string): Promise<RequestDetails>
   /** Checks that the app speaks a protocol that this client knows. */
   handshake(): Promise<AppInfo>
   /** Starts an action and resolves once its answer begins, with no time limit but `signal`. */
   post(
-    path: '/memory/gc' | '/memory/snapshot' | `/profile/cpu?seconds=${number}`,
+    path: '/memory/gc' | '/memory/snapshot' | `/profile/cpu?seconds=${number}` | `/recording?on=${boolean}`,
     signal?: AbortSignal,
   ): Promise<Response>
   /** Opens `/stream` once, without retries, and returns the function that closes it. */
@@ -69,11 +71,13 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
 
   const bodyOf = (response: Response): Promise<unknown> => response.text().then(parseJson, unreachable)
 
-  async function get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]> {
+  const get: Client['get'] = read
+
+  async function read<Body>(path: string): Promise<Body> {
     const response = await send(base + path, { signal: AbortSignal.timeout(timeoutMs) }).catch(unreachable)
     const body = await bodyOf(response)
     if (isObject(body) && (response.ok || (path === '/health' && body.status === 'degraded'))) {
-      return body as unknown as Endpoints[Path]
+      return body as Body
     }
     throw failureOf(path, response.status, body)
   }
@@ -90,6 +94,7 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
 
   return {
     get,
+    request: (id) => read(`/requests/${encodeURIComponent(id)}`),
 
     async post(path, signal) {
       const response = await send(base + path, { method: 'POST', signal }).catch(unreachable)

@@ -2,13 +2,23 @@ import type { ContainerResponse, GraphResponse, RoutesResponse } from './structu
 import type { HealthResponse, MetricsResponse, StateResponse, TimelineResponse } from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 import type { RuntimeResponse } from './runtime'
+import type { FindingsResponse, RequestsResponse } from './requests'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
 
 /** What an app has to show. Later versions add names, so ignore those you don't know. */
 export type Capability =
-  'routes' | 'metrics' | 'container' | 'config' | 'ws' | 'queues' | 'topology' | 'runtime'
+  | 'routes'
+  | 'metrics'
+  | 'container'
+  | 'config'
+  | 'ws'
+  | 'queues'
+  | 'topology'
+  | 'runtime'
+  | 'requests'
+  | 'findings'
 
 export interface MetaResponse {
   protocolVersion: number
@@ -46,4 +56,6 @@ export interface Endpoints {
   '/queues': QueuesResponse
   '/topology': TopologyResponse
   '/runtime': RuntimeResponse
+  '/requests': RequestsResponse
+  '/findings': FindingsResponse
 }

@@ -2,6 +2,7 @@ import type { MetaResponse } from './endpoints'
 import type { Counters, HealthResponse, LatencySummary, RouteLatencyMap, TimelineResponse } from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 import type { MemoryHealth, RuntimeSample } from './runtime'
+import type { FindingsResponse, RecordingState } from './requests'
 
 export interface ContainerChange {
   token: string
@@ -24,6 +25,9 @@ export type StreamFrame =
   | { type: 'topology'; topology: Omit<TopologyResponse, 'diTokens' | 'timestamp'> }
   /** The samples since the last frame. */
   | { type: 'runtime'; samples: RuntimeSample[]; health: MemoryHealth }
+  | ({ type: 'findings' } & FindingsResponse)
+  /** `/requests` has changed. */
+  | ({ type: 'requests'; requestCount: number } & RecordingState)
   /** `/routes` has changed. */
   | { type: 'routes'; count: number }
   /** `/container` has changed. */

@@ -11,6 +11,8 @@ export interface RuntimeSample {
   /** How late a timer ran, in milliseconds. */
   eventLoop: { p50: number; p95: number; p99: number; max: number }
   gc: { count: number; totalPauseMs: number }
+  /** Kickscope itself paused the app in this interval, as for a heap snapshot. */
+  ownPause?: true
 }
 
 /** The growth of retained memory, in bytes a second, from which each severity starts. */

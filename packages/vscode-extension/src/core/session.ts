@@ -5,6 +5,7 @@ import {
   type ClientError,
   type ConnectionState,
   type Counters,
+  type Finding,
   type HealthResponse,
   type QueueStats,
   type Registration,
@@ -26,6 +27,7 @@ export interface AppState {
   routes: RouteInfo[]
   providers: Registration[]
   queues: QueueStats[]
+  findings: Finding[]
 }
 
 export interface Session {
@@ -40,6 +42,7 @@ const NO_DATA = {
   routes: [],
   providers: [],
   queues: [],
+  findings: [],
 }
 
 export function openSession(url: string, token: string | undefined, onChange: () => void): Session {
@@ -68,6 +71,7 @@ export function openSession(url: string, token: string | undefined, onChange: ()
   }
 
   const load = {
+    findings: loader(async () => ({ findings: (await client.get('/findings')).findings })),
     routes: loader(async () => ({ routes: (await client.get('/routes')).routes })),
     container: loader(async () => ({ providers: (await client.get('/container')).registrations })),
     queues: loader(async () => ({ queues: (await client.get('/queues')).queues ?? [] })),
@@ -79,6 +83,7 @@ export function openSession(url: string, token: string | undefined, onChange: ()
     else if (frame.type === 'latency')
       update({ routeLatency: { ...(!frame.full && state.routeLatency), ...frame.routeLatency } })
     else if (frame.type === 'health') update({ health: frame.health })
+    else if (frame.type === 'findings') update({ findings: frame.findings })
     else if (frame.type === 'queues') update({ queues: frame.queues.queues })
     else if (frame.type === 'routes' || frame.type === 'container') load[frame.type]()
   }

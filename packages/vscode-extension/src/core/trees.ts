@@ -35,7 +35,15 @@ function groupBy<T>(items: T[], nameOf: (item: T) => string): [string, T[]][] {
   return [...groups]
 }
 
-export function healthTree({ url, connection, failure, info, health, counters }: AppState): TreeNode[] {
+export function healthTree({
+  url,
+  connection,
+  failure,
+  info,
+  health,
+  counters,
+  findings,
+}: AppState): TreeNode[] {
   const app = {
     ...row(info?.app ?? 'App', `${CONNECTION_LABELS[connection]} · ${new URL(url).host}`, 'server'),
     key: 'app',
@@ -63,6 +71,20 @@ export function healthTree({ url, connection, failure, info, health, counters }:
       icon: 'warning',
       tone: 'warn',
     })),
+    ...(findings.length === 0
+      ? []
+      : [
+          {
+            ...row('Findings', formatCount(findings.length), 'lightbulb'),
+            children: () =>
+              findings.map(({ message, fix, source }, index) => ({
+                key: `${index}`,
+                label: message,
+                description: fix,
+                source,
+              })),
+          },
+        ]),
     row('Uptime', formatDuration(counters.uptimeSeconds), 'clock'),
     row('Requests', formatCount(counters.requestCount), 'arrow-swap'),
     row(

@@ -1,5 +1,5 @@
 import type { FailureKind, Registration, RouteInfo } from '@kickscope/kit'
-import { formatMs, plural } from '@kickscope/kit/format'
+import { curlCommand, formatMs, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 
 export interface Trouble {
@@ -66,21 +66,8 @@ export function dependentsByToken(providers: Registration[]): Map<string, string
   return dependents
 }
 
-const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
-
 /** Parameters stay as they are, for the user to fill in. */
 export function curlFor(baseUrl: string, { method, path }: RouteInfo): string {
-  const { origin, pathname } = new URL(baseUrl)
-  // What comes before the default base path is a proxy's prefix.
-  const prefix = /^(.*)\/_debug$/.exec(pathname)?.[1] ?? ''
-  const verb =
-    method === 'HEAD'
-      ? ['-I']
-      : ['GET', 'ALL'].includes(method)
-        ? []
-        : ['-X', /^[A-Z-]+$/.test(method) ? method : quote(method)]
-  const body = ['POST', 'PUT', 'PATCH'].includes(method)
-    ? ['-H', quote('content-type: application/json'), '-d', quote('{}')]
-    : []
-  return ['curl', ...verb, quote(origin + prefix + path), ...body].join(' ')
+  if (!['POST', 'PUT', 'PATCH'].includes(method)) return curlCommand(baseUrl, method, path)
+  return `${curlCommand(baseUrl, method, path, [['content-type', 'application/json']])} -d '{}'`
 }

@@ -1,5 +1,6 @@
 import type { Registration } from '@kickscope/kit'
 import { groupOf, type KindGroup } from '../../lib/providers'
+import { findCycles } from '@kickscope/kit/cycles'
 
 export interface GraphNode {
   id: string
@@ -13,33 +14,6 @@ export interface GraphNode {
 export type Graph = Map<string, GraphNode>
 export type Direction = 'needs' | 'neededBy'
 
-/** Kosaraju's algorithm, with no recursion, since a chain may be thousands long. */
-function markCycles(nodes: GraphNode[]): void {
-  const finished: GraphNode[] = []
-  const seen = new Set<GraphNode>()
-  for (const start of nodes) {
-    const path = seen.has(start) ? [] : [{ node: start, next: 0 }]
-    seen.add(start)
-    for (let top = path.at(-1); top; top = path.at(-1)) {
-      const need = top.node.needs[top.next++]
-      if (!need) finished.push(path.pop()!.node)
-      else if (!seen.has(need)) {
-        seen.add(need)
-        path.push({ node: need, next: 0 })
-      }
-    }
-  }
-  let cycles = 0
-  for (const start of finished.reverse()) {
-    if (!seen.delete(start)) continue
-    const members = [start]
-    for (const member of members) members.push(...member.neededBy.filter((user) => seen.delete(user)))
-    if (members.length === 1 && !start.needs.includes(start)) continue
-    cycles++
-    for (const member of members) member.cycle = cycles
-  }
-}
-
 export function buildGraph(
   providers: readonly Pick<Registration, 'token' | 'kind' | 'dependencies'>[],
 ): Graph {
@@ -51,7 +25,9 @@ export function buildGraph(
     node.needs = dependencies.flatMap((dependency) => graph.get(dependency) ?? [])
     for (const need of node.needs) need.neededBy.push(node)
   }
-  markCycles([...graph.values()])
+  findCycles([...graph.values()], ({ needs }) => needs).forEach((members, index) => {
+    for (const member of members) member.cycle = index + 1
+  })
   return graph
 }
 

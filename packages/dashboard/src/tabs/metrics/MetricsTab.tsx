@@ -12,7 +12,7 @@ import { Empty } from '../../ui/Empty'
 import { SearchBox, Toolbar } from '../../ui/Filters'
 import { Info } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
-import { RouteName } from '../../ui/RouteName'
+import { RequestsLink, RouteName } from '../../ui/RouteName'
 
 type SortKey = Figure | 'route'
 
@@ -28,7 +28,9 @@ function Row(props: { routeKey: string; route: RouteLatency }): JSX.Element {
     <tr data-route={props.routeKey}>
       <td class="min-w-64">
         <span class="flex items-center gap-2">
-          <RouteName routeKey={props.routeKey} />
+          <RequestsLink routeKey={props.routeKey}>
+            <RouteName routeKey={props.routeKey} />
+          </RequestsLink>
           <Show when={props.route.streaming}>
             <Badge>stream</Badge>
           </Show>

@@ -4,6 +4,7 @@ import { MetricsCard } from './MetricsCard'
 import { TopRoutes } from './TopRoutes'
 import { TrafficCharts } from './TrafficCharts'
 import { WebSocketCard } from './WebSocketCard'
+import { FindingsCard } from '../findings/FindingsTab'
 
 export function OverviewTab(): JSX.Element {
   return (
@@ -14,6 +15,7 @@ export function OverviewTab(): JSX.Element {
         <WebSocketCard />
       </div>
       <TrafficCharts />
+      <FindingsCard />
       <TopRoutes />
     </>
   )

@@ -56,7 +56,7 @@ function Ranking(props: RankingProps): JSX.Element {
             {(key) => (
               <li>
                 <a
-                  href={hrefTo('metrics', { q: key })}
+                  href={hrefTo('requests', { route: key, status: props.by === 'serverErrors' ? '5xx' : '' })}
                   class="flex items-center gap-3 rounded-lg px-2 py-1.5 hover:bg-sunken"
                 >
                   <RouteName routeKey={key} />

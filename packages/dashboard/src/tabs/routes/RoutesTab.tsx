@@ -9,7 +9,7 @@ import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { MetricLabel } from '../../ui/Info'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
-import { MethodBadge, Path } from '../../ui/RouteName'
+import { MethodBadge, Path, RequestsLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
 
 function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
@@ -51,7 +51,9 @@ function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
               <MethodBadge method={route.method} />
             </td>
             <td class="min-w-64">
-              <Path path={route.path} />
+              <RequestsLink routeKey={`${route.method} ${route.path}`}>
+                <Path path={route.path} />
+              </RequestsLink>
             </td>
             <td classList={{ 'text-muted': !route.controller }}>{route.controller || UNKNOWN}</td>
             <td class="code" classList={{ 'text-muted': route.handler === '(anonymous)' }}>

@@ -3,13 +3,17 @@ import { patchMethod } from '../../util/patch'
 import type { Host, HostContext, HostDefinition } from '../host'
 import { createExpressRoutes } from './routes'
 import { isApp, type App, type Request } from './shapes'
+import { disposeAll } from '../../util/dispose'
+import { watchExpressErrors } from './errors'
 
-function attach(app: App, { serve, track }: HostContext): Host {
+function attach(app: App, { serve, track, noteError }: HostContext): Host {
   const { list, nameRoute } = createExpressRoutes(app)
+  const errors = watchExpressErrors(app, noteError)
 
   // Every request enters through `handle`, which puts us ahead of all middleware whenever we attach.
   const detach = patchMethod(app, 'handle', (handle) => (req, res, next) => {
     if (serve(req, res)) return undefined
+    errors.ensure()
     const outerBase = req.baseUrl
     track(req, res, outerBase ? (request: Request) => nameRoute(request, outerBase) : nameRoute, req)
     return handle.call(app, req, res, next)
@@ -19,7 +23,8 @@ function attach(app: App, { serve, track }: HostContext): Host {
     name: 'express',
     routes: list,
     isServedBy: (server) => requestListeners(server).includes(app),
-    detach,
+    matchesInOrder: () => true,
+    detach: disposeAll(detach, errors.stop),
   }
 }
 

@@ -9,6 +9,8 @@ import type { Host, HostContext } from '../host'
 import { fromKickAdapter } from './adapters'
 import { createKickRoutes, type KickRoutes } from './routes'
 import { definedBy } from '../../locations/defined-by'
+import { watchEngineErrors } from './errors'
+import { isApp } from '../express/shapes'
 
 /** Called by KickJS when the adapter is in `bootstrap({ adapters })`. */
 export interface KickJsHooks {
@@ -37,6 +39,7 @@ interface KickContext {
 interface Build {
   context: KickContext
   routes: KickRoutes
+  errors: ReturnType<typeof watchEngineErrors>
 }
 
 const isShown = ({ token }: { token: string }): boolean => !token.startsWith('__hmr__')
@@ -77,6 +80,7 @@ export function createKickJsHooks(attachments: Attachments | undefined): KickJsH
 
   function show(build: Build, context: HostContext): void {
     shown?.removeSources()
+    shown?.build.errors.stop()
     shown = { build, removeSources: () => {} }
     try {
       shown.removeSources = addSources(build.context, context)
@@ -97,10 +101,12 @@ export function createKickJsHooks(attachments: Attachments | undefined): KickJsH
         source: String(source),
         dependsOn: dependsOn.map(tokenName),
       })),
+    matchesInOrder: () => isApp(shown?.build.context.app),
     // `afterStart` names the server.
     isServedBy: () => false,
     detach() {
       shown?.removeSources()
+      shown?.build.errors.stop()
       hostContext = newest = shown = undefined
     },
   }
@@ -110,13 +116,18 @@ export function createKickJsHooks(attachments: Attachments | undefined): KickJsH
       attachments?.add(host, (context) => ((hostContext = context), host))
       if (!hostContext) return
       const context = given as KickContext
-      const build = (newest = { context, routes: createKickRoutes(context.app) })
+      const build = (newest = {
+        context,
+        routes: createKickRoutes(context.app),
+        errors: watchEngineErrors(context.app, hostContext.noteError),
+      })
       show(build, hostContext)
       context.http.use((req, res, next) => {
         if (!hostContext) return next()
         // After a reload that fails, KickJS goes on serving the build before it.
         if (shown?.build !== build) show(build, hostContext)
         if (hostContext.serve(req, res)) return
+        build.errors.ensure()
         build.routes.trackWith(hostContext.track, req, res)
         next()
       })

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
-import type { TrackRequest } from '../../collectors/track-request'
+import { routeKey, type TrackRequest } from '../../collectors/track-request'
 import { metadata } from '../../util/metadata'
 import { functionName } from '../../util/values'
 import { createExpressRoutes } from '../express/routes'
@@ -78,7 +78,8 @@ export function createKickRoutes(engineApp: unknown): KickRoutes {
         express
           ?.list()
           .routes.map((row) => ({ ...row, handler: '', middleware: [], ...definedBy(undefined) })) ?? []
-      return { routes: [...rows, ...others] }
+      const known = new Set(rows.map(({ method, path }) => routeKey(method, path)))
+      return { routes: [...rows, ...others.filter(({ method, path }) => !known.has(routeKey(method, path)))] }
     },
     trackWith(track, req, res) {
       if (express) track(req, res, express.nameRoute, req)

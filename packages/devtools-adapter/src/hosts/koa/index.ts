@@ -13,6 +13,8 @@ import {
   type Middleware,
   type RouterIndex,
 } from './routers'
+import { memoByObject } from '../../util/lazy'
+import { watchFailure } from '../../util/watch-failure'
 
 // Holds for Koa 2 and 3.
 interface Context {
@@ -30,9 +32,11 @@ interface Koa {
   middleware: Middleware[]
   handleRequest(ctx: Context, run: unknown): unknown
   callback(): object
+  /** From Koa 2.14. */
+  compose?(middleware: Middleware[]): unknown
 }
 
-function attach(app: Koa, { serve, track }: HostContext): Host {
+function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
   const listeners = new WeakSet<object>()
   let index: RouterIndex | undefined
   const freshIndex = (): RouterIndex =>
@@ -56,7 +60,26 @@ function attach(app: Koa, { serve, track }: HostContext): Host {
     )
   }
 
+  // Koa apps catch errors in a middleware of their own, so each is watched as the chain is put together.
+  const watched = memoByObject(
+    (fn: object) => (ctx: Context, next: unknown) =>
+      watchFailure(
+        () => (fn as (ctx: Context, next: unknown) => unknown)(ctx, next),
+        (error) => noteError(ctx.req, error),
+      ),
+  )
+  const watchedView = (list: Middleware[]): Middleware[] =>
+    new Proxy(list, {
+      get: (target, key) =>
+        typeof key === 'string' && /^\d/.test(key) && target[Number(key)]
+          ? watched(target[Number(key)]!)
+          : Reflect.get(target, key),
+    })
+
   const detach = disposeAll(
+    app.compose
+      ? patchMethod(app, 'compose', (compose) => (list) => compose.call(app, watchedView(list)))
+      : () => {},
     patchMethod(app, 'handleRequest', (handleRequest) => (ctx, run) => {
       if (serve(ctx.req, ctx.res)) return Promise.resolve()
       track(ctx.req, ctx.res, nameRoute, ctx)
@@ -73,6 +96,7 @@ function attach(app: Koa, { serve, track }: HostContext): Host {
     name: 'koa',
     routes: () => ({ routes: freshIndex().rows }),
     isServedBy: (server) => requestListeners(server).some((listener) => listeners.has(listener as object)),
+    matchesInOrder: () => true,
     detach,
   }
 }

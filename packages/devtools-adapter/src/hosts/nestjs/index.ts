@@ -9,8 +9,9 @@ import type { Host, HostContext, HostDefinition } from '../host'
 import { nestContainerSource } from './container'
 import { discoverSources } from './discovery'
 import { readModuleMiddleware } from './middleware'
-import { readControllerRoutes } from './routes'
+import { firstMatchWins, readControllerRoutes } from './routes'
 import type { NestApp } from './shapes'
+import { watchNestErrors } from './errors'
 
 /** What the platform calls the functions with which Nest runs its own middleware. */
 const NEST_WRAPPERS = new Set([
@@ -93,9 +94,11 @@ function attach(app: NestApp, context: HostContext): Host {
   return {
     name: 'nestjs',
     routes,
+    matchesInOrder: () => onExpress && firstMatchWins(app),
     isServedBy: (server) => server === app.httpServer,
     detach: disposeAll(
       platform.detach,
+      watchNestErrors(app, context),
       context.addSource(nestContainerSource(app, context.settings.nestInternals)),
       discoverSources(app, context),
     ),

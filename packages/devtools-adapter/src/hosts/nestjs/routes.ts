@@ -25,6 +25,18 @@ function enhancersOf({ config }: NestApp, controller: Class, handler: object, na
   return [...bound.map(className), ...new Set(parameterPipes)]
 }
 
+/** Any versioning but by URI, whose type is 0. */
+export const isHeaderVersioned = ({ config }: NestApp): boolean => Boolean(config.getVersioning()?.type)
+
+/** Versions and hosts let a later route take what an earlier one passes over. */
+export function firstMatchWins(app: NestApp): boolean {
+  const controllers = [...app.container.getModules().values()].flatMap((module) => [
+    ...module.controllers.values(),
+  ])
+  const byHost = controllers.some(({ metatype }) => metatype && metadata('host', metatype))
+  return !byHost && !isHeaderVersioned(app) && app.config.getRouteResolutionStrategy?.() !== 'specificity'
+}
+
 /** The controllers' routes by key. Nest's own factory makes the paths, so prefixes and versions are its own. */
 export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware): Map<string, RouteInfo> {
   const { routesResolver: resolver, config, httpAdapter } = app
@@ -35,9 +47,10 @@ export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware)
   function add(row: RouteInfo): void {
     const known = rows.get(routeKey(row.method, row.path))
     if (!known) return void rows.set(routeKey(row.method, row.path), row)
+    // A repeat is kept under a key of its own, for the findings.
+    if (!isHeaderVersioned(app)) return void rows.set(String(rows.size), row)
     // Versions told apart by a header share a method and path, and so a row.
-    if (!config.getVersioning() || (known.controller === row.controller && known.handler === row.handler))
-      return
+    if (known.controller === row.controller && known.handler === row.handler) return
     if (!known.controller.split(', ').includes(row.controller)) known.controller += `, ${row.controller}`
     known.handler += `, ${row.handler}`
   }

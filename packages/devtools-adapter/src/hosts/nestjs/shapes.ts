@@ -47,11 +47,16 @@ export interface NestApp {
   httpServer: Server
   httpAdapter: { getInstance(): unknown; normalizePath?(path: string): string }
   container: { getModules(): Map<string, Module> }
-  config: Record<Globals, () => unknown[]> & { getGlobalPrefix(): string; getVersioning(): unknown }
+  config: Record<Globals, () => unknown[]> & {
+    getGlobalPrefix(): string
+    getVersioning(): { type: number } | undefined
+    getRouteResolutionStrategy?(): string | undefined
+  }
   routesResolver: {
     getModulePathMetadata(module: Class): string | undefined
     getVersionMetadata(controller: Class): unknown
     routerExplorer: {
+      exceptionsFilter: { create(instance: object, callback: () => void, module: undefined): object }
       extractRouterPath(controller: Class): string[]
       routePathFactory: { create(metadata: object, method: number): string[] }
       pathsExplorer: {

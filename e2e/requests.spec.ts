@@ -1,0 +1,57 @@
+import AxeBuilder from '@axe-core/playwright'
+import { expect, openTab, test } from './fixtures'
+
+const rows = (page) => page.locator('tbody tr')
+test.use({ permissions: ['clipboard-read', 'clipboard-write'] })
+
+test('leads from a red number to the request, its error and its timeline', async ({ page, ownApp }) => {
+  const { app, devtools, origin, link } = await ownApp()
+  app.get('/ok', (_req, res) => res.end())
+  app.get('/orders/:id', () =>
+    devtools.span('load order', () => {
+      throw new Error('no such order', { cause: new Error('timed out') })
+    }),
+  )
+  app.use((_error, _req, res, _next) => res.sendStatus(500))
+  await page.goto(`${link}#/requests`)
+  await page.getByRole('switch', { name: 'Recording' }).click()
+  await expect(page.getByRole('switch')).toBeChecked()
+  for (const path of ['/ok', '/orders/1', '/orders/2?token=hunter2']) await fetch(origin + path)
+
+  await openTab(page, 'Metrics')
+  await page.getByRole('link', { name: '/orders' }).click()
+  await expect(rows(page)).toHaveText([/orders\/2\?token=\[REDACTED\]500/, /orders\/1500/])
+  await expect(page.getByRole('region', { name: 'Errors thrown' })).toContainText('2×Error: no such order')
+  await rows(page).last().getByRole('button').click()
+  const pane = page.getByRole('region', { name: 'Request details' })
+  await expect(pane).toContainText('Caused by Error: timed out')
+  await expect(pane.getByRole('link').first()).toHaveAttribute('href', /^vscode:.*requests\.spec\.ts:\d+/)
+  await expect(pane.getByRole('list', { name: 'Timeline' })).toContainText('load order')
+  await pane.getByRole('button', { name: 'Copy as curl' }).click()
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toContain(`curl '${origin}/orders/1' -H`)
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+})
+
+test('the list is live, and can be paused and filtered', async ({ page, demo }) => {
+  const app = await demo()
+  await page.goto(`${app.link}#/requests`)
+  for (const path of ['/tasks/999', '/projects/1/report']) await app.call(path)
+  await expect(rows(page)).toHaveText([/report/, /999/])
+  await page.getByRole('button', { name: 'Pause' }).click()
+  await app.call('/tasks/998')
+  await page.waitForResponse(
+    async (response) => response.url().endsWith('/requests') && (await response.text()).includes('/998'),
+  )
+  await expect(rows(page)).toHaveCount(2)
+  await page.getByRole('button', { name: 'Resume' }).click()
+  await page.getByRole('button', { name: '4xx' }).click()
+  await expect(rows(page)).toHaveText([/998/, /999/])
+  await page.getByRole('button', { name: 'any status' }).click()
+  await page.getByRole('button', { name: '100 ms+' }).click()
+  await expect(rows(page).filter({ hasText: 'report' })).toHaveCount(1)
+
+  await openTab(page, 'Findings')
+  await expect(page.getByRole('tabpanel')).toContainText(
+    /Define \/api\/v1\/tasks\/mine before.*ran one statement 14 times/,
+  )
+})

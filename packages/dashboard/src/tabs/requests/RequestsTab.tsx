@@ -1,0 +1,165 @@
+import type { ErrorGroup, RequestsResponse, RequestSummary } from '@kickscope/kit'
+import { formatClock, formatCount, formatMs } from '@kickscope/kit/format'
+import X from 'lucide-solid/icons/x'
+import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { createSteadyOrder } from '../../lib/steady-order'
+import { createJob } from '../../store/job'
+import { Badge } from '../../ui/Badge'
+import { Card } from '../../ui/Card'
+import { Empty, Notice } from '../../ui/Empty'
+import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
+import { Info } from '../../ui/Info'
+import { Loaded } from '../../ui/Loaded'
+import { PagedTable } from '../../ui/PagedTable'
+import { MethodBadge } from '../../ui/RouteName'
+import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
+import { RequestPane, StatusBadge } from './RequestPane'
+
+const SHOWN_GROUPS = 4
+
+function RecordSwitch(props: { on: boolean }): JSX.Element {
+  const { store } = useDashboard()
+  const job = createJob<void>()
+  const toggle = (): Promise<void> =>
+    job.run(async (signal) => {
+      await store.session.client().post(`/recording?on=${!props.on}`, signal)
+      store.requests.invalidate()
+    })
+  return (
+    <span class="flex items-center">
+      <button role="switch" aria-checked={props.on} class="button" onClick={toggle}>
+        <span class={`size-2 rounded-full ${props.on ? 'bg-bad' : 'border border-muted'}`} />
+        Recording
+      </button>
+      <Info metric="recording" />
+      <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
+    </span>
+  )
+}
+
+function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
+  const { location } = useDashboard()
+  const shown = createMemo(() => props.groups.toSorted((a, b) => b.count - a.count).slice(0, SHOWN_GROUPS))
+  return (
+    <Card metric="errorGroups">
+      <div class="-mx-2">
+        <Index each={shown()}>
+          {(group) => (
+            <button
+              class="flex w-full items-baseline gap-3 rounded-lg px-2 py-1 text-left hover:bg-sunken"
+              onClick={() => location.update({ id: group().lastId })}
+            >
+              <Badge tone="bad" class="shrink-0 tabular-nums">
+                {formatCount(group().count)}×
+              </Badge>
+              <span class="min-w-0 truncate">
+                <b class="font-medium">{group().name}:</b> {group().message}
+              </span>
+              <span class="code ml-auto shrink-0 text-muted max-md:hidden">{group().routeKey}</span>
+            </button>
+          )}
+        </Index>
+      </div>
+    </Card>
+  )
+}
+
+function RequestList(props: { data: RequestsResponse }): JSX.Element {
+  const { location } = useDashboard()
+  const [frozen, setFrozen] = createSignal<RequestSummary[]>()
+  let body: HTMLElement | undefined
+  const seen = createMemo<Map<string, RequestSummary>>(
+    () => new Map((frozen() ?? props.data.requests).map((request) => [request.id, request])),
+  )
+  const ids = createSteadyOrder({
+    element: () => body,
+    intent: () => ['route', 'status', 'slower', 'q'].map(location.param).join(),
+    keys: () => [...seen().values()].filter((request) => passes(request, location.param)).map(({ id }) => id),
+  })
+
+  return (
+    <>
+      <Toolbar>
+        <SearchBox label="Search requests" />
+        <Pills label="Status" param="status" options={STATUS_FILTERS} />
+        <Pills label="Duration" param="slower" options={DURATION_FILTERS} />
+        <span class="flex gap-2 xl:ml-auto">
+          <button
+            class="button w-20"
+            onClick={() => setFrozen(frozen() ? undefined : [...props.data.requests])}
+          >
+            {frozen() ? 'Resume' : 'Pause'}
+          </button>
+          <RecordSwitch on={props.data.recording} />
+        </span>
+        <Show when={location.param('route')}>
+          <button
+            class="button code max-w-full"
+            aria-label={`Show all routes, not only ${location.param('route')}`}
+            onClick={() => location.update({ route: '' })}
+          >
+            <span class="truncate">{location.param('route')}</span> <X size={14} class="shrink-0" />
+          </button>
+        </Show>
+      </Toolbar>
+      <Show when={props.data.errorGroups.length > 0}>
+        <ErrorGroups groups={props.data.errorGroups} />
+      </Show>
+      <div class="grid items-start gap-4" classList={{ 'lg:grid-cols-2': location.param('id') !== '' }}>
+        <Show when={location.param('id')} keyed>
+          {(id) => <RequestPane id={id} />}
+        </Show>
+        <Show
+          when={seen().size > 0}
+          fallback={
+            <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
+              The latest requests, the latest failures and the slowest are kept here.
+            </Empty>
+          }
+        >
+          <PagedTable
+            noun="request"
+            rows={ids()}
+            pageSize={25}
+            class="table-fixed"
+            bodyRef={(element) => (body = element)}
+            head={
+              <>
+                <th>Request</th>
+                <th class="w-16">Status</th>
+                <th class="number w-24">Time</th>
+                <th class="number w-24 max-sm:hidden">Started</th>
+              </>
+            }
+          >
+            {(id) => {
+              const { method, url, status, durationMs, startedAt } = untrack(seen).get(id)!
+              return (
+                <tr class="hover:bg-sunken/50" classList={{ 'bg-accent/10': location.param('id') === id }}>
+                  <td>
+                    <button
+                      class="-my-2 flex w-full items-center gap-2.5 py-2 text-left"
+                      onClick={() => location.update({ id })}
+                    >
+                      <MethodBadge method={method} /> <span class="code truncate">{url}</span>
+                    </button>
+                  </td>
+                  <td>
+                    <StatusBadge status={status} />
+                  </td>
+                  <td class="number">{formatMs(durationMs)}</td>
+                  <td class="number text-muted max-sm:hidden">{formatClock(Date.parse(startedAt))}</td>
+                </tr>
+              )
+            }}
+          </PagedTable>
+        </Show>
+      </div>
+    </>
+  )
+}
+
+export default function RequestsTab(): JSX.Element {
+  return <Loaded slot={useDashboard().store.requests}>{(data) => <RequestList data={data()} />}</Loaded>
+}

@@ -1,0 +1,41 @@
+import type { TimelineEvent } from '@kickscope/kit/protocol'
+
+const MIN_REPEATS = 10
+const MAX_KEPT = 50
+
+export interface RepeatedQuery {
+  routeKey: string
+  statement: string
+  /** The most in one request. */
+  count: number
+}
+
+/** Values written into a statement do not make it another one. */
+const shapeOf = (statement: string): string =>
+  statement
+    .replace(/'(?:''|[^'])*'|(?<![\w$])\d+(?:\.\d+)?/g, '?')
+    .replace(/\s+/g, ' ')
+    .slice(0, 200)
+
+export function createQueryWatch(): {
+  found: Map<string, RepeatedQuery>
+  note(routeKey: string, events: TimelineEvent[]): void
+} {
+  const found = new Map<string, RepeatedQuery>()
+  return {
+    found,
+    note(routeKey, events) {
+      if (events.length < MIN_REPEATS) return
+      const counts = new Map<string, number>()
+      for (const { kind, name } of events) {
+        if (kind === 'query' && !/^(begin|commit|rollback)\b/i.test(name))
+          counts.set(shapeOf(name), (counts.get(shapeOf(name)) ?? 0) + 1)
+      }
+      for (const [statement, count] of counts) {
+        const known = found.get(routeKey + statement)
+        const isNews = known ? count > known.count : count >= MIN_REPEATS && found.size < MAX_KEPT
+        if (isNews) found.set(routeKey + statement, { routeKey, statement, count })
+      }
+    },
+  }
+}

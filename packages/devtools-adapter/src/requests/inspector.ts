@@ -1,0 +1,114 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { RequestDetails, RequestsResponse, TimelineEvent } from '@kickscope/kit/protocol'
+import { createPositionMapper } from '../locations/scripts'
+import type { Log } from '../log'
+import type { Settings } from '../options'
+import { keepError, toErrorDetails } from './errors'
+import { createRecorder, type Recorder } from './recorder'
+import { createRedactor } from './redact'
+import { createRequestLog, type Entry, type Recorded } from './request-log'
+import { isObject } from '../util/values'
+
+/** Keeps finished requests, for people to look into. */
+export interface Inspector {
+  recorder: Recorder
+  /** The first error of a request is its cause; later ones come from handling it. */
+  noteError(req: object, error: unknown): void
+  /** These two run on the request path. */
+  begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
+  finish(entry: Entry, req: IncomingMessage, streaming: boolean): void
+  list(): RequestsResponse
+  details(id: string): RequestDetails | undefined
+}
+
+interface InspectorOptions {
+  settings: Pick<Settings, 'basePath' | 'record' | 'redact'>
+  runId(): string
+  onTimeline(routeKey: string, events: TimelineEvent[]): void
+  onOwnPause(): void
+  log: Log
+}
+
+export function createInspector({
+  settings,
+  runId,
+  onTimeline,
+  onOwnPause,
+  log,
+}: InspectorOptions): Inspector {
+  const redactor = createRedactor(settings.redact)
+  const requests = createRequestLog(runId)
+  const recorder = createRecorder({ pinned: settings.record, redactor, log })
+  const errors = new WeakMap<object, unknown>()
+  const endings = new WeakMap<Entry, () => Recorded>()
+  let count = 0
+
+  function startRecording(entry: Entry, req: IncomingMessage, res: ServerResponse, start: number): void {
+    const trace = recorder.enter(start)
+    if (!trace) return
+    if (!res.headersSent)
+      res.setHeader('X-Debug-Link', `${settings.basePath}/#/requests?id=${requests.idOf(entry.number)}`)
+    entry.recorded = { requestHeaders: redactor.headers(req.headers) }
+    endings.set(entry, () => {
+      trace.ended = true
+      onTimeline(entry.key, trace.events)
+      return {
+        responseHeaders: redactor.headers(res.getHeaders()),
+        timeline: trace.events,
+        truncated: trace.truncated || undefined,
+      }
+    })
+  }
+
+  return {
+    recorder,
+
+    noteError(req, error) {
+      if (isObject(req) && !errors.has(req)) errors.set(req, error)
+    },
+
+    begin(req, res, start) {
+      const entry: Entry = {
+        number: ++count,
+        method: req.method ?? '',
+        url: req.url ?? '',
+        key: '',
+        status: 0,
+        ms: 0,
+        endedAt: 0,
+        error: undefined,
+        recorded: undefined,
+      }
+      startRecording(entry, req, res, start)
+      return entry
+    },
+
+    finish(entry, req, streaming) {
+      entry.url = redactor.text(entry.url)
+      entry.endedAt = Date.now()
+      if (entry.recorded) {
+        Object.assign(entry.recorded, endings.get(entry)?.())
+        endings.delete(entry)
+      }
+      try {
+        // Scanners cause many 4xx, and formatting a stack is the costly part.
+        if (entry.status >= 400 && errors.has(req))
+          entry.error = keepError(errors.get(req), redactor, entry.status >= 500)
+      } finally {
+        requests.add(entry, streaming)
+      }
+    },
+
+    list() {
+      recorder.noteViewer()
+      return { ...requests.list(), ...recorder.state() }
+    },
+
+    details(id) {
+      const entry = requests.find(id)
+      if (!entry) return undefined
+      const error = entry.error && toErrorDetails(entry.error, createPositionMapper(onOwnPause))
+      return { ...requests.summarize(entry), ...entry.recorded, error }
+    },
+  }
+}

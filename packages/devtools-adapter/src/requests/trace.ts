@@ -1,0 +1,44 @@
+import type { TimelineEvent } from '@kickscope/kit/protocol'
+import { messageOf } from '../util/values'
+import type { Redactor } from './redact'
+
+const MAX_EVENTS = 200
+
+export type EndEvent = (outcome?: {
+  status?: number
+  error?: unknown
+  kind?: TimelineEvent['kind']
+  name?: string
+}) => void
+
+/** The timeline of one recorded request. */
+export interface Trace {
+  events: TimelineEvent[]
+  truncated: boolean
+  /** Work that outlives the request is not added. */
+  ended: boolean
+  begin(kind: TimelineEvent['kind'], name: string): EndEvent
+}
+
+const round = (ms: number): number => Math.round(ms * 1000) / 1000
+
+export function createTrace(start: number, redactor: Redactor): Trace {
+  const trace: Trace = {
+    events: [],
+    truncated: false,
+    ended: false,
+    begin(kind, name) {
+      if (trace.ended || (trace.truncated ||= trace.events.length >= MAX_EVENTS)) return () => {}
+      const began = performance.now()
+      const event: TimelineEvent = { kind, name: redactor.text(name), startMs: round(began - start) }
+      trace.events.push(event)
+      return ({ status, error, kind: finalKind = kind, name: finalName } = {}) => {
+        if (trace.ended || event.durationMs !== undefined) return
+        Object.assign(event, { kind: finalKind, status, durationMs: round(performance.now() - began) })
+        if (finalName) event.name = redactor.text(finalName)
+        if (error !== undefined) event.error = redactor.text(messageOf(error))
+      }
+    },
+  }
+  return trace
+}

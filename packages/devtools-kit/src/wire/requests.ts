@@ -1,0 +1,102 @@
+import type { SourceLocation } from './structure'
+
+export interface RequestSummary {
+  id: string
+  method: string
+  /** With secrets masked. */
+  url: string
+  /** The pattern, such as `/users/:id`. */
+  route: string
+  /** Its key in `routeLatency`. */
+  routeKey: string
+  status: number
+  durationMs: number
+  startedAt: string
+  error?: { name: string; message: string }
+}
+
+/** Failures with the same name, message and place of the throw. */
+export interface ErrorGroup {
+  name: string
+  message: string
+  count: number
+  /** Of the latest; its request may have left the rings. */
+  lastId: string
+  routeKey: string
+}
+
+export interface RecordingState {
+  recording: boolean
+  /** Set by the `record` option, so it does not stop by itself. */
+  pinned: boolean
+}
+
+export interface RequestsResponse extends RecordingState {
+  /** Newest first. */
+  requests: RequestSummary[]
+  errorGroups: ErrorGroup[]
+}
+
+export interface StackFrame {
+  name: string
+  /** Absent for Node's own frames, whose place is in `name`. */
+  source?: SourceLocation
+  library: boolean
+}
+
+export interface ErrorDetails {
+  name: string
+  message: string
+  stack: StackFrame[]
+  cause?: ErrorDetails
+}
+
+export interface TimelineEvent {
+  kind: 'http' | 'query' | 'span' | 'log'
+  name: string
+  /** From the start of the request. */
+  startMs: number
+  /** Absent for a log line, and for what had not ended when the request did. */
+  durationMs?: number
+  /** Of an outgoing call. */
+  status?: number
+  error?: string
+}
+
+/** Headers and timeline are there only if it was recorded. */
+export interface RequestDetails extends RequestSummary {
+  error?: ErrorDetails
+  requestHeaders?: Record<string, string>
+  responseHeaders?: Record<string, string>
+  timeline?: TimelineEvent[]
+  truncated?: true
+}
+
+export const FINDING_RULES = [
+  'dependency-cycle',
+  'missing-dependency',
+  'captive-dependency',
+  'init-failed',
+  'shadowed-route',
+  'duplicate-route',
+  'repeated-query',
+  'event-loop-blocked',
+  'memory-growth',
+  'queue-without-worker',
+] as const
+
+export type FindingRule = (typeof FINDING_RULES)[number]
+
+export interface Finding {
+  rule: FindingRule
+  severity: 'error' | 'warning'
+  message: string
+  fix: string
+  source?: SourceLocation
+}
+
+export interface FindingsResponse {
+  findings: Finding[]
+  /** A rule has more than are listed. */
+  truncated?: true
+}
