@@ -11,8 +11,8 @@ import { findProgram } from '../scripts/programs.mjs'
 import { startLoad } from './load.mjs'
 
 const ROUNDS = Number(process.env.ROUNDS ?? 7)
-const WARM_UP_MS = 12_000
-const MEASURE_MS = 5000
+const WARM_UP_MS = 20_000
+const MEASURE_MS = 8000
 
 const ROWS = [
   { name: 'Express, bare against bare (noise)', framework: 'express', addition: 'bare' },

@@ -20,6 +20,8 @@ import { createLocator, type Locate } from './locations/locator'
 import { randomBytes } from 'node:crypto'
 import { createQueryWatch, type RepeatedQuery } from './findings/repeated-queries'
 import { createInspector, type Inspector } from './requests/inspector'
+import type { Entry } from './requests/request-log'
+import { createBacklog, type Backlog } from './util/backlog'
 
 /** Everything that one adapter knows. Endpoints and streams only read it. */
 export interface Core {
@@ -44,6 +46,8 @@ export interface Core {
   /** By the app they were attached to. */
   hosts: Map<unknown, Host>
   inspector: Inspector
+  /** Requests on their way into `traffic` and `inspector`, which take them in before they are read. */
+  finished: Backlog<Entry>
   repeatedQueries: ReadonlyMap<string, RepeatedQuery>
   locate: Locate
   project(): Project
@@ -63,7 +67,14 @@ export function createCore(settings: Settings): Core {
     state.notify()
     inspector.recorder.stopIfUnwatched()
   })
-  const traffic = createTraffic({ windowSeconds: settings.errorRateWindowSeconds, onRecord: pulse.soon })
+  const finished = createBacklog<Entry>((entry) => {
+    traffic.record(entry.key, entry.status, entry.ms, entry.streaming, entry.start + entry.ms)
+    inspector.keep(entry)
+  }, pulse.soon)
+  const traffic = createTraffic({
+    windowSeconds: settings.errorRateWindowSeconds,
+    beforeRead: finished.flush,
+  })
   const state = createReactiveState({ traffic, log })
   const sources = createSourceRegistry(log)
   const health = createHealth({ settings, traffic, sources, log })
@@ -77,6 +88,7 @@ export function createCore(settings: Settings): Core {
     runId: instance,
     onTimeline: queries.note,
     onOwnPause: sampler.noteOwnPause,
+    beforeRead: finished.flush,
   })
   let running = false
   let stopSampler: Dispose | undefined
@@ -98,6 +110,7 @@ export function createCore(settings: Settings): Core {
     sources,
     hosts: new Map(),
     inspector,
+    finished,
     repeatedQueries: queries.found,
     locate: createLocator(sampler.noteOwnPause),
     project,

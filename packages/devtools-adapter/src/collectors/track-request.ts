@@ -1,9 +1,7 @@
 import { METHODS, type IncomingMessage, type ServerResponse } from 'node:http'
 import { performance } from 'node:perf_hooks'
-import type { Log } from '../log'
 import { peek } from '../util/peek'
-import type { Traffic } from './traffic'
-import type { Inspector } from '../requests/inspector'
+import type { Core } from '../core'
 
 /**
  * Times one request. When it ends, `nameRoute(subject)` gives its `routeKey`, or `undefined` when
@@ -49,32 +47,26 @@ function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boo
 const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
 
 export function createTracker({
-  traffic,
   inspector,
+  finished,
   log,
-}: {
-  traffic: Traffic
-  inspector: Inspector
-  log: Log
-}): TrackRequest {
+}: Pick<Core, 'inspector' | 'finished' | 'log'>): TrackRequest {
   return (req, res, nameRoute, subject) => {
-    const start = performance.now()
-    const entry = inspector.begin(req, res, start)
+    const entry = inspector.begin(req, res, performance.now())
     // One closure and no property on req or res: Express swaps their prototypes, which makes those slow.
     res.on('close', () => {
       try {
-        const now = performance.now()
-        const ms = now - start
+        entry.ms = performance.now() - entry.start
         // What `writableEnded` returns, less the getter.
         const ended = peek(res, 'finished')
-        const streaming = (!ended || ms > LONG_RESPONSE_MS) && isEventStream(res)
-        const status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, streaming)
-        const key = nameRoute(subject) ?? routeKey(boundedMethod(entry.method), '<unmatched>')
-        traffic.record(key, status, ms, streaming, now)
-        entry.key = key
-        entry.status = status
-        entry.ms = ms
-        inspector.finish(entry, req, streaming)
+        entry.streaming = (!ended || entry.ms > LONG_RESPONSE_MS) && isEventStream(res)
+        entry.status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, entry.streaming)
+        entry.key = nameRoute(subject) ?? routeKey(boundedMethod(entry.method), '<unmatched>')
+        try {
+          inspector.finish(entry, req)
+        } finally {
+          finished.add(entry)
+        }
       } catch (error) {
         log.failure('A request could not be counted', error)
       }

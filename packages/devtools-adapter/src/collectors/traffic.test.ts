@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createTraffic, MAX_ROUTE_KEYS, OVERFLOW_KEY } from './traffic'
 
-const create = () => createTraffic({ windowSeconds: 60, onRecord() {} })
+const create = () => createTraffic({ windowSeconds: 60, beforeRead() {} })
 
 test('percentiles are within 1% of exact, per route and over all seconds', () => {
   const duration = fc.double({ min: -1.3, max: 5, noNaN: true }).map((exponent) => 10 ** exponent)

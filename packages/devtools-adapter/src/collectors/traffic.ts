@@ -17,7 +17,7 @@ interface RouteStats {
 }
 
 export interface Traffic {
-  timeline: Timeline
+  timeline: Omit<Timeline, 'record'>
   /** `now` is `performance.now()` at the request's end. */
   record(key: string, status: number, ms: number, streaming: boolean, now: number): void
   counters(): Counters
@@ -36,9 +36,9 @@ function summaryOf(route: RouteStats): RouteLatency {
   })
 }
 
-/** `onRecord` runs on the request path. */
-export function createTraffic(options: { windowSeconds: number; onRecord(): void }): Traffic {
-  const { windowSeconds, onRecord } = options
+/** `beforeRead` is the moment to record what has been held back. */
+export function createTraffic(options: { windowSeconds: number; beforeRead(): void }): Traffic {
+  const { windowSeconds, beforeRead } = options
   const origin = performance.now()
   const startedAt = new Date().toISOString()
   const timeline = createTimeline({ origin, windowSeconds })
@@ -62,13 +62,24 @@ export function createTraffic(options: { windowSeconds: number; onRecord(): void
     return route
   }
 
+  const reader =
+    <Args extends unknown[], Result>(read: (...args: Args) => Result) =>
+    (...args: Args): Result => {
+      beforeRead()
+      return read(...args)
+    }
+
   return {
-    timeline,
-    firstRequestAt: () => firstRequestAt,
+    timeline: {
+      since: reader(timeline.since),
+      recentErrorRate: reader(timeline.recentErrorRate),
+      overallLatency: reader(timeline.overallLatency),
+    },
+    firstRequestAt: reader(() => firstRequestAt),
 
     record(key, status, ms, streaming, now) {
       const route = routes.get(key) ?? addRoute(key)
-      firstRequestAt ??= Date.now() - ms
+      firstRequestAt ??= Date.now() - (performance.now() - now) - ms
       route.changedAt = ++requestCount
       route.summary = undefined
       route.sketch.accept(ms)
@@ -81,19 +92,19 @@ export function createTraffic(options: { windowSeconds: number; onRecord(): void
         route.clientErrors++
       }
       timeline.record(status, streaming ? undefined : ms, now)
-      onRecord()
     },
 
-    counters: () => ({
+    counters: reader(() => ({
       requestCount,
       errorCount,
       clientErrorCount,
       errorRate: requestCount === 0 ? 0 : errorCount / requestCount,
       uptimeSeconds: Math.floor((performance.now() - origin) / 1000),
       startedAt,
-    }),
+    })),
 
     routeLatency(afterCount = 0) {
+      beforeRead()
       const map: RouteLatencyMap = {}
       for (const [key, route] of routes) if (route.changedAt > afterCount) map[key] = summaryOf(route)
       return map

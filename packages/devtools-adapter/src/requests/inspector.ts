@@ -16,7 +16,8 @@ export interface Inspector {
   noteError(req: object, error: unknown): void
   /** These two run on the request path. */
   begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
-  finish(entry: Entry, req: IncomingMessage, streaming: boolean): void
+  finish(entry: Entry, req: IncomingMessage): void
+  keep(entry: Entry): void
   list(): RequestsResponse
   details(id: string): RequestDetails | undefined
 }
@@ -26,6 +27,8 @@ interface InspectorOptions {
   runId(): string
   onTimeline(routeKey: string, events: TimelineEvent[]): void
   onOwnPause(): void
+  /** The moment to `keep` what has been held back. */
+  beforeRead(): void
   log: Log
 }
 
@@ -34,6 +37,7 @@ export function createInspector({
   runId,
   onTimeline,
   onOwnPause,
+  beforeRead,
   log,
 }: InspectorOptions): Inspector {
   const redactor = createRedactor(settings.redact)
@@ -75,7 +79,9 @@ export function createInspector({
         key: '',
         status: 0,
         ms: 0,
-        endedAt: 0,
+        streaming: false,
+        start,
+        startedAt: 0,
         error: undefined,
         recorded: undefined,
       }
@@ -83,28 +89,30 @@ export function createInspector({
       return entry
     },
 
-    finish(entry, req, streaming) {
-      entry.url = redactor.text(entry.url)
-      entry.endedAt = Date.now()
+    finish(entry, req) {
       if (entry.recorded) {
         Object.assign(entry.recorded, endings.get(entry)?.())
         endings.delete(entry)
       }
-      try {
-        // Scanners cause many 4xx, and formatting a stack is the costly part.
-        if (entry.status >= 400 && errors.has(req))
-          entry.error = keepError(errors.get(req), redactor, entry.status >= 500)
-      } finally {
-        requests.add(entry, streaming)
-      }
+      // Scanners cause many 4xx, and formatting a stack is the costly part.
+      if (entry.status >= 400 && errors.has(req))
+        entry.error = keepError(errors.get(req), redactor, entry.status >= 500)
+    },
+
+    keep(entry) {
+      entry.url = redactor.text(entry.url)
+      entry.startedAt = Date.now() - (performance.now() - entry.start)
+      requests.add(entry)
     },
 
     list() {
+      beforeRead()
       recorder.noteViewer()
       return { ...requests.list(), ...recorder.state() }
     },
 
     details(id) {
+      beforeRead()
       const entry = requests.find(id)
       if (!entry) return undefined
       const error = entry.error && toErrorDetails(entry.error, createPositionMapper(onOwnPause))

@@ -9,7 +9,7 @@ const MAX_ERROR_GROUPS = 100
 
 export type Recorded = Pick<RequestDetails, 'requestHeaders' | 'responseHeaders' | 'timeline' | 'truncated'>
 
-/** Everything in it has been redacted. */
+/** It is redacted before it enters a ring. */
 export interface Entry {
   number: number
   method: string
@@ -17,15 +17,18 @@ export interface Entry {
   key: string
   status: number
   ms: number
+  /** An event stream is long without being slow. */
+  streaming: boolean
+  /** `performance.now()` at its start. */
+  start: number
   /** Epoch milliseconds. */
-  endedAt: number
+  startedAt: number
   error: KeptError | undefined
   recorded: Recorded | undefined
 }
 
 export interface RequestLog {
-  /** Runs on the request path. An event stream is long without being slow. */
-  add(entry: Entry, streaming: boolean): void
+  add(entry: Entry): void
   idOf(number: number): string
   find(id: string): Entry | undefined
   summarize(entry: Entry): RequestSummary
@@ -64,7 +67,7 @@ export function createRequestLog(runId: () => string): RequestLog {
     slowEnoughMs = slowest[SLOWEST - 1]?.ms ?? 0
   }
 
-  const summarize = ({ number, method, url, key, status, ms, endedAt, error }: Entry): RequestSummary => ({
+  const summarize = ({ number, method, url, key, status, ms, startedAt, error }: Entry): RequestSummary => ({
     id: idOf(number),
     method,
     url,
@@ -72,15 +75,15 @@ export function createRequestLog(runId: () => string): RequestLog {
     routeKey: key,
     status,
     durationMs: Math.round(ms * 1000) / 1000,
-    startedAt: new Date(endedAt - ms).toISOString(),
+    startedAt: new Date(startedAt).toISOString(),
     error: error && { name: error.name, message: error.message },
   })
 
   return {
-    add(entry, streaming) {
+    add(entry) {
       latest[added++ % LATEST] = entry
       if (entry.status >= 500) addFailure(entry)
-      if (entry.ms > slowEnoughMs && !streaming) addSlow(entry)
+      if (entry.ms > slowEnoughMs && !entry.streaming) addSlow(entry)
     },
     idOf,
     find: (id) => all().find(({ number }) => idOf(number) === id),

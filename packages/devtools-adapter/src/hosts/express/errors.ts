@@ -1,5 +1,5 @@
 import { disposeAll, type Dispose } from '../../util/dispose'
-import { patchMethod } from '../../util/patch'
+import { patchMethod, replaceMethod } from '../../util/patch'
 import type { HostContext } from '../host'
 import { routerOf, type App } from './shapes'
 
@@ -21,6 +21,7 @@ export function watchExpressErrors(
     if (!router?.stack[0]) return
     const layerPrototype = Object.getPrototypeOf(router.stack[0]) as Record<string, OnError>
     const dispatcher = router as unknown as { handle(req: object, res: unknown, done: Done): void }
+    const { handle } = dispatcher
     undo = disposeAll(
       // Express 4 and 5 spell it differently.
       ...['handleError', 'handle_error']
@@ -36,14 +37,11 @@ export function watchExpressErrors(
               },
           ),
         ),
-      patchMethod(
-        dispatcher,
-        'handle',
-        (handle) => (req, res, done) =>
-          handle.call(router, req, res, (error) => {
-            if (error) noteError(req, error)
-            done(error)
-          }),
+      replaceMethod(dispatcher, 'handle', (req, res, done) =>
+        handle.call(router, req, res, (error) => {
+          if (error) noteError(req, error)
+          done(error)
+        }),
       ),
     )
   }

@@ -1,5 +1,5 @@
 import { requestListeners } from '../../server/listeners'
-import { patchMethod } from '../../util/patch'
+import { replaceMethod } from '../../util/patch'
 import type { Host, HostContext, HostDefinition } from '../host'
 import { createExpressRoutes } from './routes'
 import { isApp, type App, type Request } from './shapes'
@@ -9,9 +9,12 @@ import { watchExpressErrors } from './errors'
 function attach(app: App, { serve, track, noteError }: HostContext): Host {
   const { list, nameRoute } = createExpressRoutes(app)
   const errors = watchExpressErrors(app, noteError)
+  const { handle } = app
+  let attached = true
 
   // Every request enters through `handle`, which puts us ahead of all middleware whenever we attach.
-  const detach = patchMethod(app, 'handle', (handle) => (req, res, next) => {
+  const restore = replaceMethod(app, 'handle', (req, res, next) => {
+    if (!attached) return handle.call(app, req, res, next)
     if (serve(req, res)) return undefined
     errors.ensure()
     const outerBase = req.baseUrl
@@ -24,7 +27,7 @@ function attach(app: App, { serve, track, noteError }: HostContext): Host {
     routes: list,
     isServedBy: (server) => requestListeners(server).includes(app),
     matchesInOrder: () => true,
-    detach: disposeAll(detach, errors.stop),
+    detach: disposeAll(restore, errors.stop, () => (attached = false)),
   }
 }
 

@@ -1,0 +1,28 @@
+const BATCH_SIZE = 128
+
+export interface Backlog<T> {
+  add(item: T): void
+  /** Call it before reading anything that `handle` writes. */
+  flush(): void
+}
+
+/** Handles items in batches. Code that runs once per request finds the CPU's caches cold each time. */
+export function createBacklog<T>(handle: (item: T) => void, onFirst: () => void): Backlog<T> {
+  let items: T[] = []
+
+  function flush(): void {
+    if (items.length === 0) return
+    const batch = items
+    items = []
+    for (const item of batch) handle(item)
+  }
+
+  return {
+    add(item) {
+      const count = items.push(item)
+      if (count === 1) onFirst()
+      else if (count >= BATCH_SIZE) flush()
+    },
+    flush,
+  }
+}
