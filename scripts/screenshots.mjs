@@ -29,6 +29,9 @@ async function shootEditor(browser) {
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } })
     await editor.open(page, join(root, 'examples', 'task-tracker'))
     await page.locator('.activitybar a[aria-label^="Kickscope"]').click()
+    const route = page.getByRole('treeitem', { name: 'GET /api/v1/workspaces/:workspaceId ' }).first()
+    await route.click({ timeout: 90_000 })
+    await page.locator('.codelens-decoration').first().waitFor()
     const sidebar = /** @type {{ x: number, width: number }} */ (
       await page.locator('.part.sidebar').boundingBox()
     )
@@ -36,8 +39,6 @@ async function shootEditor(browser) {
     await page.mouse.down()
     await page.mouse.move(560, 400, { steps: 5 })
     await page.mouse.up()
-    await page.getByRole('treeitem', { name: 'GET /api/v1/workspaces/:workspaceId ' }).click()
-    await page.locator('.codelens-decoration').first().waitFor()
     await page.mouse.move(1400, 800)
     await sleep(6000)
     // This build of VS Code has no TypeScript server, and says so.
@@ -55,8 +56,10 @@ if (!findCodeServer()) installCodeServer()
 const { chromium } = await import('@playwright/test')
 const demo = await startDemo({})
 try {
-  await sleep(WARM_UP_MS)
   const browser = await chromium.launch({ executablePath: findChromium() })
+  // The first look at source locations pauses the app, which would show in the charts.
+  for (const path of ['routes', 'container']) await fetch(`${demo.origin}/_debug/${path}`)
+  await sleep(WARM_UP_MS)
   for (const [name, place, colorScheme] of SHOTS) {
     const page = await browser.newPage({
       viewport: { width: 1440, height: 900 },

@@ -67,7 +67,13 @@ export function plotOptions(
         space: 84,
         incrs: TIME_STEPS,
         grid: { show: false },
-        values: (_plot, ticks) => ticks.map((seconds) => formatClock(seconds * 1000)),
+        // A label too near the right edge would be cut off.
+        values: (plot, ticks) =>
+          ticks.map((seconds) =>
+            plot.valToPos(plot.scales.x?.max ?? seconds, 'x') - plot.valToPos(seconds, 'x') < 20
+              ? ''
+              : formatClock(seconds * 1000),
+          ),
       },
       {
         ...axis,
