@@ -8,6 +8,8 @@ import { startDemo } from './demo-process.mjs'
 import { findChromium } from './programs.mjs'
 import { startEditor } from './editor-process.mjs'
 import { build, root, run } from './run.mjs'
+import { startCluster } from './cluster-process.mjs'
+import { spawnRedis } from './redis-process.mjs'
 
 /** Long enough to fill the charts. */
 const WARM_UP_MS = 60_000
@@ -50,6 +52,22 @@ async function shootEditor(browser) {
   }
 }
 
+/** @param {import('@playwright/test').Browser} browser */
+async function shootInstances(browser) {
+  const redis = await spawnRedis()
+  const cluster = await startCluster({ REDIS_PORT: String(redis.port) })
+  try {
+    const statuses = Array.from({ length: 400 }, (_, index) => (index % 57 === 0 ? 500 : 200))
+    await Promise.all(statuses.map((status) => fetch(`${cluster.origin}/status/${status}`)))
+    const page = await browser.newPage({ viewport: { width: 1440, height: 500 }, colorScheme: 'light' })
+    await page.goto(`${cluster.origin}/_debug#/instances`)
+    await sleep(6000)
+    await page.screenshot({ path: imagePath('instances') })
+  } finally {
+    await Promise.all([cluster.stop(), redis.stop()])
+  }
+}
+
 build()
 run('npm run --silent vsix')
 if (!findCodeServer()) installCodeServer()
@@ -73,6 +91,7 @@ try {
     await page.screenshot({ path: imagePath(name) })
     await page.close()
   }
+  await shootInstances(browser)
   await shootEditor(browser)
   await browser.close()
 } finally {

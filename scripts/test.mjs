@@ -7,6 +7,7 @@ const PROGRAMS = [
   { name: 'Chromium', find: findChromium, apt: 'chromium', ownInstall: 'npx playwright install chromium' },
   { name: 'Redis', find: () => findProgram('redis-server'), apt: 'redis-server', brew: 'redis' },
   { name: 'nginx', find: () => findProgram('nginx'), apt: 'nginx-light', brew: 'nginx' },
+  { name: 'Prometheus', find: () => findProgram('promtool'), apt: 'prometheus', brew: 'prometheus' },
 ]
 
 /** @param {(typeof PROGRAMS)[number]} program */
@@ -14,7 +15,7 @@ function provide({ find, apt, ownInstall }) {
   if (!find() && ownInstall) succeeds(ownInstall)
   // Only as root, as in a container: asking for a password is not a test run's business.
   if (!find() && process.getuid?.() === 0 && findProgram('apt-get')) {
-    succeeds(`apt-get update -qq && apt-get install -y -qq ${apt}`, {
+    succeeds(`apt-get update -qq && apt-get install -y -qq --no-install-recommends ${apt}`, {
       env: { DEBIAN_FRONTEND: 'noninteractive' },
     })
   }

@@ -19,5 +19,5 @@ jobs:
           node-version: 20
           cache: npm
       # The test script installs system programs only as root.
-      - run: sudo apt-get update && sudo apt-get install -y redis-server nginx-light
+      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends redis-server nginx-light prometheus
       - run: bash .ci/run

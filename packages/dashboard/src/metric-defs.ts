@@ -43,6 +43,8 @@ export const METRIC_DEFS = {
     summary: 'Responses with a 4xx status, and requests that the client abandoned (499).',
   },
   startedAt: { label: 'Started at', summary: 'When counting began, in your time zone.' },
+  loopP99: { label: 'Loop p99', summary: 'The 99th percentile of event-loop delay in the latest sample.' },
+  longestBlock: { label: 'Longest block', summary: 'The longest event-loop delay of the last minute.' },
   requestRate: { label: 'Request rate', summary: 'Requests that finished in each second.' },
   errorsPerSecond: { label: 'Errors', summary: '5xx and 4xx responses in each second.' },
   latency: {

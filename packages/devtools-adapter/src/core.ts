@@ -15,19 +15,23 @@ import { collectWs } from './collectors/ws'
 import { shared } from './util/async'
 import type { ContainerChange, QueuesResponse, WsResponse } from '@kickscope/kit/protocol'
 import { createSampler, type Sampler } from './runtime/sampler'
-import type { Dispose } from './util/dispose'
+import { disposeAll, type Dispose } from './util/dispose'
 import { createLocator, type Locate } from './locations/locator'
 import { randomBytes } from 'node:crypto'
 import { createQueryWatch, type RepeatedQuery } from './findings/repeated-queries'
 import { createInspector, type Inspector } from './requests/inspector'
 import type { Entry } from './requests/request-log'
 import { createBacklog, type Backlog } from './util/backlog'
+import { reportInstance, runChecks } from './collectors/instance'
+import { createFleetLink, type FleetLink } from './fleet/link'
 
 /** Everything that one adapter knows. Endpoints and streams only read it. */
 export interface Core {
   settings: Settings
   log: Log
   traffic: Traffic
+  /** Absent without the `fleet` option. */
+  fleet?: FleetLink
   health: Health
   refs: ReactiveRefs
   /** Never started when `runtime.enabled` is false. */
@@ -90,13 +94,23 @@ export function createCore(settings: Settings): Core {
     onOwnPause: sampler.noteOwnPause,
     beforeRead: finished.flush,
   })
-  let running = false
-  let stopSampler: Dispose | undefined
+  const fleet =
+    settings.fleet &&
+    createFleetLink({
+      fleet: settings.fleet,
+      appName: () => project().name,
+      traffic,
+      runChecks: () => runChecks(core),
+      report: (checks) => reportInstance(core, checks),
+      log,
+    })
+  let stopTimers: Dispose | undefined
 
-  return {
+  const core: Core = {
     settings,
     log,
     traffic,
+    fleet,
     health,
     refs: state.refs,
     sampler,
@@ -117,19 +131,22 @@ export function createCore(settings: Settings): Core {
     instance,
     token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),
     start() {
-      if (running) return
-      running = true
+      if (stopTimers) return
       pulse.start()
       sources.start()
       if (settings.record) inspector.recorder.set(true)
-      if (settings.runtime.enabled) stopSampler = sampler.start()
+      stopTimers = disposeAll(
+        ...(settings.runtime.enabled ? [sampler.start()] : []),
+        ...(fleet ? [fleet.start()] : []),
+      )
     },
     stop() {
-      running = false
+      stopTimers?.()
+      stopTimers = undefined
       pulse.stop()
       sources.stop()
       inspector.recorder.set(false)
-      stopSampler?.()
     },
   }
+  return core
 }

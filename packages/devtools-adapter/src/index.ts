@@ -1,5 +1,6 @@
 export { DevToolsAdapter, type DevTools } from './adapter'
 export type { DevToolsOptions } from './options'
+export { redisFleet, type Fleet } from './fleet/redis'
 export { awilixSource } from './sources/awilix'
 export { bullmqSource } from './sources/bullmq'
 export { inversifySource } from './sources/inversify'

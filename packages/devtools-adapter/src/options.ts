@@ -4,6 +4,7 @@ import { hostnameOf } from './access/locality'
 import type { Logger } from './log'
 import { isSource } from './sources/registry'
 import { describeValue, hasMethods, isObject } from './util/values'
+import { isFleet, type Fleet } from './fleet/redis'
 
 export interface RuntimeOptions {
   /** Default: true. */
@@ -42,6 +43,8 @@ export interface DevToolsOptions {
   /** Sources, as `use()` takes them. */
   adapters?: readonly Source[]
   runtime?: RuntimeOptions
+  /** Counts all instances of the app together: `redisFleet(client)`. */
+  fleet?: Fleet
   /** Records headers and a timeline for every request, from the start. Default: false. */
   record?: boolean
   /** More names of headers and query parameters whose values are masked. */
@@ -56,7 +59,7 @@ export interface DevToolsOptions {
   logger?: Logger | false
 }
 
-type WithoutDefault = 'onErrorRateExceeded' | 'authorize' | 'secret' | 'routeName'
+type WithoutDefault = 'onErrorRateExceeded' | 'authorize' | 'secret' | 'routeName' | 'fleet'
 
 /** An undefined `secret` stands for a generated token. */
 export type Settings = Required<Omit<DevToolsOptions, WithoutDefault | 'runtime'>> &
@@ -99,6 +102,7 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   authorize: FUNCTION,
   adapters: ['an array of sources, each an object with a name', listOf(isSource)],
   runtime: ['an object with enabled, intervalMs or bufferSize', isPlain],
+  fleet: ['the result of redisFleet(client)', isFleet],
   record: BOOLEAN,
   redact: ['an array of non-empty strings', listOf(isText)],
   disabledRules: [
@@ -130,7 +134,8 @@ function validate(options: object, rules: Record<string, Rule>, prefix = ''): vo
       throw new TypeError(`Kickscope: unknown option "${prefix}${name}". The options are: ${known}.`)
     }
     if (value === undefined || rule[1](value)) continue
-    const got = name === 'secret' ? '' : `; got ${describeValue(value)}`
+    // A wrong `fleet` may be a URL with its password.
+    const got = name === 'secret' || name === 'fleet' ? '' : `; got ${describeValue(value)}`
     throw new TypeError(`Kickscope: option "${prefix}${name}" must be ${rule[0]}${got}.`)
   }
 }
@@ -176,6 +181,7 @@ export function resolveSettings(options: DevToolsOptions): Settings {
       intervalMs: options.runtime?.intervalMs ?? 1000,
       bufferSize: options.runtime?.bufferSize ?? 300,
     },
+    fleet: options.fleet,
     record: options.record ?? false,
     redact: options.redact ?? [],
     disabledRules: options.disabledRules ?? [],

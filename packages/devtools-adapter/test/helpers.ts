@@ -95,13 +95,7 @@ export async function printedToken(lines) {
   return /token=(\w+)/.exec(lines.join())[1]
 }
 
-export async function freePort() {
-  const server = http.createServer()
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
-}
+export { freePort } from '../../../scripts/redis-process.mjs'
 
 export const byToken = ({ registrations }) =>
   Object.fromEntries(registrations.map((entry) => [entry.token, entry]))

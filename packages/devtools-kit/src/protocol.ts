@@ -1,6 +1,7 @@
 // Everything but the client, so that the adapter does not load `eventsource`.
 export * from './sources'
 export * from './wire/endpoints'
+export * from './wire/fleet'
 export * from './wire/frames'
 export * from './wire/integrations'
 export * from './wire/requests'

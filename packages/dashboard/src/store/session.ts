@@ -9,7 +9,10 @@ export interface Session {
   clientWith(token: string): Client
   /** Checks a token and keeps it. Rejects with a `ClientError`. */
   signIn(token: string): Promise<void>
-  accepted(): void
+  /** After a handshake, with the id of the instance that answered if there are several. */
+  accepted(instance: string | undefined): void
+  /** Moves to another instance, if it can be reached. Takes its id, or the start of that. */
+  show(instance: string): void
   /** Moves on to the cookie's token if the link's was in use; says whether there was one to try. */
   refused(): boolean
 }
@@ -18,9 +21,11 @@ export function createSession(baseUrl: string): Session {
   const [candidates, setCandidates] = createSignal(
     [...new Set([takeLinkToken(), storedToken()])].filter(Boolean),
   )
-  const client = createMemo(() => createClient({ baseUrl, token: candidates()[0] }))
+  const [moves, setMoves] = createSignal(0)
+  let shown: string | undefined
 
-  const clientWith = (token: string): Client => createClient({ baseUrl, token })
+  const clientWith = (token?: string): Client => createClient({ baseUrl, token, pin: shown ?? true })
+  const client = createMemo(() => (moves(), clientWith(candidates()[0])))
 
   return {
     client,
@@ -30,7 +35,12 @@ export function createSession(baseUrl: string): Session {
       storeToken(token, baseUrl)
       setCandidates([token])
     },
-    accepted() {
+    show(instance) {
+      shown = instance
+      setMoves(moves() + 1)
+    },
+    accepted(instance) {
+      shown = instance
       const [token] = candidates()
       if (token) storeToken(token, baseUrl)
     },

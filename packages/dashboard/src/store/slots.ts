@@ -11,6 +11,7 @@ import type {
   ConfigResponse,
   FindingsResponse,
   RequestsResponse,
+  InstancesResponse,
 } from '@kickscope/kit'
 import { createSlot, type Slot } from './slot'
 
@@ -22,6 +23,7 @@ export interface Slots {
   config: Slot<ConfigResponse>
   requests: Slot<RequestsResponse>
   findings: Slot<FindingsResponse>
+  instances: Slot<Pick<InstancesResponse, 'instances'>>
   ws: Slot<WsResponse>
   queues: Slot<QueuesResponse>
   topology: Slot<Omit<TopologyResponse, 'diTokens' | 'timestamp'>>
@@ -40,6 +42,7 @@ export function createSlots(client: () => Client, has: (capability: Capability) 
       const { latest, ...runtime } = await client().get('/runtime')
       return runtime
     }, 'uptimeSec'),
+    instances: createSlot(async () => ({ instances: (await client().get('/instances')).instances })),
     config: createSlot(() => client().get('/config')),
     requests: createSlot(() => client().get('/requests')),
     findings: createSlot(() => client().get('/findings')),

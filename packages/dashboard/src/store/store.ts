@@ -4,6 +4,7 @@ import {
   type ConnectionState,
   type Counters,
   type FailureKind,
+  type FleetStatus,
   type HealthResponse,
   type LatencySummary,
   type AppInfo,
@@ -26,6 +27,8 @@ export interface State {
   updatedAt?: number
   meta?: AppInfo
   counters?: Counters
+  /** Whose requests `counters` and the latencies are. */
+  fleet?: FleetStatus
   health?: HealthResponse
   latency?: LatencySummary
   routeLatency: RouteLatencyMap
@@ -37,6 +40,8 @@ export interface DashboardStore extends Slots {
   state: State
   session: Session
   has(capability: Capability): boolean
+  /** Whether the app is known to run as several instances. */
+  hasSiblings(): boolean
 }
 
 export function createDashboardStore(baseUrl: string): DashboardStore {
@@ -44,13 +49,17 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
   const session = createSession(baseUrl)
   const turn = createStreamTurn()
   const has = (capability: Capability): boolean => state.meta?.capabilities.includes(capability) ?? false
+  const hasSiblings = (): boolean => has('fleet') || state.meta?.processManager !== undefined
   const slots = createSlots(session.client, has)
   const invalidateAll = (): void => Object.values(slots).forEach((slot: Slot<unknown>) => slot.invalidate())
 
   function applyFrame(frame: StreamFrame): void {
     setState('updatedAt', Date.now())
     switch (frame.type) {
+      case 'instances':
+        return slots.instances.put({ instances: frame.instances })
       case 'metrics':
+        setState({ fleet: frame.fleet })
         return setState('counters', reconcile<Counters | undefined, Counters | undefined>(frame))
       case 'latency':
         setState('latency', reconcile(frame.latency))
@@ -98,8 +107,13 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
         if (next === 'live') invalidateAll()
       },
       onMeta(meta) {
-        session.accepted()
-        setState('meta', reconcile(meta))
+        const moved = hasSiblings() && meta.instance !== state.meta?.instance
+        batch(() => {
+          setState('meta', reconcile(meta))
+          // What another process showed must not stand under this one's name.
+          if (moved) for (const slot of [slots.runtime, slots.requests, slots.timeline]) slot.put(undefined)
+        })
+        session.accepted(hasSiblings() ? meta.instance : undefined)
       },
       onFrame: (frame) => batch(() => applyFrame(frame)),
       onPoll({ health, metrics }) {
@@ -130,5 +144,6 @@ export function createDashboardStore(baseUrl: string): DashboardStore {
     state,
     session,
     has,
+    hasSiblings,
   }
 }

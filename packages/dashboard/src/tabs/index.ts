@@ -22,8 +22,11 @@ import { ConfigTab } from './config/ConfigTab'
 import { MemoryTab } from './memory/MemoryTab'
 import { RuntimeTab } from './runtime/RuntimeTab'
 import { FindingsTab } from './findings/FindingsTab'
+import Server from 'lucide-solid/icons/server'
+import type { Covers } from '../ui/Coverage'
 
 const RequestsTab = lazy(() => import('./requests/RequestsTab'))
+const InstancesTab = lazy(() => import('./instances/InstancesTab'))
 const GraphTab = lazy(() => import('./graph/GraphTab'))
 
 export interface Tab {
@@ -33,21 +36,24 @@ export interface Tab {
   view: Component
   /** The tab is hidden without this. Most tabs stay, and say what would fill them. */
   needs?: Capability
+  /** Whose figures the whole tab shows, where the app has several instances. */
+  covers?: Covers
 }
 
 export const TABS: [Tab, ...Tab[]] = [
   { id: 'overview', label: 'Overview', icon: LayoutDashboard, view: OverviewTab },
-  { id: 'requests', label: 'Requests', icon: ArrowLeftRight, view: RequestsTab },
-  { id: 'findings', label: 'Findings', icon: Lightbulb, view: FindingsTab },
-  { id: 'runtime', label: 'Runtime', icon: Cpu, view: RuntimeTab },
-  { id: 'memory', label: 'Memory', icon: MemoryStick, view: MemoryTab },
-  { id: 'topology', label: 'Topology', icon: Layers, view: TopologyTab },
+  { id: 'instances', label: 'Instances', icon: Server, view: InstancesTab, needs: 'fleet' },
+  { id: 'requests', label: 'Requests', icon: ArrowLeftRight, view: RequestsTab, covers: 'process' },
+  { id: 'findings', label: 'Findings', icon: Lightbulb, view: FindingsTab, covers: 'process' },
+  { id: 'runtime', label: 'Runtime', icon: Cpu, view: RuntimeTab, covers: 'process' },
+  { id: 'memory', label: 'Memory', icon: MemoryStick, view: MemoryTab, covers: 'process' },
+  { id: 'topology', label: 'Topology', icon: Layers, view: TopologyTab, covers: 'process' },
   { id: 'routes', label: 'Routes', icon: Route, view: RoutesTab },
-  { id: 'metrics', label: 'Metrics', icon: ChartColumn, view: MetricsTab },
-  { id: 'container', label: 'Container', icon: Boxes, view: ContainerTab },
+  { id: 'metrics', label: 'Metrics', icon: ChartColumn, view: MetricsTab, covers: 'totals' },
+  { id: 'container', label: 'Container', icon: Boxes, view: ContainerTab, covers: 'process' },
   { id: 'queues', label: 'Queues', icon: ListTodo, view: QueuesTab },
   { id: 'graph', label: 'Graph', icon: Network, view: GraphTab },
-  { id: 'config', label: 'Config', icon: Settings, view: ConfigTab, needs: 'config' },
+  { id: 'config', label: 'Config', icon: Settings, view: ConfigTab, covers: 'process', needs: 'config' },
 ]
 
 export const tabById = (id: string): Tab => TABS.find((tab) => tab.id === id) ?? TABS[0]

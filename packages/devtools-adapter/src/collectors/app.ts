@@ -1,3 +1,4 @@
+import { hostname } from 'node:os'
 import {
   PROTOCOL_VERSION,
   type Capability,
@@ -7,6 +8,7 @@ import {
 import type { Core } from '../core'
 import { messageOf } from '../util/values'
 import { routeKey } from './track-request'
+import { findProcessManager } from './instance'
 
 export function collectMeta(core: Core): MetaResponse {
   const available: Record<Capability, boolean> = {
@@ -20,12 +22,16 @@ export function collectMeta(core: Core): MetaResponse {
     findings: true,
     runtime: core.settings.runtime.enabled,
     config: core.settings.exposeConfig,
+    fleet: core.fleet !== undefined,
   }
   return {
     protocolVersion: PROTOCOL_VERSION,
     app: core.project().name,
     host: [...core.hosts.values()][0]?.name ?? '',
     pid: process.pid,
+    instance: core.instance(),
+    hostname: hostname(),
+    processManager: findProcessManager(),
     capabilities: (Object.keys(available) as Capability[]).filter((name) => available[name]),
   }
 }

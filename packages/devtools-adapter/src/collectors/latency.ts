@@ -2,7 +2,24 @@ import { DDSketch } from '@datadog/sketches-js'
 import type { LatencySummary } from '@kickscope/kit/protocol'
 
 /** 1% relative error. One bin per 2% step: under 1,500 bins from a microsecond to a month. */
-export type Sketch = DDSketch
+export interface Sketch {
+  // Spelled out, since the library's own types need a package that it does not declare.
+  count: number
+  zeroCount: number
+  sum: number
+  min: number
+  max: number
+  store: {
+    count: number
+    bins: number[]
+    offset: number
+    minKey: number
+    maxKey: number
+    add(bin: number, count: number): void
+  }
+  accept(ms: number): void
+  getValueAtQuantile(quantile: number): number
+}
 
 export const createSketch = (): Sketch => new DDSketch({ relativeAccuracy: 0.01 })
 
@@ -28,4 +45,45 @@ export function summarize(sketch: Sketch): LatencySummary {
     p95: percentile(sketch, 0.95),
     p99: percentile(sketch, 0.99),
   }
+}
+
+/** A sketch as plain numbers. Sketches merge by adding these, `min` and `max` aside. */
+export type SketchData = {
+  min: number
+  max: number
+  sum: number
+  zeros: number
+  /** Counts by bin. */
+  bins: Record<string, number>
+}
+
+/** The bins of a nanosecond to some years lie well inside this. It bounds what damaged data can allocate. */
+const MAX_BIN = 2000
+
+/** The sketch must hold at least one value. */
+export function toSketchData({ store, min, max, sum, zeroCount }: Sketch): SketchData {
+  const bins: SketchData['bins'] = {}
+  for (let bin = store.minKey; bin <= store.maxKey; bin++) {
+    const count = store.bins[bin - store.offset]
+    if (count) bins[bin] = count
+  }
+  return { min, max, sum, zeros: zeroCount, bins }
+}
+
+/** The library's own `merge` loses counts when the highest bin is number 0, which holds 1 ms. */
+export function addToSketch(sketch: Sketch, { min, max, sum, zeros, bins }: SketchData): void {
+  for (const [name, count] of Object.entries(bins)) {
+    const bin = Number(name)
+    if (!Number.isInteger(bin) || Math.abs(bin) > MAX_BIN) throw new Error(`a sketch has a bin "${name}"`)
+    sketch.store.add(bin, count)
+  }
+  sketch.zeroCount += zeros
+  sketch.count = sketch.store.count + sketch.zeroCount
+  sketch.sum += sum
+  sketch.min = Math.min(sketch.min, min)
+  sketch.max = Math.max(sketch.max, max)
+}
+
+export function mergeSketch(into: Sketch, from: Sketch): void {
+  if (from.count > 0) addToSketch(into, toSketchData(from))
 }

@@ -1,5 +1,5 @@
-import type { LatencySummary, TimelinePoint, TimelineResponse } from '@kickscope/kit/protocol'
-import { createSketch, percentile, summarize } from './latency'
+import type { TimelinePoint, TimelineResponse } from '@kickscope/kit/protocol'
+import { createSketch, mergeSketch, percentile, type Sketch } from './latency'
 
 const CHART_SECONDS = 300
 
@@ -9,7 +9,8 @@ export interface Timeline {
   /** Complete seconds after `second`, within the last five minutes. */
   since(second: number): TimelineResponse
   recentErrorRate(): number
-  overallLatency(): LatencySummary | undefined
+  /** Of every request that has a latency. */
+  overallSketch(): Sketch
 }
 
 /** Traffic by the second. It keeps one point per busy second of the charts' span or the health window. */
@@ -36,7 +37,7 @@ export function createTimeline({
     if (sketch.count > 0) {
       current.p50 = percentile(sketch, 0.5)
       current.p95 = percentile(sketch, 0.95)
-      earlier.merge(sketch)
+      mergeSketch(earlier, sketch)
       sketch = createSketch()
     }
     if (current.requests > 0) points.push(current)
@@ -77,11 +78,11 @@ export function createTimeline({
       return requests === 0 ? 0 : serverErrors / requests
     },
 
-    overallLatency() {
+    overallSketch() {
       const all = createSketch()
-      all.merge(earlier)
-      all.merge(sketch)
-      return all.count > 0 ? summarize(all) : undefined
+      mergeSketch(all, earlier)
+      mergeSketch(all, sketch)
+      return all
     },
   }
 }

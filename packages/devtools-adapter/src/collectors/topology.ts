@@ -6,7 +6,7 @@ import {
   type TopologyResponse,
 } from '@kickscope/kit/protocol'
 import type { Core } from '../core'
-import { errorOf } from '../sources/registry'
+import { errorOf, type SourceRegistry } from '../sources/registry'
 import { toJson } from '../util/to-json'
 import { describeValue, finite, isObject, messageOf, tokenName } from '../util/values'
 import { ADAPTER_NAME } from './health'
@@ -46,6 +46,21 @@ function readSnapshot(value: unknown): Partial<Snapshot> {
       : undefined,
     memoryBytes: finite(value.memoryBytes),
   }
+}
+
+export async function collectSourceMetrics(
+  sources: SourceRegistry,
+): Promise<{ source: string; metric: string; value: number }[]> {
+  const answers = await sources.ask('introspect', (snapshot) =>
+    isObject(snapshot) && isObject(snapshot.metrics) ? readMetrics(snapshot.metrics) : {},
+  )
+  return answers.flatMap((answer) =>
+    Object.entries(answer.ok ? answer.value : {}).map(([metric, value]) => ({
+      source: answer.name,
+      metric,
+      value,
+    })),
+  )
 }
 
 function ownSnapshot({ traffic, settings }: Core): Snapshot {

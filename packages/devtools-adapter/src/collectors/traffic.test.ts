@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createTraffic, MAX_ROUTE_KEYS, OVERFLOW_KEY } from './traffic'
+import { routeLatencyOf } from './totals'
 
 const create = () => createTraffic({ windowSeconds: 60, beforeRead() {} })
 
@@ -12,7 +13,7 @@ test('percentiles are within 1% of exact, per route and over all seconds', () =>
       const start = performance.now()
       times.forEach((ms, index) => traffic.record('GET /', 200, ms, false, start + index * 100))
       const sorted = times.toSorted((a, b) => a - b)
-      for (const summary of [traffic.routeLatency()['GET /'], traffic.timeline.overallLatency()]) {
+      for (const summary of [routeLatencyOf(traffic)['GET /'], traffic.overallLatency()]) {
         expect(summary.count).toBe(times.length)
         expect(summary.maxMs).toBeCloseTo(sorted.at(-1), 3)
         for (const percent of [50, 95, 99]) {
@@ -28,7 +29,7 @@ test('percentiles are within 1% of exact, per route and over all seconds', () =>
 test('routes past the limit share one visible key, and no request is lost', () => {
   const traffic = create()
   for (let index = 0; index < MAX_ROUTE_KEYS + 5; index++) traffic.record(`GET /${index}`, 200, 1, false, 0)
-  const routes = traffic.routeLatency()
+  const routes = routeLatencyOf(traffic)
   expect(Object.keys(routes)).toHaveLength(MAX_ROUTE_KEYS + 1)
   expect(routes[OVERFLOW_KEY].count).toBe(5)
 })

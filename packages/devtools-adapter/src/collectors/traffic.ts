@@ -1,39 +1,19 @@
-import type { Counters, RouteLatency, RouteLatencyMap } from '@kickscope/kit/protocol'
-import { createSketch, summarize, type Sketch } from './latency'
+import { summarize } from './latency'
+import { countRequest, createRouteStats, type RouteStats } from './route-stats'
 import { createTimeline, type Timeline } from './timeline'
+import type { Totals } from './totals'
 
 /** Routes past this many share one key. */
 export const MAX_ROUTE_KEYS = 10_000
 export const OVERFLOW_KEY = 'ALL <truncated>'
 
-interface RouteStats {
-  sketch: Sketch
-  serverErrors: number
-  clientErrors: number
-  streaming: boolean
-  /** The request count at this route's latest request. */
-  changedAt: number
-  summary: RouteLatency | undefined
-}
-
-export interface Traffic {
+/** The requests of this instance. */
+export interface Traffic extends Totals {
   timeline: Omit<Timeline, 'record'>
   /** `now` is `performance.now()` at the request's end. */
   record(key: string, status: number, ms: number, streaming: boolean, now: number): void
-  counters(): Counters
   /** When the first request began, in epoch milliseconds. */
   firstRequestAt(): number | undefined
-  /** With `afterCount`, only routes that had a request since `requestCount` was that. */
-  routeLatency(afterCount?: number): RouteLatencyMap
-}
-
-function summaryOf(route: RouteStats): RouteLatency {
-  return (route.summary ??= {
-    ...summarize(route.sketch),
-    serverErrors: route.serverErrors,
-    clientErrors: route.clientErrors,
-    ...(route.streaming && { streaming: true }),
-  })
 }
 
 /** `beforeRead` is the moment to record what has been held back. */
@@ -50,14 +30,7 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
 
   function addRoute(wanted: string): RouteStats {
     const key = routes.size < MAX_ROUTE_KEYS ? wanted : OVERFLOW_KEY
-    const route = routes.get(key) ?? {
-      sketch: createSketch(),
-      serverErrors: 0,
-      clientErrors: 0,
-      streaming: false,
-      changedAt: 0,
-      summary: undefined,
-    }
+    const route = routes.get(key) ?? createRouteStats()
     routes.set(key, route)
     return route
   }
@@ -73,24 +46,18 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
     timeline: {
       since: reader(timeline.since),
       recentErrorRate: reader(timeline.recentErrorRate),
-      overallLatency: reader(timeline.overallLatency),
+      overallSketch: reader(timeline.overallSketch),
     },
     firstRequestAt: reader(() => firstRequestAt),
+    routes: reader(() => routes),
 
     record(key, status, ms, streaming, now) {
       const route = routes.get(key) ?? addRoute(key)
       firstRequestAt ??= Date.now() - (performance.now() - now) - ms
       route.changedAt = ++requestCount
-      route.summary = undefined
-      route.sketch.accept(ms)
-      if (streaming) route.streaming = true
-      if (status >= 500) {
-        errorCount++
-        route.serverErrors++
-      } else if (status >= 400) {
-        clientErrorCount++
-        route.clientErrors++
-      }
+      countRequest(route, status, ms, streaming)
+      if (status >= 500) errorCount++
+      else if (status >= 400) clientErrorCount++
       timeline.record(status, streaming ? undefined : ms, now)
     },
 
@@ -103,11 +70,9 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
       startedAt,
     })),
 
-    routeLatency(afterCount = 0) {
-      beforeRead()
-      const map: RouteLatencyMap = {}
-      for (const [key, route] of routes) if (route.changedAt > afterCount) map[key] = summaryOf(route)
-      return map
-    },
+    overallLatency: reader(() => {
+      const sketch = timeline.overallSketch()
+      return sketch.count > 0 ? summarize(sketch) : undefined
+    }),
   }
 }

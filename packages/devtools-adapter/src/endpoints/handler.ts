@@ -8,6 +8,7 @@ import { isDashboardPath, serveDashboard } from './dashboard'
 import { Refusal, sendError, sendJson } from './respond'
 import { ENDPOINTS, healthStatusCode } from './table'
 import { INSTANCE_HEADER } from '@kickscope/kit/local'
+import { PIN_HEADER } from '@kickscope/kit/protocol'
 
 /** Answers a request under `basePath` and returns true; leaves any other alone. */
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
@@ -16,6 +17,14 @@ function requireMethod(req: IncomingMessage, res: ServerResponse, method: 'GET' 
   if (req.method === method || (req.method === 'HEAD' && method === 'GET')) return
   res.setHeader('allow', method === 'GET' ? 'GET, HEAD' : method)
   throw new Refusal(405, `Use ${method} for this endpoint.`)
+}
+
+/** A cluster hands out connections, not requests, so the next try needs a new one. */
+function requireInstance(req: IncomingMessage, res: ServerResponse, core: Core): void {
+  const wanted = req.headers[PIN_HEADER]
+  if (wanted === undefined || core.instance().startsWith(String(wanted))) return
+  res.shouldKeepAlive = false
+  throw new Refusal(409, `This is another instance than ${PIN_HEADER} names. Try again, or leave it out.`)
 }
 
 export function createHandler(options: { core: Core; streams: Streams; servers: Servers }): Serve {
@@ -55,6 +64,7 @@ export function createHandler(options: { core: Core; streams: Streams; servers: 
     if (!endpoint)
       throw new Refusal(404, `No such endpoint. Use one of: ${[...ENDPOINTS.keys()].join(', ')}.`)
     requireMethod(req, res, endpoint.method)
+    requireInstance(req, res, core)
     await endpoint.handle({ core, streams, req, res, path: name, query })
   }
 

@@ -15,6 +15,9 @@ import { Refusal, sendJson } from './respond'
 import { sendCpuProfile, sendForcedGc, sendHeapSnapshot } from './diagnostics'
 import { sendRequestDetails, switchRecording } from './requests'
 import { collectFindings } from '../findings'
+import { collectInstances } from '../collectors/instances'
+import { routeLatencyOf, toMetrics } from '../collectors/totals'
+import { sendPrometheus } from '../prometheus'
 
 export interface Call {
   core: Core
@@ -49,6 +52,7 @@ const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[
   '/topology': collectTopology,
   '/requests': ({ inspector }) => inspector.list(),
   '/findings': collectFindings,
+  '/instances': collectInstances,
 
   '/routes': async (core) => {
     const body = collectRoutes(core)
@@ -82,23 +86,13 @@ const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[
     }
   },
 
-  '/metrics': ({ traffic }) => {
-    const { requestCount, errorCount, clientErrorCount, ...rest } = traffic.counters()
-    return {
-      requests: requestCount,
-      serverErrors: errorCount,
-      clientErrors: clientErrorCount,
-      ...rest,
-      routeLatency: traffic.routeLatency(),
-      latency: traffic.timeline.overallLatency(),
-    }
-  },
+  '/metrics': async ({ fleet, traffic }) => toMetrics((await fleet?.read()) ?? { totals: traffic }),
 
   '/state': async (core) => ({
     container: (await core.read.container()).body.count,
     routes: collectRoutes(core).routes.length,
     reactive: core.traffic.counters(),
-    routeLatency: core.traffic.routeLatency(),
+    routeLatency: routeLatencyOf(core.traffic),
   }),
 
   '/config': ({ settings, token }) => {
@@ -127,7 +121,15 @@ export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map<string, Endpoint
       sendJson(res, path === '/health' ? healthStatusCode(body as HealthResponse) : 200, body)
     }),
   ]),
-  ['/stream', get(({ streams, req, res }) => streams.main.open(req, res))],
+  ['/prometheus', get(sendPrometheus)],
+  [
+    '/stream',
+    get(async ({ core, streams, req, res }) => {
+      // The first frame has the totals.
+      await core.fleet?.read()
+      streams.main.open(req, res)
+    }),
+  ],
   ['/runtime/stream', sampleStream('runtime')],
   ['/memory/stream', sampleStream('memory')],
   ['/memory/gc', { method: 'POST', handle: sendForcedGc }],

@@ -20,7 +20,7 @@ function routesOf(host: Host): RouteInfo[] {
 }
 
 function routeDrafts(core: Core): Draft[] {
-  const counted = core.traffic.routeLatency()
+  const counted = core.traffic.routes()
   return [...core.hosts.values()].flatMap((host) => {
     const routes = routesOf(host)
     const queries = [...core.repeatedQueries.values()].flatMap(
@@ -40,7 +40,7 @@ function routeDrafts(core: Core): Draft[] {
           : []
       },
     )
-    return [...(host.matchesInOrder?.() ? routeFindings(routes, (key) => key in counted) : []), ...queries]
+    return [...(host.matchesInOrder?.() ? routeFindings(routes, (key) => counted.has(key)) : []), ...queries]
   })
 }
 

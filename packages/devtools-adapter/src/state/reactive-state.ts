@@ -2,6 +2,7 @@ import type { Counters, RouteLatencyMap } from '@kickscope/kit/protocol'
 import type { Traffic } from '../collectors/traffic'
 import type { Log } from '../log'
 import { liveRef, type ReadonlyRef } from './refs'
+import { routeLatencyOf } from '../collectors/totals'
 
 export type ReactiveRefs = { readonly [Name in keyof Counters]: ReadonlyRef<Counters[Name]> } & {
   readonly routeLatency: ReadonlyRef<RouteLatencyMap>
@@ -34,7 +35,7 @@ export function createReactiveState({ traffic, log }: { traffic: Traffic; log: L
     changesWith: keyof Counters = name,
   ): ReadonlyRef<Counters[Name]> => track(changesWith, () => traffic.counters()[name])
 
-  let latency = { atCount: 0, value: traffic.routeLatency() }
+  let latency = { atCount: 0, value: routeLatencyOf(traffic) }
 
   return {
     refs: {
@@ -46,7 +47,7 @@ export function createReactiveState({ traffic, log }: { traffic: Traffic; log: L
       startedAt: counter('startedAt'),
       routeLatency: track('requestCount', () => {
         const atCount = traffic.counters().requestCount
-        if (latency.atCount !== atCount) latency = { atCount, value: traffic.routeLatency() }
+        if (latency.atCount !== atCount) latency = { atCount, value: routeLatencyOf(traffic) }
         return latency.value
       }),
     },

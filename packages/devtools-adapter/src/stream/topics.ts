@@ -1,43 +1,13 @@
-import type { ContainerResponse, RouteInfo, StreamFrame } from '@kickscope/kit/protocol'
+import type { ContainerResponse, RouteInfo } from '@kickscope/kit/protocol'
 import { collectMeta, collectRoutes } from '../collectors/app'
 import { diffRegistrations } from '../collectors/container'
 import { collectTopology } from '../collectors/topology'
 import type { Core } from '../core'
 import { whenChanged, type Topic } from './topic-feed'
 import { collectFindings } from '../findings'
+import { instancesTopic, latencyTopic, metricsTopic } from './totals-topics'
 
 const MAX_CHANGES_PER_FRAME = 100
-
-function metricsTopic({ traffic }: Core): Topic {
-  let sent = traffic.counters()
-  return {
-    initial: () => ({ type: 'metrics', ...traffic.counters() }),
-    next() {
-      const now = traffic.counters()
-      if (now.requestCount === sent.requestCount && now.uptimeSeconds === sent.uptimeSeconds) return undefined
-      sent = now
-      return { type: 'metrics', ...now }
-    },
-  }
-}
-
-function latencyTopic({ traffic }: Core): Topic {
-  let sentAt = traffic.counters().requestCount
-  const frame = (full: boolean, afterCount: number): StreamFrame => ({
-    type: 'latency',
-    full,
-    routeLatency: traffic.routeLatency(afterCount),
-    latency: traffic.timeline.overallLatency(),
-  })
-  return {
-    initial: () => frame(true, 0),
-    next() {
-      const previous = sentAt
-      sentAt = traffic.counters().requestCount
-      return sentAt === previous ? undefined : frame(false, previous)
-    },
-  }
-}
 
 function timelineTopic({ traffic: { timeline } }: Core): Topic {
   let sent = timeline.since(Infinity).second
@@ -115,6 +85,7 @@ function containerTopic({ read, reportedChanges }: Core): Topic {
 export const TOPICS: ((core: Core) => Topic)[] = [
   metricsTopic,
   latencyTopic,
+  instancesTopic,
   timelineTopic,
   runtimeTopic,
   routesTopic,

@@ -3,6 +3,7 @@ import { PROTOCOL_VERSION, TOKEN_HEADER, type Endpoints, type AppInfo } from '..
 import type { StreamFrame } from '../wire/frames'
 import { ClientError } from './failure'
 import type { RequestDetails } from '../wire/requests'
+import { PIN_HEADER } from '../wire/fleet'
 
 export interface ClientOptions {
   /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
@@ -10,6 +11,11 @@ export interface ClientOptions {
   token?: string
   /** How long a request may take. Default: 4000. */
   timeoutMs?: number
+  /**
+   * Where one address leads to several instances, stays with the one that answered the handshake.
+   * A string is the id of the instance to prefer. Default: false.
+   */
+  pin?: boolean | string
 }
 
 export interface Client {
@@ -27,6 +33,9 @@ export interface Client {
   stream(handlers: { onFrame(frame: StreamFrame): void; onDrop(): void }): () => void
 }
 
+/** Each try reaches whichever instance the cluster or load balancer picks. */
+const MAX_PIN_TRIES = 60
+
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null
 
@@ -38,8 +47,9 @@ function parseJson(text: string): unknown {
   }
 }
 
-export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions): Client {
+export function createClient({ baseUrl, token, timeoutMs = 4000, pin = false }: ClientOptions): Client {
   const base = baseUrl.replace(/\/+$/, '')
+  let pinned = typeof pin === 'string' ? pin : undefined
 
   async function send(url: string, init: RequestInit): Promise<Response> {
     if (token && !/^[\x21-\x7e]+$/.test(token)) {
@@ -47,8 +57,14 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
     }
     const headers = new Headers(init.headers)
     if (token) headers.set(TOKEN_HEADER, token)
-    // Following a redirect would hand the token to whoever it points at.
-    return fetch(url, { ...init, headers, redirect: 'manual' })
+    if (pinned) headers.set(PIN_HEADER, pinned)
+    for (let tries = 0; tries < MAX_PIN_TRIES; tries++) {
+      // Following a redirect would hand the token to whoever it points at.
+      const response = await fetch(url, { ...init, headers, redirect: 'manual' })
+      if (response.status !== 409 || !headers.has(PIN_HEADER)) return response
+      await response.arrayBuffer()
+    }
+    throw new ClientError('unreachable', 'The instance that was shown does not answer any more.')
   }
 
   function failureOf(path: string, status: number, body: unknown): ClientError {
@@ -103,7 +119,11 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
     },
 
     async handshake() {
-      const meta = await get('/meta').catch(tryKickJsDevTools)
+      const meta = await get('/meta').catch((failure: ClientError) => {
+        if (!pinned) return tryKickJsDevTools(failure)
+        pinned = undefined
+        return get('/meta')
+      })
       if (typeof meta.protocolVersion !== 'number') throw failureOf('/meta', 200, undefined)
       if (meta.protocolVersion > PROTOCOL_VERSION) {
         throw new ClientError(
@@ -111,6 +131,7 @@ export function createClient({ baseUrl, token, timeoutMs = 4000 }: ClientOptions
           `The app speaks protocol ${meta.protocolVersion}; this client knows ${PROTOCOL_VERSION}.`,
         )
       }
+      if (pin && (meta.processManager || meta.capabilities?.includes('fleet'))) pinned = meta.instance
       return meta
     },
 

@@ -3,6 +3,7 @@ import type { HealthResponse, MetricsResponse, StateResponse, TimelineResponse }
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 import type { RuntimeResponse } from './runtime'
 import type { FindingsResponse, RequestsResponse } from './requests'
+import type { InstancesResponse, ProcessManager } from './fleet'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
@@ -19,6 +20,8 @@ export type Capability =
   | 'runtime'
   | 'requests'
   | 'findings'
+  /** The `fleet` option is set. */
+  | 'fleet'
 
 export interface MetaResponse {
   protocolVersion: number
@@ -27,6 +30,12 @@ export interface MetaResponse {
   /** The web framework, such as `express`. */
   host: string
   pid: number
+  /** Its id in `/instances`. */
+  instance?: string
+  /** The machine's name. */
+  hostname?: string
+  /** Present when this process is one of several workers. */
+  processManager?: ProcessManager
   capabilities: Capability[]
 }
 
@@ -58,4 +67,5 @@ export interface Endpoints {
   '/runtime': RuntimeResponse
   '/requests': RequestsResponse
   '/findings': FindingsResponse
+  '/instances': InstancesResponse
 }

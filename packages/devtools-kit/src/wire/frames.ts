@@ -3,6 +3,7 @@ import type { Counters, HealthResponse, LatencySummary, RouteLatencyMap, Timelin
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 import type { MemoryHealth, RuntimeSample } from './runtime'
 import type { FindingsResponse, RecordingState } from './requests'
+import type { FleetStatus, InstancesResponse } from './fleet'
 
 export interface ContainerChange {
   token: string
@@ -13,7 +14,9 @@ export interface ContainerChange {
 
 /** An event on `/stream`. Later versions add types, so ignore those you don't know. */
 export type StreamFrame =
-  | ({ type: 'metrics' } & Counters)
+  | ({ type: 'metrics'; fleet?: FleetStatus } & Counters)
+  /** Only with the `fleet` option. */
+  | ({ type: 'instances' } & InstancesResponse)
   /** With `full`, every route; otherwise those that changed. */
   | { type: 'latency'; full: boolean; routeLatency: RouteLatencyMap; latency?: LatencySummary }
   /** With `full`, the whole span; otherwise the seconds since the last frame. */

@@ -1,3 +1,5 @@
+import type { FleetStatus } from './fleet'
+
 /** Fractional milliseconds. Percentiles are nearest-rank. */
 export interface LatencySummary {
   count: number
@@ -40,6 +42,8 @@ export interface MetricsResponse {
   routeLatency: RouteLatencyMap
   /** Over all routes, event streams aside. Absent until there is such a request. */
   latency?: LatencySummary
+  /** Absent without the `fleet` option. */
+  fleet?: FleetStatus
 }
 
 export interface TimelinePoint {

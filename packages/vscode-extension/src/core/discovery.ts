@@ -16,13 +16,13 @@ async function readRecord(file: string): Promise<AppRecord | undefined> {
 }
 
 /** Asked without the token: another program may have the port by now. */
-async function isAnswering({ url, instance }: AppRecord): Promise<boolean> {
+async function whoAnswers(url: string): Promise<string | null> {
   const response = await fetch(`${url}/`, {
     method: 'HEAD',
     redirect: 'manual',
     signal: AbortSignal.timeout(PROBE_TIMEOUT_MS),
   })
-  return response.headers.get(INSTANCE_HEADER) === instance
+  return response.headers.get(INSTANCE_HEADER)
 }
 
 /** The apps that are running on this machine, of those that `wanted` takes. */
@@ -30,12 +30,19 @@ export async function findApps(
   wanted: (record: AppRecord) => Promise<boolean> | boolean = () => true,
 ): Promise<AppRecord[]> {
   const folder = join(...stateFolderParts(process.env, process.platform, homedir()), 'apps')
-  async function verify(name: string): Promise<AppRecord[]> {
+  async function read(name: string): Promise<AppRecord[]> {
     const record = await readRecord(join(folder, name))
-    return record && (await wanted(record)) && (await isAnswering(record)) ? [record] : []
+    return record && (await wanted(record)) ? [record] : []
   }
   const names = await readdir(folder).catch(() => [])
-  return (await Promise.all(names.map((name) => verify(name).catch(() => [])))).flat()
+  const records = (await Promise.all(names.map((name) => read(name).catch(() => [])))).flat()
+
+  // The workers of a cluster share an address, and any one of them may answer.
+  async function answering(url: string): Promise<AppRecord[]> {
+    const instance = await whoAnswers(url).catch(() => null)
+    return records.filter((record) => record.url === url && record.instance === instance)
+  }
+  return (await Promise.all([...new Set(records.map(({ url }) => url))].map(answering))).flat()
 }
 
 const contains = (outer: string, inner: string): boolean => {

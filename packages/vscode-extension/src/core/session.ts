@@ -6,6 +6,7 @@ import {
   type ConnectionState,
   type Counters,
   type Finding,
+  type FleetStatus,
   type HealthResponse,
   type QueueStats,
   type Registration,
@@ -22,7 +23,7 @@ export interface AppState {
   info?: AppInfo
   /** KickJS DevTools has no `reasons`. */
   health?: Pick<HealthResponse, 'status' | 'adapters'> & Partial<HealthResponse>
-  counters?: Omit<Counters, 'startedAt'>
+  counters?: Omit<Counters, 'startedAt'> & { fleet?: FleetStatus }
   routeLatency: RouteLatencyMap
   routes: RouteInfo[]
   providers: Registration[]
@@ -46,7 +47,7 @@ const NO_DATA = {
 }
 
 export function openSession(url: string, token: string | undefined, onChange: () => void): Session {
-  const client = createClient({ baseUrl: url, token })
+  const client = createClient({ baseUrl: url, token, pin: true })
   let state: AppState = { url, connection: 'connecting', ...NO_DATA }
   let closed = false
 
@@ -98,7 +99,7 @@ export function openSession(url: string, token: string | undefined, onChange: ()
     },
     onPoll({
       health,
-      metrics: { requests, serverErrors, clientErrors, errorRate, uptimeSeconds, routeLatency = {} },
+      metrics: { requests, serverErrors, clientErrors, errorRate, uptimeSeconds, fleet, routeLatency = {} },
     }) {
       const counters = {
         requestCount: requests,
@@ -106,6 +107,7 @@ export function openSession(url: string, token: string | undefined, onChange: ()
         clientErrorCount: clientErrors,
         errorRate,
         uptimeSeconds,
+        fleet,
       }
       update({ health, counters, routeLatency })
       loadAll()

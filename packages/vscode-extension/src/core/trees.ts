@@ -1,7 +1,7 @@
 import type { QueueStats, Registration, RouteInfo, SourceLocation } from '@kickscope/kit'
 import { formatCount, formatDuration, formatPercent, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
-import { CONNECTION_LABELS, dependentsByToken, keyOf, routeFigures, TROUBLES } from './wording'
+import { CONNECTION_LABELS, coverage, dependentsByToken, keyOf, routeFigures, TROUBLES } from './wording'
 
 export interface TreeNode {
   /** Unique among its siblings and stable over updates, which is what keeps expansion and selection. */
@@ -58,6 +58,7 @@ export function healthTree({
   }
   if (!health || !counters) return [app]
   const healthy = health.status === 'healthy'
+  const covered = coverage({ info, counters })
   const adapters = Object.entries(health.adapters)
   return [
     app,
@@ -86,6 +87,7 @@ export function healthTree({
           },
         ]),
     row('Uptime', formatDuration(counters.uptimeSeconds), 'clock'),
+    ...(covered ? [row('Counted', covered, 'server-process')] : []),
     row('Requests', formatCount(counters.requestCount), 'arrow-swap'),
     row(
       'Errors',

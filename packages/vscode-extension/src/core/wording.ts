@@ -47,6 +47,14 @@ export const CONNECTION_LABELS = {
   disconnected: 'Disconnected',
 }
 
+/** Whose requests the figures are; `undefined` where the app is one process. */
+export function coverage({ info, counters }: Pick<AppState, 'info' | 'counters'>): string | undefined {
+  const fleet = counters?.fleet
+  if (fleet?.merged) return `fleet of ${plural(fleet.instances, 'instance')}`
+  if (fleet) return `only pid ${info?.pid}, while Redis cannot be used`
+  return info?.processManager && `only pid ${info.pid}; the fleet option counts all workers`
+}
+
 export const keyOf = ({ method, path }: RouteInfo): string => `${method} ${path}`
 
 /** Where VS Code would draw `$(name)` as an icon. */

@@ -8,6 +8,7 @@ import { Card } from '../../ui/Card'
 import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import { shortLocation, SourceLink } from '../../ui/SourceLink'
+import { Coverage } from '../../ui/Coverage'
 
 const SHOWN_ON_OVERVIEW = 3
 
@@ -30,7 +31,15 @@ export function FindingsCard(): JSX.Element {
   )
   return (
     <Show when={findings().length > 0}>
-      <Card title="Findings" aside={all}>
+      <Card
+        title="Findings"
+        aside={
+          <>
+            <Coverage of="process" />
+            {all}
+          </>
+        }
+      >
         <ul class="flex flex-col gap-1.5">
           <Index each={findings().slice(0, SHOWN_ON_OVERVIEW)}>
             {(finding) => (

@@ -5,6 +5,7 @@ import { formatDuration, formatPercent } from '@kickscope/kit/format'
 import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
+import { Coverage } from '../../ui/Coverage'
 
 const LOOKS = {
   healthy: { label: 'Healthy', tone: 'good' },
@@ -19,13 +20,17 @@ export function HealthCard(): JSX.Element {
     state.connection === 'disconnected' ? 'unknown' : (state.health?.status ?? 'unknown')
 
   return (
-    <Card title="Health">
+    <Card title="Health" aside={<Coverage of="process" />}>
       <dl class="grid grid-cols-3 gap-x-3 gap-y-4">
         <Stat metric="status" tone={LOOKS[status()].tone}>
           {LOOKS[status()].label}
         </Stat>
-        <Stat metric="uptime">{formatDuration(state.counters?.uptimeSeconds)}</Stat>
-        <Stat metric="errorRate">{formatPercent(state.counters?.errorRate)}</Stat>
+        <Stat metric="uptime">
+          {formatDuration(state.fleet ? state.health?.uptime : state.counters?.uptimeSeconds)}
+        </Stat>
+        <Stat metric="errorRate">
+          {formatPercent((state.fleet ? state.health : state.counters)?.errorRate)}
+        </Stat>
       </dl>
       <dl class="grid grid-cols-3 gap-3 border-t pt-3 *:first:col-span-2">
         <Stat metric="adapters" small>

@@ -2,11 +2,12 @@ import type { JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMoment, formatMs } from '@kickscope/kit/format'
 import { Card, Stat } from '../../ui/Card'
+import { Coverage } from '../../ui/Coverage'
 
 export function MetricsCard(): JSX.Element {
   const { state } = useDashboard().store
   return (
-    <Card title="Metrics">
+    <Card title="Metrics" aside={<Coverage of="totals" />}>
       <dl class="grid grid-cols-3 gap-3">
         <Stat metric="requests">{formatCount(state.counters?.requestCount)}</Stat>
         <Stat metric="serverErrors" tone={Boolean(state.counters?.errorCount) && 'bad'}>

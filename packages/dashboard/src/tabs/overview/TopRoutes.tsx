@@ -9,6 +9,7 @@ import type { MetricId } from '../../metric-defs'
 import { TEXT_TONES, type Tone } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { RouteName } from '../../ui/RouteName'
+import { Coverage } from '../../ui/Coverage'
 
 const SHOWN = 5
 
@@ -42,9 +43,12 @@ function Ranking(props: RankingProps): JSX.Element {
     <Card
       metric={props.metric}
       aside={
-        <a class="link text-caption" href={hrefTo('metrics', { sort: props.by })}>
-          All routes
-        </a>
+        <>
+          <Coverage of="totals" />
+          <a class="link text-caption" href={hrefTo('metrics', { sort: props.by })}>
+            All routes
+          </a>
+        </>
       }
     >
       <Show

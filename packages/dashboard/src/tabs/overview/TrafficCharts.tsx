@@ -5,6 +5,7 @@ import { toSeries } from '../../store/timeline'
 import { ChartCard } from '../../ui/ChartCard'
 import { Pills } from '../../ui/Filters'
 import { WHOLE_STEPS } from '../../ui/plot-options'
+import { Coverage } from '../../ui/Coverage'
 
 export function TrafficCharts(): JSX.Element {
   const { store, location } = useDashboard()
@@ -16,6 +17,9 @@ export function TrafficCharts(): JSX.Element {
     <>
       <div class="mt-1 -mb-1 flex items-center justify-between">
         <h2 class="text-title font-semibold">Traffic</h2>
+        <span class="mr-auto ml-2.5 flex">
+          <Coverage of="process" />
+        </span>
         <Pills label="Time span" param="span" options={['1 min', '5 min']} />
       </div>
       <div class="grid gap-4 lg:grid-cols-3">

@@ -5,6 +5,7 @@ import { formatCount, plural } from '@kickscope/kit/format'
 import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice, Snippet } from '../../ui/Empty'
+import { Coverage } from '../../ui/Coverage'
 
 const SHOWN_NAMESPACES = 6
 
@@ -69,7 +70,12 @@ export function WebSocketCard(): JSX.Element {
     <Card
       title="WebSocket"
       class="md:max-xl:col-span-2"
-      aside={errors() > 0 && <Badge tone="bad">{plural(errors(), 'error')}</Badge>}
+      aside={
+        <>
+          {errors() > 0 && <Badge tone="bad">{plural(errors(), 'error')}</Badge>}
+          <Coverage of="process" />
+        </>
+      }
     >
       <Show
         when={store.has('ws')}

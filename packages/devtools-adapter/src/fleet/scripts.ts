@@ -1,0 +1,153 @@
+// What the fleet keeps in Redis, under `kickscope:v1:{<name>}`. The `v1` changes with the format, so
+// that two releases in one rolling deploy never misread each other.
+//
+//   (the key itself)   hash: epoch, version, since, lostAt, full
+//   :members           sorted set: member → when it last published, or 0 once it has left
+//   :seqs              hash: member → the number of its latest command
+//   :changes           sorted set: route key → the version of its latest change
+//   :tallies:<member>  hash: route key → a tally of all its requests so far
+//   :tallies:retired   the same, for all members that have been folded in
+//   :report:<member>   its report, which expires within seconds
+//   :retired:<member>  the last of its commands that was folded in
+//
+// Tallies are totals and not increments, so a command that is lost or sent twice does no harm.
+// Publishing only stores text; the merging is left to whoever reads.
+
+const REPORT_EXPIRY_MS = 5000
+/** A member that has been silent for this long is folded into the retired totals. */
+const RETIRE_MS = 120_000
+/** Everything goes this long after the last instance has. */
+const KEEP_SECONDS = 3600
+const TOMBSTONE_SECONDS = 7 * 86_400
+export const MAX_MEMBERS = 1000
+export const MAX_FLEET_ROUTES = 20_000
+/** These keep a script from holding Redis for more than a few milliseconds. */
+export const TALLIES_PER_WRITE = 100
+const TALLIES_PER_FOLD = 25
+const TALLIES_PER_READ = 500
+
+export const fleetKey = (name: string): string => `kickscope:v1:{${name.replace(/[{}]/g, '_')}}`
+
+const PRELUDE = `
+local key, call = KEYS[1], redis.call
+local function whole(number) return string.format('%.0f', number) end
+local time = call('TIME')
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+`
+
+/**
+ * Arguments: member, this command's number, the last number that was acknowledged, its start in epoch
+ * milliseconds, its report or '' to leave, then pairs of route key and tally.
+ * Replies: `ok`; `lost` if Redis lacks what it acknowledged; `retired` and a command's number; `crowded`.
+ */
+export const PUBLISH = `${PRELUDE}
+local member, seq, acknowledged, startedAt, report = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), ARGV[4], ARGV[5]
+local folded = call('GET', key .. ':retired:' .. member)
+if folded then return {'retired', folded} end
+local stored = tonumber(call('HGET', key .. ':seqs', member) or 0)
+if stored == 0 and call('ZCARD', key .. ':members') >= ${MAX_MEMBERS} then return {'crowded'} end
+if seq <= stored then return {'ok'} end
+
+local own = key .. ':tallies:' .. member
+local lost = stored < acknowledged or (stored > 0 and call('HEXISTS', own, '#') == 0)
+if lost then call('HSET', key, 'epoch', whole(now), 'lostAt', whole(now)) end
+call('HSETNX', key, 'epoch', whole(now))
+if tonumber(startedAt) < tonumber(call('HGET', key, 'since') or 1e15) then call('HSET', key, 'since', startedAt) end
+
+-- Versions follow the clock, so they also rise after Redis has gone back to a snapshot.
+local version = math.max(tonumber(call('HGET', key, 'version') or 0), now * 100)
+local room = ${MAX_FLEET_ROUTES} - call('ZCARD', key .. ':changes')
+call('HSET', own, '#', '')
+for i = 6, #ARGV, 2 do
+  if room > 0 or call('ZSCORE', key .. ':changes', ARGV[i]) then
+    version = version + 1
+    room = room - call('ZADD', key .. ':changes', whole(version), ARGV[i])
+    call('HSET', own, ARGV[i], ARGV[i + 1])
+  else
+    call('HSET', key, 'full', 1)
+  end
+end
+call('HSET', key, 'version', whole(version))
+call('HSET', key .. ':seqs', member, ARGV[2])
+call('ZADD', key .. ':members', report == '' and 0 or whole(now), member)
+if report == '' then call('DEL', key .. ':report:' .. member)
+else call('SET', key .. ':report:' .. member, report, 'PX', ${REPORT_EXPIRY_MS}) end
+
+local function add(total, part)
+  for name, value in pairs(part) do
+    local known = total[name]
+    if known == nil then total[name] = value
+    elseif type(value) == 'table' then add(known, value)
+    elseif name == 'min' or name == 'max' then total[name] = math[name](known, value)
+    else total[name] = known + value end
+  end
+  return total
+end
+
+local gone = report ~= '' and call('ZRANGEBYSCORE', key .. ':members', 0, whole(now - ${RETIRE_MS}), 'LIMIT', 0, 1)[1]
+if gone then
+  local from, into = key .. ':tallies:' .. gone, key .. ':tallies:retired'
+  call('SET', key .. ':retired:' .. gone, call('HGET', key .. ':seqs', gone) or 0, 'EX', ${TOMBSTONE_SECONDS})
+  call('HDEL', from, '#')
+  local routes = call('HKEYS', from)
+  for i = 1, math.min(#routes, ${TALLIES_PER_FOLD}) do
+    local total, part = call('HGET', into, routes[i]), call('HGET', from, routes[i])
+    call('HSET', into, routes[i], total and cjson.encode(add(cjson.decode(total), cjson.decode(part))) or part)
+    call('HDEL', from, routes[i])
+  end
+  if #routes <= ${TALLIES_PER_FOLD} then
+    call('ZREM', key .. ':members', gone)
+    call('HDEL', key .. ':seqs', gone)
+  end
+end
+
+for _, suffix in ipairs({'', ':members', ':seqs', ':changes', ':tallies:retired'}) do
+  call('EXPIRE', key .. suffix, ${KEEP_SECONDS})
+end
+call('EXPIRE', own, ${2 * KEEP_SECONDS})
+return {lost and 'lost' or 'ok'}
+`
+
+/**
+ * Arguments: the epoch that the reader knows, and the version that it has read up to.
+ * Replies with a header as JSON, the reports as a JSON array, then pairs of a changed route key and
+ * a JSON array of every member's tally of it.
+ */
+export const READ = `${PRELUDE}
+local epoch, since, lostAt, full = unpack(call('HMGET', key, 'epoch', 'since', 'lostAt', 'full'))
+local version = epoch == ARGV[1] and ARGV[2] or '0'
+local members = call('ZRANGE', key .. ':members', 0, -1)
+local reports = {}
+for _, member in ipairs(members) do reports[#reports + 1] = call('GET', key .. ':report:' .. member) or nil end
+members[#members + 1] = 'retired'
+
+local limit = math.ceil(${TALLIES_PER_READ} / #members)
+local changed = call('ZRANGEBYSCORE', key .. ':changes', '(' .. version, '+inf', 'WITHSCORES', 'LIMIT', 0, limit)
+local reply = {'', '[' .. table.concat(reports, ',') .. ']'}
+for i = 1, #changed, 2 do
+  local tallies = {}
+  for _, member in ipairs(members) do
+    tallies[#tallies + 1] = call('HGET', key .. ':tallies:' .. member, changed[i]) or nil
+  end
+  reply[i + 2], reply[i + 3] = changed[i], '[' .. table.concat(tallies, ',') .. ']'
+  version = changed[i + 1]
+end
+reply[1] = cjson.encode({
+  epoch = epoch or '', version = version, since = tonumber(since or now), now = now,
+  lostAt = tonumber(lostAt or 0), full = full and true, more = #changed == 2 * limit,
+})
+return reply
+`
+
+export interface ReadHeader {
+  /** Changes whenever Redis is found to have lost data. */
+  epoch: string
+  version: string
+  /** Epoch milliseconds, as are the next two. */
+  since: number
+  now: number
+  lostAt: number
+  /** A route was refused for lack of room. */
+  full: boolean
+  more: boolean
+}
