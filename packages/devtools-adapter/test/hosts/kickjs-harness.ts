@@ -80,9 +80,7 @@ export function createContainer(registrations = []) {
   }
 }
 
-export async function bootstrap(first) {
-  const server = createServer()
-
+export async function bootstrap(first, server = createServer()) {
   /** Also the hot reload: the same hooks again, with a new app and container. */
   async function build({
     engine = 'express',
