@@ -5,7 +5,8 @@ import cors from 'cors'
 import { rateLimit } from 'express-rate-limit'
 import fc from 'fast-check'
 import helmet from 'helmet'
-import { describe, expect, test } from 'vitest'
+import { createServer as createVite } from 'vite'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { clientFor, createDevtools, listen } from '../helpers'
 import { hostContract } from './contract'
 
@@ -235,6 +236,36 @@ describe.each([
     app.devtools.attach(child).attach(child)
     await app.request('/child/x')
     expect(await app.counts()).toEqual({ 'GET /child/x': 1 })
+  })
+
+  test('counts once when the app hands a request to itself again', async () => {
+    const root = express().get('/new/:id', ok)
+    const forward = (req, res) => root(Object.assign(req, { url: '/new/1' }), res)
+    const app = await serve(root.get('/old', forward).use('/sub', express().get('/old', forward)))
+    for (const path of ['/old', '/sub/old']) await app.request(path)
+    expect(await app.counts()).toEqual({ 'GET /new/:id': 2 })
+  })
+
+  test('counts once when a request passes through two mounts of the app', async () => {
+    const child = express().get('/v1/x', ok)
+    const app = await serve(child, express().use('/v1', child).use(child))
+    await app.request('/v1/x')
+    expect(await app.counts()).toEqual({ 'GET /v1/x': 1 })
+  })
+
+  test("takes a Connect app, such as Vite's, for middleware and not for a router", async () => {
+    const vite = await createVite({
+      configFile: false,
+      appType: 'custom',
+      logLevel: 'silent',
+      optimizeDeps: { noDiscovery: true },
+      server: { middlewareMode: true, ws: false, watch: null },
+    })
+    onTestFinished(() => vite.close())
+    const app = await serve(express().use(vite.middlewares).post('/a/:id', ok))
+    await app.request('/a/1', { method: 'POST' })
+    expect(await app.counts()).toEqual({ 'POST /a/:id': 1 })
+    expect((await app.debug('/routes')).routes).toMatchObject([{ path: '/a/:id', middleware: ['app'] }])
   })
 
   test(`${title}: in random router trees, a request is counted under the route that answered it`, async () => {

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http'
 import { requestListeners } from '../../server/listeners'
 import { replaceMethod } from '../../util/patch'
 import type { Host, HostContext, HostDefinition } from '../host'
@@ -10,7 +11,18 @@ function attach(app: App, { serve, track, noteError }: HostContext): Host {
   const { list, nameRoute } = createExpressRoutes(app)
   const errors = watchExpressErrors(app, noteError)
   const { handle } = app
+  const outerBases = new WeakMap<Request, string>()
+  const nameUnderParent = (req: Request): string | undefined => nameRoute(req, outerBases.get(req))
   let attached = true
+
+  /** For a request that has been in a router: a parent app's, or ours, if it now enters a second time. */
+  function trackRouted(req: Request, res: ServerResponse, outerBase: string): void {
+    if (!outerBases.has(req)) {
+      if (Object.prototype.isPrototypeOf.call(app.request, req)) return
+      track(req, res, nameUnderParent, req)
+    }
+    outerBases.set(req, outerBase)
+  }
 
   // Every request enters through `handle`, which puts us ahead of all middleware whenever we attach.
   const restore = replaceMethod(app, 'handle', (req, res, next) => {
@@ -18,7 +30,8 @@ function attach(app: App, { serve, track, noteError }: HostContext): Host {
     if (serve(req, res)) return undefined
     errors.ensure()
     const outerBase = req.baseUrl
-    track(req, res, outerBase ? (request: Request) => nameRoute(request, outerBase) : nameRoute, req)
+    if (outerBase === undefined) track(req, res, nameRoute, req)
+    else trackRouted(req, res, outerBase)
     return handle.call(app, req, res, next)
   })
 

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { closureVariables } from '../../util/closures'
-import { hasMethods, isObject } from '../../util/values'
+import { hasMethods } from '../../util/values'
 
 // Holds for Express 4.17 to 4.22, and for Express 5 on router 2.0 to 2.3.
 
@@ -10,6 +10,8 @@ export type Matcher = (path: string) => { path: string } | false
 
 export interface App {
   handle(req: Request, res: ServerResponse, next?: unknown): unknown
+  /** The prototype that the app gives its requests. Those of mounted apps inherit from it. */
+  request: object
   /** Express 4 only, where reading `router` throws. */
   lazyrouter?: unknown
   _router?: Router
@@ -59,7 +61,8 @@ export const routerOf = (app: App): Router | undefined => (app.lazyrouter ? app.
 export function mountedBy({ handle }: Layer): Router | App | 'unreadable' | undefined {
   const target: unknown = handle
   if (isApp(target)) return target
-  if (isObject(target) && Array.isArray(target.stack)) return target as unknown as Router
+  // A Connect app, such as Vite's, has a `stack` too, but its `route` is a string.
+  if (hasMethods(target, 'route') && Array.isArray((target as Router).stack)) return target as Router
   if (handle.name !== 'mounted_app') return undefined
   const { fn } = closureVariables(handle, 'fn')
   return isApp(fn) ? fn : 'unreadable'
