@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
 import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../collectors/track-request'
+import { lazy } from '../util/lazy'
 import { bySymbol, functionName, hasMethods } from '../util/values'
 import { definedBy } from '../locations/defined-by'
 import type { Host, HostContext, HostDefinition } from './host'
@@ -15,11 +16,16 @@ type Hooks = Record<(typeof PHASES)[number] | 'onRoute' | 'onError', object[]>
 interface RouteOptions extends Partial<Record<(typeof PHASES)[number], object | object[]>> {
   method: string | string[]
   url: string
+  prefix: string
+  routePath: string
   handler: object
+  /** Absent in early versions of Fastify 5. */
+  isGeneratedHeadRoute?: boolean
 }
 
 interface Request {
-  raw: IncomingMessage
+  /** `rewriteUrl` sets `originalUrl`. */
+  raw: IncomingMessage & { originalUrl?: string }
   routeOptions: { url?: string }
 }
 
@@ -31,7 +37,10 @@ export interface Fastify {
 
 interface Declared {
   methods: string[]
-  url: string
+  /** As requests report it, whatever `onRoute` hooks have made of it. */
+  givenUrl: string
+  /** As it is served. Known once the `onRoute` hooks after ours have run. */
+  url(): string
   handler: object
   options: RouteOptions
   /** The plugin's own instance, which has the hooks of its encapsulation. */
@@ -40,11 +49,32 @@ interface Declared {
 
 const CALL_EARLIER = 'Call attach() right after creating the Fastify instance'
 
+const itself = <T>(value: T): T => value
 const hooksOf = (scope: object): Hooks | undefined => bySymbol(scope, 'fastify.hooks') as Hooks | undefined
 const withDescendants = (scope: object): object[] => [
   scope,
   ...((bySymbol(scope, 'fastify.children') as object[] | undefined) ?? []).flatMap(withDescendants),
 ]
+
+/** Fastify follows each GET route with a HEAD route of its own. */
+function isAutomaticHead(options: RouteOptions, givenUrl: string, previous: Declared): boolean {
+  if (options.method !== 'HEAD' || !previous.methods.includes('GET')) return false
+  return (
+    options.isGeneratedHeadRoute ??
+    (previous.handler === options.handler && [previous.givenUrl, `${previous.givenUrl}/`].includes(givenUrl))
+  )
+}
+
+/** Routes that constraints tell apart share a method and path, and so a row. */
+function mergeRows(rows: RouteInfo[]): RouteInfo[] {
+  const merged = new Map<string, RouteInfo>()
+  for (const row of rows) {
+    const known = merged.get(routeKey(row.method, row.path))
+    if (!known) merged.set(routeKey(row.method, row.path), row)
+    else if (!known.handler.split(', ').includes(row.handler)) known.handler += `, ${row.handler}`
+  }
+  return [...merged.values()]
+}
 
 export const errorHook =
   (noteError: HostContext['noteError']) =>
@@ -71,28 +101,42 @@ export function attachFastify(
   warnings.forEach(log.warn)
 
   const declared: Declared[] = []
-  /** By URL, then by method. */
-  const keys = new Map<string, Map<string, string>>()
+  /** By given URL, then by method. */
+  const keys = new Map<string, Map<string, () => string>>()
   let attached = true
 
   function onRoute(this: object, options: RouteOptions): void {
-    const { method, url, handler } = options
+    const { method, url: seenUrl, prefix, routePath, handler } = options
+    const givenUrl = prefix + routePath
     const given = [method].flat()
     const previous = declared.at(-1)
-    const byMethod = keys.get(url) ?? new Map<string, string>()
-    keys.set(url, byMethod)
-    // Fastify follows each GET route with a HEAD route of its own.
-    if (method === 'HEAD' && previous?.handler === handler && previous.methods.includes('GET')) {
-      byMethod.set(method, routeKey('GET', previous.url))
-      return
-    }
+    const byMethod = keys.get(givenUrl) ?? new Map<string, () => string>()
+    keys.set(givenUrl, byMethod)
+    const addKey = (requested: string, listed: string, url: Declared['url']): void =>
+      void byMethod.set(
+        requested,
+        lazy(() => routeKey(listed, url())),
+      )
+    if (previous && isAutomaticHead(options, givenUrl, previous)) return addKey('HEAD', 'GET', previous.url)
+
+    // At the root of a prefix, Fastify reuses the options for a twin with a trailing slash.
+    const url = (): string => (options.routePath === routePath ? options.url : seenUrl)
     const takesAll = app.supportedMethods.every((supported) => given.includes(supported))
-    for (const each of given) byMethod.set(each, routeKey(takesAll ? 'ALL' : each, url))
-    declared.push({ methods: takesAll ? ['ALL'] : given, url, handler, options, scope: this })
+    for (const each of given) addKey(each, takesAll ? 'ALL' : each, url)
+    declared.push({ methods: takesAll ? ['ALL'] : given, givenUrl, url, handler, options, scope: this })
   }
 
   function nameRoute({ raw: { method = '' }, routeOptions: { url } }: Request): string | undefined {
-    return url === undefined ? undefined : (keys.get(url)?.get(method) ?? routeKey(method, url))
+    return url === undefined ? undefined : (keys.get(url)?.get(method)?.() ?? routeKey(method, url))
+  }
+
+  function serveAsSent({ raw }: Request, res: ServerResponse): boolean {
+    const { url, originalUrl = url } = raw
+    if (originalUrl === url) return false
+    raw.url = originalUrl
+    if (serve(raw, res)) return true
+    raw.url = url
+    return false
   }
 
   function onRequest(
@@ -101,8 +145,10 @@ export function attachFastify(
     done: () => void,
   ): void {
     if (attached) {
-      if (serve(request.raw, reply.raw)) return void reply.hijack()
-      track(request.raw, reply.raw, nameRoute, request)
+      if (serve(request.raw, reply.raw) || serveAsSent(request, reply.raw)) return void reply.hijack()
+      // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
+      if (listedElsewhere) track(request.raw, reply.raw, nameRoute, request)
+      else track(request.raw, reply.raw, itself, nameRoute(request))
     }
     done()
   }
@@ -119,7 +165,7 @@ export function attachFastify(
       .filter((hook) => hook !== onRequest)
       .map(functionName)
     const row = {
-      path: url,
+      path: url(),
       controller: '',
       ...definedBy(handler),
       handler: functionName(handler),
@@ -130,7 +176,7 @@ export function attachFastify(
 
   return {
     name: 'fastify',
-    routes: () => ({ routes: declared.flatMap(rowsOf), warnings }),
+    routes: () => ({ routes: mergeRows(declared.flatMap(rowsOf)), warnings }),
     isServedBy: (server) => server === app.server,
     // Fastify has compiled the hook into its routes, so it stays as a pass-through.
     detach: () => (attached = false),

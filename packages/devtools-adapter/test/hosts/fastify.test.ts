@@ -32,8 +32,8 @@ hostContract('Fastify', {
   },
 })
 
-async function start(define, before = () => {}) {
-  const app = Fastify()
+async function start(define, before = () => {}, options = {}) {
+  const app = Fastify(options)
   const { devtools, lines } = createDevtools()
   await before(app)
   devtools.attach(app)
@@ -92,4 +92,79 @@ test('a late attach says so: it warns after routes, and throws after the start',
   expect(app.lines[0]).toContain('Routes defined before attach() are counted but not listed')
   expect((await app.debug('/routes')).warnings).toHaveLength(1)
   expect(() => createDevtools().devtools.attach(app.app)).toThrow('has already started')
+})
+
+test("keeps a HEAD route of the app's own that shares its handler with the GET route before it", async () => {
+  const app = await start((root) => root.get('/a', show).head('/probe', show))
+  await app.request('/probe', { method: 'HEAD' })
+  expect([await app.routeKeys(), await app.counts()]).toEqual([
+    ['GET /a', 'HEAD /probe'],
+    { 'HEAD /probe': 1 },
+  ])
+})
+
+test.each(['before', 'after'])(
+  'follows an onRoute hook, added %s attach, that changes routes',
+  async (when) => {
+    const change = (root) =>
+      void root.addHook('onRoute', (route) => {
+        const { handler, url } = route
+        Object.assign(route, { url: `/v1${url}`, handler: (request) => handler(request) })
+      })
+    const app = await start(
+      (root) => (when === 'after' && change(root), root.get('/a/:id', show)),
+      when === 'before' ? change : undefined,
+    )
+    for (const method of ['GET', 'HEAD']) expect((await app.request('/v1/a/1', { method })).status).toBe(200)
+    expect([await app.routeKeys(), await app.counts()]).toEqual([['GET /v1/a/:id'], { 'GET /v1/a/:id': 2 }])
+  },
+)
+
+test('counts under the route whose handler calls callNotFound()', async () => {
+  const app = await start((root) => root.get('/users/:id', (_request, reply) => reply.callNotFound()))
+  expect((await app.request('/users/1')).status).toBe(404)
+  expect(await app.counts()).toEqual({ 'GET /users/:id': 1 })
+})
+
+test('serves the dashboard whether rewriteUrl leads away from it or to it', async () => {
+  const rewriteUrl = ({ url }) => (url.startsWith('/app/') ? url.slice(4) : `/v1${url}`)
+  const app = await start((root) => root.get('/v1/:id', async ({ url }) => url), undefined, { rewriteUrl })
+  expect((await app.request('/7')).text).toBe('/v1/7')
+  expect((await app.request('/app/_debug/health')).status).toBe(200)
+  expect((await app.request('/_debug/health')).status).toBe(200)
+  expect(await app.counts()).toEqual({ 'GET /v1/:id': 1 })
+})
+
+test('gives routes that constraints tell apart one row, which names each handler', async () => {
+  const app = await start((root) =>
+    root
+      .get('/a', { constraints: { version: '1.0.0' } }, hook('first'))
+      .get('/a', { constraints: { version: '2.0.0' } }, hook('second')),
+  )
+  for (const version of ['1.x', '2.x']) await app.request('/a', { headers: { 'accept-version': version } })
+  expect((await app.debug('/routes')).routes).toMatchObject([{ path: '/a', handler: 'first, second' }])
+  expect(await app.counts()).toEqual({ 'GET /a': 2 })
+})
+
+test('counts inject() with its status', async () => {
+  const app = await start((root) => root.get('/a/:id', show).get('/fail', fail))
+  for (const path of ['/a/1', '/fail']) await app.app.inject(path)
+  await expect.poll(app.counts).toEqual({ 'GET /a/:id': 1, 'GET /fail': 1 })
+  expect(await app.debug('/metrics')).toMatchObject({ serverErrors: 1, clientErrors: 0 })
+})
+
+test('lists and counts the root of a prefix alike, however it takes the trailing slash', async () => {
+  const app = await start((root) => {
+    for (const [prefix, prefixTrailingSlash] of [
+      ['/a', 'slash'],
+      ['/b', 'no-slash'],
+      ['/c/', 'both'],
+      ['/d', 'both'],
+    ])
+      root.register(async (scope) => scope.get('/', { prefixTrailingSlash }, show), { prefix })
+  })
+  for (const method of ['GET', 'HEAD'])
+    for (const path of ['/a/', '/b', '/c/', '/d/']) await app.request(path, { method })
+  expect(await app.counts()).toEqual({ 'GET /a/': 2, 'GET /b': 2, 'GET /c/': 2, 'GET /d': 2 })
+  expect(await app.routeKeys()).toEqual(['GET /a/', 'GET /b', 'GET /c/', 'GET /d'])
 })
