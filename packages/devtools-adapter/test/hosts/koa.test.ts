@@ -90,3 +90,38 @@ test('sees through koa-mount and koa-compose', async () => {
   for (const path of ['/a/1', '/b/1', '/b/2?x=/']) await app.request(path)
   expect(await app.counts()).toEqual({ 'GET /a/:id': 1, 'GET /b/:id': 2 })
 })
+
+test('tells apart the routes of one path', async () => {
+  const router = new Router()
+    .head('/a', show)
+    .get('/a', show)
+    .all('/a', (ctx) => void (ctx.status = 405))
+    .all('/b', pass('load'))
+    .get('/b', show)
+  const app = await start(new Koa().use(router.routes()))
+  for (const method of ['HEAD', 'GET', 'PUT']) await app.request('/a', { method })
+  await app.request('/b')
+  expect(await app.counts()).toEqual({ 'HEAD /a': 1, 'GET /a': 1, 'ALL /a': 1, 'GET /b': 1 })
+})
+
+test.each([
+  ['hosts', () => ['a.test', 'b.test'].map((host) => new Router({ host }).get('/users/me', show))],
+  ['`exclusive`', () => [new Router({ exclusive: true }).get('/users/:id', show).get('/users/me', show)]],
+])('finds no route out of reach where %s can choose a later one', async (_name, routers) => {
+  const app = await start(routers().reduce((koa, router) => koa.use(router.routes()), new Koa()))
+  expect((await app.debug('/findings')).findings).toEqual([])
+})
+
+test('names a parameter handler as the app does', async () => {
+  const load = named('loadUser', (_id, _ctx, next) => next())
+  const app = await start(new Koa().use(new Router().param('id', load).get('/:id', show).routes()))
+  expect((await app.debug('/routes')).routes).toMatchObject([{ middleware: ['loadUser'] }])
+})
+
+test('keeps an uncaught error when attached after listen', async () => {
+  const koa = Object.assign(new Koa(), { silent: true }).use(fail)
+  const app = clientFor(await listen(koa.callback()))
+  createDevtools().devtools.attach(koa)
+  await app.request('/')
+  expect((await app.debug('/requests')).requests).toMatchObject([{ status: 500, error: { message: 'boom' } }])
+})

@@ -9,6 +9,7 @@ import {
   fullPath,
   indexRouters,
   listedMethods,
+  takesAll,
   type Layer,
   type Middleware,
   type RouterIndex,
@@ -30,22 +31,25 @@ interface Context {
 
 interface Koa {
   middleware: Middleware[]
-  handleRequest(ctx: Context, run: unknown): unknown
+  handleRequest(ctx: Context, run: object): unknown
   callback(): object
   /** From Koa 2.14. */
-  compose?(middleware: Middleware[]): unknown
+  compose?(middleware: Middleware[]): object
 }
 
 function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
   const listeners = new WeakSet<object>()
+  const watchedChains = new WeakSet<object>()
   let index: RouterIndex | undefined
   const freshIndex = (): RouterIndex =>
     index && !index.isStale() ? index : (index = indexRouters(app.middleware))
 
   function nameRoute({ matched, method, originalUrl, _matchedRoute }: Context): string | undefined {
     const routes = matched?.filter(({ methods }) => methods.includes(method)) ?? []
+    const ran = routes.filter(({ path }) => path === _matchedRoute)
+    // Beside a route for the method, `all` on the same path either passes on to it or takes what is left.
     // When the router's own middleware answered, the request was on its way to the first.
-    const layer = routes.findLast(({ path }) => path === _matchedRoute) ?? routes[0]
+    const layer = ran.find((each) => !takesAll(each)) ?? ran[0] ?? routes[0]
     if (!layer) return undefined
     const known = index?.prefixes.get(layer) ?? freshIndex().prefixes.get(layer) ?? ['<unlisted>']
     const fitting =
@@ -78,12 +82,17 @@ function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
 
   const detach = disposeAll(
     app.compose
-      ? patchMethod(app, 'compose', (compose) => (list) => compose.call(app, watchedView(list)))
+      ? patchMethod(app, 'compose', (compose) => (list) => {
+          const chain = compose.call(app, watchedView(list))
+          watchedChains.add(chain)
+          return chain
+        })
       : () => {},
     patchMethod(app, 'handleRequest', (handleRequest) => (ctx, run) => {
       if (serve(ctx.req, ctx.res)) return Promise.resolve()
       track(ctx.req, ctx.res, nameRoute, ctx)
-      return handleRequest.call(app, ctx, run)
+      // Of a chain put together before `attach`, only the errors that leave it can be seen.
+      return handleRequest.call(app, ctx, watchedChains.has(run) ? run : watched(run))
     }),
     patchMethod(app, 'callback', (callback) => () => {
       const listener = callback.call(app)
@@ -96,7 +105,7 @@ function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
     name: 'koa',
     routes: () => ({ routes: freshIndex().rows }),
     isServedBy: (server) => requestListeners(server).some((listener) => listeners.has(listener as object)),
-    matchesInOrder: () => true,
+    matchesInOrder: () => freshIndex().inOrder,
     detach,
   }
 }

@@ -15,17 +15,25 @@ export interface Layer {
   match(path: string): boolean
 }
 
-export type Middleware = object & { router?: { stack: Layer[] } }
+interface Router {
+  stack: Layer[]
+  host?: unknown
+  exclusive?: boolean
+}
+
+export type Middleware = object & { router?: Router }
 
 export interface RouterIndex {
   rows: RouteInfo[]
   /** The `koa-mount` prefixes under which each route is found; `''` for none. */
   prefixes: Map<Layer, string[]>
+  /** Hosts and `exclusive` let a later route take what an earlier one fits. */
+  inOrder: boolean
   isStale(): boolean
 }
 
 /** `router.all` registers each method that Node knows. */
-const takesAll = ({ methods }: Layer): boolean => methods.length > 10
+export const takesAll = ({ methods }: Layer): boolean => methods.length > 10
 
 /** The router adds HEAD to every GET route. */
 export function listedMethods(layer: Layer): string[] {
@@ -35,6 +43,9 @@ export function listedMethods(layer: Layer): string[] {
 
 export const fullPath = (prefix: string, { path }: Layer): string =>
   joinPaths(prefix, typeof path === 'string' ? path : regExpLabel(path.source))
+
+/** The router wraps the functions given to `param`. */
+const nameOf = (fn: object): string => functionName('_originalFn' in fn ? fn._originalFn : fn)
 
 /** What koa-mount and koa-compose hold in their closures. */
 const contentsOf = memoByObject((fn: Middleware): { prefix: string; inner: Middleware[] } | undefined => {
@@ -53,8 +64,10 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
   const rows: RouteInfo[] = []
   const prefixes = new Map<Layer, string[]>()
   const lengths = new Map<unknown[], number>()
+  let inOrder = true
 
-  function addRouter(stack: Layer[], prefix: string, outer: string[]): void {
+  function addRouter({ stack, host, exclusive }: Router, prefix: string, outer: string[]): void {
+    if (host || exclusive) inOrder = false
     lengths.set(stack, stack.length)
     const uses: Layer[] = []
     for (const layer of stack) {
@@ -68,7 +81,7 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
         controller: '',
         ...definedBy(handler),
         handler: functionName(handler),
-        middleware: [...outer, ...[...ahead, ...layer.stack.slice(0, -1)].map(functionName)],
+        middleware: [...outer, ...[...ahead, ...layer.stack.slice(0, -1)].map(nameOf)],
       }
       rows.push(...listedMethods(layer).map((method) => ({ method, ...row })))
     }
@@ -79,7 +92,7 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
     lengths.set(list, list.length)
     for (const fn of list) {
       const contents = fn.router?.stack ? undefined : contentsOf(fn)
-      if (fn.router?.stack) addRouter(fn.router.stack, prefix, ahead)
+      if (fn.router?.stack) addRouter(fn.router, prefix, ahead)
       else if (!contents) ahead.push(functionName(fn))
       else
         walk(
@@ -91,5 +104,10 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
   }
 
   walk(appMiddleware, '', [])
-  return { rows, prefixes, isStale: () => [...lengths].some(([list, length]) => list.length !== length) }
+  return {
+    rows,
+    prefixes,
+    inOrder,
+    isStale: () => [...lengths].some(([list, length]) => list.length !== length),
+  }
 }
