@@ -37,7 +37,7 @@ interface Router {
 }
 
 interface Bindings {
-  incoming?: IncomingMessage
+  incoming?: IncomingMessage & Record<symbol, Dispatch | undefined>
   outgoing?: ServerResponse
 }
 
@@ -81,14 +81,16 @@ function listRoutes(routes: Route[]): RouteInfo[] {
 interface Dispatch {
   matches: Match[]
   context?: Context
+  /** The latest that the app has started itself, by fetching with the same bindings. */
+  inner?: Dispatch
 }
 
 /** The route that ran last, or that the request was on its way to when a middleware answered. */
-function nameRoute({ matches, context }: Dispatch): string | undefined {
+function nameRoute({ matches, context, inner }: Dispatch): string | undefined {
   const from = context?.req.routeIndex ?? 0
   const takes = ([[, route]]: Match): boolean => isRoute(route)
   const match = matches.find((each, index) => index >= from && takes(each)) ?? matches.findLast(takes)
-  return match && routeKey(match[0][1].method, match[0][1].path)
+  return match ? routeKey(match[0][1].method, match[0][1].path) : inner && nameRoute(inner)
 }
 
 /** We have taken over the Node response, so the server must never get one to write. */
@@ -96,6 +98,7 @@ const neverAnswer: Handler = () => new Promise(() => {})
 
 function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
   const { router } = app
+  const firstDispatch = Symbol('kickscope')
   let bindings: Bindings | undefined
   let listed = { length: -1, routes: [] as RouteInfo[] }
 
@@ -111,10 +114,13 @@ function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
     const [matches, ...stash] = result
     const dispatch: Dispatch = { matches }
     const onEnd = (): string | undefined => {
-      if (dispatch.context?.error) noteError(incoming, dispatch.context.error)
+      const error = dispatch.context?.error ?? dispatch.inner?.context?.error
+      if (error) noteError(incoming, error)
       return nameRoute(dispatch)
     }
-    track(incoming, outgoing, onEnd, undefined)
+    const outer = (incoming[firstDispatch] ??= dispatch)
+    if (outer === dispatch) track(incoming, outgoing, onEnd, undefined)
+    else outer.inner = dispatch
     if (matches.length === 0) return result
     const [[[first, route], ...params], ...others] = matches as [Match, ...Match[]]
     // Hono puts an error on the context, except that of a lone handler.

@@ -10,6 +10,8 @@ import type { Host, HostContext, HostDefinition } from './host'
 /** A `routeName` that returns raw URLs would otherwise make a key of each. */
 const MAX_NAMED_ROUTES = 1000
 const MAX_NAME_LENGTH = 300
+/** A request with `Expect` goes to one of the last two instead, if the app listens for it. */
+const REQUEST_EVENTS = new Set<unknown>(['request', 'checkContinue', 'checkExpectation'])
 
 /** An HTTP, HTTPS or HTTP/2 server; a plain TCP server has no `setTimeout`. */
 export const isHttpServer = (value: unknown): value is Server =>
@@ -40,13 +42,17 @@ function attach(server: Server, { serve, track, settings, log }: HostContext): H
     return key
   }
 
+  // An app may emit a request again, as `checkContinue` listeners do.
+  const tracked = Symbol('kickscope')
+
   // Patching `emit` leaves the listeners alone, and holds for those added later.
   const emitter = server as { emit(event: unknown, ...args: unknown[]): boolean }
   const detach = patchMethod(emitter, 'emit', (emit) => (event, ...args) => {
-    if (event === 'request') {
-      const [req, res] = args as [IncomingMessage, ServerResponse]
+    if (REQUEST_EVENTS.has(event)) {
+      const [req, res] = args as [IncomingMessage & Record<symbol, boolean>, ServerResponse]
       if (serve(req, res)) return true
-      track(req, res, nameRoute, req)
+      if (!req[tracked]) track(req, res, nameRoute, req)
+      req[tracked] = true
     }
     return emit.call(server, event, ...args)
   })

@@ -89,3 +89,13 @@ test('leaves app.request() alone, which has no Node request', async () => {
   expect(await (await hono.request('/a/1')).json()).toEqual({ id: '1' })
   expect(app.devtools.requestCount.value).toBe(0)
 })
+
+test('counts once when the app fetches from itself with the same bindings', async () => {
+  const hono = new Hono()
+    .use('/old/*', (c, _next) => hono.request('/a/1', {}, c.env))
+    .get('/page', (c) => hono.request('/a/1', {}, c.env))
+    .get('/a/:id', show)
+  const app = await start(hono)
+  for (const path of ['/old/1', '/page']) expect((await app.request(path)).json).toEqual({ id: '1' })
+  expect(await app.counts()).toEqual({ 'GET /a/:id': 1, 'GET /page': 1 })
+})

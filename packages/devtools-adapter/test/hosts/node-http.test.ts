@@ -94,3 +94,26 @@ test('works over HTTP/2, where a client may invent methods or cancel a stream', 
   )
   expect(await get('/_debug/metrics', { ':authority': 'rebound.example' })).toContain('needs the token')
 })
+
+test.each([
+  ['answers it', 'checkContinue', '100-continue', (_server, _req, res) => res.writeHead(413).end()],
+  ['hands it on', 'checkContinue', '100-continue', (server, req, res) => server.emit('request', req, res)],
+  ['answers it', 'checkExpectation', 'more', (_server, _req, res) => res.writeHead(417).end()],
+])('counts a request with Expect once when the app %s in %s', async (_name, event, expectation, listener) => {
+  const server = createServer((_req, res) => res.writeHead(400).end())
+  const app = await start(
+    {},
+    server.on(event, (req, res) => listener(server, req, res)),
+  )
+  await app.request('/a', { method: 'POST', headers: { expect: expectation } })
+  expect(await app.debug('/metrics')).toMatchObject({ requests: 1, clientErrors: 1 })
+})
+
+test('counts once when the app emits a request again', async () => {
+  const server = createServer((req, res) =>
+    req.url === '/old' ? server.emit('request', Object.assign(req, { url: '/users' }), res) : res.end(),
+  )
+  const app = await start({ routeName }, server)
+  await app.request('/old')
+  expect(await app.counts()).toEqual({ 'GET /users': 1 })
+})
