@@ -8,7 +8,7 @@ import { redisServer, startRedis } from '../redis'
 import { hostContract } from './contract'
 import { NEST_PLATFORMS } from './nest-versions'
 
-describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, _platform, nest) => {
+describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
   const { Body, Controller, Get, Inject, Injectable, Module, Param, Post, Scope, Sse, forwardRef } = nest
 
   /** A module class with this name. */
@@ -124,6 +124,47 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, _platform, nest) => 
     expect(await app.counts()).toEqual({
       ...Object.fromEntries(expected.map((key) => [key, 1])),
       'GET <unmatched>': 2,
+    })
+  })
+
+  test("lists and counts wildcard routes, the platform's own too, apart from wildcard middleware", async () => {
+    const wildcard = platform === 'Express' ? '*path' : '*'
+    @Controller()
+    class Files {
+      @Get('files/*') show() {
+        return 1
+      }
+    }
+    const app = await start(
+      { controllers: [Files] },
+      {
+        configure: (consumer) =>
+          consumer
+            .apply((_req, _res, next) => next())
+            .forRoutes(
+              { path: 'ghost/*', method: nest.RequestMethod.GET },
+              { path: '*', method: nest.RequestMethod.GET },
+            ),
+        setUp(app) {
+          app.setGlobalPrefix('api/', { exclude: ['gone'] })
+          app.getHttpAdapter().get(`/assets/${wildcard}`, (_req, res) => res.send('asset'))
+          app.getHttpAdapter().all('/auth/:step', (_req, res) => res.send('auth'))
+        },
+      },
+    )
+    for (const path of ['/api/files/a/b', '/assets/a/b', '/auth/in'])
+      expect((await app.request(path)).status).toBe(200)
+    for (const path of ['/api/ghost/a', '/api/nothing', '/api', '/gone', '/nothing'])
+      expect((await app.request(path)).status).toBe(404)
+    const listed = await app.routeKeys()
+    expect(listed).toEqual([
+      expect.stringContaining('GET /api/files/'),
+      `GET /assets/${wildcard}`,
+      'ALL /auth/:step',
+    ])
+    expect(await app.counts()).toEqual({
+      ...Object.fromEntries(listed.map((key) => [key, 1])),
+      'GET <unmatched>': 5,
     })
   })
 

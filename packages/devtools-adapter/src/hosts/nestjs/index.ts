@@ -9,6 +9,7 @@ import type { Host, HostContext, HostDefinition } from '../host'
 import { nestContainerSource } from './container'
 import { discoverSources } from './discovery'
 import { readModuleMiddleware } from './middleware'
+import { readPlumbing } from './plumbing'
 import { firstMatchWins, readControllerRoutes } from './routes'
 import type { NestApp } from './shapes'
 import { watchNestErrors } from './errors'
@@ -36,7 +37,7 @@ function attach(app: NestApp, context: HostContext): Host {
   const declared = lazy(() => {
     try {
       const middleware = readModuleMiddleware(app, onExpress)
-      return { middleware, routes: readControllerRoutes(app, middleware) }
+      return { isPlumbing: readPlumbing(app, middleware), routes: readControllerRoutes(app, middleware) }
     } catch (error) {
       context.log.failure(
         'Controllers could not be read, perhaps from an unsupported version of NestJS',
@@ -46,11 +47,9 @@ function attach(app: NestApp, context: HostContext): Host {
     }
   })
 
-  /** On Express, Nest's middleware and its 404 handler are routes too. */
   function isPlumbing(key: string): boolean {
     const known = declared()
-    if (!onExpress || !known || known.routes.has(key)) return false
-    return /^ALL |\*/.test(key) || known.middleware.paths.has(key.slice(key.indexOf(' ') + 1))
+    return onExpress && known !== undefined && !known.routes.has(key) && known.isPlumbing(key)
   }
 
   const track: HostContext['track'] = (req, res, nameRoute, subject) =>

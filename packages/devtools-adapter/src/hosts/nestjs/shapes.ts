@@ -49,6 +49,7 @@ export interface NestApp {
   container: { getModules(): Map<string, Module> }
   config: Record<Globals, () => unknown[]> & {
     getGlobalPrefix(): string
+    getGlobalPrefixOptions(): { exclude?: { path: string }[] }
     getVersioning(): { type: number } | undefined
     getRouteResolutionStrategy?(): string | undefined
   }
