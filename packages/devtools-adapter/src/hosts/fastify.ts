@@ -24,8 +24,8 @@ interface RouteOptions extends Partial<Record<(typeof PHASES)[number], object | 
 }
 
 interface Request {
-  /** `rewriteUrl` sets `originalUrl`. */
-  raw: IncomingMessage & { originalUrl?: string }
+  /** `rewriteUrl` sets `originalUrl`, and Node sets `upgrade`. */
+  raw: IncomingMessage & { originalUrl?: string; upgrade?: boolean }
   routeOptions: { url?: string }
 }
 
@@ -55,6 +55,12 @@ const withDescendants = (scope: object): object[] => [
   scope,
   ...((bySymbol(scope, 'fastify.children') as object[] | undefined) ?? []).flatMap(withDescendants),
 ]
+
+/** A plugin's instance inherits from its parent's. Only the root's hooks see a request that no route takes. */
+function rootOf(scope: Fastify): Fastify {
+  const parent = Object.getPrototypeOf(scope) as Fastify | null
+  return parent && hooksOf(parent) ? rootOf(parent) : scope
+}
 
 /** Fastify follows each GET route with a HEAD route of its own. */
 function isAutomaticHead(options: RouteOptions, givenUrl: string, previous: Declared): boolean {
@@ -144,7 +150,8 @@ export function attachFastify(
     reply: { raw: ServerResponse; hijack(): void },
     done: () => void,
   ): void {
-    if (attached) {
+    // @fastify/websocket routes upgrades with a response that never ends, which would read as cut off.
+    if (attached && !request.raw.upgrade) {
       if (serve(request.raw, reply.raw) || serveAsSent(request, reply.raw)) return void reply.hijack()
       // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
       if (listedElsewhere) track(request.raw, reply.raw, nameRoute, request)
@@ -186,5 +193,5 @@ export function attachFastify(
 export const fastifyHost: HostDefinition = {
   label: 'a Fastify instance',
   recognizes: (app) => hasMethods(app, 'addHook', 'printRoutes', 'register'),
-  attach: attachFastify,
+  attach: (app: Fastify, context) => attachFastify(rootOf(app), context),
 }

@@ -1,6 +1,9 @@
+import { once } from 'node:events'
+import { ServerResponse } from 'node:http'
 import cors from '@fastify/cors'
 import Fastify from 'fastify'
 import { expect, onTestFinished, test } from 'vitest'
+import { WebSocket, WebSocketServer } from 'ws'
 import { clientFor, createDevtools, fail, openEventStream } from '../helpers'
 import { hostContract } from './contract'
 
@@ -167,4 +170,37 @@ test('lists and counts the root of a prefix alike, however it takes the trailing
     for (const path of ['/a/', '/b', '/c/', '/d/']) await app.request(path, { method })
   expect(await app.counts()).toEqual({ 'GET /a/': 2, 'GET /b': 2, 'GET /c/': 2, 'GET /d': 2 })
   expect(await app.routeKeys()).toEqual(['GET /a/', 'GET /b', 'GET /c/', 'GET /d'])
+})
+
+test('does not take a WebSocket that was routed, as @fastify/websocket does it, for a failed request', async () => {
+  const sockets = new WebSocketServer({ noServer: true })
+  let closed
+  const app = await start((root) => {
+    root.server.on('upgrade', (req, socket) => {
+      const res = new ServerResponse(req)
+      res.assignSocket(socket)
+      closed = once(res, 'close')
+      root.routing(req, res)
+    })
+    root.get('/chat', ({ raw }, reply) => {
+      reply.hijack()
+      sockets.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) => socket.close())
+    })
+  })
+  await once(new WebSocket(`ws://127.0.0.1:${app.port}/chat`), 'close')
+  await closed
+  expect(await app.debug('/metrics')).toMatchObject({ requests: 0, clientErrors: 0, serverErrors: 0 })
+})
+
+test('attached inside a plugin, it serves the dashboard and sees the whole app', async () => {
+  const root = Fastify()
+  const { devtools } = createDevtools()
+  root.register(async (scope) => void devtools.attach(scope), { prefix: '/tools' })
+  root.register(async (scope) => scope.get('/a/:id', show))
+  await root.listen({ port: 0, host: '127.0.0.1' })
+  onTestFinished(() => root.close())
+  const app = clientFor(root.server)
+  await app.request('/a/1')
+  expect((await app.request('/_debug/health')).status).toBe(200)
+  expect([await app.routeKeys(), await app.counts()]).toEqual([['GET /a/:id'], { 'GET /a/:id': 1 }])
 })
