@@ -31,6 +31,7 @@ function createCertificate() {
 }
 
 const certificate = createCertificate()
+const secureContext = tls.createSecureContext({ ca: certificate?.cert })
 const TRANSPORTS = [
   { name: 'HTTP/1.1', createServer: http.createServer, fastify: {} },
   {
@@ -87,13 +88,13 @@ const headOf = (method, path, headers) =>
 
 /** Bytes are kept as Latin-1 text, which loses none and makes a difference readable. */
 function connect(server, transport) {
-  const target = { host: '127.0.0.1', port: server.address().port, ca: certificate?.cert }
+  const target = { host: '127.0.0.1', port: server.address().port, secureContext }
   const origin = `${transport.secure ? 'https' : 'http'}://127.0.0.1:${target.port}`
-  const session = transport.http2 && http2.connect(origin, { ca: target.ca })
+  const session = transport.http2 && http2.connect(origin, { secureContext })
   if (session) onTestFinished(() => session.destroy())
 
   function openSocket() {
-    const socket = (transport.secure ? tls : net).connect(target).setEncoding('latin1')
+    const socket = (transport.secure ? tls : net).connect(target).setNoDelay().setEncoding('latin1')
     onTestFinished(() => void socket.destroy())
     return socket
   }
