@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import * as bullmq6 from 'bullmq'
 import * as bullmq5 from 'bullmq5'
@@ -63,6 +64,54 @@ describe.skipIf(!redisServer).each([
     ])
     const [, , { waiting, paused }] = await look()
     expect(waiting + paused).toBe(1)
+  })
+
+  test('counts only the workers of its own database', async () => {
+    const { connection } = await startRedis()
+    const queues = [0, 1, 2].map((db) => new Queue('mail', { connection: { ...connection, db } }))
+    const workers = [
+      new Worker('mail', async () => {}, { connection: { ...connection, db: 1 } }),
+      new Worker('mail', async () => {}, { connection: { url: `redis://127.0.0.1:${connection.port}/2` } }),
+    ]
+    onTestFinished(() => Promise.all([...queues, ...workers].map((each) => each.close(true))))
+    await expect.poll(() => queues[0].getWorkers()).toHaveLength(2)
+    const app = await startApp({ adapters: [bullmqSource(queues)] })
+    expect((await app.debug('/queues')).queues.map(({ workers }) => workers)).toEqual([0, 1, 1])
+  })
+
+  test('names the cause for a queue that has no error listener', async () => {
+    const logged = vi.spyOn(console, 'error').mockImplementation(() => {})
+    onTestFinished(() => logged.mockRestore())
+    const app = await start('mail')
+    app.queues[0].removeAllListeners('error')
+    await app.redis.stop()
+    await expect.poll(app.look).toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
+  })
+
+  test('does not name the cause of an outage that is over', async () => {
+    const app = await start('mail')
+    const [queue] = app.queues
+    const refused = once(queue, 'error')
+    await app.redis.stop()
+    await refused
+    await startRedis(app.redis.port)
+    await queue.isPaused()
+    await queue.close()
+    expect(await app.look()).toEqual([{ name: 'mail', error: expect.stringContaining('closed') }])
+  })
+
+  test.each([false, true])('lets a queue close while Redis is down (looked at: %s)', async (looked) => {
+    const redis = await startRedis()
+    const queue = new Queue('mail', { connection: redis.connection }).on('error', () => {})
+    await queue.waitUntilReady()
+    const app = await startApp({ adapters: [bullmqSource([queue])] })
+    const refused = once(queue, 'error')
+    await redis.stop()
+    await refused
+    if (looked) await app.debug('/queues')
+    const closed = vi.fn()
+    void queue.close().then(closed)
+    await expect.poll(() => closed).toHaveBeenCalled()
   })
 
   test('asks Redis only while someone is looking, and once for all viewers', async () => {
