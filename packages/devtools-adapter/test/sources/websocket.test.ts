@@ -56,6 +56,20 @@ describe('ws', () => {
       .toMatchObject({ totalConnections: 2, activeConnections: 1, errors: 1 })
   })
 
+  test('keeps counting when the app removes all listeners of a socket', async () => {
+    const app = await startApp()
+    const wss = new WebSocketServer({ server: app.server })
+    wss.on('connection', (socket) => socket.removeAllListeners().on('message', () => {}))
+    app.devtools.use(wsSource(wss))
+    const socket = await open(app, '/')
+    socket.send('hello')
+    await expect
+      .poll(() => app.debug('/ws'))
+      .toMatchObject({ messagesReceived: 1, namespaces: { '/': { handlers: 1 } } })
+    socket.close()
+    await expect.poll(() => app.debug('/ws')).toMatchObject({ totalConnections: 1, activeConnections: 0 })
+  })
+
   test('sees sockets of a server that never emits connection, and lets go of them on shutdown', async () => {
     const app = await startApp()
     const wss = new WebSocketServer({ noServer: true })
@@ -121,6 +135,45 @@ describe('Socket.IO', () => {
       .poll(() => app.debug('/ws'))
       .toMatchObject({ totalConnections: 2, activeConnections: 0, rooms: { '/chat': [] } })
     expect(app.devtools.requestCount.value).toBe(0)
+  })
+
+  test('keeps counting when the app removes all listeners of a socket', async () => {
+    const app = await start()
+    app.io.on('connection', (socket) => socket.removeAllListeners())
+    ;(await app.open('/')).close()
+    await expect.poll(() => app.debug('/ws')).toMatchObject({ totalConnections: 1, activeConnections: 0 })
+  })
+
+  test('keeps counting when the app removes all listeners of the server', async () => {
+    const app = await start()
+    app.io.removeAllListeners()
+    app.io.of('/chat')
+    await Promise.all([app.open('/'), app.open('/chat')])
+    expect(await app.debug('/ws')).toMatchObject({ totalConnections: 2, activeConnections: 2 })
+  })
+
+  test('does not count volatile events that are dropped, and lets go on shutdown', async () => {
+    const app = await start()
+    const received = []
+    app.io.of('/other')
+    const client = (await app.open('/')).onAny((event) => received.push(event))
+    const other = client.io.socket('/other')
+    await new Promise((resolve) => other.once('connect', resolve))
+    other.close()
+    await expect.poll(() => app.debug('/ws')).toMatchObject({ totalConnections: 2, activeConnections: 1 })
+    const [socket] = app.io.sockets.sockets.values()
+    for (let index = 0; index < 5; index++) {
+      socket.volatile.emit('position')
+      app.io.volatile.emit('position')
+    }
+    socket.emit('done')
+    await expect.poll(() => received).toContain('done')
+    expect(received.length).toBeLessThan(11)
+    expect((await app.debug('/ws')).messagesSent).toBe(received.length)
+
+    app.devtools.shutdown()
+    expect(Object.hasOwn(socket.client, 'writeToEngine')).toBe(false)
+    for (const emitter of [socket, socket.nsp]) expect(Object.hasOwn(emitter, 'emitReserved')).toBe(false)
   })
 
   test('follows dynamic namespaces, and truncates rooms visibly', async () => {

@@ -1,29 +1,39 @@
-import type { EventEmitter } from 'node:events'
 import type { Source, WsStats } from '@kickscope/kit/protocol'
 import { disposeAll, type Dispose } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
 
-/** Listens ahead of the app's listeners, so that one of theirs that throws loses us no event. */
-export function listenFirst<Args extends unknown[]>(
-  emitter: EventEmitter,
-  event: string | symbol,
-  listener: (...args: Args) => void,
+export type Emit = (event: unknown, ...args: unknown[]) => unknown
+
+/** Sees events ahead of the app's listeners without being one, which `removeAllListeners()` would take away. */
+export function tap<Method extends string>(
+  emitter: Record<Method, Emit>,
+  method: Method,
+  onEvent: (event: unknown, first: unknown) => void,
 ): Dispose {
-  emitter.prependListener(event, listener as (...args: unknown[]) => void)
-  return () => emitter.off(event, listener as (...args: unknown[]) => void)
+  return patchMethod(
+    emitter,
+    method,
+    (emit) =>
+      function (this: unknown, ...args) {
+        onEvent(args[0], args[1])
+        return emit.apply(this, args)
+      },
+  )
 }
 
 export interface Connections<Socket, Note> {
   counts: Pick<WsStats, 'totalConnections' | 'messagesReceived' | 'messagesSent' | 'errors'>
   /** One entry per open connection. */
   open: Map<Socket, { note: Note; undo: Dispose }>
-  /** `hooks` are undone when the connection emits `closeEvent`. */
-  add(socket: Socket, note: Note, closeEvent: string, ...hooks: Dispose[]): void
+  add(socket: Socket, note: Note, ...hooks: Dispose[]): void
+  /** Undoes the connection's hooks. */
+  remove(socket: Socket): void
   releaseAll(): void
   /** The hooks that both WebSocket sources share, given their namespaces and rooms. */
   toSource(name: string, describe: () => Pick<WsStats, 'namespaces' | 'rooms' | 'truncated'>): Source
 }
 
-export function createConnections<Socket extends EventEmitter, Note>(): Connections<Socket, Note> {
+export function createConnections<Socket, Note>(): Connections<Socket, Note> {
   const counts = { totalConnections: 0, messagesReceived: 0, messagesSent: 0, errors: 0 }
   const open: Connections<Socket, Note>['open'] = new Map()
   const totals = (): typeof counts & { activeConnections: number } => ({
@@ -34,15 +44,11 @@ export function createConnections<Socket extends EventEmitter, Note>(): Connecti
   return {
     counts,
     open,
-    add(socket, note, closeEvent, ...hooks) {
+    add(socket, note, ...hooks) {
       counts.totalConnections++
-      const undo = disposeAll(
-        ...hooks,
-        listenFirst(socket, closeEvent, () => undo()),
-        () => open.delete(socket),
-      )
-      open.set(socket, { note, undo })
+      open.set(socket, { note, undo: disposeAll(...hooks, () => open.delete(socket)) })
     },
+    remove: (socket) => open.get(socket)?.undo(),
     releaseAll: () => open.forEach(({ undo }) => undo()),
     toSource: (name, describe) => ({
       name,

@@ -1,16 +1,28 @@
-import type { EventEmitter } from 'node:events'
 import type { Source, WsStats } from '@kickscope/kit/protocol'
 import { MAX_ROOMS } from '../../collectors/ws'
 import { disposeAll, type Dispose } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
-import { createConnections, listenFirst } from './counters'
+import { createConnections, tap, type Emit } from './counters'
 
 // Holds for Socket.IO 4.5 and later.
 type AnyHook = 'prependAny' | 'offAny' | 'prependAnyOutgoing' | 'offAnyOutgoing'
-type Socket = EventEmitter & Record<AnyHook, (listener: () => void) => void>
 
-interface Namespace extends EventEmitter {
+/** One transport, which its sockets in several namespaces share. */
+interface Client {
+  conn: { transport: { writable: boolean } }
+  writeToEngine(packets: unknown, options?: { volatile?: boolean }): void
+}
+
+interface Socket extends Record<AnyHook, (listener: () => void) => void> {
+  client: Client
+  emitReserved: Emit
+  eventNames(): unknown[]
+}
+
+interface Namespace {
+  emitReserved: Emit
   name: string
   sockets: Map<string, Socket>
   adapter: { rooms: Map<string, Set<string>> }
@@ -18,7 +30,6 @@ interface Namespace extends EventEmitter {
 
 interface Server {
   _nsps: Map<string, Namespace>
-  sockets: Namespace
 }
 
 const RESERVED_EVENTS = new Set<unknown>(['error', 'disconnect', 'disconnecting'])
@@ -37,7 +48,9 @@ export function socketIoSource(io: object): Source {
   const connections = createConnections<Socket, undefined>()
   const { counts } = connections
   const onReceived = (): void => void counts.messagesReceived++
-  const onSent = (): void => void counts.messagesSent++
+  const clients = new Map<Client, { sockets: number; unpatch: Dispose }>()
+  /** Where the event that was counted last is about to be written. */
+  let sendingTo: Client | undefined
   // Weak, since dynamic namespaces come and go.
   const mostHandlers = new WeakMap<Namespace, number>()
   const unlisten = new WeakMap<Namespace, Dispose>()
@@ -46,21 +59,54 @@ export function socketIoSource(io: object): Source {
     mostHandlers.set(namespace, Math.max(mostHandlers.get(namespace) ?? 0, handlerCount(socket)))
   }
 
-  function watchNamespace(namespace: Namespace): void {
-    const watch = (socket: Socket): void => {
-      socket.prependAny(onReceived)
-      // Called once per recipient of a broadcast too.
-      socket.prependAnyOutgoing(onSent)
-      // Not `errorMonitor`: Node raises that through `emit`, which here would send it to the client.
-      const unlistenErrors = listenFirst(socket, 'error', () => counts.errors++)
-      connections.add(socket, undefined, 'disconnect', unlistenErrors, () => {
-        noteHandlers(namespace, socket)
-        socket.offAny(onReceived)
-        socket.offAnyOutgoing(onSent)
-      })
+  /** A volatile event is announced like any other, and then dropped if the transport is busy. */
+  function discountDropped(client: Client): Dispose {
+    const hooked = clients.get(client) ?? {
+      sockets: 0,
+      unpatch: patchMethod(client, 'writeToEngine', (write) => (packets, options) => {
+        if (sendingTo === client && options?.volatile && !client.conn.transport.writable)
+          counts.messagesSent--
+        sendingTo = undefined
+        return write.call(client, packets, options)
+      }),
     }
-    namespace.sockets.forEach(watch)
-    unlisten.set(namespace, listenFirst(namespace, 'connect', watch))
+    hooked.sockets++
+    clients.set(client, hooked)
+    return () => {
+      sendingTo = undefined
+      if (--hooked.sockets > 0) return
+      hooked.unpatch()
+      clients.delete(client)
+    }
+  }
+
+  function watchSocket(namespace: Namespace, socket: Socket): void {
+    const onSent = (): void => {
+      counts.messagesSent++
+      sendingTo = socket.client
+    }
+    socket.prependAny(onReceived)
+    // Called once per recipient of a broadcast too.
+    socket.prependAnyOutgoing(onSent)
+    const untap = tap(socket, 'emitReserved', (event) => {
+      if (event === 'error') counts.errors++
+      else if (event === 'disconnect') connections.remove(socket)
+    })
+    connections.add(socket, undefined, untap, discountDropped(socket.client), () => {
+      noteHandlers(namespace, socket)
+      socket.offAny(onReceived)
+      socket.offAnyOutgoing(onSent)
+    })
+  }
+
+  function watchNamespace(namespace: Namespace): void {
+    for (const socket of namespace.sockets.values()) watchSocket(namespace, socket)
+    const untap = tap(namespace, 'emitReserved', (event, subject) => {
+      if (event === 'connect') watchSocket(namespace, subject as Socket)
+      // Only the main namespace emits this.
+      else if (event === 'new_namespace') watchNamespace(subject as Namespace)
+    })
+    unlisten.set(namespace, untap)
   }
 
   function roomsOf({ adapter }: Namespace): string[] {
@@ -92,7 +138,6 @@ export function socketIoSource(io: object): Source {
       if (!server._nsps || !hasMethods(server, 'timeout')) throw new Error('unsupported version of Socket.IO')
       server._nsps.forEach(watchNamespace)
       return disposeAll(
-        listenFirst(server.sockets, 'new_namespace', watchNamespace),
         () => server._nsps.forEach((namespace) => unlisten.get(namespace)?.()),
         connections.releaseAll,
       )

@@ -1,4 +1,3 @@
-import { errorMonitor, type EventEmitter } from 'node:events'
 import type { IncomingMessage } from 'node:http'
 import type { Source, WsStats } from '@kickscope/kit/protocol'
 import { pathnameOf } from '../../hosts/paths'
@@ -6,10 +5,12 @@ import { disposeAll } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
-import { createConnections, listenFirst } from './counters'
+import { createConnections, tap, type Emit } from './counters'
 
 // Holds for ws 7 and 8.
-interface Socket extends EventEmitter {
+interface Socket {
+  emit: Emit
+  listenerCount(event: string): number
   readyState: number
   send(...args: unknown[]): unknown
 }
@@ -43,10 +44,11 @@ export function wsSource(wss: object): Source {
     connections.add(
       socket,
       path,
-      'close',
-      listenFirst(socket, 'message', () => counts.messagesReceived++),
-      // Unlike an `error` listener, this does not mark errors as handled.
-      listenFirst(socket, errorMonitor, () => counts.errors++),
+      tap(socket, 'emit', (event) => {
+        if (event === 'message') counts.messagesReceived++
+        else if (event === 'error') counts.errors++
+        else if (event === 'close') connections.remove(socket)
+      }),
       patchMethod(socket, 'send', (send) => (...args) => {
         const isFragment = (args[1] as { fin?: boolean } | undefined)?.fin === false
         const counted = socket.readyState === OPEN && !isFragment
@@ -64,10 +66,9 @@ export function wsSource(wss: object): Source {
     )
     for (const [socket, { note }] of connections.open) {
       const { connections: count = 0, handlers = 0 } = namespaces.get(note) ?? {}
-      // One of the listeners is ours.
       namespaces.set(note, {
         connections: count + 1,
-        handlers: Math.max(handlers, socket.listenerCount('message') - 1),
+        handlers: Math.max(handlers, socket.listenerCount('message')),
       })
     }
     return { namespaces: Object.fromEntries(namespaces), rooms: {} }
