@@ -122,6 +122,53 @@ test('leaves out what it did not see', async () => {
   expect(b).not.toHaveProperty('resolveCount')
 })
 
+test('reads a resolver that is derived from a watched one', async () => {
+  const base = asFunction(({ db }) => db)
+  const container = createContainer().register({ db: asValue(1), base })
+  const { look } = await watchContainer(container)
+  container.register({ derived: base.singleton() })
+  expect((await look()).derived).toMatchObject({ kind: 'factory', scope: 'singleton', dependencies: ['db'] })
+})
+
+test('a container and its scope can both be sources', async () => {
+  const resolver = asFunction(({ db }) => db)
+  const properties = Object.getOwnPropertyDescriptors(resolver)
+  const root = createContainer().register({ db: asValue(1), users: resolver })
+  const [first, second] = [await watchContainer(root), await watchContainer(root.createScope())]
+  root.resolve('users')
+  root.resolve('users')
+  for (const { look } of [first, second]) {
+    expect(await look()).toMatchObject({
+      db: { kind: 'value' },
+      users: { kind: 'factory', resolveCount: 2, dependencies: ['db'] },
+    })
+  }
+  first.devtools.shutdown()
+  root.resolve('users')
+  expect((await second.look()).users.resolveCount).toBe(3)
+  second.devtools.shutdown()
+  expect(Object.getOwnPropertyDescriptors(resolver)).toEqual(properties)
+})
+
+test("counts what a scope's parent registers later", async () => {
+  const root = createContainer()
+  const scope = root.createScope()
+  const { look } = await watchContainer(scope)
+  root.register({ late: asFunction(() => 1) })
+  scope.resolve('late')
+  expect((await look()).late).toMatchObject({ instantiated: true, resolveCount: 1 })
+})
+
+test('lets go of a resolver that has been replaced', async () => {
+  const resolver = asFunction(() => 1)
+  const properties = Object.getOwnPropertyDescriptors(resolver)
+  const container = createContainer().register({ db: resolver })
+  const { devtools } = await watchContainer(container)
+  container.register({ db: asValue(2) })
+  devtools.shutdown()
+  expect(Object.getOwnPropertyDescriptors(resolver)).toEqual(properties)
+})
+
 test('passes errors through, and leaves the container as it found it', async () => {
   const resolver = asFunction(() => {
     throw new Error('no database')
@@ -157,6 +204,10 @@ test.each([
     [],
     ['a', 'b', 'k'],
   ],
+  ['class { constructor({ a }) {} m(s) { return /\\(/.test(s) } }', ['a'], []],
+  ['class { constructor({ a }) {} m = (s) => /[)]/.test(s) }', ['a'], []],
+  ['class extends class { constructor({ a }) {} } { constructor() { super(...arguments) } }', ['a'], []],
+  ['class extends class { constructor({ a }) {} } { constructor(...all) { super(...all) } }', ['a'], []],
   ['c => c.a + other.c.no', [], ['a']],
   ['() => ({ a: 1 })', [], []],
 ])('reads the cradle use of %s', (text, destructured, accessed) => {

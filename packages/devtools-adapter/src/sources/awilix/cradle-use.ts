@@ -1,7 +1,7 @@
 // Reads from a function's text which names it takes from its first parameter, without running it.
 
 const TOKEN =
-  /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[^]|[^`\\])*`|(?<=[=(,:?&|!]\s*)\/(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n])+\/|[\p{ID_Continue}$#]+|\.\.\.|\?\.|=>|\S/gu
+  /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[^]|[^`\\])*`|(?<=(?:[=(,:?&|![]|=>|\breturn)\s*)\/(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n])+\/|[\p{ID_Continue}$#]+|\.\.\.|\?\.|=>|\S/gu
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u
 
 export interface CradleUse {
@@ -64,6 +64,12 @@ function accessedKeys(tokens: string[], parameter: string): string[] {
   })
 }
 
+/** Compilers write such a constructor for a subclass that has fields and no constructor of its own. */
+function passesAllToBase(tokens: string[]): boolean {
+  const all = tokens[1] === ')' ? 'arguments' : tokens[1] === '...' && tokens[2]
+  return Boolean(all) && tokens.join(' ').includes(`super ( ... ${all} )`)
+}
+
 export function readCradleUse(target: unknown): CradleUse {
   if (typeof target !== 'function') return { destructured: [], accessed: [] }
   let tokens = tokenize(Function.prototype.toString.call(target))
@@ -72,6 +78,7 @@ export function readCradleUse(target: unknown): CradleUse {
     if (!own) return readCradleUse(Object.getPrototypeOf(target))
     tokens = own
   }
+  if (passesAllToBase(tokens)) return readCradleUse(Object.getPrototypeOf(target))
   const opener = tokens.findIndex((token) => token === '(' || token === '=>')
   const first = tokens[opener] === '(' ? opener + 1 : opener - 1
   const parameter = tokens[first] ?? ''

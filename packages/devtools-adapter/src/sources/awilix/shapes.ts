@@ -19,8 +19,11 @@ export interface Container {
   register(...args: unknown[]): unknown
 }
 
-/** Singletons are cached in the root container, which a scope knows only by a private symbol. */
+/** The container and its ancestors, which a scope knows only by a private symbol. */
+export const familyOf = (container: Container): Container[] =>
+  (bySymbol(container, 'familyTree') as Container[] | undefined) ?? [container]
+
+/** Singletons are cached in the root container. */
 export function isCached(container: Container, name: Name): boolean {
-  const family = (bySymbol(container, 'familyTree') as Container[] | undefined) ?? [container]
-  return family.some(({ cache }) => cache.has(name))
+  return familyOf(container).some(({ cache }) => cache.has(name))
 }

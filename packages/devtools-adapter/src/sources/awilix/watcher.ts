@@ -2,7 +2,7 @@ import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { isObject } from '../../util/values'
 import { noteResolve, type ResolveStats } from '../resolve-stats'
-import { isCached, type Container, type Name, type Resolver } from './shapes'
+import { familyOf, isCached, type Container, type Name, type Resolver } from './shapes'
 
 export interface Watched {
   name: Name
@@ -23,73 +23,146 @@ export interface Watcher {
   stop: Dispose
 }
 
+interface Hook {
+  resolve: Resolver['resolve']
+  lifetime: string | undefined
+  /** One for each source that lists the resolver, such as a container's and its scope's. */
+  observers: Set<Observer>
+  undo: Dispose
+}
+
+interface Observer {
+  watched: Watched
+  builtEarlier: boolean
+  /** What its source's container is building. */
+  current: { building?: Watched }
+}
+
+const hooks = new WeakMap<Resolver, Hook>()
+/** A resolver derived with `.singleton()` and the like carries a copy of its base's wrapped function. */
+const unwrapped = new WeakMap<Resolver['resolve'], Resolver['resolve']>()
+
+function build(observers: Observer[], resolve: () => unknown): unknown {
+  const parents = observers.map(({ current }) => current.building)
+  for (const { current, watched } of observers) current.building = watched
+  const start = performance.now()
+  try {
+    const instance = resolve()
+    const durationMs = performance.now() - start
+    for (const { watched } of observers) {
+      watched.built = true
+      watched.stats.resolveDurationMs = durationMs
+    }
+    return instance
+  } finally {
+    observers.forEach(({ current }, index) => (current.building = parents[index]))
+  }
+}
+
+function createHook(resolver: Resolver): Hook {
+  const hook: Hook = {
+    resolve: unwrapped.get(resolver.resolve) ?? resolver.resolve,
+    lifetime: resolver.lifetime,
+    observers: new Set(),
+    undo: () => {},
+  }
+  if (!Object.isExtensible(resolver)) return hook
+
+  const own = Object.getOwnPropertyDescriptor(resolver, 'lifetime')
+  // The container reads `lifetime` once per resolve: the only trace that a cache hit leaves.
+  Object.defineProperty(resolver, 'lifetime', {
+    configurable: true,
+    enumerable: own !== undefined,
+    get() {
+      for (const { watched, builtEarlier, current } of hook.observers) {
+        noteResolve(watched.stats, builtEarlier)
+        if (!watched.shared) current.building?.seenDependencies.add(watched.name)
+      }
+      return hook.lifetime
+    },
+    set(lifetime: string) {
+      hook.lifetime = lifetime
+      for (const { watched } of hook.observers) watched.lifetime = lifetime
+    },
+  })
+  const unpatch = patchMethod(
+    resolver,
+    'resolve',
+    (original) =>
+      function (this: Resolver, scope) {
+        if (this !== resolver) return original.call(this, scope)
+        return build([...hook.observers], () => original.call(this, scope))
+      },
+  )
+  unwrapped.set(resolver.resolve, hook.resolve)
+  const restore = disposeAll(unpatch, () => {
+    if (own)
+      Object.defineProperty(resolver, 'lifetime', { ...own, ...('value' in own && { value: hook.lifetime }) })
+    else delete resolver.lifetime
+  })
+  // One that has been frozen since cannot be restored, and with no observers only passes through.
+  hook.undo = () => void (Object.isSealed(resolver) || restore())
+  return hook
+}
+
+function observe(
+  resolver: Resolver,
+  name: Name,
+  builtEarlier: boolean,
+  current: Observer['current'],
+): { watched: Watched; undo: Dispose } {
+  const hook = hooks.get(resolver) ?? createHook(resolver)
+  hooks.set(resolver, hook)
+  const watched: Watched = {
+    name,
+    resolve: hook.resolve,
+    lifetime: hook.lifetime,
+    stats: Object.isExtensible(resolver) && !builtEarlier ? { resolveCount: 0 } : {},
+    built: false,
+    seenDependencies: new Set(),
+    shared: false,
+  }
+  const observer = { watched, builtEarlier, current }
+  hook.observers.add(observer)
+  return {
+    watched,
+    undo() {
+      if (!hook.observers.delete(observer) || hook.observers.size > 0) return
+      hook.undo()
+      hooks.delete(resolver)
+    },
+  }
+}
+
 /** Counts resolves on the resolver objects, which a container shares with all its scopes. */
 export function watchContainer(container: Container): Watcher {
-  const watching = new WeakMap<Resolver, { watched: Watched; undo: Dispose }>()
-  let building: Watched | undefined
+  const watching = new Map<Resolver, { watched: Watched; undo: Dispose; names: Set<Name> }>()
+  const byName = new Map<Name, Resolver>()
+  const current: Observer['current'] = {}
+  let stopped = false
 
-  function hook(resolver: Resolver, watched: Watched): Dispose {
-    const builtEarlier = isCached(container, watched.name)
-    const own = Object.getOwnPropertyDescriptor(resolver, 'lifetime')
-    // The container reads `lifetime` once per resolve: the only trace that a cache hit leaves.
-    Object.defineProperty(resolver, 'lifetime', {
-      configurable: true,
-      enumerable: own !== undefined,
-      get() {
-        noteResolve(watched.stats, builtEarlier)
-        if (!watched.shared) building?.seenDependencies.add(watched.name)
-        return watched.lifetime
-      },
-      set: (lifetime: string) => (watched.lifetime = lifetime),
-    })
-    const unpatch = patchMethod(
-      resolver,
-      'resolve',
-      (original) =>
-        function (this: Resolver, scope) {
-          // A resolver derived with `.singleton()` and the like carries a copy of this function.
-          if (this !== resolver) return original.call(this, scope)
-          const parent = building
-          const start = performance.now()
-          building = watched
-          try {
-            const instance = original.call(this, scope)
-            watched.built = true
-            watched.stats.resolveDurationMs = performance.now() - start
-            return instance
-          } finally {
-            building = parent
-          }
-        },
-    )
-    return disposeAll(unpatch, () => {
-      if (own)
-        Object.defineProperty(resolver, 'lifetime', {
-          ...own,
-          ...('value' in own && { value: watched.lifetime }),
-        })
-      else delete resolver.lifetime
-    })
+  function release(name: Name, resolver: Resolver): void {
+    const entry = watching.get(resolver)
+    if (!entry?.names.delete(name) || entry.names.size > 0) return
+    entry.undo()
+    watching.delete(resolver)
   }
 
   function watch(name: Name, resolver: Resolver): Watched {
-    const known = watching.get(resolver)?.watched
-    if (known) {
-      known.shared ||= known.name !== name
-      return known
+    const isCurrent = !stopped && container.getRegistration(name) === resolver
+    const replaced = isCurrent && byName.get(name)
+    if (replaced && replaced !== resolver) release(name, replaced)
+    const entry = watching.get(resolver) ?? {
+      ...observe(resolver, name, isCached(container, name), current),
+      names: new Set<Name>(),
     }
-    const hookable = Object.isExtensible(resolver)
-    const watched: Watched = {
-      name,
-      resolve: resolver.resolve,
-      lifetime: resolver.lifetime,
-      stats: hookable && !isCached(container, name) ? { resolveCount: 0 } : {},
-      built: false,
-      seenDependencies: new Set(),
-      shared: false,
-    }
-    watching.set(resolver, { watched, undo: hookable ? hook(resolver, watched) : () => {} })
-    return watched
+    entry.watched.shared ||= entry.watched.name !== name
+    entry.names.add(name)
+    watching.set(resolver, entry)
+    // A listing runs in slices, between which the source may stop or the name get another resolver.
+    if (isCurrent) byName.set(name, resolver)
+    else release(name, resolver)
+    return entry.watched
   }
 
   function watchAll(names: Name[]): void {
@@ -100,18 +173,22 @@ export function watchContainer(container: Container): Watcher {
   }
 
   watchAll(Reflect.ownKeys(container.registrations))
-  const unpatch = patchMethod(container, 'register', (original) => (...args) => {
-    const result = original.apply(container, args)
-    watchAll(isObject(args[0]) ? Reflect.ownKeys(args[0]) : [args[0] as Name])
-    return result
-  })
+  const unpatch = disposeAll(
+    ...familyOf(container).map((member) =>
+      patchMethod(member, 'register', (original) => (...args) => {
+        const result = original.apply(member, args)
+        watchAll(isObject(args[0]) ? Reflect.ownKeys(args[0]) : [args[0] as Name])
+        return result
+      }),
+    ),
+  )
 
   return {
     watch,
     stop() {
       unpatch()
-      const { registrations } = container
-      for (const name of Reflect.ownKeys(registrations)) watching.get(registrations[name] as Resolver)?.undo()
+      stopped = true
+      byName.forEach((resolver, name) => release(name, resolver))
     },
   }
 }
