@@ -23,6 +23,7 @@ interface Container {
   parent?: Container
   isRegistered(token: unknown, recursive: boolean): boolean
   resolve(token: unknown, ...rest: unknown[]): unknown
+  resolveAll(token: unknown, ...rest: unknown[]): unknown
   resolveRegistration(entry: Entry, context: unknown): unknown
   createChildContainer(): Container
 }
@@ -31,14 +32,26 @@ interface Usage {
   stats: ResolveStats
   built: boolean
   builtEarlier: boolean
-  /** Providers resolved while it was being built, which is all that is known of a factory's needs. */
-  needs: Set<object>
+  /**
+   * Tokens resolved while it was being built, which is all that is known of a factory's needs, and whether with all
+   * their providers. Not the providers themselves: a request's child container has its own, which hold the request.
+   */
+  needs: Map<unknown, boolean>
+}
+
+interface Seen {
+  usages: WeakMap<object, Usage>
+  /** Classes that were resolved without being registered. */
+  implicit: Set<object>
+  /** Classes that were resolved from a registration, which may be a child container's. */
+  registered: WeakSet<object>
 }
 
 /** By the `Lifecycle` enum. */
 const SCOPES: Scope[] = ['transient', 'singleton', 'request', 'request']
-/** Classes that are resolved without being registered. */
 const MAX_IMPLICIT_CLASSES = 10_000
+/** Tokens can be made up per request. */
+const MAX_SEEN_NEEDS = 200
 
 /** `delay(() => Class)` as the class. */
 const undelay = (token: unknown): unknown =>
@@ -58,17 +71,16 @@ function parametersOf(type: unknown): { token: unknown; multiple?: unknown; isOp
   )
 }
 
-function watchResolves(root: Container, usages: WeakMap<object, Usage>, implicit: Set<object>): Dispose {
+function watchResolves(root: Container, { usages, implicit, registered }: Seen): Dispose {
   let building: Usage | undefined
   let watching = true
 
   function observe(id: object, cached: boolean, resolve: () => unknown): unknown {
-    const usage = usages.get(id) ?? { stats: {}, built: false, builtEarlier: cached, needs: new Set() }
+    const usage: Usage = usages.get(id) ?? { stats: {}, built: false, builtEarlier: cached, needs: new Map() }
     usages.set(id, usage)
     noteResolve(usage.stats, usage.builtEarlier)
     const parent = building
     const start = performance.now()
-    parent?.needs.add(id)
     building = usage
     try {
       const instance = resolve()
@@ -78,6 +90,12 @@ function watchResolves(root: Container, usages: WeakMap<object, Usage>, implicit
     } finally {
       building = parent
     }
+  }
+
+  function noteNeed(container: Container, token: unknown, multiple: boolean): void {
+    if (!building || building.needs.size >= MAX_SEEN_NEEDS) return
+    if (typeof token === 'function' || container.isRegistered(token, true))
+      building.needs.set(token, multiple || building.needs.get(token) === true)
   }
 
   const instrument = (container: Container): Dispose =>
@@ -91,9 +109,18 @@ function watchResolves(root: Container, usages: WeakMap<object, Usage>, implicit
       }),
       patchMethod(container, 'resolve', (original) => (token, ...rest) => {
         const resolve = (): unknown => original.call(container, token, ...rest)
-        if (!watching || typeof token !== 'function' || container.isRegistered(token, true)) return resolve()
+        noteNeed(container, token, false)
+        if (!watching || typeof token !== 'function') return resolve()
+        if (container.isRegistered(token, true)) {
+          registered.add(token)
+          return resolve()
+        }
         if (implicit.size < MAX_IMPLICIT_CLASSES) implicit.add(token)
         return observe(token, false, resolve)
+      }),
+      patchMethod(container, 'resolveAll', (original) => (token, ...rest) => {
+        noteNeed(container, token, true)
+        return original.call(container, token, ...rest)
       }),
       // Children are often made per request, so they are not kept: their hooks go quiet instead.
       patchMethod(container, 'createChildContainer', (original) => () => {
@@ -115,8 +142,7 @@ function entriesByToken(container: Container | undefined): Map<unknown, Entry[]>
 
 function listProviders(
   container: Container,
-  usages: WeakMap<object, Usage>,
-  implicit: Set<object>,
+  { usages, implicit, registered }: Seen,
 ): Map<object, Provider<object>> {
   const byToken = entriesByToken(container)
   const providers = new Map<object, Provider<object>>()
@@ -129,14 +155,36 @@ function listProviders(
   }: ReturnType<typeof parametersOf>[number]): (object | string)[] {
     const token = undelay(given)
     const entries = byToken.get(token)
-    if (entries) return entries.slice(multiple ? 0 : -1).map(({ provider }) => provider)
+    if (entries) return entries.slice(multiple ? 0 : -1)
     if (typeof token !== 'function') return isOptional ? [] : [tokenName(token)]
+    if (registered.has(token) && !implicit.has(token)) return [tokenName(token)]
     unregistered.add(token)
     return [token]
   }
 
-  function add(id: object, token: unknown, { provider, options, instance }: Entry): void {
-    const usage = usages.get(id)
+  const uses = new Map<object, number>()
+  for (const { provider } of [...byToken.values()].flat()) uses.set(provider, (uses.get(provider) ?? 0) + 1)
+  /** Resolves of a provider object that several tokens share cannot be told apart. */
+  const isShared = (provider: object): boolean => (uses.get(provider) ?? 0) > 1
+
+  /** An alias with no lifecycle of its own lives as long as what it finally points at. */
+  function followAliases(start: Entry): Entry {
+    let entry = start
+    for (let hops = 0; entry.options.lifecycle === 0 && hops < byToken.size; hops++) {
+      const target = entry.provider.useToken ? byToken.get(entry.provider.useToken)?.at(-1) : undefined
+      if (!target) break
+      entry = target
+    }
+    return entry
+  }
+
+  function add(id: object, token: unknown, entry: Entry, usage: Usage | undefined): void {
+    const { provider, instance } = entry
+    const real = followAliases(entry)
+    const isConstant = 'useValue' in real.provider
+    const realUsage = real === entry ? usage : usages.get(real.provider)
+    const built = real.options.lifecycle !== 1 && !isShared(real.provider) && realUsage?.built === true
+    const seen = [...(usage?.needs ?? [])].map(([token, multiple]) => ({ token, multiple }))
     const type = undelay(provider.useClass)
     const isValue = 'useValue' in provider
     const form = isValue ? 'value' : provider.useToken ? 'alias' : provider.useFactory ? 'factory' : 'class'
@@ -144,18 +192,20 @@ function listProviders(
     providers.set(id, {
       name: tokenName(token),
       qualifier: type ? tokenName(type) : undefined,
-      scope: isValue ? 'singleton' : (SCOPES[options.lifecycle] ?? 'transient'),
+      scope: isConstant ? 'singleton' : (SCOPES[real.options.lifecycle] ?? 'transient'),
       kind: form === 'alias' ? form : kindFromNames([tokenName(token), type ? tokenName(type) : ''], form),
-      instantiated: isValue || instance !== undefined || (options.lifecycle !== 1 && usage?.built === true),
-      needs: [...declared.flatMap(lookUp), ...(usage?.needs ?? [])],
+      instantiated: isConstant || real.instance !== undefined || built,
+      needs: [...declared, ...seen].flatMap(lookUp),
       ...definedBy(type ?? provider.useFactory),
-      ...(usage?.stats ?? (instance === undefined && { resolveCount: 0 })),
+      ...(!isShared(provider) && (usage?.stats ?? (instance === undefined && { resolveCount: 0 }))),
     })
   }
 
-  for (const [token, entries] of byToken) for (const entry of entries) add(entry.provider, token, entry)
+  for (const [token, entries] of byToken)
+    for (const entry of entries) add(entry, token, entry, usages.get(entry.provider))
   for (const type of unregistered) {
-    if (!byToken.has(type)) add(type, type, { provider: { useClass: type }, options: { lifecycle: 0 } })
+    if (!byToken.has(type))
+      add(type, type, { provider: { useClass: type }, options: { lifecycle: 0 } }, usages.get(type))
   }
   return providers
 }
@@ -166,16 +216,15 @@ export function tsyringeSource(container: object): Source {
     throw wrongArgument('tsyringeSource', "tsyringe's container", container)
   }
   const tsyringe = container as Container
-  const usages = new WeakMap<object, Usage>()
-  const implicit = new Set<object>()
+  const seen: Seen = { usages: new WeakMap(), implicit: new Set(), registered: new WeakSet() }
   return {
     name: 'tsyringe',
     observe() {
       if (!hasMethods(tsyringe, 'resolveRegistration') || !hasMethods(tsyringe._registry, 'entries')) {
         throw new Error('unsupported version of tsyringe')
       }
-      return watchResolves(tsyringe, usages, implicit)
+      return watchResolves(tsyringe, seen)
     },
-    registrations: () => toRegistrations(listProviders(tsyringe, usages, implicit)),
+    registrations: () => toRegistrations(listProviders(tsyringe, seen)),
   }
 }

@@ -1,4 +1,6 @@
 import 'reflect-metadata'
+import { setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
 import * as inversify8 from 'inversify'
 import * as inversify6 from 'inversify6'
 import * as tsyringe from 'tsyringe'
@@ -86,6 +88,85 @@ describe.each([
       expect(built).not.toHaveBeenCalled()
     })
 
+    test('follows constraints on the dependent and on having no name', async () => {
+      @injectable()
+      class Orders {
+        constructor(@inject('logger') _logger, @inject('channel') @named('sms') _channel) {}
+      }
+      @injectable()
+      class Users {
+        constructor(@inject('logger') _logger, @inject('channel') _channel) {}
+      }
+      const container = new Container()
+      const bind = (id, type, [v6, v8], ...args) => {
+        const binding = container.bind(id).to(type)
+        ;(binding[v6] ?? binding[v8]).call(binding, ...args)
+      }
+      bind('logger', Mail, ['whenInjectedInto', 'whenParentIs'], Orders)
+      bind('logger', Sms, ['whenInjectedInto', 'whenParentIs'], Users)
+      bind('channel', Mail, ['whenTargetIsDefault', 'whenDefault'])
+      bind('channel', Sms, ['whenTargetNamed', 'whenNamed'], 'sms')
+      for (const type of [Orders, Users]) container.bind(type).toSelf()
+      expect(await (await lookAt(inversifySource(container)))()).toMatchObject({
+        Orders: { dependencies: ['logger (Mail)', 'channel (Sms)'] },
+        Users: { dependencies: ['logger (Sms)', 'channel (Mail)'] },
+      })
+    })
+
+    test('a singleton is not built while its start-up hook runs', async () => {
+      let finish
+      @injectable()
+      class Database {
+        @postConstruct() connect() {
+          return new Promise((resolve) => (finish = resolve))
+        }
+      }
+      const container = new Container()
+      container.bind(Database).toSelf().inSingletonScope()
+      const look = await lookAt(inversifySource(container))
+      const pending = container.getAsync(Database)
+      expect((await look()).Database).not.toHaveProperty('postConstructStatus')
+      finish()
+      await pending
+      expect((await look()).Database).toMatchObject({ instantiated: true, postConstructStatus: 'completed' })
+    })
+
+    test('shows of a base class only what the container takes from it', async () => {
+      class Cached extends UserRepository {}
+      injectable()(Cached)
+      const container = new Container()
+      container.bind('url').toConstantValue('db://')
+      container.bind(Cached).toSelf()
+      const look = await lookAt(inversifySource(container))
+      built.mockClear()
+      const { url } = container.get(Cached)
+      expect((await look()).Cached).toMatchObject({
+        dependencies: url ? ['url'] : [],
+        postConstructStatus: built.mock.calls.length > 0 ? 'completed' : 'skipped',
+      })
+    })
+
+    test('getAll has built only what it returned', async () => {
+      const container = createContainer()
+      const look = await lookAt(inversifySource(container))
+      const [channels] = [container.getAll('channel'), container.getAll('plugin')]
+      expect(await look()).toMatchObject({
+        'channel (Sms)': { instantiated: channels.length > 0 },
+        'plugin (Sms)': { instantiated: true },
+      })
+    })
+
+    test('a binding that replaces a used one has not been built', async () => {
+      const container = new Container()
+      container.bind('channel').to(Mail)
+      const look = await lookAt(inversifySource(container))
+      container.get('channel')
+      container.rebind('channel').to(Sms)
+      expect((await look()).channel.instantiated).toBe(false)
+      container.get('channel')
+      expect((await look()).channel.instantiated).toBe(true)
+    })
+
     test('knows what has been built, and invents no counts', async () => {
       const container = createContainer()
       const look = await lookAt(inversifySource(container))
@@ -104,6 +185,15 @@ describe.each([
     })
   },
 )
+
+test('Inversify 8: an alias of an alias lives as long as what it ends at', async () => {
+  const container = new inversify8.Container()
+  container.bind('url').toConstantValue('db://')
+  container.bind('near').toService('url')
+  container.bind('far').toService('near')
+  const { far } = await (await lookAt(inversifySource(container)))()
+  expect(far).toMatchObject({ scope: 'singleton', instantiated: true, dependencies: ['near'] })
+})
 
 describe('tsyringe', () => {
   const { delay, inject, injectable, injectAll, Lifecycle } = tsyringe
@@ -157,6 +247,57 @@ describe('tsyringe', () => {
       report: { kind: 'factory', dependencies: [] },
     })
     expect(built).not.toHaveBeenCalled()
+  })
+
+  test("keeps nothing of a request's child container alive", async () => {
+    @injectable()
+    class Handler {
+      constructor(@inject('request') _request) {}
+    }
+    const container = createContainer().register('handler', { useClass: Handler })
+    const look = await lookAt(tsyringeSource(container))
+    function serve() {
+      const request = {}
+      container.createChildContainer().register('request', { useValue: request }).resolve('handler')
+      return new WeakRef(request)
+    }
+    const request = serve()
+    expect((await look()).handler.dependencies).toEqual(['request'])
+    setFlagsFromString('--expose-gc')
+    runInNewContext('gc')()
+    expect(request.deref()).toBeUndefined()
+  })
+
+  test('a class that only child containers register is not listed as never resolved', async () => {
+    class Session {}
+    @injectable()
+    class Handler {
+      constructor(_session: Session) {}
+    }
+    const container = createContainer().register('handler', { useClass: Handler })
+    const look = await lookAt(tsyringeSource(container))
+    container.createChildContainer().registerInstance(Session, new Session()).resolve('handler')
+    const shown = await look()
+    expect(shown.handler.dependencies).toEqual(['Session'])
+    expect(shown).not.toHaveProperty('Session')
+  })
+
+  test('an alias lives as long as what it points at', async () => {
+    const container = createContainer().register('far', { useToken: 'store' })
+    const look = await lookAt(tsyringeSource(container))
+    container.resolve(UserRepository)
+    const alias = { kind: 'alias', scope: 'singleton', instantiated: true, resolveCount: 0 }
+    expect(await look()).toMatchObject({ store: alias, far: alias })
+  })
+
+  test('lists each token of a provider object that several share', async () => {
+    const provider = { useClass: Clock }
+    const container = createContainer().register('a', provider).register('b', provider)
+    const look = await lookAt(tsyringeSource(container))
+    container.resolve('a')
+    const { a, b } = await look()
+    expect([a?.kind, b?.kind, b?.instantiated]).toEqual(['class', 'class', false])
+    expect(b).not.toHaveProperty('resolveCount')
   })
 
   test("counts resolves, in child containers too, and learns a factory's needs", async () => {

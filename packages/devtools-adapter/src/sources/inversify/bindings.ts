@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import { metadata } from '../../util/metadata'
+import { metadata, ownMetadata } from '../../util/metadata'
 import { hasMethods, isObject } from '../../util/values'
 
 export interface Need {
@@ -12,6 +12,8 @@ export interface Need {
 
 /** A binding, as Inversify 6, 7 and 8 have it in common. */
 export interface Binding {
+  /** Inversify's own object for it. */
+  original: object
   id: unknown
   /** `Instance`, `ConstantValue`, `ServiceRedirection` and so on. */
   type: string
@@ -21,7 +23,14 @@ export interface Binding {
   hasPostConstruct: boolean
   needs: Need[]
   /** Whether its `when…` constraint takes this need; true where that cannot be told. */
-  serves(need: Need): boolean
+  serves(need: Need, dependent: Binding): boolean
+}
+
+export interface Bindings {
+  /** All of them, the parents' included. */
+  list(): Binding[]
+  /** The `original` of each binding of an id that has been resolved. */
+  of(id: unknown): Iterable<object>
 }
 
 /** `new LazyServiceIdentifier(() => id)` as the id. */
@@ -37,7 +46,16 @@ const need = (id: unknown, rest: Partial<Need> = {}): Need => ({
   id: unwrap(id),
 })
 
-/** Constraints can ask about ancestors, which only a real resolve has; those throw here and count as met. */
+/** Stands in for a part of a real resolve, and throws when asked for more than it has. */
+const partial = (known: object): object =>
+  new Proxy(known, {
+    get(target, key): unknown {
+      if (!(key in target)) throw new Error('unknown without a resolve')
+      return Reflect.get(target, key)
+    },
+  })
+
+/** Constraints can ask about further ancestors, which only a real resolve has; those throw here and count as met. */
 function holds(constraint: () => unknown): boolean {
   try {
     return Boolean(constraint())
@@ -78,7 +96,8 @@ interface V7Context {
 
 function fromV7(binding: V7Binding): Binding {
   const { serviceIdentifier: id, implementationType: type, targetServiceIdentifier: target, cache } = binding
-  const declared = type && metadata<V7Class>('@inversifyjs/core/classMetadataReflectKey', type)
+  // A subclass gets nothing from its base unless `@injectFromBase` has copied it.
+  const declared = type && ownMetadata<V7Class>('@inversifyjs/core/classMetadataReflectKey', type)
   const elements = declared
     ? [...declared.constructorArguments, ...declared.properties.values()]
     : (binding.metadata?.arguments ?? [])
@@ -86,6 +105,7 @@ function fromV7(binding: V7Binding): Binding {
     element?.value === undefined ? [] : need(element.value, { ...element, multiple: element.kind === 0 }),
   )
   return {
+    original: binding,
     id,
     type: binding.type,
     scope: binding.scope,
@@ -95,14 +115,20 @@ function fromV7(binding: V7Binding): Binding {
       declared?.lifecycle.postConstructMethodNames?.size || declared?.lifecycle.postConstructMethodName,
     ),
     needs: target === undefined ? needs : [need(target, { multiple: true })],
-    serves: ({ name, tags }) => holds(() => binding.isSatisfiedBy({ name, tags, serviceIdentifier: id })),
+    serves({ name, tags }, dependent) {
+      // An alias passes on the request that it got.
+      if (dependent.type === 'ServiceRedirection')
+        return holds(() => binding.isSatisfiedBy(partial({ name, tags, serviceIdentifier: id })))
+      const getAncestor = (): object => partial({ serviceIdentifier: dependent.id })
+      return holds(() => binding.isSatisfiedBy(partial({ name, tags, serviceIdentifier: id, getAncestor })))
+    },
   }
 }
 
 const IS_PLUGIN = Symbol.for('@inversifyjs/plugin/isPlugin')
 
 /** From version 7 the bindings are private, and a plugin is the way in. Ours adds nothing to the container. */
-function openV7(container: { register(plugin: unknown): void }): () => Binding[] {
+function openV7(container: { register(plugin: unknown): void }): Bindings {
   let context: V7Context | undefined
   container.register(
     class {
@@ -113,10 +139,13 @@ function openV7(container: { register(plugin: unknown): void }): () => Binding[]
       load(): void {}
     },
   )
-  return () => {
-    const service = context?.bindingService
-    if (!service?.getBoundServices) throw new Error('unsupported version of Inversify')
-    return [...service.getBoundServices()].flatMap((id) => [...(service.get(id) ?? [])].map(fromV7))
+  if (!context?.bindingService?.getBoundServices) throw new Error('unsupported version of Inversify')
+  // `restore()` replaces the service.
+  const given = context
+  const of = (id: unknown): Iterable<V7Binding> => given.bindingService.get(id) ?? []
+  return {
+    of,
+    list: () => [...given.bindingService.getBoundServices()].flatMap((id) => [...of(id)].map(fromV7)),
   }
 }
 
@@ -127,6 +156,7 @@ interface V6Binding {
   type: string
   scope: string
   activated: boolean
+  cache: unknown
   implementationType: object | null
   constraint(request: object): boolean
 }
@@ -135,6 +165,8 @@ interface V6Container {
   _bindingDictionary: { getMap(): Map<unknown, V6Binding[]> }
   parent: V6Container | null
 }
+
+const V6_OWN_TAGS = new Set<unknown>(['inject', 'multi_inject', 'name', 'named', 'optional', 'unmanaged'])
 
 function v6Need(list: V6Tags = [], declaredType?: unknown): Need | [] {
   const tags = new Map(list.map(({ key, value }) => [key, value]))
@@ -150,11 +182,12 @@ function fromV6(binding: V6Binding): Binding {
   const tagged = read<Record<string, V6Tags>>('inversify:tagged') ?? {}
   const indexes = new Set([...Object.keys(parameterTypes), ...Object.keys(tagged)])
   return {
+    original: binding,
     id: binding.serviceIdentifier,
     type: binding.type,
     scope: binding.scope,
     implementation: type,
-    cached: binding.activated,
+    cached: binding.activated && !types.isPromise(binding.cache),
     hasPostConstruct: read('post_construct') !== undefined,
     needs: [
       ...[...indexes].flatMap((index) => v6Need(tagged[index], parameterTypes[Number(index)])),
@@ -162,9 +195,14 @@ function fromV6(binding: V6Binding): Binding {
         v6Need(tags),
       ),
     ],
-    serves({ tags }) {
-      const target = { matchesTag: (key: unknown) => (value: unknown) => tags.get(key) === value }
-      return holds(() => binding.constraint({ target }))
+    serves({ tags }, dependent) {
+      const target = partial({
+        matchesTag: (key: unknown) => (value: unknown) => tags.get(key) === value,
+        isNamed: () => tags.has('named'),
+        isTagged: () => [...tags.keys()].some((key) => !V6_OWN_TAGS.has(key)),
+      })
+      const parentRequest = partial({ serviceIdentifier: dependent.id, bindings: [dependent.original] })
+      return holds(() => binding.constraint(partial({ target, parentRequest })))
     },
   }
 }
@@ -172,10 +210,13 @@ function fromV6(binding: V6Binding): Binding {
 const v6Bindings = (container: V6Container | null): Map<unknown, V6Binding[]> =>
   new Map(container ? [...v6Bindings(container.parent), ...container._bindingDictionary.getMap()] : [])
 
-/** Returns the function that lists the container's bindings, its parents' included. */
-export function openBindings(container: object): () => Binding[] {
+const v6BindingsOf = (container: V6Container | null, id: unknown): V6Binding[] =>
+  container ? (container._bindingDictionary.getMap().get(id) ?? v6BindingsOf(container.parent, id)) : []
+
+export function openBindings(container: object): Bindings {
   if (isObject(container) && hasMethods(container._bindingDictionary, 'getMap')) {
-    return () => [...v6Bindings(container as unknown as V6Container).values()].flat().map(fromV6)
+    const v6 = container as unknown as V6Container
+    return { list: () => [...v6Bindings(v6).values()].flat().map(fromV6), of: (id) => v6BindingsOf(v6, id) }
   }
   if (hasMethods(container, 'register')) return openV7(container as Parameters<typeof openV7>[0])
   throw new Error('unsupported version of Inversify')

@@ -11,7 +11,6 @@ import { openBindings, type Binding, type Need } from './bindings'
 import { definedBy } from '../../locations/defined-by'
 
 const GETTERS = ['get', 'getAsync', 'getAll', 'getAllAsync'] as const
-const MAX_ASKED_IDS = 10_000
 const SCOPES: Record<string, Scope> = { Singleton: 'singleton', Request: 'request' }
 const FORMS: Record<string, string> = {
   Instance: 'class',
@@ -19,35 +18,45 @@ const FORMS: Record<string, string> = {
   ServiceRedirection: 'alias',
 }
 
-/** `asked`: ids that the container has answered for, and whether with all their bindings. */
-function listProviders(bindings: Binding[], asked: Map<unknown, boolean>): Map<Binding, Provider<Binding>> {
+/** `asked`: the originals of bindings that the container has answered with. */
+function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding, Provider<Binding>> {
   const byId = new Map<unknown, Binding[]>()
   for (const binding of bindings) byId.set(binding.id, [...(byId.get(binding.id) ?? []), binding])
-  const candidatesFor = (need: Need): Binding[] =>
-    byId.get(need.id)?.filter((binding) => binding.serves(need)) ?? []
+  const candidatesFor = (need: Need, dependent: Binding): Binding[] =>
+    byId.get(need.id)?.filter((binding) => binding.serves(need, dependent)) ?? []
 
   // Inversify keeps no trace of a transient instance, but what was built had its needs built too.
   const built = new Set(
-    bindings.filter(({ id, cached, scope }) => {
-      const wasAsked = asked.has(id) && (asked.get(id) || byId.get(id)?.length === 1)
-      return cached || (wasAsked && scope !== 'Singleton')
-    }),
+    bindings.filter(
+      ({ original, cached, scope }) => cached || (asked.has(original) && scope !== 'Singleton'),
+    ),
   )
   for (const binding of built) {
     const certain = binding.needs.flatMap((need) => {
-      const candidates = candidatesFor(need)
+      const candidates = candidatesFor(need, binding)
       return need.multiple || candidates.length === 1 ? candidates : []
     })
     for (const candidate of certain) if (candidate.scope !== 'Singleton') built.add(candidate)
   }
 
+  /** An alias lives as long as what it finally points at. */
+  function followAliases(start: Binding): Binding {
+    let binding = start
+    for (let hops = 0; FORMS[binding.type] === 'alias' && hops < bindings.length; hops++) {
+      const target = binding.needs[0] && candidatesFor(binding.needs[0], binding)[0]
+      if (!target) break
+      binding = target
+    }
+    return binding
+  }
+
   function describe(binding: Binding): Provider<Binding> {
     const form = FORMS[binding.type] ?? 'factory'
     const needs = binding.needs.flatMap((need): (Binding | string)[] => {
-      const candidates = candidatesFor(need)
+      const candidates = candidatesFor(need, binding)
       return candidates.length > 0 || need.optional ? candidates : [tokenName(need.id)]
     })
-    const target = form === 'alias' && typeof needs[0] === 'object' ? needs[0] : binding
+    const target = followAliases(binding)
     const name = tokenName(binding.id)
     const qualifier = binding.implementation ? tokenName(binding.implementation) : undefined
     const instantiated = built.has(target) || target.type === 'ConstantValue'
@@ -82,27 +91,30 @@ export function inversifySource(container: object): Source {
     (typeof GETTERS)[number],
     (id: unknown, ...rest: unknown[]) => unknown
   >
-  const listBindings = lazy(() => openBindings(container))
-  const asked = new Map<unknown, boolean>()
+  const open = lazy(() => openBindings(container))
+  const asked = new WeakSet<object>()
 
   return {
     name: 'inversify',
-    observe: () =>
-      disposeAll(
+    observe() {
+      const bindings = open()
+      return disposeAll(
         ...GETTERS.map((getter) =>
           patchMethod(inversify, getter, (original) => (id, ...rest) => {
             const result = original.call(inversify, id, ...rest)
             const note = (value: unknown): unknown => {
-              // Options narrow `getAll` to some of the bindings.
-              const all = getter.startsWith('getAll') && rest[0] === undefined
-              if (value !== undefined && asked.size < MAX_ASKED_IDS)
-                asked.set(id, all || asked.get(id) === true)
+              if (value === undefined) return value
+              const candidates = [...bindings.of(id)]
+              // Constraints narrow an answer to some of the bindings, and nothing tells to which.
+              const returned = getter.startsWith('getAll') ? (value as unknown[]).length : 1
+              if (returned === candidates.length) for (const candidate of candidates) asked.add(candidate)
               return value
             }
             return types.isPromise(result) ? result.then(note) : note(result)
           }),
         ),
-      ),
-    registrations: () => toRegistrations(listProviders(listBindings()(), asked)),
+      )
+    },
+    registrations: () => toRegistrations(listProviders(open().list(), asked)),
   }
 }
