@@ -1,8 +1,10 @@
-// One server under measurement. Arguments: the framework, and what is added to it.
+// One server under measurement. Arguments: the framework, what is added to it, and its number of routes.
 import { once } from 'node:events'
-import { createHistogram } from 'node:perf_hooks'
+import { createRequire } from 'node:module'
+import { ADDITIONS } from './additions.mjs'
 
-const [framework, addition] = process.argv.slice(2)
+const require = createRequire(import.meta.url)
+const [framework, name, routeCount = '1'] = process.argv.slice(2)
 let served = 0
 
 function answer(id) {
@@ -11,37 +13,56 @@ function answer(id) {
 }
 
 const FRAMEWORKS = {
-  async express(add) {
-    const { default: express } = await import('express')
+  async express(mount) {
+    const express = require('express')
     const app = express()
-    await add(app)
-    const tasks = express.Router().get('/:id', (req, res) => res.json(answer(req.params.id)))
-    return app.use('/api/tasks', tasks).listen(0, '127.0.0.1')
+    await mount(app)
+    app.use(
+      '/api/tasks',
+      express.Router().get('/:id', (req, res) => res.json(answer(req.params.id))),
+    )
+    // Behind the route that is asked for, so that Express's own search costs the same.
+    for (let index = 1; index < Number(routeCount); index++)
+      app.get(`/other${index}/:id`, (_req, res) => res.end())
+    return app.listen(0, '127.0.0.1')
+  },
+
+  async fastify(mount) {
+    const app = require('fastify')()
+    await mount(app)
+    app.get('/api/tasks/:id', (request) => answer(request.params.id))
+    await app.listen({ port: 0, host: '127.0.0.1' })
+    return app.server
+  },
+
+  async nestjs(mount) {
+    await import('reflect-metadata')
+    const { Controller, Get, Module, Param } = await import('@nestjs/common')
+    const { NestFactory } = await import('@nestjs/core')
+    class Tasks {
+      find(id) {
+        return answer(id)
+      }
+    }
+    Param('id')(Tasks.prototype, 'find', 0)
+    Get(':id')(Tasks.prototype, 'find', Object.getOwnPropertyDescriptor(Tasks.prototype, 'find'))
+    Controller('api/tasks')(Tasks)
+    class Root {}
+    Module({ controllers: [Tasks] })(Root)
+    const app = await NestFactory.create(Root, { logger: false })
+    await mount(app)
+    return app.listen(0, '127.0.0.1')
   },
 }
 
-const ADDITIONS = {
-  bare() {},
-  /** The least that any timing middleware does: a closure and a histogram write. */
-  floor(app) {
-    const histogram = createHistogram()
-    app.use((_req, res, next) => {
-      const start = performance.now()
-      res.on('close', () => histogram.record(Math.ceil((performance.now() - start) * 1000)))
-      next()
-    })
-  },
-  async kickscope(app) {
-    const { DevToolsAdapter } = await import('kickscope')
-    DevToolsAdapter({ logger: false, secret: false }).attach(app)
-  },
-}
-
-const server = await FRAMEWORKS[framework](ADDITIONS[addition])
+const { mount, counted } = ADDITIONS[name]()
+const server = await FRAMEWORKS[framework](mount)
 if (!server.listening) await once(server, 'listening')
 process.send({ port: server.address().port })
-process.on('message', () => {
+process.on('message', async (request) => {
+  if (request === 'collect') globalThis.gc()
   const { user, system } = process.cpuUsage()
-  process.send({ served, micros: user + system })
+  const reading = { served, micros: user + system, heapUsed: process.memoryUsage().heapUsed }
+  process.send({ ...reading, counted: await counted?.() })
 })
 process.on('disconnect', () => process.exit())

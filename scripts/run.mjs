@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -49,9 +49,12 @@ export function compile() {
   const options = { aside: true, env: { NODE_ENV: 'production' } }
   run('vite build packages/dashboard --logLevel warn', options)
   run('tsdown --logLevel warn', options)
-  // Without @types/node, the request that two options are handed is untyped, and all else compiles.
-  for (const file of ['index.d.mts', 'index.d.cts'].map((name) => join(root, 'dist', name))) {
-    writeFileSync(file, readFileSync(file, 'utf8').replace(/^import .* "node:/gm, '// @ts-ignore\n$&'))
+  for (const name of readdirSync(join(root, 'dist')).filter((name) => name.endsWith('.d.mts'))) {
+    const file = join(root, 'dist', name)
+    // Without @types/node, the request that two options are handed is untyped, and all else compiles.
+    const types = readFileSync(file, 'utf8').replace(/^import .* "node:/gm, '// @ts-ignore\n$&')
+    writeFileSync(file, types)
+    writeFileSync(file.replace(/mts$/, 'cts'), types.replaceAll('.mjs"', '.cjs"'))
   }
 }
 

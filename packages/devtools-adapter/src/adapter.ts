@@ -32,9 +32,8 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const core = createCore(settings)
   const attachments = createAttachments(core)
 
-  const devtools: DevTools = {
+  const devtools: DevTools = core.addRefs<Omit<DevTools, keyof ReactiveRefs>>({
     name: ADAPTER_NAME,
-    ...core.refs,
     span: core.inspector.recorder.span,
     spanProcessor: core.inspector.recorder.spanProcessor,
     recordError: core.inspector.noteError,
@@ -62,7 +61,7 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
       attachments.clear()
       core.stop()
     },
-  }
+  })
 
   if (settings.enabled) core.start()
   return devtools.use(...settings.adapters)

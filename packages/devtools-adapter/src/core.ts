@@ -6,7 +6,7 @@ import { createLog, type Log } from './log'
 import type { Settings } from './options'
 import { createSourceRegistry, type SourceRegistry } from './sources/registry'
 import { createPulse } from './state/pulse'
-import { createReactiveState, type ReactiveRefs } from './state/reactive-state'
+import { createReactiveState, type ReactiveState } from './state/reactive-state'
 import { lazy } from './util/lazy'
 import { findProject, type Project } from './util/project'
 import { collectContainer, type ContainerReading } from './collectors/container'
@@ -24,6 +24,7 @@ import type { Entry } from './requests/request-log'
 import { createBacklog, type Backlog } from './util/backlog'
 import { reportInstance, runChecks } from './collectors/instance'
 import { createFleetLink, type FleetLink } from './fleet/link'
+import { createScriptIndex } from './locations/script-index'
 
 /** Everything that one adapter knows. Endpoints and streams only read it. */
 export interface Core {
@@ -33,7 +34,7 @@ export interface Core {
   /** Absent without the `fleet` option. */
   fleet?: FleetLink
   health: Health
-  refs: ReactiveRefs
+  addRefs: ReactiveState['addRefs']
   /** Never started when `runtime.enabled` is false. */
   sampler: Sampler
   /** The one-at-a-time jobs that are under way. */
@@ -44,6 +45,8 @@ export interface Core {
     ws(): Promise<WsResponse | undefined>
     queues(): Promise<QueuesResponse>
   }
+  /** How many there were at the latest listing. */
+  listed: { routes: number; providers: number }
   /** Events that containers have reported and no stream has taken yet: the latest per token. */
   reportedChanges: Map<string, ContainerChange>
   sources: SourceRegistry
@@ -85,13 +88,14 @@ export function createCore(settings: Settings): Core {
   const project = lazy(findProject)
   const sampler = createSampler({ ...settings.runtime, log })
   const instance = lazy(() => randomBytes(12).toString('hex'))
+  const scripts = createScriptIndex(sampler.noteOwnPause)
   const queries = createQueryWatch()
   const inspector = createInspector({
     settings,
     log,
     runId: instance,
     onTimeline: queries.note,
-    onOwnPause: sampler.noteOwnPause,
+    scripts,
     beforeRead: finished.flush,
   })
   const fleet =
@@ -112,21 +116,26 @@ export function createCore(settings: Settings): Core {
     traffic,
     fleet,
     health,
-    refs: state.refs,
+    addRefs: state.addRefs,
     sampler,
     jobs: new Set(),
     read: {
-      container: shared(() => collectContainer(sources)),
+      container: shared(async () => {
+        const reading = await collectContainer(sources)
+        core.listed.providers = reading.body.count
+        return reading
+      }),
       ws: shared(() => collectWs(sources)),
       queues: shared(() => collectQueues(sources), QUEUES_REUSE_MS),
     },
+    listed: { routes: 0, providers: 0 },
     reportedChanges: new Map(),
     sources,
     hosts: new Map(),
     inspector,
     finished,
     repeatedQueries: queries.found,
-    locate: createLocator(sampler.noteOwnPause),
+    locate: createLocator(scripts),
     project,
     instance,
     token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),

@@ -36,8 +36,8 @@ describe('the sampler', () => {
     const later = () => frames.filter(({ timestamp }) => timestamp > blockedAt)
     await expect.poll(() => later().length).toBeGreaterThan(5)
     const [next, ...rest] = later()
-    expect(next.eventLoop.max).toBeGreaterThanOrEqual(180)
-    // Under the 20 ms of the probe itself.
+    expect(next.eventLoop.max).toBeGreaterThanOrEqual(170)
+    // Under the 25 ms of the probe itself.
     expect(Math.min(...rest.map(({ eventLoop }) => eventLoop.max))).toBeLessThan(15)
   })
 

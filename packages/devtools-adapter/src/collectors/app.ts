@@ -9,6 +9,7 @@ import type { Core } from '../core'
 import { messageOf } from '../util/values'
 import { routeKey } from './track-request'
 import { findProcessManager } from './instance'
+import { forEachSliced } from '../util/async'
 
 export function collectMeta(core: Core): MetaResponse {
   const available: Record<Capability, boolean> = {
@@ -37,22 +38,24 @@ export function collectMeta(core: Core): MetaResponse {
 }
 
 /** One row per method and path; of several, the first is the one that requests reach. */
-export function collectRoutes(core: Core): RoutesResponse {
+export async function collectRoutes(core: Core): Promise<RoutesResponse> {
   const rows = new Map<string, RoutesResponse['routes'][number]>()
   const warnings: string[] = []
   for (const host of core.hosts.values()) {
     try {
+      await host.prepareRoutes?.()
       const listed = host.routes()
       warnings.push(...(listed.warnings ?? []))
-      for (const route of listed.routes) {
+      await forEachSliced(listed.routes, (route) => {
         const key = routeKey(route.method, route.path)
         if (!rows.has(key)) rows.set(key, route)
-      }
+      })
     } catch (error) {
       warnings.push(
         `Routes could not be read, perhaps from an unsupported version of ${host.name}: ${messageOf(error)}`,
       )
     }
   }
+  core.listed.routes = rows.size
   return { routes: [...rows.values()], ...(warnings.length > 0 && { warnings }) }
 }

@@ -8,6 +8,7 @@ import type {
 import { errorOf, type SourceRegistry } from '../sources/registry'
 import { createNamer } from '../util/values'
 import { readRegistrations } from './read-registrations'
+import { forEachSliced } from '../util/async'
 
 export interface ContainerReading {
   body: ContainerResponse
@@ -46,19 +47,14 @@ export async function collectContainer(sources: SourceRegistry): Promise<Contain
 }
 
 /** A dependency that is not registered has no node, and so no edge. */
-export function toGraph(registrations: Registration[]): GraphResponse {
+export async function toGraph(registrations: Registration[]): Promise<GraphResponse> {
   const tokens = new Set(registrations.map(({ token }) => token))
-  return {
-    nodes: registrations.map(({ token, kind, scope, resolveCount }) => ({
-      id: token,
-      kind,
-      scope,
-      resolveCount,
-    })),
-    edges: registrations.flatMap(({ token, dependencies }) =>
-      dependencies.filter((to) => tokens.has(to)).map((to) => ({ from: token, to })),
-    ),
-  }
+  const graph: GraphResponse = { nodes: [], edges: [] }
+  await forEachSliced(registrations, ({ token, kind, scope, resolveCount, dependencies }) => {
+    graph.nodes.push({ id: token, kind, scope, resolveCount })
+    for (const to of dependencies) if (tokens.has(to)) graph.edges.push({ from: token, to })
+  })
+  return graph
 }
 
 const sameDefinition = (a: Registration, b: Registration): boolean =>

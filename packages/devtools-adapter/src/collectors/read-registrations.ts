@@ -1,6 +1,7 @@
 import type { PostConstructStatus, Registration, Scope, SourceLocation } from '@kickscope/kit/protocol'
 import { describeValue, finite, isObject } from '../util/values'
-import { DEFINED_BY, definedBy } from '../locations/defined-by'
+import { DEFINED_BY, type Defined } from '../locations/defined-by'
+import { mapSliced } from '../util/async'
 
 const SCOPES: readonly unknown[] = ['singleton', 'transient', 'request'] satisfies Scope[]
 const STATUSES: readonly unknown[] = [
@@ -16,7 +17,7 @@ function readLocation(value: unknown): SourceLocation | undefined {
   return line && column ? { file: value.file, line, column } : undefined
 }
 
-function readRegistration(value: unknown, index: number): Registration {
+function readRegistration(value: unknown, index: number): Registration & Defined {
   if (!isObject(value) || typeof value.token !== 'string') {
     throw new Error(`registration ${index} needs a string "token"`)
   }
@@ -41,13 +42,13 @@ function readRegistration(value: unknown, index: number): Registration {
     postConstructMs: finite(value.postConstructMs),
     module: typeof value.module === 'string' ? value.module : undefined,
     source: readLocation(value.source),
-    ...definedBy(value[DEFINED_BY]),
+    [DEFINED_BY]: value[DEFINED_BY],
   }
 }
 
 /** A checked copy of what a source returned, with the wire's fields alone. */
-export function readRegistrations(value: unknown): Registration[] {
+export function readRegistrations(value: unknown): Promise<Registration[]> {
   if (!Array.isArray(value))
     throw new Error(`registrations() must give an array; got ${describeValue(value)}`)
-  return value.map(readRegistration)
+  return mapSliced(value, readRegistration)
 }

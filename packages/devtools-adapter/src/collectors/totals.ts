@@ -6,6 +6,7 @@ import type {
   RouteLatencyMap,
 } from '@kickscope/kit/protocol'
 import { summaryOf, type RouteStats } from './route-stats'
+import { forEachSliced } from '../util/async'
 
 /** Requests since a start: of this instance, or of its whole fleet. */
 export interface Totals {
@@ -19,6 +20,16 @@ export interface TotalsReading {
   totals: Totals
   /** Absent without the `fleet` option. */
   fleet?: FleetStatus
+}
+
+/** Works the percentiles out in slices, so that what is then done with the reading is quick. */
+export async function readTotals(from: {
+  fleet?: { read(): Promise<TotalsReading> }
+  traffic: Totals
+}): Promise<TotalsReading> {
+  const reading = (await from.fleet?.read()) ?? { totals: from.traffic }
+  await forEachSliced(reading.totals.routes().values(), (route) => void summaryOf(route))
+  return reading
 }
 
 /** With `afterCount`, only routes that had a request since `requestCount` was that. */

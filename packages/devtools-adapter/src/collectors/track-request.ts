@@ -1,4 +1,5 @@
 import { METHODS, type IncomingMessage, type ServerResponse } from 'node:http'
+import type { Http2Stream } from 'node:http2'
 import { performance } from 'node:perf_hooks'
 import { peek } from '../util/peek'
 import type { Core } from '../core'
@@ -34,13 +35,14 @@ function isEventStream(res: ServerResponse): boolean {
 
 /** The status of a response that closed before its end: either side may have hung up. */
 function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boolean): number {
-  const { socket } = req
-  const byClient =
-    req.httpVersionMajor > 1 ||
-    socket.readableEnded ||
-    /^(ECONNRESET|EPIPE|ETIMEDOUT|HPE_)/.test(errorCode(socket.errored))
   // Hanging up is how a client leaves an event stream.
   if (streaming) return res.statusCode
+  const { socket, stream } = req as IncomingMessage & { stream?: Http2Stream }
+  // Over HTTP/2 the app's cut shows only if it gave an error. Those that Node makes are the peer's doing.
+  const byClient =
+    req.httpVersionMajor > 1
+      ? !stream?.errored || /^(ERR_HTTP2_|ECONNRESET|EPIPE)/.test(errorCode(stream.errored))
+      : socket.readableEnded || /^(ECONNRESET|EPIPE|ETIMEDOUT|HPE_)/.test(errorCode(socket.errored))
   return byClient ? CLIENT_CLOSED_REQUEST : 500
 }
 

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import {
   PROTOCOL_VERSION,
   type Awaitable,
@@ -16,7 +17,7 @@ import { sendCpuProfile, sendForcedGc, sendHeapSnapshot } from './diagnostics'
 import { sendRequestDetails, switchRecording } from './requests'
 import { collectFindings } from '../findings'
 import { collectInstances } from '../collectors/instances'
-import { routeLatencyOf, toMetrics } from '../collectors/totals'
+import { readTotals, routeLatencyOf, toMetrics } from '../collectors/totals'
 import { sendPrometheus } from '../prometheus'
 
 export interface Call {
@@ -55,7 +56,7 @@ const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[
   '/instances': collectInstances,
 
   '/routes': async (core) => {
-    const body = collectRoutes(core)
+    const body = await collectRoutes(core)
     return { ...body, routes: await core.locate(body.routes) }
   },
 
@@ -86,11 +87,11 @@ const READERS: { [Path in keyof Endpoints]: (core: Core) => Awaitable<Endpoints[
     }
   },
 
-  '/metrics': async ({ fleet, traffic }) => toMetrics((await fleet?.read()) ?? { totals: traffic }),
+  '/metrics': async (core) => toMetrics(await readTotals(core)),
 
   '/state': async (core) => ({
     container: (await core.read.container()).body.count,
-    routes: collectRoutes(core).routes.length,
+    routes: (await collectRoutes(core)).routes.length,
     reactive: core.traffic.counters(),
     routeLatency: routeLatencyOf(core.traffic),
   }),
@@ -118,6 +119,8 @@ export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map<string, Endpoint
     path,
     get(async ({ core, res }) => {
       const body = await read(core)
+      // In a large app, making the body and serialising it are each a stretch that requests wait for.
+      await nextTurn()
       sendJson(res, path === '/health' ? healthStatusCode(body as HealthResponse) : 200, body)
     }),
   ]),
@@ -126,7 +129,7 @@ export const ENDPOINTS: ReadonlyMap<string, Endpoint> = new Map<string, Endpoint
     '/stream',
     get(async ({ core, streams, req, res }) => {
       // The first frame has the totals.
-      await core.fleet?.read()
+      await readTotals(core)
       streams.main.open(req, res)
     }),
   ],

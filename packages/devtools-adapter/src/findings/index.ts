@@ -6,6 +6,7 @@ import { DEFINED_BY, definedBy } from '../locations/defined-by'
 import { containerFindings } from './container-rules'
 import { routeFindings } from './route-rules'
 import type { Draft } from './rule'
+import { mapSliced } from '../util/async'
 
 const MAX_PER_RULE = 25
 const BLOCKED_MS = 150
@@ -87,12 +88,14 @@ async function queueDrafts({ read }: Core): Promise<Draft[]> {
 
 export async function collectFindings(core: Core): Promise<FindingsResponse> {
   const [container, queues] = await Promise.all([core.read.container(), queueDrafts(core)])
-  const drafts = [
-    ...[...container.bySource].flatMap(([name, providers]) => containerFindings(name, providers)),
-    ...routeDrafts(core),
-    ...runtimeDrafts(core),
-    ...queues,
-  ].filter(({ rule }) => !core.settings.disabledRules.includes(rule))
+  const ofProviders = await mapSliced(container.bySource, ([name, providers]) =>
+    containerFindings(name, providers),
+  )
+  // A failure shows as a warning in `/routes`.
+  await Promise.allSettled([...core.hosts.values()].map(async (host) => host.prepareRoutes?.()))
+  const drafts = [...ofProviders.flat(), ...routeDrafts(core), ...runtimeDrafts(core), ...queues].filter(
+    ({ rule }) => !core.settings.disabledRules.includes(rule),
+  )
 
   const counts = new Map<string, number>()
   const kept = drafts.filter(

@@ -24,6 +24,8 @@ export interface Host {
   name: string
   /** Called about once a second while someone is looking. */
   routes(): RoutesResponse
+  /** Does in slices what would make the next `routes()` slow. */
+  prepareRoutes?(): Promise<void>
   /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */
   isServedBy(server: Server): boolean
   /** Whether the first of `routes()` that fits takes a request. Those then include repeats. */

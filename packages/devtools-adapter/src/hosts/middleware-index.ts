@@ -10,7 +10,8 @@ export interface MiddlewareIndex {
    * paths below the prefix are covered only if it ends in a wildcard.
    */
   add(prefix: string, name: string, order: number, exact?: boolean): void
-  covering(path: string): string[]
+  /** With `beforeOrder`, only what has an earlier place. */
+  covering(path: string, beforeOrder?: number): string[]
 }
 
 const TRAILING_WILDCARD = /\{?\/?\{?\*\w*\}?$|\(\.\*\)$/
@@ -34,7 +35,7 @@ export function createMiddlewareIndex(): MiddlewareIndex {
       node.entries.push({ order, name, exact: exact && stem === prefix })
     },
 
-    covering(path) {
+    covering(path, beforeOrder = Infinity) {
       let level = [root]
       const found: Node['entries'] = []
       for (const segment of segmentsOf(path)) {
@@ -44,7 +45,7 @@ export function createMiddlewareIndex(): MiddlewareIndex {
         )
       }
       for (const node of level) found.push(...node.entries)
-      const inOrder = found.sort((a, b) => a.order - b.order)
+      const inOrder = found.filter(({ order }) => order < beforeOrder).sort((a, b) => a.order - b.order)
       return [...new Map(inOrder.map(({ order, name }) => [order, name])).values()]
     },
   }

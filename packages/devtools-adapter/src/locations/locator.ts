@@ -1,11 +1,11 @@
-import { readFileSync } from 'node:fs'
 import type { SourceLocation } from '@kickscope/kit/protocol'
-import { forEachSliced } from '../util/async'
+import { forEachSliced, mapSliced } from '../util/async'
 import { closureScopes } from '../util/closures'
 import { internalSlots } from '../util/inspector'
 import { functionName, isObject, textOf } from '../util/values'
 import { DEFINED_BY, type Defined } from './defined-by'
-import { listScripts, type Position, type Script } from './scripts'
+import { isLibrary, type Position } from './script'
+import type { ScriptIndex } from './script-index'
 
 const MAX_WRAPPER_DEPTH = 4
 const MAX_WRAPPER_LENGTH = 400
@@ -47,67 +47,49 @@ function atClassName(
   name: string,
   linesOf: (file: string) => string[],
 ): SourceLocation {
-  const declaration = new RegExp(`\\bclass\\s+${name.replace(/\W/g, '\\$&')}\\b`)
-  const lines = linesOf(location.file).slice(0, location.line)
-  const index = lines.findLastIndex((line) => declaration.test(line))
-  return index === -1
-    ? location
-    : { ...location, line: index + 1, column: (lines[index]?.search(declaration) ?? 0) + 1 }
+  const lines = linesOf(location.file)
+  for (let line = Math.min(location.line, lines.length); line > 0; line--) {
+    for (const match of lines[line - 1]!.matchAll(/\bclass\s+([\p{ID_Continue}$]+)/gu))
+      if (match[1] === name) return { ...location, line, column: match.index + 1 }
+  }
+  return location
 }
 
-/** For one batch of functions. Scripts, maps and files go with it, so that none stays in the app's memory. */
-function createFinder(onPause: () => void): (fn: unknown) => Origin {
-  let scripts: Map<string, Script> | undefined
-  const files = new Map<string, string[]>()
+async function findOrigin(fn: unknown, scripts: ScriptIndex, depth = 0): Promise<Origin> {
+  if (typeof fn !== 'function' || depth > MAX_WRAPPER_DEPTH) return {}
+  const [position, target, owner] = internalSlots(
+    fn,
+    '[[FunctionLocation]]',
+    '[[TargetFunction]]',
+    '[[BoundThis]]',
+  )
+  if (target) return { ...(await findOrigin(target, scripts, depth + 1)), controller: ownerName(owner) }
+  if (!position) return {}
 
-  function linesOf(file: string): string[] {
-    try {
-      if (!files.has(file)) files.set(file, readFileSync(file, 'utf8').split('\n'))
-    } catch {
-      files.set(file, [])
-    }
-    return files.get(file) ?? []
-  }
+  const text = textOf(fn)
+  const source = await scripts.locate(position as Position & { scriptId: string }, text)
+  const isOwn = source !== undefined && !isLibrary(source.file)
+  if (text.startsWith('class')) return isOwn ? { source: atClassName(source, fn.name, scripts.linesOf) } : {}
 
-  function find(fn: unknown, depth: number): Origin {
-    if (typeof fn !== 'function' || depth > MAX_WRAPPER_DEPTH) return {}
-    const [position, target, owner] = internalSlots(
-      fn,
-      '[[FunctionLocation]]',
-      '[[TargetFunction]]',
-      '[[BoundThis]]',
-    )
-    if (target) return { ...find(target, depth + 1), controller: ownerName(owner) }
-    if (!position) return {}
-
-    const script = (scripts ??= listScripts(onPause)).get((position as Position).scriptId)
-    const source = script?.locate(position as Position)
-    const text = textOf(fn)
-    const isOwn = source !== undefined && !/[\\/]node_modules[\\/]/.test(source.file)
-    if (text.startsWith('class')) return isOwn ? { source: atClassName(source, fn.name, linesOf) } : {}
-
-    const forwarded = isOwn ? forwardsTo(text) : undefined
-    if (isOwn && !forwarded) return { source }
-    // A wrapper holds the user's function in its nearest scope. With several there, any choice is a guess.
-    const [scope = {}] = closureScopes(fn)
-    const held = Object.entries(scope).filter(
-      ([name, value]) => typeof value === 'function' && (forwarded ?? name) === name,
-    )
-    const inner = held.length === 1 ? find(held[0]?.[1], depth + 1) : {}
-    return inner.source || !isOwn ? inner : { source }
-  }
-
-  return (fn) => find(fn, 0)
+  const forwarded = isOwn ? forwardsTo(text) : undefined
+  if (isOwn && !forwarded) return { source }
+  // A wrapper holds the user's function in its nearest scope. With several there, any choice is a guess.
+  const [scope = {}] = closureScopes(fn)
+  const held = Object.entries(scope).filter(
+    ([name, value]) => typeof value === 'function' && (forwarded ?? name) === name,
+  )
+  const inner = held.length === 1 ? await findOrigin(held[0]?.[1], scripts, depth + 1) : {}
+  return inner.source || !isOwn ? inner : { source }
 }
 
-export function createLocator(onPause: () => void): Locate {
+export function createLocator(scripts: () => ScriptIndex): Locate {
   const origins = new WeakMap<object, Origin>()
+  const learn = async (fn: object): Promise<void> => void origins.set(fn, await findOrigin(fn, scripts()))
   return async (items) => {
-    const find = createFinder(onPause)
-    await forEachSliced(items, ({ [DEFINED_BY]: fn }) => {
-      if (typeof fn === 'function' && !origins.has(fn)) origins.set(fn, find(fn))
-    })
-    return items.map((item) => {
+    await forEachSliced(items, ({ [DEFINED_BY]: fn }) =>
+      typeof fn === 'function' && !origins.has(fn) ? learn(fn) : undefined,
+    )
+    return mapSliced(items, (item) => {
       const { source, controller } = origins.get(item[DEFINED_BY] as object) ?? {}
       return {
         ...item,

@@ -1,6 +1,5 @@
 import { fileURLToPath } from 'node:url'
-import type { ErrorDetails, StackFrame } from '@kickscope/kit/protocol'
-import type { MapPosition } from '../locations/scripts'
+import type { ErrorDetails, SourceLocation, StackFrame } from '@kickscope/kit/protocol'
 import { describeValue, isObject } from '../util/values'
 import type { Redactor } from './redact'
 
@@ -33,6 +32,14 @@ export function keepError(error: unknown, redactor: Redactor, withStack: boolean
         ? undefined
         : keepError(cause, redactor, withStack, depth + 1),
   }
+}
+
+type MapPosition = (running: SourceLocation) => SourceLocation
+
+/** Node or a tool, such as a test runner, has then put original positions into stacks. */
+export function stacksAreMapped(): boolean {
+  const formatter = Error.prepareStackTrace as { name: string } | undefined
+  return process.sourceMapsEnabled || (formatter !== undefined && formatter.name !== 'ErrorPrepareStackTrace')
 }
 
 function toFrame(text: string, mapPosition: MapPosition): StackFrame {

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RequestDetails, RequestsResponse, TimelineEvent } from '@kickscope/kit/protocol'
-import { createPositionMapper } from '../locations/scripts'
+import type { ScriptIndex } from '../locations/script-index'
 import type { Log } from '../log'
 import type { Settings } from '../options'
-import { keepError, toErrorDetails } from './errors'
+import { keepError, stacksAreMapped, toErrorDetails } from './errors'
 import { createRecorder, type Recorder } from './recorder'
 import { createRedactor } from './redact'
 import { createRequestLog, type Entry, type Recorded } from './request-log'
@@ -26,7 +26,7 @@ interface InspectorOptions {
   settings: Pick<Settings, 'basePath' | 'record' | 'redact'>
   runId(): string
   onTimeline(routeKey: string, events: TimelineEvent[]): void
-  onOwnPause(): void
+  scripts(): ScriptIndex
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
   log: Log
@@ -36,7 +36,7 @@ export function createInspector({
   settings,
   runId,
   onTimeline,
-  onOwnPause,
+  scripts,
   beforeRead,
   log,
 }: InspectorOptions): Inspector {
@@ -115,7 +115,9 @@ export function createInspector({
       beforeRead()
       const entry = requests.find(id)
       if (!entry) return undefined
-      const error = entry.error && toErrorDetails(entry.error, createPositionMapper(onOwnPause))
+      const error =
+        entry.error &&
+        toErrorDetails(entry.error, stacksAreMapped() ? (running) => running : scripts().mapFrame)
       return { ...requests.summarize(entry), ...entry.recorded, error }
     },
   }

@@ -23,7 +23,7 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
   const extra = new Set(extraNames.map((name) => name.toLowerCase()))
   const isSecret = (name: string): boolean => SECRET_NAME.test(name) || extra.has(name.toLowerCase())
 
-  /** A value may be a whole URL, as in `?redirect=…`, with secrets of its own. */
+  /** A value may be a whole URL, as in `?redirect=\u2026`, with secrets of its own. */
   const holdsSecret = (value: string): boolean =>
     /[=%@]/.test(value) &&
     decode(value)

@@ -1,18 +1,11 @@
-import {
-  constants,
-  createHistogram,
-  performance,
-  PerformanceObserver,
-  type PerformanceEntry,
-} from 'node:perf_hooks'
+import { constants, performance, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks'
 import type { MemoryHealth, RuntimeSample } from '@kickscope/kit/protocol'
 import type { Log } from '../log'
 import type { Dispose } from '../util/dispose'
 import { createMemoryWatch } from './memory-watch'
 import { pushBounded } from '../util/bounded'
+import { watchLoopDelay } from './loop-delay'
 
-/** The event loop is probed this often, so a block reads up to this much too short. */
-const PROBE_MS = 20
 const FIRST_SAMPLE_MS = 100
 const READING_MS = 1000
 
@@ -39,15 +32,12 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
   let ownPause: true | undefined
 
   function start(): Dispose {
-    const probeMs = Math.min(PROBE_MS, intervalMs)
-    /** In microseconds. */
-    const delays = createHistogram()
+    const delays = watchLoopDelay(intervalMs)
     let gc = { count: 0, totalPauseMs: 0 }
     let cpuBefore = process.cpuUsage()
-    let probedAt = performance.now()
-    let sampledAt = probedAt
-    let sampleDue = probedAt + Math.min(FIRST_SAMPLE_MS, intervalMs)
-    let readingDue = probedAt
+    let sampledAt = performance.now()
+    let sampleDue = sampledAt + Math.min(FIRST_SAMPLE_MS, intervalMs)
+    let timer: NodeJS.Timeout | undefined
 
     function onCollections(entries: PerformanceEntry[]): void {
       gc.count += entries.length
@@ -57,57 +47,57 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       if (entries.some(isFull)) memory.afterFullCollection()
     }
 
-    function takeSample(now: number): RuntimeSample {
+    function takeSample(now: number, lateMs: number): RuntimeSample {
       const cpu = process.cpuUsage()
-      const delay = (percent: number): number => delays.percentile(percent) / 1000
       const sample = {
         timestamp: Date.now(),
         uptimeSec: round(process.uptime()),
         intervalMs: round(now - sampledAt),
         memory: process.memoryUsage(),
         cpu: { userMicros: cpu.user - cpuBefore.user, systemMicros: cpu.system - cpuBefore.system },
-        eventLoop: { p50: delay(50), p95: delay(95), p99: delay(99), max: delay(100) },
+        eventLoop: delays.take(lateMs),
         gc: { count: gc.count, totalPauseMs: round(gc.totalPauseMs) },
         ownPause,
       }
       ownPause = undefined
-      delays.reset()
       gc = { count: 0, totalPauseMs: 0 }
       cpuBefore = cpu
       sampledAt = now
       return sample
     }
 
-    // One timer both probes and samples, so a block is always recorded before the next sample.
-    // `monitorEventLoopDelay` forgets its last tick on every reset, and loses a block that follows one.
-    function probe(): void {
-      const now = performance.now()
-      delays.record(Math.max(1, Math.round((now - probedAt - probeMs) * 1000)))
-      probedAt = now
-      if (now >= readingDue) {
-        readingDue = now + READING_MS
-        memory.takeReading()
-      }
-      if (now < sampleDue) return
-      sampleDue = (now - sampleDue < intervalMs / 2 ? sampleDue : now) + intervalMs
-      const sample = takeSample(now)
-      pushBounded(history, sample, bufferSize)
-      for (const listener of listeners) listener(sample)
-    }
-
-    const observer = new PerformanceObserver((list) => onCollections(list.getEntries()))
-    observer.observe({ entryTypes: ['gc'] })
-    const timer = setInterval(() => {
+    function safely(run: () => void): void {
       try {
-        probe()
+        run()
       } catch (error) {
         // Reading RSS opens a file, which fails when the process has run out of them.
         log.failure('A runtime sample could not be taken', error)
       }
-    }, probeMs).unref()
+    }
+
+    function schedule(): void {
+      timer = setTimeout(safely, Math.max(1, Math.ceil(sampleDue - performance.now())), sample).unref()
+    }
+
+    function sample(): void {
+      const now = performance.now()
+      const lateMs = now - sampleDue
+      sampleDue = (lateMs < intervalMs / 2 ? sampleDue : now) + intervalMs
+      schedule()
+      const taken = takeSample(now, lateMs)
+      pushBounded(history, taken, bufferSize)
+      for (const listener of listeners) listener(taken)
+    }
+
+    const observer = new PerformanceObserver((list) => onCollections(list.getEntries()))
+    observer.observe({ entryTypes: ['gc'] })
+    const readings = setInterval(safely, READING_MS, memory.takeReading).unref()
+    schedule()
 
     return () => {
-      clearInterval(timer)
+      clearTimeout(timer)
+      clearInterval(readings)
+      delays.stop()
       observer.disconnect()
     }
   }

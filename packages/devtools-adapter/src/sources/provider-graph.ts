@@ -1,5 +1,6 @@
 import type { Registration } from '@kickscope/kit/protocol'
 import { createNamer } from '../util/values'
+import { mapSliced } from '../util/async'
 
 /** A provider in a container where names need not be unique. */
 export interface Provider<Id> extends Omit<Registration, 'token' | 'dependencies'> {
@@ -11,7 +12,9 @@ export interface Provider<Id> extends Omit<Registration, 'token' | 'dependencies
 }
 
 /** Gives each provider a unique token. A need that is neither a name nor in the map is dropped. */
-export function toRegistrations<Id extends object>(providers: Map<Id, Provider<Id>>): Registration[] {
+export function toRegistrations<Id extends object>(
+  providers: Map<Id, Provider<Id>>,
+): Promise<Registration[]> {
   const uses = new Map<string, number>()
   for (const { name } of providers.values()) uses.set(name, (uses.get(name) ?? 0) + 1)
 
@@ -22,7 +25,7 @@ export function toRegistrations<Id extends object>(providers: Map<Id, Provider<I
     tokens.set(id, unique(qualify ? `${name} (${qualifier})` : name))
   }
 
-  return [...providers].map(([id, { name, qualifier, needs, ...rest }]) => ({
+  return mapSliced(providers, ([id, { name, qualifier, needs, ...rest }]) => ({
     ...rest,
     token: tokens.get(id) ?? name,
     dependencies: needs.flatMap((need) => (typeof need === 'string' ? need : (tokens.get(need) ?? []))),

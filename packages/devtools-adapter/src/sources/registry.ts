@@ -1,4 +1,4 @@
-import type { Source, SourceError } from '@kickscope/kit/protocol'
+import type { Awaitable, Source, SourceError } from '@kickscope/kit/protocol'
 import { ADAPTER_NAME } from '../collectors/health'
 import type { Log } from '../log'
 import { attempt, type Outcome } from '../util/async'
@@ -6,6 +6,12 @@ import type { Dispose } from '../util/dispose'
 import { createNamer, isObject } from '../util/values'
 
 export const HOOK_TIMEOUT_MS = 1500
+
+/** On a source: the server that it counts. Of several sources for one, only the first is asked. */
+export const WATCHES = Symbol.for('kickscope.watches')
+/** On a source whose first listing is work of our own, in slices, which cannot hang but grows with the app. */
+export const SLOW_LISTING = Symbol.for('kickscope.slowListing')
+const SLOW_LISTING_MS = 60_000
 
 type Hook = Exclude<keyof Source, 'name' | 'observe'>
 
@@ -24,7 +30,7 @@ export interface SourceRegistry {
   list(): NamedSource[]
   has(hook: Hook): boolean
   /** Calls a hook on all sources at once, each under a timeout. `read` checks an answer and may throw. */
-  ask<T>(hook: Hook, read: (answer: unknown) => T): Promise<Answer<T>[]>
+  ask<T>(hook: Hook, read: (answer: unknown) => Awaitable<T>): Promise<Answer<T>[]>
   /** Sources observe only between `start` and `stop`. */
   start(): void
   stop(): void
@@ -69,7 +75,13 @@ export function createSourceRegistry(log: Log): SourceRegistry {
   function list(): NamedSource[] {
     const unique = createNamer()
     unique(ADAPTER_NAME)
-    return [...entries].map(([source, { kind }]) => ({ name: unique(source.name), kind, source }))
+    const watched = new Set<unknown>()
+    return [...entries].flatMap(([source, { kind }]) => {
+      const subject: unknown = Reflect.get(source, WATCHES) ?? source
+      if (watched.has(subject)) return []
+      watched.add(subject)
+      return { name: unique(source.name), kind, source }
+    })
   }
 
   const withHook = (hook: Hook): NamedSource[] =>
@@ -90,11 +102,14 @@ export function createSourceRegistry(log: Log): SourceRegistry {
     ask: (hook, read) =>
       Promise.all(
         withHook(hook).map(async (named) => {
-          const outcome = await attempt(async () => {
-            const failure = entries.get(named.source)?.failure
-            if (failure && hook !== 'onHealthCheck') throw failure.error
-            return read(await named.source[hook]?.())
-          }, HOOK_TIMEOUT_MS)
+          const outcome = await attempt(
+            async () => {
+              const failure = entries.get(named.source)?.failure
+              if (failure && hook !== 'onHealthCheck') throw failure.error
+              return read(await named.source[hook]?.())
+            },
+            hook === 'registrations' && SLOW_LISTING in named.source ? SLOW_LISTING_MS : HOOK_TIMEOUT_MS,
+          )
           return { ...named, ...outcome }
         }),
       ),

@@ -1,5 +1,6 @@
-import * as vue from '@vue/reactivity'
+import type { WatchSource as VueWatchSource } from '@vue/reactivity'
 import { callSafely } from '../util/async'
+import vue from './load-vue'
 
 export interface ReadonlyRef<T> {
   readonly value: T
@@ -29,8 +30,8 @@ function watchSafely(
   options: WatchOptions,
   onError: OnError,
 ): () => void {
-  return vue.watch(
-    source as vue.WatchSource,
+  return vue().watch(
+    source as VueWatchSource,
     (next: unknown, previous: unknown) =>
       callSafely(() => listener(next as never, previous as never), onError),
     options,
@@ -62,17 +63,17 @@ export function watch(
 }
 
 export function ref<T>(value: T): Ref<T> {
-  return subscribable(vue.ref(value) as { value: T }, reportToConsole)
+  return subscribable(vue().ref(value) as { value: T }, reportToConsole)
 }
 
 export function computed<T>(getter: () => T): ReadonlyRef<T> {
-  return subscribable(vue.computed(getter) as { value: T }, reportToConsole)
+  return subscribable(vue().computed(getter) as { value: T }, reportToConsole)
 }
 
 /** A ref that reads through to `read`, so it is always exact. Its watchers run only on `notify`. */
 export function liveRef<T>(read: () => T, onError: OnError): { ref: ReadonlyRef<T>; notify(): void } {
   let trigger = (): void => {}
-  const source = vue.customRef<T>((track, triggerWatchers) => {
+  const source = vue().customRef<T>((track, triggerWatchers) => {
     trigger = triggerWatchers
     return {
       get() {

@@ -8,6 +8,7 @@ import { collectFindings } from '../findings'
 import { instancesTopic, latencyTopic, metricsTopic } from './totals-topics'
 
 const MAX_CHANGES_PER_FRAME = 100
+const LISTED_PER_SECOND = 500
 
 function timelineTopic({ traffic: { timeline } }: Core): Topic {
   let sent = timeline.since(Infinity).second
@@ -40,9 +41,9 @@ function routesTopic(core: Core): Topic {
   const same = (a: RouteInfo, b?: RouteInfo): boolean => a === b || JSON.stringify(a) === JSON.stringify(b)
   return {
     slow: true,
-    next() {
+    async next() {
       const previous = before
-      const routes = (before = collectRoutes(core).routes)
+      const routes = (before = (await collectRoutes(core)).routes)
       if (
         !previous ||
         (previous.length === routes.length && routes.every((route, i) => same(route, previous[i])))
@@ -81,6 +82,23 @@ function containerTopic({ read, reportedChanges }: Core): Topic {
   }
 }
 
+/** For a slow topic that goes over every route or provider: the larger the app, the less often. */
+const paced =
+  (create: (core: Core) => Topic) =>
+  (core: Core): Topic => {
+    const topic = create(core)
+    let skipped = Infinity
+    return {
+      ...topic,
+      next() {
+        if (++skipped * LISTED_PER_SECOND < Math.max(core.listed.routes, core.listed.providers))
+          return undefined
+        skipped = 0
+        return topic.next()
+      },
+    }
+  }
+
 /** What `/stream` carries. A viewer's first frame is the first topic's. */
 export const TOPICS: ((core: Core) => Topic)[] = [
   metricsTopic,
@@ -88,21 +106,22 @@ export const TOPICS: ((core: Core) => Topic)[] = [
   instancesTopic,
   timelineTopic,
   runtimeTopic,
-  routesTopic,
-  containerTopic,
+  paced(routesTopic),
+  paced(containerTopic),
   ({ traffic, inspector: { recorder } }) =>
     whenChanged(() => {
       recorder.noteViewer()
       return { type: 'requests', requestCount: traffic.counters().requestCount, ...recorder.state() }
     }),
-  (core) => whenChanged(async () => ({ type: 'findings', ...(await collectFindings(core)) })),
+  paced((core) => whenChanged(async () => ({ type: 'findings', ...(await collectFindings(core)) }))),
   (core) => whenChanged(() => ({ type: 'meta', meta: collectMeta(core) })),
   (core) => whenChanged(async () => ({ type: 'health', health: await core.health.report() })),
   ({ read }) => whenChanged(() => read.ws().then((ws) => ws && { type: 'ws', ws })),
   ({ read }) => whenChanged(async () => ({ type: 'queues', queues: await read.queues() })),
-  (core) =>
+  paced((core) =>
     whenChanged(async () => {
       const { diTokens, timestamp, ...topology } = await collectTopology(core)
       return { type: 'topology', topology }
     }),
+  ),
 ]

@@ -45,12 +45,25 @@ export function callSafely(run: () => unknown, onError: (error: unknown) => void
 const SLICE_MS = 10
 
 /** Runs a long loop in slices, between which the app's own work goes on. */
-export async function forEachSliced<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
+export async function forEachSliced<T>(
+  items: Iterable<T>,
+  visit: (item: T) => void | Promise<void>,
+): Promise<void> {
   let sliceEnd = performance.now() + SLICE_MS
   for (const item of items) {
-    visit(item)
+    const pending = visit(item)
+    if (pending) await pending
     if (performance.now() < sliceEnd) continue
     await nextTurn()
     sliceEnd = performance.now() + SLICE_MS
   }
+}
+
+export async function mapSliced<T, Result>(
+  items: Iterable<T>,
+  convert: (item: T, index: number) => Result,
+): Promise<Result[]> {
+  const results: Result[] = []
+  await forEachSliced(items, (item) => void results.push(convert(item, results.length)))
+  return results
 }

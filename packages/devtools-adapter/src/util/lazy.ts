@@ -12,3 +12,12 @@ export function memoByObject<Key extends object, T>(compute: (key: Key) => T): (
     return results.get(key) as T
   }
 }
+
+/** Keeps every result for as long as the function lives. */
+export function memoByKey<T>(compute: (key: string) => T): (key: string) => T {
+  const results = new Map<string, T>()
+  return (key) => {
+    if (!results.has(key)) results.set(key, compute(key))
+    return results.get(key) as T
+  }
+}

@@ -9,7 +9,7 @@ export interface ClientOptions {
   /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
   baseUrl: string
   token?: string
-  /** How long a request may take. Default: 4000. */
+  /** How long a request may take. Default: 4000, and 30000 for those that list routes or providers. */
   timeoutMs?: number
   /**
    * Where one address leads to several instances, stays with the one that answered the handshake.
@@ -33,6 +33,9 @@ export interface Client {
   stream(handlers: { onFrame(frame: StreamFrame): void; onDrop(): void }): () => void
 }
 
+/** In a large app, the first of these takes seconds. */
+const LISTINGS = new Set(['/routes', '/container', '/graph', '/topology', '/findings', '/state'])
+
 /** Each try reaches whichever instance the cluster or load balancer picks. */
 const MAX_PIN_TRIES = 60
 
@@ -47,7 +50,7 @@ function parseJson(text: string): unknown {
   }
 }
 
-export function createClient({ baseUrl, token, timeoutMs = 4000, pin = false }: ClientOptions): Client {
+export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientOptions): Client {
   const base = baseUrl.replace(/\/+$/, '')
   let pinned = typeof pin === 'string' ? pin : undefined
 
@@ -90,7 +93,9 @@ export function createClient({ baseUrl, token, timeoutMs = 4000, pin = false }: 
   const get: Client['get'] = read
 
   async function read<Body>(path: string): Promise<Body> {
-    const response = await send(base + path, { signal: AbortSignal.timeout(timeoutMs) }).catch(unreachable)
+    const response = await send(base + path, {
+      signal: AbortSignal.timeout(timeoutMs ?? (LISTINGS.has(path) ? 30_000 : 4000)),
+    }).catch(unreachable)
     const body = await bodyOf(response)
     if (isObject(body) && (response.ok || (path === '/health' && body.status === 'degraded'))) {
       return body as Body

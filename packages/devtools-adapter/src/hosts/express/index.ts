@@ -8,7 +8,7 @@ import { disposeAll } from '../../util/dispose'
 import { watchExpressErrors } from './errors'
 
 function attach(app: App, { serve, track, noteError }: HostContext): Host {
-  const { list, nameRoute } = createExpressRoutes(app)
+  const { list, prepare, nameRoute } = createExpressRoutes(app)
   const errors = watchExpressErrors(app, noteError)
   const { handle } = app
   const outerBases = new WeakMap<Request, string>()
@@ -38,6 +38,7 @@ function attach(app: App, { serve, track, noteError }: HostContext): Host {
   return {
     name: 'express',
     routes: list,
+    prepareRoutes: prepare,
     isServedBy: (server) => requestListeners(server).includes(app),
     matchesInOrder: () => true,
     detach: disposeAll(restore, errors.stop, () => (attached = false)),

@@ -7,9 +7,11 @@ import { pathnameOf } from '../paths'
 import { handlersFor, listedMethodFor, listedMethods } from './methods'
 import type { App, Request, Route } from './shapes'
 import { createWalker, type Placement, type Tree } from './tree'
+import { forEachSliced } from '../../util/async'
 
 export interface ExpressRoutes {
   list(): RoutesResponse
+  prepare(): Promise<void>
   /** `outerBase` is where a parent app has mounted ours. */
   nameRoute(req: Request, outerBase?: string): string | undefined
 }
@@ -64,7 +66,7 @@ export function createExpressRoutes(app: App): ExpressRoutes {
         controller: '',
         ...definedBy(handler),
         handler: functionName(handler),
-        middleware: [...middleware, ...handlers.map(functionName)],
+        middleware: [...middleware(), ...handlers.map(functionName)],
       }
     })
   }
@@ -92,6 +94,8 @@ export function createExpressRoutes(app: App): ExpressRoutes {
   }
 
   return {
+    prepare: () => forEachSliced(freshTree().placements, (placement) => void cachedRowsOf(placement)),
+
     list() {
       const { placements, warnings } = freshTree()
       return { routes: placements.flatMap(cachedRowsOf), warnings }

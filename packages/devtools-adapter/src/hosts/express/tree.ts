@@ -16,7 +16,7 @@ export interface Placement {
   pattern: Pattern
   path: string
   /** Of the routers above it. */
-  middleware: string[]
+  middleware(): string[]
   /** Route keys by request method, filled as requests come. */
   keys: Map<string, string>
   /** The `req.baseUrl` of the last request that was matched against `mounts`. */
@@ -51,6 +51,7 @@ export function createWalker(app: App): () => Tree {
         warnings.add('Some mount paths could not be read without the inspector.')
       const known = byRoute.get(route) ?? []
       byRoute.set(route, known)
+      const place = order
       for (const pattern of routePatterns(layer, route, router)) {
         const path = joinPaths(prefix, pattern.label)
         const placement = {
@@ -58,7 +59,8 @@ export function createWalker(app: App): () => Tree {
           mounts,
           pattern,
           path,
-          middleware: middleware.covering(path),
+          // Left for later, since the first request waits for this walk.
+          middleware: () => middleware.covering(path, place),
           keys: new Map(),
         }
         placements.push(placement)

@@ -8,6 +8,7 @@ import { hasMethods } from '../../util/values'
 import { watchInitHooks, type InitHooks } from './init-hooks'
 import { className, type Module, type NestApp, type Wrapper } from './shapes'
 import { definedBy } from '../../locations/defined-by'
+import { forEachSliced } from '../../util/async'
 
 const INTERNAL_MODULES = new Set(['InternalCoreModule', 'DiscoveryModule'])
 /** Nest puts these in every module. */
@@ -98,19 +99,15 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): Sourc
       const onDemand = wrappers.filter((wrapper) => !wrapper.isDependencyTreeStatic())
       return disposeAll(initHooks.stop, ...onDemand.map(watchFirstInstance))
     },
-    registrations() {
-      // Function middleware is wrapped in a class that injects nothing.
-      const shown = wrappersOf(app).filter(
-        ({ wrapper, module }) =>
-          showInternals ||
-          !(
-            isInternal(wrapper, module) ||
-            (kindOf(wrapper, module) === 'middleware' && nameOf(wrapper) === '(mixin)')
-          ),
-      )
-      return toRegistrations(
-        new Map(shown.map(({ wrapper, module }) => [wrapper, describe(wrapper, module)])),
-      )
+    async registrations() {
+      const shown = new Map<Wrapper, Provider<Wrapper>>()
+      await forEachSliced(wrappersOf(app), ({ wrapper, module }) => {
+        // Function middleware is wrapped in a class that injects nothing.
+        const isMixin = kindOf(wrapper, module) === 'middleware' && nameOf(wrapper) === '(mixin)'
+        if (showInternals || !(isMixin || isInternal(wrapper, module)))
+          shown.set(wrapper, describe(wrapper, module))
+      })
+      return toRegistrations(shown)
     },
   }
 }

@@ -33,24 +33,28 @@ function attach(app: NestApp, context: HostContext): Host {
     )
   }
 
-  // Controllers and middleware are fixed once the app has started, which is before any request.
-  const declared = lazy(() => {
-    try {
-      const middleware = readModuleMiddleware(app, onExpress)
-      return { isPlumbing: readPlumbing(app, middleware), routes: readControllerRoutes(app, middleware) }
-    } catch (error) {
-      context.log.failure(
-        'Controllers could not be read, perhaps from an unsupported version of NestJS',
-        error,
-      )
-      return undefined
-    }
-  })
+  const readOnce = <T>(read: () => T): (() => T | undefined) =>
+    lazy(() => {
+      try {
+        return read()
+      } catch (error) {
+        context.log.failure(
+          'Controllers could not be read, perhaps from an unsupported version of NestJS',
+          error,
+        )
+        return undefined
+      }
+    })
 
-  function isPlumbing(key: string): boolean {
-    const known = declared()
-    return onExpress && known !== undefined && !known.routes.has(key) && known.isPlumbing(key)
-  }
+  // Controllers and middleware are fixed once the app has started, which is before any request.
+  const declared = readOnce(() => {
+    const middleware = readModuleMiddleware(app, onExpress)
+    return { isPlumbing: readPlumbing(app, middleware), routes: readControllerRoutes(app, middleware) }
+  })
+  const controllerRoutes = readOnce(() => declared()?.routes.all())
+
+  const isPlumbing = (key: string): boolean =>
+    onExpress && declared()?.isPlumbing(key) === true && controllerRoutes()?.has(key) === false
 
   const track: HostContext['track'] = (req, res, nameRoute, subject) =>
     context.track(
@@ -68,7 +72,7 @@ function attach(app: NestApp, context: HostContext): Host {
 
   function routes(): RoutesResponse {
     const listed = platform.routes()
-    const known = app.isInitialized ? declared() : undefined
+    const known = app.isInitialized ? controllerRoutes() : undefined
     if (!known) return { ...listed, warnings: ["Only the platform's routes are known, without controllers."] }
     const below = new Map<string, RouteInfo>()
     for (const row of listed.routes.toReversed()) below.set(routeKey(row.method, row.path), row)
@@ -84,15 +88,21 @@ function attach(app: NestApp, context: HostContext): Host {
         : names.filter((name) => !NEST_WRAPPERS.has(name))
       return { ...row, middleware: [...own, ...row.middleware] }
     }
-    const others = [...below]
-      .filter(([key]) => !known.routes.has(key) && !isPlumbing(key))
-      .map(([, row]) => row)
-    return { ...listed, routes: [...[...known.routes].map(withPlatformMiddleware), ...others.reverse()] }
+    const others = [...below].filter(([key]) => !known.has(key) && !isPlumbing(key)).map(([, row]) => row)
+    return { ...listed, routes: [...[...known].map(withPlatformMiddleware), ...others.reverse()] }
   }
 
   return {
     name: 'nestjs',
     routes,
+    async prepareRoutes() {
+      await platform.prepareRoutes?.()
+      // `routes()` meets the same failure, and reports it.
+      if (app.isInitialized)
+        await declared()
+          ?.routes.prepare()
+          .catch(() => {})
+    },
     matchesInOrder: () => onExpress && firstMatchWins(app),
     isServedBy: (server) => server === app.httpServer,
     detach: disposeAll(

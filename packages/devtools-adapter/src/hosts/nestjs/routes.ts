@@ -2,8 +2,10 @@ import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../../collectors/track-request'
 import { metadata } from '../../util/metadata'
 import type { ModuleMiddleware } from './middleware'
-import { className, methodName, type Class, type NestApp, type Wrapper } from './shapes'
+import { className, methodName, type Class, type Module, type NestApp, type Wrapper } from './shapes'
 import { definedBy } from '../../locations/defined-by'
+import { forEachSliced } from '../../util/async'
+import { lazy } from '../../util/lazy'
 
 const ENHANCERS = [
   ['Guards', '__guards__'],
@@ -37,58 +39,85 @@ export function firstMatchWins(app: NestApp): boolean {
   return !byHost && !isHeaderVersioned(app) && app.config.getRouteResolutionStrategy?.() !== 'specificity'
 }
 
-/** The controllers' routes by key. Nest's own factory makes the paths, so prefixes and versions are its own. */
-export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware): Map<string, RouteInfo> {
+/** Nest's own factory makes the paths, so prefixes and versions are its own. */
+function readController(
+  app: NestApp,
+  middleware: ModuleMiddleware,
+  controller: Class,
+  module: Module,
+): RouteInfo[] {
   const { routesResolver: resolver, config, httpAdapter } = app
   const explorer = resolver.routerExplorer
   const prefix = config.getGlobalPrefix().replace(/^\/?(?=.)/, '/')
-  const rows = new Map<string, RouteInfo>()
-
-  function add(row: RouteInfo): void {
-    const known = rows.get(routeKey(row.method, row.path))
-    if (!known) return void rows.set(routeKey(row.method, row.path), row)
-    // A repeat is kept under a key of its own, for the findings.
-    if (!isHeaderVersioned(app)) return void rows.set(String(rows.size), row)
-    // Versions told apart by a header share a method and path, and so a row.
-    if (known.controller === row.controller && known.handler === row.handler) return
-    if (!known.controller.split(', ').includes(row.controller)) known.controller += `, ${row.controller}`
-    known.handler += `, ${row.handler}`
-  }
-
-  function addController(controller: Class, modulePath: string | undefined): void {
-    for (const route of explorer.pathsExplorer.scanForPaths(controller.prototype, controller.prototype)) {
-      const method = methodName(route.requestMethod)
-      const enhancers = enhancersOf(app, controller, route.targetCallback, route.methodName)
-      const common = {
-        globalPrefix: prefix,
-        modulePath,
-        controllerVersion: resolver.getVersionMetadata(controller),
-        methodVersion: route.version,
-        versioningOptions: config.getVersioning(),
-      }
-      const paths = explorer
-        .extractRouterPath(controller)
-        .flatMap((ctrlPath) => route.path.map((methodPath) => ({ ...common, ctrlPath, methodPath })))
-        .flatMap((parts) => explorer.routePathFactory.create(parts, route.requestMethod))
-        // The platform rewrites wildcards of the old style.
-        .map((path) => (/[*+(]/.test(path) ? (httpAdapter.normalizePath?.(path) ?? path) : path))
-      for (const path of paths) {
-        const ahead = [...middleware.forRoute(method, path), ...enhancers]
-        add({
-          method,
-          path,
-          controller: className(controller),
-          handler: route.methodName,
-          middleware: ahead,
-          ...definedBy(route.targetCallback),
-        })
-      }
+  const modulePath = resolver.getModulePathMetadata(module.metatype)
+  const rows: RouteInfo[] = []
+  for (const route of explorer.pathsExplorer.scanForPaths(controller.prototype, controller.prototype)) {
+    const method = methodName(route.requestMethod)
+    const enhancers = enhancersOf(app, controller, route.targetCallback, route.methodName)
+    const common = {
+      globalPrefix: prefix,
+      modulePath,
+      controllerVersion: resolver.getVersionMetadata(controller),
+      methodVersion: route.version,
+      versioningOptions: config.getVersioning(),
+    }
+    const paths = explorer
+      .extractRouterPath(controller)
+      .flatMap((ctrlPath) => route.path.map((methodPath) => ({ ...common, ctrlPath, methodPath })))
+      .flatMap((parts) => explorer.routePathFactory.create(parts, route.requestMethod))
+      // The platform rewrites wildcards of the old style.
+      .map((path) => (/[*+(]/.test(path) ? (httpAdapter.normalizePath?.(path) ?? path) : path))
+    for (const path of paths) {
+      const ahead = [...middleware.forRoute(method, path), ...enhancers]
+      rows.push({
+        method,
+        path,
+        controller: className(controller),
+        handler: route.methodName,
+        middleware: ahead,
+        ...definedBy(route.targetCallback),
+      })
     }
   }
+  return rows
+}
 
-  for (const module of app.container.getModules().values()) {
-    const modulePath = resolver.getModulePathMetadata(module.metatype)
-    for (const { metatype } of module.controllers.values()) if (metatype) addController(metatype, modulePath)
+function byKey(app: NestApp, routes: RouteInfo[]): Map<string, RouteInfo> {
+  const rows = new Map<string, RouteInfo>()
+  for (const row of routes) {
+    const known = rows.get(routeKey(row.method, row.path))
+    if (!known) rows.set(routeKey(row.method, row.path), row)
+    // A repeat is kept under a key of its own, for the findings.
+    else if (!isHeaderVersioned(app)) rows.set(String(rows.size), row)
+    // Versions told apart by a header share a method and path, and so a row.
+    else if (known.controller !== row.controller || known.handler !== row.handler) {
+      if (!known.controller.split(', ').includes(row.controller)) known.controller += `, ${row.controller}`
+      known.handler += `, ${row.handler}`
+    }
   }
   return rows
+}
+
+export interface ControllerRoutes {
+  /** By key. */
+  all(): Map<string, RouteInfo>
+  /** Does the work of `all` in slices. */
+  prepare(): Promise<void>
+}
+
+export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware): ControllerRoutes {
+  const readers = [...app.container.getModules().values()].flatMap((module) =>
+    [...module.controllers.values()].map(({ metatype }) =>
+      lazy(() => (metatype ? readController(app, middleware, metatype, module) : [])),
+    ),
+  )
+  return {
+    all: lazy(() =>
+      byKey(
+        app,
+        readers.flatMap((read) => read()),
+      ),
+    ),
+    prepare: () => forEachSliced(readers, (read) => void read()),
+  }
 }

@@ -6,8 +6,9 @@ import { readDefinition, type Definition } from './definition'
 import { isCached, type Container, type Name, type Resolver } from './shapes'
 import { watchContainer, type Watched, type Watcher } from './watcher'
 import { wrongArgument } from '../wrong-argument'
-import { forEachSliced } from '../../util/async'
+import { forEachSliced, mapSliced } from '../../util/async'
 import { definedBy } from '../../locations/defined-by'
+import { SLOW_LISTING } from '../registry'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
 
@@ -17,7 +18,7 @@ interface Entry {
   definition: Definition
 }
 
-function listRegistrations(container: Container, entries: Map<Name, Entry>): Registration[] {
+function listRegistrations(container: Container, entries: Map<Name, Entry>): Promise<Registration[]> {
   function declaredDependencies({ resolver, definition }: Entry): Name[] {
     if (definition.form === 'alias') return [definition.target]
     if (!('proxy' in definition)) return []
@@ -39,7 +40,7 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Reg
     return entry
   }
 
-  return [...entries].map(([name, entry]) => {
+  return mapSliced(entries, ([name, entry]): Registration => {
     const { definition, watched } = entry
     const real = followAliases(entry)
     const isValue = real.definition.form === 'value'
@@ -75,6 +76,7 @@ export function awilixSource(container: object): Source {
 
   return {
     name: 'awilix',
+    ...{ [SLOW_LISTING]: true },
 
     observe() {
       if (!hasMethods(awilix, 'getRegistration')) throw new Error('unsupported version of awilix')

@@ -1,6 +1,7 @@
 import type { Source, WsStats } from '@kickscope/kit/protocol'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
+import { WATCHES } from '../registry'
 
 export type Emit = (event: unknown, ...args: unknown[]) => unknown
 
@@ -30,7 +31,11 @@ export interface Connections<Socket, Note> {
   remove(socket: Socket): void
   releaseAll(): void
   /** The hooks that both WebSocket sources share, given their namespaces and rooms. */
-  toSource(name: string, describe: () => Pick<WsStats, 'namespaces' | 'rooms' | 'truncated'>): Source
+  toSource(
+    name: string,
+    server: object,
+    describe: () => Pick<WsStats, 'namespaces' | 'rooms' | 'truncated'>,
+  ): Source
 }
 
 export function createConnections<Socket, Note>(): Connections<Socket, Note> {
@@ -50,8 +55,9 @@ export function createConnections<Socket, Note>(): Connections<Socket, Note> {
     },
     remove: (socket) => open.get(socket)?.undo(),
     releaseAll: () => open.forEach(({ undo }) => undo()),
-    toSource: (name, describe) => ({
+    toSource: (name, server, describe) => ({
       name,
+      [WATCHES]: server,
       introspect: () => ({ protocolVersion: 1, name, kind: 'adapter', metrics: totals() }),
       wsStats: () => ({ ...totals(), ...describe() }),
     }),

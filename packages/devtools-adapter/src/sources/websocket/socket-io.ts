@@ -132,7 +132,7 @@ export function socketIoSource(io: object): Source {
   }
 
   return {
-    ...connections.toSource('socket.io', describe),
+    ...connections.toSource('socket.io', io, describe),
     observe() {
       // `timeout` came in 4.5, with the hook for outgoing events.
       if (!server._nsps || !hasMethods(server, 'timeout')) throw new Error('unsupported version of Socket.IO')

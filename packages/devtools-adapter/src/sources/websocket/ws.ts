@@ -75,7 +75,7 @@ export function wsSource(wss: object): Source {
   }
 
   return {
-    ...connections.toSource('ws', describe),
+    ...connections.toSource('ws', wss, describe),
     observe() {
       for (const socket of server.clients ?? []) watch(socket, fixedPath() ?? '<unknown path>')
       // With `noServer` the app need not emit `connection`, but every socket comes through here.

@@ -1,0 +1,84 @@
+// What is added to a server under measurement. Each gives `mount(app)`, and `counted()`, with which
+// the benchmark checks that it has really seen the requests.
+import { createRequire } from 'node:module'
+import { createHistogram } from 'node:perf_hooks'
+
+const require = createRequire(import.meta.url)
+
+function kickscope(options) {
+  const devtools = require('kickscope').DevToolsAdapter({ logger: false, secret: false, ...options })
+  return { mount: (app) => void devtools.attach(app), counted: () => devtools.requestCount.value }
+}
+
+async function countedByPromClient() {
+  const { values } = await require('prom-client')
+    .register.getSingleMetric('http_request_duration_seconds')
+    .get()
+  return values.reduce((sum, { metricName, value }) => sum + (metricName.endsWith('_count') ? value : 0), 0)
+}
+
+export const ADDITIONS = {
+  bare: () => ({ mount() {} }),
+
+  /** The least that any timing middleware does: a closure and a histogram write. */
+  floor() {
+    const histogram = createHistogram()
+    const time = (res) => {
+      const start = performance.now()
+      res.on('close', () => histogram.record(Math.ceil((performance.now() - start) * 1000)))
+    }
+    return {
+      mount: (app) =>
+        app.addHook
+          ? void app.addHook('onRequest', (_request, reply, done) => (time(reply.raw), done()))
+          : void app.use((_req, res, next) => (time(res), next())),
+      counted: () => histogram.count,
+    }
+  },
+
+  kickscope: () => kickscope(),
+  recording: () => kickscope({ record: true }),
+
+  'express-status-monitor'() {
+    const spans = [1, 5, 15].map((interval) => ({ interval, retention: 60 }))
+    return {
+      mount: (app) => void app.use(require('express-status-monitor')({ spans })),
+      counted: () => spans[1].responses.reduce((sum, { count }) => sum + count, 0),
+    }
+  },
+
+  'express-prom-bundle': () => ({
+    mount: (app) => void app.use(require('express-prom-bundle')({ includeMethod: true, includePath: true })),
+    counted: countedByPromClient,
+  }),
+
+  'swagger-stats': () => ({
+    mount: (app) => void app.use(require('swagger-stats').getMiddleware({})),
+    counted: () => require('swagger-stats').getCoreStats().all.responses,
+  }),
+
+  'fastify-metrics': () => ({
+    mount: async (app) => void (await app.register(require('fastify-metrics'))),
+    counted: countedByPromClient,
+  }),
+
+  /** Its HTTP and Express instrumentation, with an exporter that throws the spans away. */
+  opentelemetry() {
+    const { BatchSpanProcessor, NodeTracerProvider } = require('@opentelemetry/sdk-trace-node')
+    const { HttpInstrumentation } = require('@opentelemetry/instrumentation-http')
+    const { ExpressInstrumentation } = require('@opentelemetry/instrumentation-express')
+    let requests = 0
+    const exporter = {
+      export(spans, done) {
+        for (const { kind, attributes } of spans) if (kind === 1 && attributes['http.route']) requests++
+        done({ code: 0 })
+      },
+      async shutdown() {},
+    }
+    new NodeTracerProvider({ spanProcessors: [new BatchSpanProcessor(exporter)] }).register()
+    require('@opentelemetry/instrumentation').registerInstrumentations({
+      instrumentations: [new HttpInstrumentation(), new ExpressInstrumentation()],
+    })
+    return { mount() {}, counted: () => requests }
+  },
+}

@@ -1,0 +1,75 @@
+// What Kickscope costs apart from requests.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { startDemo } from '../scripts/demo-process.mjs'
+import { median, openStream, range, startServer } from './harness.mjs'
+import { startLoad } from './load.mjs'
+
+async function startUp(how) {
+  const times = []
+  while (times.length < 15) {
+    const { ms, stop } = await startServer('start-app.mjs', how)
+    await stop()
+    times.push(ms)
+  }
+  return `${median(times).toFixed(1)} ms  (15 processes, ${range(times, 1)})`
+}
+
+async function idle() {
+  const seconds = 30
+  const servers = await Promise.all(
+    ['bare', 'kickscope'].map((name) => startServer('app.mjs', 'express', name)),
+  )
+  // V8 tidies the heap of a process that has gone idle, in its first half minute.
+  await sleep(30_000)
+  const before = await Promise.all(servers.map(({ read }) => read()))
+  await sleep(seconds * 1000)
+  const after = await Promise.all(servers.map(({ read }) => read()))
+  await Promise.all(servers.map(({ stop }) => stop()))
+  const [bare, own] = after.map(({ micros }, at) => ((micros - before[at].micros) / seconds / 1e4).toFixed(2))
+  return `${own}% of a core  (bare ${bare}%)`
+}
+
+/** Half of the URLs match the route, and half match none. */
+async function millionUrls() {
+  const { port, read, stop } = await startServer('app.mjs', 'fastify', 'kickscope')
+  const before = await read('collect')
+  const stopLoad = startLoad(port, (index) => `/${index % 2 ? 'api/tasks' : 'scan'}/${index}?n=${index}`)
+  while ((await read()).counted < 1e6) await sleep(500)
+  stopLoad()
+  const after = await read('collect')
+  const { routeLatency } = await (await fetch(`http://127.0.0.1:${port}/_debug/metrics`)).json()
+  await stop()
+  return `${((after.heapUsed - before.heapUsed) / 1e6).toFixed(1)} MB  (${Object.keys(routeLatency).length} route keys)`
+}
+
+/** The demo's own traffic goes on, and every GET route gets all the load that it takes. */
+async function streamRate() {
+  const seconds = 20
+  const { origin, port, stop } = await startDemo({})
+  const debug = async (path) => (await fetch(`${origin}/_debug${path}`)).json()
+  const paths = (await debug('/routes')).routes
+    .filter(({ method }) => method === 'GET')
+    .map(({ path }) => path.replace(/:\w+/g, '1'))
+  const stream = await openStream(port)
+  const stopLoad = startLoad(
+    Number(port),
+    (index) => paths[index % paths.length],
+    'x-api-key: demo-member\r\n',
+  )
+  await sleep(5000)
+  const [bytes, { requests }] = [stream.bytes(), await debug('/metrics')]
+  await sleep(seconds * 1000)
+  const rate = (stream.bytes() - bytes) / seconds / 1000
+  const load = ((await debug('/metrics')).requests - requests) / seconds
+  stopLoad()
+  await stop()
+  return `${rate.toFixed(1)} kB/s  (${load.toFixed(0)} requests a second on ${paths.length} routes)`
+}
+
+export const FOOTPRINT = [
+  { name: 'Start: import and attach', run: () => startUp('import') },
+  { name: 'Start: require and attach', run: () => startUp('require') },
+  { name: 'Idle CPU', run: idle },
+  { name: 'Heap growth over a million distinct URLs', run: millionUrls },
+  { name: 'Stream of the demo under full load', run: streamRate },
+]

@@ -1,0 +1,26 @@
+// Runs the benchmarks. Arguments: regular expressions that a row's name must all match.
+import { existsSync } from 'node:fs'
+import { cpus } from 'node:os'
+import { join } from 'node:path'
+import { build, root, run } from '../scripts/run.mjs'
+import { FOOTPRINT } from './footprint.mjs'
+import { pinLoad } from './harness.mjs'
+import { OVERHEAD } from './overhead.mjs'
+import { SCALE } from './scale.mjs'
+
+const all = [...FOOTPRINT, ...SCALE, ...OVERHEAD]
+const patterns = process.argv.slice(2).map((word) => new RegExp(word, 'i'))
+const rows = all.filter(({ name }) => patterns.every((pattern) => pattern.test(name)))
+if (rows.length === 0) {
+  console.error(`No row matches. The rows are:\n${all.map(({ name }) => `  ${name}`).join('\n')}`)
+  process.exit(1)
+}
+
+if (!process.env.SKIP_BUILD) build()
+const cwd = join(root, 'bench')
+if (!existsSync(join(cwd, 'node_modules')))
+  run('npm ci --ignore-scripts --no-audit --no-fund', { cwd, aside: true })
+
+pinLoad()
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`)
+for (const row of rows) console.log(`${row.name.padEnd(46)} ${await row.run()}`)

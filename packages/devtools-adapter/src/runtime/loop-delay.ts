@@ -1,0 +1,52 @@
+import { monitorEventLoopDelay } from 'node:perf_hooks'
+import type { RuntimeSample } from '@kickscope/kit/protocol'
+
+/** A block reads up to this much too short. Each probe wakes an idle process, which is what idling costs. */
+const PROBE_MS = 30
+
+export interface LoopDelay {
+  /** The delays since the last call. `lateMs` is how late the caller's own timer ran. */
+  take(lateMs: number): RuntimeSample['eventLoop']
+  stop(): void
+}
+
+/**
+ * Node's monitor probes at half the cost of a timer of ours, but after a reset it skips one probe and
+ * with it any block. Two timers stand in for that probe: the caller's, and one just after it.
+ */
+export function watchLoopDelay(intervalMs: number): LoopDelay {
+  const resolution = Math.min(PROBE_MS, Math.floor(intervalMs / 2))
+  const monitor = monitorEventLoopDelay({ resolution })
+  let standIn: NodeJS.Timeout | undefined
+  let standInLateMs = 0
+
+  function coverSkippedProbe(): void {
+    const due = performance.now() + resolution
+    standInLateMs = 0
+    clearTimeout(standIn)
+    standIn = setTimeout(() => (standInLateMs = performance.now() - due), resolution).unref()
+  }
+
+  monitor.enable()
+  coverSkippedProbe()
+
+  return {
+    take(lateMs) {
+      const { count } = monitor
+      const own = Math.max(lateMs, standInLateMs)
+      function delay(percent: number): number {
+        const probed = count > 0 ? monitor.percentile(percent) / 1e6 - resolution : 0
+        const isHighest = Math.ceil((percent * (count + 1)) / 100) > count
+        return Math.round(Math.max(0, probed, isHighest ? own : 0) * 1000) / 1000
+      }
+      const delays = { p50: delay(50), p95: delay(95), p99: delay(99), max: delay(100) }
+      monitor.reset()
+      coverSkippedProbe()
+      return delays
+    },
+    stop() {
+      monitor.disable()
+      clearTimeout(standIn)
+    },
+  }
+}
