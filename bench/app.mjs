@@ -63,6 +63,6 @@ process.on('message', async (request) => {
   if (request === 'collect') globalThis.gc()
   const { user, system } = process.cpuUsage()
   const reading = { served, micros: user + system, heapUsed: process.memoryUsage().heapUsed }
-  process.send({ ...reading, counted: await counted?.() })
+  process.send({ ...reading, counted: request === 'count' ? await counted?.() : undefined })
 })
 process.on('disconnect', () => process.exit())

@@ -34,7 +34,7 @@ async function millionUrls() {
   const { port, read, stop } = await startServer('app.mjs', 'fastify', 'kickscope')
   const before = await read('collect')
   const stopLoad = startLoad(port, (index) => `/${index % 2 ? 'api/tasks' : 'scan'}/${index}?n=${index}`)
-  while ((await read()).counted < 1e6) await sleep(500)
+  while ((await read('count')).counted < 1e6) await sleep(500)
   stopLoad()
   const after = await read('collect')
   const { routeLatency } = await (await fetch(`http://127.0.0.1:${port}/_debug/metrics`)).json()

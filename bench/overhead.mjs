@@ -37,7 +37,7 @@ async function round({ framework, addition, watched, routes = 1 }) {
   await sleep(WARM_UP_MS)
   const before = await Promise.all(servers.map(({ read }) => read()))
   await sleep(MEASURE_MS)
-  const after = await Promise.all(servers.map(({ read }) => read()))
+  const after = await Promise.all(servers.map(({ read }) => read('count')))
   loads.forEach((stop) => stop())
   await Promise.all(servers.map(({ stop }) => stop()))
   const { counted, served } = after[1]

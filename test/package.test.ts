@@ -6,7 +6,7 @@ import { root } from '../scripts/run.mjs'
 import { createProject, expectDashboard, pack, serve, sh } from './outside'
 
 const MAKE_APP = `const app = express().use('/hello', express().get('/:name', (_req, res) => res.end()))
-  DevToolsAdapter().attach(app)`
+  const devtools = DevToolsAdapter().attach(app)`
 const IMPORTS = "import express from 'express'\nimport { DevToolsAdapter } from 'kickscope'"
 const REQUIRES = "const express = require('express')\nconst { DevToolsAdapter } = require('kickscope')"
 const USE_APP = `test('serves', async () => {
@@ -16,9 +16,16 @@ const USE_APP = `test('serves', async () => {
   expect((await fetch(url)).status).toBe(200)
   expect((await (await fetch(url + '/routes')).json()).routes[0].path).toBe('/hello/:name')
   await fetch(url + '/stream')
+  expect(devtools.requestCount.value).toBe(0)
   await new Promise((resolve) => server.close(resolve))
 })`
+const USE_REFS = `const app = express()
+  const devtools = DevToolsAdapter({ logger: false }).attach(app)
+  const server = app.listen(0, '127.0.0.1', () => fetch('http://127.0.0.1:' + server.address().port))
+  watch(computed(() => devtools.requestCount.value * 2), (count) => (console.log('doubled', count), process.exit()))`
 const FILES = {
+  'refs.mjs': `${IMPORTS}\nimport { computed, watch } from '@vue/reactivity'\n${USE_REFS}`,
+  'refs.cjs': `${REQUIRES}\nconst { computed, watch } = require('kickscope')\n${USE_REFS}`,
   'server.mjs': `${IMPORTS}\n${MAKE_APP}\napp.listen(0, '127.0.0.1')`,
   'server.cjs': `${REQUIRES}\n${MAKE_APP}\napp.listen(0, '127.0.0.1')`,
   'jest/app.test.cjs': `${REQUIRES}\n${MAKE_APP}\n${USE_APP}`,
@@ -41,6 +48,13 @@ describe.each([
   test.each(['server.mjs', 'server.cjs'])('%s serves the dashboard', async (script) => {
     await expectDashboard(await serve(project, script))
   })
+
+  test.each(['refs.mjs', 'refs.cjs'])(
+    '%s follows a ref, whose library loads on first use',
+    async (script) => {
+      expect(await sh(project, `node ${script}`)).toContain('doubled 2')
+    },
+  )
 
   // Jest waits for open handles without end, and Vitest says so after its own time limit.
   test.each([

@@ -74,9 +74,10 @@ export function createCore(settings: Settings): Core {
     state.notify()
     inspector.recorder.stopIfUnwatched()
   })
-  const finished = createBacklog<Entry>((entry) => {
-    traffic.record(entry.key, entry.status, entry.ms, entry.streaming, entry.start + entry.ms)
-    inspector.keep(entry)
+  const finished = createBacklog<Entry>((entries) => {
+    for (const { key, status, ms, streaming, start } of entries)
+      traffic.record(key, status, ms, streaming, start + ms)
+    inspector.keep(entries)
   }, pulse.soon)
   const traffic = createTraffic({
     windowSeconds: settings.errorRateWindowSeconds,

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test, vi } from 'vitest'
 import { startApp } from './helpers'
+import { SLOW_LISTING } from '../src/sources/registry'
 
 const provider = (token, dependencies = []) => ({
   token,
@@ -164,4 +165,10 @@ test('/timeline holds each request once, in a complete second', async () => {
   const sum = (field) => points.reduce((total, point) => total + point[field], 0)
   expect([sum('requests'), sum('clientErrors'), sum('serverErrors')]).toEqual([3, 1, 1])
   expect(points.at(-1).second).toBeLessThanOrEqual(second)
+})
+
+test('a container that takes longer to list than a hook may is still listed whole', async () => {
+  const slowly = async () => (await sleep(1600), [{ token: 'A', scope: 'singleton' }])
+  const app = await startApp({ adapters: [{ name: 'large', [SLOW_LISTING]: true, registrations: slowly }] })
+  expect(await app.debug('/container')).toMatchObject({ count: 1 })
 })

@@ -223,7 +223,7 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     await admin.hset(
       `${KEY}:tallies:retired`,
       'GET /status/:code',
-      '{"min":1,"max":1,"sum":1,"zeros":0,"bins":{"1e9":1}}',
+      '{"min":1,"max":1,"sum":1,"bins":{"1e9":1}}',
     )
     await app.send(200)
     expect(await app.debug('/metrics')).toMatchObject({

@@ -184,3 +184,24 @@ test('a secret parameter is masked wherever it stands, and other parameters are 
     { seed: 11, numRuns: 300 },
   )
 })
+
+test('a secret header is masked however its name is written, and so is a secret in the value of another', () => {
+  const { headers } = createRedactor(['x-tenant'])
+  const anyCase = (name) => fc.mixedCase(fc.constant(name))
+  const secretName = fc
+    .constantFrom('authorization', 'cookie', 'set-cookie', 'x-api-key', 'x-csrf-token', 'x-tenant')
+    .chain(anyCase)
+  const secret = fc.stringMatching(/^[\w.~-]{0,20}$/).map((rest) => `hunter2${rest}`)
+  fc.assert(
+    fc.property(secretName, secret, fc.nat(3000), (name, value, padding) => {
+      const masked = headers({
+        [name]: [value, value],
+        referer: `https://me:${value}@host/${'p'.repeat(padding)}?token=${value}`,
+        accept: 'text/html',
+      })
+      expect(JSON.stringify(masked)).not.toContain('hunter')
+      expect(masked.accept).toBe('text/html')
+    }),
+    { seed: 12, numRuns: 300 },
+  )
+})

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import os from 'node:os'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { startApp } from './helpers'
 
@@ -39,6 +40,19 @@ describe('the sampler', () => {
     expect(next.eventLoop.max).toBeGreaterThanOrEqual(170)
     // Under the 25 ms of the probe itself.
     expect(Math.min(...rest.map(({ eventLoop }) => eventLoop.max))).toBeLessThan(15)
+  })
+
+  test.each([0, 10, 40, 70, 110])('shows a block that starts %d ms after a sample', async (delayMs) => {
+    const app = await start({ runtime: { intervalMs: 120 } })
+    const { frames, res } = await app.stream('/runtime/stream')
+    await once(res, 'data')
+    await once(res, 'data')
+    await sleep(delayMs)
+    const blockedAt = Date.now()
+    blockFor(200)
+    const next = () => frames.find(({ timestamp }) => timestamp > blockedAt + 100)
+    await expect.poll(next).toBeDefined()
+    expect(next().eventLoop.max).toBeGreaterThanOrEqual(165)
   })
 
   test('feeds the memory stream and the main one', async () => {

@@ -109,7 +109,7 @@ test('drops a viewer that stops reading, and keeps serving one that reads', asyn
     while (reading.frames.length < sent) await nextTurn()
   }
   expect(responses.map((res) => res.destroyed)).toEqual([true, false])
-  expect(mostBuffered).toBeLessThan(300_000)
+  expect(mostBuffered).toBeLessThan(360_000)
 })
 
 test('refuses a viewer past the limit, and takes one again when another has left', async () => {

@@ -5,7 +5,6 @@ import type { LatencySummary } from '@kickscope/kit/protocol'
 export interface Sketch {
   // Spelled out, since the library's own types need a package that it does not declare.
   count: number
-  zeroCount: number
   sum: number
   min: number
   max: number
@@ -17,11 +16,24 @@ export interface Sketch {
     maxKey: number
     add(bin: number, count: number): void
   }
-  accept(ms: number): void
+  mapping: { key(ms: number): number }
   getValueAtQuantile(quantile: number): number
 }
 
+const SHORTEST_MS = 1e-6
+
 export const createSketch = (): Sketch => new DDSketch({ relativeAccuracy: 0.01 })
+
+/** The same for all sketches, so that a request takes one logarithm however many it goes into. */
+export const binOf = (sketch: Sketch, ms: number): number => sketch.mapping.key(Math.max(ms, SHORTEST_MS))
+
+export function addValue(sketch: Sketch, ms: number, bin: number): void {
+  sketch.store.add(bin, 1)
+  sketch.count++
+  sketch.sum += ms
+  if (ms < sketch.min) sketch.min = ms
+  if (ms > sketch.max) sketch.max = ms
+}
 
 /** To the tenth of a microsecond, which keeps frames short. */
 const round = (ms: number): number => Math.round(ms * 1e4) / 1e4
@@ -52,7 +64,6 @@ export type SketchData = {
   min: number
   max: number
   sum: number
-  zeros: number
   /** Counts by bin. */
   bins: Record<string, number>
 }
@@ -60,30 +71,38 @@ export type SketchData = {
 /** The bins of a nanosecond to some years lie well inside this. It bounds what damaged data can allocate. */
 const MAX_BIN = 2000
 
-/** The sketch must hold at least one value. */
-export function toSketchData({ store, min, max, sum, zeroCount }: Sketch): SketchData {
-  const bins: SketchData['bins'] = {}
+function forEachBin({ store }: Sketch, visit: (bin: number, count: number) => void): void {
   for (let bin = store.minKey; bin <= store.maxKey; bin++) {
     const count = store.bins[bin - store.offset]
-    if (count) bins[bin] = count
+    if (count) visit(bin, count)
   }
-  return { min, max, sum, zeros: zeroCount, bins }
 }
 
-/** The library's own `merge` loses counts when the highest bin is number 0, which holds 1 ms. */
-export function addToSketch(sketch: Sketch, { min, max, sum, zeros, bins }: SketchData): void {
-  for (const [name, count] of Object.entries(bins)) {
-    const bin = Number(name)
-    if (!Number.isInteger(bin) || Math.abs(bin) > MAX_BIN) throw new Error(`a sketch has a bin "${name}"`)
-    sketch.store.add(bin, count)
-  }
-  sketch.zeroCount += zeros
-  sketch.count = sketch.store.count + sketch.zeroCount
+/** The sketch must hold at least one value. */
+export function toSketchData(sketch: Sketch): SketchData {
+  const bins: SketchData['bins'] = {}
+  forEachBin(sketch, (bin, count) => (bins[bin] = count))
+  return { min: sketch.min, max: sketch.max, sum: sketch.sum, bins }
+}
+
+function addTotals(sketch: Sketch, { min, max, sum }: Omit<SketchData, 'bins'>): void {
+  sketch.count = sketch.store.count
   sketch.sum += sum
   sketch.min = Math.min(sketch.min, min)
   sketch.max = Math.max(sketch.max, max)
 }
 
+export function addToSketch(sketch: Sketch, data: SketchData): void {
+  for (const [name, count] of Object.entries(data.bins)) {
+    const bin = Number(name)
+    if (!Number.isInteger(bin) || Math.abs(bin) > MAX_BIN) throw new Error(`a sketch has a bin "${name}"`)
+    sketch.store.add(bin, count)
+  }
+  addTotals(sketch, data)
+}
+
+/** The library's own `merge` loses counts when the highest bin is number 0, which holds 1 ms. */
 export function mergeSketch(into: Sketch, from: Sketch): void {
-  if (from.count > 0) addToSketch(into, toSketchData(from))
+  forEachBin(from, (bin, count) => into.store.add(bin, count))
+  addTotals(into, from)
 }

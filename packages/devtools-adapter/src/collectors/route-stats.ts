@@ -1,5 +1,5 @@
 import type { RouteLatency } from '@kickscope/kit/protocol'
-import { createSketch, summarize, type Sketch } from './latency'
+import { addValue, binOf, createSketch, summarize, type Sketch } from './latency'
 
 /** The upper bounds of the duration histogram, in milliseconds. One more bucket takes the rest. */
 export const BUCKETS_MS = [1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000]
@@ -45,12 +45,18 @@ export function statusStats({ statuses }: RouteStats, status: number): StatusSta
   return stats
 }
 
-export function countRequest(route: RouteStats, status: number, ms: number, streaming: boolean): void {
+export function countRequest(
+  route: RouteStats,
+  status: number,
+  ms: number,
+  streaming: boolean,
+  bin = binOf(route.sketch, ms),
+): void {
   const stats =
     route.statuses.get(status) ??
     statusStats(route, route.statuses.size < MAX_STATUSES ? status : classOf(status))
   route.summary = undefined
-  route.sketch.accept(ms)
+  addValue(route.sketch, ms, bin)
   stats.count++
   if (streaming) return void (route.streaming = true)
   let bucket = 0

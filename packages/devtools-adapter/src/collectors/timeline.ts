@@ -1,11 +1,13 @@
 import type { TimelinePoint, TimelineResponse } from '@kickscope/kit/protocol'
-import { createSketch, mergeSketch, percentile, type Sketch } from './latency'
+import { addValue, createSketch, mergeSketch, percentile, type Sketch } from './latency'
 
 const CHART_SECONDS = 300
 
 export interface Timeline {
-  /** `ms` is undefined for a request whose duration is no latency. `now` is `performance.now()`. */
-  record(status: number, ms: number | undefined, now: number): void
+  /** `now` is `performance.now()`. */
+  record(status: number, now: number): void
+  /** Follows `record`, for a request whose duration is a latency. */
+  recordLatency(ms: number, bin: number): void
   /** Complete seconds after `second`, within the last five minutes. */
   since(second: number): TimelineResponse
   recentErrorRate(): number
@@ -49,13 +51,14 @@ export function createTimeline({
     points.slice(points.findLastIndex((point) => point.second < second) + 1)
 
   return {
-    record(status, ms, now) {
+    record(status, now) {
       advance(now)
       current.requests++
       if (status >= 500) current.serverErrors++
       else if (status >= 400) current.clientErrors++
-      if (ms !== undefined) sketch.accept(ms)
     },
+
+    recordLatency: (ms, bin) => addValue(sketch, ms, bin),
 
     since(second) {
       const now = performance.now()

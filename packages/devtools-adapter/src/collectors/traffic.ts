@@ -1,4 +1,4 @@
-import { summarize } from './latency'
+import { binOf, summarize } from './latency'
 import { countRequest, createRouteStats, type RouteStats } from './route-stats'
 import { createTimeline, type Timeline } from './timeline'
 import type { Totals } from './totals'
@@ -9,7 +9,7 @@ export const OVERFLOW_KEY = 'ALL <truncated>'
 
 /** The requests of this instance. */
 export interface Traffic extends Totals {
-  timeline: Omit<Timeline, 'record'>
+  timeline: Omit<Timeline, 'record' | 'recordLatency'>
   /** `now` is `performance.now()` at the request's end. */
   record(key: string, status: number, ms: number, streaming: boolean, now: number): void
   /** When the first request began, in epoch milliseconds. */
@@ -55,10 +55,12 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
       const route = routes.get(key) ?? addRoute(key)
       firstRequestAt ??= Date.now() - (performance.now() - now) - ms
       route.changedAt = ++requestCount
-      countRequest(route, status, ms, streaming)
+      const bin = binOf(route.sketch, ms)
+      countRequest(route, status, ms, streaming, bin)
       if (status >= 500) errorCount++
       else if (status >= 400) clientErrorCount++
-      timeline.record(status, streaming ? undefined : ms, now)
+      timeline.record(status, now)
+      if (!streaming) timeline.recordLatency(ms, bin)
     },
 
     counters: reader(() => ({

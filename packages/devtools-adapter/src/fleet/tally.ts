@@ -42,7 +42,7 @@ function requireNumbers(value: unknown): void {
 export function mergeTallies(tallies: Tally[]): RouteStats {
   const route = createRouteStats()
   for (const tally of tallies) {
-    requireNumbers([tally, tally.min, tally.max, tally.sum, tally.zeros])
+    requireNumbers([tally, tally.min, tally.max, tally.sum])
     addToSketch(route.sketch, tally)
     route.streaming ||= tally.streaming > 0
     for (const [status, { count, totalMs, buckets }] of Object.entries(tally.statuses)) {

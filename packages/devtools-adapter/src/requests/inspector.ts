@@ -17,7 +17,7 @@ export interface Inspector {
   /** These two run on the request path. */
   begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
   finish(entry: Entry, req: IncomingMessage): void
-  keep(entry: Entry): void
+  keep(entries: Entry[]): void
   list(): RequestsResponse
   details(id: string): RequestDetails | undefined
 }
@@ -99,10 +99,13 @@ export function createInspector({
         entry.error = keepError(errors.get(req), redactor, entry.status >= 500)
     },
 
-    keep(entry) {
-      entry.url = redactor.text(entry.url)
-      entry.startedAt = Date.now() - (performance.now() - entry.start)
-      requests.add(entry)
+    keep(entries) {
+      const clockOrigin = Date.now() - performance.now()
+      for (const entry of entries) {
+        entry.url = redactor.text(entry.url)
+        entry.startedAt = clockOrigin + entry.start
+        requests.add(entry)
+      }
     },
 
     list() {

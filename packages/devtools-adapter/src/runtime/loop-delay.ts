@@ -5,19 +5,26 @@ import type { RuntimeSample } from '@kickscope/kit/protocol'
 const PROBE_MS = 30
 
 export interface LoopDelay {
-  /** The delays since the last call. `lateMs` is how late the caller's own timer ran. */
+  /**
+   * Calls back once a probe that is overdue has run. Node runs all due timers in one go, so one that
+   * follows a block can be ahead of the probe that would record it.
+   */
+  afterProbe(run: (lateMs: number) => void): void
+  /** The delays since the last call. `lateMs` is what `afterProbe` gave. */
   take(lateMs: number): RuntimeSample['eventLoop']
   stop(): void
 }
 
 /**
  * Node's monitor probes at half the cost of a timer of ours, but after a reset it skips one probe and
- * with it any block. Two timers stand in for that probe: the caller's, and one just after it.
+ * with it any block. Two timers stand in for that probe: one just before the reset, and one after it.
  */
 export function watchLoopDelay(intervalMs: number): LoopDelay {
   const resolution = Math.min(PROBE_MS, Math.floor(intervalMs / 2))
   const monitor = monitorEventLoopDelay({ resolution })
   let standIn: NodeJS.Timeout | undefined
+  let turn: NodeJS.Immediate | undefined
+  let waiting: NodeJS.Timeout | undefined
   let standInLateMs = 0
 
   function coverSkippedProbe(): void {
@@ -31,6 +38,13 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
   coverSkippedProbe()
 
   return {
+    afterProbe(run) {
+      turn = setImmediate(() => {
+        const due = performance.now() + 1
+        waiting = setTimeout(() => run(performance.now() - due), 1).unref()
+      })
+    },
+
     take(lateMs) {
       const { count } = monitor
       const own = Math.max(lateMs, standInLateMs)
@@ -46,6 +60,8 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
     },
     stop() {
       monitor.disable()
+      clearImmediate(turn)
+      clearTimeout(waiting)
       clearTimeout(standIn)
     },
   }

@@ -76,13 +76,13 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
     }
 
     function schedule(): void {
-      timer = setTimeout(safely, Math.max(1, Math.ceil(sampleDue - performance.now())), sample).unref()
+      const waitMs = Math.max(1, Math.ceil(sampleDue - performance.now()))
+      timer = setTimeout(() => delays.afterProbe((lateMs) => safely(() => sample(lateMs))), waitMs).unref()
     }
 
-    function sample(): void {
+    function sample(lateMs: number): void {
       const now = performance.now()
-      const lateMs = now - sampleDue
-      sampleDue = (lateMs < intervalMs / 2 ? sampleDue : now) + intervalMs
+      sampleDue = (now - sampleDue < intervalMs / 2 ? sampleDue : now) + intervalMs
       schedule()
       const taken = takeSample(now, lateMs)
       pushBounded(history, taken, bufferSize)

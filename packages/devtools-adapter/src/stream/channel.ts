@@ -3,7 +3,9 @@ import { Refusal, writeHead } from '../endpoints/respond'
 import type { Dispose } from '../util/dispose'
 
 export const MAX_VIEWERS = 128
-/** A viewer is dropped when this much waits for it beyond its first frames, or when it reads nothing for this long. */
+/** Large frames may come together, so a viewer may also be behind by a few of its largest. */
+const LARGE_FRAMES = 4
+/** A viewer is dropped when more than this waits for it, or when it reads nothing for this long. */
 const MAX_BACKLOG_BYTES = 256 * 1024
 const MAX_STALL_MS = 5000
 
@@ -21,7 +23,7 @@ export interface Channel {
 
 interface Viewer {
   res: ServerResponse
-  maxBacklog: number
+  largestFrame: number
   stalledSince: number | undefined
 }
 
@@ -48,8 +50,10 @@ export function createChannel<Frame extends object>(
 
   function write(viewer: Viewer, bytes: Buffer): void {
     const { res, stalledSince } = viewer
+    viewer.largestFrame = Math.max(viewer.largestFrame, bytes.length)
+    const maxBacklog = MAX_BACKLOG_BYTES + LARGE_FRAMES * viewer.largestFrame
     const stalled = stalledSince !== undefined && performance.now() - stalledSince > MAX_STALL_MS
-    if (stalled || res.writableLength > viewer.maxBacklog) drop(viewer)
+    if (stalled || res.writableLength > maxBacklog) drop(viewer)
     else if (!res.write(bytes)) viewer.stalledSince ??= performance.now()
   }
 
@@ -72,14 +76,13 @@ export function createChannel<Frame extends object>(
       })
       if (req.method === 'HEAD') return void res.end()
 
-      const viewer: Viewer = { res, maxBacklog: MAX_BACKLOG_BYTES, stalledSince: undefined }
+      const viewer: Viewer = { res, largestFrame: 0, stalledSince: undefined }
       viewers.add(viewer)
       res.on('close', () => remove(viewer))
       res.on('error', () => drop(viewer))
       res.on('drain', () => (viewer.stalledSince = undefined))
       feed ??= startFeed(emit)
       const first = encode(feed.initial())
-      viewer.maxBacklog += first.length
       write(viewer, first.length > 0 ? first : Buffer.from(':\n\n'))
     },
 

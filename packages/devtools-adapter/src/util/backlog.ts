@@ -7,14 +7,14 @@ export interface Backlog<T> {
 }
 
 /** Handles items in batches. Code that runs once per request finds the CPU's caches cold each time. */
-export function createBacklog<T>(handle: (item: T) => void, onFirst: () => void): Backlog<T> {
+export function createBacklog<T>(handle: (batch: T[]) => void, onFirst: () => void): Backlog<T> {
   let items: T[] = []
 
   function flush(): void {
     if (items.length === 0) return
     const batch = items
     items = []
-    for (const item of batch) handle(item)
+    handle(batch)
   }
 
   return {

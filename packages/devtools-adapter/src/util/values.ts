@@ -53,8 +53,11 @@ export const tokenName = (token: unknown): string =>
 export const textOf = (fn: unknown): string =>
   typeof fn === 'function' ? Function.prototype.toString.call(fn) : ''
 
+export const symbolOf = (object: object, description: string): symbol | undefined =>
+  Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description)
+
 /** The value of a private symbol-keyed property, found by the symbol's description. */
 export function bySymbol(object: object, description: string): unknown {
-  const key = Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description)
+  const key = symbolOf(object, description)
   return key && Reflect.get(object, key)
 }

@@ -117,3 +117,14 @@ test('counts once when the app emits a request again', async () => {
   await app.request('/old')
   expect(await app.counts()).toEqual({ 'GET /users': 1 })
 })
+
+test('over HTTP/2, a response that the app destroys with an error is a server error', async () => {
+  const server = http2.createServer((_req, res) => res.destroy(new Error('boom')))
+  const app = await start({}, server)
+  const session = http2.connect(app.origin)
+  onTestFinished(() => session.destroy())
+  await once(session.request({ ':path': '/a' }), 'error')
+  const metrics = async () =>
+    JSON.parse((await session.request({ ':path': '/_debug/metrics' }).toArray()).join(''))
+  await expect.poll(metrics).toMatchObject({ requests: 1, serverErrors: 1 })
+})

@@ -1,4 +1,5 @@
 // Run by locations.test.ts under several tool chains. A comment names each line that must be found.
+import { Session } from 'node:inspector'
 import { asClass, asFunction, createContainer } from 'awilix'
 import express from 'express'
 import asyncHandler from 'express-async-handler'
@@ -40,6 +41,12 @@ const container = createContainer().register({
   clock: asFunction(() => Date.now) /* clock */,
 })
 DevToolsAdapter({ logger: false, secret: false }).attach(app).use(awilixSource(container))
+
+const { post } = Session.prototype
+Session.prototype.post = function (method, ...rest) {
+  if (method === 'Debugger.enable') console.error('The debugger was on.')
+  return post.call(this, method, ...rest)
+}
 
 const server = app.listen(0, '127.0.0.1', async () => {
   const get = async (path) => (await fetch(`http://127.0.0.1:${server.address().port}/_debug${path}`)).json()

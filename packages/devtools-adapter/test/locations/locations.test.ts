@@ -43,10 +43,12 @@ test.each([
     () => ({ args: [compile('inline', { inlineSourceMap: true, module: ts.ModuleKind.CommonJS })] }),
   ],
   ['tsx', () => ({ args: ['--import', 'tsx', source] })],
-  ["Vite's dev server", () => ({ args: ['--input-type=module', '-e', viteDev] })],
+  ["Vite's dev server", () => ({ args: ['--input-type=module', '-e', viteDev], inMemory: true })],
 ])("under %s, routes and providers point at the user's own lines", async (_name, prepare) => {
-  const { args, file = source } = prepare()
-  const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 25_000 })
+  const { args, file = source, inMemory = false } = prepare()
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, args, { timeout: 25_000 })
+  // The longest pause is only for code that neither a file nor Node has the map of.
+  expect(stderr.includes('The debugger was on.')).toBe(inMemory)
   const lines = readFileSync(file, 'utf8').split('\n')
   const at = (mark) => ({
     file,

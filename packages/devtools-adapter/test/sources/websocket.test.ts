@@ -25,6 +25,14 @@ describe('ws', () => {
     return socket
   }
 
+  test('two sources for one server count it once', async () => {
+    const app = await startApp()
+    const wss = new WebSocketServer({ server: app.server })
+    app.devtools.use(wsSource(wss), wsSource(wss))
+    await open(app, '/')
+    expect(await app.debug('/ws')).toMatchObject({ totalConnections: 1, activeConnections: 1 })
+  })
+
   test('counts connections, messages both ways, broadcasts and errors', async () => {
     const app = await startApp()
     const wss = new WebSocketServer({ server: app.server, path: '/live', maxPayload: 10 })

@@ -1,7 +1,7 @@
 import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
 import { routeKey } from '../../collectors/track-request'
 import { disposeAll } from '../../util/dispose'
-import { lazy } from '../../util/lazy'
+import { lazy, memoByKey } from '../../util/lazy'
 import { hasMethods } from '../../util/values'
 import { expressHost } from '../express'
 import { attachFastify, fastifyHost, type Fastify } from '../fastify'
@@ -53,8 +53,10 @@ function attach(app: NestApp, context: HostContext): Host {
   })
   const controllerRoutes = readOnce(() => declared()?.routes.all())
 
-  const isPlumbing = (key: string): boolean =>
-    onExpress && declared()?.isPlumbing(key) === true && controllerRoutes()?.has(key) === false
+  // It is asked for each request, and only ever about the keys of routes.
+  const isPlumbing = memoByKey(
+    (key) => onExpress && declared()?.isPlumbing(key) === true && controllerRoutes()?.has(key) === false,
+  )
 
   const track: HostContext['track'] = (req, res, nameRoute, subject) =>
     context.track(

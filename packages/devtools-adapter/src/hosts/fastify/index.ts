@@ -1,0 +1,84 @@
+import type { ServerResponse } from 'node:http'
+import { bySymbol, hasMethods } from '../../util/values'
+import type { Host, HostContext, HostDefinition } from '../host'
+import { createFastifyRoutes } from './routes'
+import { hooksOf, rootOf, withDescendants, type Fastify, type Request } from './shapes'
+
+export type { Fastify }
+
+const CALL_EARLIER = 'Call attach() right after creating the Fastify instance'
+
+const itself = <T>(value: T): T => value
+
+export const errorHook =
+  (noteError: HostContext['noteError']) =>
+  (request: Request, _reply: unknown, error: unknown, done: () => void): void => {
+    noteError(request.raw, error)
+    done()
+  }
+
+/** `listedElsewhere`: a framework on top lists the routes, so it does not matter if some came before us. */
+export function attachFastify(
+  app: Fastify,
+  { serve, track, noteError, log }: HostContext,
+  listedElsewhere = false,
+): Host {
+  if (!hooksOf(app)?.onRequest)
+    throw new Error('Kickscope: unsupported version of Fastify; it works with version 5.')
+  if ((bySymbol(app, 'fastify.state') as { started?: boolean } | undefined)?.started) {
+    throw new Error(
+      `Kickscope: this Fastify app has already started. ${CALL_EARLIER}, before routes and listen().`,
+    )
+  }
+  const late = !listedElsewhere && app.printRoutes() !== '(empty tree)'
+  const warnings = late ? [`Routes defined before attach() are counted but not listed. ${CALL_EARLIER}.`] : []
+  warnings.forEach(log.warn)
+
+  const { onRoute, nameRoute, list } = createFastifyRoutes(app, onRequest)
+  let attached = true
+
+  function serveAsSent({ raw }: Request, res: ServerResponse): boolean {
+    const { url, originalUrl = url } = raw
+    if (originalUrl === url) return false
+    raw.url = originalUrl
+    if (serve(raw, res)) return true
+    raw.url = url
+    return false
+  }
+
+  function onRequest(
+    request: Request,
+    reply: { raw: ServerResponse; hijack(): void },
+    done: () => void,
+  ): void {
+    // @fastify/websocket routes upgrades with a response that never ends, which would read as cut off.
+    if (attached && !request.raw.upgrade) {
+      if (serve(request.raw, reply.raw) || serveAsSent(request, reply.raw)) return void reply.hijack()
+      // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
+      if (listedElsewhere) track(request.raw, reply.raw, nameRoute, request)
+      else track(request.raw, reply.raw, itself, nameRoute(request))
+    }
+    done()
+  }
+
+  // `addHook` would put ours behind the app's guards. Plugins copy these lists when they load.
+  for (const hooks of withDescendants(app).map(hooksOf)) {
+    hooks?.onRequest.unshift(onRequest)
+    hooks?.onRoute.push(onRoute)
+    hooks?.onError.unshift(errorHook(noteError))
+  }
+
+  return {
+    name: 'fastify',
+    routes: () => ({ routes: list(), warnings }),
+    isServedBy: (server) => server === app.server,
+    // Fastify has compiled the hook into its routes, so it stays as a pass-through.
+    detach: () => (attached = false),
+  }
+}
+
+export const fastifyHost: HostDefinition = {
+  label: 'a Fastify instance',
+  recognizes: (app) => hasMethods(app, 'addHook', 'printRoutes', 'register'),
+  attach: (app: Fastify, context) => attachFastify(rootOf(app), context),
+}

@@ -1,0 +1,99 @@
+import type { RouteInfo } from '@kickscope/kit/protocol'
+import { routeKey } from '../../collectors/track-request'
+import { definedBy } from '../../locations/defined-by'
+import { lazy } from '../../util/lazy'
+import { functionName, symbolOf } from '../../util/values'
+import { hooksOf, PHASES, type Fastify, type Request, type RouteOptions } from './shapes'
+
+export interface FastifyRoutes {
+  /** The hook through which routes become known. */
+  onRoute(this: object, options: RouteOptions): void
+  nameRoute(request: Request): string | undefined
+  list(): RouteInfo[]
+}
+
+interface Declared {
+  methods: string[]
+  /** As requests report it, whatever `onRoute` hooks have made of it. */
+  givenUrl: string
+  /** As it is served. Known once the `onRoute` hooks after ours have run. */
+  url(): string
+  handler: object
+  options: RouteOptions
+  /** The plugin's own instance, which has the hooks of its encapsulation. */
+  scope: object
+}
+
+/** Fastify follows each GET route with a HEAD route of its own. */
+function isAutomaticHead(options: RouteOptions, givenUrl: string, previous: Declared): boolean {
+  if (options.method !== 'HEAD' || !previous.methods.includes('GET')) return false
+  return (
+    options.isGeneratedHeadRoute ??
+    (previous.handler === options.handler && [previous.givenUrl, `${previous.givenUrl}/`].includes(givenUrl))
+  )
+}
+
+/** Routes that constraints tell apart share a method and path, and so a row. */
+function mergeRows(rows: RouteInfo[]): RouteInfo[] {
+  const merged = new Map<string, RouteInfo>()
+  for (const row of rows) {
+    const known = merged.get(routeKey(row.method, row.path))
+    if (!known) merged.set(routeKey(row.method, row.path), row)
+    else if (!known.handler.split(', ').includes(row.handler)) known.handler += `, ${row.handler}`
+  }
+  return [...merged.values()]
+}
+
+/** `ownHook` is left out of the middleware. */
+export function createFastifyRoutes(app: Fastify, ownHook: object): FastifyRoutes {
+  const declared: Declared[] = []
+  /** By given URL, then by method. */
+  const keys = new Map<string, Map<string, () => string>>()
+
+  function onRoute(this: object, options: RouteOptions): void {
+    const { method, url: seenUrl, prefix, routePath, handler } = options
+    const givenUrl = prefix + routePath
+    const given = [method].flat()
+    const previous = declared.at(-1)
+    const byMethod = keys.get(givenUrl) ?? new Map<string, () => string>()
+    keys.set(givenUrl, byMethod)
+    const addKey = (requested: string, listed: string, url: Declared['url']): void =>
+      void byMethod.set(
+        requested,
+        lazy(() => routeKey(listed, url())),
+      )
+    if (previous && isAutomaticHead(options, givenUrl, previous)) return addKey('HEAD', 'GET', previous.url)
+
+    // At the root of a prefix, Fastify reuses the options for a twin with a trailing slash.
+    const url = (): string => (options.routePath === routePath ? options.url : seenUrl)
+    const takesAll = app.supportedMethods.every((supported) => given.includes(supported))
+    for (const each of given) addKey(each, takesAll ? 'ALL' : each, url)
+    declared.push({ methods: takesAll ? ['ALL'] : given, givenUrl, url, handler, options, scope: this })
+  }
+
+  let contextKey: symbol | undefined
+
+  function nameRoute(request: Request): string | undefined {
+    // `routeOptions` builds an object on each read, so the route's own context is asked first.
+    contextKey ??= symbolOf(request, 'fastify.context') ?? Symbol()
+    const url = (request[contextKey] ?? { config: request.routeOptions }).config?.url
+    const method = request.raw.method ?? ''
+    return url === undefined ? undefined : (keys.get(url)?.get(method)?.() ?? routeKey(method, url))
+  }
+
+  function rowsOf({ methods, url, handler, options, scope }: Declared): RouteInfo[] {
+    const middleware = PHASES.flatMap((phase) => [hooksOf(scope)?.[phase] ?? [], options[phase] ?? []].flat())
+      .filter((hook) => hook !== ownHook)
+      .map(functionName)
+    const row = {
+      path: url(),
+      controller: '',
+      ...definedBy(handler),
+      handler: functionName(handler),
+      middleware,
+    }
+    return methods.map((method) => ({ method, ...row }))
+  }
+
+  return { onRoute, nameRoute, list: () => mergeRows(declared.flatMap(rowsOf)) }
+}

@@ -1,0 +1,128 @@
+import { disposeAll, type Dispose } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
+import { noteResolve, type ResolveStats } from '../resolve-stats'
+import type { Name, Resolver } from './shapes'
+
+export interface Watched {
+  name: Name
+  /** The resolver's own function and lifetime; reading them here is not counted as a resolve. */
+  resolve: Resolver['resolve']
+  lifetime: string | undefined
+  stats: ResolveStats
+  built: boolean
+  /** What was resolved while it was being built. */
+  seenDependencies: Set<Name>
+  /** One resolver under several names: its resolves cannot be told apart. */
+  shared: boolean
+}
+
+interface Hook {
+  resolve: Resolver['resolve']
+  lifetime: string | undefined
+  /** One for each source that lists the resolver, such as a container's and its scope's. */
+  observers: Set<Observer>
+  undo: Dispose
+}
+
+export interface Observer {
+  watched: Watched
+  builtEarlier: boolean
+  /** What its source's container is building. */
+  current: { building?: Watched }
+}
+
+const hooks = new WeakMap<Resolver, Hook>()
+/** A resolver derived with `.singleton()` and the like carries a copy of its base's wrapped function. */
+const unwrapped = new WeakMap<Resolver['resolve'], Resolver['resolve']>()
+
+function build(observers: Observer[], resolve: () => unknown): unknown {
+  const parents = observers.map(({ current }) => current.building)
+  for (const { current, watched } of observers) current.building = watched
+  const start = performance.now()
+  try {
+    const instance = resolve()
+    const durationMs = performance.now() - start
+    for (const { watched } of observers) {
+      watched.built = true
+      watched.stats.resolveDurationMs = durationMs
+    }
+    return instance
+  } finally {
+    observers.forEach(({ current }, index) => (current.building = parents[index]))
+  }
+}
+
+function createHook(resolver: Resolver): Hook {
+  const hook: Hook = {
+    resolve: unwrapped.get(resolver.resolve) ?? resolver.resolve,
+    lifetime: resolver.lifetime,
+    observers: new Set(),
+    undo: () => {},
+  }
+  if (!Object.isExtensible(resolver)) return hook
+
+  const own = Object.getOwnPropertyDescriptor(resolver, 'lifetime')
+  // The container reads `lifetime` once per resolve: the only trace that a cache hit leaves.
+  Object.defineProperty(resolver, 'lifetime', {
+    configurable: true,
+    enumerable: own !== undefined,
+    get() {
+      for (const { watched, builtEarlier, current } of hook.observers) {
+        noteResolve(watched.stats, builtEarlier)
+        if (!watched.shared) current.building?.seenDependencies.add(watched.name)
+      }
+      return hook.lifetime
+    },
+    set(lifetime: string) {
+      hook.lifetime = lifetime
+      for (const { watched } of hook.observers) watched.lifetime = lifetime
+    },
+  })
+  const unpatch = patchMethod(
+    resolver,
+    'resolve',
+    (original) =>
+      function (this: Resolver, scope) {
+        if (this !== resolver) return original.call(this, scope)
+        return build([...hook.observers], () => original.call(this, scope))
+      },
+  )
+  unwrapped.set(resolver.resolve, hook.resolve)
+  const restore = disposeAll(unpatch, () => {
+    if (own)
+      Object.defineProperty(resolver, 'lifetime', { ...own, ...('value' in own && { value: hook.lifetime }) })
+    else delete resolver.lifetime
+  })
+  // One that has been frozen since cannot be restored, and with no observers only passes through.
+  hook.undo = () => void (Object.isSealed(resolver) || restore())
+  return hook
+}
+
+export function observe(
+  resolver: Resolver,
+  name: Name,
+  builtEarlier: boolean,
+  current: Observer['current'],
+): { watched: Watched; undo: Dispose } {
+  const hook = hooks.get(resolver) ?? createHook(resolver)
+  hooks.set(resolver, hook)
+  const watched: Watched = {
+    name,
+    resolve: hook.resolve,
+    lifetime: hook.lifetime,
+    stats: Object.isExtensible(resolver) && !builtEarlier ? { resolveCount: 0 } : {},
+    built: false,
+    seenDependencies: new Set(),
+    shared: false,
+  }
+  const observer = { watched, builtEarlier, current }
+  hook.observers.add(observer)
+  return {
+    watched,
+    undo() {
+      if (!hook.observers.delete(observer) || hook.observers.size > 0) return
+      hook.undo()
+      hooks.delete(resolver)
+    },
+  }
+}
