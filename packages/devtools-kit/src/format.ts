@@ -96,3 +96,6 @@ export function curlCommand(
     ...headers.flatMap(([name, value]) => ['-H', quote(`${name}: ${value}`)]),
   ].join(' ')
 }
+
+/** As in `routeLatency`. */
+export const keyOf = ({ method, path }: { method: string; path: string }): string => `${method} ${path}`

@@ -14,6 +14,7 @@ import type {
   InstancesResponse,
 } from '@kickscope/kit'
 import { createSlot, type Slot } from './slot'
+import { keyOf } from '@kickscope/kit/format'
 
 export interface Slots {
   routes: Slot<{ routes: (RouteInfo & { id: string })[]; warnings?: string[] }>
@@ -33,7 +34,7 @@ export function createSlots(client: () => Client, has: (capability: Capability) 
   return {
     routes: createSlot(async () => {
       const { routes, warnings } = await client().get('/routes')
-      return { routes: routes.map((route) => ({ ...route, id: `${route.method} ${route.path}` })), warnings }
+      return { routes: routes.map((route) => ({ ...route, id: keyOf(route) })), warnings }
     }),
     container: createSlot(() => client().get('/container'), 'token'),
     timeline: createSlot(() => client().get('/timeline'), 'second'),

@@ -7,6 +7,9 @@ const MAX_READINGS = 2 * CEILING_SECONDS
 /** At most one a second is kept, so these span at least the analysis's look back. */
 const MAX_COLLECTIONS = 64
 
+/** A collection while the app is still loading would make the rest of its loading look like a leak. */
+const START_UP_SECONDS = 5
+
 export interface MemoryWatch {
   record: MemoryRecord
   /** Call about once a second. */
@@ -32,6 +35,7 @@ function countHandles(): Pick<MemoryHealth, 'activeHandles' | 'handlesByType'> {
 export function createMemoryWatch(): MemoryWatch {
   const record: MemoryRecord = { readings: [], collections: [] }
   const { readings, collections } = record
+  const loadedAt = performance.now() / 1000 + START_UP_SECONDS
   /** The latest collection, with the reading before it. */
   let latest: { before: Reading | undefined; after: Reading; settled: boolean } | undefined
 
@@ -50,6 +54,7 @@ export function createMemoryWatch(): MemoryWatch {
     afterFullCollection() {
       const after = read()
       latest = { before: readings.at(-1), after, settled: false }
+      if (after.seconds < loadedAt) return
       if (Math.floor(collections.at(-1)?.seconds ?? -1) === Math.floor(after.seconds)) collections.pop()
       pushBounded(collections, after, MAX_COLLECTIONS)
     },

@@ -1,6 +1,6 @@
-import { plural } from '@kickscope/kit/format'
+import { keyOf, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
-import { asPlainText, dependentsByToken, keyOf, routeFigures } from './wording'
+import { asPlainText, dependentsByToken, routeFigures } from './wording'
 
 export interface Lens {
   /** 1-based. */

@@ -1,7 +1,7 @@
 import type { QueueStats, Registration, RouteInfo, SourceLocation } from '@kickscope/kit'
-import { formatCount, formatDuration, formatPercent, plural } from '@kickscope/kit/format'
+import { formatCount, formatDuration, formatPercent, keyOf, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
-import { CONNECTION_LABELS, coverage, dependentsByToken, keyOf, routeFigures, TROUBLES } from './wording'
+import { CONNECTION_LABELS, coverage, dependentsByToken, routeFigures, TROUBLES } from './wording'
 
 export interface TreeNode {
   /** Unique among its siblings and stable over updates, which is what keeps expansion and selection. */

@@ -1,5 +1,5 @@
 import type { FailureKind, Registration, RouteInfo } from '@kickscope/kit'
-import { curlCommand, formatMs, plural } from '@kickscope/kit/format'
+import { curlCommand, formatMs, keyOf, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 
 export interface Trouble {
@@ -54,8 +54,6 @@ export function coverage({ info, counters }: Pick<AppState, 'info' | 'counters'>
   if (fleet) return `only pid ${info?.pid}, while Redis cannot be used`
   return info?.processManager && `only pid ${info.pid}; the fleet option counts all workers`
 }
-
-export const keyOf = ({ method, path }: RouteInfo): string => `${method} ${path}`
 
 /** Where VS Code would draw `$(name)` as an icon. */
 export const asPlainText = (text: string): string => text.replaceAll('$(', '$\u200b(')

@@ -4,9 +4,10 @@ import * as vscode from 'vscode'
 import { parseAddress } from '../core/address'
 import type { Connector } from '../core/connector'
 import { findApps } from '../core/discovery'
-import { asPlainText, curlFor, keyOf, routeFigures } from '../core/wording'
+import { asPlainText, curlFor, routeFigures } from '../core/wording'
 import type { TreeElement } from './tree-view'
 import { openSource } from './open-source'
+import { keyOf } from '@kickscope/kit/format'
 
 const { window } = vscode
 

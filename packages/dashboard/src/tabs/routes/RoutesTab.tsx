@@ -11,6 +11,7 @@ import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge, Path, RequestsLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
+import { keyOf } from '@kickscope/kit/format'
 
 function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
   const { location } = useDashboard()
@@ -51,7 +52,7 @@ function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
               <MethodBadge method={route.method} />
             </td>
             <td class="min-w-64">
-              <RequestsLink routeKey={`${route.method} ${route.path}`}>
+              <RequestsLink routeKey={keyOf(route)}>
                 <Path path={route.path} />
               </RequestsLink>
             </td>
