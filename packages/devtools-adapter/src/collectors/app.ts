@@ -1,4 +1,5 @@
 import { hostname } from 'node:os'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import {
   PROTOCOL_VERSION,
   type Capability,
@@ -44,7 +45,10 @@ export async function collectRoutes(core: Core): Promise<RoutesResponse> {
   for (const host of core.hosts.values()) {
     try {
       await host.prepareRoutes?.()
+      // In a large app this is a stretch of its own, so it gets a turn of its own.
+      await nextTurn()
       const listed = host.routes()
+      await nextTurn()
       warnings.push(...(listed.warnings ?? []))
       await forEachSliced(listed.routes, (route) => {
         const key = routeKey(route.method, route.path)

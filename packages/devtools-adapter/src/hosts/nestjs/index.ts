@@ -99,11 +99,10 @@ function attach(app: NestApp, context: HostContext): Host {
     routes,
     async prepareRoutes() {
       await platform.prepareRoutes?.()
-      // `routes()` meets the same failure, and reports it.
-      if (app.isInitialized)
-        await declared()
-          ?.routes.prepare()
-          .catch(() => {})
+      if (!app.isInitialized) return
+      // The next line meets the same failure, and reports it.
+      await Promise.allSettled([declared()?.routes.prepare()])
+      controllerRoutes()
     },
     matchesInOrder: () => onExpress && firstMatchWins(app),
     isServedBy: (server) => server === app.httpServer,
