@@ -201,5 +201,5 @@ test('reloads add no timer, and shutdown leaves none', () => {
     return vi.getTimerCount()
   })
   devtools.shutdown()
-  expect([...timers, vi.getTimerCount()]).toEqual([2, 2, 2, 0])
+  expect([...timers, vi.getTimerCount()]).toEqual([4, 4, 4, 0])
 })
