@@ -1,4 +1,4 @@
-const REDACTED = '[REDACTED]'
+import { REDACTED } from '../requests/redact'
 
 /** Up to the last `@`, since passwords are often pasted in with a raw `@` or `/`. */
 const USERINFO_PASSWORD = /(:\/\/[^\s:/?#]*:)(?!\d+(?:[/?#][^\s@]*)?(?:\s|$))\S*@/g

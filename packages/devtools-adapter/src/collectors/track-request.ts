@@ -25,6 +25,11 @@ export const boundedMethod = (method = ''): string => (KNOWN_METHODS.has(method)
 
 export const routeKey = (method: string, path: string): string => `${method} ${path}`
 
+export function splitRouteKey(key: string): { method: string; route: string } {
+  const space = key.indexOf(' ')
+  return { method: key.slice(0, space), route: key.slice(space + 1) }
+}
+
 function isEventStream(res: ServerResponse): boolean {
   if (!res.headersSent) return false
   // Headers given only to writeHead() are not in getHeader(); HTTP/1 keeps their text in `_header`.

@@ -28,8 +28,9 @@ export function createQueryWatch(): {
       if (events.length < MIN_REPEATS) return
       const counts = new Map<string, number>()
       for (const { kind, name } of events) {
-        if (kind === 'query' && !/^(begin|commit|rollback)\b/i.test(name))
-          counts.set(shapeOf(name), (counts.get(shapeOf(name)) ?? 0) + 1)
+        if (kind !== 'query' || /^(begin|commit|rollback)\b/i.test(name)) continue
+        const shape = shapeOf(name)
+        counts.set(shape, (counts.get(shape) ?? 0) + 1)
       }
       for (const [statement, count] of counts) {
         const known = found.get(routeKey + statement)

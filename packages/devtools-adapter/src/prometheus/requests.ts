@@ -1,6 +1,7 @@
 import { BUCKETS_MS, statusLabel, type RouteStats } from '../collectors/route-stats'
 import { forEachSliced } from '../util/async'
 import { heading, labelText, line, toSeconds, type Labels } from './format'
+import { splitRouteKey } from '../collectors/track-request'
 
 const TOTAL = 'http_requests_total'
 const DURATION = 'http_request_duration_seconds'
@@ -15,8 +16,7 @@ export async function requestFamilies(
   const durations = [Buffer.from(heading(DURATION, 'histogram', 'Time to answer, event streams aside.'))]
 
   await forEachSliced(routes, ([key, { statuses }]) => {
-    const space = key.indexOf(' ')
-    const route = { method: key.slice(0, space), route: key.slice(space + 1) }
+    const route = splitRouteKey(key)
     let total = ''
     let duration = ''
     for (const [status, { count, totalMs, buckets }] of statuses) {

@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url'
 import type { ErrorDetails, SourceLocation, StackFrame } from '@kickscope/kit/protocol'
 import { describeValue, isObject } from '../util/values'
 import type { Redactor } from './redact'
+import { isLibrary } from '../locations/script'
 
 const MAX_CAUSES = 5
 const MAX_FRAMES = 30
@@ -51,7 +52,7 @@ function toFrame(text: string, mapPosition: MapPosition): StackFrame {
     line: Number(line),
     column: Number(column),
   }
-  const library = /[\\/]node_modules[\\/]/.test(running.file)
+  const library = isLibrary(running.file)
   return { name: name || '(anonymous)', source: library ? running : mapPosition(running), library }
 }
 

@@ -1,4 +1,4 @@
-const REDACTED = '[REDACTED]'
+export const REDACTED = '[REDACTED]'
 const MAX_TEXT_LENGTH = 2000
 const SECRET_NAME =
   /auth(?!or(?!i[sz]))|cookie|token|key|secret|sess|pass(?:word|wd|phrase|code|$)|pwd|credential|signature|jwt|^(?:sig|sid|code|otp)$/i
@@ -23,7 +23,7 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
   const extra = new Set(extraNames.map((name) => name.toLowerCase()))
   const isSecret = (name: string): boolean => SECRET_NAME.test(name) || extra.has(name.toLowerCase())
 
-  /** A value may be a whole URL, as in `?redirect=\u2026`, with secrets of its own. */
+  /** A value may be a whole URL, as in `?redirect=…`, with secrets of its own. */
   const holdsSecret = (value: string): boolean =>
     /[=%@]/.test(value) &&
     decode(value)

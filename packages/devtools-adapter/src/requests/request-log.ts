@@ -1,6 +1,8 @@
 import type { ErrorGroup, RequestDetails, RequestSummary } from '@kickscope/kit/protocol'
 import { pushBounded } from '../util/bounded'
 import type { KeptError } from './errors'
+import { toThreeDecimals } from '../util/values'
+import { splitRouteKey } from '../collectors/track-request'
 
 const LATEST = 200
 const FAILURES = 100
@@ -71,10 +73,10 @@ export function createRequestLog(runId: () => string): RequestLog {
     id: idOf(number),
     method,
     url,
-    route: key.slice(key.indexOf(' ') + 1),
+    route: splitRouteKey(key).route,
     routeKey: key,
     status,
-    durationMs: Math.round(ms * 1000) / 1000,
+    durationMs: toThreeDecimals(ms),
     startedAt: new Date(startedAt).toISOString(),
     error: error && { name: error.name, message: error.message },
   })

@@ -1,5 +1,5 @@
 import type { TimelineEvent } from '@kickscope/kit/protocol'
-import { messageOf } from '../util/values'
+import { messageOf, toThreeDecimals } from '../util/values'
 import type { Redactor } from './redact'
 
 const MAX_EVENTS = 200
@@ -20,8 +20,6 @@ export interface Trace {
   begin(kind: TimelineEvent['kind'], name: string): EndEvent
 }
 
-const round = (ms: number): number => Math.round(ms * 1000) / 1000
-
 export function createTrace(start: number, redactor: Redactor): Trace {
   const trace: Trace = {
     events: [],
@@ -30,11 +28,19 @@ export function createTrace(start: number, redactor: Redactor): Trace {
     begin(kind, name) {
       if (trace.ended || (trace.truncated ||= trace.events.length >= MAX_EVENTS)) return () => {}
       const began = performance.now()
-      const event: TimelineEvent = { kind, name: redactor.text(name), startMs: round(began - start) }
+      const event: TimelineEvent = {
+        kind,
+        name: redactor.text(name),
+        startMs: toThreeDecimals(began - start),
+      }
       trace.events.push(event)
       return ({ status, error, kind: finalKind = kind, name: finalName } = {}) => {
         if (trace.ended || event.durationMs !== undefined) return
-        Object.assign(event, { kind: finalKind, status, durationMs: round(performance.now() - began) })
+        Object.assign(event, {
+          kind: finalKind,
+          status,
+          durationMs: toThreeDecimals(performance.now() - began),
+        })
         if (finalName) event.name = redactor.text(finalName)
         if (error !== undefined) event.error = redactor.text(messageOf(error))
       }

@@ -1,5 +1,6 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks'
 import type { RuntimeSample } from '@kickscope/kit/protocol'
+import { toThreeDecimals } from '../util/values'
 
 /** A block reads up to this much too short. Each probe wakes an idle process, which is what idling costs. */
 const PROBE_MS = 30
@@ -51,7 +52,7 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
       function delay(percent: number): number {
         const probed = count > 0 ? monitor.percentile(percent) / 1e6 - resolution : 0
         const isHighest = Math.ceil((percent * (count + 1)) / 100) > count
-        return Math.round(Math.max(0, probed, isHighest ? own : 0) * 1000) / 1000
+        return toThreeDecimals(Math.max(0, probed, isHighest ? own : 0))
       }
       const delays = { p50: delay(50), p95: delay(95), p99: delay(99), max: delay(100) }
       monitor.reset()

@@ -5,6 +5,7 @@ import type { Dispose } from '../util/dispose'
 import { createMemoryWatch } from './memory-watch'
 import { pushBounded } from '../util/bounded'
 import { watchLoopDelay } from './loop-delay'
+import { toThreeDecimals } from '../util/values'
 
 const FIRST_SAMPLE_MS = 100
 const READING_MS = 1000
@@ -21,8 +22,6 @@ export interface Sampler {
   /** Returns the function that stops it. */
   start(): Dispose
 }
-
-const round = (ms: number): number => Math.round(ms * 1000) / 1000
 
 export function createSampler(options: { intervalMs: number; bufferSize: number; log: Log }): Sampler {
   const { intervalMs, bufferSize, log } = options
@@ -51,12 +50,12 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       const cpu = process.cpuUsage()
       const sample = {
         timestamp: Date.now(),
-        uptimeSec: round(process.uptime()),
-        intervalMs: round(now - sampledAt),
+        uptimeSec: toThreeDecimals(process.uptime()),
+        intervalMs: toThreeDecimals(now - sampledAt),
         memory: process.memoryUsage(),
         cpu: { userMicros: cpu.user - cpuBefore.user, systemMicros: cpu.system - cpuBefore.system },
         eventLoop: delays.take(lateMs),
-        gc: { count: gc.count, totalPauseMs: round(gc.totalPauseMs) },
+        gc: { count: gc.count, totalPauseMs: toThreeDecimals(gc.totalPauseMs) },
         ownPause,
       }
       ownPause = undefined

@@ -8,6 +8,7 @@ import { toRegistrations, type Provider } from './provider-graph'
 import { noteResolve, type ResolveStats } from './resolve-stats'
 import { wrongArgument } from './wrong-argument'
 import { definedBy } from '../locations/defined-by'
+import { followAliases } from './aliases'
 
 // Holds for tsyringe 4.
 
@@ -167,20 +168,13 @@ function listProviders(
   /** Resolves of a provider object that several tokens share cannot be told apart. */
   const isShared = (provider: object): boolean => (uses.get(provider) ?? 0) > 1
 
-  /** An alias with no lifecycle of its own lives as long as what it finally points at. */
-  function followAliases(start: Entry): Entry {
-    let entry = start
-    for (let hops = 0; entry.options.lifecycle === 0 && hops < byToken.size; hops++) {
-      const target = entry.provider.useToken ? byToken.get(entry.provider.useToken)?.at(-1) : undefined
-      if (!target) break
-      entry = target
-    }
-    return entry
-  }
+  /** Only for an alias with no lifecycle of its own. */
+  const aliasTarget = ({ options, provider }: Entry): Entry | undefined =>
+    options.lifecycle === 0 && provider.useToken ? byToken.get(provider.useToken)?.at(-1) : undefined
 
   function add(id: object, token: unknown, entry: Entry, usage: Usage | undefined): void {
     const { provider, instance } = entry
-    const real = followAliases(entry)
+    const real = followAliases(entry, byToken.size, aliasTarget)
     const isConstant = 'useValue' in real.provider
     const realUsage = real === entry ? usage : usages.get(real.provider)
     const built = real.options.lifecycle !== 1 && !isShared(real.provider) && realUsage?.built === true

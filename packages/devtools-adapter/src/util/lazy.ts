@@ -4,20 +4,20 @@ export function lazy<T>(compute: () => T): () => T {
   return () => (cell ??= { value: compute() }).value
 }
 
-/** Keeps a result for as long as its key lives. */
-export function memoByObject<Key extends object, T>(compute: (key: Key) => T): (key: Key) => T {
-  const results = new WeakMap<Key, T>()
-  return (key) => {
+const memoIn =
+  <Key, T>(
+    results: { has(key: Key): boolean; get(key: Key): T | undefined; set(key: Key, value: T): unknown },
+    compute: (key: Key) => T,
+  ) =>
+  (key: Key): T => {
     if (!results.has(key)) results.set(key, compute(key))
     return results.get(key) as T
   }
-}
+
+/** Keeps a result for as long as its key lives. */
+export const memoByObject = <Key extends object, T>(compute: (key: Key) => T): ((key: Key) => T) =>
+  memoIn(new WeakMap<Key, T>(), compute)
 
 /** Keeps every result for as long as the function lives. */
-export function memoByKey<T>(compute: (key: string) => T): (key: string) => T {
-  const results = new Map<string, T>()
-  return (key) => {
-    if (!results.has(key)) results.set(key, compute(key))
-    return results.get(key) as T
-  }
-}
+export const memoByKey = <T>(compute: (key: string) => T): ((key: string) => T) =>
+  memoIn(new Map<string, T>(), compute)

@@ -46,6 +46,8 @@ export function finite(value: unknown): number | undefined {
   return typeof value === 'number' && Number.isFinite(value) ? value : undefined
 }
 
+export const toThreeDecimals = (value: number): number => Math.round(value * 1000) / 1000
+
 /** A DI token as text: a class's name, a string, or `Symbol(name)`. */
 export const tokenName = (token: unknown): string =>
   typeof token === 'function' ? functionName(token) : String(token)

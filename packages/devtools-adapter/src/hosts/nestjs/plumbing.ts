@@ -1,6 +1,7 @@
 import { joinPaths } from '../paths'
 import type { ModuleMiddleware } from './middleware'
 import type { NestApp } from './shapes'
+import { splitRouteKey } from '../../collectors/track-request'
 
 /** Nest rewrites wildcards and trailing slashes on their way to Express, so paths are compared without them. */
 const outline = (path: string): string =>
@@ -17,7 +18,7 @@ export function readPlumbing({ config }: NestApp, middleware: ModuleMiddleware):
   const excluded = (config.getGlobalPrefixOptions().exclude ?? []).map(({ path }) => outline(path))
 
   return (key) => {
-    const path = outline(key.slice(key.indexOf(' ') + 1))
+    const path = outline(splitRouteKey(key).route)
     if (forMiddleware.has(path)) return true
     if (!belowPrefix || !key.startsWith('ALL ')) return false
     // A path that is excluded from the prefix may still have a version ahead of it.

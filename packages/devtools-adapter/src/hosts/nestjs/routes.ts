@@ -28,7 +28,7 @@ function enhancersOf({ config }: NestApp, controller: Class, handler: object, na
 }
 
 /** Any versioning but by URI, whose type is 0. */
-export const isHeaderVersioned = ({ config }: NestApp): boolean => Boolean(config.getVersioning()?.type)
+const isHeaderVersioned = ({ config }: NestApp): boolean => Boolean(config.getVersioning()?.type)
 
 /** Versions and hosts let a later route take what an earlier one passes over. */
 export function firstMatchWins(app: NestApp): boolean {
@@ -99,7 +99,7 @@ function byKey(app: NestApp, routes: RouteInfo[]): Map<string, RouteInfo> {
 }
 
 export interface ControllerRoutes {
-  /** By key. */
+  /** By key. It merges rows in place, so call it once. */
   all(): Map<string, RouteInfo>
   /** Does the work of `all` in slices. */
   prepare(): Promise<void>
@@ -112,12 +112,11 @@ export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware)
     ),
   )
   return {
-    all: lazy(() =>
+    all: () =>
       byKey(
         app,
         readers.flatMap((read) => read()),
       ),
-    ),
     prepare: () => forEachSliced(readers, (read) => void read()),
   }
 }

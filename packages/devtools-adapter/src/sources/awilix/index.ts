@@ -10,6 +10,7 @@ import { wrongArgument } from '../wrong-argument'
 import { forEachSliced, mapSliced } from '../../util/async'
 import { definedBy } from '../../locations/defined-by'
 import { SLOW_LISTING } from '../registry'
+import { followAliases } from '../aliases'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
 
@@ -30,20 +31,12 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
     return [...(resolver.injector ? required.filter(registered) : required), ...possible.filter(registered)]
   }
 
-  /** An alias lives as long as what it finally points at. */
-  function followAliases(start: Entry): Entry {
-    let entry = start
-    for (let hops = 0; entry.definition.form === 'alias' && hops < entries.size; hops++) {
-      const target = entries.get(entry.definition.target)
-      if (!target) break
-      entry = target
-    }
-    return entry
-  }
+  const aliasTarget = ({ definition }: Entry): Entry | undefined =>
+    definition.form === 'alias' ? entries.get(definition.target) : undefined
 
   return mapSliced(entries, ([name, entry]): Registration => {
     const { definition, watched } = entry
-    const real = followAliases(entry)
+    const real = followAliases(entry, entries.size, aliasTarget)
     const isValue = real.definition.form === 'value'
     const realName = real === entry ? name : real.watched.name
     const dependencies = new Set([...declaredDependencies(entry), ...watched.seenDependencies])

@@ -9,6 +9,7 @@ import { toRegistrations, type Provider } from '../provider-graph'
 import { wrongArgument } from '../wrong-argument'
 import { openBindings, type Binding, type Need } from './bindings'
 import { definedBy } from '../../locations/defined-by'
+import { followAliases } from '../aliases'
 
 const GETTERS = ['get', 'getAsync', 'getAll', 'getAllAsync'] as const
 const SCOPES: Record<string, Scope> = { Singleton: 'singleton', Request: 'request' }
@@ -39,16 +40,10 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
     for (const candidate of certain) if (candidate.scope !== 'Singleton') built.add(candidate)
   }
 
-  /** An alias lives as long as what it finally points at. */
-  function followAliases(start: Binding): Binding {
-    let binding = start
-    for (let hops = 0; FORMS[binding.type] === 'alias' && hops < bindings.length; hops++) {
-      const target = binding.needs[0] && candidatesFor(binding.needs[0], binding)[0]
-      if (!target) break
-      binding = target
-    }
-    return binding
-  }
+  const aliasTarget = (binding: Binding): Binding | undefined =>
+    FORMS[binding.type] === 'alias' && binding.needs[0]
+      ? candidatesFor(binding.needs[0], binding)[0]
+      : undefined
 
   function describe(binding: Binding): Provider<Binding> {
     const form = FORMS[binding.type] ?? 'factory'
@@ -56,7 +51,7 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
       const candidates = candidatesFor(need, binding)
       return candidates.length > 0 || need.optional ? candidates : [tokenName(need.id)]
     })
-    const target = followAliases(binding)
+    const target = followAliases(binding, bindings.length, aliasTarget)
     const name = tokenName(binding.id)
     const qualifier = binding.implementation ? tokenName(binding.implementation) : undefined
     const instantiated = built.has(target) || target.type === 'ConstantValue'
