@@ -1,5 +1,6 @@
 import * as vscode from 'vscode'
 import { createConnector } from './core/connector'
+import { openStorage } from './core/storage'
 import { containerTree, healthTree, queuesTree, routesTree } from './core/trees'
 import { TROUBLES } from './core/wording'
 import { createCodeLenses } from './editor/code-lens'
@@ -26,14 +27,7 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
   const connector = createConnector({
     folders: () => (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri.fsPath),
     isTrusted: () => vscode.workspace.isTrusted,
-    tokens: {
-      get: (url) => secrets.get(`token:${url}`),
-      store: (url, token) => secrets.store(`token:${url}`, token),
-    },
-    lastAddress: {
-      get: () => workspaceState.get('address'),
-      set: (url) => workspaceState.update('address', url),
-    },
+    ...openStorage(secrets, workspaceState),
     offerChoice: (apps) =>
       void offer(
         vscode.window.showInformationMessage(

@@ -3,18 +3,12 @@ import type { AppRecord } from '@kickscope/kit/local'
 import type { Address } from './address'
 import { belongsTo, findApps } from './discovery'
 import { openSession, type AppState, type Session } from './session'
+import type { Storage } from './storage'
 
 /** What the editor provides. */
-export interface Surroundings {
+export interface Surroundings extends Storage {
   folders(): string[]
   isTrusted(): boolean
-  /** By base URL. */
-  tokens: {
-    get(url: string): PromiseLike<string | undefined>
-    store(url: string, token: string): PromiseLike<void>
-  }
-  /** The address that the user last gave in this workspace. */
-  lastAddress: { get(): string | undefined; set(url: string | undefined): unknown }
   offerChoice(apps: AppRecord[]): void
   onChange(): void
 }

@@ -1,0 +1,26 @@
+/** What the user has told the extension. The keys are a stored format. */
+export interface Storage {
+  /** By base URL. */
+  tokens: {
+    get(url: string): PromiseLike<string | undefined>
+    store(url: string, token: string): PromiseLike<void>
+  }
+  /** The address that the user last gave in this workspace. */
+  lastAddress: { get(): string | undefined; set(url: string | undefined): unknown }
+}
+
+export function openStorage(
+  secrets: Storage['tokens'],
+  workspaceState: { get<T>(key: string): T | undefined; update(key: string, value: unknown): unknown },
+): Storage {
+  return {
+    tokens: {
+      get: (url) => secrets.get(`token:${url}`),
+      store: (url, token) => secrets.store(`token:${url}`, token),
+    },
+    lastAddress: {
+      get: () => workspaceState.get<string>('address'),
+      set: (url) => workspaceState.update('address', url),
+    },
+  }
+}
