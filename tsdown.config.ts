@@ -54,7 +54,7 @@ export default defineConfig([
   server('esm'),
   server('cjs'),
   { ...common, entry: { ...SERVER, ...OTHERS }, format: 'esm', dts: { emitDtsOnly: true } },
-  { ...common, format: 'esm', entry: { 'load-vue': `${ADAPTER}/src/state/load-vue.ts` } },
+  { ...common, format: 'esm', entry: { 'load-vue': `${ADAPTER}/src/features/state/load-vue.ts` } },
   {
     ...common,
     entry: OTHERS,

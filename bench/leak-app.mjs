@@ -21,7 +21,7 @@ if (scenario.startsWith('leak')) {
 if (scenario === 'cache') setInterval(() => kept.length < 100 && kept.push(megabyte()), 400)
 
 if (record) {
-  const { read } = await import('../packages/devtools-adapter/src/runtime/memory-watch.ts')
+  const { read } = await import('../packages/devtools-adapter/src/features/runtime/memory-watch.ts')
   setInterval(() => process.send({ reading: read() }), 1000)
   new PerformanceObserver((list) => {
     if (list.getEntries().some(({ detail }) => detail.kind === constants.NODE_PERFORMANCE_GC_MAJOR)) {

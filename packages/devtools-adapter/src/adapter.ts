@@ -1,15 +1,16 @@
 import type { Source } from '@kickscope/kit/protocol'
+import { assemble } from './assemble'
 import { createAttachments } from './attachments'
-import { ADAPTER_NAME } from './collectors/health'
-import { createCore } from './core'
+import type { DevToolsOptions } from './contracts/settings'
+import { ADAPTER_NAME, isSource } from './contracts/source'
+import type { ReactiveRefs } from './features/state/reactive-state'
 import { findHost } from './hosts'
-import { resolveSettings, type DevToolsOptions } from './options'
-import { isSource } from './sources/registry'
-import type { ReactiveRefs } from './state/reactive-state'
-import { describeValue } from './util/values'
 import { createKickJsHooks, type KickJsHooks } from './hosts/kickjs'
 import { fromKickAdapter } from './hosts/kickjs/adapters'
-import type { SpanProcessor } from './requests/span-processor'
+import { resolveSettings } from './options'
+import { createSpanProcessor, type SpanProcessor } from './taps/opentelemetry'
+import type { Dispose } from './util/dispose'
+import { describeValue } from './util/values'
 
 export interface DevTools extends ReactiveRefs, KickJsHooks {
   readonly name: 'DevToolsAdapter'
@@ -29,20 +30,29 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
 
 export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const settings = resolveSettings(options)
-  const core = createCore(settings)
-  const attachments = createAttachments(core)
+  const { features, identity, attached, recorder, addRefs, context, start } = assemble(settings)
+  let stop: Dispose | undefined
+  const ensureStarted = (): void => void (stop ??= start())
+  const attachments = createAttachments({
+    settings,
+    identity,
+    endpoints: features.flatMap(({ endpoints = [] }) => endpoints),
+    hosts: attached,
+    context,
+    onAttached: ensureStarted,
+  })
 
-  const devtools: DevTools = core.addRefs<Omit<DevTools, keyof ReactiveRefs>>({
+  const devtools: DevTools = addRefs<Omit<DevTools, keyof ReactiveRefs>>({
     name: ADAPTER_NAME,
-    span: core.inspector.recorder.span,
-    spanProcessor: core.inspector.recorder.spanProcessor,
-    recordError: core.inspector.noteError,
+    span: recorder.span,
+    spanProcessor: createSpanProcessor(recorder),
+    recordError: context.noteError,
     ...createKickJsHooks(settings.enabled ? attachments : undefined),
 
     attach(app) {
       if (!settings.enabled) return devtools
       const { host, target } = findHost(app)
-      attachments.add(target, (context) => host.attach(target as never, context))
+      attachments.add(target, (given) => host.attach(target as never, given))
       return devtools
     },
 
@@ -53,16 +63,17 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
           `Kickscope: use() takes sources, each an object with a name, such as awilixSource(container); got ${describeValue(source)}.`,
         )
       }
-      for (const source of sources) core.sources.add(fromKickAdapter(source))
+      for (const source of sources) context.addSource(fromKickAdapter(source))
       return devtools
     },
 
     shutdown() {
       attachments.clear()
-      core.stop()
+      stop?.()
+      stop = undefined
     },
   })
 
-  if (settings.enabled) core.start()
+  if (settings.enabled) ensureStarted()
   return devtools.use(...settings.adapters)
 }

@@ -2,7 +2,7 @@ import { chmodSync, readdirSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import express from 'express'
 import { describe, expect, test, vi } from 'vitest'
-import { loadOrCreateToken } from '../src/access/token-store'
+import { loadOrCreateToken } from '../src/transport/access/token-store'
 import { clientFor, createDevtools, listen, printedToken, startApp } from './helpers'
 
 const NOT_LOCAL = {

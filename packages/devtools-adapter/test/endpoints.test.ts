@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test, vi } from 'vitest'
 import { startApp } from './helpers'
-import { SLOW_LISTING } from '../src/sources/registry'
+import { SLOW_LISTING } from '../src/contracts/source'
 
 const provider = (token, dependencies = []) => ({
   token,

@@ -111,6 +111,24 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     )
   })
 
+  test("a source is asked once per tick, though the stream's topics and the fleet all need its answers", async () => {
+    const ws = { totalConnections: 0, activeConnections: 0, messagesReceived: 0, messagesSent: 0, errors: 0 }
+    const hooks = {
+      introspect: vi.fn(() => ({})),
+      onHealthCheck: vi.fn(() => ({ status: 'up' })),
+      registrations: vi.fn(() => []),
+      wsStats: vi.fn(() => ws),
+      queueStats: vi.fn(() => []),
+    }
+    const app = await (await startFleet()).join({ adapters: [{ name: 'spy', ...hooks }] })
+    const stream = await app.stream()
+    const ticks = () => stream.frames.filter(({ type }) => type === 'instances').length
+    await expect.poll(ticks).toBe(1)
+    Object.values(hooks).forEach((hook) => hook.mockClear())
+    await expect.poll(ticks, { timeout: 20_000 }).toBe(7)
+    expect(Object.values(hooks).map(({ mock }) => mock.calls.length)).toEqual([6, 6, 6, 6, 6])
+  })
+
   test('fleets of different names stay apart, and every key expires', async () => {
     const { join, admin } = await startFleet()
     const [staging, production] = [await join({}, { name: 'staging' }), await join()]

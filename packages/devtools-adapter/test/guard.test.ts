@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest'
-import { ENDPOINTS } from '../src/endpoints/table'
+import { assemble } from '../src/assemble'
+import { resolveSettings } from '../src/options'
 import { clientFor, createDevtools, listen } from './helpers'
 import { PLAIN_APPS } from './hosts/plain-apps'
 
+const ENDPOINTS = assemble(resolveSettings({})).features.flatMap(({ endpoints = [] }) => endpoints)
 const TOKEN = 'the-real-token'
 /** In the app's routes, requests, providers and config, so any answer with data is likely to hold it. */
 const CANARY = 'canary'
@@ -58,7 +60,7 @@ async function start(host, options) {
   await app.request(`/${CANARY}`)
   const asOwner = (path) => app.debug(path, { headers: { 'x-devtools-token': TOKEN } })
   const [{ id }] = (await asOwner('/requests')).requests
-  const endpoints = [...ENDPOINTS].map(([path, { method }]) => [path.replace(':id', id), method])
+  const endpoints = ENDPOINTS.map(({ path, method }) => [path.replace(':id', id), method])
   return { ...app, asOwner, endpoints }
 }
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { MAX_STATUSES } from '../src/collectors/route-stats'
+import { MAX_STATUSES } from '../src/stats/route-stats'
 import { fail, startApp } from './helpers'
 import { expectValidMetrics, promtool, seriesOf } from './promtool'
 

@@ -12,7 +12,7 @@ import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node'
 import express from 'express'
 import fc from 'fast-check'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { createRedactor } from '../src/requests/redact'
+import { createRedactor } from '../src/redaction/redactor'
 import { clientFor, fail, freePort, listen, startApp } from './helpers'
 
 const detailsOf = (app, response) => app.debug(`/requests/${response.headers['x-debug-link'].split('=')[1]}`)

@@ -2,11 +2,10 @@ import { once } from 'node:events'
 import { connect } from 'node:net'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { createCore } from '../src/core'
+import { assemble } from '../src/assemble'
 import { resolveSettings } from '../src/options'
-import { createChannel, MAX_VIEWERS } from '../src/stream/channel'
-import { startTopicFeed } from '../src/stream/topic-feed'
-import { TOPICS } from '../src/stream/topics'
+import { createChannel, MAX_VIEWERS } from '../src/transport/channel'
+import { startTopicFeed } from '../src/transport/topic-feed'
 import { clientFor, listen, startApp } from './helpers'
 
 test('starts with the metrics, and then has the state that a dashboard needs', async () => {
@@ -63,17 +62,17 @@ test('reports container changes, and asks sources only while someone is looking'
 test('sends at most four frames of a type in any second, whatever the traffic', async () => {
   vi.useFakeTimers()
   onTestFinished(() => void vi.useRealTimers())
-  const core = createCore(resolveSettings({ logger: false }))
+  const { features, traffic, context } = assemble(resolveSettings({ logger: false }))
   const sent = []
   const note = ({ type }) => sent.push({ type, at: Date.now() })
   const feed = startTopicFeed(
-    TOPICS.map((create) => create(core)),
+    features.flatMap((feature) => feature.topics?.() ?? []),
     note,
-    core.log,
+    { log: context.log, appSize: () => 0 },
   )
   feed.initial().forEach(note)
   for (let step = 0; step < 1000; step++) {
-    core.traffic.record('GET /', step % 2 ? 500 : 200, 1, false, performance.now())
+    traffic.record('GET /', step % 2 ? 500 : 200, 1, false, performance.now())
     await vi.advanceTimersByTimeAsync(5)
   }
   feed.stop()

@@ -1,13 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RouteInfo } from '@kickscope/kit/protocol'
-import { routeKey } from '../collectors/track-request'
-import { requestListeners } from '../server/listeners'
-import { closureVariables } from '../util/closures'
+import { routeKey } from '../contracts/route-key'
+import { requestListeners } from '../reflection/listeners'
+import { closureVariables } from '../reflection/closures'
 import { disposeAll } from '../util/dispose'
 import { patchMethod } from '../util/patch'
 import { functionName, hasMethods } from '../util/values'
-import { definedBy } from '../locations/defined-by'
-import type { Host, HostContext, HostDefinition } from './host'
+import { definedBy } from '../contracts/defined-by'
+import type { Host, HostContext, HostDefinition } from '../contracts/host'
 import { createMiddlewareIndex } from './middleware-index'
 import { watchFailure } from '../util/watch-failure'
 
@@ -37,7 +37,7 @@ interface Router {
 }
 
 interface Bindings {
-  incoming?: IncomingMessage & Record<symbol, Dispatch | undefined>
+  incoming?: IncomingMessage
   outgoing?: ServerResponse
 }
 
@@ -81,16 +81,14 @@ function listRoutes(routes: Route[]): RouteInfo[] {
 interface Dispatch {
   matches: Match[]
   context?: Context
-  /** The latest that the app has started itself, by fetching with the same bindings. */
-  inner?: Dispatch
 }
 
 /** The route that ran last, or that the request was on its way to when a middleware answered. */
-function nameRoute({ matches, context, inner }: Dispatch): string | undefined {
+function nameRoute({ matches, context }: Dispatch): string | undefined {
   const from = context?.req.routeIndex ?? 0
   const takes = ([[, route]]: Match): boolean => isRoute(route)
   const match = matches.find((each, index) => index >= from && takes(each)) ?? matches.findLast(takes)
-  return match ? routeKey(match[0][1].method, match[0][1].path) : inner && nameRoute(inner)
+  return match && routeKey(match[0][1].method, match[0][1].path)
 }
 
 /** We have taken over the Node response, so the server must never get one to write. */
@@ -98,7 +96,6 @@ const neverAnswer: Handler = () => new Promise(() => {})
 
 function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
   const { router } = app
-  const firstDispatch = Symbol('kickscope')
   let bindings: Bindings | undefined
   let listed = { length: -1, routes: [] as RouteInfo[] }
 
@@ -114,13 +111,11 @@ function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
     const [matches, ...stash] = result
     const dispatch: Dispatch = { matches }
     const onEnd = (): string | undefined => {
-      const error = dispatch.context?.error ?? dispatch.inner?.context?.error
+      const error = dispatch.context?.error
       if (error) noteError(incoming, error)
       return nameRoute(dispatch)
     }
-    const outer = (incoming[firstDispatch] ??= dispatch)
-    if (outer === dispatch) track(incoming, outgoing, onEnd, undefined)
-    else outer.inner = dispatch
+    track(incoming, outgoing, onEnd, undefined)
     if (matches.length === 0) return result
     const [[[first, route], ...params], ...others] = matches as [Match, ...Match[]]
     // Hono puts an error on the context, except that of a lone handler.

@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Server } from 'node:net'
 import type { RouteInfo } from '@kickscope/kit/protocol'
-import { boundedMethod, routeKey } from '../collectors/track-request'
-import { OVERFLOW_KEY } from '../collectors/traffic'
+import { boundedMethod, OVERFLOW_KEY, routeKey } from '../contracts/route-key'
 import { patchMethod } from '../util/patch'
 import { hasMethods } from '../util/values'
-import type { Host, HostContext, HostDefinition } from './host'
+import type { Host, HostContext, HostDefinition } from '../contracts/host'
 
 /** A `routeName` that returns raw URLs would otherwise make a key of each. */
 const MAX_NAMED_ROUTES = 1000
@@ -42,17 +41,13 @@ function attach(server: Server, { serve, track, settings, log }: HostContext): H
     return key
   }
 
-  // An app may emit a request again, as `checkContinue` listeners do.
-  const tracked = Symbol('kickscope')
-
   // Patching `emit` leaves the listeners alone, and holds for those added later.
   const emitter = server as { emit(event: unknown, ...args: unknown[]): boolean }
   const detach = patchMethod(emitter, 'emit', (emit) => (event, ...args) => {
     if (REQUEST_EVENTS.has(event)) {
-      const [req, res] = args as [IncomingMessage & Record<symbol, boolean>, ServerResponse]
+      const [req, res] = args as [IncomingMessage, ServerResponse]
       if (serve(req, res)) return true
-      if (!req[tracked]) track(req, res, nameRoute, req)
-      req[tracked] = true
+      track(req, res, nameRoute, req)
     }
     return emit.call(server, event, ...args)
   })

@@ -1,13 +1,13 @@
 import type { Scope, Source } from '@kickscope/kit/protocol'
 import { disposeAll, type Dispose } from '../util/dispose'
-import { metadata, ownMetadata } from '../util/metadata'
+import { metadata, ownMetadata } from '../reflection/metadata'
 import { patchMethod } from '../util/patch'
 import { hasMethods, isObject, tokenName } from '../util/values'
 import { kindFromNames } from './kind'
 import { toRegistrations, type Provider } from './provider-graph'
 import { noteResolve, type ResolveStats } from './resolve-stats'
 import { wrongArgument } from './wrong-argument'
-import { definedBy } from '../locations/defined-by'
+import { definedBy } from '../contracts/defined-by'
 import { followAliases } from './aliases'
 
 // Holds for tsyringe 4.

@@ -19,5 +19,5 @@ export const memoByObject = <Key extends object, T>(compute: (key: Key) => T): (
   memoIn(new WeakMap<Key, T>(), compute)
 
 /** Keeps every result for as long as the function lives. */
-export const memoByKey = <T>(compute: (key: string) => T): ((key: string) => T) =>
-  memoIn(new Map<string, T>(), compute)
+export const memoByKey = <T, Key extends string = string>(compute: (key: Key) => T): ((key: Key) => T) =>
+  memoIn(new Map<Key, T>(), compute)

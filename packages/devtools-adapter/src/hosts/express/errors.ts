@@ -1,6 +1,6 @@
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod, replaceMethod } from '../../util/patch'
-import type { HostContext } from '../host'
+import type { HostContext } from '../../contracts/host'
 import { routerOf, type App } from './shapes'
 
 type Done = (error?: unknown) => void

@@ -1,7 +1,6 @@
-import type { ServerResponse } from 'node:http'
-import { requestListeners } from '../../server/listeners'
+import { requestListeners } from '../../reflection/listeners'
 import { replaceMethod } from '../../util/patch'
-import type { Host, HostContext, HostDefinition } from '../host'
+import type { Host, HostContext, HostDefinition } from '../../contracts/host'
 import { createExpressRoutes } from './routes'
 import { isApp, type App, type Request } from './shapes'
 import { disposeAll } from '../../util/dispose'
@@ -15,15 +14,6 @@ function attach(app: App, { serve, track, noteError }: HostContext): Host {
   const nameUnderParent = (req: Request): string | undefined => nameRoute(req, outerBases.get(req))
   let attached = true
 
-  /** For a request that has been in a router: a parent app's, or ours, if it now enters a second time. */
-  function trackRouted(req: Request, res: ServerResponse, outerBase: string): void {
-    if (!outerBases.has(req)) {
-      if (Object.prototype.isPrototypeOf.call(app.request, req)) return
-      track(req, res, nameUnderParent, req)
-    }
-    outerBases.set(req, outerBase)
-  }
-
   // Every request enters through `handle`, which puts us ahead of all middleware whenever we attach.
   const restore = replaceMethod(app, 'handle', (req, res, next) => {
     if (!attached) return handle.call(app, req, res, next)
@@ -31,7 +21,11 @@ function attach(app: App, { serve, track, noteError }: HostContext): Host {
     errors.ensure()
     const outerBase = req.baseUrl
     if (outerBase === undefined) track(req, res, nameRoute, req)
-    else trackRouted(req, res, outerBase)
+    else {
+      // It has been in a router: a parent app's, or ours, if it now enters a second time.
+      outerBases.set(req, outerBase)
+      track(req, res, nameUnderParent, req)
+    }
     return handle.call(app, req, res, next)
   })
 

@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import { closureVariables } from '../../util/closures'
+import { closureVariables } from '../../reflection/closures'
 import { regExpLabel } from '../paths'
 import { decompileV4, decompileV8, splitAlternatives, type V8Key } from './decompile'
 import type { Layer, Matcher, PathArgument, Route, Router } from './shapes'

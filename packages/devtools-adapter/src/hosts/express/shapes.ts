@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { closureVariables } from '../../util/closures'
+import { closureVariables } from '../../reflection/closures'
 import { hasMethods } from '../../util/values'
 
 // Holds for Express 4.17 to 4.22, and for Express 5 on router 2.0 to 2.3.

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http'
 import { bySymbol, hasMethods } from '../../util/values'
-import type { Host, HostContext, HostDefinition } from '../host'
+import type { Host, HostContext, HostDefinition } from '../../contracts/host'
 import { createFastifyRoutes } from './routes'
 import { hooksOf, rootOf, withDescendants, type Fastify, type Request } from './shapes'
 

@@ -1,6 +1,6 @@
 import type { RouteInfo } from '@kickscope/kit/protocol'
-import { routeKey } from '../../collectors/track-request'
-import { definedBy } from '../../locations/defined-by'
+import { routeKey } from '../../contracts/route-key'
+import { definedBy } from '../../contracts/defined-by'
 import { lazy } from '../../util/lazy'
 import { functionName, symbolOf } from '../../util/values'
 import { hooksOf, PHASES, type Fastify, type Request, type RouteOptions } from './shapes'

@@ -1,6 +1,6 @@
 import type { QueueStats, Source, WsStats } from '@kickscope/kit/protocol'
 import { QUEUE_TIMEOUT_MS } from '../../sources/bullmq'
-import { isSource } from '../../sources/registry'
+import { isSource } from '../../contracts/source'
 import { attempt, shared } from '../../util/async'
 import { memoByObject } from '../../util/lazy'
 import { functionName, hasMethods } from '../../util/values'

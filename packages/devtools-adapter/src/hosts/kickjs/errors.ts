@@ -3,7 +3,7 @@ import { hasMethods, isObject } from '../../util/values'
 import { watchExpressErrors } from '../express/errors'
 import { isApp } from '../express/shapes'
 import { errorHook } from '../fastify'
-import type { HostContext } from '../host'
+import type { HostContext } from '../../contracts/host'
 
 type H3OnError = (error: { cause?: unknown }, event: { node: { req: object } }) => unknown
 

@@ -1,14 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Server } from 'node:net'
 import type { ContainerChange, Contributor, Registration, Source } from '@kickscope/kit/protocol'
-import type { Attachments } from '../../attachments'
-import { ADAPTER_NAME } from '../../collectors/health'
+import { ADAPTER_NAME } from '../../contracts/source'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { isObject, tokenName } from '../../util/values'
-import type { Host, HostContext } from '../host'
+import type { Host, HostContext, HostPort } from '../../contracts/host'
 import { fromKickAdapter } from './adapters'
 import { createKickRoutes, type KickRoutes } from './routes'
-import { definedBy } from '../../locations/defined-by'
+import { definedBy } from '../../contracts/defined-by'
 import { watchEngineErrors } from './errors'
 import { isApp } from '../express/shapes'
 
@@ -73,7 +72,7 @@ function addSources({ container, app }: KickContext, { addSource, reportChanges 
 }
 
 /** Without `attachments` the adapter is disabled, and the hooks do nothing. */
-export function createKickJsHooks(attachments: Attachments | undefined): KickJsHooks {
+export function createKickJsHooks(attachments: HostPort | undefined): KickJsHooks {
   let hostContext: HostContext | undefined
   let newest: Build | undefined
   let shown: { build: Build; removeSources: Dispose } | undefined

@@ -1,4 +1,4 @@
-import { routeKey } from '../../collectors/track-request'
+import { routeKey } from '../../contracts/route-key'
 
 interface Node {
   children: Map<string, Node>

@@ -1,13 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
-import { routeKey, type TrackRequest } from '../../collectors/track-request'
-import { metadata } from '../../util/metadata'
+import type { TrackRequest } from '../../contracts/host'
+import { routeKey } from '../../contracts/route-key'
+import { metadata } from '../../reflection/metadata'
 import { functionName } from '../../util/values'
 import { createExpressRoutes } from '../express/routes'
 import { isApp } from '../express/shapes'
-import { joinPaths, pathnameOf } from '../paths'
+import { pathnameOf } from '../../util/url'
+import { joinPaths } from '../paths'
 import { createRouteMatcher } from './route-matcher'
-import { definedBy } from '../../locations/defined-by'
+import { definedBy } from '../../contracts/defined-by'
 
 export interface KickRoutes {
   addController(controller: object, mountPath: string): void

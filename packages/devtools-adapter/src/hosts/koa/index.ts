@@ -1,10 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { routeKey } from '../../collectors/track-request'
-import { requestListeners } from '../../server/listeners'
+import { routeKey } from '../../contracts/route-key'
+import { requestListeners } from '../../reflection/listeners'
 import { disposeAll } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
-import type { Host, HostContext, HostDefinition } from '../host'
+import type { Host, HostContext, HostDefinition } from '../../contracts/host'
 import {
   fullPath,
   indexRouters,

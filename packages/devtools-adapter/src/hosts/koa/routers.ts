@@ -1,8 +1,8 @@
 import type { RouteInfo } from '@kickscope/kit/protocol'
-import { closureVariables } from '../../util/closures'
+import { closureVariables } from '../../reflection/closures'
 import { memoByObject } from '../../util/lazy'
 import { functionName, textOf } from '../../util/values'
-import { definedBy } from '../../locations/defined-by'
+import { definedBy } from '../../contracts/defined-by'
 import { joinPaths, regExpLabel } from '../paths'
 
 // Holds for @koa/router 12 to 15, koa-mount 4 and koa-compose 4.

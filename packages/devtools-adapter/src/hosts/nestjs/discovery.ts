@@ -2,7 +2,7 @@ import { bullmqSource, isQueue } from '../../sources/bullmq'
 import { isSocketIoServer, socketIoSource } from '../../sources/websocket/socket-io'
 import { isWsServer, wsSource } from '../../sources/websocket/ws'
 import type { Dispose } from '../../util/dispose'
-import type { HostContext } from '../host'
+import type { HostContext } from '../../contracts/host'
 import { wrappersOf } from './container'
 import type { NestApp } from './shapes'
 

@@ -1,6 +1,6 @@
 import type { Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
-import type { HostContext } from '../host'
+import type { HostContext } from '../../contracts/host'
 import type { NestApp } from './shapes'
 
 interface ExceptionsHandler {

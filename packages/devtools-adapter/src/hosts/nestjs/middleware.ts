@@ -1,4 +1,4 @@
-import { closureVariables } from '../../util/closures'
+import { closureVariables } from '../../reflection/closures'
 import { functionName, textOf } from '../../util/values'
 import { createMiddlewareIndex } from '../middleware-index'
 import { className, methodName, type Class, type NestApp } from './shapes'

@@ -1,7 +1,7 @@
 import { joinPaths } from '../paths'
 import type { ModuleMiddleware } from './middleware'
 import type { NestApp } from './shapes'
-import { splitRouteKey } from '../../collectors/track-request'
+import { splitRouteKey } from '../../contracts/route-key'
 
 /** Nest rewrites wildcards and trailing slashes on their way to Express, so paths are compared without them. */
 const outline = (path: string): string =>

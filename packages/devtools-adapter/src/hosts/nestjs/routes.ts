@@ -1,9 +1,9 @@
 import type { RouteInfo } from '@kickscope/kit/protocol'
-import { routeKey } from '../../collectors/track-request'
-import { metadata } from '../../util/metadata'
+import { routeKey } from '../../contracts/route-key'
+import { metadata } from '../../reflection/metadata'
 import type { ModuleMiddleware } from './middleware'
 import { className, methodName, type Class, type Module, type NestApp, type Wrapper } from './shapes'
-import { definedBy } from '../../locations/defined-by'
+import { definedBy } from '../../contracts/defined-by'
 import { forEachSliced } from '../../util/async'
 import { lazy } from '../../util/lazy'
 

@@ -1,4 +1,4 @@
-import { closureVariables } from '../../util/closures'
+import { closureVariables } from '../../reflection/closures'
 import { functionName, isObject, textOf } from '../../util/values'
 import { readCradleUse } from './cradle-use'
 import type { Name, Resolver } from './shapes'

@@ -8,8 +8,8 @@ import type { Watched } from './resolver-hook'
 import { watchContainer, type Watcher } from './watcher'
 import { wrongArgument } from '../wrong-argument'
 import { forEachSliced, mapSliced } from '../../util/async'
-import { definedBy } from '../../locations/defined-by'
-import { SLOW_LISTING } from '../registry'
+import { definedBy } from '../../contracts/defined-by'
+import { SLOW_LISTING } from '../../contracts/source'
 import { followAliases } from '../aliases'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }

@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import { metadata, ownMetadata } from '../../util/metadata'
+import { metadata, ownMetadata } from '../../reflection/metadata'
 import { hasMethods, isObject } from '../../util/values'
 
 export interface Need {

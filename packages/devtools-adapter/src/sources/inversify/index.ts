@@ -8,7 +8,7 @@ import { kindFromNames } from '../kind'
 import { toRegistrations, type Provider } from '../provider-graph'
 import { wrongArgument } from '../wrong-argument'
 import { openBindings, type Binding, type Need } from './bindings'
-import { definedBy } from '../../locations/defined-by'
+import { definedBy } from '../../contracts/defined-by'
 import { followAliases } from '../aliases'
 
 const GETTERS = ['get', 'getAsync', 'getAll', 'getAllAsync'] as const

@@ -1,7 +1,7 @@
 import type { Source, WsStats } from '@kickscope/kit/protocol'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
-import { WATCHES } from '../registry'
+import { WATCHES } from '../../contracts/source'
 
 export type Emit = (event: unknown, ...args: unknown[]) => unknown
 

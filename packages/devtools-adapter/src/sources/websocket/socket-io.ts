@@ -1,5 +1,5 @@
 import type { Source, WsStats } from '@kickscope/kit/protocol'
-import { MAX_ROOMS } from '../../collectors/ws'
+import { MAX_ROOMS } from '../../contracts/source'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Source, WsStats } from '@kickscope/kit/protocol'
-import { pathnameOf } from '../../hosts/paths'
+import { pathnameOf } from '../../util/url'
 import { disposeAll } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'

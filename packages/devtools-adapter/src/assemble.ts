@@ -1,0 +1,150 @@
+import { randomBytes } from 'node:crypto'
+import type { Feature } from './contracts/feature'
+import type { Host } from './contracts/host'
+import type { Identity } from './contracts/identity'
+import { createLog } from './contracts/log'
+import type { Settings } from './contracts/settings'
+import { configFeature } from './features/config'
+import { containerFeature } from './features/container'
+import { findingsFeature } from './features/findings'
+import { fleetFeature, type Instances } from './features/fleet'
+import { healthFeature } from './features/health'
+import { metaFeature } from './features/meta'
+import { prometheusFeature } from './features/prometheus'
+import { queuesFeature } from './features/queues'
+import { requestsFeature } from './features/requests'
+import type { Entry } from './features/requests/request-log'
+import { routesFeature } from './features/routes'
+import { runtimeFeature } from './features/runtime'
+import { stateFeature } from './features/state'
+import { topologyFeature } from './features/topology'
+import { trafficFeature } from './features/traffic'
+import { websocketsFeature } from './features/websockets'
+import { createRedactor } from './redaction/redactor'
+import { createLocator } from './reflection/locations/locator'
+import { createScriptIndex } from './reflection/locations/script-index'
+import { createSourceRegistry } from './source-registry'
+import { TAPS } from './taps'
+import { createTracker } from './tracker'
+import { loadOrCreateToken } from './transport/access/token-store'
+import { createStream } from './transport/stream'
+import { createBacklog } from './util/backlog'
+import { disposeAll, type Dispose } from './util/dispose'
+import { lazy } from './util/lazy'
+import { findProject } from './util/project'
+import { createPulse } from './util/pulse'
+
+/** Builds the features and hands each what it needs. Nothing is installed until `start`. */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would repeat each feature's own type.
+export function assemble(settings: Settings) {
+  const log = createLog(settings.logger)
+  const project = lazy(findProject)
+  const identity: Identity = {
+    project,
+    instance: lazy(() => randomBytes(12).toString('hex')),
+    token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),
+  }
+  const redactor = createRedactor(settings.redact)
+  const sources = createSourceRegistry(log)
+  const attached = new Map<unknown, Host>()
+  const hosts = (): Host[] => [...attached.values()]
+  const features: Feature[] = []
+  const pulse = createPulse(() => features.forEach((feature) => feature.beat?.()))
+
+  const finished = createBacklog<Entry>((entries) => {
+    for (const { key, status, ms, streaming, start } of entries)
+      own.record(key, status, ms, streaming, start + ms)
+    requests.keeper.keep(entries)
+  }, pulse.soon)
+
+  const traffic = trafficFeature({
+    windowSeconds: settings.errorRateWindowSeconds,
+    beforeRead: finished.flush,
+    shown: { read: () => fleet.read(), latest: () => fleet.latest() },
+  })
+  const { own } = traffic
+  const runtime = runtimeFeature({ settings: settings.runtime, firstRequestAt: own.firstRequestAt, log })
+  const scripts = createScriptIndex(runtime.noteOwnPause)
+  const locate = createLocator(scripts)
+  const container = containerFeature({ sources, locate })
+  const routes = routesFeature({ hosts, wasReached: (key) => own.routes().has(key), locate })
+  const requests = requestsFeature({
+    settings,
+    taps: TAPS,
+    redactor,
+    runId: identity.instance,
+    requestCount: () => own.counters().requestCount,
+    listRoutes: async () => (await routes.read()).routes,
+    scripts,
+    beforeRead: finished.flush,
+    log,
+  })
+  const health = healthFeature({ settings, traffic: own, sources, log })
+  const websockets = websocketsFeature({ sources })
+  const topology = topologyFeature({
+    settings,
+    sources,
+    hosts,
+    counters: own.counters,
+    readContainer: container.read,
+  })
+  const state = stateFeature({
+    traffic: own,
+    countRoutes: async () => (await routes.read()).routes.length,
+    countProviders: async () => (await container.read()).body.count,
+    log,
+  })
+  const fleet: Instances = fleetFeature({
+    fleet: settings.fleet,
+    appName: () => project().name,
+    instance: identity.instance,
+    traffic: own,
+    samples: runtime.history,
+    readHealth: health.read,
+    readWs: websockets.read,
+    readSourceMetrics: topology.readSourceMetrics,
+    log,
+  })
+
+  // A viewer's first frames, and findings of one severity, come in this order.
+  features.push(
+    traffic,
+    container,
+    routes,
+    requests,
+    runtime,
+    health,
+    websockets,
+    queuesFeature({ sources }),
+    topology,
+    configFeature({ settings, token: identity.token }),
+    state,
+    fleet,
+    findingsFeature({ features, disabledRules: settings.disabledRules, locate }),
+    prometheusFeature({ features, readInstances: fleet.readInstances }),
+    metaFeature({ features, identity, hosts }),
+    createStream(features, { log, appSize: () => Math.max(routes.count(), container.count()) }),
+  )
+
+  const { begin, finish, noteError } = requests.keeper
+  return {
+    features,
+    identity,
+    attached,
+    traffic: own,
+    recorder: requests.recorder,
+    addRefs: state.addRefs,
+    context: {
+      track: createTracker({ begin, finish, count: finished.add, log }),
+      noteError,
+      addSource: sources.add,
+      reportChanges: container.report,
+      log,
+    },
+    start(): Dispose {
+      pulse.start()
+      sources.start()
+      return disposeAll(sources.stop, pulse.stop, ...features.flatMap((feature) => feature.start?.() ?? []))
+    },
+  }
+}

@@ -1,0 +1,60 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Awaitable, Capability, Finding, StreamFrame } from '@kickscope/kit/protocol'
+import type { Dispose } from '../util/dispose'
+import type { Defined } from './defined-by'
+import type { Scrape } from './scrape'
+
+export interface Call {
+  req: IncomingMessage
+  res: ServerResponse
+  /** Under `basePath`. */
+  path: string
+  query: URLSearchParams
+}
+
+export interface Endpoint {
+  /** Under `basePath`. A last segment `:id` takes any. */
+  path: string
+  /** GET implies HEAD. */
+  method: 'GET' | 'POST'
+  /** Local callers need the token too. */
+  alwaysNeedsToken?: true
+  handle(call: Call): Awaitable<void>
+  /** In place of a 401, for a caller without access who has offered no wrong token. */
+  handleStranger?(call: Call): Awaitable<void>
+}
+
+/** The source of one frame type. It lives for as long as someone is looking. */
+export interface Topic {
+  /**
+   * By default it is asked on every tick. `listing` is for one that goes over every route or
+   * provider: once a second, and the larger the app, the less often.
+   */
+  pace?: 'second' | 'listing'
+  /** The state so far, for a new viewer. */
+  initial?(): StreamFrame | undefined
+  /** The news since the last call, if any. */
+  next(): Awaitable<StreamFrame | undefined>
+}
+
+/** `at` is the route or provider whose line the finding is about. */
+export type Draft = Omit<Finding, 'source'> & { at?: Pick<Finding, 'source'> & Defined }
+
+/** One thing that Kickscope shows. Creating it installs nothing. */
+export interface Feature {
+  /** What it has to show at the moment. */
+  capability?(): Capability | false
+  /** The transport puts each behind the guard. */
+  endpoints?: Endpoint[]
+  /** Called when the stream gets its first viewer. */
+  topics?(): Topic[]
+  /** Awaited before each viewer's first frame. */
+  beforeStream?(): Promise<unknown>
+  rules?(): Awaitable<Draft[]>
+  /** Families in Prometheus's text format. */
+  metrics?(scrape: Scrape): Awaitable<(string | Buffer)[]>
+  /** Called every second, and within 100 ms of a request's end. */
+  beat?(): void
+  /** A feature that has been stopped may be started again. */
+  start?(): Dispose
+}

@@ -1,0 +1,64 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Server } from 'node:net'
+import type { ContainerChange, Contributor, RoutesResponse } from '@kickscope/kit/protocol'
+import type { Log } from './log'
+import type { Settings } from './settings'
+import type { Sources } from './source'
+
+/** Answers a request under `basePath` and returns true; leaves any other alone. */
+export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
+
+/**
+ * Times one request. When it ends, `nameRoute(subject)` gives its `routeKey`, or `undefined` when
+ * no route took it. A request that is tracked again still counts once, under the first name if
+ * there is one and else under the latest.
+ */
+export type TrackRequest = <Subject>(
+  req: IncomingMessage,
+  res: ServerResponse,
+  nameRoute: (subject: Subject) => string | undefined,
+  subject: Subject,
+) => void
+
+/** What a host is given. It offers each request to `serve` ahead of the app, and tracks those not taken. */
+export interface HostContext {
+  serve: Serve
+  track: TrackRequest
+  /** For an error on its way to the app's own handling. `req` is Node's request. */
+  noteError(req: object, error: unknown): void
+  addSource: Sources['add']
+  /** For a container that reports its own changes. */
+  reportChanges(changes: ContainerChange[]): void
+  settings: Pick<Settings, 'routeName' | 'nestInternals'>
+  log: Log
+}
+
+/** A web framework, connected. */
+export interface Host {
+  name: string
+  /** Called about once a second while someone is looking. */
+  routes(): RoutesResponse
+  /** Does in slices what would make the next `routes()` slow. */
+  prepareRoutes?(): Promise<void>
+  /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */
+  isServedBy(server: Server): boolean
+  /** Whether the first of `routes()` that fits takes a request. Those then include repeats. */
+  matchesInOrder?(): boolean
+  contributors?(): Contributor[]
+  detach(): void
+}
+
+export interface HostDefinition {
+  /** As the error for an unknown app lists it. */
+  label: string
+  recognizes(app: unknown): boolean
+  attach(app: never, context: HostContext): Host
+}
+
+/** For a framework that calls the adapter itself, in place of `attach`. */
+export interface HostPort {
+  /** Does nothing for an app that is attached already. */
+  add(app: unknown, connect: (context: HostContext) => Host): void
+  /** Prints the dashboard's address on this server, unless one has been printed. */
+  announce(server: Server): void
+}

@@ -1,0 +1,41 @@
+import { callSafely } from '../util/async'
+import { messageOf } from '../util/values'
+
+export interface Logger {
+  info?(message: string): unknown
+  /** Used where there is no `info`, as on NestJS's logger. */
+  log?(message: string): unknown
+  warn(message: string): unknown
+}
+
+export interface Log {
+  info(message: string): void
+  warn(message: string): void
+  /** Reports a contained failure, once per distinct message. */
+  failure(what: string, error: unknown): void
+}
+
+const MAX_DISTINCT_FAILURES = 100
+
+export function createLog(logger: Logger | false): Log {
+  const reported = new Set<string>()
+
+  function write(level: 'info' | 'warn', message: string): void {
+    if (!logger) return
+    callSafely(
+      () => (logger[level] ?? logger.log)?.call(logger, `[kickscope] ${message}`),
+      () => {}, // A broken logger leaves nowhere to report to.
+    )
+  }
+
+  return {
+    info: (message) => write('info', message),
+    warn: (message) => write('warn', message),
+    failure(what, error) {
+      const message = `${what}: ${messageOf(error)}`
+      if (reported.has(message) || reported.size >= MAX_DISTINCT_FAILURES) return
+      reported.add(message)
+      write('warn', message)
+    },
+  }
+}

@@ -1,0 +1,16 @@
+import { METHODS } from 'node:http'
+
+/** Stands for every route past a limit. */
+export const OVERFLOW_KEY = 'ALL <truncated>'
+
+const KNOWN_METHODS = new Set(METHODS)
+
+/** HTTP/2 lets a client invent methods, and each would be a key. */
+export const boundedMethod = (method = ''): string => (KNOWN_METHODS.has(method) ? method : 'OTHER')
+
+export const routeKey = (method: string, path: string): string => `${method} ${path}`
+
+export function splitRouteKey(key: string): { method: string; route: string } {
+  const space = key.indexOf(' ')
+  return { method: key.slice(0, space), route: key.slice(space + 1) }
+}

@@ -1,0 +1,43 @@
+import type { Awaitable, Source, SourceError } from '@kickscope/kit/protocol'
+import type { Outcome } from '../util/async'
+import type { Dispose } from '../util/dispose'
+import { isObject } from '../util/values'
+
+/** Our own name among the sources. */
+export const ADAPTER_NAME = 'DevToolsAdapter'
+/** The most rooms that are listed, over all namespaces. */
+export const MAX_ROOMS = 200
+
+/** On a source: the server that it counts. Of several sources for one, only the first is asked. */
+export const WATCHES = Symbol.for('kickscope.watches')
+/** On a source whose first listing is work of our own, in slices, which cannot hang but grows with the app. */
+export const SLOW_LISTING = Symbol.for('kickscope.slowListing')
+
+export type Hook = Exclude<keyof Source, 'name' | 'observe'>
+
+export interface NamedSource {
+  /** Unique among the sources. */
+  name: string
+  kind: 'adapter' | 'plugin'
+  source: Source
+}
+
+export type Answer<T> = Outcome<T> & NamedSource
+
+export interface Sources {
+  /** Adding a source again changes nothing. Returns the function that removes it. */
+  add(source: Source, kind?: NamedSource['kind']): Dispose
+  list(): NamedSource[]
+  has(hook: Hook): boolean
+  /**
+   * Calls a hook on all sources at once, each under a timeout. Whoever asks while that is under way
+   * shares the answers, so a topic asks before it awaits anything. `read` checks one and may throw.
+   */
+  ask<T>(hook: Hook, read: (answer: unknown) => Awaitable<T>): Promise<Answer<T>[]>
+}
+
+export const errorOf = ({ name, kind, message }: SourceError): SourceError => ({ name, kind, message })
+
+export function isSource(value: unknown): value is Source {
+  return typeof value === 'object' && isObject(value) && typeof value.name === 'string' && value.name !== ''
+}

@@ -1,0 +1,11 @@
+/** What the tracker knows of a request. All but `method` and `start` is filled in at its end. */
+export interface Timing {
+  method: string
+  /** `performance.now()` at its start. */
+  start: number
+  key: string
+  status: number
+  ms: number
+  /** An event stream is long without being slow. */
+  streaming: boolean
+}

@@ -1,0 +1,71 @@
+import { findCycles } from '@kickscope/kit/cycles'
+import type { Registration } from '@kickscope/kit/protocol'
+import type { Draft } from '../../contracts/feature'
+
+const MAX_NAMED = 6
+
+/** For the registrations of one source. */
+export function containerFindings(sourceName: string, providers: Registration[]): Draft[] {
+  const byToken = new Map(providers.map((provider) => [provider.token, provider]))
+  const needsOf = ({ dependencies }: Registration): Registration[] =>
+    dependencies.flatMap((token) => byToken.get(token) ?? [])
+  const usesScopes = providers.some(({ scope }) => scope === 'request')
+
+  const cycles = findCycles(providers, needsOf).map((members): Draft => {
+    const names =
+      members
+        .slice(0, MAX_NAMED)
+        .map(({ token }) => token)
+        .join(', ') + (members.length > MAX_NAMED ? ' and more' : '')
+    return {
+      rule: 'dependency-cycle',
+      severity: 'warning',
+      message: members.length > 1 ? `${names} depend on each other.` : `${names} depends on itself.`,
+      fix: 'Move what they share into a provider of its own, or let one side listen for an event.',
+      at: members[0],
+    }
+  })
+
+  function missing(provider: Registration): Draft[] {
+    // What has been built had all it needed, and a scope may bring tokens of its own.
+    if (provider.instantiated || (usesScopes && provider.scope !== 'singleton')) return []
+    return provider.dependencies
+      .filter((token) => !byToken.has(token))
+      .map((token) => ({
+        rule: 'missing-dependency',
+        severity: 'error',
+        message: `${provider.token} needs ${token}, which is not registered.`,
+        fix: `Register ${token}, or correct the name.`,
+        at: provider,
+      }))
+  }
+
+  function captive(provider: Registration): Draft[] {
+    // Inversify's request scope is one call of `get`, so a singleton may well hold such a provider.
+    if (provider.scope !== 'singleton' || !usesScopes || sourceName.startsWith('inversify')) return []
+    // A transient provider lives as long as whatever holds it.
+    const held = new Set(needsOf(provider))
+    for (const need of held) if (need.scope === 'transient') needsOf(need).forEach((inner) => held.add(inner))
+    return [...held]
+      .filter(({ scope }) => scope === 'request')
+      .map(({ token }) => ({
+        rule: 'captive-dependency',
+        severity: 'error',
+        message: `The singleton ${provider.token} holds the request-scoped ${token}, so all requests would share one.`,
+        fix: `Make ${provider.token} request-scoped, or pass ${token} to its methods.`,
+        at: provider,
+      }))
+  }
+
+  const failed = providers
+    .filter(({ postConstructStatus }) => postConstructStatus === 'failed')
+    .map((provider): Draft => ({
+      rule: 'init-failed',
+      severity: 'error',
+      message: `The start-up hook of ${provider.token} failed.`,
+      fix: "Find the hook's error in the app's log. What depends on this provider may not work.",
+      at: provider,
+    }))
+
+  return [...failed, ...providers.flatMap(missing), ...providers.flatMap(captive), ...cycles]
+}

@@ -1,0 +1,93 @@
+import type { InstanceReport } from '../../contracts/scrape'
+import { summarize, type Sketch } from '../../stats/sketch'
+import { errorsOf, type RouteStats } from '../../stats/route-stats'
+import type { Totals } from '../../stats/totals'
+import { forEachSliced } from '../../util/async'
+import type { RunScript } from './publisher'
+import { MAX_FLEET_ROUTES, READ, type ReadHeader } from './scripts'
+import { mergeTallies, OVERALL, type Tally } from './tally'
+
+/** After a loss, every running instance has published again within this time. */
+const REBUILD_MS = 3000
+/** A read ends here even if routes keep changing faster than they are read. */
+const MAX_PAGES = 5000
+
+export interface Merged {
+  totals: Totals
+  reports: InstanceReport[]
+  /** Stays the same for as long as the totals only rise. */
+  epoch: string
+}
+
+interface Table extends Totals {
+  header: ReadHeader
+  replace(key: string, route: RouteStats): void
+}
+
+function createTable(header: ReadHeader): Table {
+  const routes = new Map<string, RouteStats>()
+  const counts = { requestCount: 0, errorCount: 0, clientErrorCount: 0 }
+  let overall: Sketch | undefined
+
+  function count(route: RouteStats, sign: 1 | -1): void {
+    const { serverErrors, clientErrors } = errorsOf(route)
+    counts.requestCount += sign * route.sketch.count
+    counts.errorCount += sign * serverErrors
+    counts.clientErrorCount += sign * clientErrors
+  }
+
+  const table: Table = {
+    header,
+    routes: () => routes,
+    overallLatency: () => overall && summarize(overall),
+    counters: () => ({
+      ...counts,
+      errorRate: counts.requestCount === 0 ? 0 : counts.errorCount / counts.requestCount,
+      uptimeSeconds: Math.max(0, Math.floor((table.header.now - table.header.since) / 1000)),
+      startedAt: new Date(table.header.since).toISOString(),
+    }),
+    replace(key, route) {
+      if (route.sketch.count === 0) return
+      if (key === OVERALL) return void (overall = route.sketch)
+      const known = routes.get(key)
+      if (known) count(known, -1)
+      count(route, 1)
+      route.changedAt = known?.sketch.count === route.sketch.count ? known.changedAt : counts.requestCount
+      routes.set(key, route)
+    },
+  }
+  return table
+}
+
+/** Keeps one merged table, and on each call fetches the routes that have changed. */
+export function createReader(run: RunScript): () => Promise<Merged> {
+  let table: Table | undefined
+
+  async function readPage(): Promise<Merged & { header: ReadHeader }> {
+    const known = table?.header
+    const [headerText = '', reports = '', ...pairs] = await run(READ, [
+      known?.epoch ?? '',
+      known?.version ?? '0',
+    ])
+    const header = JSON.parse(headerText) as ReadHeader
+    if (header.full)
+      throw new Error(`the fleet has had more than ${MAX_FLEET_ROUTES} routes; give it a new name`)
+    if (!header.epoch || header.now - header.lostAt < REBUILD_MS)
+      throw new Error('it lost the totals, which the instances are now sending again')
+    const current = table?.header.epoch === header.epoch ? table : createTable(header)
+    await forEachSliced(pairs.keys(), (index) => {
+      if (index % 2 === 1)
+        current.replace(pairs[index - 1]!, mergeTallies(JSON.parse(pairs[index]!) as Tally[]))
+    })
+    current.header = header
+    table = current
+    return { totals: current, reports: JSON.parse(reports) as InstanceReport[], epoch: header.epoch, header }
+  }
+
+  return async () => {
+    let page = await readPage()
+    for (let pages = 1; page.header.more && pages < MAX_PAGES; pages++) page = await readPage()
+    const { header, ...merged } = page
+    return merged
+  }
+}

@@ -1,0 +1,62 @@
+import { describeValue, hasMethods, isObject } from '../../util/values'
+import type { Fleet } from '../../contracts/settings'
+
+/** `Symbol.for`, since an app may load both the ESM and the CommonJS build. */
+const PARTS = Symbol.for('kickscope.fleet')
+
+export interface RedisFleetOptions {
+  /** Instances of one name are counted together. Default: the `name` in the app's package.json. */
+  name?: string
+}
+
+/** The user's client, whichever library it is from. */
+export interface Redis {
+  /** Throws unless it is connected: a command would wait in its queue, or make a lazy client connect. */
+  requireReady(): void
+  /** Every other key that a script uses starts with `key`, and so is in the same Redis Cluster slot. */
+  run(script: string, key: string, args: string[]): Promise<string[]>
+}
+
+// Holds for ioredis 5 and 6, and node-redis 4 to 6.
+interface Client {
+  status?: string
+  isReady?: boolean
+  isOpen?: boolean
+  eval(...args: unknown[]): Promise<unknown>
+}
+
+function wrap(client: Client, isIoredis: boolean): Redis {
+  return {
+    requireReady() {
+      if (isIoredis ? client.status === 'ready' : (client.isReady ?? client.isOpen ?? true)) return
+      throw new Error(`the client is not connected${isIoredis ? ` (${client.status})` : ''}`)
+    },
+    async run(script, key, args) {
+      const reply = await (isIoredis
+        ? client.eval(script, 1, key, ...args)
+        : client.eval(script, { keys: [key], arguments: args }))
+      if (!Array.isArray(reply)) throw new Error(`a script gave ${describeValue(reply)}`)
+      return reply.map(String)
+    },
+  }
+}
+
+/** Counts all instances of an app together, through the app's own ioredis or node-redis client. */
+export function redisFleet(client: object, options: RedisFleetOptions = {}): Fleet {
+  const isIoredis = hasMethods(client, 'eval', 'defineCommand')
+  if (!isIoredis && !hasMethods(client, 'eval', 'evalSha')) {
+    const hint = hasMethods(client, 'then') ? ' Await it first.' : ''
+    // A string is likely a URL, with its password.
+    const got = typeof client === 'string' ? 'a string' : describeValue(client)
+    throw new TypeError(`Kickscope: redisFleet() takes an ioredis or node-redis client; got ${got}.${hint}`)
+  }
+  const { name, ...unknown } = isObject(options) ? options : { options, name: undefined }
+  if (Object.keys(unknown).length > 0 || (name !== undefined && (typeof name !== 'string' || !name))) {
+    throw new TypeError(`Kickscope: the only option of redisFleet() is "name", a non-empty string.`)
+  }
+  return { kind: 'redis', [PARTS]: { redis: wrap(client as Client, isIoredis), name } } as Fleet
+}
+
+export const isFleet = (value: unknown): boolean => isObject(value) && PARTS in value
+
+export const partsOf = (fleet: Fleet): { redis: Redis; name?: string } => Reflect.get(fleet, PARTS)

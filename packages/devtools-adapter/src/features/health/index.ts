@@ -1,0 +1,105 @@
+import type { Counters, HealthCheckResult, HealthResponse } from '@kickscope/kit/protocol'
+import type { Call, Feature } from '../../contracts/feature'
+import type { Log } from '../../contracts/log'
+import { perInstance, type Figure } from '../../contracts/scrape'
+import type { Settings } from '../../contracts/settings'
+import { ADAPTER_NAME, type Sources } from '../../contracts/source'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { sendJson } from '../../transport/respond'
+import { whenChanged } from '../../transport/topic-feed'
+import { callSafely } from '../../util/async'
+import { describeValue, isObject, messageOf } from '../../util/values'
+
+interface HealthOptions {
+  settings: Pick<
+    Settings,
+    'errorRateThreshold' | 'errorRateWindowSeconds' | 'onErrorRateExceeded' | 'publicHealth'
+  >
+  traffic: { counters(): Counters; timeline: { recentErrorRate(): number } }
+  sources: Sources
+  log: Log
+}
+
+const HEALTHY: Figure = [
+  'kickscope_healthy',
+  '1 while healthy, 0 while degraded.',
+  ({ info }) => info.health && Number(info.health.status === 'healthy'),
+]
+
+const statusCodeOf = ({ status }: HealthResponse): number => (status === 'healthy' ? 200 : 503)
+
+const percent = (rate: number): string => `${Number((rate * 100).toFixed(1))}%`
+
+function readCheck(result: unknown): HealthCheckResult {
+  if (!isObject(result) || (result.status !== 'up' && result.status !== 'down')) {
+    throw new Error(`its check must give a status of 'up' or 'down'; got ${describeValue(result)}`)
+  }
+  return { status: result.status, message: result.message ? messageOf(result.message) : undefined }
+}
+
+export function healthFeature({
+  settings,
+  traffic,
+  sources,
+  log,
+}: HealthOptions): Feature & { read(): Promise<HealthResponse> } {
+  const { errorRateThreshold: threshold, errorRateWindowSeconds: windowSeconds } = settings
+  const explain = (rate: number): string =>
+    `${percent(rate)} of requests in the last ${windowSeconds} s were 5xx, above the threshold of ${percent(threshold)}`
+  const alarm = settings.onErrorRateExceeded ?? ((rate: number): void => log.warn(`${explain(rate)}.`))
+  let exceeded = false
+
+  /** Judges the recent error rate, sounds the alarm on a crossing, and returns the rate. */
+  function checkErrorRate(): number {
+    const rate = traffic.timeline.recentErrorRate()
+    const crossed = rate > threshold && !exceeded
+    exceeded = rate > threshold
+    if (crossed) {
+      callSafely(
+        () => alarm(rate),
+        (error) => log.failure('onErrorRateExceeded() failed', error),
+      )
+    }
+    return rate
+  }
+
+  async function read(): Promise<HealthResponse> {
+    const checks = await sources.ask('onHealthCheck', readCheck)
+    const recentErrorRate = checkErrorRate()
+    const reasons = exceeded ? [explain(recentErrorRate)] : []
+    const adapters = new Map<string, HealthResponse['adapters'][string]>([[ADAPTER_NAME, 'running']])
+    for (const { name } of sources.list()) adapters.set(name, 'running')
+    for (const check of checks) {
+      const { status, message } = check.ok ? check.value : { status: 'down' as const, message: check.message }
+      adapters.set(check.name, status)
+      if (status === 'down') reasons.push(`${check.name} is down${message ? `: ${message}` : ''}`)
+    }
+    const { errorRate, uptimeSeconds } = traffic.counters()
+    return {
+      status: reasons.length > 0 ? 'degraded' : 'healthy',
+      errorRate,
+      recentErrorRate,
+      uptime: uptimeSeconds,
+      adapters: Object.fromEntries(adapters),
+      reasons,
+    }
+  }
+
+  async function sendStatusAlone({ res }: Call): Promise<void> {
+    const health = await read()
+    sendJson(res, statusCodeOf(health), { status: health.status })
+  }
+
+  return {
+    read,
+    endpoints: [
+      {
+        ...jsonEndpoint('/health', read, statusCodeOf),
+        handleStranger: settings.publicHealth ? sendStatusAlone : undefined,
+      },
+    ],
+    topics: () => [whenChanged(async () => ({ type: 'health', health: await read() }))],
+    metrics: (scrape) => perInstance(scrape, [HEALTHY]),
+    beat: checkErrorRate,
+  }
+}

@@ -1,0 +1,32 @@
+import { hostname } from 'node:os'
+import { PROTOCOL_VERSION, type MetaResponse } from '@kickscope/kit/protocol'
+import type { Feature } from '../../contracts/feature'
+import type { Host } from '../../contracts/host'
+import type { Identity } from '../../contracts/identity'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { whenChanged } from '../../transport/topic-feed'
+import { findProcessManager } from '../../util/process-manager'
+
+interface MetaOptions {
+  features: Pick<Feature, 'capability'>[]
+  identity: Identity
+  hosts(): Host[]
+}
+
+/** The handshake: who answers, and what it has to show. */
+export function metaFeature({ features, identity, hosts }: MetaOptions): Feature {
+  const read = (): MetaResponse => ({
+    protocolVersion: PROTOCOL_VERSION,
+    app: identity.project().name,
+    host: hosts()[0]?.name ?? '',
+    pid: process.pid,
+    instance: identity.instance(),
+    hostname: hostname(),
+    processManager: findProcessManager(),
+    capabilities: features.flatMap((feature) => feature.capability?.() || []),
+  })
+  return {
+    endpoints: [jsonEndpoint('/meta', read)],
+    topics: () => [whenChanged(() => ({ type: 'meta', meta: read() }))],
+  }
+}

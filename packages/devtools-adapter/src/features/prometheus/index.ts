@@ -1,0 +1,36 @@
+import type { Call, Feature } from '../../contracts/feature'
+import type { InstanceReport, Scrape } from '../../contracts/scrape'
+import type { TotalsReading } from '../../stats/totals'
+import { Refusal, send } from '../../transport/respond'
+import { findProcessManager } from '../../util/process-manager'
+import { CONTENT_TYPE, type Labels } from '../../util/prometheus-text'
+
+interface PrometheusOptions {
+  features: Pick<Feature, 'metrics'>[]
+  /** `epoch` stays the same for as long as merged totals only rise. */
+  readInstances(alone: boolean): Promise<TotalsReading & { epoch?: string; reports: InstanceReport[] }>
+}
+
+/** The figures of all features, for a scraper. */
+export function prometheusFeature({ features, readInstances }: PrometheusOptions): Feature {
+  async function handle({ res, query }: Call): Promise<void> {
+    const scope = query.get('scope')
+    if (scope !== null && scope !== 'instance')
+      throw new Refusal(400, 'Pass ?scope=instance for this instance alone, or no scope.')
+    const { totals, fleet, epoch, reports } = await readInstances(scope === 'instance')
+
+    // Prometheus takes a counter that falls for a restart, and invents a burst of requests. So where one
+    // address may answer with the figures of different processes, each gets series of its own.
+    const shared = fleet !== undefined || findProcessManager() !== undefined
+    const labelsOf = ({ info }: InstanceReport): Labels =>
+      shared ? { worker: `${info.host}-${info.pid}-${info.id.slice(0, 4)}` } : {}
+    const totalsLabels = epoch ? { fleet: epoch } : labelsOf(reports[0]!)
+    const scrape: Scrape = { totals, totalsLabels, fleet, reports, labelsOf }
+
+    const families = (await Promise.all(features.map((feature) => feature.metrics?.(scrape) ?? []))).flat()
+    const body = Buffer.concat(families.map((part) => (typeof part === 'string' ? Buffer.from(part) : part)))
+    send(res, 200, { 'content-type': CONTENT_TYPE }, body)
+  }
+
+  return { endpoints: [{ path: '/prometheus', method: 'GET', handle }] }
+}

@@ -1,0 +1,124 @@
+import { once } from 'node:events'
+import type { ServerResponse } from 'node:http'
+import os from 'node:os'
+import { getHeapSnapshot, getHeapStatistics } from 'node:v8'
+import { Refusal, send, sendJson, writeHead } from '../../transport/respond'
+import type { Call, Endpoint } from '../../contracts/feature'
+import { forceGc } from './force-gc'
+
+/** A download that makes no progress for this long is given up, so that the next can start. */
+const STALL_MS = 30_000
+const DEFAULT_PROFILE_SECONDS = 10
+
+interface Job extends Call {
+  /** The one-at-a-time jobs that are under way. */
+  jobs: Set<string>
+  noteOwnPause(): void
+}
+
+const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`
+
+function downloadHeaders(extension: string): Record<string, string> {
+  const stamp = new Date().toISOString().replace(/\D/g, '').slice(0, 14)
+  return {
+    'content-type': 'application/octet-stream',
+    'content-disposition': `attachment; filename="kickscope-${process.pid}-${stamp}.${extension}"`,
+  }
+}
+
+/** Holds `job` until the response closes, however it does. Returns false when the client has already left. */
+function claim({ jobs, req, res }: Job, job: string): boolean {
+  if (jobs.has(job)) throw new Refusal(503, `A ${job} is already under way. Wait for it to finish.`)
+  if (res.destroyed || req.socket.destroyed) return false
+  jobs.add(job)
+  res.on('close', () => jobs.delete(job))
+  return true
+}
+
+function requireFreeMemory(): void {
+  const heap = getHeapStatistics().used_heap_size
+  // The second also knows a container's limit.
+  const free = Math.min(os.freemem(), process.availableMemory())
+  if (free >= 2 * heap) return
+  throw new Refusal(
+    507,
+    `A snapshot needs twice the heap's ${megabytes(heap)}, and only ${megabytes(free)} are free, so it could crash the app. Free some memory first.`,
+  )
+}
+
+async function sendHeapSnapshot(call: Job): Promise<void> {
+  const { res } = call
+  requireFreeMemory()
+  if (!claim(call, 'heap snapshot')) return
+  writeHead(res, 200, { ...downloadHeaders('heapsnapshot'), 'x-accel-buffering': 'no' })
+  // The client learns that the pause has begun before the app stops answering.
+  await new Promise((resolve) => res.write('', resolve))
+  if (res.destroyed) return
+
+  const snapshot = getHeapSnapshot()
+  const stall = setTimeout(() => res.destroy(), STALL_MS).unref()
+  res.on('close', () => {
+    clearTimeout(stall)
+    snapshot.destroy()
+  })
+  snapshot.on('error', () => res.destroy()).pipe(res)
+  call.noteOwnPause()
+  snapshot.on('data', () => {
+    stall.refresh()
+    call.noteOwnPause()
+  })
+}
+
+function sendForcedGc({ noteOwnPause, res }: Job): void {
+  noteOwnPause()
+  sendJson(res, 200, forceGc())
+}
+
+function profileSeconds(query: URLSearchParams): number {
+  const seconds = Number(query.get('seconds') ?? DEFAULT_PROFILE_SECONDS)
+  if (seconds >= 1 && seconds <= 60) return seconds
+  throw new Refusal(400, '`seconds` must be a number from 1 to 60.')
+}
+
+/** Resolves to whether the client is still there after that long. */
+function staysOpen(res: ServerResponse, ms: number): Promise<boolean> {
+  return once(res, 'close', { signal: AbortSignal.timeout(ms) }).then(
+    () => false,
+    () => true,
+  )
+}
+
+async function sendCpuProfile(call: Job): Promise<void> {
+  const seconds = profileSeconds(call.query)
+  if (!claim(call, 'CPU profile')) return
+  const session = new (process.getBuiltinModule('node:inspector/promises').Session)()
+  session.connect()
+  try {
+    await session.post('Profiler.enable')
+    await session.post('Profiler.start')
+    call.noteOwnPause()
+    if (!(await staysOpen(call.res, Math.round(seconds * 1000)))) return
+    const { profile } = await session.post('Profiler.stop')
+    call.noteOwnPause()
+    send(call.res, 200, downloadHeaders('cpuprofile'), JSON.stringify(profile))
+  } finally {
+    // This also ends a recording that was abandoned.
+    session.disconnect()
+  }
+}
+
+/** The actions that pause the app. */
+export function diagnosticEndpoints(noteOwnPause: () => void): Endpoint[] {
+  const jobs = new Set<string>()
+  const action = (path: string, send: (job: Job) => Promise<void> | void): Endpoint => ({
+    path,
+    method: 'POST',
+    handle: (call) => send({ ...call, jobs, noteOwnPause }),
+  })
+  return [
+    action('/memory/gc', sendForcedGc),
+    // The heap holds every secret of the app.
+    { ...action('/memory/snapshot', sendHeapSnapshot), alwaysNeedsToken: true },
+    action('/profile/cpu', sendCpuProfile),
+  ]
+}

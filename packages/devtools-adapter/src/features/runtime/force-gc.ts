@@ -1,0 +1,27 @@
+import { getHeapStatistics, setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
+import type { GcResponse } from '@kickscope/kit/protocol'
+import { lazy } from '../../util/lazy'
+
+/** The flag only affects new contexts, so the app's own global gains no `gc`. */
+function findCollector(): () => void {
+  if (globalThis.gc) return globalThis.gc
+  setFlagsFromString('--expose-gc')
+  try {
+    return runInNewContext('gc') as () => void
+  } finally {
+    setFlagsFromString('--no-expose-gc')
+  }
+}
+
+const collector = lazy(findCollector)
+
+export function forceGc(): GcResponse {
+  const collect = collector()
+  const before = getHeapStatistics().used_heap_size
+  const start = performance.now()
+  collect()
+  const elapsedMs = performance.now() - start
+  const after = getHeapStatistics().used_heap_size
+  return { before, after, reclaimedBytes: Math.max(0, before - after), elapsedMs }
+}

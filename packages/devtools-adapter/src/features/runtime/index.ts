@@ -1,0 +1,100 @@
+import {
+  PROTOCOL_VERSION,
+  type MemoryFrame,
+  type RuntimeResponse,
+  type RuntimeSample,
+} from '@kickscope/kit/protocol'
+import type { Endpoint, Feature, Topic } from '../../contracts/feature'
+import type { Log } from '../../contracts/log'
+import { perInstance } from '../../contracts/scrape'
+import type { Settings } from '../../contracts/settings'
+import { createChannel, type Channel } from '../../transport/channel'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { Refusal } from '../../transport/respond'
+import { disposeAll } from '../../util/dispose'
+import { diagnosticEndpoints } from './diagnostics'
+import { PROCESS_FIGURES } from './metrics'
+import { runtimeFindings } from './rules'
+import { createSampler, type Sampler } from './sampler'
+
+interface RuntimeOptions {
+  settings: Settings['runtime']
+  /** In epoch milliseconds. */
+  firstRequestAt(): number | undefined
+  log: Log
+}
+
+/** The latest sample at once, then a frame for each new one. */
+function sampleChannel(sampler: Sampler, toFrame: (sample: RuntimeSample) => object): Channel {
+  return createChannel((emit) => ({
+    initial: () => sampler.history.slice(-1).map(toFrame),
+    stop: sampler.onSample((sample) => emit(toFrame(sample))),
+  }))
+}
+
+function runtimeTopic(sampler: Sampler): Topic {
+  let sent = sampler.history.at(-1)
+  return {
+    next() {
+      const { history } = sampler
+      if (history.at(-1) === sent) return undefined
+      const samples = history.slice(sent ? history.lastIndexOf(sent) + 1 : 0)
+      sent = history.at(-1)
+      return { type: 'runtime', samples, health: sampler.health() }
+    },
+  }
+}
+
+export function runtimeFeature({
+  settings,
+  firstRequestAt,
+  log,
+}: RuntimeOptions): Feature & Pick<Sampler, 'history' | 'noteOwnPause'> {
+  const { enabled } = settings
+  const sampler = createSampler({ ...settings, log })
+  const samples = sampleChannel(sampler, (sample) => sample)
+  const memory = sampleChannel(sampler, (snapshot): MemoryFrame => ({ snapshot, health: sampler.health() }))
+
+  function requireSampler(): void {
+    if (!enabled)
+      throw new Refusal(404, 'The runtime sampler is off. Remove `runtime: {enabled: false}` to see this.')
+  }
+
+  async function read(): Promise<RuntimeResponse> {
+    requireSampler()
+    const { version: nodeVersion, pid, platform, arch } = process
+    const latest = await sampler.latest()
+    return {
+      protocolVersion: PROTOCOL_VERSION,
+      process: { nodeVersion, pid, platform, arch },
+      latest,
+      history: [...sampler.history],
+      health: sampler.health(),
+    }
+  }
+
+  const streamOf = (path: string, channel: Channel): Endpoint => ({
+    path,
+    method: 'GET',
+    handle({ req, res }) {
+      requireSampler()
+      channel.open(req, res)
+    },
+  })
+
+  return {
+    history: sampler.history,
+    noteOwnPause: sampler.noteOwnPause,
+    capability: () => enabled && 'runtime',
+    endpoints: [
+      jsonEndpoint('/runtime', read),
+      streamOf('/runtime/stream', samples),
+      streamOf('/memory/stream', memory),
+      ...diagnosticEndpoints(sampler.noteOwnPause),
+    ],
+    topics: () => [runtimeTopic(sampler)],
+    rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt()) : []),
+    metrics: (scrape) => perInstance(scrape, PROCESS_FIGURES),
+    start: () => disposeAll(...(enabled ? [sampler.start()] : []), samples.closeAll, memory.closeAll),
+  }
+}

@@ -1,0 +1,72 @@
+import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8'
+import type { MemoryHealth } from '@kickscope/kit/protocol'
+import { CEILING_SECONDS, judgeLeak, type MemoryRecord, type Reading } from './leak-analysis'
+import { pushBounded } from '../../util/bounded'
+
+const MAX_READINGS = 2 * CEILING_SECONDS
+/** At most one a second is kept, so these span at least the analysis's look back. */
+const MAX_COLLECTIONS = 64
+
+/** A collection while the app is still loading would make the rest of its loading look like a leak. */
+const START_UP_SECONDS = 5
+
+export interface MemoryWatch {
+  record: MemoryRecord
+  /** Call about once a second. */
+  takeReading(): void
+  afterFullCollection(): void
+  health(): MemoryHealth
+}
+
+/** The young generation is left out: it fills and empties within seconds, whatever the app keeps. */
+export function read(): Reading {
+  const old = getHeapSpaceStatistics().filter(({ space_name }) => !space_name.startsWith('new_'))
+  const bytes = old.reduce((sum, space) => sum + space.space_used_size, getHeapStatistics().external_memory)
+  return { seconds: performance.now() / 1000, bytes }
+}
+
+function countHandles(): Pick<MemoryHealth, 'activeHandles' | 'handlesByType'> {
+  const types = process.getActiveResourcesInfo()
+  const handlesByType: Record<string, number> = {}
+  for (const type of types) handlesByType[type] = (handlesByType[type] ?? 0) + 1
+  return { activeHandles: types.length, handlesByType }
+}
+
+export function createMemoryWatch(): MemoryWatch {
+  const record: MemoryRecord = { readings: [], collections: [] }
+  const { readings, collections } = record
+  const loadedAt = performance.now() / 1000 + START_UP_SECONDS
+  /** The latest collection, with the reading before it. */
+  let latest: { before: Reading | undefined; after: Reading; settled: boolean } | undefined
+
+  return {
+    record,
+
+    takeReading() {
+      const reading = read()
+      pushBounded(readings, reading, MAX_READINGS)
+      if (!latest || latest.settled) return
+      // Buffers are freed a little after the collection that found them dead.
+      latest.after.bytes = Math.min(latest.after.bytes, reading.bytes)
+      latest.settled = true
+    },
+
+    afterFullCollection() {
+      const after = read()
+      latest = { before: readings.at(-1), after, settled: false }
+      if (after.seconds < loadedAt) return
+      if (Math.floor(collections.at(-1)?.seconds ?? -1) === Math.floor(after.seconds)) collections.pop()
+      pushBounded(collections, after, MAX_COLLECTIONS)
+    },
+
+    health() {
+      const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics()
+      return {
+        ...judgeLeak(record),
+        gcReclaimRatio: latest?.before && Math.max(0, 1 - latest.after.bytes / latest.before.bytes),
+        heapUtilization: used / limit,
+        ...countHandles(),
+      }
+    },
+  }
+}

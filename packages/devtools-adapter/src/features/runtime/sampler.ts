@@ -1,0 +1,121 @@
+import { constants, performance, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks'
+import type { MemoryHealth, RuntimeSample } from '@kickscope/kit/protocol'
+import type { Log } from '../../contracts/log'
+import type { Dispose } from '../../util/dispose'
+import { createMemoryWatch } from './memory-watch'
+import { pushBounded } from '../../util/bounded'
+import { watchLoopDelay } from './loop-delay'
+import { toThreeDecimals } from '../../util/values'
+
+const FIRST_SAMPLE_MS = 100
+const READING_MS = 1000
+
+export interface Sampler {
+  /** Oldest first. */
+  history: readonly RuntimeSample[]
+  /** The newest sample; just after the start, the first. */
+  latest(): Promise<RuntimeSample>
+  health(): MemoryHealth
+  onSample(listener: (sample: RuntimeSample) => void): Dispose
+  /** Marks the current interval as one in which we paused the app. */
+  noteOwnPause(): void
+  /** Returns the function that stops it. */
+  start(): Dispose
+}
+
+export function createSampler(options: { intervalMs: number; bufferSize: number; log: Log }): Sampler {
+  const { intervalMs, bufferSize, log } = options
+  const history: RuntimeSample[] = []
+  const listeners = new Set<(sample: RuntimeSample) => void>()
+  const memory = createMemoryWatch()
+  let ownPause: true | undefined
+
+  function start(): Dispose {
+    const delays = watchLoopDelay(intervalMs)
+    let gc = { count: 0, totalPauseMs: 0 }
+    let cpuBefore = process.cpuUsage()
+    let sampledAt = performance.now()
+    let sampleDue = sampledAt + Math.min(FIRST_SAMPLE_MS, intervalMs)
+    let timer: NodeJS.Timeout | undefined
+
+    function onCollections(entries: PerformanceEntry[]): void {
+      gc.count += entries.length
+      for (const { duration } of entries) gc.totalPauseMs += duration
+      const isFull = (entry: PerformanceEntry & { detail?: { kind: number } }): boolean =>
+        entry.detail?.kind === constants.NODE_PERFORMANCE_GC_MAJOR
+      if (entries.some(isFull)) memory.afterFullCollection()
+    }
+
+    function takeSample(now: number, lateMs: number): RuntimeSample {
+      const cpu = process.cpuUsage()
+      const sample = {
+        timestamp: Date.now(),
+        uptimeSec: toThreeDecimals(process.uptime()),
+        intervalMs: toThreeDecimals(now - sampledAt),
+        memory: process.memoryUsage(),
+        cpu: { userMicros: cpu.user - cpuBefore.user, systemMicros: cpu.system - cpuBefore.system },
+        eventLoop: delays.take(lateMs),
+        gc: { count: gc.count, totalPauseMs: toThreeDecimals(gc.totalPauseMs) },
+        ownPause,
+      }
+      ownPause = undefined
+      gc = { count: 0, totalPauseMs: 0 }
+      cpuBefore = cpu
+      sampledAt = now
+      return sample
+    }
+
+    function safely(run: () => void): void {
+      try {
+        run()
+      } catch (error) {
+        // Reading RSS opens a file, which fails when the process has run out of them.
+        log.failure('A runtime sample could not be taken', error)
+      }
+    }
+
+    function schedule(): void {
+      const waitMs = Math.max(1, Math.ceil(sampleDue - performance.now()))
+      timer = setTimeout(() => delays.afterProbe((lateMs) => safely(() => sample(lateMs))), waitMs).unref()
+    }
+
+    function sample(lateMs: number): void {
+      const now = performance.now()
+      sampleDue = (now - sampleDue < intervalMs / 2 ? sampleDue : now) + intervalMs
+      schedule()
+      const taken = takeSample(now, lateMs)
+      pushBounded(history, taken, bufferSize)
+      for (const listener of listeners) listener(taken)
+    }
+
+    const observer = new PerformanceObserver((list) => onCollections(list.getEntries()))
+    observer.observe({ entryTypes: ['gc'] })
+    const readings = setInterval(safely, READING_MS, memory.takeReading).unref()
+    schedule()
+
+    return () => {
+      clearTimeout(timer)
+      clearInterval(readings)
+      delays.stop()
+      observer.disconnect()
+    }
+  }
+
+  function onSample(listener: (sample: RuntimeSample) => void): Dispose {
+    listeners.add(listener)
+    return () => listeners.delete(listener)
+  }
+
+  const first = new Promise<RuntimeSample>((resolve) => {
+    const stop = onSample((sample) => (stop(), resolve(sample)))
+  })
+
+  return {
+    history,
+    latest: async () => history.at(-1) ?? first,
+    health: memory.health,
+    onSample,
+    noteOwnPause: () => (ownPause = true),
+    start,
+  }
+}

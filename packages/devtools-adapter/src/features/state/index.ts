@@ -1,0 +1,34 @@
+import type { Feature } from '../../contracts/feature'
+import type { Log } from '../../contracts/log'
+import { routeLatencyOf, type Totals } from '../../stats/totals'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { createReactiveState, type ReactiveState } from './reactive-state'
+
+interface StateOptions {
+  traffic: Totals
+  countRoutes(): Promise<number>
+  countProviders(): Promise<number>
+  log: Log
+}
+
+/** This instance's counters, as refs on the adapter and as `/state`. */
+export function stateFeature({
+  traffic,
+  countRoutes,
+  countProviders,
+  log,
+}: StateOptions): Feature & Pick<ReactiveState, 'addRefs'> {
+  const { addRefs, notify } = createReactiveState({ traffic, log })
+  return {
+    addRefs,
+    endpoints: [
+      jsonEndpoint('/state', async () => ({
+        container: await countProviders(),
+        routes: await countRoutes(),
+        reactive: traffic.counters(),
+        routeLatency: routeLatencyOf(traffic),
+      })),
+    ],
+    beat: notify,
+  }
+}

@@ -1,0 +1,54 @@
+import type { MetricsResponse } from '@kickscope/kit/protocol'
+import type { Feature } from '../../contracts/feature'
+import { summaryOf } from '../../stats/route-stats'
+import { routeLatencyOf, type TotalsReader, type TotalsReading } from '../../stats/totals'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { forEachSliced } from '../../util/async'
+import { requestFamilies } from './metrics'
+import { latencyTopic, metricsTopic, timelineTopic } from './topics'
+import { createTraffic, type Traffic } from './traffic'
+
+interface TrafficOptions {
+  windowSeconds: number
+  /** The moment to record what has been held back. */
+  beforeRead(): void
+  /** What is shown as the totals: a fleet's, where there is one. */
+  shown: TotalsReader
+}
+
+function toMetrics({ totals, fleet }: TotalsReading): MetricsResponse {
+  const { requestCount, errorCount, clientErrorCount, ...rest } = totals.counters()
+  return {
+    requests: requestCount,
+    serverErrors: errorCount,
+    clientErrors: clientErrorCount,
+    ...rest,
+    routeLatency: routeLatencyOf(totals),
+    latency: totals.overallLatency(),
+    fleet,
+  }
+}
+
+/** Counts and latencies. `own` are those of this instance. */
+export function trafficFeature({ shown, ...options }: TrafficOptions): Feature & { own: Traffic } {
+  const own = createTraffic(options)
+
+  /** Works the percentiles out in slices, so that what is then done with the reading is quick. */
+  async function readTotals(): Promise<TotalsReading> {
+    const reading = await shown.read()
+    await forEachSliced(reading.totals.routes().values(), (route) => void summaryOf(route))
+    return reading
+  }
+
+  return {
+    own,
+    capability: () => 'metrics',
+    endpoints: [
+      jsonEndpoint('/metrics', async () => toMetrics(await readTotals())),
+      jsonEndpoint('/timeline', () => own.timeline.since(-1)),
+    ],
+    beforeStream: readTotals,
+    topics: () => [metricsTopic(shown.latest), latencyTopic(shown.latest), timelineTopic(own)],
+    metrics: ({ totals, totalsLabels }) => requestFamilies(totals.routes(), totalsLabels),
+  }
+}

@@ -1,0 +1,117 @@
+import type { WsResponse, WsStats } from '@kickscope/kit/protocol'
+import { errorOf, MAX_ROOMS, type Sources } from '../../contracts/source'
+import { describeValue, finite, isObject } from '../../util/values'
+import type { Feature } from '../../contracts/feature'
+import { perInstance, type Figure } from '../../contracts/scrape'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { Refusal } from '../../transport/respond'
+import { whenChanged } from '../../transport/topic-feed'
+import { shared } from '../../util/async'
+
+const MAX_NAMESPACES = 100
+const MAX_NAME_LENGTH = 200
+
+const COUNTERS = [
+  'totalConnections',
+  'activeConnections',
+  'messagesReceived',
+  'messagesSent',
+  'errors',
+] as const
+
+function readStats(value: unknown): WsStats {
+  for (const name of COUNTERS) {
+    const count = isObject(value) ? value[name] : undefined
+    if (finite(count) === undefined)
+      throw new Error(`wsStats() needs a number "${name}"; got ${describeValue(count)}`)
+  }
+  const stats = value as WsStats
+  const namespaces = Object.entries(stats.namespaces ?? {}).map(([path, { connections, handlers }]) => {
+    if (finite(connections) === undefined) throw new Error(`namespace "${path}" needs a number "connections"`)
+    return [path, { connections, handlers: finite(handlers) }] as const
+  })
+  const rooms = Object.entries(stats.rooms ?? {}).map(([path, names]) => [path, names.map(String)] as const)
+  return { ...stats, namespaces: Object.fromEntries(namespaces), rooms: Object.fromEntries(rooms) }
+}
+
+function merge(all: WsStats[]): WsStats {
+  const namespaces = new Map<string, WsStats['namespaces'][string]>()
+  const rooms = new Map<string, string[]>()
+  let truncated = all.some((stats) => stats.truncated)
+  let roomsLeft = MAX_ROOMS
+
+  for (const [path, { connections, handlers }] of all.flatMap((stats) => Object.entries(stats.namespaces))) {
+    const known = namespaces.get(path)
+    if (!known && namespaces.size >= MAX_NAMESPACES) truncated = true
+    else {
+      namespaces.set(path, {
+        connections: connections + (known?.connections ?? 0),
+        handlers: handlers === undefined ? known?.handlers : handlers + (known?.handlers ?? 0),
+      })
+    }
+  }
+  for (const [path, names] of all.flatMap((stats) => Object.entries(stats.rooms))) {
+    const kept = names.slice(0, roomsLeft).map((name) => name.slice(0, MAX_NAME_LENGTH))
+    truncated ||= kept.length < names.length
+    roomsLeft -= kept.length
+    if (kept.length > 0 || namespaces.has(path)) rooms.set(path, [...(rooms.get(path) ?? []), ...kept])
+  }
+
+  const sums = COUNTERS.map((name) => [name, all.reduce((sum, stats) => sum + stats[name], 0)])
+  return {
+    ...(Object.fromEntries(sums) as Record<(typeof COUNTERS)[number], number>),
+    namespaces: Object.fromEntries(namespaces),
+    rooms: Object.fromEntries(rooms),
+    ...(truncated && { truncated }),
+  }
+}
+
+/** The sum of all WebSocket sources; `undefined` when there is none. */
+async function collectWs(sources: Sources): Promise<WsResponse | undefined> {
+  const answers = await sources.ask('wsStats', readStats)
+  if (answers.length === 0) return undefined
+  const sourceErrors = answers.flatMap((answer) => (answer.ok ? [] : errorOf(answer)))
+  return {
+    enabled: true,
+    ...merge(answers.flatMap((answer) => (answer.ok ? answer.value : []))),
+    ...(sourceErrors.length > 0 && { sourceErrors }),
+  }
+}
+
+const FIGURES: Figure[] = [
+  ['websocket_connections_active', 'Open WebSocket connections.', ({ ws }) => ws?.activeConnections],
+  ['websocket_connections_total', 'WebSocket connections opened.', ({ ws }) => ws?.totalConnections],
+  ['websocket_errors_total', 'WebSocket errors.', ({ ws }) => ws?.errors],
+  [
+    'websocket_messages_total',
+    'WebSocket messages.',
+    ({ ws }) => [
+      [{ direction: 'received' }, ws?.messagesReceived],
+      [{ direction: 'sent' }, ws?.messagesSent],
+    ],
+  ],
+]
+
+export function websocketsFeature({
+  sources,
+}: {
+  sources: Sources
+}): Feature & { read(): Promise<WsResponse | undefined> } {
+  const read = shared(() => collectWs(sources))
+  return {
+    read,
+    capability: () => sources.has('wsStats') && 'ws',
+    endpoints: [
+      jsonEndpoint('/ws', async () => {
+        const stats = await read()
+        if (stats) return stats
+        throw new Refusal(
+          404,
+          'There is no WebSocket source. Add one with devtools.use(wsSource(wss)) or socketIoSource(io).',
+        )
+      }),
+    ],
+    topics: () => [whenChanged(() => read().then((ws) => ws && { type: 'ws', ws }))],
+    metrics: (scrape) => perInstance(scrape, FIGURES),
+  }
+}

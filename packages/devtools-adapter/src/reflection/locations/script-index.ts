@@ -1,0 +1,88 @@
+import type { SourceLocation } from '@kickscope/kit/protocol'
+import { forEachSliced } from '../../util/async'
+import { lazy, memoByKey } from '../../util/lazy'
+import { listAllScripts, listRunScripts } from './listings'
+import { createScript, isLibrary, pathOf, withNodeMap, type Position, type Script } from './script'
+import { listOwnFiles } from './own-files'
+import { footprintOf, readSourceFile, type Footprint } from './source-file'
+
+/** Routes, providers and findings are asked for together, and should share one pause. */
+const KEEP_MS = 3000
+
+/** Turns places in the code that runs into places in the user's source. */
+export interface ScriptIndex {
+  /** For the function with this text. `undefined` for a library's. */
+  locate(position: Position & { scriptId: string }, text: string): Promise<SourceLocation | undefined>
+  /** For a frame of a stack that nothing has mapped yet. */
+  mapFrame(running: SourceLocation): SourceLocation
+  linesOf(file: string): string[]
+}
+
+function createIndex(onPause: () => void): ScriptIndex {
+  const pausing =
+    <T>(list: () => T) =>
+    (): T => (onPause(), list())
+  const fileAt = memoByKey(readSourceFile)
+  const ownFiles = lazy(() => listOwnFiles(fileAt))
+  const runScripts = lazy(pausing(listRunScripts))
+  const pathAt = memoByKey(pathOf)
+  const mappedByNode = memoByKey(withNodeMap)
+  const asOnDisk = memoByKey((path: string) => createScript(path, fileAt(path).mapReference()))
+  const urls = new Map<string, string | undefined>()
+  let allScripts: Map<string, Script> | undefined
+
+  async function findOnDisk(fn: Footprint): Promise<string | undefined> {
+    const holders: string[] = []
+    await forEachSliced(await ownFiles(), (path) => {
+      if (fileAt(path).holds(fn)) holders.push(path)
+    })
+    return holders.length === 1 ? holders[0] : undefined
+  }
+
+  /** Tries the ways that pause the app least first. */
+  async function findScript(scriptId: string, fn: Footprint): Promise<Script | undefined> {
+    if (allScripts?.has(scriptId)) return allScripts.get(scriptId)
+    if (!urls.has(scriptId)) urls.set(scriptId, (await findOnDisk(fn)) ?? runScripts().get(scriptId))
+    const url = urls.get(scriptId) ?? ''
+    if (url && isLibrary(url)) return undefined
+    const path = pathAt(url)
+    const known = path && (mappedByNode(url) ?? (fileAt(path).holds(fn) && asOnDisk(path)))
+    if (known) return known
+    // It may also have been loaded since the last listing.
+    allScripts = new Map([
+      [scriptId, createScript('', '')],
+      ...(allScripts ?? []),
+      ...pausing(listAllScripts)(),
+    ])
+    return allScripts.get(scriptId)
+  }
+
+  /** Of a file that was loaded again, the latest script counts. */
+  const scriptsByFile = lazy(
+    () => new Map([...pausing(listAllScripts)().values()].map((script) => [script.file, script])),
+  )
+
+  return {
+    locate: async (position, text) =>
+      (await findScript(position.scriptId, footprintOf(position, text)))?.locate(position),
+    linesOf: (file) => fileAt(file).lines(),
+    mapFrame(running) {
+      const { file, line, column } = running
+      const script = fileAt(file).mapReference() ? asOnDisk(file) : scriptsByFile().get(file)
+      return script?.locate({ lineNumber: line - 1, columnNumber: column - 1 }) ?? running
+    },
+  }
+}
+
+/** Gives the current index. It goes soon after its last use, so that no script, map or file stays in the app's memory. */
+export function createScriptIndex(onPause: () => void): () => ScriptIndex {
+  let current: { index: ScriptIndex; expiry: NodeJS.Timeout } | undefined
+  return () => {
+    current ??= {
+      index: createIndex(onPause),
+      expiry: setTimeout(() => (current = undefined), KEEP_MS).unref(),
+    }
+    current.expiry.refresh()
+    return current.index
+  }
+}

@@ -1,0 +1,93 @@
+import { readFileSync } from 'node:fs'
+import { findSourceMap, SourceMap, type SourceMapPayload } from 'node:module'
+import { isAbsolute } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import type { SourceLocation } from '@kickscope/kit/protocol'
+import { lazy } from '../../util/lazy'
+
+/** As V8 gives it: 0-based, in the code that runs. */
+export interface Position {
+  lineNumber: number
+  columnNumber: number
+}
+
+export interface Script {
+  /** Absent for a library's, and for one that has no file. */
+  file?: string
+  locate(position: Position): SourceLocation | undefined
+}
+
+export const isLibrary = (url: string): boolean =>
+  url === '' || url.startsWith('node:') || /[\\/]node_modules[\\/]/.test(url)
+
+function fileUrl(reference: string, base?: URL): URL | undefined {
+  try {
+    const url = isAbsolute(reference) ? pathToFileURL(reference) : new URL(reference, base)
+    return url.protocol === 'file:' ? url : undefined
+  } catch {
+    return undefined
+  }
+}
+
+interface LoadedMap {
+  map: SourceMap
+  base: URL
+  root: string
+}
+
+/** Only inline maps and files: nothing is fetched. */
+function loadMap(reference: string, script: URL): LoadedMap | undefined {
+  try {
+    const inline = /^data:[^,]*;base64,/.exec(reference)?.[0]
+    const base = inline ? script : fileUrl(reference, script)
+    if (!base) return undefined
+    const text = inline
+      ? Buffer.from(reference.slice(inline.length), 'base64').toString()
+      : readFileSync(base, 'utf8')
+    const payload = JSON.parse(text) as SourceMapPayload
+    return { map: new SourceMap(payload), base, root: (payload.sourceRoot ?? '').replace(/[^/]$/, '$&/') }
+  } catch {
+    return undefined
+  }
+}
+
+function locateIn({ map, base, root }: LoadedMap, position: Position): SourceLocation | undefined {
+  const entry = map.findEntry(position.lineNumber, position.columnNumber)
+  if (!('originalSource' in entry)) return undefined
+  const original = fileUrl(root + entry.originalSource, base)
+  return (
+    original && {
+      file: fileURLToPath(original),
+      line: entry.originalLine + 1,
+      column: entry.originalColumn + 1,
+    }
+  )
+}
+
+export function pathOf(url: string): string | undefined {
+  const file = fileUrl(url)
+  return file && fileURLToPath(file)
+}
+
+export function createScript(url: string, mapReference: string): Script {
+  const base = isLibrary(url) ? undefined : fileUrl(url)
+  if (!base) return { locate: () => undefined }
+  const file = fileURLToPath(base)
+  const load = lazy(() => (mapReference ? loadMap(mapReference, base) : undefined))
+  return {
+    file,
+    locate(position) {
+      const loaded = load()
+      return loaded
+        ? locateIn(loaded, position)
+        : { file, line: position.lineNumber + 1, column: position.columnNumber + 1 }
+    },
+  }
+}
+
+/** With source maps enabled, as tsx does, Node keeps the map of the code that it was given. */
+export function withNodeMap(url: string): Script | undefined {
+  const base = fileUrl(url)
+  const map = base && findSourceMap(url)
+  return map && { locate: (position) => locateIn({ map, base, root: '' }, position) }
+}

@@ -1,0 +1,95 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Http2Stream } from 'node:http2'
+import { performance } from 'node:perf_hooks'
+import type { TrackRequest } from './contracts/host'
+import type { Log } from './contracts/log'
+import { boundedMethod, routeKey } from './contracts/route-key'
+import type { Timing } from './contracts/timing'
+import { peek } from './util/peek'
+
+interface TrackerOptions<Entry extends Timing> {
+  /** These three run on the request path. */
+  begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
+  finish(entry: Entry, req: IncomingMessage): void
+  count(entry: Entry): void
+  log: Log
+}
+
+/** The listener that counts a request. Being on the response, it also marks the request as tracked. */
+interface Counter {
+  (): void
+  by: TrackRequest
+  /** From the latest time that the request was tracked again. */
+  nameAgain?(): string | undefined
+}
+
+const CLIENT_CLOSED_REQUEST = 499
+/** Quicker responses distort nothing, so they are spared the look at their headers. */
+const LONG_RESPONSE_MS = 100
+
+function isEventStream(res: ServerResponse): boolean {
+  if (!res.headersSent) return false
+  // Headers given only to writeHead() are not in getHeader(); HTTP/1 keeps their text in `_header`.
+  const sent =
+    (res as { _header?: string })._header ?? `\ncontent-type: ${String(res.getHeader('content-type'))}`
+  return /\ncontent-type: *text\/event-stream/i.test(sent)
+}
+
+/** The status of a response that closed before its end: either side may have hung up. */
+function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boolean): number {
+  // Hanging up is how a client leaves an event stream.
+  if (streaming) return res.statusCode
+  const { socket, stream } = req as IncomingMessage & { stream?: Http2Stream }
+  // Over HTTP/2 the app's cut shows only if it gave an error. Those that Node makes are the peer's doing.
+  const byClient =
+    req.httpVersionMajor > 1
+      ? !stream?.errored || /^(ERR_HTTP2_|ECONNRESET|EPIPE)/.test(errorCode(stream.errored))
+      : socket.readableEnded || /^(ECONNRESET|EPIPE|ETIMEDOUT|HPE_)/.test(errorCode(socket.errored))
+  return byClient ? CLIENT_CLOSED_REQUEST : 500
+}
+
+const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
+
+export function createTracker<Entry extends Timing>({
+  begin,
+  finish,
+  count,
+  log,
+}: TrackerOptions<Entry>): TrackRequest {
+  const counterOf = (res: ServerResponse): Counter | undefined =>
+    res.listenerCount('close') === 0
+      ? undefined
+      : (res.listeners('close') as Counter[]).find(({ by }) => by === track)
+
+  // One closure and no property on req or res: Express swaps their prototypes, which makes those slow.
+  const track: TrackRequest = (req, res, nameRoute, subject) => {
+    // An app may be mounted in another, or hand a request to itself again.
+    const known = counterOf(res)
+    if (known) return void (known.nameAgain = nameRoute.bind(undefined, subject))
+
+    const entry = begin(req, res, performance.now())
+    const counter: Counter = () => {
+      try {
+        entry.ms = performance.now() - entry.start
+        // What `writableEnded` returns, less the getter.
+        const ended = peek(res, 'finished')
+        entry.streaming = (!ended || entry.ms > LONG_RESPONSE_MS) && isEventStream(res)
+        entry.status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, entry.streaming)
+        // Both are asked, since a host may note the request's error then.
+        const first = nameRoute(subject)
+        const latest = counter.nameAgain?.()
+        entry.key = first ?? latest ?? routeKey(boundedMethod(entry.method), '<unmatched>')
+        try {
+          finish(entry, req)
+        } finally {
+          count(entry)
+        }
+      } catch (error) {
+        log.failure('A request could not be counted', error)
+      }
+    }
+    counter.by = track
+    res.on('close', counter)
+  }
+  return track
+}

@@ -1,0 +1,100 @@
+import type { AddressInfo, Server } from 'node:net'
+import type { Identity } from '../contracts/identity'
+import type { Log } from '../contracts/log'
+import type { Settings } from '../contracts/settings'
+import type { Dispose } from '../util/dispose'
+import { watchListening } from '../reflection/listeners'
+import { writeRecord } from './app-record'
+
+/** Tells the user and the editor where the dashboard is, once a server of the app is known. */
+export interface Announcer {
+  /** Looks out for the hosts' servers. */
+  start(): void
+  /** For a server that is known to be the app's. Does nothing while another is announced. */
+  offer(server: Server | undefined): void
+  isWaiting(): boolean
+  stop(): void
+}
+
+function originOf(server: Server, { address, family, port }: AddressInfo): string {
+  const literal = family === 'IPv6' ? `[${address}]` : address
+  const host = ['::', '::1', '0.0.0.0'].includes(address) ? 'localhost' : literal
+  return `${'setSecureContext' in server ? 'https' : 'http'}://${host}:${port}`
+}
+
+interface AnnouncerOptions {
+  settings: Pick<Settings, 'basePath' | 'secret'>
+  identity: Identity
+  servesApp(server: Server): boolean
+  log: Log
+}
+
+export function createAnnouncer({ settings, identity, servesApp, log }: AnnouncerOptions): Announcer {
+  let stopWatching: Dispose | undefined
+  let withdraw: Dispose | undefined
+  let printed = ''
+
+  function publish(server: Server, address: string | AddressInfo): void {
+    // A secret that the user chose stays out of the logs; the page asks for it.
+    const query = settings.secret === undefined ? `?token=${identity.token()}` : ''
+    const url = typeof address === 'string' ? undefined : originOf(server, address) + settings.basePath
+    const line = url
+      ? `Dashboard: ${url}${query}`
+      : `Dashboard: ${settings.basePath}${query} on the socket ${String(address)}`
+    const { folder: project, name: app } = identity.project()
+    const removeRecord =
+      url &&
+      writeRecord({
+        url,
+        token: identity.token() || undefined,
+        project,
+        app,
+        pid: process.pid,
+        instance: identity.instance(),
+      })
+    // A hot reload attaches again, at the same address.
+    if (line !== printed) log.info((printed = line))
+
+    const onClose = (): void => {
+      stop()
+      start()
+    }
+    server.once('close', onClose)
+    withdraw = () => {
+      server.off('close', onClose)
+      if (removeRecord) removeRecord()
+    }
+  }
+
+  function announce(server: Server | undefined, isOurs: (server: Server) => boolean): void {
+    if (!stopWatching || !server) return
+    try {
+      if (!isOurs(server)) return
+      stop()
+      // A server that is fed its sockets, as under sticky sessions, has no address.
+      const address = server.address()
+      if (address !== null) publish(server, address)
+    } catch (error) {
+      stop()
+      log.failure("The dashboard's address could not be printed", error)
+    }
+  }
+
+  function start(): void {
+    if (withdraw) return
+    stopWatching ??= watchListening((server) => announce(server, () => server.listening && servesApp(server)))
+  }
+
+  function stop(): void {
+    stopWatching?.()
+    withdraw?.()
+    stopWatching = withdraw = undefined
+  }
+
+  return {
+    start,
+    stop,
+    offer: (server) => announce(server, () => true),
+    isWaiting: () => stopWatching !== undefined,
+  }
+}

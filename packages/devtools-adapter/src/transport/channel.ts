@@ -1,0 +1,91 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { Refusal, writeHead } from './respond'
+import type { Dispose } from '../util/dispose'
+
+export const MAX_VIEWERS = 128
+/** Large frames may come together, so a viewer may also be behind by a few of its largest. */
+const LARGE_FRAMES = 4
+/** A viewer is dropped when more than this waits for it, or when it reads nothing for this long. */
+const MAX_BACKLOG_BYTES = 256 * 1024
+const MAX_STALL_MS = 5000
+
+export interface Feed<Frame> {
+  /** What a new viewer is sent first. */
+  initial(): Frame[]
+  stop: Dispose
+}
+
+/** One server-sent event stream and its viewers. */
+export interface Channel {
+  open(req: IncomingMessage, res: ServerResponse): void
+  closeAll(): void
+}
+
+interface Viewer {
+  res: ServerResponse
+  largestFrame: number
+  stalledSince: number | undefined
+}
+
+const encode = (frames: object[]): Buffer =>
+  Buffer.from(frames.map((frame) => `data: ${JSON.stringify(frame)}\n\n`).join(''))
+
+/** The feed runs from the first viewer to the last, and each frame is serialised once for all. */
+export function createChannel<Frame extends object>(
+  startFeed: (emit: (frame: Frame) => void) => Feed<Frame>,
+): Channel {
+  const viewers = new Set<Viewer>()
+  let feed: Feed<Frame> | undefined
+
+  function remove(viewer: Viewer): void {
+    if (!viewers.delete(viewer) || viewers.size > 0) return
+    feed?.stop()
+    feed = undefined
+  }
+
+  function drop(viewer: Viewer): void {
+    remove(viewer)
+    viewer.res.destroy()
+  }
+
+  function write(viewer: Viewer, bytes: Buffer): void {
+    const { res, stalledSince } = viewer
+    viewer.largestFrame = Math.max(viewer.largestFrame, bytes.length)
+    const maxBacklog = MAX_BACKLOG_BYTES + LARGE_FRAMES * viewer.largestFrame
+    const stalled = stalledSince !== undefined && performance.now() - stalledSince > MAX_STALL_MS
+    if (stalled || res.writableLength > maxBacklog) drop(viewer)
+    else if (!res.write(bytes)) viewer.stalledSince ??= performance.now()
+  }
+
+  function emit(frame: Frame): void {
+    const bytes = encode([frame])
+    for (const viewer of viewers) write(viewer, bytes)
+  }
+
+  return {
+    open(req, res) {
+      if (viewers.size >= MAX_VIEWERS) {
+        throw new Refusal(503, `This stream already has ${MAX_VIEWERS} viewers. Close one, or poll instead.`)
+      }
+      // The client may have left while the guard was deciding; no `close` would follow.
+      if (res.destroyed || req.socket.destroyed) return
+      writeHead(res, 200, {
+        'content-type': 'text/event-stream',
+        'cache-control': 'no-store, no-transform',
+        'x-accel-buffering': 'no',
+      })
+      if (req.method === 'HEAD') return void res.end()
+
+      const viewer: Viewer = { res, largestFrame: 0, stalledSince: undefined }
+      viewers.add(viewer)
+      res.on('close', () => remove(viewer))
+      res.on('error', () => drop(viewer))
+      res.on('drain', () => (viewer.stalledSince = undefined))
+      feed ??= startFeed(emit)
+      const first = encode(feed.initial())
+      write(viewer, first.length > 0 ? first : Buffer.from(':\n\n'))
+    },
+
+    closeAll: () => viewers.forEach(drop),
+  }
+}

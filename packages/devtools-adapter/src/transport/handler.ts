@@ -1,0 +1,94 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { INSTANCE_HEADER } from '@kickscope/kit/local'
+import { PIN_HEADER } from '@kickscope/kit/protocol'
+import type { Endpoint } from '../contracts/feature'
+import type { Serve } from '../contracts/host'
+import type { Identity } from '../contracts/identity'
+import type { Log } from '../contracts/log'
+import type { Settings } from '../contracts/settings'
+import { messageOf } from '../util/values'
+import { createGuard } from './access/guard'
+import { isDashboardPath, serveDashboard } from './dashboard'
+import { Refusal, sendError } from './respond'
+import type { Servers } from './servers'
+
+interface HandlerOptions {
+  settings: Pick<Settings, 'basePath' | 'requireToken' | 'allowedHosts' | 'authorize'>
+  identity: Identity
+  endpoints: Endpoint[]
+  servers: Servers
+  log: Log
+}
+
+function requireMethod(req: IncomingMessage, res: ServerResponse, method: 'GET' | 'POST'): void {
+  if (req.method === method || (req.method === 'HEAD' && method === 'GET')) return
+  res.setHeader('allow', method === 'GET' ? 'GET, HEAD' : method)
+  throw new Refusal(405, `Use ${method} for this endpoint.`)
+}
+
+/** A cluster hands out connections, not requests, so the next try needs a new one. */
+function requireInstance(req: IncomingMessage, res: ServerResponse, { instance }: Identity): void {
+  const wanted = req.headers[PIN_HEADER]
+  if (wanted === undefined || instance().startsWith(String(wanted))) return
+  res.shouldKeepAlive = false
+  throw new Refusal(409, `This is another instance than ${PIN_HEADER} names. Try again, or leave it out.`)
+}
+
+export function createHandler({ settings, identity, endpoints, servers, log }: HandlerOptions): Serve {
+  const { basePath } = settings
+  const guard = createGuard({ settings, token: identity.token, log })
+  const byPath = new Map(endpoints.map((endpoint) => [endpoint.path, endpoint]))
+
+  async function handle(req: IncomingMessage, res: ServerResponse, rest: string): Promise<void> {
+    if (servers.isClosing(req)) {
+      // A dashboard that kept polling on this connection would keep the server from closing.
+      res.shouldKeepAlive = false
+      throw new Refusal(503, 'The app is shutting down. Try again when it is back.')
+    }
+    const queryAt = rest.includes('?') ? rest.indexOf('?') : rest.length
+    const path = rest.slice(0, queryAt)
+    const query = new URLSearchParams(rest.slice(queryAt))
+    if (isDashboardPath(path)) {
+      requireMethod(req, res, 'GET')
+      if (req.method === 'HEAD') res.setHeader(INSTANCE_HEADER, identity.instance())
+      return serveDashboard(req, res, basePath, path)
+    }
+
+    const name = path.replace(/\/$/, '')
+    const endpoint = byPath.get(name) ?? byPath.get(name.replace(/[^/]+$/, ':id'))
+    const call = { req, res, path: name, query }
+    const verdict = await guard(req, query, endpoint?.alwaysNeedsToken)
+    if (!verdict.granted) {
+      if (!endpoint?.handleStranger || verdict.wrongToken) {
+        res.setHeader('www-authenticate', 'Bearer realm="Kickscope"')
+        throw new Refusal(401, verdict.message)
+      }
+      requireMethod(req, res, endpoint.method)
+      return endpoint.handleStranger(call)
+    }
+
+    if (!endpoint) throw new Refusal(404, `No such endpoint. Use one of: ${[...byPath.keys()].join(', ')}.`)
+    requireMethod(req, res, endpoint.method)
+    requireInstance(req, res, identity)
+    await endpoint.handle(call)
+  }
+
+  function answerFailure(res: ServerResponse, error: unknown): void {
+    if (!(error instanceof Refusal)) log.failure('An endpoint failed', error)
+    if (res.headersSent) res.destroy()
+    else if (error instanceof Refusal) sendError(res, error.status, error.message)
+    else sendError(res, 500, "Kickscope failed to answer. The app's log has the cause.")
+  }
+
+  return (req, res) => {
+    const url = req.url ?? ''
+    if (!url.startsWith(basePath)) return false
+    const rest = url.slice(basePath.length)
+    if (rest !== '' && rest[0] !== '/' && rest[0] !== '?') return false
+    servers.hold(req, res)
+    handle(req, res, rest)
+      .catch((error: unknown) => answerFailure(res, error))
+      .catch((error: unknown) => log.failure('A response could not be written', messageOf(error)))
+    return true
+  }
+}

@@ -1,0 +1,72 @@
+import type { Awaitable, StreamFrame } from '@kickscope/kit/protocol'
+import type { Log } from '../contracts/log'
+import type { Feed } from './channel'
+import type { Topic } from '../contracts/feature'
+
+/** With a viewer's first frame, any one second holds at most four frames of a type. */
+const TICK_MS = 340
+const TICKS_PER_SECOND = 3
+const LISTED_PER_SECOND = 500
+
+/** `appSize` is the number of routes or providers, whichever is larger. */
+export function startTopicFeed(
+  topics: Topic[],
+  emit: (frame: StreamFrame) => void,
+  { log, appSize }: { log: Log; appSize(): number },
+): Feed<StreamFrame> {
+  const busy = new Set<Topic>()
+  let stopped = false
+  let ticks = 0
+  let secondsUnlisted = Infinity
+
+  async function poll(topic: Topic): Promise<void> {
+    if (busy.has(topic)) return
+    busy.add(topic)
+    try {
+      const frame = await topic.next()
+      if (frame && !stopped) emit(frame)
+    } catch (error) {
+      log.failure('A stream frame could not be made', error)
+    } finally {
+      busy.delete(topic)
+    }
+  }
+
+  function tick(): void {
+    const second = ticks++ % TICKS_PER_SECOND === 0
+    const listing = second && ++secondsUnlisted * LISTED_PER_SECOND >= appSize()
+    if (listing) secondsUnlisted = 0
+    const due = { second, listing }
+    for (const topic of topics) if (!topic.pace || due[topic.pace]) void poll(topic)
+  }
+
+  const timer = setInterval(tick, TICK_MS).unref()
+  tick()
+
+  return {
+    initial: () => topics.flatMap((topic) => topic.initial?.() ?? []),
+    stop() {
+      stopped = true
+      clearInterval(timer)
+    },
+  }
+}
+
+/** A topic that sends its whole state, when that differs from what it last sent. */
+export function whenChanged(
+  read: () => Awaitable<StreamFrame | undefined>,
+  pace: Topic['pace'] = 'second',
+): Topic {
+  let last: { frame: StreamFrame | undefined; text: string } | undefined
+  return {
+    pace,
+    initial: () => last?.frame,
+    async next() {
+      const frame = await read()
+      const text = JSON.stringify(frame)
+      if (text === last?.text) return undefined
+      last = { frame, text }
+      return frame
+    },
+  }
+}
