@@ -13,7 +13,10 @@ import { TABS, tabById } from './tabs'
 import { InstanceNotice } from './shell/InstanceNotice'
 
 export function App(props: { baseUrl: string }): JSX.Element {
-  const store = createDashboardStore(props.baseUrl)
+  const store = createDashboardStore(
+    props.baseUrl,
+    TABS.flatMap(({ data = [] }) => data),
+  )
   const location = createLocation(TABS.map(({ id }) => id))
   const theme = createTheme()
 

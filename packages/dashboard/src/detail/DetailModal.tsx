@@ -8,6 +8,7 @@ import { Loaded } from '../ui/Loaded'
 import { Modal } from '../ui/Modal'
 import { KindBadge, ResolveStats, StatusBadge, TokenChips } from './ProviderParts'
 import { shortLocation, SourceLink } from '../ui/SourceLink'
+import { containerData } from '../tabs/container/data'
 
 const MAX_TRAIL = 50
 
@@ -74,7 +75,7 @@ export function DetailModal(): JSX.Element {
             </Show>
           }
         >
-          <Loaded slot={store.container}>
+          <Loaded slot={store.slot(containerData)}>
             {(data) => (
               <Details
                 all={data().registrations}

@@ -2,9 +2,10 @@ import type { PostConstructStatus, Registration } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
 import { formatCount, formatMoment, formatMs } from '@kickscope/kit/format'
-import { groupOf, type KindGroup } from '../lib/providers'
+import { groupOf, type KindGroup } from '@kickscope/kit/kinds'
 import { Badge, type Tone } from '../ui/Badge'
 import { Stat } from '../ui/Card'
+import { containerData } from '../tabs/container/data'
 
 export const KIND_TONES: Record<KindGroup, Tone> = {
   controller: 'accent',
@@ -42,7 +43,7 @@ export function TokenChips(props: {
   tokens: readonly string[]
   onOpen(token: string): void
 }): JSX.Element {
-  const { container } = useDashboard().store
+  const container = useDashboard().store.slot(containerData)
   const isListed = (token: string): boolean =>
     container.data()?.registrations.some((r) => r.token === token) ?? false
   const chip = 'code max-w-full rounded-md border px-2 py-0.5 text-left wrap-anywhere'

@@ -6,12 +6,14 @@ import { bestMatches } from '../lib/search'
 import { TABS } from '../tabs'
 import { Combobox, type Choice } from '../ui/Combobox'
 import { Modal } from '../ui/Modal'
+import { containerData } from '../tabs/container/data'
+import { routesData } from '../tabs/routes/data'
 
 const SHOWN = 10
 
 function Choices(props: { onDone(): void }): JSX.Element {
   const { store, location } = useDashboard()
-  const [routes, container] = [store.routes.use(), store.container.use()]
+  const [routes, container] = [store.slot(routesData).use(), store.slot(containerData).use()]
   const [query, setQuery] = createSignal('')
   const choice = (label: string, hint: string, ...target: Parameters<typeof location.go>): Choice => ({
     label,

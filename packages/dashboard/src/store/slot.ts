@@ -13,7 +13,6 @@ export interface Slot<T> {
   invalidate(): void
 }
 
-/** `key` is the field that identifies an item in the value's arrays. */
 export function createSlot<T>(load: () => Promise<T | undefined>, key = 'id'): Slot<T> {
   const [box, setBox] = createStore<{ value?: T }>({})
   const [error, setError] = createSignal<string>()

@@ -24,6 +24,17 @@ import { RuntimeTab } from './runtime/RuntimeTab'
 import { FindingsTab } from './findings/FindingsTab'
 import Server from 'lucide-solid/icons/server'
 import type { Covers } from '../ui/Coverage'
+import { routesData } from './routes/data'
+import { containerData } from './container/data'
+import { timelineData, wsData } from './overview/data'
+import { runtimeData } from './runtime/data'
+import { instancesData } from './instances/data'
+import { configData } from './config/data'
+import { requestsData } from './requests/data'
+import { findingsData } from './findings/data'
+import { queuesData } from './queues/data'
+import { topologyData } from './topology/data'
+import type { AnyData } from '../store/data'
 
 const RequestsTab = lazy(() => import('./requests/RequestsTab'))
 const InstancesTab = lazy(() => import('./instances/InstancesTab'))
@@ -34,6 +45,8 @@ export interface Tab {
   label: string
   icon: Component<{ size: number }>
   view: Component
+  /** What it owns. Other views may read that too. */
+  data?: AnyData[]
   /** The tab is hidden without this. Most tabs stay, and say what would fill them. */
   needs?: Capability
   /** Whose figures the whole tab shows, where the app has several instances. */
@@ -41,19 +54,68 @@ export interface Tab {
 }
 
 export const TABS: [Tab, ...Tab[]] = [
-  { id: 'overview', label: 'Overview', icon: LayoutDashboard, view: OverviewTab },
-  { id: 'instances', label: 'Instances', icon: Server, view: InstancesTab, needs: 'fleet' },
-  { id: 'requests', label: 'Requests', icon: ArrowLeftRight, view: RequestsTab, covers: 'process' },
-  { id: 'findings', label: 'Findings', icon: Lightbulb, view: FindingsTab, covers: 'process' },
-  { id: 'runtime', label: 'Runtime', icon: Cpu, view: RuntimeTab, covers: 'process' },
+  {
+    id: 'overview',
+    label: 'Overview',
+    icon: LayoutDashboard,
+    view: OverviewTab,
+    data: [timelineData, wsData],
+  },
+  {
+    id: 'instances',
+    label: 'Instances',
+    icon: Server,
+    view: InstancesTab,
+    needs: 'fleet',
+    data: [instancesData],
+  },
+  {
+    id: 'requests',
+    label: 'Requests',
+    icon: ArrowLeftRight,
+    view: RequestsTab,
+    covers: 'process',
+    data: [requestsData],
+  },
+  {
+    id: 'findings',
+    label: 'Findings',
+    icon: Lightbulb,
+    view: FindingsTab,
+    covers: 'process',
+    data: [findingsData],
+  },
+  { id: 'runtime', label: 'Runtime', icon: Cpu, view: RuntimeTab, covers: 'process', data: [runtimeData] },
   { id: 'memory', label: 'Memory', icon: MemoryStick, view: MemoryTab, covers: 'process' },
-  { id: 'topology', label: 'Topology', icon: Layers, view: TopologyTab, covers: 'process' },
-  { id: 'routes', label: 'Routes', icon: Route, view: RoutesTab },
+  {
+    id: 'topology',
+    label: 'Topology',
+    icon: Layers,
+    view: TopologyTab,
+    covers: 'process',
+    data: [topologyData],
+  },
+  { id: 'routes', label: 'Routes', icon: Route, view: RoutesTab, data: [routesData] },
   { id: 'metrics', label: 'Metrics', icon: ChartColumn, view: MetricsTab, covers: 'totals' },
-  { id: 'container', label: 'Container', icon: Boxes, view: ContainerTab, covers: 'process' },
-  { id: 'queues', label: 'Queues', icon: ListTodo, view: QueuesTab },
+  {
+    id: 'container',
+    label: 'Container',
+    icon: Boxes,
+    view: ContainerTab,
+    covers: 'process',
+    data: [containerData],
+  },
+  { id: 'queues', label: 'Queues', icon: ListTodo, view: QueuesTab, data: [queuesData] },
   { id: 'graph', label: 'Graph', icon: Network, view: GraphTab },
-  { id: 'config', label: 'Config', icon: Settings, view: ConfigTab, covers: 'process', needs: 'config' },
+  {
+    id: 'config',
+    label: 'Config',
+    icon: Settings,
+    view: ConfigTab,
+    covers: 'process',
+    needs: 'config',
+    data: [configData],
+  },
 ]
 
 export const tabById = (id: string): Tab => TABS.find((tab) => tab.id === id) ?? TABS[0]

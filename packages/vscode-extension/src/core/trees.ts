@@ -1,7 +1,8 @@
-import type { QueueStats, Registration, RouteInfo, SourceLocation } from '@kickscope/kit'
+import type { QueueStats, RouteInfo, SourceLocation } from '@kickscope/kit'
 import { formatCount, formatDuration, formatPercent, keyOf, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 import { CONNECTION_LABELS, coverage, dependentsByToken, routeFigures, TROUBLES } from './wording'
+import { GROUP_TITLES, groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
 
 export interface TreeNode {
   /** Unique among its siblings and stable over updates, which is what keeps expansion and selection. */
@@ -129,12 +130,6 @@ export function routesTree(state: AppState): TreeNode[] {
   })
 }
 
-const KIND_TITLES: Record<string, string> = {
-  controller: 'Controllers',
-  service: 'Services',
-  repository: 'Repositories',
-}
-
 export function containerTree({ providers }: AppState): TreeNode[] {
   const byToken = new Map(providers.map((provider) => [provider.token, provider]))
   const dependents = dependentsByToken(providers)
@@ -165,10 +160,8 @@ export function containerTree({ providers }: AppState): TreeNode[] {
     }
   }
 
-  const titleOf = ({ kind }: Registration): string =>
-    (Object.hasOwn(KIND_TITLES, kind) && KIND_TITLES[kind]) || 'Other'
-  const order = [...Object.values(KIND_TITLES), 'Other']
-  return groupBy(providers, titleOf)
+  const order = KIND_GROUPS.map((group) => GROUP_TITLES[group])
+  return groupBy(providers, ({ kind }) => GROUP_TITLES[groupOf(kind)])
     .sort(([a], [b]) => order.indexOf(a) - order.indexOf(b))
     .map(([title, members]) => ({
       ...row(title, formatCount(members.length), 'folder'),

@@ -4,6 +4,7 @@ import { matchesQuery } from '../../lib/search'
 import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
+import { configData } from './data'
 
 const REDACTED = '[REDACTED]'
 
@@ -16,7 +17,7 @@ export function ConfigTab(): JSX.Element {
     Number(a === REDACTED) - Number(b === REDACTED)
 
   return (
-    <Loaded slot={store.config}>
+    <Loaded slot={store.slot(configData)}>
       {(data) => (
         <>
           <Toolbar>

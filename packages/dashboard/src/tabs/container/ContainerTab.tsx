@@ -1,7 +1,7 @@
 import type { Registration } from '@kickscope/kit'
 import { createMemo, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { groupOf, KIND_GROUPS } from '../../lib/providers'
+import { groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
 import { matchesQuery } from '../../lib/search'
 import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { MetricLabel } from '../../ui/Info'

@@ -3,6 +3,7 @@ import { For, Show, type Accessor, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
+import { containerData } from './data'
 
 /** Shows the container's registrations, or why there are none. */
 export function WithProviders(props: {
@@ -10,7 +11,7 @@ export function WithProviders(props: {
 }): JSX.Element {
   const { store } = useDashboard()
   return (
-    <Loaded slot={store.container}>
+    <Loaded slot={store.slot(containerData)}>
       {(data) => (
         <>
           <For each={data().errors}>

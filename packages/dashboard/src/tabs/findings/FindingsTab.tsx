@@ -9,6 +9,7 @@ import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import { shortLocation, SourceLink } from '../../ui/SourceLink'
 import { Coverage } from '../../ui/Coverage'
+import { findingsData } from './data'
 
 const SHOWN_ON_OVERVIEW = 3
 
@@ -22,7 +23,7 @@ function RuleBadge(props: { finding: Finding }): JSX.Element {
 
 /** For the Overview. Nothing is shown while nothing is wrong. */
 export function FindingsCard(): JSX.Element {
-  const slot = useDashboard().store.findings.use()
+  const slot = useDashboard().store.slot(findingsData).use()
   const findings = (): Finding[] => slot.data()?.findings ?? []
   const all = (
     <a class="link text-caption" href={hrefTo('findings')}>
@@ -59,7 +60,7 @@ export function FindingsCard(): JSX.Element {
 
 export function FindingsTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.findings}>
+    <Loaded slot={useDashboard().store.slot(findingsData)}>
       {(data) => (
         <Show
           when={data().findings.length > 0}

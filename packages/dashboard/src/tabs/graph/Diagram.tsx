@@ -1,6 +1,6 @@
 import { createMemo, createSignal, For, on, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { GROUP_TITLES, type KindGroup } from '../../lib/providers'
+import { GROUP_TITLES, type KindGroup } from '@kickscope/kit/kinds'
 import { resolveColor } from '../../lib/theme'
 import { labelOf, type Drawing } from './drawing'
 import type { Box } from './layout'

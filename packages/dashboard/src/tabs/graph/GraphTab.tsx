@@ -7,7 +7,7 @@ import { createEffect, createMemo, createSignal, For, on, Show, type JSX } from 
 import { useDashboard } from '../../context'
 import { saveFile } from '../../lib/download'
 import { formatCount, plural } from '@kickscope/kit/format'
-import { KIND_GROUPS } from '../../lib/providers'
+import { KIND_GROUPS } from '@kickscope/kit/kinds'
 import { bestMatches } from '../../lib/search'
 import { resolveColor } from '../../lib/theme'
 import { Combobox } from '../../ui/Combobox'

@@ -1,5 +1,5 @@
 import type { Registration } from '@kickscope/kit'
-import { groupOf, type KindGroup } from '../../lib/providers'
+import { groupOf, type KindGroup } from '@kickscope/kit/kinds'
 import { findCycles } from '@kickscope/kit/cycles'
 
 export interface GraphNode {

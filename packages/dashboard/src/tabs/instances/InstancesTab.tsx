@@ -8,6 +8,7 @@ import { Empty } from '../../ui/Empty'
 import { MetricLabel } from '../../ui/Info'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
+import { instancesData } from './data'
 
 const COLUMNS: [MetricId, (instance: InstanceInfo) => string][] = [
   ['startedAt', ({ startedAt }) => formatMoment(Date.parse(startedAt))],
@@ -95,7 +96,7 @@ export default function InstancesTab(): JSX.Element {
         </Empty>
       }
     >
-      <Loaded slot={store.instances}>
+      <Loaded slot={store.slot(instancesData)}>
         {(data) => (
           <>
             <PagedTable noun="instance" rows={data().instances} pageSize={50} head={head()}>

@@ -8,6 +8,7 @@ import { tokenFromInput } from '../../store/token'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
 import { Modal } from '../../ui/Modal'
+import { runtimeData } from '../runtime/data'
 
 export function SnapshotCard(): JSX.Element {
   const { store } = useDashboard()
@@ -75,8 +76,8 @@ export function SnapshotCard(): JSX.Element {
           <form class="flex flex-col gap-3" onSubmit={submit}>
             <p>
               <b class="font-semibold">The app will pause</b> and answer no request until V8 has walked its{' '}
-              {formatBytes(store.runtime.data()?.history.at(-1)?.memory.heapUsed)} of heap, which takes
-              seconds or more. The file holds everything in the app's memory, secrets included.
+              {formatBytes(store.slot(runtimeData).data()?.history.at(-1)?.memory.heapUsed)} of heap, which
+              takes seconds or more. The file holds everything in the app's memory, secrets included.
             </p>
             <Show when={wantsToken()}>
               <Notice>{job.error()?.message}</Notice>

@@ -1,15 +1,16 @@
 import { createMemo, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMs } from '@kickscope/kit/format'
-import { toSeries } from '../../store/timeline'
+import { toSeries } from './timeline'
 import { ChartCard } from '../../ui/ChartCard'
 import { Pills } from '../../ui/Filters'
 import { WHOLE_STEPS } from '../../ui/plot-options'
 import { Coverage } from '../../ui/Coverage'
+import { timelineData } from './data'
 
 export function TrafficCharts(): JSX.Element {
   const { store, location } = useDashboard()
-  const timeline = store.timeline.use()
+  const timeline = store.slot(timelineData).use()
   const span = (): number => (location.param('span') === '5 min' ? 300 : 60)
   const series = createMemo(() => toSeries(timeline.data(), span()))
 

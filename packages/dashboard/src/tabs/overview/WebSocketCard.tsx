@@ -6,6 +6,7 @@ import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice, Snippet } from '../../ui/Empty'
 import { Coverage } from '../../ui/Coverage'
+import { wsData } from './data'
 
 const SHOWN_NAMESPACES = 6
 
@@ -64,7 +65,7 @@ function Figures(props: { ws: WsResponse }): JSX.Element {
 
 export function WebSocketCard(): JSX.Element {
   const { store } = useDashboard()
-  const ws = store.ws.use()
+  const ws = store.slot(wsData).use()
   const errors = (): number => (store.has('ws') && ws.data()?.errors) || 0
   return (
     <Card

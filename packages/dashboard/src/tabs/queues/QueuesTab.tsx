@@ -6,6 +6,7 @@ import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
+import { queuesData } from './data'
 
 const COUNTS = ['waiting', 'active', 'delayed', 'completed', 'failed', 'paused'] as const
 
@@ -46,7 +47,7 @@ function QueueCard(props: { queue: QueueStats }): JSX.Element {
 
 export function QueuesTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.queues}>
+    <Loaded slot={useDashboard().store.slot(queuesData)}>
       {(data) => (
         <Show
           when={data().queues.length > 0}

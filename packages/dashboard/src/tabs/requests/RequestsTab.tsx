@@ -15,6 +15,7 @@ import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge } from '../../ui/RouteName'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
 import { RequestPane, StatusBadge } from './RequestPane'
+import { requestsData } from './data'
 
 const SHOWN_GROUPS = 4
 
@@ -24,7 +25,7 @@ function RecordSwitch(props: { on: boolean }): JSX.Element {
   const toggle = (): Promise<void> =>
     job.run(async (signal) => {
       await store.session.client().post(`/recording?on=${!props.on}`, signal)
-      store.requests.invalidate()
+      store.slot(requestsData).invalidate()
     })
   return (
     <span class="flex items-center">
@@ -161,5 +162,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
 }
 
 export default function RequestsTab(): JSX.Element {
-  return <Loaded slot={useDashboard().store.requests}>{(data) => <RequestList data={data()} />}</Loaded>
+  return (
+    <Loaded slot={useDashboard().store.slot(requestsData)}>{(data) => <RequestList data={data()} />}</Loaded>
+  )
 }

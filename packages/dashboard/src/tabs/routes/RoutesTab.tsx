@@ -12,6 +12,7 @@ import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge, Path, RequestsLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
 import { keyOf } from '@kickscope/kit/format'
+import { routesData } from './data'
 
 function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
   const { location } = useDashboard()
@@ -76,7 +77,7 @@ function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
 
 export function RoutesTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.routes}>
+    <Loaded slot={useDashboard().store.slot(routesData)}>
       {(data) => (
         <>
           <For each={data().warnings}>{(warning) => <Notice>{warning}</Notice>}</For>

@@ -1,7 +1,7 @@
 import type { RuntimeSample } from '@kickscope/kit'
 import type { JSX } from 'solid-js'
 import { formatBytes, formatDuration, formatMs, formatPercent, plural } from '@kickscope/kit/format'
-import { cpuShare } from '../../lib/runtime-series'
+import { cpuShare } from './series'
 import { Card } from '../../ui/Card'
 import { ProfileCard } from './ProfileCard'
 import { HeapChart, SampleChart, WithRuntime } from './WithRuntime'

@@ -2,12 +2,13 @@ import type { RuntimeResponse, RuntimeSample } from '@kickscope/kit'
 import { createMemo, Show, type Accessor, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatBytes } from '@kickscope/kit/format'
-import { timeAxis } from '../../lib/runtime-series'
+import { timeAxis } from './series'
 import type { MetricId } from '../../metric-defs'
 import { ChartCard } from '../../ui/ChartCard'
 import { Empty } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import type { PlotStyle, SeriesStyle } from '../../ui/plot-options'
+import { runtimeData } from './data'
 
 /** Shows the sampler's data, or how to turn it on. */
 export function WithRuntime(props: {
@@ -23,7 +24,7 @@ export function WithRuntime(props: {
         </Empty>
       }
     >
-      <Loaded slot={store.runtime}>{props.children}</Loaded>
+      <Loaded slot={store.slot(runtimeData)}>{props.children}</Loaded>
     </Show>
   )
 }

@@ -3,11 +3,13 @@ import { createMemo, For, Show, type JSX, type ParentProps } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, UNKNOWN } from '@kickscope/kit/format'
 import { hrefTo } from '../../lib/location'
-import { GROUP_TITLES, groupOf, KIND_GROUPS } from '../../lib/providers'
+import { GROUP_TITLES, groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
 import { Card } from '../../ui/Card'
 import { Notice, Snippet } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import { SnapshotCard } from './SnapshotCard'
+import { containerData } from '../container/data'
+import { topologyData } from './data'
 
 const SHOWN_TOKENS = 24
 
@@ -62,7 +64,7 @@ function Contributors(props: { list: Contributor[] }): JSX.Element {
 
 function Tokens(): JSX.Element {
   const { store, location } = useDashboard()
-  const container = store.container.use()
+  const container = store.slot(containerData).use()
   return (
     <Section
       title="DI tokens"
@@ -111,7 +113,7 @@ function Tokens(): JSX.Element {
 
 export function TopologyTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.topology}>
+    <Loaded slot={useDashboard().store.slot(topologyData)}>
       {(data) => (
         <>
           <For

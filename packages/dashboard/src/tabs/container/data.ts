@@ -1,0 +1,8 @@
+import type { ContainerResponse } from '@kickscope/kit'
+import type { Data } from '../../store/data'
+
+export const containerData: Data<ContainerResponse> = {
+  load: (client) => client.get('/container'),
+  key: 'token',
+  frames: { container: (slot) => slot.invalidate() },
+}

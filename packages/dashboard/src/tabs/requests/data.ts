@@ -1,0 +1,8 @@
+import type { RequestsResponse } from '@kickscope/kit'
+import type { Data } from '../../store/data'
+
+export const requestsData: Data<RequestsResponse> = {
+  load: (client) => client.get('/requests'),
+  frames: { requests: (slot) => slot.invalidate() },
+  ofOneProcess: true,
+}

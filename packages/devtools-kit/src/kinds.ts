@@ -1,0 +1,13 @@
+// How both front ends group providers. Not part of `kickscope/kit`.
+
+export const KIND_GROUPS = ['controller', 'service', 'repository', 'other'] as const
+export type KindGroup = (typeof KIND_GROUPS)[number]
+
+export const GROUP_TITLES: Record<KindGroup, string> = {
+  controller: 'Controllers',
+  service: 'Services',
+  repository: 'Repositories',
+  other: 'Other',
+}
+
+export const groupOf = (kind: string): KindGroup => KIND_GROUPS.find((group) => group === kind) ?? 'other'
