@@ -1,6 +1,6 @@
 // What Kickscope costs apart from requests.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { startDemo } from '../scripts/demo-process.mjs'
+import { startDemo } from '../test/support/demo-process.mjs'
 import { median, openStream, range, startServer } from './harness.mjs'
 import { startLoad } from './load.mjs'
 

@@ -3,8 +3,8 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { chromium } from '@playwright/test'
 import { DevToolsAdapter } from 'kickscope'
-import { manyProviders } from '../scripts/many-providers.mjs'
-import { findChromium } from '../scripts/programs.mjs'
+import { manyProviders } from '../test/fixtures/many-providers.mjs'
+import { findChromium } from '../test/support/programs.mjs'
 
 const ROUNDS = 5
 const providers = manyProviders(2000)
@@ -13,7 +13,7 @@ DevToolsAdapter({ logger: false, secret: false })
   .attach(server)
   .use({ name: 'many', registrations: () => providers })
 await once(server.listen(0, '127.0.0.1'), 'listening')
-const browser = await chromium.launch({ executablePath: findChromium() })
+const browser = await chromium.launch({ executablePath: findChromium(chromium) })
 
 /** Runs in the page. */
 async function openGraph() {

@@ -2,7 +2,7 @@ import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { get } from 'node:http'
 import { fileURLToPath } from 'node:url'
-import { findProgram } from '../scripts/programs.mjs'
+import { findProgram } from '../test/support/programs.mjs'
 
 const taskset = findProgram('taskset')
 

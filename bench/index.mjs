@@ -1,8 +1,6 @@
 // Runs the benchmarks. Arguments: regular expressions that a row's name must all match.
-import { existsSync } from 'node:fs'
 import { cpus } from 'node:os'
-import { join } from 'node:path'
-import { build, root, run } from '../scripts/run.mjs'
+import { build, install } from '../scripts/run.mjs'
 import { FOOTPRINT } from './footprint.mjs'
 import { pinLoad } from './harness.mjs'
 import { OVERHEAD } from './overhead.mjs'
@@ -17,9 +15,7 @@ if (rows.length === 0) {
 }
 
 if (!process.env.SKIP_BUILD) build()
-const cwd = join(root, 'bench')
-if (!existsSync(join(cwd, 'node_modules')))
-  run('npm ci --ignore-scripts --no-audit --no-fund', { cwd, aside: true })
+install('bench')
 
 pinLoad()
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`)

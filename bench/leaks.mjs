@@ -67,9 +67,6 @@ if (recording) {
   const samples = Object.fromEntries(
     SCENARIOS.map(({ name }, index) => [name, runs[index].events.map(encode).join(' ')]),
   )
-  const file = new URL(
-    '../packages/devtools-adapter/src/features/runtime/recorded-samples.json',
-    import.meta.url,
-  )
+  const file = new URL('../test/fixtures/recorded-samples.json', import.meta.url)
   writeFileSync(file, `${JSON.stringify(samples, null, 2)}\n`)
 }

@@ -2,7 +2,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import { manyProviders } from '../scripts/many-providers.mjs'
+import { manyProviders } from '../test/fixtures/many-providers.mjs'
 import { median, startServer } from './harness.mjs'
 
 const PER_FILE = 25

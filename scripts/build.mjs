@@ -1,3 +1,4 @@
-import { build } from './run.mjs'
+import { compile, install } from './run.mjs'
 
-build()
+install()
+compile()

@@ -1,4 +1,5 @@
-// npm runs this for `npm pack`, and for an install from git, where it has installed the dependencies itself.
+// Builds for `npm pack`, as the root's `prepack`, and for an install from git, as the `prepare` of the
+// adapter's workspace. A `prepare` at the root would make npm warn everyone who installs the tarball.
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { compile, install, root } from './run.mjs'

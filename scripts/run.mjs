@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -26,21 +26,28 @@ export function run(command, options) {
   process.exit(1)
 }
 
-/** Installs the dependencies, unless they already match the lock file. */
-export function install() {
+/**
+ * Installs a folder's dependencies, unless they already match its lock file. The root has what the
+ * build and the demo need; tests, checkers and benchmarks each have their own.
+ */
+export function install(folder = '.') {
+  const cwd = join(root, folder)
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)
   if (major < 20 || (major === 20 && minor < 19)) {
     console.error(`Kickscope needs Node 20.19 or later; this is ${process.version}.`)
     process.exit(1)
   }
-  const stamp = join(root, 'node_modules', '.kickscope-lock')
+  const stamp = join(cwd, 'node_modules', '.kickscope-lock')
   const lock = createHash('sha256')
-    .update(readFileSync(join(root, 'package-lock.json')))
+    .update(readFileSync(join(cwd, 'package-lock.json')))
     .digest('hex')
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return
-  console.error('Installing dependencies…')
+  console.error(`Installing the dependencies${folder === '.' ? '' : ` of ${folder}`}…`)
   // The flags undo what an outer `npm pack --dry-run` or NODE_ENV=production would pass down.
-  run('npm ci --include=dev --ignore-scripts --no-dry-run --no-audit --no-fund', { aside: true })
+  run('npm ci --include=dev --ignore-scripts --no-dry-run --no-audit --no-fund --prefix .', {
+    aside: true,
+    cwd,
+  })
   writeFileSync(stamp, lock)
 }
 
@@ -58,7 +65,21 @@ export function compile() {
   }
 }
 
+/** @param {string} path */
+const changedAt = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0
+
+function isBuilt() {
+  const sources = ['packages', 'scripts'].flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true })
+      .map((path) => join(folder, String(path)))
+      .filter((path) => /src|\.\w+$/.test(path) && !/(^|[\\/])(dist|node_modules)[\\/]/.test(path)),
+  )
+  const builtAt = changedAt('dist/vite.d.cts')
+  return [...sources, 'package-lock.json', 'tsdown.config.ts'].every((path) => changedAt(path) < builtAt)
+}
+
+/** Installs and compiles, as far as anything has changed. */
 export function build() {
   install()
-  compile()
+  if (!isBuilt()) compile()
 }

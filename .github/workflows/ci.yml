@@ -18,6 +18,7 @@ jobs:
         with:
           node-version: 20
           cache: npm
+          cache-dependency-path: '**/package-lock.json'
       # The test script installs system programs only as root.
       - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends redis-server nginx-light prometheus
       - run: bash .ci/run

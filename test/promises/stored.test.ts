@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest'
-import { clientFor, listen, printedToken, startApp } from '../../packages/devtools-adapter/test/helpers'
+import { clientFor, listen, printedToken, startApp } from '../support/helpers'
 import { findApps } from '../../packages/vscode-extension/src/core/discovery'
 import { openStorage } from '../../packages/vscode-extension/src/core/storage'
 import { brokenPromises, released } from './compare'

@@ -7,7 +7,7 @@ import { Badge, type Tone } from '../ui/Badge'
 import { Stat } from '../ui/Card'
 import { containerData } from '../tabs/container/data'
 
-export const KIND_TONES: Record<KindGroup, Tone> = {
+const KIND_TONES: Record<KindGroup, Tone> = {
   controller: 'accent',
   service: 'info',
   repository: 'warn',

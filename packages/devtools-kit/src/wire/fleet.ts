@@ -1,10 +1,7 @@
-import type { HealthStatus } from './traffic'
+import type { FleetStatus, HealthStatus } from './traffic'
 
 /** Holds an instance's id, or its start. Any other instance answers 409 and closes the connection. */
 export const PIN_HEADER = 'x-kickscope-pin'
-
-/** Whether figures are of all instances. If not, they are of the one that answered, and `error` says why. */
-export type FleetStatus = { merged: true; instances: number } | { merged: false; error: string }
 
 export type ProcessManager = 'cluster' | 'pm2'
 

@@ -1,9 +1,16 @@
 import type { MetaResponse } from './endpoints'
-import type { Counters, HealthResponse, LatencySummary, RouteLatencyMap, TimelineResponse } from './traffic'
+import type {
+  Counters,
+  FleetStatus,
+  HealthResponse,
+  LatencySummary,
+  RouteLatencyMap,
+  TimelineResponse,
+} from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 import type { MemoryHealth, RuntimeSample } from './runtime'
 import type { FindingsResponse, RecordingState } from './requests'
-import type { FleetStatus, InstancesResponse } from './fleet'
+import type { InstancesResponse } from './fleet'
 
 export interface ContainerChange {
   token: string

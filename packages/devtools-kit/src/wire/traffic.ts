@@ -1,4 +1,5 @@
-import type { FleetStatus } from './fleet'
+/** Whether figures are of all instances. If not, they are of the one that answered, and `error` says why. */
+export type FleetStatus = { merged: true; instances: number } | { merged: false; error: string }
 
 /** Fractional milliseconds. Percentiles are nearest-rank. */
 export interface LatencySummary {

@@ -33,7 +33,7 @@ export interface Module {
   middlewares: Map<unknown, Wrapper>
 }
 
-export interface RouteTarget {
+interface RouteTarget {
   path: string
   /** -1 where `forRoutes` was given a string. */
   method: number

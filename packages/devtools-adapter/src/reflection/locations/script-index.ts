@@ -74,14 +74,18 @@ function createIndex(onPause: () => void): ScriptIndex {
   }
 }
 
+/** Scripts belong to the process, so adapters that follow each other, as in tests and hot reloads, share a listing. */
+let current: { index: ScriptIndex; expiry: NodeJS.Timeout; onPause(): void } | undefined
+
 /** Gives the current index. It goes soon after its last use, so that no script, map or file stays in the app's memory. */
 export function createScriptIndex(onPause: () => void): () => ScriptIndex {
-  let current: { index: ScriptIndex; expiry: NodeJS.Timeout } | undefined
   return () => {
     current ??= {
-      index: createIndex(onPause),
+      index: createIndex(() => current?.onPause()),
       expiry: setTimeout(() => (current = undefined), KEEP_MS).unref(),
+      onPause,
     }
+    current.onPause = onPause
     current.expiry.refresh()
     return current.index
   }

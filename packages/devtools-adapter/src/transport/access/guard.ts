@@ -6,7 +6,7 @@ import type { Settings } from '../../contracts/settings'
 import { attempt } from '../../util/async'
 import { whyForeignPage, whyNotLocal } from './locality'
 
-export type Verdict =
+type Verdict =
   | { granted: true }
   /** `wrongToken`: a token was needed, one was offered, and it is not the one. */
   | { granted: false; wrongToken: boolean; message: string }

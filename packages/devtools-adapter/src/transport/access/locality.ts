@@ -10,7 +10,7 @@ export function hostnameOf(host: string): string | undefined {
   return match?.[1] ?? match?.[2]
 }
 
-export function isLoopback(address: string): boolean {
+function isLoopback(address: string): boolean {
   const v4 = address.replace(/^::ffff:/, '')
   return address === '::1' || (isIPv4(v4) && v4.startsWith('127.'))
 }

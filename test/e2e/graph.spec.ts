@@ -1,0 +1,91 @@
+import { readFileSync } from 'node:fs'
+import { manyProviders } from '../fixtures/many-providers.mjs'
+import { expect, openTab, pill, test } from './fixtures'
+
+const canvas = (page) => page.getByRole('group', { name: 'Dependency graph' })
+const node = (page, name) => canvas(page).getByRole('button', { name, exact: true })
+
+async function exported(page, name) {
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name }).click(),
+  ])
+  return readFileSync(await download.path(), 'utf8')
+}
+
+test('loads its layout library only when opened, and lights up both sides of a selection', async ({
+  page,
+  demo,
+}) => {
+  const requested = []
+  page.on('request', (request) => requested.push(request.url()))
+  await page.goto((await demo()).link)
+  await expect(pill(page)).toHaveText('Live')
+  expect(requested.join()).not.toMatch(/layout|Graph/)
+  await openTab(page, 'Graph')
+  await expect(canvas(page).getByRole('button')).toHaveCount(21)
+
+  await page.getByRole('combobox').fill('projectserv')
+  await page.keyboard.press('Enter')
+  for (const [name, lit] of Object.entries({
+    database: true,
+    commentController: true,
+    taskRepository: false,
+    authService: false,
+  })) {
+    await expect(node(page, name)).toHaveAttribute('data-lit', String(lit))
+  }
+  await page.getByRole('button', { name: 'Clear the focus' }).click()
+  await node(page, 'authService').click()
+  await expect(page.getByRole('dialog')).toHaveAccessibleName('authService')
+  await page.keyboard.press('Escape')
+  await page.locator('[data-edge]', { hasText: 'authService needs userRepository' }).dispatchEvent('click')
+  await expect(page.getByRole('dialog')).toHaveAccessibleName('userRepository')
+})
+
+test('pans, zooms, fits and exports', async ({ page, demo }) => {
+  await page.goto(`${(await demo()).link}#/graph`)
+  const box = () => node(page, 'database').boundingBox()
+  const fitted = await box()
+  await node(page, 'database').hover()
+  await page.mouse.down()
+  await page.mouse.move(fitted.x + fitted.width / 2 - 100, fitted.y + fitted.height / 2, { steps: 4 })
+  await page.mouse.up()
+  expect((await box()).x).toBeCloseTo(fitted.x - 100, -1)
+  await expect(page.getByRole('dialog')).toHaveCount(0)
+  await page.mouse.wheel(0, -200)
+  await expect.poll(async () => (await box()).width).toBeGreaterThan(fitted.width * 1.2)
+  await page.getByRole('button', { name: 'Fit to view' }).click()
+  expect((await box()).x).toBeCloseTo(fitted.x, -1)
+
+  expect(await exported(page, 'Export Mermaid')).toMatch(/^flowchart LR\n[^]*"taskService"[^]* --> /)
+  const parse = (svg) =>
+    [...new DOMParser().parseFromString(svg, 'image/svg+xml').querySelectorAll('svg text')].map(
+      (text) => text.textContent,
+    )
+  expect(await page.evaluate(parse, await exported(page, 'Export SVG'))).toContain('taskService')
+})
+
+test('marks cycles', async ({ page, ownApp }) => {
+  const registrations = () =>
+    Object.entries({ a: ['b'], b: ['a', 'c'], c: [] }).map(([token, dependencies]) => ({
+      token,
+      dependencies,
+      scope: 'singleton',
+    }))
+  await page.goto(`${(await ownApp({ adapters: [{ name: 'di', registrations }] })).link}#/graph`)
+  await expect(page.locator('[data-edge="cycle"]')).toHaveCount(2)
+  await expect(page.getByRole('button', { name: '1 cycle' })).toBeVisible()
+  await expect(canvas(page).getByRole('button', { name: 'in a cycle' })).toHaveCount(2)
+})
+
+test('opens 2,000 providers on one neighbourhood, and search moves it', async ({ page, ownApp }) => {
+  const providers = manyProviders(2000)
+  await page.goto(
+    `${(await ownApp({ adapters: [{ name: 'di', registrations: () => providers }] })).link}#/graph`,
+  )
+  await expect(page.getByText(/^30 of 2,000 providers/)).toBeVisible()
+  await page.getByRole('combobox').fill('service1234')
+  await page.getByRole('option', { name: 'service1234' }).click()
+  await expect(node(page, 'service1234')).toBeInViewport()
+})

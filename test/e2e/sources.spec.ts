@@ -1,0 +1,55 @@
+import { execSync } from 'node:child_process'
+import { io } from 'socket.io-client'
+import { findProgram } from '../support/programs.mjs'
+import { expect, openTab, pill, stat, test } from './fixtures'
+
+const card = (page, name) => page.getByRole('region', { name, exact: true })
+
+test("the WebSocket card and Topology follow the demo's chat", async ({ page, demo, after }) => {
+  const app = await demo()
+  await page.goto(app.link)
+  await expect(stat(page, 'activeConnections')).toHaveText('0')
+  const [speaker] = [1, 2].map(() => {
+    const socket = io(`${app.origin}/chat`, { forceNew: true, transports: ['websocket'] }).emit('join', 1)
+    after(() => socket.close())
+    return socket
+  })
+  await expect(stat(page, 'messagesReceived')).toHaveText('2')
+  await expect(stat(page, 'namespaces')).toContainText('/chat2 open · 2 handlers · 1 room')
+
+  await openTab(page, 'Topology')
+  await expect(card(page, 'awilix')).toContainText('providers21')
+  speaker.emit('say', 'hello')
+  await expect(card(page, 'socket.io')).toContainText('messagesSent1')
+  await card(page, 'Services').getByRole('button', { name: 'taskService' }).click()
+  await expect(page.getByRole('dialog')).toHaveAccessibleName('taskService')
+})
+
+test("Queues follows the demo's jobs, and marks the queue without a worker", async ({ page, demo }) => {
+  test.skip(!findProgram('redis-server'), 'Redis is not installed')
+  const app = await demo()
+  await page.goto(`${app.link}#/queues`)
+  await expect(card(page, 'exports')).toContainText('This queue has 3 jobs and no worker.')
+  await expect(card(page, 'emails')).toContainText('1 worker')
+  for (let count = 0; count < 6; count++) await app.call('/tasks/1/assignee/1', { method: 'PUT' })
+  await expect(stat(card(page, 'emails'), 'completed')).not.toHaveText('0')
+})
+
+test('without Redis the demo runs, and Queues says how to get it', async ({ page, demo, folder }) => {
+  await page.goto(`${(await demo({ PATH: folder })).link}#/queues`)
+  await expect(card(page, 'emails')).toContainText('apt-get install redis-server')
+})
+
+test('the NestJS example shows its routes, providers and gateway', async ({ page, demo }) => {
+  execSync('npm run build --prefix examples/nestjs')
+  await page.goto((await demo({}, 'nestjs')).link)
+  await expect(pill(page)).toHaveText('Live')
+  await expect(stat(page, 'namespaces')).toContainText('/shelf')
+  await openTab(page, 'Routes')
+  await expect(page.getByRole('row', { name: 'loans' })).toContainText(
+    /\/api\/v1\/books\/:id\/loansBooksControllerlend.*MemberGuardParseIntPipe/,
+  )
+  await openTab(page, 'Container')
+  await page.getByRole('button', { name: 'BooksRepository' }).click()
+  await expect(stat(page, 'postConstruct')).toHaveText('completed')
+})

@@ -1,0 +1,110 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { root } from '../../scripts/run.mjs'
+import { createProject, expectDashboard, pack, serve, sh } from '../support/outside'
+
+const MAKE_APP = `const app = express().use('/hello', express().get('/:name', (_req, res) => res.end()))
+  const devtools = DevToolsAdapter().attach(app)`
+const IMPORTS = "import express from 'express'\nimport { DevToolsAdapter } from 'kickscope'"
+const REQUIRES = "const express = require('express')\nconst { DevToolsAdapter } = require('kickscope')"
+const USE_APP = `test('serves', async () => {
+  const server = app.listen(0, '127.0.0.1')
+  await new Promise((resolve) => server.once('listening', resolve))
+  const url = 'http://127.0.0.1:' + server.address().port + '/_debug'
+  expect((await fetch(url)).status).toBe(200)
+  expect((await (await fetch(url + '/routes')).json()).routes[0].path).toBe('/hello/:name')
+  await fetch(url + '/stream')
+  expect(devtools.requestCount.value).toBe(0)
+  await new Promise((resolve) => server.close(resolve))
+})`
+const USE_REFS = `const app = express()
+  const devtools = DevToolsAdapter({ logger: false }).attach(app)
+  const server = app.listen(0, '127.0.0.1', () => fetch('http://127.0.0.1:' + server.address().port))
+  watch(computed(() => devtools.requestCount.value * 2), (count) => (console.log('doubled', count), process.exit()))`
+const FILES = {
+  'refs.mjs': `${IMPORTS}\nimport { computed, watch } from '@vue/reactivity'\n${USE_REFS}`,
+  'refs.cjs': `${REQUIRES}\nconst { computed, watch } = require('kickscope')\n${USE_REFS}`,
+  'server.mjs': `${IMPORTS}\n${MAKE_APP}\napp.listen(0, '127.0.0.1')`,
+  'server.cjs': `${REQUIRES}\n${MAKE_APP}\napp.listen(0, '127.0.0.1')`,
+  'jest/app.test.cjs': `${REQUIRES}\n${MAKE_APP}\n${USE_APP}`,
+  'vitest/app.test.mjs': `import { expect, test } from 'vitest'\n${IMPORTS}\n${MAKE_APP}\n${USE_APP}`,
+}
+
+let packed
+beforeAll(async () => (packed = await pack()), 120_000)
+
+describe.each([
+  ['the tarball', () => packed.tarball],
+  ['the git repository', () => `git+${pathToFileURL(root)}`],
+])('installed from %s', { timeout: 120_000 }, (_name, specifier) => {
+  let project
+  beforeAll(async () => {
+    project = createProject(FILES)
+    await sh(project, `npm install --prefer-offline "${specifier()}" express@5 jest@30 vitest@4`)
+  }, 900_000)
+
+  test.each(['server.mjs', 'server.cjs'])('%s serves the dashboard', async (script) => {
+    await expectDashboard(await serve(project, script))
+  })
+
+  test.each(['refs.mjs', 'refs.cjs'])(
+    '%s follows a ref, whose library loads on first use',
+    async (script) => {
+      expect(await sh(project, `node ${script}`)).toContain('doubled 2')
+    },
+  )
+
+  // Jest waits for open handles without end, and Vitest says so after its own time limit.
+  test.each([
+    ['Jest', 'npx jest --runInBand --testRegex "jest.*cjs$"'],
+    ['Vitest', 'npx vitest run vitest/'],
+  ])('a %s suite that imports the app exits by itself', async (_runner, command) => {
+    const output = await sh(project, `${command} 2>&1`)
+    expect(output).toContain('1 passed')
+    expect(output).not.toMatch(/did not exit|prevents .* from exiting/)
+  })
+})
+
+test('the package is small and plain', () => {
+  const { dependencies, scripts } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+  expect(packed.size).toBeLessThan(500_000)
+  expect(Object.keys(dependencies).length).toBeLessThanOrEqual(5)
+  expect(Object.keys(scripts).filter((name) => /install$|^prepare$/.test(name))).toEqual([])
+  expect(
+    packed.paths.filter(
+      (path) => !/^(dist\/[\w.-]+\.([cm][jt]s|txt)|LICENSE|README\.md|package\.json)$/.test(path),
+    ),
+  ).toEqual([])
+})
+
+test('publint and arethetypeswrong pass', { timeout: 120_000 }, async () => {
+  expect(await sh(join(root, 'test'), `npx publint run "${packed.tarball}" --strict`)).toContain('All good')
+  expect(await sh(join(root, 'test'), `npx attw "${packed.tarball}"`)).toContain('No problems found')
+})
+
+test(
+  'the types compile with nothing else installed, without skipLibCheck',
+  { timeout: 120_000 },
+  async () => {
+    const code = `/// <reference types="kickscope/globals" />
+    import { awilixSource, DevToolsAdapter, watch, type Source } from 'kickscope'
+    import { createClient } from 'kickscope/kit'
+    import { devtoolsFlagPlugin } from 'kickscope/vite'
+    const source: Source = awilixSource({})
+    const devtools = DevToolsAdapter({ enabled: __KICKJS_DEVTOOLS__ }).attach({}).use(source)
+    watch(devtools.errorRate, (rate) => rate.toFixed())
+    export const all = [devtoolsFlagPlugin().name, createClient({ baseUrl: '' }).get('/routes').then(({ routes }) => routes[0].path)]
+    // @ts-expect-error
+    DevToolsAdapter({ basePath: 1 })`
+    const project = createProject({ 'a.mts': code, 'b.cts': code })
+    expect(await sh(project, `npm install --prefer-offline "${packed.tarball}" 2>&1`)).not.toMatch(
+      /warn.*script/,
+    )
+    const tsc = join(root, 'node_modules/typescript/bin/tsc')
+    expect(
+      await sh(project, `node "${tsc}" --strict --noEmit --module nodenext --target es2022 a.mts b.cts`),
+    ).toBe('')
+  },
+)

@@ -1,0 +1,63 @@
+import { execFile } from 'node:child_process'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
+import ts from 'typescript'
+import { expect, test } from 'vitest'
+
+const source = fileURLToPath(new URL('../fixtures/located-app.ts', import.meta.url))
+// Beside the source, so that its imports resolve; git ignores `dist`.
+const output = fileURLToPath(new URL('../fixtures/dist', import.meta.url))
+const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext }
+
+function compile(name, options) {
+  const outDir = join(output, name)
+  ts.createProgram([source], {
+    ...compilerOptions,
+    noResolve: true,
+    noLib: true,
+    types: [],
+    esModuleInterop: true,
+    outDir,
+    ...options,
+  }).emit()
+  mkdirSync(outDir, { recursive: true })
+  writeFileSync(
+    join(outDir, 'package.json'),
+    JSON.stringify({ type: options.module ? 'commonjs' : 'module' }),
+  )
+  return join(outDir, 'located-app.js')
+}
+
+const viteDev = `
+  const { createServer } = await import('vite')
+  const vite = await createServer({ configFile: false, logLevel: 'error', server: { middlewareMode: true, ws: false, watch: null }, ssr: { external: true }, optimizeDeps: { noDiscovery: true } })
+  await vite.ssrLoadModule(${JSON.stringify(source)})`
+
+test.each([
+  ['plain JavaScript', () => ((file) => ({ args: [file], file }))(compile('plain', {}))],
+  ['tsc with a map file', () => ({ args: [compile('map-file', { sourceMap: true })] })],
+  [
+    'tsc to CommonJS with an inline map',
+    () => ({ args: [compile('inline', { inlineSourceMap: true, module: ts.ModuleKind.CommonJS })] }),
+  ],
+  ['tsx', () => ({ args: ['--import', 'tsx', source] })],
+  ["Vite's dev server", () => ({ args: ['--input-type=module', '-e', viteDev], inMemory: true })],
+])("under %s, routes and providers point at the user's own lines", async (_name, prepare) => {
+  const { args, file = source, inMemory = false } = prepare()
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, args, { timeout: 25_000 })
+  // The longest pause is only for code that neither a file nor Node has the map of.
+  expect(stderr.includes('The debugger was on.')).toBe(inMemory)
+  const lines = readFileSync(file, 'utf8').split('\n')
+  const at = (mark) => ({
+    file,
+    line: lines.findIndex((line) => line.includes(`/* ${mark} */`)) + 1,
+    column: expect.any(Number),
+  })
+  const marks = ['/inline', '/bound', '/library-wrapper', '/own-wrapper', 'userService', 'clock']
+  expect(JSON.parse(stdout)).toEqual({
+    ...Object.fromEntries(marks.map((mark) => [mark, at(mark)])),
+    '/library': null,
+  })
+})

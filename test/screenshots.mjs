@@ -1,0 +1,99 @@
+// Refreshes the docs' screenshots from the demo.
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { findCodeServer, installCodeServer } from './support/code-server.mjs'
+import { startDemo } from './support/demo-process.mjs'
+import { findChromium } from './support/programs.mjs'
+import { startEditor } from './support/editor-process.mjs'
+import { build, root, run } from '../scripts/run.mjs'
+import { startCluster } from './support/cluster-process.mjs'
+import { spawnRedis } from './support/redis-process.mjs'
+
+/** Long enough to fill the charts. */
+const WARM_UP_MS = 60_000
+const SHOTS = /** @type {const} */ ([
+  ['overview', 'overview', 'dark'],
+  ['requests', 'requests', 'light'],
+  ['metrics', 'metrics', 'light'],
+  ['graph', 'graph?focus=projectService', 'light'],
+  ['runtime', 'runtime', 'dark'],
+])
+
+const imagePath = (/** @type {string} */ name) => join(root, 'docs', 'images', `${name}.png`)
+
+/** @param {import('@playwright/test').Browser} browser */
+async function shootEditor(browser) {
+  const folder = mkdtempSync(join(tmpdir(), 'kickscope-shots-'))
+  const editor = await startEditor(folder)
+  try {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } })
+    await editor.open(page, join(root, 'examples', 'task-tracker'))
+    await page.locator('.activitybar a[aria-label^="Kickscope"]').click()
+    const route = page.getByRole('treeitem', { name: 'GET /api/v1/workspaces/:workspaceId ' }).first()
+    await route.click({ timeout: 90_000 })
+    await page.locator('.codelens-decoration').first().waitFor()
+    const sidebar = /** @type {{ x: number, width: number }} */ (
+      await page.locator('.part.sidebar').boundingBox()
+    )
+    await page.mouse.move(sidebar.x + sidebar.width, 400)
+    await page.mouse.down()
+    await page.mouse.move(560, 400, { steps: 5 })
+    await page.mouse.up()
+    await page.mouse.move(1400, 800)
+    await sleep(6000)
+    // This build of VS Code has no TypeScript server, and says so.
+    await page.addStyleTag({ content: '.notifications-toasts { display: none !important }' })
+    await page.screenshot({ path: imagePath('vscode') })
+  } finally {
+    await editor.stop()
+    rmSync(folder, { recursive: true, force: true })
+  }
+}
+
+/** @param {import('@playwright/test').Browser} browser */
+async function shootInstances(browser) {
+  const redis = await spawnRedis()
+  const cluster = await startCluster({ REDIS_PORT: String(redis.port) })
+  try {
+    const statuses = Array.from({ length: 400 }, (_, index) => (index % 57 === 0 ? 500 : 200))
+    await Promise.all(statuses.map((status) => fetch(`${cluster.origin}/status/${status}`)))
+    const page = await browser.newPage({ viewport: { width: 1440, height: 500 }, colorScheme: 'light' })
+    await page.goto(`${cluster.origin}/_debug#/instances`)
+    await sleep(6000)
+    await page.screenshot({ path: imagePath('instances') })
+  } finally {
+    await Promise.all([cluster.stop(), redis.stop()])
+  }
+}
+
+build()
+run('npm run --silent vsix')
+if (!findCodeServer()) installCodeServer()
+const { chromium } = await import('@playwright/test')
+const demo = await startDemo({})
+try {
+  const browser = await chromium.launch({ executablePath: findChromium() })
+  // The first look at source locations pauses the app, which would show in the charts.
+  for (const path of ['routes', 'container']) await fetch(`${demo.origin}/_debug/${path}`)
+  await sleep(WARM_UP_MS)
+  for (const [name, place, colorScheme] of SHOTS) {
+    const page = await browser.newPage({
+      viewport: { width: 1440, height: 900 },
+      colorScheme,
+      reducedMotion: 'reduce',
+    })
+    await page.goto(`${demo.link}#/${place}`)
+    if (name === 'requests')
+      await page.getByRole('region', { name: 'Errors thrown' }).getByText('calendar').click()
+    await sleep(2500)
+    await page.screenshot({ path: imagePath(name) })
+    await page.close()
+  }
+  await shootInstances(browser)
+  await shootEditor(browser)
+  await browser.close()
+} finally {
+  await demo.stop()
+}

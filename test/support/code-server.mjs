@@ -1,0 +1,41 @@
+// The npm package code-server holds a real VS Code, which spares the tests a download from Microsoft.
+import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { homedir } from 'node:os'
+import { join } from 'node:path'
+import { succeeds } from '../../scripts/run.mjs'
+
+const PACKAGE = 'code-server@4.100.3'
+// Native modules are built for one version of Node.
+const folder = join(
+  process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
+  'kickscope',
+  `${PACKAGE}-${process.versions.modules}`,
+)
+const home = join(folder, 'node_modules', 'code-server')
+const stamp = join(folder, 'installed')
+
+export const findCodeServer = () => (existsSync(stamp) ? join(home, 'out', 'node', 'entry.js') : undefined)
+
+/** Its own install scripts download binaries, so the few native modules that it needs are built here. */
+export function installCodeServer() {
+  console.error(`Installing ${PACKAGE} into ${folder}…`)
+  rmSync(folder, { recursive: true, force: true })
+  mkdirSync(folder, { recursive: true })
+  writeFileSync(join(folder, 'package.json'), '{}')
+  const vscode = join(home, 'lib', 'vscode')
+  const npm = (/** @type {string} */ cwd, /** @type {string} */ args) =>
+    succeeds(`npm ${args} --prefix . --loglevel error`, {
+      cwd,
+      env: { npm_config_build_from_source: 'true' },
+    })
+
+  const installed =
+    npm(folder, `install --ignore-scripts ${PACKAGE}`) &&
+    npm(folder, 'rebuild argon2') &&
+    npm(vscode, 'install --omit=dev --ignore-scripts') &&
+    npm(vscode, 'rebuild @vscode/spdlog native-watchdog')
+  if (!installed) return false
+  symlinkSync('node_modules', join(vscode, 'node_modules.asar'), 'junction')
+  writeFileSync(stamp, '')
+  return true
+}

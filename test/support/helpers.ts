@@ -1,0 +1,111 @@
+import { once } from 'node:events'
+import http from 'node:http'
+import express from 'express'
+import { expect, onTestFinished } from 'vitest'
+import { DevToolsAdapter } from '../../packages/devtools-adapter/src'
+
+/** An adapter that logs to `lines` and is shut down after the test. */
+export function createDevtools(options = {}) {
+  const lines: string[] = []
+  const push = (line) => lines.push(line)
+  const devtools = DevToolsAdapter({ logger: { info: push, warn: push }, ...options })
+  onTestFinished(() => devtools.shutdown())
+  return { devtools, lines }
+}
+
+/** Listens on loopback until the test ends. */
+export async function listen(handlerOrServer, port = 0) {
+  const server = typeof handlerOrServer === 'function' ? http.createServer(handlerOrServer) : handlerOrServer
+  await once(server.listen(port, '127.0.0.1'), 'listening')
+  onTestFinished(() => {
+    server.close()
+    server.closeAllConnections?.()
+  })
+  return server
+}
+
+/** Talks to a server through node:http, which sends any header and path as given. */
+export function clientFor(server, basePath = '/_debug') {
+  const { port } = server.address()
+
+  function open(path, options = {}) {
+    const { body, ...rest } = options
+    return http.request({ host: '127.0.0.1', port, path, agent: false, ...rest }).end(body)
+  }
+
+  async function request(path, options = {}) {
+    const [res] = await once(open(path, options), 'response')
+    const bytes = Buffer.concat(await res.toArray())
+    const text = bytes.toString()
+    const json = text && res.headers['content-type']?.includes('json') ? JSON.parse(text) : undefined
+    return { status: res.statusCode, headers: res.headers, bytes, text, json }
+  }
+
+  async function debug(path, options = {}) {
+    return (await request(basePath + path, options)).json
+  }
+
+  async function stream(path = '/stream', options = {}) {
+    const req = open(basePath + path, options)
+    const [res] = await once(req, 'response')
+    const frames = []
+    let rest = ''
+    res.setEncoding('utf8').on('error', () => {})
+    res.on('data', (chunk) => {
+      const events = (rest + chunk).split('\n\n')
+      rest = events.pop()
+      for (const event of events) if (event.startsWith('data: ')) frames.push(JSON.parse(event.slice(6)))
+    })
+    onTestFinished(() => void req.destroy())
+    return {
+      res,
+      frames,
+      last: (type) => frames.findLast((frame) => frame.type === type),
+      close: () => req.destroy(),
+    }
+  }
+
+  return {
+    port,
+    origin: `http://127.0.0.1:${port}`,
+    open,
+    request,
+    debug,
+    stream,
+    routeKeys: async () => (await debug('/routes')).routes.map(({ method, path }) => `${method} ${path}`),
+    counts: async () =>
+      Object.fromEntries(
+        Object.entries((await debug('/metrics')).routeLatency).map(([key, { count }]) => [key, count]),
+      ),
+  }
+}
+
+/** An Express app whose `/status/:code` answers with that code. */
+export async function startApp(options = {}) {
+  const { devtools, lines } = createDevtools(options)
+  const app = express().get('/status/:code', (req, res) => res.sendStatus(Number(req.params.code)))
+  devtools.attach(app)
+  const server = await listen(app)
+  return { app, server, devtools, lines, ...clientFor(server) }
+}
+
+/** The token in the printed link. */
+export async function printedToken(lines) {
+  await expect.poll(() => lines.join()).toContain('token=')
+  return /token=(\w+)/.exec(lines.join())[1]
+}
+
+export { freePort } from './redis-process.mjs'
+
+export const byToken = ({ registrations }) =>
+  Object.fromEntries(registrations.map((entry) => [entry.token, entry]))
+
+/** A function with this name, for middleware whose place in a list is asserted. */
+export const named = (name, fn) => Object.defineProperty((...args) => fn(...args), 'name', { value: name })
+
+export function fail() {
+  throw new Error('boom')
+}
+
+export const openEventStream = (res) =>
+  res.writeHead(200, { 'Content-Type': 'text/event-stream' }).write(':\n\n')

@@ -1,0 +1,69 @@
+import { exec, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { expect, onTestFinished } from 'vitest'
+import { root } from '../../scripts/run.mjs'
+
+// Projects outside the checkout, as a user has them.
+
+/** Without what npm and Vitest have set for this run. */
+const cleanEnv = (extra) => ({
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^(npm_(?!config_)|npm_config_local_prefix|VITEST|NODE_(ENV|PATH)$)/.test(name),
+    ),
+  ),
+  NO_COLOR: '1',
+  ...extra,
+})
+
+export const sh = async (cwd, command, env = {}) =>
+  (await promisify(exec)(command, { cwd, env: cleanEnv(env), timeout: 840_000 })).stdout
+
+/** Inside the run's own temporary folder, which is removed afterwards. */
+export function createProject(files = {}) {
+  const folder = mkdtempSync(join(process.env.XDG_STATE_HOME, 'project-'))
+  write(folder, { 'package.json': '{"name":"outside","type":"module"}', ...files })
+  return folder
+}
+
+export function write(folder, files) {
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(join(folder, name, '..'), { recursive: true })
+    writeFileSync(join(folder, name), text)
+  }
+}
+
+/** Of the build that `npm test` has made. */
+export async function pack() {
+  const folder = createProject()
+  const [{ filename, size, files }] = JSON.parse(
+    await sh(root, `npm pack --json --ignore-scripts --pack-destination "${folder}"`),
+  )
+  return { tarball: join(folder, filename), size, paths: files.map(({ path }) => path) }
+}
+
+/** Runs a script that prints its address, until the test ends. */
+export async function serve(cwd, script) {
+  const child = spawn(process.execPath, [script], {
+    cwd,
+    env: cleanEnv({ PORT: '0' }),
+    stdio: ['ignore', 'pipe', 'inherit'],
+  })
+  const exited = once(child, 'exit')
+  onTestFinished(() => (child.kill('SIGKILL'), exited))
+  let printed = ''
+  child.stdout.on('data', (chunk) => (printed += chunk))
+  await expect.poll(() => printed, { timeout: 30_000 }).toMatch(/http:\/\/[\d.:]+/)
+  return /http:\/\/[\d.:]+/.exec(printed)[0]
+}
+
+export async function expectDashboard(origin) {
+  const script = /src="([^"]+)"/.exec(await (await fetch(`${origin}/_debug/`)).text())[1]
+  expect(await (await fetch(new URL(script, `${origin}/_debug/`))).text()).toContain('Kickscope')
+  expect((await (await fetch(`${origin}/_debug/routes`)).json()).routes).toMatchObject([
+    { path: '/hello/:name' },
+  ])
+}

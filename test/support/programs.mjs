@@ -1,0 +1,24 @@
+import { existsSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { delimiter, join } from 'node:path'
+
+/**
+ * @param {...string} names
+ * @returns {string | undefined} the path of the first that is on PATH
+ */
+export function findProgram(...names) {
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
+  const suffix = process.platform === 'win32' ? '.exe' : ''
+  return names.flatMap((name) => folders.map((folder) => join(folder, name + suffix))).find(existsSync)
+}
+
+/** @returns {string | undefined} KICKSCOPE_CHROMIUM, else one on PATH, else the one that Playwright installed */
+export function findChromium(playwright = undefined) {
+  const setting = process.env.KICKSCOPE_CHROMIUM
+  if (setting && !existsSync(setting)) throw new Error(`KICKSCOPE_CHROMIUM names no file: ${setting}`)
+  const found =
+    setting || findProgram('chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable')
+  if (found) return found
+  const own = (playwright ?? createRequire(import.meta.url)('@playwright/test').chromium).executablePath()
+  return existsSync(own) ? own : undefined
+}

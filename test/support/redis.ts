@@ -1,0 +1,11 @@
+import { onTestFinished } from 'vitest'
+import { spawnRedis } from './redis-process.mjs'
+
+export { redisServer } from './redis-process.mjs'
+
+/** A real Redis, until the test ends. */
+export async function startRedis(port = undefined) {
+  const redis = await spawnRedis(port)
+  onTestFinished(redis.stop)
+  return redis
+}

@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest'
+import { judgeLeak } from '../../../packages/devtools-adapter/src/features/runtime/leak-analysis'
+// Readings of real processes, written by `node bench/leaks.mjs --record`.
+import samples from '../../fixtures/recorded-samples.json'
+
+/** The verdict after each second of a recording. */
+function replay(recording) {
+  const record = { readings: [], collections: [] }
+  return recording.split(' ').flatMap((event) => {
+    const [seconds, kilobytes] = event.split(':').map(parseFloat)
+    const isCollection = event.endsWith('*')
+    record[isCollection ? 'collections' : 'readings'].push({ seconds, bytes: kilobytes * 1000 })
+    return isCollection ? [] : judgeLeak(record)
+  })
+}
+
+const severities = (verdicts) => [...new Set(verdicts.map(({ heapGrowthSeverity }) => heapGrowthSeverity))]
+
+test.each(['leak', 'leak-under-load', 'leak-buffers'])(
+  '%s is flagged within a minute, at its true rate, and stays so',
+  (name) => {
+    const verdicts = replay(samples[name])
+    expect(severities(verdicts.slice(59))).toEqual(['critical'])
+    expect(verdicts.at(-1).heapGrowthBytesPerSec / 1e6).toBeCloseTo(1, 0.5)
+  },
+)
+
+test.each(['churn', 'churn-slowly'])(
+  '%s is never flagged, though its heap climbs between collections',
+  (name) => {
+    const verdicts = replay(samples[name])
+    expect(severities(verdicts)).toEqual(['ok'])
+    expect(verdicts.at(-1).enoughData).toBe(true)
+  },
+)
+
+test('a cache is flagged while it fills, and cleared once it is full', () => {
+  const verdicts = replay(samples.cache)
+  expect(severities(verdicts)).toContain('critical')
+  expect(severities(verdicts.slice(80))).toEqual(['ok'])
+})
+
+test('there is no figure in the first 30 s, nor for a rise that no collection has looked at', () => {
+  const unknown = { enoughData: false, heapGrowthSeverity: 'ok' }
+  expect(replay(samples.leak)[28]).toEqual(unknown)
+  expect(replay(samples.leak.replace(/ ?\S+\*/g, '').trim()).at(-1)).toEqual(unknown)
+})

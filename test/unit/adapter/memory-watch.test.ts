@@ -1,0 +1,13 @@
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { createMemoryWatch } from '../../../packages/devtools-adapter/src/features/runtime/memory-watch'
+
+test('a collection during start-up is no point of the trend', () => {
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(1000)
+  onTestFinished(() => clock.mockRestore())
+  const watch = createMemoryWatch()
+  for (const ms of [2000, 8000]) {
+    clock.mockReturnValue(ms)
+    watch.afterFullCollection()
+  }
+  expect(watch.record.collections.map(({ seconds }) => seconds)).toEqual([8])
+})

@@ -1,0 +1,67 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { layOut } from '../../../packages/dashboard/src/tabs/graph/layout'
+import {
+  buildGraph,
+  isCyclic,
+  neighbourhood,
+  reach,
+  toMermaid,
+} from '../../../packages/dashboard/src/tabs/graph/model'
+
+const KINDS = ['controller', 'service', 'repository', 'value']
+const graphOf = (needs) =>
+  buildGraph(
+    needs.map((list, index) => ({
+      token: `t${index}`,
+      kind: KINDS[index % 4],
+      dependencies: list.map((to) => `t${to}`),
+    })),
+  )
+const randomNeeds = fc.array(fc.uniqueArray(fc.nat(11), { maxLength: 3 }), {
+  minLength: 1,
+  maxLength: 12,
+  size: 'max',
+})
+
+test('an arrow is in a cycle exactly when its target leads back', () => {
+  fc.assert(
+    fc.property(randomNeeds, (needs) => {
+      for (const from of graphOf(needs).values()) {
+        for (const to of from.needs) expect(isCyclic(from, to)).toBe(reach(to, 'needs').has(from))
+      }
+    }),
+    { seed: 3, numRuns: 200 },
+  )
+})
+
+test('any graph is laid out with no node on another and every arrow drawn', () => {
+  fc.assert(
+    fc.property(randomNeeds, (needs) => {
+      const nodes = [...graphOf(needs).values()]
+      const edges = nodes.flatMap((from, index) => from.needs.map((to) => [index, nodes.indexOf(to)]))
+      const layout = layOut({ nodes: nodes.map(({ group }) => ({ group, width: 80, height: 30 })), edges })
+      expect(layout.edges.join()).not.toContain('NaN')
+      for (const a of layout.nodes) {
+        expect(layout.nodes.filter((b) => Math.abs(a.x - b.x) < 80 && Math.abs(a.y - b.y) < 30)).toEqual([a])
+      }
+    }),
+    { seed: 3, numRuns: 100 },
+  )
+})
+
+test('a long ring is one cycle, and a neighbourhood takes from both sides', () => {
+  const graph = graphOf(Array.from({ length: 20_000 }, (_, index) => [(index + 1) % 20_000]))
+  expect(new Set([...graph.values()].map(({ cycle }) => cycle))).toEqual(new Set([1]))
+  expect(neighbourhood(graph.get('t5'), 5).map(({ id }) => id)).toEqual(['t5', 't6', 't4', 't7', 't3'])
+})
+
+test('Mermaid text keeps a token from becoming markup', () => {
+  const graph = buildGraph([
+    { token: 'a"]<b>', kind: 'service', dependencies: ['end'] },
+    { token: 'end', kind: 'value', dependencies: [] },
+  ])
+  expect(toMermaid([...graph.values()])).toBe(
+    'flowchart LR\n  subgraph service\n    n0["a#34;#93;#60;b#62;"]\n  end\n  subgraph other\n    n1["end"]\n  end\n  n0 --> n1\n',
+  )
+})

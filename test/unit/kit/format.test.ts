@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest'
+import {
+  formatCount,
+  formatDuration,
+  formatMs,
+  formatPercent,
+  tick,
+} from '../../../packages/devtools-kit/src/format'
+
+test.each([
+  [formatMs, 0.001, '<0.01 ms'],
+  [formatMs, 9.999, '10.0 ms'],
+  [formatMs, 999.7, '1.00 s'],
+  [formatPercent, 0, '0%'],
+  [formatPercent, 0.00001, '<0.1%'],
+  [formatPercent, 0.99999, '>99.9%'],
+  [formatDuration, 59, '59s'],
+  [formatDuration, 90_061, '1d 1h'],
+  [formatCount, 1204, '1,204'],
+  [formatCount, undefined, '–'],
+  [tick(formatMs), 100, '100 ms'],
+  [tick(formatMs), 2.5, '2.5 ms'],
+  [tick(formatMs), 10, '10 ms'],
+])('a figure keeps its meaning when rounded: %#', (format, value, text) => {
+  expect(format(value)).toBe(text)
+})

@@ -1,0 +1,47 @@
+import js from '@eslint/js'
+import { defineConfig } from 'eslint/config'
+import globals from 'globals'
+import ts from 'typescript-eslint'
+
+const forbidImports = (files, regex, message) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+})
+
+export default defineConfig(
+  { ignores: ['**/dist', 'test-results', 'playwright-report'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['**/src/**/*.{ts,tsx}'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  // Solid's compiler assigns the variable that `ref={…}` names.
+  { files: ['**/*.tsx'], rules: { 'no-unassigned-vars': 'off' } },
+  forbidImports(
+    ['packages/devtools-kit/src/**'],
+    '^(node:|@kickscope/)',
+    'The kit runs in browsers and imports no other package of ours.',
+  ),
+  forbidImports(
+    ['packages/devtools-adapter/src/**'],
+    '^(?!\\.|node:|@kickscope/(kit/protocol|kit/local|kit/cycles|dashboard/files)$|@vue/reactivity$|@datadog/sketches-js$)',
+    'The adapter works on the objects it is handed and imports no framework, container or driver.',
+  ),
+  forbidImports(
+    ['packages/vscode-extension/src/core/**'],
+    '^vscode$',
+    "The extension's logic runs, and is tested, without an editor.",
+  ),
+  forbidImports(
+    ['packages/dashboard/src/**'],
+    '^(node:|@kickscope/adapter)',
+    'The dashboard reaches the server through the kit alone.',
+  ),
+)
