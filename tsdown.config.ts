@@ -8,10 +8,15 @@ const OTHERS = { vite: `${ADAPTER}/src/vite.ts`, kit: 'packages/devtools-kit/src
 
 const common: UserConfig = {
   format: ['esm', 'cjs'],
-  target: 'node20.19',
+  // On a Node that is too old, the import must succeed for Kickscope to say so.
+  target: 'node16',
   dts: false,
   checks: { legacyCjs: false, pluginTimings: false },
 }
+
+const GET_BUILTIN = `import { createRequire as requireFrom } from "node:module";
+const getBuiltin = process.getBuiltinModule ?? requireFrom(process.execPath);
+`
 
 /** On its own, so that it is one file: an app pays for each at every start. */
 const server = (format: 'esm' | 'cjs'): UserConfig => ({
@@ -35,14 +40,20 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
           : null,
     },
     {
+      name: 'keep-dynamic-import-apart',
+      resolveId: (id) =>
+        id === './load-dashboard' && format === 'esm' ? { id: './load-dashboard.mjs', external: true } : null,
+    },
+    {
       // Importing a built-in module runs all its lazy getters, which load more of Node.
       name: 'get-builtins',
       renderChunk: (code, { fileName }) =>
         fileName.endsWith('.mjs')
-          ? code.replace(
-              /^import (\{.*\}) from ("node:.*");$/gm,
+          ? GET_BUILTIN +
+            code.replace(
+              /^import (\{.*\}|\w+) from ("node:.*");$/gm,
               (_line, names: string, id: string) =>
-                `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${id});`,
+                `const ${names.replaceAll(' as ', ': ')} = getBuiltin(${id});`,
             )
           : null,
     },
@@ -54,7 +65,14 @@ export default defineConfig([
   server('esm'),
   server('cjs'),
   { ...common, entry: { ...SERVER, ...OTHERS }, format: 'esm', dts: { emitDtsOnly: true } },
-  { ...common, format: 'esm', entry: { 'load-vue': `${ADAPTER}/src/features/state/load-vue.ts` } },
+  {
+    ...common,
+    format: 'esm',
+    entry: {
+      'load-vue': `${ADAPTER}/src/features/state/load-vue.ts`,
+      'load-dashboard': `${ADAPTER}/src/transport/load-dashboard.ts`,
+    },
+  },
   {
     ...common,
     entry: OTHERS,

@@ -5,8 +5,9 @@ import { FOOTPRINT } from './footprint.mjs'
 import { pinLoad } from './harness.mjs'
 import { OVERHEAD } from './overhead.mjs'
 import { SCALE } from './scale.mjs'
+import { REDACTION } from './redaction.mjs'
 
-const all = [...FOOTPRINT, ...SCALE, ...OVERHEAD]
+const all = [...FOOTPRINT, ...REDACTION, ...SCALE, ...OVERHEAD]
 const patterns = process.argv.slice(2).map((word) => new RegExp(word, 'i'))
 const rows = all.filter(({ name }) => patterns.every((pattern) => pattern.test(name)))
 if (rows.length === 0) {

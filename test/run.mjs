@@ -1,6 +1,7 @@
 import { findChromium, findProgram } from './support/programs.mjs'
 import { findCodeServer, installCodeServer } from './support/code-server.mjs'
 import { build, install, run, succeeds } from '../scripts/run.mjs'
+import { installAdvice } from './support/advice.mjs'
 
 /** @type {{ name: string, find(): string | undefined, apt: string, brew?: string, ownInstall?: string }[]} */
 const PROGRAMS = [
@@ -35,14 +36,11 @@ const missing = PROGRAMS.filter((program) => !provide(program))
 const hasEditor = findCodeServer() !== undefined || installCodeServer()
 const passed = ['vitest', 'playwright'].map((runner) => succeeds(`npm run --silent ${runner}`)).every(Boolean)
 
-for (const { name, apt, brew, ownInstall } of missing) {
-  const command =
-    process.platform === 'linux' ? `sudo apt-get install ${apt}` : (ownInstall ?? `brew install ${brew}`)
-  console.error(`${name} is missing, so its tests were skipped. To get it: ${command}`)
-}
+for (const program of missing)
+  console.error(`${program.name} is missing, so its tests were skipped. To get it: ${installAdvice(program)}`)
 if (!hasEditor) {
   console.error(
-    'VS Code (code-server) could not be built, so its tests were skipped. It needs Python and a C++ compiler: sudo apt-get install python3 build-essential',
+    'VS Code (code-server) could not be built, so its tests were skipped. It needs Python and a C++ compiler.',
   )
 }
 process.exit(passed && ((missing.length === 0 && hasEditor) || process.env.CI !== 'true') ? 0 : 1)

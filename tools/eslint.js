@@ -34,6 +34,19 @@ export default defineConfig(
     '^(?!\\.|node:|@kickscope/(kit/protocol|kit/local|kit/cycles|dashboard/files)$|@vue/reactivity$|@datadog/sketches-js$)',
     'The adapter works on the objects it is handed and imports no framework, container or driver.',
   ),
+  {
+    files: ['packages/devtools-adapter/src/**'],
+    ignores: ['**/util/timers.ts'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask', 'performance'].map((name) => ({
+          name,
+          message: "The app's tests may fake it. Use util/timers.",
+        })),
+      ],
+    },
+  },
   forbidImports(
     ['packages/vscode-extension/src/core/**'],
     '^vscode$',

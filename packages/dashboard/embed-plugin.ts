@@ -9,17 +9,24 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 }
 
+/** A dev server or proxy in front of the app may keep all that ends in `.js` or `.css` for itself. */
+const servedName = (name: string): string => name.replace(/\.(\w+)$/, '-$1')
+
 /** Writes the built files into one module, `files.js`, from which the adapter serves them. */
 export function embedFiles(): Plugin {
   return {
     name: 'embed-files',
     writeBundle({ dir = '' }) {
-      const assets = readdirSync(join(dir, 'assets')).map((name) => {
+      const names = readdirSync(join(dir, 'assets'))
+      const relink = (text: string): string =>
+        names.reduce((rest, name) => rest.replaceAll(name, servedName(name)), text)
+      const read = (...path: string[]): string => relink(readFileSync(join(dir, ...path), 'utf8'))
+      const assets = names.map((name) => {
         const type = TYPES[extname(name)] ?? this.error(`No content type is known for ${name}`)
-        const gzipBase64 = gzipSync(readFileSync(join(dir, 'assets', name)), { level: 9 }).toString('base64')
-        return [`/assets/${name}`, { type, gzipBase64 }]
+        const gzipBase64 = gzipSync(read('assets', name), { level: 9 }).toString('base64')
+        return [`/assets/${servedName(name)}`, { type, gzipBase64 }]
       })
-      const page = readFileSync(join(dir, 'index.html'), 'utf8')
+      const page = read('index.html')
       writeFileSync(
         join(dir, 'files.js'),
         `export const page = ${JSON.stringify(page)}\nexport const assets = new Map(${JSON.stringify(assets)})\n`,

@@ -10,6 +10,8 @@ export default defineConfig({
   // The page's CSP allows neither data: URLs nor inline scripts.
   build: {
     assetsInlineLimit: 0,
+    // Vite's loader knows a chunk's style sheet by its `.css`, which the served names lack.
+    cssCodeSplit: false,
     modulePreload: { polyfill: false },
     rolldownOptions: { checks: { pluginTimings: false } },
   },

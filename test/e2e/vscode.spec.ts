@@ -119,7 +119,7 @@ test('in an untrusted workspace it waits to be asked, and takes an address and a
   const { page, row, status, run, answer } = await openEditor({ context, folder, after }, false)
   await expect(page.getByText('This workspace is not trusted')).toBeVisible()
   // Its record goes to another folder than the editor reads, as if it ran on another machine.
-  const remote = await ownApp({ requireToken: true })
+  const remote = await ownApp({ requireToken: true, secret: 'a+b&c%41' })
   await run('Connect to App…')
   await expect(page.locator('.quick-input-list')).toContainText('task-tracker')
   await expect(status).toBeHidden()
@@ -129,6 +129,10 @@ test('in an untrusted workspace it waits to be asked, and takes an address and a
   await expect(row('Health', 'The token is missing or wrong')).toBeVisible()
 
   await page.getByRole('button', { name: 'Set DevTools Token…' }).click()
-  await answer('DevTools token', 'e2e')
+  await answer('DevTools token', 'a+b&c%41')
   await expect(status).toHaveText(/Healthy · Live/)
+
+  const opened = context.waitForEvent('request', (request) => request.url().includes('token='))
+  await run('Open Dashboard')
+  expect(new URL((await opened).url()).searchParams.get('token')).toBe('a+b&c%41')
 })

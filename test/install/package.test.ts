@@ -108,3 +108,33 @@ test(
     ).toBe('')
   },
 )
+
+test('the types compile on TypeScript 4.9', { timeout: 120_000 }, async () => {
+  const project = createProject({
+    'a.ts': `import { DevToolsAdapter, ref, watch } from 'kickscope'
+      import { createClient } from 'kickscope/kit'
+      import { devtoolsFlagPlugin } from 'kickscope/vite'
+      watch([DevToolsAdapter().errorRate, ref('')], ([rate, text]) => rate.toFixed() + text.trim())
+      export const all = [createClient({ baseUrl: '' }), devtoolsFlagPlugin()]`,
+  })
+  await sh(project, `npm install --prefer-offline "${packed.tarball}"`)
+  const tsc = join(root, 'test/node_modules/typescript4/bin/tsc')
+  expect(await sh(project, `node "${tsc}" --strict --noEmit --module commonjs --target es2020 a.ts`)).toBe('')
+})
+
+test.each([16, 18])('on Node %d it loads, stays off and says why', { timeout: 300_000 }, async (major) => {
+  const use = `const devtools = DevToolsAdapter().attach(createServer()).use({ name: 'a' })
+    console.log(devtools.span('a', () => 'runs'), String(devtools.requestCount.value))`
+  const project = createProject({
+    'a.mjs': `import { createServer } from 'http'\nimport { DevToolsAdapter } from 'kickscope'\n${use}`,
+    'a.cjs': `const { createServer } = require('http'), { DevToolsAdapter } = require('kickscope')\n${use}`,
+  })
+  await sh(project, `npm install --prefer-offline "${packed.tarball}"`)
+  const node = (await sh(project, `npx --yes --package node@${major} -- node -p process.execPath`)).trim()
+  for (const script of ['a.mjs', 'a.cjs']) {
+    expect(await sh(project, `"${node}" ${script} 2>&1`)).toMatch(
+      new RegExp(`^.*is off: it needs Node 20.19.*v${major}.*\nruns 0\n$`),
+    )
+    expect(await sh(project, `"${node}" ${script} 2>&1`, { NODE_ENV: 'production' })).toBe('runs 0\n')
+  }
+})

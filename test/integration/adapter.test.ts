@@ -6,7 +6,7 @@ import { promisify } from 'node:util'
 import express from 'express'
 import { describe, expect, test, vi } from 'vitest'
 import { computed, DevToolsAdapter, ref, watch } from '../../packages/devtools-adapter/src'
-import { clientFor, createDevtools, listen, startApp } from '../support/helpers'
+import { clientFor, createDevtools, fakeAllTimers, listen, startApp } from '../support/helpers'
 
 describe('options', () => {
   test.each([
@@ -38,13 +38,12 @@ describe('options', () => {
 
   test('disabled, it sets no timer, hook or file and starts no source', () => {
     vi.stubEnv('XDG_STATE_HOME', join(process.env.XDG_STATE_HOME, 'disabled'))
-    vi.useFakeTimers()
+    fakeAllTimers()
     const app = express()
     const { handle } = app
     const observe = vi.fn()
     DevToolsAdapter({ enabled: false }).attach(app).use({ name: 'spy', observe })
     const timers = vi.getTimerCount()
-    vi.useRealTimers()
     expect([timers, app.handle, observe.mock.calls, existsSync(process.env.XDG_STATE_HOME)]).toEqual([
       0,
       handle,

@@ -61,7 +61,7 @@ describe('recording', () => {
   test('off, nothing is installed; switched on, it stops after the last viewer has left', async () => {
     const installed = () => [
       hasSubscribers('undici:request:create'),
-      hasSubscribers('http.client.request.start'),
+      hasSubscribers('http.client.response.finish'),
       console.log !== log,
     ]
     const { log } = console

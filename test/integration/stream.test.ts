@@ -6,7 +6,7 @@ import { assemble } from '../../packages/devtools-adapter/src/assemble'
 import { resolveSettings } from '../../packages/devtools-adapter/src/options'
 import { createChannel, MAX_VIEWERS } from '../../packages/devtools-adapter/src/transport/channel'
 import { startTopicFeed } from '../../packages/devtools-adapter/src/transport/topic-feed'
-import { clientFor, listen, startApp } from '../support/helpers'
+import { clientFor, listen, startApp, fakeAllTimers } from '../support/helpers'
 
 test('starts with the metrics, and then has the state that a dashboard needs', async () => {
   const app = await startApp()
@@ -60,8 +60,7 @@ test('reports container changes, and asks sources only while someone is looking'
 })
 
 test('sends at most four frames of a type in any second, whatever the traffic', async () => {
-  vi.useFakeTimers()
-  onTestFinished(() => void vi.useRealTimers())
+  fakeAllTimers()
   const { features, traffic, context } = assemble(resolveSettings({ logger: false }))
   const sent = []
   const note = ({ type }) => sent.push({ type, at: Date.now() })

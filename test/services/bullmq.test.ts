@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { bullmqSource } from '../../packages/devtools-adapter/src'
 import { fail, startApp } from '../support/helpers'
 import { redisServer, startRedis } from '../support/redis'
+import Bull from 'bull'
 
 test('/queues is not enabled without a source', async () => {
   expect(await (await startApp()).debug('/queues')).toEqual({ enabled: false, queues: [] })
@@ -15,7 +16,7 @@ test('/queues is not enabled without a source', async () => {
 describe.skipIf(!redisServer).each([
   [5, bullmq5],
   [6, bullmq6],
-])('BullMQ %d', (_version, { Queue, Worker }) => {
+])('BullMQ %d', (_version, { FlowProducer, Queue, Worker }) => {
   async function start(...names) {
     const redis = await startRedis()
     const queues = names.map((name) =>
@@ -64,6 +65,39 @@ describe.skipIf(!redisServer).each([
     ])
     const [, , { waiting, paused }] = await look()
     expect(waiting + paused).toBe(1)
+  })
+
+  test("counts a flow's parents that wait for their children", async () => {
+    const app = await start('reports')
+    const flows = new FlowProducer({ connection: app.redis.connection })
+    onTestFinished(() => flows.close())
+    await flows.add({
+      name: 'parent',
+      queueName: 'reports',
+      children: [{ name: 'child', queueName: 'pages' }],
+    })
+    expect(await app.look()).toMatchObject([{ waiting: 0, waitingChildren: 1 }])
+    expect((await app.request('/_debug/prometheus')).text).toContain(
+      'queue_jobs{queue="reports",state="waiting-children"} 1',
+    )
+  })
+
+  test('tells queues of one name apart by what differs, and shows one queue once', async () => {
+    const [{ connection }, other] = [await startRedis(), await startRedis()]
+    const queues = [
+      new Queue('mail', { connection }),
+      new Queue('mail', { connection: { ...connection, db: 1 } }),
+      ...['a', 'b'].map((prefix) => new Queue('sms', { connection, prefix })),
+      ...[connection, connection, other.connection].map((each) => new Queue('push', { connection: each })),
+    ]
+    onTestFinished(() => Promise.all(queues.map((queue) => queue.close())))
+    const app = await startApp({
+      adapters: [bullmqSource(queues.slice(0, 1)), bullmqSource(queues.slice(1))],
+    })
+    expect((await app.debug('/queues')).queues.map(({ name }) => name)).toEqual([
+      ...['mail (db 0)', 'mail (db 1)', 'sms (prefix a)', 'sms (prefix b)'],
+      ...[connection, other].map(({ port }) => `push (127.0.0.1:${port})`),
+    ])
   })
 
   test('counts only the workers of its own database', async () => {
@@ -172,3 +206,65 @@ test.skipIf(!redisServer)(
       .toEqual(['The queue stuck has waiting jobs and no worker.'])
   },
 )
+
+describe.skipIf(!redisServer)('Bull 4', () => {
+  async function start(...names) {
+    const redis = await startRedis()
+    const queues = names.map((name) => new Bull(name, { redis: redis.connection }).on('error', () => {}))
+    onTestFinished(() => Promise.all(queues.map((queue) => queue.close(true))))
+    await Promise.all(queues.map((queue) => queue.getJobCounts()))
+    const app = await startApp({ adapters: [bullmqSource(queues)] })
+    return { redis, queues, look: async () => (await app.debug('/queues')).queues }
+  }
+
+  test('shows counts, a paused queue, and the workers of no longer name', async () => {
+    const {
+      queues: [sms, smsOut, held],
+      look,
+    } = await start('sms', 'smsout', 'held')
+    void smsOut.process(async ({ data }) => data.bad && fail()).catch(() => {})
+    await Promise.all([
+      sms.add({}),
+      sms.add({}, { priority: 1 }),
+      sms.add({}, { delay: 60_000 }),
+      smsOut.add({}),
+      smsOut.add({ bad: true }),
+    ])
+    await held.pause()
+    await held.add({})
+    await expect.poll(look).toEqual(
+      [
+        { name: 'sms', waiting: 2, delayed: 1 },
+        { name: 'smsout', completed: 1, failed: 1, workers: 1 },
+        { name: 'held', paused: 1, isPaused: true },
+      ].map((queue) => ({
+        waiting: 0,
+        active: 0,
+        completed: 0,
+        failed: 0,
+        delayed: 0,
+        paused: 0,
+        workers: 0,
+        isPaused: false,
+        ...queue,
+      })),
+    )
+  })
+
+  test('names the cause while Redis is down, sends nothing, and recovers', async () => {
+    const {
+      redis,
+      queues: [queue],
+      look,
+    } = await start('mail')
+    const refused = once(queue.client, 'error')
+    await redis.stop()
+    await refused
+    const asked = vi.spyOn(queue, 'getJobCounts')
+    expect(await look()).toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
+    expect(asked).not.toHaveBeenCalled()
+    await startRedis(redis.port)
+    await expect.poll(look, { timeout: 25_000 }).toMatchObject([{ waiting: 0 }])
+    await queue.close()
+  })
+})

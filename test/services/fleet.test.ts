@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { once } from 'node:events'
 import { Redis } from 'ioredis'
 import { createClient } from 'redis'
@@ -29,6 +30,7 @@ const CLIENTS = {
   'ioredis with a key prefix': (connection) => ioredis(connection, { keyPrefix: 'app:' }),
   'node-redis 6': nodeRedis(createClient),
   'node-redis 4': nodeRedis(createClient4),
+  'node-redis 4 in legacyMode': nodeRedis((options) => createClient4({ ...options, legacyMode: true })),
 }
 
 async function startFleet(connect = ioredis) {
@@ -234,6 +236,72 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     expect(await series()).not.toBe(before)
   })
 
+  test.each([
+    ['the key itself', /\}$/, 6],
+    ['the members', /:members$/, 6],
+    ['their numbers', /:seqs$/, 6],
+    ['the list of routes', /:changes$/, 6],
+    ["the running instances' tallies", /:tallies:[\da-f]+$/, 6],
+    ['the retired tallies', /:tallies:retired$/, 3],
+  ])('when Redis evicts %s, no counter falls under its label', async (_name, pattern, total) => {
+    const { join, admin } = await startFleet()
+    const [first, second, gone] = [await join(), await join(), await join()]
+    await gone.send(200, 200, 200)
+    gone.devtools.shutdown()
+    await first.send(200)
+    await second.send(200, 200)
+    await expect.poll(() => admin.zcard(`${KEY}:members`)).toBe(2)
+    async function series(app) {
+      const { text } = await app.request('/_debug/prometheus')
+      return /^http_requests_total.*fleet="(\d+)"\} (\d+)$/m.exec(text)?.slice(1).map(Number)
+    }
+    const [label, before] = await series(first)
+    expect(before).toBe(6)
+
+    await admin.del((await admin.keys('*')).filter((key) => pattern.test(key)))
+    const fresh = await join()
+    const seen = []
+    await expect.poll(async () => (seen.unshift(await series(fresh)), seen[0]?.[1])).toBe(total)
+    expect(seen.filter((each) => each?.[0] === label && each[1] < before)).toEqual([])
+  })
+
+  test("a killed instance's tallies that Redis evicts change the label", async () => {
+    const { join, admin } = await startFleet()
+    const killed = await join()
+    await killed.send(200)
+    killed.client.disconnect()
+    const [own] = await admin.keys(`${KEY}:tallies:*`)
+    const stays = await join()
+    expect(await stays.total()).toBe(1)
+    const before = await admin.hget(KEY, 'epoch')
+    await admin.del(own)
+    expect((await stays.debug('/metrics')).fleet.error).toContain('lost the totals')
+    expect(await admin.hget(KEY, 'epoch')).not.toBe(before)
+    await expect.poll(async () => (await stays.debug('/metrics')).fleet.merged).toBe(true)
+  })
+
+  test("the manual's ACL allows all that a fleet does", async () => {
+    const manual = readFileSync(new URL('../../docs/monitoring.md', import.meta.url), 'utf8')
+    const rule = /^ACL SETUSER kickscope ([^]*?)```/m.exec(manual)[1].trim().split(/\s+/)
+    const { redis, admin } = await startFleet()
+    await admin.acl('SETUSER', 'kickscope', ...rule)
+    async function join() {
+      const client = await ioredis(redis.connection, {
+        username: 'kickscope',
+        password: 'password',
+        enableReadyCheck: false,
+      })
+      return startApp({ fleet: redisFleet(client) })
+    }
+    const [stays, leaves] = [await join(), await join()]
+    await leaves.request('/status/200')
+    await leaves.debug('/metrics')
+    leaves.devtools.shutdown()
+    await expect.poll(() => admin.exists(`${KEY}:tallies:retired`)).toBe(1)
+    await admin.del(`${KEY}:changes`)
+    await expect.poll(() => stays.debug('/metrics')).toMatchObject({ requests: 1, fleet: { merged: true } })
+  })
+
   test('a refusal by Redis, and damaged data, are named', async () => {
     const { join, admin } = await startFleet()
     const app = await join()
@@ -281,6 +349,7 @@ test('without a fleet, /instances lists this one, and /meta names a process mana
 
 test('wrong arguments are named, and a URL is not repeated', () => {
   expect(() => redisFleet('redis://:hunter2@db')).toThrow(/node-redis client; got a string\.$/)
+  expect(() => redisFleet(createClient().legacy())).toThrow("node-redis's legacy()")
   expect(() => redisFleet(Promise.resolve())).toThrow('Await it first')
   expect(() => redisFleet(createClient(), { prefix: 'a' })).toThrow('"name"')
   expect(() => redisFleet(createClient(), 'staging')).toThrow('"name"')

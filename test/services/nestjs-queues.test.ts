@@ -23,3 +23,16 @@ test.skipIf(!redisServer).each(NEST_PLATFORMS)(
     expect((await app.debug('/queues')).queues).toMatchObject([{ name: 'mail', waiting: 1, workers: 0 }])
   },
 )
+
+test.skipIf(!redisServer).each(NEST_PLATFORMS.filter(([, , nest]) => nest.bull))(
+  'NestJS %d on %s: finds @nestjs/bull queues',
+  async (_version, _platform, nest) => {
+    const { BullModule, getQueueToken } = nest.bull
+    const imports = [
+      BullModule.forRoot({ redis: (await startRedis()).connection }),
+      BullModule.registerQueue({ name: 'mail' }),
+    ]
+    const app = await start(nest, imports, (app) => app.get(getQueueToken('mail')).add({}))
+    expect((await app.debug('/queues')).queues).toMatchObject([{ name: 'mail', waiting: 1, workers: 0 }])
+  },
+)

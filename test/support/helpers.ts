@@ -1,8 +1,9 @@
 import { once } from 'node:events'
 import http from 'node:http'
 import express from 'express'
-import { expect, onTestFinished } from 'vitest'
+import { expect, onTestFinished, vi } from 'vitest'
 import { DevToolsAdapter } from '../../packages/devtools-adapter/src'
+import { timers } from '../../packages/devtools-adapter/src/util/timers'
 
 /** An adapter that logs to `lines` and is shut down after the test. */
 export function createDevtools(options = {}) {
@@ -109,3 +110,17 @@ export function fail() {
 
 export const openEventStream = (res) =>
   res.writeHead(200, { 'Content-Type': 'text/event-stream' }).write(':\n\n')
+
+/** Fakes the timers, Kickscope's own too, which otherwise stay real. */
+export function fakeAllTimers() {
+  vi.useFakeTimers()
+  const spies = [
+    vi.spyOn(timers, 'after').mockImplementation((ms, run) => setTimeout(run, ms)),
+    vi.spyOn(timers, 'every').mockImplementation((ms, run) => setInterval(run, ms)),
+    vi.spyOn(timers, 'cancel').mockImplementation((timer) => clearTimeout(timer)),
+  ]
+  onTestFinished(() => {
+    spies.forEach((spy) => spy.mockRestore())
+    vi.useRealTimers()
+  })
+}

@@ -73,7 +73,10 @@ export const METRIC_DEFS = {
   },
   firstResolved: { label: 'First resolved', summary: 'When the container was first asked for it.' },
   lastResolved: { label: 'Last resolved', summary: 'When the container was last asked for it.' },
-  resolveDuration: { label: 'Build time', summary: 'How long its latest construction took.' },
+  resolveDuration: {
+    label: 'Build time',
+    summary: 'How long its latest construction took, without the providers built for it.',
+  },
   postConstructMs: { label: 'Start-up time', summary: 'How long its start-up hook took.' },
   activeConnections: { label: 'Active', summary: 'Connections that are open now, in this process.' },
   totalConnections: { label: 'Total', summary: 'Connections since Kickscope began watching.' },
@@ -84,6 +87,10 @@ export const METRIC_DEFS = {
   },
   namespaces: { label: 'Namespaces', summary: 'Each with its open connections, handlers and rooms.' },
   waiting: { label: 'Waiting', summary: 'Jobs that are ready for a worker, prioritised ones included.' },
+  waitingChildren: {
+    label: 'Waiting for children',
+    summary: 'Parents in a flow whose child jobs have not all ended.',
+  },
   active: { label: 'Active', summary: 'Jobs that a worker is running now.' },
   completed: { label: 'Completed', summary: 'Finished jobs that the queue still keeps.' },
   failed: { label: 'Failed', summary: 'Jobs that ran out of attempts and that the queue still keeps.' },

@@ -11,6 +11,7 @@ import { resolveSettings } from './options'
 import { createSpanProcessor, type SpanProcessor } from './taps/opentelemetry'
 import type { Dispose } from './util/dispose'
 import { describeValue } from './util/values'
+import { isNodeTooOld } from './util/environment'
 
 export interface DevTools extends ReactiveRefs, KickJsHooks {
   readonly name: 'DevToolsAdapter'
@@ -29,17 +30,20 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
 }
 
 export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
-  const settings = resolveSettings(options)
+  const given = resolveSettings(options)
+  const settings = { ...given, enabled: given.enabled && !isNodeTooOld() }
   const { features, identity, attached, recorder, addRefs, context, start } = assemble(settings)
   let stop: Dispose | undefined
   const ensureStarted = (): void => void (stop ??= start())
+  const ensureStopped = (): void => (stop = void stop?.())
   const attachments = createAttachments({
     settings,
     identity,
     endpoints: features.flatMap(({ endpoints = [] }) => endpoints),
     hosts: attached,
     context,
-    onAttached: ensureStarted,
+    start: ensureStarted,
+    stop: ensureStopped,
   })
 
   const devtools: DevTools = addRefs<Omit<DevTools, keyof ReactiveRefs>>({
@@ -52,7 +56,7 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
     attach(app) {
       if (!settings.enabled) return devtools
       const { host, target } = findHost(app)
-      attachments.add(target, (given) => host.attach(target as never, given))
+      attachments.add(target, (hostContext) => host.attach(target as never, hostContext))
       return devtools
     },
 
@@ -69,11 +73,14 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
 
     shutdown() {
       attachments.clear()
-      stop?.()
-      stop = undefined
+      ensureStopped()
     },
   })
 
   if (settings.enabled) ensureStarted()
+  else if (given.enabled)
+    context.log.warn(
+      `Kickscope is off: it needs Node 20.19, or 22.3 or later, and this is ${process.version}.`,
+    )
   return devtools.use(...settings.adapters)
 }

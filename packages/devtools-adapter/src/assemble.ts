@@ -33,19 +33,20 @@ import { disposeAll, type Dispose } from './util/dispose'
 import { lazy } from './util/lazy'
 import { findProject } from './util/project'
 import { createPulse } from './util/pulse'
+import { createIgnore } from './ignore'
 
 /** Builds the features and hands each what it needs. Nothing is installed until `start`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would repeat each feature's own type.
 export function assemble(settings: Settings) {
-  const log = createLog(settings.logger)
+  const redactor = createRedactor(settings.redact)
+  const log = createLog(settings.logger, redactor.message)
   const project = lazy(findProject)
   const identity: Identity = {
     project,
     instance: lazy(() => randomBytes(12).toString('hex')),
     token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),
   }
-  const redactor = createRedactor(settings.redact)
-  const sources = createSourceRegistry(log)
+  const sources = createSourceRegistry(log, redactor.message)
   const attached = new Map<unknown, Host>()
   const hosts = (): Host[] => [...attached.values()]
   const features: Feature[] = []
@@ -76,14 +77,16 @@ export function assemble(settings: Settings) {
     requestCount: () => own.counters().requestCount,
     listRoutes: async () => (await routes.read()).routes,
     scripts,
+    noteOwnPause: runtime.noteOwnPause,
     beforeRead: finished.flush,
     log,
   })
-  const health = healthFeature({ settings, traffic: own, sources, log })
-  const websockets = websocketsFeature({ sources })
+  const health = healthFeature({ settings, traffic: own, sources, redactor, log })
+  const websockets = websocketsFeature({ sources, redactor })
   const topology = topologyFeature({
     settings,
     sources,
+    redactor,
     hosts,
     counters: own.counters,
     readContainer: container.read,
@@ -103,6 +106,7 @@ export function assemble(settings: Settings) {
     readHealth: health.read,
     readWs: websockets.read,
     readSourceMetrics: topology.readSourceMetrics,
+    redactor,
     log,
   })
 
@@ -115,9 +119,9 @@ export function assemble(settings: Settings) {
     runtime,
     health,
     websockets,
-    queuesFeature({ sources }),
+    queuesFeature({ sources, redactor }),
     topology,
-    configFeature({ settings, token: identity.token }),
+    configFeature({ settings, token: identity.token, redactor }),
     state,
     fleet,
     findingsFeature({ features, disabledRules: settings.disabledRules, locate }),
@@ -135,7 +139,13 @@ export function assemble(settings: Settings) {
     recorder: requests.recorder,
     addRefs: state.addRefs,
     context: {
-      track: createTracker({ begin, finish, count: finished.add, log }),
+      track: createTracker({
+        begin,
+        finish,
+        count: finished.add,
+        isIgnored: createIgnore(settings.ignore),
+        log,
+      }),
       noteError,
       addSource: sources.add,
       reportChanges: container.report,

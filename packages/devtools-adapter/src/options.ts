@@ -4,6 +4,8 @@ import { isSource } from './contracts/source'
 import { isFleet } from './features/fleet/redis'
 import { hostnameOf } from './transport/access/locality'
 import { describeValue, hasMethods, isObject } from './util/values'
+import { isIgnoreRule } from './ignore'
+import { isProduction } from './util/environment'
 
 type Rule = [accepts: string, test: (value: unknown) => boolean]
 
@@ -31,6 +33,14 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   configPrefixes: ['an array of non-empty strings', listOf(isText)],
   errorRateThreshold: ['a number from 0 to 1', between(0, 1)],
   errorRateWindowSeconds: ['a number from 1 to 86400', between(1, 86_400)],
+  errorRateMinRequests: [
+    'a whole number from 1',
+    (value) => Number.isInteger(value) && (value as number) >= 1,
+  ],
+  ignore: [
+    "an array of routes or paths, such as ['/healthz', 'GET /users/:id', '/static/*'], or of regular expressions",
+    listOf(isIgnoreRule),
+  ],
   onErrorRateExceeded: FUNCTION,
   requireToken: BOOLEAN,
   secret: [`${TOKEN_FORM}, or false`, (value) => value === false || isToken(value)],
@@ -97,7 +107,7 @@ export function resolveSettings(options: DevToolsOptions): Settings {
     throw new TypeError('Kickscope: option "requireToken" cannot be true while "secret" is false.')
   }
 
-  const production = process.env.NODE_ENV === 'production'
+  const production = isProduction()
   const enabled = options.enabled ?? !production
   const secret = options.secret ?? (enabled ? tokenFromEnvironment() : undefined)
   const requireToken = options.requireToken ?? (secret !== false && (production || secret !== undefined))
@@ -109,6 +119,8 @@ export function resolveSettings(options: DevToolsOptions): Settings {
     configPrefixes: options.configPrefixes ?? ['APP_', 'NODE_ENV'],
     errorRateThreshold: options.errorRateThreshold ?? 0.5,
     errorRateWindowSeconds: options.errorRateWindowSeconds ?? 60,
+    errorRateMinRequests: options.errorRateMinRequests ?? 1,
+    ignore: options.ignore ?? [],
     onErrorRateExceeded: options.onErrorRateExceeded,
     requireToken,
     secret,

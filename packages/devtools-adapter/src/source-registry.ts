@@ -7,12 +7,14 @@ import {
   type Answer,
   type Hook,
   type NamedSource,
+  type OwnSource,
   type Sources,
 } from './contracts/source'
 import { attempt, shared, type Outcome } from './util/async'
 import type { Dispose } from './util/dispose'
 import { memoByKey } from './util/lazy'
-import { createNamer, messageOf } from './util/values'
+import { createNamer } from './util/values'
+import { createFuse } from './util/fuse'
 
 const HOOK_TIMEOUT_MS = 1500
 const SLOW_LISTING_MS = 60_000
@@ -26,18 +28,25 @@ export interface SourceRegistry extends Sources {
 interface Entry {
   kind: NamedSource['kind']
   unobserve?: Dispose | void
-  /** Why `observe` failed. Such a source's counts would be wrong, so it answers with this instead. */
+  /** Why `observe`, or a hook that it installed, failed. Such a source's counts would be wrong, so it answers with this instead. */
   failure?: { error: unknown }
 }
 
-export function createSourceRegistry(log: Log): SourceRegistry {
+export function createSourceRegistry(log: Log, messageOf: (error: unknown) => string): SourceRegistry {
   const entries = new Map<Source, Entry>()
   let started = false
 
   function observe(entry: Entry, source: Source): void {
     try {
       entry.failure = undefined
-      entry.unobserve = source.observe?.()
+      const fuse = createFuse((error) => {
+        entry.failure = { error }
+        log.failure(
+          `Source "${source.name}" is off, perhaps because this version of its library is not supported`,
+          error,
+        )
+      })
+      entry.unobserve = (source as OwnSource).observe?.(fuse)
     } catch (error) {
       entry.failure = { error }
       log.failure(`Source "${source.name}" could not start`, error)
@@ -100,7 +109,7 @@ export function createSourceRegistry(log: Log): SourceRegistry {
     ask: async <T>(hook: Hook, read: (answer: unknown) => T | PromiseLike<T>) =>
       Promise.all(
         (await roundOf(hook)()).map(async (answer): Promise<Answer<T>> => {
-          if (!answer.ok) return answer
+          if (!answer.ok) return { ...answer, message: messageOf(answer.message) }
           const { value, ...named } = answer
           try {
             return { ...named, value: await read(value) }

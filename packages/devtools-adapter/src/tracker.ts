@@ -1,28 +1,31 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2Stream } from 'node:http2'
-import { performance } from 'node:perf_hooks'
 import type { TrackRequest } from './contracts/host'
 import type { Log } from './contracts/log'
 import { boundedMethod, routeKey } from './contracts/route-key'
 import type { Timing } from './contracts/timing'
 import { peek } from './util/peek'
+import { onOver } from './util/response'
+import { clock } from './util/timers'
 
 interface TrackerOptions<Entry extends Timing> {
-  /** These three run on the request path. */
+  /** These run on the request path. */
   begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
   finish(entry: Entry, req: IncomingMessage): void
   count(entry: Entry): void
+  isIgnored: ((entry: Entry) => boolean) | undefined
   log: Log
 }
 
 /** The listener that counts a request. Being on the response, it also marks the request as tracked. */
 interface Counter {
-  (): void
+  (finished?: true): void
   by: TrackRequest
   /** From the latest time that the request was tracked again. */
   nameAgain?(): string | undefined
 }
 
+const UNKNOWN_KEY = routeKey('ALL', '<unknown>')
 const CLIENT_CLOSED_REQUEST = 499
 /** Quicker responses distort nothing, so they are spared the look at their headers. */
 const LONG_RESPONSE_MS = 100
@@ -50,35 +53,54 @@ function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boo
 
 const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
 
+export const counterOf = (res: ServerResponse, track: TrackRequest): Counter | undefined =>
+  res.listenerCount('close') === 0
+    ? undefined
+    : (res.listeners('close') as Counter[]).find(({ by }) => by === track)
+
 export function createTracker<Entry extends Timing>({
   begin,
   finish,
   count,
+  isIgnored,
   log,
 }: TrackerOptions<Entry>): TrackRequest {
-  const counterOf = (res: ServerResponse): Counter | undefined =>
-    res.listenerCount('close') === 0
-      ? undefined
-      : (res.listeners('close') as Counter[]).find(({ by }) => by === track)
+  /** A request whose route cannot be told still counts. */
+  function nameSafely<Subject>(
+    nameRoute: (subject: Subject) => string | undefined,
+    subject: Subject,
+  ): string | undefined {
+    try {
+      return nameRoute(subject)
+    } catch (error) {
+      log.failure(
+        'Requests count under no route, perhaps because this version of the framework is not supported',
+        error,
+      )
+      return UNKNOWN_KEY
+    }
+  }
 
   // One closure and no property on req or res: Express swaps their prototypes, which makes those slow.
-  const track: TrackRequest = (req, res, nameRoute, subject) => {
+  const start: TrackRequest = (req, res, nameRoute, subject) => {
     // An app may be mounted in another, or hand a request to itself again.
-    const known = counterOf(res)
+    const known = counterOf(res, track)
     if (known) return void (known.nameAgain = nameRoute.bind(undefined, subject))
 
-    const entry = begin(req, res, performance.now())
-    const counter: Counter = () => {
+    const entry = begin(req, res, clock())
+    const counter: Counter = (finished) => {
+      if (entry.status !== 0) return
       try {
-        entry.ms = performance.now() - entry.start
+        entry.ms = clock() - entry.start
         // What `writableEnded` returns, less the getter.
-        const ended = peek(res, 'finished')
+        const ended = finished === true || peek(res, 'finished')
         entry.streaming = (!ended || entry.ms > LONG_RESPONSE_MS) && isEventStream(res)
         entry.status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, entry.streaming)
         // Both are asked, since a host may note the request's error then.
-        const first = nameRoute(subject)
-        const latest = counter.nameAgain?.()
+        const first = nameSafely(nameRoute, subject)
+        const latest = counter.nameAgain && nameSafely(counter.nameAgain, undefined)
         entry.key = first ?? latest ?? routeKey(boundedMethod(entry.method), '<unmatched>')
+        if (isIgnored?.(entry)) return
         try {
           finish(entry, req)
         } finally {
@@ -89,7 +111,15 @@ export function createTracker<Entry extends Timing>({
       }
     }
     counter.by = track
-    res.on('close', counter)
+    onOver(req, res, counter)
+  }
+
+  const track: TrackRequest = (req, res, nameRoute, subject) => {
+    try {
+      start(req, res, nameRoute, subject)
+    } catch (error) {
+      log.failure('A request could not be counted', error)
+    }
   }
   return track
 }

@@ -1,4 +1,4 @@
-// What the adapter leaves on disk for the extension. Not part of `kickscope/kit`.
+// What the adapter leaves for the front ends, on disk and in its link. Not part of `kickscope/kit`.
 
 /** Lets a client tell, before it sends a token, that the server on a port is the one that wrote a record. */
 export const INSTANCE_HEADER = 'x-kickscope-instance'
@@ -39,3 +39,7 @@ export function isRunning(pid: number, host: { kill(pid: number, signal: 0): unk
     return false
   }
 }
+
+/** The `token` of a query. One that was pasted in unencoded may hold a `+`, and none holds a space. */
+export const tokenIn = (query: { get(name: string): string | null }): string | undefined =>
+  query.get('token')?.replaceAll(' ', '+') || undefined

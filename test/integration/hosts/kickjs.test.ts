@@ -1,6 +1,6 @@
 import cors from 'cors'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { clientFor, createDevtools, fail, named, openEventStream } from '../../support/helpers'
+import { clientFor, createDevtools, fail, named, openEventStream, fakeAllTimers } from '../../support/helpers'
 import { hostContract } from './contract'
 import { bootstrap, controller, createContainer, ENGINE_NAMES } from '../../fixtures/kickjs-harness'
 
@@ -193,8 +193,7 @@ test('after a reload that fails, it shows the build that is still served', async
 })
 
 test('reloads add no timer, and shutdown leaves none', () => {
-  vi.useFakeTimers()
-  onTestFinished(() => void vi.useRealTimers())
+  fakeAllTimers()
   const { devtools } = createDevtools()
   const timers = [1, 2, 3].map(() => {
     devtools.beforeMount({ http: { use() {} }, container: createContainer() })

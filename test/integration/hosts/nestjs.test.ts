@@ -7,7 +7,9 @@ import { byToken, clientFor, createDevtools, fail } from '../../support/helpers'
 import { hostContract } from './contract'
 import { NEST_PLATFORMS } from '../../fixtures/nest-versions'
 
-describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
+describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
+  /** Wildcards have had names since Express 5 and Fastify 5. */
+  const hasNames = version >= 11
   const { Body, Controller, Get, Inject, Injectable, Module, Param, Post, Scope, Sse, forwardRef } = nest
 
   /** A module class with this name. */
@@ -97,7 +99,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
         configure: (consumer) =>
           consumer
             .apply((_req, _res, next) => next())
-            .forRoutes('*path', { path: 'ghost', method: nest.RequestMethod.GET }),
+            .forRoutes(hasNames ? '*path' : '*', { path: 'ghost', method: nest.RequestMethod.GET }),
         setUp(app) {
           app.setGlobalPrefix('api', { exclude: ['ping'] }).enableVersioning()
           app.getHttpAdapter().get('/docs', (_req, res) => res.send('docs'))
@@ -127,7 +129,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
   })
 
   test("lists and counts wildcard routes, the platform's own too, apart from wildcard middleware", async () => {
-    const wildcard = platform === 'Express' ? '*path' : '*'
+    const wildcard = platform === 'Express' && hasNames ? '*path' : '*'
     @Controller()
     class Files {
       @Get('files/*') show() {
@@ -223,7 +225,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
     const app = await start(
       { imports: [feature], providers: [{ provide: nest.APP_GUARD, useClass: step('GlobalGuard') }] },
       {
-        configure: (consumer) => consumer.apply(step('ForAll')).forRoutes('{*path}'),
+        configure: (consumer) => consumer.apply(step('ForAll')).forRoutes(hasNames ? '{*path}' : '*'),
         setUp: (app) =>
           void app
             .useGlobalPipes(new (step('GlobalPipe'))())
@@ -244,7 +246,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
       expect(
         middleware.filter((name) => !name.endsWith('Parser')),
         `${method} ${path}`,
-      ).toEqual(ran)
+      ).toEqual(version === 9 ? [...new Set(ran)] : ran)
     }
   })
 
@@ -299,7 +301,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
         kind: 'controller',
         scope: 'request',
         instantiated: false,
-        dependencies: ['SessionService', 'UserRepository'],
+        dependencies: ['SessionService', version >= 11 ? 'UserRepository' : 'Users'],
       },
       UserRepository: {
         kind: 'repository',
@@ -309,7 +311,6 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
         dependencies: ['Logger (ModuleB)', 'URL'],
         postConstructStatus: 'completed',
         postConstructMs: expect.any(Number),
-        resolveDurationMs: expect.any(Number),
       },
       Ping: { dependencies: ['Pong', 'Logger (ModuleA)'], postConstructStatus: 'skipped' },
       Pong: { dependencies: ['Ping', 'fresh'] },
@@ -352,6 +353,50 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (_version, platform, nest) => {
     expect(byToken(await viewer.debug('/container')).Db.postConstructStatus).toBe('pending')
     await expect(app.init()).rejects.toThrow('boom')
     expect(byToken(await viewer.debug('/container')).Db.postConstructStatus).toBe('failed')
+  })
+
+  test("shows no build time, since Nest's includes the wait for other providers", async () => {
+    const app = await start({ providers: [class Plain {}] })
+    expect(byToken(await app.debug('/container')).Plain).not.toHaveProperty('resolveDurationMs')
+  })
+
+  test('claims no start-up hook for a lazily loaded module, and sees what is built for a request', async () => {
+    @Injectable({ scope: Scope.TRANSIENT })
+    class Stopwatch {}
+    @Injectable({ scope: Scope.REQUEST })
+    class Session {
+      constructor(@Inject(Stopwatch) _stopwatch) {}
+    }
+    class Reports {
+      onModuleInit() {}
+    }
+    let loader
+    const app = await start({}, { setUp: (app) => void (loader = app.get(nest.LazyModuleLoader)) })
+    const lazy = await loader.load(() => moduleOf('Lazy', { providers: [Reports, Session, Stopwatch] }))
+    const before = byToken(await app.debug('/container'))
+    expect(before.Reports).not.toHaveProperty('postConstructStatus')
+    expect(before).toMatchObject({ Session: { instantiated: false }, Stopwatch: { instantiated: false } })
+    await lazy.resolve(Session)
+    expect(byToken(await app.debug('/container'))).toMatchObject({
+      Session: { instantiated: true },
+      Stopwatch: { instantiated: true },
+    })
+  })
+
+  test.each([
+    [['email must be an email', 'age is missing'], 'email must be an email; age is missing'],
+    [{ field: 'email' }, "{ field: 'email' }"],
+    ['no such cat', 'no such cat'],
+  ])('an HttpException says what it answers: %j', async (response, message) => {
+    @Controller()
+    class Cats {
+      @Get() list() {
+        throw new nest.BadRequestException(response)
+      }
+    }
+    const app = await start({ controllers: [Cats] })
+    await app.request('/')
+    expect((await app.debug('/requests')).requests[0].error).toEqual({ name: 'BadRequestException', message })
   })
 
   test('works when attached between init and listen', async () => {

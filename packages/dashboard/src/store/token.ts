@@ -1,14 +1,16 @@
+import { tokenIn } from '@kickscope/kit/local'
+
 const COOKIE = 'kickjs_devtools_token'
 const THIRTY_DAYS_SECONDS = 30 * 24 * 60 * 60
 
 /** The `?token=` of the link, which is taken out of the address bar. */
 export function takeLinkToken(): string | undefined {
   const url = new URL(window.location.href)
-  const token = url.searchParams.get('token')
-  if (token === null) return undefined
+  if (!url.searchParams.has('token')) return undefined
+  const token = tokenIn(url.searchParams)
   url.searchParams.delete('token')
   history.replaceState(null, '', url)
-  return token || undefined
+  return token
 }
 
 export function storedToken(): string | undefined {
@@ -28,5 +30,7 @@ export function storeToken(token: string, baseUrl: string): void {
 }
 
 /** People paste the whole printed link as often as the token. */
-export const tokenFromInput = (typed: string): string =>
-  /^\s*https?:.*[?&]token=([^&#\s]+)/.exec(typed)?.[1] ?? typed.trim()
+export function tokenFromInput(typed: string): string {
+  const query = /^\s*https?:[^?]*(\?[^#\s]*)/.exec(typed)?.[1]
+  return tokenIn(new URLSearchParams(query)) ?? typed.trim()
+}

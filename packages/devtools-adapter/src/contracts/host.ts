@@ -4,6 +4,7 @@ import type { ContainerChange, Contributor, RoutesResponse } from '@kickscope/ki
 import type { Log } from './log'
 import type { Settings } from './settings'
 import type { Sources } from './source'
+import type { Fuse } from '../util/fuse'
 
 /** Answers a request under `basePath` and returns true; leaves any other alone. */
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
@@ -29,6 +30,8 @@ export interface HostContext {
   addSource: Sources['add']
   /** For a container that reports its own changes. */
   reportChanges(changes: ContainerChange[]): void
+  /** For one part, such as `Showing errors`. If that fails, it goes off with one warning. */
+  fuse(part: string): Fuse
   settings: Pick<Settings, 'routeName' | 'nestInternals'>
   log: Log
 }
@@ -47,6 +50,9 @@ export interface Host {
   contributors?(): Contributor[]
   detach(): void
 }
+
+/** A mistake in the call of `attach`, which is thrown at the caller. Any other failure only turns Kickscope off. */
+export class MisuseError extends Error {}
 
 export interface HostDefinition {
   /** As the error for an unknown app lists it. */

@@ -1,5 +1,4 @@
 import { callSafely } from '../util/async'
-import { messageOf } from '../util/values'
 
 export interface Logger {
   info?(message: string): unknown
@@ -17,7 +16,7 @@ export interface Log {
 
 const MAX_DISTINCT_FAILURES = 100
 
-export function createLog(logger: Logger | false): Log {
+export function createLog(logger: Logger | false, messageOf: (error: unknown) => string): Log {
   const reported = new Set<string>()
 
   function write(level: 'info' | 'warn', message: string): void {

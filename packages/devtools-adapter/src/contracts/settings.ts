@@ -19,7 +19,7 @@ export interface RuntimeOptions {
 export interface DevToolsOptions {
   /** Default: `/_debug`. */
   basePath?: string
-  /** When false, nothing is installed. Default: `NODE_ENV !== 'production'`. */
+  /** When false, nothing is installed. Default: false when `NODE_ENV` says production. */
   enabled?: boolean
   /** Serves `/config`. Default: false. */
   exposeConfig?: boolean
@@ -29,6 +29,10 @@ export interface DevToolsOptions {
   errorRateThreshold?: number
   /** The span that health is judged on. Default: 60. */
   errorRateWindowSeconds?: number
+  /** Health is judged on the error rate only with at least this many requests in the span. Default: 1. */
+  errorRateMinRequests?: number
+  /** Routes or paths whose requests are left out of all figures: `'/healthz'`, `'GET /users/:id'`, `'/static/*'`. */
+  ignore?: readonly (string | RegExp)[]
   /** Called once per crossing, and again only after recovery. Default: logs a warning. */
   onErrorRateExceeded?: (rate: number) => unknown
   /** Local callers need the token too. Default: true in production or when a secret is given. */
@@ -48,7 +52,7 @@ export interface DevToolsOptions {
   fleet?: Fleet
   /** Records headers and a timeline for every request, from the start. Default: false. */
   record?: boolean
-  /** More names of headers and query parameters whose values are masked. */
+  /** More names whose values are masked: of headers, parameters, fields, columns and variables. */
   redact?: readonly string[]
   /** Rules whose findings are not reported. */
   disabledRules?: readonly FindingRule[]

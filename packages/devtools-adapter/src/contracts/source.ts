@@ -2,6 +2,7 @@ import type { Awaitable, Source, SourceError } from '@kickscope/kit/protocol'
 import type { Outcome } from '../util/async'
 import type { Dispose } from '../util/dispose'
 import { isObject } from '../util/values'
+import type { Fuse } from '../util/fuse'
 
 /** Our own name among the sources. */
 export const ADAPTER_NAME = 'DevToolsAdapter'
@@ -12,6 +13,27 @@ export const MAX_ROOMS = 200
 export const WATCHES = Symbol.for('kickscope.watches')
 /** On a source whose first listing is work of our own, in slices, which cannot hang but grows with the app. */
 export const SLOW_LISTING = Symbol.for('kickscope.slowListing')
+
+/** On a queue's stats: where it lives, as far as is known. It tells queues of one name apart. */
+export const PLACE = Symbol.for('kickscope.place')
+/** On a registration: whether something other than its container could supply a token that is not listed. */
+export const SUPPLY = Symbol.for('kickscope.supply')
+
+export interface QueuePlace {
+  prefix: string
+  db?: string
+  server?: string
+}
+
+/** `usual`: by a scope, a request's child container or autobinding. `possible`: only by a child that lives long. */
+export interface Supplied {
+  [SUPPLY]?: (token: string) => 'usual' | 'possible' | 'none'
+}
+
+/** Ours are handed a fuse for what they run inside the app's calls. Whoever wraps one may not pass it on. */
+export interface OwnSource extends Source {
+  observe?(fuse?: Fuse): Dispose | void
+}
 
 export type Hook = Exclude<keyof Source, 'name' | 'observe'>
 

@@ -6,6 +6,8 @@ export type EndEvent = (outcome?: {
   error?: unknown
   kind?: TimelineEvent['kind']
   name?: string
+  /** For work that has timed itself. */
+  durationMs?: number
 }) => void
 
 /** The timeline of one recorded request. */
@@ -14,7 +16,8 @@ export interface Trace {
   truncated: boolean
   /** Work that outlives the request is not added. */
   ended: boolean
-  begin(kind: TimelineEvent['kind'], name: string): EndEvent
+  /** `began` is on the monotonic clock. Default: now. */
+  begin(kind: TimelineEvent['kind'], name: string, began?: number): EndEvent
 }
 
 export interface Recording {

@@ -1,7 +1,8 @@
-/** What the tracker knows of a request. All but `method` and `start` is filled in at its end. */
+/** What the tracker knows of a request. All but `method`, `url` and `start` is filled in at its end. */
 export interface Timing {
   method: string
-  /** `performance.now()` at its start. */
+  url: string
+  /** `clock()` at its start. */
   start: number
   key: string
   status: number

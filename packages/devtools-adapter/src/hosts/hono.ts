@@ -94,7 +94,7 @@ function nameRoute({ matches, context }: Dispatch): string | undefined {
 /** We have taken over the Node response, so the server must never get one to write. */
 const neverAnswer: Handler = () => new Promise(() => {})
 
-function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
+function attach(app: Hono, { serve, track, noteError, fuse }: HostContext): Host {
   const { router } = app
   let bindings: Bindings | undefined
   let listed = { length: -1, routes: [] as RouteInfo[] }
@@ -108,6 +108,14 @@ function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
     if (serve(incoming, outgoing)) return [[[[neverAnswer, { method, path, handler: neverAnswer }], {}]]]
 
     const result = router.match(method, path)
+    return follow(result, incoming, outgoing) ?? result
+  }
+
+  const follow = fuse('Counting requests')((
+    result: MatchResult,
+    incoming: IncomingMessage,
+    outgoing: ServerResponse,
+  ): MatchResult => {
     const [matches, ...stash] = result
     const dispatch: Dispatch = { matches }
     const onEnd = (): string | undefined => {
@@ -125,7 +133,7 @@ function attach(app: Hono, { serve, track, noteError }: HostContext): Host {
         (error) => noteError(incoming, error),
       )
     return [[[[capture, route], ...params], ...others], ...stash]
-  }
+  })
 
   const facade: Router = {
     get name() {

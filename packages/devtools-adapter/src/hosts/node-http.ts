@@ -5,6 +5,7 @@ import { boundedMethod, OVERFLOW_KEY, routeKey } from '../contracts/route-key'
 import { patchMethod } from '../util/patch'
 import { hasMethods } from '../util/values'
 import type { Host, HostContext, HostDefinition } from '../contracts/host'
+import { cut } from '../util/text'
 
 /** A `routeName` that returns raw URLs would otherwise make a key of each. */
 const MAX_NAMED_ROUTES = 1000
@@ -30,7 +31,7 @@ function attach(server: Server, { serve, track, settings, log }: HostContext): H
       log.failure('routeName() failed', error)
     }
     if (typeof name !== 'string' || name === '') return undefined
-    const [method, path] = [boundedMethod(req.method), name.slice(0, MAX_NAME_LENGTH)]
+    const [method, path] = [boundedMethod(req.method), cut(name, MAX_NAME_LENGTH)]
     const key = routeKey(method, path)
     if (seen.has(key)) return key
     if (seen.size >= MAX_NAMED_ROUTES) {

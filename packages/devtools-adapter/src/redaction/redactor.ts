@@ -1,56 +1,94 @@
+import { memoByKey } from '../util/lazy'
+import { cut, detach } from '../util/text'
+import { findFields } from './fields'
+import { createSecretNames } from './names'
+import { hasSecretParameter, maskPath } from './path'
+import type { Range } from './scan'
+import { findShapes } from './shapes'
+import { findInserted } from './sql'
+import { findCredentials, findParameters } from './urls'
+import { wholeMessageOf } from '../util/values'
+
 export const REDACTED = '[REDACTED]'
 const MAX_TEXT_LENGTH = 2000
-const SECRET_NAME =
-  /auth(?!or(?!i[sz]))|cookie|token|key|secret|sess|pass(?:word|wd|phrase|code|$)|pwd|credential|signature|jwt|^(?:sig|sid|code|otp)$/i
-const PARAMETER = /([?&;#])([^=?&;#\s]+)=([^&#\s]*)/g
-const CREDENTIALS = /:\/\/[^\s/?#]*@/g
+const MAX_MESSAGE_LENGTH = 500
+/** What follows the cut may show that the text before it is a secret, as an `@` does. */
+const LOOKAHEAD = 6000
+const MAX_HEADERS = 100
+const MAX_HEADER_NAME_LENGTH = 200
+const MAX_ENCODINGS = 3
+/** Every secret that can be recognised has one of these in or before it. Most URLs have none. */
+const MAY_HOLD_SECRET = /[=:\s>%(]|eyJ/
 
+/** The one place that knows what a secret looks like. All that it returns is bounded, and keeps no longer text alive. */
 export interface Redactor {
-  /** Masks credentials and secret parameters in a URL, or in a text that may hold some. Also bounds it. */
-  text(text: string): string
+  /** Masks the secrets in a URL, JSON, an inspected object, a log line, a message or SQL. Takes linear time. */
+  text(text: string, maxLength?: number): string
+  /** The message of whatever was thrown, as `text` gives it but shorter. */
+  message(error: unknown): string
+  /** A request's URL, with the pattern of its route. `secrets` are what its path held. */
+  url(url: string, pattern: string): { url: string; secrets: string[] }
   headers(headers: Record<string, unknown>): Record<string, string>
+  /** For a header or a variable. */
+  isSecretName(name: string): boolean
+  /** For a key of an object. */
+  isSecretField(name: string): boolean
 }
 
-function decode(text: string): string {
-  try {
-    return decodeURIComponent(text)
-  } catch {
-    return text
+/** Of the text up to `end`. Ranges may overlap. */
+function replaceRanges(text: string, ranges: Range[], end: number): string {
+  let result = ''
+  let at = -1
+  for (const [from, to] of ranges.sort(([a], [b]) => a - b)) {
+    if (from >= end || from >= to) continue
+    if (from > at) result += text.slice(Math.max(at, 0), from) + REDACTED
+    at = Math.max(at, to)
   }
+  return result + text.slice(Math.max(at, 0), end)
 }
 
 export function createRedactor(extraNames: readonly string[]): Redactor {
-  const extra = new Set(extraNames.map((name) => name.toLowerCase()))
-  const isSecret = (name: string): boolean => SECRET_NAME.test(name) || extra.has(name.toLowerCase())
+  const { isField, isParameter } = createSecretNames(extraNames)
+  // Patterns are as many as there are routes.
+  const isSensitive = memoByKey((pattern) => hasSecretParameter(pattern, isField))
 
-  /** A value may be a whole URL, as in `?redirect=…`, with secrets of its own. */
-  const holdsSecret = (value: string): boolean =>
-    /[=%@]/.test(value) &&
-    decode(value)
-      .split(/[?&;#]/)
-      .some(
-        (part) => /:\/\/.*@/.test(part) || (part.includes('=') && isSecret(part.slice(0, part.indexOf('=')))),
-      )
+  function findSecrets(text: string, encodings = 0): Range[] {
+    if (!MAY_HOLD_SECRET.test(text)) return []
+    const holdsSecret = (decoded: string): boolean =>
+      encodings < MAX_ENCODINGS && findSecrets(`?${decoded}`, encodings + 1).length > 0
+    return [
+      ...findParameters(text, isParameter, holdsSecret),
+      ...findCredentials(text),
+      ...findFields(text, isField),
+      ...findInserted(text, isField),
+      ...findShapes(text),
+    ]
+  }
 
-  function text(given: string): string {
-    let masked = given
-    if (masked.includes('=')) {
-      masked = masked.replace(PARAMETER, (whole, separator: string, name: string, value: string) =>
-        isSecret(decode(name)) || holdsSecret(value) ? `${separator}${name}=${REDACTED}` : whole,
-      )
-    }
-    if (masked.includes('@')) masked = masked.replace(CREDENTIALS, `://${REDACTED}@`)
-    return masked.length > MAX_TEXT_LENGTH ? `${masked.slice(0, MAX_TEXT_LENGTH)}…` : masked
+  function text(given: string, maxLength = MAX_TEXT_LENGTH): string {
+    const scanned = given.slice(0, maxLength + LOOKAHEAD)
+    const masked = replaceRanges(scanned, findSecrets(scanned), maxLength)
+    return given.length > maxLength ? detach(`${masked.slice(0, maxLength)}…`) : cut(masked, maxLength, '…')
   }
 
   return {
     text,
+    message: (error) => text(wholeMessageOf(error), MAX_MESSAGE_LENGTH),
+    url(url, pattern) {
+      const masked = isSensitive(pattern) ? maskPath(url, pattern, isField, REDACTED) : { url, secrets: [] }
+      masked.url = text(masked.url)
+      return masked
+    },
     headers: (headers) =>
       Object.fromEntries(
-        Object.entries(headers).map(([name, value]) => [
-          name,
-          name !== ':authority' && isSecret(name) ? REDACTED : text(String(value)),
-        ]),
+        Object.entries(headers)
+          .slice(0, MAX_HEADERS)
+          .map(([name, value]) => [
+            cut(name, MAX_HEADER_NAME_LENGTH),
+            name !== ':authority' && isParameter(name) ? REDACTED : text(String(value)),
+          ]),
       ),
+    isSecretName: isParameter,
+    isSecretField: isField,
   }
 }

@@ -21,7 +21,7 @@ export function watchListening(onListening: (server: Server) => void): Dispose {
   let watching = true
   // Deferred, because a subscriber runs inside listen() and `attach` may be one line ahead of more set-up.
   const report = (server: unknown): void =>
-    queueMicrotask(() => {
+    void Promise.resolve().then(() => {
       if (watching && server instanceof Server) onListening(server)
     })
   const onMessage = (message: unknown): void => report(isObject(message) && message.server)

@@ -1,9 +1,10 @@
 import type { Registration } from '@kickscope/kit/protocol'
 import { createNamer } from '../util/values'
 import { mapSliced } from '../util/async'
+import type { Supplied } from '../contracts/source'
 
 /** A provider in a container where names need not be unique. */
-export interface Provider<Id> extends Omit<Registration, 'token' | 'dependencies'> {
+export interface Provider<Id> extends Omit<Registration, 'token' | 'dependencies'>, Supplied {
   name: string
   /** Tells it from others of its name, such as its module or its class. */
   qualifier?: string

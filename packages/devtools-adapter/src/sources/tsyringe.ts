@@ -9,6 +9,9 @@ import { noteResolve, type ResolveStats } from './resolve-stats'
 import { wrongArgument } from './wrong-argument'
 import { definedBy } from '../contracts/defined-by'
 import { followAliases } from './aliases'
+import { SUPPLY } from '../contracts/source'
+import { silentFuse, type Fuse } from '../util/fuse'
+import { createBuildClock } from './build-clock'
 
 // Holds for tsyringe 4.
 
@@ -72,7 +75,8 @@ function parametersOf(type: unknown): { token: unknown; multiple?: unknown; isOp
   )
 }
 
-function watchResolves(root: Container, { usages, implicit, registered }: Seen): Dispose {
+function watchResolves(root: Container, { usages, implicit, registered }: Seen, fuse: Fuse): Dispose {
+  const timeBuild = createBuildClock()
   let building: Usage | undefined
   let watching = true
 
@@ -81,43 +85,50 @@ function watchResolves(root: Container, { usages, implicit, registered }: Seen):
     usages.set(id, usage)
     noteResolve(usage.stats, usage.builtEarlier)
     const parent = building
-    const start = performance.now()
     building = usage
     try {
-      const instance = resolve()
-      usage.built = true
-      if (!cached) usage.stats.resolveDurationMs = performance.now() - start
-      return instance
+      return timeBuild(resolve, (ownMs) => {
+        usage.built = true
+        if (!cached) usage.stats.resolveDurationMs = ownMs
+      })
     } finally {
       building = parent
     }
   }
 
-  function noteNeed(container: Container, token: unknown, multiple: boolean): void {
+  const noteNeed = fuse((container: Container, token: unknown, multiple: boolean) => {
     if (!building || building.needs.size >= MAX_SEEN_NEEDS) return
     if (typeof token === 'function' || container.isRegistered(token, true))
       building.needs.set(token, multiple || building.needs.get(token) === true)
-  }
+  })
+
+  const isCached = fuse((entry: Entry, context: unknown): boolean => {
+    if (!isObject(entry.provider)) throw new Error('a registration has no provider')
+    return Boolean(
+      entry.instance ??
+      (context as { scopedResolutions?: Map<Entry, unknown> }).scopedResolutions?.has(entry),
+    )
+  })
+
+  /** Whether a class is about to be built without a registration. */
+  const noteClass = fuse((container: Container, type: object): boolean => {
+    if (container.isRegistered(type, true)) return (registered.add(type), false)
+    if (implicit.size < MAX_IMPLICIT_CLASSES) implicit.add(type)
+    return true
+  })
 
   const instrument = (container: Container): Dispose =>
     disposeAll(
       patchMethod(container, 'resolveRegistration', (original) => (entry, context) => {
         const resolve = (): unknown => original.call(container, entry, context)
-        const inContext = (context as { scopedResolutions?: Map<Entry, unknown> }).scopedResolutions?.has(
-          entry,
-        )
-        return watching ? observe(entry.provider, Boolean(entry.instance ?? inContext), resolve) : resolve()
+        const cached = watching ? isCached(entry, context) : undefined
+        return cached === undefined ? resolve() : observe(entry.provider, cached, resolve)
       }),
       patchMethod(container, 'resolve', (original) => (token, ...rest) => {
         const resolve = (): unknown => original.call(container, token, ...rest)
         noteNeed(container, token, false)
-        if (!watching || typeof token !== 'function') return resolve()
-        if (container.isRegistered(token, true)) {
-          registered.add(token)
-          return resolve()
-        }
-        if (implicit.size < MAX_IMPLICIT_CLASSES) implicit.add(token)
-        return observe(token, false, resolve)
+        const isImplicit = watching && typeof token === 'function' && noteClass(container, token)
+        return isImplicit ? observe(token, false, resolve) : resolve()
       }),
       patchMethod(container, 'resolveAll', (original) => (token, ...rest) => {
         noteNeed(container, token, true)
@@ -126,10 +137,11 @@ function watchResolves(root: Container, { usages, implicit, registered }: Seen):
       // Children are often made per request, so they are not kept: their hooks go quiet instead.
       patchMethod(container, 'createChildContainer', (original) => () => {
         const child = original.call(container)
-        if (watching) instrument(child)
+        if (watching) instrumentChild(child)
         return child
       }),
     )
+  const instrumentChild: (child: Container) => unknown = fuse(instrument)
 
   return disposeAll(instrument(root), () => (watching = false))
 }
@@ -190,6 +202,7 @@ function listProviders(
       kind: form === 'alias' ? form : kindFromNames([tokenName(token), type ? tokenName(type) : ''], form),
       instantiated: isConstant || real.instance !== undefined || built,
       needs: [...declared, ...seen].flatMap(lookUp),
+      [SUPPLY]: () => (real.options.lifecycle === 1 ? 'possible' : 'usual'),
       ...definedBy(type ?? provider.useFactory),
       ...(!isShared(provider) && (usage?.stats ?? (instance === undefined && { resolveCount: 0 }))),
     })
@@ -213,11 +226,11 @@ export function tsyringeSource(container: object): Source {
   const seen: Seen = { usages: new WeakMap(), implicit: new Set(), registered: new WeakSet() }
   return {
     name: 'tsyringe',
-    observe() {
+    observe(fuse = silentFuse()) {
       if (!hasMethods(tsyringe, 'resolveRegistration') || !hasMethods(tsyringe._registry, 'entries')) {
         throw new Error('unsupported version of tsyringe')
       }
-      return watchResolves(tsyringe, seen)
+      return watchResolves(tsyringe, seen, fuse)
     },
     registrations: () => toRegistrations(listProviders(tsyringe, seen)),
   }

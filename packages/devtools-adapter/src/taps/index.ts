@@ -1,5 +1,6 @@
 import type { Tap } from '../contracts/tap'
 import { consoleTap } from './console'
-import { outgoingTap } from './outgoing'
+import { fetchTap } from './fetch'
+import { httpClientTap } from './http-client'
 
-export const TAPS: Tap[] = [outgoingTap, consoleTap]
+export const TAPS: Tap[] = [fetchTap, httpClientTap, consoleTap]

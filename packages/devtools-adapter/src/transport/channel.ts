@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Refusal, writeHead } from './respond'
 import type { Dispose } from '../util/dispose'
+import { clock } from '../util/timers'
 
 export const MAX_VIEWERS = 128
 /** Large frames may come together, so a viewer may also be behind by a few of its largest. */
@@ -52,9 +53,9 @@ export function createChannel<Frame extends object>(
     const { res, stalledSince } = viewer
     viewer.largestFrame = Math.max(viewer.largestFrame, bytes.length)
     const maxBacklog = MAX_BACKLOG_BYTES + LARGE_FRAMES * viewer.largestFrame
-    const stalled = stalledSince !== undefined && performance.now() - stalledSince > MAX_STALL_MS
+    const stalled = stalledSince !== undefined && clock() - stalledSince > MAX_STALL_MS
     if (stalled || res.writableLength > maxBacklog) drop(viewer)
-    else if (!res.write(bytes)) viewer.stalledSince ??= performance.now()
+    else if (!res.write(bytes)) viewer.stalledSince ??= clock()
   }
 
   function emit(frame: Frame): void {

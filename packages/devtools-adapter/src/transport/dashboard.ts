@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { gunzipSync } from 'node:zlib'
 import { Refusal, send } from './respond'
+import loadDashboard from './load-dashboard'
 
 const PAGE_HEADERS = {
   'content-type': 'text/html; charset=utf-8',
@@ -21,7 +22,7 @@ export async function serveDashboard(
   basePath: string,
   path: string,
 ): Promise<void> {
-  const { page, assets } = await import('@kickscope/dashboard/files')
+  const { page, assets } = await loadDashboard()
 
   if (path === '' || path === '/') {
     // Links are relative, so that they hold under a proxy's prefix. Without the slash they start a level up.

@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Awaitable, Endpoints } from '@kickscope/kit/protocol'
 import type { Call, Endpoint } from '../contracts/feature'
 import { sendJson } from './respond'
+import { nextTurn } from '../util/timers'
 
 /** A GET endpoint whose body is the kit's type for its path. */
 export function jsonEndpoint<Path extends keyof Endpoints>(

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
 import { patchMethod } from '../util/patch'
 import type { Dispose } from '../util/dispose'
+import { onOver, serverOf } from '../util/response'
 
 /** Keeps our own responses, streams above all, from holding up `server.close()`. */
 export interface Servers {
@@ -11,9 +12,6 @@ export interface Servers {
   /** Cuts off every response and restores every server. */
   release(): void
 }
-
-export const serverOf = (req: IncomingMessage): Server | undefined =>
-  (req.socket as { server?: Server }).server
 
 export function createServers(): Servers {
   // A server is here only while it has a response of ours open.
@@ -37,9 +35,8 @@ export function createServers(): Servers {
       }
       held.set(server, entry)
       entry.responses.add(res)
-      res.on('close', () => {
-        entry.responses.delete(res)
-        if (entry.responses.size > 0) return
+      onOver(req, res, () => {
+        if (!entry.responses.delete(res) || entry.responses.size > 0) return
         entry.unpatch?.()
         held.delete(server)
       })

@@ -2,6 +2,7 @@ import type { Awaitable, StreamFrame } from '@kickscope/kit/protocol'
 import type { Log } from '../contracts/log'
 import type { Feed } from './channel'
 import type { Topic } from '../contracts/feature'
+import { timers } from '../util/timers'
 
 /** With a viewer's first frame, any one second holds at most four frames of a type. */
 const TICK_MS = 340
@@ -40,14 +41,14 @@ export function startTopicFeed(
     for (const topic of topics) if (!topic.pace || due[topic.pace]) void poll(topic)
   }
 
-  const timer = setInterval(tick, TICK_MS).unref()
+  const timer = timers.every(TICK_MS, tick)
   tick()
 
   return {
     initial: () => topics.flatMap((topic) => topic.initial?.() ?? []),
     stop() {
       stopped = true
-      clearInterval(timer)
+      timers.cancel(timer)
     },
   }
 }

@@ -1,22 +1,22 @@
 import type { Awaitable } from '@kickscope/kit/protocol'
-import { messageOf } from './values'
-import { setImmediate as nextTurn } from 'node:timers/promises'
+import { wholeMessageOf } from './values'
+import { clock, nextTurn, timers, type Timer } from './timers'
 
+/** A `message` is neither cut nor masked. */
 export type Outcome<T> = { ok: true; value: T } | { ok: false; message: string }
 
 /** Runs someone else's code: a throw, a rejection and a hang all become a failed outcome. */
 export async function attempt<T>(run: () => Awaitable<T>, timeoutMs: number): Promise<Outcome<T>> {
-  let timer: NodeJS.Timeout | undefined
+  let timer: Timer | undefined
   const timeout = new Promise<never>((_resolve, reject) => {
-    timer = setTimeout(() => reject(new Error(`no answer within ${timeoutMs / 1000} s`)), timeoutMs)
-    timer.unref()
+    timer = timers.after(timeoutMs, () => reject(new Error(`no answer within ${timeoutMs / 1000} s`)))
   })
   try {
     return { ok: true, value: await Promise.race([run(), timeout]) }
   } catch (error) {
-    return { ok: false, message: messageOf(error) }
+    return { ok: false, message: wholeMessageOf(error) }
   } finally {
-    clearTimeout(timer)
+    timers.cancel(timer)
   }
 }
 
@@ -25,9 +25,9 @@ export function shared<T>(run: () => Promise<T>, reuseMs = 0): () => Promise<T> 
   let result: Promise<T> | undefined
   let expiresAt = 0
   return () => {
-    if (!result || performance.now() >= expiresAt) {
+    if (!result || clock() >= expiresAt) {
       expiresAt = Infinity
-      result = run().finally(() => (expiresAt = performance.now() + reuseMs))
+      result = run().finally(() => (expiresAt = clock() + reuseMs))
     }
     return result
   }
@@ -49,13 +49,13 @@ export async function forEachSliced<T>(
   items: Iterable<T>,
   visit: (item: T) => void | Promise<void>,
 ): Promise<void> {
-  let sliceEnd = performance.now() + SLICE_MS
+  let sliceEnd = clock() + SLICE_MS
   for (const item of items) {
     const pending = visit(item)
     if (pending) await pending
-    if (performance.now() < sliceEnd) continue
+    if (clock() < sliceEnd) continue
     await nextTurn()
-    sliceEnd = performance.now() + SLICE_MS
+    sliceEnd = clock() + SLICE_MS
   }
 }
 

@@ -16,11 +16,29 @@ function packageName(folder: string): string | undefined {
   }
 }
 
+/** Under `--permission`, even asking throws. */
+function hasManifest(folder: string): boolean {
+  try {
+    return existsSync(join(folder, 'package.json'))
+  } catch {
+    return false
+  }
+}
+
+/** A working directory may have been deleted, as by a deploy. */
+function workingFolder(): string {
+  try {
+    return process.cwd()
+  } catch {
+    return dirname(process.argv[1] ?? process.execPath)
+  }
+}
+
 /** The nearest folder with a package.json, from the working directory up; else that directory. */
 export function findProject(): Project {
-  const start = process.cwd()
+  const start = workingFolder()
   let folder = start
-  while (!existsSync(join(folder, 'package.json'))) {
+  while (!hasManifest(folder)) {
     if (dirname(folder) === folder) return { folder: start, name: basename(start) }
     folder = dirname(folder)
   }

@@ -1,3 +1,5 @@
+import { timers, type Timer } from './timers'
+
 const COALESCE_MS = 100
 const IDLE_MS = 1000
 
@@ -10,8 +12,8 @@ export interface Pulse {
 
 /** Beats every second, since uptime and the health window move on their own. Holds no process open. */
 export function createPulse(beat: () => void): Pulse {
-  let idle: NodeJS.Timeout | undefined
-  let pending: NodeJS.Timeout | undefined
+  let idle: Timer | undefined
+  let pending: Timer | undefined
 
   function fire(): void {
     pending = undefined
@@ -20,14 +22,14 @@ export function createPulse(beat: () => void): Pulse {
 
   return {
     soon() {
-      if (pending === undefined && idle !== undefined) pending = setTimeout(fire, COALESCE_MS).unref()
+      if (pending === undefined && idle !== undefined) pending = timers.after(COALESCE_MS, fire)
     },
     start() {
-      idle ??= setInterval(beat, IDLE_MS).unref()
+      idle ??= timers.every(IDLE_MS, beat)
     },
     stop() {
-      clearInterval(idle)
-      clearTimeout(pending)
+      timers.cancel(idle)
+      timers.cancel(pending)
       idle = pending = undefined
     },
   }

@@ -1,4 +1,5 @@
-import { inspect } from 'node:util'
+import { inspect, types } from 'node:util'
+import { cut } from './text'
 
 const MAX_MESSAGE_LENGTH = 500
 
@@ -16,11 +17,26 @@ export function describeValue(value: unknown): string {
   return inspect(value, { depth: -1, maxStringLength: 60, customInspect: false })
 }
 
-export function messageOf(error: unknown): string {
+/** What a thrown value that is no error holds. It runs none of the value's own code. */
+export const describeContent = (value: unknown): string =>
+  inspect(value, {
+    depth: 3,
+    maxArrayLength: 10,
+    maxStringLength: 500,
+    breakLength: Infinity,
+    compact: true,
+    customInspect: false,
+  })
+
+/** Neither cut nor masked. */
+export function wholeMessageOf(error: unknown): string {
   // A failed connection to a name with two addresses is an AggregateError with no message.
   const text = isObject(error) ? error.message || error.code : error
-  return (typeof text === 'string' ? text : describeValue(error)).slice(0, MAX_MESSAGE_LENGTH)
+  if (typeof text === 'string') return text
+  return types.isNativeError(error) ? String(error.name) : describeContent(error)
 }
+
+export const messageOf = (error: unknown): string => cut(wholeMessageOf(error), MAX_MESSAGE_LENGTH)
 
 export function functionName(fn: unknown): string {
   const name = isObject(fn) && typeof fn.name === 'string' ? fn.name.replace(/^(bound )+/, '') : ''

@@ -54,6 +54,8 @@ export interface WsResponse extends WsStats {
 export interface QueueStats {
   name: string
   waiting?: number
+  /** Parents in a flow whose children have not all ended. They are in no other count. */
+  waitingChildren?: number
   active?: number
   completed?: number
   failed?: number

@@ -12,13 +12,14 @@ export interface RequestSummary {
   status: number
   durationMs: number
   startedAt: string
-  error?: { name: string; message: string }
+  error?: { name: string; message: string; code?: string }
 }
 
-/** Failures with the same name, message and place of the throw. */
+/** Failures with the same name, message, code and place of the throw. */
 export interface ErrorGroup {
   name: string
   message: string
+  code?: string
   count: number
   /** Of the latest; its request may have left the rings. */
   lastId: string
@@ -47,14 +48,18 @@ export interface StackFrame {
 export interface ErrorDetails {
   name: string
   message: string
+  /** Such as `ECONNREFUSED`. */
+  code?: string
   stack: StackFrame[]
   cause?: ErrorDetails
+  /** Those that it gathers, as an `AggregateError` does. */
+  errors?: ErrorDetails[]
 }
 
 export interface TimelineEvent {
   kind: 'http' | 'query' | 'span' | 'log'
   name: string
-  /** From the start of the request. */
+  /** From the start of the request; negative for a span that says it began earlier. */
   startMs: number
   /** Absent for a log line, and for what had not ended when the request did. */
   durationMs?: number

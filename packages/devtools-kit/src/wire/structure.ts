@@ -38,7 +38,7 @@ export interface Registration {
   firstResolvedAt?: number
   /** Epoch milliseconds. */
   lastResolvedAt?: number
-  /** How long the latest construction took, with the dependencies built for it. */
+  /** How long the latest construction took, without the dependencies built for it. */
   resolveDurationMs?: number
   postConstructStatus?: PostConstructStatus
   /** How long the start-up hook took. */

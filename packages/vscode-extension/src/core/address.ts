@@ -1,3 +1,5 @@
+import { tokenIn } from '@kickscope/kit/local'
+
 export interface Address {
   /** Base URLs to try, in order: a path may be the base path, or a proxy's prefix before it. */
   candidates: [string, ...string[]]
@@ -14,7 +16,7 @@ export function parseAddress(typed: string): Address | undefined {
   if (/\s/.test(text) || !/^https?:\/\/[^/]/i.test(withScheme) || !URL.canParse(withScheme)) return undefined
   const { origin, pathname, searchParams } = new URL(withScheme)
   const base = origin + pathname.replace(/\/+$/, '')
-  const token = searchParams.get('token') || undefined
+  const token = tokenIn(searchParams)
   if (base.endsWith(DEFAULT_BASE_PATH)) return { candidates: [base], token }
   return {
     candidates: base === origin ? [base + DEFAULT_BASE_PATH] : [base, base + DEFAULT_BASE_PATH],

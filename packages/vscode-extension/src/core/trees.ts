@@ -169,7 +169,16 @@ export function containerTree({ providers }: AppState): TreeNode[] {
     }))
 }
 
-const QUEUE_COUNTS = ['waiting', 'active', 'delayed', 'completed', 'failed', 'paused', 'workers'] as const
+const QUEUE_COUNTS = [
+  'waiting',
+  'waitingChildren',
+  'active',
+  'delayed',
+  'completed',
+  'failed',
+  'paused',
+  'workers',
+] as const
 
 function queueNode(queue: QueueStats): TreeNode {
   const { name, error, waiting, active, workers, isPaused } = queue

@@ -95,8 +95,11 @@ export function registerCommands(connector: Connector, onConnecting: () => void)
 
   async function openDashboard(place?: unknown): Promise<void> {
     const link = connector.link()
-    if (link)
-      await vscode.env.openExternal(vscode.Uri.parse(typeof place === 'string' ? `${link}#/${place}` : link))
+    if (!link) return
+    // A `Uri` decodes its query, which spoils a token with `+` or `&`. VS Code opens a string as it is.
+    await vscode.env.openExternal(
+      (typeof place === 'string' ? `${link}#/${place}` : link) as unknown as vscode.Uri,
+    )
   }
 
   const { refresh, disconnect } = connector

@@ -36,6 +36,9 @@ function QueueCard(props: { queue: QueueStats }): JSX.Element {
               </Stat>
             )}
           </For>
+          <Show when={props.queue.waitingChildren}>
+            <Stat metric="waitingChildren">{formatCount(props.queue.waitingChildren)}</Stat>
+          </Show>
         </dl>
         <Show when={unattended()}>
           <Notice>This queue has {plural(unattended(), 'job')} and no worker.</Notice>

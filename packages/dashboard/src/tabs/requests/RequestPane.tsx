@@ -26,7 +26,10 @@ export function StatusBadge(props: { status: number }): JSX.Element {
   )
 }
 
-function Failure(props: { error: ErrorDetails; isCause?: boolean }): JSX.Element {
+export const errorTitle = ({ name, code }: Pick<ErrorDetails, 'name' | 'code'>): string =>
+  code ? `${name} [${code}]` : name
+
+function Failure(props: { error: ErrorDetails; lead?: string }): JSX.Element {
   const frames = (library: boolean): JSX.Element => (
     <For each={props.error.stack.filter((frame) => frame.library === library)}>
       {({ name, source }) => (
@@ -44,8 +47,8 @@ function Failure(props: { error: ErrorDetails; isCause?: boolean }): JSX.Element
       <div class="flex flex-col gap-1">
         <Notice tone="bad">
           <b class="font-semibold">
-            {props.isCause && 'Caused by '}
-            {props.error.name}:
+            {props.lead}
+            {errorTitle(props.error)}:
           </b>{' '}
           {props.error.message}
         </Notice>
@@ -57,16 +60,21 @@ function Failure(props: { error: ErrorDetails; isCause?: boolean }): JSX.Element
           </details>
         </Show>
       </div>
-      <Show when={props.error.cause}>{(cause) => <Failure error={cause()} isCause />}</Show>
+      <Show when={props.error.cause}>{(cause) => <Failure error={cause()} lead="Caused by " />}</Show>
+      <Show when={props.error.errors}>
+        <div class="flex flex-col gap-3 border-l-2 pl-3">
+          <For each={props.error.errors}>{(inner) => <Failure error={inner} />}</For>
+        </div>
+      </Show>
     </>
   )
 }
 
 function Waterfall(props: { events: TimelineEvent[]; totalMs: number }): JSX.Element {
-  const percent = (ms: number): string => `${Math.min(100, (ms / props.totalMs) * 100)}%`
+  const percent = (ms: number): string => `${Math.max(0, Math.min(100, (ms / props.totalMs) * 100))}%`
   return (
     <ol aria-label="Timeline" class="flex flex-col gap-1.5">
-      <For each={props.events} fallback={<li class="text-muted">It made no call, span or log line.</li>}>
+      <For each={props.events} fallback={<li class="text-muted">No call, span or log line was kept.</li>}>
         {({ kind, name, startMs, durationMs, status, error }) => (
           <li class="grid grid-cols-[3fr_2fr_4.5rem] items-center gap-3 text-caption">
             <span class="font-mono wrap-anywhere" classList={{ 'text-bad': Boolean(error) }}>

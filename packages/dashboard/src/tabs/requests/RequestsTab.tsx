@@ -14,7 +14,7 @@ import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge } from '../../ui/RouteName'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
-import { RequestPane, StatusBadge } from './RequestPane'
+import { errorTitle, RequestPane, StatusBadge } from './RequestPane'
 import { requestsData } from './data'
 
 const SHOWN_GROUPS = 4
@@ -55,7 +55,7 @@ function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
                 {formatCount(group().count)}×
               </Badge>
               <span class="min-w-0 truncate">
-                <b class="font-medium">{group().name}:</b> {group().message}
+                <b class="font-medium">{errorTitle(group())}:</b> {group().message}
               </span>
               <span class="code ml-auto shrink-0 text-muted max-md:hidden">{group().routeKey}</span>
             </button>

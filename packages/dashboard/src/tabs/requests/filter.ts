@@ -11,6 +11,6 @@ export function passes(request: RequestSummary, param: (name: string) => string)
     ['', routeKey].includes(param('route')) &&
     ['', `${Math.floor(status / 100)}xx`].includes(param('status')) &&
     durationMs >= (parseInt(param('slower')) || 0) &&
-    matchesQuery(param('q'), method, url, routeKey, error?.message)
+    matchesQuery(param('q'), method, url, routeKey, error?.message, error?.code)
   )
 }

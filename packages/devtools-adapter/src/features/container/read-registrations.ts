@@ -2,6 +2,7 @@ import type { PostConstructStatus, Registration, Scope, SourceLocation } from '@
 import { describeValue, finite, isObject } from '../../util/values'
 import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
 import { mapSliced } from '../../util/async'
+import { SUPPLY, type Supplied } from '../../contracts/source'
 
 const SCOPES: readonly unknown[] = ['singleton', 'transient', 'request'] satisfies Scope[]
 const STATUSES: readonly unknown[] = [
@@ -17,7 +18,7 @@ function readLocation(value: unknown): SourceLocation | undefined {
   return line && column ? { file: value.file, line, column } : undefined
 }
 
-function readRegistration(value: unknown, index: number): Registration & Defined {
+function readRegistration(value: unknown, index: number): Registration & Defined & Supplied {
   if (!isObject(value) || typeof value.token !== 'string') {
     throw new Error(`registration ${index} needs a string "token"`)
   }
@@ -43,6 +44,7 @@ function readRegistration(value: unknown, index: number): Registration & Defined
     module: typeof value.module === 'string' ? value.module : undefined,
     source: readLocation(value.source),
     [DEFINED_BY]: value[DEFINED_BY],
+    [SUPPLY]: (value as Supplied)[SUPPLY],
   }
 }
 

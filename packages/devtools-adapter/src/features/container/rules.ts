@@ -1,6 +1,7 @@
 import { findCycles } from '@kickscope/kit/cycles'
 import type { Registration } from '@kickscope/kit/protocol'
 import type { Draft } from '../../contracts/feature'
+import { SUPPLY, type Supplied } from '../../contracts/source'
 
 const MAX_NAMED = 6
 
@@ -26,18 +27,27 @@ export function containerFindings(sourceName: string, providers: Registration[])
     }
   })
 
-  function missing(provider: Registration): Draft[] {
-    // What has been built had all it needed, and a scope may bring tokens of its own.
-    if (provider.instantiated || (usesScopes && provider.scope !== 'singleton')) return []
+  function missing(provider: Registration & Supplied): Draft[] {
+    // What has been built had all it needed.
+    if (provider.instantiated) return []
     return provider.dependencies
       .filter((token) => !byToken.has(token))
-      .map((token) => ({
-        rule: 'missing-dependency',
-        severity: 'error',
-        message: `${provider.token} needs ${token}, which is not registered.`,
-        fix: `Register ${token}, or correct the name.`,
-        at: provider,
-      }))
+      .flatMap((token): Draft[] => {
+        const supply =
+          provider[SUPPLY]?.(token) ?? (usesScopes && provider.scope !== 'singleton' ? 'usual' : 'none')
+        if (supply === 'usual') return []
+        const fix = `Register ${token}, or correct the name${supply === 'none' ? '' : ', unless a child container supplies it'}.`
+        const message = `${provider.token} needs ${token}, which is not registered.`
+        return [
+          {
+            rule: 'missing-dependency',
+            severity: supply === 'none' ? 'error' : 'warning',
+            message,
+            fix,
+            at: provider,
+          },
+        ]
+      })
   }
 
   function captive(provider: Registration): Draft[] {

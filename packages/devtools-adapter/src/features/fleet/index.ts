@@ -9,11 +9,13 @@ import { family } from '../../util/prometheus-text'
 import { createFleetLink, type FleetReading } from './link'
 import type { OwnTraffic } from './publisher'
 import { reportInstance, runChecks, type ReportParts } from './report'
+import type { Redactor } from '../../redaction/redactor'
 
 interface FleetOptions extends ReportParts {
   fleet: Fleet | undefined
   traffic: OwnTraffic
   appName(): string
+  redactor: Redactor
   log: Log
 }
 

@@ -9,6 +9,8 @@ import { createReader, type Merged } from './reader'
 import { partsOf } from './redis'
 import { fleetKey } from './scripts'
 import type { Checks } from './report'
+import type { Redactor } from '../../redaction/redactor'
+import { clock, timers } from '../../util/timers'
 
 const PUBLISH_MS = 1000
 /** Health checks and other hooks of the app run this often for the sake of the other instances. */
@@ -37,10 +39,19 @@ interface LinkOptions {
   traffic: OwnTraffic
   runChecks(): Promise<Checks>
   report(checks: Checks): InstanceReport
+  redactor: Redactor
   log: Log
 }
 
-export function createFleetLink({ fleet, appName, traffic, runChecks, report, log }: LinkOptions): FleetLink {
+export function createFleetLink({
+  fleet,
+  appName,
+  traffic,
+  runChecks,
+  report,
+  redactor,
+  log,
+}: LinkOptions): FleetLink {
   const { redis, name } = partsOf(fleet)
   let checks: Checks = {}
   let checksDue = 0
@@ -57,7 +68,7 @@ export function createFleetLink({ fleet, appName, traffic, runChecks, report, lo
   }
 
   const run: RunScript = async (script, args) => {
-    sentAt = performance.now()
+    sentAt = clock()
     const outcome = await attempt(() => redis.run(script, fleetKey(name ?? appName()), args), ABANDON_MS)
     sentAt = undefined
     if (!outcome.ok) throw new Error(outcome.message)
@@ -82,7 +93,7 @@ export function createFleetLink({ fleet, appName, traffic, runChecks, report, lo
   /** Callers share a read that has not begun, but not one that has: its figures may be older than theirs. */
   function queueRead(): Promise<Merged> {
     redis.requireReady()
-    if (sentAt !== undefined && performance.now() - sentAt > PATIENCE_MS)
+    if (sentAt !== undefined && clock() - sentAt > PATIENCE_MS)
       throw new Error(`no answer within ${PATIENCE_MS / 1000} s`)
     return (nextRead ??= inTurn(async () => {
       nextRead = undefined
@@ -92,7 +103,7 @@ export function createFleetLink({ fleet, appName, traffic, runChecks, report, lo
   }
 
   async function check(): Promise<Checks> {
-    checksDue = performance.now() + CHECKS_MS
+    checksDue = clock() + CHECKS_MS
     return (checks = await runChecks())
   }
 
@@ -101,7 +112,7 @@ export function createFleetLink({ fleet, appName, traffic, runChecks, report, lo
     let failures = 0
 
     async function beat(): Promise<void> {
-      if (performance.now() >= checksDue)
+      if (clock() >= checksDue)
         check().catch((error: unknown) => log.failure('The checks for the fleet failed', error))
       if (queued > 0) return
       try {
@@ -114,10 +125,10 @@ export function createFleetLink({ fleet, appName, traffic, runChecks, report, lo
     }
 
     running = true
-    const timers = [setTimeout(beat, 0).unref(), setInterval(beat, PUBLISH_MS).unref()]
+    const beats = [timers.after(0, beat), timers.every(PUBLISH_MS, beat)]
     return () => {
       running = false
-      timers.forEach(clearTimeout)
+      beats.forEach(timers.cancel)
       void attempt(() => (redis.requireReady(), publisher.leave()), ABANDON_MS)
     }
   }
@@ -130,7 +141,7 @@ export function createFleetLink({ fleet, appName, traffic, runChecks, report, lo
       const outcome = await attempt(queueRead, PATIENCE_MS)
       return (latest = outcome.ok
         ? { ...outcome.value, fleet: { merged: true, instances: outcome.value.reports.length } }
-        : alone(outcome.message))
+        : alone(redactor.message(outcome.message)))
     },
   }
 }

@@ -23,6 +23,9 @@ interface Client {
   isReady?: boolean
   isOpen?: boolean
   eval(...args: unknown[]): Promise<unknown>
+  /** With node-redis 4's `legacyMode`, commands take callbacks, and those that give promises are in `v4`. */
+  options?: { legacyMode?: boolean }
+  v4: Client
 }
 
 function wrap(client: Client, isIoredis: boolean): Redis {
@@ -34,7 +37,7 @@ function wrap(client: Client, isIoredis: boolean): Redis {
     async run(script, key, args) {
       const reply = await (isIoredis
         ? client.eval(script, 1, key, ...args)
-        : client.eval(script, { keys: [key], arguments: args }))
+        : (client.options?.legacyMode ? client.v4 : client).eval(script, { keys: [key], arguments: args }))
       if (!Array.isArray(reply)) throw new Error(`a script gave ${describeValue(reply)}`)
       return reply.map(String)
     },
@@ -49,6 +52,11 @@ export function redisFleet(client: object, options: RedisFleetOptions = {}): Fle
     // A string is likely a URL, with its password.
     const got = typeof client === 'string' ? 'a string' : describeValue(client)
     throw new TypeError(`Kickscope: redisFleet() takes an ioredis or node-redis client; got ${got}.${hint}`)
+  }
+  if (!isIoredis && hasMethods(client, 'sendCommand', 'multi') && !('isOpen' in client)) {
+    throw new TypeError(
+      "Kickscope: redisFleet() cannot use the result of node-redis's legacy(). Pass the client itself.",
+    )
   }
   const { name, ...unknown } = isObject(options) ? options : { options, name: undefined }
   if (Object.keys(unknown).length > 0 || (name !== undefined && (typeof name !== 'string' || !name))) {

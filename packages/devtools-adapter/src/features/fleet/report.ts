@@ -1,4 +1,5 @@
 import { hostname } from 'node:os'
+import { performance } from 'node:perf_hooks'
 import type { HealthResponse, InstanceInfo, RuntimeSample, WsResponse } from '@kickscope/kit/protocol'
 import type { InstanceReport } from '../../contracts/scrape'
 import type { Totals } from '../../stats/totals'

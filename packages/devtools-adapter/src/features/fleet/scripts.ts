@@ -1,7 +1,7 @@
 // What the fleet keeps in Redis, under `kickscope:v1:{<name>}`. The `v1` changes with the format, so
 // that two releases in one rolling deploy never misread each other.
 //
-//   (the key itself)   hash: epoch, version, since, lostAt, full
+//   (the key itself)   hash: epoch, version, since, lostAt, full; and, optional, `routes` and `folded`
 //   :members           sorted set: member → when it last published, or 0 once it has left
 //   :seqs              hash: member → the number of its latest command
 //   :changes           sorted set: route key → the version of its latest change
@@ -12,6 +12,9 @@
 //
 // Tallies are totals and not increments, so a command that is lost or sent twice does no harm.
 // Publishing only stores text; the merging is left to whoever reads.
+//
+// Redis may evict any one key. `routes` is the size of :changes and `folded` a field of :tallies:retired,
+// by which their loss is noticed. Both only grow, so an instance that does not write these does no harm.
 
 const REPORT_EXPIRY_MS = 5000
 /** A member that has been silent for this long is folded into the retired totals. */
@@ -33,6 +36,37 @@ local key, call = KEYS[1], redis.call
 local function whole(number) return string.format('%.0f', number) end
 local time = call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
+
+-- Versions follow the clock, so they also rise after Redis has gone back to a snapshot.
+local function latestVersion() return math.max(tonumber(call('HGET', key, 'version') or 0), now * 100) end
+
+local function markLoss()
+  local epoch = math.max(now, tonumber(call('HGET', key, 'epoch') or 0) + 1)
+  call('HSET', key, 'epoch', whole(epoch), 'lostAt', whole(now))
+end
+
+local function listRoutes(routes)
+  local version = latestVersion()
+  for _, route in ipairs(routes) do
+    version = version + call('ZADD', key .. ':changes', 'NX', whole(version + 1), route)
+  end
+  call('HSET', key, 'version', whole(version), 'routes', call('ZCARD', key .. ':changes'))
+end
+
+local function hasLostTallies(member)
+  return call('HEXISTS', key .. ':tallies:' .. member, '#') == 0 and not call('GET', key .. ':retired:' .. member)
+end
+
+local known, routes, folded = unpack(call('HMGET', key, 'epoch', 'routes', 'folded'))
+if (known ~= false) ~= (call('ZCARD', key .. ':members') > 0)
+  or call('ZCARD', key .. ':changes') < tonumber(routes or 0)
+  or (folded and call('HEXISTS', key .. ':tallies:retired', folded) == 0) then
+  markLoss()
+  call('HDEL', key, 'folded')
+  listRoutes(call('HKEYS', key .. ':tallies:retired'))
+  -- Without its number, each running member sends all that it has again.
+  call('DEL', key .. ':seqs')
+end
 `
 
 /**
@@ -42,20 +76,19 @@ local now = time[1] * 1000 + math.floor(time[2] / 1000)
  */
 export const PUBLISH = `${PRELUDE}
 local member, seq, acknowledged, startedAt, report = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), ARGV[4], ARGV[5]
-local folded = call('GET', key .. ':retired:' .. member)
-if folded then return {'retired', folded} end
+local tombstone = call('GET', key .. ':retired:' .. member)
+if tombstone then return {'retired', tombstone} end
 local stored = tonumber(call('HGET', key .. ':seqs', member) or 0)
 if stored == 0 and call('ZCARD', key .. ':members') >= ${MAX_MEMBERS} then return {'crowded'} end
 if seq <= stored then return {'ok'} end
 
 local own = key .. ':tallies:' .. member
 local lost = stored < acknowledged or (stored > 0 and call('HEXISTS', own, '#') == 0)
-if lost then call('HSET', key, 'epoch', whole(now), 'lostAt', whole(now)) end
+if lost then markLoss() end
 call('HSETNX', key, 'epoch', whole(now))
 if tonumber(startedAt) < tonumber(call('HGET', key, 'since') or 1e15) then call('HSET', key, 'since', startedAt) end
 
--- Versions follow the clock, so they also rise after Redis has gone back to a snapshot.
-local version = math.max(tonumber(call('HGET', key, 'version') or 0), now * 100)
+local version = latestVersion()
 local room = ${MAX_FLEET_ROUTES} - call('ZCARD', key .. ':changes')
 call('HSET', own, '#', '')
 for i = 6, #ARGV, 2 do
@@ -67,7 +100,7 @@ for i = 6, #ARGV, 2 do
     call('HSET', key, 'full', 1)
   end
 end
-call('HSET', key, 'version', whole(version))
+call('HSET', key, 'version', whole(version), 'routes', ${MAX_FLEET_ROUTES} - room)
 call('HSET', key .. ':seqs', member, ARGV[2])
 call('ZADD', key .. ':members', report == '' and 0 or whole(now), member)
 if report == '' then call('DEL', key .. ':report:' .. member)
@@ -87,6 +120,7 @@ end
 local gone = report ~= '' and call('ZRANGEBYSCORE', key .. ':members', 0, whole(now - ${RETIRE_MS}), 'LIMIT', 0, 1)[1]
 if gone then
   local from, into = key .. ':tallies:' .. gone, key .. ':tallies:retired'
+  if hasLostTallies(gone) then markLoss() end
   call('SET', key .. ':retired:' .. gone, call('HGET', key .. ':seqs', gone) or 0, 'EX', ${TOMBSTONE_SECONDS})
   call('HDEL', from, '#')
   local routes = call('HKEYS', from)
@@ -94,6 +128,8 @@ if gone then
     local total, part = call('HGET', into, routes[i]), call('HGET', from, routes[i])
     call('HSET', into, routes[i], total and cjson.encode(add(cjson.decode(total), cjson.decode(part))) or part)
     call('HDEL', from, routes[i])
+    call('HSET', key, 'folded', routes[i])
+    listRoutes({routes[i]})
   end
   if #routes <= ${TALLIES_PER_FOLD} then
     call('ZREM', key .. ':members', gone)
@@ -114,9 +150,18 @@ return {lost and 'lost' or 'ok'}
  * a JSON array of every member's tally of it.
  */
 export const READ = `${PRELUDE}
+local members = call('ZRANGE', key .. ':members', 0, -1)
+for _, member in ipairs(members) do
+  if hasLostTallies(member) then
+    markLoss()
+    call('ZREM', key .. ':members', member)
+    call('HDEL', key .. ':seqs', member)
+  end
+end
 local epoch, since, lostAt, full = unpack(call('HMGET', key, 'epoch', 'since', 'lostAt', 'full'))
 local version = epoch == ARGV[1] and ARGV[2] or '0'
-local members = call('ZRANGE', key .. ':members', 0, -1)
+-- A loss may have made the key anew.
+call('EXPIRE', key, ${KEEP_SECONDS})
 local reports = {}
 for _, member in ipairs(members) do reports[#reports + 1] = call('GET', key .. ':report:' .. member) or nil end
 members[#members + 1] = 'retired'

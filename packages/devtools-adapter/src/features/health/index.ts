@@ -8,15 +8,21 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { sendJson } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
 import { callSafely } from '../../util/async'
-import { describeValue, isObject, messageOf } from '../../util/values'
+import { describeValue, isObject } from '../../util/values'
+import type { Redactor } from '../../redaction/redactor'
 
 interface HealthOptions {
   settings: Pick<
     Settings,
-    'errorRateThreshold' | 'errorRateWindowSeconds' | 'onErrorRateExceeded' | 'publicHealth'
+    | 'errorRateThreshold'
+    | 'errorRateMinRequests'
+    | 'errorRateWindowSeconds'
+    | 'onErrorRateExceeded'
+    | 'publicHealth'
   >
-  traffic: { counters(): Counters; timeline: { recentErrorRate(): number } }
+  traffic: { counters(): Counters; timeline: { recent(): { requests: number; serverErrors: number } } }
   sources: Sources
+  redactor: Redactor
   log: Log
 }
 
@@ -30,17 +36,18 @@ const statusCodeOf = ({ status }: HealthResponse): number => (status === 'health
 
 const percent = (rate: number): string => `${Number((rate * 100).toFixed(1))}%`
 
-function readCheck(result: unknown): HealthCheckResult {
+function readCheck(result: unknown, redactor: Redactor): HealthCheckResult {
   if (!isObject(result) || (result.status !== 'up' && result.status !== 'down')) {
     throw new Error(`its check must give a status of 'up' or 'down'; got ${describeValue(result)}`)
   }
-  return { status: result.status, message: result.message ? messageOf(result.message) : undefined }
+  return { status: result.status, message: result.message ? redactor.message(result.message) : undefined }
 }
 
 export function healthFeature({
   settings,
   traffic,
   sources,
+  redactor,
   log,
 }: HealthOptions): Feature & { read(): Promise<HealthResponse> } {
   const { errorRateThreshold: threshold, errorRateWindowSeconds: windowSeconds } = settings
@@ -51,10 +58,11 @@ export function healthFeature({
 
   /** Judges the recent error rate, sounds the alarm on a crossing, and returns the rate. */
   function checkErrorRate(): number {
-    const rate = traffic.timeline.recentErrorRate()
-    const crossed = rate > threshold && !exceeded
-    exceeded = rate > threshold
-    if (crossed) {
+    const { requests, serverErrors } = traffic.timeline.recent()
+    const rate = requests === 0 ? 0 : serverErrors / requests
+    const wasExceeded = exceeded
+    exceeded = rate > threshold && requests >= settings.errorRateMinRequests
+    if (exceeded && !wasExceeded) {
       callSafely(
         () => alarm(rate),
         (error) => log.failure('onErrorRateExceeded() failed', error),
@@ -64,7 +72,7 @@ export function healthFeature({
   }
 
   async function read(): Promise<HealthResponse> {
-    const checks = await sources.ask('onHealthCheck', readCheck)
+    const checks = await sources.ask('onHealthCheck', (result) => readCheck(result, redactor))
     const recentErrorRate = checkErrorRate()
     const reasons = exceeded ? [explain(recentErrorRate)] : []
     const adapters = new Map<string, HealthResponse['adapters'][string]>([[ADAPTER_NAME, 'running']])

@@ -1,38 +1,52 @@
 import type { QueuesResponse, QueueStats } from '@kickscope/kit/protocol'
-import type { Sources } from '../../contracts/source'
-import { createNamer, describeValue, finite, isObject, messageOf } from '../../util/values'
+import { PLACE, type Sources } from '../../contracts/source'
+import { describeValue, finite, isObject } from '../../util/values'
 import type { Draft, Feature } from '../../contracts/feature'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { shared } from '../../util/async'
 import { queueFamilies } from './metrics'
+import type { Redactor } from '../../redaction/redactor'
+import { tellApart, type PlacedQueue } from './names'
 
 /** However many poll `/queues`, Redis is asked at most twice a second. */
 const REUSE_MS = 500
 
-const COUNTS = ['waiting', 'active', 'completed', 'failed', 'delayed', 'paused', 'workers'] as const
+const COUNTS = [
+  'waiting',
+  'waitingChildren',
+  'active',
+  'completed',
+  'failed',
+  'delayed',
+  'paused',
+  'workers',
+] as const
 
-function readQueue(value: unknown): QueueStats {
-  if (!isObject(value) || typeof value.name !== 'string') throw new Error('each queue needs a string "name"')
-  const { name, error, isPaused } = value
-  if (error) return { name, error: messageOf(error) }
-  const counts = Object.fromEntries(COUNTS.map((count) => [count, finite(value[count])]))
-  return { name, ...counts, isPaused: typeof isPaused === 'boolean' ? isPaused : undefined }
+interface QueuesOptions {
+  sources: Sources
+  redactor: Redactor
 }
 
-function readQueues(value: unknown): QueueStats[] {
-  if (!Array.isArray(value)) throw new Error(`queueStats() must give an array; got ${describeValue(value)}`)
-  return value.map(readQueue)
+function readQueue(value: unknown, redactor: Redactor): PlacedQueue {
+  if (!isObject(value) || typeof value.name !== 'string') throw new Error('each queue needs a string "name"')
+  const { name, error, isPaused } = value
+  const which = { name, [PLACE]: value[PLACE] as PlacedQueue[typeof PLACE] }
+  if (error) return { ...which, error: redactor.message(error) }
+  const counts = Object.fromEntries(COUNTS.map((count) => [count, finite(value[count])]))
+  return { ...which, ...counts, isPaused: typeof isPaused === 'boolean' ? isPaused : undefined }
 }
 
 /** A source that fails as a whole stands as one queue with its name and the error. */
-async function collectQueues(sources: Sources): Promise<QueuesResponse> {
-  const answers = await sources.ask('queueStats', readQueues)
-  const unique = createNamer()
-  const queues = answers
-    .flatMap((answer) => (answer.ok ? answer.value : { name: answer.name, error: answer.message }))
-    .map((queue) => ({ ...queue, name: unique(queue.name) }))
-  return { enabled: answers.length > 0, queues }
+async function collectQueues({ sources, redactor }: QueuesOptions): Promise<QueuesResponse> {
+  const answers = await sources.ask('queueStats', (value) => {
+    if (!Array.isArray(value)) throw new Error(`queueStats() must give an array; got ${describeValue(value)}`)
+    return value.map((queue) => readQueue(queue, redactor))
+  })
+  const queues = answers.flatMap((answer) =>
+    answer.ok ? answer.value : { name: answer.name, error: answer.message },
+  )
+  return { enabled: answers.length > 0, queues: tellApart(queues) }
 }
 
 function withoutWorker(queues: QueueStats[]): Draft[] {
@@ -46,10 +60,10 @@ function withoutWorker(queues: QueueStats[]): Draft[] {
     }))
 }
 
-export function queuesFeature({ sources }: { sources: Sources }): Feature {
-  const read = shared(() => collectQueues(sources), REUSE_MS)
+export function queuesFeature(options: QueuesOptions): Feature {
+  const read = shared(() => collectQueues(options), REUSE_MS)
   return {
-    capability: () => sources.has('queueStats') && 'queues',
+    capability: () => options.sources.has('queueStats') && 'queues',
     endpoints: [jsonEndpoint('/queues', read)],
     topics: () => [whenChanged(async () => ({ type: 'queues', queues: await read() }))],
     rules: async () => withoutWorker((await read()).queues),

@@ -10,7 +10,10 @@ export function queueFamilies(queues: QueueStats[]): string[] {
       const value = read(queue)
       return [{ queue: queue.name, ...extra }, value === undefined ? undefined : Number(value)]
     })
-  const jobs = JOB_STATES.flatMap((state) => each((queue) => queue[state], { state }))
+  const jobs = [
+    ...JOB_STATES.flatMap((state) => each((queue) => queue[state], { state })),
+    ...each(({ waitingChildren }) => waitingChildren, { state: 'waiting-children' }),
+  ]
   return [
     family(
       'queue_up',

@@ -22,6 +22,7 @@ interface RequestsOptions {
   scripts(): ScriptIndex
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
+  noteOwnPause(): void
   log: Log
 }
 

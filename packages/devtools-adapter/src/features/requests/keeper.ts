@@ -2,11 +2,14 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RequestDetails, RequestsResponse, TimelineEvent } from '@kickscope/kit/protocol'
 import type { ScriptIndex } from '../../reflection/locations/script-index'
 import type { Settings } from '../../contracts/settings'
-import { keepError, stacksAreMapped, toErrorDetails } from './errors'
+import { stacksAreMapped, toErrorDetails } from './frames'
+import { createSettler } from './settler'
+import type { Log } from '../../contracts/log'
 import type { Recorder } from './recorder'
 import type { Redactor } from '../../redaction/redactor'
 import { createRequestLog, type Entry, type Recorded } from './request-log'
 import { isObject } from '../../util/values'
+import { clock } from '../../util/timers'
 
 /** Keeps finished requests, for people to look into. */
 export interface Keeper {
@@ -29,18 +32,14 @@ interface KeeperOptions {
   scripts(): ScriptIndex
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
+  noteOwnPause(): void
+  log: Log
 }
 
-export function createKeeper({
-  settings,
-  runId,
-  onTimeline,
-  scripts,
-  beforeRead,
-  recorder,
-  redactor,
-}: KeeperOptions): Keeper {
+export function createKeeper(options: KeeperOptions): Keeper {
+  const { settings, runId, onTimeline, scripts, beforeRead, recorder, redactor } = options
   const requests = createRequestLog(runId)
+  const settler = createSettler({ ...options, requests })
   const errors = new WeakMap<object, unknown>()
   const endings = new WeakMap<Entry, () => Recorded>()
   let count = 0
@@ -56,7 +55,7 @@ export function createKeeper({
       onTimeline(entry.key, trace.events)
       return {
         responseHeaders: redactor.headers(res.getHeaders()),
-        timeline: trace.events,
+        timeline: trace.events.sort((a, b) => a.startMs - b.startMs),
         truncated: trace.truncated || undefined,
       }
     })
@@ -78,6 +77,7 @@ export function createKeeper({
         streaming: false,
         start,
         startedAt: 0,
+        settled: false,
         error: undefined,
         recorded: undefined,
       }
@@ -90,28 +90,28 @@ export function createKeeper({
         Object.assign(entry.recorded, endings.get(entry)?.())
         endings.delete(entry)
       }
-      // Scanners cause many 4xx, and formatting a stack is the costly part.
-      if (entry.status >= 400 && errors.has(req))
-        entry.error = keepError(errors.get(req), redactor, entry.status >= 500)
+      if (entry.status >= 400 && errors.has(req)) settler.addError(entry, errors.get(req))
     },
 
     keep(entries) {
-      const clockOrigin = Date.now() - performance.now()
+      const clockOrigin = Date.now() - clock()
       for (const entry of entries) {
-        entry.url = redactor.text(entry.url)
         entry.startedAt = clockOrigin + entry.start
         requests.add(entry)
       }
+      settler.schedule()
     },
 
     list() {
       beforeRead()
+      settler.settleAll()
       recorder.noteViewer()
       return { ...requests.list(), ...recorder.state() }
     },
 
     details(id) {
       beforeRead()
+      settler.settleAll()
       const entry = requests.find(id)
       if (!entry) return undefined
       const error =

@@ -7,6 +7,7 @@ import type { Redactor } from '../../redaction/redactor'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { watchFailure } from '../../util/watch-failure'
 import { createTrace } from './trace'
+import { clock } from '../../util/timers'
 
 /** Long enough for a page to reload, or to poll. */
 const UNWATCHED_MS = 10_000
@@ -35,7 +36,7 @@ export function createRecorder({ pinned, taps, redactor, log }: RecorderOptions)
   let uninstall: Dispose | undefined
   let watchedAt = 0
   const current = (): Trace | undefined => uninstall && storage.getStore()
-  const noteViewer = (): void => void (watchedAt = performance.now())
+  const noteViewer = (): void => void (watchedAt = clock())
   const recording: Recording = {
     isOn: () => uninstall !== undefined,
     current,
@@ -76,7 +77,7 @@ export function createRecorder({ pinned, taps, redactor, log }: RecorderOptions)
     set,
     noteViewer,
     stopIfUnwatched() {
-      if (uninstall && !pinned && performance.now() - watchedAt > UNWATCHED_MS) set(false)
+      if (uninstall && !pinned && clock() - watchedAt > UNWATCHED_MS) set(false)
     },
     enter(start) {
       if (!uninstall) return undefined

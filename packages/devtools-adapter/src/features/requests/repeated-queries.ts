@@ -1,6 +1,7 @@
 import type { RouteInfo, TimelineEvent } from '@kickscope/kit/protocol'
 import type { Draft } from '../../contracts/feature'
 import { routeKey as keyOf } from '../../contracts/route-key'
+import { cut } from '../../util/text'
 
 const MIN_REPEATS = 10
 const MAX_KEPT = 50
@@ -14,10 +15,7 @@ interface RepeatedQuery {
 
 /** Values written into a statement do not make it another one. */
 const shapeOf = (statement: string): string =>
-  statement
-    .replace(/'(?:''|[^'])*'|(?<![\w$])\d+(?:\.\d+)?/g, '?')
-    .replace(/\s+/g, ' ')
-    .slice(0, 200)
+  cut(statement.replace(/'(?:''|[^'])*'|(?<![\w$])\d+(?:\.\d+)?/g, '?').replace(/\s+/g, ' '), 200)
 
 export function createQueryWatch(): {
   findings(listRoutes: () => Promise<RouteInfo[]>): Promise<Draft[]>

@@ -12,18 +12,21 @@ const MAX_ERROR_GROUPS = 100
 
 export type Recorded = Pick<RequestDetails, 'requestHeaders' | 'responseHeaders' | 'timeline' | 'truncated'>
 
-/** It is redacted before it enters a ring. */
 export interface Entry extends Timing {
   number: number
-  url: string
   /** Epoch milliseconds. */
   startedAt: number
+  /** Whether its URL has been masked. Nothing is read before. */
+  settled: boolean
   error: KeptError | undefined
   recorded: Recorded | undefined
 }
 
 export interface RequestLog {
   add(entry: Entry): void
+  /** For an entry that has been given its error. */
+  group(entry: Entry): void
+  all(): Entry[]
   idOf(number: number): string
   find(id: string): Entry | undefined
   summarize(entry: Entry): RequestSummary
@@ -44,15 +47,14 @@ export function createRequestLog(runId: () => string): RequestLog {
   const all = (): Entry[] =>
     [...new Set([...latest, ...failures, ...slowest])].filter((entry) => entry !== undefined)
 
-  function addFailure(entry: Entry): void {
-    pushBounded(failures, entry, FAILURES)
-    if (!entry.error) return
-    const { name, message, frames } = entry.error
-    const signature = [name, message, frames[0]].join('\n')
+  function group(entry: Entry): void {
+    if (!entry.error || entry.status < 500) return
+    const { name, message, code, frames } = entry.error
+    const signature = [name, message, code, frames[0]].join('\n')
     const count = (groups.get(signature)?.count ?? 0) + 1
     // Setting it anew keeps the map in order of last occurrence.
     groups.delete(signature)
-    groups.set(signature, { name, message, count, lastId: idOf(entry.number), routeKey: entry.key })
+    groups.set(signature, { name, message, code, count, lastId: idOf(entry.number), routeKey: entry.key })
     if (groups.size > MAX_ERROR_GROUPS) groups.delete(groups.keys().next().value as string)
   }
 
@@ -71,15 +73,17 @@ export function createRequestLog(runId: () => string): RequestLog {
     status,
     durationMs: toThreeDecimals(ms),
     startedAt: new Date(startedAt).toISOString(),
-    error: error && { name: error.name, message: error.message },
+    error: error && { name: error.name, message: error.message, code: error.code },
   })
 
   return {
     add(entry) {
       latest[added++ % LATEST] = entry
-      if (entry.status >= 500) addFailure(entry)
+      if (entry.status >= 500) pushBounded(failures, entry, FAILURES)
       if (entry.ms > slowEnoughMs && !entry.streaming) addSlow(entry)
     },
+    group,
+    all,
     idOf,
     find: (id) => all().find(({ number }) => idOf(number) === id),
     summarize,

@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
 import type { Draft, Feature, Topic } from '../../contracts/feature'
 import type { Host } from '../../contracts/host'
@@ -8,6 +7,7 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { forEachSliced } from '../../util/async'
 import { messageOf } from '../../util/values'
 import { routeFindings } from './rules'
+import { nextTurn } from '../../util/timers'
 
 interface RoutesOptions {
   hosts(): Host[]

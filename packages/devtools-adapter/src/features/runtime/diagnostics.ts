@@ -1,10 +1,15 @@
 import { once } from 'node:events'
 import type { ServerResponse } from 'node:http'
-import os from 'node:os'
+import type { Profiler } from 'node:inspector'
 import { getHeapSnapshot, getHeapStatistics } from 'node:v8'
 import { Refusal, send, sendJson, writeHead } from '../../transport/respond'
 import type { Call, Endpoint } from '../../contracts/feature'
 import { forceGc } from './force-gc'
+import { inspector } from '../../reflection/inspector'
+import { onOver } from '../../util/response'
+import { messageOf } from '../../util/values'
+import { obtainableMemory } from './obtainable-memory'
+import { timers } from '../../util/timers'
 
 /** A download that makes no progress for this long is given up, so that the next can start. */
 const STALL_MS = 30_000
@@ -26,19 +31,21 @@ function downloadHeaders(extension: string): Record<string, string> {
   }
 }
 
+const alreadyUnderWay = (job: string): Refusal =>
+  new Refusal(503, `A ${job} is already under way. Wait for it to finish.`)
+
 /** Holds `job` until the response closes, however it does. Returns false when the client has already left. */
 function claim({ jobs, req, res }: Job, job: string): boolean {
-  if (jobs.has(job)) throw new Refusal(503, `A ${job} is already under way. Wait for it to finish.`)
+  if (jobs.has(job)) throw alreadyUnderWay(job)
   if (res.destroyed || req.socket.destroyed) return false
   jobs.add(job)
-  res.on('close', () => jobs.delete(job))
+  onOver(req, res, () => jobs.delete(job))
   return true
 }
 
-function requireFreeMemory(): void {
+async function requireFreeMemory(): Promise<void> {
+  const free = await obtainableMemory()
   const heap = getHeapStatistics().used_heap_size
-  // The second also knows a container's limit.
-  const free = Math.min(os.freemem(), process.availableMemory())
   if (free >= 2 * heap) return
   throw new Refusal(
     507,
@@ -48,7 +55,7 @@ function requireFreeMemory(): void {
 
 async function sendHeapSnapshot(call: Job): Promise<void> {
   const { res } = call
-  requireFreeMemory()
+  await requireFreeMemory()
   if (!claim(call, 'heap snapshot')) return
   writeHead(res, 200, { ...downloadHeaders('heapsnapshot'), 'x-accel-buffering': 'no' })
   // The client learns that the pause has begun before the app stops answering.
@@ -56,9 +63,9 @@ async function sendHeapSnapshot(call: Job): Promise<void> {
   if (res.destroyed) return
 
   const snapshot = getHeapSnapshot()
-  const stall = setTimeout(() => res.destroy(), STALL_MS).unref()
+  const stall = timers.after(STALL_MS, () => res.destroy())
   res.on('close', () => {
-    clearTimeout(stall)
+    timers.cancel(stall)
     snapshot.destroy()
   })
   snapshot.on('error', () => res.destroy()).pipe(res)
@@ -88,22 +95,35 @@ function staysOpen(res: ServerResponse, ms: number): Promise<boolean> {
   )
 }
 
-async function sendCpuProfile(call: Job): Promise<void> {
-  const seconds = profileSeconds(call.query)
-  if (!claim(call, 'CPU profile')) return
-  const session = new (process.getBuiltinModule('node:inspector/promises').Session)()
-  session.connect()
+function requireInspector(): ReturnType<typeof inspector> {
   try {
-    await session.post('Profiler.enable')
-    await session.post('Profiler.start')
-    call.noteOwnPause()
-    if (!(await staysOpen(call.res, Math.round(seconds * 1000)))) return
-    const { profile } = await session.post('Profiler.stop')
-    call.noteOwnPause()
-    send(call.res, 200, downloadHeaders('cpuprofile'), JSON.stringify(profile))
+    return inspector()
+  } catch (error) {
+    throw new Refusal(
+      501,
+      `A CPU profile needs V8's inspector, which this process may not use: ${messageOf(error)}`,
+    )
+  }
+}
+
+async function sendCpuProfile({ req, res, query, noteOwnPause }: Job): Promise<void> {
+  const seconds = profileSeconds(query)
+  const { shared, post } = requireInspector()
+  if (shared.profiling) throw alreadyUnderWay('CPU profile')
+  if (res.destroyed || req.socket.destroyed) return
+  shared.profiling = true
+  try {
+    post('Profiler.enable')
+    post('Profiler.start')
+    noteOwnPause()
+    if (!(await staysOpen(res, Math.round(seconds * 1000)))) return
+    const { profile } = post<Profiler.StopReturnType>('Profiler.stop')
+    noteOwnPause()
+    send(res, 200, downloadHeaders('cpuprofile'), JSON.stringify(profile))
   } finally {
+    shared.profiling = false
     // This also ends a recording that was abandoned.
-    session.disconnect()
+    post('Profiler.disable')
   }
 }
 

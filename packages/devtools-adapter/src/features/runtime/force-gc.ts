@@ -2,6 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8'
 import { runInNewContext } from 'node:vm'
 import type { GcResponse } from '@kickscope/kit/protocol'
 import { lazy } from '../../util/lazy'
+import { clock } from '../../util/timers'
 
 /** The flag only affects new contexts, so the app's own global gains no `gc`. */
 function findCollector(): () => void {
@@ -19,9 +20,9 @@ const collector = lazy(findCollector)
 export function forceGc(): GcResponse {
   const collect = collector()
   const before = getHeapStatistics().used_heap_size
-  const start = performance.now()
+  const start = clock()
   collect()
-  const elapsedMs = performance.now() - start
+  const elapsedMs = clock() - start
   const after = getHeapStatistics().used_heap_size
   return { before, after, reclaimedBytes: Math.max(0, before - after), elapsedMs }
 }

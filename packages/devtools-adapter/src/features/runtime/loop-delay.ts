@@ -1,6 +1,7 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks'
 import type { RuntimeSample } from '@kickscope/kit/protocol'
 import { toThreeDecimals } from '../../util/values'
+import { clock, nextTurn, timers, type Timer } from '../../util/timers'
 
 /** A block reads up to this much too short. Each probe wakes an idle process, which is what idling costs. */
 const PROBE_MS = 30
@@ -23,16 +24,16 @@ export interface LoopDelay {
 export function watchLoopDelay(intervalMs: number): LoopDelay {
   const resolution = Math.min(PROBE_MS, Math.floor(intervalMs / 2))
   const monitor = monitorEventLoopDelay({ resolution })
-  let standIn: NodeJS.Timeout | undefined
-  let turn: NodeJS.Immediate | undefined
-  let waiting: NodeJS.Timeout | undefined
+  let standIn: Timer | undefined
+  let stopped = false
+  let waiting: Timer | undefined
   let standInLateMs = 0
 
   function coverSkippedProbe(): void {
-    const due = performance.now() + resolution
+    const due = clock() + resolution
     standInLateMs = 0
-    clearTimeout(standIn)
-    standIn = setTimeout(() => (standInLateMs = performance.now() - due), resolution).unref()
+    timers.cancel(standIn)
+    standIn = timers.after(resolution, () => (standInLateMs = clock() - due))
   }
 
   monitor.enable()
@@ -40,9 +41,10 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
 
   return {
     afterProbe(run) {
-      turn = setImmediate(() => {
-        const due = performance.now() + 1
-        waiting = setTimeout(() => run(performance.now() - due), 1).unref()
+      void nextTurn().then(() => {
+        if (stopped) return
+        const due = clock() + 1
+        waiting = timers.after(1, () => run(clock() - due))
       })
     },
 
@@ -61,9 +63,9 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
     },
     stop() {
       monitor.disable()
-      clearImmediate(turn)
-      clearTimeout(waiting)
-      clearTimeout(standIn)
+      stopped = true
+      timers.cancel(waiting)
+      timers.cancel(standIn)
     },
   }
 }

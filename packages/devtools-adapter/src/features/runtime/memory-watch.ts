@@ -2,6 +2,7 @@ import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8'
 import type { MemoryHealth } from '@kickscope/kit/protocol'
 import { CEILING_SECONDS, judgeLeak, type MemoryRecord, type Reading } from './leak-analysis'
 import { pushBounded } from '../../util/bounded'
+import { clock } from '../../util/timers'
 
 const MAX_READINGS = 2 * CEILING_SECONDS
 /** At most one a second is kept, so these span at least the analysis's look back. */
@@ -22,7 +23,7 @@ export interface MemoryWatch {
 export function read(): Reading {
   const old = getHeapSpaceStatistics().filter(({ space_name }) => !space_name.startsWith('new_'))
   const bytes = old.reduce((sum, space) => sum + space.space_used_size, getHeapStatistics().external_memory)
-  return { seconds: performance.now() / 1000, bytes }
+  return { seconds: clock() / 1000, bytes }
 }
 
 function countHandles(): Pick<MemoryHealth, 'activeHandles' | 'handlesByType'> {
@@ -35,7 +36,7 @@ function countHandles(): Pick<MemoryHealth, 'activeHandles' | 'handlesByType'> {
 export function createMemoryWatch(): MemoryWatch {
   const record: MemoryRecord = { readings: [], collections: [] }
   const { readings, collections } = record
-  const loadedAt = performance.now() / 1000 + START_UP_SECONDS
+  const loadedAt = clock() / 1000 + START_UP_SECONDS
   /** The latest collection, with the reading before it. */
   let latest: { before: Reading | undefined; after: Reading; settled: boolean } | undefined
 

@@ -13,7 +13,8 @@ export function runtimeFindings(sampler: Sampler, firstRequestAt: number | undef
       timestamp >= since && !ownPause ? Math.max(max, eventLoop.max) : max,
     0,
   )
-  if (longest >= BLOCKED_MS) {
+  // Lambda freezes the process between requests, which looks the same and keeps none waiting.
+  if (longest >= BLOCKED_MS && !process.env.AWS_LAMBDA_FUNCTION_NAME) {
     drafts.push({
       rule: 'event-loop-blocked',
       severity: 'warning',

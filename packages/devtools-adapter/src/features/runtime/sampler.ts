@@ -1,4 +1,4 @@
-import { constants, performance, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks'
+import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks'
 import type { MemoryHealth, RuntimeSample } from '@kickscope/kit/protocol'
 import type { Log } from '../../contracts/log'
 import type { Dispose } from '../../util/dispose'
@@ -6,6 +6,7 @@ import { createMemoryWatch } from './memory-watch'
 import { pushBounded } from '../../util/bounded'
 import { watchLoopDelay } from './loop-delay'
 import { toThreeDecimals } from '../../util/values'
+import { clock, timers, type Timer } from '../../util/timers'
 
 const FIRST_SAMPLE_MS = 100
 const READING_MS = 1000
@@ -34,9 +35,9 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
     const delays = watchLoopDelay(intervalMs)
     let gc = { count: 0, totalPauseMs: 0 }
     let cpuBefore = process.cpuUsage()
-    let sampledAt = performance.now()
+    let sampledAt = clock()
     let sampleDue = sampledAt + Math.min(FIRST_SAMPLE_MS, intervalMs)
-    let timer: NodeJS.Timeout | undefined
+    let timer: Timer | undefined
 
     function onCollections(entries: PerformanceEntry[]): void {
       gc.count += entries.length
@@ -75,12 +76,12 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
     }
 
     function schedule(): void {
-      const waitMs = Math.max(1, Math.ceil(sampleDue - performance.now()))
-      timer = setTimeout(() => delays.afterProbe((lateMs) => safely(() => sample(lateMs))), waitMs).unref()
+      const waitMs = Math.max(1, Math.ceil(sampleDue - clock()))
+      timer = timers.after(waitMs, () => delays.afterProbe((lateMs) => safely(() => sample(lateMs))))
     }
 
     function sample(lateMs: number): void {
-      const now = performance.now()
+      const now = clock()
       sampleDue = (now - sampleDue < intervalMs / 2 ? sampleDue : now) + intervalMs
       schedule()
       const taken = takeSample(now, lateMs)
@@ -90,12 +91,12 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
 
     const observer = new PerformanceObserver((list) => onCollections(list.getEntries()))
     observer.observe({ entryTypes: ['gc'] })
-    const readings = setInterval(safely, READING_MS, memory.takeReading).unref()
+    const readings = timers.every(READING_MS, () => safely(memory.takeReading))
     schedule()
 
     return () => {
-      clearTimeout(timer)
-      clearInterval(readings)
+      timers.cancel(timer)
+      timers.cancel(readings)
       delays.stop()
       observer.disconnect()
     }

@@ -49,7 +49,7 @@ export function watch<T>(
   listener: (next: T, previous: T | undefined) => unknown,
   options?: WatchOptions,
 ): () => void
-export function watch<const Sources extends readonly WatchSource<unknown>[]>(
+export function watch<Sources extends readonly WatchSource<unknown>[] | readonly []>(
   sources: Sources,
   listener: (next: Values<Sources>, previous: Partial<Values<Sources>>) => unknown,
   options?: WatchOptions,

@@ -15,10 +15,12 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { isObject, messageOf } from '../../util/values'
 import { readMetrics, readSnapshot, type Snapshot } from './snapshot'
+import type { Redactor } from '../../redaction/redactor'
 
 interface TopologyOptions {
   settings: Pick<Settings, 'basePath' | 'requireToken' | 'errorRateThreshold'>
   sources: Sources
+  redactor: Redactor
   hosts(): Host[]
   counters(): Counters
   readContainer(): Promise<{ body: ContainerResponse; bySource: Map<string, Registration[]> }>
@@ -56,8 +58,11 @@ function ownSnapshot({ counters, settings }: TopologyOptions): Snapshot {
 }
 
 async function collectTopology(options: TopologyOptions): Promise<TopologyResponse> {
-  const { sources, hosts, readContainer } = options
-  const [answers, container] = await Promise.all([sources.ask('introspect', readSnapshot), readContainer()])
+  const { sources, redactor, hosts, readContainer } = options
+  const [answers, container] = await Promise.all([
+    sources.ask('introspect', (snapshot) => readSnapshot(snapshot, redactor)),
+    readContainer(),
+  ])
   const errors = [
     ...answers.flatMap((answer) => (answer.ok ? [] : errorOf(answer))),
     ...(container.body.errors ?? []),

@@ -1,5 +1,6 @@
 import type { IntrospectionSnapshot, Json } from '@kickscope/kit/protocol'
-import { toJson } from '../../util/to-json'
+import type { Redactor } from '../../redaction/redactor'
+import { toJson } from '../../redaction/to-json'
 import { describeValue, finite, isObject, tokenName } from '../../util/values'
 
 export type Snapshot = IntrospectionSnapshot<Json>
@@ -24,13 +25,13 @@ export function readMetrics(metrics: object): Record<string, number> {
   return Object.fromEntries(numbers.slice(0, MAX_METRICS))
 }
 
-export function readSnapshot(value: unknown): Partial<Snapshot> {
+export function readSnapshot(value: unknown, redactor: Redactor): Partial<Snapshot> {
   if (!isObject(value)) throw new Error(`introspect() must give an object; got ${describeValue(value)}`)
   const { kind, version, state, metrics, tokens } = value
   return {
     ...(KINDS.includes(kind) && { kind: kind as Snapshot['kind'] }),
     version: typeof version === 'string' ? version : undefined,
-    state: state === undefined ? undefined : toJson(state),
+    state: state === undefined ? undefined : toJson(state, redactor),
     metrics: isObject(metrics) ? readMetrics(metrics) : undefined,
     tokens: isObject(tokens)
       ? { provides: readTokens(tokens.provides), requires: readTokens(tokens.requires) }

@@ -1,16 +1,18 @@
 import type { TimelinePoint, TimelineResponse } from '@kickscope/kit/protocol'
 import { addValue, createSketch, mergeSketch, percentile, type Sketch } from '../../stats/sketch'
+import { clock } from '../../util/timers'
 
 const CHART_SECONDS = 300
 
 export interface Timeline {
-  /** `now` is `performance.now()`. */
+  /** `now` is `clock()`. */
   record(status: number, now: number): void
   /** Follows `record`, for a request whose duration is a latency. */
   recordLatency(ms: number, bin: number): void
   /** Complete seconds after `second`, within the last five minutes. */
   since(second: number): TimelineResponse
-  recentErrorRate(): number
+  /** In the health window. */
+  recent(): { requests: number; serverErrors: number }
   /** Of every request that has a latency. */
   overallSketch(): Sketch
 }
@@ -61,7 +63,7 @@ export function createTimeline({
     recordLatency: (ms, bin) => addValue(sketch, ms, bin),
 
     since(second) {
-      const now = performance.now()
+      const now = clock()
       advance(now)
       return {
         second: current.second - 1,
@@ -70,15 +72,15 @@ export function createTimeline({
       }
     },
 
-    recentErrorRate() {
-      const now = performance.now()
+    recent() {
+      const now = clock()
       advance(now)
       let { requests, serverErrors } = current
       for (const point of pointsFrom(Math.floor((now - origin) / 1000 - windowSeconds))) {
         requests += point.requests
         serverErrors += point.serverErrors
       }
-      return requests === 0 ? 0 : serverErrors / requests
+      return { requests, serverErrors }
     },
 
     overallSketch() {

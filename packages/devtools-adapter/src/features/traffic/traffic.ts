@@ -3,6 +3,7 @@ import { countRequest, createRouteStats, type RouteStats } from '../../stats/rou
 import { createTimeline, type Timeline } from './timeline'
 import type { Totals } from '../../stats/totals'
 import { OVERFLOW_KEY } from '../../contracts/route-key'
+import { clock } from '../../util/timers'
 
 /** Routes past this many share one key. */
 export const MAX_ROUTE_KEYS = 10_000
@@ -10,7 +11,7 @@ export const MAX_ROUTE_KEYS = 10_000
 /** The requests of this instance. */
 export interface Traffic extends Totals {
   timeline: Omit<Timeline, 'record' | 'recordLatency'>
-  /** `now` is `performance.now()` at the request's end. */
+  /** `now` is `clock()` at the request's end. */
   record(key: string, status: number, ms: number, streaming: boolean, now: number): void
   /** When the first request began, in epoch milliseconds. */
   firstRequestAt(): number | undefined
@@ -19,7 +20,7 @@ export interface Traffic extends Totals {
 /** `beforeRead` is the moment to record what has been held back. */
 export function createTraffic(options: { windowSeconds: number; beforeRead(): void }): Traffic {
   const { windowSeconds, beforeRead } = options
-  const origin = performance.now()
+  const origin = clock()
   const startedAt = new Date().toISOString()
   const timeline = createTimeline({ origin, windowSeconds })
   const routes = new Map<string, RouteStats>()
@@ -45,7 +46,7 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
   return {
     timeline: {
       since: reader(timeline.since),
-      recentErrorRate: reader(timeline.recentErrorRate),
+      recent: reader(timeline.recent),
       overallSketch: reader(timeline.overallSketch),
     },
     firstRequestAt: reader(() => firstRequestAt),
@@ -53,7 +54,7 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
 
     record(key, status, ms, streaming, now) {
       const route = routes.get(key) ?? addRoute(key)
-      firstRequestAt ??= Date.now() - (performance.now() - now) - ms
+      firstRequestAt ??= Date.now() - (clock() - now) - ms
       route.changedAt = ++requestCount
       const bin = binOf(route.sketch, ms)
       countRequest(route, status, ms, streaming, bin)
@@ -68,7 +69,7 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
       errorCount,
       clientErrorCount,
       errorRate: requestCount === 0 ? 0 : errorCount / requestCount,
-      uptimeSeconds: Math.floor((performance.now() - origin) / 1000),
+      uptimeSeconds: Math.floor((clock() - origin) / 1000),
       startedAt,
     })),
 

@@ -7,9 +7,15 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { Refusal } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
 import { shared } from '../../util/async'
+import type { Redactor } from '../../redaction/redactor'
 
 const MAX_NAMESPACES = 100
 const MAX_NAME_LENGTH = 200
+
+interface WebSocketsOptions {
+  sources: Sources
+  redactor: Redactor
+}
 
 const COUNTERS = [
   'totalConnections',
@@ -34,7 +40,7 @@ function readStats(value: unknown): WsStats {
   return { ...stats, namespaces: Object.fromEntries(namespaces), rooms: Object.fromEntries(rooms) }
 }
 
-function merge(all: WsStats[]): WsStats {
+function merge(all: WsStats[], redactor: Redactor): WsStats {
   const namespaces = new Map<string, WsStats['namespaces'][string]>()
   const rooms = new Map<string, string[]>()
   let truncated = all.some((stats) => stats.truncated)
@@ -51,7 +57,7 @@ function merge(all: WsStats[]): WsStats {
     }
   }
   for (const [path, names] of all.flatMap((stats) => Object.entries(stats.rooms))) {
-    const kept = names.slice(0, roomsLeft).map((name) => name.slice(0, MAX_NAME_LENGTH))
+    const kept = names.slice(0, roomsLeft).map((name) => redactor.text(name, MAX_NAME_LENGTH))
     truncated ||= kept.length < names.length
     roomsLeft -= kept.length
     if (kept.length > 0 || namespaces.has(path)) rooms.set(path, [...(rooms.get(path) ?? []), ...kept])
@@ -67,13 +73,16 @@ function merge(all: WsStats[]): WsStats {
 }
 
 /** The sum of all WebSocket sources; `undefined` when there is none. */
-async function collectWs(sources: Sources): Promise<WsResponse | undefined> {
+async function collectWs({ sources, redactor }: WebSocketsOptions): Promise<WsResponse | undefined> {
   const answers = await sources.ask('wsStats', readStats)
   if (answers.length === 0) return undefined
   const sourceErrors = answers.flatMap((answer) => (answer.ok ? [] : errorOf(answer)))
   return {
     enabled: true,
-    ...merge(answers.flatMap((answer) => (answer.ok ? answer.value : []))),
+    ...merge(
+      answers.flatMap((answer) => (answer.ok ? answer.value : [])),
+      redactor,
+    ),
     ...(sourceErrors.length > 0 && { sourceErrors }),
   }
 }
@@ -92,15 +101,13 @@ const FIGURES: Figure[] = [
   ],
 ]
 
-export function websocketsFeature({
-  sources,
-}: {
-  sources: Sources
-}): Feature & { read(): Promise<WsResponse | undefined> } {
-  const read = shared(() => collectWs(sources))
+export function websocketsFeature(
+  options: WebSocketsOptions,
+): Feature & { read(): Promise<WsResponse | undefined> } {
+  const read = shared(() => collectWs(options))
   return {
     read,
-    capability: () => sources.has('wsStats') && 'ws',
+    capability: () => options.sources.has('wsStats') && 'ws',
     endpoints: [
       jsonEndpoint('/ws', async () => {
         const stats = await read()

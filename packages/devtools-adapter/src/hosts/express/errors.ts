@@ -12,7 +12,7 @@ type OnError = (error: unknown, req: object, ...rest: unknown[]) => unknown
  */
 export function watchExpressErrors(
   app: App,
-  noteError: HostContext['noteError'],
+  { noteError, fuse }: HostContext,
 ): { ensure(): void; stop: Dispose } {
   let undo: Dispose | undefined
 
@@ -46,5 +46,6 @@ export function watchExpressErrors(
     )
   }
 
-  return { ensure: () => void (undo ?? install()), stop: () => (undo = void undo?.()) }
+  const installOnce = fuse('Showing errors')(install)
+  return { ensure: () => void (undo ?? installOnce()), stop: () => (undo = void undo?.()) }
 }

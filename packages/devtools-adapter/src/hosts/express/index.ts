@@ -6,9 +6,10 @@ import { isApp, type App, type Request } from './shapes'
 import { disposeAll } from '../../util/dispose'
 import { watchExpressErrors } from './errors'
 
-function attach(app: App, { serve, track, noteError }: HostContext): Host {
+function attach(app: App, context: HostContext): Host {
+  const { serve, track } = context
   const { list, prepare, nameRoute } = createExpressRoutes(app)
-  const errors = watchExpressErrors(app, noteError)
+  const errors = watchExpressErrors(app, context)
   const { handle } = app
   const outerBases = new WeakMap<Request, string>()
   const nameUnderParent = (req: Request): string | undefined => nameRoute(req, outerBases.get(req))

@@ -1,12 +1,17 @@
 import type { ServerResponse } from 'node:http'
 import { bySymbol, hasMethods } from '../../util/values'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import { MisuseError, type Host, type HostContext, type HostDefinition } from '../../contracts/host'
 import { createFastifyRoutes } from './routes'
-import { hooksOf, rootOf, withDescendants, type Fastify, type Request } from './shapes'
+import { hooksOf, rootOf, withDescendants, type Fastify, type Request, type RouteOptions } from './shapes'
 
 export type { Fastify }
 
 const CALL_EARLIER = 'Call attach() right after creating the Fastify instance'
+
+interface Reply {
+  raw: ServerResponse
+  hijack(): void
+}
 
 const itself = <T>(value: T): T => value
 
@@ -20,13 +25,12 @@ export const errorHook =
 /** `listedElsewhere`: a framework on top lists the routes, so it does not matter if some came before us. */
 export function attachFastify(
   app: Fastify,
-  { serve, track, noteError, log }: HostContext,
+  { serve, track, noteError, fuse, log }: HostContext,
   listedElsewhere = false,
 ): Host {
-  if (!hooksOf(app)?.onRequest)
-    throw new Error('Kickscope: unsupported version of Fastify; it works with version 5.')
+  if (!hooksOf(app)?.onRequest) throw new Error('its hooks are not where Fastify 4 and 5 have them')
   if ((bySymbol(app, 'fastify.state') as { started?: boolean } | undefined)?.started) {
-    throw new Error(
+    throw new MisuseError(
       `Kickscope: this Fastify app has already started. ${CALL_EARLIER}, before routes and listen().`,
     )
   }
@@ -34,7 +38,15 @@ export function attachFastify(
   const warnings = late ? [`Routes defined before attach() are counted but not listed. ${CALL_EARLIER}.`] : []
   warnings.forEach(log.warn)
 
-  const { onRoute, nameRoute, list } = createFastifyRoutes(app, onRequest)
+  const { nameRoute, list, ...routes } = createFastifyRoutes(app, onRequest)
+  const onRoute = fuse('Listing routes')(function (this: object, options: RouteOptions) {
+    try {
+      routes.onRoute.call(this, options)
+    } catch (error) {
+      warnings.push('Some routes could not be read, perhaps from an unsupported version of Fastify.')
+      throw error
+    }
+  })
   let attached = true
 
   function serveAsSent({ raw }: Request, res: ServerResponse): boolean {
@@ -46,20 +58,20 @@ export function attachFastify(
     return false
   }
 
-  function onRequest(
-    request: Request,
-    reply: { raw: ServerResponse; hijack(): void },
-    done: () => void,
-  ): void {
-    // @fastify/websocket routes upgrades with a response that never ends, which would read as cut off.
-    if (attached && !request.raw.upgrade) {
-      if (serve(request.raw, reply.raw) || serveAsSent(request, reply.raw)) return void reply.hijack()
-      // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
-      if (listedElsewhere) track(request.raw, reply.raw, nameRoute, request)
-      else track(request.raw, reply.raw, itself, nameRoute(request))
-    }
-    done()
+  function onRequest(request: Request, reply: Reply, done: () => void): void {
+    if (!attached || !takeOver(request, reply)) done()
   }
+
+  const takeOver = fuse('Kickscope')((request: Request, reply: Reply): boolean => {
+    const { raw } = request
+    // @fastify/websocket routes upgrades with a response that never ends, which would read as cut off.
+    if (raw.upgrade) return false
+    if (serve(raw, reply.raw) || serveAsSent(request, reply.raw)) return (reply.hijack(), true)
+    // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
+    if (listedElsewhere) track(raw, reply.raw, nameRoute, request)
+    else track(raw, reply.raw, itself, nameRoute(request))
+    return false
+  })
 
   // `addHook` would put ours behind the app's guards. Plugins copy these lists when they load.
   for (const hooks of withDescendants(app).map(hooksOf)) {

@@ -24,12 +24,19 @@ interface Declared {
   scope: object
 }
 
+/** Of those that `all` registers, enough to tell it from a list that someone has typed. */
+const FASTIFY_4_METHODS = ['DELETE', 'GET', 'HEAD', 'PATCH', 'POST', 'PUT', 'OPTIONS', 'TRACE']
+
 /** Fastify follows each GET route with a HEAD route of its own. */
 function isAutomaticHead(options: RouteOptions, givenUrl: string, previous: Declared): boolean {
   if (options.method !== 'HEAD' || !previous.methods.includes('GET')) return false
+  // Another plugin's `onRoute` hook may have wrapped each route's handler apart.
+  const isAlike =
+    previous.handler === options.handler ||
+    functionName([options.onSend].flat().at(-1)) === 'headRouteOnSendHandler'
   return (
     options.isGeneratedHeadRoute ??
-    (previous.handler === options.handler && [previous.givenUrl, `${previous.givenUrl}/`].includes(givenUrl))
+    (isAlike && [previous.givenUrl, `${previous.givenUrl}/`].includes(givenUrl))
   )
 }
 
@@ -66,7 +73,9 @@ export function createFastifyRoutes(app: Fastify, ownHook: object): FastifyRoute
 
     // At the root of a prefix, Fastify reuses the options for a twin with a trailing slash.
     const url = (): string => (options.routePath === routePath ? options.url : seenUrl)
-    const takesAll = app.supportedMethods.every((supported) => given.includes(supported))
+    const takesAll = (app.supportedMethods ?? FASTIFY_4_METHODS).every((supported) =>
+      given.includes(supported),
+    )
     for (const each of given) addKey(each, takesAll ? 'ALL' : each, url)
     declared.push({ methods: takesAll ? ['ALL'] : given, givenUrl, url, handler, options, scope: this })
   }
@@ -78,7 +87,10 @@ export function createFastifyRoutes(app: Fastify, ownHook: object): FastifyRoute
     contextKey ??= symbolOf(request, 'fastify.context') ?? Symbol()
     const url = (request[contextKey] ?? { config: request.routeOptions }).config?.url
     const method = request.raw.method ?? ''
-    return url === undefined ? undefined : (keys.get(url)?.get(method)?.() ?? routeKey(method, url))
+    if (url === undefined) return undefined
+    // Fastify 4 reports the twin at the root of a prefix with its slash.
+    const key = keys.get(url)?.get(method) ?? keys.get(url.replace(/\/$/, ''))?.get(method)
+    return key?.() ?? routeKey(method, url)
   }
 
   function rowsOf({ methods, url, handler, options, scope }: Declared): RouteInfo[] {

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import type { Server } from 'node:net'
 import { bySymbol } from '../../util/values'
 
-// Holds for Fastify 5.
+// Holds for Fastify 4 and 5.
 
 export const PHASES = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const
 
@@ -14,20 +14,22 @@ export interface RouteOptions extends Partial<Record<(typeof PHASES)[number], ob
   prefix: string
   routePath: string
   handler: object
-  /** Absent in early versions of Fastify 5. */
+  onSend?: object | object[]
+  /** Absent in Fastify 4 and early versions of 5. */
   isGeneratedHeadRoute?: boolean
 }
 
 export interface Request {
   /** `rewriteUrl` sets `originalUrl`, and Node sets `upgrade`. */
   raw: IncomingMessage & { originalUrl?: string; upgrade?: boolean }
-  routeOptions: { url?: string }
+  routeOptions?: { url?: string }
   [context: symbol]: { config?: { url?: string } } | undefined
 }
 
 export interface Fastify {
   server: Server
-  supportedMethods: string[]
+  /** From version 5. */
+  supportedMethods?: string[]
   printRoutes(): string
 }
 

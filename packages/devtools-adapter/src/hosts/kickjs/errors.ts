@@ -8,19 +8,21 @@ import type { HostContext } from '../../contracts/host'
 type H3OnError = (error: { cause?: unknown }, event: { node: { req: object } }) => unknown
 
 /** On Fastify and h3 the hooks go with the engine's app, which each reload replaces. */
-export function watchEngineErrors(
-  app: unknown,
-  noteError: HostContext['noteError'],
-): { ensure(): void; stop: Dispose } {
-  if (isApp(app)) return watchExpressErrors(app, noteError)
+export function watchEngineErrors(app: unknown, context: HostContext): { ensure(): void; stop: Dispose } {
+  if (isApp(app)) return watchExpressErrors(app, context)
+  const fused = context.fuse('Showing errors')
   if (hasMethods(app, 'addHook')) {
-    ;(app as { addHook(name: string, hook: unknown): void }).addHook('onError', errorHook(noteError))
+    const fastify = app as { addHook(name: string, hook: unknown): void }
+    fused(() => fastify.addHook('onError', errorHook(context.noteError)))()
   } else if (isObject(app) && hasMethods(app.options, 'onError')) {
     const options = app.options as { onError: H3OnError }
     const { onError } = options
+    // h3 wraps what was thrown.
+    const note = fused<void, Parameters<H3OnError>, void>((error, event) =>
+      context.noteError(event.node.req, error.cause instanceof Error ? error.cause : error),
+    )
     options.onError = (error, event) => {
-      // h3 wraps what was thrown.
-      noteError(event.node.req, error.cause instanceof Error ? error.cause : error)
+      note(error, event)
       return onError(error, event)
     }
   }

@@ -110,30 +110,34 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
     },
   }
 
+  function mount(context: KickContext, attached: HostContext): void {
+    const build = (newest = {
+      context,
+      routes: createKickRoutes(context.app),
+      errors: watchEngineErrors(context.app, attached),
+    })
+    show(build, attached)
+    context.http.use((req, res, next) => {
+      if (!hostContext) return next()
+      // After a reload that fails, KickJS goes on serving the build before it.
+      if (shown?.build !== build) show(build, hostContext)
+      if (hostContext.serve(req, res)) return
+      build.errors.ensure()
+      build.routes.trackWith(hostContext.track, req, res)
+      next()
+    })
+  }
+
   return {
     beforeMount(given) {
       attachments?.add(host, (context) => ((hostContext = context), host))
       if (!hostContext) return
-      const context = given as KickContext
-      const build = (newest = {
-        context,
-        routes: createKickRoutes(context.app),
-        errors: watchEngineErrors(context.app, hostContext.noteError),
-      })
-      show(build, hostContext)
-      context.http.use((req, res, next) => {
-        if (!hostContext) return next()
-        // After a reload that fails, KickJS goes on serving the build before it.
-        if (shown?.build !== build) show(build, hostContext)
-        if (hostContext.serve(req, res)) return
-        build.errors.ensure()
-        build.routes.trackWith(hostContext.track, req, res)
-        next()
-      })
+      hostContext.fuse('Kickscope')(mount)(given as KickContext, hostContext)
     },
 
     onRouteMount(controller, mountPath) {
-      if (isObject(controller)) newest?.routes.addController(controller, mountPath)
+      if (isObject(controller) && newest)
+        hostContext?.fuse('Listing routes')(newest.routes.addController)(controller, mountPath)
     },
 
     afterStart(context) {

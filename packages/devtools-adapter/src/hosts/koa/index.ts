@@ -33,7 +33,7 @@ interface Koa {
   middleware: Middleware[]
   handleRequest(ctx: Context, run: object): unknown
   callback(): object
-  /** From Koa 2.14. */
+  /** From Koa 3. */
   compose?(middleware: Middleware[]): object
 }
 
@@ -95,9 +95,16 @@ function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
       return handleRequest.call(app, ctx, watchedChains.has(run) ? run : watched(run))
     }),
     patchMethod(app, 'callback', (callback) => () => {
-      const listener = callback.call(app)
-      listeners.add(listener)
-      return listener
+      const { middleware } = app
+      // Koa 2 has no `compose` to wrap, and hands its list to koa-compose here.
+      if (!app.compose && Array.isArray(middleware)) app.middleware = watchedView(middleware)
+      try {
+        const listener = callback.call(app)
+        listeners.add(listener)
+        return listener
+      } finally {
+        app.middleware = middleware
+      }
     }),
   )
 

@@ -5,7 +5,7 @@ import { functionName, textOf } from '../../util/values'
 import { definedBy } from '../../contracts/defined-by'
 import { joinPaths, regExpLabel } from '../paths'
 
-// Holds for @koa/router 12 to 15, koa-mount 4 and koa-compose 4.
+// Holds for @koa/router 12 to 15, koa-router 7 to 14, koa-mount 4 and koa-compose 4.
 
 export interface Layer {
   path: string | RegExp
@@ -45,7 +45,9 @@ export const fullPath = (prefix: string, { path }: Layer): string =>
   joinPaths(prefix, typeof path === 'string' ? path : regExpLabel(path.source))
 
 /** The router wraps the functions given to `param`. */
-const nameOf = (fn: object): string => functionName('_originalFn' in fn ? fn._originalFn : fn)
+const nameOf = memoByObject((fn: object): string =>
+  functionName('_originalFn' in fn ? fn._originalFn : ('param' in fn && closureVariables(fn, 'fn').fn) || fn),
+)
 
 /** What koa-mount and koa-compose hold in their closures. */
 const contentsOf = memoByObject((fn: Middleware): { prefix: string; inner: Middleware[] } | undefined => {

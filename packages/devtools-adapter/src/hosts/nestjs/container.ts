@@ -1,14 +1,16 @@
-import type { Source } from '@kickscope/kit/protocol'
+import type { Scope } from '@kickscope/kit/protocol'
 import { kindFromNames } from '../../sources/kind'
 import { toRegistrations, type Provider } from '../../sources/provider-graph'
-import { disposeAll, type Dispose } from '../../util/dispose'
+import { disposeAll } from '../../util/dispose'
 import { metadata } from '../../reflection/metadata'
-import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { watchInitHooks, type InitHooks } from './init-hooks'
 import { className, type Module, type NestApp, type Wrapper } from './shapes'
 import { definedBy } from '../../contracts/defined-by'
 import { forEachSliced } from '../../util/async'
+import type { OwnSource } from '../../contracts/source'
+import { silentFuse } from '../../util/fuse'
+import { watchInstances } from './instances'
 
 const INTERNAL_MODULES = new Set(['InternalCoreModule', 'DiscoveryModule'])
 /** Nest puts these in every module. */
@@ -55,57 +57,74 @@ function kindOf(wrapper: Wrapper, module: Module): string {
   return kindFromNames([nameOf(wrapper), form === 'class' ? className(metatype) : ''], form)
 }
 
-export function nestContainerSource(app: NestApp, showInternals: boolean): Source {
-  /** Providers of a narrow scope that Nest has since made an instance of. */
+// What depends on a request-scoped provider is request-scoped itself.
+const scopeOf = (wrapper: Wrapper): Scope =>
+  wrapper.scope === 1 ? 'transient' : wrapper.isDependencyTreeStatic() ? 'singleton' : 'request'
+
+/** The modules that the app started with. Nest runs no start-up hook in one that is loaded lazily. */
+function eagerModules(app: NestApp): Set<Module> {
+  const all = [...app.container.getModules().values()]
+  const found = new Set(
+    all.slice(0, all.findIndex(({ metatype }) => !INTERNAL_MODULES.has(className(metatype))) + 1),
+  )
+  for (const module of found) module.imports.forEach((imported) => found.add(imported))
+  return found
+}
+
+/**
+ * There is no build time: Nest builds its providers before `attach` can be called, and its own figure
+ * includes the wait for all others.
+ */
+export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSource {
   const builtOnDemand = new WeakSet<Wrapper>()
   let initHooks: InitHooks | undefined
 
-  function watchFirstInstance(wrapper: Wrapper): Dispose {
-    const unpatch = patchMethod(wrapper, 'setInstanceByContextId', (original) => (...args) => {
-      builtOnDemand.add(wrapper)
-      unpatch()
-      original.apply(wrapper, args)
-    })
-    return unpatch
+  function findBuilt(wrappers: Wrapper[]): Set<Wrapper> {
+    const built = new Set(
+      wrappers.filter((wrapper) => scopeOf(wrapper) === 'singleton' || builtOnDemand.has(wrapper)),
+    )
+    // Whatever holds a transient provider has been given an instance of it.
+    for (const wrapper of built) for (const need of needsOf(wrapper)) if (need.scope === 1) built.add(need)
+    return built
   }
 
-  function describe(wrapper: Wrapper, module: Module): Provider<Wrapper> {
-    // What depends on a request-scoped provider is request-scoped itself.
-    const scope =
-      wrapper.scope === 1 ? 'transient' : wrapper.isDependencyTreeStatic() ? 'singleton' : 'request'
-    const instantiated =
-      scope === 'singleton' ||
-      builtOnDemand.has(wrapper) ||
-      (scope === 'transient' && wrapper.getStaticTransientInstances().length > 0)
+  function describe(
+    wrapper: Wrapper,
+    module: Module,
+    instantiated: boolean,
+    isEager: boolean,
+  ): Provider<Wrapper> {
     return {
       name: nameOf(wrapper),
       qualifier: className(module.metatype),
       module: className(module.metatype),
       kind: kindOf(wrapper, module),
-      scope,
+      scope: scopeOf(wrapper),
       instantiated,
       needs: needsOf(wrapper),
       ...definedBy(wrapper.isAlias ? undefined : wrapper.metatype),
-      resolveDurationMs: instantiated ? wrapper.initTime : undefined,
-      ...initHooks?.outcomeOf(wrapper),
+      ...initHooks?.outcomeOf(wrapper, isEager),
     }
   }
 
   return {
     name: 'nestjs',
-    observe() {
-      const wrappers = wrappersOf(app).map(({ wrapper }) => wrapper)
-      initHooks = watchInitHooks(app, wrappers)
-      const onDemand = wrappers.filter((wrapper) => !wrapper.isDependencyTreeStatic())
-      return disposeAll(initHooks.stop, ...onDemand.map(watchFirstInstance))
+    observe(fuse = silentFuse()) {
+      initHooks = watchInitHooks(
+        app,
+        wrappersOf(app).map(({ wrapper }) => wrapper),
+      )
+      return disposeAll(initHooks.stop, watchInstances(app, builtOnDemand, fuse))
     },
     async registrations() {
       const shown = new Map<Wrapper, Provider<Wrapper>>()
-      await forEachSliced(wrappersOf(app), ({ wrapper, module }) => {
+      const [all, eager] = [wrappersOf(app), eagerModules(app)]
+      const built = findBuilt(all.map(({ wrapper }) => wrapper))
+      await forEachSliced(all, ({ wrapper, module }) => {
         // Function middleware is wrapped in a class that injects nothing.
         const isMixin = kindOf(wrapper, module) === 'middleware' && nameOf(wrapper) === '(mixin)'
         if (showInternals || !(isMixin || isInternal(wrapper, module)))
-          shown.set(wrapper, describe(wrapper, module))
+          shown.set(wrapper, describe(wrapper, module, built.has(wrapper), eager.has(module)))
       })
       return toRegistrations(shown)
     },

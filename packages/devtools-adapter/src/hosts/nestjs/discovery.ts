@@ -6,7 +6,7 @@ import type { HostContext } from '../../contracts/host'
 import { wrappersOf } from './container'
 import type { NestApp } from './shapes'
 
-/** Adds sources for the app's `@nestjs/bullmq` queues and its gateways. */
+/** Adds sources for the app's `@nestjs/bullmq` and `@nestjs/bull` queues and its gateways. */
 export function discoverSources(app: NestApp, { addSource, log }: HostContext): Dispose {
   const removers: Dispose[] = []
 
@@ -14,9 +14,7 @@ export function discoverSources(app: NestApp, { addSource, log }: HostContext): 
     const provided = wrappersOf(app).filter(
       ({ wrapper }) => typeof wrapper.token === 'string' && wrapper.token.startsWith('BullQueue_'),
     )
-    // Each module that registers a queue has an object of its own for it.
-    const byToken = new Map(provided.map(({ wrapper }) => [wrapper.token, wrapper.instance]))
-    const queues = [...byToken.values()].filter(isQueue) as object[]
+    const queues = [...new Set(provided.map(({ wrapper }) => wrapper.instance))].filter(isQueue) as object[]
     if (queues.length > 0) removers.push(addSource(bullmqSource(queues)))
   }
 

@@ -8,21 +8,23 @@ interface ExceptionsHandler {
 }
 
 /** Nest catches errors itself and hands each to an ExceptionsHandler, ahead of the app's filters. */
-export function watchNestErrors(app: NestApp, { noteError, log }: HostContext): Dispose {
-  try {
+export function watchNestErrors(app: NestApp, { noteError, fuse }: HostContext): Dispose {
+  const fused = fuse('Showing errors')
+  const note = fused<void, Parameters<ExceptionsHandler['next']>, void>((error, host) => {
+    const request = host.getArgByIndex(0)
+    if (request) noteError(request.raw ?? request, error)
+  })
+  const install = fused(() => {
     const sample = app.routesResolver.routerExplorer.exceptionsFilter.create({}, () => {}, undefined)
     return patchMethod(
       Object.getPrototypeOf(sample) as ExceptionsHandler,
       'next',
       (next) =>
         function (this: unknown, error, host) {
-          const request = host.getArgByIndex(0)
-          if (request) noteError(request.raw ?? request, error)
+          note(error, host)
           return next.call(this, error, host)
         },
     )
-  } catch (error) {
-    log.failure('Errors cannot be shown, perhaps in an unsupported version of NestJS', error)
-    return () => {}
-  }
+  })
+  return install() ?? (() => {})
 }

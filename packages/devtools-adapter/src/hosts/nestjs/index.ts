@@ -28,9 +28,7 @@ function attach(app: NestApp, context: HostContext): Host {
   const instance = app.httpAdapter.getInstance()
   const onExpress = expressHost.recognizes(instance)
   if (!onExpress && !fastifyHost.recognizes(instance)) {
-    throw new TypeError(
-      'Kickscope: NestJS is supported on its Express and Fastify platforms, and this app has another.',
-    )
+    throw new Error('NestJS is supported on its Express and Fastify platforms, and this app has another')
   }
 
   const readOnce = <T>(read: () => T): (() => T | undefined) =>

@@ -4,12 +4,14 @@ import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import type { NestApp, Wrapper } from './shapes'
+import { clock } from '../../util/timers'
 
 type Outcome = Pick<Registration, 'postConstructStatus' | 'postConstructMs'>
 type Initializable = { onModuleInit(): unknown }
 
 export interface InitHooks {
-  outcomeOf(wrapper: Wrapper): Outcome
+  /** Empty for a lazily loaded provider whose hook was not seen: it runs only if that was before the start. */
+  outcomeOf(wrapper: Wrapper, isEager: boolean): Outcome
   stop: Dispose
 }
 
@@ -29,9 +31,9 @@ export function watchInitHooks(app: NestApp, wrappers: Wrapper[]): InitHooks {
   function watch(instance: Initializable): Dispose {
     const unpatch = patchMethod(instance, 'onModuleInit', (original) => () => {
       unpatch()
-      const start = performance.now()
+      const start = clock()
       const settle = (postConstructStatus: 'completed' | 'failed'): void =>
-        void outcomes.set(instance, { postConstructStatus, postConstructMs: performance.now() - start })
+        void outcomes.set(instance, { postConstructStatus, postConstructMs: clock() - start })
       try {
         const result = original.call(instance)
         if (!types.isPromise(result)) settle('completed')
@@ -56,9 +58,10 @@ export function watchInitHooks(app: NestApp, wrappers: Wrapper[]): InitHooks {
 
   return {
     stop: disposeAll(...watchable.map(watch)),
-    outcomeOf(wrapper) {
+    outcomeOf(wrapper, isEager) {
       const [instance] = initializables(wrapper)
       if (!instance) return { postConstructStatus: 'skipped' }
+      if (!isEager) return outcomes.get(instance) ?? {}
       // The app finishes its start only when every hook has.
       return outcomes.get(instance) ?? { postConstructStatus: app.isInitialized ? 'completed' : 'pending' }
     },

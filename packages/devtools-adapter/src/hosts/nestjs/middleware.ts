@@ -1,5 +1,5 @@
 import { closureVariables } from '../../reflection/closures'
-import { functionName, textOf } from '../../util/values'
+import { functionName, hasMethods, textOf } from '../../util/values'
 import { createMiddlewareIndex } from '../middleware-index'
 import { className, methodName, type Class, type NestApp } from './shapes'
 
@@ -29,8 +29,13 @@ function describe(type: Class, instance: unknown): Applied {
   }
 }
 
-/** `stringsCoverBelow`: whether `forRoutes('users')` also takes `/users/1`, which depends on the platform. */
-export function readModuleMiddleware(app: NestApp, stringsCoverBelow: boolean): ModuleMiddleware {
+/** Whether middleware for `/users` also runs for `/users/1`. */
+function coversBelow({ httpAdapter }: NestApp, onExpress: boolean, { method }: { method: number }): boolean {
+  // On Express that holds for `forRoutes('users')`. On Fastify it holds for all in NestJS 9, whose adapter has no SEARCH.
+  return onExpress ? method === -1 : !hasMethods(httpAdapter, 'search')
+}
+
+export function readModuleMiddleware(app: NestApp, onExpress: boolean): ModuleMiddleware {
   const modules = app.container.getModules()
   // Global modules come first, and are stored as the farthest.
   const rank = (key: string): number => {
@@ -54,12 +59,7 @@ export function readModuleMiddleware(app: NestApp, stringsCoverBelow: boolean): 
           for (const mount of mounts) {
             const path = mount.replace(/\\?\$$/, '')
             paths.add(path)
-            index.add(
-              path,
-              String(order),
-              order,
-              path !== mount || target.method !== -1 || !stringsCoverBelow,
-            )
+            index.add(path, String(order), order, path !== mount || !coversBelow(app, onExpress, target))
           }
         }
       }

@@ -8,7 +8,7 @@ const outline = (path: string): string =>
   `/${path}`
     .replace(/[{/]*(\*|\(\.\*\)|\/\+).*$/, '/*')
     .replace(/^\/+/, '/')
-    .replace(/\/+$/, '')
+    .replace(/\/*\$?$/, '')
 
 /** On Express, Nest's middleware and its 404 handlers are routes too. Returns a test for their keys. */
 export function readPlumbing({ config }: NestApp, middleware: ModuleMiddleware): (key: string) => boolean {

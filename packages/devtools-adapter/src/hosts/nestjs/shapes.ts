@@ -1,7 +1,7 @@
 import type { Server } from 'node:net'
 import { functionName, textOf } from '../../util/values'
 
-// Holds for NestJS 11 and 12.
+// Holds for NestJS 9 to 12.
 
 export type Class = object & { prototype: Record<string, unknown> }
 
@@ -16,17 +16,16 @@ export interface Wrapper {
   scope?: number
   /** `guard`, `pipe`, `interceptor` or `filter`. */
   subtype?: string
-  initTime?: number
   isDependencyTreeStatic(): boolean
   getCtorMetadata(): (Wrapper | undefined)[] | undefined
   getPropertiesMetadata(): { wrapper: Wrapper }[] | undefined
   getStaticTransientInstances(): { instance: unknown }[]
-  setInstanceByContextId(...args: unknown[]): void
 }
 
 export interface Module {
   metatype: Class
   distance: number
+  imports: Set<Module>
   providers: Map<unknown, Wrapper>
   controllers: Map<unknown, Wrapper>
   injectables: Map<unknown, Wrapper>
@@ -45,6 +44,7 @@ type Globals = `getGlobal${'' | 'Request'}${'Guards' | 'Interceptors' | 'Pipes'}
 export interface NestApp {
   isInitialized: boolean
   httpServer: Server
+  injector: object
   httpAdapter: { getInstance(): unknown; normalizePath?(path: string): string }
   container: { getModules(): Map<string, Module> }
   config: Record<Globals, () => unknown[]> & {

@@ -1,4 +1,4 @@
-import type { Profiler } from 'node:inspector'
+import type { Debugger, InspectorNotification, Profiler } from 'node:inspector'
 import { withSession } from '../inspector'
 import { createScript, type Script } from './script'
 
@@ -20,10 +20,15 @@ export function listRunScripts(): Map<string, string> {
 export function listAllScripts(): Map<string, Script> {
   const scripts = new Map<string, Script>()
   withSession((post, session) => {
-    session.on('Debugger.scriptParsed', ({ params }) =>
-      scripts.set(params.scriptId, createScript(params.url, params.sourceMapURL ?? '')),
-    )
-    post('Debugger.enable', { maxScriptsCacheSize: 0 })
+    const add = ({ params }: InspectorNotification<Debugger.ScriptParsedEventDataType>): void =>
+      void scripts.set(params.scriptId, createScript(params.url, params.sourceMapURL ?? ''))
+    session.on('Debugger.scriptParsed', add)
+    try {
+      post('Debugger.enable', { maxScriptsCacheSize: 0 })
+    } finally {
+      session.off('Debugger.scriptParsed', add)
+      post('Debugger.disable')
+    }
   })
   return scripts
 }

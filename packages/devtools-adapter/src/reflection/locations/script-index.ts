@@ -5,6 +5,7 @@ import { listAllScripts, listRunScripts } from './listings'
 import { createScript, isLibrary, pathOf, withNodeMap, type Position, type Script } from './script'
 import { listOwnFiles } from './own-files'
 import { footprintOf, readSourceFile, type Footprint } from './source-file'
+import { timers, type Timer } from '../../util/timers'
 
 /** Routes, providers and findings are asked for together, and should share one pause. */
 const KEEP_MS = 3000
@@ -75,14 +76,14 @@ function createIndex(onPause: () => void): ScriptIndex {
 }
 
 /** Scripts belong to the process, so adapters that follow each other, as in tests and hot reloads, share a listing. */
-let current: { index: ScriptIndex; expiry: NodeJS.Timeout; onPause(): void } | undefined
+let current: { index: ScriptIndex; expiry: Timer; onPause(): void } | undefined
 
 /** Gives the current index. It goes soon after its last use, so that no script, map or file stays in the app's memory. */
 export function createScriptIndex(onPause: () => void): () => ScriptIndex {
   return () => {
     current ??= {
       index: createIndex(() => current?.onPause()),
-      expiry: setTimeout(() => (current = undefined), KEEP_MS).unref(),
+      expiry: timers.after(KEEP_MS, () => (current = undefined)),
       onPause,
     }
     current.onPause = onPause

@@ -4,6 +4,7 @@ import { isAbsolute } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import { lazy } from '../../util/lazy'
+import { webpackSource } from './webpack'
 
 /** As V8 gives it: 0-based, in the code that runs. */
 export interface Position {
@@ -54,18 +55,15 @@ function loadMap(reference: string, script: URL): LoadedMap | undefined {
 function locateIn({ map, base, root }: LoadedMap, position: Position): SourceLocation | undefined {
   const entry = map.findEntry(position.lineNumber, position.columnNumber)
   if (!('originalSource' in entry)) return undefined
-  const original = fileUrl(root + entry.originalSource, base)
-  return (
-    original && {
-      file: fileURLToPath(original),
-      line: entry.originalLine + 1,
-      column: entry.originalColumn + 1,
-    }
-  )
+  const reference = root + entry.originalSource
+  const file = reference.startsWith('webpack:')
+    ? webpackSource(reference, fileURLToPath(base))
+    : pathOf(reference, base)
+  return file ? { file, line: entry.originalLine + 1, column: entry.originalColumn + 1 } : undefined
 }
 
-export function pathOf(url: string): string | undefined {
-  const file = fileUrl(url)
+export function pathOf(url: string, base?: URL): string | undefined {
+  const file = fileUrl(url, base)
   return file && fileURLToPath(file)
 }
 

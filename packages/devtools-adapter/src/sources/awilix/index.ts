@@ -9,8 +9,9 @@ import { watchContainer, type Watcher } from './watcher'
 import { wrongArgument } from '../wrong-argument'
 import { forEachSliced, mapSliced } from '../../util/async'
 import { definedBy } from '../../contracts/defined-by'
-import { SLOW_LISTING } from '../../contracts/source'
+import { SLOW_LISTING, SUPPLY, type Supplied } from '../../contracts/source'
 import { followAliases } from '../aliases'
+import { silentFuse } from '../../util/fuse'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
 
@@ -34,7 +35,7 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
   const aliasTarget = ({ definition }: Entry): Entry | undefined =>
     definition.form === 'alias' ? entries.get(definition.target) : undefined
 
-  return mapSliced(entries, ([name, entry]): Registration => {
+  return mapSliced(entries, ([name, entry]): Registration & Supplied => {
     const { definition, watched } = entry
     const real = followAliases(entry, entries.size, aliasTarget)
     const isValue = real.definition.form === 'value'
@@ -53,6 +54,8 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
         (real.watched.lifetime !== 'SINGLETON' && real.watched.built),
       dependencies: [...dependencies].map(String),
       ...definedBy(definition.form === 'alias' || !('target' in definition) ? undefined : definition.target),
+      // A scope's values must not end up in a singleton, and strict mode sees to that.
+      [SUPPLY]: () => (real.watched.lifetime === 'SINGLETON' ? 'none' : 'usual'),
       ...(!watched.shared && watched.stats),
     }
   })
@@ -72,9 +75,9 @@ export function awilixSource(container: object): Source {
     name: 'awilix',
     ...{ [SLOW_LISTING]: true },
 
-    observe() {
+    observe(fuse = silentFuse()) {
       if (!hasMethods(awilix, 'getRegistration')) throw new Error('unsupported version of awilix')
-      watcher = watchContainer(awilix)
+      watcher = watchContainer(awilix, fuse)
       return () => {
         watcher?.stop()
         watcher = undefined

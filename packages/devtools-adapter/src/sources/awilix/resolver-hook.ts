@@ -2,6 +2,7 @@ import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { noteResolve, type ResolveStats } from '../resolve-stats'
 import type { Name, Resolver } from './shapes'
+import { createBuildClock } from '../build-clock'
 
 export interface Watched {
   name: Name
@@ -31,6 +32,7 @@ export interface Observer {
   current: { building?: Watched }
 }
 
+const timeBuild = createBuildClock()
 const hooks = new WeakMap<Resolver, Hook>()
 /** A resolver derived with `.singleton()` and the like carries a copy of its base's wrapped function. */
 const unwrapped = new WeakMap<Resolver['resolve'], Resolver['resolve']>()
@@ -38,15 +40,13 @@ const unwrapped = new WeakMap<Resolver['resolve'], Resolver['resolve']>()
 function build(observers: Observer[], resolve: () => unknown): unknown {
   const parents = observers.map(({ current }) => current.building)
   for (const { current, watched } of observers) current.building = watched
-  const start = performance.now()
   try {
-    const instance = resolve()
-    const durationMs = performance.now() - start
-    for (const { watched } of observers) {
-      watched.built = true
-      watched.stats.resolveDurationMs = durationMs
-    }
-    return instance
+    return timeBuild(resolve, (ownMs) => {
+      for (const { watched } of observers) {
+        watched.built = true
+        watched.stats.resolveDurationMs = ownMs
+      }
+    })
   } finally {
     observers.forEach(({ current }, index) => (current.building = parents[index]))
   }

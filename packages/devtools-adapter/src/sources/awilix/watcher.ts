@@ -3,6 +3,7 @@ import { patchMethod } from '../../util/patch'
 import { isObject } from '../../util/values'
 import { observe, type Observer, type Watched } from './resolver-hook'
 import { familyOf, isCached, type Container, type Name, type Resolver } from './shapes'
+import type { Fuse } from '../../util/fuse'
 
 export interface Watcher {
   /** Starts on a resolver that it has not met. */
@@ -11,7 +12,7 @@ export interface Watcher {
 }
 
 /** Counts resolves on the resolver objects, which a container shares with all its scopes. */
-export function watchContainer(container: Container): Watcher {
+export function watchContainer(container: Container, fuse: Fuse): Watcher {
   const watching = new Map<Resolver, { watched: Watched; undo: Dispose; names: Set<Name> }>()
   const byName = new Map<Name, Resolver>()
   const current: Observer['current'] = {}
@@ -49,11 +50,14 @@ export function watchContainer(container: Container): Watcher {
   }
 
   watchAll(Reflect.ownKeys(container.registrations))
+  const watchRegistered = fuse((given: unknown) =>
+    watchAll(isObject(given) ? Reflect.ownKeys(given) : [given as Name]),
+  )
   const unpatch = disposeAll(
     ...familyOf(container).map((member) =>
       patchMethod(member, 'register', (original) => (...args) => {
         const result = original.apply(member, args)
-        watchAll(isObject(args[0]) ? Reflect.ownKeys(args[0]) : [args[0] as Name])
+        watchRegistered(args[0])
         return result
       }),
     ),

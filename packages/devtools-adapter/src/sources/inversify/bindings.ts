@@ -6,6 +6,8 @@ export interface Need {
   id: unknown
   optional: boolean
   multiple: boolean
+  /** It also takes the bindings of parents that a child's own hide. */
+  chained?: boolean
   name: unknown
   tags: Map<unknown, unknown>
 }
@@ -20,6 +22,8 @@ export interface Binding {
   scope: string | undefined
   implementation: unknown
   cached: boolean
+  /** A parent's, which only a chained need reaches. */
+  hidden?: true
   hasPostConstruct: boolean
   needs: Need[]
   /** Whether its `when…` constraint takes this need; true where that cannot be told. */
@@ -31,6 +35,8 @@ export interface Bindings {
   list(): Binding[]
   /** The `original` of each binding of an id that has been resolved. */
   of(id: unknown): Iterable<object>
+  /** What any container, a child too, asks for the bindings of an id while it plans a resolve. */
+  table(): { get(id: unknown): unknown }
 }
 
 /** `new LazyServiceIdentifier(() => id)` as the id. */
@@ -91,7 +97,11 @@ interface V7Class {
 }
 
 interface V7Context {
-  bindingService: { getBoundServices(): Iterable<unknown>; get(id: unknown): Iterable<V7Binding> | undefined }
+  bindingService: {
+    getBoundServices(): Iterable<unknown>
+    get(id: unknown): Iterable<V7Binding> | undefined
+    getChained?(id: unknown): Iterable<V7Binding>
+  }
 }
 
 function fromV7(binding: V7Binding): Binding {
@@ -145,7 +155,18 @@ function openV7(container: { register(plugin: unknown): void }): Bindings {
   const of = (id: unknown): Iterable<V7Binding> => given.bindingService.get(id) ?? []
   return {
     of,
-    list: () => [...given.bindingService.getBoundServices()].flatMap((id) => [...of(id)].map(fromV7)),
+    table: () => given.bindingService,
+    list() {
+      const ids = new Set(given.bindingService.getBoundServices())
+      const listed = new Map([...ids].flatMap((id) => [...of(id)]).map((each) => [each, fromV7(each)]))
+      for (const { needs } of listed.values()) {
+        for (const { id } of needs.filter((each) => each.chained && ids.has(each.id))) {
+          for (const each of given.bindingService.getChained?.(id) ?? [])
+            if (!listed.has(each)) listed.set(each, { ...fromV7(each), hidden: true })
+        }
+      }
+      return [...listed.values()]
+    },
   }
 }
 
@@ -162,7 +183,7 @@ interface V6Binding {
 }
 
 interface V6Container {
-  _bindingDictionary: { getMap(): Map<unknown, V6Binding[]> }
+  _bindingDictionary: { getMap(): Map<unknown, V6Binding[]>; get(id: unknown): unknown }
   parent: V6Container | null
 }
 
@@ -216,7 +237,11 @@ const v6BindingsOf = (container: V6Container | null, id: unknown): V6Binding[] =
 export function openBindings(container: object): Bindings {
   if (isObject(container) && hasMethods(container._bindingDictionary, 'getMap')) {
     const v6 = container as unknown as V6Container
-    return { list: () => [...v6Bindings(v6).values()].flat().map(fromV6), of: (id) => v6BindingsOf(v6, id) }
+    return {
+      list: () => [...v6Bindings(v6).values()].flat().map(fromV6),
+      of: (id) => v6BindingsOf(v6, id),
+      table: () => v6._bindingDictionary,
+    }
   }
   if (hasMethods(container, 'register')) return openV7(container as Parameters<typeof openV7>[0])
   throw new Error('unsupported version of Inversify')

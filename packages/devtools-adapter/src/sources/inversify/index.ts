@@ -1,8 +1,5 @@
-import { types } from 'node:util'
 import type { Scope, Source } from '@kickscope/kit/protocol'
-import { disposeAll } from '../../util/dispose'
 import { lazy } from '../../util/lazy'
-import { patchMethod } from '../../util/patch'
 import { hasMethods, tokenName } from '../../util/values'
 import { kindFromNames } from '../kind'
 import { toRegistrations, type Provider } from '../provider-graph'
@@ -10,8 +7,10 @@ import { wrongArgument } from '../wrong-argument'
 import { openBindings, type Binding, type Need } from './bindings'
 import { definedBy } from '../../contracts/defined-by'
 import { followAliases } from '../aliases'
+import { SUPPLY } from '../../contracts/source'
+import { silentFuse } from '../../util/fuse'
+import { GETTERS, watchResolves } from './resolves'
 
-const GETTERS = ['get', 'getAsync', 'getAll', 'getAllAsync'] as const
 const SCOPES: Record<string, Scope> = { Singleton: 'singleton', Request: 'request' }
 const FORMS: Record<string, string> = {
   Instance: 'class',
@@ -24,7 +23,9 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
   const byId = new Map<unknown, Binding[]>()
   for (const binding of bindings) byId.set(binding.id, [...(byId.get(binding.id) ?? []), binding])
   const candidatesFor = (need: Need, dependent: Binding): Binding[] =>
-    byId.get(need.id)?.filter((binding) => binding.serves(need, dependent)) ?? []
+    byId
+      .get(need.id)
+      ?.filter((binding) => (need.chained || !binding.hidden) && binding.serves(need, dependent)) ?? []
 
   // Inversify keeps no trace of a transient instance, but what was built had its needs built too.
   const built = new Set(
@@ -62,6 +63,11 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
       kind: form === 'alias' ? form : kindFromNames([name, qualifier], form),
       instantiated,
       needs,
+      [SUPPLY]: (token) => {
+        // Autobinding is an option of each `get` too.
+        const isClass = binding.needs.some(({ id }) => typeof id === 'function' && tokenName(id) === token)
+        return isClass || target.scope !== 'Singleton' ? 'usual' : 'possible'
+      },
       ...definedBy(binding.implementation),
       // A hook that has failed leaves no more trace than one that has not run.
       postConstructStatus: binding.hasPostConstruct
@@ -82,34 +88,12 @@ export function inversifySource(container: object): Source {
   if (!hasMethods(container, 'bind', 'isBound', ...GETTERS)) {
     throw wrongArgument('inversifySource', 'an Inversify Container', container)
   }
-  const inversify = container as Record<
-    (typeof GETTERS)[number],
-    (id: unknown, ...rest: unknown[]) => unknown
-  >
   const open = lazy(() => openBindings(container))
   const asked = new WeakSet<object>()
 
   return {
     name: 'inversify',
-    observe() {
-      const bindings = open()
-      return disposeAll(
-        ...GETTERS.map((getter) =>
-          patchMethod(inversify, getter, (original) => (id, ...rest) => {
-            const result = original.call(inversify, id, ...rest)
-            const note = (value: unknown): unknown => {
-              if (value === undefined) return value
-              const candidates = [...bindings.of(id)]
-              // Constraints narrow an answer to some of the bindings, and nothing tells to which.
-              const returned = getter.startsWith('getAll') ? (value as unknown[]).length : 1
-              if (returned === candidates.length) for (const candidate of candidates) asked.add(candidate)
-              return value
-            }
-            return types.isPromise(result) ? result.then(note) : note(result)
-          }),
-        ),
-      )
-    },
+    observe: (fuse = silentFuse()) => watchResolves(container, open(), asked, fuse),
     registrations: () => toRegistrations(listProviders(open().list(), asked)),
   }
 }

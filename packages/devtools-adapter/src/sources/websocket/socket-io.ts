@@ -5,6 +5,7 @@ import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
 import { createConnections, tap, type Emit } from './counters'
+import { silentFuse } from '../../util/fuse'
 
 // Holds for Socket.IO 4.5 and later.
 type AnyHook = 'prependAny' | 'offAny' | 'prependAnyOutgoing' | 'offAnyOutgoing'
@@ -53,6 +54,7 @@ export function socketIoSource(io: object): Source {
   let sendingTo: Client | undefined
   // Weak, since dynamic namespaces come and go.
   const mostHandlers = new WeakMap<Namespace, number>()
+  let fuse = silentFuse()
   const unlisten = new WeakMap<Namespace, Dispose>()
 
   function noteHandlers(namespace: Namespace, socket: Socket): void {
@@ -88,10 +90,14 @@ export function socketIoSource(io: object): Source {
     socket.prependAny(onReceived)
     // Called once per recipient of a broadcast too.
     socket.prependAnyOutgoing(onSent)
-    const untap = tap(socket, 'emitReserved', (event) => {
-      if (event === 'error') counts.errors++
-      else if (event === 'disconnect') connections.remove(socket)
-    })
+    const untap = tap(
+      socket,
+      'emitReserved',
+      fuse((event) => {
+        if (event === 'error') counts.errors++
+        else if (event === 'disconnect') connections.remove(socket)
+      }),
+    )
     connections.add(socket, undefined, untap, discountDropped(socket.client), () => {
       noteHandlers(namespace, socket)
       socket.offAny(onReceived)
@@ -101,11 +107,15 @@ export function socketIoSource(io: object): Source {
 
   function watchNamespace(namespace: Namespace): void {
     for (const socket of namespace.sockets.values()) watchSocket(namespace, socket)
-    const untap = tap(namespace, 'emitReserved', (event, subject) => {
-      if (event === 'connect') watchSocket(namespace, subject as Socket)
-      // Only the main namespace emits this.
-      else if (event === 'new_namespace') watchNamespace(subject as Namespace)
-    })
+    const untap = tap(
+      namespace,
+      'emitReserved',
+      fuse((event, subject) => {
+        if (event === 'connect') watchSocket(namespace, subject as Socket)
+        // Only the main namespace emits this.
+        else if (event === 'new_namespace') watchNamespace(subject as Namespace)
+      }),
+    )
     unlisten.set(namespace, untap)
   }
 
@@ -133,7 +143,8 @@ export function socketIoSource(io: object): Source {
 
   return {
     ...connections.toSource('socket.io', io, describe),
-    observe() {
+    observe(given = silentFuse()) {
+      fuse = given
       // `timeout` came in 4.5, with the hook for outgoing events.
       if (!server._nsps || !hasMethods(server, 'timeout')) throw new Error('unsupported version of Socket.IO')
       server._nsps.forEach(watchNamespace)

@@ -6,6 +6,8 @@ import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
 import { createConnections, tap, type Emit } from './counters'
+import { silentFuse } from '../../util/fuse'
+import { cut } from '../../util/text'
 
 // Holds for ws 7 and 8.
 interface Socket {
@@ -29,6 +31,7 @@ interface Server {
 }
 
 const OPEN = 1
+const MAX_PATH_LENGTH = 200
 
 export const isWsServer = (value: unknown): boolean => hasMethods(value, 'handleUpgrade', 'shouldHandle')
 
@@ -76,7 +79,10 @@ export function wsSource(wss: object): Source {
 
   return {
     ...connections.toSource('ws', wss, describe),
-    observe() {
+    observe(fuse = silentFuse()) {
+      const watchNew = fuse((socket: Socket, req: IncomingMessage) =>
+        watch(socket, fixedPath() ?? cut(pathnameOf(req.url ?? '/'), MAX_PATH_LENGTH)),
+      )
       for (const socket of server.clients ?? []) watch(socket, fixedPath() ?? '<unknown path>')
       // With `noServer` the app need not emit `connection`, but every socket comes through here.
       const unpatch = patchMethod(
@@ -84,7 +90,7 @@ export function wsSource(wss: object): Source {
         'handleUpgrade',
         (original) => (req, raw, head, done) =>
           original.call(server, req, raw, head, (socket, request) => {
-            watch(socket, fixedPath() ?? pathnameOf(req.url ?? '/'))
+            watchNew(socket, req)
             done(socket, request)
           }),
       )

@@ -5,6 +5,7 @@ import type { Log } from '../../contracts/log'
 import type { Settings } from '../../contracts/settings'
 import { attempt } from '../../util/async'
 import { whyForeignPage, whyNotLocal } from './locality'
+import { tokenIn } from '@kickscope/kit/local'
 
 type Verdict =
   | { granted: true }
@@ -32,7 +33,7 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 /** All are tried: `Authorization` may well hold the app's own credentials. */
 function offeredTokens({ headers }: IncomingMessage, query: URLSearchParams): string[] {
   const bearer = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1]
-  return [headers[TOKEN_HEADER], bearer, query.get('token')].filter(
+  return [headers[TOKEN_HEADER], bearer, tokenIn(query)].filter(
     (token): token is string => typeof token === 'string' && token !== '',
   )
 }

@@ -1,6 +1,7 @@
 import { types } from 'node:util'
 import type { Json } from '@kickscope/kit/protocol'
-import { functionName, messageOf } from './values'
+import { functionName, wholeMessageOf } from '../util/values'
+import { REDACTED, type Redactor } from './redactor'
 
 const MAX_DEPTH = 6
 const MAX_ENTRIES = 100
@@ -14,19 +15,25 @@ function take<T>(items: Iterable<T>): T[] {
   return taken
 }
 
-/** Any value as bounded, readable JSON: cycles, BigInts, maps and throwing getters included. */
-export function toJson(root: unknown): Json {
+/** Any value as bounded, masked, readable JSON: cycles, BigInts, maps and throwing getters included. */
+export function toJson(root: unknown, redactor: Redactor): Json {
   let budget = MAX_VALUES
+
+  function textOf(value: unknown): string {
+    const text = String(value)
+    const masked = redactor.text(text, MAX_TEXT_LENGTH)
+    return text.length > MAX_TEXT_LENGTH ? masked.slice(0, -1) + TRUNCATED : masked
+  }
+
+  const masked = (key: string, value: unknown): unknown =>
+    value && value !== true && redactor.isSecretField(key) ? REDACTED : value
 
   function convert(value: unknown, ancestors: object[]): Json {
     budget--
     if (value === null || value === undefined) return null
     if (typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value))) return value
     if (typeof value === 'function') return `[Function ${functionName(value)}]`
-    if (typeof value !== 'object' || types.isRegExp(value) || types.isNativeError(value)) {
-      const text = String(value)
-      return text.length > MAX_TEXT_LENGTH ? text.slice(0, MAX_TEXT_LENGTH) + TRUNCATED : text
-    }
+    if (typeof value !== 'object' || types.isRegExp(value) || types.isNativeError(value)) return textOf(value)
     if (types.isDate(value)) return value.toJSON()
     if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`
     if (ancestors.includes(value)) return '[Circular]'
@@ -36,7 +43,7 @@ export function toJson(root: unknown): Json {
       try {
         return index < MAX_ENTRIES ? convert(read(), [...ancestors, value]) : TRUNCATED
       } catch (error) {
-        return `[threw: ${messageOf(error)}]`
+        return `[threw: ${textOf(wholeMessageOf(error))}]`
       }
     }
     if (Array.isArray(value) || types.isSet(value))
@@ -44,8 +51,8 @@ export function toJson(root: unknown): Json {
     const map = types.isMap(value) ? value : undefined
     return Object.fromEntries(
       take(map ? map.keys() : Object.keys(value)).map((key, at) => [
-        String(key).slice(0, MAX_TEXT_LENGTH),
-        child(() => (map ? map.get(key) : Reflect.get(value, key as string)), at),
+        textOf(key),
+        child(() => masked(String(key), map ? map.get(key) : Reflect.get(value, key as string)), at),
       ]),
     )
   }

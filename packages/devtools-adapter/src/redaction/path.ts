@@ -1,0 +1,33 @@
+import { pathnameOf } from '../util/url'
+
+const PARAMETER = /[:*](\w+)/g
+
+export const hasSecretParameter = (pattern: string, isSecret: (name: string) => boolean): boolean =>
+  [...pattern.matchAll(PARAMETER)].some(([, name]) => isSecret(name!))
+
+/** The indexes, among a path's segments, of those that fill a parameter with a secret's name. */
+function secretSegments(segments: string[], pattern: string, isSecret: (name: string) => boolean): number[] {
+  const parts = pattern.replace(/\/$/, '').split('/')
+  const isLiteral = (part: string): boolean => !/[:*({<]/.test(part)
+  const linesUp =
+    parts.length === segments.length &&
+    parts.every((part, at) => !isLiteral(part) || part.toLowerCase() === segments[at]!.toLowerCase())
+  // Wildcards, optional parts and rewrites move the segments. Then all that the pattern does not spell out goes.
+  const spelled = new Set(pattern.split(/[/{}]/))
+  return [...segments.keys()].filter((at) =>
+    linesUp ? hasSecretParameter(parts[at]!, isSecret) : !spelled.has(segments[at]!),
+  )
+}
+
+/** Masks what fills a secret parameter of a route, such as `/reset/:token`. `secrets` are the masked values. */
+export function maskPath(
+  url: string,
+  pattern: string,
+  isSecret: (name: string) => boolean,
+  mask: string,
+): { url: string; secrets: string[] } {
+  const path = pathnameOf(url).replace(/\/$/, '')
+  const segments = path.split('/')
+  const secrets = secretSegments(segments, pattern, isSecret).flatMap((at) => segments.splice(at, 1, mask))
+  return { url: secrets.length > 0 ? url.replace(path, () => segments.join('/')) : url, secrets }
+}

@@ -1,0 +1,28 @@
+// Secrets that are known by their looks, whatever name they stand under.
+import type { Range } from './scan'
+
+/** In each, the secret is the one group, and ends where the match does. */
+const SHAPES = [
+  /\bBearer(?: {1,8}|%20)(?!(?:tokens?|realm|auth\w*|scheme|header|error)\b(?![\w.~+/-]*\d))([\w.~+/=%-]+)/gi,
+  /(?<![\w-])(eyJ[\w-]{8,}\.[\w-]+\.[\w-]*)/g,
+  /PRIVATE KEY-----((?:[^-]|-(?!----))+)/g,
+  /\bidentified (?:with \w{1,40} )?by '((?:[^']|'')*)/gi,
+]
+const BASIC = /\bBasic {1,8}([\w+/]{4,}={0,2})/g
+/** V8 quotes the text around the fault, and may have cut the name off a secret. */
+const JSON_EXCERPT =
+  /(?<=Unexpected token '[^]{1,2}', (?:\.\.\.)?")(?!<|undefined"|\[object )([^]{1,60}?)(?="(?:\.\.\.)? is not valid JSON)/g
+
+const rangeOf = ({ index, 0: whole, 1: secret = '' }: RegExpExecArray): Range => [
+  index + whole.length - secret.length,
+  index + whole.length,
+]
+
+const isUserAndPassword = (base64 = ''): boolean =>
+  /^[ -9;-~]*:[ -~]*$/.test(Buffer.from(base64, 'base64').toString('latin1'))
+
+export const findShapes = (text: string): Range[] =>
+  [
+    ...[...SHAPES, JSON_EXCERPT].flatMap((shape) => [...text.matchAll(shape)]),
+    ...[...text.matchAll(BASIC)].filter((match) => isUserAndPassword(match[1])),
+  ].map(rangeOf)

@@ -1,0 +1,97 @@
+import type { EventEmitter } from 'node:events'
+import type { QueueStats } from '@kickscope/kit/protocol'
+import { hasMethods } from '../../util/values'
+
+// Holds for BullMQ 5 and 6, and Bull 4.
+
+/** ioredis's. `condition` is there on a single server. */
+export interface Client {
+  status?: string
+  isCluster?: boolean
+  condition?: { select?: number } | null
+  options?: { host?: string; port?: number; path?: string; db?: number; sentinels?: unknown; name?: string }
+}
+
+type Connection = EventEmitter & { _client?: Client }
+type Worker = { addr?: string; db?: string }
+
+export interface Queue extends EventEmitter {
+  name: string
+  getJobCounts(...types: string[]): Promise<Record<string, number>>
+  isPaused(): Promise<boolean>
+}
+
+interface BullMq extends Queue {
+  opts?: { prefix?: string }
+  /** Version 5. */
+  connection?: Connection
+  /** Version 6. */
+  backend?: { connection?: Connection }
+  getWorkers(): Promise<Worker[] | undefined>
+}
+
+interface Bull extends Queue {
+  keyPrefix: string
+  closing?: unknown
+  /** Reading `client` connects it. */
+  clientInitialized?: boolean
+  client: Client & { client(command: 'list'): Promise<string> }
+  clientName(): string
+}
+
+/** What differs between the libraries. */
+export interface Driver {
+  prefix: string
+  client(): Client | undefined
+  /** Where its connection's errors are emitted. */
+  emitter(): EventEmitter
+  counts(): Promise<Partial<QueueStats>>
+  /** On the whole server. */
+  workers(): Promise<Worker[] | undefined>
+}
+
+const STATES = ['waiting', 'active', 'completed', 'failed', 'delayed', 'paused']
+
+function bullMqDriver(queue: BullMq): Driver {
+  function connection(): Connection | undefined {
+    const found = queue.backend?.connection ?? queue.connection
+    return found?._client && found
+  }
+  return {
+    prefix: queue.opts?.prefix ?? 'bull',
+    client: () => connection()?._client,
+    // Version 5 passes a connection's errors on only to a queue that has an `error` listener.
+    emitter: () => connection() ?? queue,
+    async counts() {
+      const counts = await queue.getJobCounts(...STATES, 'prioritized', 'waiting-children')
+      const { waiting = 0, prioritized = 0, 'waiting-children': waitingChildren, ...rest } = counts
+      return { ...rest, waiting: waiting + prioritized, waitingChildren }
+    },
+    workers: () => queue.getWorkers(),
+  }
+}
+
+function bullDriver(queue: Bull): Driver {
+  function requireOpen(): void {
+    if (queue.closing) throw new Error('the queue is closed')
+  }
+  return {
+    prefix: queue.keyPrefix,
+    client: () => (queue.clientInitialized ? queue.client : undefined),
+    emitter: () => queue,
+    counts: async () => (requireOpen(), queue.getJobCounts(...STATES)),
+    // Bull's own `getWorkers` also takes those of a queue whose name merely starts with this one's.
+    workers: async () =>
+      (requireOpen(), await queue.client.client('list'))
+        .split('\n')
+        .map((line) => new Map(line.split(' ').map((field) => field.split(/=(.*)/) as [string, string])))
+        .filter((fields) => fields.get('name') === queue.clientName())
+        .map((fields) => ({ addr: fields.get('addr'), db: fields.get('db') })),
+  }
+}
+
+export const isQueue = (value: unknown): boolean =>
+  hasMethods(value, 'getJobCounts', 'isPaused', 'getWorkers', 'on')
+
+export const driverOf = (queue: Queue): Driver =>
+  hasMethods(queue, 'process', 'clientName') ? bullDriver(queue as Bull) : bullMqDriver(queue as BullMq)

@@ -1,0 +1,91 @@
+import { errorMonitor, EventEmitter } from 'node:events'
+import type { QueueStats, Source } from '@kickscope/kit/protocol'
+import { PLACE, type QueuePlace } from '../../contracts/source'
+import { attempt, shared } from '../../util/async'
+import { disposeAll, type Dispose } from '../../util/dispose'
+import { messageOf } from '../../util/values'
+import { wrongArgument } from '../wrong-argument'
+import { driverOf, isQueue, type Client, type Driver, type Queue } from './driver'
+import { sleep } from '../../util/timers'
+
+export { isQueue }
+
+/** Under the registry's own limit, so that one stuck queue does not hide the others. */
+export const QUEUE_TIMEOUT_MS = 1200
+const CONNECTION_POLL_MS = 50
+const OFFLINE = new Set<unknown>(['connecting', 'connect', 'close', 'reconnecting'])
+
+/** A cluster can work without ever getting past `connect`. */
+const isOffline = ({ status, isCluster }: Client = {}): boolean =>
+  OFFLINE.has(status) && !(isCluster && status === 'connect')
+
+/** From the options, so that it is the same while Redis is down. */
+function placeOf({ prefix, client }: Driver): QueuePlace {
+  const { host, port, path, db, sentinels, name } = client()?.options ?? {}
+  return { prefix, db: String(db ?? 0), server: sentinels ? name : (path ?? (host && `${host}:${port}`)) }
+}
+
+async function readQueue(queue: Queue, driver: Driver): Promise<Partial<QueueStats>> {
+  // First, since it refuses a closed queue.
+  const counting = driver.counts()
+  const [counts, isPaused, workers] = await Promise.all([
+    counting,
+    counting.then(() => queue.isPaused()),
+    // Managed servers may forbid CLIENT LIST; BullMQ then rejects, or invents one client with no address.
+    driver.workers().catch(() => undefined),
+  ])
+  const known = workers?.every(({ addr }) => addr)
+  // CLIENT LIST covers the whole server, where another database may have a queue of this name.
+  const database = driver.client()?.condition?.select
+  const own = workers?.filter(({ db }) => database === undefined || !db || Number(db) === Number(database))
+  return { ...counts, isPaused, workers: known ? own?.length : undefined }
+}
+
+function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): Dispose } {
+  const driver = driverOf(queue)
+  let lastError: string | undefined
+  const onError = (error: unknown): void => void (lastError = messageOf(error))
+  const onReady = (): void => (lastError = undefined)
+  // Commands to a Redis that hangs stay in the client, so there is never more than one round of them.
+  const readOnce = shared(async () => {
+    // A command that waits for a connection would keep the app's `queue.close()` waiting behind it.
+    for (let waited = 0; isOffline(driver.client()); waited += CONNECTION_POLL_MS) {
+      if (lastError || waited >= QUEUE_TIMEOUT_MS) throw new Error('not connected')
+      await sleep(CONNECTION_POLL_MS)
+    }
+    return readQueue(queue, driver)
+  })
+  return {
+    observe() {
+      const emitter = driver.emitter()
+      // Unlike an `error` listener, this does not mark errors as handled. Bull's own `on` takes no symbol.
+      EventEmitter.prototype.on.call(emitter, errorMonitor, onError).on('ready', onReady)
+      return () => emitter.off(errorMonitor, onError).off('ready', onReady)
+    },
+    async read() {
+      const outcome = await attempt(readOnce, QUEUE_TIMEOUT_MS)
+      const which = { name: queue.name, [PLACE]: placeOf(driver) }
+      if (!outcome.ok) return { ...which, error: `Redis cannot be read: ${lastError ?? outcome.message}` }
+      lastError = undefined
+      return { ...which, ...outcome.value }
+    },
+  }
+}
+
+/** Job counts and workers of BullMQ or Bull queues. Redis is asked only while someone is looking. */
+export function bullmqSource(queues: readonly object[]): Source {
+  const wrong = Array.isArray(queues) ? queues.filter((queue) => !isQueue(queue)) : [queues]
+  if (wrong.length > 0) throw wrongArgument('bullmqSource', 'an array of Queue objects', wrong[0])
+  const readers = (queues as Queue[]).map(createReader)
+  return {
+    name: 'bullmq',
+    observe: () => disposeAll(...readers.map(({ observe }) => observe())),
+    introspect: () => ({
+      protocolVersion: 1,
+      name: 'bullmq',
+      kind: 'adapter',
+      state: { queues: [...new Set((queues as Queue[]).map(({ name }) => name))] },
+    }),
+    queueStats: () => Promise.all(readers.map(({ read }) => read())),
+  }
+}

@@ -1,0 +1,94 @@
+import { execFile } from 'node:child_process'
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import devServer from '@hono/vite-dev-server'
+import { createServer } from 'vite'
+import { expect, onTestFinished, test } from 'vitest'
+import webpack from 'webpack'
+import { root } from '../../scripts/run.mjs'
+import { clientFor } from '../support/helpers'
+import { createProject, write } from '../support/outside'
+
+/** A project outside the checkout, with some of its packages. */
+function projectWith(files) {
+  const folder = createProject({ ...files, 'node_modules/.keep': '' })
+  symlinkSync(root, join(folder, 'node_modules/kickscope'), 'junction')
+  for (const name of ['express', 'hono'])
+    symlinkSync(join(root, 'test/node_modules', name), join(folder, 'node_modules', name), 'junction')
+  return folder
+}
+
+const MAIN = `const app = require('express')().set('env', 'test')
+require('kickscope').DevToolsAdapter({ logger: false }).attach(app)
+app.get('/boom', function boom() { throw new Error('boom') })
+const server = app.listen(0, '127.0.0.1', async () => {
+  const get = async (path) => (await fetch('http://127.0.0.1:' + server.address().port + path)).text()
+  await get('/boom')
+  const [{ id }] = JSON.parse(await get('/_debug/requests')).requests
+  console.log('[' + (await get('/_debug/routes')) + ',' + (await get('/_debug/requests/' + id)) + ']')
+  process.exit()
+})`
+
+test.each([
+  ['a NestJS monorepo', '.', ['--enable-source-maps']],
+  ['a NestJS monorepo', '.', []],
+  ['Nx', 'apps/api', ['--enable-source-maps']],
+])('a bundle laid out as in %s, from %s with %j, points at the source', async (_name, context, flags) => {
+  const folder = projectWith({ 'package.json': '{"name":"@acme/shop"}', 'apps/api/src/main.js': MAIN })
+  const file = join(folder, 'apps/api/src/main.js')
+  await promisify(webpack)({
+    context: join(folder, context),
+    mode: 'none',
+    target: 'node',
+    devtool: 'source-map',
+    entry: file,
+    output: { path: join(folder, 'dist/apps/api') },
+    externals: { express: 'commonjs express', kickscope: 'commonjs kickscope' },
+  })
+  const { stdout } = await promisify(execFile)(process.execPath, [...flags, 'dist/apps/api/main.js'], {
+    cwd: folder,
+  })
+  const [{ routes }, { error }] = JSON.parse(stdout)
+  expect(routes[0].source).toMatchObject({ file, line: 3 })
+  expect(error.stack[0]).toMatchObject({ source: { file, line: 3 }, library: false })
+})
+
+test("behind Hono's Vite dev server, the dashboard's files load and a reload leaves one record", async () => {
+  const appWith = (path) => `import { Hono } from 'hono'
+    import { DevToolsAdapter } from 'kickscope'
+    const app = new Hono().get('${path}', (c) => c.text(''))
+    DevToolsAdapter({ logger: false }).attach(app)
+    export default app`
+  const folder = projectWith({ 'app.js': appWith('/first') })
+  const vite = await createServer({
+    root: folder,
+    configFile: false,
+    logLevel: 'silent',
+    ssr: { external: true },
+    server: { host: '127.0.0.1', port: 0, ws: false, watch: null },
+    plugins: [devServer({ entry: join(folder, 'app.js') })],
+  })
+  await vite.listen()
+  onTestFinished(() => vite.close())
+  const client = clientFor(vite.httpServer)
+
+  const names = new Set((await client.request('/_debug/')).text.match(/(?<=assets\/)[\w.-]+/g))
+  for (const name of names) {
+    const { status, text } = await client.request(`/_debug/assets/${name}`)
+    expect(status, name).toBe(200)
+    for (const chunk of text.match(/[\w.-]+-[\w-]{8}[.-](js|css|svg)\b/g) ?? []) names.add(chunk)
+  }
+  expect([...names].join()).toMatch(/css.*GraphTab/)
+
+  write(folder, { 'app.js': appWith('/second') })
+  vite.moduleGraph.invalidateAll()
+  expect(await client.routeKeys()).toEqual(['GET /second'])
+  const records = readdirSync(join(process.env.XDG_STATE_HOME, 'kickscope/apps'))
+  expect(records.filter((name) => name.startsWith(`${process.pid}-`))).toHaveLength(1)
+})
+
+// tsx would give it a source map, which Node parses at the app's first error.
+test('the file whose frames are in the stacks of the app has no import()', () => {
+  expect(readFileSync(join(root, 'dist/index.mjs'), 'utf8')).not.toMatch(/\bimport\(/)
+})
