@@ -40,7 +40,8 @@ test('the list is live, and can be paused and filtered', async ({ page, demo }) 
   await page.getByRole('button', { name: 'Pause' }).click()
   await app.call('/tasks/998')
   await page.waitForResponse(
-    async (response) => response.url().endsWith('/requests') && (await response.text()).includes('/998'),
+    async (response) =>
+      response.url().endsWith('/requests?kind=all') && (await response.text()).includes('/998'),
   )
   await expect(rows(page)).toHaveCount(2)
   await page.getByRole('button', { name: 'Resume' }).click()
@@ -54,4 +55,42 @@ test('the list is live, and can be paused and filtered', async ({ page, demo }) 
   await expect(page.getByRole('tabpanel')).toContainText(
     /Define \/api\/v1\/tasks\/mine before.*ran one statement 14 times/,
   )
+})
+
+test('an operation leads from the Overview to its error, and has its rows in Routes and Metrics', async ({
+  page,
+  ownApp,
+}) => {
+  const { app, devtools, origin, link } = await ownApp()
+  const guard = (_req, res) => res.sendStatus(401)
+  app.use('/admin', guard).get('/admin/stats', (_req, res) => res.end())
+  await page.goto(link)
+  await fetch(`${origin}/admin/stats`)
+  devtools.operation('import', 'prices', () => {})
+  await devtools
+    .operation('import', '<b>stock</b>', () => Promise.reject(new Error('no file')))
+    .catch(() => {})
+
+  await page
+    .getByRole('region', { name: 'Failing routes' })
+    .getByRole('link', { name: '<b>stock</b>' })
+    .click()
+  await expect(rows(page)).toHaveText([/import <b>stock<\/b>failed/])
+  await rows(page).getByRole('button').click()
+  const pane = page.getByRole('region', { name: 'Request details' })
+  await expect(pane).toContainText('Error: no file')
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+
+  for (const [tab, expected] of [
+    ['Routes', [/stock.*requests\.spec\.ts:\d+/, /prices/]],
+    ['Metrics', [/stock<\/b>11/, /prices10/]],
+  ]) {
+    await openTab(page, tab)
+    await page.getByRole('group', { name: 'Kind' }).getByRole('button', { name: 'import' }).click()
+    await expect(rows(page)).toHaveText(expected)
+  }
+
+  await page.goto(`${link}#/requests`)
+  await rows(page).filter({ hasText: '/admin/stats' }).getByRole('button').click()
+  await expect(pane).toContainText('Answered by guard')
 })

@@ -3,12 +3,13 @@ import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import devServer from '@hono/vite-dev-server'
-import { createServer } from 'vite'
+import { build, createServer } from 'vite'
 import { expect, onTestFinished, test } from 'vitest'
 import webpack from 'webpack'
 import { root } from '../../scripts/run.mjs'
 import { clientFor } from '../support/helpers'
 import { createProject, write } from '../support/outside'
+import { runScript } from '../support/script'
 
 /** A project outside the checkout, with some of its packages. */
 function projectWith(files) {
@@ -91,4 +92,51 @@ test("behind Hono's Vite dev server, the dashboard's files load and a reload lea
 // tsx would give it a source map, which Node parses at the app's first error.
 test('the file whose frames are in the stacks of the app has no import()', () => {
   expect(readFileSync(join(root, 'dist/index.mjs'), 'utf8')).not.toMatch(/\bimport\(/)
+})
+
+test.each(['express4', 'express5-router22', 'express'])(
+  'a minified bundle with %s in it keeps its routers and apps',
+  async (name) => {
+    const folder = projectWith({
+      'main.js': `import express from ${JSON.stringify(join(root, 'test/node_modules', name, 'index.js'))}
+      import { DevToolsAdapter } from 'kickscope'
+      const ok = (req, res) => res.end()
+      const app = express().use('/r/:id', express.Router().get('/a', ok)).use('/admin', express().get('/b', ok))
+      DevToolsAdapter({ logger: false }).attach(app)
+      const server = app.listen(0, '127.0.0.1', async () => {
+        console.log(await (await fetch('http://127.0.0.1:' + server.address().port + '/_debug/routes')).text())
+        process.exit()
+      })`,
+    })
+    await build({
+      root: folder,
+      configFile: false,
+      logLevel: 'silent',
+      ssr: { noExternal: true, external: ['kickscope'] },
+      build: { ssr: 'main.js', minify: true },
+    })
+    const { stdout } = await promisify(execFile)(process.execPath, ['dist/main.js'], { cwd: folder })
+    expect(JSON.parse(stdout).routes).toMatchObject(
+      ['/r/:id/a', '/admin/b'].map((path) => ({ path, middleware: [] })),
+    )
+  },
+)
+
+test('routers and names are found behind express-async-errors and routing-controllers', async () => {
+  const routes = await runScript(`
+    const need = require('node:module').createRequire(process.cwd() + '/versions/express4/')
+    need('reflect-metadata')
+    need('express-async-errors')
+    const [express4, { Get, JsonController, useExpressServer }] = ['express', 'routing-controllers'].map(need)
+    class Pets { list() { return [] } }
+    Get('/')(Pets.prototype, 'list')
+    JsonController('/pets')(Pets)
+    const app = express4().use('/users', express4.Router().get('/:id', function one() {}))
+    useExpressServer(app, { controllers: [Pets] })
+    DevToolsAdapter({ logger: false }).attach(app)
+    return (await (await serve(app))('/_debug/routes')).routes`)
+  expect(routes).toMatchObject([
+    { path: '/users/:id', handler: 'one', middleware: [] },
+    { path: '/pets/', controller: 'Pets', handler: 'list' },
+  ])
 })

@@ -66,6 +66,17 @@ test("connects to the workspace's app with its token, and shows its figures abov
   expect(routesTree(editor.state())).toMatchObject([{ label: '/status', description: '1 route · 1 call' }])
 })
 
+test('an operation has a lens on its function, and a row in the tree', async () => {
+  const app = await startApp()
+  const editor = createEditor()
+  await expect.poll(async () => (await editor.scan(), editor.state()?.connection)).toBe('live')
+  for (let runs = 0; runs < 2; runs++) app.devtools.operation('job', 'mail.send', () => {})
+  await expect
+    .poll(() => lensesFor(editor.state(), (file) => file.endsWith('extension.test.ts')))
+    .toMatchObject([{ title: expect.stringMatching(/^job mail\.send · 2 calls · p95 /) }])
+  expect(routesTree(editor.state()).at(-1)).toMatchObject({ label: 'job', description: '1 operation' })
+})
+
 test.each([
   ['another workspace', { folders: () => [`${process.cwd()}-other`] }],
   ['an untrusted workspace', { isTrusted: () => false }],

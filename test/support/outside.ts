@@ -46,17 +46,17 @@ export async function pack() {
 }
 
 /** Runs a script that prints its address, until the test ends. */
-export async function serve(cwd, script) {
+export async function serve(cwd, script, env = {}) {
   const child = spawn(process.execPath, [script], {
     cwd,
-    env: cleanEnv({ PORT: '0' }),
+    env: cleanEnv({ PORT: '0', ...env }),
     stdio: ['ignore', 'pipe', 'inherit'],
   })
   const exited = once(child, 'exit')
   onTestFinished(() => (child.kill('SIGKILL'), exited))
   let printed = ''
   child.stdout.on('data', (chunk) => (printed += chunk))
-  await expect.poll(() => printed, { timeout: 30_000 }).toMatch(/http:\/\/[\d.:]+/)
+  await expect.poll(() => printed, { timeout: 90_000 }).toMatch(/http:\/\/[\d.:]+/)
   return /http:\/\/[\d.:]+/.exec(printed)[0]
 }
 

@@ -6,6 +6,7 @@ import type { NotificationService } from './services/notification-service'
 
 export interface Jobs {
   queues: Queue[]
+  workers: Worker[]
   stop(): Promise<void>
 }
 
@@ -45,6 +46,7 @@ export async function startJobs(notifications: NotificationService): Promise<Job
 
   return {
     queues: [emails, exports],
+    workers: [worker],
     async stop() {
       await Promise.all([worker.close(), emails.close(), exports.close()])
       redis.stop()

@@ -18,7 +18,7 @@ const server = createServer(app)
 const { notificationService } = container.cradle
 const io = createChat(server, notificationService)
 const jobs = await startJobs(notificationService)
-devtools.use(socketIoSource(io), jobs ? bullmqSource(jobs.queues) : NO_REDIS)
+devtools.use(socketIoSource(io), jobs ? bullmqSource([...jobs.queues, ...jobs.workers]) : NO_REDIS)
 
 server.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EADDRINUSE' || process.env.PORT) throw error

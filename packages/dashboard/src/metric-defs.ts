@@ -52,9 +52,19 @@ export const METRIC_DEFS = {
     summary:
       "Percentiles of the requests that finished in each second. The app's event streams are left out.",
   },
-  slowestRoutes: { label: 'Slowest routes', summary: 'By p95 since the start. Event streams are left out.' },
-  failingRoutes: { label: 'Failing routes', summary: 'By the number of 5xx responses since the start.' },
-  count: { label: 'Count', summary: 'Finished requests to this route since the start.' },
+  slowestRoutes: {
+    label: 'Slowest routes',
+    summary: 'Routes and operations, by p95 since the start. Event streams are left out.',
+  },
+  failingRoutes: {
+    label: 'Failing routes',
+    summary: 'By 5xx responses since the start, and for an operation by the runs that threw.',
+  },
+  operationErrors: {
+    label: 'Errors',
+    summary: 'Runs that threw. In GraphQL, also those in which a nested resolver did.',
+  },
+  count: { label: 'Count', summary: 'Finished requests, or runs of an operation, since the start.' },
   avg: { label: 'Avg', summary: 'Total time divided by the number of requests.' },
   p50: { label: 'p50', summary: 'Half of the requests took this long or less. Within 1% of exact.' },
   p95: { label: 'p95', summary: '95% of the requests took this long or less. Within 1% of exact.' },

@@ -12,6 +12,7 @@ import { createSpanProcessor, type SpanProcessor } from './taps/opentelemetry'
 import type { Dispose } from './util/dispose'
 import { describeValue } from './util/values'
 import { isNodeTooOld } from './util/environment'
+import type { Settling } from './contracts/operations'
 
 export interface DevTools extends ReactiveRefs, KickJsHooks {
   readonly name: 'DevToolsAdapter'
@@ -21,18 +22,30 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
   use(...sources: Source[]): DevTools
   /** Runs a function, and while recording adds it to the current request's timeline. */
   span<T>(name: string, run: () => T): T
+  /** Runs a function, and counts and times it under a kind and a name, such as `'import', 'prices'`. */
+  operation<T>(kind: string, name: string, run: () => T): Settling<T>
   /** Give this to an OpenTelemetry SDK to see its spans, such as SQL and Redis calls, in timelines. */
   readonly spanProcessor: SpanProcessor
-  /** Names the error behind a failed request, where the app catches it before the framework can see it. */
+  /** Names an error of a request, whatever its status, where the app catches it before the framework can see it. */
   recordError(req: object, error: unknown): void
   /** Releases every hook, timer and stream. Calling it again does nothing. */
   shutdown(): void
 }
 
+function checkOperation(kind: unknown, name: unknown, run: unknown): void {
+  function refuse(what: string, got: unknown): never {
+    throw new TypeError(`Kickscope: operation(kind, name, fn) takes ${what}; got ${describeValue(got)}.`)
+  }
+  if (typeof kind !== 'string' || !/^(?!(http|all)$)[a-z][\w.:-]{0,39}$/.test(kind))
+    refuse("as kind one word that starts in lower case, such as 'import', other than 'http' and 'all'", kind)
+  if (typeof name !== 'string' || name === '') refuse('a non-empty string as name', name)
+  if (typeof run !== 'function') refuse('a function to run', run)
+}
+
 export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const given = resolveSettings(options)
   const settings = { ...given, enabled: given.enabled && !isNodeTooOld() }
-  const { features, identity, attached, recorder, addRefs, context, start } = assemble(settings)
+  const { features, identity, attached, recorder, recordError, addRefs, context, start } = assemble(settings)
   let stop: Dispose | undefined
   const ensureStarted = (): void => void (stop ??= start())
   const ensureStopped = (): void => (stop = void stop?.())
@@ -50,7 +63,13 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
     name: ADAPTER_NAME,
     span: recorder.span,
     spanProcessor: createSpanProcessor(recorder),
-    recordError: context.noteError,
+    recordError,
+
+    operation(kind, name, run) {
+      checkOperation(kind, name, run)
+      return context.operations.begin({ kind, name, fn: run }).step(run)
+    },
+
     ...createKickJsHooks(settings.enabled ? attachments : undefined),
 
     attach(app) {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import type { Feature } from './contracts/feature'
-import type { Host } from './contracts/host'
+import type { Host, TrackRequest } from './contracts/host'
 import type { Identity } from './contracts/identity'
 import { createLog } from './contracts/log'
 import type { Settings } from './contracts/settings'
@@ -25,7 +25,7 @@ import { createLocator } from './reflection/locations/locator'
 import { createScriptIndex } from './reflection/locations/script-index'
 import { createSourceRegistry } from './source-registry'
 import { TAPS } from './taps'
-import { createTracker } from './tracker'
+import { createTracker, entryOf } from './tracker'
 import { loadOrCreateToken } from './transport/access/token-store'
 import { createStream } from './transport/stream'
 import { createBacklog } from './util/backlog'
@@ -34,6 +34,8 @@ import { lazy } from './util/lazy'
 import { findProject } from './util/project'
 import { createPulse } from './util/pulse'
 import { createIgnore } from './ignore'
+import { createUnrouted } from './unrouted'
+import { operationsFeature, type OperationsFeature } from './features/operations'
 
 /** Builds the features and hands each what it needs. Nothing is installed until `start`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would repeat each feature's own type.
@@ -46,7 +48,7 @@ export function assemble(settings: Settings) {
     instance: lazy(() => randomBytes(12).toString('hex')),
     token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),
   }
-  const sources = createSourceRegistry(log, redactor.message)
+  const sources = createSourceRegistry(log, redactor.message, () => operations.operations)
   const attached = new Map<unknown, Host>()
   const hosts = (): Host[] => [...attached.values()]
   const features: Feature[] = []
@@ -66,19 +68,35 @@ export function assemble(settings: Settings) {
   const { own } = traffic
   const runtime = runtimeFeature({ settings: settings.runtime, firstRequestAt: own.firstRequestAt, log })
   const scripts = createScriptIndex(runtime.noteOwnPause)
-  const locate = createLocator(scripts)
+  const locator = createLocator(scripts)
+  const { locate } = locator
+  const unrouted = createUnrouted(settings, log)
   const container = containerFeature({ sources, locate })
-  const routes = routesFeature({ hosts, wasReached: (key) => own.routes().has(key), locate })
+  const routes = routesFeature({
+    hosts,
+    wasReached: (key) => own.routes().has(key),
+    unrouted: unrouted.list,
+    locator,
+  })
   const requests = requestsFeature({
     settings,
     taps: TAPS,
     redactor,
     runId: identity.instance,
     requestCount: () => own.counters().requestCount,
+    entryOf: (req) => entryOf(req, track) as Entry | undefined,
     listRoutes: async () => (await routes.read()).routes,
     scripts,
+    locator,
     noteOwnPause: runtime.noteOwnPause,
     beforeRead: finished.flush,
+    log,
+  })
+  const operations: OperationsFeature = operationsFeature({
+    entries: requests.keeper,
+    readShown: (alone) => fleet.readOperations(alone),
+    locate,
+    redactor,
     log,
   })
   const health = healthFeature({ settings, traffic: own, sources, redactor, log })
@@ -102,6 +120,7 @@ export function assemble(settings: Settings) {
     appName: () => project().name,
     instance: identity.instance,
     traffic: own,
+    operations: operations.own,
     samples: runtime.history,
     readHealth: health.read,
     readWs: websockets.read,
@@ -116,6 +135,7 @@ export function assemble(settings: Settings) {
     container,
     routes,
     requests,
+    operations,
     runtime,
     health,
     websockets,
@@ -125,28 +145,33 @@ export function assemble(settings: Settings) {
     state,
     fleet,
     findingsFeature({ features, disabledRules: settings.disabledRules, locate }),
-    prometheusFeature({ features, readInstances: fleet.readInstances }),
+    prometheusFeature({ features, instance: identity.instance, readInstances: fleet.readInstances }),
     metaFeature({ features, identity, hosts }),
     createStream(features, { log, appSize: () => Math.max(routes.count(), container.count()) }),
   )
 
-  const { begin, finish, noteError } = requests.keeper
+  const { begin, close, finish, noteError, recordError } = requests.keeper
+  const track: TrackRequest = createTracker({
+    begin,
+    close,
+    finish,
+    count: finished.add,
+    keyOf: unrouted.keyOf,
+    isIgnored: createIgnore(settings.ignore),
+    log,
+  })
   return {
     features,
     identity,
     attached,
     traffic: own,
     recorder: requests.recorder,
+    recordError,
     addRefs: state.addRefs,
     context: {
-      track: createTracker({
-        begin,
-        finish,
-        count: finished.add,
-        isIgnored: createIgnore(settings.ignore),
-        log,
-      }),
+      track,
       noteError,
+      operations: operations.operations,
       addSource: sources.add,
       reportChanges: container.report,
       log,

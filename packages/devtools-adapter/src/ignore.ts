@@ -3,7 +3,7 @@ import { splitRouteKey } from './contracts/route-key'
 import type { Timing } from './contracts/timing'
 import { pathnameOf } from './util/url'
 
-const RULE = /^(?:([A-Z-]+) )?(\/\S*|<unmatched>)$/
+const RULE = /^(?:([A-Z-]+) )?(\/\S*|<\S+>)$/
 
 export const isIgnoreRule = (rule: unknown): boolean =>
   types.isRegExp(rule) || (typeof rule === 'string' && RULE.test(rule))

@@ -15,6 +15,7 @@ import type { Dispose } from './util/dispose'
 import { memoByKey } from './util/lazy'
 import { createNamer } from './util/values'
 import { createFuse } from './util/fuse'
+import type { Operations } from './contracts/operations'
 
 const HOOK_TIMEOUT_MS = 1500
 const SLOW_LISTING_MS = 60_000
@@ -32,7 +33,11 @@ interface Entry {
   failure?: { error: unknown }
 }
 
-export function createSourceRegistry(log: Log, messageOf: (error: unknown) => string): SourceRegistry {
+export function createSourceRegistry(
+  log: Log,
+  messageOf: (error: unknown) => string,
+  operations: () => Operations,
+): SourceRegistry {
   const entries = new Map<Source, Entry>()
   let started = false
 
@@ -46,7 +51,7 @@ export function createSourceRegistry(log: Log, messageOf: (error: unknown) => st
           error,
         )
       })
-      entry.unobserve = (source as OwnSource).observe?.(fuse)
+      entry.unobserve = (source as OwnSource).observe?.(fuse, operations())
     } catch (error) {
       entry.failure = { error }
       log.failure(`Source "${source.name}" could not start`, error)

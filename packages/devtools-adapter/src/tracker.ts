@@ -1,18 +1,21 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2Stream } from 'node:http2'
-import type { TrackRequest } from './contracts/host'
+import type { Answer, NameRoute, TrackRequest } from './contracts/host'
 import type { Log } from './contracts/log'
-import { boundedMethod, routeKey } from './contracts/route-key'
+import { routeKey } from './contracts/route-key'
 import type { Timing } from './contracts/timing'
 import { peek } from './util/peek'
-import { onOver } from './util/response'
+import { onOver, responseTo } from './util/response'
 import { clock } from './util/timers'
+import type { Unrouted } from './unrouted'
 
 interface TrackerOptions<Entry extends Timing> {
   /** These run on the request path. */
   begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
+  close(entry: Entry): void
   finish(entry: Entry, req: IncomingMessage): void
   count(entry: Entry): void
+  keyOf: Unrouted['keyOf']
   isIgnored: ((entry: Entry) => boolean) | undefined
   log: Log
 }
@@ -21,8 +24,9 @@ interface TrackerOptions<Entry extends Timing> {
 interface Counter {
   (finished?: true): void
   by: TrackRequest
+  entry: Timing
   /** From the latest time that the request was tracked again. */
-  nameAgain?(): string | undefined
+  nameAgain?: NameRoute<undefined>
 }
 
 const UNKNOWN_KEY = routeKey('ALL', '<unknown>')
@@ -51,6 +55,9 @@ function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boo
   return byClient ? CLIENT_CLOSED_REQUEST : 500
 }
 
+const hasRoute = (named: string | Answer | undefined): boolean =>
+  typeof named === 'string' || named?.route !== undefined
+
 const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
 
 export const counterOf = (res: ServerResponse, track: TrackRequest): Counter | undefined =>
@@ -58,20 +65,29 @@ export const counterOf = (res: ServerResponse, track: TrackRequest): Counter | u
     ? undefined
     : (res.listeners('close') as Counter[]).find(({ by }) => by === track)
 
+/** The entry of a request that is being tracked. */
+export function entryOf(req: object, track: TrackRequest): Timing | undefined {
+  const res = responseTo(req)
+  return res && counterOf(res, track)?.entry
+}
+
 export function createTracker<Entry extends Timing>({
   begin,
+  close,
   finish,
   count,
+  keyOf,
   isIgnored,
   log,
 }: TrackerOptions<Entry>): TrackRequest {
   /** A request whose route cannot be told still counts. */
   function nameSafely<Subject>(
-    nameRoute: (subject: Subject) => string | undefined,
+    nameRoute: NameRoute<Subject>,
     subject: Subject,
-  ): string | undefined {
+    status: number,
+  ): string | Answer | undefined {
     try {
-      return nameRoute(subject)
+      return nameRoute(subject, status)
     } catch (error) {
       log.failure(
         'Requests count under no route, perhaps because this version of the framework is not supported',
@@ -85,21 +101,22 @@ export function createTracker<Entry extends Timing>({
   const start: TrackRequest = (req, res, nameRoute, subject) => {
     // An app may be mounted in another, or hand a request to itself again.
     const known = counterOf(res, track)
-    if (known) return void (known.nameAgain = nameRoute.bind(undefined, subject))
+    if (known) return void (known.nameAgain = (_none, status) => nameRoute(subject, status))
 
     const entry = begin(req, res, clock())
     const counter: Counter = (finished) => {
       if (entry.status !== 0) return
       try {
+        close(entry)
         entry.ms = clock() - entry.start
         // What `writableEnded` returns, less the getter.
         const ended = finished === true || peek(res, 'finished')
         entry.streaming = (!ended || entry.ms > LONG_RESPONSE_MS) && isEventStream(res)
         entry.status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, entry.streaming)
         // Both are asked, since a host may note the request's error then.
-        const first = nameSafely(nameRoute, subject)
-        const latest = counter.nameAgain && nameSafely(counter.nameAgain, undefined)
-        entry.key = first ?? latest ?? routeKey(boundedMethod(entry.method), '<unmatched>')
+        const first = nameSafely(nameRoute, subject, entry.status)
+        const latest = counter.nameAgain && nameSafely(counter.nameAgain, undefined, entry.status)
+        entry.key = keyOf(latest && !hasRoute(first) ? latest : first, entry, req)
         if (isIgnored?.(entry)) return
         try {
           finish(entry, req)
@@ -111,6 +128,7 @@ export function createTracker<Entry extends Timing>({
       }
     }
     counter.by = track
+    counter.entry = entry
     onOver(req, res, counter)
   }
 

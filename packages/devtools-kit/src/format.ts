@@ -99,3 +99,6 @@ export function curlCommand(
 
 /** As in `routeLatency`. */
 export const keyOf = ({ method, path }: { method: string; path: string }): string => `${method} ${path}`
+
+/** An operation's counterpart to a route's key, as its entries and error groups have it. */
+export const operationKey = ({ kind, name }: { kind: string; name: string }): string => `${kind} ${name}`

@@ -182,8 +182,9 @@ describe.each([
   })
 
   test('marks a router that no walk can see, and does not guess its mount', async () => {
-    const hidden = Router().get('/:id', ok)
-    const app = await serve(express().use('/t/:tenant', (req, res, next) => hidden(req, res, next)))
+    const hidden = { a: Router().get('/:id', ok) }
+    const pick = (req, res, next) => hidden[req.params.tenant](req, res, next)
+    const app = await serve(express().use('/t/:tenant', pick))
     expect(await app.keyOf('/t/a/1')).toBe('GET <unlisted>/:id')
   })
 

@@ -75,12 +75,12 @@ describe.each([
     const app = await start(new Koa().use(router.routes()).use(router.allowedMethods()))
     for (const path of ['/private/1', '/users/me', '/n4']) await app.request(path)
     expect((await app.request('/users/me', { method: 'POST' })).status).toBe(405)
-    expect(await app.counts()).toEqual({
-      'GET /private/:id': 1,
-      'GET /users/me': 1,
-      'GET (^/n\\d+$)': 1,
-      'POST <unmatched>': 1,
-    })
+    expect(Object.entries(await app.counts())).toEqual([
+      ['GET /private/:id', 1],
+      ['GET /users/me', 1],
+      ['GET (^/n\\d+$)', 1],
+      [expect.stringMatching(/^ALL <(allowedMethods|middleware)>$/), 1],
+    ])
   })
 
   test('sees through koa-mount and koa-compose', async () => {

@@ -50,14 +50,14 @@ async function start(options, server = createServer((_req, res) => res.end('ok')
 test('without routeName it counts, and says how to get routes', async () => {
   const app = await start()
   await app.request('/a')
-  expect(await app.counts()).toEqual({ 'GET <unmatched>': 1 })
+  expect(await app.counts()).toEqual({ 'GET <unnamed>': 1 })
   expect((await app.debug('/routes')).warnings).toEqual([expect.stringContaining('routeName')])
 })
 
 test('a routeName that throws loses no request', async () => {
   const app = await start({ routeName: fail })
   expect((await app.request('/a')).text).toBe('ok')
-  expect(await app.counts()).toEqual({ 'GET <unmatched>': 1 })
+  expect(await app.counts()).toEqual({ 'GET <unnamed>': 1 })
   expect(app.lines.join()).toContain('routeName() failed: boom')
 })
 
@@ -87,7 +87,7 @@ test('works over HTTP/2, where a client may invent methods or cancel a stream', 
     .poll(async () => JSON.parse(await get('/_debug/metrics')))
     .toMatchObject({
       clientErrors: 1,
-      routeLatency: { 'OTHER <unmatched>': { clientErrors: 0 }, 'GET <unmatched>': { clientErrors: 1 } },
+      routeLatency: { 'OTHER <unnamed>': { clientErrors: 0 }, 'GET <unnamed>': { clientErrors: 1 } },
     })
   expect(String(await once(session.request({ ':path': '/_debug/stream' }), 'data'))).toContain(
     '"type":"metrics"',

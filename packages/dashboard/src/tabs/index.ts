@@ -24,7 +24,7 @@ import { RuntimeTab } from './runtime/RuntimeTab'
 import { FindingsTab } from './findings/FindingsTab'
 import Server from 'lucide-solid/icons/server'
 import type { Covers } from '../ui/Coverage'
-import { routesData } from './routes/data'
+import { operationsData, routesData } from './routes/data'
 import { containerData } from './container/data'
 import { timelineData, wsData } from './overview/data'
 import { runtimeData } from './runtime/data'
@@ -35,6 +35,7 @@ import { findingsData } from './findings/data'
 import { queuesData } from './queues/data'
 import { topologyData } from './topology/data'
 import type { AnyData } from '../store/data'
+import { operationFiguresData } from './metrics/data'
 
 const RequestsTab = lazy(() => import('./requests/RequestsTab'))
 const InstancesTab = lazy(() => import('./instances/InstancesTab'))
@@ -95,8 +96,15 @@ export const TABS: [Tab, ...Tab[]] = [
     covers: 'process',
     data: [topologyData],
   },
-  { id: 'routes', label: 'Routes', icon: Route, view: RoutesTab, data: [routesData] },
-  { id: 'metrics', label: 'Metrics', icon: ChartColumn, view: MetricsTab, covers: 'totals' },
+  { id: 'routes', label: 'Routes', icon: Route, view: RoutesTab, data: [routesData, operationsData] },
+  {
+    id: 'metrics',
+    label: 'Metrics',
+    icon: ChartColumn,
+    view: MetricsTab,
+    covers: 'totals',
+    data: [operationFiguresData],
+  },
   {
     id: 'container',
     label: 'Container',

@@ -1,5 +1,5 @@
 import Search from 'lucide-solid/icons/search'
-import { For, type JSX, type ParentProps } from 'solid-js'
+import { For, Show, type JSX, type ParentProps } from 'solid-js'
 import { useDashboard } from '../context'
 
 export function Toolbar(props: ParentProps): JSX.Element {
@@ -52,5 +52,14 @@ export function Pills(props: {
         )}
       </For>
     </div>
+  )
+}
+
+/** Requests or one kind of operation, bound to `kind` in the URL. An app without operations has no such choice. */
+export function KindPills(props: { kinds: string[] }): JSX.Element {
+  return (
+    <Show when={props.kinds.length > 0}>
+      <Pills label="Kind" param="kind" options={['http', ...[...new Set(props.kinds)].sort()]} />
+    </Show>
   )
 }

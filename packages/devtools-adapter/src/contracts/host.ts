@@ -1,25 +1,44 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
-import type { ContainerChange, Contributor, RoutesResponse } from '@kickscope/kit/protocol'
+import type { ContainerChange, Contributor } from '@kickscope/kit/protocol'
+import type { Route, Step } from './defined-by'
 import type { Log } from './log'
 import type { Settings } from './settings'
 import type { Sources } from './source'
 import type { Fuse } from '../util/fuse'
+import type { Operations } from './operations'
 
 /** Answers a request under `basePath` and returns true; leaves any other alone. */
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
 
+/** How a request ended that no route's handler answered. */
+export interface Answer {
+  /** The middleware that answered or failed, if the host can tell. */
+  by?: object
+  /** The key of the route that it counts under. Without one, it is named after `mount` or `by`. */
+  route?: string
+  /** The paths that `by` is mounted on, such as `/graphql/*`. Absent for all paths. */
+  mount?: string
+  /** What runs ahead of `by`. */
+  ahead?(): Step[]
+}
+
+/** Gives a route's key, or `undefined` when a request was passed on to the end. */
+export type NameRoute<Subject> = (subject: Subject, status: number) => string | Answer | undefined
+
 /**
- * Times one request. When it ends, `nameRoute(subject)` gives its `routeKey`, or `undefined` when
- * no route took it. A request that is tracked again still counts once, under the first name if
- * there is one and else under the latest.
+ * Times one request, and calls `nameRoute` when it ends. A request that is tracked again still counts
+ * once, under the first route if there is one and else under the latest.
  */
 export type TrackRequest = <Subject>(
   req: IncomingMessage,
   res: ServerResponse,
-  nameRoute: (subject: Subject) => string | undefined,
+  nameRoute: NameRoute<Subject>,
   subject: Subject,
 ) => void
+
+/** Whether middleware that answers so has kept a request from its route, rather than served it. */
+export const isRefusal = (status: number): boolean => status >= 300 && status !== 304
 
 /** What a host is given. It offers each request to `serve` ahead of the app, and tracks those not taken. */
 export interface HostContext {
@@ -27,6 +46,7 @@ export interface HostContext {
   track: TrackRequest
   /** For an error on its way to the app's own handling. `req` is Node's request. */
   noteError(req: object, error: unknown): void
+  operations: Operations
   addSource: Sources['add']
   /** For a container that reports its own changes. */
   reportChanges(changes: ContainerChange[]): void
@@ -36,17 +56,24 @@ export interface HostContext {
   log: Log
 }
 
+export interface Listing {
+  routes: Route[]
+  warnings?: string[]
+}
+
 /** A web framework, connected. */
 export interface Host {
   name: string
   /** Called about once a second while someone is looking. */
-  routes(): RoutesResponse
+  routes(): Listing
   /** Does in slices what would make the next `routes()` slow. */
   prepareRoutes?(): Promise<void>
   /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */
   isServedBy(server: Server): boolean
   /** Whether the first of `routes()` that fits takes a request. Those then include repeats. */
   matchesInOrder?(): boolean
+  /** The position of `next` among a handler's parameters, where routes can be stacked. */
+  nextAt?: number
   contributors?(): Contributor[]
   detach(): void
 }

@@ -16,6 +16,8 @@ export interface InstanceReport {
 export interface Scrape {
   totals: Totals
   totalsLabels: Labels
+  /** For totals of this instance alone. */
+  ownLabels: Labels
   fleet: FleetStatus | undefined
   reports: InstanceReport[]
   labelsOf(report: InstanceReport): Labels

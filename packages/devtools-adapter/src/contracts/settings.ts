@@ -56,7 +56,7 @@ export interface DevToolsOptions {
   redact?: readonly string[]
   /** Rules whose findings are not reported. */
   disabledRules?: readonly FindingRule[]
-  /** For a bare `node:http` server: the pattern, such as `/users/:id`, of a request that has ended. */
+  /** The pattern, such as `/users/:id`, of a request that has ended and that no route took, or only a catch-all. */
   routeName?: (req: IncomingMessage) => string | undefined
   /** For NestJS: lists the framework's own providers too. Default: false. */
   nestInternals?: boolean

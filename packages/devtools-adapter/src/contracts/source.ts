@@ -3,6 +3,7 @@ import type { Outcome } from '../util/async'
 import type { Dispose } from '../util/dispose'
 import { isObject } from '../util/values'
 import type { Fuse } from '../util/fuse'
+import type { Operations } from './operations'
 
 /** Our own name among the sources. */
 export const ADAPTER_NAME = 'DevToolsAdapter'
@@ -32,7 +33,7 @@ export interface Supplied {
 
 /** Ours are handed a fuse for what they run inside the app's calls. Whoever wraps one may not pass it on. */
 export interface OwnSource extends Source {
-  observe?(fuse?: Fuse): Dispose | void
+  observe?(fuse?: Fuse, operations?: Operations): Dispose | void
 }
 
 export type Hook = Exclude<keyof Source, 'name' | 'observe'>

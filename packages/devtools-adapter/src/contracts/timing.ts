@@ -5,6 +5,8 @@ export interface Timing {
   /** `clock()` at its start. */
   start: number
   key: string
+  /** The middleware that answered in place of a route's handler. */
+  answeredBy: object | undefined
   status: number
   ms: number
   /** An event stream is long without being slow. */

@@ -1,15 +1,23 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../contracts/route-key'
 import { requestListeners } from '../reflection/listeners'
 import { closureVariables } from '../reflection/closures'
 import { disposeAll } from '../util/dispose'
 import { patchMethod } from '../util/patch'
-import { functionName, hasMethods } from '../util/values'
-import { definedBy } from '../contracts/defined-by'
-import type { Host, HostContext, HostDefinition } from '../contracts/host'
+import { hasMethods } from '../util/values'
+import { chainOf, handledBy, type Step } from '../contracts/defined-by'
+import {
+  isRefusal,
+  type Answer,
+  type Host,
+  type HostContext,
+  type HostDefinition,
+  type Listing,
+  type NameRoute,
+} from '../contracts/host'
 import { createMiddlewareIndex } from './middleware-index'
 import { watchFailure } from '../util/watch-failure'
+import { below } from './paths'
 
 // Holds for Hono 4 on @hono/node-server 1 and 2.
 
@@ -55,40 +63,52 @@ const unwrap = (handler: Handler): Handler =>
 /** `use` and `all` are stored alike; Hono itself takes a function with `next` for middleware. */
 const isRoute = ({ method, handler }: Route): boolean => method !== 'ALL' || unwrap(handler).length < 2
 
-function listRoutes(routes: Route[]): RouteInfo[] {
-  const middleware = createMiddlewareIndex()
-  const rows = new Map<string, RouteInfo & { open: boolean }>()
-  routes.forEach((route, order) => {
+/** Each function of `get(path, a, b)` is stored as a route of its own, and so listed here. */
+function listRoutes(routes: Route[]): Listing['routes'] {
+  const middleware = createMiddlewareIndex<Step>()
+  return routes.flatMap((route, order) => {
     const { method, path } = route
     const handler = unwrap(route.handler)
-    if (!isRoute(route)) return middleware.add(path, functionName(handler), order, true)
-    const known = rows.get(routeKey(method, path))
-    const earlier = known?.open ? known : undefined
-    // Each function of `get(path, a, b)` is stored as a route of its own.
-    rows.set(known && !earlier ? String(order) : routeKey(method, path), {
-      method,
-      path,
-      controller: '',
-      ...definedBy(handler),
-      handler: functionName(handler),
-      middleware: earlier ? [...earlier.middleware, earlier.handler] : middleware.covering(path),
-      open: handler.length > 1,
-    })
+    if (isRoute(route)) return { method, path, ...handledBy(handler), ...chainOf(middleware.covering(path)) }
+    middleware.add(path, handler, order, true)
+    return []
   })
-  return [...rows.values()].map(({ open, ...row }) => row)
 }
 
 interface Dispatch {
   matches: Match[]
   context?: Context
+  /** The last match has passed the request on. */
+  passedAll?: true
 }
 
-/** The route that ran last, or that the request was on its way to when a middleware answered. */
-function nameRoute({ matches, context }: Dispatch): string | undefined {
-  const from = context?.req.routeIndex ?? 0
-  const takes = ([[, route]]: Match): boolean => isRoute(route)
-  const match = matches.find((each, index) => index >= from && takes(each)) ?? matches.findLast(takes)
-  return match && routeKey(match[0][1].method, match[0][1].path)
+const keyOf = ({ method, path }: Route): string => routeKey(method, path)
+
+function nameRoute({ matches, context, passedAll }: Dispatch, status: number): string | Answer | undefined {
+  const at = context?.req.routeIndex ?? 0
+  const last = matches[at]?.[0][1]
+  // A handler may also answer after the rest has had its turn.
+  if (!last || (passedAll && (status === 404 || !isRoute(last)))) return undefined
+  if (at === matches.length - 1 && isRoute(last)) return keyOf(last)
+
+  const by = unwrap(last.handler)
+  const routes = matches.map(([[, route]]) => route)
+  const next = routes.slice(at + 1).find(isRoute)
+  if (isRoute(last)) return next && keyOf(next) === keyOf(last) ? { by, route: keyOf(last) } : keyOf(last)
+  const mount = below(last.path) && last.path
+  const wanted = next && isRefusal(status) && (!mount || below(next.path)) ? keyOf(next) : undefined
+  const ahead = (): Step[] => routes.slice(0, at).map(({ handler }) => unwrap(handler))
+  return { by, route: wanted, mount, ahead }
+}
+
+/** Notes when the last match calls `next`. One that has no such parameter is left as it is. */
+function watchEnd(dispatch: Dispatch): Match[] {
+  const { matches } = dispatch
+  const [[handler, route], ...params] = matches.at(-1)!
+  if (handler.length === 1) return matches
+  const watched: Handler = (context, next) =>
+    handler(context, () => ((dispatch.passedAll = true), (next as () => unknown)()))
+  return matches.with(-1, [[watched, route], ...params])
 }
 
 /** We have taken over the Node response, so the server must never get one to write. */
@@ -97,7 +117,7 @@ const neverAnswer: Handler = () => new Promise(() => {})
 function attach(app: Hono, { serve, track, noteError, fuse }: HostContext): Host {
   const { router } = app
   let bindings: Bindings | undefined
-  let listed = { length: -1, routes: [] as RouteInfo[] }
+  let listed = { length: -1, routes: [] as Listing['routes'] }
 
   // `serve()` keeps the `fetch` it was given, so the hooks are on the two calls that each dispatch
   // makes, one right after the other: `getPath`, which gets the Node request, and `router.match`.
@@ -118,14 +138,14 @@ function attach(app: Hono, { serve, track, noteError, fuse }: HostContext): Host
   ): MatchResult => {
     const [matches, ...stash] = result
     const dispatch: Dispatch = { matches }
-    const onEnd = (): string | undefined => {
+    const onEnd: NameRoute<undefined> = (_none, status) => {
       const error = dispatch.context?.error
       if (error) noteError(incoming, error)
-      return nameRoute(dispatch)
+      return nameRoute(dispatch, status)
     }
     track(incoming, outgoing, onEnd, undefined)
     if (matches.length === 0) return result
-    const [[[first, route], ...params], ...others] = matches as [Match, ...Match[]]
+    const [[[first, route], ...params], ...others] = watchEnd(dispatch) as [Match, ...Match[]]
     // Hono puts an error on the context, except that of a lone handler.
     const capture: Handler = (context, next) =>
       watchFailure(
@@ -152,6 +172,7 @@ function attach(app: Hono, { serve, track, noteError, fuse }: HostContext): Host
       return { routes: listed.routes }
     },
     matchesInOrder: () => true,
+    nextAt: 1,
     isServedBy: (server) =>
       requestListeners(server).some(
         (listener) => closureVariables(listener, 'fetchCallback').fetchCallback === app.fetch,

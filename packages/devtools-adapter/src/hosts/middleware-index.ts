@@ -1,43 +1,43 @@
-interface Node {
-  entries: { order: number; name: string; exact: boolean }[]
-  children: Map<string, Node>
+interface Node<T> {
+  entries: { order: number; step: T; exact: boolean }[]
+  children: Map<string, Node<T>>
 }
 
 /** Which middleware runs for every request to a route, judged by their path patterns. */
-export interface MiddlewareIndex {
+export interface MiddlewareIndex<T> {
   /**
    * `order` is the place in the app; one middleware under several prefixes repeats it. With `exact`,
    * paths below the prefix are covered only if it ends in a wildcard.
    */
-  add(prefix: string, name: string, order: number, exact?: boolean): void
+  add(prefix: string, step: T, order: number, exact?: boolean): void
   /** With `beforeOrder`, only what has an earlier place. */
-  covering(path: string, beforeOrder?: number): string[]
+  covering(path: string, beforeOrder?: number): T[]
 }
 
 const TRAILING_WILDCARD = /\{?\/?\{?\*\w*\}?$|\(\.\*\)$/
 const ANY_SEGMENT = ':'
-const createNode = (): Node => ({ entries: [], children: new Map() })
+const createNode = <T>(): Node<T> => ({ entries: [], children: new Map() })
 const segmentsOf = (path: string): string[] => path.toLowerCase().split('/').filter(Boolean)
 
 /** A tree of path segments, so that listing stays linear in the number of routes. */
-export function createMiddlewareIndex(): MiddlewareIndex {
-  const root = createNode()
+export function createMiddlewareIndex<T>(): MiddlewareIndex<T> {
+  const root = createNode<T>()
   return {
-    add(prefix, name, order, exact = false) {
+    add(prefix, step, order, exact = false) {
       const stem = prefix.replace(TRAILING_WILDCARD, '')
       let node = root
       for (const segment of segmentsOf(stem)) {
         const key = /^:\w+$/.test(segment) ? ANY_SEGMENT : segment
-        const child = node.children.get(key) ?? createNode()
+        const child = node.children.get(key) ?? createNode<T>()
         node.children.set(key, child)
         node = child
       }
-      node.entries.push({ order, name, exact: exact && stem === prefix })
+      node.entries.push({ order, step, exact: exact && stem === prefix })
     },
 
     covering(path, beforeOrder = Infinity) {
       let level = [root]
-      const found: Node['entries'] = []
+      const found: Node<T>['entries'] = []
       for (const segment of segmentsOf(path)) {
         for (const node of level) found.push(...node.entries.filter(({ exact }) => !exact))
         level = level.flatMap(({ children }) =>
@@ -46,7 +46,7 @@ export function createMiddlewareIndex(): MiddlewareIndex {
       }
       for (const node of level) found.push(...node.entries)
       const inOrder = found.filter(({ order }) => order < beforeOrder).sort((a, b) => a.order - b.order)
-      return [...new Map(inOrder.map(({ order, name }) => [order, name])).values()]
+      return [...new Map(inOrder.map(({ order, step }) => [order, step])).values()]
     },
   }
 }

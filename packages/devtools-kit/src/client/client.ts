@@ -2,8 +2,9 @@ import { EventSource } from 'eventsource'
 import { PROTOCOL_VERSION, TOKEN_HEADER, type Endpoints, type AppInfo } from '../wire/endpoints'
 import type { StreamFrame } from '../wire/frames'
 import { ClientError } from './failure'
-import type { RequestDetails } from '../wire/requests'
+import type { RequestDetails, RequestsResponse } from '../wire/requests'
 import { PIN_HEADER } from '../wire/fleet'
+import type { OperationsResponse } from '../wire/operations'
 
 export interface ClientOptions {
   /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
@@ -21,6 +22,10 @@ export interface ClientOptions {
 export interface Client {
   /** Rejects with a `ClientError`. A degraded `/health` is an answer, not a failure. */
   get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]>
+  /** `/requests`, with the operations that ran outside any. */
+  entries(): Promise<RequestsResponse>
+  /** `/operations` without `source`, which spares the app the search for it. */
+  operationFigures(): Promise<OperationsResponse>
   request(id: string): Promise<RequestDetails>
   /** Checks that the app speaks a protocol that this client knows. */
   handshake(): Promise<AppInfo>
@@ -34,7 +39,15 @@ export interface Client {
 }
 
 /** In a large app, the first of these takes seconds. */
-const LISTINGS = new Set(['/routes', '/container', '/graph', '/topology', '/findings', '/state'])
+const LISTINGS = new Set([
+  '/routes',
+  '/operations',
+  '/container',
+  '/graph',
+  '/topology',
+  '/findings',
+  '/state',
+])
 
 /** Each try reaches whichever instance the cluster or load balancer picks. */
 const MAX_PIN_TRIES = 60
@@ -115,6 +128,8 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
 
   return {
     get,
+    entries: () => read('/requests?kind=all'),
+    operationFigures: () => read('/operations?source=false'),
     request: (id) => read(`/requests/${encodeURIComponent(id)}`),
 
     async post(path, signal) {

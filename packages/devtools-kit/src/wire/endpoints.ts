@@ -4,6 +4,7 @@ import type { QueuesResponse, TopologyResponse, WsResponse } from './integration
 import type { RuntimeResponse } from './runtime'
 import type { FindingsResponse, RequestsResponse } from './requests'
 import type { InstancesResponse, ProcessManager } from './fleet'
+import type { OperationsResponse } from './operations'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
@@ -20,6 +21,7 @@ export type Capability =
   | 'runtime'
   | 'requests'
   | 'findings'
+  | 'operations'
   /** The `fleet` option is set. */
   | 'fleet'
 
@@ -66,6 +68,7 @@ export interface Endpoints {
   '/topology': TopologyResponse
   '/runtime': RuntimeResponse
   '/requests': RequestsResponse
+  '/operations': OperationsResponse
   '/findings': FindingsResponse
   '/instances': InstancesResponse
 }

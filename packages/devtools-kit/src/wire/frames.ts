@@ -11,6 +11,7 @@ import type { QueuesResponse, TopologyResponse, WsResponse } from './integration
 import type { MemoryHealth, RuntimeSample } from './runtime'
 import type { FindingsResponse, RecordingState } from './requests'
 import type { InstancesResponse } from './fleet'
+import type { OperationStats } from './operations'
 
 export interface ContainerChange {
   token: string
@@ -36,8 +37,10 @@ export type StreamFrame =
   /** The samples since the last frame. */
   | { type: 'runtime'; samples: RuntimeSample[]; health: MemoryHealth }
   | ({ type: 'findings' } & FindingsResponse)
+  /** With `full`, all that have run; otherwise those that changed. `known` counts idle ones too. No `source`. */
+  | { type: 'operations'; full: boolean; operations: OperationStats[]; known: number }
   /** `/requests` has changed. */
-  | ({ type: 'requests'; requestCount: number } & RecordingState)
+  | ({ type: 'requests'; requestCount: number; operationCount?: number } & RecordingState)
   /** `/routes` has changed. */
   | { type: 'routes'; count: number }
   /** `/container` has changed. */

@@ -1,7 +1,11 @@
 import type { SourceLocation } from './structure'
+import type { OperationRun } from './operations'
 
+/** A request, or an operation outside one. That has `kind` as its method, its name as URL and route, and status 0. */
 export interface RequestSummary {
   id: string
+  /** Only for an operation. */
+  kind?: string
   method: string
   /** With secrets masked. */
   url: string
@@ -13,6 +17,10 @@ export interface RequestSummary {
   durationMs: number
   startedAt: string
   error?: { name: string; message: string; code?: string }
+  /** The middleware that answered or failed in place of the route's handler. */
+  answeredBy?: string
+  /** The first 50 that ran inside it. */
+  operations?: OperationRun[]
 }
 
 /** Failures with the same name, message, code and place of the throw. */
@@ -71,6 +79,9 @@ export interface TimelineEvent {
 /** Headers and timeline are there only if it was recorded. */
 export interface RequestDetails extends RequestSummary {
   error?: ErrorDetails
+  /** Those that further operations inside it threw, up to four. */
+  otherErrors?: ErrorDetails[]
+  answeredBySource?: SourceLocation
   requestHeaders?: Record<string, string>
   responseHeaders?: Record<string, string>
   timeline?: TimelineEvent[]

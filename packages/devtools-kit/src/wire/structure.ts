@@ -6,7 +6,7 @@ export interface SourceLocation {
 }
 
 export interface RouteInfo {
-  /** Upper case; `ALL` for a route that takes every method. */
+  /** Upper case; `ALL` for a route that takes every method, and `WS` for one of express-ws. */
   method: string
   path: string
   /** Empty where there is none. */
@@ -14,6 +14,8 @@ export interface RouteInfo {
   handler: string
   /** In the order they run. */
   middleware: string[]
+  /** One for each of `middleware`, `null` for a library's. Absent if all are. */
+  middlewareSources?: (SourceLocation | null)[]
   source?: SourceLocation
 }
 

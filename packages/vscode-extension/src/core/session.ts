@@ -8,12 +8,15 @@ import {
   type Finding,
   type FleetStatus,
   type HealthResponse,
+  type OperationInfo,
+  type OperationStats,
   type QueueStats,
   type Registration,
   type RouteInfo,
   type RouteLatencyMap,
   type StreamFrame,
 } from '@kickscope/kit'
+import { operationKey } from '@kickscope/kit/format'
 
 /** What is known of one app. While it is disconnected there are no figures, so none can be stale. */
 export interface AppState {
@@ -26,6 +29,9 @@ export interface AppState {
   counters?: Omit<Counters, 'startedAt'> & { fleet?: FleetStatus }
   routeLatency: RouteLatencyMap
   routes: RouteInfo[]
+  operations: OperationInfo[]
+  /** By `operationKey`. */
+  operationStats: Record<string, OperationStats>
   providers: Registration[]
   queues: QueueStats[]
   findings: Finding[]
@@ -41,10 +47,15 @@ const NO_DATA = {
   counters: undefined,
   routeLatency: {},
   routes: [],
+  operations: [],
+  operationStats: {},
   providers: [],
   queues: [],
   findings: [],
 }
+
+const byKey = (operations: OperationStats[]): AppState['operationStats'] =>
+  Object.fromEntries(operations.map((each) => [operationKey(each), each]))
 
 export function openSession(url: string, token: string | undefined, onChange: () => void): Session {
   const client = createClient({ baseUrl: url, token, pin: true })
@@ -74,6 +85,10 @@ export function openSession(url: string, token: string | undefined, onChange: ()
   const load = {
     findings: loader(async () => ({ findings: (await client.get('/findings')).findings })),
     routes: loader(async () => ({ routes: (await client.get('/routes')).routes })),
+    operations: loader(async () => {
+      const { operations, idle } = await client.get('/operations')
+      return { operations: [...operations, ...idle], operationStats: byKey(operations) }
+    }),
     container: loader(async () => ({ providers: (await client.get('/container')).registrations })),
     queues: loader(async () => ({ queues: (await client.get('/queues')).queues ?? [] })),
   }
@@ -83,7 +98,10 @@ export function openSession(url: string, token: string | undefined, onChange: ()
     if (frame.type === 'metrics') update({ counters: frame })
     else if (frame.type === 'latency')
       update({ routeLatency: { ...(!frame.full && state.routeLatency), ...frame.routeLatency } })
-    else if (frame.type === 'health') update({ health: frame.health })
+    else if (frame.type === 'operations') {
+      update({ operationStats: { ...(!frame.full && state.operationStats), ...byKey(frame.operations) } })
+      if (frame.known !== state.operations.length) load.operations()
+    } else if (frame.type === 'health') update({ health: frame.health })
     else if (frame.type === 'findings') update({ findings: frame.findings })
     else if (frame.type === 'queues') update({ queues: frame.queues.queues })
     else if (frame.type === 'routes' || frame.type === 'container') load[frame.type]()

@@ -1,7 +1,21 @@
-import type { QueueStats, RouteInfo, SourceLocation } from '@kickscope/kit'
-import { formatCount, formatDuration, formatPercent, keyOf, plural } from '@kickscope/kit/format'
+import type { OperationInfo, QueueStats, RouteInfo, SourceLocation } from '@kickscope/kit'
+import {
+  formatCount,
+  formatDuration,
+  formatPercent,
+  keyOf,
+  operationKey,
+  plural,
+} from '@kickscope/kit/format'
 import type { AppState } from './session'
-import { CONNECTION_LABELS, coverage, dependentsByToken, routeFigures, TROUBLES } from './wording'
+import {
+  CONNECTION_LABELS,
+  coverage,
+  dependentsByToken,
+  operationFigures,
+  routeFigures,
+  TROUBLES,
+} from './wording'
 import { GROUP_TITLES, groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
 
 export interface TreeNode {
@@ -105,6 +119,22 @@ export function healthTree({
 /** `/api/v1/tasks/:id` is under `/api/v1/tasks`. */
 const prefixOf = (path: string): string => /^(\/(api|v\d+)(?=\/))*\/[\w.-]+/.exec(path)?.[0] ?? '/'
 
+function operationsTree(state: AppState): TreeNode[] {
+  const operationNode = (operation: OperationInfo): TreeNode => {
+    const failing = Boolean(state.operationStats[operationKey(operation)]?.errors)
+    return {
+      ...row(operation.name, operationFigures(state, operation), failing ? 'warning' : 'symbol-event'),
+      tone: failing ? 'warn' : undefined,
+      source: operation.source,
+    }
+  }
+  return groupBy(state.operations, ({ kind }) => kind).map(([kind, operations]) => ({
+    ...row(kind, plural(operations.length, 'operation'), 'symbol-event'),
+    key: `kind ${kind}`,
+    children: () => operations.map(operationNode),
+  }))
+}
+
 export function routesTree(state: AppState): TreeNode[] {
   const routeNode = (route: RouteInfo): TreeNode => {
     const failing = Boolean(state.routeLatency[keyOf(route)]?.serverErrors)
@@ -116,7 +146,7 @@ export function routesTree(state: AppState): TreeNode[] {
     }
   }
   const groups = groupBy(state.routes, ({ controller, path }) => controller || prefixOf(path))
-  return groups.map(([name, routes]) => {
+  const routeGroups = groups.map(([name, routes]) => {
     const calls = routes.reduce((sum, route) => sum + (state.routeLatency[keyOf(route)]?.count ?? 0), 0)
     return {
       ...row(
@@ -128,6 +158,7 @@ export function routesTree(state: AppState): TreeNode[] {
       children: () => routes.map(routeNode),
     }
   })
+  return [...routeGroups, ...operationsTree(state)]
 }
 
 export function containerTree({ providers }: AppState): TreeNode[] {

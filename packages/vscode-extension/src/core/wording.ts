@@ -1,5 +1,5 @@
-import type { FailureKind, Registration, RouteInfo } from '@kickscope/kit'
-import { curlCommand, formatMs, keyOf, plural } from '@kickscope/kit/format'
+import type { FailureKind, LatencySummary, OperationInfo, Registration, RouteInfo } from '@kickscope/kit'
+import { curlCommand, formatMs, keyOf, operationKey, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 
 export interface Trouble {
@@ -58,11 +58,19 @@ export function coverage({ info, counters }: Pick<AppState, 'info' | 'counters'>
 /** Where VS Code would draw `$(name)` as an icon. */
 export const asPlainText = (text: string): string => text.replaceAll('$(', '$\u200b(')
 
+function figuresText(figures: LatencySummary | undefined, errors: number | undefined): string {
+  if (!figures) return 'no calls'
+  return `${plural(figures.count, 'call')} · p95 ${formatMs(figures.p95)}${errors ? ` · ${plural(errors, 'error')}` : ''}`
+}
+
 export function routeFigures({ routeLatency }: AppState, route: RouteInfo): string {
   const figures = routeLatency[keyOf(route)]
-  if (!figures) return 'no calls'
-  const errors = figures.serverErrors ? ` · ${plural(figures.serverErrors, 'error')}` : ''
-  return `${plural(figures.count, 'call')} · p95 ${formatMs(figures.p95)}${errors}`
+  return figuresText(figures, figures?.serverErrors)
+}
+
+export function operationFigures({ operationStats }: AppState, operation: OperationInfo): string {
+  const figures = operationStats[operationKey(operation)]
+  return figuresText(figures, figures?.errors)
 }
 
 export function dependentsByToken(providers: Registration[]): Map<string, string[]> {

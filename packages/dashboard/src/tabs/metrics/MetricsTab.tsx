@@ -1,18 +1,19 @@
-import type { RouteLatency } from '@kickscope/kit'
+import type { RouteLatency, RouteLatencyMap } from '@kickscope/kit'
 import ArrowDown from 'lucide-solid/icons/arrow-down'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMs } from '@kickscope/kit/format'
-import { FIGURES, sortedKeys, type Figure } from '../../lib/route-stats'
+import { FIGURES, sortedKeys, splitKey, type Figure } from '../../lib/route-stats'
 import { matchesQuery } from '../../lib/search'
 import { createSteadyOrder } from '../../lib/steady-order'
-import { METRIC_DEFS } from '../../metric-defs'
+import { METRIC_DEFS, type MetricId } from '../../metric-defs'
 import { Badge } from '../../ui/Badge'
 import { Empty } from '../../ui/Empty'
-import { SearchBox, Toolbar } from '../../ui/Filters'
+import { KindPills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Info } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
 import { RequestsLink, RouteName } from '../../ui/RouteName'
+import { operationFiguresData } from './data'
 
 type SortKey = Figure | 'route'
 
@@ -23,7 +24,9 @@ const COLUMNS: { figure: Figure; format(value: number): string; alarm?: string }
   ...(['avg', 'p50', 'p95', 'p99', 'max'] as const).map((figure) => ({ figure, format: formatMs })),
 ]
 
-function Row(props: { routeKey: string; route: RouteLatency }): JSX.Element {
+const OPERATION_COLUMNS = COLUMNS.filter(({ figure }) => figure !== 'clientErrors')
+
+function Row(props: { routeKey: string; route: RouteLatency; columns: typeof COLUMNS }): JSX.Element {
   return (
     <tr data-route={props.routeKey}>
       <td class="min-w-64">
@@ -36,7 +39,7 @@ function Row(props: { routeKey: string; route: RouteLatency }): JSX.Element {
           </Show>
         </span>
       </td>
-      <For each={COLUMNS}>
+      <For each={props.columns}>
         {({ figure, format, alarm }) => {
           const value = (): number => FIGURES[figure](props.route)
           return (
@@ -53,16 +56,23 @@ function Row(props: { routeKey: string; route: RouteLatency }): JSX.Element {
 export function MetricsTab(): JSX.Element {
   const { store, location } = useDashboard()
   const { state } = store
+  const slot = store.slot(operationFiguresData).use()
+  const operations = (): RouteLatencyMap => slot.data() ?? {}
+  const kind = (): string => location.param('kind')
+  const figures = (): RouteLatencyMap => (kind() ? operations() : state.routeLatency)
+  const columns = (): typeof COLUMNS => (kind() ? OPERATION_COLUMNS : COLUMNS)
+  const metricOf = (figure: Figure): MetricId =>
+    kind() && figure === 'serverErrors' ? 'operationErrors' : figure
   const sort = (): SortKey =>
     (['route', ...Object.keys(FIGURES)] as SortKey[]).find((key) => key === location.param('sort')) ?? 'count'
   const reversed = (): boolean => location.param('reverse') !== ''
   let body: HTMLElement | undefined
   const keys = createSteadyOrder({
     element: () => body,
-    intent: () => [sort(), reversed(), location.param('q')].join(),
+    intent: () => [kind(), sort(), reversed(), location.param('q')].join(),
     keys() {
-      const found = sortedKeys(state.routeLatency, sort()).filter((key) =>
-        matchesQuery(location.param('q'), key),
+      const found = sortedKeys(figures(), sort()).filter(
+        (key) => (!kind() || splitKey(key).method === kind()) && matchesQuery(location.param('q'), key),
       )
       return reversed() ? found.reverse() : found
     },
@@ -86,9 +96,9 @@ export function MetricsTab(): JSX.Element {
             }
           >
             <ArrowDown size={12} classList={{ invisible: !active(), 'rotate-180': ascending() }} />
-            {props.by === 'route' ? 'Route' : METRIC_DEFS[props.by].label}
+            {props.by === 'route' ? (kind() ? 'Operation' : 'Route') : METRIC_DEFS[metricOf(props.by)].label}
           </button>
-          {props.by !== 'route' && <Info metric={props.by} />}
+          {props.by !== 'route' && <Info metric={metricOf(props.by)} />}
         </span>
       </th>
     )
@@ -96,7 +106,7 @@ export function MetricsTab(): JSX.Element {
 
   return (
     <Show
-      when={Object.keys(state.routeLatency).length > 0}
+      when={Object.keys(state.routeLatency).length + Object.keys(operations()).length > 0}
       fallback={
         <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
           A route gets its row with its first request.
@@ -105,20 +115,23 @@ export function MetricsTab(): JSX.Element {
     >
       <Toolbar>
         <SearchBox label="Search routes" />
+        <KindPills kinds={Object.keys(operations()).map((key) => splitKey(key).method)} />
       </Toolbar>
       <PagedTable
-        noun="route"
+        noun={kind() ? 'operation' : 'route'}
         rows={keys()}
         pageSize={50}
         bodyRef={(element) => (body = element)}
         head={
-          <For each={['route' as const, ...COLUMNS.map(({ figure }) => figure)]}>
+          <For each={['route' as const, ...columns().map(({ figure }) => figure)]}>
             {(by) => <SortHeader by={by} />}
           </For>
         }
       >
         {(key) => (
-          <Show when={state.routeLatency[key]}>{(route) => <Row routeKey={key} route={route()} />}</Show>
+          <Show when={figures()[key]}>
+            {(route) => <Row routeKey={key} route={route()} columns={columns()} />}
+          </Show>
         )}
       </PagedTable>
     </Show>

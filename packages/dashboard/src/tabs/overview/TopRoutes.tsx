@@ -1,15 +1,16 @@
 import type { RouteLatency } from '@kickscope/kit'
-import { For, Show, type JSX } from 'solid-js'
+import { createMemo, For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMs } from '@kickscope/kit/format'
 import { hrefTo } from '../../lib/location'
-import { FIGURES, sortedKeys, type Figure } from '../../lib/route-stats'
+import { FIGURES, isOperationKey, sortedKeys, type Figure } from '../../lib/route-stats'
 import { createSteadyOrder } from '../../lib/steady-order'
 import type { MetricId } from '../../metric-defs'
 import { TEXT_TONES, type Tone } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { RouteName } from '../../ui/RouteName'
 import { Coverage } from '../../ui/Coverage'
+import { operationFiguresData } from '../metrics/data'
 
 const SHOWN = 5
 
@@ -25,19 +26,18 @@ interface RankingProps {
 }
 
 function Ranking(props: RankingProps): JSX.Element {
-  const { state } = useDashboard().store
+  const { store } = useDashboard()
+  const operations = store.slot(operationFiguresData).use()
+  const figures = createMemo(() => ({ ...store.state.routeLatency, ...operations.data() }))
   let list: HTMLOListElement | undefined
   const order = createSteadyOrder({
     element: () => list,
-    keys: () =>
-      sortedKeys(state.routeLatency, props.by).filter((key) => props.include(state.routeLatency[key]!)),
+    keys: () => sortedKeys(figures(), props.by).filter((key) => props.include(figures()[key]!)),
   })
   const keys = (): string[] => order().slice(0, SHOWN)
-  const valueOf = (key: string): number =>
-    state.routeLatency[key] ? FIGURES[props.by](state.routeLatency[key]) : 0
+  const valueOf = (key: string): number => (figures()[key] ? FIGURES[props.by](figures()[key]!) : 0)
   const share = (key: string): number =>
-    valueOf(key) /
-    ((state.routeLatency[key] && props.whole?.(state.routeLatency[key])) ?? Math.max(...keys().map(valueOf)))
+    valueOf(key) / ((figures()[key] && props.whole?.(figures()[key]!)) ?? Math.max(...keys().map(valueOf)))
 
   return (
     <Card
@@ -60,7 +60,10 @@ function Ranking(props: RankingProps): JSX.Element {
             {(key) => (
               <li>
                 <a
-                  href={hrefTo('requests', { route: key, status: props.by === 'serverErrors' ? '5xx' : '' })}
+                  href={hrefTo('requests', {
+                    route: key,
+                    status: props.by !== 'serverErrors' ? '' : isOperationKey(key) ? 'failed' : '5xx',
+                  })}
                   class="flex items-center gap-3 rounded-lg px-2 py-1.5 hover:bg-sunken"
                 >
                   <RouteName routeKey={key} />
@@ -71,7 +74,7 @@ function Ranking(props: RankingProps): JSX.Element {
                     />
                   </span>
                   <span class="shrink-0 text-right font-medium tabular-nums max-sm:ml-auto sm:min-w-20">
-                    {state.routeLatency[key] && props.label(state.routeLatency[key])}
+                    {figures()[key] && props.label(figures()[key]!)}
                   </span>
                 </a>
               </li>

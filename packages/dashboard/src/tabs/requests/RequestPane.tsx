@@ -1,5 +1,5 @@
-import type { ErrorDetails, RequestDetails, TimelineEvent } from '@kickscope/kit'
-import { curlCommand, formatMoment, formatMs } from '@kickscope/kit/format'
+import type { ErrorDetails, RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit'
+import { curlCommand, formatMoment, formatMs, operationKey } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
 import { createSignal, For, onMount, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
@@ -18,10 +18,13 @@ const KIND_TONES: Record<TimelineEvent['kind'], Tone> = {
 /** curl sets these itself, and there is no body to send. */
 const LEFT_TO_CURL = /^(:|host$|connection$|content-length$|transfer-encoding$|accept-encoding$)/
 
-export function StatusBadge(props: { status: number }): JSX.Element {
+/** An operation has no status, and a request may fail under a 200. */
+export function StatusBadge(props: { entry: RequestSummary }): JSX.Element {
+  const { kind, status, error } = props.entry
+  const failed = status >= 500 || (error !== undefined && status < 400)
   return (
-    <Badge tone={props.status >= 500 ? 'bad' : props.status >= 400 ? 'warn' : 'good'} class="tabular-nums">
-      {props.status}
+    <Badge tone={failed ? 'bad' : status >= 400 ? 'warn' : 'good'} class="tabular-nums">
+      {kind ? (failed ? 'failed' : 'ok') : status}
     </Badge>
   )
 }
@@ -122,7 +125,11 @@ function Details(props: { request: RequestDetails }): JSX.Element {
   const {
     method,
     url,
-    status,
+    kind,
+    answeredBy,
+    answeredBySource,
+    operations = [],
+    otherErrors,
     durationMs,
     startedAt,
     route,
@@ -132,6 +139,12 @@ function Details(props: { request: RequestDetails }): JSX.Element {
     requestHeaders,
     responseHeaders,
   } = props.request
+  const runs = operations.map(({ failed, ...run }): TimelineEvent => ({
+    ...run,
+    kind: 'span',
+    name: operationKey(run),
+    error: failed && 'failed',
+  }))
   const headers = Object.entries(requestHeaders ?? {}).filter(([name]) => !LEFT_TO_CURL.test(name))
   const curl = curlCommand(useDashboard().store.baseUrl, method, url, headers)
   const [copied, setCopied] = createSignal<boolean>()
@@ -150,24 +163,39 @@ function Details(props: { request: RequestDetails }): JSX.Element {
         <MethodBadge method={method} /> <span class="code font-semibold wrap-anywhere">{url}</span>
       </h2>
       <p class="-mt-1 flex flex-wrap items-center gap-x-3 gap-y-1 text-muted">
-        <StatusBadge status={status} />
+        <StatusBadge entry={props.request} />
         <span class="font-medium text-ink">{formatMs(durationMs)}</span>
         <span>{formatMoment(Date.parse(startedAt))}</span>
-        <span class="code wrap-anywhere">{route}</span>
+        {!kind && <span class="code wrap-anywhere">{route}</span>}
       </p>
+      {answeredBy && (
+        <p class="text-muted">
+          Answered by{' '}
+          <span class="code text-ink">
+            <SourceLink source={answeredBySource}>{answeredBy}</SourceLink>
+          </span>
+        </p>
+      )}
       {error && <Failure error={error} />}
+      <For each={otherErrors}>{(other) => <Failure error={other} />}</For>
       <h3 class="border-t pt-3 font-medium">Timeline</h3>
-      {timeline ? (
-        <Waterfall events={timeline} totalMs={durationMs} />
-      ) : (
+      {(timeline || runs.length > 0) && (
+        <Waterfall
+          events={[...runs, ...(timeline ?? [])].sort((a, b) => a.startMs - b.startMs)}
+          totalMs={durationMs}
+        />
+      )}
+      {!timeline && (
         <p class="text-muted">Turn on Recording to get the headers and timeline of the next requests.</p>
       )}
       {truncated && <Notice>The timeline is truncated.</Notice>}
       <Headers title="Request headers" headers={requestHeaders} />
       <Headers title="Response headers" headers={responseHeaders} />
-      <button class="button self-start" onClick={copy}>
-        {copied() ? 'Copied' : 'Copy as curl'}
-      </button>
+      {!kind && (
+        <button class="button self-start" onClick={copy}>
+          {copied() ? 'Copied' : 'Copy as curl'}
+        </button>
+      )}
       {copied() === false && <Snippet code={curl} />}
     </>
   )

@@ -8,7 +8,7 @@ import { createJob } from '../../store/job'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { Empty, Notice } from '../../ui/Empty'
-import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
+import { KindPills, Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Info } from '../../ui/Info'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
@@ -75,7 +75,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
   )
   const ids = createSteadyOrder({
     element: () => body,
-    intent: () => ['route', 'status', 'slower', 'q'].map(location.param).join(),
+    intent: () => ['kind', 'route', 'status', 'slower', 'q'].map(location.param).join(),
     keys: () => [...seen().values()].filter((request) => passes(request, location.param)).map(({ id }) => id),
   })
 
@@ -83,6 +83,12 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
     <>
       <Toolbar>
         <SearchBox label="Search requests" />
+        <KindPills
+          kinds={props.data.requests.flatMap(({ kind, operations = [] }) => [
+            ...(kind ? [kind] : []),
+            ...operations.map((run) => run.kind),
+          ])}
+        />
         <Pills label="Status" param="status" options={STATUS_FILTERS} />
         <Pills label="Duration" param="slower" options={DURATION_FILTERS} />
         <span class="flex gap-2 xl:ml-auto">
@@ -135,7 +141,8 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
             }
           >
             {(id) => {
-              const { method, url, status, durationMs, startedAt } = untrack(seen).get(id)!
+              const request = untrack(seen).get(id)!
+              const { method, url, durationMs, startedAt, operations = [] } = request
               return (
                 <tr class="hover:bg-sunken/50" classList={{ 'bg-accent/10': location.param('id') === id }}>
                   <td>
@@ -143,11 +150,15 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
                       class="-my-2 flex w-full items-center gap-2.5 py-2 text-left"
                       onClick={() => location.update({ id })}
                     >
-                      <MethodBadge method={method} /> <span class="code truncate">{url}</span>
+                      <MethodBadge method={method} />{' '}
+                      <span class="code truncate">
+                        {url}
+                        <span class="text-muted">{operations.map(({ name }) => ` · ${name}`).join('')}</span>
+                      </span>
                     </button>
                   </td>
                   <td>
-                    <StatusBadge status={status} />
+                    <StatusBadge entry={request} />
                   </td>
                   <td class="number">{formatMs(durationMs)}</td>
                   <td class="number text-muted max-sm:hidden">{formatClock(Date.parse(startedAt))}</td>

@@ -2,7 +2,7 @@ import type { RequestsResponse } from '@kickscope/kit'
 import type { Data } from '../../store/data'
 
 export const requestsData: Data<RequestsResponse> = {
-  load: (client) => client.get('/requests'),
+  load: (client) => client.entries(),
   frames: { requests: (slot) => slot.invalidate() },
   ofOneProcess: true,
 }

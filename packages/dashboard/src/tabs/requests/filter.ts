@@ -1,16 +1,24 @@
 import type { RequestSummary } from '@kickscope/kit'
 import { matchesQuery } from '../../lib/search'
+import { operationKey } from '@kickscope/kit/format'
 
-export const STATUS_FILTERS = ['any status', '2xx', '3xx', '4xx', '5xx']
+export const STATUS_FILTERS = ['any status', '2xx', '3xx', '4xx', '5xx', 'failed']
 export const DURATION_FILTERS = ['any time', '10 ms+', '100 ms+', '1000 ms+']
 
 /** `param` reads a filter from the URL; an empty one lets all pass. */
 export function passes(request: RequestSummary, param: (name: string) => string): boolean {
-  const { routeKey, status, durationMs, method, url, error } = request
+  const { kind, routeKey, status, durationMs, method, url, error, answeredBy, operations = [] } = request
+  const inside = operations.map(operationKey)
+  // An operation's runs are those on their own, and the requests that hold one.
+  const isOfKind = param('kind')
+    ? [kind, ...operations.map((run) => run.kind)].includes(param('kind'))
+    : !kind
+  const hasFailed =
+    status >= 500 || operations.some(({ failed }) => failed) || (error !== undefined && status < 400)
   return (
-    ['', routeKey].includes(param('route')) &&
-    ['', `${Math.floor(status / 100)}xx`].includes(param('status')) &&
+    (param('route') ? [routeKey, ...inside].includes(param('route')) : isOfKind) &&
+    ['', `${Math.floor(status / 100)}xx`, hasFailed && 'failed'].includes(param('status')) &&
     durationMs >= (parseInt(param('slower')) || 0) &&
-    matchesQuery(param('q'), method, url, routeKey, error?.message, error?.code)
+    matchesQuery(param('q'), method, url, routeKey, error?.message, error?.code, answeredBy, ...inside)
   )
 }

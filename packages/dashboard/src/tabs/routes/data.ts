@@ -1,6 +1,6 @@
-import type { RouteInfo } from '@kickscope/kit'
+import type { OperationInfo, RouteInfo } from '@kickscope/kit'
 import type { Data } from '../../store/data'
-import { keyOf } from '@kickscope/kit/format'
+import { keyOf, operationKey } from '@kickscope/kit/format'
 
 export const routesData: Data<{ routes: (RouteInfo & { id: string })[]; warnings?: string[] }> = {
   async load(client) {
@@ -8,4 +8,14 @@ export const routesData: Data<{ routes: (RouteInfo & { id: string })[]; warnings
     return { routes: routes.map((route) => ({ ...route, id: keyOf(route) })), warnings }
   },
   frames: { routes: (slot) => slot.invalidate() },
+}
+
+export const operationsData: Data<(OperationInfo & { id: string })[]> = {
+  async load(client, has) {
+    const { operations = [], idle = [] } = has('operations') ? await client.get('/operations') : {}
+    return [...operations, ...idle]
+      .map(({ kind, name, source }) => ({ kind, name, source, id: operationKey({ kind, name }) }))
+      .sort((a, b) => a.id.localeCompare(b.id))
+  },
+  frames: { operations: (slot, { known }) => known !== slot.data()?.length && slot.invalidate() },
 }

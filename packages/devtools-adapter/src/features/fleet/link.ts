@@ -1,4 +1,3 @@
-import type { InstanceReport } from '../../contracts/scrape'
 import type { Fleet } from '../../contracts/settings'
 import type { TotalsReading } from '../../stats/totals'
 import type { Log } from '../../contracts/log'
@@ -7,14 +6,10 @@ import type { Dispose } from '../../util/dispose'
 import { createPublisher, type OwnTraffic, type RunScript } from './publisher'
 import { createReader, type Merged } from './reader'
 import { partsOf } from './redis'
-import { fleetKey } from './scripts'
-import type { Checks } from './report'
 import type { Redactor } from '../../redaction/redactor'
 import { clock, timers } from '../../util/timers'
 
 const PUBLISH_MS = 1000
-/** Health checks and other hooks of the app run this often for the sake of the other instances. */
-const CHECKS_MS = 5000
 /** How long a caller waits for Redis before it gets this instance's own figures. */
 const PATIENCE_MS = 1000
 /** Some clients never settle a command that was under way when the connection broke. */
@@ -22,23 +17,23 @@ const ABANDON_MS = 15_000
 
 export type FleetReading = TotalsReading & Partial<Pick<Merged, 'epoch'>> & Pick<Merged, 'reports'>
 
-/** This instance's part in a fleet. It has at most one command in the client's queue. */
+/** This instance's part in one of a fleet's tables. It has at most one command in the client's queue. */
 export interface FleetLink {
   /** Publishes first, so that no answer counts a request that the next one could lack. Never rejects. */
   read(): Promise<FleetReading>
   /** The latest reading, with no wait. */
   latest(): FleetReading
-  /** Runs the checks now, which spares the next beats a round of their own. */
-  check(): Promise<Checks>
   start(): Dispose
 }
 
 interface LinkOptions {
   fleet: Fleet
   appName(): string
+  keyOf(name: string): string
   traffic: OwnTraffic
-  runChecks(): Promise<Checks>
-  report(checks: Checks): InstanceReport
+  /** `undefined` while this instance has nothing for the table, and stays out of it. */
+  report(): object | undefined
+  onBeat?(): void
   redactor: Redactor
   log: Log
 }
@@ -46,16 +41,16 @@ interface LinkOptions {
 export function createFleetLink({
   fleet,
   appName,
+  keyOf,
   traffic,
-  runChecks,
   report,
+  onBeat,
   redactor,
   log,
 }: LinkOptions): FleetLink {
   const { redis, name } = partsOf(fleet)
-  let checks: Checks = {}
-  let checksDue = 0
   let running = false
+  let joined = false
   /** When the command that is under way was sent. */
   let sentAt: number | undefined
   let queue: Promise<unknown> = Promise.resolve()
@@ -69,7 +64,7 @@ export function createFleetLink({
 
   const run: RunScript = async (script, args) => {
     sentAt = clock()
-    const outcome = await attempt(() => redis.run(script, fleetKey(name ?? appName()), args), ABANDON_MS)
+    const outcome = await attempt(() => redis.run(script, keyOf(name ?? appName()), args), ABANDON_MS)
     sentAt = undefined
     if (!outcome.ok) throw new Error(outcome.message)
     return outcome.value
@@ -86,8 +81,11 @@ export function createFleetLink({
 
   async function publish(): Promise<void> {
     if (!running) throw new Error('Kickscope has been shut down')
+    const own = report()
+    if (!own) return
     redis.requireReady()
-    await publisher.publish(report(checks))
+    joined = true
+    await publisher.publish(own)
   }
 
   /** Callers share a read that has not begun, but not one that has: its figures may be older than theirs. */
@@ -98,22 +96,15 @@ export function createFleetLink({
     return (nextRead ??= inTurn(async () => {
       nextRead = undefined
       await publish()
-      return readMerged()
+      return readMerged(joined)
     }))
   }
 
-  async function check(): Promise<Checks> {
-    checksDue = clock() + CHECKS_MS
-    return (checks = await runChecks())
-  }
-
   function start(): Dispose {
-    checksDue = 0
     let failures = 0
 
     async function beat(): Promise<void> {
-      if (clock() >= checksDue)
-        check().catch((error: unknown) => log.failure('The checks for the fleet failed', error))
+      onBeat?.()
       if (queued > 0) return
       try {
         await inTurn(publish)
@@ -129,12 +120,11 @@ export function createFleetLink({
     return () => {
       running = false
       beats.forEach(timers.cancel)
-      void attempt(() => (redis.requireReady(), publisher.leave()), ABANDON_MS)
+      if (joined || report()) void attempt(() => (redis.requireReady(), publisher.leave()), ABANDON_MS)
     }
   }
 
   return {
-    check,
     start,
     latest: () => latest,
     async read() {

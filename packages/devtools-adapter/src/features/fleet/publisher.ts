@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto'
-import type { InstanceReport } from '../../contracts/scrape'
 import { createRouteStats } from '../../stats/route-stats'
 import type { Sketch } from '../../stats/sketch'
 import type { Totals } from '../../stats/totals'
@@ -9,14 +8,14 @@ import { OVERALL, subtract, toTally, type Tally } from './tally'
 
 const MAX_UNANSWERED = 16
 
-/** The requests of this instance. */
-export type OwnTraffic = Totals & { timeline: { overallSketch(): Sketch } }
+/** The requests or operations of this instance. */
+export type OwnTraffic = Totals & { timeline?: { overallSketch(): Sketch } }
 
 export type RunScript = (script: string, args: string[]) => Promise<string[]>
 
 export interface Publisher {
   /** Sends the report, and every route that has changed since Redis last acknowledged it. */
-  publish(report: InstanceReport): Promise<void>
+  publish(report: object): Promise<void>
   /** Hands its last commands to the client before it returns, so they go out ahead of a `quit()`. */
   leave(): Promise<unknown>
 }
@@ -54,7 +53,7 @@ export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher 
   function changedKeys(): string[][] {
     const keys: string[] = []
     for (const [key, { changedAt }] of traffic.routes()) if (changedAt > member.sentCount) keys.push(key)
-    if (keys.length > 0) keys.push(OVERALL)
+    if (keys.length > 0 && traffic.timeline) keys.push(OVERALL)
     const batches = [keys.splice(0, TALLIES_PER_WRITE)]
     while (keys.length > 0) batches.push(keys.splice(0, TALLIES_PER_WRITE))
     return batches
@@ -70,7 +69,7 @@ export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher 
     for (const key of keys) {
       const route = traffic.routes().get(key) ?? {
         ...createRouteStats(),
-        sketch: traffic.timeline.overallSketch(),
+        sketch: traffic.timeline!.overallSketch(),
       }
       if (route.sketch.count === 0) continue
       const tally = toTally(route)

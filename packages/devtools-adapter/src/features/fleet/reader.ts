@@ -59,11 +59,11 @@ function createTable(header: ReadHeader): Table {
   return table
 }
 
-/** Keeps one merged table, and on each call fetches the routes that have changed. */
-export function createReader(run: RunScript): () => Promise<Merged> {
+/** Keeps one merged table, and on each call fetches the routes that have changed. Before it has `joined`, there may be none. */
+export function createReader(run: RunScript): (joined: boolean) => Promise<Merged> {
   let table: Table | undefined
 
-  async function readPage(): Promise<Merged & { header: ReadHeader }> {
+  async function readPage(joined: boolean): Promise<Merged & { header: ReadHeader }> {
     const known = table?.header
     const [headerText = '', reports = '', ...pairs] = await run(READ, [
       known?.epoch ?? '',
@@ -72,7 +72,7 @@ export function createReader(run: RunScript): () => Promise<Merged> {
     const header = JSON.parse(headerText) as ReadHeader
     if (header.full)
       throw new Error(`the fleet has had more than ${MAX_FLEET_ROUTES} routes; give it a new name`)
-    if (!header.epoch || header.now - header.lostAt < REBUILD_MS)
+    if ((joined && !header.epoch) || header.now - header.lostAt < REBUILD_MS)
       throw new Error('it lost the totals, which the instances are now sending again')
     const current = table?.header.epoch === header.epoch ? table : createTable(header)
     await forEachSliced(pairs.keys(), (index) => {
@@ -84,9 +84,9 @@ export function createReader(run: RunScript): () => Promise<Merged> {
     return { totals: current, reports: JSON.parse(reports) as InstanceReport[], epoch: header.epoch, header }
   }
 
-  return async () => {
-    let page = await readPage()
-    for (let pages = 1; page.header.more && pages < MAX_PAGES; pages++) page = await readPage()
+  return async (joined) => {
+    let page = await readPage(joined)
+    for (let pages = 1; page.header.more && pages < MAX_PAGES; pages++) page = await readPage(joined)
     const { header, ...merged } = page
     return merged
   }

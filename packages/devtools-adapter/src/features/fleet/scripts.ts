@@ -10,6 +10,10 @@
 //   :report:<member>   its report, which expires within seconds
 //   :retired:<member>  the last of its commands that was folded in
 //
+// Operations have the same set of keys under `:operations:v1`, where an ACL for the others covers them. Their
+// route key is `<kind> <name>`, their status 200 or 500, and the report `{}`. An instance that has run none
+// does not write there.
+//
 // Tallies are totals and not increments, so a command that is lost or sent twice does no harm.
 // Publishing only stores text; the merging is left to whoever reads.
 //
@@ -30,6 +34,7 @@ const TALLIES_PER_FOLD = 25
 const TALLIES_PER_READ = 500
 
 export const fleetKey = (name: string): string => `kickscope:v1:{${name.replace(/[{}]/g, '_')}}`
+export const operationsKey = (name: string): string => `${fleetKey(name)}:operations:v1`
 
 const PRELUDE = `
 local key, call = KEYS[1], redis.call

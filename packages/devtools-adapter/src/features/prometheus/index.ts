@@ -7,12 +7,13 @@ import { CONTENT_TYPE, type Labels } from '../../util/prometheus-text'
 
 interface PrometheusOptions {
   features: Pick<Feature, 'metrics'>[]
+  instance(): string
   /** `epoch` stays the same for as long as merged totals only rise. */
   readInstances(alone: boolean): Promise<TotalsReading & { epoch?: string; reports: InstanceReport[] }>
 }
 
 /** The figures of all features, for a scraper. */
-export function prometheusFeature({ features, readInstances }: PrometheusOptions): Feature {
+export function prometheusFeature({ features, instance, readInstances }: PrometheusOptions): Feature {
   async function handle({ res, query }: Call): Promise<void> {
     const scope = query.get('scope')
     if (scope !== null && scope !== 'instance')
@@ -24,8 +25,9 @@ export function prometheusFeature({ features, readInstances }: PrometheusOptions
     const shared = fleet !== undefined || findProcessManager() !== undefined
     const labelsOf = ({ info }: InstanceReport): Labels =>
       shared ? { worker: `${info.host}-${info.pid}-${info.id.slice(0, 4)}` } : {}
-    const totalsLabels = epoch ? { fleet: epoch } : labelsOf(reports[0]!)
-    const scrape: Scrape = { totals, totalsLabels, fleet, reports, labelsOf }
+    const ownLabels = labelsOf(reports.find(({ info }) => info.id === instance()) ?? reports[0]!)
+    const totalsLabels = epoch ? { fleet: epoch } : ownLabels
+    const scrape: Scrape = { totals, totalsLabels, ownLabels, fleet, reports, labelsOf }
 
     const families = (await Promise.all(features.map((feature) => feature.metrics?.(scrape) ?? []))).flat()
     const body = Buffer.concat(families.map((part) => (typeof part === 'string' ? Buffer.from(part) : part)))

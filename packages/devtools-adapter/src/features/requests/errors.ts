@@ -73,11 +73,11 @@ function frameLines(error: unknown): string[] {
 export function keepError(
   thrown: unknown,
   mask: (text: string, maxLength?: number) => string,
-  withStack: boolean,
+  stack: 'whole' | 'short' | 'none',
 ): KeptError {
-  let gatheredLeft = MAX_GATHERED
-  let causesLeft = MAX_CAUSES
-  let stackLeft = withStack ? MAX_STACK_LENGTH : 0
+  let gatheredLeft = stack === 'short' ? 0 : MAX_GATHERED
+  let causesLeft = stack === 'short' ? 1 : MAX_CAUSES
+  let stackLeft = { whole: MAX_STACK_LENGTH, short: MAX_STACK_LENGTH / 4, none: 0 }[stack]
 
   function keep(error: unknown): KeptError {
     const [name, code, cause] = ['name', 'code', 'cause'].map((key) => read(error, key))

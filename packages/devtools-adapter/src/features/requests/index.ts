@@ -1,4 +1,4 @@
-import type { RouteInfo } from '@kickscope/kit/protocol'
+import type { RequestsResponse, RouteInfo } from '@kickscope/kit/protocol'
 import type { Call, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import type { Settings } from '../../contracts/settings'
@@ -11,6 +11,10 @@ import { whenChanged } from '../../transport/topic-feed'
 import { createKeeper, type Keeper } from './keeper'
 import { createRecorder, type Recorder } from './recorder'
 import { createQueryWatch } from './repeated-queries'
+import type { Locator } from '../../reflection/locations/locator'
+import { createReader } from './reader'
+import { createRequestLog, type Entry } from './request-log'
+import { createSettler } from './settler'
 
 interface RequestsOptions {
   settings: Pick<Settings, 'basePath' | 'record'>
@@ -18,8 +22,10 @@ interface RequestsOptions {
   redactor: Redactor
   runId(): string
   requestCount(): number
+  entryOf(req: object): Entry | undefined
   listRoutes(): Promise<RouteInfo[]>
   scripts(): ScriptIndex
+  locator: Locator
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
   noteOwnPause(): void
@@ -31,10 +37,26 @@ export function requestsFeature(options: RequestsOptions): Feature & { keeper: K
   const { settings, requestCount, listRoutes } = options
   const queries = createQueryWatch()
   const recorder = createRecorder({ ...options, pinned: settings.record })
-  const keeper = createKeeper({ ...options, recorder, onTimeline: queries.note })
+  const requests = createRequestLog(options.runId)
+  const settler = createSettler({ ...options, requests })
+  const keeper = createKeeper({ ...options, requests, settler, recorder, onTimeline: queries.note })
+  const reader = createReader({ ...options, requests })
 
-  function sendDetails({ res, path }: Call): void {
-    const details = keeper.details(path.slice('/requests/'.length))
+  function settle(): void {
+    options.beforeRead()
+    settler.settleAll()
+  }
+
+  async function list({ query }: Call): Promise<RequestsResponse> {
+    settle()
+    recorder.noteViewer()
+    const errorGroups = requests.errorGroups()
+    return { requests: await reader.list(query.get('kind') || 'http'), errorGroups, ...recorder.state() }
+  }
+
+  async function sendDetails({ res, path }: Call): Promise<void> {
+    settle()
+    const details = await reader.details(path.slice('/requests/'.length))
     if (!details)
       throw new Refusal(
         404,
@@ -55,21 +77,26 @@ export function requestsFeature(options: RequestsOptions): Feature & { keeper: K
     recorder,
     capability: () => 'requests',
     endpoints: [
-      jsonEndpoint('/requests', keeper.list),
+      jsonEndpoint('/requests', list),
       { path: '/requests/:id', method: 'GET', handle: sendDetails },
       { path: '/recording', method: 'POST', handle: switchRecording },
     ],
     topics: () => [
       whenChanged(() => {
         recorder.noteViewer()
-        return { type: 'requests', requestCount: requestCount(), ...recorder.state() }
+        return {
+          type: 'requests',
+          requestCount: requestCount(),
+          operationCount: keeper.operationCount() || undefined,
+          ...recorder.state(),
+        }
       }),
     ],
     rules: () => queries.findings(listRoutes),
     beat: recorder.stopIfUnwatched,
     start() {
       if (settings.record) recorder.set(true)
-      return () => recorder.set(false)
+      return recorder.stop
     },
   }
 }

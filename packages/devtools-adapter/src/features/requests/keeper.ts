@@ -1,88 +1,150 @@
+import { executionAsyncId } from 'node:async_hooks'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { RequestDetails, RequestsResponse, TimelineEvent } from '@kickscope/kit/protocol'
-import type { ScriptIndex } from '../../reflection/locations/script-index'
+import type { TimelineEvent } from '@kickscope/kit/protocol'
+import type { Kept, Operation, OperationLog } from '../../contracts/operations'
 import type { Settings } from '../../contracts/settings'
-import { stacksAreMapped, toErrorDetails } from './frames'
-import { createSettler } from './settler'
-import type { Log } from '../../contracts/log'
-import type { Recorder } from './recorder'
+import type { Trace } from '../../contracts/tap'
 import type { Redactor } from '../../redaction/redactor'
-import { createRequestLog, type Entry, type Recorded } from './request-log'
-import { isObject } from '../../util/values'
 import { clock } from '../../util/timers'
+import { isObject } from '../../util/values'
+import { addThrown, keepAlone, keepInside } from './operation-entries'
+import type { Recorder } from './recorder'
+import { createEntry, type Entry, type Recorded, type RequestLog } from './request-log'
+import type { Settler } from './settler'
 
-/** Keeps finished requests, for people to look into. */
-export interface Keeper {
+/** Keeps requests and operations as they end, for people to look into. */
+export interface Keeper extends OperationLog {
   /** The first error of a request is its cause; later ones come from handling it. */
   noteError(req: object, error: unknown): void
-  /** These two run on the request path. */
+  /** For one that the app names itself, which is a failure whatever the status. */
+  recordError(req: object, error: unknown): void
+  /** These three run on the request path. Every request is closed; one that is ignored is not finished. */
   begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
+  close(entry: Entry): void
   finish(entry: Entry, req: IncomingMessage): void
   keep(entries: Entry[]): void
-  list(): RequestsResponse
-  details(id: string): RequestDetails | undefined
+  /** How many operations have had an entry of their own. */
+  operationCount(): number
 }
 
 interface KeeperOptions {
   settings: Pick<Settings, 'basePath'>
+  requests: RequestLog
+  settler: Settler
   recorder: Recorder
   redactor: Redactor
-  runId(): string
+  entryOf(req: object): Entry | undefined
   onTimeline(routeKey: string, events: TimelineEvent[]): void
-  scripts(): ScriptIndex
-  /** The moment to `keep` what has been held back. */
-  beforeRead(): void
-  noteOwnPause(): void
-  log: Log
 }
 
-export function createKeeper(options: KeeperOptions): Keeper {
-  const { settings, runId, onTimeline, scripts, beforeRead, recorder, redactor } = options
-  const requests = createRequestLog(runId)
-  const settler = createSettler({ ...options, requests })
+export function createKeeper({
+  settings,
+  requests,
+  settler,
+  recorder,
+  redactor,
+  entryOf,
+  onTimeline,
+}: KeeperOptions): Keeper {
   const errors = new WeakMap<object, unknown>()
+  const named = new WeakMap<object, unknown>()
   const endings = new WeakMap<Entry, () => Recorded>()
+  let hasNamed = false
   let count = 0
+  let operationCount = 0
+  let underWay = 0
+  /** The latest request, which its own synchronous work finds without any async context. */
+  let latest: Entry | undefined
+  let latestAsyncId = 0
 
-  function startRecording(entry: Entry, req: IncomingMessage, res: ServerResponse, start: number): void {
-    const trace = recorder.enter(start)
-    if (!trace) return
+  function endTrace(entry: Entry, trace: Trace): Recorded {
+    trace.ended = true
+    onTimeline(entry.key, trace.events)
+    return {
+      timeline: trace.events.sort((a, b) => a.startMs - b.startMs),
+      truncated: trace.truncated || undefined,
+    }
+  }
+
+  function startRecording(entry: Entry, trace: Trace, req: IncomingMessage, res: ServerResponse): void {
     if (!res.headersSent)
       res.setHeader('X-Debug-Link', `${settings.basePath}/#/requests?id=${requests.idOf(entry.number)}`)
     entry.recorded = { requestHeaders: redactor.headers(req.headers) }
-    endings.set(entry, () => {
-      trace.ended = true
-      onTimeline(entry.key, trace.events)
-      return {
-        responseHeaders: redactor.headers(res.getHeaders()),
-        timeline: trace.events.sort((a, b) => a.startMs - b.startMs),
-        truncated: trace.truncated || undefined,
-      }
+    endings.set(entry, () => ({
+      responseHeaders: redactor.headers(res.getHeaders()),
+      ...endTrace(entry, trace),
+    }))
+  }
+
+  function keep(entries: Entry[]): void {
+    const clockOrigin = Date.now() - clock()
+    for (const entry of entries) {
+      entry.startedAt = clockOrigin + entry.start
+      requests.add(entry)
+    }
+    settler.schedule()
+  }
+
+  function handOver(entry: Entry, thrown: unknown[] | undefined): void {
+    entry.thrown = undefined
+    if (thrown) settler.addErrors(entry, thrown)
+  }
+
+  function openAlone(operation: Operation, start: number): Kept {
+    const entry = createEntry(++count, operation.kind, operation.name, start)
+    return keepAlone(entry, operation, recorder, (scope) => {
+      entry.ended = true
+      entry.recorded = scope?.trace && endTrace(entry, scope.trace)
+      operationCount++
+      handOver(entry, entry.thrown)
+      keep([entry])
     })
   }
 
+  function enclosing(req: unknown): Entry | undefined {
+    const found = (isObject(req) && entryOf(req)) || recorder.scope()?.entry
+    if (found) return found.ended ? undefined : found
+    // From here on, an operation may be inside a request.
+    if (underWay > 0) recorder.follow()
+    if (!latest || latestAsyncId === 0 || executionAsyncId() !== latestAsyncId) return undefined
+    recorder.enter({ entry: latest, trace: undefined })
+    return latest
+  }
+
   return {
+    keep,
+    operationCount: () => operationCount,
+    followRequests: recorder.follow,
+
+    open(operation, start) {
+      const entry = operation.standsAlone ? undefined : enclosing(operation.req)
+      const alone = (): Kept => openAlone(operation, start)
+      return entry ? keepInside(entry, operation, start, alone) : alone()
+    },
+
     noteError(req, error) {
       if (isObject(req) && !errors.has(req)) errors.set(req, error)
     },
 
+    recordError(req, error) {
+      hasNamed = true
+      if (isObject(req) && !named.has(req)) named.set(req, error)
+    },
+
     begin(req, res, start) {
-      const entry: Entry = {
-        number: ++count,
-        method: req.method ?? '',
-        url: req.url ?? '',
-        key: '',
-        status: 0,
-        ms: 0,
-        streaming: false,
-        start,
-        startedAt: 0,
-        settled: false,
-        error: undefined,
-        recorded: undefined,
-      }
-      startRecording(entry, req, res, start)
+      const entry = (latest = createEntry(++count, req.method ?? '', req.url ?? '', start))
+      latestAsyncId = executionAsyncId()
+      underWay++
+      const scope = recorder.createScope(entry)
+      if (scope) recorder.enter(scope)
+      if (scope?.trace) startRecording(entry, scope.trace, req, res)
       return entry
+    },
+
+    close(entry) {
+      underWay--
+      entry.ended = true
+      if (latest === entry) latest = undefined
     },
 
     finish(entry, req) {
@@ -90,34 +152,12 @@ export function createKeeper(options: KeeperOptions): Keeper {
         Object.assign(entry.recorded, endings.get(entry)?.())
         endings.delete(entry)
       }
-      if (entry.status >= 400 && errors.has(req)) settler.addError(entry, errors.get(req))
-    },
-
-    keep(entries) {
-      const clockOrigin = Date.now() - clock()
-      for (const entry of entries) {
-        entry.startedAt = clockOrigin + entry.start
-        requests.add(entry)
+      if (hasNamed && named.has(req)) addThrown(entry, named.get(req))
+      if (entry.status >= 400 && errors.has(req)) {
+        if (!entry.thrown) entry.thrown = [errors.get(req)]
+        else if (entry.status >= 500) addThrown(entry, errors.get(req))
       }
-      settler.schedule()
-    },
-
-    list() {
-      beforeRead()
-      settler.settleAll()
-      recorder.noteViewer()
-      return { ...requests.list(), ...recorder.state() }
-    },
-
-    details(id) {
-      beforeRead()
-      settler.settleAll()
-      const entry = requests.find(id)
-      if (!entry) return undefined
-      const error =
-        entry.error &&
-        toErrorDetails(entry.error, stacksAreMapped() ? (running) => running : scripts().mapFrame)
-      return { ...requests.summarize(entry), ...entry.recorded, error }
+      handOver(entry, entry.thrown)
     },
   }
 }

@@ -8,9 +8,15 @@ import { disposeAll, type Dispose } from '../../util/dispose'
 import { watchFailure } from '../../util/watch-failure'
 import { createTrace } from './trace'
 import { clock } from '../../util/timers'
+import type { Entry } from './request-log'
 
 /** Long enough for a page to reload, or to poll. */
 const UNWATCHED_MS = 10_000
+
+export interface Scope {
+  entry: Entry
+  trace: Trace | undefined
+}
 
 export interface Recorder extends Recording {
   state(): RecordingState
@@ -19,8 +25,17 @@ export interface Recorder extends Recording {
   noteViewer(): void
   /** Call every second or so. */
   stopIfUnwatched(): void
-  /** Makes the rest of this request's work part of a new trace; `undefined` while off. */
-  enter(start: number): Trace | undefined
+  /** From now on, work knows its request also while recording is off. */
+  follow(): void
+  /** Turns off all. */
+  stop(): void
+  /** For a request or an operation that begins; `undefined` while nothing needs one. It has a trace while recording. */
+  createScope(entry: Entry): Scope | undefined
+  /** Of the work that is running. */
+  scope(): Scope | undefined
+  /** Makes the rest of this request's work part of a scope. */
+  enter(scope: Scope): void
+  within<T>(scope: Scope, work: () => T): T
   span<T>(name: string, run: () => T): T
 }
 
@@ -32,10 +47,11 @@ interface RecorderOptions {
 }
 
 export function createRecorder({ pinned, taps, redactor, log }: RecorderOptions): Recorder {
-  const storage = new AsyncLocalStorage<Trace>()
+  const storage = new AsyncLocalStorage<Scope>()
   let uninstall: Dispose | undefined
   let watchedAt = 0
-  const current = (): Trace | undefined => uninstall && storage.getStore()
+  let following = false
+  const current = (): Trace | undefined => uninstall && storage.getStore()?.trace
   const noteViewer = (): void => void (watchedAt = clock())
   const recording: Recording = {
     isOn: () => uninstall !== undefined,
@@ -56,7 +72,7 @@ export function createRecorder({ pinned, taps, redactor, log }: RecorderOptions)
     if (on) return void (uninstall ??= disposeAll(...taps.map((tap) => tap(recording))))
     uninstall?.()
     uninstall = undefined
-    storage.disable()
+    if (!following) storage.disable()
   }
 
   function span<T>(name: string, run: () => T): T {
@@ -79,12 +95,16 @@ export function createRecorder({ pinned, taps, redactor, log }: RecorderOptions)
     stopIfUnwatched() {
       if (uninstall && !pinned && clock() - watchedAt > UNWATCHED_MS) set(false)
     },
-    enter(start) {
-      if (!uninstall) return undefined
-      const trace = createTrace(start, redactor)
-      storage.enterWith(trace)
-      return trace
+    follow: () => void (following = true),
+    stop() {
+      following = false
+      set(false)
     },
+    createScope: (entry) =>
+      uninstall || following ? { entry, trace: uninstall && createTrace(entry.start, redactor) } : undefined,
+    scope: () => storage.getStore(),
+    enter: (scope) => storage.enterWith(scope),
+    within: (scope, work) => (uninstall || following ? storage.run(scope, work) : work()),
     span,
   }
 }

@@ -1,4 +1,4 @@
-import type { ErrorGroup, RequestDetails, RequestSummary } from '@kickscope/kit/protocol'
+import type { ErrorGroup, OperationRun, RequestDetails, RequestSummary } from '@kickscope/kit/protocol'
 import { pushBounded } from '../../util/bounded'
 import type { KeptError } from './errors'
 import { toThreeDecimals } from '../../util/values'
@@ -18,45 +18,61 @@ export interface Entry extends Timing {
   startedAt: number
   /** Whether its URL has been masked. Nothing is read before. */
   settled: boolean
-  error: KeptError | undefined
+  /** The first is the cause of a failure. */
+  errors: KeptError[] | undefined
+  /** What operations inside it threw or the app named, until the settler has it. */
+  thrown: unknown[] | undefined
+  /** Whether it has such an error, which is a failure whatever the status. */
+  failed: boolean
+  /** Of an operation outside any request. */
+  kind: string | undefined
+  operations: OperationRun[] | undefined
+  ended: boolean
   recorded: Recorded | undefined
 }
 
 export interface RequestLog {
   add(entry: Entry): void
-  /** For an entry that has been given its error. */
+  /** For an entry that has been given its errors. */
   group(entry: Entry): void
   all(): Entry[]
   idOf(number: number): string
   find(id: string): Entry | undefined
   summarize(entry: Entry): RequestSummary
-  list(): { requests: RequestSummary[]; errorGroups: ErrorGroup[] }
+  errorGroups(): ErrorGroup[]
 }
 
-/** `runId` keeps a link from before a restart from opening another request. */
-export function createRequestLog(runId: () => string): RequestLog {
+export const createEntry = (number: number, method: string, url: string, start: number): Entry => ({
+  number,
+  method,
+  url,
+  key: '',
+  answeredBy: undefined,
+  status: 0,
+  ms: 0,
+  streaming: false,
+  start,
+  startedAt: 0,
+  settled: false,
+  errors: undefined,
+  thrown: undefined,
+  failed: false,
+  kind: undefined,
+  operations: undefined,
+  ended: false,
+  recorded: undefined,
+})
+
+export const isFailure = ({ status, failed }: Entry): boolean => failed || status >= 500
+
+/** The latest, the failed and the slowest. */
+function createRings(): { add(entry: Entry): void; all(): (Entry | undefined)[] } {
   const latest = new Array<Entry | undefined>(LATEST).fill(undefined)
   const failures: Entry[] = []
   /** Slowest first. */
   const slowest: Entry[] = []
-  const groups = new Map<string, ErrorGroup>()
   let added = 0
   let slowEnoughMs = 0
-
-  const idOf = (number: number): string => `${runId().slice(0, 6)}-${number}`
-  const all = (): Entry[] =>
-    [...new Set([...latest, ...failures, ...slowest])].filter((entry) => entry !== undefined)
-
-  function group(entry: Entry): void {
-    if (!entry.error || entry.status < 500) return
-    const { name, message, code, frames } = entry.error
-    const signature = [name, message, code, frames[0]].join('\n')
-    const count = (groups.get(signature)?.count ?? 0) + 1
-    // Setting it anew keeps the map in order of last occurrence.
-    groups.delete(signature)
-    groups.set(signature, { name, message, code, count, lastId: idOf(entry.number), routeKey: entry.key })
-    if (groups.size > MAX_ERROR_GROUPS) groups.delete(groups.keys().next().value as string)
-  }
 
   function addSlow(entry: Entry): void {
     slowest.splice(slowest.findLastIndex(({ ms }) => ms >= entry.ms) + 1, 0, entry)
@@ -64,34 +80,58 @@ export function createRequestLog(runId: () => string): RequestLog {
     slowEnoughMs = slowest[SLOWEST - 1]?.ms ?? 0
   }
 
-  const summarize = ({ number, method, url, key, status, ms, startedAt, error }: Entry): RequestSummary => ({
-    id: idOf(number),
-    method,
-    url,
-    route: splitRouteKey(key).route,
-    routeKey: key,
-    status,
-    durationMs: toThreeDecimals(ms),
-    startedAt: new Date(startedAt).toISOString(),
-    error: error && { name: error.name, message: error.message, code: error.code },
-  })
-
   return {
     add(entry) {
       latest[added++ % LATEST] = entry
-      if (entry.status >= 500) pushBounded(failures, entry, FAILURES)
+      if (isFailure(entry)) pushBounded(failures, entry, FAILURES)
       if (entry.ms > slowEnoughMs && !entry.streaming) addSlow(entry)
     },
+    all: () => [...latest, ...failures, ...slowest],
+  }
+}
+
+/** `runId` keeps a link from before a restart from opening another request. */
+export function createRequestLog(runId: () => string): RequestLog {
+  // Apart, so that a busy queue pushes no request out.
+  const [requests, operations] = [createRings(), createRings()]
+  const groups = new Map<string, ErrorGroup>()
+
+  const idOf = (number: number): string => `${runId().slice(0, 6)}-${number}`
+  const all = (): Entry[] =>
+    [...new Set([...requests.all(), ...operations.all()])].filter((entry) => entry !== undefined)
+
+  function group(entry: Entry): void {
+    for (const { name, message, code, frames } of (isFailure(entry) && entry.errors) || []) {
+      const signature = [name, message, code, frames[0]].join('\n')
+      const count = (groups.get(signature)?.count ?? 0) + 1
+      // Setting it anew keeps the map in order of last occurrence.
+      groups.delete(signature)
+      groups.set(signature, { name, message, code, count, lastId: idOf(entry.number), routeKey: entry.key })
+      if (groups.size > MAX_ERROR_GROUPS) groups.delete(groups.keys().next().value as string)
+    }
+  }
+
+  const summarize = ({ errors: [error] = [], ...entry }: Entry): RequestSummary => ({
+    id: idOf(entry.number),
+    kind: entry.kind,
+    method: entry.method,
+    url: entry.url,
+    route: splitRouteKey(entry.key).route,
+    routeKey: entry.key,
+    status: entry.status,
+    durationMs: toThreeDecimals(entry.ms),
+    startedAt: new Date(entry.startedAt).toISOString(),
+    error: error && { name: error.name, message: error.message, code: error.code },
+    operations: entry.operations,
+  })
+
+  return {
+    add: (entry) => (entry.kind === undefined ? requests : operations).add(entry),
     group,
     all,
     idOf,
     find: (id) => all().find(({ number }) => idOf(number) === id),
     summarize,
-    list: () => ({
-      requests: all()
-        .sort((a, b) => b.number - a.number)
-        .map(summarize),
-      errorGroups: [...groups.values()].reverse(),
-    }),
+    errorGroups: () => [...groups.values()].reverse(),
   }
 }

@@ -2,7 +2,7 @@ import type { Log } from '../../contracts/log'
 import { splitRouteKey } from '../../contracts/route-key'
 import { REDACTED, type Redactor } from '../../redaction/redactor'
 import { keepError } from './errors'
-import type { Entry, Recorded, RequestLog } from './request-log'
+import { isFailure, type Entry, type Recorded, type RequestLog } from './request-log'
 import { clock, timers, type Timer } from '../../util/timers'
 
 /** Thrown errors wait this long at most, and this many are dealt with at once: each may hold megabytes. */
@@ -18,7 +18,7 @@ const MAX_RECORDED_BYTES = 32e6
 /** Turns what a request has left into masked, bounded text, away from the request path. */
 export interface Settler {
   /** Holds what was thrown until it is read. */
-  addError(entry: Entry, thrown: unknown): void
+  addErrors(entry: Entry, thrown: unknown[]): void
   /** Call when entries have entered the log. */
   schedule(): void
   /** Call before the log is read. */
@@ -43,12 +43,15 @@ const bytesOf = ({ requestHeaders = {}, responseHeaders = {}, timeline = [] }: R
     .reduce((sum, text = '') => sum + 2 * text.length, 0)
 
 export function createSettler({ requests, redactor, noteOwnPause, log }: SettlerOptions): Settler {
-  const thrown = new Map<Entry, unknown>()
+  const thrown = new Map<Entry, unknown[]>()
   let errorTimer: Timer | undefined
   let entryTimer: Timer | undefined
 
   function settle(entry: Entry): void {
-    const { url, secrets } = redactor.url(entry.url, splitRouteKey(entry.key).route)
+    // An operation's name has been masked already.
+    const { url, secrets } = entry.kind
+      ? { url: entry.url, secrets: [] }
+      : redactor.url(entry.url, splitRouteKey(entry.key).route)
     entry.url = url
     entry.settled = true
     // What the path held may be quoted in a message, a log line or a header.
@@ -63,11 +66,11 @@ export function createSettler({ requests, redactor, noteOwnPause, log }: Settler
     if (!thrown.has(entry)) return
     try {
       // Scanners cause many 4xx, and formatting a stack is the costly part.
-      entry.error = keepError(
-        thrown.get(entry),
-        (text, max) => hide(redactor.text(text, max)),
-        entry.status >= 500,
-      )
+      const first = isFailure(entry) ? 'whole' : 'none'
+      const mask = (text: string, max?: number): string => hide(redactor.text(text, max))
+      entry.errors = thrown
+        .get(entry)
+        ?.map((error, index) => keepError(error, mask, index === 0 ? first : 'short'))
       requests.group(entry)
     } catch (error) {
       log.failure('An error could not be read', error)
@@ -100,8 +103,8 @@ export function createSettler({ requests, redactor, noteOwnPause, log }: Settler
   }
 
   return {
-    addError(entry, error) {
-      const { size } = thrown.set(entry, error)
+    addErrors(entry, errors) {
+      const { size } = thrown.set(entry, errors)
       if (size !== 1 && size !== ERROR_BATCH) return
       timers.cancel(errorTimer)
       errorTimer = timers.after(size === 1 ? ERROR_WAIT_MS : 0, settleErrors)

@@ -1,29 +1,34 @@
-import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
+import type { RouteInfo } from '@kickscope/kit/protocol'
 import type { Draft, Feature, Topic } from '../../contracts/feature'
-import type { Host } from '../../contracts/host'
+import { HANDLERS, type Route } from '../../contracts/defined-by'
+import type { Host, Listing } from '../../contracts/host'
 import { routeKey } from '../../contracts/route-key'
-import type { Locate } from '../../reflection/locations/locator'
+import type { Locator } from '../../reflection/locations/locator'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { forEachSliced } from '../../util/async'
 import { messageOf } from '../../util/values'
 import { routeFindings } from './rules'
 import { nextTurn } from '../../util/timers'
+import { nameRoutes } from './naming'
+import { handsOn, isFinal, stack } from './stacking'
 
 interface RoutesOptions {
   hosts(): Host[]
   wasReached(key: string): boolean
-  locate: Locate
+  /** What has answered requests that no route took. */
+  unrouted(): Listing
+  locator: Locator
 }
 
 export interface Routes extends Feature {
-  read(): Promise<RoutesResponse>
+  read(): Promise<Listing>
   /** How many there were at the latest reading. */
   count(): number
 }
 
-/** One row per method and path; of several, the first is the one that requests reach. */
-async function listRoutes(hosts: Host[]): Promise<RoutesResponse> {
-  const rows = new Map<string, RoutesResponse['routes'][number]>()
+/** One row per method and path; of several, the handler is the last that requests can reach. */
+async function listRoutes(hosts: Host[], unrouted: Listing): Promise<Listing> {
+  const rows = new Map<string, Route>()
   const warnings: string[] = []
   for (const host of hosts) {
     try {
@@ -33,9 +38,15 @@ async function listRoutes(hosts: Host[]): Promise<RoutesResponse> {
       const listed = host.routes()
       await nextTurn()
       warnings.push(...(listed.warnings ?? []))
+      const own = new Set<string>()
       await forEachSliced(listed.routes, (route) => {
         const key = routeKey(route.method, route.path)
-        if (!rows.has(key)) rows.set(key, route)
+        const known = rows.get(key)
+        if (!known) {
+          rows.set(key, route)
+          own.add(key)
+        } else if (own.has(key) && known[HANDLERS] && host.nextAt && handsOn(known, host.nextAt))
+          rows.set(key, stack(known, route))
       })
     } catch (error) {
       warnings.push(
@@ -43,7 +54,9 @@ async function listRoutes(hosts: Host[]): Promise<RoutesResponse> {
       )
     }
   }
-  return { routes: [...rows.values()], ...(warnings.length > 0 && { warnings }) }
+  const others = unrouted.routes.filter(({ method, path }) => !rows.has(routeKey(method, path)))
+  warnings.push(...(unrouted.warnings ?? []))
+  return { routes: [...rows.values(), ...others], ...(warnings.length > 0 && { warnings }) }
 }
 
 function routesTopic(read: Routes['read']): Topic {
@@ -65,11 +78,11 @@ function routesTopic(read: Routes['read']): Topic {
   }
 }
 
-export function routesFeature({ hosts, wasReached, locate }: RoutesOptions): Routes {
+export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOptions): Routes {
   let count = 0
 
-  async function read(): Promise<RoutesResponse> {
-    const body = await listRoutes(hosts())
+  async function read(): Promise<Listing> {
+    const body = await listRoutes(hosts(), unrouted())
     count = body.routes.length
     return body
   }
@@ -77,7 +90,9 @@ export function routesFeature({ hosts, wasReached, locate }: RoutesOptions): Rou
   async function draftsOf(host: Host): Promise<Draft[]> {
     try {
       await host.prepareRoutes?.()
-      return host.matchesInOrder?.() ? routeFindings(host.routes().routes, wasReached) : []
+      return host.matchesInOrder?.()
+        ? routeFindings(host.routes().routes, (route) => isFinal(route, host.nextAt), wasReached)
+        : []
     } catch {
       return [] // `/routes` has the warning.
     }
@@ -90,7 +105,7 @@ export function routesFeature({ hosts, wasReached, locate }: RoutesOptions): Rou
     endpoints: [
       jsonEndpoint('/routes', async () => {
         const body = await read()
-        return { ...body, routes: await locate(body.routes) }
+        return { ...body, routes: await nameRoutes(body.routes, locator) }
       }),
     ],
     topics: () => [routesTopic(read)],

@@ -1,18 +1,14 @@
-import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../../contracts/route-key'
-import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
-import { textOf } from '../../util/values'
+import type { Route } from '../../contracts/defined-by'
 import type { Draft } from '../../contracts/feature'
-
-type Route = RouteInfo & Defined
 
 interface Node {
   children: Map<string, Node>
-  route?: Route
+  routes: Route[]
 }
 
 const PARAMETER = ':'
-const createNode = (): Node => ({ children: new Map() })
+const createNode = (): Node => ({ children: new Map(), routes: [] })
 
 /** `undefined` for a path with wildcards, constraints or optional parts, which are not judged. */
 function plainSegments({ method, path }: Route): string[] | undefined {
@@ -22,13 +18,14 @@ function plainSegments({ method, path }: Route): string[] | undefined {
   return [method, ...segments.map((segment) => (segment.startsWith(':') ? PARAMETER : segment))]
 }
 
-/** A handler that can call `next()` with no error is meant to be followed by others. */
-const passesOn = (route: Route): boolean => /\bnext\(\s*(['"]route['"])?\s*\)/.test(textOf(route[DEFINED_BY]))
-
 /** For routes in the order in which their router tries them. `wasReached` clears one that has had a request. */
-export function routeFindings(routes: Route[], wasReached: (key: string) => boolean): Draft[] {
+export function routeFindings(
+  routes: Route[],
+  isFinal: (route: Route) => boolean,
+  wasReached: (key: string) => boolean,
+): Draft[] {
   const root = createNode()
-  const drafts: Draft[] = []
+  const drafts = new Map<string, Draft>()
 
   for (const route of routes) {
     const segments = plainSegments(route)
@@ -44,13 +41,15 @@ export function routeFindings(routes: Route[], wasReached: (key: string) => bool
       (node, segment) => node.children.get(segment) ?? node.children.set(segment, createNode()).get(segment)!,
       root,
     )
-    const earlier = own.route ?? matching.find((node) => node.route)?.route
+    // Reading a handler's code is left until another route depends on it.
+    const earlier = [own, ...matching].flatMap((node) => node.routes).find(isFinal)
     const key = routeKey(route.method, route.path)
 
-    if (!earlier) own.route = passesOn(route) ? undefined : route
+    if (!earlier) own.routes.push(route)
     else if (earlier.path === route.path || !wasReached(key)) {
-      const isDuplicate = earlier === own.route
-      drafts.push({
+      const isDuplicate = own.routes.includes(earlier)
+      // Of several layers, the finding points at the last, which is the handler.
+      drafts.set(key, {
         rule: isDuplicate ? 'duplicate-route' : 'shadowed-route',
         severity: 'warning',
         message: isDuplicate
@@ -63,5 +62,5 @@ export function routeFindings(routes: Route[], wasReached: (key: string) => bool
       })
     }
   }
-  return drafts
+  return [...drafts.values()]
 }

@@ -1,11 +1,11 @@
-import { BUCKETS_MS, statusLabel, type RouteStats } from '../../stats/route-stats'
+import { statusLabel, type RouteStats } from '../../stats/route-stats'
 import { forEachSliced } from '../../util/async'
-import { heading, labelText, line, toSeconds, type Labels } from '../../util/prometheus-text'
+import { heading, labelText, line, type Labels } from '../../util/prometheus-text'
 import { splitRouteKey } from '../../contracts/route-key'
+import { histogramLines } from '../../stats/histogram'
 
 const TOTAL = 'http_requests_total'
 const DURATION = 'http_request_duration_seconds'
-const BOUNDS = [...BUCKETS_MS.map(toSeconds), '+Inf']
 
 /** As buffers of one route each, so that thousands of routes are never joined in one step. */
 export async function requestFamilies(
@@ -19,16 +19,10 @@ export async function requestFamilies(
     const route = splitRouteKey(key)
     let total = ''
     let duration = ''
-    for (const [status, { count, totalMs, buckets }] of statuses) {
+    for (const [status, stats] of statuses) {
       const labels = labelText({ ...route, status: statusLabel(status), ...extra })
-      total += line(TOTAL, labels, count)
-      if (!buckets.some(Boolean)) continue
-      let timed = 0
-      buckets.forEach((inBucket, index) => {
-        duration += line(`${DURATION}_bucket`, `${labels},le="${BOUNDS[index]}"`, (timed += inBucket))
-      })
-      duration +=
-        line(`${DURATION}_sum`, labels, toSeconds(totalMs)) + line(`${DURATION}_count`, labels, timed)
+      total += line(TOTAL, labels, stats.count)
+      duration += histogramLines(DURATION, labels, stats)
     }
     totals.push(Buffer.from(total))
     durations.push(Buffer.from(duration))

@@ -1,25 +1,26 @@
 import { requestListeners } from '../../reflection/listeners'
 import { replaceMethod } from '../../util/patch'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { Host, HostContext, HostDefinition, NameRoute } from '../../contracts/host'
 import { createExpressRoutes } from './routes'
 import { isApp, type App, type Request } from './shapes'
 import { disposeAll } from '../../util/dispose'
-import { watchExpressErrors } from './errors'
+import { watchDispatch } from './dispatch'
 
-function attach(app: App, context: HostContext): Host {
+/** `isPlumbing` tells the keys of routes that a framework on top has added for its middleware. */
+export function attachExpress(app: App, context: HostContext, isPlumbing?: (key: string) => boolean): Host {
   const { serve, track } = context
-  const { list, prepare, nameRoute } = createExpressRoutes(app)
-  const errors = watchExpressErrors(app, context)
+  const dispatch = watchDispatch(app, context)
+  const { list, prepare, nameRoute } = createExpressRoutes(app, dispatch, isPlumbing)
   const { handle } = app
   const outerBases = new WeakMap<Request, string>()
-  const nameUnderParent = (req: Request): string | undefined => nameRoute(req, outerBases.get(req))
+  const nameUnderParent: NameRoute<Request> = (req, status) => nameRoute(req, status, outerBases.get(req))
   let attached = true
 
   // Every request enters through `handle`, which puts us ahead of all middleware whenever we attach.
   const restore = replaceMethod(app, 'handle', (req, res, next) => {
     if (!attached) return handle.call(app, req, res, next)
     if (serve(req, res)) return undefined
-    errors.ensure()
+    dispatch.ensure()
     const outerBase = req.baseUrl
     if (outerBase === undefined) track(req, res, nameRoute, req)
     else {
@@ -36,8 +37,13 @@ function attach(app: App, context: HostContext): Host {
     prepareRoutes: prepare,
     isServedBy: (server) => requestListeners(server).includes(app),
     matchesInOrder: () => true,
-    detach: disposeAll(restore, errors.stop, () => (attached = false)),
+    nextAt: 2,
+    detach: disposeAll(restore, dispatch.stop, () => (attached = false)),
   }
 }
 
-export const expressHost: HostDefinition = { label: 'an Express 4 or 5 app', recognizes: isApp, attach }
+export const expressHost: HostDefinition = {
+  label: 'an Express 4 or 5 app',
+  recognizes: isApp,
+  attach: attachExpress,
+}

@@ -1,5 +1,6 @@
 import { types } from 'node:util'
-import { closureVariables } from '../../reflection/closures'
+import { closureScopes } from '../../reflection/closures'
+import { isObject, textOf } from '../../util/values'
 import { regExpLabel } from '../paths'
 import { decompileV4, decompileV8, splitAlternatives, type V8Key } from './decompile'
 import type { Layer, Matcher, PathArgument, Route, Router } from './shapes'
@@ -41,11 +42,15 @@ function fromMatcher(path: string | RegExp, matcher: Matcher | undefined): Patte
 }
 
 function fromRouter22(matcher: Matcher): Pattern[] {
-  if (matcher.name === 'regexpMatcher') {
-    const { _path } = closureVariables(matcher, '_path')
-    return [fromMatcher(types.isRegExp(_path) ? _path : UNREADABLE_MOUNT, matcher)]
-  }
-  const { regexp, keys } = closureVariables(matcher, 'regexp', 'keys')
+  // By type, since a bundler may have changed the names.
+  const [own = {}, outer = {}] = closureScopes(matcher)
+  const held: unknown[] = Object.values(own)
+  const isKeys = (value: unknown): boolean =>
+    Array.isArray(value) && value.every(isObject) && !value.some((key) => typeof key === 'function')
+  const [regexp, keys] = [held.find(types.isRegExp), held.find(isKeys)]
+  // That is path-to-regexp's. The other matcher is the router's own, for a path given as a regular expression.
+  if (!textOf(matcher).includes('Object.create(null)'))
+    return [fromMatcher([...held, ...Object.values(outer)].find(types.isRegExp) ?? UNREADABLE_MOUNT, matcher)]
   if (types.isRegExp(regexp) && Array.isArray(keys)) {
     const forms = decompileV8(regexp.source, keys as V8Key[])
     if (forms) return forms.map(({ path, source }) => fromSource(path, source, regexp.flags))

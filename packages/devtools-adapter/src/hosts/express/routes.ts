@@ -1,79 +1,53 @@
-import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
-import { boundedMethod, routeKey } from '../../contracts/route-key'
+import { chainOf, CONDITIONAL, handledBy, type Route as Row } from '../../contracts/defined-by'
+import { isRefusal, type Answer, type Listing } from '../../contracts/host'
+import { forEachSliced } from '../../util/async'
 import { peek } from '../../util/peek'
-import { functionName } from '../../util/values'
-import { definedBy } from '../../contracts/defined-by'
-import { pathnameOf } from '../../util/url'
-import { handlersFor, listedMethodFor, listedMethods } from './methods'
+import { createAnswers } from './answers'
+import type { Dispatch } from './dispatch'
+import { findPlacement, keyOf, unlistedKey } from './matching'
+import { handlersFor, listedMethods } from './methods'
 import type { App, Request, Route } from './shapes'
 import { createWalker, type Placement, type Tree } from './tree'
-import { forEachSliced } from '../../util/async'
+import { ownName } from '../../reflection/wrappers'
 
 export interface ExpressRoutes {
-  list(): RoutesResponse
+  list(): Listing
   prepare(): Promise<void>
   /** `outerBase` is where a parent app has mounted ours. */
-  nameRoute(req: Request, outerBase?: string): string | undefined
+  nameRoute(req: Request, status: number, outerBase?: string): string | Answer | undefined
 }
 
-function matches({ mounts, pattern }: Placement, path: string, checkRoutePath: boolean): boolean {
-  let rest = path
-  for (const mount of mounts) {
-    const taken = mount.consume(rest)
-    if (taken < 0) return false
-    rest = rest.slice(taken)
-    if (!rest.startsWith('/')) rest = `/${rest}`
-  }
-  return !checkRoutePath || pattern.consume(rest) >= 0
-}
-
-/** Even a lone placement's mounts are checked: its router may have been mounted again since the walk. */
-function findPlacement(tree: Tree, route: Route, url: string): Placement | undefined {
-  const candidates = tree.byRoute.get(route)
-  if (!candidates) return undefined
-  const path = pathnameOf(url)
-  for (const candidate of candidates) if (matches(candidate, path, candidates.length > 1)) return candidate
-  return undefined
-}
-
-function keyOf({ route, path, keys }: Placement, method: string): string | undefined {
-  const known = keys.get(method)
-  if (known) return known
-  const listed = listedMethodFor(route, method)
-  const key = listed && routeKey(listed, path)
-  if (key) keys.set(boundedMethod(method), key)
-  return key
-}
-
-/** For a router that a middleware calls by hand, which no walk can see. */
-function unlistedKey(route: Route, method: string): string | undefined {
-  const listed = listedMethodFor(route, method)
-  return listed && routeKey(listed, `<unlisted>${[route.path].flat().join('|')}`)
-}
-
-export function createExpressRoutes(app: App): ExpressRoutes {
+/** `isPlumbing` tells the keys of routes that a framework on top has added for its middleware. */
+export function createExpressRoutes(
+  app: App,
+  { lastVisit }: Dispatch,
+  isPlumbing?: (key: string) => boolean,
+): ExpressRoutes {
   const walk = createWalker(app)
   let tree: Tree | undefined
   const freshTree = (): Tree => (tree && !tree.isStale() ? tree : (tree = walk()))
 
-  function rowsOf({ route, path, middleware }: Placement): RouteInfo[] {
+  const answers = createAnswers(freshTree, isPlumbing)
+
+  function rowsOf({ route, path, middleware, isWebSocket, conditional }: Placement): Row[] {
     return listedMethods(route).map((method) => {
       const handlers = handlersFor(route, method)
-      const handler = handlers.pop()
+      // routing-controllers puts the middleware that runs after an action behind it.
+      const action = handlers.findLastIndex((each) => ownName(each) === 'routeHandler')
+      const [handler] = handlers.splice(handlers[0]?.name === 'routeGuard' ? action : -1)
       return {
-        method,
+        method: isWebSocket ? 'WS' : method,
         path,
-        controller: '',
-        ...definedBy(handler),
-        handler: functionName(handler),
-        middleware: [...middleware(), ...handlers.map(functionName)],
+        ...handledBy(handler),
+        ...chainOf([...middleware(), ...handlers]),
+        [CONDITIONAL]: conditional,
       }
     })
   }
 
   /** A kept `Route` can gain handlers while no router changes. */
-  const rows = new WeakMap<Placement, { handlerCount: number; rows: RouteInfo[] }>()
-  function cachedRowsOf(placement: Placement): RouteInfo[] {
+  const rows = new WeakMap<Placement, { handlerCount: number; rows: Row[] }>()
+  function cachedRowsOf(placement: Placement): Row[] {
     const handlerCount = placement.route.stack.length
     let cached = rows.get(placement)
     if (cached?.handlerCount !== handlerCount) {
@@ -93,6 +67,20 @@ export function createExpressRoutes(app: App): ExpressRoutes {
     )
   }
 
+  function placeOf(req: Request, route: Route, outerBase: string): Placement | undefined {
+    const base = peek(req, 'baseUrl') ?? ''
+    const known = tree?.byRoute.get(route)
+    // The usual request: one place for its route, under a base that has been checked before.
+    if (known?.length === 1 && known[0]?.checkedBase === base) return known[0]
+
+    // Together these are the URL as rewritten by the app, wherever in the routers the request ended.
+    const url = (base + peek(req, 'url')).slice(outerBase.length)
+    const placement = (tree && findPlacement(tree, route, url)) ?? placeSlowly(req, route, url)
+    // After an error the base is empty again, and says nothing about the mounts.
+    if (placement && (base !== outerBase || placement.mounts.length === 0)) placement.checkedBase = base
+    return placement
+  }
+
   return {
     prepare: () => forEachSliced(freshTree().placements, (placement) => void cachedRowsOf(placement)),
 
@@ -101,21 +89,20 @@ export function createExpressRoutes(app: App): ExpressRoutes {
       return { routes: placements.flatMap(cachedRowsOf), warnings }
     },
 
-    nameRoute(req, outerBase = '') {
-      const route = peek(req, 'route')
-      if (!route?.stack) return undefined
+    nameRoute(req, status, outerBase = '') {
+      const visit = lastVisit(req)
+      if (visit === null) return undefined
+      const found = peek(req, 'route')
+      const route = found?.stack && found
+      const placement = route && placeOf(req, route, outerBase)
       const method = peek(req, 'method') ?? ''
-      const base = peek(req, 'baseUrl') ?? ''
-      const known = tree?.byRoute.get(route)
-      // The usual request: one place for its route, under a base that has been checked before.
-      if (known?.length === 1 && known[0]?.checkedBase === base) return keyOf(known[0], method)
-
-      // Together these are the URL as rewritten by the app, wherever in the routers the request ended.
-      const url = (base + peek(req, 'url')).slice(outerBase.length)
-      const placement = (tree && findPlacement(tree, route, url)) ?? placeSlowly(req, route, url)
-      // After an error the base is empty again, and says nothing about the mounts.
-      if (placement && (base !== outerBase || placement.mounts.length === 0)) placement.checkedBase = base
-      return placement ? keyOf(placement, method) : unlistedKey(route, method)
+      const key = route && (placement ? keyOf(placement, method) : unlistedKey(route, method))
+      // A route that was reached since has a single layer, or a `param` callback has answered for it.
+      const layer = visit && visit.route === found ? visit.layer : undefined
+      const byHandler = route && (!layer || layer === route.stack.at(-1))
+      if (byHandler && key && !isRefusal(status) && !isPlumbing?.(key)) return key
+      const sole = route?.stack.length === 1 ? route.stack[0] : undefined
+      return answers({ req, status, outerBase, layer: layer ?? sole, route, placement, key })
     },
   }
 }

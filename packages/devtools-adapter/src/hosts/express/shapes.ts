@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { closureVariables } from '../../reflection/closures'
-import { hasMethods } from '../../util/values'
+import { linksOf, principalOf } from '../../reflection/wrappers'
+import { hasMethods, textOf } from '../../util/values'
 
 // Holds for Express 4.17 to 4.22, and for Express 5 on router 2.0 to 2.3.
 
@@ -19,6 +20,7 @@ export interface App {
 }
 
 export interface Request extends IncomingMessage {
+  res?: ServerResponse
   route?: Route
   baseUrl?: string
   originalUrl?: string
@@ -28,6 +30,8 @@ export interface Router {
   stack: Layer[]
   strict?: boolean
   caseSensitive?: boolean
+  /** Callbacks by parameter. */
+  params?: Record<string, unknown[]>
 }
 
 export interface Layer {
@@ -57,13 +61,38 @@ export const isApp = (value: unknown): value is App =>
 /** On Express 5 this creates the router and so fixes the routing settings: never call it during set-up. */
 export const routerOf = (app: App): Router | undefined => (app.lazyrouter ? app._router : app.router)
 
-/** The router or app that a `use` layer leads into; `unreadable` for an app whose closure is closed to us. */
-export function mountedBy({ handle }: Layer): Router | App | 'unreadable' | undefined {
-  const target: unknown = handle
-  if (isApp(target)) return target
-  // A Connect app, such as Vite's, has a `stack` too, but its `route` is a string.
-  if (hasMethods(target, 'route') && Array.isArray((target as Router).stack)) return target as Router
-  if (handle.name !== 'mounted_app') return undefined
-  const { fn } = closureVariables(handle, 'fn')
-  return isApp(fn) ? fn : 'unreadable'
+/** Express mounts an app through a function of its own, whose names a bundler may have changed. */
+const APP_MOUNT = /^[^{]*\{\s*(?:var|const|let) [\w$]+\s*=\s*[\w$]+\.app[;,]\s*([\w$]+)\.handle\(/
+
+export interface Mounted {
+  /** `unreadable` for an app whose closure is closed to us. */
+  target: Router | App | 'unreadable'
+  /** It is behind a function that may choose not to call it. */
+  conditional: boolean
 }
+
+function targetOf(fn: unknown): Mounted['target'] | undefined {
+  if (isApp(fn)) return fn
+  // A Connect app, such as Vite's, has a `stack` too, but its `route` is a string.
+  if (hasMethods(fn, 'route') && Array.isArray((fn as Router).stack)) return fn as Router
+  const name = APP_MOUNT.exec(textOf(fn))?.[1]
+  if (!name) return undefined
+  const app = closureVariables(fn, name)[name]
+  return isApp(app) ? app : 'unreadable'
+}
+
+/** The router or app that a `use` layer leads into, also behind wrappers. */
+export function mountedBy({ handle }: Layer): Mounted | undefined {
+  const links = linksOf(handle)
+  const target = links.map(({ fn }) => targetOf(fn)).findLast(Boolean)
+  // A tracing agent's wrapper branches too, but always applies the original.
+  const branches = (text: string): boolean => /\bif\b|\?|&&/.test(text) && !text.includes('.apply(')
+  return target && { target, conditional: links.slice(0, -1).some(({ fn }) => branches(textOf(fn))) }
+}
+
+/** Express 4's `query` and `expressInit`, by their code, since a bundler may have changed the names. */
+const BUILT_IN =
+  /\.enabled\(['"`]x-powered-by['"`]\)|^[^{]*\{\s*if ?\(![\w$]+\.query\) ?\{\s*var [^;]*\)\.query;/
+
+export const isBuiltIn = ({ regexp, handle }: Layer): boolean =>
+  regexp !== undefined && BUILT_IN.test(textOf(principalOf(handle)))

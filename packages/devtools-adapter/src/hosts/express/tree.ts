@@ -1,22 +1,42 @@
 import { memoByObject } from '../../util/lazy'
-import { functionName } from '../../util/values'
+import type { Step } from '../../contracts/defined-by'
+import { textOf } from '../../util/values'
 import { createMiddlewareIndex } from '../middleware-index'
 import { joinPaths } from '../paths'
 import { mountPatterns, routePatterns, UNREADABLE_MOUNT, type Pattern } from './patterns'
-import { isApp, mountedBy, routerOf, type App, type Layer, type Route, type Router } from './shapes'
+import {
+  isApp,
+  isBuiltIn,
+  mountedBy,
+  routerOf,
+  type App,
+  type Layer,
+  type Route,
+  type Router,
+} from './shapes'
 
 /** Arrays of mount paths multiply, level by level. */
 const MAX_PLACEMENTS = 50_000
-const EXPRESS_4_BUILT_INS = new Set(['query', 'expressInit'])
+/** express-ws registers a WebSocket route as a GET of this below its path. */
+const WS_SUFFIX = /\/?\.websocket$/
 
-/** One full path at which a route can be reached. */
-export interface Placement {
-  route: Route
+/** One full path at which a layer can be reached. */
+export interface Place {
   mounts: Pattern[]
-  pattern: Pattern
   path: string
+  /** Among all layers, in the order Express tries them. */
+  order: number
   /** Of the routers above it. */
-  middleware(): string[]
+  middleware(): Step[]
+}
+
+export interface Placement extends Place {
+  route: Route
+  pattern: Pattern
+  isWebSocket: boolean
+  conditional: boolean
+  /** A later route has the same path. */
+  isRepeated?: boolean
   /** Route keys by request method, filled as requests come. */
   keys: Map<string, string>
   /** The `req.baseUrl` of the last request that was matched against `mounts`. */
@@ -27,6 +47,8 @@ export interface Tree {
   /** In the order Express tries them. */
   placements: Placement[]
   byRoute: Map<Route, Placement[]>
+  /** Of middleware, whose own path is the last of its `mounts`. */
+  byLayer: Map<Layer, Place[]>
   warnings: string[]
   /** Whether a layer has been added or removed since the walk. Takes one step per router. */
   isStale(): boolean
@@ -40,46 +62,67 @@ export function createWalker(app: App): () => Tree {
   return () => {
     const placements: Placement[] = []
     const byRoute = new Map<Route, Placement[]>()
+    const byLayer = new Map<Layer, Place[]>()
+    const latestByPath = new Map<string, Placement>()
     const warnings = new Set<string>()
     const unchanged: (() => boolean)[] = []
-    const middleware = createMiddlewareIndex()
+    const middleware = createMiddlewareIndex<Step>()
     const ancestors = new Set<Router>()
     let order = 0
+    let conditions = 0
 
     function addRoute(layer: Layer, route: Route, router: Router, mounts: Pattern[], prefix: string): void {
       if (prefix.includes(UNREADABLE_MOUNT))
         warnings.add('Some mount paths could not be read without the inspector.')
       const known = byRoute.get(route) ?? []
       byRoute.set(route, known)
-      const place = order
+      const place = order++
+      const skips = Object.values(router.params ?? {})
+        .flat()
+        .some((fn) => /['"]route['"]/.test(textOf(fn)))
       for (const pattern of routePatterns(layer, route, router)) {
-        const path = joinPaths(prefix, pattern.label)
+        const isWebSocket = WS_SUFFIX.test(pattern.label)
+        const path = joinPaths(prefix, pattern.label.replace(WS_SUFFIX, ''))
         const placement = {
           route,
           mounts,
           pattern,
           path,
+          order: place,
+          isWebSocket,
+          conditional: conditions > 0 || skips,
           // Left for later, since the first request waits for this walk.
           middleware: () => middleware.covering(path, place),
           keys: new Map(),
         }
+        const earlier = latestByPath.get(path)
+        if (earlier) earlier.isRepeated = true
+        latestByPath.set(path, placement)
         placements.push(placement)
         known.push(placement)
       }
     }
 
     function addUse(layer: Layer, mounts: Pattern[], prefix: string): void {
-      const target = targetOf(layer)
+      const { target, conditional = false } = targetOf(layer) ?? {}
       if (target === 'unreadable')
         return void warnings.add('A mounted app could not be read without the inspector.')
-      const name = functionName(layer.handle)
       const isErrorHandler = layer.handle.length > 3
-      if (!target && (isErrorHandler || (layer.regexp && EXPRESS_4_BUILT_INS.has(name)))) return
+      if (!target && (isErrorHandler || isBuiltIn(layer))) return
       const place = order++
       for (const pattern of patternsOf(layer)) {
         const path = joinPaths(prefix, pattern.label)
-        if (target) walk(target, pattern.label === '' ? mounts : [...mounts, pattern], path)
-        else middleware.add(path, name, place)
+        const through = pattern.label === '' ? mounts : [...mounts, pattern]
+        if (target) {
+          conditions += Number(conditional)
+          walk(target, through, path)
+          conditions -= Number(conditional)
+        } else middleware.add(path, layer.handle, place)
+        const ahead = (): Step[] => middleware.covering(path, place)
+        byLayer.set(layer, [
+          ...(byLayer.get(layer) ?? []),
+          { mounts: through, path, order: place, middleware: ahead },
+        ])
       }
     }
 
@@ -107,6 +150,7 @@ export function createWalker(app: App): () => Tree {
     return {
       placements,
       byRoute,
+      byLayer,
       warnings: [...warnings],
       isStale: () => !unchanged.every((check) => check()),
     }

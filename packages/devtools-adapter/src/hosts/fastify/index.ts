@@ -1,8 +1,23 @@
 import type { ServerResponse } from 'node:http'
 import { bySymbol, hasMethods } from '../../util/values'
-import { MisuseError, type Host, type HostContext, type HostDefinition } from '../../contracts/host'
+import {
+  MisuseError,
+  type Answer,
+  type Host,
+  type HostContext,
+  type HostDefinition,
+} from '../../contracts/host'
 import { createFastifyRoutes } from './routes'
-import { hooksOf, rootOf, withDescendants, type Fastify, type Request, type RouteOptions } from './shapes'
+import {
+  createContextReader,
+  hooksOf,
+  rootOf,
+  withDescendants,
+  type Fastify,
+  type Request,
+  type RouteOptions,
+} from './shapes'
+import { createHookWatch } from './hooks'
 
 export type { Fastify }
 
@@ -38,7 +53,9 @@ export function attachFastify(
   const warnings = late ? [`Routes defined before attach() are counted but not listed. ${CALL_EARLIER}.`] : []
   warnings.forEach(log.warn)
 
-  const { nameRoute, list, ...routes } = createFastifyRoutes(app, onRequest)
+  const contextOf = createContextReader()
+  const hooks = createHookWatch()
+  const { nameRoute, list, ...routes } = createFastifyRoutes(app, onRequest, contextOf)
   const onRoute = fuse('Listing routes')(function (this: object, options: RouteOptions) {
     try {
       routes.onRoute.call(this, options)
@@ -62,22 +79,37 @@ export function attachFastify(
     if (!attached || !takeOver(request, reply)) done()
   }
 
+  function withHook(route: string, request: Request): string | Answer {
+    const by = hooks.stoppedAt(request)
+    return by ? { by, route } : route
+  }
+
+  function answerOf(request: Request): string | Answer {
+    const route = nameRoute(request)
+    // With no route, the handler is the one given to `setNotFoundHandler`.
+    return route ? withHook(route, request) : { by: hooks.stoppedAt(request) ?? contextOf(request)?.handler }
+  }
+
   const takeOver = fuse('Kickscope')((request: Request, reply: Reply): boolean => {
     const { raw } = request
     // @fastify/websocket routes upgrades with a response that never ends, which would read as cut off.
     if (raw.upgrade) return false
     if (serve(raw, reply.raw) || serveAsSent(request, reply.raw)) return (reply.hijack(), true)
+    const context = contextOf(request)
+    const hasHooks = context !== undefined && hooks.follow(context)
     // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
-    if (listedElsewhere) track(raw, reply.raw, nameRoute, request)
-    else track(raw, reply.raw, itself, nameRoute(request))
+    const key = listedElsewhere ? undefined : nameRoute(request)
+    if (!key) track(raw, reply.raw, answerOf, request)
+    else if (hasHooks) track(raw, reply.raw, () => withHook(key, request), undefined)
+    else track(raw, reply.raw, itself, key)
     return false
   })
 
   // `addHook` would put ours behind the app's guards. Plugins copy these lists when they load.
-  for (const hooks of withDescendants(app).map(hooksOf)) {
-    hooks?.onRequest.unshift(onRequest)
-    hooks?.onRoute.push(onRoute)
-    hooks?.onError.unshift(errorHook(noteError))
+  for (const lists of withDescendants(app).map(hooksOf)) {
+    lists?.onRequest.unshift(onRequest)
+    lists?.onRoute.push(onRoute)
+    lists?.onError.unshift(errorHook(noteError))
   }
 
   return {

@@ -1,15 +1,14 @@
-import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../../contracts/route-key'
-import { definedBy } from '../../contracts/defined-by'
+import { chainOf, handledBy, HANDLERS, type Route } from '../../contracts/defined-by'
 import { lazy } from '../../util/lazy'
-import { functionName, symbolOf } from '../../util/values'
-import { hooksOf, PHASES, type Fastify, type Request, type RouteOptions } from './shapes'
+import { functionName } from '../../util/values'
+import { hooksOf, PHASES, type ContextOf, type Fastify, type Request, type RouteOptions } from './shapes'
 
 export interface FastifyRoutes {
   /** The hook through which routes become known. */
   onRoute(this: object, options: RouteOptions): void
   nameRoute(request: Request): string | undefined
-  list(): RouteInfo[]
+  list(): Route[]
 }
 
 interface Declared {
@@ -41,18 +40,18 @@ function isAutomaticHead(options: RouteOptions, givenUrl: string, previous: Decl
 }
 
 /** Routes that constraints tell apart share a method and path, and so a row. */
-function mergeRows(rows: RouteInfo[]): RouteInfo[] {
-  const merged = new Map<string, RouteInfo>()
+function mergeRows(rows: Route[]): Route[] {
+  const merged = new Map<string, Route>()
   for (const row of rows) {
     const known = merged.get(routeKey(row.method, row.path))
     if (!known) merged.set(routeKey(row.method, row.path), row)
-    else if (!known.handler.split(', ').includes(row.handler)) known.handler += `, ${row.handler}`
+    else Object.assign(known, handledBy(...known[HANDLERS]!, ...row[HANDLERS]!))
   }
   return [...merged.values()]
 }
 
 /** `ownHook` is left out of the middleware. */
-export function createFastifyRoutes(app: Fastify, ownHook: object): FastifyRoutes {
+export function createFastifyRoutes(app: Fastify, ownHook: object, contextOf: ContextOf): FastifyRoutes {
   const declared: Declared[] = []
   /** By given URL, then by method. */
   const keys = new Map<string, Map<string, () => string>>()
@@ -80,12 +79,9 @@ export function createFastifyRoutes(app: Fastify, ownHook: object): FastifyRoute
     declared.push({ methods: takesAll ? ['ALL'] : given, givenUrl, url, handler, options, scope: this })
   }
 
-  let contextKey: symbol | undefined
-
   function nameRoute(request: Request): string | undefined {
     // `routeOptions` builds an object on each read, so the route's own context is asked first.
-    contextKey ??= symbolOf(request, 'fastify.context') ?? Symbol()
-    const url = (request[contextKey] ?? { config: request.routeOptions }).config?.url
+    const url = (contextOf(request) ?? { config: request.routeOptions }).config?.url
     const method = request.raw.method ?? ''
     if (url === undefined) return undefined
     // Fastify 4 reports the twin at the root of a prefix with its slash.
@@ -93,17 +89,11 @@ export function createFastifyRoutes(app: Fastify, ownHook: object): FastifyRoute
     return key?.() ?? routeKey(method, url)
   }
 
-  function rowsOf({ methods, url, handler, options, scope }: Declared): RouteInfo[] {
-    const middleware = PHASES.flatMap((phase) => [hooksOf(scope)?.[phase] ?? [], options[phase] ?? []].flat())
-      .filter((hook) => hook !== ownHook)
-      .map(functionName)
-    const row = {
-      path: url(),
-      controller: '',
-      ...definedBy(handler),
-      handler: functionName(handler),
-      middleware,
-    }
+  function rowsOf({ methods, url, handler, options, scope }: Declared): Route[] {
+    const middleware = PHASES.flatMap((phase) =>
+      [hooksOf(scope)?.[phase] ?? [], options[phase] ?? []].flat(),
+    ).filter((hook) => hook !== ownHook)
+    const row = { path: url(), ...handledBy(handler), ...chainOf(middleware) }
     return methods.map((method) => ({ method, ...row }))
   }
 

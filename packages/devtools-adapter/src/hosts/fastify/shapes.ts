@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Server } from 'node:net'
-import { bySymbol } from '../../util/values'
+import { bySymbol, symbolOf } from '../../util/values'
 
 // Holds for Fastify 4 and 5.
 
@@ -23,7 +23,22 @@ export interface Request {
   /** `rewriteUrl` sets `originalUrl`, and Node sets `upgrade`. */
   raw: IncomingMessage & { originalUrl?: string; upgrade?: boolean }
   routeOptions?: { url?: string }
-  [context: symbol]: { config?: { url?: string } } | undefined
+  [context: symbol]: unknown
+}
+
+/** A route as Fastify has compiled it, with its own lists of bound hooks. */
+export interface Context extends Partial<Record<(typeof PHASES)[number], object[] | null>> {
+  config?: { url?: string }
+  handler?: object
+}
+
+export type ContextOf = (request: Request) => Context | undefined
+
+/** Each copy of Fastify has its own symbol. */
+export function createContextReader(): ContextOf {
+  let key: symbol | undefined
+  return (request) =>
+    request[(key ??= symbolOf(request, 'fastify.context') ?? Symbol())] as Context | undefined
 }
 
 export interface Fastify {

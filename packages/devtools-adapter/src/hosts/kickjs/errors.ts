@@ -1,6 +1,5 @@
-import type { Dispose } from '../../util/dispose'
 import { hasMethods, isObject } from '../../util/values'
-import { watchExpressErrors } from '../express/errors'
+import { watchDispatch, type Dispatch } from '../express/dispatch'
 import { isApp } from '../express/shapes'
 import { errorHook } from '../fastify'
 import type { HostContext } from '../../contracts/host'
@@ -8,8 +7,8 @@ import type { HostContext } from '../../contracts/host'
 type H3OnError = (error: { cause?: unknown }, event: { node: { req: object } }) => unknown
 
 /** On Fastify and h3 the hooks go with the engine's app, which each reload replaces. */
-export function watchEngineErrors(app: unknown, context: HostContext): { ensure(): void; stop: Dispose } {
-  if (isApp(app)) return watchExpressErrors(app, context)
+export function watchEngineErrors(app: unknown, context: HostContext): Dispatch {
+  if (isApp(app)) return watchDispatch(app, context)
   const fused = context.fuse('Showing errors')
   if (hasMethods(app, 'addHook')) {
     const fastify = app as { addHook(name: string, hook: unknown): void }
@@ -26,5 +25,5 @@ export function watchEngineErrors(app: unknown, context: HostContext): { ensure(
       return onError(error, event)
     }
   }
-  return { ensure() {}, stop() {} }
+  return { ensure() {}, stop() {}, lastVisit: () => undefined }
 }

@@ -111,11 +111,8 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
   }
 
   function mount(context: KickContext, attached: HostContext): void {
-    const build = (newest = {
-      context,
-      routes: createKickRoutes(context.app),
-      errors: watchEngineErrors(context.app, attached),
-    })
+    const errors = watchEngineErrors(context.app, attached)
+    const build = (newest = { context, routes: createKickRoutes(context.app, errors), errors })
     show(build, attached)
     context.http.use((req, res, next) => {
       if (!hostContext) return next()

@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
-import type { TrackRequest } from '../../contracts/host'
+import type { Listing, TrackRequest } from '../../contracts/host'
 import { routeKey } from '../../contracts/route-key'
 import { metadata } from '../../reflection/metadata'
 import { functionName } from '../../util/values'
@@ -9,23 +8,24 @@ import { isApp } from '../express/shapes'
 import { pathnameOf } from '../../util/url'
 import { joinPaths } from '../paths'
 import { createRouteMatcher } from './route-matcher'
-import { definedBy } from '../../contracts/defined-by'
+import { chainOf, definedBy, handledBy, type Route } from '../../contracts/defined-by'
+import type { Dispatch } from '../express/dispatch'
 
 export interface KickRoutes {
   addController(controller: object, mountPath: string): void
-  list(): RoutesResponse
+  list(): Listing
   trackWith(track: TrackRequest, req: IncomingMessage, res: ServerResponse): void
 }
 
 const FRAMEWORK_PATHS = ['/health/live', '/health/ready']
 
-function readController(controller: object, mountPath: string): RouteInfo[] {
+function readController(controller: object, mountPath: string): Route[] {
   const { prototype = controller } = controller as { prototype?: object }
-  const ofClass = metadata<unknown[]>('kick:class:middlewares', controller) ?? []
+  const ofClass = metadata<object[]>('kick:class:middlewares', controller) ?? []
   const routes =
     metadata<{ method: string; path?: string; handlerName: string }[]>('kick:routes', controller) ?? []
   return routes.map(({ method, path = '/', handlerName }) => {
-    const ofMethod = (target: object): unknown[] | undefined =>
+    const ofMethod = (target: object): object[] | undefined =>
       metadata('kick:method:middlewares', target, handlerName)
     return {
       method: method.toUpperCase(),
@@ -33,18 +33,18 @@ function readController(controller: object, mountPath: string): RouteInfo[] {
       controller: functionName(controller),
       handler: String(handlerName),
       ...definedBy(Reflect.get(prototype, handlerName)),
-      middleware: [...ofClass, ...(ofMethod(controller) ?? ofMethod(prototype) ?? [])].map(functionName),
+      ...chainOf([...ofClass, ...(ofMethod(controller) ?? ofMethod(prototype) ?? [])]),
     }
   })
 }
 
 /** Express tells which route took a request. On other engines the controllers' patterns are matched. */
-export function createKickRoutes(engineApp: unknown): KickRoutes {
-  const express = isApp(engineApp) ? createExpressRoutes(engineApp) : undefined
+export function createKickRoutes(engineApp: unknown, dispatch: Dispatch): KickRoutes {
+  const express = isApp(engineApp) ? createExpressRoutes(engineApp, dispatch) : undefined
   const matcher = createRouteMatcher()
-  const rows: RouteInfo[] = []
+  const rows: Route[] = []
 
-  function add(row: RouteInfo): void {
+  function add(row: Route): void {
     rows.push(row)
     matcher.add(row.method, row.path)
   }
@@ -76,10 +76,7 @@ export function createKickRoutes(engineApp: unknown): KickRoutes {
     addController: (controller, mountPath) => readController(controller, mountPath).forEach(add),
     list() {
       // The engine's own functions and middleware say nothing about the app's code.
-      const others =
-        express
-          ?.list()
-          .routes.map((row) => ({ ...row, handler: '', middleware: [], ...definedBy(undefined) })) ?? []
+      const others = express?.list().routes.map((row) => ({ ...row, ...handledBy(), ...chainOf([]) })) ?? []
       const known = new Set(rows.map(({ method, path }) => routeKey(method, path)))
       return { routes: [...rows, ...others.filter(({ method, path }) => !known.has(routeKey(method, path)))] }
     },

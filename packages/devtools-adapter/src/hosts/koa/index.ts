@@ -1,34 +1,15 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
-import { routeKey } from '../../contracts/route-key'
+import type { Host, HostContext, HostDefinition, NameRoute } from '../../contracts/host'
 import { requestListeners } from '../../reflection/listeners'
-import { disposeAll } from '../../util/dispose'
+import { disposeAll, type Dispose } from '../../util/dispose'
+import { memoByObject } from '../../util/lazy'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
-import {
-  fullPath,
-  indexRouters,
-  listedMethods,
-  takesAll,
-  type Layer,
-  type Middleware,
-  type RouterIndex,
-} from './routers'
-import { memoByObject } from '../../util/lazy'
 import { watchFailure } from '../../util/watch-failure'
+import { nameRequest } from './answers'
+import { createFlow, FLOW, watchMiddleware, watchRouter, type Context } from './flow'
+import { indexRouters, type Layer, type Middleware, type Router, type RouterIndex } from './routers'
 
 // Holds for Koa 2 and 3.
-interface Context {
-  req: IncomingMessage
-  res: ServerResponse
-  method: string
-  originalUrl: string
-  /** Layers whose path matched, from every router that the request came through. */
-  matched?: Layer[]
-  /** The path of the last layer that ran. */
-  _matchedRoute?: string | RegExp
-}
-
 interface Koa {
   middleware: Middleware[]
   handleRequest(ctx: Context, run: object): unknown
@@ -37,38 +18,28 @@ interface Koa {
   compose?(middleware: Middleware[]): object
 }
 
-function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
+function attach(app: Koa, { serve, track, noteError, fuse }: HostContext): Host {
   const listeners = new WeakSet<object>()
   const watchedChains = new WeakSet<object>()
   let index: RouterIndex | undefined
-  const freshIndex = (): RouterIndex =>
-    index && !index.isStale() ? index : (index = indexRouters(app.middleware))
+  const watchedRouters = new Map<Router, Dispose>()
 
-  function nameRoute({ matched, method, originalUrl, _matchedRoute }: Context): string | undefined {
-    const routes = matched?.filter(({ methods }) => methods.includes(method)) ?? []
-    const ran = routes.filter(({ path }) => path === _matchedRoute)
-    // Beside a route for the method, `all` on the same path either passes on to it or takes what is left.
-    // When the router's own middleware answered, the request was on its way to the first.
-    const layer = ran.find((each) => !takesAll(each)) ?? ran[0] ?? routes[0]
-    if (!layer) return undefined
-    const known = index?.prefixes.get(layer) ?? freshIndex().prefixes.get(layer) ?? ['<unlisted>']
-    const fitting =
-      known.length === 1
-        ? known
-        : known.filter((prefix) => `${originalUrl}/`.replace('?', '/').startsWith(`${prefix}/`))
-    const prefix = fitting.reduce((longest, each) => (each.length > longest.length ? each : longest), '')
-    const listed = listedMethods(layer)
-    return routeKey(
-      listed.find((each) => each === method || each === 'ALL') ?? 'GET',
-      fullPath(prefix, layer),
-    )
+  function freshIndex(known?: Layer): RouterIndex {
+    if (index && ((known && index.prefixes.has(known)) || !index.isStale())) return index
+    index = indexRouters(app.middleware)
+    for (const router of index.routers)
+      if (!watchedRouters.has(router) && hasMethods(router, 'match'))
+        watchedRouters.set(router, watchRouter(router))
+    return index
   }
 
-  // Koa apps catch errors in a middleware of their own, so each is watched as the chain is put together.
-  const watched = memoByObject(
-    (fn: object) => (ctx: Context, next: unknown) =>
+  const nameRoute: NameRoute<Context> = (ctx, status) => nameRequest(ctx, status, freshIndex)
+  const watchRouters = fuse('Telling which middleware answered')(() => void freshIndex())
+  const watched = memoByObject((fn: object) => watchMiddleware(fn, noteError))
+  const watchedWhole = memoByObject(
+    (run: object) => (ctx: Context) =>
       watchFailure(
-        () => (fn as (ctx: Context, next: unknown) => unknown)(ctx, next),
+        () => (run as (ctx: Context) => unknown)(ctx),
         (error) => noteError(ctx.req, error),
       ),
   )
@@ -81,6 +52,7 @@ function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
     })
 
   const detach = disposeAll(
+    () => watchedRouters.forEach((stop) => stop()),
     app.compose
       ? patchMethod(app, 'compose', (compose) => (list) => {
           const chain = compose.call(app, watchedView(list))
@@ -90,9 +62,11 @@ function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
       : () => {},
     patchMethod(app, 'handleRequest', (handleRequest) => (ctx, run) => {
       if (serve(ctx.req, ctx.res)) return Promise.resolve()
+      if (!index) watchRouters()
+      ctx[FLOW] = createFlow()
       track(ctx.req, ctx.res, nameRoute, ctx)
       // Of a chain put together before `attach`, only the errors that leave it can be seen.
-      return handleRequest.call(app, ctx, watchedChains.has(run) ? run : watched(run))
+      return handleRequest.call(app, ctx, watchedChains.has(run) ? run : watchedWhole(run))
     }),
     patchMethod(app, 'callback', (callback) => () => {
       const { middleware } = app
@@ -113,6 +87,7 @@ function attach(app: Koa, { serve, track, noteError }: HostContext): Host {
     routes: () => ({ routes: freshIndex().rows }),
     isServedBy: (server) => requestListeners(server).some((listener) => listeners.has(listener as object)),
     matchesInOrder: () => freshIndex().inOrder,
+    nextAt: 1,
     detach,
   }
 }

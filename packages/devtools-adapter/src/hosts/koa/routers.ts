@@ -1,9 +1,9 @@
-import type { RouteInfo } from '@kickscope/kit/protocol'
 import { closureVariables } from '../../reflection/closures'
 import { memoByObject } from '../../util/lazy'
-import { functionName, textOf } from '../../util/values'
-import { definedBy } from '../../contracts/defined-by'
+import { textOf } from '../../util/values'
+import { chainOf, handledBy, type Route, type Step } from '../../contracts/defined-by'
 import { joinPaths, regExpLabel } from '../paths'
+import { linksOf, principalOf } from '../../reflection/wrappers'
 
 // Holds for @koa/router 12 to 15, koa-router 7 to 14, koa-mount 4 and koa-compose 4.
 
@@ -15,8 +15,9 @@ export interface Layer {
   match(path: string): boolean
 }
 
-interface Router {
+export interface Router {
   stack: Layer[]
+  match(...args: unknown[]): { pathAndMethod: Layer[] }
   host?: unknown
   exclusive?: boolean
 }
@@ -24,9 +25,12 @@ interface Router {
 export type Middleware = object & { router?: Router }
 
 export interface RouterIndex {
-  rows: RouteInfo[]
+  rows: Route[]
   /** The `koa-mount` prefixes under which each route is found; `''` for none. */
   prefixes: Map<Layer, string[]>
+  routers: Set<Router>
+  /** What runs ahead of each middleware. */
+  ahead: Map<object, Step[]>
   /** Hosts and `exclusive` let a later route take what an earlier one fits. */
   inOrder: boolean
   isStale(): boolean
@@ -45,30 +49,44 @@ export const fullPath = (prefix: string, { path }: Layer): string =>
   joinPaths(prefix, typeof path === 'string' ? path : regExpLabel(path.source))
 
 /** The router wraps the functions given to `param`. */
-const nameOf = memoByObject((fn: object): string =>
-  functionName('_originalFn' in fn ? fn._originalFn : ('param' in fn && closureVariables(fn, 'fn').fn) || fn),
+export const originalOf = memoByObject(
+  (fn: object): object =>
+    ('_originalFn' in fn ? fn._originalFn : ('param' in fn && closureVariables(fn, 'fn').fn) || fn) as object,
 )
 
 /** What koa-mount and koa-compose hold in their closures. */
-const contentsOf = memoByObject((fn: Middleware): { prefix: string; inner: Middleware[] } | undefined => {
-  const text = textOf(fn)
-  if (text.includes('mountPath')) {
-    const { prefix, downstream } = closureVariables(fn, 'prefix', 'downstream')
-    if (typeof prefix === 'string' && typeof downstream === 'function') return { prefix, inner: [downstream] }
-  } else if (text.includes('next() called multiple times')) {
-    const { middleware } = closureVariables(fn, 'middleware')
-    if (Array.isArray(middleware)) return { prefix: '', inner: middleware as Middleware[] }
-  }
-  return undefined
-})
+export const contentsOf = memoByObject(
+  (outer: Middleware): { prefix: string; inner: Middleware[] } | undefined => {
+    const fn = principalOf(outer)
+    const text = textOf(fn)
+    if (text.includes('mountPath')) {
+      const { prefix, downstream } = closureVariables(fn, 'prefix', 'downstream')
+      if (typeof prefix === 'string' && typeof downstream === 'function')
+        return { prefix, inner: [downstream] }
+    } else if (text.includes('next() called multiple times')) {
+      const { middleware } = closureVariables(fn, 'middleware')
+      if (Array.isArray(middleware)) return { prefix: '', inner: middleware as Middleware[] }
+    }
+    return undefined
+  },
+)
+
+/** The router whose `routes()` a middleware is, also behind wrappers. */
+const routerOf = (fn: Middleware): Router | undefined =>
+  (fn.router ? [fn] : linksOf(fn).map((link): Middleware => link.fn)).find(({ router }) => router?.stack)
+    ?.router
 
 export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
-  const rows: RouteInfo[] = []
+  const rows: Route[] = []
   const prefixes = new Map<Layer, string[]>()
   const lengths = new Map<unknown[], number>()
+  const routers = new Set<Router>()
+  const aheadOf = new Map<object, Step[]>()
   let inOrder = true
 
-  function addRouter({ stack, host, exclusive }: Router, prefix: string, outer: string[]): void {
+  function addRouter(router: Router, prefix: string, outer: Step[]): void {
+    const { stack, host, exclusive } = router
+    routers.add(router)
     if (host || exclusive) inOrder = false
     lengths.set(stack, stack.length)
     const uses: Layer[] = []
@@ -80,22 +98,22 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
       const ahead = uses.filter((use) => use.match(String(layer.path))).flatMap((use) => use.stack)
       const row = {
         path: fullPath(prefix, layer),
-        controller: '',
-        ...definedBy(handler),
-        handler: functionName(handler),
-        middleware: [...outer, ...[...ahead, ...layer.stack.slice(0, -1)].map(nameOf)],
+        ...handledBy(handler),
+        ...chainOf([...outer, ...[...ahead, ...layer.stack.slice(0, -1)].map(originalOf)]),
       }
       rows.push(...listedMethods(layer).map((method) => ({ method, ...row })))
     }
   }
 
   /** Adds to `ahead` the middleware that goes on to run for what follows. */
-  function walk(list: Middleware[], prefix: string, ahead: string[]): void {
+  function walk(list: Middleware[], prefix: string, ahead: Step[]): void {
     lengths.set(list, list.length)
     for (const fn of list) {
-      const contents = fn.router?.stack ? undefined : contentsOf(fn)
-      if (fn.router?.stack) addRouter(fn.router, prefix, ahead)
-      else if (!contents) ahead.push(functionName(fn))
+      const router = routerOf(fn)
+      const contents = router ? undefined : contentsOf(fn)
+      aheadOf.set(fn, [...ahead])
+      if (router) addRouter(router, prefix, ahead)
+      else if (!contents) ahead.push(fn)
       else
         walk(
           contents.inner,
@@ -109,6 +127,8 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
   return {
     rows,
     prefixes,
+    routers,
+    ahead: aheadOf,
     inOrder,
     isStale: () => [...lengths].some(([list, length]) => list.length !== length),
   }

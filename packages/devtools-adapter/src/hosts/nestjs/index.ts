@@ -1,28 +1,26 @@
-import type { RouteInfo, RoutesResponse } from '@kickscope/kit/protocol'
+import { CHAIN, chainOf, type Route } from '../../contracts/defined-by'
 import { routeKey } from '../../contracts/route-key'
 import { disposeAll } from '../../util/dispose'
 import { lazy, memoByKey } from '../../util/lazy'
 import { hasMethods } from '../../util/values'
-import { expressHost } from '../express'
+import { attachExpress, expressHost } from '../express'
 import { attachFastify, fastifyHost, type Fastify } from '../fastify'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import {
+  isRefusal,
+  type Host,
+  type HostContext,
+  type HostDefinition,
+  type Listing,
+} from '../../contracts/host'
 import { nestContainerSource } from './container'
 import { discoverSources } from './discovery'
 import { readModuleMiddleware } from './middleware'
-import { readPlumbing } from './plumbing'
+import { isNests, readPlumbing, withoutNestsHook } from './plumbing'
 import { firstMatchWins, readControllerRoutes } from './routes'
 import type { NestApp } from './shapes'
 import { watchNestErrors } from './errors'
-
-/** What the platform calls the functions with which Nest runs its own middleware. */
-const NEST_WRAPPERS = new Set([
-  '(anonymous)',
-  'handler',
-  'runMiddie',
-  'runMiddieWithPayload',
-  'onRequest',
-  'onMiddie',
-])
+import { watchOperations } from './operations'
+import { watchGuards } from './guards'
 
 function attach(app: NestApp, context: HostContext): Host {
   const instance = app.httpAdapter.getInstance()
@@ -56,37 +54,33 @@ function attach(app: NestApp, context: HostContext): Host {
     (key) => onExpress && declared()?.isPlumbing(key) === true && controllerRoutes()?.has(key) === false,
   )
 
+  const refusals = new WeakMap<object, object>()
   const track: HostContext['track'] = (req, res, nameRoute, subject) =>
     context.track(
       req,
       res,
-      () => {
-        const key = nameRoute(subject)
-        return key === undefined || isPlumbing(key) ? undefined : key
+      (_none, status) => {
+        const named = nameRoute(subject, status)
+        if (typeof named === 'object') return withoutNestsHook(named)
+        const guard = isRefusal(status) && refusals.get(req)
+        return guard && named ? { route: named, by: guard } : named
       },
       undefined,
     )
   const platform = onExpress
-    ? expressHost.attach(instance as never, { ...context, track })
-    : attachFastify(instance as Fastify, context, true)
+    ? attachExpress(instance as never, { ...context, track }, isPlumbing)
+    : attachFastify(instance as Fastify, { ...context, track }, true)
 
-  function routes(): RoutesResponse {
+  function routes(): Listing {
     const listed = platform.routes()
     const known = app.isInitialized ? controllerRoutes() : undefined
     if (!known) return { ...listed, warnings: ["Only the platform's routes are known, without controllers."] }
-    const below = new Map<string, RouteInfo>()
+    const below = new Map<string, Route>()
     for (const row of listed.routes.toReversed()) below.set(routeKey(row.method, row.path), row)
 
-    const withPlatformMiddleware = ([key, row]: [string, RouteInfo]): RouteInfo => {
-      const names = below.get(key)?.middleware ?? []
-      // On Express, Nest has one function of its own ahead of the app's `use` calls, and the rest after.
-      const own = onExpress
-        ? names.slice(
-            names[0] === '(anonymous)' ? 1 : 0,
-            names.findLastIndex((name) => !NEST_WRAPPERS.has(name)) + 1,
-          )
-        : names.filter((name) => !NEST_WRAPPERS.has(name))
-      return { ...row, middleware: [...own, ...row.middleware] }
+    const withPlatformMiddleware = ([key, row]: [string, Route]): Route => {
+      const own = (below.get(key)?.[CHAIN] ?? []).filter((step) => !isNests(step, onExpress))
+      return { ...row, ...chainOf([...own, ...(row[CHAIN] ?? [])]) }
     }
     const others = [...below].filter(([key]) => !known.has(key) && !isPlumbing(key)).map(([, row]) => row)
     return { ...listed, routes: [...[...known].map(withPlatformMiddleware), ...others.reverse()] }
@@ -107,8 +101,10 @@ function attach(app: NestApp, context: HostContext): Host {
     detach: disposeAll(
       platform.detach,
       watchNestErrors(app, context),
+      watchGuards(app, refusals, context),
       context.addSource(nestContainerSource(app, context.settings.nestInternals)),
       discoverSources(app, context),
+      watchOperations(app, context),
     ),
   }
 }

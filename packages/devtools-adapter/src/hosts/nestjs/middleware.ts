@@ -1,16 +1,17 @@
 import { closureVariables } from '../../reflection/closures'
-import { functionName, hasMethods, textOf } from '../../util/values'
+import { hasMethods, textOf } from '../../util/values'
 import { createMiddlewareIndex } from '../middleware-index'
-import { className, methodName, type Class, type NestApp } from './shapes'
+import { methodName, stepOf, type Class, type NestApp } from './shapes'
+import { functionOf, type Step } from '../../contracts/defined-by'
 
 interface Applied {
-  name: string
+  step: Step
   excluded: { pathRegex: RegExp; requestMethod: number }[]
 }
 
 export interface ModuleMiddleware {
   /** What `configure(consumer)` has applied to a route, in the order it runs. */
-  forRoute(method: string, path: string): string[]
+  forRoute(method: string, path: string): Step[]
   /** Paths that were mounted for middleware, which Express holds as routes. */
   paths: Set<string>
 }
@@ -21,10 +22,13 @@ const takes = (requestMethod: number, method: string): boolean =>
 /** Nest wraps a function, or anything with exclusions, in a class whose closure has the original. */
 function describe(type: Class, instance: unknown): Applied {
   const use = (instance as { use?: unknown } | undefined)?.use
-  if (!textOf(use).includes('excludedRoutes')) return { name: className(type), excluded: [] }
+  if (!textOf(use).includes('excludedRoutes')) return { step: stepOf(type), excluded: [] }
   const { middleware, excludedRoutes } = closureVariables(use, 'middleware', 'excludedRoutes')
   return {
-    name: functionName(middleware),
+    step:
+      typeof middleware === 'function' && !textOf(middleware).startsWith('class')
+        ? middleware
+        : stepOf(middleware),
     excluded: (excludedRoutes as Applied['excluded'] | undefined) ?? [],
   }
 }
@@ -43,7 +47,7 @@ export function readModuleMiddleware(app: NestApp, onExpress: boolean): ModuleMi
     return distance === Number.MAX_VALUE ? -1 : distance
   }
   const bindings: (Applied & { method: number })[] = []
-  const index = createMiddlewareIndex()
+  const index = createMiddlewareIndex<number>()
   const paths = new Set<string>()
 
   for (const [key, configurations] of [...app.middlewareContainer.getConfigurations()].sort(
@@ -59,28 +63,24 @@ export function readModuleMiddleware(app: NestApp, onExpress: boolean): ModuleMi
           for (const mount of mounts) {
             const path = mount.replace(/\\?\$$/, '')
             paths.add(path)
-            index.add(path, String(order), order, path !== mount || !coversBelow(app, onExpress, target))
+            index.add(path, order, order, path !== mount || !coversBelow(app, onExpress, target))
           }
         }
       }
     }
   }
 
-  function forRoute(method: string, path: string): string[] {
+  function forRoute(method: string, path: string): Step[] {
     const running = index
       .covering(path)
-      .flatMap((order) => bindings[Number(order)] ?? [])
+      .flatMap((order) => bindings[order] ?? [])
       .filter((binding) => takes(binding.method, method))
       .filter(
         ({ excluded }) =>
           !excluded.some((route) => takes(route.requestMethod, method) && route.pathRegex.test(path)),
       )
-    // One middleware may be bound through several targets that all fit; its exclusions array identifies it.
-    return [
-      ...new Map(
-        running.map(({ excluded, name }) => [name === '(anonymous)' ? excluded : name, name]),
-      ).values(),
-    ]
+    // One middleware may be bound through several targets that all fit.
+    return [...new Map(running.map(({ step }) => [functionOf(step), step])).values()]
   }
 
   return { forRoute, paths }

@@ -1,9 +1,8 @@
-import type { RouteInfo } from '@kickscope/kit/protocol'
 import { routeKey } from '../../contracts/route-key'
 import { metadata } from '../../reflection/metadata'
 import type { ModuleMiddleware } from './middleware'
-import { className, methodName, type Class, type Module, type NestApp, type Wrapper } from './shapes'
-import { definedBy } from '../../contracts/defined-by'
+import { className, methodName, stepOf, type Class, type Module, type NestApp, type Wrapper } from './shapes'
+import { chainOf, definedBy, type Route, type Step } from '../../contracts/defined-by'
 import { forEachSliced } from '../../util/async'
 import { lazy } from '../../util/lazy'
 
@@ -14,7 +13,7 @@ const ENHANCERS = [
 ] as const
 
 /** Guards, interceptors and pipes: each global, then of the class, then of the method; parameters' pipes last. */
-function enhancersOf({ config }: NestApp, controller: Class, handler: object, name: string): string[] {
+function enhancersOf({ config }: NestApp, controller: Class, handler: object, name: string): Step[] {
   const bound = ENHANCERS.flatMap(([kind, key]) => [
     ...config[`getGlobal${kind}`](),
     ...(config[`getGlobalRequest${kind}`]() as Wrapper[]).map(({ metatype }) => metatype),
@@ -23,8 +22,8 @@ function enhancersOf({ config }: NestApp, controller: Class, handler: object, na
   ])
   const parameters =
     metadata<Record<string, { pipes?: unknown[] }>>('__routeArguments__', controller, name) ?? {}
-  const parameterPipes = Object.values(parameters).flatMap(({ pipes = [] }) => pipes.map(className))
-  return [...bound.map(className), ...new Set(parameterPipes)]
+  const parameterPipes = Object.values(parameters).flatMap(({ pipes = [] }) => pipes.map(stepOf))
+  return [...bound.map(stepOf), ...new Map(parameterPipes.map((step) => [step.name, step])).values()]
 }
 
 /** Any versioning but by URI, whose type is 0. */
@@ -45,12 +44,12 @@ function readController(
   middleware: ModuleMiddleware,
   controller: Class,
   module: Module,
-): RouteInfo[] {
+): Route[] {
   const { routesResolver: resolver, config, httpAdapter } = app
   const explorer = resolver.routerExplorer
   const prefix = config.getGlobalPrefix().replace(/^\/?(?=.)/, '/')
   const modulePath = resolver.getModulePathMetadata(module.metatype)
-  const rows: RouteInfo[] = []
+  const rows: Route[] = []
   for (const route of explorer.pathsExplorer.scanForPaths(controller.prototype, controller.prototype)) {
     const method = methodName(route.requestMethod)
     const enhancers = enhancersOf(app, controller, route.targetCallback, route.methodName)
@@ -74,7 +73,7 @@ function readController(
         path,
         controller: className(controller),
         handler: route.methodName,
-        middleware: ahead,
+        ...chainOf(ahead),
         ...definedBy(route.targetCallback),
       })
     }
@@ -82,8 +81,8 @@ function readController(
   return rows
 }
 
-function byKey(app: NestApp, routes: RouteInfo[]): Map<string, RouteInfo> {
-  const rows = new Map<string, RouteInfo>()
+function byKey(app: NestApp, routes: Route[]): Map<string, Route> {
+  const rows = new Map<string, Route>()
   for (const row of routes) {
     const known = rows.get(routeKey(row.method, row.path))
     if (!known) rows.set(routeKey(row.method, row.path), row)
@@ -100,7 +99,7 @@ function byKey(app: NestApp, routes: RouteInfo[]): Map<string, RouteInfo> {
 
 export interface ControllerRoutes {
   /** By key. It merges rows in place, so call it once. */
-  all(): Map<string, RouteInfo>
+  all(): Map<string, Route>
   /** Does the work of `all` in slices. */
   prepare(): Promise<void>
 }

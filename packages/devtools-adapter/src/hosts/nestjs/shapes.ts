@@ -1,5 +1,7 @@
 import type { Server } from 'node:net'
-import { functionName, textOf } from '../../util/values'
+import { functionName } from '../../util/values'
+import type { NamedStep } from '../../contracts/defined-by'
+import { writtenName } from '../../reflection/wrappers'
 
 // Holds for NestJS 9 to 12.
 
@@ -58,6 +60,7 @@ export interface NestApp {
     getVersionMetadata(controller: Class): unknown
     routerExplorer: {
       exceptionsFilter: { create(instance: object, callback: () => void, module: undefined): object }
+      executionContextCreator: { interceptorsConsumer: object; guardsConsumer: object }
       extractRouterPath(controller: Class): string[]
       routePathFactory: { create(metadata: object, method: number): string[] }
       pathsExplorer: {
@@ -90,9 +93,14 @@ const METHODS =
 
 export const methodName = (method: number): string => METHODS[method] ?? 'ALL'
 
-/** A class's name or an instance's. Nest names mixins at random; their source has the name that was written. */
+/** A class's name or an instance's. */
 export function className(value: unknown): string {
   const type = typeof value === 'function' ? value : (value as object | undefined)?.constructor
-  const name = functionName(type)
-  return /^[\da-f]{21}$/.test(name) ? (/^class (?!extends)(\w+)/.exec(textOf(type))?.[1] ?? '(mixin)') : name
+  return (type && writtenName(type)) || functionName(type)
 }
+
+/** A class or an instance, as a step that is found at its class. */
+export const stepOf = (value: unknown): NamedStep => ({
+  name: className(value),
+  fn: typeof value === 'function' ? value : (value as object | undefined)?.constructor,
+})

@@ -1,53 +1,33 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
+import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
 import { forEachSliced, mapSliced } from '../../util/async'
+import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'
 import { internalSlots } from '../inspector'
-import { functionName, isObject, textOf } from '../../util/values'
-import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
+import { isGenericName, linksOf, nameOf, ownerNameOf, ownName } from '../wrappers'
+import { assignedName, factoryName, packageLabel, placeLabel } from './labels'
 import { isLibrary, type Position } from './script'
 import type { ScriptIndex } from './script-index'
 
-const MAX_WRAPPER_DEPTH = 4
-const MAX_WRAPPER_LENGTH = 400
-
+/** What a person would call a function, and where in the app's own code it is. */
 interface Origin {
+  name: string
   source?: SourceLocation
-  /** The class of the object that it was bound to, as in `users.list.bind(users)`. */
   controller?: string
 }
 
-/** Adds what only the inspector can tell to routes or registrations. Each function is looked at once. */
-export type Locate = <Item extends { source?: SourceLocation; controller?: string }>(
-  items: (Item & Defined)[],
-) => Promise<Item[]>
-
-function ownerName(owner: unknown): string | undefined {
-  const prototype: unknown = isObject(owner) ? Object.getPrototypeOf(owner) : undefined
-  const name = functionName(
-    typeof owner === 'function' ? owner : isObject(prototype) && prototype.constructor,
-  )
-  return name === 'Object' || name === '(anonymous)' ? undefined : name
+/** Tells what only the inspector and the files can. Each function is looked at once. */
+export interface Locator {
+  /** Adds `source` to routes, registrations or findings. */
+  locate<Item extends { source?: SourceLocation }>(items: (Item & Defined)[]): Promise<Item[]>
+  /** Looks at these, in slices, and gives a way to read what was found. */
+  learn(functions: Iterable<unknown>): Promise<(fn: unknown) => Origin>
 }
 
-/** The name of the function to which a short one hands all its arguments, as `catchAsync(fn)` does. */
-function forwardsTo(text: string): string | undefined {
-  if (text.length > MAX_WRAPPER_LENGTH) return undefined
-  const compact = text.replace(/\s*([(),])\s*/g, '$1')
-  const parameters = /^[^(=]*\(([\w$,.]+)\)/.exec(compact)
-  if (!parameters?.[1] || !/,|\.\.\./.test(parameters[1])) return undefined
-  const passed = parameters[1].replace(/[$.]/g, '\\$&')
-  return new RegExp(`(?<![\\w$.])([\\w$]+)(?:\\(|\\.call\\(this,)${passed}\\)`).exec(
-    compact.slice(parameters[0].length),
-  )?.[1]
-}
+export type Locate = Locator['locate']
 
 /** V8 places a class at its constructor, and people expect its name. */
-function atClassName(
-  location: SourceLocation,
-  name: string,
-  linesOf: (file: string) => string[],
-): SourceLocation {
-  const lines = linesOf(location.file)
+function atClassName(location: SourceLocation, name: string, lines: string[]): SourceLocation {
   for (let line = Math.min(location.line, lines.length); line > 0; line--) {
     for (const match of lines[line - 1]!.matchAll(/\bclass\s+([\p{ID_Continue}$]+)/gu))
       if (match[1] === name) return { ...location, line, column: match.index + 1 }
@@ -55,47 +35,68 @@ function atClassName(
   return location
 }
 
-async function findOrigin(fn: unknown, scripts: ScriptIndex, depth = 0): Promise<Origin> {
-  if (typeof fn !== 'function' || depth > MAX_WRAPPER_DEPTH) return {}
-  const [position, target, owner] = internalSlots(
-    fn,
-    '[[FunctionLocation]]',
-    '[[TargetFunction]]',
-    '[[BoundThis]]',
-  )
-  if (target) return { ...(await findOrigin(target, scripts, depth + 1)), controller: ownerName(owner) }
-  if (!position) return {}
-
+async function placeOf(fn: object, scripts: ScriptIndex): Promise<SourceLocation | undefined> {
+  const [position] = internalSlots(fn, '[[FunctionLocation]]')
   const text = textOf(fn)
-  const source = await scripts.locate(position as Position & { scriptId: string }, text)
-  const isOwn = source !== undefined && !isLibrary(source.file)
-  if (text.startsWith('class')) return isOwn ? { source: atClassName(source, fn.name, scripts.linesOf) } : {}
-
-  const forwarded = isOwn ? forwardsTo(text) : undefined
-  if (isOwn && !forwarded) return { source }
-  // A wrapper holds the user's function in its nearest scope. With several there, any choice is a guess.
-  const [scope = {}] = closureScopes(fn)
-  const held = Object.entries(scope).filter(
-    ([name, value]) => typeof value === 'function' && (forwarded ?? name) === name,
-  )
-  const inner = held.length === 1 ? await findOrigin(held[0]?.[1], scripts, depth + 1) : {}
-  return inner.source || !isOwn ? inner : { source }
+  const place = position ? await scripts.locate(position as Position & { scriptId: string }, text) : undefined
+  return place && text.startsWith('class') && !isLibrary(place.file)
+    ? atClassName(place, ownName(fn), scripts.linesOf(place.file))
+    : place
 }
 
-export function createLocator(scripts: () => ScriptIndex): Locate {
+const isOwn = (place?: SourceLocation): boolean => place !== undefined && !isLibrary(place.file)
+
+/** A library's nameless function with one of the app's in its nearest scope runs that. With several, any choice is a guess. */
+function heldBy(fn: object): object | undefined {
+  const held = Object.values(closureScopes(fn)[0] ?? {}).filter((value) => typeof value === 'function')
+  return held.length === 1 && !textOf(held[0]).startsWith('class') ? (held[0] as object) : undefined
+}
+
+async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Promise<Origin> {
+  const links = linksOf(fn)
+  const places: (SourceLocation | undefined)[] = []
+  for (const link of links) places.push(await placeOf(link.fn, scripts))
+  const depth = links.findIndex(({ transparent }) => !transparent)
+  const [name, place] = [nameOf(fn), places[depth]]
+  const found = { source: places.findLast(isOwn), controller: ownerNameOf(fn) }
+  if (!place || !isGenericName(name)) return { ...found, name: name || functionName(fn) }
+
+  const lines = scripts.linesOf(place.file)
+  const assigned = assignedName(lines, place, depth)
+  if (isOwn(place)) return { ...found, name: name || (assigned ?? placeLabel(place)) }
+
+  const held = mayGuess ? heldBy(links[depth]!.fn) : undefined
+  const inner = held && (await findOrigin(held, scripts, false))
+  if (inner?.source) return inner
+  const telling = [assigned ?? '', ...links.map((link) => ownName(link.fn))].find(
+    (each) => !isGenericName(each),
+  )
+  return {
+    ...found,
+    name: telling ?? packageLabel(place.file, factoryName(lines, place)) ?? placeLabel(place),
+  }
+}
+
+export function createLocator(scripts: () => ScriptIndex): Locator {
   const origins = new WeakMap<object, Origin>()
-  const learn = async (fn: object): Promise<void> => void origins.set(fn, await findOrigin(fn, scripts()))
-  return async (items) => {
-    await forEachSliced(items, ({ [DEFINED_BY]: fn }) =>
-      typeof fn === 'function' && !origins.has(fn) ? learn(fn) : undefined,
+  const look = async (fn: object): Promise<void> => void origins.set(fn, await findOrigin(fn, scripts()))
+  const originOf = (fn: unknown): Origin => origins.get(fn as object) ?? { name: functionName(fn) }
+
+  const learn: Locator['learn'] = async (functions) => {
+    await forEachSliced(functions, (fn) =>
+      typeof fn === 'function' && !origins.has(fn) ? look(fn) : undefined,
     )
-    return mapSliced(items, (item) => {
-      const { source, controller } = origins.get(item[DEFINED_BY] as object) ?? {}
-      return {
+    return originOf
+  }
+
+  return {
+    learn,
+    async locate(items) {
+      await learn(items.map((item) => item[DEFINED_BY]))
+      return mapSliced(items, (item) => ({
         ...item,
-        source: item.source ?? source,
-        ...(item.controller === '' && controller && { controller }),
-      }
-    })
+        source: item.source ?? originOf(item[DEFINED_BY]).source,
+      }))
+    },
   }
 }

@@ -12,7 +12,7 @@ const KEEP_MS = 3000
 
 /** Turns places in the code that runs into places in the user's source. */
 export interface ScriptIndex {
-  /** For the function with this text. `undefined` for a library's. */
+  /** For the function with this text. A library's is placed in the code that runs. */
   locate(position: Position & { scriptId: string }, text: string): Promise<SourceLocation | undefined>
   /** For a frame of a stack that nothing has mapped yet. */
   mapFrame(running: SourceLocation): SourceLocation
@@ -45,7 +45,7 @@ function createIndex(onPause: () => void): ScriptIndex {
     if (allScripts?.has(scriptId)) return allScripts.get(scriptId)
     if (!urls.has(scriptId)) urls.set(scriptId, (await findOnDisk(fn)) ?? runScripts().get(scriptId))
     const url = urls.get(scriptId) ?? ''
-    if (url && isLibrary(url)) return undefined
+    if (url && isLibrary(url)) return createScript(url, '')
     const path = pathAt(url)
     const known = path && (mappedByNode(url) ?? (fileAt(path).holds(fn) && asOnDisk(path)))
     if (known) return known

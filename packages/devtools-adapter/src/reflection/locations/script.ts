@@ -13,7 +13,7 @@ export interface Position {
 }
 
 export interface Script {
-  /** Absent for a library's, and for one that has no file. */
+  /** Absent for one that has no file. */
   file?: string
   locate(position: Position): SourceLocation | undefined
 }
@@ -68,10 +68,10 @@ export function pathOf(url: string, base?: URL): string | undefined {
 }
 
 export function createScript(url: string, mapReference: string): Script {
-  const base = isLibrary(url) ? undefined : fileUrl(url)
+  const base = fileUrl(url)
   if (!base) return { locate: () => undefined }
   const file = fileURLToPath(base)
-  const load = lazy(() => (mapReference ? loadMap(mapReference, base) : undefined))
+  const load = lazy(() => (mapReference && !isLibrary(url) ? loadMap(mapReference, base) : undefined))
   return {
     file,
     locate(position) {

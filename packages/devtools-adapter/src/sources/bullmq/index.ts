@@ -1,12 +1,13 @@
 import { errorMonitor, EventEmitter } from 'node:events'
 import type { QueueStats, Source } from '@kickscope/kit/protocol'
-import { PLACE, type QueuePlace } from '../../contracts/source'
+import { PLACE, type OwnSource, type QueuePlace } from '../../contracts/source'
 import { attempt, shared } from '../../util/async'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { messageOf } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
 import { driverOf, isQueue, type Client, type Driver, type Queue } from './driver'
 import { sleep } from '../../util/timers'
+import { isWorker, watchJobs } from './jobs'
 
 export { isQueue }
 
@@ -72,20 +73,29 @@ function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): D
   }
 }
 
-/** Job counts and workers of BullMQ or Bull queues. Redis is asked only while someone is looking. */
-export function bullmqSource(queues: readonly object[]): Source {
-  const wrong = Array.isArray(queues) ? queues.filter((queue) => !isQueue(queue)) : [queues]
-  if (wrong.length > 0) throw wrongArgument('bullmqSource', 'an array of Queue objects', wrong[0])
-  const readers = (queues as Queue[]).map(createReader)
-  return {
+/** Job counts of BullMQ or Bull queues, and the jobs that Workers run. Redis is asked only while someone is looking. */
+export function bullmqSource(given: readonly object[]): Source {
+  const wrong = Array.isArray(given) ? given.filter((each) => !isQueue(each) && !isWorker(each)) : [given]
+  if (wrong.length > 0) throw wrongArgument('bullmqSource', 'an array of Queue and Worker objects', wrong[0])
+  const queues = given.filter(isQueue) as Queue[]
+  const readers = queues.map(createReader)
+  const source: OwnSource = {
     name: 'bullmq',
-    observe: () => disposeAll(...readers.map(({ observe }) => observe())),
+    observe: (_fuse, operations) =>
+      disposeAll(
+        ...readers.map(({ observe }) => observe()),
+        ...(operations ? given.map((each) => watchJobs(each, operations)) : []),
+      ),
     introspect: () => ({
       protocolVersion: 1,
       name: 'bullmq',
       kind: 'adapter',
-      state: { queues: [...new Set((queues as Queue[]).map(({ name }) => name))] },
+      state: { queues: [...new Set((given as Queue[]).map(({ name }) => name))] },
     }),
-    queueStats: () => Promise.all(readers.map(({ read }) => read())),
+    // Workers alone tell nothing of queues.
+    ...((queues.length > 0 || given.length === 0) && {
+      queueStats: () => Promise.all(readers.map(({ read }) => read())),
+    }),
   }
+  return source
 }

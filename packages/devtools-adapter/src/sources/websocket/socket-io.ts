@@ -6,6 +6,8 @@ import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
 import { createConnections, tap, type Emit } from './counters'
 import { silentFuse } from '../../util/fuse'
+import type { Operations } from '../../contracts/operations'
+import { watchEvents, type EventSocket } from './events'
 
 // Holds for Socket.IO 4.5 and later.
 type AnyHook = 'prependAny' | 'offAny' | 'prependAnyOutgoing' | 'offAnyOutgoing'
@@ -16,7 +18,7 @@ interface Client {
   writeToEngine(packets: unknown, options?: { volatile?: boolean }): void
 }
 
-interface Socket extends Record<AnyHook, (listener: () => void) => void> {
+interface Socket extends EventSocket, Record<AnyHook, (listener: () => void) => void> {
   client: Client
   emitReserved: Emit
   eventNames(): unknown[]
@@ -55,6 +57,7 @@ export function socketIoSource(io: object): Source {
   // Weak, since dynamic namespaces come and go.
   const mostHandlers = new WeakMap<Namespace, number>()
   let fuse = silentFuse()
+  let operations: Operations | undefined
   const unlisten = new WeakMap<Namespace, Dispose>()
 
   function noteHandlers(namespace: Namespace, socket: Socket): void {
@@ -98,7 +101,8 @@ export function socketIoSource(io: object): Source {
         else if (event === 'disconnect') connections.remove(socket)
       }),
     )
-    connections.add(socket, undefined, untap, discountDropped(socket.client), () => {
+    const unwatch = operations?.watchOnce(socket, () => watchEvents(socket, operations!, fuse)) ?? (() => {})
+    connections.add(socket, undefined, untap, unwatch, discountDropped(socket.client), () => {
       noteHandlers(namespace, socket)
       socket.offAny(onReceived)
       socket.offAnyOutgoing(onSent)
@@ -143,8 +147,9 @@ export function socketIoSource(io: object): Source {
 
   return {
     ...connections.toSource('socket.io', io, describe),
-    observe(given = silentFuse()) {
+    observe(given = silentFuse(), givenOperations?: Operations) {
       fuse = given
+      operations = givenOperations
       // `timeout` came in 4.5, with the hook for outgoing events.
       if (!server._nsps || !hasMethods(server, 'timeout')) throw new Error('unsupported version of Socket.IO')
       server._nsps.forEach(watchNamespace)

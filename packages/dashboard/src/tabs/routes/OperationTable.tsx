@@ -1,0 +1,44 @@
+import type { OperationInfo } from '@kickscope/kit'
+import { operationKey, UNKNOWN } from '@kickscope/kit/format'
+import type { JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { matchesQuery } from '../../lib/search'
+import { PagedTable } from '../../ui/PagedTable'
+import { MethodBadge, RequestsLink } from '../../ui/RouteName'
+import { shortLocation, SourceLink } from '../../ui/SourceLink'
+
+export function OperationTable(props: { operations: OperationInfo[] }): JSX.Element {
+  const { location } = useDashboard()
+  return (
+    <PagedTable
+      noun="operation"
+      rows={props.operations.filter(
+        ({ kind, name }) => kind === location.param('kind') && matchesQuery(location.param('q'), kind, name),
+      )}
+      pageSize={20}
+      head={
+        <>
+          <th class="w-20">Kind</th>
+          <th>Name</th>
+          <th>Defined in</th>
+        </>
+      }
+    >
+      {(operation) => (
+        <tr>
+          <td>
+            <MethodBadge method={operation.kind} />
+          </td>
+          <td class="code wrap-anywhere">
+            <RequestsLink routeKey={operationKey(operation)}>{operation.name}</RequestsLink>
+          </td>
+          <td class="code" classList={{ 'text-muted': !operation.source }}>
+            <SourceLink source={operation.source}>
+              {operation.source ? shortLocation(operation.source) : UNKNOWN}
+            </SourceLink>
+          </td>
+        </tr>
+      )}
+    </PagedTable>
+  )
+}

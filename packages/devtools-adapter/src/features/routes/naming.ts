@@ -1,0 +1,50 @@
+import type { RouteInfo } from '@kickscope/kit/protocol'
+import {
+  CHAIN,
+  DEFINED_BY,
+  functionOf,
+  HANDLERS,
+  isNamedStep,
+  type Route,
+  type Step,
+} from '../../contracts/defined-by'
+import type { Locator } from '../../reflection/locations/locator'
+import { partsOf } from '../../reflection/wrappers'
+import { mapSliced } from '../../util/async'
+
+const expand = (step: Step): Step[] => (isNamedStep(step) ? [step] : partsOf(step))
+
+/** With composed functions taken apart: all but the last of a handler's are middleware. */
+function functionsOf(route: Route): { chain: Step[]; handlers: unknown[] | undefined } {
+  const chain = (route[CHAIN] ?? []).flatMap(expand)
+  const parts = route[HANDLERS]?.map((handler) => (typeof handler === 'function' ? partsOf(handler) : []))
+  if (parts?.length === 1) chain.push(...parts[0]!.slice(0, -1))
+  return { chain, handlers: parts?.flatMap((each) => each.slice(-1)) }
+}
+
+/** Gives handlers and middleware the names and places that their code has. */
+export async function nameRoutes(routes: Route[], { learn }: Locator): Promise<RouteInfo[]> {
+  const found = await mapSliced(routes, functionsOf)
+  const wanted = new Set<unknown>()
+  found.forEach(({ chain, handlers }, index) => {
+    for (const fn of handlers ?? [routes[index]![DEFINED_BY]]) wanted.add(fn)
+    for (const step of chain) wanted.add(functionOf(step))
+  })
+  const originOf = await learn(wanted)
+
+  return mapSliced(routes, (route, index) => {
+    const { chain, handlers } = found[index]!
+    const { source, controller = '' } = originOf(handlers ? handlers[0] : route[DEFINED_BY])
+    const sources = chain.map((step) => originOf(functionOf(step)).source ?? null)
+    return {
+      ...route,
+      ...(handlers && {
+        controller,
+        handler: [...new Set(handlers.map((fn) => originOf(fn).name))].join(', '),
+      }),
+      middleware: chain.map((step) => (isNamedStep(step) ? step.name : originOf(step).name)),
+      middlewareSources: sources.some(Boolean) ? sources : undefined,
+      source,
+    }
+  })
+}

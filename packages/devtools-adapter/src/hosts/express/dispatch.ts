@@ -1,0 +1,62 @@
+import type { HostContext } from '../../contracts/host'
+import { disposeAll, type Dispose } from '../../util/dispose'
+import { patchMethod, replaceMethod } from '../../util/patch'
+import { routerOf, type App } from './shapes'
+import { visitOf, watchLayers, type Visit } from './visits'
+
+type Done = (error?: unknown) => void
+type OnError = (error: unknown, req: object, ...rest: unknown[]) => unknown
+
+/** Watches how requests move through an app's layers, and changes none of it. */
+export interface Dispatch {
+  /** For request time, when the router exists. */
+  ensure(): void
+  stop: Dispose
+  /** The last middleware that was handed a request; `null` once all layers have passed it on. */
+  lastVisit(req: object): Visit | null | undefined
+}
+
+export function watchDispatch(app: App, { noteError, fuse }: HostContext): Dispatch {
+  const passedAll = new WeakSet<object>()
+  let undo: Dispose | undefined
+
+  const watchErrors = (prototype: Record<string, OnError>, name: string): Dispose =>
+    patchMethod(
+      prototype,
+      name,
+      (original) =>
+        function (this: unknown, error, req, ...rest) {
+          noteError(req, error)
+          return original.call(this, error, req, ...rest)
+        },
+    )
+
+  function install(): void {
+    const router = routerOf(app)
+    if (!router?.stack[0]) return
+    const prototype = Object.getPrototypeOf(router.stack[0]) as Record<string, never>
+    const dispatcher = router as unknown as { handle(req: object, res: unknown, done: Done): void }
+    const { handle } = dispatcher
+    // Express 4 and 5 spell them differently.
+    const spelled = (...names: string[]): string[] => names.filter((name) => name in prototype)
+    undo = disposeAll(
+      ...spelled('handleRequest', 'handle_request').map((name) => watchLayers(prototype, name)),
+      ...spelled('handleError', 'handle_error').map((name) => watchErrors(prototype, name)),
+      // Past the last layer, a request or its error goes to the router's callback.
+      replaceMethod(dispatcher, 'handle', (req, res, done) =>
+        handle.call(router, req, res, (error) => {
+          if (error) noteError(req, error)
+          else passedAll.add(req)
+          done(error)
+        }),
+      ),
+    )
+  }
+
+  const installOnce = fuse('Showing errors')(install)
+  return {
+    ensure: () => void (undo ?? installOnce()),
+    stop: () => (undo = void undo?.()),
+    lastVisit: (req) => (passedAll.has(req) ? null : visitOf(req)),
+  }
+}

@@ -1,0 +1,69 @@
+import type { Dispose } from '../../util/dispose'
+import { memoByObject } from '../../util/lazy'
+import { peek } from '../../util/peek'
+import { isBuiltIn, type Layer, type Request, type Route } from './shapes'
+
+// All apps of one copy of Express share its layers' prototype, and so all adapters share one watch on it.
+
+type OnRequest = (this: Layer, req: Request, res: unknown, next: unknown) => unknown
+
+/** The last middleware that was handed a request. */
+export interface Visit {
+  layer: Layer
+  /** The last route that the request had reached by then. */
+  route: Route | undefined
+}
+
+const visits = new WeakMap<object, Visit>()
+/** The layers of routes that have several. */
+const stacked = new WeakSet<Layer>()
+const watches = new WeakMap<object, { users: number; undo: Dispose }>()
+
+export const visitOf = (req: object): Visit | undefined => visits.get(req)
+
+const isMiddleware = memoByObject((layer: Layer) => !('stack' in layer.handle) && !isBuiltIn(layer))
+
+function isWatched(layer: Layer): boolean {
+  const stack = layer.route?.stack
+  if (!stack) return 'method' in layer ? stacked.has(layer) : isMiddleware(layer)
+  if (stack.length > 1 && !stacked.has(stack.at(-1)!)) stack.forEach((each) => stacked.add(each))
+  return false
+}
+
+/** A getter hands out the wrapper for middleware alone, so other layers add no frame to the app's stacks. */
+function install(prototype: object, name: string): Dispose {
+  const before = Object.getOwnPropertyDescriptor(prototype, name)!
+  const original = (layer: object): OnRequest => (before.get?.call(layer) ?? before.value) as OnRequest
+  let watching = true
+
+  const watched: OnRequest = function (req, res, next) {
+    if (watching && !this.route) visits.set(req, { layer: this, route: peek(req, 'route') })
+    return original(this).call(this, req, res, next)
+  }
+  function get(this: Layer): OnRequest {
+    // Another tool that wraps the method reads it from the prototype.
+    return watching && (this === prototype || isWatched(this)) ? watched : original(this)
+  }
+  function set(this: object, value: unknown): void {
+    Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true })
+  }
+
+  Object.defineProperty(prototype, name, { get, set, enumerable: before.enumerable, configurable: true })
+  return () => {
+    watching = false
+    if (Object.getOwnPropertyDescriptor(prototype, name)?.get === get)
+      Object.defineProperty(prototype, name, before)
+  }
+}
+
+/** `name` is the method that hands a request to a layer's function. */
+export function watchLayers(prototype: object, name: string): Dispose {
+  const watch = watches.get(prototype) ?? { users: 0, undo: install(prototype, name) }
+  watches.set(prototype, watch)
+  watch.users++
+  return () => {
+    if (--watch.users > 0) return
+    watches.delete(prototype)
+    watch.undo()
+  }
+}

@@ -1,0 +1,42 @@
+import { PHASES, type Context, type Request } from './shapes'
+
+const AT = Symbol('kickscope.hook')
+
+/** A hook that runs when the one before it has passed the request on. `done` is last in every phase. */
+const marker =
+  (next: object | undefined) =>
+  (request: Request, _reply: unknown, third: unknown, fourth: unknown): void => {
+    request[AT] = next
+    ;((fourth ?? third) as () => void)()
+  }
+
+/** Tells which of the app's hooks a request did not get past, by markers between them. The hooks stay as they are. */
+export function createHookWatch(): {
+  /** Call from the first `onRequest` hook. False for a route with no hooks of the app's, which gets no markers. */
+  follow(context: Context): boolean
+  stoppedAt(request: Request): object | undefined
+} {
+  const marked = new WeakSet<object>()
+
+  function mark(context: Context): void {
+    for (const phase of PHASES) {
+      const hooks = context[phase] ?? []
+      // Fastify is going through `onRequest` at this moment, and has come to its second place.
+      const own = hooks.splice(phase === 'onRequest' ? 1 : 0)
+      if (own.length > 0) hooks.push(...own.flatMap((hook) => [marker(hook), hook]), marker(undefined))
+    }
+  }
+
+  return {
+    follow(context) {
+      const { onRequest, preParsing, preValidation, preHandler } = context
+      if (!onRequest || (onRequest.length === 1 && !preParsing && !preValidation && !preHandler)) return false
+      if (!marked.has(onRequest)) {
+        marked.add(onRequest)
+        mark(context)
+      }
+      return true
+    },
+    stoppedAt: (request) => request[AT] as object | undefined,
+  }
+}

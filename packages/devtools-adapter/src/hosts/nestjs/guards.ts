@@ -1,0 +1,41 @@
+import type { HostContext } from '../../contracts/host'
+import type { Dispose } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
+import { isObject } from '../../util/values'
+import type { NestApp } from './shapes'
+import { peek } from '../../util/peek'
+
+interface GuardsConsumer {
+  tryActivate(guards: object[] | undefined, args: { raw?: object }[], ...rest: unknown[]): Promise<boolean>
+}
+
+/**
+ * Notes the guard that refuses or fails a request. Nest goes through the list until one does, so that is
+ * the one at which the loop is left early. Routes without guards never come here.
+ */
+export function watchGuards(app: NestApp, refusals: WeakMap<object, object>, { fuse }: HostContext): Dispose {
+  function* followed(guards: object[], req: object): Generator<object> {
+    let current: object | undefined
+    try {
+      for (current of guards) yield current
+      current = undefined
+    } finally {
+      if (current) refusals.set(req, current.constructor)
+    }
+  }
+
+  const install = fuse('Telling which guard refused')(() =>
+    patchMethod(
+      app.routesResolver.routerExplorer.executionContextCreator.guardsConsumer as GuardsConsumer,
+      'tryActivate',
+      (original) =>
+        function (this: unknown, guards, args, ...rest) {
+          const req = args[0] && (peek(args[0], 'raw') ?? args[0])
+          if (!guards || !isObject(req)) return original.call(this, guards, args, ...rest)
+          const view = Object.assign([...guards], { [Symbol.iterator]: () => followed(guards, req) })
+          return original.call(this, view, args, ...rest)
+        },
+    ),
+  )
+  return install() ?? (() => {})
+}

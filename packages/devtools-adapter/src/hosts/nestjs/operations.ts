@@ -1,0 +1,145 @@
+import type { HostContext } from '../../contracts/host'
+import type { Operation, Operations } from '../../contracts/operations'
+import { metadata } from '../../reflection/metadata'
+import { watchJobs } from '../../sources/bullmq/jobs'
+import { isSchema, watchSchema } from '../../sources/graphql'
+import type { Dispose } from '../../util/dispose'
+import type { Fuse } from '../../util/fuse'
+import { patchMethod } from '../../util/patch'
+import { hasMethods, isObject } from '../../util/values'
+import { wrappersOf } from './container'
+import { handlerOperation, watchHandlers } from './handlers'
+import { className, type NestApp } from './shapes'
+
+type Method = (...args: unknown[]) => unknown
+
+interface Watch {
+  operations: Operations
+  fuse: Fuse
+  /** Takes what undoes a hook, also later on. */
+  keep(undo: Dispose): void
+}
+
+/** Holds for @nestjs/graphql 10 to 13. */
+interface GraphqlModule {
+  _graphQlAdapter: { start(options: { schema?: unknown }): Promise<unknown> }
+  gqlSchemaHost: { _schema?: unknown }
+}
+
+/** Holds for @nestjs/schedule 3 to 6. */
+interface ScheduleExplorer {
+  wrapFunctionInTryCatchBlocks(method: Method, instance: object): unknown
+}
+
+/** A class's methods, inherited ones too. No getter runs. */
+function methodsOf(type: { prototype?: unknown }): [string, Method][] {
+  const found = new Map<string, unknown>()
+  for (let at = type.prototype; isObject(at) && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(at)))
+      if (!found.has(name)) found.set(name, value)
+  }
+  found.delete('constructor')
+  return [...found].filter((entry): entry is [string, Method] => typeof entry[1] === 'function')
+}
+
+function watchGraphql(
+  module: GraphqlModule,
+  resolvers: Map<string, Method>,
+  { operations, fuse, keep }: Watch,
+): void {
+  const watch = fuse((schema: unknown) => {
+    if (!isSchema(schema)) return
+    keep(
+      operations.watchOnce(schema, () =>
+        watchSchema(schema, operations, { definitionOf: (name) => resolvers.get(name) }),
+      ),
+    )
+  })
+  const driver = module._graphQlAdapter
+  watch(module.gqlSchemaHost._schema)
+  keep(
+    patchMethod(
+      driver,
+      'start',
+      (start) => (options) => (watch(options.schema), start.call(driver, options)),
+    ),
+  )
+}
+
+function watchSchedule(explorer: ScheduleExplorer, { operations, keep }: Watch): void {
+  keep(
+    patchMethod(explorer, 'wrapFunctionInTryCatchBlocks', (wrap) => (method, instance) => {
+      const operation = {
+        kind: 'cron',
+        name: `${className(instance)}.${method.name}`,
+        fn: method,
+        standsAlone: true,
+      }
+      operations.declare(operation)
+      const watched: Method = (...args) =>
+        operations.begin(operation).step(() => method.apply(instance, args))
+      return wrap.call(explorer, watched, instance)
+    }),
+  )
+}
+
+/** A `WorkerHost` is given its Worker during start-up, and that takes jobs at once. */
+function watchProcessor(host: { _worker?: object }, { operations, fuse, keep }: Watch): void {
+  const watch = fuse((worker: object) => keep(watchJobs(worker, operations)))
+  if (host._worker) return watch(host._worker)
+  const settle = (value: object | undefined): unknown =>
+    Object.defineProperty(host, '_worker', { value, writable: true, enumerable: true, configurable: true })
+  Object.defineProperty(host, '_worker', {
+    configurable: true,
+    get: () => undefined,
+    set: (worker: object) => (settle(worker), watch(worker)),
+  })
+  keep(() => host._worker ?? settle(undefined))
+}
+
+/** Finds resolvers, processors, gateways, message patterns and scheduled methods. */
+export function watchOperations(app: NestApp, context: HostContext): Dispose {
+  const { operations } = context
+  const undo: Dispose[] = []
+  const watchFor = (part: string): Watch => ({
+    operations,
+    fuse: context.fuse(part),
+    keep: (each) => undo.push(each),
+  })
+  const resolvers = new Map<string, Method>()
+  const handlers = new WeakMap<object, Operation>()
+  let hasHandlers = false
+
+  function readClass(type: object): void {
+    for (const [name, method] of methodsOf(type)) {
+      const parent = metadata<string>('graphql:resolver_type', method)
+      if (parent)
+        resolvers.set(`${parent}.${metadata<string>('graphql:resolver_name', method) ?? name}`, method)
+      const operation = handlerOperation(type, method)
+      if (!operation) continue
+      handlers.set(method, operation)
+      operations.declare(operation)
+      hasHandlers = true
+    }
+  }
+
+  context.fuse('Counting operations')(() => {
+    const classes = wrappersOf(app).flatMap(({ wrapper: { metatype, inject, instance } }) =>
+      metatype && !inject ? { type: metatype, instance } : [],
+    )
+    for (const type of new Set(classes.map((each) => each.type))) readClass(type)
+    if (hasHandlers) undo.push(watchHandlers(app, handlers, operations))
+
+    for (const { type, instance } of classes) {
+      if (!isObject(instance)) continue
+      if (Object.hasOwn(instance, '_graphQlAdapter'))
+        watchGraphql(instance as unknown as GraphqlModule, resolvers, watchFor('Counting resolvers'))
+      else if (hasMethods(type.prototype, 'lookupSchedulers', 'wrapFunctionInTryCatchBlocks'))
+        watchSchedule(instance as unknown as ScheduleExplorer, watchFor('Counting scheduled methods'))
+      else if (metadata('bullmq:processor_metadata', type))
+        watchProcessor(instance, watchFor('Counting jobs'))
+    }
+  })()
+
+  return () => undo.splice(0).forEach((each) => each())
+}

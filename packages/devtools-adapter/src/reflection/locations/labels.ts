@@ -1,0 +1,49 @@
+import { basename, dirname } from 'node:path'
+import type { SourceLocation } from '@kickscope/kit/protocol'
+
+const LOOK_BEHIND_LINES = 4
+const LOOK_BEHIND_LENGTH = 300
+const NAME = String.raw`[\p{ID_Start}_$][\p{ID_Continue}$]*`
+const FUNCTION_START = /(?:\basync\s*)?(?:\bfunction\s*\*?\s*)?$/
+const CALL_START = /(?:\(0, [\w$.]+\)|[\w$.]+)(?:<[^()]*>)?\(\s*$/
+const TARGETS = [
+  String.raw`\b(?:const|let|var|readonly|private|public)\s+(${NAME})\s*:[^=;]+=\s*$`,
+  String.raw`(${NAME})\s*=\s*$`,
+  String.raw`[{,]\s*['"]?(${NAME})['"]?\s*:\s*$`,
+].map((source) => new RegExp(source, 'u'))
+const FACTORY = /(?:const ([\w$]+) = \([^()]*\) ?=>|function ([\w$]+)\([^()]*\))\s*(?:\{\s*return\s*)?$/
+
+function textBefore(lines: string[], { line, column }: SourceLocation): string {
+  const above = lines.slice(Math.max(0, line - LOOK_BEHIND_LINES), line - 1)
+  return [...above, (lines[line - 1] ?? '').slice(0, column - 1)]
+    .map((text) => text.slice(-LOOK_BEHIND_LENGTH))
+    .join('\n')
+    .replace(FUNCTION_START, '')
+}
+
+/** The variable or property that the function at a place is assigned to, inside at most `wrappers` calls. */
+export function assignedName(lines: string[], place: SourceLocation, wrappers: number): string | undefined {
+  let before = textBefore(lines, place)
+  for (let left = wrappers; left > 0; left--) before = before.replace(CALL_START, '')
+  const name = TARGETS.map((target) => target.exec(before)?.[1]).find(Boolean)
+  return name === 'exports' || name === 'default' ? undefined : name
+}
+
+/** The function that does nothing but return the one at a place. */
+export function factoryName(lines: string[], place: SourceLocation): string | undefined {
+  const [, variable, declared] = FACTORY.exec(textBefore(lines, place)) ?? []
+  return variable ?? declared
+}
+
+/** A library's file as its package, with the name of its factory or of the file where that says more. */
+export function packageLabel(file: string, factory: string | undefined): string | undefined {
+  const name = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(file)?.[1]?.replace('\\', '/')
+  if (!name) return undefined
+  const own = basename(file).replace(/\..*/, '')
+  const stem = factory ?? (own === 'index' ? basename(dirname(file)) : own)
+  return /^(dist|lib|src|build|main|cjs|esm|commonjs)$/.test(stem) || name.includes(stem)
+    ? name
+    : `${name} (${stem})`
+}
+
+export const placeLabel = ({ file, line }: SourceLocation): string => `${basename(file)}:${line}`

@@ -1,0 +1,80 @@
+import type { Operation, Operations } from '../../contracts/operations'
+import { disposeAll, type Dispose } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
+import { hasMethods, isObject } from '../../util/values'
+
+// Holds for BullMQ 5 and 6, and Bull 4.
+
+type Processor = (job: { name?: unknown }, ...rest: unknown[]) => unknown
+
+interface Worker {
+  name: string
+  processFn?: unknown
+  callProcessJob: Processor
+}
+
+interface Bull {
+  name: string
+  handlers: Record<string, Processor>
+  setHandler(name: string, handler: unknown): void
+}
+
+/** What a processor throws to put its job back, which has then not failed. */
+const POSTPONING = /^(Delayed|WaitingChildren|Waiting|RateLimit)Error$|^bullmq:rateLimitExceeded$/
+
+const failureOf = (thrown: unknown): unknown =>
+  isObject(thrown) && [thrown.name, thrown.message].some((text) => POSTPONING.test(String(text)))
+    ? undefined
+    : (thrown ?? 'undefined')
+
+const jobOperation = (queue: string, name: unknown, fn: unknown): Operation => ({
+  kind: 'job',
+  name: typeof name === 'string' && name && name !== '__default__' ? `${queue}.${name}` : queue,
+  fn,
+  standsAlone: true,
+  failureOf,
+})
+
+export const isWorker = (value: unknown): boolean => hasMethods(value, 'callProcessJob', 'run')
+
+function watchWorker(worker: Worker, operations: Operations): Dispose {
+  return patchMethod(
+    worker,
+    'callProcessJob',
+    (original) =>
+      (job, ...rest) =>
+        operations
+          .begin(jobOperation(worker.name, job?.name, worker.processFn))
+          .step(() => original.call(worker, job, ...rest)),
+  )
+}
+
+/** A Bull queue is its own worker. */
+function watchBull(queue: Bull, operations: Operations): Dispose {
+  const undo: Dispose[] = []
+  const watch = (name: string, fn: unknown): void =>
+    void undo.push(
+      patchMethod(
+        queue.handlers,
+        name,
+        (original) =>
+          (job, ...rest) =>
+            operations.begin(jobOperation(queue.name, job?.name, fn)).step(() => original(job, ...rest)),
+      ),
+    )
+  Object.entries(queue.handlers).forEach(([name, handler]) => watch(name, handler))
+  return disposeAll(
+    patchMethod(queue, 'setHandler', (original) => (name, handler) => {
+      original.call(queue, name, handler)
+      if (Object.hasOwn(queue.handlers, name)) watch(name, handler)
+    }),
+    () => undo.forEach((each) => each()),
+  )
+}
+
+/** Counts each job that a Worker or a Bull queue processes. A BullMQ queue processes none. */
+export function watchJobs(target: object, operations: Operations): Dispose {
+  if (isWorker(target)) return operations.watchOnce(target, () => watchWorker(target as Worker, operations))
+  if (!hasMethods(target, 'setHandler')) return () => {}
+  return operations.watchOnce(target, () => watchBull(target as Bull, operations))
+}

@@ -1,0 +1,165 @@
+import { types } from 'node:util'
+import type { Source } from '@kickscope/kit/protocol'
+import type { Operation, Operations, Run } from '../contracts/operations'
+import { WATCHES, type OwnSource } from '../contracts/source'
+import { disposeAll, type Dispose } from '../util/dispose'
+import { replaceMethod } from '../util/patch'
+import { bySymbol, hasMethods, isObject } from '../util/values'
+import { wrongArgument } from './wrong-argument'
+
+// Holds for graphql-js 15 and 16, and so for the servers that execute its schemas.
+
+interface Path {
+  prev: Path | undefined
+}
+
+type Resolver = (
+  source: unknown,
+  args: unknown,
+  context: unknown,
+  info: { fieldName: string; path: Path },
+) => unknown
+
+interface Field {
+  name: string
+  resolve?: Resolver
+  subscribe?: Resolver
+}
+
+interface ObjectType {
+  name: string
+  getFields(): Record<string, Field>
+}
+
+export type Schema = Record<
+  `get${'Query' | 'Mutation' | 'Subscription'}Type`,
+  () => ObjectType | null | undefined
+> & {
+  getTypeMap(): Record<string, object>
+}
+
+export interface GraphqlSourceOptions {
+  /** The one that you give to `execute`, if any. It serves the watched fields that have no resolver. */
+  fieldResolver?: (...args: never[]) => unknown
+}
+
+export const isSchema = (value: unknown): value is Schema => hasMethods(value, 'getTypeMap', 'getQueryType')
+
+/** What graphql-js does for a field with no resolver, unless Apollo has been given another way. */
+const resolveByDefault: Resolver = (source, args, context, info) => {
+  const given = isObject(context) && bySymbol(context, 'apolloServerUserFieldResolver')
+  if (typeof given === 'function') return (given as Resolver)(source, args, context, info)
+  const value = isObject(source) ? source[info.fieldName] : undefined
+  return typeof value === 'function' ? value.call(source, args, context, info) : value
+}
+
+/** NestJS, Yoga and most Apollo apps put the request on the context. No getter of the app's runs. */
+function requestIn(context: unknown): unknown {
+  const req: unknown = isObject(context) && Object.getOwnPropertyDescriptor(context, 'req')?.value
+  return isObject(req) ? (Object.getOwnPropertyDescriptor(req, 'raw')?.value ?? req) : undefined
+}
+
+/** A resolver may return its error, and a list may hold errors and promises, for which the query waits. */
+function inspectValue(run: Run, value: unknown): unknown {
+  if (value instanceof Error) run.fail(value)
+  else if (Array.isArray(value)) {
+    for (const item of value) {
+      if (types.isPromise(item)) run.step(() => item).catch(() => {})
+      else if (item instanceof Error) run.fail(item)
+    }
+  }
+  return value
+}
+
+function resolveIn(run: Run, work: () => unknown): unknown {
+  const result: unknown = run.step(work)
+  return types.isPromise(result)
+    ? result.then((value) => inspectValue(run, value))
+    : inspectValue(run, result)
+}
+
+/** `definitionOf` gives the function behind `Query.products`, where the schema's is a framework's. */
+export function watchSchema(
+  schema: Schema,
+  operations: Operations,
+  { fieldResolver, definitionOf }: GraphqlSourceOptions & { definitionOf?(name: string): unknown },
+): Dispose {
+  const fallback = (fieldResolver as Resolver | undefined) ?? resolveByDefault
+  /** By the path of a root field, which is one object for all that is resolved below it. */
+  const runs = new WeakMap<Path, Run>()
+  let watching = true
+
+  function watchRoot(type: ObjectType, field: Field): Dispose {
+    const key = type === schema.getSubscriptionType() ? 'subscribe' : 'resolve'
+    const original = field[key] ?? fallback
+    const name = `${type.name}.${field.name}`
+    const operation: Operation = { kind: 'graphql', name, fn: definitionOf?.(name) ?? field[key] }
+    operations.declare(operation)
+    return replace(field, key, function (this: unknown, ...args) {
+      const work = (): unknown => original.apply(this, args)
+      const path = (args[3] as Parameters<Resolver>[3] | undefined)?.path
+      if (!watching || !path) return work()
+      // A root type can also be the type of a field.
+      if (path.prev) return resolveBelow(path, work)
+      const run = operations.begin({ ...operation, req: requestIn(args[2]) }, true)
+      runs.set(path, run)
+      return resolveIn(run, work)
+    })
+  }
+
+  function resolveBelow(path: Path | undefined, work: () => unknown): unknown {
+    let root = path
+    while (root?.prev) root = root.prev
+    const run = watching && root && runs.get(root)
+    return run ? resolveIn(run, work) : work()
+  }
+
+  function watchNested(field: Field): Dispose {
+    const original = field.resolve ?? fallback
+    return replace(field, 'resolve', function (this: unknown, ...args) {
+      return resolveBelow((args[3] as Parameters<Resolver>[3] | undefined)?.path, () =>
+        original.apply(this, args),
+      )
+    })
+  }
+
+  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()].filter(
+    (type) => !!type,
+  )
+  const fieldsOf = (type: ObjectType): Field[] => Object.values(type.getFields())
+  // In a schema from `buildSchema`, the resolvers are methods of the values.
+  const hasResolvers = roots.flatMap(fieldsOf).some(({ resolve }) => resolve)
+  const others = Object.entries(schema.getTypeMap())
+    .filter(([name, type]) => !name.startsWith('__') && 'isTypeOf' in type && !roots.includes(type as never))
+    .flatMap(([, type]) => fieldsOf(type as ObjectType))
+    .filter(({ resolve }) => resolve || !hasResolvers)
+
+  const undo = [
+    ...roots.flatMap((type) => fieldsOf(type).map((field) => watchRoot(type, field))),
+    ...others.map(watchNested),
+  ]
+  return disposeAll(
+    () => undo.forEach((each) => each()),
+    () => (watching = false),
+  )
+}
+
+/** Tools that copy a schema read a field's enumerable properties. */
+function replace(field: Field, key: 'resolve' | 'subscribe', resolver: Resolver): Dispose {
+  if (!Object.hasOwn(field, key)) field[key] = undefined
+  return replaceMethod(field, key, resolver)
+}
+
+/** Each root field of a GraphQL schema as an operation, with all that is resolved below it. */
+export function graphqlSource(schema: object, options: GraphqlSourceOptions = {}): Source {
+  if (!isSchema(schema)) throw wrongArgument('graphqlSource', 'a GraphQLSchema', schema)
+  const source: OwnSource & { [WATCHES]: object } = {
+    name: 'graphql',
+    [WATCHES]: schema,
+    observe(_fuse, operations) {
+      operations?.followRequests()
+      return operations?.watchOnce(schema, () => watchSchema(schema, operations, options))
+    },
+  }
+  return source
+}

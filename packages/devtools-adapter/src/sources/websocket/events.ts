@@ -1,0 +1,77 @@
+import type { Operations, Run } from '../../contracts/operations'
+import type { Dispose } from '../../util/dispose'
+import { memoByObject } from '../../util/lazy'
+import { patchMethod } from '../../util/patch'
+import { textOf } from '../../util/values'
+import type { Fuse } from '../../util/fuse'
+
+type Listener = ((...args: unknown[]) => unknown) & { listener?: Listener }
+
+/** Holds for Socket.IO 4. */
+export interface EventSocket {
+  nsp: { name: string }
+  _events: Record<string, Listener | Listener[] | undefined>
+  /** Runs the socket's middleware, and then `emit`. */
+  run(event: unknown[], emit: (error?: unknown) => void): void
+}
+
+export const eventName = (namespace: string | undefined, event: unknown): string =>
+  namespace && namespace !== '/' ? `${namespace}:${String(event)}` : String(event)
+
+/** Such a listener only feeds a stream, as for a NestJS gateway, whose handlers are counted where they run. */
+const feedsRxjs = memoByObject((listener: Listener) => /\bsubscriber\.next\(/.test(textOf(listener)))
+
+/** Stands in for an event's listeners until one is called, or the result is. So the app never sees it. */
+function standIn(socket: EventSocket, event: string, operations: Operations): Dispose {
+  const events = socket._events
+  const given = Object.hasOwn(events, event) ? events[event] : undefined
+  const listeners = [given ?? []].flat()
+  const [first] = listeners
+  if (!first || listeners.some(feedsRxjs)) return () => {}
+  const operation = {
+    kind: 'ws',
+    name: eventName(socket.nsp.name, event),
+    fn: first.listener ?? first,
+    standsAlone: true,
+  }
+  let run: Run | undefined
+  const standIns = listeners.map(
+    (listener): Listener =>
+      function (this: unknown, ...args) {
+        restore()
+        return (run ??= operations.begin(operation, true)).step(() => listener.apply(this, args))
+      },
+  )
+  const restore = (): void => void (events[event] === standIns && (events[event] = given))
+  events[event] = standIns
+  return restore
+}
+
+/** Counts each event that has a handler. `emit` drops what a listener returns, so listeners are stood in for. */
+export function watchEvents(socket: EventSocket, operations: Operations, fuse: Fuse): Dispose {
+  const prepare = fuse((event: unknown) =>
+    typeof event === 'string' || typeof event === 'number'
+      ? standIn(socket, String(event), operations)
+      : undefined,
+  )
+
+  // Depending on its version, Socket.IO emits at once or in a tick that comes right between these two.
+  function emitWatched(event: unknown, emit: () => void): void {
+    let restore: Dispose | undefined
+    process.nextTick(() => (restore = prepare(event)))
+    const restoreNow = prepare(event)
+    try {
+      emit()
+    } finally {
+      restoreNow?.()
+      process.nextTick(() => restore?.())
+    }
+  }
+
+  return patchMethod(
+    socket,
+    'run',
+    (original) => (event, emit) =>
+      original.call(socket, event, (error) => (error ? emit(error) : emitWatched(event[0], emit))),
+  )
+}

@@ -1,0 +1,69 @@
+import { cpSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { root } from '../../scripts/run.mjs'
+import { createProject, pack, serve, sh } from '../support/outside'
+
+const lineAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim()
+
+test(
+  "on Vendure every call has a name, and a resolver's error leads to its line",
+  { timeout: 600_000 },
+  async () => {
+    const project = createProject()
+    cpSync(join(root, 'test/fixtures/vendure'), project, { recursive: true })
+    await sh(project, 'npm ci --prefer-offline --ignore-scripts')
+    await sh(project, `npm install --prefer-offline --ignore-scripts "${(await pack()).tarball}"`)
+    const origin = await serve(project, 'main.cjs', { VENDURE_DISABLE_TELEMETRY: 'true', DO_NOT_TRACK: '1' })
+    const debug = async (path) => (await fetch(`${origin}/_debug${path}`)).json()
+    let token
+    async function ask(api, query) {
+      const response = await fetch(origin + api, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
+        body: JSON.stringify({ query }),
+      })
+      token ??= response.headers.get('vendure-auth-token')
+      return (await response.json()).data
+    }
+
+    await ask('/admin-api', 'mutation { login(username: "admin", password: "only-a-test") { __typename } }')
+    const { id } = (await ask('/admin-api', 'mutation { createZone(input: { name: "z" }) { id } }'))
+      .createZone
+    const zones = `defaultTaxZoneId: ${id}, defaultShippingZoneId: ${id}`
+    await ask('/admin-api', `mutation { updateChannel(input: { id: 1, ${zones} }) { __typename } }`)
+    for (const name of ['a', 'b', 'c']) {
+      const translation = `{ languageCode: en, name: "${name}", slug: "${name}", description: "" }`
+      await ask('/admin-api', `mutation { createProduct(input: { translations: [${translation}] }) { id } }`)
+    }
+    expect(
+      (await ask('/shop-api', '{ products { items { id variants { id } } } }')).products.items,
+    ).toHaveLength(3)
+    for (const query of ['{ boom }', '{ nope }']) await ask('/shop-api', query)
+    for (const path of ['/health', '/nothing']) await (await fetch(origin + path)).text()
+
+    const { routeLatency } = await debug('/metrics')
+    expect(Object.fromEntries(Object.entries(routeLatency).map(([key, { count }]) => [key, count]))).toEqual({
+      'ALL /admin-api/*': 6,
+      'ALL /shop-api/*': 3,
+      'GET /health': 1,
+      'GET <unmatched>': 1,
+    })
+    const { operations, idle } = await debug('/operations')
+    expect(operations.map(({ kind, name, count, errors }) => [kind, name, count, errors])).toEqual([
+      ['graphql', 'Mutation.login', 1, 0],
+      ['graphql', 'Mutation.createZone', 1, 0],
+      ['graphql', 'Mutation.updateChannel', 1, 0],
+      ['graphql', 'Mutation.createProduct', 3, 0],
+      ['graphql', 'Query.products', 1, 0],
+      ['graphql', 'Query.boom', 1, 1],
+    ])
+    expect([lineAt(operations.at(-1).source), idle.length > 200]).toEqual(['boom() {', true])
+
+    const { errorGroups } = await debug('/requests')
+    expect(errorGroups).toMatchObject([{ name: 'TypeError', count: 1, routeKey: 'ALL /shop-api/*' }])
+    const { error } = await debug(`/requests/${errorGroups[0].lastId}`)
+    expect(lineAt(error.stack[0].source)).toContain('the plugin broke')
+    expect(JSON.stringify(await debug('/routes'))).not.toContain('(anonymous)')
+  },
+)
