@@ -1,6 +1,8 @@
-import { findChromium, findProgram } from './support/programs.mjs'
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { findChromium, findPostgres, findProgram } from './support/programs.mjs'
 import { findCodeServer, installCodeServer } from './support/code-server.mjs'
-import { build, install, run, succeeds } from '../scripts/run.mjs'
+import { build, install, root, run, succeeds } from '../scripts/run.mjs'
 import { installAdvice } from './support/advice.mjs'
 
 /** @type {{ name: string, find(): string | undefined, apt: string, brew?: string, ownInstall?: string }[]} */
@@ -12,6 +14,8 @@ const PROGRAMS = [
     ownInstall: 'npx --prefix test playwright install chromium',
   },
   { name: 'Redis', find: () => findProgram('redis-server'), apt: 'redis-server', brew: 'redis' },
+  { name: 'PostgreSQL', find: findPostgres, apt: 'postgresql', brew: 'postgresql' },
+  { name: 'MariaDB', find: () => findProgram('mariadbd'), apt: 'mariadb-server', brew: 'mariadb' },
   { name: 'nginx', find: () => findProgram('nginx'), apt: 'nginx-light', brew: 'nginx' },
   { name: 'Prometheus', find: () => findProgram('promtool'), apt: 'prometheus', brew: 'prometheus' },
 ]
@@ -30,6 +34,9 @@ function provide({ find, apt, ownInstall }) {
 
 build()
 install('test')
+// Packages are installed without their scripts, and this one has an addon to fetch or compile.
+if (!existsSync(join(root, 'test/node_modules/better-sqlite3/build/Release/better_sqlite3.node')))
+  succeeds('npm rebuild --prefix test better-sqlite3')
 install('examples/nestjs')
 run('npm run --silent vsix')
 const missing = PROGRAMS.filter((program) => !provide(program))

@@ -5,7 +5,7 @@ const rows = (page) => page.locator('tbody tr')
 test.use({ permissions: ['clipboard-read', 'clipboard-write'] })
 
 test('leads from a red number to the request, its error and its timeline', async ({ page, ownApp }) => {
-  const { app, devtools, origin, link } = await ownApp()
+  const { app, devtools, origin, link } = await ownApp({ record: false })
   app.get('/ok', (_req, res) => res.end())
   app.get('/orders/:id', () =>
     devtools.span('load order', () => {
@@ -93,4 +93,32 @@ test('an operation leads from the Overview to its error, and has its rows in Rou
   await page.goto(`${link}#/requests`)
   await rows(page).filter({ hasText: '/admin/stats' }).getByRole('button').click()
   await expect(pane).toContainText('Answered by guard')
+})
+
+test("with the default options, the demo's statements, log lines and bodies lead to their request", async ({
+  page,
+  demo,
+}) => {
+  const app = await demo()
+  const headers = { 'x-api-key': 'demo-member', 'content-type': 'application/json' }
+  await app.call('/workspaces')
+  await app.call('/tasks/1/comments', { method: 'POST', headers, body: '{"text":"<i>Ship it</i>"}' })
+  await page.goto(`${app.link}#/queries`)
+  await expect(page.getByText('Seen: ')).toContainText(/pg, pino/)
+  const insert = rows(page).filter({ hasText: 'insert into "comments"' })
+  await expect(insert.getByRole('link').last()).toHaveAttribute('href', /^vscode:.*repository\.ts:\d+/)
+  await insert.getByRole('link').first().click()
+  await expect(rows(page)).toHaveText([/comments201.*\d+ · /])
+
+  await openTab(page, 'Logs')
+  await rows(page).filter({ hasText: 'commented on' }).getByRole('link', { name: 'Open' }).click()
+  const pane = page.getByRole('region', { name: 'Request details' })
+  await expect(pane.getByRole('list', { name: 'Timeline' })).toContainText(/requireUser.*from "users".*1 row/)
+  await pane.getByText('Response body').click()
+  await expect(pane.getByText('text: "<i>Ship it</i>"').last()).toBeVisible()
+  await pane.getByRole('button', { name: 'Copy as curl' }).click()
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toContain(
+    `--data-raw '{"text":"<i>Ship it</i>"}'`,
+  )
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
 })

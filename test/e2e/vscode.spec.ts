@@ -120,19 +120,26 @@ test('in an untrusted workspace it waits to be asked, and takes an address and a
   await expect(page.getByText('This workspace is not trusted')).toBeVisible()
   // Its record goes to another folder than the editor reads, as if it ran on another machine.
   const remote = await ownApp({ requireToken: true, secret: 'a+b&c%41' })
+  // code-server turns a link to 127.0.0.1 into one to its own proxy, without the path.
+  const elsewhere = remote.app.listen(0, '127.0.0.2')
+  after(() => elsewhere.close().closeAllConnections())
   await run('Connect to App…')
   await expect(page.locator('.quick-input-list')).toContainText('task-tracker')
   await expect(status).toBeHidden()
   await page.getByText('Enter an address…').click()
   await expect(page.getByPlaceholder('localhost:3000')).toBeVisible()
-  await answer('Connect to App', ` ${remote.origin.slice('http://'.length)}/ `)
+  await answer('Connect to App', ` 127.0.0.2:${elsewhere.address().port}/ `)
   await expect(row('Health', 'The token is missing or wrong')).toBeVisible()
 
   await page.getByRole('button', { name: 'Set DevTools Token…' }).click()
   await answer('DevTools token', 'a+b&c%41')
   await expect(status).toHaveText(/Healthy · Live/)
 
-  const opened = context.waitForEvent('request', (request) => request.url().includes('token='))
+  const opened = context.waitForEvent('request', {
+    predicate: (request) => request.url().includes('token='),
+    timeout: 40_000,
+  })
   await run('Open Dashboard')
+  await page.getByRole('dialog').getByRole('button', { name: 'Open', exact: true }).click({ timeout: 20_000 })
   expect(new URL((await opened).url()).searchParams.get('token')).toBe('a+b&c%41')
 })

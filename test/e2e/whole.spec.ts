@@ -4,6 +4,8 @@ import { expect, openTab, pill, routeFigure, test } from './fixtures'
 const TABS = [
   'Overview',
   'Requests',
+  'Queries',
+  'Logs',
   'Findings',
   'Runtime',
   'Memory',
@@ -144,7 +146,7 @@ test('the first load is at most 80 kB of gzipped JS and CSS, all from the app', 
     performance.getEntriesByType('resource').map((entry) => entry.toJSON()),
   )
   const bytes = resources
-    .filter(({ name }) => /\.(js|css)$/.test(name))
+    .filter(({ name }) => /-(js|css)$/.test(name))
     .reduce((sum, { encodedBodySize }) => sum + encodedBodySize, 0)
   expect(bytes).toBeGreaterThan(10_000)
   expect(bytes).toBeLessThanOrEqual(80_000)

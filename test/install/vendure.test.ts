@@ -1,20 +1,27 @@
 import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
 import { createProject, pack, serve, sh } from '../support/outside'
+import { postgresServer, startPostgres } from '../support/databases'
 
 const lineAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim()
 
-test(
-  "on Vendure every call has a name, and a resolver's error leads to its line",
+test.skipIf(!postgresServer)(
+  "on Vendure every call has a name and its statements, and a resolver's error leads to its line",
   { timeout: 600_000 },
   async () => {
     const project = createProject()
     cpSync(join(root, 'test/fixtures/vendure'), project, { recursive: true })
     await sh(project, 'npm ci --prefer-offline --ignore-scripts')
     await sh(project, `npm install --prefer-offline --ignore-scripts "${(await pack()).tarball}"`)
-    const origin = await serve(project, 'main.cjs', { VENDURE_DISABLE_TELEMETRY: 'true', DO_NOT_TRACK: '1' })
+    const database = await startPostgres()
+    onTestFinished(database.stop)
+    const origin = await serve(project, 'main.cjs', {
+      DATABASE_URL: `postgres://postgres@127.0.0.1:${database.port}/postgres`,
+      VENDURE_DISABLE_TELEMETRY: 'true',
+      DO_NOT_TRACK: '1',
+    })
     const debug = async (path) => (await fetch(`${origin}/_debug${path}`)).json()
     let token
     async function ask(api, query) {
@@ -60,7 +67,21 @@ test(
     ])
     expect([lineAt(operations.at(-1).source), idle.length > 200]).toEqual(['boom() {', true])
 
-    const { errorGroups } = await debug('/requests')
+    const { errorGroups, requests } = await debug('/requests')
+    const callOf = (name) =>
+      debug(`/requests/${requests.find((entry) => entry.operations?.[0].name === name).id}`)
+    const statementsOf = ({ timeline }) =>
+      timeline.flatMap(({ kind, name }) => (kind === 'query' ? name : [])).join('\n')
+    expect(statementsOf(await callOf('Mutation.createProduct'))).toContain('INSERT INTO "product"')
+    expect(statementsOf(await callOf('Query.products'))).toMatch(
+      /^(?![^]*INSERT)[^]*FROM "(public"\.")?product"/,
+    )
+    const login = JSON.stringify(await callOf('Mutation.login'))
+    expect([login.includes('INSERT INTO'), login.includes('only-a-test'), login.includes(token)]).toEqual([
+      true,
+      false,
+      false,
+    ])
     expect(errorGroups).toMatchObject([{ name: 'TypeError', count: 1, routeKey: 'ALL /shop-api/*' }])
     const { error } = await debug(`/requests/${errorGroups[0].lastId}`)
     expect(lineAt(error.stack[0].source)).toContain('the plugin broke')

@@ -124,7 +124,7 @@ test.each(['express4', 'express5-router22', 'express'])(
 
 test('routers and names are found behind express-async-errors and routing-controllers', async () => {
   const routes = await runScript(`
-    const need = require('node:module').createRequire(process.cwd() + '/versions/express4/')
+    const need = require('node:module').createRequire(process.cwd() + '/versions/older/')
     need('reflect-metadata')
     need('express-async-errors')
     const [express4, { Get, JsonController, useExpressServer }] = ['express', 'routing-controllers'].map(need)

@@ -140,7 +140,7 @@ test("event-loop-blocked names a handler's block, and neither start-up nor our o
   await app.request('/block')
   await expect
     .poll(() => app.messages('event-loop-blocked'))
-    .toEqual([expect.stringMatching(/blocked for \d{4} ms/)])
+    .toEqual([expect.stringMatching(/blocked for \d{4} ms.* Running then: GET \/block\.$/)])
 })
 
 test(

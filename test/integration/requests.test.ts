@@ -110,6 +110,8 @@ describe('recording', () => {
         url: `/work/${n}?ssn=[REDACTED]&page=2`,
         requestHeaders: { 'content-type': 'application/json' },
         timeline: [
+          { kind: 'middleware', name: 'jsonParser' },
+          { kind: 'handler' },
           { kind: 'span', name: `wait ${n}`, durationMs: expect.any(Number) },
           { kind: 'http', name: `GET ${upstream}/fetch/${n}?api_key=[REDACTED]`, status: 202 },
           { kind: 'http', name: `GET ${upstream}/get/${n}`, status: 202 },

@@ -14,7 +14,8 @@ async function entryOf(work, options = { record: true }) {
   app.app.get('/work', async (_req, res) => res.end(void (await work(app))))
   app.app.use((_error, _req, res, _next) => res.sendStatus(500))
   await app.request('/work')
-  return app.debug(`/requests/${(await app.debug('/requests')).requests[0].id}`)
+  const entry = await app.debug(`/requests/${(await app.debug('/requests')).requests[0].id}`)
+  return { ...entry, timeline: entry.timeline?.filter(({ kind }) => kind !== 'handler') }
 }
 
 describe('an error says what it holds', () => {

@@ -8,12 +8,17 @@ const INPUT = /#\d|Options\b/
 const WRITTEN_BY_USERS =
   /^(.*Options|.* (Source|Registration|WsStats|QueueStats|IntrospectionSnapshot))\.\w+$/
 
+const keeps = (now, before) =>
+  now === before || (before.startsWith('readonly ["') && now.startsWith(`${before.slice(0, -1)}, `))
+
 /** A path may be added, and so may a name in a list of names. All else is a broken promise. */
 export function brokenPromises(before, now) {
   const changed = Object.entries(before).flatMap(([path, types]) => {
     if (!now[path]) return `${path} is gone`
-    const lost = types.filter((type) => !now[path].includes(type))
-    const gained = now[path].filter((type) => !types.includes(type) && !type.startsWith('"'))
+    const lost = types.filter((type) => !now[path].some((each) => keeps(each, type)))
+    const gained = now[path].filter(
+      (type) => !types.some((each) => keeps(type, each)) && !type.startsWith('"'),
+    )
     const isBroken = lost.length > 0 || (gained.length > 0 && !INPUT.test(path))
     return isBroken ? `${path} was ${types.join(' | ')} and is ${now[path].join(' | ')}` : []
   })

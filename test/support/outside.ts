@@ -46,8 +46,8 @@ export async function pack() {
 }
 
 /** Runs a script that prints its address, until the test ends. */
-export async function serve(cwd, script, env = {}) {
-  const child = spawn(process.execPath, [script], {
+export async function serve(cwd, script, env = {}, args = []) {
+  const child = spawn(process.execPath, [script, ...args], {
     cwd,
     env: cleanEnv({ PORT: '0', ...env }),
     stdio: ['ignore', 'pipe', 'inherit'],

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { delimiter, join } from 'node:path'
 
@@ -21,4 +21,14 @@ export function findChromium(playwright = undefined) {
   if (found) return found
   const own = (playwright ?? createRequire(import.meta.url)('@playwright/test').chromium).executablePath()
   return existsSync(own) ? own : undefined
+}
+
+/** @returns {string | undefined} the server, which Debian keeps off PATH */
+export function findPostgres() {
+  const folder = '/usr/lib/postgresql'
+  const versions = existsSync(folder) ? readdirSync(folder) : []
+  return (
+    findProgram('postgres') ??
+    versions.map((version) => join(folder, version, 'bin/postgres')).find(existsSync)
+  )
 }

@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { asClass, asFunction, asValue, createContainer, type AwilixContainer } from 'awilix'
+import { drizzle, type NodePgDatabase } from 'drizzle-orm/node-postgres'
+import type { Pool } from 'pg'
 import { CommentController } from './controllers/comment-controller'
 import { ProjectController } from './controllers/project-controller'
 import { TaskController } from './controllers/task-controller'
@@ -12,7 +14,6 @@ import {
   UserRepository,
   WorkspaceRepository,
 } from './repositories'
-import { Database } from './repositories/database'
 import { AuthService } from './services/auth-service'
 import { CalendarClient } from './services/calendar-client'
 import { CommentService } from './services/comment-service'
@@ -44,7 +45,7 @@ export interface Cradle {
   projectRepository: ProjectRepository
   taskRepository: TaskRepository
   commentRepository: CommentRepository
-  database: Database
+  database: NodePgDatabase
   calendarClient: CalendarClient
   config: { calendarFailureRate: number }
   requestContext: RequestContext
@@ -53,7 +54,7 @@ export interface Cradle {
   currentUser: User
 }
 
-export function createAppContainer(): AwilixContainer<Cradle> {
+export function createAppContainer(pool: Pool): AwilixContainer<Cradle> {
   return createContainer<Cradle>().register({
     workspaceController: asClass(WorkspaceController).singleton(),
     projectController: asClass(ProjectController).singleton(),
@@ -71,7 +72,7 @@ export function createAppContainer(): AwilixContainer<Cradle> {
     projectRepository: asClass(ProjectRepository).singleton(),
     taskRepository: asClass(TaskRepository).singleton(),
     commentRepository: asClass(CommentRepository).singleton(),
-    database: asClass(Database).singleton(),
+    database: asFunction(() => drizzle(pool)).singleton(),
     calendarClient: asClass(CalendarClient).singleton(),
     config: asValue({ calendarFailureRate: 0.35 }),
     requestContext: asFunction(({ requestId, currentUser }: Cradle) => ({

@@ -1,3 +1,3 @@
 import { DevToolsAdapter } from 'kickscope'
 
-export const devtools = DevToolsAdapter({ enabled: true, exposeConfig: true, record: true })
+export const devtools = DevToolsAdapter({ exposeConfig: true })

@@ -7,8 +7,10 @@ import { generateTraffic } from './traffic'
 import { createChat, generateChatter } from './chat'
 import { NO_REDIS, startJobs } from './jobs'
 import { devtools } from './devtools'
+import { startPostgres } from './postgres'
 
-const container = createAppContainer()
+const postgres = await startPostgres()
+const container = createAppContainer(postgres.pool)
 devtools.use(awilixSource(container))
 const app = createApp(container)
 devtools.attach(app)
@@ -36,7 +38,7 @@ server.listen(Number(process.env.PORT || 3000), '127.0.0.1', () => {
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   process.once(signal, () => {
     stopping.abort()
-    void io.close()
+    void io.close().finally(postgres.stop)
     void jobs?.stop()
   })
 }

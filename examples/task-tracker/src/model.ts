@@ -24,7 +24,7 @@ export interface Task {
   projectId: number
   title: string
   status: (typeof TASK_STATUSES)[number]
-  assigneeId?: number
+  assigneeId?: number | null
 }
 
 export interface Comment {

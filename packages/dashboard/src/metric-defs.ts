@@ -153,7 +153,12 @@ export const METRIC_DEFS = {
   recording: {
     label: 'Recording',
     summary:
-      'Adds headers and a timeline of calls, queries and logs to each request. It stops by itself after the last viewer leaves.',
+      'Adds headers and a timeline of calls, queries and logs to each request. In local development it is on while traffic is light. Switched on by hand, it lasts until the last viewer leaves.',
+  },
+  drivers: {
+    label: 'Drivers',
+    summary:
+      'The libraries whose calls are recorded: pg, postgres.js, mysql2, better-sqlite3, Mongoose, ioredis, node-redis, pino, winston and the logger of NestJS. One that is bundled into the app cannot be found.',
   },
   errorGroups: {
     label: 'Errors thrown',

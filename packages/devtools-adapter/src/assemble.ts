@@ -12,7 +12,7 @@ import { healthFeature } from './features/health'
 import { metaFeature } from './features/meta'
 import { prometheusFeature } from './features/prometheus'
 import { queuesFeature } from './features/queues'
-import { requestsFeature } from './features/requests'
+import { requestsFeature, type RequestsFeature } from './features/requests'
 import type { Entry } from './features/requests/request-log'
 import { routesFeature } from './features/routes'
 import { runtimeFeature } from './features/runtime'
@@ -36,6 +36,10 @@ import { createPulse } from './util/pulse'
 import { createIgnore } from './ignore'
 import { createUnrouted } from './unrouted'
 import { operationsFeature, type OperationsFeature } from './features/operations'
+import type { RecordingStatus } from './contracts/tap'
+import { logsFeature } from './features/logs'
+import { queriesFeature } from './features/queries'
+import { createSiteMapper } from './reflection/call-site'
 
 /** Builds the features and hands each what it needs. Nothing is installed until `start`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would repeat each feature's own type.
@@ -66,7 +70,12 @@ export function assemble(settings: Settings) {
     shown: { read: () => fleet.read(), latest: () => fleet.latest() },
   })
   const { own } = traffic
-  const runtime = runtimeFeature({ settings: settings.runtime, firstRequestAt: own.firstRequestAt, log })
+  const runtime = runtimeFeature({
+    settings: settings.runtime,
+    firstRequestAt: own.firstRequestAt,
+    lasting: (...args) => requests.lasting(...args),
+    log,
+  })
   const scripts = createScriptIndex(runtime.noteOwnPause)
   const locator = createLocator(scripts)
   const { locate } = locator
@@ -78,14 +87,26 @@ export function assemble(settings: Settings) {
     unrouted: unrouted.list,
     locator,
   })
-  const requests = requestsFeature({
+  const mapSite = createSiteMapper(scripts)
+  const look = (): RecordingStatus => requests.look()
+  const logs = logsFeature({ look, redactor })
+  const queries = queriesFeature({
+    look,
+    listRoutes: async () => (await routes.read()).routes,
+    mapSite,
+    linesOf: (file) => scripts().linesOf(file),
+    redactor,
+  })
+  const requests: RequestsFeature = requestsFeature({
     settings,
     taps: TAPS,
+    sinks: { query: queries.begin, log: logs.add },
+    onTimeline: queries.note,
+    mapSite,
     redactor,
     runId: identity.instance,
     requestCount: () => own.counters().requestCount,
     entryOf: (req) => entryOf(req, track) as Entry | undefined,
-    listRoutes: async () => (await routes.read()).routes,
     scripts,
     locator,
     noteOwnPause: runtime.noteOwnPause,
@@ -135,6 +156,8 @@ export function assemble(settings: Settings) {
     container,
     routes,
     requests,
+    queries,
+    logs,
     operations,
     runtime,
     health,
@@ -172,6 +195,7 @@ export function assemble(settings: Settings) {
       track,
       noteError,
       operations: operations.operations,
+      steps: requests.steps,
       addSource: sources.add,
       reportChanges: container.report,
       log,

@@ -5,7 +5,7 @@ import { isFleet } from './features/fleet/redis'
 import { hostnameOf } from './transport/access/locality'
 import { describeValue, hasMethods, isObject } from './util/values'
 import { isIgnoreRule } from './ignore'
-import { isProduction } from './util/environment'
+import { isProduction, isTest } from './util/environment'
 
 type Rule = [accepts: string, test: (value: unknown) => boolean]
 
@@ -53,7 +53,8 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   adapters: ['an array of sources, each an object with a name', listOf(isSource)],
   runtime: ['an object with enabled, intervalMs or bufferSize', isPlain],
   fleet: ['the result of redisFleet(client)', isFleet],
-  record: BOOLEAN,
+  record: ["true, false or 'auto'", (value) => typeof value === 'boolean' || value === 'auto'],
+  bodies: BOOLEAN,
   redact: ['an array of non-empty strings', listOf(isText)],
   disabledRules: [
     `an array of: ${FINDING_RULES.join(', ')}`,
@@ -111,6 +112,7 @@ export function resolveSettings(options: DevToolsOptions): Settings {
   const enabled = options.enabled ?? !production
   const secret = options.secret ?? (enabled ? tokenFromEnvironment() : undefined)
   const requireToken = options.requireToken ?? (secret !== false && (production || secret !== undefined))
+  const isLocalDevelopment = !production && !isTest() && !requireToken
 
   return {
     basePath: `/${trimSlashes(options.basePath ?? '_debug')}`,
@@ -134,7 +136,8 @@ export function resolveSettings(options: DevToolsOptions): Settings {
       bufferSize: options.runtime?.bufferSize ?? 300,
     },
     fleet: options.fleet,
-    record: options.record ?? false,
+    record: options.record ?? (isLocalDevelopment && 'auto'),
+    bodies: options.bodies ?? isLocalDevelopment,
     redact: options.redact ?? [],
     disabledRules: options.disabledRules ?? [],
     routeName: options.routeName,

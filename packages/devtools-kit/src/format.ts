@@ -75,6 +75,7 @@ export function curlCommand(
   method: string,
   path: string,
   headers: [string, string][] = [],
+  body = '',
 ): string {
   const { origin, pathname } = new URL(baseUrl)
   // What comes before the default base path is a proxy's prefix.
@@ -82,7 +83,7 @@ export function curlCommand(
   const verb =
     method === 'HEAD'
       ? ['-I']
-      : ['GET', 'ALL'].includes(method)
+      : ['GET', 'ALL'].includes(method) && !body
         ? []
         : ['-X', /^[A-Z-]+$/.test(method) ? method : quote(method)]
   // The slash keeps a path such as `@host` from changing where the request goes.
@@ -94,6 +95,7 @@ export function curlCommand(
     ...literal,
     quote(url),
     ...headers.flatMap(([name, value]) => ['-H', quote(`${name}: ${value}`)]),
+    ...(body ? ['--data-raw', quote(body)] : []),
   ].join(' ')
 }
 

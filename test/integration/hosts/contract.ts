@@ -127,7 +127,7 @@ export function hostContract(title, fixture) {
       await expect.poll(async () => (await app.debug('/requests')).requests[0].status).toBe(499)
       expect(
         (await app.debug(`/requests/${(await app.debug('/requests')).requests[0].id}`)).timeline,
-      ).toMatchObject([{ name: 'inside' }])
+      ).toEqual(expect.arrayContaining([expect.objectContaining({ name: 'inside' })]))
     })
 
     test("leaves unknown paths to the app's 404, under one key per method", async () => {

@@ -138,6 +138,18 @@ describe.each(APPS)('%s', (_title, build) => {
     expect(await app.counts()).toEqual({ 'GET /api/orders/:id': 3, 'GET /admin': 1 })
   })
 
+  test('while recording, each middleware and the handler has its time', async () => {
+    const app = await start(build(), { record: true })
+    expect((await app.entryOf('/api/orders/1', as('ann'))).timeline).toMatchObject([
+      { kind: 'middleware', name: 'signedIn', durationMs: expect.any(Number), source: expect.any(Object) },
+      {
+        kind: 'handler',
+        name: expect.stringMatching(/^naming\.test\.ts:\d+$/),
+        durationMs: expect.any(Number),
+      },
+    ])
+  })
+
   test('a route that only passes a request on does not take it', async () => {
     const app = await start(build())
     for (const path of ['/passed', '/robots.txt', '/nothing']) await app.request(path)
@@ -350,6 +362,12 @@ test('Fastify names the hook that answered, and none for what the schema or the 
     [409, 'GET /a/:id', undefined],
     [200, 'ALL <spa>', undefined],
   ])
+  await app.debug('/recording?on=true', { method: 'POST' })
+  expect((await app.entryOf('/a/1', as('bob'))).timeline).toMatchObject([
+    { name: 'signedIn' },
+    { name: 'admin' },
+    { kind: 'handler' },
+  ])
 })
 
 test.each(NEST_PLATFORMS)(
@@ -379,7 +397,7 @@ test.each(NEST_PLATFORMS)(
       configure = (consumer) => consumer.apply(SignedIn).forRoutes(Orders)
     }
     const app = await nest.create(App)
-    createDevtools().devtools.attach(app)
+    createDevtools({ record: true }).devtools.attach(app)
     await app.listen(0, '127.0.0.1')
     onTestFinished(() => app.close())
     const client = clientFor(app.getHttpServer())
@@ -391,6 +409,13 @@ test.each(NEST_PLATFORMS)(
       ['GET /orders/:id', 401, _platform === 'Express' ? 'SignedIn' : expect.any(String)],
       ['GET /orders/:id', 403, 'AdminGuard'],
       ['GET /orders/:id', 409, undefined],
+    ])
+    const { timeline } = await client.debug(`/requests/${requests.at(-1).id}`)
+    expect(timeline.slice(-4).map(({ kind, name }) => `${kind} ${name}`)).toEqual([
+      _platform === 'Express' ? 'middleware SignedIn' : expect.stringMatching(/^middleware /),
+      'guard Open',
+      'guard AdminGuard',
+      'handler one',
     ])
   },
 )

@@ -157,8 +157,13 @@ beforeEach(() => {
 })
 
 describe.each(APPS)('$name', ({ start, http2: hasHttp2, refusesHead }) => {
-  test.for(TRANSPORTS.filter((transport) => hasHttp2 || !transport.http2))(
-    'answers the same with and without Kickscope over $name',
+  const transports = TRANSPORTS.filter((transport) => hasHttp2 || !transport.http2)
+  test.for(
+    transports.flatMap((transport) =>
+      (transport.secure ? [false] : [false, 'auto']).map((record) => ({ ...transport, record })),
+    ),
+  )(
+    'answers the same with and without Kickscope over $name, with record $record',
     async (transport, { skip }) => {
       if (transport.secure && !certificate) skip('needs the openssl program')
       // First, since some of Kickscope's hooks are on prototypes that both apps share.
@@ -171,7 +176,7 @@ describe.each(APPS)('$name', ({ start, http2: hasHttp2, refusesHead }) => {
       if (without.upgraded !== undefined)
         expect(without.upgraded).toMatch(new RegExp(`^HTTP/1.1 101 [^]*${ECHO}$`))
 
-      const { devtools, lines } = createDevtools()
+      const { devtools, lines } = createDevtools({ record: transport.record, bodies: true })
       const client = connect(await start(devtools, transport), transport)
       expect(await transcript(client, transport)).toEqual(without)
 

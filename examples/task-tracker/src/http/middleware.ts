@@ -3,6 +3,7 @@ import type { ErrorRequestHandler, RequestHandler } from 'express'
 import type { Cradle } from '../container'
 import { HttpError } from '../model'
 import { userOf } from './input'
+import { log } from '../log'
 
 export function authentication(container: AwilixContainer<Cradle>): RequestHandler {
   return async function requireUser(req, res, next) {
@@ -19,5 +20,7 @@ export const requireAdmin: RequestHandler = (_req, res, next) => {
 }
 
 export const handleError: ErrorRequestHandler = (error: Error & { status?: number }, _req, res, _next) => {
-  res.status(error.status ?? 500).json({ error: error.message })
+  const status = error.status ?? 500
+  log[status < 500 ? 'warn' : 'error']({ status }, error.message)
+  res.status(status).json({ error: error.message })
 }

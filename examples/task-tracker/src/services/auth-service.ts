@@ -1,5 +1,7 @@
+import { eq } from 'drizzle-orm'
 import type { Cradle } from '../container'
 import { HttpError, type User } from '../model'
+import { users } from '../repositories/schema'
 
 export class AuthService {
   private readonly users: Cradle['userRepository']
@@ -9,7 +11,7 @@ export class AuthService {
   }
 
   async authenticate(apiKey: string | undefined): Promise<User> {
-    const [user] = await this.users.where((candidate) => candidate.apiKey === apiKey)
+    const [user] = await this.users.where(eq(users.apiKey, apiKey ?? ''))
     if (!user) throw new HttpError(401, 'Send the header "x-api-key: demo-member"')
     return user
   }

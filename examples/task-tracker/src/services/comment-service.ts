@@ -1,5 +1,7 @@
+import { eq } from 'drizzle-orm'
 import type { Cradle } from '../container'
 import type { Comment, User } from '../model'
+import { comments } from '../repositories/schema'
 
 export class CommentService {
   private readonly comments: Cradle['commentRepository']
@@ -14,7 +16,7 @@ export class CommentService {
 
   async list(user: User, taskId: number): Promise<Comment[]> {
     await this.tasks.getFor(user, taskId)
-    return this.comments.where((comment) => comment.taskId === taskId)
+    return this.comments.where(eq(comments.taskId, taskId))
   }
 
   async add(author: User, taskId: number, text: string): Promise<Comment> {

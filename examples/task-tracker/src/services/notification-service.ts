@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events'
+import { log } from '../log'
 
 /** The chat and the email queue listen to this. */
 export class NotificationService extends EventEmitter<{ notice: [message: string] }> {
@@ -8,6 +9,7 @@ export class NotificationService extends EventEmitter<{ notice: [message: string
   }
 
   notify(message: string): void {
+    log.info({ listeners: this.listenerCount('notice') }, message)
     this.emit('notice', message)
   }
 }

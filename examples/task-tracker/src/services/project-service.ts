@@ -1,5 +1,7 @@
+import { eq } from 'drizzle-orm'
 import type { Cradle } from '../container'
 import type { Project, User } from '../model'
+import { projects } from '../repositories/schema'
 
 export class ProjectService {
   private readonly projects: Cradle['projectRepository']
@@ -12,7 +14,7 @@ export class ProjectService {
 
   async list(user: User, workspaceId: number): Promise<Project[]> {
     await this.workspaces.getFor(user, workspaceId)
-    return this.projects.where((project) => project.workspaceId === workspaceId)
+    return this.projects.where(eq(projects.workspaceId, workspaceId))
   }
 
   async getFor(user: User, id: number): Promise<Project> {

@@ -1,5 +1,7 @@
+import { eq } from 'drizzle-orm'
 import type { Cradle } from '../container'
 import type { Task, User } from '../model'
+import { tasks } from '../repositories/schema'
 
 export class TaskService {
   private readonly tasks: Cradle['taskRepository']
@@ -14,7 +16,7 @@ export class TaskService {
 
   async list(user: User, projectId: number): Promise<Task[]> {
     await this.projects.getFor(user, projectId)
-    return this.tasks.where((task) => task.projectId === projectId)
+    return this.tasks.where(eq(tasks.projectId, projectId))
   }
 
   async getFor(user: User, id: number): Promise<Task> {

@@ -1,5 +1,7 @@
+import { arrayContains } from 'drizzle-orm'
 import type { Cradle } from '../container'
 import { HttpError, type User, type Workspace } from '../model'
+import { workspaces } from '../repositories/schema'
 
 export class WorkspaceService {
   private readonly workspaces: Cradle['workspaceRepository']
@@ -9,7 +11,7 @@ export class WorkspaceService {
   }
 
   listFor(user: User): Promise<Workspace[]> {
-    return this.workspaces.where(({ memberIds }) => memberIds.includes(user.id))
+    return this.workspaces.where(arrayContains(workspaces.memberIds, [user.id]))
   }
 
   async getFor(user: User, id: number): Promise<Workspace> {

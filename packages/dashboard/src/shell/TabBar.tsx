@@ -29,7 +29,7 @@ export function TabBar(): JSX.Element {
       ref={bar}
       role="tablist"
       aria-label="Views"
-      class="relative -mx-3 -mb-px flex overflow-x-auto [scrollbar-width:none]"
+      class="relative -mx-2.5 -mb-px flex overflow-x-auto [scrollbar-width:none]"
       onKeyDown={move}
     >
       <For each={tabs()}>
@@ -40,7 +40,7 @@ export function TabBar(): JSX.Element {
             aria-controls="panel"
             aria-selected={location.tab() === tab.id}
             tabIndex={location.tab() === tab.id ? 0 : -1}
-            class="flex h-10 shrink-0 items-center gap-2 border-b-2 border-[transparent] px-3 font-medium text-muted -outline-offset-2 hover:text-ink aria-selected:border-accent aria-selected:text-ink"
+            class="flex h-10 shrink-0 items-center gap-1.5 border-b-2 border-[transparent] px-2.5 font-medium text-muted -outline-offset-2 hover:text-ink aria-selected:border-accent aria-selected:text-ink"
             onClick={() => location.go(tab.id)}
           >
             <tab.icon size={15} />

@@ -12,15 +12,7 @@ import ArrowLeftRight from 'lucide-solid/icons/arrow-left-right'
 import Lightbulb from 'lucide-solid/icons/lightbulb'
 import Route from 'lucide-solid/icons/route'
 import { lazy, type Component } from 'solid-js'
-import { ContainerTab } from './container/ContainerTab'
-import { MetricsTab } from './metrics/MetricsTab'
 import { OverviewTab } from './overview/OverviewTab'
-import { RoutesTab } from './routes/RoutesTab'
-import { QueuesTab } from './queues/QueuesTab'
-import { TopologyTab } from './topology/TopologyTab'
-import { ConfigTab } from './config/ConfigTab'
-import { MemoryTab } from './memory/MemoryTab'
-import { RuntimeTab } from './runtime/RuntimeTab'
 import { FindingsTab } from './findings/FindingsTab'
 import Server from 'lucide-solid/icons/server'
 import type { Covers } from '../ui/Coverage'
@@ -36,9 +28,23 @@ import { queuesData } from './queues/data'
 import { topologyData } from './topology/data'
 import type { AnyData } from '../store/data'
 import { operationFiguresData } from './metrics/data'
+import Database from 'lucide-solid/icons/database'
+import ScrollText from 'lucide-solid/icons/scroll-text'
+import { logsData } from './logs/data'
+import { queriesData } from './queries/data'
 
 const RequestsTab = lazy(() => import('./requests/RequestsTab'))
+const QueriesTab = lazy(() => import('./queries/QueriesTab'))
+const LogsTab = lazy(() => import('./logs/LogsTab'))
 const InstancesTab = lazy(() => import('./instances/InstancesTab'))
+const TopologyTab = lazy(() => import('./topology/TopologyTab'))
+const ConfigTab = lazy(() => import('./config/ConfigTab'))
+const MemoryTab = lazy(() => import('./memory/MemoryTab'))
+const RuntimeTab = lazy(() => import('./runtime/RuntimeTab'))
+const QueuesTab = lazy(() => import('./queues/QueuesTab'))
+const ContainerTab = lazy(() => import('./container/ContainerTab'))
+const MetricsTab = lazy(() => import('./metrics/MetricsTab'))
+const RoutesTab = lazy(() => import('./routes/RoutesTab'))
 const GraphTab = lazy(() => import('./graph/GraphTab'))
 
 export interface Tab {
@@ -78,6 +84,15 @@ export const TABS: [Tab, ...Tab[]] = [
     covers: 'process',
     data: [requestsData],
   },
+  {
+    id: 'queries',
+    label: 'Queries',
+    icon: Database,
+    view: QueriesTab,
+    covers: 'process',
+    data: [queriesData],
+  },
+  { id: 'logs', label: 'Logs', icon: ScrollText, view: LogsTab, covers: 'process', data: [logsData] },
   {
     id: 'findings',
     label: 'Findings',

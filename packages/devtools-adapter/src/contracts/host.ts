@@ -7,6 +7,7 @@ import type { Settings } from './settings'
 import type { Sources } from './source'
 import type { Fuse } from '../util/fuse'
 import type { Operations } from './operations'
+import type { Steps } from './tap'
 
 /** Answers a request under `basePath` and returns true; leaves any other alone. */
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
@@ -47,6 +48,7 @@ export interface HostContext {
   /** For an error on its way to the app's own handling. `req` is Node's request. */
   noteError(req: object, error: unknown): void
   operations: Operations
+  steps: Steps
   addSource: Sources['add']
   /** For a container that reports its own changes. */
   reportChanges(changes: ContainerChange[]): void

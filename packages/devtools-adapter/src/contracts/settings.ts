@@ -50,8 +50,10 @@ export interface DevToolsOptions {
   runtime?: RuntimeOptions
   /** Counts all instances of the app together: `redisFleet(client)`. */
   fleet?: Fleet
-  /** Records headers and a timeline for every request, from the start. Default: false. */
-  record?: boolean
+  /** Records every request's headers and timeline; with `auto`, while traffic is light. Default: `auto` in local development. */
+  record?: boolean | 'auto'
+  /** Recording keeps bodies too. Default: true in local development. */
+  bodies?: boolean
   /** More names whose values are masked: of headers, parameters, fields, columns and variables. */
   redact?: readonly string[]
   /** Rules whose findings are not reported. */

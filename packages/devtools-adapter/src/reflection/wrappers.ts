@@ -10,7 +10,7 @@ const MAX_DEPTH = 6
 const SHORT_LENGTH = 400
 const MAX_LENGTH = 12_000
 const GENERIC_NAME =
-  /^_*(|fn|func|newFn|cb|callback|targetCallback|handler?|middleware|mw|orig|original\w*|default|anonymous)\d*$|[wW]rap(ped|per)?(?![a-z])|^patched/
+  /^_*(|fn|func|newFn|cb|callback|targetCallback|handler?|middleware|mw|result|orig|original\w*|default|anonymous)\d*$|[wW]rap(ped|per)?(?![a-z])|^patched/
 
 /** Whether a name says nothing about what a function is for. */
 export const isGenericName = (name: string): boolean => GENERIC_NAME.test(name)

@@ -1,4 +1,4 @@
-import { formatWithOptions } from 'node:util'
+import { formatWithOptions, stripVTControlCharacters } from 'node:util'
 import type { Tap } from '../contracts/tap'
 import { disposeAll } from '../util/dispose'
 import { patchMethod } from '../util/patch'
@@ -6,19 +6,18 @@ import { patchMethod } from '../util/patch'
 const METHODS = ['log', 'info', 'warn', 'error', 'debug'] as const
 const FORMAT = { depth: 2, maxArrayLength: 20, maxStringLength: 500, breakLength: Infinity }
 
-export const consoleTap: Tap = ({ current, safely }) => {
-  const noteLine = safely((level: string, args: unknown[]) => {
-    const trace = current()
-    if (trace && !trace.ended && !trace.truncated)
-      trace.begin('log', `${level}: ${formatWithOptions(FORMAT, ...args)}`)
-  })
-
-  return disposeAll(
+export const consoleTap: Tap = ({ log }) =>
+  disposeAll(
     ...METHODS.map((level) =>
-      patchMethod(console, level, (original) => (...args: unknown[]) => {
-        noteLine(level, args)
-        original.apply(console, args)
-      }),
+      patchMethod(
+        console,
+        level,
+        (original) =>
+          (...args: unknown[]) =>
+            log(
+              () => [level, stripVTControlCharacters(formatWithOptions(FORMAT, ...args).slice(0, 10_000))],
+              () => original.apply(console, args),
+            ),
+      ),
     ),
   )
-}

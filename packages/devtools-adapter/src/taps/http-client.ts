@@ -6,6 +6,7 @@ import { patchMethod } from '../util/patch'
 import { onChannel } from './channel'
 import { callName } from './destination'
 import { clock } from '../util/timers'
+import { callSite } from '../reflection/call-site'
 
 type Call = ClientRequest & { res?: IncomingMessage | null }
 
@@ -25,13 +26,20 @@ export const httpClientTap: Tap = ({ current, safely }) => {
     calls.set(call, undefined)
     const [trace, began] = [current(), clock()]
     if (!trace) return
+    const site = callSite()
     // Its constructor is still running, and may yet throw.
     void Promise.resolve().then(
       safely(() => {
         if (!call.path || (!call.headersSent && call.getHeaderNames().length === 0)) return
         const origin = `${call.protocol}//${String(call.getHeader('host') ?? call.host)}`
-        const end = trace.begin('http', callName(call.method, origin, call.path), began)
-        const finish = (error?: unknown): void => end({ status: call.res?.statusCode, error })
+        const end = trace.begin('http', callName(call.method, origin, call.path), began, site)
+        const finish = (error?: unknown): void =>
+          end({
+            status: call.res?.statusCode,
+            requestHeaders: call.getHeaders(),
+            responseHeaders: call.res?.headers,
+            error,
+          })
         // A `response` or `error` listener would change what Node does when the app has none.
         call.once(errorMonitor, safely(finish)).once('close', () => finish())
         calls.set(call, finish)

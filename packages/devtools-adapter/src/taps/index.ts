@@ -2,5 +2,19 @@ import type { Tap } from '../contracts/tap'
 import { consoleTap } from './console'
 import { fetchTap } from './fetch'
 import { httpClientTap } from './http-client'
+import { libraryTap } from './libraries'
+import { LOGGERS } from './loggers'
+import { MONGOOSE } from './mongoose'
+import { MYSQL } from './mysql'
+import { POSTGRES } from './postgres'
+import { REDIS } from './redis'
+import { socketTap } from './sockets'
+import { SQLITE } from './sqlite'
 
-export const TAPS: Tap[] = [fetchTap, httpClientTap, consoleTap]
+export const TAPS: Tap[] = [
+  fetchTap,
+  httpClientTap,
+  consoleTap,
+  socketTap,
+  libraryTap([...POSTGRES, ...MYSQL, SQLITE, MONGOOSE, ...REDIS, ...LOGGERS]),
+]

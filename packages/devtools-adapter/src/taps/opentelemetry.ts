@@ -1,4 +1,4 @@
-import type { EndEvent, Recording, Trace } from '../contracts/tap'
+import { REPEATS, type EndEvent, type Event, type Recording, type Trace } from '../contracts/tap'
 import { clock } from '../util/timers'
 
 /** Fits OpenTelemetry's `SpanProcessor`. */
@@ -27,6 +27,13 @@ interface OtelSpan {
   status: { code: number; message?: string }
 }
 
+function repeatsOf({ kind, attributes }: OtelSpan): Event['kind'][] | undefined {
+  const has = (pattern: RegExp): boolean => Object.keys(attributes).some((name) => pattern.test(name))
+  if (has(/^db\.(statement|query\.text|operation)/)) return ['query', 'cache']
+  if (kind === 2 && has(/^http\.(request\.)?method$/)) return ['http']
+  return has(/^(express|koa|fastify|hono|nestjs)\.type$/) ? ['middleware', 'guard', 'handler'] : undefined
+}
+
 export function createSpanProcessor({ isOn, current, safely }: Recording): SpanProcessor {
   const spans = new WeakMap<object, { trace: Trace | undefined; end: EndEvent | undefined }>()
   // A pool runs a waiting request's callback in the async context of the request that freed the
@@ -52,7 +59,12 @@ export function createSpanProcessor({ isOn, current, safely }: Recording): SpanP
       const statement = attributes['db.query.text'] ?? attributes['db.statement']
       const error = status.code === 2 ? (status.message ?? 'failed') : undefined
       const what = typeof statement === 'string' ? { kind: 'query' as const, name: statement } : { name }
-      known.end?.({ ...what, error, durationMs: duration && toMs(duration) })
+      known.end?.({
+        ...what,
+        [REPEATS]: repeatsOf(span as OtelSpan),
+        error,
+        durationMs: duration && toMs(duration),
+      })
       if (known.trace === current() && handovers.length === 0) return
       if (handovers.push({ to: known.trace, during: current() }) === 1)
         process.nextTick(() => (handovers.length = 0))

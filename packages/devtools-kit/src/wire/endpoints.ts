@@ -5,6 +5,7 @@ import type { RuntimeResponse } from './runtime'
 import type { FindingsResponse, RequestsResponse } from './requests'
 import type { InstancesResponse, ProcessManager } from './fleet'
 import type { OperationsResponse } from './operations'
+import type { LogsResponse, QueriesResponse } from './recorded'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
@@ -22,6 +23,8 @@ export type Capability =
   | 'requests'
   | 'findings'
   | 'operations'
+  | 'queries'
+  | 'logs'
   /** The `fleet` option is set. */
   | 'fleet'
 
@@ -69,6 +72,8 @@ export interface Endpoints {
   '/runtime': RuntimeResponse
   '/requests': RequestsResponse
   '/operations': OperationsResponse
+  '/queries': QueriesResponse
+  '/logs': LogsResponse
   '/findings': FindingsResponse
   '/instances': InstancesResponse
 }

@@ -41,6 +41,9 @@ export type StreamFrame =
   | { type: 'operations'; full: boolean; operations: OperationStats[]; known: number }
   /** `/requests` has changed. */
   | ({ type: 'requests'; requestCount: number; operationCount?: number } & RecordingState)
+  /** That endpoint has changed. `count` is of all runs or lines so far. */
+  | { type: 'queries'; count: number }
+  | { type: 'logs'; count: number }
   /** `/routes` has changed. */
   | { type: 'routes'; count: number }
   /** `/container` has changed. */

@@ -1,5 +1,6 @@
 import type { SourceLocation } from './structure'
 import type { OperationRun } from './operations'
+import type { Json } from './integrations'
 
 /** A request, or an operation outside one. That has `kind` as its method, its name as URL and route, and status 0. */
 export interface RequestSummary {
@@ -21,6 +22,10 @@ export interface RequestSummary {
   answeredBy?: string
   /** The first 50 that ran inside it. */
   operations?: OperationRun[]
+  /** If it was recorded: its queries, their time together, and the first 100 of their ids in `/queries`. */
+  queryCount?: number
+  queryMs?: number
+  queryIds?: number[]
 }
 
 /** Failures with the same name, message, code and place of the throw. */
@@ -38,12 +43,16 @@ export interface RecordingState {
   recording: boolean
   /** Set by the `record` option, so it does not stop by itself. */
   pinned: boolean
+  /** With `record: 'auto'`, while there is too much traffic. */
+  paused?: true
 }
 
 export interface RequestsResponse extends RecordingState {
   /** Newest first. */
   requests: RequestSummary[]
   errorGroups: ErrorGroup[]
+  /** The drivers and loggers that recording has found. */
+  drivers: string[]
 }
 
 export interface StackFrame {
@@ -65,7 +74,8 @@ export interface ErrorDetails {
 }
 
 export interface TimelineEvent {
-  kind: 'http' | 'query' | 'span' | 'log'
+  /** Later versions add kinds. */
+  kind: 'http' | 'query' | 'span' | 'log' | 'cache' | 'middleware' | 'guard' | 'handler'
   name: string
   /** From the start of the request; negative for a span that says it began earlier. */
   startMs: number
@@ -73,7 +83,29 @@ export interface TimelineEvent {
   durationMs?: number
   /** Of an outgoing call. */
   status?: number
+  requestHeaders?: Record<string, string>
+  responseHeaders?: Record<string, string>
   error?: string
+  /** The app's line that asked, or where a step is defined. */
+  source?: SourceLocation
+  /** Of a query: its first 50 parameters, the rows that it gave or changed, and the wait for a connection before it. */
+  params?: Json[]
+  rows?: number
+  waitMs?: number
+  /** Of a cache command that reads. */
+  hit?: boolean
+  /** Of a log line. */
+  level?: string
+  fields?: Json
+}
+
+export interface Body {
+  /** Masked. For an upload, a line for each part; empty for other binary data. */
+  text: string
+  contentType: string
+  /** In bytes: decompressed if all of it was kept, else as sent. */
+  size: number
+  truncated?: true
 }
 
 /** Headers and timeline are there only if it was recorded. */
@@ -84,6 +116,8 @@ export interface RequestDetails extends RequestSummary {
   answeredBySource?: SourceLocation
   requestHeaders?: Record<string, string>
   responseHeaders?: Record<string, string>
+  requestBody?: Body
+  responseBody?: Body
   timeline?: TimelineEvent[]
   truncated?: true
 }
@@ -99,6 +133,7 @@ export const FINDING_RULES = [
   'event-loop-blocked',
   'memory-growth',
   'queue-without-worker',
+  'slow-query',
 ] as const
 
 export type FindingRule = (typeof FINDING_RULES)[number]

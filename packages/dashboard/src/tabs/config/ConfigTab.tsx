@@ -8,7 +8,7 @@ import { configData } from './data'
 
 const REDACTED = '[REDACTED]'
 
-export function ConfigTab(): JSX.Element {
+export default function ConfigTab(): JSX.Element {
   const { store, location } = useDashboard()
   const passes = ([name, value]: [string, string]): boolean =>
     ['', value === REDACTED ? 'redacted' : 'shown'].includes(location.param('values')) &&

@@ -9,7 +9,7 @@ import { PagedTable } from '../../ui/PagedTable'
 import { ProviderRow } from './ProviderRow'
 import { WithProviders } from './WithProviders'
 
-export function ContainerTab(): JSX.Element {
+export default function ContainerTab(): JSX.Element {
   const { location } = useDashboard()
   const passes = ({ token, kind, scope, module }: Registration): boolean =>
     ['', groupOf(kind)].includes(location.param('kind')) &&

@@ -95,7 +95,7 @@ function HandlesCard(props: { health: MemoryHealth }): JSX.Element {
   )
 }
 
-export function MemoryTab(): JSX.Element {
+export default function MemoryTab(): JSX.Element {
   return (
     <WithRuntime>
       {(runtime) => (

@@ -53,7 +53,7 @@ function Row(props: { routeKey: string; route: RouteLatency; columns: typeof COL
   )
 }
 
-export function MetricsTab(): JSX.Element {
+export default function MetricsTab(): JSX.Element {
   const { store, location } = useDashboard()
   const { state } = store
   const slot = store.slot(operationFiguresData).use()

@@ -48,7 +48,7 @@ function QueueCard(props: { queue: QueueStats }): JSX.Element {
   )
 }
 
-export function QueuesTab(): JSX.Element {
+export default function QueuesTab(): JSX.Element {
   return (
     <Loaded slot={useDashboard().store.slot(queuesData)}>
       {(data) => (

@@ -1,22 +1,18 @@
 import type { ErrorDetails, RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit'
-import { curlCommand, formatMoment, formatMs, operationKey } from '@kickscope/kit/format'
+import { curlCommand, formatCount, formatMoment, formatMs, operationKey } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
 import { createSignal, For, onMount, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { createJob } from '../../store/job'
-import { Badge, TEXT_TONES, type Tone } from '../../ui/Badge'
+import { Badge } from '../../ui/Badge'
 import { Notice, Snippet } from '../../ui/Empty'
 import { MethodBadge } from '../../ui/RouteName'
 import { shortLocation, SourceLink } from '../../ui/SourceLink'
+import { BodyView } from './BodyView'
+import { headerText, Waterfall } from './Waterfall'
 
-const KIND_TONES: Record<TimelineEvent['kind'], Tone> = {
-  http: 'info',
-  query: 'warn',
-  span: 'accent',
-  log: 'neutral',
-}
-/** curl sets these itself, and there is no body to send. */
-const LEFT_TO_CURL = /^(:|host$|connection$|content-length$|transfer-encoding$|accept-encoding$)/
+/** curl sets these itself, and a body is sent decompressed. */
+const LEFT_TO_CURL = /^(:|host$|connection$|content-length$|transfer-encoding$|(accept|content)-encoding$)/
 
 /** An operation has no status, and a request may fail under a 200. */
 export function StatusBadge(props: { entry: RequestSummary }): JSX.Element {
@@ -28,6 +24,8 @@ export function StatusBadge(props: { entry: RequestSummary }): JSX.Element {
     </Badge>
   )
 }
+
+const queriesText = (count: number): string => `${formatCount(count)} ${count === 1 ? 'query' : 'queries'}`
 
 export const errorTitle = ({ name, code }: Pick<ErrorDetails, 'name' | 'code'>): string =>
   code ? `${name} [${code}]` : name
@@ -73,35 +71,6 @@ function Failure(props: { error: ErrorDetails; lead?: string }): JSX.Element {
   )
 }
 
-function Waterfall(props: { events: TimelineEvent[]; totalMs: number }): JSX.Element {
-  const percent = (ms: number): string => `${Math.max(0, Math.min(100, (ms / props.totalMs) * 100))}%`
-  return (
-    <ol aria-label="Timeline" class="flex flex-col gap-1.5">
-      <For each={props.events} fallback={<li class="text-muted">No call, span or log line was kept.</li>}>
-        {({ kind, name, startMs, durationMs, status, error }) => (
-          <li class="grid grid-cols-[3fr_2fr_4.5rem] items-center gap-3 text-caption">
-            <span class="font-mono wrap-anywhere" classList={{ 'text-bad': Boolean(error) }}>
-              {[name, status, error].filter(Boolean).join(' · ')}
-            </span>
-            <span class="relative h-2 rounded-full bg-sunken" title={`${kind}, from ${formatMs(startMs)}`}>
-              <span
-                class={`absolute h-full min-w-1 rounded-full bg-current ${TEXT_TONES[error ? 'bad' : KIND_TONES[kind]]}`}
-                style={{
-                  left: percent(startMs),
-                  width: percent(durationMs ?? (kind === 'log' ? 0 : props.totalMs - startMs)),
-                }}
-              />
-            </span>
-            <span class="text-right text-muted tabular-nums">
-              {durationMs !== undefined ? formatMs(durationMs) : kind === 'log' ? 'log' : 'unfinished'}
-            </span>
-          </li>
-        )}
-      </For>
-    </ol>
-  )
-}
-
 function Headers(props: { title: string; headers: Record<string, string> | undefined }): JSX.Element {
   return (
     <Show when={props.headers}>
@@ -109,11 +78,7 @@ function Headers(props: { title: string; headers: Record<string, string> | undef
         <details>
           <summary class="py-0.5 font-medium">{props.title}</summary>
           <div class="mt-2">
-            <Snippet
-              code={Object.entries(headers())
-                .map(([name, value]) => `${name}: ${value}`)
-                .join('\n')}
-            />
+            <Snippet code={headerText(headers())} />
           </div>
         </details>
       )}
@@ -136,6 +101,10 @@ function Details(props: { request: RequestDetails }): JSX.Element {
     error,
     timeline,
     truncated,
+    queryCount,
+    queryMs,
+    requestBody,
+    responseBody,
     requestHeaders,
     responseHeaders,
   } = props.request
@@ -146,7 +115,14 @@ function Details(props: { request: RequestDetails }): JSX.Element {
     error: failed && 'failed',
   }))
   const headers = Object.entries(requestHeaders ?? {}).filter(([name]) => !LEFT_TO_CURL.test(name))
-  const curl = curlCommand(useDashboard().store.baseUrl, method, url, headers)
+  const isWhole = requestBody && !requestBody.truncated && !requestBody.contentType.startsWith('multipart/')
+  const curl = curlCommand(
+    useDashboard().store.baseUrl,
+    method,
+    url,
+    headers,
+    isWhole ? requestBody.text : '',
+  )
   const [copied, setCopied] = createSignal<boolean>()
   // There is no clipboard on plain HTTP from another machine, so the command is then shown.
   const copy = (): Promise<boolean> =>
@@ -178,7 +154,14 @@ function Details(props: { request: RequestDetails }): JSX.Element {
       )}
       {error && <Failure error={error} />}
       <For each={otherErrors}>{(other) => <Failure error={other} />}</For>
-      <h3 class="border-t pt-3 font-medium">Timeline</h3>
+      <h3 class="flex justify-between border-t pt-3 font-medium">
+        Timeline
+        {queryCount ? (
+          <span class="font-normal text-muted">
+            {queriesText(queryCount)} in {formatMs(queryMs)}
+          </span>
+        ) : null}
+      </h3>
       {(timeline || runs.length > 0) && (
         <Waterfall
           events={[...runs, ...(timeline ?? [])].sort((a, b) => a.startMs - b.startMs)}
@@ -186,11 +169,15 @@ function Details(props: { request: RequestDetails }): JSX.Element {
         />
       )}
       {!timeline && (
-        <p class="text-muted">Turn on Recording to get the headers and timeline of the next requests.</p>
+        <p class="text-muted">
+          This one was not recorded. With Recording on, the next ones have their headers and timeline.
+        </p>
       )}
       {truncated && <Notice>The timeline is truncated.</Notice>}
       <Headers title="Request headers" headers={requestHeaders} />
+      <BodyView title="Request body" body={requestBody} />
       <Headers title="Response headers" headers={responseHeaders} />
+      <BodyView title="Response body" body={responseBody} />
       {!kind && (
         <button class="button self-start" onClick={copy}>
           {copied() ? 'Copied' : 'Copy as curl'}

@@ -16,10 +16,11 @@ import { MethodBadge } from '../../ui/RouteName'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
 import { errorTitle, RequestPane, StatusBadge } from './RequestPane'
 import { requestsData } from './data'
+import { Drivers } from './RecordingNote'
 
 const SHOWN_GROUPS = 4
 
-function RecordSwitch(props: { on: boolean }): JSX.Element {
+function RecordSwitch(props: { on: boolean; paused: boolean }): JSX.Element {
   const { store } = useDashboard()
   const job = createJob<void>()
   const toggle = (): Promise<void> =>
@@ -31,7 +32,7 @@ function RecordSwitch(props: { on: boolean }): JSX.Element {
     <span class="flex items-center">
       <button role="switch" aria-checked={props.on} class="button" onClick={toggle}>
         <span class={`size-2 rounded-full ${props.on ? 'bg-bad' : 'border border-muted'}`} />
-        Recording
+        Recording{props.paused && <span class="font-normal text-warn">paused under load</span>}
       </button>
       <Info metric="recording" />
       <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
@@ -73,9 +74,11 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
   const seen = createMemo<Map<string, RequestSummary>>(
     () => new Map((frozen() ?? props.data.requests).map((request) => [request.id, request])),
   )
+  const hasQueries = createMemo(() => props.data.requests.some(({ queryCount }) => queryCount))
+  const hasRoom = (): boolean => !hasQueries() || !location.param('id')
   const ids = createSteadyOrder({
     element: () => body,
-    intent: () => ['kind', 'route', 'status', 'slower', 'q'].map(location.param).join(),
+    intent: () => ['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param).join(),
     keys: () => [...seen().values()].filter((request) => passes(request, location.param)).map(({ id }) => id),
   })
 
@@ -98,7 +101,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
           >
             {frozen() ? 'Resume' : 'Pause'}
           </button>
-          <RecordSwitch on={props.data.recording} />
+          <RecordSwitch on={props.data.recording} paused={props.data.paused === true} />
         </span>
         <Show when={location.param('route')}>
           <button
@@ -108,6 +111,18 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
           >
             <span class="truncate">{location.param('route')}</span> <X size={14} class="shrink-0" />
           </button>
+        </Show>
+        <Show when={location.param('query')}>
+          <button
+            class="button"
+            aria-label="Show all requests, not only those with one statement"
+            onClick={() => location.update({ query: '' })}
+          >
+            With one statement <X size={14} />
+          </button>
+        </Show>
+        <Show when={props.data.recording}>
+          <Drivers drivers={props.data.drivers} />
         </Show>
       </Toolbar>
       <Show when={props.data.errorGroups.length > 0}>
@@ -136,7 +151,8 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
                 <th>Request</th>
                 <th class="w-16">Status</th>
                 <th class="number w-24">Time</th>
-                <th class="number w-24 max-sm:hidden">Started</th>
+                {hasQueries() && <th class="number w-32 max-sm:hidden">Queries</th>}
+                {hasRoom() && <th class="number w-24 max-sm:hidden">Started</th>}
               </>
             }
           >
@@ -161,7 +177,16 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
                     <StatusBadge entry={request} />
                   </td>
                   <td class="number">{formatMs(durationMs)}</td>
-                  <td class="number text-muted max-sm:hidden">{formatClock(Date.parse(startedAt))}</td>
+                  {hasQueries() && (
+                    <td class="number text-muted max-sm:hidden">
+                      {request.queryCount
+                        ? `${formatCount(request.queryCount)} · ${formatMs(request.queryMs)}`
+                        : ''}
+                    </td>
+                  )}
+                  {hasRoom() && (
+                    <td class="number text-muted max-sm:hidden">{formatClock(Date.parse(startedAt))}</td>
+                  )}
                 </tr>
               )
             }}

@@ -16,7 +16,8 @@ export function passes(request: RequestSummary, param: (name: string) => string)
   const hasFailed =
     status >= 500 || operations.some(({ failed }) => failed) || (error !== undefined && status < 400)
   return (
-    (param('route') ? [routeKey, ...inside].includes(param('route')) : isOfKind) &&
+    (param('route') ? [routeKey, ...inside].includes(param('route')) : isOfKind || param('query') !== '') &&
+    (!param('query') || request.queryIds?.includes(Number(param('query'))) === true) &&
     ['', `${Math.floor(status / 100)}xx`, hasFailed && 'failed'].includes(param('status')) &&
     durationMs >= (parseInt(param('slower')) || 0) &&
     matchesQuery(param('q'), method, url, routeKey, error?.message, error?.code, answeredBy, ...inside)

@@ -73,7 +73,7 @@ function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
   )
 }
 
-export function RoutesTab(): JSX.Element {
+export default function RoutesTab(): JSX.Element {
   const { store, location } = useDashboard()
   const operations = store.slot(operationsData).use()
   const kinds = (): string[] => operations.data()?.map(({ kind }) => kind) ?? []

@@ -12,7 +12,7 @@ const describeGc = (sample: RuntimeSample | undefined): string | undefined =>
     ? 'No pause'
     : `${formatMs(sample.gc.totalPauseMs)} in ${plural(sample.gc.count, 'pause')}`)
 
-export function RuntimeTab(): JSX.Element {
+export default function RuntimeTab(): JSX.Element {
   return (
     <WithRuntime>
       {(runtime) => {

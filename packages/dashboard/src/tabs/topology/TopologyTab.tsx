@@ -111,7 +111,7 @@ function Tokens(): JSX.Element {
   )
 }
 
-export function TopologyTab(): JSX.Element {
+export default function TopologyTab(): JSX.Element {
   return (
     <Loaded slot={useDashboard().store.slot(topologyData)}>
       {(data) => (

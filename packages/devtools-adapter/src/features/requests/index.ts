@@ -1,61 +1,74 @@
-import type { RequestsResponse, RouteInfo } from '@kickscope/kit/protocol'
+import type { RequestsResponse } from '@kickscope/kit/protocol'
 import type { Call, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import type { Settings } from '../../contracts/settings'
-import type { Tap } from '../../contracts/tap'
+import type { Event, RecordingStatus, Sinks, Steps, Tap, Trace } from '../../contracts/tap'
 import type { Redactor } from '../../redaction/redactor'
+import type { MapSite } from '../../reflection/call-site'
+import type { Locator } from '../../reflection/locations/locator'
 import type { ScriptIndex } from '../../reflection/locations/script-index'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { Refusal, sendJson } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
 import { createKeeper, type Keeper } from './keeper'
-import { createRecorder, type Recorder } from './recorder'
-import { createQueryWatch } from './repeated-queries'
-import type { Locator } from '../../reflection/locations/locator'
 import { createReader } from './reader'
+import { createRecorder, type Recorder } from './recorder'
+import { createRecordings } from './recordings'
 import { createRequestLog, type Entry } from './request-log'
 import { createSettler } from './settler'
+import { createSteps } from './steps'
 
 interface RequestsOptions {
-  settings: Pick<Settings, 'basePath' | 'record'>
+  settings: Pick<Settings, 'basePath' | 'record' | 'bodies'>
   taps: Tap[]
+  sinks: Sinks
+  onTimeline(trace: Trace, key: string, events: Event[]): Entry['queries']
   redactor: Redactor
   runId(): string
   requestCount(): number
   entryOf(req: object): Entry | undefined
-  listRoutes(): Promise<RouteInfo[]>
   scripts(): ScriptIndex
   locator: Locator
+  mapSite: MapSite
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
   noteOwnPause(): void
   log: Log
 }
 
+export interface RequestsFeature extends Feature {
+  keeper: Keeper
+  recorder: Recorder
+  steps: Steps
+  /** For somebody who is looking. All that has been recorded is then masked. */
+  look(): RecordingStatus
+  /** The keys of kept entries that lasted `ms` or more within a span, in epoch milliseconds. Shortest first. */
+  lasting(ms: number, from: number, to: number): string[]
+}
+
 /** Single requests: the latest, the failed and the slowest, with what was recorded of them. */
-export function requestsFeature(options: RequestsOptions): Feature & { keeper: Keeper; recorder: Recorder } {
-  const { settings, requestCount, listRoutes } = options
-  const queries = createQueryWatch()
-  const recorder = createRecorder({ ...options, pinned: settings.record })
+export function requestsFeature(options: RequestsOptions): RequestsFeature {
   const requests = createRequestLog(options.runId)
+  const recorder = createRecorder({ ...options, idOf: requests.idOf })
+  const steps = createSteps(recorder)
   const settler = createSettler({ ...options, requests })
-  const keeper = createKeeper({ ...options, requests, settler, recorder, onTimeline: queries.note })
+  const recordings = createRecordings({ ...options, recorder, steps })
+  const keeper = createKeeper({ ...options, requests, settler, recorder, recordings })
   const reader = createReader({ ...options, requests })
 
-  function settle(): void {
-    options.beforeRead()
+  function look(): RecordingStatus {
     settler.settleAll()
+    recorder.switch.noteViewer()
+    return { ...recorder.switch.state(), drivers: recorder.drivers() }
   }
 
   async function list({ query }: Call): Promise<RequestsResponse> {
-    settle()
-    recorder.noteViewer()
-    const errorGroups = requests.errorGroups()
-    return { requests: await reader.list(query.get('kind') || 'http'), errorGroups, ...recorder.state() }
+    const [status, errorGroups] = [look(), requests.errorGroups()]
+    return { requests: await reader.list(query.get('kind') || 'http'), errorGroups, ...status }
   }
 
   async function sendDetails({ res, path }: Call): Promise<void> {
-    settle()
+    settler.settleAll()
     const details = await reader.details(path.slice('/requests/'.length))
     if (!details)
       throw new Refusal(
@@ -68,13 +81,22 @@ export function requestsFeature(options: RequestsOptions): Feature & { keeper: K
   function switchRecording({ res, query }: Call): void {
     const on = query.get('on')
     if (on !== 'true' && on !== 'false') throw new Refusal(400, 'Pass ?on=true or ?on=false.')
-    recorder.set(on === 'true')
-    sendJson(res, 200, recorder.state())
+    recorder.switch.set(on === 'true')
+    sendJson(res, 200, recorder.switch.state())
   }
 
   return {
     keeper,
     recorder,
+    steps,
+    look,
+    lasting(ms, from, to) {
+      options.beforeRead()
+      const overlap = (entry: Entry): number =>
+        Math.min(to, entry.startedAt + entry.ms) - Math.max(from, entry.startedAt)
+      const found = requests.all().filter((entry) => !entry.streaming && overlap(entry) >= ms)
+      return [...new Set(found.sort((a, b) => a.ms - b.ms).map(({ key }) => key))]
+    },
     capability: () => 'requests',
     endpoints: [
       jsonEndpoint('/requests', list),
@@ -83,19 +105,18 @@ export function requestsFeature(options: RequestsOptions): Feature & { keeper: K
     ],
     topics: () => [
       whenChanged(() => {
-        recorder.noteViewer()
+        recorder.switch.noteViewer()
         return {
           type: 'requests',
-          requestCount: requestCount(),
+          requestCount: options.requestCount(),
           operationCount: keeper.operationCount() || undefined,
-          ...recorder.state(),
+          ...recorder.switch.state(),
         }
       }),
     ],
-    rules: () => queries.findings(listRoutes),
-    beat: recorder.stopIfUnwatched,
+    beat: recorder.switch.beat,
     start() {
-      if (settings.record) recorder.set(true)
+      recorder.switch.start()
       return recorder.stop
     },
   }

@@ -1,16 +1,13 @@
 import { executionAsyncId } from 'node:async_hooks'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { TimelineEvent } from '@kickscope/kit/protocol'
 import type { Kept, Operation, OperationLog } from '../../contracts/operations'
-import type { Settings } from '../../contracts/settings'
-import type { Trace } from '../../contracts/tap'
-import type { Redactor } from '../../redaction/redactor'
 import { clock } from '../../util/timers'
 import { isObject } from '../../util/values'
 import { addThrown, keepAlone, keepInside } from './operation-entries'
-import type { Recorder } from './recorder'
-import { createEntry, type Entry, type Recorded, type RequestLog } from './request-log'
+import type { Recorder, Scope } from './recorder'
+import { createEntry, type Entry, type RequestLog } from './request-log'
 import type { Settler } from './settler'
+import type { Recordings } from './recordings'
 
 /** Keeps requests and operations as they end, for people to look into. */
 export interface Keeper extends OperationLog {
@@ -28,27 +25,17 @@ export interface Keeper extends OperationLog {
 }
 
 interface KeeperOptions {
-  settings: Pick<Settings, 'basePath'>
   requests: RequestLog
   settler: Settler
   recorder: Recorder
-  redactor: Redactor
+  recordings: Recordings
   entryOf(req: object): Entry | undefined
-  onTimeline(routeKey: string, events: TimelineEvent[]): void
 }
 
-export function createKeeper({
-  settings,
-  requests,
-  settler,
-  recorder,
-  redactor,
-  entryOf,
-  onTimeline,
-}: KeeperOptions): Keeper {
+export function createKeeper({ requests, settler, recorder, recordings, entryOf }: KeeperOptions): Keeper {
   const errors = new WeakMap<object, unknown>()
   const named = new WeakMap<object, unknown>()
-  const endings = new WeakMap<Entry, () => Recorded>()
+  const endings = new WeakMap<Entry, () => void>()
   let hasNamed = false
   let count = 0
   let operationCount = 0
@@ -57,23 +44,9 @@ export function createKeeper({
   let latest: Entry | undefined
   let latestAsyncId = 0
 
-  function endTrace(entry: Entry, trace: Trace): Recorded {
-    trace.ended = true
-    onTimeline(entry.key, trace.events)
-    return {
-      timeline: trace.events.sort((a, b) => a.startMs - b.startMs),
-      truncated: trace.truncated || undefined,
-    }
-  }
-
-  function startRecording(entry: Entry, trace: Trace, req: IncomingMessage, res: ServerResponse): void {
-    if (!res.headersSent)
-      res.setHeader('X-Debug-Link', `${settings.basePath}/#/requests?id=${requests.idOf(entry.number)}`)
-    entry.recorded = { requestHeaders: redactor.headers(req.headers) }
-    endings.set(entry, () => ({
-      responseHeaders: redactor.headers(res.getHeaders()),
-      ...endTrace(entry, trace),
-    }))
+  function enter(scope: Scope): void {
+    scope.entry.release = () => recorder.release(scope)
+    recorder.enter(scope)
   }
 
   function keep(entries: Entry[]): void {
@@ -92,9 +65,13 @@ export function createKeeper({
 
   function openAlone(operation: Operation, start: number): Kept {
     const entry = createEntry(++count, operation.kind, operation.name, start)
-    return keepAlone(entry, operation, recorder, (scope) => {
+    const scope = recorder.createScope(entry)
+    const endRecording = scope?.trace && recordings.ofOperation(entry, scope.trace)
+    const within: Kept['within'] = (work) => (scope ? recorder.within(scope, work) : work())
+    return keepAlone(entry, operation, within, () => {
       entry.ended = true
-      entry.recorded = scope?.trace && endTrace(entry, scope.trace)
+      if (scope) recorder.release(scope)
+      endRecording?.()
       operationCount++
       handOver(entry, entry.thrown)
       keep([entry])
@@ -107,7 +84,7 @@ export function createKeeper({
     // From here on, an operation may be inside a request.
     if (underWay > 0) recorder.follow()
     if (!latest || latestAsyncId === 0 || executionAsyncId() !== latestAsyncId) return undefined
-    recorder.enter({ entry: latest, trace: undefined })
+    enter({ entry: latest, trace: undefined })
     return latest
   }
 
@@ -136,21 +113,23 @@ export function createKeeper({
       latestAsyncId = executionAsyncId()
       underWay++
       const scope = recorder.createScope(entry)
-      if (scope) recorder.enter(scope)
-      if (scope?.trace) startRecording(entry, scope.trace, req, res)
+      if (scope) enter(scope)
+      if (scope?.trace) endings.set(entry, recordings.ofRequest(scope, scope.trace, req, res))
       return entry
     },
 
     close(entry) {
       underWay--
       entry.ended = true
+      entry.release = void entry.release?.()
       if (latest === entry) latest = undefined
     },
 
     finish(entry, req) {
       if (entry.recorded) {
-        Object.assign(entry.recorded, endings.get(entry)?.())
+        endings.get(entry)?.()
         endings.delete(entry)
+        settler.noteRecorded(entry)
       }
       if (hasNamed && named.has(req)) addThrown(entry, named.get(req))
       if (entry.status >= 400 && errors.has(req)) {

@@ -2,7 +2,6 @@ import type { OperationRun } from '@kickscope/kit/protocol'
 import type { Kept, Operation } from '../../contracts/operations'
 import { routeKey } from '../../contracts/route-key'
 import { isObject, toThreeDecimals } from '../../util/values'
-import type { Recorder, Scope } from './recorder'
 import type { Entry } from './request-log'
 
 const MAX_RUNS = 50
@@ -47,15 +46,14 @@ export function keepInside(
 export function keepAlone(
   entry: Entry,
   { kind, name }: Operation,
-  recorder: Recorder,
-  onEnd: (scope?: Scope) => void,
+  within: Kept['within'],
+  end: () => void,
 ): Kept {
   Object.assign(entry, { kind, key: routeKey(kind, name) })
-  const scope = recorder.createScope(entry)
   return {
-    within: (work) => (scope ? recorder.within(scope, work) : work()),
+    within,
     fail: (error) => void (entry.ended || addThrown(entry, error)),
     took: (ms) => void (entry.ms = ms),
-    end: () => onEnd(scope),
+    end,
   }
 }

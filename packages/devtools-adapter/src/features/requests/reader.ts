@@ -1,14 +1,18 @@
-import type { RequestDetails, RequestSummary } from '@kickscope/kit/protocol'
+import type { RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit/protocol'
 import type { Locator } from '../../reflection/locations/locator'
 import type { ScriptIndex } from '../../reflection/locations/script-index'
 import { isGenericName, nameOf } from '../../reflection/wrappers'
 import { stacksAreMapped, toErrorDetails } from './frames'
 import type { Entry, RequestLog } from './request-log'
+import { DEFINED_BY } from '../../contracts/defined-by'
+import { CALLED_AT, type Event } from '../../contracts/tap'
+import type { MapSite } from '../../reflection/call-site'
 
 interface ReaderOptions {
   requests: RequestLog
   locator: Locator
   scripts(): ScriptIndex
+  mapSite: MapSite
 }
 
 export interface Reader {
@@ -18,9 +22,18 @@ export interface Reader {
 }
 
 /** Turns settled entries into what is sent. */
-export function createReader({ requests, locator, scripts }: ReaderOptions): Reader {
+export function createReader({ requests, locator, scripts, mapSite }: ReaderOptions): Reader {
   const needsPlace = ({ answeredBy }: Entry): boolean =>
     answeredBy !== undefined && isGenericName(nameOf(answeredBy))
+
+  async function nameEvents(events: Event[]): Promise<TimelineEvent[]> {
+    const originOf = await locator.learn(events.map((event) => event[DEFINED_BY]))
+    return events.map((event) => {
+      if (!event[DEFINED_BY]) return { ...event, source: mapSite(event[CALLED_AT])[0] }
+      const { name, source } = originOf(event[DEFINED_BY])
+      return { ...event, name, source }
+    })
+  }
 
   return {
     async list(kind) {
@@ -47,6 +60,7 @@ export function createReader({ requests, locator, scripts }: ReaderOptions): Rea
       return {
         ...requests.summarize(entry),
         ...entry.recorded,
+        timeline: entry.recorded?.timeline && (await nameEvents(entry.recorded.timeline)),
         answeredBy: by?.name,
         answeredBySource: by?.source,
         error,

@@ -1,17 +1,19 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { types } from 'node:util'
-import type { RecordingState } from '@kickscope/kit/protocol'
 import type { Log } from '../../contracts/log'
-import type { Recording, Tap, Trace } from '../../contracts/tap'
+import type { Settings } from '../../contracts/settings'
+import { REPEATS, type Recording, type Sinks, type Tap, type Trace } from '../../contracts/tap'
 import type { Redactor } from '../../redaction/redactor'
-import { disposeAll, type Dispose } from '../../util/dispose'
+import { callSite } from '../../reflection/call-site'
+import type { Dispose } from '../../util/dispose'
+import { timers } from '../../util/timers'
 import { watchFailure } from '../../util/watch-failure'
+import { createEntry, type Entry } from './request-log'
+import { createSwitch, type Switch } from './switch'
 import { createTrace } from './trace'
-import { clock } from '../../util/timers'
-import type { Entry } from './request-log'
 
-/** Long enough for a page to reload, or to poll. */
-const UNWATCHED_MS = 10_000
+const RUNNING_AFTER_MS = 1000
+const ENDED: Entry = { ...createEntry(0, '', '', 0), ended: true }
 
 export interface Scope {
   entry: Entry
@@ -19,92 +21,150 @@ export interface Scope {
 }
 
 export interface Recorder extends Recording {
-  state(): RecordingState
   /** While it is off, nothing is installed. */
-  set(on: boolean): void
-  noteViewer(): void
-  /** Call every second or so. */
-  stopIfUnwatched(): void
+  switch: Switch
+  /** Changes whenever recording stops, which cuts the timelines that are under way. */
+  spell(): number
+  drivers(): string[]
+  /** Takes what to undo when recording stops. */
+  untilOff(undo: Dispose): void
   /** From now on, work knows its request also while recording is off. */
   follow(): void
   /** Turns off all. */
   stop(): void
   /** For a request or an operation that begins; `undefined` while nothing needs one. It has a trace while recording. */
   createScope(entry: Entry): Scope | undefined
+  /** A timer or a promise of the app's may hold a scope for long, so one that has ended keeps only its id. */
+  release(scope: Scope): void
   /** Of the work that is running. */
   scope(): Scope | undefined
   /** Makes the rest of this request's work part of a scope. */
   enter(scope: Scope): void
-  within<T>(scope: Scope, work: () => T): T
+  within<T>(scope: Scope | undefined, work: () => T): T
   span<T>(name: string, run: () => T): T
 }
 
 interface RecorderOptions {
-  pinned: boolean
+  settings: Pick<Settings, 'record'>
   taps: Tap[]
+  sinks: Sinks
+  idOf(number: number): string
   redactor: Redactor
   log: Log
 }
 
-export function createRecorder({ pinned, taps, redactor, log }: RecorderOptions): Recorder {
-  const storage = new AsyncLocalStorage<Scope>()
-  let uninstall: Dispose | undefined
-  let watchedAt = 0
+export function createRecorder({ settings, taps, sinks, idOf, redactor, log }: RecorderOptions): Recorder {
+  const storage = new AsyncLocalStorage<Scope | undefined>()
+  const drivers = new Set<string>()
+  /** Set while recording. */
+  let undo: Dispose[] | undefined
+  let whenRunning: (() => void)[] = []
   let following = false
-  const current = (): Trace | undefined => uninstall && storage.getStore()?.trace
-  const noteViewer = (): void => void (watchedAt = clock())
+  let logging = false
+  let spell = 0
+
+  const current = (): Trace | undefined => undo && storage.getStore()?.trace
+  const within: Recorder['within'] = (scope, work) => (undo || following ? storage.run(scope, work) : work())
+  const safely: Recording['safely'] =
+    (run) =>
+    (...args) => {
+      try {
+        return run(...args)
+      } catch (error) {
+        return void log.failure('Something could not be recorded', error)
+      }
+    }
+  const beginQuery = safely(sinks.query)
+  const keepLine = safely((read: Parameters<Recording['log']>[0]) => {
+    const [level, message, fields] = read() ?? []
+    // One of Kickscope's own holds the token.
+    if (level && !message?.includes('[kickscope] ')) sinks.log(level, message ?? '', fields, current())
+  })
+
   const recording: Recording = {
-    isOn: () => uninstall !== undefined,
+    isOn: () => undo !== undefined,
     current,
-    safely:
-      (run) =>
-      (...args) => {
-        try {
-          run(...args)
-        } catch (error) {
-          log.failure('Something could not be recorded', error)
-        }
-      },
+    safely,
+    found: (name) => void drivers.add(name),
+    onceRunning: (listener) => void whenRunning.push(safely(listener)),
+    outside: (work) => within(undefined, work),
+    bind(fn) {
+      const scope = storage.getStore()
+      return function (...args) {
+        return within(scope, () => fn.apply(this, args))
+      }
+    },
+    query(query) {
+      control.noteCall()
+      return safely((undo && beginQuery(query, current())) ?? (() => {}))
+    },
+    log(read, write) {
+      if (logging || !undo) return write()
+      logging = true
+      try {
+        control.noteCall()
+        keepLine(read)
+        return write()
+      } finally {
+        logging = false
+      }
+    },
   }
 
-  function set(on: boolean): void {
-    noteViewer()
-    if (on) return void (uninstall ??= disposeAll(...taps.map((tap) => tap(recording))))
-    uninstall?.()
-    uninstall = undefined
+  const noteRunning = (): void => whenRunning.splice(0).forEach((listener) => listener())
+
+  function apply(on: boolean): void {
+    if (on === (undo !== undefined)) return
+    if (on) {
+      const timer = timers.after(RUNNING_AFTER_MS, noteRunning)
+      undo = [() => timers.cancel(timer), ...taps.flatMap((tap) => safely(tap)(recording) ?? [])]
+      return
+    }
+    undo?.reverse().forEach((stop) => safely(stop)())
+    undo = undefined
+    whenRunning = []
+    spell++
     if (!following) storage.disable()
   }
 
+  const control = createSwitch(settings.record, apply)
+
   function span<T>(name: string, run: () => T): T {
-    const end = current()?.begin(
-      /^(select|insert|update|delete) /i.test(name) ? 'query' : 'span',
-      String(name),
-    )
+    const isQuery = /^(select|insert|update|delete) /i.test(name)
+    const end = current()?.begin(isQuery ? 'query' : 'span', String(name), undefined, safely(callSite)())
     if (!end) return run()
-    const result = watchFailure(run, (error) => end({ error }))
-    if (types.isPromise(result)) return result.finally(end) as T
-    end()
+    const outcome = isQuery ? { [REPEATS]: ['query' as const] } : {}
+    const result = watchFailure(run, (error) => end({ ...outcome, error }))
+    if (types.isPromise(result)) return result.finally(() => end(outcome)) as T
+    end(outcome)
     return result
   }
 
   return {
     ...recording,
-    state: () => ({ recording: uninstall !== undefined, pinned }),
-    set,
-    noteViewer,
-    stopIfUnwatched() {
-      if (uninstall && !pinned && clock() - watchedAt > UNWATCHED_MS) set(false)
-    },
+    switch: control,
+    spell: () => spell,
+    drivers: () => [...drivers].sort(),
+    untilOff: (stop) => void undo?.push(stop),
     follow: () => void (following = true),
     stop() {
       following = false
-      set(false)
+      control.stop()
+      storage.disable()
     },
-    createScope: (entry) =>
-      uninstall || following ? { entry, trace: uninstall && createTrace(entry.start, redactor) } : undefined,
+    createScope(entry) {
+      control.noteArrival()
+      if (!undo) return following ? { entry, trace: undefined } : undefined
+      noteRunning()
+      return { entry, trace: createTrace(entry.start, idOf.bind(undefined, entry.number), redactor) }
+    },
+    release(scope) {
+      scope.entry = ENDED
+      scope.trace &&= Object.assign(createTrace(0, scope.trace.id, redactor), { ended: true })
+    },
     scope: () => storage.getStore(),
     enter: (scope) => storage.enterWith(scope),
-    within: (scope, work) => (uninstall || following ? storage.run(scope, work) : work()),
+    within,
     span,
   }
 }

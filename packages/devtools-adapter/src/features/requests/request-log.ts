@@ -4,13 +4,20 @@ import type { KeptError } from './errors'
 import { toThreeDecimals } from '../../util/values'
 import { splitRouteKey } from '../../contracts/route-key'
 import type { Timing } from '../../contracts/timing'
+import type { Event } from '../../contracts/tap'
+import type { RawBody } from './bodies/decode'
 
 const LATEST = 200
 const FAILURES = 100
 const SLOWEST = 50
 const MAX_ERROR_GROUPS = 100
 
-export type Recorded = Pick<RequestDetails, 'requestHeaders' | 'responseHeaders' | 'timeline' | 'truncated'>
+export interface Recorded extends Pick<
+  RequestDetails,
+  'requestHeaders' | 'responseHeaders' | 'requestBody' | 'responseBody' | 'truncated'
+> {
+  timeline?: Event[]
+}
 
 export interface Entry extends Timing {
   number: number
@@ -28,7 +35,14 @@ export interface Entry extends Timing {
   kind: string | undefined
   operations: OperationRun[] | undefined
   ended: boolean
+  /** Lets go of its async context, if it has one. */
+  release: (() => void) | undefined
   recorded: Recorded | undefined
+  /** Until the settler has read them. */
+  bodies?: Record<'requestBody' | 'responseBody', RawBody | undefined>
+  /** What `recorded` takes, once settled. */
+  bytes?: number
+  queries?: Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'>
 }
 
 export interface RequestLog {
@@ -60,6 +74,7 @@ export const createEntry = (number: number, method: string, url: string, start: 
   kind: undefined,
   operations: undefined,
   ended: false,
+  release: undefined,
   recorded: undefined,
 })
 
@@ -123,6 +138,7 @@ export function createRequestLog(runId: () => string): RequestLog {
     startedAt: new Date(entry.startedAt).toISOString(),
     error: error && { name: error.name, message: error.message, code: error.code },
     operations: entry.operations,
+    ...entry.queries,
   })
 
   return {

@@ -4,6 +4,9 @@ import { REDACTED, type Redactor } from '../../redaction/redactor'
 import { keepError } from './errors'
 import { isFailure, type Entry, type Recorded, type RequestLog } from './request-log'
 import { clock, timers, type Timer } from '../../util/timers'
+import type { Body } from '@kickscope/kit/protocol'
+import { isObject } from '../../util/values'
+import { toBody, type RawBody } from './bodies/decode'
 
 /** Thrown errors wait this long at most, and this many are dealt with at once: each may hold megabytes. */
 const ERROR_WAIT_MS = 100
@@ -13,12 +16,18 @@ const ENTRY_WAIT_MS = 1000
 const NOTICEABLE_MS = 50
 /** Shorter values, such as `1`, stand in texts by chance. */
 const MIN_SECRET_LENGTH = 6
-const MAX_RECORDED_BYTES = 32e6
+/** With what waits here, the log lines and the table of queries, all recorded data stays under 32 MB. */
+const MAX_RECORDED_BYTES = 20e6
+const MAX_WAITING_BYTES = 1e6
+/** What an event is taken to hold until it is measured. */
+const EVENT_BYTES = 1000
 
 /** Turns what a request has left into masked, bounded text, away from the request path. */
 export interface Settler {
   /** Holds what was thrown until it is read. */
   addErrors(entry: Entry, thrown: unknown[]): void
+  /** Call when a recorded entry has ended. */
+  noteRecorded(entry: Entry): void
   /** Call when entries have entered the log. */
   schedule(): void
   /** Call before the log is read. */
@@ -28,24 +37,43 @@ export interface Settler {
 interface SettlerOptions {
   requests: RequestLog
   redactor: Redactor
+  /** The moment to put into the log what has been held back. */
+  beforeRead(): void
   noteOwnPause(): void
   log: Log
 }
 
 /** At two bytes a character, which is the most that V8 takes. */
-const bytesOf = ({ requestHeaders = {}, responseHeaders = {}, timeline = [] }: Recorded): number =>
-  [
-    ...Object.entries(requestHeaders),
-    ...Object.entries(responseHeaders),
-    ...timeline.map(({ name, error }) => [name, error]),
-  ]
-    .flat()
-    .reduce((sum, text = '') => sum + 2 * text.length, 0)
+const bytesOf = (recorded: Recorded): number => 2 * JSON.stringify(recorded).length
 
-export function createSettler({ requests, redactor, noteOwnPause, log }: SettlerOptions): Settler {
+/** In place, since the list of log lines holds the same events. */
+function hideIn(value: unknown, hide: (text: string) => string): void {
+  if (!isObject(value)) return
+  for (const [key, inner] of Object.entries(value)) {
+    if (typeof inner === 'string') value[key] = hide(inner)
+    else hideIn(inner, hide)
+  }
+}
+
+export function createSettler({
+  requests,
+  redactor,
+  beforeRead,
+  noteOwnPause,
+  log,
+}: SettlerOptions): Settler {
   const thrown = new Map<Entry, unknown[]>()
   let errorTimer: Timer | undefined
   let entryTimer: Timer | undefined
+  let waitingBytes = 0
+
+  function readBody(raw: RawBody): Body | undefined {
+    try {
+      return toBody(raw, redactor)
+    } catch (error) {
+      return void log.failure('A body could not be read', error)
+    }
+  }
 
   function settle(entry: Entry): void {
     // An operation's name has been masked already.
@@ -58,10 +86,15 @@ export function createSettler({ requests, redactor, noteOwnPause, log }: Settler
     const known = secrets.filter(({ length }) => length >= MIN_SECRET_LENGTH)
     const hide = (text: string): string =>
       known.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text)
-    if (known.length > 0 && entry.recorded) {
-      entry.recorded = JSON.parse(JSON.stringify(entry.recorded), (_key, value: unknown) =>
-        typeof value === 'string' ? hide(value) : value,
-      ) as Recorded
+    const { recorded, bodies } = entry
+    entry.bodies = undefined
+    if (recorded) {
+      for (const name of ['requestBody', 'responseBody'] as const) {
+        const raw = bodies?.[name]
+        if (raw) recorded[name] = readBody(raw)
+      }
+      if (known.length > 0) hideIn(recorded, hide)
+      entry.bytes = bytesOf(recorded)
     }
     if (!thrown.has(entry)) return
     try {
@@ -89,11 +122,13 @@ export function createSettler({ requests, redactor, noteOwnPause, log }: Settler
   function boundRecordings(entries: Entry[]): void {
     let bytes = 0
     for (const entry of entries.filter(({ recorded }) => recorded).sort((a, b) => b.number - a.number))
-      if ((bytes += bytesOf(entry.recorded!)) > MAX_RECORDED_BYTES)
-        entry.recorded = { timeline: [], truncated: true }
+      if ((bytes += entry.bytes ?? 0) > MAX_RECORDED_BYTES)
+        Object.assign(entry, { recorded: { timeline: [], truncated: true }, bytes: 0 })
   }
 
   function settleAll(): void {
+    waitingBytes = 0
+    beforeRead()
     timers.cancel(entryTimer)
     entryTimer = undefined
     settleErrors()
@@ -108,6 +143,14 @@ export function createSettler({ requests, redactor, noteOwnPause, log }: Settler
       if (size !== 1 && size !== ERROR_BATCH) return
       timers.cancel(errorTimer)
       errorTimer = timers.after(size === 1 ? ERROR_WAIT_MS : 0, settleErrors)
+    },
+    noteRecorded({ bodies, recorded }) {
+      const before = waitingBytes
+      waitingBytes += (bodies?.requestBody?.kept ?? 0) + (bodies?.responseBody?.kept ?? 0)
+      waitingBytes += (recorded?.timeline?.length ?? 0) * EVENT_BYTES
+      if (before > MAX_WAITING_BYTES || waitingBytes <= MAX_WAITING_BYTES) return
+      timers.cancel(entryTimer)
+      entryTimer = timers.after(0, settleAll)
     },
     schedule: () => void (entryTimer ??= timers.after(ENTRY_WAIT_MS, settleAll)),
     settleAll,

@@ -1,30 +1,35 @@
-import type { TimelineEvent } from '@kickscope/kit/protocol'
-import { toThreeDecimals } from '../../util/values'
+import { CALLED_AT, REPEATS, type Event, type Trace } from '../../contracts/tap'
 import type { Redactor } from '../../redaction/redactor'
-import type { Trace } from '../../contracts/tap'
 import { clock } from '../../util/timers'
+import { toThreeDecimals } from '../../util/values'
 
 const MAX_EVENTS = 200
+/** Clocks and wrappers put the two views of one call this far apart. */
+const SLACK_MS = 2
 
-export function createTrace(start: number, redactor: Redactor): Trace {
+export function createTrace(start: number, id: () => string, redactor: Redactor): Trace {
+  const isFull = (): boolean => trace.ended || (trace.truncated ||= trace.events.length >= MAX_EVENTS)
   const trace: Trace = {
+    id,
     events: [],
     truncated: false,
     ended: false,
-    begin(kind, name, began = clock()) {
-      if (trace.ended || (trace.truncated ||= trace.events.length >= MAX_EVENTS)) return () => {}
-      const event: TimelineEvent = {
-        kind,
-        name: redactor.text(name),
-        startMs: toThreeDecimals(began - start),
-      }
-      trace.events.push(event)
-      return ({ status, error, kind: finalKind = kind, name: finalName, durationMs } = {}) => {
+
+    add(event, began) {
+      event.startMs = toThreeDecimals(began - start)
+      if (!isFull()) trace.events.push(event)
+    },
+
+    begin(kind, name, began = clock(), site = undefined) {
+      if (isFull()) return () => {}
+      const event: Event = { kind, name: redactor.text(name), startMs: 0, [CALLED_AT]: site }
+      trace.add(event, began)
+      return ({ error, name: finalName, durationMs, requestHeaders, responseHeaders, ...rest } = {}) => {
         if (trace.ended || event.durationMs !== undefined) return
-        Object.assign(event, {
-          kind: finalKind,
-          status,
+        Object.assign(event, rest, {
           durationMs: toThreeDecimals(durationMs ?? clock() - began),
+          requestHeaders: requestHeaders && redactor.headers(requestHeaders),
+          responseHeaders: responseHeaders && redactor.headers(responseHeaders),
         })
         if (finalName) event.name = redactor.text(finalName)
         if (error !== undefined) event.error = redactor.message(error)
@@ -32,4 +37,17 @@ export function createTrace(start: number, redactor: Redactor): Trace {
     },
   }
   return trace
+}
+
+/** In order, without the spans that only repeat an event of Kickscope's own. */
+export function finalEvents({ events }: Trace): Event[] {
+  const own = events.filter((event) => !event[REPEATS])
+  const isRepeat = ({ [REPEATS]: kinds, startMs, durationMs = 0 }: Event): boolean =>
+    own.some(
+      (other) =>
+        kinds?.includes(other.kind) &&
+        other.startMs <= startMs + durationMs + SLACK_MS &&
+        other.startMs + (other.durationMs ?? Infinity) >= startMs - SLACK_MS,
+    )
+  return events.filter((event) => !event[REPEATS] || !isRepeat(event)).sort((a, b) => a.startMs - b.startMs)
 }

@@ -14,11 +14,12 @@ import { Refusal } from '../../transport/respond'
 import { disposeAll } from '../../util/dispose'
 import { diagnosticEndpoints } from './diagnostics'
 import { PROCESS_FIGURES } from './metrics'
-import { runtimeFindings } from './rules'
+import { runtimeFindings, type Lasting } from './rules'
 import { createSampler, type Sampler } from './sampler'
 
 interface RuntimeOptions {
   settings: Settings['runtime']
+  lasting: Lasting
   /** In epoch milliseconds. */
   firstRequestAt(): number | undefined
   log: Log
@@ -48,6 +49,7 @@ function runtimeTopic(sampler: Sampler): Topic {
 export function runtimeFeature({
   settings,
   firstRequestAt,
+  lasting,
   log,
 }: RuntimeOptions): Feature & Pick<Sampler, 'history' | 'noteOwnPause'> {
   const { enabled } = settings
@@ -93,7 +95,7 @@ export function runtimeFeature({
       ...diagnosticEndpoints(sampler.noteOwnPause),
     ],
     topics: () => [runtimeTopic(sampler)],
-    rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt()) : []),
+    rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt(), lasting) : []),
     metrics: (scrape) => perInstance(scrape, PROCESS_FIGURES),
     start: () => disposeAll(...(enabled ? [sampler.start()] : []), samples.closeAll, memory.closeAll),
   }

@@ -3,22 +3,32 @@ import type { Sampler } from './sampler'
 
 const BLOCKED_MS = 150
 const BLOCK_MEMORY_MS = 60_000
+const MAX_NAMED = 5
 
-export function runtimeFindings(sampler: Sampler, firstRequestAt: number | undefined): Draft[] {
+/** The requests and operations that lasted `ms` or more within a span, in epoch milliseconds. */
+export type Lasting = (ms: number, from: number, to: number) => string[]
+
+export function runtimeFindings(
+  sampler: Sampler,
+  firstRequestAt: number | undefined,
+  lasting: Lasting,
+): Draft[] {
   const drafts: Draft[] = []
   // Loading the app blocks the loop too, and keeps no request waiting.
   const since = Math.max(Date.now() - BLOCK_MEMORY_MS, firstRequestAt ?? Infinity)
-  const longest = sampler.history.reduce(
-    (max, { timestamp, ownPause, eventLoop }) =>
-      timestamp >= since && !ownPause ? Math.max(max, eventLoop.max) : max,
-    0,
-  )
+  const [worst] = sampler.history
+    .filter(({ timestamp, ownPause }) => timestamp >= since && !ownPause)
+    .sort((a, b) => b.eventLoop.max - a.eventLoop.max)
+  const longest = worst?.eventLoop.max ?? 0
   // Lambda freezes the process between requests, which looks the same and keeps none waiting.
-  if (longest >= BLOCKED_MS && !process.env.AWS_LAMBDA_FUNCTION_NAME) {
+  if (worst && longest >= BLOCKED_MS && !process.env.AWS_LAMBDA_FUNCTION_NAME) {
+    // The sample before may have been taken right after the block, ahead of the probe that measured it.
+    const before = sampler.history[sampler.history.indexOf(worst) - 1]?.timestamp ?? 0
+    const running = lasting(longest * 0.8, before - longest, worst.timestamp).slice(0, MAX_NAMED)
     drafts.push({
       rule: 'event-loop-blocked',
       severity: 'warning',
-      message: `The event loop was blocked for ${Math.round(longest)} ms in the last minute, and every request had to wait.`,
+      message: `The event loop was blocked for ${Math.round(longest)} ms in the last minute, and every request had to wait.${running.length > 0 ? ` Running then: ${running.join(', ')}.` : ''}`,
       fix: 'Record a CPU profile to find the function, then split its work or move it to a worker.',
     })
   }

@@ -2,6 +2,7 @@ import type { Dispose } from '../../util/dispose'
 import { memoByObject } from '../../util/lazy'
 import { peek } from '../../util/peek'
 import { isBuiltIn, type Layer, type Request, type Route } from './shapes'
+import type { Steps } from '../../contracts/tap'
 
 // All apps of one copy of Express share its layers' prototype, and so all adapters share one watch on it.
 
@@ -17,11 +18,13 @@ export interface Visit {
 const visits = new WeakMap<object, Visit>()
 /** The layers of routes that have several. */
 const stacked = new WeakSet<Layer>()
-const watches = new WeakMap<object, { users: number; undo: Dispose }>()
+const watches = new WeakMap<object, { users: Steps[]; undo: Dispose }>()
 
 export const visitOf = (req: object): Visit | undefined => visits.get(req)
 
 const isMiddleware = memoByObject((layer: Layer) => !('stack' in layer.handle) && !isBuiltIn(layer))
+
+const isRecording = (steps: Steps): boolean => steps.isOn()
 
 function isWatched(layer: Layer): boolean {
   const stack = layer.route?.stack
@@ -31,7 +34,7 @@ function isWatched(layer: Layer): boolean {
 }
 
 /** A getter hands out the wrapper for middleware alone, so other layers add no frame to the app's stacks. */
-function install(prototype: object, name: string): Dispose {
+function install(prototype: object, name: string, users: Steps[]): Dispose {
   const before = Object.getOwnPropertyDescriptor(prototype, name)!
   const original = (layer: object): OnRequest => (before.get?.call(layer) ?? before.value) as OnRequest
   let watching = true
@@ -40,9 +43,25 @@ function install(prototype: object, name: string): Dispose {
     if (watching && !this.route) visits.set(req, { layer: this, route: peek(req, 'route') })
     return original(this).call(this, req, res, next)
   }
+  /** While recording, handlers are watched too. */
+  const recorded: OnRequest = function (req, res, next) {
+    const kind =
+      'method' in this && peek(req, 'route')?.stack.findLast(({ method }) => method === this.method) === this
+        ? 'handler'
+        : 'middleware'
+    const fn = this.handle.length > 3 ? undefined : this.handle
+    if (isWatched(this)) visits.set(req, { layer: this, route: peek(req, 'route') })
+    const work = original(this).bind(this, req, res, next)
+    const resume = users.map((steps) => steps.enter(req, kind, fn)).find(Boolean)
+    return resume ? resume(work) : work()
+  }
   function get(this: Layer): OnRequest {
+    if (!watching) return original(this)
     // Another tool that wraps the method reads it from the prototype.
-    return watching && (this === prototype || isWatched(this)) ? watched : original(this)
+    if (this === prototype) return watched
+    const needed = isWatched(this)
+    if ((needed || 'method' in this) && users.some(isRecording)) return recorded
+    return needed ? watched : original(this)
   }
   function set(this: object, value: unknown): void {
     Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true })
@@ -57,13 +76,13 @@ function install(prototype: object, name: string): Dispose {
 }
 
 /** `name` is the method that hands a request to a layer's function. */
-export function watchLayers(prototype: object, name: string): Dispose {
-  const watch = watches.get(prototype) ?? { users: 0, undo: install(prototype, name) }
-  watches.set(prototype, watch)
-  watch.users++
+export function watchLayers(prototype: object, name: string, steps: Steps): Dispose {
+  const users = watches.get(prototype)?.users ?? []
+  if (users.push(steps) === 1) watches.set(prototype, { users, undo: install(prototype, name, users) })
   return () => {
-    if (--watch.users > 0) return
+    users.splice(users.indexOf(steps), 1)
+    if (users.length > 0) return
+    watches.get(prototype)?.undo()
     watches.delete(prototype)
-    watch.undo()
   }
 }

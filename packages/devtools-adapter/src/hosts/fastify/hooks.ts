@@ -1,17 +1,37 @@
+import type { Steps } from '../../contracts/tap'
+import { patchMethod } from '../../util/patch'
 import { PHASES, type Context, type Request } from './shapes'
+
+type Handler = (request: Request, reply: unknown) => unknown
 
 const AT = Symbol('kickscope.hook')
 
 /** A hook that runs when the one before it has passed the request on. `done` is last in every phase. */
 const marker =
-  (next: object | undefined) =>
+  (next: object | undefined, steps: Steps) =>
   (request: Request, _reply: unknown, third: unknown, fourth: unknown): void => {
+    const done = (fourth ?? third) as () => void
     request[AT] = next
-    ;((fourth ?? third) as () => void)()
+    if (steps.isOn()) steps.run(request.raw, 'middleware', next, done)
+    else done()
   }
 
+/** Until recording stops. Fastify reads a route's handler anew for each request. */
+export function timeHandler(context: Context, steps: Steps): void {
+  steps.whileOn(context, () =>
+    patchMethod(
+      context as { handler: Handler },
+      'handler',
+      (handler) =>
+        function (this: unknown, request, reply) {
+          return steps.run(request.raw, 'handler', handler, () => handler.call(this, request, reply))
+        },
+    ),
+  )
+}
+
 /** Tells which of the app's hooks a request did not get past, by markers between them. The hooks stay as they are. */
-export function createHookWatch(): {
+export function createHookWatch(steps: Steps): {
   /** Call from the first `onRequest` hook. False for a route with no hooks of the app's, which gets no markers. */
   follow(context: Context): boolean
   stoppedAt(request: Request): object | undefined
@@ -23,7 +43,8 @@ export function createHookWatch(): {
       const hooks = context[phase] ?? []
       // Fastify is going through `onRequest` at this moment, and has come to its second place.
       const own = hooks.splice(phase === 'onRequest' ? 1 : 0)
-      if (own.length > 0) hooks.push(...own.flatMap((hook) => [marker(hook), hook]), marker(undefined))
+      if (own.length > 0)
+        hooks.push(...own.flatMap((hook) => [marker(hook, steps), hook]), marker(undefined, steps))
     }
   }
 

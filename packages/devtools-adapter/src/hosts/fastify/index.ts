@@ -17,7 +17,7 @@ import {
   type Request,
   type RouteOptions,
 } from './shapes'
-import { createHookWatch } from './hooks'
+import { createHookWatch, timeHandler } from './hooks'
 
 export type { Fastify }
 
@@ -40,7 +40,7 @@ export const errorHook =
 /** `listedElsewhere`: a framework on top lists the routes, so it does not matter if some came before us. */
 export function attachFastify(
   app: Fastify,
-  { serve, track, noteError, fuse, log }: HostContext,
+  { serve, track, noteError, steps, fuse, log }: HostContext,
   listedElsewhere = false,
 ): Host {
   if (!hooksOf(app)?.onRequest) throw new Error('its hooks are not where Fastify 4 and 5 have them')
@@ -54,7 +54,7 @@ export function attachFastify(
   warnings.forEach(log.warn)
 
   const contextOf = createContextReader()
-  const hooks = createHookWatch()
+  const hooks = createHookWatch(steps)
   const { nameRoute, list, ...routes } = createFastifyRoutes(app, onRequest, contextOf)
   const onRoute = fuse('Listing routes')(function (this: object, options: RouteOptions) {
     try {
@@ -102,6 +102,7 @@ export function attachFastify(
     if (!key) track(raw, reply.raw, answerOf, request)
     else if (hasHooks) track(raw, reply.raw, () => withHook(key, request), undefined)
     else track(raw, reply.raw, itself, key)
+    if (key && context && steps.isOn()) timeHandler(context, steps)
     return false
   })
 

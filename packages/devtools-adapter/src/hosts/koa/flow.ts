@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { types } from 'node:util'
 import type { Dispose } from '../../util/dispose'
-import { memoByObject } from '../../util/lazy'
+import type { HostContext } from '../../contracts/host'
+import type { Steps } from '../../contracts/tap'
 import { patchMethod } from '../../util/patch'
 import { originalOf, type Layer, type Router } from './routers'
 
@@ -45,7 +46,11 @@ export const createFlow = (): Flow => ({
 const isOpen = ({ res }: Context): boolean => res.statusCode === 404
 
 /** Koa apps catch errors in a middleware of their own, so each of the app's is watched. */
-export function watchMiddleware(fn: object, noteError: (req: object, error: unknown) => void): Run {
+export function watchMiddleware(
+  fn: object,
+  { noteError, steps }: Pick<HostContext, 'noteError' | 'steps'>,
+): Run {
+  const step = 'router' in fn ? undefined : fn
   return (ctx, next) => {
     const flow = ctx[FLOW] ?? createFlow()
     const { passedRoute } = flow
@@ -76,7 +81,9 @@ export function watchMiddleware(fn: object, noteError: (req: object, error: unkn
     }
 
     try {
-      const result = (fn as Run)(ctx, passOn)
+      const result = steps.isOn()
+        ? steps.run(ctx.req, 'middleware', step, () => (fn as Run)(ctx, passOn))
+        : (fn as Run)(ctx, passOn)
       return types.isPromise(result) ? result.then(onEnd, onError) : onEnd(result)
     } catch (error) {
       return onError(error)
@@ -85,34 +92,45 @@ export function watchMiddleware(fn: object, noteError: (req: object, error: unkn
 }
 
 const watchInner =
-  (fn: object): Run =>
+  (fn: object, steps: Steps): Run =>
   (ctx, next) => {
     const flow = ctx[FLOW] ?? createFlow()
+    const passOn = (): unknown => ((flow.inner = undefined), next())
     flow.inner = fn
-    return (fn as Run)(ctx, () => ((flow.inner = undefined), next()))
+    return steps.isOn()
+      ? steps.run(ctx.req, 'middleware', fn, () => (fn as Run)(ctx, passOn))
+      : (fn as Run)(ctx, passOn)
   }
 
-const viewsOf = memoByObject((_layer: Layer): { length: number; view?: Layer } => ({ length: 0 }))
+const timeHandler =
+  (fn: object, steps: Steps): Run =>
+  (ctx, next) =>
+    steps.run(ctx.req, 'handler', fn, () => (fn as Run)(ctx, next))
 
-/** A layer as the router runs it: the same, with its middleware watched. */
-function viewOf(layer: Layer): Layer {
-  const { stack, methods } = layer
-  if (methods.length > 0 && stack.length < 2) return layer
-  const known = viewsOf(layer)
-  if (known.length !== stack.length) {
+/** The router's own layers stay as they are. It runs views of them, whose middleware is watched. */
+export function watchRouter(router: Router, steps: Steps): Dispose {
+  const views = new WeakMap<Layer, { length: number; timed: boolean; view: Layer }>()
+
+  function viewOf(layer: Layer): Layer {
+    const { stack, methods } = layer
+    const timed = steps.isOn()
+    if (!timed && methods.length > 0 && stack.length < 2) return layer
+    const known = views.get(layer)
+    if (known?.length === stack.length && known.timed === timed) return known.view
     const handler = methods.length > 0 ? stack.length - 1 : -1
-    const watched = stack.map((fn, index) => (index === handler ? fn : watchInner(fn)))
-    Object.assign(known, { length: stack.length, view: Object.create(layer, { stack: { value: watched } }) })
+    const watched = stack.map((fn, index) =>
+      index !== handler ? watchInner(fn, steps) : timed ? timeHandler(fn, steps) : fn,
+    )
+    const view = Object.create(layer, { stack: { value: watched } }) as Layer
+    views.set(layer, { length: stack.length, timed, view })
+    return view
   }
-  return known.view ?? layer
-}
 
-/** The router's own layers stay as they are. */
-export const watchRouter = (router: Router): Dispose =>
-  patchMethod(router, 'match', (match) => (...args) => {
+  return patchMethod(router, 'match', (match) => (...args) => {
     const found = match.apply(router, args)
     if (Array.isArray(found.pathAndMethod)) found.pathAndMethod = found.pathAndMethod.map(viewOf)
     return found
   })
+}
 
 export const innerOf = ({ inner }: Flow): object | undefined => inner && originalOf(inner)

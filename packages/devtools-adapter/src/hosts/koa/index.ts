@@ -18,7 +18,7 @@ interface Koa {
   compose?(middleware: Middleware[]): object
 }
 
-function attach(app: Koa, { serve, track, noteError, fuse }: HostContext): Host {
+function attach(app: Koa, { serve, track, noteError, steps, fuse }: HostContext): Host {
   const listeners = new WeakSet<object>()
   const watchedChains = new WeakSet<object>()
   let index: RouterIndex | undefined
@@ -29,13 +29,13 @@ function attach(app: Koa, { serve, track, noteError, fuse }: HostContext): Host 
     index = indexRouters(app.middleware)
     for (const router of index.routers)
       if (!watchedRouters.has(router) && hasMethods(router, 'match'))
-        watchedRouters.set(router, watchRouter(router))
+        watchedRouters.set(router, watchRouter(router, steps))
     return index
   }
 
   const nameRoute: NameRoute<Context> = (ctx, status) => nameRequest(ctx, status, freshIndex)
   const watchRouters = fuse('Telling which middleware answered')(() => void freshIndex())
-  const watched = memoByObject((fn: object) => watchMiddleware(fn, noteError))
+  const watched = memoByObject((fn: object) => watchMiddleware(fn, { noteError, steps }))
   const watchedWhole = memoByObject(
     (run: object) => (ctx: Context) =>
       watchFailure(

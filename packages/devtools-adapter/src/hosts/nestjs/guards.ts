@@ -13,11 +13,18 @@ interface GuardsConsumer {
  * Notes the guard that refuses or fails a request. Nest goes through the list until one does, so that is
  * the one at which the loop is left early. Routes without guards never come here.
  */
-export function watchGuards(app: NestApp, refusals: WeakMap<object, object>, { fuse }: HostContext): Dispose {
+export function watchGuards(
+  app: NestApp,
+  refusals: WeakMap<object, object>,
+  { steps, fuse }: HostContext,
+): Dispose {
   function* followed(guards: object[], req: object): Generator<object> {
     let current: object | undefined
     try {
-      for (current of guards) yield current
+      for (current of guards) {
+        steps.enter(req, 'guard', current.constructor)
+        yield current
+      }
       current = undefined
     } finally {
       if (current) refusals.set(req, current.constructor)

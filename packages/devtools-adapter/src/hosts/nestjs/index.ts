@@ -1,6 +1,6 @@
 import { CHAIN, chainOf, type Route } from '../../contracts/defined-by'
 import { routeKey } from '../../contracts/route-key'
-import { disposeAll } from '../../util/dispose'
+import { disposeAll, type Dispose } from '../../util/dispose'
 import { lazy, memoByKey } from '../../util/lazy'
 import { hasMethods } from '../../util/values'
 import { attachExpress, expressHost } from '../express'
@@ -21,6 +21,7 @@ import type { NestApp } from './shapes'
 import { watchNestErrors } from './errors'
 import { watchOperations } from './operations'
 import { watchGuards } from './guards'
+import { platformSteps, timeControllers } from './steps'
 
 function attach(app: NestApp, context: HostContext): Host {
   const instance = app.httpAdapter.getInstance()
@@ -55,7 +56,9 @@ function attach(app: NestApp, context: HostContext): Host {
   )
 
   const refusals = new WeakMap<object, object>()
-  const track: HostContext['track'] = (req, res, nameRoute, subject) =>
+  const steps = platformSteps(context.steps)
+  const installTiming = (): Dispose => timeControllers(app, context.steps)
+  const track: HostContext['track'] = (req, res, nameRoute, subject) => {
     context.track(
       req,
       res,
@@ -67,9 +70,11 @@ function attach(app: NestApp, context: HostContext): Host {
       },
       undefined,
     )
+    if (steps.isOn()) steps.whileOn(installTiming, installTiming)
+  }
   const platform = onExpress
-    ? attachExpress(instance as never, { ...context, track }, isPlumbing)
-    : attachFastify(instance as Fastify, { ...context, track }, true)
+    ? attachExpress(instance as never, { ...context, track, steps }, isPlumbing)
+    : attachFastify(instance as Fastify, { ...context, track, steps }, true)
 
   function routes(): Listing {
     const listed = platform.routes()

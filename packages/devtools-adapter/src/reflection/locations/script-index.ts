@@ -9,6 +9,7 @@ import { timers, type Timer } from '../../util/timers'
 
 /** Routes, providers and findings are asked for together, and should share one pause. */
 const KEEP_MS = 3000
+const CALL_START = /^(?:await |new |[\w$]+[(`])/
 
 /** Turns places in the code that runs into places in the user's source. */
 export interface ScriptIndex {
@@ -63,13 +64,21 @@ function createIndex(onPause: () => void): ScriptIndex {
     () => new Map([...pausing(listAllScripts)().values()].map((script) => [script.file, script])),
   )
 
+  /** Spares plain JavaScript the debugger: had it been compiled in memory, no call would start at that very place. */
+  function runsAsWritten({ file, line, column }: SourceLocation): boolean {
+    const text = /\.[cm]?js$/.test(file) ? (fileAt(file).lines()[line - 1] ?? '') : ''
+    return !/[\w$]/.test(text[column - 2] ?? '') && CALL_START.test(text.slice(column - 1, column + 200))
+  }
+
   return {
     locate: async (position, text) =>
       (await findScript(position.scriptId, footprintOf(position, text)))?.locate(position),
     linesOf: (file) => fileAt(file).lines(),
     mapFrame(running) {
       const { file, line, column } = running
-      const script = fileAt(file).mapReference() ? asOnDisk(file) : scriptsByFile().get(file)
+      if (!mappedByNode(file) && !fileAt(file).mapReference() && runsAsWritten(running)) return running
+      const script =
+        mappedByNode(file) ?? (fileAt(file).mapReference() ? asOnDisk(file) : scriptsByFile().get(file))
       return script?.locate({ lineNumber: line - 1, columnNumber: column - 1 }) ?? running
     },
   }

@@ -76,7 +76,8 @@ function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): D
 /** Job counts of BullMQ or Bull queues, and the jobs that Workers run. Redis is asked only while someone is looking. */
 export function bullmqSource(given: readonly object[]): Source {
   const wrong = Array.isArray(given) ? given.filter((each) => !isQueue(each) && !isWorker(each)) : [given]
-  if (wrong.length > 0) throw wrongArgument('bullmqSource', 'an array of Queue and Worker objects', wrong[0])
+  if (wrong.length > 0)
+    throw wrongArgument('bullmqSource', 'an array of Queue objects, and of Workers', wrong[0])
   const queues = given.filter(isQueue) as Queue[]
   const readers = queues.map(createReader)
   const source: OwnSource = {

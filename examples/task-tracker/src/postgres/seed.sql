@@ -1,0 +1,19 @@
+create table users (id serial primary key, name text not null, api_key text not null, role text not null);
+create table workspaces (id serial primary key, name text not null, member_ids integer[] not null);
+create table projects (id serial primary key, workspace_id integer not null, name text not null);
+create table tasks (id serial primary key, project_id integer not null, title text not null, status text not null, assignee_id integer);
+create table comments (id serial primary key, task_id integer not null, author_id integer not null, text text not null);
+
+insert into users (name, api_key, role) values ('Demo admin', 'demo-admin', 'admin'), ('Demo member', 'demo-member', 'member');
+insert into workspaces (name, member_ids) values ('Product', '{1,2}'), ('Operations', '{1}');
+insert into projects (workspace_id, name) values (1, 'Web app'), (1, 'Mobile app'), (2, 'Infrastructure');
+insert into tasks (project_id, title, status) values
+  (1, 'Fix login redirect', 'todo'),
+  (2, 'Add CSV export', 'todo'),
+  (1, 'Upgrade Node', 'todo'),
+  (2, 'Write release notes', 'todo'),
+  (1, 'Cache avatars', 'todo'),
+  (2, 'Audit permissions', 'todo');
+
+-- Added rows start here, so that they can be told from these.
+select setval(name || '_id_seq', 100) from unnest(array['workspaces', 'projects', 'tasks', 'comments']) as name;

@@ -1,0 +1,108 @@
+import type { LogLine, LogsResponse } from '@kickscope/kit'
+import { formatClock } from '@kickscope/kit/format'
+import { createMemo, Show, untrack, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { hrefTo } from '../../lib/location'
+import { matchesQuery } from '../../lib/search'
+import { createSteadyOrder } from '../../lib/steady-order'
+import { Badge, type Tone } from '../../ui/Badge'
+import { Empty } from '../../ui/Empty'
+import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
+import { Loaded } from '../../ui/Loaded'
+import { PagedTable } from '../../ui/PagedTable'
+import { Drivers, RecordingNote } from '../requests/RecordingNote'
+import { logsData } from './data'
+
+const TONES: Record<string, Tone> = { error: 'bad', warn: 'warn', info: 'info', debug: 'neutral' }
+
+/** Loggers have many names for four things. */
+function groupOf(level: string): string {
+  if (/^(error|fatal|crit|alert|emerg)/.test(level)) return 'error'
+  return level.startsWith('warn') ? 'warn' : /^(debug|trace|verbose|silly)/.test(level) ? 'debug' : 'info'
+}
+
+const fieldsOf = ({ fields }: LogLine): string =>
+  typeof fields === 'string' ? fields : (JSON.stringify(fields) ?? '')
+
+function LogList(props: { data: LogsResponse }): JSX.Element {
+  const { location } = useDashboard()
+  let body: HTMLElement | undefined
+  const lines = createMemo(() => new Map(props.data.logs.map((line) => [String(line.id), line])))
+  const ids = createSteadyOrder({
+    element: () => body,
+    intent: () => ['q', 'level'].map(location.param).join(),
+    keys: () =>
+      props.data.logs
+        .filter(
+          (line) =>
+            ['', groupOf(line.level)].includes(location.param('level')) &&
+            matchesQuery(location.param('q'), line.message, fieldsOf(line)),
+        )
+        .map(({ id }) => String(id)),
+  })
+
+  return (
+    <>
+      <Toolbar>
+        <SearchBox label="Search logs" />
+        <Pills label="Level" param="level" options={['any level', ...Object.keys(TONES)]} />
+        <span class="ml-auto">
+          <Drivers drivers={props.data.drivers} />
+        </span>
+      </Toolbar>
+      <RecordingNote state={props.data} />
+      <Show
+        when={props.data.logs.length > 0}
+        fallback={
+          <Empty title="No log lines yet" code="console.log('hello')">
+            Lines of the console, pino, winston and NestJS's Logger appear here.
+          </Empty>
+        }
+      >
+        <PagedTable
+          noun="line"
+          rows={ids()}
+          pageSize={50}
+          class="min-w-2xl table-fixed"
+          bodyRef={(element) => (body = element)}
+          head={
+            <>
+              <th class="w-24">Time</th>
+              <th class="w-20">Level</th>
+              <th>Message</th>
+              <th class="w-24">Request</th>
+            </>
+          }
+        >
+          {(id) => {
+            const line = untrack(lines).get(id)
+            return (
+              line && (
+                <tr>
+                  <td class="text-muted tabular-nums">{formatClock(Date.parse(line.time))}</td>
+                  <td>
+                    <Badge tone={TONES[groupOf(line.level)]}>{line.level}</Badge>
+                  </td>
+                  <td class="code whitespace-pre-wrap wrap-anywhere">
+                    {line.message} <span class="text-muted">{fieldsOf(line)}</span>
+                  </td>
+                  <td>
+                    {line.requestId && (
+                      <a class="link" href={hrefTo('requests', { id: line.requestId })}>
+                        Open
+                      </a>
+                    )}
+                  </td>
+                </tr>
+              )
+            )
+          }}
+        </PagedTable>
+      </Show>
+    </>
+  )
+}
+
+export default function LogsTab(): JSX.Element {
+  return <Loaded slot={useDashboard().store.slot(logsData)}>{(data) => <LogList data={data()} />}</Loaded>
+}

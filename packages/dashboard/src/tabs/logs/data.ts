@@ -1,0 +1,11 @@
+import type { LogsResponse } from '@kickscope/kit'
+import type { Data } from '../../store/data'
+
+export const logsData: Data<LogsResponse> = {
+  load: (client) => client.get('/logs'),
+  frames: {
+    logs: (slot) => slot.invalidate(),
+    requests: (slot, { recording }) => recording !== slot.data()?.recording && slot.invalidate(),
+  },
+  ofOneProcess: true,
+}

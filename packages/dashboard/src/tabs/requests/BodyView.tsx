@@ -1,0 +1,79 @@
+import type { Body, Json } from '@kickscope/kit'
+import { formatBytes, plural } from '@kickscope/kit/format'
+import { createSignal, For, Show, type JSX } from 'solid-js'
+import { Snippet } from '../../ui/Empty'
+
+/** Masking leaves a bare mark where a value was no string. */
+function parse({ text, contentType, truncated }: Body): Json | undefined {
+  try {
+    const quoted = text.replace(/"(?:\\.|[^"\\])*"|\[REDACTED\]|-?\d{16,}(?![.e\d])/g, (found) =>
+      found[0] === '"' ? found : `"${found}"`,
+    )
+    return contentType.includes('json') && !truncated ? (JSON.parse(quoted) as Json) : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** What is inside a fold is made when it opens. */
+function Fold(props: { name?: string; value: Json; depth: number }): JSX.Element {
+  const { name, value, depth } = props
+  const label = name !== undefined && <span class="text-accent">{name}: </span>
+  if (typeof value !== 'object' || value === null || Object.keys(value).length === 0)
+    return (
+      <div class="pl-4 wrap-anywhere">
+        {label}
+        {JSON.stringify(value)}
+      </div>
+    )
+  const entries = Object.entries(value)
+  const [open, setOpen] = createSignal(depth === 0 || (depth === 1 && entries.length <= 5))
+  return (
+    <details open={open()} onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary class="py-0.5">
+        {label}
+        <span class="text-muted">
+          {Array.isArray(value)
+            ? `[${plural(entries.length, 'item')}]`
+            : `{${plural(entries.length, 'field')}}`}
+        </span>
+      </summary>
+      <div class="pl-4">
+        <For each={open() ? entries : []}>
+          {([key, inner]) => <Fold name={key} value={inner} depth={depth + 1} />}
+        </For>
+      </div>
+    </details>
+  )
+}
+
+export function BodyView(props: { title: string; body: Body | undefined }): JSX.Element {
+  return (
+    <Show when={props.body} keyed>
+      {(body) => {
+        const json = parse(body)
+        return (
+          <details>
+            <summary class="py-0.5 font-medium">
+              {props.title}{' '}
+              <span class="font-normal text-muted">
+                {[body.contentType.split(';')[0], formatBytes(body.size), body.truncated && 'cut']
+                  .filter(Boolean)
+                  .join(' · ')}
+              </span>
+            </summary>
+            <div class="mt-2">
+              {json === undefined ? (
+                <Snippet code={body.text || 'Binary data is not kept.'} />
+              ) : (
+                <div class="code rounded-lg bg-sunken px-3 py-2">
+                  <Fold value={json} depth={0} />
+                </div>
+              )}
+            </div>
+          </details>
+        )
+      }}
+    </Show>
+  )
+}

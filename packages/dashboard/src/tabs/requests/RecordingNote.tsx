@@ -1,0 +1,31 @@
+import type { RecordingState } from '@kickscope/kit'
+import { Show, type JSX } from 'solid-js'
+import { hrefTo } from '../../lib/location'
+import { Notice } from '../../ui/Empty'
+import { Info } from '../../ui/Info'
+
+/** Says which libraries are seen, so that an empty timeline is no riddle. */
+export function Drivers(props: { drivers: string[] }): JSX.Element {
+  return (
+    <span class="flex items-center text-caption text-muted">
+      {props.drivers.length > 0 ? `Seen: ${props.drivers.join(', ')}` : 'No driver or logger found'}
+      <Info metric="drivers" />
+    </span>
+  )
+}
+
+/** Why nothing new is coming in. */
+export function RecordingNote(props: { state: RecordingState }): JSX.Element {
+  return (
+    <Show when={!props.state.recording}>
+      <Notice>
+        {props.state.paused
+          ? 'Recording is paused under load, and returns when traffic is calm.'
+          : 'Recording is off.'}{' '}
+        <a class="link underline" href={hrefTo('requests')}>
+          Turn it on in Requests
+        </a>
+      </Notice>
+    </Show>
+  )
+}

@@ -1,0 +1,96 @@
+import type { Json, LogLine, LogsResponse } from '@kickscope/kit/protocol'
+import type { Call, Feature } from '../../contracts/feature'
+import type { Event, RecordingStatus, Sinks } from '../../contracts/tap'
+import type { Redactor } from '../../redaction/redactor'
+import { toJson } from '../../redaction/to-json'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { whenChanged } from '../../transport/topic-feed'
+import { cut } from '../../util/text'
+import { clock } from '../../util/timers'
+import { isObject } from '../../util/values'
+
+const MAX_LINES = 2000
+/** At two bytes a character. */
+const MAX_BYTES = 4e6
+const MAX_FIELDS_LENGTH = 4000
+const MAX_LEVEL_LENGTH = 20
+
+interface Line {
+  id: number
+  at: number
+  /** The one that its request's timeline has, so that both are masked alike. */
+  event: Event & { level: string }
+  requestId: string | undefined
+  bytes: number
+}
+
+function keepFields(fields: unknown, redactor: Redactor): Json | undefined {
+  if (!isObject(fields) || Object.keys(fields).length === 0) return undefined
+  const json = toJson(fields, redactor)
+  const text = JSON.stringify(json)
+  return text.length > MAX_FIELDS_LENGTH ? cut(text, MAX_FIELDS_LENGTH, '…') : json
+}
+
+const toLogLine = ({ id, at, event: { level, name, fields }, requestId }: Line): LogLine => ({
+  id,
+  time: new Date(at).toISOString(),
+  level,
+  message: name.slice(level.length + 2),
+  fields,
+  requestId,
+})
+
+/** The latest recorded log lines, those outside requests too. */
+export function logsFeature({
+  look,
+  redactor,
+}: {
+  look(): RecordingStatus
+  redactor: Redactor
+}): Feature & { add: Sinks['log'] } {
+  const lines: Line[] = []
+  let [count, bytes] = [0, 0]
+
+  const add: Sinks['log'] = (given, message, rawFields, trace) => {
+    const level = cut(given, MAX_LEVEL_LENGTH)
+    const fields = keepFields(rawFields, redactor)
+    const event: Line['event'] = {
+      kind: 'log',
+      name: `${level}: ${redactor.text(message)}`,
+      startMs: 0,
+      level,
+      fields,
+    }
+    trace?.add(event, clock())
+    const line = {
+      id: ++count,
+      at: Date.now(),
+      event,
+      requestId: trace?.id(),
+      bytes: 2 * JSON.stringify(event).length,
+    }
+    lines.push(line)
+    bytes += line.bytes
+    while (lines.length > MAX_LINES || bytes > MAX_BYTES) bytes -= lines.shift()!.bytes
+  }
+
+  function read({ query }: Call): LogsResponse {
+    const status = look()
+    const [level, text] = [query.get('level'), query.get('q')?.toLowerCase()]
+    const logs = lines
+      .map(toLogLine)
+      .filter((line) => !level || line.level === level)
+      .filter(
+        ({ message, fields = '' }) =>
+          !text || `${message} ${JSON.stringify(fields)}`.toLowerCase().includes(text),
+      )
+    return { logs: logs.reverse(), ...status }
+  }
+
+  return {
+    add,
+    capability: () => 'logs',
+    endpoints: [jsonEndpoint('/logs', read)],
+    topics: () => [whenChanged(() => (count > 0 ? { type: 'logs', count } : undefined))],
+  }
+}

@@ -1,0 +1,153 @@
+import type { RequestSummary } from '@kickscope/kit/protocol'
+import { CALLED_AT, REPEATS, type CallSite, type Event, type Sinks, type Trace } from '../../contracts/tap'
+import type { Redactor } from '../../redaction/redactor'
+import { addValue, binOf, createSketch, type Sketch } from '../../stats/sketch'
+import { clock } from '../../util/timers'
+import { finite, toThreeDecimals } from '../../util/values'
+import { keyOfShape, maskParams, shapeOf, shown } from './statement'
+
+/** Each takes up to 4 kB of text and a sketch. */
+const MAX_GROUPS = 500
+const MAX_ROUTES = 20
+const MAX_IDS = 100
+
+/** The most that one route has made of a statement. */
+interface Use {
+  /** In one request. */
+  repeats: number
+  maxMs: number
+  site: CallSite | undefined
+}
+
+export interface Group {
+  id: number
+  statement: string
+  errors: number
+  sketch: Sketch
+  site: CallSite | undefined
+  routes: Map<string, Use>
+}
+
+interface Tally {
+  count: number
+  ms: number
+  uses: Map<Group, Use>
+}
+
+export interface QueryTable {
+  groups: ReadonlyMap<string, Group>
+  runs(): number
+  isTruncated(): boolean
+  begin: Sinks['query']
+  /** Puts an ended timeline's queries under its route. */
+  note(
+    trace: Trace,
+    key: string,
+    events: Event[],
+  ): Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'>
+}
+
+export function createQueryTable(redactor: Redactor): QueryTable {
+  const groups = new Map<string, Group>()
+  // Apart from the events, since a timeline holds only so many.
+  const tallies = new WeakMap<Trace, Tally>()
+  let [ids, runs] = [0, 0]
+
+  function groupOf(statement: string): Group {
+    const shape = shapeOf(statement)
+    const key = keyOfShape(shape)
+    const group = groups.get(key) ?? {
+      id: ++ids,
+      statement: shown(shape, redactor),
+      errors: 0,
+      sketch: createSketch(),
+      site: undefined,
+      routes: new Map(),
+    }
+    // Setting it anew keeps the map in order of last use.
+    groups.delete(key)
+    groups.set(key, group)
+    if (groups.size > MAX_GROUPS) groups.delete(groups.keys().next().value as string)
+    return group
+  }
+
+  function count(
+    statement: string,
+    { durationMs: ms = 0, error, [CALLED_AT]: site }: Event,
+    trace: Trace | undefined,
+  ): void {
+    const group = groupOf(statement)
+    runs++
+    addValue(group.sketch, ms, binOf(group.sketch, ms))
+    group.errors += Number(error !== undefined)
+    // A site may be filled a moment after its query has ended.
+    if (!group.site?.length) group.site = site
+    if (!trace) return
+    const tally = tallies.get(trace) ?? { count: 0, ms: 0, uses: new Map<Group, Use>() }
+    tallies.set(trace, tally)
+    tally.count++
+    tally.ms += ms
+    const use = tally.uses.get(group)
+    if (use || tally.uses.size < MAX_GROUPS)
+      tally.uses.set(group, {
+        repeats: (use?.repeats ?? 0) + 1,
+        maxMs: Math.max(use?.maxMs ?? 0, ms),
+        site: use?.site?.length ? use.site : site,
+      })
+  }
+
+  return {
+    groups,
+    runs: () => runs,
+    isTruncated: () => ids > groups.size,
+
+    begin(query, trace) {
+      const began = clock()
+      const event: Event = { kind: 'query', name: '', startMs: 0, [CALLED_AT]: query.site }
+      trace?.add(event, began)
+      const isKept = trace?.events.at(-1) === event
+      function describe(statement: string, params: unknown): void {
+        if (isKept)
+          Object.assign(event, {
+            name: shown(statement, redactor),
+            params: maskParams(statement, params, redactor),
+          })
+      }
+      describe(query.statement, query.params)
+
+      return ({ error, rows, statement, params, waitMs: lateWaitMs = 0 }) => {
+        if (event.durationMs !== undefined) return
+        const isLate = trace?.ended
+        // A timeline that has ended stays as it was.
+        const done: Event = isLate ? { ...event } : event
+        if (statement && !isLate) describe(statement, params)
+        const waitMs = query.waitMs ?? (lateWaitMs || undefined)
+        Object.assign(done, {
+          startMs: toThreeDecimals(event.startMs + lateWaitMs),
+          durationMs: toThreeDecimals(clock() - began - lateWaitMs),
+          waitMs: waitMs && toThreeDecimals(waitMs),
+          rows: finite(rows),
+          error: error === undefined ? undefined : redactor.message(error),
+        })
+        count(statement ?? query.statement, done, isLate ? undefined : trace)
+      }
+    },
+
+    note(trace, key, events) {
+      for (const event of events)
+        if (event.kind === 'query' && event[REPEATS]) count(event.name, event, trace)
+      const { count: queryCount = 0, ms = 0, uses = new Map<Group, Use>() } = tallies.get(trace) ?? {}
+      for (const [{ routes }, use] of uses) {
+        const known = routes.get(key)
+        if (!known && routes.size >= MAX_ROUTES) continue
+        const most = known && known.repeats >= use.repeats ? known : use
+        routes.set(key, { ...most, maxMs: Math.max(known?.maxMs ?? 0, use.maxMs) })
+      }
+      return {
+        queryCount,
+        queryMs: toThreeDecimals(ms),
+        queryIds: [...uses.keys()].slice(0, MAX_IDS).map(({ id }) => id),
+      }
+    },
+  }
+}

@@ -1,0 +1,80 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { replaceMethod } from '../../../util/patch'
+import { createPartScanner, type PartScanner } from './multipart'
+
+export const MAX_BODY_BYTES = 64 * 1024
+/** What follows the cut may show that the text before it is a secret. */
+const KEPT_BYTES = MAX_BODY_BYTES + 6000
+
+/** The start of a body as it went over the wire. */
+export interface Captured {
+  chunks: Buffer[]
+  kept: number
+  size: number
+  parts?: PartScanner
+}
+
+type Write = (chunk?: unknown, ...rest: unknown[]) => unknown
+
+function add(body: Captured, chunk: unknown, encoding: unknown): void {
+  const room = KEPT_BYTES - body.kept
+  let piece: Buffer | undefined
+  if (typeof chunk === 'string') {
+    const as = (
+      typeof encoding === 'string' && Buffer.isEncoding(encoding) ? encoding : 'utf8'
+    ) as BufferEncoding
+    body.size += Buffer.byteLength(chunk, as)
+    piece = Buffer.from(chunk.slice(0, 2 * room), as).subarray(0, room)
+  } else if (chunk instanceof Uint8Array) {
+    body.size += chunk.length
+    if (body.parts) return body.parts.push(chunk)
+    // A copy, since the app may fill its buffer again.
+    piece = Buffer.from(chunk.subarray(0, room))
+  }
+  if (!piece?.length) return
+  body.kept += piece.length
+  body.chunks.push(piece)
+  // A stream of tiny writes would otherwise keep an object for each.
+  if (body.chunks.length > 64) body.chunks = [Buffer.concat(body.chunks)]
+}
+
+/** Sees each chunk as Node hands it to the request, whether or not the app reads it. Nothing is subscribed to. */
+export function captureRequest(req: IncomingMessage): Captured | undefined {
+  // Some of it has gone by.
+  if (req.readableDidRead || req.readableLength > 0) return undefined
+  const body: Captured = {
+    chunks: [],
+    kept: 0,
+    size: 0,
+    parts: createPartScanner(req.headers['content-type']),
+  }
+  const push = req.push as Write
+  replaceMethod(req as { push: Write }, 'push', function (this: unknown, ...args) {
+    add(body, args[0], args[1])
+    return push.apply(this, args)
+  })
+  return body
+}
+
+/** Middleware such as compression wraps these in turn, so what is seen is what is sent. */
+export function captureResponse(res: ServerResponse): Captured {
+  const body: Captured = { chunks: [], kept: 0, size: 0 }
+  let inside = false
+  for (const name of ['write', 'end'] as const) {
+    // Express gives the response its app's prototype later, which may have its own.
+    const own = Object.hasOwn(res, name) ? (res[name] as Write) : undefined
+    replaceMethod(res as Record<typeof name, Write>, name, function (this: unknown, ...args) {
+      const original = own ?? (Object.getPrototypeOf(res) as Record<typeof name, Write>)[name]
+      // Over HTTP/2, `end` calls `write`.
+      if (inside) return original.apply(this, args)
+      if (!res.writableEnded) add(body, args[0], args[1])
+      inside = true
+      try {
+        return original.apply(this, args)
+      } finally {
+        inside = false
+      }
+    })
+  }
+  return body
+}

@@ -1,0 +1,54 @@
+import type { IncomingMessage } from 'node:http'
+import type { Step } from '../../contracts/defined-by'
+import { isRefusal, type Answer } from '../../contracts/host'
+import { routeKey } from '../../contracts/route-key'
+import type { Steps } from '../../contracts/tap'
+import { below } from '../paths'
+import { isRoute, unwrap, type Context, type Handler, type Match, type Route } from './shapes'
+
+export interface Dispatch {
+  matches: Match[]
+  context?: Context
+  /** The last match has passed the request on. */
+  passedAll?: true
+}
+
+const keyOf = ({ method, path }: Route): string => routeKey(method, path)
+
+export function nameRoute(
+  { matches, context, passedAll }: Dispatch,
+  status: number,
+): string | Answer | undefined {
+  const at = context?.req.routeIndex ?? 0
+  const last = matches[at]?.[0][1]
+  // A handler may also answer after the rest has had its turn.
+  if (!last || (passedAll && (status === 404 || !isRoute(last)))) return undefined
+  if (at === matches.length - 1 && isRoute(last)) return keyOf(last)
+
+  const by = unwrap(last.handler)
+  const routes = matches.map(([[, route]]) => route)
+  const next = routes.slice(at + 1).find(isRoute)
+  if (isRoute(last)) return next && keyOf(next) === keyOf(last) ? { by, route: keyOf(last) } : keyOf(last)
+  const mount = below(last.path) && last.path
+  const wanted = next && isRefusal(status) && (!mount || below(next.path)) ? keyOf(next) : undefined
+  const ahead = (): Step[] => routes.slice(0, at).map(({ handler }) => unwrap(handler))
+  return { by, route: wanted, mount, ahead }
+}
+
+/** Notes when the last match calls `next`. One that has no such parameter is left as it is. */
+export function watchEnd(dispatch: Dispatch): Match[] {
+  const { matches } = dispatch
+  const [[handler, route], ...params] = matches.at(-1)!
+  if (handler.length === 1) return matches
+  const watched: Handler = (context, next) =>
+    handler(context, () => ((dispatch.passedAll = true), (next as () => unknown)()))
+  return matches.with(-1, [[watched, route], ...params])
+}
+
+export const timeEach = (matches: Match[], req: IncomingMessage, steps: Steps): Match[] =>
+  matches.map(([[handler, route], ...params], at) => {
+    const next = matches[at + 1]?.[0][1]
+    const kind = isRoute(route) && !(next && keyOf(next) === keyOf(route)) ? 'handler' : 'middleware'
+    const timed: Handler = (...args) => steps.run(req, kind, unwrap(route.handler), () => handler(...args))
+    return [[timed, route], ...params]
+  })

@@ -1,0 +1,95 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Host, HostContext, HostDefinition, Listing, NameRoute } from '../../contracts/host'
+import { closureVariables } from '../../reflection/closures'
+import { requestListeners } from '../../reflection/listeners'
+import { disposeAll } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
+import { hasMethods } from '../../util/values'
+import { watchFailure } from '../../util/watch-failure'
+import { nameRoute, timeEach, watchEnd, type Dispatch } from './dispatch'
+import { listRoutes } from './routes'
+import type { Bindings, Handler, Hono, Match, MatchResult, Router } from './shapes'
+
+/** We have taken over the Node response, so the server must never get one to write. */
+const neverAnswer: Handler = () => new Promise(() => {})
+
+function attach(app: Hono, { serve, track, noteError, steps, fuse }: HostContext): Host {
+  const { router } = app
+  let bindings: Bindings | undefined
+  let listed = { length: -1, routes: [] as Listing['routes'] }
+
+  // `serve()` keeps the `fetch` it was given, so the hooks are on the two calls that each dispatch
+  // makes, one right after the other: `getPath`, which gets the Node request, and `router.match`.
+  function match(method: string, path: string): MatchResult {
+    const { incoming, outgoing } = bindings ?? {}
+    bindings = undefined
+    if (!incoming || !outgoing) return router.match(method, path)
+    if (serve(incoming, outgoing)) return [[[[neverAnswer, { method, path, handler: neverAnswer }], {}]]]
+
+    const result = router.match(method, path)
+    return follow(result, incoming, outgoing) ?? result
+  }
+
+  const follow = fuse('Counting requests')((
+    result: MatchResult,
+    incoming: IncomingMessage,
+    outgoing: ServerResponse,
+  ): MatchResult => {
+    const [matches, ...stash] = result
+    const dispatch: Dispatch = { matches }
+    const onEnd: NameRoute<undefined> = (_none, status) => {
+      const error = dispatch.context?.error
+      if (error) noteError(incoming, error)
+      return nameRoute(dispatch, status)
+    }
+    track(incoming, outgoing, onEnd, undefined)
+    if (matches.length === 0) return result
+    const watched = steps.isOn() ? timeEach(watchEnd(dispatch), incoming, steps) : watchEnd(dispatch)
+    const [[[first, route], ...params], ...others] = watched as [Match, ...Match[]]
+    // Hono puts an error on the context, except that of a lone handler.
+    const capture: Handler = (context, next) =>
+      watchFailure(
+        () => first((dispatch.context = context), next),
+        (error) => noteError(incoming, error),
+      )
+    return [[[[capture, route], ...params], ...others], ...stash]
+  })
+
+  const facade: Router = {
+    get name() {
+      return router.name
+    },
+    add: (...args) => router.add(...args),
+    match,
+  }
+  app.router = facade
+
+  return {
+    name: 'hono',
+    routes() {
+      if (listed.length !== app.routes.length)
+        listed = { length: app.routes.length, routes: listRoutes(app.routes) }
+      return { routes: listed.routes }
+    },
+    matchesInOrder: () => true,
+    nextAt: 1,
+    isServedBy: (server) =>
+      requestListeners(server).some(
+        (listener) => closureVariables(listener, 'fetchCallback').fetchCallback === app.fetch,
+      ),
+    detach: disposeAll(
+      patchMethod(app, 'getPath', (getPath) => (request, options) => {
+        const path = getPath.call(app, request, options)
+        bindings = options?.env
+        return path
+      }),
+      () => app.router === facade && (app.router = router),
+    ),
+  }
+}
+
+export const honoHost: HostDefinition = {
+  label: 'a Hono app',
+  recognizes: (app) => hasMethods(app, 'fetch', 'getPath', 'basePath', 'route'),
+  attach,
+}

@@ -1,0 +1,16 @@
+import { chainOf, handledBy, type Step } from '../../contracts/defined-by'
+import type { Listing } from '../../contracts/host'
+import { createMiddlewareIndex } from '../middleware-index'
+import { isRoute, unwrap, type Route } from './shapes'
+
+/** Each function of `get(path, a, b)` is stored as a route of its own, and so listed here. */
+export function listRoutes(routes: Route[]): Listing['routes'] {
+  const middleware = createMiddlewareIndex<Step>()
+  return routes.flatMap((route, order) => {
+    const { method, path } = route
+    const handler = unwrap(route.handler)
+    if (isRoute(route)) return { method, path, ...handledBy(handler), ...chainOf(middleware.covering(path)) }
+    middleware.add(path, handler, order, true)
+    return []
+  })
+}

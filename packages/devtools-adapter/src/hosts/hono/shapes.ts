@@ -1,0 +1,45 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+
+// Holds for Hono 4 on @hono/node-server 1 and 2.
+
+export interface Context {
+  /** The index, among the matches, of the last handler that ran. */
+  req: { routeIndex: number }
+  error?: unknown
+}
+
+export type Handler = ((context: Context, next: unknown) => unknown) & { __COMPOSED_HANDLER?: Handler }
+
+export interface Route {
+  method: string
+  path: string
+  handler: Handler
+}
+
+export type Match = [[Handler, Route], ...params: unknown[]]
+export type MatchResult = [Match[], ...stash: unknown[]]
+
+export interface Router {
+  name: string
+  add(...args: unknown[]): void
+  match(method: string, path: string): MatchResult
+}
+
+export interface Bindings {
+  incoming?: IncomingMessage
+  outgoing?: ServerResponse
+}
+
+export interface Hono {
+  routes: Route[]
+  router: Router
+  fetch: unknown
+  getPath(request: unknown, options?: { env?: Bindings }): string
+}
+
+/** A sub-app with its own error handler has its handlers wrapped. */
+export const unwrap = (handler: Handler): Handler =>
+  handler.__COMPOSED_HANDLER ? unwrap(handler.__COMPOSED_HANDLER) : handler
+
+/** `use` and `all` are stored alike; Hono itself takes a function with `next` for middleware. */
+export const isRoute = ({ method, handler }: Route): boolean => method !== 'ALL' || unwrap(handler).length < 2

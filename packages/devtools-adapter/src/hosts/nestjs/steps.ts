@@ -1,0 +1,50 @@
+import type { Steps } from '../../contracts/tap'
+import { linksOf, ownName } from '../../reflection/wrappers'
+import type { Dispose } from '../../util/dispose'
+import { patchMethod } from '../../util/patch'
+import { isNests } from './plumbing'
+import type { NestApp } from './shapes'
+import { memoByObject } from '../../util/lazy'
+
+interface Consumer {
+  intercept(
+    interceptors: unknown,
+    args: { raw?: object }[],
+    instance: object,
+    method: object,
+    ...rest: unknown[]
+  ): unknown
+}
+
+/** A controller's step begins once the guards have passed, and takes in its interceptors and pipes. */
+export function timeControllers(app: NestApp, steps: Steps): Dispose {
+  const consumer = app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer as Consumer
+  const inherited = (): Consumer['intercept'] => (Object.getPrototypeOf(consumer) as Consumer).intercept
+  return patchMethod(consumer, 'intercept', () => (...given) => {
+    const [, [request = {}], , method] = given
+    return steps.run(request.raw ?? request, 'handler', method, () => inherited().apply(consumer, given))
+  })
+}
+
+/** For the platform below, where Nest's own functions are no steps. On Express, its middleware is bound to an instance. */
+export function platformSteps(steps: Steps): Steps {
+  const roleOf = memoByObject((fn: object) => {
+    const links = linksOf(fn)
+    // NestJS 12 names its function for a route after the controller's method.
+    if (/^\w+\.\w+$/.test(ownName(fn))) return 'own'
+    if (!links.some((link) => isNests(link.fn, true))) return 'foreign'
+    return links.some((link) => link.owner !== undefined && ownName(link.fn) === 'use') ? 'middleware' : 'own'
+  })
+  const enter: Steps['enter'] = (req, kind, fn) => {
+    const role = fn && roleOf(fn)
+    return steps.enter(req, role === 'middleware' ? role : kind, role === 'own' ? undefined : fn)
+  }
+  return {
+    ...steps,
+    enter,
+    run(req, kind, fn, work) {
+      const resume = enter(req, kind, fn)
+      return resume ? resume(work) : work()
+    },
+  }
+}

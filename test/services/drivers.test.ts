@@ -1,0 +1,166 @@
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { root } from '../../scripts/run.mjs'
+import { mariadbServer, postgresServer, startMariadb, startPostgres } from '../support/databases'
+import { startMongoStandIn } from '../support/mongo-stand-in'
+import { serve } from '../support/outside'
+import { redisServer, startRedis } from '../support/redis'
+import { runScript } from '../support/script'
+import { freePort } from '../support/redis-process.mjs'
+
+const NAMES = ['ann', 'bob', 'cat']
+const textAround = ({ file, line }) =>
+  readFileSync(file, 'utf8')
+    .split('\n')
+    .slice(Math.max(0, line - 3), line)
+    .join('\n')
+
+/** Its addon is built for one version of Node. */
+function hasSqlite() {
+  try {
+    return new (createRequire(import.meta.url)('better-sqlite3'))(':memory:').close()
+  } catch {
+    return false
+  }
+}
+
+const POOLED = /^(pg|postgres|Drizzle|Kysely|TypeORM|mysql2)/
+
+describe.each([
+  [
+    'PostgreSQL',
+    postgresServer,
+    startPostgres,
+    [
+      'pg',
+      'pg with callbacks',
+      'postgres.js 4',
+      'postgres.js 3',
+      'postgres.js 3, required',
+      'Drizzle',
+      'Drizzle on postgres.js',
+      'Knex',
+      'Sequelize',
+      'Kysely',
+      'TypeORM',
+      'MikroORM',
+    ],
+  ],
+  ['MariaDB', mariadbServer, startMariadb, ['mysql2', 'mysql2 with callbacks']],
+  ['SQLite', hasSqlite(), async () => ({ port: 0, stop() {} }), ['better-sqlite3']],
+  ['a stand-in for MongoDB', true, startMongoStandIn, ['Mongoose']],
+])('on %s', (_title, isThere, start, drivers) => {
+  let server
+  beforeAll(async () => void (server = isThere && (await start())), 120_000)
+  afterAll(() => server?.stop?.())
+
+  const cases = drivers.flatMap((name) =>
+    /^(pg|mysql2|better-sqlite3|Mongoose|postgres.js 4)$/.test(name)
+      ? [
+          [name, 'first'],
+          [name, 'last'],
+        ]
+      : [[name, 'last']],
+  )
+
+  test.skipIf(!isThere).each(cases)(
+    '%s, with Kickscope loaded %s: each query is under its request',
+    async (name, order) => {
+      const origin = await serve(join(root, 'test'), 'fixtures/drivers-app.mjs', {}, [
+        name,
+        String(server.port),
+        order,
+      ])
+      const get = async (path) => (await fetch(origin + path)).text()
+      const debug = async (path) => JSON.parse(await get(`/_debug${path}`))
+      await Promise.all(NAMES.map((user) => get(`/users/${user}`)))
+      await get('/fail')
+
+      const { requests, drivers: found } = await debug('/requests')
+      const entryOf = (url) => debug(`/requests/${requests.find((entry) => entry.url === url).id}`)
+      const entries = await Promise.all(NAMES.map((user) => entryOf(`/users/${user}`)))
+      const waits = entries.map(({ timeline, queryCount }, index) => {
+        const [query] = timeline.filter(({ kind }) => kind === 'query')
+        expect([queryCount, query.rows]).toEqual([1, 1])
+        // MikroORM writes the values into the statement.
+        if (name === 'MikroORM') expect(query.name).toContain(`'${NAMES[index]}'`)
+        else expect(query.params).toEqual([NAMES[index], '[REDACTED]'])
+        expect(textAround(query.source)).toMatch(/find|await db|\.from\(|\.where\(|\.select\(/)
+        expect(timeline.filter(({ kind }) => kind === 'log')).toMatchObject([
+          { name: `info: loaded ${NAMES[index]}` },
+        ])
+        return query.waitMs ?? 0
+      })
+      if (POOLED.test(name)) expect(Math.max(...waits)).toBeGreaterThan(name.includes('postgres') ? 0 : 15)
+      expect((await entryOf('/fail')).timeline.at(-1)).toMatchObject({
+        kind: 'query',
+        error: expect.stringContaining('nowhere'),
+      })
+
+      const { queries } = await debug('/queries')
+      expect(
+        queries.filter(({ routes }) => routes.length > 0).sort((a, b) => b.count - a.count),
+      ).toMatchObject([
+        { count: 3, errors: 0, routes: ['GET /users/:name'] },
+        { count: 1, errors: 1, routes: ['GET /fail'] },
+      ])
+      expect(JSON.stringify([entries, queries])).not.toContain('hunter2')
+      expect(found).not.toEqual([])
+    },
+  )
+})
+
+test.skipIf(!redisServer).each([
+  ['ioredis', (port) => `new (require('ioredis'))(${port}, '127.0.0.1')`],
+  ['redis', (port) => `await require('redis').createClient({ url: 'redis://127.0.0.1:${port}' }).connect()`],
+  [
+    'redis4',
+    (port) => `await require('redis4').createClient({ url: 'redis://127.0.0.1:${port}' }).connect()`,
+  ],
+])("%s: commands with hit or miss, no values, and none of Kickscope's own", async (_name, connect) => {
+  const timelines = await runScript(`
+    const client = ${connect((await startRedis()).port)}, app = express()
+    DevToolsAdapter({ logger: false, record: true, fleet: require('kickscope').redisFleet(client) }).attach(app)
+    app.get('/:name', async ({ params: { name: key } }, res) => {
+      await client.get(key)
+      await client.set(key, 'hunter2')
+      await sleep(1100)
+      await client.get(key)
+      await client.get('sess:hunter2')
+      await client.incr(key).catch(() => {})
+      res.end()
+    })
+    const get = await serve(app)
+    await Promise.all(['/a', '/b'].map((path) => get(path)))
+    const { requests } = await get('/_debug/requests')
+    requests.sort((a, b) => a.url.localeCompare(b.url))
+    return Promise.all(requests.map(async ({ id }) => (await get('/_debug/requests/' + id)).timeline))`)
+  expect(timelines.map((events) => events.filter(({ kind }) => kind === 'cache'))).toMatchObject(
+    ['a', 'b'].map((key) => [
+      { name: `GET ${key}`, hit: false },
+      { name: `SET ${key}` },
+      { name: `GET ${key}`, hit: true },
+      { name: 'GET sess:[REDACTED]' },
+      { name: `INCR ${key}`, error: expect.stringContaining('not an integer') },
+    ]),
+  )
+})
+
+test("a failed query that the app ignores stays an unhandled rejection, and another tool's wrapper stays", async () => {
+  const result = await runScript(`
+    const pg = require('pg'), unhandled = []
+    process.on('unhandledRejection', (error) => unhandled.push(error.code))
+    const devtools = DevToolsAdapter({ logger: false, record: true })
+    const ours = pg.Pool.prototype.query
+    const theirs = (pg.Pool.prototype.query = function (...args) { return ours.apply(this, args) })
+    const pool = new pg.Pool({ host: '127.0.0.1', port: ${await freePort()} })
+    const fail = async (count) => { pool.query('select 1'); while (unhandled.length < count) await sleep(10) }
+    await fail(1)
+    devtools.shutdown()
+    await fail(2)
+    await sleep(50)
+    return [unhandled, pg.Pool.prototype.query === theirs]`)
+  expect(result).toEqual([['ECONNREFUSED', 'ECONNREFUSED'], true])
+})
