@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { manyProviders } from '../fixtures/many-providers.mjs'
 import { expect, openTab, pill, test } from './fixtures'
+import AxeBuilder from '@axe-core/playwright'
 
 const canvas = (page) => page.getByRole('group', { name: 'Dependency graph' })
 const node = (page, name) => canvas(page).getByRole('button', { name, exact: true })
@@ -79,13 +80,52 @@ test('marks cycles', async ({ page, ownApp }) => {
   await expect(canvas(page).getByRole('button', { name: 'in a cycle' })).toHaveCount(2)
 })
 
-test('opens 2,000 providers on one neighbourhood, and search moves it', async ({ page, ownApp }) => {
-  const providers = manyProviders(2000)
-  await page.goto(
-    `${(await ownApp({ adapters: [{ name: 'di', registrations: () => providers }] })).link}#/graph`,
-  )
-  await expect(page.getByText(/^30 of 2,000 providers/)).toBeVisible()
-  await page.getByRole('combobox').fill('service1234')
-  await page.getByRole('option', { name: 'service1234' }).click()
+test('a large app opens on its modules, and leads to a provider, its two sides and a path', async ({
+  page,
+  ownApp,
+}) => {
+  const providers = [
+    ...manyProviders(2000).map((provider, at) => ({
+      ...provider,
+      module: `Part${Math.floor(at / 100)}`,
+      library: at < 100 ? undefined : 'shop-core',
+      dependencies: [...provider.dependencies, 'config'],
+    })),
+    { token: 'config', module: 'Config', library: 'shop-core', scope: 'singleton', dependencies: [] },
+  ]
+  const { link } = await ownApp({ adapters: [{ name: 'di', registrations: () => providers }] })
+  const expectAccessible = async () =>
+    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  await page.goto(`${link}#/graph`)
+  const map = page.getByRole('group', { name: 'Map of modules' })
+  await expect(map).toContainText('2,001 providers in 21 modules')
+  await expectAccessible()
+  await map.getByRole('link', { name: 'Part12 ' }).click()
+  await page.getByRole('link', { name: 'service1234' }).click()
+
+  const subject = (name) => page.getByRole('region', { name, exact: true })
+  const side = (name) => page.getByRole('group', { name, exact: true })
+  const [need] = providers[1234].dependencies
+  await expect(subject('service1234')).toBeInViewport({ ratio: 1 })
+  await expect(side('Needs').getByRole('link')).toHaveText(providers[1234].dependencies.slice(0, -1).sort())
+  await expect(subject('service1234').getByRole('link', { name: 'config' })).toBeVisible()
+  const further = providers.find(({ token }) => token === need).dependencies[0]
+  await page.getByRole('combobox', { name: 'How does service1234 reach' }).fill(further)
+  await page.keyboard.press('Enter')
+  await expect(subject('Path').getByRole('link')).toHaveText(['service1234', /./, further])
+  await expectAccessible()
+  await page.getByRole('button', { name: 'drawing' }).click()
   await expect(node(page, 'service1234')).toBeInViewport()
+
+  await page.getByRole('combobox', { name: 'Find a provider' }).fill('config')
+  await page.keyboard.press('Enter')
+  await expect(subject('config')).toBeInViewport({ ratio: 1 })
+  await expect(side('Needed by').locator('[data-wire]')).toHaveCount(20)
+
+  await openTab(page, 'Container')
+  await expect(page.getByText('of 100 providers')).toBeVisible()
+  await page.getByRole('button', { name: 'Show 1,901 from libraries' }).click()
+  await expect(page.getByText('of 2,001 providers')).toBeVisible()
+  await page.getByRole('combobox', { name: 'Module' }).selectOption('Config')
+  await expect(page.locator('tbody tr')).toHaveText([/^configConfig · shop-core/])
 })

@@ -21,6 +21,8 @@ test('Runtime charts the process, and lists the hottest functions after a profil
   await expect(page.getByRole('table', { name: 'Hottest functions' }).getByRole('row').nth(1)).toContainText(
     / ms.*%/,
   )
+  const flames = page.getByRole('group', { name: 'Flame graph' })
+  await expect(flames.getByRole('button').first()).toHaveText('all')
   const [download] = await Promise.all([
     page.waitForEvent('download'),
     page.getByRole('button', { name: 'Save .cpuprofile' }).click(),
@@ -59,4 +61,27 @@ test('a heap snapshot warns first, asks a local user for the token, and download
     JSON.parse(readFileSync(await (await downloading).path(), 'utf8')).snapshot.node_count,
   ).toBeGreaterThan(1000)
   await expect(page.getByText(/^Saved .*\.heapsnapshot/)).toBeVisible()
+})
+
+test("the flame graph sets the app's code apart, and leads to its line in the original source", async ({
+  page,
+  ownApp,
+}) => {
+  const { app, origin, link } = await ownApp()
+  function crunch(until: number) {
+    while (Date.now() < until);
+  }
+  app.get('/busy', (_req, res) => res.json(crunch(Date.now() + 100)))
+  await page.goto(`${link}#/runtime?length=2+s`)
+  await page.getByRole('button', { name: 'Record' }).click()
+  const flames = page.getByRole('group', { name: 'Flame graph' })
+  await expect.poll(async () => (await fetch(`${origin}/busy`), flames.count()), { intervals: [50] }).toBe(1)
+  await page.getByRole('button', { name: 'libraries folded' }).click()
+  await flames.locator('[data-own=true]', { hasText: 'crunch' }).first().click()
+  const line =
+    readFileSync(import.meta.filename, 'utf8')
+      .split('\n')
+      .findIndex((text) => text.includes('function crunch')) + 1
+  await expect(page.locator('[data-told] a')).toHaveText(`e2e/runtime.spec.ts:${line}`)
+  await expect(flames.getByRole('button').first()).toHaveText('crunch')
 })

@@ -2,6 +2,10 @@ import { execSync } from 'node:child_process'
 import { io } from 'socket.io-client'
 import { findProgram } from '../support/programs.mjs'
 import { expect, openTab, pill, stat, test } from './fixtures'
+import AxeBuilder from '@axe-core/playwright'
+import { Queue, Worker } from 'bullmq'
+import { bullmqSource } from 'kickscope'
+import { spawnRedis } from '../support/redis-process.mjs'
 
 const card = (page, name) => page.getByRole('region', { name, exact: true })
 
@@ -47,9 +51,33 @@ test('the NestJS example shows its routes, providers and gateway', async ({ page
   await expect(stat(page, 'namespaces')).toContainText('/shelf')
   await openTab(page, 'Routes')
   await expect(page.getByRole('row', { name: 'loans' })).toContainText(
-    /\/api\/v1\/books\/:id\/loansBooksControllerlend.*MemberGuardParseIntPipe/,
+    /\/api\/v1\/books\/:id\/loansBooksController\.lend.*MemberGuardParseIntPipe/,
   )
   await openTab(page, 'Container')
-  await page.getByRole('button', { name: 'BooksRepository' }).click()
+  await page.getByRole('button', { name: 'BooksRepository', exact: true }).click()
   await expect(stat(page, 'postConstruct')).toHaveText('completed')
+})
+
+test('a count opens its jobs, and a failed one is retried', async ({ page, ownApp, after }) => {
+  test.skip(!findProgram('redis-server'), 'Redis is not installed')
+  const { connection, stop } = await spawnRedis()
+  after(stop)
+  let runs = 0
+  const queue = new Queue('mail', { connection })
+  const worker = new Worker('mail', async () => runs++ || Promise.reject(new Error('<b>bounced</b>')), {
+    connection,
+  })
+  after(() => Promise.all([queue.close(), worker.close()]))
+  await queue.add('welcome', { to: 'a@example.com', token: 'hunter2' })
+  await page.goto(`${(await ownApp({ adapters: [bullmqSource([queue])], actions: true })).link}#/queues`)
+  await stat(page, 'failed').getByRole('link').click()
+  await page.getByText('welcome').click()
+  await expect(page.getByRole('tabpanel')).toContainText(
+    /1 of 1 attempts[^]*"token": "\[REDACTED\]"[^]*Error: <b>bounced<\/b>/,
+  )
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  await page.getByRole('button', { name: 'Retry' }).click()
+  await expect(page.getByText('No job is in this state.')).toBeVisible()
+  await page.getByRole('button', { name: 'Completed 1' }).click()
+  await expect(page.getByText('welcome')).toBeVisible()
 })

@@ -26,14 +26,15 @@ test('Routes searches, filters and pages, and keeps all that in the URL', async 
   const { app, link } = await ownApp()
   await page.goto(`${link}#/routes`)
   await expect(page.getByText("app.get('/hello', handler)")).toBeVisible()
-  for (let index = 0; index < 25; index++) app[index < 3 ? 'post' : 'get'](`/items/${index}`, () => {})
+  for (let index = 0; index < 55; index++) app[index < 3 ? 'post' : 'get'](`/items/${index}`, () => {})
 
-  await expect(rows(page)).toHaveCount(20)
+  await expect(rows(page)).toHaveCount(50)
   await page.getByRole('button', { name: 'Next page' }).click()
   await expect(rows(page)).toHaveCount(5)
   await page.getByRole('button', { name: 'POST' }).click()
   await expect(rows(page)).toHaveCount(3)
   await page.getByRole('searchbox').fill('ITEMS/2')
+  await expect(page).toHaveURL(/q=ITEMS/)
   await page.reload()
   await expect(rows(page)).toHaveText([/POST\/items\/2/])
 })
@@ -61,13 +62,17 @@ test('Container filters and expands, and the detail modal navigates in place', a
   await page.getByRole('button', { name: 'controller', exact: true }).click()
   await expect(rows(page)).toHaveCount(4)
 
-  await page.getByRole('button', { name: 'taskController' }).click()
-  const opener = page.getByRole('button', { name: 'View full details' })
+  await page.getByRole('button', { name: 'Expand taskController' }).click()
+  await expect(page.getByRole('group', { name: 'Dependencies' })).toContainText('taskService')
+  const opener = page.getByRole('button', { name: 'taskController', exact: true })
   const modal = page.getByRole('dialog')
   await opener.click()
   await modal.getByRole('button', { name: 'taskService' }).click()
   await expect(modal.getByRole('group', { name: 'Dependents' })).toContainText('commentService')
-  await expect(modal.getByRole('link')).toHaveAttribute('href', /^vscode:\/\/file\/.*\/task-service\.ts:4:8$/)
+  await expect(modal.getByRole('link').first()).toHaveAttribute(
+    'href',
+    /^vscode:\/\/file\/.*\/task-service\.ts:6:8$/,
+  )
   await modal.getByRole('button', { name: 'taskRepository' }).click()
   await modal.getByRole('button', { name: 'Back' }).click()
   await expect(modal.getByRole('heading')).toHaveText('taskService')
@@ -100,7 +105,7 @@ test('the last tab and the theme are restored, and tabs follow the arrow keys', 
   await page.setViewportSize({ width: 400, height: 800 })
   await page.goto(link)
   await expect(page.getByRole('tab', { selected: true })).toHaveText('Overview')
-  await openTab(page, 'Metrics')
+  await openTab(page, 'Routes')
   await page.keyboard.press('ArrowRight')
   await page.getByRole('button', { name: 'Switch to the dark theme' }).click()
 

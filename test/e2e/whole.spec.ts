@@ -1,22 +1,10 @@
 import AxeBuilder from '@axe-core/playwright'
 import { expect, openTab, pill, routeFigure, test } from './fixtures'
 
-const TABS = [
-  'Overview',
-  'Requests',
-  'Queries',
-  'Logs',
-  'Findings',
-  'Runtime',
-  'Memory',
-  'Topology',
-  'Routes',
-  'Metrics',
-  'Container',
-  'Queues',
-  'Graph',
-  'Config',
-]
+const TABS =
+  'Overview Findings Requests Queries Logs Metrics Queues Routes Container Graph Topology Runtime Memory Config'.split(
+    ' ',
+  )
 
 async function show(page, name) {
   await openTab(page, name)
@@ -43,6 +31,16 @@ for (const colorScheme of ['light', 'dark']) {
     for (const name of TABS) {
       await show(page, name)
       await expectAccessible(page, name)
+    }
+    await show(page, 'Metrics')
+    await page.getByTitle('GET /api/v1/tasks/:id', { exact: true }).click()
+    await expect(page.getByRole('region', { name: 'Providers' })).toBeVisible()
+    await expectAccessible(page, "a route's page")
+    for (const name of ['Send…', 'Source links']) {
+      await page.getByRole('button', { name }).click()
+      await expect(page.getByRole('dialog')).toBeVisible()
+      await expectAccessible(page, name)
+      await page.keyboard.press('Escape')
     }
     await page.keyboard.press('Control+k')
     await page.getByRole('combobox').fill('taskService')
@@ -80,7 +78,7 @@ test('the palette finds tabs and routes, and Config redacts', async ({ page, dem
   await expect(page.getByRole('option')).toHaveCount(2)
   await page.keyboard.press('ArrowDown')
   await page.keyboard.press('Enter')
-  await expect(page.locator('tbody tr')).toHaveText([/^POST.*comments/])
+  await expect(page.getByRole('heading', { name: /^POST.*comments/ })).toBeVisible()
 
   await page.getByRole('button', { name: 'Go to…' }).click()
   await page.keyboard.type('config\n')
@@ -119,7 +117,7 @@ test("the app's text is shown as text", async ({ page, ownApp }) => {
 test('live updates move no focus, scroll position, open row or selection', async ({ page, demo }) => {
   const app = await demo()
   await page.goto(`${app.link}#/container`)
-  const row = page.getByRole('button', { name: 'requestContext' })
+  const row = page.getByRole('button', { name: 'Expand requestContext' })
   await row.click()
   const scrolled = await page.evaluate(() => scrollY)
   expect(scrolled).toBeGreaterThan(0)

@@ -85,6 +85,13 @@ test.skipIf(!postgresServer)(
     expect(errorGroups).toMatchObject([{ name: 'TypeError', count: 1, routeKey: 'ALL /shop-api/*' }])
     const { error } = await debug(`/requests/${errorGroups[0].lastId}`)
     expect(lineAt(error.stack[0].source)).toContain('the plugin broke')
+    expect(error.excerpt.lines.join()).toContain('the plugin broke')
+    const { registrations, modules } = await debug('/container')
+    expect(registrations.filter(({ library }) => !library)).toMatchObject([
+      { token: 'BoomResolver', kind: 'resolver' },
+    ])
+    expect(modules.find(({ name }) => name === 'ApiModule').imports).toContain('ShopApiModule')
+    expect(operations.at(-2).controller).toBe('ShopProductsResolver')
     expect(JSON.stringify(await debug('/routes'))).not.toContain('(anonymous)')
   },
 )

@@ -246,6 +246,7 @@ describe.skipIf(!redisServer)('Bull 4', () => {
         paused: 0,
         workers: 0,
         isPaused: false,
+        hasJobs: true,
         ...queue,
       })),
     )

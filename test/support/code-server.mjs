@@ -5,6 +5,8 @@ import { join } from 'node:path'
 import { succeeds } from '../../scripts/run.mjs'
 
 const PACKAGE = 'code-server@4.100.3'
+/** VS Code finds files with it, and would download it. */
+const RIPGREP = `@vscode/ripgrep-${process.platform}-${process.arch}`
 // Native modules are built for one version of Node.
 const folder = join(
   process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
@@ -12,7 +14,7 @@ const folder = join(
   `${PACKAGE}-${process.versions.modules}`,
 )
 const home = join(folder, 'node_modules', 'code-server')
-const stamp = join(folder, 'installed')
+const stamp = join(folder, 'installed-with-search')
 
 export const findCodeServer = () => (existsSync(stamp) ? join(home, 'out', 'node', 'entry.js') : undefined)
 
@@ -30,12 +32,17 @@ export function installCodeServer() {
     })
 
   const installed =
-    npm(folder, `install --ignore-scripts ${PACKAGE}`) &&
+    npm(folder, `install --ignore-scripts ${PACKAGE} ${RIPGREP}@1.18.0`) &&
     npm(folder, 'rebuild argon2') &&
     npm(vscode, 'install --omit=dev --ignore-scripts') &&
     npm(vscode, 'rebuild @vscode/spdlog native-watchdog')
   if (!installed) return false
   symlinkSync('node_modules', join(vscode, 'node_modules.asar'), 'junction')
+  symlinkSync(
+    join(folder, 'node_modules', RIPGREP, 'bin'),
+    join(vscode, 'node_modules/@vscode/ripgrep/bin'),
+    'junction',
+  )
   writeFileSync(stamp, '')
   return true
 }

@@ -11,6 +11,7 @@ import { TabBar } from './shell/TabBar'
 import { createDashboardStore } from './store/store'
 import { TABS, tabById } from './tabs'
 import { InstanceNotice } from './shell/InstanceNotice'
+import { createEditor } from './lib/editor'
 
 export function App(props: { baseUrl: string }): JSX.Element {
   const store = createDashboardStore(
@@ -19,6 +20,7 @@ export function App(props: { baseUrl: string }): JSX.Element {
   )
   const location = createLocation(TABS.map(({ id }) => id))
   const theme = createTheme()
+  const editor = createEditor(location, () => store.state.meta?.app)
 
   createEffect(() => {
     document.title = [store.state.meta?.app, 'Kickscope'].filter(Boolean).join(' · ')
@@ -33,22 +35,29 @@ export function App(props: { baseUrl: string }): JSX.Element {
   )
 
   return (
-    <DashboardContext.Provider value={{ store, location, theme }}>
-      <header class="sticky top-0 z-20 border-b bg-surface">
-        <div class="mx-auto max-w-[88rem] px-4 sm:px-6">
-          <Header />
-          <TabBar />
-        </div>
+    <DashboardContext.Provider value={{ store, location, theme, editor }}>
+      <header class="sticky top-0 z-20 h-14 border-b bg-surface px-4 sm:px-5">
+        <Header />
       </header>
-      <main class="mx-auto flex max-w-[88rem] flex-col gap-4 p-4 sm:p-6">
-        <ConnectionNotice />
-        <InstanceNotice />
-        <div id="panel" role="tabpanel" aria-labelledby={`tab-${location.tab()}`} class="flex flex-col gap-4">
-          <Show when={store.state.meta}>
-            <Dynamic component={tabById(location.tab()).view} />
-          </Show>
-        </div>
-      </main>
+      <div class="lg:flex">
+        <nav class="contents">
+          <TabBar />
+        </nav>
+        <main class="mx-auto flex max-w-[96rem] min-w-0 flex-1 flex-col gap-4 p-4 sm:p-5">
+          <ConnectionNotice />
+          <InstanceNotice />
+          <div
+            id="panel"
+            role="tabpanel"
+            aria-labelledby={`tab-${location.tab()}`}
+            class="flex flex-col gap-4"
+          >
+            <Show when={store.state.meta}>
+              <Dynamic component={tabById(location.tab()).view} />
+            </Show>
+          </div>
+        </main>
+      </div>
       <Show when={store.state.failure?.kind === 'unauthorized'} fallback={<DetailModal />}>
         <AuthGate />
       </Show>

@@ -70,7 +70,25 @@ export const METRIC_DEFS = {
   p95: { label: 'p95', summary: '95% of the requests took this long or less. Within 1% of exact.' },
   p99: { label: 'p99', summary: '99% of the requests took this long or less. Within 1% of exact.' },
   max: { label: 'Max', summary: 'The slowest request since the start.' },
-  middleware: { label: 'Middleware', summary: 'What runs ahead of the handler, in order.' },
+  middleware: {
+    label: 'Middleware',
+    summary:
+      "What runs ahead of the handler, in order, less what all share. The route's page has the whole chain.",
+  },
+  distribution: { label: 'Latency', summary: 'Calls since the start, each in the first step that it fits.' },
+  timeParts: {
+    label: 'Where the time goes',
+    summary:
+      'Of the recorded calls that this process keeps: the latest, the failed and the slowest. Parallel work counts once, and a step counts without its queries and calls.',
+  },
+  keptErrors: {
+    label: 'Errors',
+    summary: 'Among the calls that this process keeps. Each leads to its latest.',
+  },
+  routeQueries: {
+    label: 'Queries',
+    summary: 'The statements that it ran, by total time.',
+  },
   scope: {
     label: 'Scope',
     summary: 'Singleton: one instance. Request: one per request or scope. Transient: a new one each time.',

@@ -31,7 +31,7 @@ import { createStream } from './transport/stream'
 import { createBacklog } from './util/backlog'
 import { disposeAll, type Dispose } from './util/dispose'
 import { lazy } from './util/lazy'
-import { findProject } from './util/project'
+import { findProject, workspaceOf } from './util/project'
 import { createPulse } from './util/pulse'
 import { createIgnore } from './ignore'
 import { createUnrouted } from './unrouted'
@@ -39,7 +39,10 @@ import { operationsFeature, type OperationsFeature } from './features/operations
 import type { RecordingStatus } from './contracts/tap'
 import { logsFeature } from './features/logs'
 import { queriesFeature } from './features/queries'
-import { createSiteMapper } from './reflection/call-site'
+import { createSiteMapper, type MapSite } from './reflection/call-site'
+import { routeDetailsFeature } from './features/route-details'
+import { readExcerpt } from './reflection/locations/excerpt'
+import { createStacks } from './reflection/stacks'
 
 /** Builds the features and hands each what it needs. Nothing is installed until `start`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would repeat each feature's own type.
@@ -74,20 +77,24 @@ export function assemble(settings: Settings) {
     settings: settings.runtime,
     firstRequestAt: own.firstRequestAt,
     lasting: (...args) => requests.lasting(...args),
+    mapSite: (site) => mapSite(site),
     log,
   })
   const scripts = createScriptIndex(runtime.noteOwnPause)
   const locator = createLocator(scripts)
   const { locate } = locator
+  const stacks = createStacks(scripts, (source) =>
+    readExcerpt(source, workspaceOf(project().folder), redactor.text),
+  )
   const unrouted = createUnrouted(settings, log)
-  const container = containerFeature({ sources, locate })
+  const container = containerFeature({ sources, locator })
   const routes = routesFeature({
     hosts,
     wasReached: (key) => own.routes().has(key),
     unrouted: unrouted.list,
     locator,
   })
-  const mapSite = createSiteMapper(scripts)
+  const mapSite: MapSite = createSiteMapper(scripts)
   const look = (): RecordingStatus => requests.look()
   const logs = logsFeature({ look, redactor })
   const queries = queriesFeature({
@@ -107,7 +114,7 @@ export function assemble(settings: Settings) {
     runId: identity.instance,
     requestCount: () => own.counters().requestCount,
     entryOf: (req) => entryOf(req, track) as Entry | undefined,
-    scripts,
+    stacks,
     locator,
     noteOwnPause: runtime.noteOwnPause,
     beforeRead: finished.flush,
@@ -159,16 +166,22 @@ export function assemble(settings: Settings) {
     queries,
     logs,
     operations,
+    routeDetailsFeature({
+      readRoutes: () => fleet.read(),
+      readOperations: () => fleet.readOperations(false),
+      timeOf: requests.timeOf,
+    }),
     runtime,
     health,
     websockets,
-    queuesFeature({ sources, redactor }),
+    queuesFeature({ settings, sources, stacks, redactor }),
     topology,
     configFeature({ settings, token: identity.token, redactor }),
     state,
     fleet,
     findingsFeature({ features, disabledRules: settings.disabledRules, locate }),
     prometheusFeature({ features, instance: identity.instance, readInstances: fleet.readInstances }),
+    { capability: () => settings.actions && 'actions' },
     metaFeature({ features, identity, hosts }),
     createStream(features, { log, appSize: () => Math.max(routes.count(), container.count()) }),
   )

@@ -55,6 +55,7 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   fleet: ['the result of redisFleet(client)', isFleet],
   record: ["true, false or 'auto'", (value) => typeof value === 'boolean' || value === 'auto'],
   bodies: BOOLEAN,
+  actions: BOOLEAN,
   redact: ['an array of non-empty strings', listOf(isText)],
   disabledRules: [
     `an array of: ${FINDING_RULES.join(', ')}`,
@@ -138,6 +139,7 @@ export function resolveSettings(options: DevToolsOptions): Settings {
     fleet: options.fleet,
     record: options.record ?? (isLocalDevelopment && 'auto'),
     bodies: options.bodies ?? isLocalDevelopment,
+    actions: options.actions ?? isLocalDevelopment,
     redact: options.redact ?? [],
     disabledRules: options.disabledRules ?? [],
     routeName: options.routeName,

@@ -59,6 +59,13 @@ export const tick =
 export const plural = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`
 
+export const formatQueries = (count: number): string =>
+  `${formatCount(count)} ${count === 1 ? 'query' : 'queries'}`
+
+/** How many queries one run makes: `3 queries`, or `3–41 queries`. */
+export const formatQueryRange = ({ min, max }: { min: number; max: number }): string =>
+  min === max ? formatQueries(max) : `${formatCount(min)}–${formatCount(max)} queries`
+
 export const formatBytes = known((bytes) => {
   const units = ['B', 'kB', 'MB', 'GB', 'TB']
   const size = Math.abs(bytes)
@@ -69,6 +76,15 @@ export const formatBytes = known((bytes) => {
 
 const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
 
+/** Where a path of the app is, seen from its dashboard at `baseUrl`. */
+export function appUrl(baseUrl: string, path: string): string {
+  const { origin, pathname } = new URL(baseUrl)
+  // What comes before the default base path is a proxy's prefix.
+  const prefix = /^(.*)\/_debug$/.exec(pathname)?.[1] ?? ''
+  // The slash keeps a path such as `@host` from changing where the request goes.
+  return origin + prefix + path.replace(/^\/?/, '/')
+}
+
 /** A shell command for a request to the app whose dashboard is at `baseUrl`. */
 export function curlCommand(
   baseUrl: string,
@@ -77,17 +93,13 @@ export function curlCommand(
   headers: [string, string][] = [],
   body = '',
 ): string {
-  const { origin, pathname } = new URL(baseUrl)
-  // What comes before the default base path is a proxy's prefix.
-  const prefix = /^(.*)\/_debug$/.exec(pathname)?.[1] ?? ''
   const verb =
     method === 'HEAD'
       ? ['-I']
       : ['GET', 'ALL'].includes(method) && !body
         ? []
         : ['-X', /^[A-Z-]+$/.test(method) ? method : quote(method)]
-  // The slash keeps a path such as `@host` from changing where the request goes.
-  const url = origin + prefix + path.replace(/^\/?/, '/')
+  const url = appUrl(baseUrl, path)
   const literal = /[[\]{}]/.test(url) ? ['--globoff'] : []
   return [
     'curl',
@@ -104,3 +116,13 @@ export const keyOf = ({ method, path }: { method: string; path: string }): strin
 
 /** An operation's counterpart to a route's key, as its entries and error groups have it. */
 export const operationKey = ({ kind, name }: { kind: string; name: string }): string => `${kind} ${name}`
+
+/** An operation's kind starts in lower case, and a method never does. */
+export const isOperationKey = (key: string): boolean => /^[a-z]/.test(key)
+
+export const errorTitle = ({ name, code }: { name: string; code?: string }): string =>
+  code ? `${name} [${code}]` : name
+
+/** An operation has no status, and a request may fail under a 200. */
+export const hasFailed = (entry: { status: number; error?: unknown }): boolean =>
+  entry.status >= 500 || (entry.error !== undefined && entry.status < 400)

@@ -1,10 +1,12 @@
 // How both front ends group providers. Not part of `kickscope/kit`.
 
-export const KIND_GROUPS = ['controller', 'service', 'repository', 'other'] as const
+export const KIND_GROUPS = ['controller', 'resolver', 'processor', 'service', 'repository', 'other'] as const
 export type KindGroup = (typeof KIND_GROUPS)[number]
 
 export const GROUP_TITLES: Record<KindGroup, string> = {
   controller: 'Controllers',
+  resolver: 'Resolvers',
+  processor: 'Processors',
   service: 'Services',
   repository: 'Repositories',
   other: 'Other',

@@ -43,3 +43,11 @@ export function isRunning(pid: number, host: { kill(pid: number, signal: 0): unk
 /** The `token` of a query. One that was pasted in unencoded may hold a `+`, and none holds a space. */
 export const tokenIn = (query: { get(name: string): string | null }): string | undefined =>
   query.get('token')?.replaceAll(' ', '+') || undefined
+
+/** A path below the folder `from`, moved below `to` and written with its slashes. `undefined` for any other. */
+export function mapPath(path: string, from: string, to: string): string | undefined {
+  const stem = from.replaceAll('\\', '/').replace(/\/*$/, '/')
+  if (!from || !to || !path.replaceAll('\\', '/').startsWith(stem)) return undefined
+  const rest = path.slice(stem.length).split(/[\\/]/)
+  return [to.replace(/[\\/]+$/, ''), ...rest].join(to.includes('\\') ? '\\' : '/')
+}

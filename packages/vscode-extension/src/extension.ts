@@ -1,5 +1,5 @@
 import * as vscode from 'vscode'
-import { createConnector } from './core/connector'
+import { createConnector, type Connector } from './core/connector'
 import { openStorage } from './core/storage'
 import { containerTree, healthTree, queuesTree, routesTree } from './core/trees'
 import { TROUBLES } from './core/wording'
@@ -8,12 +8,20 @@ import { registerCommands } from './editor/commands'
 import { createStatusBar } from './editor/status-bar'
 import { createTreeView } from './editor/tree-view'
 import { createProblems } from './editor/problems'
+import { activityTree } from './core/activity'
+import { createWorkspacePaths } from './editor/workspace-paths'
 
 const SCAN_MS = 2000
 /** Longer than VS Code's own delay for lenses, which every change restarts. */
 const REDRAW_MS = 750
 
-const TREES = { health: healthTree, routes: routesTree, container: containerTree, queues: queuesTree }
+const TREES = {
+  health: healthTree,
+  activity: activityTree,
+  routes: routesTree,
+  container: containerTree,
+  queues: queuesTree,
+}
 
 async function offer(message: Thenable<string | undefined>, command: string): Promise<void> {
   if (await message) await vscode.commands.executeCommand(command)
@@ -24,7 +32,9 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
   /** A failure gets a notification only right after the user has asked to connect. */
   let awaitingOutcome = false
 
-  const connector = createConnector({
+  const onChange = (): void => void (redrawTimer ??= setTimeout(redraw, REDRAW_MS))
+  const paths = createWorkspacePaths(onChange)
+  const found = createConnector({
     folders: () => (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri.fsPath),
     isTrusted: () => vscode.workspace.isTrusted,
     ...openStorage(secrets, workspaceState),
@@ -36,8 +46,9 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
         ),
         'kickscope.connect',
       ),
-    onChange: () => (redrawTimer ??= setTimeout(redraw, REDRAW_MS)),
+    onChange,
   })
+  const connector: Connector = { ...found, state: () => found.state() && paths.localize(found.state()!) }
   const views = Object.entries(TREES).map(([name, build]) => ({
     build,
     view: createTreeView(`kickscope.${name}`),
@@ -52,7 +63,7 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
     for (const { view, build } of views) view.update(state ? build(state) : [])
     statusBar.update(state)
     lenses.update()
-    problems.update(state?.findings ?? [])
+    void problems.update(state)
     void vscode.commands.executeCommand('setContext', 'kickscope.hasApp', state !== undefined)
     void vscode.commands.executeCommand('setContext', 'kickscope.hasQueues', Boolean(state?.queues.length))
 
@@ -71,7 +82,9 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
     statusBar,
     problems,
     lenses,
-    ...registerCommands(connector, () => (awaitingOutcome = true)),
+    paths,
+    vscode.workspace.onDidChangeTextDocument(() => found.state() && onChange()),
+    ...registerCommands(connector, paths, () => (awaitingOutcome = true)),
     {
       dispose() {
         connector.dispose()

@@ -229,6 +229,8 @@ export function hostContract(title, fixture) {
         const app = await start()
         await app.request('/users/1')
         const stream = await app.stream()
+        // The stream has then taken its first listing too.
+        await app.routeKeys()
         app.addRoute()
         await app.request('/late/1')
         expect(await app.counts()).toHaveProperty(['GET /late/:id'], 1)

@@ -30,6 +30,27 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
     return { lines, ...clientFor(app.getHttpServer()) }
   }
 
+  test("lists modules with their imports, tells a library's providers, and knows resolvers and processors", async () => {
+    @nest.SetMetadata('graphql:resolver_type', undefined)
+    class Products {}
+    @nest.SetMetadata('bullmq:processor_metadata', {})
+    class Mails {}
+    const shop = moduleOf('ShopModule', {
+      providers: [Products, Mails, nest.ConsoleLogger, { provide: 'rate', useValue: 1 }],
+    })
+    const container = await (await start({ imports: [shop] })).debug('/container')
+    expect(container.modules).toEqual([
+      { name: 'AppModule', imports: ['ShopModule'] },
+      { name: 'ShopModule', imports: [] },
+    ])
+    expect(container.registrations.map(({ kind, library }) => [kind, library])).toEqual([
+      ['resolver', undefined],
+      ['processor', undefined],
+      ['class', '@nestjs/common'],
+      ['value', undefined],
+    ])
+  })
+
   hostContract('the app', {
     host: 'nestjs',
     async start({ attach, guarded, onHang }) {

@@ -5,9 +5,11 @@ import {
   buildGraph,
   isCyclic,
   neighbourhood,
+  pathBetween,
   reach,
   toMermaid,
 } from '../../../packages/dashboard/src/tabs/graph/model'
+import { buildModules, layersOf } from '../../../packages/dashboard/src/tabs/graph/modules'
 
 const KINDS = ['controller', 'service', 'repository', 'value']
 const graphOf = (needs) =>
@@ -64,4 +66,42 @@ test('Mermaid text keeps a token from becoming markup', () => {
   expect(toMermaid([...graph.values()])).toBe(
     'flowchart LR\n  subgraph service\n    n0["a#34;#93;#60;b#62;"]\n  end\n  subgraph other\n    n1["end"]\n  end\n  n0 --> n1\n',
   )
+})
+
+test('a path follows arrows and exists exactly where one is reached, and the map has each module once', () => {
+  fc.assert(
+    fc.property(randomNeeds, (needs) => {
+      const nodes = [...graphOf(needs).values()]
+      for (const to of nodes) {
+        const path = pathBetween(nodes[0], to)
+        expect(path?.at(-1) === to).toBe(reach(nodes[0], 'needs').has(to))
+        path?.slice(1).forEach((node, at) => expect(path[at].needs).toContain(node))
+      }
+      for (const node of nodes) node.module = node.id
+      const { layers, shared } = layersOf([...buildModules(nodes).values()])
+      expect([...layers.flat(), ...shared].map(({ id }) => id).sort()).toEqual(
+        nodes.map(({ id }) => id).sort(),
+      )
+    }),
+    { seed: 3, numRuns: 200 },
+  )
+})
+
+test('without modules of its own, a container is mapped by folders and packages', () => {
+  const at = (file) => ({ source: { file } })
+  const places = [
+    at('/shop/src/users/a.ts'),
+    at('/shop/src/users/db/b.ts'),
+    at('/shop/src/c.ts'),
+    { library: 'pino' },
+    {},
+  ]
+  const graph = buildGraph(places.map((place, token) => ({ token, dependencies: [], ...place })))
+  expect([...graph.values()].map(({ module }) => module)).toEqual([
+    'users/',
+    'users/db/',
+    'src/',
+    'pino',
+    'Without a file',
+  ])
 })

@@ -9,6 +9,7 @@ import { Modal } from '../ui/Modal'
 import { KindBadge, ResolveStats, StatusBadge, TokenChips } from './ProviderParts'
 import { shortLocation, SourceLink } from '../ui/SourceLink'
 import { containerData } from '../tabs/container/data'
+import { hrefTo } from '../lib/location'
 
 const MAX_TRAIL = 50
 
@@ -27,6 +28,9 @@ function Details(props: { all: Registration[]; token: string; onOpen(token: stri
             <Show when={provider().module}>
               <span class="ml-1 text-caption text-muted wrap-anywhere">in {provider().module}</span>
             </Show>
+            <Show when={provider().library}>
+              <span class="ml-auto text-caption text-muted wrap-anywhere">{provider().library}</span>
+            </Show>
             <Show when={provider().source}>
               {(source) => (
                 <span class="ml-auto text-caption text-muted wrap-anywhere">
@@ -44,6 +48,9 @@ function Details(props: { all: Registration[]; token: string; onOpen(token: stri
           <div class="border-t pt-4">
             <ResolveStats provider={provider()} />
           </div>
+          <a class="link self-start" href={hrefTo('graph', { focus: props.token })}>
+            Show in the graph
+          </a>
         </>
       )}
     </Show>

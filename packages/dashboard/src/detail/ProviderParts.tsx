@@ -9,6 +9,8 @@ import { containerData } from '../tabs/container/data'
 
 const KIND_TONES: Record<KindGroup, Tone> = {
   controller: 'accent',
+  resolver: 'accent',
+  processor: 'good',
   service: 'info',
   repository: 'warn',
   other: 'neutral',

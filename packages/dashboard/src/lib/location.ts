@@ -32,7 +32,7 @@ export function hrefTo(tab: string, params: Params = {}, base = new URLSearchPar
 
 export function createLocation(tabs: string[]): Location {
   const [hash, setHash] = createSignal(window.location.hash)
-  listen(window, 'hashchange', () => setHash(window.location.hash))
+  listen(window, 'hashchange', () => (setHash(window.location.hash), scrollTo(0, 0)))
 
   const fallback = tabs.find((id) => id === recall('tab')) ?? tabs[0] ?? ''
   const tab = createMemo(() => tabs.find((id) => id === /^#\/([\w-]+)/.exec(hash())?.[1]) ?? fallback)
@@ -44,6 +44,9 @@ export function createLocation(tabs: string[]): Location {
     param: (name) => query().get(name) ?? '',
     params: (name) => query().getAll(name),
     update: (changes) => history.replaceState(null, '', setHash(hrefTo(tab(), changes, query()))),
-    go: (id, params) => history.pushState(null, '', setHash(hrefTo(id, params))),
+    go(id, params) {
+      history.pushState(null, '', setHash(hrefTo(id, params)))
+      scrollTo(0, 0)
+    },
   }
 }

@@ -29,6 +29,3 @@ export function sortedKeys(routes: RouteLatencyMap, by: Figure | 'route'): strin
     .sort((a, b) => b.value - a.value || a.path.localeCompare(b.path) || a.key.localeCompare(b.key))
     .map(({ key }) => key)
 }
-
-/** An operation's kind starts in lower case, and a method never does. */
-export const isOperationKey = (key: string): boolean => /^[a-z]/.test(key)

@@ -1,16 +1,20 @@
 import Moon from 'lucide-solid/icons/moon'
 import Sun from 'lucide-solid/icons/sun'
-import { Show, type JSX } from 'solid-js'
+import Code from 'lucide-solid/icons/code'
+import { createSignal, lazy, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
 import logo from '../logo.svg'
 import { ConnectionPill } from './ConnectionPill'
 import { Palette } from './Palette'
 
+const EditorDialog = lazy(() => import('./EditorDialog'))
+
 export function Header(): JSX.Element {
   const { store, theme } = useDashboard()
   const dark = (): boolean => theme.current() === 'dark'
+  const [choosing, setChoosing] = createSignal(false)
   return (
-    <div class="flex h-14 items-center gap-2.5">
+    <div class="flex h-full items-center gap-2.5">
       <img src={logo} alt="" class="size-7" />
       <h1 class="text-title font-semibold tracking-tight max-md:sr-only">Kickscope</h1>
       <Show when={store.state.meta}>
@@ -25,6 +29,17 @@ export function Header(): JSX.Element {
       </Show>
       <ConnectionPill />
       <Palette />
+      <button
+        class="button button-icon max-sm:hidden"
+        aria-label="Source links"
+        title="Source links"
+        onClick={() => setChoosing(true)}
+      >
+        <Code size={16} />
+      </button>
+      <Show when={choosing()}>
+        <EditorDialog onClose={() => setChoosing(false)} />
+      </Show>
       <button
         class="button button-icon"
         aria-label={`Switch to the ${dark() ? 'light' : 'dark'} theme`}

@@ -7,13 +7,14 @@ import { TABS } from '../tabs'
 import { Combobox, type Choice } from '../ui/Combobox'
 import { Modal } from '../ui/Modal'
 import { containerData } from '../tabs/container/data'
-import { routesData } from '../tabs/routes/data'
+import { operationsData, routesData } from '../tabs/routes/data'
 
 const SHOWN = 10
 
 function Choices(props: { onDone(): void }): JSX.Element {
   const { store, location } = useDashboard()
   const [routes, container] = [store.slot(routesData).use(), store.slot(containerData).use()]
+  const operations = store.slot(operationsData).use()
   const [query, setQuery] = createSignal('')
   const choice = (label: string, hint: string, ...target: Parameters<typeof location.go>): Choice => ({
     label,
@@ -27,7 +28,8 @@ function Choices(props: { onDone(): void }): JSX.Element {
     ...TABS.filter(({ needs }) => !needs || store.has(needs)).map(({ id, label }) =>
       choice(label, 'tab', id),
     ),
-    ...(routes.data()?.routes ?? []).map(({ id }) => choice(id, 'route', 'routes', { q: id })),
+    ...(routes.data()?.routes ?? []).map(({ id }) => choice(id, 'route', 'routes', { route: id })),
+    ...(operations.data() ?? []).map(({ id, kind, name }) => choice(name, kind, 'routes', { route: id })),
     ...(container.data()?.registrations ?? []).map(({ token, kind }) =>
       choice(token, kind, 'container', { detail: token }),
     ),

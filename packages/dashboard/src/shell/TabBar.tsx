@@ -16,7 +16,10 @@ export function TabBar(): JSX.Element {
 
   function move(event: KeyboardEvent): void {
     const at = tabs().findIndex(({ id }) => id === location.tab())
-    const target = { ArrowLeft: at - 1, ArrowRight: (at + 1) % tabs().length, Home: 0, End: -1 }[event.key]
+    const [back, on] = [at - 1, (at + 1) % tabs().length]
+    const target = { ArrowLeft: back, ArrowUp: back, ArrowRight: on, ArrowDown: on, Home: 0, End: -1 }[
+      event.key
+    ]
     const next = target === undefined ? undefined : tabs().at(target)
     if (!next || event.altKey || event.metaKey) return
     event.preventDefault()
@@ -29,23 +32,33 @@ export function TabBar(): JSX.Element {
       ref={bar}
       role="tablist"
       aria-label="Views"
-      class="relative -mx-2.5 -mb-px flex overflow-x-auto [scrollbar-width:none]"
+      class="sticky top-14 z-10 flex shrink-0 gap-0.5 overflow-auto bg-surface p-1.5 [scrollbar-width:none] max-lg:border-b lg:h-[calc(100vh-3.5rem)] lg:w-40 lg:flex-col lg:border-r lg:p-3"
       onKeyDown={move}
     >
       <For each={tabs()}>
         {(tab) => (
-          <button
-            id={`tab-${tab.id}`}
-            role="tab"
-            aria-controls="panel"
-            aria-selected={location.tab() === tab.id}
-            tabIndex={location.tab() === tab.id ? 0 : -1}
-            class="flex h-10 shrink-0 items-center gap-1.5 border-b-2 border-[transparent] px-2.5 font-medium text-muted -outline-offset-2 hover:text-ink aria-selected:border-accent aria-selected:text-ink"
-            onClick={() => location.go(tab.id)}
-          >
-            <tab.icon size={15} />
-            {tab.label}
-          </button>
+          <>
+            {tab.starts && (
+              <span
+                aria-hidden="true"
+                class="shrink-0 text-caption text-muted max-lg:mx-1 max-lg:w-0 max-lg:overflow-hidden max-lg:border-l lg:mt-4 lg:mb-1 lg:px-2.5"
+              >
+                {tab.starts}
+              </span>
+            )}
+            <button
+              id={`tab-${tab.id}`}
+              role="tab"
+              aria-controls="panel"
+              aria-selected={location.tab() === tab.id}
+              tabIndex={location.tab() === tab.id ? 0 : -1}
+              class="flex h-8 shrink-0 items-center gap-2 rounded-lg px-2.5 font-medium text-muted -outline-offset-2 hover:bg-sunken hover:text-ink aria-selected:bg-accent/10 aria-selected:text-accent"
+              onClick={() => location.go(tab.id)}
+            >
+              <tab.icon size={15} />
+              {tab.label}
+            </button>
+          </>
         )}
       </For>
     </div>

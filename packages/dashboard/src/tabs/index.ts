@@ -13,7 +13,6 @@ import Lightbulb from 'lucide-solid/icons/lightbulb'
 import Route from 'lucide-solid/icons/route'
 import { lazy, type Component } from 'solid-js'
 import { OverviewTab } from './overview/OverviewTab'
-import { FindingsTab } from './findings/FindingsTab'
 import Server from 'lucide-solid/icons/server'
 import type { Covers } from '../ui/Coverage'
 import { operationsData, routesData } from './routes/data'
@@ -33,25 +32,13 @@ import ScrollText from 'lucide-solid/icons/scroll-text'
 import { logsData } from './logs/data'
 import { queriesData } from './queries/data'
 
-const RequestsTab = lazy(() => import('./requests/RequestsTab'))
-const QueriesTab = lazy(() => import('./queries/QueriesTab'))
-const LogsTab = lazy(() => import('./logs/LogsTab'))
-const InstancesTab = lazy(() => import('./instances/InstancesTab'))
-const TopologyTab = lazy(() => import('./topology/TopologyTab'))
-const ConfigTab = lazy(() => import('./config/ConfigTab'))
-const MemoryTab = lazy(() => import('./memory/MemoryTab'))
-const RuntimeTab = lazy(() => import('./runtime/RuntimeTab'))
-const QueuesTab = lazy(() => import('./queues/QueuesTab'))
-const ContainerTab = lazy(() => import('./container/ContainerTab'))
-const MetricsTab = lazy(() => import('./metrics/MetricsTab'))
-const RoutesTab = lazy(() => import('./routes/RoutesTab'))
-const GraphTab = lazy(() => import('./graph/GraphTab'))
-
 export interface Tab {
   id: string
   label: string
   icon: Component<{ size: number }>
   view: Component
+  /** The heading of the group that starts with this tab. */
+  starts?: string
   /** What it owns. Other views may read that too. */
   data?: AnyData[]
   /** The tab is hidden without this. Most tabs stay, and say what would fill them. */
@@ -69,18 +56,19 @@ export const TABS: [Tab, ...Tab[]] = [
     data: [timelineData, wsData],
   },
   {
-    id: 'instances',
-    label: 'Instances',
-    icon: Server,
-    view: InstancesTab,
-    needs: 'fleet',
-    data: [instancesData],
+    id: 'findings',
+    label: 'Findings',
+    icon: Lightbulb,
+    view: lazy(() => import('./findings/FindingsTab')),
+    covers: 'process',
+    data: [findingsData],
   },
   {
     id: 'requests',
     label: 'Requests',
     icon: ArrowLeftRight,
-    view: RequestsTab,
+    view: lazy(() => import('./requests/RequestsTab')),
+    starts: 'Activity',
     covers: 'process',
     data: [requestsData],
   },
@@ -88,53 +76,87 @@ export const TABS: [Tab, ...Tab[]] = [
     id: 'queries',
     label: 'Queries',
     icon: Database,
-    view: QueriesTab,
+    view: lazy(() => import('./queries/QueriesTab')),
     covers: 'process',
     data: [queriesData],
   },
-  { id: 'logs', label: 'Logs', icon: ScrollText, view: LogsTab, covers: 'process', data: [logsData] },
   {
-    id: 'findings',
-    label: 'Findings',
-    icon: Lightbulb,
-    view: FindingsTab,
+    id: 'logs',
+    label: 'Logs',
+    icon: ScrollText,
+    view: lazy(() => import('./logs/LogsTab')),
     covers: 'process',
-    data: [findingsData],
+    data: [logsData],
   },
-  { id: 'runtime', label: 'Runtime', icon: Cpu, view: RuntimeTab, covers: 'process', data: [runtimeData] },
-  { id: 'memory', label: 'Memory', icon: MemoryStick, view: MemoryTab, covers: 'process' },
-  {
-    id: 'topology',
-    label: 'Topology',
-    icon: Layers,
-    view: TopologyTab,
-    covers: 'process',
-    data: [topologyData],
-  },
-  { id: 'routes', label: 'Routes', icon: Route, view: RoutesTab, data: [routesData, operationsData] },
   {
     id: 'metrics',
     label: 'Metrics',
     icon: ChartColumn,
-    view: MetricsTab,
+    view: lazy(() => import('./metrics/MetricsTab')),
     covers: 'totals',
     data: [operationFiguresData],
+  },
+  {
+    id: 'queues',
+    label: 'Queues',
+    icon: ListTodo,
+    view: lazy(() => import('./queues/QueuesTab')),
+    data: [queuesData],
+  },
+  {
+    id: 'routes',
+    label: 'Routes',
+    icon: Route,
+    view: lazy(() => import('./routes/RoutesTab')),
+    starts: 'Structure',
+    data: [routesData, operationsData],
   },
   {
     id: 'container',
     label: 'Container',
     icon: Boxes,
-    view: ContainerTab,
+    view: lazy(() => import('./container/ContainerTab')),
     covers: 'process',
     data: [containerData],
   },
-  { id: 'queues', label: 'Queues', icon: ListTodo, view: QueuesTab, data: [queuesData] },
-  { id: 'graph', label: 'Graph', icon: Network, view: GraphTab },
+  { id: 'graph', label: 'Graph', icon: Network, view: lazy(() => import('./graph/GraphTab')) },
+  {
+    id: 'topology',
+    label: 'Topology',
+    icon: Layers,
+    view: lazy(() => import('./topology/TopologyTab')),
+    covers: 'process',
+    data: [topologyData],
+  },
+  {
+    id: 'runtime',
+    label: 'Runtime',
+    icon: Cpu,
+    view: lazy(() => import('./runtime/RuntimeTab')),
+    starts: 'Process',
+    covers: 'process',
+    data: [runtimeData],
+  },
+  {
+    id: 'memory',
+    label: 'Memory',
+    icon: MemoryStick,
+    view: lazy(() => import('./memory/MemoryTab')),
+    covers: 'process',
+  },
+  {
+    id: 'instances',
+    label: 'Instances',
+    icon: Server,
+    view: lazy(() => import('./instances/InstancesTab')),
+    needs: 'fleet',
+    data: [instancesData],
+  },
   {
     id: 'config',
     label: 'Config',
     icon: Settings,
-    view: ConfigTab,
+    view: lazy(() => import('./config/ConfigTab')),
     covers: 'process',
     needs: 'config',
     data: [configData],

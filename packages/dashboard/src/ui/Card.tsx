@@ -36,7 +36,7 @@ export function Card(props: ParentProps<CardProps>): JSX.Element {
 
 /** A labelled figure, inside a `<dl>`. */
 export function Stat(
-  props: ParentProps<{ metric: MetricId; tone?: Tone | false; small?: boolean }>,
+  props: ParentProps<{ metric: MetricId; tone?: Tone | false; small?: boolean; href?: string | false }>,
 ): JSX.Element {
   return (
     <div class="min-w-0" data-metric={props.metric}>
@@ -46,7 +46,16 @@ export function Stat(
       <dd
         class={`mt-0.5 tabular-nums ${props.small ? 'font-medium' : 'text-figure font-semibold tracking-tight'} ${props.tone ? TEXT_TONES[props.tone] : ''}`}
       >
-        {props.children}
+        <Show when={props.href} fallback={props.children}>
+          {(href) => (
+            <a
+              href={href()}
+              class="inline-block min-w-6 rounded-sm underline decoration-current/30 decoration-1 underline-offset-4 hover:decoration-current"
+            >
+              {props.children}
+            </a>
+          )}
+        </Show>
       </dd>
     </div>
   )

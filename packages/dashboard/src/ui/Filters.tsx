@@ -3,14 +3,14 @@ import { For, Show, type JSX, type ParentProps } from 'solid-js'
 import { useDashboard } from '../context'
 
 export function Toolbar(props: ParentProps): JSX.Element {
-  return <div class="flex flex-wrap items-center gap-x-4 gap-y-3">{props.children}</div>
+  return <div class="flex flex-wrap items-center gap-3">{props.children}</div>
 }
 
 /** Bound to `q` in the URL. */
 export function SearchBox(props: { label: string }): JSX.Element {
   const { location } = useDashboard()
   return (
-    <div class="relative w-full sm:w-80">
+    <div class="relative w-full sm:w-64">
       <Search size={15} class="pointer-events-none absolute top-2 left-2.5 text-muted" />
       <input
         type="search"
@@ -35,15 +35,10 @@ export function Pills(props: {
   const { location } = useDashboard()
   const valueOf = (option: string): string => (option === (props.fallback ?? props.options[0]) ? '' : option)
   return (
-    <div
-      role="group"
-      aria-label={props.label}
-      class="flex flex-wrap gap-0.5 rounded-lg border bg-surface p-0.5"
-    >
+    <div role="group" aria-label={props.label} class="pills">
       <For each={props.options}>
         {(option) => (
           <button
-            class="h-6.5 rounded-md px-2.5 text-caption font-medium text-muted hover:text-ink aria-pressed:bg-accent/10 aria-pressed:text-accent"
             aria-pressed={location.param(props.param) === valueOf(option)}
             onClick={() => location.update({ [props.param]: valueOf(option), page: '' })}
           >
@@ -61,5 +56,34 @@ export function KindPills(props: { kinds: string[] }): JSX.Element {
     <Show when={props.kinds.length > 0}>
       <Pills label="Kind" param="kind" options={['http', ...[...new Set(props.kinds)].sort()]} />
     </Show>
+  )
+}
+
+/** One of many choices, bound to a URL parameter. Each option is a value and its count. */
+export function Select(props: { label: string; param: string; options: [string, number][] }): JSX.Element {
+  const { location } = useDashboard()
+  const chosen = (): string => location.param(props.param)
+  const options = (): [string, number][] =>
+    !chosen() || props.options.some(([value]) => value === chosen())
+      ? props.options
+      : [[chosen(), 0], ...props.options]
+  return (
+    <select
+      class="field w-48 truncate px-2"
+      classList={{ 'border-accent text-accent': chosen() !== '' }}
+      aria-label={props.label}
+      onChange={(event) => location.update({ [props.param]: event.currentTarget.value, page: '' })}
+    >
+      <option value="" selected={!chosen()}>
+        {props.label}…
+      </option>
+      <For each={options()}>
+        {([value, count]) => (
+          <option value={value} selected={value === chosen()}>
+            {value} ({count})
+          </option>
+        )}
+      </For>
+    </select>
   )
 }

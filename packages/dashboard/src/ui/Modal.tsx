@@ -6,6 +6,7 @@ interface ModalProps {
   title: JSX.Element
   /** Ahead of the title. */
   leading?: JSX.Element
+  wide?: boolean
   /** Without it the modal cannot be dismissed. */
   onClose?: () => void
 }
@@ -34,7 +35,8 @@ export function Modal(props: ParentProps<ModalProps>): JSX.Element {
       <dialog
         ref={dialog}
         aria-labelledby={titleId}
-        class="card mx-auto mt-[12vh] max-h-[80vh] w-[calc(100%-2rem)] max-w-xl text-ink shadow-2xl backdrop:bg-[#05060a]/60"
+        class="card mx-auto mt-[12vh] max-h-[80vh] w-[calc(100%-2rem)] text-ink shadow-2xl backdrop:bg-[#05060a]/60"
+        classList={{ 'max-w-xl': !props.wide, 'max-w-3xl': props.wide }}
         onCancel={(event) => {
           event.preventDefault()
           props.onClose?.()

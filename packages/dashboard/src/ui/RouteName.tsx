@@ -43,12 +43,12 @@ export function RouteName(props: { routeKey: string }): JSX.Element {
   )
 }
 
-/** Leads to a route's requests. */
-export function RequestsLink(props: ParentProps<{ routeKey: string }>): JSX.Element {
+/** Leads to the page of a route or an operation. */
+export function RouteLink(props: ParentProps<{ routeKey: string }>): JSX.Element {
   return (
     <a
-      href={hrefTo('requests', { route: props.routeKey })}
-      title="Show its requests"
+      href={hrefTo('routes', { route: props.routeKey })}
+      title={props.routeKey}
       class="min-w-0 rounded-sm hover:underline"
     >
       {props.children}

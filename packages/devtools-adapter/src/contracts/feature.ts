@@ -7,13 +7,13 @@ import type { Scrape } from './scrape'
 export interface Call {
   req: IncomingMessage
   res: ServerResponse
-  /** Under `basePath`. */
-  path: string
+  /** The decoded segments that the endpoint's parameters took. */
+  params: string[]
   query: URLSearchParams
 }
 
 export interface Endpoint {
-  /** Under `basePath`. A last segment `:id` takes any. */
+  /** Under `basePath`. A segment such as `:id` takes any. */
   path: string
   /** GET implies HEAD. */
   method: 'GET' | 'POST'

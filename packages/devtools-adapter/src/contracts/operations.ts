@@ -27,6 +27,8 @@ export interface Run {
 
 /** Where sources and hosts report work that is no HTTP route. */
 export interface Operations {
+  /** Says which class a method is of. */
+  noteOwner(method: object, name: string): void
   /** Lists it before its first run. */
   declare(operation: Operation): void
   /** With `lingers`, a step may still follow in the turn in which the last has ended. */

@@ -54,6 +54,8 @@ export interface DevToolsOptions {
   record?: boolean | 'auto'
   /** Recording keeps bodies too. Default: true in local development. */
   bodies?: boolean
+  /** Lets viewers change the app's state, as by retrying a job. Default: true in local development. */
+  actions?: boolean
   /** More names whose values are masked: of headers, parameters, fields, columns and variables. */
   redact?: readonly string[]
   /** Rules whose findings are not reported. */

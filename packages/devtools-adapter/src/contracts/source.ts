@@ -1,9 +1,10 @@
-import type { Awaitable, Source, SourceError } from '@kickscope/kit/protocol'
+import type { Awaitable, JobState, ModuleInfo, Source, SourceError } from '@kickscope/kit/protocol'
 import type { Outcome } from '../util/async'
 import type { Dispose } from '../util/dispose'
 import { isObject } from '../util/values'
 import type { Fuse } from '../util/fuse'
 import type { Operations } from './operations'
+import type { Defined } from './defined-by'
 
 /** Our own name among the sources. */
 export const ADAPTER_NAME = 'DevToolsAdapter'
@@ -20,6 +21,30 @@ export const PLACE = Symbol.for('kickscope.place')
 /** On a registration: whether something other than its container could supply a token that is not listed. */
 export const SUPPLY = Symbol.for('kickscope.supply')
 
+/** On a source: the modules of its container. */
+export const MODULES = Symbol.for('kickscope.modules')
+
+/** On a queue's stats: the way to its jobs. */
+export const JOBS = Symbol.for('kickscope.jobs')
+
+/** As its queue keeps it, unmasked. Times are epoch milliseconds. */
+export interface RawJob {
+  id: string
+  name: string
+  data: unknown
+  attemptsMade: number
+  maxAttempts: number
+  createdAt?: number
+  startedAt?: number
+  finishedAt?: number
+  failure?: { message: string; stack?: string }
+}
+
+export interface Jobs {
+  list(state: JobState, offset: number, count: number): Promise<RawJob[]>
+  retry(id: string): Promise<'retried' | 'unknown' | 'not-failed'>
+}
+
 export interface QueuePlace {
   prefix: string
   db?: string
@@ -34,6 +59,7 @@ export interface Supplied {
 /** Ours are handed a fuse for what they run inside the app's calls. Whoever wraps one may not pass it on. */
 export interface OwnSource extends Source {
   observe?(fuse?: Fuse, operations?: Operations): Dispose | void
+  [MODULES]?(): (ModuleInfo & Defined)[]
 }
 
 export type Hook = Exclude<keyof Source, 'name' | 'observe'>

@@ -2,6 +2,7 @@ import type { SourceLocation } from '@kickscope/kit/protocol'
 import type { CallSite } from '../contracts/tap'
 import { isLibrary, pathOf } from './locations/script'
 import type { ScriptIndex } from './locations/script-index'
+import { lazy } from '../util/lazy'
 
 /** An ORM may be thirty frames deep. */
 const DEPTH = 60
@@ -27,15 +28,20 @@ function frames(): NodeJS.CallSite[] {
   }
 }
 
+const ownUrl = lazy(() => frames()[0]?.getFileName())
+
+/** Whether a script is Node's, a library's or Kickscope's. */
+export const isForeign = (url: string): boolean =>
+  isLibrary(url) ||
+  OWN_SOURCE.test(url) ||
+  (/index\.[cm]js$/.test(url) && pathOf(url) === pathOf(ownUrl() ?? ''))
+
 /** Where the app's own code is in the present call, awaits included. */
 export function callSite(): CallSite | undefined {
-  const all = frames()
-  const own = all[0]?.getFileName()
   const site: CallSite = []
-  for (const frame of all) {
+  for (const frame of frames()) {
     const url = frame.getFileName()
-    if (!url || isLibrary(url) || OWN_SOURCE.test(url) || (url === own && /index\.[cm]js$/.test(url)))
-      continue
+    if (!url || isForeign(url)) continue
     const file = pathOf(url)
     if (
       file &&

@@ -1,5 +1,6 @@
 interface WithMetadata {
   getMetadata?(key: string, target: object, property?: string): unknown
+  getMetadataKeys?(target: object): unknown[]
   getOwnMetadata?(key: string, target: object): unknown
 }
 
@@ -10,3 +11,6 @@ export const metadata = <T>(key: string, target: object, property?: string): T |
 
 export const ownMetadata = <T>(key: string, target: object): T | undefined =>
   (Reflect as WithMetadata).getOwnMetadata?.(key, target) as T | undefined
+
+export const metadataKeys = (target: object): unknown[] =>
+  (Reflect as WithMetadata).getMetadataKeys?.(target) ?? []

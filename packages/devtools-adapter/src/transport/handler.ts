@@ -11,6 +11,7 @@ import { createGuard } from './access/guard'
 import { isDashboardPath, serveDashboard } from './dashboard'
 import { Refusal, sendError } from './respond'
 import type { Servers } from './servers'
+import { findEndpoint } from './endpoint-table'
 
 interface HandlerOptions {
   settings: Pick<Settings, 'basePath' | 'requireToken' | 'allowedHosts' | 'authorize'>
@@ -37,7 +38,6 @@ function requireInstance(req: IncomingMessage, res: ServerResponse, { instance }
 export function createHandler({ settings, identity, endpoints, servers, log }: HandlerOptions): Serve {
   const { basePath } = settings
   const guard = createGuard({ settings, token: identity.token, log })
-  const byPath = new Map(endpoints.map((endpoint) => [endpoint.path, endpoint]))
 
   async function handle(req: IncomingMessage, res: ServerResponse, rest: string): Promise<void> {
     if (servers.isClosing(req)) {
@@ -54,9 +54,8 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
       return serveDashboard(req, res, basePath, path)
     }
 
-    const name = path.replace(/\/$/, '')
-    const endpoint = byPath.get(name) ?? byPath.get(name.replace(/[^/]+$/, ':id'))
-    const call = { req, res, path: name, query }
+    const { endpoint, params } = findEndpoint(endpoints, path)
+    const call = { req, res, params, query }
     const verdict = await guard(req, query, endpoint?.alwaysNeedsToken)
     if (!verdict.granted) {
       if (!endpoint?.handleStranger || verdict.wrongToken) {
@@ -67,7 +66,11 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
       return endpoint.handleStranger(call)
     }
 
-    if (!endpoint) throw new Refusal(404, `No such endpoint. Use one of: ${[...byPath.keys()].join(', ')}.`)
+    if (!endpoint)
+      throw new Refusal(
+        404,
+        `No such endpoint. Use one of: ${endpoints.map((each) => each.path).join(', ')}.`,
+      )
     requireMethod(req, res, endpoint.method)
     requireInstance(req, res, identity)
     await endpoint.handle(call)

@@ -44,3 +44,10 @@ export function findProject(): Project {
   }
   return { folder, name: packageName(folder) || basename(folder) }
 }
+
+/** The outermost folder with a package.json, which in a monorepo holds the app's other packages too. */
+export function workspaceOf(folder: string): string {
+  let found = folder
+  for (let at = folder; dirname(at) !== at; at = dirname(at)) if (hasManifest(at)) found = at
+  return found
+}

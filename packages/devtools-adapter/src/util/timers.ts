@@ -28,3 +28,6 @@ export const nextTurn = (): Promise<void> => new Promise((resolve) => soon(resol
 
 /** Milliseconds on a monotonic clock. */
 export const clock = (): number => performance.now()
+
+/** In epoch milliseconds. */
+export const PROCESS_START = performance.timeOrigin

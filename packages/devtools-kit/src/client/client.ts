@@ -5,6 +5,8 @@ import { ClientError } from './failure'
 import type { RequestDetails, RequestsResponse } from '../wire/requests'
 import { PIN_HEADER } from '../wire/fleet'
 import type { OperationsResponse } from '../wire/operations'
+import type { JobsResponse, JobState } from '../wire/jobs'
+import type { RouteDetails } from '../wire/route'
 
 export interface ClientOptions {
   /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
@@ -27,6 +29,13 @@ export interface Client {
   /** `/operations` without `source`, which spares the app the search for it. */
   operationFigures(): Promise<OperationsResponse>
   request(id: string): Promise<RequestDetails>
+  /** For the key of a route or an operation. */
+  route(key: string): Promise<RouteDetails>
+  jobs(queue: string, state: JobState, offset?: number): Promise<JobsResponse>
+  /** Needs the `actions` option. */
+  retryJob(queue: string, id: string): Promise<void>
+  /** Records a profile whose own functions have `source`, with no time limit but `signal`. */
+  profile(seconds: number, signal?: AbortSignal): Promise<Response>
   /** Checks that the app speaks a protocol that this client knows. */
   handshake(): Promise<AppInfo>
   /** Starts an action and resolves once its answer begins, with no time limit but `signal`. */
@@ -54,6 +63,8 @@ const MAX_PIN_TRIES = 60
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null
+
+const jobsPath = (queue: string): string => `/queues/${encodeURIComponent(queue)}/jobs`
 
 function parseJson(text: string): unknown {
   try {
@@ -116,6 +127,12 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     throw failureOf(path, response.status, body)
   }
 
+  async function post(path: string, signal?: AbortSignal): Promise<Response> {
+    const response = await send(base + path, { method: 'POST', signal }).catch(unreachable)
+    if (response.ok) return response
+    throw failureOf(path, response.status, await bodyOf(response))
+  }
+
   async function tryKickJsDevTools(failure: ClientError): Promise<AppInfo> {
     if (failure.kind !== 'not-kickscope') throw failure
     const health = await get('/health').catch((error: ClientError) => {
@@ -132,11 +149,11 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     operationFigures: () => read('/operations?source=false'),
     request: (id) => read(`/requests/${encodeURIComponent(id)}`),
 
-    async post(path, signal) {
-      const response = await send(base + path, { method: 'POST', signal }).catch(unreachable)
-      if (response.ok) return response
-      throw failureOf(path, response.status, await bodyOf(response))
-    },
+    route: (key) => read(`/route?key=${encodeURIComponent(key)}`),
+    jobs: (queue, state, offset = 0) => read(`${jobsPath(queue)}?state=${state}&offset=${offset}`),
+    retryJob: async (queue, id) => void (await post(`${jobsPath(queue)}/${encodeURIComponent(id)}/retry`)),
+    profile: (seconds, signal) => post(`/profile/cpu?seconds=${seconds}&source=true`, signal),
+    post,
 
     async handshake() {
       const meta = await get('/meta').catch((failure: ClientError) => {

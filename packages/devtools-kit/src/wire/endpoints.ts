@@ -6,6 +6,7 @@ import type { FindingsResponse, RequestsResponse } from './requests'
 import type { InstancesResponse, ProcessManager } from './fleet'
 import type { OperationsResponse } from './operations'
 import type { LogsResponse, QueriesResponse } from './recorded'
+import type { RouteDetails } from './route'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
@@ -25,6 +26,8 @@ export type Capability =
   | 'operations'
   | 'queries'
   | 'logs'
+  /** The `actions` option is on. */
+  | 'actions'
   /** The `fleet` option is set. */
   | 'fleet'
 
@@ -37,6 +40,8 @@ export interface MetaResponse {
   pid: number
   /** Its id in `/instances`. */
   instance?: string
+  /** When the process started. */
+  startedAt?: string
   /** The machine's name. */
   hostname?: string
   /** Present when this process is one of several workers. */
@@ -59,6 +64,7 @@ export interface ErrorResponse {
 export interface Endpoints {
   '/meta': MetaResponse
   '/routes': RoutesResponse
+  '/route': RouteDetails
   '/container': ContainerResponse
   '/graph': GraphResponse
   '/metrics': MetricsResponse

@@ -63,6 +63,8 @@ export interface QueueStats {
   paused?: number
   isPaused?: boolean
   workers?: number
+  /** Its jobs can be listed. Kickscope sets this. */
+  hasJobs?: true
   error?: string
 }
 

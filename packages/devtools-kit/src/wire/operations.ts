@@ -7,6 +7,8 @@ export interface OperationInfo {
   kind: string
   name: string
   source?: SourceLocation
+  /** The class whose method it is. */
+  controller?: string
 }
 
 export interface OperationStats extends OperationInfo, LatencySummary {

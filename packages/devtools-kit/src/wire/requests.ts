@@ -18,6 +18,8 @@ export interface RequestSummary {
   durationMs: number
   startedAt: string
   error?: { name: string; message: string; code?: string }
+  /** Why a 4xx was given, from its error or its response's body. */
+  reason?: string
   /** The middleware that answered or failed in place of the route's handler. */
   answeredBy?: string
   /** The first 50 that ran inside it. */
@@ -37,6 +39,17 @@ export interface ErrorGroup {
   /** Of the latest; its request may have left the rings. */
   lastId: string
   routeKey: string
+  /** The app's innermost line in its stack. */
+  source?: SourceLocation
+}
+
+/** The queries of a route's or an operation's recorded runs. */
+export interface QueryTally {
+  runs: number
+  queries: number
+  /** In one run. */
+  min: number
+  max: number
 }
 
 export interface RecordingState {
@@ -51,6 +64,8 @@ export interface RequestsResponse extends RecordingState {
   /** Newest first. */
   requests: RequestSummary[]
   errorGroups: ErrorGroup[]
+  /** By the key of a route or an operation. */
+  queriesByRoute: Record<string, QueryTally>
   /** The drivers and loggers that recording has found. */
   drivers: string[]
 }
@@ -62,12 +77,20 @@ export interface StackFrame {
   library: boolean
 }
 
+/** Masked lines around a place in the app's own source. */
+export interface Excerpt extends SourceLocation {
+  firstLine: number
+  lines: string[]
+}
+
 export interface ErrorDetails {
   name: string
   message: string
   /** Such as `ECONNREFUSED`. */
   code?: string
   stack: StackFrame[]
+  /** At the app's innermost frame. Absent if its file has changed since the app started. */
+  excerpt?: Excerpt
   cause?: ErrorDetails
   /** Those that it gathers, as an `AggregateError` does. */
   errors?: ErrorDetails[]
@@ -143,6 +166,8 @@ export interface Finding {
   severity: 'error' | 'warning'
   message: string
   fix: string
+  /** The route or operation that it is about. */
+  routeKey?: string
   source?: SourceLocation
 }
 

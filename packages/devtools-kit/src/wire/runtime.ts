@@ -1,3 +1,5 @@
+import type { SourceLocation } from './structure'
+
 /** CPU, event-loop and GC figures are of the interval that ends at `timestamp`. */
 export interface RuntimeSample {
   /** Epoch milliseconds. */
@@ -53,4 +55,19 @@ export interface GcResponse {
   after: number
   reclaimedBytes: number
   elapsedMs: number
+}
+
+/** The part of V8's `.cpuprofile` that clients read. */
+export interface CpuProfile {
+  nodes: {
+    id: number
+    /** Lines and columns are 0-based, in the code that runs. */
+    callFrame: { functionName: string; url: string; lineNumber: number; columnNumber: number }
+    children?: number[]
+    /** With `?source=true`, for the app's own functions. */
+    source?: SourceLocation
+  }[]
+  samples: number[]
+  /** Microseconds before each sample. */
+  timeDeltas: number[]
 }

@@ -31,7 +31,7 @@ export type PostConstructStatus = 'pending' | 'completed' | 'failed' | 'skipped'
 export interface Registration {
   token: string
   scope: Scope
-  /** `controller`, `service`, `repository`, or another word, which clients group as "other". */
+  /** `controller`, `resolver`, `processor`, `service`, `repository`, or another word, which clients group as "other". */
   kind: string
   instantiated: boolean
   dependencies: string[]
@@ -47,6 +47,8 @@ export interface Registration {
   postConstructMs?: number
   /** The module that provides it, in containers that have modules. */
   module?: string
+  /** The package that defines it, unless the app does. */
+  library?: string
   source?: SourceLocation
 }
 
@@ -56,9 +58,18 @@ export interface SourceError {
   message: string
 }
 
+export interface ModuleInfo {
+  name: string
+  imports: string[]
+  /** The package that defines it, unless the app does. */
+  library?: string
+}
+
 export interface ContainerResponse {
   registrations: Registration[]
   count: number
+  /** In containers that have modules. Those of one name are one. */
+  modules?: ModuleInfo[]
   /** Sources whose registrations could not be read. */
   errors?: SourceError[]
 }

@@ -23,6 +23,8 @@ export interface Connector {
   connectToApp(record: AppRecord): void
   connectToAddress(address: Address): Promise<void>
   setToken(token: string): Promise<void>
+  /** Forgets the token that was given for the app's address. Says whether there was one. */
+  clearToken(): Promise<boolean>
   refresh(): void
   /** Also forgets the address, and stops looking for apps. */
   disconnect(): void
@@ -129,6 +131,14 @@ export function createConnector(surroundings: Surroundings): Connector {
       open({ url, token })
     },
 
+    async clearToken() {
+      const before = current
+      if (!before || !(await tokens.get(before.target.url))) return false
+      await tokens.delete(before.target.url)
+      // An app that was found has the token of its record.
+      if (current === before && !before.target.project) open({ url: before.target.url, token: undefined })
+      return true
+    },
     refresh() {
       if (current?.target.project && current.session.state.connection === 'disconnected') void scan()
       else if (current) open(current.target)

@@ -1,4 +1,5 @@
-import { keyOf, operationKey, plural } from '@kickscope/kit/format'
+import type { SourceLocation } from '@kickscope/kit'
+import { formatQueryRange, keyOf, operationKey, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 import { asPlainText, dependentsByToken, operationFigures, routeFigures } from './wording'
 
@@ -10,18 +11,28 @@ export interface Lens {
   place: string
 }
 
+interface Subject {
+  source: SourceLocation | undefined
+  title(): string
+  place: string
+}
+
 export function lensesFor(state: AppState, isThisFile: (file: string) => boolean): Lens[] {
   const dependents = dependentsByToken(state.providers)
-  const routes = state.routes.map((route) => ({
-    source: route.source,
-    title: () => `${keyOf(route)} · ${routeFigures(state, route)}`,
-    place: `metrics?q=${encodeURIComponent(keyOf(route))}`,
-  }))
-  const operations = state.operations.map((operation) => ({
-    source: operation.source,
-    title: () => `${operationKey(operation)} · ${operationFigures(state, operation)}`,
-    place: `metrics?kind=${encodeURIComponent(operation.kind)}&q=${encodeURIComponent(operation.name)}`,
-  }))
+  const handler = (key: string, source: SourceLocation | undefined, figures: () => string): Subject => {
+    const queries = state.queriesByRoute[key]
+    return {
+      source,
+      title: () => `${key} · ${figures()}${queries?.max ? ` · ${formatQueryRange(queries)} a call` : ''}`,
+      place: `routes?route=${encodeURIComponent(key)}`,
+    }
+  }
+  const routes = state.routes.map((route) =>
+    handler(keyOf(route), route.source, () => routeFigures(state, route)),
+  )
+  const operations = state.operations.map((each) =>
+    handler(operationKey(each), each.source, () => operationFigures(state, each)),
+  )
   const providers = state.providers.map(({ token, scope, source }) => ({
     source,
     title: () => `${token} · ${scope} · ${plural(dependents.get(token)?.length ?? 0, 'dependent')}`,

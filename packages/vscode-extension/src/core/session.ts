@@ -5,13 +5,16 @@ import {
   type ClientError,
   type ConnectionState,
   type Counters,
+  type ErrorGroup,
   type Finding,
   type FleetStatus,
   type HealthResponse,
   type OperationInfo,
   type OperationStats,
+  type QueryTally,
   type QueueStats,
   type Registration,
+  type RequestSummary,
   type RouteInfo,
   type RouteLatencyMap,
   type StreamFrame,
@@ -35,6 +38,10 @@ export interface AppState {
   providers: Registration[]
   queues: QueueStats[]
   findings: Finding[]
+  /** Latest first, with operations. */
+  requests: RequestSummary[]
+  errorGroups: ErrorGroup[]
+  queriesByRoute: Record<string, QueryTally>
 }
 
 export interface Session {
@@ -52,6 +59,9 @@ const NO_DATA = {
   providers: [],
   queues: [],
   findings: [],
+  requests: [],
+  errorGroups: [],
+  queriesByRoute: {},
 }
 
 const byKey = (operations: OperationStats[]): AppState['operationStats'] =>
@@ -89,6 +99,11 @@ export function openSession(url: string, token: string | undefined, onChange: ()
       const { operations, idle } = await client.get('/operations')
       return { operations: [...operations, ...idle], operationStats: byKey(operations) }
     }),
+    requests: loader(async () => {
+      // Earlier releases have no `queriesByRoute`.
+      const { requests = [], errorGroups = [], queriesByRoute = {} } = await client.entries()
+      return { requests, errorGroups, queriesByRoute }
+    }),
     container: loader(async () => ({ providers: (await client.get('/container')).registrations })),
     queues: loader(async () => ({ queues: (await client.get('/queues')).queues ?? [] })),
   }
@@ -104,7 +119,8 @@ export function openSession(url: string, token: string | undefined, onChange: ()
     } else if (frame.type === 'health') update({ health: frame.health })
     else if (frame.type === 'findings') update({ findings: frame.findings })
     else if (frame.type === 'queues') update({ queues: frame.queues.queues })
-    else if (frame.type === 'routes' || frame.type === 'container') load[frame.type]()
+    else if (frame.type === 'routes' || frame.type === 'container' || frame.type === 'requests')
+      load[frame.type]()
   }
 
   const connection = connect({

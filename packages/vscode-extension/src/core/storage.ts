@@ -4,6 +4,7 @@ export interface Storage {
   tokens: {
     get(url: string): PromiseLike<string | undefined>
     store(url: string, token: string): PromiseLike<void>
+    delete(url: string): PromiseLike<void>
   }
   /** The address that the user last gave in this workspace. */
   lastAddress: { get(): string | undefined; set(url: string | undefined): unknown }
@@ -17,6 +18,7 @@ export function openStorage(
     tokens: {
       get: (url) => secrets.get(`token:${url}`),
       store: (url, token) => secrets.store(`token:${url}`, token),
+      delete: (url) => secrets.delete(`token:${url}`),
     },
     lastAddress: {
       get: () => workspaceState.get<string>('address'),

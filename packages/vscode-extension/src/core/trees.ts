@@ -17,6 +17,7 @@ import {
   TROUBLES,
 } from './wording'
 import { GROUP_TITLES, groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
+import { groupBy } from '@kickscope/kit/group'
 
 export interface TreeNode {
   /** Unique among its siblings and stable over updates, which is what keeps expansion and selection. */
@@ -29,6 +30,8 @@ export interface TreeNode {
   /** Lazy, since dependencies may run in a circle. */
   children?(): TreeNode[]
   source?: SourceLocation
+  /** The dashboard's view of it, which opens where it has no source. */
+  place?: string
   route?: RouteInfo
   command?: string
 }
@@ -39,16 +42,6 @@ const row = (label: string, description: string, icon?: string): TreeNode => ({
   description,
   icon,
 })
-
-function groupBy<T>(items: T[], nameOf: (item: T) => string): [string, T[]][] {
-  const groups = new Map<string, T[]>()
-  for (const item of items)
-    groups
-      .set(nameOf(item), groups.get(nameOf(item)) ?? [])
-      .get(nameOf(item))
-      ?.push(item)
-  return [...groups]
-}
 
 export function healthTree({
   url,

@@ -1,17 +1,22 @@
 import type { RouteInfo } from '@kickscope/kit'
 import type { AppRecord } from '@kickscope/kit/local'
 import * as vscode from 'vscode'
-import { parseAddress } from '../core/address'
+import { dashboardHash, parseAddress } from '../core/address'
 import type { Connector } from '../core/connector'
 import { findApps } from '../core/discovery'
 import { asPlainText, curlFor, routeFigures } from '../core/wording'
 import type { TreeElement } from './tree-view'
 import { openSource } from './open-source'
 import { keyOf } from '@kickscope/kit/format'
+import type { Paths } from '../core/paths'
 
 const { window } = vscode
 
-export function registerCommands(connector: Connector, onConnecting: () => void): vscode.Disposable[] {
+export function registerCommands(
+  connector: Connector,
+  paths: Paths,
+  onConnecting: () => void,
+): vscode.Disposable[] {
   async function pickApp(): Promise<{ record?: AppRecord } | undefined> {
     const apps = (await findApps()).map((record) => ({
       label: asPlainText(record.app),
@@ -63,6 +68,13 @@ export function registerCommands(connector: Connector, onConnecting: () => void)
     onConnecting()
   }
 
+  async function clearToken(): Promise<void> {
+    const message = (await connector.clearToken())
+      ? 'The token is cleared.'
+      : 'No token is stored for this app.'
+    void window.showInformationMessage(message)
+  }
+
   async function pickRoute(title: string): Promise<RouteInfo | undefined> {
     const state = connector.state()
     if (!state?.routes.length)
@@ -96,16 +108,19 @@ export function registerCommands(connector: Connector, onConnecting: () => void)
   async function openDashboard(place?: unknown): Promise<void> {
     const link = connector.link()
     if (!link) return
+    const { remoteName, uiKind, uriScheme } = vscode.env
+    // In a browser, no link can reach the editor.
+    const remote = remoteName && uiKind === vscode.UIKind.Desktop ? uriScheme : undefined
+    const hash = dashboardHash(typeof place === 'string' ? place : '', paths.inUse(), remote)
     // A `Uri` decodes its query, which spoils a token with `+` or `&`. VS Code opens a string as it is.
-    await vscode.env.openExternal(
-      (typeof place === 'string' ? `${link}#/${place}` : link) as unknown as vscode.Uri,
-    )
+    await vscode.env.openExternal((link + hash) as unknown as vscode.Uri)
   }
 
   const { refresh, disconnect } = connector
   return Object.entries({
     connect,
     setToken,
+    clearToken,
     disconnect,
     refresh,
     openDashboard,

@@ -9,7 +9,7 @@ export async function openSource({ file, line, column }: SourceLocation): Promis
     })
   } catch {
     void vscode.window.showWarningMessage(
-      'That file is not on this machine. The app may run in a container, under other paths.',
+      'That file is not on this machine. If the app runs in a container, set kickscope.pathMappings.',
     )
   }
 }

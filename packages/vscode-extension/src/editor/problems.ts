@@ -1,29 +1,46 @@
-import type { Finding } from '@kickscope/kit'
+import type { Finding, SourceLocation } from '@kickscope/kit'
 import * as vscode from 'vscode'
+import { marksOf, stillTrue } from '../core/marks'
+import type { AppState } from '../core/session'
 
-function toDiagnostic({ rule, severity, message, fix, source }: Finding): vscode.Diagnostic {
-  const start = new vscode.Position((source?.line ?? 1) - 1, (source?.column ?? 1) - 1)
+type Problem = Pick<Finding, 'severity' | 'message'> & { source: SourceLocation; code: string }
+
+function toDiagnostic({ severity, message, code, source }: Problem): [vscode.Uri, vscode.Diagnostic[]] {
+  const start = new vscode.Position(source.line - 1, source.column - 1)
   const level = severity === 'error' ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning
-  return Object.assign(new vscode.Diagnostic(new vscode.Range(start, start), `${message} ${fix}`, level), {
-    source: 'Kickscope',
-    code: rule,
-  })
+  const diagnostic = new vscode.Diagnostic(new vscode.Range(start, start), message, level)
+  return [vscode.Uri.file(source.file), [Object.assign(diagnostic, { source: 'Kickscope', code })]]
 }
 
-/** Findings in the Problems panel. One that has no line is in the Health view instead. */
-export function createProblems(): vscode.Disposable & { update(findings: Finding[]): void } {
+const isEdited = (file: string): boolean =>
+  vscode.workspace.textDocuments.some(
+    ({ isDirty, uri }) => isDirty && uri.fsPath === vscode.Uri.file(file).fsPath,
+  )
+
+/** Findings and thrown errors in the Problems panel. One that has no line is in a view instead. */
+export function createProblems(): vscode.Disposable & { update(state: AppState | undefined): Promise<void> } {
   const collection = vscode.languages.createDiagnosticCollection('kickscope')
-  let shown: Finding[] | undefined
+  let shown = ''
+  let latest: AppState | undefined
   return {
-    update(findings) {
-      if (findings === shown) return
-      shown = findings
-      collection.clear()
-      collection.set(
-        findings.flatMap((finding): [vscode.Uri, vscode.Diagnostic[]][] =>
-          finding.source ? [[vscode.Uri.file(finding.source.file), [toDiagnostic(finding)]]] : [],
+    async update(state) {
+      latest = state
+      const marks = await stillTrue(state ? marksOf(state) : [], isEdited)
+      const problems: Problem[] = [
+        ...(state?.findings ?? []).flatMap(({ rule, severity, message, fix, source }) =>
+          source ? { severity, message: `${message} ${fix}`, code: rule, source } : [],
         ),
-      )
+        ...marks.map(({ message, source }) => ({
+          severity: 'error' as const,
+          message,
+          code: 'thrown',
+          source,
+        })),
+      ]
+      if (latest !== state || JSON.stringify(problems) === shown) return
+      shown = JSON.stringify(problems)
+      collection.clear()
+      collection.set(problems.map(toDiagnostic))
     },
     dispose: () => collection.dispose(),
   }

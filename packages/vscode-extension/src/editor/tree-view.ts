@@ -11,7 +11,7 @@ const COLORS = { good: 'testing.iconPassed', warn: 'list.warningForeground', bad
 
 function toItem({ id, node }: TreeElement, openCommand: string): vscode.TreeItem {
   const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState
-  const command = node.source ? openCommand : node.command
+  const command = node.source || node.place ? openCommand : node.command
   return {
     id,
     label: node.label,
@@ -28,10 +28,13 @@ function toItem({ id, node }: TreeElement, openCommand: string): vscode.TreeItem
   }
 }
 
+const open = ({ source, place }: TreeNode): unknown =>
+  source ? openSource(source) : vscode.commands.executeCommand('kickscope.openDashboard', place)
+
 /** `update` redraws only when a row that VS Code has asked for would look different. */
 export function createTreeView(viewId: string): vscode.Disposable & { update(roots: TreeNode[]): void } {
   const changed = new vscode.EventEmitter<void>()
-  /** One command per row with a source: VS Code forgets arguments and selection while it redraws. */
+  /** One command per row that opens something: VS Code forgets arguments and selection while it redraws. */
   const openers = new Map<string, vscode.Disposable>()
   const openCommand = (id: string): string => `${viewId}.open${id}`
   // VS Code holds on to elements, so each id keeps one object.
@@ -54,9 +57,11 @@ export function createTreeView(viewId: string): vscode.Disposable & { update(roo
 
   function getTreeItem(element: TreeElement): vscode.TreeItem {
     const { id, node } = element
-    if (node.source && !openers.has(id)) {
-      const open = (): unknown => openSource(elements.get(id)?.node.source ?? node.source!)
-      openers.set(id, vscode.commands.registerCommand(openCommand(id), open))
+    if ((node.source || node.place) && !openers.has(id)) {
+      openers.set(
+        id,
+        vscode.commands.registerCommand(openCommand(id), () => open(elements.get(id)?.node ?? node)),
+      )
     }
     return toItem(element, openCommand(id))
   }

@@ -1,64 +1,85 @@
 import type { Registration } from '@kickscope/kit'
-import { createMemo, type JSX } from 'solid-js'
+import { createMemo, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
 import { matchesQuery } from '../../lib/search'
-import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
+import { Pills, SearchBox, Select, Toolbar } from '../../ui/Filters'
 import { MetricLabel } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
 import { ProviderRow } from './ProviderRow'
 import { WithProviders } from './WithProviders'
+import { formatCount } from '@kickscope/kit/format'
+import { tally } from '@kickscope/kit/group'
+import { moduleNamer } from '../../lib/providers'
 
-export default function ContainerTab(): JSX.Element {
+function Providers(props: { all: Registration[] }): JSX.Element {
   const { location } = useDashboard()
-  const passes = ({ token, kind, scope, module }: Registration): boolean =>
-    ['', groupOf(kind)].includes(location.param('kind')) &&
-    ['', scope].includes(location.param('scope')) &&
-    matchesQuery(location.param('q'), token, module)
+  const { param } = location
+  const moduleOf = createMemo(() => moduleNamer(props.all))
+  const found = createMemo(() =>
+    props.all.filter(
+      (provider) =>
+        ['', groupOf(provider.kind)].includes(param('kind')) &&
+        ['', provider.scope].includes(param('scope')) &&
+        ['', moduleOf()(provider)].includes(param('module')) &&
+        matchesQuery(param('q'), provider.token, provider.module, provider.library),
+    ),
+  )
+  const own = createMemo(() => found().filter(({ library }) => !library))
+  const others = createMemo(() => found().filter(({ library }) => library))
+  // A search, or a filter that only libraries pass, shows them unasked.
+  const isOptional = (): boolean => !param('q') && own().length > 0 && others().length > 0
+  const shown = (): Registration[] => (isOptional() && !param('libraries') ? own() : [...own(), ...others()])
+  const kinds = (): string[] =>
+    KIND_GROUPS.filter(
+      (group) => group === param('kind') || props.all.some(({ kind }) => groupOf(kind) === group),
+    )
 
   return (
-    <WithProviders>
-      {(providers) => {
-        const shown = createMemo(() => providers().filter(passes))
-        return (
+    <>
+      <Toolbar>
+        <SearchBox label="Search tokens" />
+        <Pills label="Kind" param="kind" options={['all kinds', ...kinds()]} />
+        <Pills label="Scope" param="scope" options={['all scopes', 'singleton', 'request', 'transient']} />
+        <Select label="Module" param="module" options={tally(props.all.map(moduleOf()))} />
+        <Show when={isOptional()}>
+          <button
+            class="button"
+            onClick={() => location.update({ libraries: param('libraries') ? '' : '1', page: '' })}
+          >
+            {param('libraries') ? 'Hide' : 'Show'} {formatCount(others().length)} from libraries
+          </button>
+        </Show>
+      </Toolbar>
+      <PagedTable
+        noun="provider"
+        rows={shown()}
+        pageSize={50}
+        head={
           <>
-            <Toolbar>
-              <SearchBox label="Search tokens" />
-              <Pills label="Kind" param="kind" options={['all kinds', ...KIND_GROUPS]} />
-              <Pills
-                label="Scope"
-                param="scope"
-                options={['all scopes', 'singleton', 'request', 'transient']}
-              />
-            </Toolbar>
-            <PagedTable
-              noun="provider"
-              rows={shown()}
-              pageSize={50}
-              head={
-                <>
-                  <th>Token</th>
-                  <th class="w-28 lg:w-36">Kind</th>
-                  <th class="w-28 max-sm:hidden lg:w-36">
-                    <MetricLabel metric="scope" />
-                  </th>
-                  <th class="w-36 max-sm:hidden">
-                    <MetricLabel metric="instantiated" />
-                  </th>
-                  <th class="number w-32 max-lg:hidden">Dependencies</th>
-                  <th class="number w-32 max-md:hidden">
-                    <span class="-mr-1.5">
-                      <MetricLabel metric="resolveCount" />
-                    </span>
-                  </th>
-                </>
-              }
-            >
-              {(provider) => <ProviderRow provider={provider} />}
-            </PagedTable>
+            <th>Token</th>
+            <th class="w-28 lg:w-36">Kind</th>
+            <th class="w-28 max-sm:hidden lg:w-36">
+              <MetricLabel metric="scope" />
+            </th>
+            <th class="w-36 max-sm:hidden">
+              <MetricLabel metric="instantiated" />
+            </th>
+            <th class="number w-32 max-lg:hidden">Dependencies</th>
+            <th class="number w-32 max-md:hidden">
+              <span class="-mr-1.5">
+                <MetricLabel metric="resolveCount" />
+              </span>
+            </th>
           </>
-        )
-      }}
-    </WithProviders>
+        }
+      >
+        {(provider) => <ProviderRow provider={provider} />}
+      </PagedTable>
+    </>
   )
+}
+
+export default function ContainerTab(): JSX.Element {
+  return <WithProviders>{(providers) => <Providers all={providers()} />}</WithProviders>
 }

@@ -20,19 +20,25 @@ export function ProviderRow(props: { provider: Registration }): JSX.Element {
     <>
       <tr class="hover:bg-sunken/50" classList={{ 'bg-sunken/50': open() }}>
         <td>
-          <button
-            class="-my-2 flex w-full items-center gap-2 py-2 text-left"
-            aria-expanded={open()}
-            onClick={toggle}
-          >
-            <ChevronRight
-              size={14}
-              class="shrink-0 text-muted transition-transform"
-              classList={{ 'rotate-90': open() }}
-            />
-            <span class="code wrap-anywhere">{props.provider.token}</span>
-            <span class="text-caption text-muted max-md:hidden">{props.provider.module}</span>
-          </button>
+          <span class="flex items-center gap-1.5">
+            <button
+              class="-my-1 -ml-1.5 grid size-7 shrink-0 place-items-center rounded-md text-muted hover:text-ink"
+              aria-label={`Expand ${props.provider.token}`}
+              aria-expanded={open()}
+              onClick={toggle}
+            >
+              <ChevronRight size={14} class="transition-transform" classList={{ 'rotate-90': open() }} />
+            </button>
+            <button
+              class="code -my-1 rounded-sm py-1 text-left wrap-anywhere hover:text-accent hover:underline"
+              onClick={() => showDetails(props.provider.token)}
+            >
+              {props.provider.token}
+            </button>
+            <span class="ml-1 text-caption text-muted max-md:hidden">
+              {[props.provider.module, props.provider.library].filter(Boolean).join(' · ')}
+            </span>
+          </span>
         </td>
         <td>
           <KindBadge kind={props.provider.kind} />
@@ -50,9 +56,6 @@ export function ProviderRow(props: { provider: Registration }): JSX.Element {
             <div class="flex flex-col items-start gap-4 pb-2 pl-5.5">
               <TokenChips label="Dependencies" tokens={props.provider.dependencies} onOpen={showDetails} />
               <ResolveStats provider={props.provider} />
-              <button class="button" onClick={() => showDetails(props.provider.token)}>
-                View full details
-              </button>
             </div>
           </td>
         </tr>

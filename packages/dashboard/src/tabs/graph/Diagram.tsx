@@ -5,17 +5,12 @@ import { resolveColor } from '../../lib/theme'
 import { labelOf, type Drawing } from './drawing'
 import type { Box } from './layout'
 import { isCyclic, reach, type GraphNode } from './model'
+import { GROUP_COLORS } from './parts'
 
-export const GROUP_COLORS = {
-  controller: 'accent',
-  service: 'info',
-  repository: 'warn',
-  other: 'muted',
-} as const
 /** An arrow's colour by its part in the picture. */
 export const EDGE_COLORS = { plain: 'muted', needs: 'accent', neededBy: 'good', cycle: 'bad' } as const
 
-const TOKENS = ['accent', 'info', 'warn', 'muted', 'good', 'bad', 'ink', 'surface'] as const
+const TOKENS = ['accent', 'info', 'pink', 'warn', 'muted', 'good', 'bad', 'ink', 'surface'] as const
 const FADED = 0.26
 
 interface DiagramProps {

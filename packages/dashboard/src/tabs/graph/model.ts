@@ -1,10 +1,13 @@
 import type { Registration } from '@kickscope/kit'
 import { groupOf, type KindGroup } from '@kickscope/kit/kinds'
 import { findCycles } from '@kickscope/kit/cycles'
+import { moduleNamer } from '../../lib/providers'
 
 export interface GraphNode {
   id: string
   group: KindGroup
+  module: string
+  library?: string
   needs: GraphNode[]
   neededBy: GraphNode[]
   /** Shared by the members of one dependency cycle. */
@@ -15,10 +18,24 @@ export type Graph = Map<string, GraphNode>
 export type Direction = 'needs' | 'neededBy'
 
 export function buildGraph(
-  providers: readonly Pick<Registration, 'token' | 'kind' | 'dependencies'>[],
+  providers: readonly Pick<
+    Registration,
+    'token' | 'kind' | 'dependencies' | 'module' | 'library' | 'source'
+  >[],
 ): Graph {
+  const moduleOf = moduleNamer(providers)
   const graph: Graph = new Map(
-    providers.map(({ token, kind }) => [token, { id: token, group: groupOf(kind), needs: [], neededBy: [] }]),
+    providers.map((provider) => [
+      provider.token,
+      {
+        id: provider.token,
+        group: groupOf(provider.kind),
+        module: moduleOf(provider),
+        library: provider.library,
+        needs: [],
+        neededBy: [],
+      },
+    ]),
   )
   for (const { token, dependencies } of providers) {
     const node = graph.get(token)!
@@ -44,6 +61,32 @@ export function neighbourhood(centre: GraphNode, size: number): GraphNode[] {
   const turns = Array.from({ length: size }, (_, index) => [down[index] ?? [], up[index] ?? []]).flat(2)
   return [...new Set(turns)].slice(0, size)
 }
+
+/** The shortest chain of needs from one node to another. */
+export function pathBetween(from: GraphNode, to: GraphNode): GraphNode[] | undefined {
+  const before = new Map<GraphNode, GraphNode | undefined>([[from, undefined]])
+  for (const node of before.keys())
+    for (const next of node.needs) if (!before.has(next)) before.set(next, node)
+  if (!before.has(to)) return undefined
+  const path: GraphNode[] = []
+  for (let at: GraphNode | undefined = to; at; at = before.get(at)) path.push(at)
+  return path.reverse()
+}
+
+const MIN_HUB_USERS = 10
+const HUB_SHARE = 0.25
+
+/** Those that so many need that an arrow to them says nothing. */
+export function hubsOf<Node extends { needs: unknown[]; neededBy: unknown[] }>(
+  nodes: Node[],
+  least = MIN_HUB_USERS,
+): Set<Node> {
+  const users = nodes.filter(({ needs }) => needs.length > 0).length
+  return new Set(nodes.filter(({ neededBy }) => neededBy.length >= Math.max(least, users * HUB_SHARE)))
+}
+
+export const ownFirst = (a: GraphNode, b: GraphNode): number =>
+  Number(Boolean(a.library)) - Number(Boolean(b.library)) || a.id.localeCompare(b.id)
 
 export const isCyclic = (from: GraphNode, to: GraphNode): boolean =>
   from.cycle !== undefined && from.cycle === to.cycle

@@ -1,7 +1,7 @@
 import { createSignal, type JSX } from 'solid-js'
 import type { Box } from './layout'
 
-export const READABLE_SCALE = 0.55
+export const READABLE_SCALE = 0.8
 const MIN_SCALE = 0.1
 const MAX_SCALE = 3
 const KEY_STEP = 60
@@ -65,7 +65,7 @@ export function createViewport(frame: () => HTMLElement): Viewport {
         top >= 0 &&
         left + box.width * scale <= frame().clientWidth &&
         top + box.height * scale <= frame().clientHeight
-      if (!inside || scale < READABLE_SCALE) centre(box, Math.max(scale, 0.8))
+      if (!inside || scale < READABLE_SCALE) centre(box, Math.max(scale, READABLE_SCALE))
     },
     handlers: {
       onWheel(event) {

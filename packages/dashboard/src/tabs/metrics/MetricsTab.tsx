@@ -12,8 +12,9 @@ import { Empty } from '../../ui/Empty'
 import { KindPills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Info } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
-import { RequestsLink, RouteName } from '../../ui/RouteName'
+import { RouteLink, RouteName } from '../../ui/RouteName'
 import { operationFiguresData } from './data'
+import { hrefTo } from '../../lib/location'
 
 type SortKey = Figure | 'route'
 
@@ -31,9 +32,9 @@ function Row(props: { routeKey: string; route: RouteLatency; columns: typeof COL
     <tr data-route={props.routeKey}>
       <td class="min-w-64">
         <span class="flex items-center gap-2">
-          <RequestsLink routeKey={props.routeKey}>
+          <RouteLink routeKey={props.routeKey}>
             <RouteName routeKey={props.routeKey} />
-          </RequestsLink>
+          </RouteLink>
           <Show when={props.route.streaming}>
             <Badge>stream</Badge>
           </Show>
@@ -44,7 +45,17 @@ function Row(props: { routeKey: string; route: RouteLatency; columns: typeof COL
           const value = (): number => FIGURES[figure](props.route)
           return (
             <td data-metric={figure} class={`number ${alarm ? (value() > 0 ? alarm : 'text-muted') : ''}`}>
-              {format(value())}
+              <Show when={alarm && value() > 0} fallback={format(value())}>
+                <a
+                  class="inline-block min-w-6 rounded-sm underline decoration-current/30 underline-offset-4"
+                  href={hrefTo('requests', {
+                    route: props.routeKey,
+                    status: figure === 'clientErrors' ? '4xx' : 'failed',
+                  })}
+                >
+                  {format(value())}
+                </a>
+              </Show>
             </td>
           )
         }}

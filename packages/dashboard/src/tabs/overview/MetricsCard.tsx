@@ -3,6 +3,7 @@ import { useDashboard } from '../../context'
 import { formatCount, formatMoment, formatMs } from '@kickscope/kit/format'
 import { Card, Stat } from '../../ui/Card'
 import { Coverage } from '../../ui/Coverage'
+import { hrefTo } from '../../lib/location'
 
 export function MetricsCard(): JSX.Element {
   const { state } = useDashboard().store
@@ -10,10 +11,18 @@ export function MetricsCard(): JSX.Element {
     <Card title="Metrics" aside={<Coverage of="totals" />}>
       <dl class="grid grid-cols-3 gap-3">
         <Stat metric="requests">{formatCount(state.counters?.requestCount)}</Stat>
-        <Stat metric="serverErrors" tone={Boolean(state.counters?.errorCount) && 'bad'}>
+        <Stat
+          metric="serverErrors"
+          tone={Boolean(state.counters?.errorCount) && 'bad'}
+          href={Boolean(state.counters?.errorCount) && hrefTo('requests', { status: '5xx' })}
+        >
           {formatCount(state.counters?.errorCount)}
         </Stat>
-        <Stat metric="clientErrors" tone={Boolean(state.counters?.clientErrorCount) && 'warn'}>
+        <Stat
+          metric="clientErrors"
+          tone={Boolean(state.counters?.clientErrorCount) && 'warn'}
+          href={Boolean(state.counters?.clientErrorCount) && hrefTo('requests', { status: '4xx' })}
+        >
           {formatCount(state.counters?.clientErrorCount)}
         </Stat>
       </dl>

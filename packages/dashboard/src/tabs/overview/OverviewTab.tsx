@@ -4,7 +4,7 @@ import { MetricsCard } from './MetricsCard'
 import { TopRoutes } from './TopRoutes'
 import { TrafficCharts } from './TrafficCharts'
 import { WebSocketCard } from './WebSocketCard'
-import { FindingsCard } from '../findings/FindingsTab'
+import { FindingsCard } from '../findings/FindingsCard'
 
 export function OverviewTab(): JSX.Element {
   return (

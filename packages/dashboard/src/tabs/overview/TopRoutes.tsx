@@ -3,7 +3,7 @@ import { createMemo, For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMs } from '@kickscope/kit/format'
 import { hrefTo } from '../../lib/location'
-import { FIGURES, isOperationKey, sortedKeys, type Figure } from '../../lib/route-stats'
+import { FIGURES, sortedKeys, type Figure } from '../../lib/route-stats'
 import { createSteadyOrder } from '../../lib/steady-order'
 import type { MetricId } from '../../metric-defs'
 import { TEXT_TONES, type Tone } from '../../ui/Badge'
@@ -60,10 +60,7 @@ function Ranking(props: RankingProps): JSX.Element {
             {(key) => (
               <li>
                 <a
-                  href={hrefTo('requests', {
-                    route: key,
-                    status: props.by !== 'serverErrors' ? '' : isOperationKey(key) ? 'failed' : '5xx',
-                  })}
+                  href={hrefTo('routes', { route: key })}
                   class="flex items-center gap-3 rounded-lg px-2 py-1.5 hover:bg-sunken"
                 >
                   <RouteName routeKey={key} />

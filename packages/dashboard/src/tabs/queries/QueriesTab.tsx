@@ -12,6 +12,7 @@ import { PagedTable } from '../../ui/PagedTable'
 import { shortLocation, SourceLink } from '../../ui/SourceLink'
 import { Drivers, RecordingNote } from '../requests/RecordingNote'
 import { queriesData } from './data'
+import { RouteLink } from '../../ui/RouteName'
 
 const SHOWN_ROUTES = 3
 const ORDERS: Record<string, keyof QueryGroup & ('totalMs' | 'count' | 'p95' | 'errors')> = {
@@ -37,7 +38,11 @@ function Row(props: { query: QueryGroup }): JSX.Element {
             {(source) => <SourceLink source={source()}>{shortLocation(source())}</SourceLink>}
           </Show>
           <For each={props.query.routes.slice(0, SHOWN_ROUTES)} fallback="outside requests">
-            {(key) => <span class="wrap-anywhere">{key}</span>}
+            {(key) => (
+              <RouteLink routeKey={key}>
+                <span class="wrap-anywhere">{key}</span>
+              </RouteLink>
+            )}
           </For>
           {props.query.routes.length > SHOWN_ROUTES && `and ${props.query.routes.length - SHOWN_ROUTES} more`}
         </span>

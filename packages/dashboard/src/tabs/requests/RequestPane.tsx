@@ -1,75 +1,18 @@
-import type { ErrorDetails, RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit'
-import { curlCommand, formatCount, formatMoment, formatMs, operationKey } from '@kickscope/kit/format'
+import type { RequestDetails, TimelineEvent } from '@kickscope/kit'
+import { curlCommand, formatMoment, formatMs, formatQueries, operationKey } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
 import { createSignal, For, onMount, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { createJob } from '../../store/job'
-import { Badge } from '../../ui/Badge'
 import { Notice, Snippet } from '../../ui/Empty'
-import { MethodBadge } from '../../ui/RouteName'
-import { shortLocation, SourceLink } from '../../ui/SourceLink'
+import { MethodBadge, RouteLink } from '../../ui/RouteName'
+import { SourceLink } from '../../ui/SourceLink'
 import { BodyView } from './BodyView'
 import { headerText, Waterfall } from './Waterfall'
-
-/** curl sets these itself, and a body is sent decompressed. */
-const LEFT_TO_CURL = /^(:|host$|connection$|content-length$|transfer-encoding$|(accept|content)-encoding$)/
-
-/** An operation has no status, and a request may fail under a 200. */
-export function StatusBadge(props: { entry: RequestSummary }): JSX.Element {
-  const { kind, status, error } = props.entry
-  const failed = status >= 500 || (error !== undefined && status < 400)
-  return (
-    <Badge tone={failed ? 'bad' : status >= 400 ? 'warn' : 'good'} class="tabular-nums">
-      {kind ? (failed ? 'failed' : 'ok') : status}
-    </Badge>
-  )
-}
-
-const queriesText = (count: number): string => `${formatCount(count)} ${count === 1 ? 'query' : 'queries'}`
-
-export const errorTitle = ({ name, code }: Pick<ErrorDetails, 'name' | 'code'>): string =>
-  code ? `${name} [${code}]` : name
-
-function Failure(props: { error: ErrorDetails; lead?: string }): JSX.Element {
-  const frames = (library: boolean): JSX.Element => (
-    <For each={props.error.stack.filter((frame) => frame.library === library)}>
-      {({ name, source }) => (
-        <p class="code flex flex-wrap justify-between gap-x-4 wrap-anywhere">
-          {name}{' '}
-          <span class="py-0.5 text-muted">
-            {source && <SourceLink source={source}>{shortLocation(source)}</SourceLink>}
-          </span>
-        </p>
-      )}
-    </For>
-  )
-  return (
-    <>
-      <div class="flex flex-col gap-1">
-        <Notice tone="bad">
-          <b class="font-semibold">
-            {props.lead}
-            {errorTitle(props.error)}:
-          </b>{' '}
-          {props.error.message}
-        </Notice>
-        {frames(false)}
-        <Show when={props.error.stack.some(({ library }) => library)}>
-          <details>
-            <summary class="py-1 text-caption text-muted">Frames in libraries and Node</summary>
-            {frames(true)}
-          </details>
-        </Show>
-      </div>
-      <Show when={props.error.cause}>{(cause) => <Failure error={cause()} lead="Caused by " />}</Show>
-      <Show when={props.error.errors}>
-        <div class="flex flex-col gap-3 border-l-2 pl-3">
-          <For each={props.error.errors}>{(inner) => <Failure error={inner} />}</For>
-        </div>
-      </Show>
-    </>
-  )
-}
+import { Failure } from '../../ui/Failure'
+import { draftOfRequest } from '../../send/draft'
+import { SendButton } from '../../send/SendButton'
+import { StatusBadge } from './StatusBadge'
 
 function Headers(props: { title: string; headers: Record<string, string> | undefined }): JSX.Element {
   return (
@@ -98,6 +41,8 @@ function Details(props: { request: RequestDetails }): JSX.Element {
     durationMs,
     startedAt,
     route,
+    routeKey,
+    reason,
     error,
     timeline,
     truncated,
@@ -114,15 +59,8 @@ function Details(props: { request: RequestDetails }): JSX.Element {
     name: operationKey(run),
     error: failed && 'failed',
   }))
-  const headers = Object.entries(requestHeaders ?? {}).filter(([name]) => !LEFT_TO_CURL.test(name))
-  const isWhole = requestBody && !requestBody.truncated && !requestBody.contentType.startsWith('multipart/')
-  const curl = curlCommand(
-    useDashboard().store.baseUrl,
-    method,
-    url,
-    headers,
-    isWhole ? requestBody.text : '',
-  )
+  const draft = draftOfRequest(props.request)
+  const curl = curlCommand(useDashboard().store.baseUrl, method, url, draft.headers, draft.body)
   const [copied, setCopied] = createSignal<boolean>()
   // There is no clipboard on plain HTTP from another machine, so the command is then shown.
   const copy = (): Promise<boolean> =>
@@ -142,7 +80,9 @@ function Details(props: { request: RequestDetails }): JSX.Element {
         <StatusBadge entry={props.request} />
         <span class="font-medium text-ink">{formatMs(durationMs)}</span>
         <span>{formatMoment(Date.parse(startedAt))}</span>
-        {!kind && <span class="code wrap-anywhere">{route}</span>}
+        <RouteLink routeKey={routeKey}>
+          <span class="code text-accent wrap-anywhere">{kind ? 'All its runs' : route}</span>
+        </RouteLink>
       </p>
       {answeredBy && (
         <p class="text-muted">
@@ -152,13 +92,14 @@ function Details(props: { request: RequestDetails }): JSX.Element {
           </span>
         </p>
       )}
+      {reason && !error && <Notice>{reason}</Notice>}
       {error && <Failure error={error} />}
       <For each={otherErrors}>{(other) => <Failure error={other} />}</For>
       <h3 class="flex justify-between border-t pt-3 font-medium">
         Timeline
         {queryCount ? (
           <span class="font-normal text-muted">
-            {queriesText(queryCount)} in {formatMs(queryMs)}
+            {formatQueries(queryCount)} in {formatMs(queryMs)}
           </span>
         ) : null}
       </h3>
@@ -179,9 +120,12 @@ function Details(props: { request: RequestDetails }): JSX.Element {
       <Headers title="Response headers" headers={responseHeaders} />
       <BodyView title="Response body" body={responseBody} />
       {!kind && (
-        <button class="button self-start" onClick={copy}>
-          {copied() ? 'Copied' : 'Copy as curl'}
-        </button>
+        <div class="flex gap-2">
+          <SendButton draft={draft} />
+          <button class="button" onClick={copy}>
+            {copied() ? 'Copied' : 'Copy as curl'}
+          </button>
+        </div>
       )}
       {copied() === false && <Snippet code={curl} />}
     </>

@@ -1,5 +1,5 @@
 import type { ErrorGroup, RequestsResponse, RequestSummary } from '@kickscope/kit'
-import { formatClock, formatCount, formatMs } from '@kickscope/kit/format'
+import { errorTitle, formatClock, formatCount, formatMs } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
 import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
@@ -14,7 +14,8 @@ import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge } from '../../ui/RouteName'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
-import { errorTitle, RequestPane, StatusBadge } from './RequestPane'
+import { RequestPane } from './RequestPane'
+import { StatusBadge } from './StatusBadge'
 import { requestsData } from './data'
 import { Drivers } from './RecordingNote'
 
@@ -170,6 +171,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
                       <span class="code truncate">
                         {url}
                         <span class="text-muted">{operations.map(({ name }) => ` · ${name}`).join('')}</span>
+                        {request.reason && <span class="font-sans text-warn"> {request.reason}</span>}
                       </span>
                     </button>
                   </td>

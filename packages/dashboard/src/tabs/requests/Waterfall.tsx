@@ -24,7 +24,7 @@ export const headerText = (headers: Record<string, string> = {}): string =>
     .join('\n')
 
 /** An ORM's list of columns would push the table out of sight. */
-const withoutColumns = (statement: string): string =>
+export const withoutColumns = (statement: string): string =>
   statement.length > SHORT_NAME ? statement.replace(/^(select)\s[^]{30,}?\s(from)\s/i, '$1 … $2 ') : statement
 
 const factsOf = ({ status, rows, hit, waitMs = 0, error }: TimelineEvent): unknown[] => [

@@ -1,6 +1,6 @@
 import type { RequestSummary } from '@kickscope/kit'
 import { matchesQuery } from '../../lib/search'
-import { operationKey } from '@kickscope/kit/format'
+import { hasFailed, operationKey } from '@kickscope/kit/format'
 
 export const STATUS_FILTERS = ['any status', '2xx', '3xx', '4xx', '5xx', 'failed']
 export const DURATION_FILTERS = ['any time', '10 ms+', '100 ms+', '1000 ms+']
@@ -13,13 +13,22 @@ export function passes(request: RequestSummary, param: (name: string) => string)
   const isOfKind = param('kind')
     ? [kind, ...operations.map((run) => run.kind)].includes(param('kind'))
     : !kind
-  const hasFailed =
-    status >= 500 || operations.some(({ failed }) => failed) || (error !== undefined && status < 400)
+  const isFailure = hasFailed(request) || operations.some(({ failed }) => failed)
   return (
     (param('route') ? [routeKey, ...inside].includes(param('route')) : isOfKind || param('query') !== '') &&
     (!param('query') || request.queryIds?.includes(Number(param('query'))) === true) &&
-    ['', `${Math.floor(status / 100)}xx`, hasFailed && 'failed'].includes(param('status')) &&
+    ['', `${Math.floor(status / 100)}xx`, isFailure && 'failed'].includes(param('status')) &&
     durationMs >= (parseInt(param('slower')) || 0) &&
-    matchesQuery(param('q'), method, url, routeKey, error?.message, error?.code, answeredBy, ...inside)
+    matchesQuery(
+      param('q'),
+      method,
+      url,
+      routeKey,
+      error?.message,
+      error?.code,
+      request.reason,
+      answeredBy,
+      ...inside,
+    )
   )
 }

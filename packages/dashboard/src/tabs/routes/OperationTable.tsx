@@ -4,7 +4,7 @@ import type { JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { matchesQuery } from '../../lib/search'
 import { PagedTable } from '../../ui/PagedTable'
-import { MethodBadge, RequestsLink } from '../../ui/RouteName'
+import { MethodBadge, RouteLink } from '../../ui/RouteName'
 import { shortLocation, SourceLink } from '../../ui/SourceLink'
 
 export function OperationTable(props: { operations: OperationInfo[] }): JSX.Element {
@@ -15,7 +15,7 @@ export function OperationTable(props: { operations: OperationInfo[] }): JSX.Elem
       rows={props.operations.filter(
         ({ kind, name }) => kind === location.param('kind') && matchesQuery(location.param('q'), kind, name),
       )}
-      pageSize={20}
+      pageSize={50}
       head={
         <>
           <th class="w-20">Kind</th>
@@ -30,11 +30,11 @@ export function OperationTable(props: { operations: OperationInfo[] }): JSX.Elem
             <MethodBadge method={operation.kind} />
           </td>
           <td class="code wrap-anywhere">
-            <RequestsLink routeKey={operationKey(operation)}>{operation.name}</RequestsLink>
+            <RouteLink routeKey={operationKey(operation)}>{operation.name}</RouteLink>
           </td>
           <td class="code" classList={{ 'text-muted': !operation.source }}>
             <SourceLink source={operation.source}>
-              {operation.source ? shortLocation(operation.source) : UNKNOWN}
+              {operation.source ? shortLocation(operation.source) : (operation.controller ?? UNKNOWN)}
             </SourceLink>
           </td>
         </tr>

@@ -1,82 +1,27 @@
-import type { RouteInfo } from '@kickscope/kit'
-import { createMemo, For, Match, Show, Switch, type JSX } from 'solid-js'
+import { tally } from '@kickscope/kit/group'
+import { createMemo, For, lazy, Match, Show, Switch, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { keyOf, UNKNOWN } from '@kickscope/kit/format'
-import { matchesQuery } from '../../lib/search'
-import { Badge } from '../../ui/Badge'
 import { Empty, Notice } from '../../ui/Empty'
-import { KindPills, Pills, SearchBox, Toolbar } from '../../ui/Filters'
-import { MetricLabel } from '../../ui/Info'
+import { KindPills, Pills, SearchBox, Select, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
-import { PagedTable } from '../../ui/PagedTable'
-import { MethodBadge, Path, RequestsLink } from '../../ui/RouteName'
-import { SourceLink } from '../../ui/SourceLink'
 import { operationsData, routesData } from './data'
 import { OperationTable } from './OperationTable'
+import { RouteTable } from './RouteTable'
 
-function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
-  const { location } = useDashboard()
-  const shown = createMemo(() =>
-    props.routes.filter(
-      ({ method, path, controller, handler, middleware }) =>
-        (method === 'ALL' || ['', method].includes(location.param('method'))) &&
-        matchesQuery(location.param('q'), method, path, controller, handler, ...middleware),
-    ),
-  )
+const RoutePage = lazy(() => import('./page/RoutePage'))
 
-  return (
-    <PagedTable
-      noun="route"
-      rows={shown()}
-      pageSize={20}
-      class="min-w-4xl"
-      head={
-        <>
-          <th class="w-20">Method</th>
-          <th>Path</th>
-          <th>Controller</th>
-          <th>Handler</th>
-          <th>
-            <MetricLabel metric="middleware" />
-          </th>
-        </>
-      }
-    >
-      {(route) => (
-        <tr>
-          <td>
-            <MethodBadge method={route.method} />
-          </td>
-          <td class="min-w-64">
-            <RequestsLink routeKey={keyOf(route)}>
-              <Path path={route.path} />
-            </RequestsLink>
-          </td>
-          <td classList={{ 'text-muted': !route.controller }}>{route.controller || UNKNOWN}</td>
-          <td class="code" classList={{ 'text-muted': !route.handler }}>
-            <SourceLink source={route.source}>{route.handler || UNKNOWN}</SourceLink>
-          </td>
-          <td>
-            <span class="flex flex-wrap gap-1">
-              <For each={route.middleware} fallback={<span class="text-muted">{UNKNOWN}</span>}>
-                {(name, index) => (
-                  <Badge>
-                    <SourceLink source={route.middlewareSources?.[index()] ?? undefined}>{name}</SourceLink>
-                  </Badge>
-                )}
-              </For>
-            </span>
-          </td>
-        </tr>
-      )}
-    </PagedTable>
-  )
-}
-
-export default function RoutesTab(): JSX.Element {
+function Listing(): JSX.Element {
   const { store, location } = useDashboard()
   const operations = store.slot(operationsData).use()
   const kinds = (): string[] => operations.data()?.map(({ kind }) => kind) ?? []
+  const middleware = createMemo(() =>
+    tally(
+      store
+        .slot(routesData)
+        .data()
+        ?.routes.flatMap((route) => [...new Set(route.middleware)]) ?? [],
+    ),
+  )
   return (
     <Loaded slot={store.slot(routesData)}>
       {(data) => (
@@ -92,6 +37,14 @@ export default function RoutesTab(): JSX.Element {
                   param="method"
                   options={['ALL', 'GET', 'POST', 'PUT', 'DELETE', 'PATCH']}
                 />
+                <Show when={middleware().length > 0}>
+                  <Select label="With middleware" param="with" options={middleware()} />
+                  <Select
+                    label="Without middleware"
+                    param="without"
+                    options={middleware().map(([name, count]) => [name, data().routes.length - count])}
+                  />
+                </Show>
               </Show>
             </Toolbar>
           </Show>
@@ -112,5 +65,14 @@ export default function RoutesTab(): JSX.Element {
         </>
       )}
     </Loaded>
+  )
+}
+
+export default function RoutesTab(): JSX.Element {
+  const { location } = useDashboard()
+  return (
+    <Show when={location.param('route')} keyed fallback={<Listing />}>
+      {(key) => <RoutePage routeKey={key} />}
+    </Show>
   )
 }

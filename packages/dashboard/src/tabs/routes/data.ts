@@ -14,7 +14,13 @@ export const operationsData: Data<(OperationInfo & { id: string })[]> = {
   async load(client, has) {
     const { operations = [], idle = [] } = has('operations') ? await client.get('/operations') : {}
     return [...operations, ...idle]
-      .map(({ kind, name, source }) => ({ kind, name, source, id: operationKey({ kind, name }) }))
+      .map(({ kind, name, source, controller }) => ({
+        kind,
+        name,
+        source,
+        controller,
+        id: operationKey({ kind, name }),
+      }))
       .sort((a, b) => a.id.localeCompare(b.id))
   },
   frames: { operations: (slot, { known }) => known !== slot.data()?.length && slot.invalidate() },

@@ -2,18 +2,21 @@ import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { fileNameOf, saveFile } from '../../lib/download'
 import { formatMs, formatPercent } from '@kickscope/kit/format'
-import { hotFunctions, type CpuProfile } from '../../lib/hot-functions'
 import { createJob } from '../../store/job'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
 import { Pills } from '../../ui/Filters'
 import { MetricLabel } from '../../ui/Info'
+import type { CpuProfile } from '@kickscope/kit'
+import { SourceLink } from '../../ui/SourceLink'
+import { FlameGraph } from './FlameGraph'
+import { hotFunctions } from './profile'
 
 const LENGTHS = ['2 s', '5 s', '15 s', '60 s']
 const DEFAULT_LENGTH = '5 s'
 const SHOWN = 12
 
-type Recorded = ReturnType<typeof hotFunctions> & { fileName: string; text: string }
+type Recorded = ReturnType<typeof hotFunctions> & { fileName: string; text: string; profile: CpuProfile }
 
 function Hottest(props: { recorded: Recorded }): JSX.Element {
   return (
@@ -31,10 +34,12 @@ function Hottest(props: { recorded: Recorded }): JSX.Element {
       </thead>
       <tbody>
         <For each={props.recorded.functions.slice(0, SHOWN)}>
-          {({ name, place, selfMs }) => (
+          {({ name, place, source, selfMs }) => (
             <tr>
               <td class="wrap-anywhere">
-                <span class="code mr-3">{name}</span>
+                <span class="code mr-3" classList={{ 'text-accent': source !== undefined }}>
+                  <SourceLink source={source}>{name}</SourceLink>
+                </span>
                 <span class="text-caption text-muted max-sm:block" title={place}>
                   {place.split('/').slice(-3).join('/')}
                 </span>
@@ -57,9 +62,10 @@ export function ProfileCard(): JSX.Element {
 
   const record = (): Promise<void> =>
     job.run(async (signal) => {
-      const response = await store.session.client().post(`/profile/cpu?seconds=${seconds()}`, signal)
+      const response = await store.session.client().profile(seconds(), signal)
       const text = await response.text()
-      return { ...hotFunctions(JSON.parse(text) as CpuProfile), fileName: fileNameOf(response), text }
+      const profile = JSON.parse(text) as CpuProfile
+      return { ...hotFunctions(profile), profile, fileName: fileNameOf(response), text }
     })
 
   function describe(): string {
@@ -92,7 +98,14 @@ export function ProfileCard(): JSX.Element {
         </button>
       </div>
       <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
-      <Show when={job.result()}>{(recorded) => <Hottest recorded={recorded()} />}</Show>
+      <Show when={job.result()}>
+        {(recorded) => (
+          <>
+            <FlameGraph profile={recorded().profile} />
+            <Hottest recorded={recorded()} />
+          </>
+        )}
+      </Show>
     </Card>
   )
 }

@@ -1,11 +1,12 @@
 import type { ContainerChange, ContainerResponse } from '@kickscope/kit/protocol'
 import type { Feature, Topic } from '../../contracts/feature'
 import type { Sources } from '../../contracts/source'
-import type { Locate } from '../../reflection/locations/locator'
+import type { Locator } from '../../reflection/locations/locator'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { mapSliced, shared } from '../../util/async'
 import { collectContainer, diffRegistrations, toGraph, type ContainerReading } from './reading'
 import { containerFindings } from './rules'
+import { withOrigins } from './origins'
 
 const MAX_CHANGES_PER_FRAME = 100
 const MAX_REPORTED_CHANGES = 1000
@@ -45,7 +46,7 @@ function containerTopic(read: Container['read'], reportedChanges: Map<string, Co
   }
 }
 
-export function containerFeature({ sources, locate }: { sources: Sources; locate: Locate }): Container {
+export function containerFeature({ sources, locator }: { sources: Sources; locator: Locator }): Container {
   /** Those that no stream has taken yet: the latest per token. */
   const reported = new Map<string, ContainerChange>()
   let count = 0
@@ -64,10 +65,7 @@ export function containerFeature({ sources, locate }: { sources: Sources; locate
     },
     capability: () => sources.has('registrations') && 'container',
     endpoints: [
-      jsonEndpoint('/container', async () => {
-        const { body } = await read()
-        return { ...body, registrations: await locate(body.registrations) }
-      }),
+      jsonEndpoint('/container', async () => withOrigins((await read()).body, sources, locator)),
       jsonEndpoint('/graph', async () => toGraph((await read()).body.registrations)),
     ],
     topics: () => [containerTopic(read, reported)],

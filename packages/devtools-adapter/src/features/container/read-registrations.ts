@@ -42,6 +42,7 @@ function readRegistration(value: unknown, index: number): Registration & Defined
     postConstructStatus: STATUSES.includes(status) ? (status as PostConstructStatus) : undefined,
     postConstructMs: finite(value.postConstructMs),
     module: typeof value.module === 'string' ? value.module : undefined,
+    library: typeof value.library === 'string' ? value.library : undefined,
     source: readLocation(value.source),
     [DEFINED_BY]: value[DEFINED_BY],
     [SUPPLY]: (value as Supplied)[SUPPLY],

@@ -6,6 +6,7 @@ import type { Identity } from '../../contracts/identity'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { findProcessManager } from '../../util/process-manager'
+import { PROCESS_START } from '../../util/timers'
 
 interface MetaOptions {
   features: Pick<Feature, 'capability'>[]
@@ -21,6 +22,7 @@ export function metaFeature({ features, identity, hosts }: MetaOptions): Feature
     host: hosts()[0]?.name ?? '',
     pid: process.pid,
     instance: identity.instance(),
+    startedAt: new Date(PROCESS_START).toISOString(),
     hostname: hostname(),
     processManager: findProcessManager(),
     capabilities: features.flatMap((feature) => feature.capability?.() || []),

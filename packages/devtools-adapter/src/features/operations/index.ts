@@ -1,5 +1,5 @@
 import type { OperationInfo, OperationsResponse, OperationStats } from '@kickscope/kit/protocol'
-import { definedBy } from '../../contracts/defined-by'
+import { definedBy, type Defined } from '../../contracts/defined-by'
 import type { Call, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import type { Kept, OperationLog, Operations } from '../../contracts/operations'
@@ -35,11 +35,19 @@ export interface OperationsFeature extends Feature {
 export function operationsFeature(options: OperationsOptions): OperationsFeature {
   const { entries, readShown, locate, log } = options
   const table = createTable(options.redactor.text)
+  /** An inherited method has several, and so none. */
+  const owners = new WeakMap<object, string | undefined>()
+  const about = (fn: unknown): Defined & { controller?: string } => ({
+    controller: owners.get(fn as object),
+    ...definedBy(fn),
+  })
   const watched = new WeakSet<object>()
   const onFailure = (error: unknown): void => log.failure('An operation could not be counted', error)
   let running = false
 
   const operations: Operations = {
+    noteOwner: (method, name) =>
+      void owners.set(method, owners.has(method) && owners.get(method) !== name ? undefined : name),
     declare: (operation) => void table.rowOf(operation),
     followRequests: entries.followRequests,
 
@@ -70,11 +78,11 @@ export function operationsFeature(options: OperationsOptions): OperationsFeature
     const all = totals.routes()
     const ran = await mapSliced(all, ([key, stats]) => ({
       ...toStats(key, stats),
-      ...definedBy(table.rows.get(key)?.fn),
+      ...about(table.rows.get(key)?.fn),
     }))
     const idle = [...table.rows.values()]
       .filter(({ key }) => !all.has(key))
-      .map(({ kind, name, fn }) => ({ kind, name, ...definedBy(fn) }))
+      .map(({ kind, name, fn }) => ({ kind, name, ...about(fn) }))
     if (query.get('source') === 'false') return { operations: ran, idle, fleet }
     return { operations: await locate<OperationStats>(ran), idle: await locate<OperationInfo>(idle), fleet }
   }

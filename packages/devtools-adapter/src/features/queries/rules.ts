@@ -69,6 +69,7 @@ export function createQueryRules({
       .sort((a, b) => a.message.localeCompare(b.message))
       .map(({ key, source, ...draft }) => ({
         ...draft,
+        routeKey: key,
         at: source ? { source } : routes.find(({ method, path }) => routeKey(method, path) === key),
       }))
   }

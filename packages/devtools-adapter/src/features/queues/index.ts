@@ -1,5 +1,5 @@
 import type { QueuesResponse, QueueStats } from '@kickscope/kit/protocol'
-import { PLACE, type Sources } from '../../contracts/source'
+import { JOBS, PLACE, type Sources } from '../../contracts/source'
 import { describeValue, finite, isObject } from '../../util/values'
 import type { Draft, Feature } from '../../contracts/feature'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -8,6 +8,9 @@ import { shared } from '../../util/async'
 import { queueFamilies } from './metrics'
 import type { Redactor } from '../../redaction/redactor'
 import { tellApart, type PlacedQueue } from './names'
+import type { Settings } from '../../contracts/settings'
+import type { Stacks } from '../../reflection/stacks'
+import { jobEndpoints } from './jobs'
 
 /** However many poll `/queues`, Redis is asked at most twice a second. */
 const REUSE_MS = 500
@@ -24,17 +27,25 @@ const COUNTS = [
 ] as const
 
 interface QueuesOptions {
+  settings: Pick<Settings, 'actions'>
   sources: Sources
+  stacks: Stacks
   redactor: Redactor
 }
 
 function readQueue(value: unknown, redactor: Redactor): PlacedQueue {
   if (!isObject(value) || typeof value.name !== 'string') throw new Error('each queue needs a string "name"')
   const { name, error, isPaused } = value
-  const which = { name, [PLACE]: value[PLACE] as PlacedQueue[typeof PLACE] }
+  const { [PLACE]: place, [JOBS]: jobs } = value as Partial<PlacedQueue>
+  const which = { name, [PLACE]: place, [JOBS]: jobs }
   if (error) return { ...which, error: redactor.message(error) }
   const counts = Object.fromEntries(COUNTS.map((count) => [count, finite(value[count])]))
-  return { ...which, ...counts, isPaused: typeof isPaused === 'boolean' ? isPaused : undefined }
+  return {
+    ...which,
+    ...counts,
+    isPaused: typeof isPaused === 'boolean' ? isPaused : undefined,
+    hasJobs: jobs && true,
+  }
 }
 
 /** A source that fails as a whole stands as one queue with its name and the error. */
@@ -64,7 +75,10 @@ export function queuesFeature(options: QueuesOptions): Feature {
   const read = shared(() => collectQueues(options), REUSE_MS)
   return {
     capability: () => options.sources.has('queueStats') && 'queues',
-    endpoints: [jsonEndpoint('/queues', read)],
+    endpoints: [
+      jsonEndpoint('/queues', read),
+      ...jobEndpoints({ ...options, readQueues: async () => (await read()).queues }),
+    ],
     topics: () => [whenChanged(async () => ({ type: 'queues', queues: await read() }))],
     rules: async () => withoutWorker((await read()).queues),
     metrics: async () => queueFamilies((await read()).queues),

@@ -1,8 +1,8 @@
 import type { QueueStats } from '@kickscope/kit/protocol'
-import { PLACE, type QueuePlace } from '../../contracts/source'
+import { JOBS, PLACE, type Jobs, type QueuePlace } from '../../contracts/source'
 import { createNamer } from '../../util/values'
 
-export type PlacedQueue = QueueStats & { [PLACE]?: QueuePlace }
+export type PlacedQueue = QueueStats & { [PLACE]?: QueuePlace; [JOBS]?: Jobs }
 
 const PARTS = ['server', 'db', 'prefix'] as const
 

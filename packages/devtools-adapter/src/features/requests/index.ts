@@ -1,4 +1,4 @@
-import type { RequestsResponse } from '@kickscope/kit/protocol'
+import type { RequestsResponse, RouteDetails } from '@kickscope/kit/protocol'
 import type { Call, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import type { Settings } from '../../contracts/settings'
@@ -6,7 +6,7 @@ import type { Event, RecordingStatus, Sinks, Steps, Tap, Trace } from '../../con
 import type { Redactor } from '../../redaction/redactor'
 import type { MapSite } from '../../reflection/call-site'
 import type { Locator } from '../../reflection/locations/locator'
-import type { ScriptIndex } from '../../reflection/locations/script-index'
+import type { Stacks } from '../../reflection/stacks'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { Refusal, sendJson } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
@@ -17,6 +17,7 @@ import { createRecordings } from './recordings'
 import { createRequestLog, type Entry } from './request-log'
 import { createSettler } from './settler'
 import { createSteps } from './steps'
+import { timeParts } from './time-parts'
 
 interface RequestsOptions {
   settings: Pick<Settings, 'basePath' | 'record' | 'bodies'>
@@ -27,7 +28,7 @@ interface RequestsOptions {
   runId(): string
   requestCount(): number
   entryOf(req: object): Entry | undefined
-  scripts(): ScriptIndex
+  stacks: Stacks
   locator: Locator
   mapSite: MapSite
   /** The moment to `keep` what has been held back. */
@@ -42,6 +43,8 @@ export interface RequestsFeature extends Feature {
   steps: Steps
   /** For somebody who is looking. All that has been recorded is then masked. */
   look(): RecordingStatus
+  /** Where the time of a route or an operation goes. */
+  timeOf(key: string): RouteDetails['time']
   /** The keys of kept entries that lasted `ms` or more within a span, in epoch milliseconds. Shortest first. */
   lasting(ms: number, from: number, to: number): string[]
 }
@@ -63,13 +66,18 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
   }
 
   async function list({ query }: Call): Promise<RequestsResponse> {
-    const [status, errorGroups] = [look(), requests.errorGroups()]
-    return { requests: await reader.list(query.get('kind') || 'http'), errorGroups, ...status }
+    const [status, errorGroups, queriesByRoute] = [look(), reader.errorGroups(), requests.queriesByRoute()]
+    return {
+      requests: await reader.list(query.get('kind') || 'http'),
+      errorGroups,
+      queriesByRoute,
+      ...status,
+    }
   }
 
-  async function sendDetails({ res, path }: Call): Promise<void> {
+  async function sendDetails({ res, params: [id = ''] }: Call): Promise<void> {
     settler.settleAll()
-    const details = await reader.details(path.slice('/requests/'.length))
+    const details = await reader.details(id)
     if (!details)
       throw new Refusal(
         404,
@@ -90,6 +98,7 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
     recorder,
     steps,
     look,
+    timeOf: (key) => (look(), timeParts(requests.all(), key)),
     lasting(ms, from, to) {
       options.beforeRead()
       const overlap = (entry: Entry): number =>

@@ -1,8 +1,8 @@
-import type { RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit/protocol'
+import type { ErrorGroup, RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit/protocol'
 import type { Locator } from '../../reflection/locations/locator'
-import type { ScriptIndex } from '../../reflection/locations/script-index'
 import { isGenericName, nameOf } from '../../reflection/wrappers'
-import { stacksAreMapped, toErrorDetails } from './frames'
+import type { Stacks } from '../../reflection/stacks'
+import { memoByObject } from '../../util/lazy'
 import type { Entry, RequestLog } from './request-log'
 import { DEFINED_BY } from '../../contracts/defined-by'
 import { CALLED_AT, type Event } from '../../contracts/tap'
@@ -11,7 +11,7 @@ import type { MapSite } from '../../reflection/call-site'
 interface ReaderOptions {
   requests: RequestLog
   locator: Locator
-  scripts(): ScriptIndex
+  stacks: Stacks
   mapSite: MapSite
 }
 
@@ -19,10 +19,11 @@ export interface Reader {
   /** Newest first. `kind` is `http`, `all`, or that of an operation. */
   list(kind: string): Promise<RequestSummary[]>
   details(id: string): Promise<RequestDetails | undefined>
+  errorGroups(): ErrorGroup[]
 }
 
 /** Turns settled entries into what is sent. */
-export function createReader({ requests, locator, scripts, mapSite }: ReaderOptions): Reader {
+export function createReader({ requests, locator, stacks, mapSite }: ReaderOptions): Reader {
   const needsPlace = ({ answeredBy }: Entry): boolean =>
     answeredBy !== undefined && isGenericName(nameOf(answeredBy))
 
@@ -35,7 +36,11 @@ export function createReader({ requests, locator, scripts, mapSite }: ReaderOpti
     })
   }
 
+  const sourceOf = memoByObject(stacks.sourceOf)
+
   return {
+    errorGroups: () =>
+      requests.errorGroups().map(({ first, ...group }) => ({ ...group, source: sourceOf(first) })),
     async list(kind) {
       const entries = requests.all().filter((entry) => kind === 'all' || kind === (entry.kind ?? 'http'))
       const originOf = await locator.learn(entries.filter(needsPlace).map(({ answeredBy }) => answeredBy))
@@ -54,9 +59,7 @@ export function createReader({ requests, locator, scripts, mapSite }: ReaderOpti
       const entry = requests.find(id)
       if (!entry) return undefined
       const by = entry.answeredBy && (await locator.learn([entry.answeredBy]))(entry.answeredBy)
-      const [error, ...others] = (entry.errors ?? []).map((kept) =>
-        toErrorDetails(kept, stacksAreMapped() ? (running) => running : scripts().mapFrame),
-      )
+      const [error, ...others] = (entry.errors ?? []).map(stacks.details)
       return {
         ...requests.summarize(entry),
         ...entry.recorded,

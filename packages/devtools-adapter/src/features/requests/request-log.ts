@@ -1,11 +1,18 @@
-import type { ErrorGroup, OperationRun, RequestDetails, RequestSummary } from '@kickscope/kit/protocol'
+import type {
+  ErrorGroup,
+  OperationRun,
+  QueryTally,
+  RequestDetails,
+  RequestSummary,
+} from '@kickscope/kit/protocol'
 import { pushBounded } from '../../util/bounded'
-import type { KeptError } from './errors'
+import type { KeptError } from '../../reflection/kept-error'
 import { toThreeDecimals } from '../../util/values'
-import { splitRouteKey } from '../../contracts/route-key'
+import { routeKey, splitRouteKey } from '../../contracts/route-key'
 import type { Timing } from '../../contracts/timing'
 import type { Event } from '../../contracts/tap'
 import type { RawBody } from './bodies/decode'
+import { createQueryTallies } from './query-tallies'
 
 const LATEST = 200
 const FAILURES = 100
@@ -40,9 +47,15 @@ export interface Entry extends Timing {
   recorded: Recorded | undefined
   /** Until the settler has read them. */
   bodies?: Record<'requestBody' | 'responseBody', RawBody | undefined>
+  /** Of a 4xx, from its response's body. */
+  reason?: string
   /** What `recorded` takes, once settled. */
   bytes?: number
   queries?: Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'>
+}
+
+interface Group extends ErrorGroup {
+  first: Pick<KeptError, 'frames'>
 }
 
 export interface RequestLog {
@@ -53,7 +66,9 @@ export interface RequestLog {
   idOf(number: number): string
   find(id: string): Entry | undefined
   summarize(entry: Entry): RequestSummary
-  errorGroups(): ErrorGroup[]
+  /** Latest first, each with the stack of its first error. */
+  errorGroups(): Group[]
+  queriesByRoute(): Record<string, QueryTally>
 }
 
 export const createEntry = (number: number, method: string, url: string, start: number): Entry => ({
@@ -79,6 +94,14 @@ export const createEntry = (number: number, method: string, url: string, start: 
 })
 
 export const isFailure = ({ status, failed }: Entry): boolean => failed || status >= 500
+
+export const isRefused = ({ status }: Pick<Entry, 'status'>): boolean => status >= 400 && status < 500
+
+/** Whose work an entry's timeline is. Of several operations inside it, that cannot be told. */
+export const keysOf = ({ key, operations = [] }: Entry): string[] => [
+  key,
+  ...(operations.length === 1 ? operations.map(({ kind, name }) => routeKey(kind, name)) : []),
+]
 
 /** The latest, the failed and the slowest. */
 function createRings(): { add(entry: Entry): void; all(): (Entry | undefined)[] } {
@@ -109,7 +132,8 @@ function createRings(): { add(entry: Entry): void; all(): (Entry | undefined)[] 
 export function createRequestLog(runId: () => string): RequestLog {
   // Apart, so that a busy queue pushes no request out.
   const [requests, operations] = [createRings(), createRings()]
-  const groups = new Map<string, ErrorGroup>()
+  const groups = new Map<string, Group>()
+  const tallies = createQueryTallies()
 
   const idOf = (number: number): string => `${runId().slice(0, 6)}-${number}`
   const all = (): Entry[] =>
@@ -118,10 +142,18 @@ export function createRequestLog(runId: () => string): RequestLog {
   function group(entry: Entry): void {
     for (const { name, message, code, frames } of (isFailure(entry) && entry.errors) || []) {
       const signature = [name, message, code, frames[0]].join('\n')
-      const count = (groups.get(signature)?.count ?? 0) + 1
+      const { count = 0, first = { frames } } = groups.get(signature) ?? {}
       // Setting it anew keeps the map in order of last occurrence.
       groups.delete(signature)
-      groups.set(signature, { name, message, code, count, lastId: idOf(entry.number), routeKey: entry.key })
+      groups.set(signature, {
+        name,
+        message,
+        code,
+        first,
+        count: count + 1,
+        lastId: idOf(entry.number),
+        routeKey: entry.key,
+      })
       if (groups.size > MAX_ERROR_GROUPS) groups.delete(groups.keys().next().value as string)
     }
   }
@@ -137,12 +169,17 @@ export function createRequestLog(runId: () => string): RequestLog {
     durationMs: toThreeDecimals(entry.ms),
     startedAt: new Date(entry.startedAt).toISOString(),
     error: error && { name: error.name, message: error.message, code: error.code },
+    reason: isRefused(entry) ? error?.message || entry.reason : undefined,
     operations: entry.operations,
     ...entry.queries,
   })
 
   return {
-    add: (entry) => (entry.kind === undefined ? requests : operations).add(entry),
+    add(entry) {
+      ;(entry.kind === undefined ? requests : operations).add(entry)
+      if (entry.queries) for (const key of keysOf(entry)) tallies.add(key, entry.queries.queryCount ?? 0)
+    },
+    queriesByRoute: tallies.all,
     group,
     all,
     idOf,

@@ -1,12 +1,13 @@
 import type { Log } from '../../contracts/log'
 import { splitRouteKey } from '../../contracts/route-key'
 import { REDACTED, type Redactor } from '../../redaction/redactor'
-import { keepError } from './errors'
-import { isFailure, type Entry, type Recorded, type RequestLog } from './request-log'
+import { keepError } from '../../reflection/kept-error'
+import { isFailure, isRefused, type Entry, type Recorded, type RequestLog } from './request-log'
 import { clock, timers, type Timer } from '../../util/timers'
 import type { Body } from '@kickscope/kit/protocol'
 import { isObject } from '../../util/values'
 import { toBody, type RawBody } from './bodies/decode'
+import { reasonIn } from './reason'
 
 /** Thrown errors wait this long at most, and this many are dealt with at once: each may hold megabytes. */
 const ERROR_WAIT_MS = 100
@@ -94,6 +95,7 @@ export function createSettler({
         if (raw) recorded[name] = readBody(raw)
       }
       if (known.length > 0) hideIn(recorded, hide)
+      if (isRefused(entry) && recorded.responseBody) entry.reason = reasonIn(recorded.responseBody)
       entry.bytes = bytesOf(recorded)
     }
     if (!thrown.has(entry)) return

@@ -14,8 +14,8 @@ interface Way {
   open?: { event: Event; began: number }
 }
 
-function close(way: Way): void {
-  if (way.open) way.open.event.durationMs = toThreeDecimals(clock() - way.open.began)
+function close(way: Way, now: number): void {
+  if (way.open) way.open.event.durationMs = toThreeDecimals(now - way.open.began)
   way.open = undefined
 }
 
@@ -26,7 +26,7 @@ export function createSteps(recorder: Recorder): StepKeeper {
   const enter: Steps['enter'] = (req, kind, fn) => {
     const way = ways.get(req)
     if (!way || way.scope.entry.ended) return undefined
-    close(way)
+    close(way, clock())
     if (fn) {
       // It gets its name when somebody looks.
       way.open = { event: { kind, name: '', startMs: 0, [DEFINED_BY]: fn }, began: clock() }
@@ -51,7 +51,9 @@ export function createSteps(recorder: Recorder): StepKeeper {
     follow(req, scope) {
       const way: Way = { scope }
       ways.set(req, way)
-      return () => close(way)
+      const { entry } = scope
+      // Not the present time: naming the route has come in between.
+      return () => close(way, entry.start + entry.ms)
     },
   }
 }

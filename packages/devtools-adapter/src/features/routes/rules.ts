@@ -58,6 +58,7 @@ export function routeFindings(
         fix: isDuplicate
           ? 'Remove one, or give it another path.'
           : `Define ${route.path} before ${earlier.path}.`,
+        routeKey: key,
         at: route,
       })
     }

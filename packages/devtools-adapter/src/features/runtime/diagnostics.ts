@@ -10,6 +10,10 @@ import { onOver } from '../../util/response'
 import { messageOf } from '../../util/values'
 import { obtainableMemory } from './obtainable-memory'
 import { timers } from '../../util/timers'
+import type { CpuProfile } from '@kickscope/kit/protocol'
+import { isForeign, type MapSite } from '../../reflection/call-site'
+import { pathOf } from '../../reflection/locations/script'
+import { forEachSliced } from '../../util/async'
 
 /** A download that makes no progress for this long is given up, so that the next can start. */
 const STALL_MS = 30_000
@@ -19,6 +23,7 @@ interface Job extends Call {
   /** The one-at-a-time jobs that are under way. */
   jobs: Set<string>
   noteOwnPause(): void
+  mapSite: MapSite
 }
 
 const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`
@@ -106,7 +111,14 @@ function requireInspector(): ReturnType<typeof inspector> {
   }
 }
 
-async function sendCpuProfile({ req, res, query, noteOwnPause }: Job): Promise<void> {
+const addSources = (nodes: CpuProfile['nodes'], mapSite: MapSite): Promise<void> =>
+  forEachSliced(nodes, (node) => {
+    const { url, lineNumber, columnNumber } = node.callFrame
+    const file = isForeign(url) || lineNumber < 0 ? undefined : pathOf(url)
+    if (file) node.source = mapSite([{ file, line: lineNumber + 1, column: columnNumber + 1 }])[0]
+  })
+
+async function sendCpuProfile({ req, res, query, noteOwnPause, mapSite }: Job): Promise<void> {
   const seconds = profileSeconds(query)
   const { shared, post } = requireInspector()
   if (shared.profiling) throw alreadyUnderWay('CPU profile')
@@ -119,6 +131,7 @@ async function sendCpuProfile({ req, res, query, noteOwnPause }: Job): Promise<v
     if (!(await staysOpen(res, Math.round(seconds * 1000)))) return
     const { profile } = post<Profiler.StopReturnType>('Profiler.stop')
     noteOwnPause()
+    if (query.get('source') === 'true') await addSources(profile.nodes, mapSite)
     send(res, 200, downloadHeaders('cpuprofile'), JSON.stringify(profile))
   } finally {
     shared.profiling = false
@@ -128,12 +141,12 @@ async function sendCpuProfile({ req, res, query, noteOwnPause }: Job): Promise<v
 }
 
 /** The actions that pause the app. */
-export function diagnosticEndpoints(noteOwnPause: () => void): Endpoint[] {
+export function diagnosticEndpoints(noteOwnPause: () => void, mapSite: MapSite): Endpoint[] {
   const jobs = new Set<string>()
   const action = (path: string, send: (job: Job) => Promise<void> | void): Endpoint => ({
     path,
     method: 'POST',
-    handle: (call) => send({ ...call, jobs, noteOwnPause }),
+    handle: (call) => send({ ...call, jobs, noteOwnPause, mapSite }),
   })
   return [
     action('/memory/gc', sendForcedGc),

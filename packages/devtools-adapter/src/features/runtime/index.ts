@@ -16,10 +16,12 @@ import { diagnosticEndpoints } from './diagnostics'
 import { PROCESS_FIGURES } from './metrics'
 import { runtimeFindings, type Lasting } from './rules'
 import { createSampler, type Sampler } from './sampler'
+import type { MapSite } from '../../reflection/call-site'
 
 interface RuntimeOptions {
   settings: Settings['runtime']
   lasting: Lasting
+  mapSite: MapSite
   /** In epoch milliseconds. */
   firstRequestAt(): number | undefined
   log: Log
@@ -50,6 +52,7 @@ export function runtimeFeature({
   settings,
   firstRequestAt,
   lasting,
+  mapSite,
   log,
 }: RuntimeOptions): Feature & Pick<Sampler, 'history' | 'noteOwnPause'> {
   const { enabled } = settings
@@ -92,7 +95,7 @@ export function runtimeFeature({
       jsonEndpoint('/runtime', read),
       streamOf('/runtime/stream', samples),
       streamOf('/memory/stream', memory),
-      ...diagnosticEndpoints(sampler.noteOwnPause),
+      ...diagnosticEndpoints(sampler.noteOwnPause, mapSite),
     ],
     topics: () => [runtimeTopic(sampler)],
     rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt(), lasting) : []),

@@ -2,13 +2,13 @@ import type { Scope } from '@kickscope/kit/protocol'
 import { kindFromNames } from '../../sources/kind'
 import { toRegistrations, type Provider } from '../../sources/provider-graph'
 import { disposeAll } from '../../util/dispose'
-import { metadata } from '../../reflection/metadata'
+import { metadata, metadataKeys } from '../../reflection/metadata'
 import { hasMethods } from '../../util/values'
 import { watchInitHooks, type InitHooks } from './init-hooks'
 import { className, type Module, type NestApp, type Wrapper } from './shapes'
 import { definedBy } from '../../contracts/defined-by'
 import { forEachSliced } from '../../util/async'
-import type { OwnSource } from '../../contracts/source'
+import { MODULES, type OwnSource } from '../../contracts/source'
 import { silentFuse } from '../../util/fuse'
 import { watchInstances } from './instances'
 
@@ -53,6 +53,9 @@ function kindOf(wrapper: Wrapper, module: Module): string {
   if (wrapper.isAlias) return 'alias'
   if (subtype) return subtype
   if (metatype && metadata('websockets:is_gateway', metatype)) return 'gateway'
+  const marks = metatype && !inject ? metadataKeys(metatype) : []
+  if (marks.includes('graphql:resolver_type')) return 'resolver'
+  if (marks.includes('bullmq:processor_metadata') || marks.includes('bull:module_queue')) return 'processor'
   const form = !metatype ? 'value' : inject ? 'factory' : 'class'
   return kindFromNames([nameOf(wrapper), form === 'class' ? className(metatype) : ''], form)
 }
@@ -115,6 +118,15 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSo
         wrappersOf(app).map(({ wrapper }) => wrapper),
       )
       return disposeAll(initHooks.stop, watchInstances(app, builtOnDemand, fuse))
+    },
+    [MODULES]() {
+      const isShown = ({ metatype }: Module): boolean =>
+        showInternals || !INTERNAL_MODULES.has(className(metatype))
+      return [...app.container.getModules().values()].filter(isShown).map(({ metatype, imports }) => ({
+        name: className(metatype),
+        imports: [...imports].filter(isShown).map((imported) => className(imported.metatype)),
+        ...definedBy(metatype),
+      }))
     },
     async registrations() {
       const shown = new Map<Wrapper, Provider<Wrapper>>()

@@ -112,6 +112,7 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
 
   function readClass(type: object): void {
     for (const [name, method] of methodsOf(type)) {
+      operations.noteOwner(method, className(type))
       const parent = metadata<string>('graphql:resolver_type', method)
       if (parent)
         resolvers.set(`${parent}.${metadata<string>('graphql:resolver_name', method) ?? name}`, method)

@@ -35,9 +35,12 @@ export function factoryName(lines: string[], place: SourceLocation): string | un
   return variable ?? declared
 }
 
+export const packageOf = (file: string): string | undefined =>
+  /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(file)?.[1]?.replace('\\', '/')
+
 /** A library's file as its package, with the name of its factory or of the file where that says more. */
 export function packageLabel(file: string, factory: string | undefined): string | undefined {
-  const name = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(file)?.[1]?.replace('\\', '/')
+  const name = packageOf(file)
   if (!name) return undefined
   const own = basename(file).replace(/\..*/, '')
   const stem = factory ?? (own === 'index' ? basename(dirname(file)) : own)

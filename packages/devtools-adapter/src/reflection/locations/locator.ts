@@ -5,7 +5,7 @@ import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'
 import { internalSlots } from '../inspector'
 import { isGenericName, linksOf, nameOf, ownerNameOf, ownName } from '../wrappers'
-import { assignedName, factoryName, packageLabel, placeLabel } from './labels'
+import { assignedName, factoryName, packageLabel, packageOf, placeLabel } from './labels'
 import { isLibrary, type Position } from './script'
 import type { ScriptIndex } from './script-index'
 
@@ -14,6 +14,8 @@ interface Origin {
   name: string
   source?: SourceLocation
   controller?: string
+  /** The package that it is in, if it has no place in the app's own code. */
+  library?: string
 }
 
 /** Tells what only the inspector and the files can. Each function is looked at once. */
@@ -58,7 +60,9 @@ async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Pr
   for (const link of links) places.push(await placeOf(link.fn, scripts))
   const depth = links.findIndex(({ transparent }) => !transparent)
   const [name, place] = [nameOf(fn), places[depth]]
-  const found = { source: places.findLast(isOwn), controller: ownerNameOf(fn) }
+  const source = places.findLast(isOwn)
+  const library = !source && place ? packageOf(place.file) : undefined
+  const found = { source, library, controller: ownerNameOf(fn) }
   if (!place || !isGenericName(name)) return { ...found, name: name || functionName(fn) }
 
   const lines = scripts.linesOf(place.file)

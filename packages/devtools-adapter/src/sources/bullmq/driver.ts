@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events'
-import type { QueueStats } from '@kickscope/kit/protocol'
+import type { JobState, QueueStats } from '@kickscope/kit/protocol'
 import { hasMethods } from '../../util/values'
 
 // Holds for BullMQ 5 and 6, and Bull 4.
@@ -15,10 +15,32 @@ export interface Client {
 type Connection = EventEmitter & { _client?: Client }
 type Worker = { addr?: string; db?: string }
 
+export interface Job {
+  id: string | number
+  name: string
+  data: unknown
+  opts: { attempts?: number }
+  attemptsMade: number
+  timestamp?: number
+  processedOn?: number
+  finishedOn?: number
+  failedReason?: string
+  stacktrace?: string[] | null
+  isFailed(): Promise<boolean>
+  retry(): Promise<unknown>
+}
+
 export interface Queue extends EventEmitter {
   name: string
   getJobCounts(...types: string[]): Promise<Record<string, number>>
   isPaused(): Promise<boolean>
+  getJobs(
+    types: string[],
+    start: number,
+    end: number,
+    oldestFirst: boolean,
+  ): Promise<(Job | null | undefined)[]>
+  getJob(id: string): Promise<Job | null | undefined>
 }
 
 interface BullMq extends Queue {
@@ -46,6 +68,8 @@ export interface Driver {
   /** Where its connection's errors are emitted. */
   emitter(): EventEmitter
   counts(): Promise<Partial<QueueStats>>
+  /** The library's lists behind one of our counts. */
+  typesOf(state: JobState): string[]
   /** On the whole server. */
   workers(): Promise<Worker[] | undefined>
 }
@@ -67,6 +91,10 @@ function bullMqDriver(queue: BullMq): Driver {
       const { waiting = 0, prioritized = 0, 'waiting-children': waitingChildren, ...rest } = counts
       return { ...rest, waiting: waiting + prioritized, waitingChildren }
     },
+    typesOf: (state) =>
+      state === 'waiting'
+        ? ['wait', 'prioritized']
+        : [state === 'waitingChildren' ? 'waiting-children' : state],
     workers: () => queue.getWorkers(),
   }
 }
@@ -80,6 +108,7 @@ function bullDriver(queue: Bull): Driver {
     client: () => (queue.clientInitialized ? queue.client : undefined),
     emitter: () => queue,
     counts: async () => (requireOpen(), queue.getJobCounts(...STATES)),
+    typesOf: (state) => (requireOpen(), state === 'waitingChildren' ? [] : [state]),
     // Bull's own `getWorkers` also takes those of a queue whose name merely starts with this one's.
     workers: async () =>
       (requireOpen(), await queue.client.client('list'))

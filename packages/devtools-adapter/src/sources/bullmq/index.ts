@@ -1,6 +1,6 @@
 import { errorMonitor, EventEmitter } from 'node:events'
 import type { QueueStats, Source } from '@kickscope/kit/protocol'
-import { PLACE, type OwnSource, type QueuePlace } from '../../contracts/source'
+import { JOBS, PLACE, type OwnSource, type QueuePlace } from '../../contracts/source'
 import { attempt, shared } from '../../util/async'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { messageOf } from '../../util/values'
@@ -8,6 +8,7 @@ import { wrongArgument } from '../wrong-argument'
 import { driverOf, isQueue, type Client, type Driver, type Queue } from './driver'
 import { sleep } from '../../util/timers'
 import { isWorker, watchJobs } from './jobs'
+import { jobsOf } from './listing'
 
 export { isQueue }
 
@@ -47,15 +48,18 @@ function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): D
   let lastError: string | undefined
   const onError = (error: unknown): void => void (lastError = messageOf(error))
   const onReady = (): void => (lastError = undefined)
-  // Commands to a Redis that hangs stay in the client, so there is never more than one round of them.
-  const readOnce = shared(async () => {
-    // A command that waits for a connection would keep the app's `queue.close()` waiting behind it.
+  /** A command that waits for a connection would keep the app's `queue.close()` waiting behind it. */
+  async function whenOnline(): Promise<void> {
     for (let waited = 0; isOffline(driver.client()); waited += CONNECTION_POLL_MS) {
       if (lastError || waited >= QUEUE_TIMEOUT_MS) throw new Error('not connected')
       await sleep(CONNECTION_POLL_MS)
     }
-    return readQueue(queue, driver)
-  })
+  }
+
+  // Commands to a Redis that hangs stay in the client, so there is never more than one round of them.
+  const readOnce = shared(async () => (await whenOnline(), readQueue(queue, driver)))
+  const jobs = jobsOf(queue, driver, whenOnline)
+
   return {
     observe() {
       const emitter = driver.emitter()
@@ -65,7 +69,7 @@ function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): D
     },
     async read() {
       const outcome = await attempt(readOnce, QUEUE_TIMEOUT_MS)
-      const which = { name: queue.name, [PLACE]: placeOf(driver) }
+      const which = { name: queue.name, [PLACE]: placeOf(driver), [JOBS]: jobs }
       if (!outcome.ok) return { ...which, error: `Redis cannot be read: ${lastError ?? outcome.message}` }
       lastError = undefined
       return { ...which, ...outcome.value }

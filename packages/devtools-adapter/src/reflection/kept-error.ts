@@ -1,6 +1,6 @@
 import { types } from 'node:util'
-import { cut } from '../../util/text'
-import { describeContent, hasMethods, isObject } from '../../util/values'
+import { cut } from '../util/text'
+import { describeContent, hasMethods, isObject } from '../util/values'
 
 const MAX_CAUSES = 5
 /** In all the lists of one thrown error. */

@@ -1,0 +1,61 @@
+import { createEffect, createSignal, For, onCleanup, onMount, type JSX, type ParentProps } from 'solid-js'
+
+/** From one child to another, by their `data-wire`. */
+export interface Wire {
+  from: string
+  to: string
+  tone: 'muted' | 'accent' | 'good' | 'bad'
+}
+
+const TONES = { muted: 'text-muted/45', accent: 'text-accent', good: 'text-good', bad: 'text-bad' }
+
+function curve(from: DOMRect, to: DOMRect, origin: DOMRect): string | undefined {
+  const [x1, x2] = [from.right - origin.x, to.x - origin.x]
+  const [y1, y2] = [from, to].map(({ y, height }) => y + Math.min(height / 2, 18) - origin.y)
+  // An arrow only ever points to the right. On a narrow screen the columns stand below each other.
+  if (x2 <= x1) return undefined
+  return `M${x1},${y1}C${(x1 + x2) / 2},${y1} ${(x1 + x2) / 2},${y2} ${x2 - 1},${y2}m-5,-3.5l5,3.5l-5,3.5`
+}
+
+/** Draws arrows between its children, which the page lays out: so no label is ever scaled or out of the frame. */
+export function Wired(props: ParentProps<{ wires: Wire[]; class: string }>): JSX.Element {
+  let holder!: HTMLDivElement
+  const [resizes, setResizes] = createSignal(0)
+  const [paths, setPaths] = createSignal<{ path: string | undefined; tone: Wire['tone'] }[]>([])
+
+  onMount(() => {
+    const observer = new ResizeObserver(() => setResizes(resizes() + 1))
+    observer.observe(holder)
+    onCleanup(() => observer.disconnect())
+  })
+  createEffect(() => {
+    resizes()
+    const origin = holder.getBoundingClientRect()
+    const boxes = new Map(
+      [...holder.querySelectorAll<HTMLElement>('[data-wire]')].map((each) => [
+        each.dataset.wire,
+        each.getBoundingClientRect(),
+      ]),
+    )
+    setPaths(
+      props.wires.map(({ from, to, tone }) => ({
+        tone,
+        path: boxes.has(from) && boxes.has(to) ? curve(boxes.get(from)!, boxes.get(to)!, origin) : undefined,
+      })),
+    )
+  })
+
+  return (
+    <div ref={holder} class={`relative isolate ${props.class}`}>
+      <svg
+        aria-hidden="true"
+        class="absolute inset-0 -z-10 size-full overflow-visible fill-[none] stroke-current stroke-[1.25]"
+      >
+        <For each={paths()}>
+          {({ path, tone }) => <path d={path} class={`stroke-current ${TONES[tone]}`} />}
+        </For>
+      </svg>
+      {props.children}
+    </div>
+  )
+}

@@ -1,0 +1,16 @@
+import { For, type JSX } from 'solid-js'
+import { Badge } from '../../ui/Badge'
+import { SourceLink } from '../../ui/SourceLink'
+import type { Link } from './chains'
+
+export function Chain(props: { links: Link[] }): JSX.Element {
+  return (
+    <For each={props.links}>
+      {({ name, source }) => (
+        <Badge class="shrink-0 whitespace-nowrap">
+          <SourceLink source={source}>{name}</SourceLink>
+        </Badge>
+      )}
+    </For>
+  )
+}

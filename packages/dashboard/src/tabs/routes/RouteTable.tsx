@@ -1,0 +1,112 @@
+import type { RouteInfo } from '@kickscope/kit'
+import { formatCount, keyOf, plural, UNKNOWN } from '@kickscope/kit/format'
+import { createMemo, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { matchesQuery } from '../../lib/search'
+import { MetricLabel } from '../../ui/Info'
+import { PagedTable } from '../../ui/PagedTable'
+import { MethodBadge, Path, RouteLink } from '../../ui/RouteName'
+import { SourceLink } from '../../ui/SourceLink'
+import { Chain } from './Chain'
+import { chainOf, hasPath, sharedBy, without, type Link } from './chains'
+
+/** About what fits the column. The route's page has them all. */
+const CHAIN_LENGTH = 50
+
+/** The last ones, which are the route's own. */
+function lastThatFit(links: Link[]): Link[] {
+  let room = CHAIN_LENGTH
+  return links.slice(
+    links.findLastIndex(({ name }, at) => (room -= name.length + 3) < 0 && at < links.length - 1) + 1,
+  )
+}
+
+function Row(props: { route: RouteInfo; shared: Link[] }): JSX.Element {
+  const { state } = useDashboard().store
+  const own = createMemo(() => without(chainOf(props.route), hasPath(props.route) ? props.shared : []))
+  const hidden = (): Link[] => own().slice(0, own().length - lastThatFit(own()).length)
+  const calls = (): number | undefined => state.routeLatency[keyOf(props.route)]?.count
+  return (
+    <tr class="*:py-1.5! hover:bg-sunken/50">
+      <td>
+        <MethodBadge method={props.route.method} />
+      </td>
+      <td class="truncate [&_wbr]:hidden">
+        <RouteLink routeKey={keyOf(props.route)}>
+          <Path path={props.route.path} />
+        </RouteLink>
+      </td>
+      <td
+        class="code truncate"
+        title={[props.route.controller, props.route.handler].filter(Boolean).join('.')}
+      >
+        <span class="text-muted">{props.route.controller && `${props.route.controller}.`}</span>
+        <SourceLink source={props.route.source}>{props.route.handler || UNKNOWN}</SourceLink>
+      </td>
+      <td>
+        <span class="flex items-center gap-1 overflow-hidden">
+          <Show when={hidden().length > 0}>
+            <span
+              class="shrink-0 text-caption text-muted"
+              title={hidden()
+                .map(({ name }) => name)
+                .join('\n')}
+            >
+              +{hidden().length}
+            </span>
+          </Show>
+          <Chain links={lastThatFit(own())} />
+        </span>
+      </td>
+      <td class="number" classList={{ 'text-muted': !calls() }}>
+        {formatCount(calls() ?? 0)}
+      </td>
+    </tr>
+  )
+}
+
+export function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
+  const { param } = useDashboard().location
+  const shown = createMemo(() =>
+    props.routes.filter(
+      ({ method, path, controller, handler, middleware }) =>
+        (method === 'ALL' || ['', method].includes(param('method'))) &&
+        (!param('with') || middleware.includes(param('with'))) &&
+        !middleware.includes(param('without')) &&
+        matchesQuery(param('q'), method, path, controller, handler, ...middleware),
+    ),
+  )
+  const shared = createMemo(() => sharedBy(shown()))
+
+  return (
+    <>
+      <Show when={shared().length > 0}>
+        <div role="group" aria-label="Shared middleware" class="flex flex-wrap items-center gap-1">
+          <span class="mr-1 text-caption text-muted">
+            All {plural(shown().filter(hasPath).length, 'route')} run
+          </span>
+          <Chain links={shared()} />
+        </div>
+      </Show>
+      <PagedTable
+        noun="route"
+        rows={shown()}
+        pageSize={50}
+        class="min-w-4xl table-fixed"
+        head={
+          <>
+            <th class="w-22">Method</th>
+            <th>Path</th>
+            <th class="w-1/5">Handler</th>
+            <th class="w-[34%]">
+              <MetricLabel metric="middleware" />
+            </th>
+            <th class="number w-20">Calls</th>
+          </>
+        }
+      >
+        {(route) => <Row route={route} shared={shared()} />}
+      </PagedTable>
+    </>
+  )
+}

@@ -1,0 +1,52 @@
+import type { RouteInfo } from '@kickscope/kit'
+import { plural } from '@kickscope/kit/format'
+import { createMemo, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../../context'
+import { TokenChips } from '../../../detail/ProviderParts'
+import { Badge } from '../../../ui/Badge'
+import { Card } from '../../../ui/Card'
+import { shortLocation, SourceLink } from '../../../ui/SourceLink'
+import { containerData } from '../../container/data'
+import { Chain } from '../Chain'
+import { chainOf } from '../chains'
+import { providersBehind } from './providers'
+
+export type Defined = Partial<RouteInfo>
+
+/** What runs for a route or an operation. */
+export function Code(props: { of: Defined }): JSX.Element {
+  const { store, location } = useDashboard()
+  const container = store.slot(containerData).use()
+  const behind = createMemo(() => providersBehind(container.data()?.registrations ?? [], props.of))
+  const open = (token: string): void => location.update({ detail: token })
+  const handler = (): string => [props.of.controller, props.of.handler].filter(Boolean).join('.')
+  return (
+    <div class="grid gap-4" classList={{ 'lg:grid-cols-2': behind().own.length > 0 }}>
+      <Card title="Chain">
+        <div class="flex flex-wrap items-center gap-1.5">
+          <Chain links={chainOf({ path: '', middleware: [], ...props.of })} />
+          <Badge tone="accent" class="wrap-anywhere">
+            <SourceLink source={props.of.source}>{handler() || 'handler'}</SourceLink>
+          </Badge>
+          <span class="ml-1 font-mono text-caption text-muted">
+            {props.of.source && shortLocation(props.of.source)}
+          </span>
+        </div>
+      </Card>
+      <Show when={behind().own.length > 0}>
+        <Card title="Providers">
+          <TokenChips label="In its chain" tokens={behind().own} onOpen={open} />
+          <TokenChips label="These need" tokens={behind().direct} onOpen={open} />
+          <Show when={behind().further.length > 0}>
+            <details>
+              <summary class="py-1 text-caption text-muted">
+                {plural(behind().further.length, 'provider')} further on
+              </summary>
+              <TokenChips label="Needed in turn" tokens={behind().further} onOpen={open} />
+            </details>
+          </Show>
+        </Card>
+      </Show>
+    </div>
+  )
+}

@@ -1,0 +1,149 @@
+import type { RequestSummary, RouteLatency } from '@kickscope/kit'
+import { formatCount, formatMs, isOperationKey, operationKey } from '@kickscope/kit/format'
+import ArrowLeft from 'lucide-solid/icons/arrow-left'
+import { createMemo, For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../../context'
+import { hrefTo } from '../../../lib/location'
+import { FIGURES, splitKey } from '../../../lib/route-stats'
+import { draftOfRoute } from '../../../send/draft'
+import { SendButton } from '../../../send/SendButton'
+import { createAsked } from '../../../store/asked'
+import { Stat } from '../../../ui/Card'
+import { Coverage } from '../../../ui/Coverage'
+import { Notice } from '../../../ui/Empty'
+import { Loaded } from '../../../ui/Loaded'
+import { RouteName } from '../../../ui/RouteName'
+import { findingsData } from '../../findings/data'
+import { operationFiguresData } from '../../metrics/data'
+import { queriesData } from '../../queries/data'
+import { requestsData } from '../../requests/data'
+import { operationsData, routesData } from '../data'
+import { Code, type Defined } from './Code'
+import { Distribution, Statuses, TimeParts } from './Figures'
+import { Entries, Errors, Statements } from './Lists'
+
+function Summary(props: { routeKey: string; figures: RouteLatency | undefined }): JSX.Element {
+  const isOperation = isOperationKey(props.routeKey)
+  const toRequests = (count: number | undefined, status: string): string | false =>
+    Boolean(count) && hrefTo('requests', { route: props.routeKey, status })
+  return (
+    <dl class="card grid grid-cols-3 gap-3 p-4 md:auto-cols-fr md:grid-flow-col md:grid-cols-none">
+      <Stat metric="count" href={toRequests(props.figures?.count, '')}>
+        {formatCount(props.figures?.count ?? 0)}
+      </Stat>
+      <Stat
+        metric={isOperation ? 'operationErrors' : 'serverErrors'}
+        tone={Boolean(props.figures?.serverErrors) && 'bad'}
+        href={toRequests(props.figures?.serverErrors, 'failed')}
+      >
+        {formatCount(props.figures?.serverErrors ?? 0)}
+      </Stat>
+      <Show when={!isOperation}>
+        <Stat
+          metric="clientErrors"
+          tone={Boolean(props.figures?.clientErrors) && 'warn'}
+          href={toRequests(props.figures?.clientErrors, '4xx')}
+        >
+          {formatCount(props.figures?.clientErrors ?? 0)}
+        </Stat>
+      </Show>
+      <For each={['p50', 'p95', 'p99', 'max'] as const}>
+        {(figure) => <Stat metric={figure}>{formatMs(props.figures && FIGURES[figure](props.figures))}</Stat>}
+      </For>
+    </dl>
+  )
+}
+
+/** An entry as a run of `key`. An operation inside a request has its own time and outcome. */
+function runsOf(entry: RequestSummary, key: string): RequestSummary[] {
+  if (entry.routeKey === key) return [entry]
+  const run = entry.operations?.find((each) => operationKey(each) === key)
+  if (run?.durationMs === undefined) return []
+  const { kind, durationMs, failed } = run
+  const queries = entry.operations?.length === 1 ? {} : { queryCount: undefined, queryIds: undefined }
+  return [{ ...entry, ...queries, kind, durationMs, status: 0, error: failed && entry.error }]
+}
+
+export default function RoutePage(props: { routeKey: string }): JSX.Element {
+  const { store } = useDashboard()
+  const key = props.routeKey
+  const isOperation = isOperationKey(key)
+  const listing = isOperation ? store.slot(operationsData).use().data : undefined
+  const routes = isOperation ? undefined : store.slot(routesData).use()
+  const operationFigures = store.slot(operationFiguresData).use()
+  const requests = store.slot(requestsData).use()
+  const queries = store.slot(queriesData).use()
+  const findings = store.slot(findingsData).use()
+  const figures = (): RouteLatency | undefined =>
+    (isOperation ? operationFigures.data() : store.state.routeLatency)?.[key]
+  const details = createAsked(
+    store,
+    (client) => client.route(key),
+    () => [figures()?.count, store.state.meta?.instance],
+  )
+
+  const defined = (): Defined | undefined =>
+    listing?.()?.find(({ id }) => id === key) ?? routes?.data()?.routes.find(({ id }) => id === key)
+  const entries = createMemo(() => requests.data()?.requests.flatMap((entry) => runsOf(entry, key)) ?? [])
+  const statements = createMemo(() => {
+    const ids = new Set(entries().flatMap(({ queryIds = [] }) => queryIds))
+    return queries.data()?.queries.filter((query) => ids.has(query.id) || query.routes.includes(key)) ?? []
+  })
+
+  return (
+    <>
+      <div class="flex flex-wrap items-center gap-3">
+        <a
+          class="button button-icon"
+          aria-label="All routes"
+          href={hrefTo('routes', { kind: isOperation ? splitKey(key).method : '' })}
+        >
+          <ArrowLeft size={16} />
+        </a>
+        <h2 class="mr-auto min-w-0 font-semibold [&_.code]:text-title">
+          <RouteName routeKey={key} />
+        </h2>
+        <Coverage of="totals" />
+        <Show when={/^(?!WS )[A-Z-]+ \//.test(key)}>
+          <SendButton draft={draftOfRoute(splitKey(key))} />
+        </Show>
+      </div>
+      <For each={findings.data()?.findings.filter(({ routeKey }) => routeKey === key)}>
+        {(finding) => (
+          <Notice>
+            {finding.message} <span class="text-muted">{finding.fix}</span>
+          </Notice>
+        )}
+      </For>
+      <Summary routeKey={key} figures={figures()} />
+      <Errors entries={entries()} />
+      <Loaded slot={details}>
+        {(data) => (
+          <div class="grid gap-4 lg:grid-cols-3">
+            <Distribution buckets={data().buckets} />
+            <TimeParts time={data().time} />
+            <Statuses details={data()} />
+          </div>
+        )}
+      </Loaded>
+      <div class="grid gap-4 lg:grid-cols-2">
+        <Entries
+          title="Slowest"
+          entries={entries().toSorted((a, b) => b.durationMs - a.durationMs)}
+          aside={<Coverage of="process" />}
+        />
+        <Entries
+          title="Latest"
+          entries={entries()}
+          aside={
+            <a class="link text-caption" href={hrefTo('requests', { route: key })}>
+              All that are kept
+            </a>
+          }
+        />
+      </div>
+      <Statements queries={statements()} tally={requests.data()?.queriesByRoute[key]} />
+      <Show when={defined()}>{(code) => <Code of={code()} />}</Show>
+    </>
+  )
+}

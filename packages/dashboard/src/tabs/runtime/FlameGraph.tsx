@@ -1,0 +1,92 @@
+import type { CpuProfile } from '@kickscope/kit'
+import { formatMs, formatPercent } from '@kickscope/kit/format'
+import { createMemo, createSignal, For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { Pills } from '../../ui/Filters'
+import { shortLocation, SourceLink } from '../../ui/SourceLink'
+import { toFlames, type Flame } from './profile'
+
+const ROW_PX = 24
+/** Narrower frames show once their caller is zoomed in on. */
+const MIN_SHARE = 0.004
+const MAX_DEPTH = 200
+const FOLDED = 'libraries folded'
+
+interface Bar {
+  flame: Flame
+  depth: number
+  /** From the start of the top frame. */
+  startMs: number
+}
+
+function barsOf(top: Flame): Bar[] {
+  const bars: Bar[] = [{ flame: top, depth: 0, startMs: 0 }]
+  for (const { flame, depth, startMs } of bars) {
+    let at = startMs
+    for (const child of depth < MAX_DEPTH ? flame.children : []) {
+      if (child.totalMs >= top.totalMs * MIN_SHARE) bars.push({ flame: child, depth: depth + 1, startMs: at })
+      at += child.totalMs
+    }
+  }
+  return bars
+}
+
+export function FlameGraph(props: { profile: CpuProfile }): JSX.Element {
+  const { location } = useDashboard()
+  const tree = createMemo(() => {
+    const root = toFlames(props.profile, location.param('frames') === FOLDED)
+    const [top, zoom] = createSignal(root)
+    return { root, top, zoom }
+  })
+  const top = (): Flame => tree().top()
+  const bars = createMemo(() => barsOf(top()))
+  const [pointed, setPointed] = createSignal<Flame>()
+  const told = (): Flame => pointed() ?? top()
+  const percent = (ms: number): string => `${(ms / (top().totalMs || 1)) * 100}%`
+
+  return (
+    <>
+      <div class="flex flex-wrap items-center gap-3 border-t pt-3">
+        <Pills label="Frames" param="frames" options={['all frames', FOLDED]} />
+        <span class="flex items-center gap-1.5 text-caption text-muted">
+          <span class="size-3 rounded-sm bg-accent" /> the app's code
+        </span>
+        <Show when={top() !== tree().root}>
+          <button class="button" onClick={() => tree().zoom(tree().root)}>
+            Zoom out
+          </button>
+        </Show>
+        <p class="ml-auto min-w-0 truncate text-muted" data-told>
+          <span class="code mr-2 text-ink">{told().name}</span>
+          <SourceLink source={told().source}>
+            {told().source ? shortLocation(told().source!) : told().place.replace(/.*node_modules\//, '')}
+          </SourceLink>{' '}
+          {formatMs(told().totalMs)} · {formatPercent(told().totalMs / (tree().root.totalMs || 1))}
+        </p>
+      </div>
+      <div
+        role="group"
+        aria-label="Flame graph"
+        class="max-h-[32rem] overflow-y-auto"
+        onPointerLeave={() => setPointed(undefined)}
+      >
+        <div class="relative" style={{ height: `${(bars().at(-1)!.depth + 1) * ROW_PX}px` }}>
+          <For each={bars()}>
+            {({ flame, depth, startMs }) => (
+              <button
+                class={`absolute h-6 truncate rounded-sm border-r border-b border-surface text-left indent-1.5 font-mono text-caption -outline-offset-2 hover:brightness-90 ${flame.source ? 'bg-accent text-surface' : 'bg-line text-ink'}`}
+                data-own={Boolean(flame.source)}
+                style={{ top: `${depth * ROW_PX}px`, left: percent(startMs), width: percent(flame.totalMs) }}
+                onPointerEnter={() => setPointed(flame)}
+                onFocus={() => setPointed(flame)}
+                onClick={() => (tree().zoom(flame), setPointed(undefined))}
+              >
+                {flame.name}
+              </button>
+            )}
+          </For>
+        </div>
+      </div>
+    </>
+  )
+}

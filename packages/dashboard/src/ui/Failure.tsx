@@ -1,0 +1,74 @@
+import type { ErrorDetails, Excerpt } from '@kickscope/kit'
+import { errorTitle } from '@kickscope/kit/format'
+import { For, Show, type JSX } from 'solid-js'
+import { Notice } from './Empty'
+import { shortLocation, SourceLink } from './SourceLink'
+
+function Lines(props: { excerpt: Excerpt }): JSX.Element {
+  const indent = (): number =>
+    Math.min(...props.excerpt.lines.map((text) => (text.trim() ? text.search(/\S/) : Infinity)))
+  return (
+    <div
+      role="group"
+      aria-label="Source"
+      class="my-1 rounded-lg bg-sunken py-1.5 font-mono text-caption leading-5 [font-variant-ligatures:none]"
+    >
+      <For each={props.excerpt.lines}>
+        {(text, index) => {
+          const line = props.excerpt.firstLine + index()
+          const threw = line === props.excerpt.line
+          return (
+            <p class="flex gap-3 pr-3" classList={{ 'bg-bad/15': threw }} aria-current={threw}>
+              <span class="w-10 shrink-0 text-right select-none" classList={{ 'text-muted': !threw }}>
+                {line}
+              </span>
+              <span class="min-w-0 whitespace-pre-wrap wrap-anywhere">{text.slice(indent())}</span>
+            </p>
+          )
+        }}
+      </For>
+    </div>
+  )
+}
+
+export function Failure(props: { error: ErrorDetails; lead?: string }): JSX.Element {
+  const frames = (library: boolean): JSX.Element => (
+    <For each={props.error.stack.filter((frame) => frame.library === library)}>
+      {({ name, source }) => (
+        <p class="code flex flex-wrap justify-between gap-x-4 wrap-anywhere">
+          {name}{' '}
+          <span class="py-0.5 text-muted">
+            {source && <SourceLink source={source}>{shortLocation(source)}</SourceLink>}
+          </span>
+        </p>
+      )}
+    </For>
+  )
+  return (
+    <>
+      <div class="flex flex-col gap-1">
+        <Notice tone="bad">
+          <b class="font-semibold">
+            {props.lead}
+            {errorTitle(props.error)}:
+          </b>{' '}
+          {props.error.message}
+        </Notice>
+        <Show when={props.error.excerpt}>{(excerpt) => <Lines excerpt={excerpt()} />}</Show>
+        {frames(false)}
+        <Show when={props.error.stack.some(({ library }) => library)}>
+          <details>
+            <summary class="py-1 text-caption text-muted">Frames in libraries and Node</summary>
+            {frames(true)}
+          </details>
+        </Show>
+      </div>
+      <Show when={props.error.cause}>{(cause) => <Failure error={cause()} lead="Caused by " />}</Show>
+      <Show when={props.error.errors}>
+        <div class="flex flex-col gap-3 border-l-2 pl-3">
+          <For each={props.error.errors}>{(inner) => <Failure error={inner} />}</For>
+        </div>
+      </Show>
+    </>
+  )
+}

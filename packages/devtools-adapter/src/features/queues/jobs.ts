@@ -1,0 +1,88 @@
+import { JOB_STATES, type JobInfo, type JobsResponse } from '@kickscope/kit/protocol'
+import type { Call, Endpoint } from '../../contracts/feature'
+import type { Settings } from '../../contracts/settings'
+import { JOBS, type Jobs, type RawJob } from '../../contracts/source'
+import type { Redactor } from '../../redaction/redactor'
+import { toJson } from '../../redaction/to-json'
+import { keepError } from '../../reflection/kept-error'
+import type { Stacks } from '../../reflection/stacks'
+import { Refusal, sendJson } from '../../transport/respond'
+import { attempt, mapSliced } from '../../util/async'
+import { cut } from '../../util/text'
+import type { PlacedQueue } from './names'
+
+const PAGE_SIZE = 25
+const MAX_DATA_LENGTH = 16_000
+/** Under the client's own limit. */
+const TIMEOUT_MS = 2500
+
+interface JobsOptions {
+  settings: Pick<Settings, 'actions'>
+  readQueues(): Promise<PlacedQueue[]>
+  stacks: Stacks
+  redactor: Redactor
+}
+
+const toTime = (epochMs: number | undefined): string | undefined =>
+  epochMs ? new Date(epochMs).toJSON() : undefined
+
+/** The jobs behind a queue's counts. */
+export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOptions): Endpoint[] {
+  async function ask<T>(name: string, question: (jobs: Jobs) => Promise<T>): Promise<T> {
+    const queue = (await readQueues()).find((each) => each.name === name)
+    if (!queue) throw new Refusal(404, 'There is no such queue. Use a name from /queues.')
+    // This also keeps commands from piling up in a connection that hangs.
+    if (queue.error) throw new Refusal(503, queue.error)
+    const jobs = queue[JOBS]
+    if (!jobs) throw new Refusal(404, "This queue's source gives counts alone. Jobs come with bullmqSource.")
+    const outcome = await attempt(() => question(jobs), TIMEOUT_MS)
+    if (outcome.ok) return outcome.value
+    throw new Refusal(503, `The queue did not answer: ${redactor.message(outcome.message)}`)
+  }
+
+  function toJobInfo({ data, failure, createdAt, startedAt, finishedAt, ...job }: RawJob): JobInfo {
+    const json = toJson(data, redactor)
+    const text = JSON.stringify(json)
+    const name = /^[\w$]+(?=[:\n ])/.exec(failure?.stack ?? '')?.[0] ?? 'Error'
+    return {
+      ...job,
+      name: redactor.message(job.name),
+      data: text.length > MAX_DATA_LENGTH ? cut(text, MAX_DATA_LENGTH, '…') : json,
+      createdAt: toTime(createdAt),
+      startedAt: toTime(startedAt),
+      finishedAt: toTime(finishedAt),
+      error: failure && stacks.asGiven(keepError({ ...failure, name }, redactor.text, 'whole')),
+    }
+  }
+
+  async function list({ res, query, params: [name = ''] }: Call): Promise<void> {
+    const state = JOB_STATES.find((each) => each === query.get('state'))
+    const offset = Number(query.get('offset') ?? 0)
+    if (!state) throw new Refusal(400, `\`state\` must be one of: ${JOB_STATES.join(', ')}.`)
+    if (!Number.isSafeInteger(offset) || offset < 0)
+      throw new Refusal(400, '`offset` must be a whole number from 0.')
+    const found = await ask(name, (jobs) => jobs.list(state, offset, PAGE_SIZE + 1))
+    sendJson(res, 200, {
+      jobs: await mapSliced(found.slice(0, PAGE_SIZE), toJobInfo),
+      nextOffset: found.length > PAGE_SIZE ? offset + PAGE_SIZE : undefined,
+    } satisfies JobsResponse)
+  }
+
+  async function retry({ res, params: [name = '', id = ''] }: Call): Promise<void> {
+    if (!settings.actions)
+      throw new Refusal(
+        403,
+        'Retrying a job needs the option `actions`, which is on in local development only.',
+      )
+    const outcome = await ask(name, (jobs) => jobs.retry(id))
+    if (outcome === 'unknown') throw new Refusal(404, 'The queue has no such job any more.')
+    // Not 409, which tells a client that it has reached another instance.
+    if (outcome === 'not-failed') throw new Refusal(400, 'Only a job that has failed can be retried.')
+    sendJson(res, 200, { retried: true })
+  }
+
+  return [
+    { path: '/queues/:name/jobs', method: 'GET', handle: list },
+    { path: '/queues/:name/jobs/:id/retry', method: 'POST', handle: retry },
+  ]
+}

@@ -1,0 +1,79 @@
+import { fileURLToPath } from 'node:url'
+import type { ErrorDetails, Excerpt, SourceLocation, StackFrame } from '@kickscope/kit/protocol'
+import { isLibrary } from './locations/script'
+import { webpackSource } from './locations/webpack'
+import type { KeptError } from './kept-error'
+import type { ScriptIndex } from './locations/script-index'
+
+type MapPosition = (running: SourceLocation) => SourceLocation
+
+/** Node or a tool, such as a test runner, has then put original positions into stacks. */
+function stacksAreMapped(): boolean {
+  const formatter = Error.prepareStackTrace as { name: string } | undefined
+  return process.sourceMapsEnabled || (formatter !== undefined && formatter.name !== 'ErrorPrepareStackTrace')
+}
+
+function fileOf(place: string): string | undefined {
+  if (place.includes('webpack:')) return webpackSource(place)
+  try {
+    return place.startsWith('file:') ? fileURLToPath(place) : place
+  } catch {
+    return undefined
+  }
+}
+
+function toFrame(text: string, mapPosition: MapPosition): StackFrame {
+  const [, name = '', place = '', line, column] =
+    /^(?:(.*?) \(|async )?((?:file:\/\/|webpack:|\/|[a-z]:\\).*):(\d+):(\d+)\)?$/i.exec(text) ?? []
+  const file = place && fileOf(place)
+  if (!file) return { name: text, library: true }
+  const running = { file, line: Number(line), column: Number(column) }
+  // A bundle holds libraries too.
+  const source = isLibrary(file) ? running : mapPosition(running)
+  return { name: name || '(anonymous)', source, library: isLibrary(source.file) }
+}
+
+/** Reads the stacks of this process's errors against its source. */
+export interface Stacks {
+  details(error: KeptError): ErrorDetails
+  /** The app's innermost line. */
+  sourceOf(error: Pick<KeptError, 'frames'>): SourceLocation | undefined
+  /** For an error of any process or time, such as a job's: the source as it is now may not be what ran. */
+  asGiven(error: KeptError): ErrorDetails
+}
+
+const unmapped: MapPosition = (running) => running
+
+function toDetails(
+  { frames, cause, errors, ...rest }: KeptError,
+  mapPosition: MapPosition,
+  excerptAt?: (source: SourceLocation) => Excerpt | undefined,
+): ErrorDetails {
+  const stack = frames.map((frame) => toFrame(frame, mapPosition))
+  const own = stack.find(({ library }) => !library)?.source
+  return {
+    ...rest,
+    stack,
+    excerpt: own && excerptAt?.(own),
+    cause: cause && toDetails(cause, mapPosition, excerptAt),
+    errors: errors?.map((inner) => toDetails(inner, mapPosition, excerptAt)),
+  }
+}
+
+export function createStacks(
+  scripts: () => ScriptIndex,
+  excerptAt: (source: SourceLocation) => Excerpt | undefined,
+): Stacks {
+  const mapPosition: MapPosition = (running) => (stacksAreMapped() ? running : scripts().mapFrame(running))
+  return {
+    details: (error) => toDetails(error, mapPosition, excerptAt),
+    asGiven: (error) => toDetails(error, unmapped),
+    sourceOf({ frames }) {
+      for (const text of frames) {
+        const { library, source } = toFrame(text, mapPosition)
+        if (!library) return source
+      }
+      return undefined
+    },
+  }
+}

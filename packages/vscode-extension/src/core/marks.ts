@@ -1,0 +1,31 @@
+import { stat } from 'node:fs/promises'
+import type { SourceLocation } from '@kickscope/kit'
+import { errorTitle, plural } from '@kickscope/kit/format'
+import type { AppState } from './session'
+
+/** An error on the line that threw it. */
+export interface Mark {
+  source: SourceLocation
+  message: string
+  /** When the process that threw it started, in epoch milliseconds. */
+  since: number
+}
+
+export const marksOf = ({ errorGroups, info }: AppState): Mark[] =>
+  errorGroups.flatMap(({ source, ...group }) =>
+    source && info?.startedAt
+      ? {
+          source,
+          message: `${errorTitle(group)}: ${group.message} (${plural(group.count, 'time')}, last in ${group.routeKey})`,
+          since: Date.parse(info.startedAt),
+        }
+      : [],
+  )
+
+/** Those whose file is still the one that ran. */
+export async function stillTrue(marks: Mark[], isEdited: (file: string) => boolean): Promise<Mark[]> {
+  const files = await Promise.all(marks.map(({ source }) => stat(source.file).catch(() => undefined)))
+  return marks.filter(
+    ({ source, since }, at) => (files[at]?.mtimeMs ?? Infinity) <= since && !isEdited(source.file),
+  )
+}

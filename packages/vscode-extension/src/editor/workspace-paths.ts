@@ -1,0 +1,46 @@
+import { resolve } from 'node:path'
+import * as vscode from 'vscode'
+import { createPaths, type Mapping, type Paths } from '../core/paths'
+import { openSource } from './open-source'
+
+const { workspace } = vscode
+const MAX_NAMESAKES = 200
+
+function readSetting(): Mapping[] {
+  const folder = workspace.workspaceFolders?.[0]?.uri.fsPath ?? ''
+  return Object.entries(workspace.getConfiguration('kickscope').get<object>('pathMappings') ?? {}).flatMap(
+    ([from, to]: [string, unknown]): Mapping[] =>
+      typeof to === 'string'
+        ? [[from.trim(), resolve(folder, to.trim().replace('${workspaceFolder}', '.'))]]
+        : [],
+  )
+}
+
+async function findByName(name: string): Promise<string[]> {
+  const literal = name.replace(/[[\]{}*?]/g, '[$&]')
+  return (await workspace.findFiles(`**/${literal}`, '**/node_modules/**', MAX_NAMESAKES)).map(
+    ({ fsPath }) => fsPath,
+  )
+}
+
+/** For the dashboard's links. Any page can make one, so it opens the workspace's files alone. */
+function openLinked({ query }: vscode.Uri): void {
+  const [, path, line, column] = /^file=(.+)&line=(\d+)&column=(\d+)$/.exec(query) ?? []
+  const file = path && resolve(path)
+  if (file && workspace.getWorkspaceFolder(vscode.Uri.file(file)))
+    void openSource({ file, line: Number(line) || 1, column: Number(column) || 1 })
+  else void vscode.window.showWarningMessage('That link leads to no file of this workspace.')
+}
+
+export function createWorkspacePaths(onChange: () => void): Paths & vscode.Disposable {
+  let given = readSetting()
+  const disposable = vscode.Disposable.from(
+    vscode.window.registerUriHandler({ handleUri: openLinked }),
+    workspace.onDidChangeConfiguration((event) => {
+      if (!event.affectsConfiguration('kickscope.pathMappings')) return
+      given = readSetting()
+      onChange()
+    }),
+  )
+  return { ...createPaths({ given: () => given, findByName, onChange }), dispose: () => disposable.dispose() }
+}
