@@ -14,6 +14,14 @@ const common: UserConfig = {
   checks: { legacyCjs: false, pluginTimings: false },
 }
 
+const FILES = '@kickscope/dashboard/files'
+
+/** Both formats load the same file, which is a quarter of the package. */
+const oneDashboard = {
+  name: 'one-dashboard',
+  resolveId: (id: string) => (id === FILES ? { id: './dashboard-files.cjs', external: true } : null),
+}
+
 const GET_BUILTIN = `import { createRequire as requireFrom } from "node:module";
 const getBuiltin = process.getBuiltinModule ?? requireFrom(process.execPath);
 `
@@ -23,9 +31,10 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
   ...common,
   format,
   entry: SERVER,
-  outputOptions: { comments: false },
+  outputOptions: { comments: false, dynamicImportInCjs: false },
   deps: { onlyBundle: ['@datadog/sketches-js'] },
   plugins: [
+    oneDashboard,
     {
       // The sketch library is bundled because its unused protobuf codec requires a package that it
       // does not declare, which would break the bundler of any app that includes us.
@@ -72,6 +81,32 @@ export default defineConfig([
       'load-vue': `${ADAPTER}/src/features/state/load-vue.ts`,
       'load-dashboard': `${ADAPTER}/src/transport/load-dashboard.ts`,
     },
+    plugins: [oneDashboard],
+  },
+  { ...common, format: 'cjs', entry: { 'dashboard-files': 'packages/dashboard/dist/files.js' } },
+  { ...common, format: 'cjs', entry: { register: `${ADAPTER}/src/register/index.ts` } },
+  {
+    ...common,
+    format: 'esm',
+    target: 'node20',
+    entry: { cli: `${ADAPTER}/src/cli/index.ts` },
+    // The MCP SDK is bundled, so that no app has to install it.
+    minify: true,
+    deps: { onlyBundle: false, alwaysBundle: ['eventsource'] },
+    outputOptions: { chunkFileNames: 'cli-[name].mjs', comments: false },
+    plugins: [
+      {
+        // Ajv would be a third of it, for forms that this server never asks a client to fill in.
+        name: 'small-schema-validator',
+        resolveId: (id) => (id === '@modelcontextprotocol/server/_shims' ? 'shims' : null),
+        load: (id) =>
+          id === 'shims'
+            ? `export { default as process } from 'node:process'
+               export { CfWorkerJsonSchemaValidator as DefaultJsonSchemaValidator } from '@modelcontextprotocol/server/validators/cf-worker'`
+            : null,
+      },
+      licenseNotices('LICENSES-cli.txt'),
+    ],
   },
   {
     ...common,
@@ -79,6 +114,7 @@ export default defineConfig([
     copy: [
       'packages/dashboard/dist/LICENSES-dashboard.txt',
       `${ADAPTER}/lazy/load-vue.cjs`,
+      `${ADAPTER}/lazy/register.d.cts`,
       { from: `${ADAPTER}/src/globals.d.ts`, rename: 'globals.d.mts' },
     ],
   },

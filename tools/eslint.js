@@ -26,14 +26,21 @@ export default defineConfig(
   { files: ['**/*.tsx'], rules: { 'no-unassigned-vars': 'off' } },
   forbidImports(
     ['packages/devtools-kit/src/**'],
-    '^(node:|@kickscope/)',
+    '^(node:|@kickscope/)|/disk/',
     'The kit runs in browsers and imports no other package of ours.',
   ),
   forbidImports(
+    ['packages/devtools-kit/src/disk/**'],
+    '^@kickscope/',
+    'The kit imports no other package of ours.',
+  ),
+  forbidImports(
     ['packages/devtools-adapter/src/**'],
-    '^(?!\\.|node:|@kickscope/(kit/protocol|kit/local|kit/cycles|dashboard/files)$|@vue/reactivity$|@datadog/sketches-js$)',
+    '^(?!\\.|node:|@kickscope/(kit/|dashboard/files$)|@vue/reactivity$|@datadog/sketches-js$)',
     'The adapter works on the objects it is handed and imports no framework, container or driver.',
   ),
+  // The command line never runs inside the app.
+  { files: ['packages/devtools-adapter/src/cli/**'], rules: { 'no-restricted-imports': 'off' } },
   {
     files: ['packages/devtools-adapter/src/**'],
     ignores: ['**/util/timers.ts'],
@@ -54,7 +61,7 @@ export default defineConfig(
   ),
   forbidImports(
     ['packages/dashboard/src/**'],
-    '^(node:|@kickscope/adapter)',
+    '^(node:|@kickscope/(adapter|kit/disk))',
     'The dashboard reaches the server through the kit alone.',
   ),
 )

@@ -30,6 +30,13 @@ module.exports = {
     ...Object.entries(MAY_IMPORT).map(([folder, below]) =>
       rule(`${folder}-imports-down`, { path: `${SRC}${folder}/` }, only([folder, ...below])),
     ),
+    // It runs in every process of a command, and loads the adapter only when that has an app.
+    rule(
+      'register-stays-small',
+      { path: `${SRC}register/` },
+      { ...only(['register', 'contracts', 'reflection', 'util']), dependencyTypesNot: ['type-only'] },
+    ),
+    rule('app-never-loads-the-cli', { path: SRC, pathNot: `${SRC}cli/` }, { path: `${SRC}cli/` }),
     rule(
       'store-knows-no-tab',
       { path: '^packages/dashboard/src/store/' },

@@ -9,5 +9,9 @@ export default defineConfig({
   checks: { legacyCjs: false, pluginTimings: false },
   deps: { neverBundle: ['vscode'], onlyBundle: ['eventsource', 'eventsource-parser'] },
   plugins: [licenseNotices('LICENSES-bundled.txt')],
-  copy: [{ from: '../../LICENSE', rename: 'LICENSE.txt' }],
+  copy: [
+    { from: '../../LICENSE', rename: 'LICENSE.txt' },
+    '../../dist/cli*.mjs',
+    '../../dist/LICENSES-cli.txt',
+  ],
 })

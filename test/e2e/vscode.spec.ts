@@ -6,6 +6,8 @@ import { root } from '../../scripts/run.mjs'
 import { expect as baseExpect, test } from './fixtures'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { SHOP as CRASHING } from '../fixtures/shop'
+import { createProject } from '../support/project'
 
 const expect = baseExpect.configure({ timeout: 40_000 })
 const DEMO = join(root, 'examples', 'task-tracker')
@@ -249,4 +251,13 @@ test("an app's paths map to the workspace, and its error is marked until the fil
   await page.keyboard.press('Enter')
   await page.getByRole('dialog').getByRole('button', { name: 'Open', exact: true }).click()
   await expect(page.locator('.statusbar')).toContainText('Ln 3, Col 2')
+})
+
+test('a crash is marked on its line while the app is down', async ({ context, folder, after }) => {
+  const shop = createProject({ 'shop.cjs': CRASHING }, after)
+  const { page } = await openEditor({ context, folder, after }, true, shop.folder)
+  await (await shop.start(['shop.cjs'], { XDG_STATE_HOME: folder }).app()).call('/crash/1')
+  await page.locator('[id="status.problems"]').click()
+  await page.locator('.markers-panel').getByText('The app crashed here: TypeError: no cart for 1').click()
+  await expect(page.locator('.statusbar')).toContainText('Ln 14,')
 })

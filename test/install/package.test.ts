@@ -69,7 +69,7 @@ describe.each([
 
 test('the package is small and plain', () => {
   const { dependencies, scripts } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-  expect(packed.size).toBeLessThan(500_000)
+  expect(packed.size).toBeLessThan(650_000)
   expect(Object.keys(dependencies).length).toBeLessThanOrEqual(5)
   expect(Object.keys(scripts).filter((name) => /install$|^prepare$/.test(name))).toEqual([])
   expect(
@@ -138,3 +138,27 @@ test.each([16, 18])('on Node %d it loads, stays off and says why', { timeout: 30
     expect(await sh(project, `"${node}" ${script} 2>&1`, { NODE_ENV: 'production' })).toBe('runs 0\n')
   }
 })
+
+test(
+  '`kickscope run` works from the npx cache, and `--import` from an install',
+  { timeout: 300_000 },
+  async () => {
+    const project = createProject({
+      'app.mjs': `import { createServer } from 'node:http'
+      const server = createServer().listen(0, '127.0.0.1', async () => {
+        const response = await fetch('http://127.0.0.1:' + server.address().port + '/_debug/meta')
+        console.log((await response.json()).host)
+        process.exit()
+      })`,
+    })
+    const attached = /Dashboard: .*\nnode:http\n$/
+    expect(
+      await sh(
+        project,
+        `npx --yes --prefer-offline --package "${packed.tarball}" -- kickscope run -- node app.mjs`,
+      ),
+    ).toMatch(attached)
+    await sh(project, `npm install --prefer-offline "${packed.tarball}"`)
+    expect(await sh(project, 'node --import kickscope/register app.mjs')).toMatch(attached)
+  },
+)

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from
 import { dirname, join } from 'node:path'
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest'
 import { clientFor, listen, printedToken, startApp } from '../support/helpers'
-import { findApps } from '../../packages/vscode-extension/src/core/discovery'
+import { findApps } from '../../packages/devtools-kit/src/disk/apps'
 import { openStorage } from '../../packages/vscode-extension/src/core/storage'
 import { brokenPromises, released } from './compare'
 import { noteShape } from './served.mjs'

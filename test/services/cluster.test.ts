@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { createClient } from '../../packages/devtools-kit/src'
 import { clientFor } from '../support/helpers'
 import { redisServer, startRedis } from '../support/redis'
-import { findApps } from '../../packages/vscode-extension/src/core/discovery'
+import { findApps } from '../../packages/devtools-kit/src/disk/apps'
 import { startCluster } from '../support/cluster-process.mjs'
 
 async function start(env = {}) {

@@ -178,6 +178,11 @@ export const METRIC_DEFS = {
     summary:
       'The libraries whose calls are recorded: pg, postgres.js, mysql2, better-sqlite3, Mongoose, ioredis, node-redis, pino, winston and the logger of NestJS. One that is bundled into the app cannot be found.',
   },
+  changes: {
+    label: 'Since the restart',
+    summary:
+      'Each route against the latest earlier run in which it was called. "Slower" needs 8 calls in both, a median half as long again, and a rank test that bears it out.',
+  },
   errorGroups: {
     label: 'Errors thrown',
     summary: 'Failures with the same name, message and place of the throw, counted since the start.',

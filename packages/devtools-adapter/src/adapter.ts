@@ -13,6 +13,8 @@ import type { Dispose } from './util/dispose'
 import { describeValue } from './util/values'
 import { isNodeTooOld } from './util/environment'
 import type { Settling } from './contracts/operations'
+import { createAdopter } from './adopter'
+import { ADOPTER, STAND_DOWN } from './contracts/register'
 
 export interface DevTools extends ReactiveRefs, KickJsHooks {
   readonly name: 'DevToolsAdapter'
@@ -44,15 +46,18 @@ function checkOperation(kind: unknown, name: unknown, run: unknown): void {
 
 export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const given = resolveSettings(options)
+  ;(Reflect.get(globalThis, STAND_DOWN) as (() => void) | undefined)?.()
   const settings = { ...given, enabled: given.enabled && !isNodeTooOld() }
-  const { features, identity, attached, recorder, recordError, addRefs, context, start } = assemble(settings)
+  const { endpoints, onListening, identity, attached, recorder, recordError, addRefs, context, start } =
+    assemble(settings)
   let stop: Dispose | undefined
   const ensureStarted = (): void => void (stop ??= start())
   const ensureStopped = (): void => (stop = void stop?.())
   const attachments = createAttachments({
     settings,
     identity,
-    endpoints: features.flatMap(({ endpoints = [] }) => endpoints),
+    endpoints,
+    onListening,
     hosts: attached,
     context,
     start: ensureStarted,
@@ -94,6 +99,15 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
       attachments.clear()
       ensureStopped()
     },
+  })
+
+  Object.defineProperty(devtools, ADOPTER, {
+    value: createAdopter({
+      ...context,
+      attach: devtools.attach,
+      hosts: () => [...attached.values()],
+      projectFolder: () => identity.project().folder,
+    }),
   })
 
   if (settings.enabled) ensureStarted()

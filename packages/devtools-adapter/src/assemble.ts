@@ -25,7 +25,7 @@ import { createLocator } from './reflection/locations/locator'
 import { createScriptIndex } from './reflection/locations/script-index'
 import { createSourceRegistry } from './source-registry'
 import { TAPS } from './taps'
-import { createTracker, entryOf } from './tracker'
+import { counterOf, createTracker, entryOf } from './tracker'
 import { loadOrCreateToken } from './transport/access/token-store'
 import { createStream } from './transport/stream'
 import { createBacklog } from './util/backlog'
@@ -39,10 +39,10 @@ import { operationsFeature, type OperationsFeature } from './features/operations
 import type { RecordingStatus } from './contracts/tap'
 import { logsFeature } from './features/logs'
 import { queriesFeature } from './features/queries'
-import { createSiteMapper, type MapSite } from './reflection/call-site'
+import { historyFeature } from './features/history'
 import { routeDetailsFeature } from './features/route-details'
 import { readExcerpt } from './reflection/locations/excerpt'
-import { createStacks } from './reflection/stacks'
+import { createPlaces } from './reflection/places'
 
 /** Builds the features and hands each what it needs. Nothing is installed until `start`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would repeat each feature's own type.
@@ -55,6 +55,7 @@ export function assemble(settings: Settings) {
     instance: lazy(() => randomBytes(12).toString('hex')),
     token: lazy(() => settings.secret ?? loadOrCreateToken(project().folder)),
   }
+  const runId = (): string => identity.instance().slice(0, 6)
   const sources = createSourceRegistry(log, redactor.message, () => operations.operations)
   const attached = new Map<unknown, Host>()
   const hosts = (): Host[] => [...attached.values()]
@@ -73,7 +74,7 @@ export function assemble(settings: Settings) {
     shown: { read: () => fleet.read(), latest: () => fleet.latest() },
   })
   const { own } = traffic
-  const runtime = runtimeFeature({
+  const runtime: ReturnType<typeof runtimeFeature> = runtimeFeature({
     settings: settings.runtime,
     firstRequestAt: own.firstRequestAt,
     lasting: (...args) => requests.lasting(...args),
@@ -83,7 +84,7 @@ export function assemble(settings: Settings) {
   const scripts = createScriptIndex(runtime.noteOwnPause)
   const locator = createLocator(scripts)
   const { locate } = locator
-  const stacks = createStacks(scripts, (source) =>
+  const { stacks, mapSite, gentle } = createPlaces(scripts, (source) =>
     readExcerpt(source, workspaceOf(project().folder), redactor.text),
   )
   const unrouted = createUnrouted(settings, log)
@@ -94,13 +95,19 @@ export function assemble(settings: Settings) {
     unrouted: unrouted.list,
     locator,
   })
-  const mapSite: MapSite = createSiteMapper(scripts)
   const look = (): RecordingStatus => requests.look()
-  const logs = logsFeature({ look, redactor })
+  const logs = logsFeature({
+    look,
+    settle: () => requests.settle(),
+    onLine: pulse.soon,
+    keepsHistory: settings.history,
+    redactor,
+  })
   const queries = queriesFeature({
     look,
     listRoutes: async () => (await routes.read()).routes,
     mapSite,
+    mapSiteGently: gentle.mapSite,
     linesOf: (file) => scripts().linesOf(file),
     redactor,
   })
@@ -111,7 +118,9 @@ export function assemble(settings: Settings) {
     onTimeline: queries.note,
     mapSite,
     redactor,
-    runId: identity.instance,
+    gentle,
+    runId,
+    cutShort: (res) => counterOf(res, track)?.(),
     requestCount: () => own.counters().requestCount,
     entryOf: (req) => entryOf(req, track) as Entry | undefined,
     stacks,
@@ -157,6 +166,17 @@ export function assemble(settings: Settings) {
     log,
   })
 
+  const history = historyFeature({
+    enabled: settings.history,
+    features,
+    identity,
+    runId,
+    hasWorked: () => own.counters().requestCount + operations.own.counters().requestCount > 0,
+    structure: { routes: routes.keys, providers: container.tokens },
+    keepUncaught: requests.keepUncaught,
+    log,
+  })
+
   // A viewer's first frames, and findings of one severity, come in this order.
   features.push(
     traffic,
@@ -179,6 +199,7 @@ export function assemble(settings: Settings) {
     configFeature({ settings, token: identity.token, redactor }),
     state,
     fleet,
+    history,
     findingsFeature({ features, disabledRules: settings.disabledRules, locate }),
     prometheusFeature({ features, instance: identity.instance, readInstances: fleet.readInstances }),
     { capability: () => settings.actions && 'actions' },
@@ -198,6 +219,8 @@ export function assemble(settings: Settings) {
   })
   return {
     features,
+    endpoints: features.flatMap(({ endpoints = [] }) => endpoints).map(history.withEarlierRuns),
+    onListening: history.onListening,
     identity,
     attached,
     traffic: own,

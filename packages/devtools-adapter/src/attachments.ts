@@ -24,6 +24,7 @@ interface AttachmentsOptions {
   /** Filled here, by the app that each was attached to. */
   hosts: Map<unknown, Host>
   context: Omit<HostContext, 'serve' | 'settings' | 'fuse'>
+  onListening(): void
   /** Both may be called again. */
   start(): void
   stop(): void
@@ -38,6 +39,7 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
     settings,
     identity,
     servesApp: (server) => [...hosts.values()].some((host) => host.isServedBy(server)),
+    onListening: options.onListening,
     log,
   })
   let resting = false

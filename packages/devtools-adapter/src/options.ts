@@ -56,6 +56,7 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   record: ["true, false or 'auto'", (value) => typeof value === 'boolean' || value === 'auto'],
   bodies: BOOLEAN,
   actions: BOOLEAN,
+  history: BOOLEAN,
   redact: ['an array of non-empty strings', listOf(isText)],
   disabledRules: [
     `an array of: ${FINDING_RULES.join(', ')}`,
@@ -140,6 +141,7 @@ export function resolveSettings(options: DevToolsOptions): Settings {
     record: options.record ?? (isLocalDevelopment && 'auto'),
     bodies: options.bodies ?? isLocalDevelopment,
     actions: options.actions ?? isLocalDevelopment,
+    history: options.history ?? isLocalDevelopment,
     redact: options.redact ?? [],
     disabledRules: options.disabledRules ?? [],
     routeName: options.routeName,

@@ -10,6 +10,9 @@ import { createTreeView } from './editor/tree-view'
 import { createProblems } from './editor/problems'
 import { activityTree } from './core/activity'
 import { createWorkspacePaths } from './editor/workspace-paths'
+import type { RunInfo } from '@kickscope/kit'
+import { createCrashFinder } from './core/crashes'
+import { offerMcpServer, type McpApi } from './core/mcp'
 
 const SCAN_MS = 2000
 /** Longer than VS Code's own delay for lenses, which every change restarts. */
@@ -27,15 +30,25 @@ async function offer(message: Thenable<string | undefined>, command: string): Pr
   if (await message) await vscode.commands.executeCommand(command)
 }
 
-export function activate({ secrets, workspaceState, subscriptions }: vscode.ExtensionContext): void {
+const folders = (): string[] => (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri.fsPath)
+const trustedFolders = (): string[] => (vscode.workspace.isTrusted ? folders() : [])
+
+export function activate({
+  secrets,
+  workspaceState,
+  subscriptions,
+  extensionPath,
+}: vscode.ExtensionContext): void {
   let redrawTimer: NodeJS.Timeout | undefined
   /** A failure gets a notification only right after the user has asked to connect. */
   let awaitingOutcome = false
+  let crashed: RunInfo[] = []
+  const findCrashes = createCrashFinder(trustedFolders)
 
   const onChange = (): void => void (redrawTimer ??= setTimeout(redraw, REDRAW_MS))
   const paths = createWorkspacePaths(onChange)
   const found = createConnector({
-    folders: () => (vscode.workspace.workspaceFolders ?? []).map(({ uri }) => uri.fsPath),
+    folders,
     isTrusted: () => vscode.workspace.isTrusted,
     ...openStorage(secrets, workspaceState),
     offerChoice: (apps) =>
@@ -63,7 +76,7 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
     for (const { view, build } of views) view.update(state ? build(state) : [])
     statusBar.update(state)
     lenses.update()
-    void problems.update(state)
+    void problems.update(state, crashed)
     void vscode.commands.executeCommand('setContext', 'kickscope.hasApp', state !== undefined)
     void vscode.commands.executeCommand('setContext', 'kickscope.hasQueues', Boolean(state?.queues.length))
 
@@ -74,8 +87,16 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
     void offer(vscode.window.showErrorMessage(`${message}. ${remedy}.`, action.title), action.command)
   }
 
-  const scanTimer = setInterval(() => void connector.scan(), SCAN_MS)
-  void connector.scan()
+  async function scan(): Promise<void> {
+    void connector.scan()
+    const before = crashed
+    // An app that is up tells of its last crash itself.
+    crashed = found.state()?.connection === 'live' ? [] : await findCrashes()
+    if (crashed.length + before.length > 0) onChange()
+  }
+
+  const scanTimer = setInterval(() => void scan(), SCAN_MS)
+  void scan()
 
   subscriptions.push(
     ...views.map(({ view }) => view),
@@ -83,7 +104,8 @@ export function activate({ secrets, workspaceState, subscriptions }: vscode.Exte
     problems,
     lenses,
     paths,
-    vscode.workspace.onDidChangeTextDocument(() => found.state() && onChange()),
+    ...offerMcpServer(vscode as McpApi<vscode.Disposable>, extensionPath, trustedFolders),
+    vscode.workspace.onDidChangeTextDocument(() => (found.state() || crashed.length > 0) && onChange()),
     ...registerCommands(connector, paths, () => (awaitingOutcome = true)),
     {
       dispose() {

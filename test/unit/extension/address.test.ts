@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { parseAddress } from '../../../packages/vscode-extension/src/core/address'
+import { parseAddress } from '../../../packages/devtools-kit/src/address'
 import { asPlainText, curlFor } from '../../../packages/vscode-extension/src/core/wording'
 
 test.each([

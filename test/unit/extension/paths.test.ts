@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { dashboardHash } from '../../../packages/vscode-extension/src/core/address'
+import { dashboardHash } from '../../../packages/vscode-extension/src/core/dashboard-hash'
 import { inferMapping } from '../../../packages/vscode-extension/src/core/paths'
 
 const APP = ['/app/src/index.ts', '/app/src/users/index.ts']

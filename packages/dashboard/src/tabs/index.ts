@@ -21,7 +21,7 @@ import { timelineData, wsData } from './overview/data'
 import { runtimeData } from './runtime/data'
 import { instancesData } from './instances/data'
 import { configData } from './config/data'
-import { requestsData } from './requests/data'
+import { earlierRequestsData, requestsData } from './requests/data'
 import { findingsData } from './findings/data'
 import { queuesData } from './queues/data'
 import { topologyData } from './topology/data'
@@ -29,8 +29,9 @@ import type { AnyData } from '../store/data'
 import { operationFiguresData } from './metrics/data'
 import Database from 'lucide-solid/icons/database'
 import ScrollText from 'lucide-solid/icons/scroll-text'
-import { logsData } from './logs/data'
+import { earlierLogsData, logsData } from './logs/data'
 import { queriesData } from './queries/data'
+import { runsData } from './runs/data'
 
 export interface Tab {
   id: string
@@ -53,7 +54,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Overview',
     icon: LayoutDashboard,
     view: OverviewTab,
-    data: [timelineData, wsData],
+    data: [timelineData, wsData, runsData],
   },
   {
     id: 'findings',
@@ -70,7 +71,7 @@ export const TABS: [Tab, ...Tab[]] = [
     view: lazy(() => import('./requests/RequestsTab')),
     starts: 'Activity',
     covers: 'process',
-    data: [requestsData],
+    data: [requestsData, earlierRequestsData],
   },
   {
     id: 'queries',
@@ -86,7 +87,7 @@ export const TABS: [Tab, ...Tab[]] = [
     icon: ScrollText,
     view: lazy(() => import('./logs/LogsTab')),
     covers: 'process',
-    data: [logsData],
+    data: [logsData, earlierLogsData],
   },
   {
     id: 'metrics',

@@ -21,7 +21,7 @@ export function Empty(props: ParentProps<{ title: string; code?: string }>): JSX
   )
 }
 
-export function Notice(props: ParentProps<{ tone?: 'warn' | 'bad' }>): JSX.Element {
+export function Notice(props: ParentProps<{ tone?: 'info' | 'warn' | 'bad' }>): JSX.Element {
   return (
     <div class={`flex gap-2.5 rounded-lg bg-current/10 px-3 py-2 ${TEXT_TONES[props.tone ?? 'warn']}`}>
       <CircleAlert size={16} class="mt-0.5 shrink-0" />

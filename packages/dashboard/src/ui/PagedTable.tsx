@@ -8,6 +8,8 @@ interface PagedTableProps<Row> {
   /** What a row is, in the singular. */
   noun: string
   rows: readonly Row[]
+  /** Tells the rows that are only headings, and so are not counted. */
+  isDivider?: (row: Row) => boolean
   pageSize: number
   head: JSX.Element
   children: (row: Row) => JSX.Element
@@ -23,6 +25,8 @@ export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
   const page = (): number => Math.min(Math.max(1, parseInt(location.param('page')) || 1), pages())
   const start = (): number => (page() - 1) * props.pageSize
   const end = (): number => Math.min(start() + props.pageSize, props.rows.length)
+  const countUpTo = (at: number): number =>
+    props.isDivider ? props.rows.slice(0, at).filter((row) => !props.isDivider!(row)).length : at
   const turn = (by: number): void => location.update({ page: page() + by > 1 ? String(page() + by) : '' })
 
   return (
@@ -48,8 +52,8 @@ export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
       >
         <div class="flex h-12 items-center gap-2 border-t px-4">
           <span class="mr-auto text-caption text-muted tabular-nums">
-            {pages() > 1 && `${formatCount(start() + 1)}–${formatCount(end())} of `}
-            {plural(props.rows.length, props.noun)}
+            {pages() > 1 && `${formatCount(countUpTo(start()) + 1)}–${formatCount(countUpTo(end()))} of `}
+            {plural(countUpTo(props.rows.length), props.noun)}
           </span>
           <Show when={pages() > 1}>
             <button

@@ -3,6 +3,7 @@ import type { Awaitable, Capability, Finding, StreamFrame } from '@kickscope/kit
 import type { Dispose } from '../util/dispose'
 import type { Defined } from './defined-by'
 import type { Scrape } from './scrape'
+import type { Kept, KeptKind } from '@kickscope/kit/kept'
 
 export interface Call {
   req: IncomingMessage
@@ -40,6 +41,8 @@ export interface Topic {
 /** `at` is the route or provider whose line the finding is about. */
 export type Draft = Omit<Finding, 'source'> & { at?: Pick<Finding, 'source'> & Defined }
 
+export type Put = <Kind extends KeptKind>(kind: Kind, key: string, value: Kept[Kind]) => void
+
 /** One thing that Kickscope shows. Creating it installs nothing. */
 export interface Feature {
   /** What it has to show at the moment. */
@@ -53,6 +56,8 @@ export interface Feature {
   rules?(): Awaitable<Draft[]>
   /** Families in Prometheus's text format. */
   metrics?(scrape: Scrape): Awaitable<(string | Buffer)[]>
+  /** Puts what has changed since the last call into the run's history. It must not pause the app. */
+  keep?(put: Put): void
   /** Called every second, and within 100 ms of a request's end. */
   beat?(): void
   /** A feature that has been stopped may be started again. */

@@ -66,6 +66,8 @@ export interface Listing {
 /** A web framework, connected. */
 export interface Host {
   name: string
+  /** A bare server, whose warnings hold only while no framework is attached beside it. */
+  isBare?: true
   /** Called about once a second while someone is looking. */
   routes(): Listing
   /** Does in slices what would make the next `routes()` slow. */

@@ -56,6 +56,8 @@ export interface DevToolsOptions {
   bodies?: boolean
   /** Lets viewers change the app's state, as by retrying a job. Default: true in local development. */
   actions?: boolean
+  /** Keeps the last 5 runs on disk, so that a restart or a crash loses nothing. Default: true in local development. */
+  history?: boolean
   /** More names whose values are masked: of headers, parameters, fields, columns and variables. */
   redact?: readonly string[]
   /** Rules whose findings are not reported. */

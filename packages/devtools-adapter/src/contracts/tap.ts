@@ -31,6 +31,8 @@ export type EndEvent = (outcome?: Outcome) => void
 export interface Trace {
   /** Of its entry. */
   id(): string
+  /** Not masked. */
+  url: string
   events: Event[]
   truncated: boolean
   /** Work that outlives the request is not added. */

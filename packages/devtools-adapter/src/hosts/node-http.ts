@@ -31,6 +31,7 @@ function attach(server: Server, { serve, track, settings }: HostContext): Host {
 
   return {
     name: 'node:http',
+    isBare: true,
     routes: () => ({ routes: [], warnings }),
     isServedBy: (candidate) => candidate === server,
     detach,

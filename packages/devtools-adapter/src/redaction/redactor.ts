@@ -92,3 +92,6 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
     isSecretField: isField,
   }
 }
+
+/** Of a value in a URL that is looked for in other texts. Shorter ones, such as `1`, stand there by chance. */
+export const MIN_SECRET_LENGTH = 6

@@ -1,40 +1,22 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import type { CallSite } from '../contracts/tap'
 import { isLibrary, pathOf } from './locations/script'
-import type { ScriptIndex } from './locations/script-index'
 import { lazy } from '../util/lazy'
+import { frames } from './frames'
 
-/** An ORM may be thirty frames deep. */
-const DEPTH = 60
 const MAX_FRAMES = 4
 const MAX_MAPPED = 5000
 /** For a checkout that is linked, and so is in no `node_modules`. */
 const OWN_SOURCE = /[\\/]devtools-adapter[\\/]src[\\/]/
+const OWN_FILE = /(index|register)\.[cm]js$/
 
-const asFrames = (_error: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames
-
-/** V8's own frames, so that no text is formatted and no source map read. */
-function frames(): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error
-  const holder: { stack?: unknown } = {}
-  // `--frozen-intrinsics` allows neither.
-  if (!Reflect.set(Error, 'stackTraceLimit', DEPTH)) return []
-  try {
-    Error.prepareStackTrace = asFrames
-    Error.captureStackTrace(holder)
-    return Array.isArray(holder.stack) ? (holder.stack as NodeJS.CallSite[]) : []
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit })
-  }
-}
+const folderOf = (url: string): string | undefined => pathOf(url)?.replace(OWN_FILE, '')
 
 const ownUrl = lazy(() => frames()[0]?.getFileName())
 
 /** Whether a script is Node's, a library's or Kickscope's. */
 export const isForeign = (url: string): boolean =>
-  isLibrary(url) ||
-  OWN_SOURCE.test(url) ||
-  (/index\.[cm]js$/.test(url) && pathOf(url) === pathOf(ownUrl() ?? ''))
+  isLibrary(url) || OWN_SOURCE.test(url) || (OWN_FILE.test(url) && folderOf(url) === folderOf(ownUrl() ?? ''))
 
 /** Where the app's own code is in the present call, awaits included. */
 export function callSite(): CallSite | undefined {
@@ -56,13 +38,22 @@ export function callSite(): CallSite | undefined {
 /** Gives a site's frames in the original source. A bundle holds libraries too, and those are left out. */
 export type MapSite = (site: CallSite | undefined) => SourceLocation[]
 
-export function createSiteMapper(scripts: () => ScriptIndex): MapSite {
-  const mapped = new Map<string, SourceLocation>()
-  function map(frame: SourceLocation): SourceLocation {
+/** Gives `undefined` for a frame whose place in the original source it cannot tell. */
+export type MapFrame = (running: SourceLocation) => SourceLocation | undefined
+
+export function remembering(map: MapFrame): MapFrame {
+  const mapped = new Map<string, SourceLocation | undefined>()
+  return (frame) => {
     const key = `${frame.file}:${frame.line}:${frame.column}`
     if (mapped.size >= MAX_MAPPED) mapped.clear()
-    if (!mapped.has(key)) mapped.set(key, scripts().mapFrame(frame))
-    return mapped.get(key)!
+    if (!mapped.has(key)) mapped.set(key, map(frame))
+    return mapped.get(key)
   }
-  return (site = []) => site.map(map).filter(({ file }) => !isLibrary(file))
 }
+
+export const createSiteMapper =
+  (map: MapFrame): MapSite =>
+  (site = []) => {
+    const frames = site.map(map)
+    return frames.every((frame) => frame !== undefined) ? frames.filter(({ file }) => !isLibrary(file)) : []
+  }

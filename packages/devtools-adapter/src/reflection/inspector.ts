@@ -83,3 +83,26 @@ export function internalSlots(fn: unknown, ...names: Slot[]): unknown[] {
   delete realGlobal()[EXCHANGE]
   return values ?? []
 }
+
+/** All objects that inherit from a prototype. It pauses the app for one walk of the heap. */
+export function instancesOf(prototype: object): unknown[] {
+  const exchange: { prototype: object; found?: unknown[] } = { prototype }
+  realGlobal()[EXCHANGE] = exchange
+  withSession((post) => {
+    const { result } = post<Runtime.EvaluateReturnType>('Runtime.evaluate', {
+      expression: `${EXCHANGE}.prototype`,
+      objectGroup: GROUP,
+    })
+    const { objects } = post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {
+      prototypeObjectId: result.objectId,
+      objectGroup: GROUP,
+    })
+    post('Runtime.callFunctionOn', {
+      objectId: objects.objectId,
+      functionDeclaration: `function () { ${EXCHANGE}.found = this }`,
+    })
+  })
+  withSession((post) => post('Runtime.releaseObjectGroup', { objectGroup: GROUP }))
+  delete realGlobal()[EXCHANGE]
+  return exchange.found ?? []
+}

@@ -3,9 +3,7 @@ import type { ErrorDetails, Excerpt, SourceLocation, StackFrame } from '@kicksco
 import { isLibrary } from './locations/script'
 import { webpackSource } from './locations/webpack'
 import type { KeptError } from './kept-error'
-import type { ScriptIndex } from './locations/script-index'
-
-type MapPosition = (running: SourceLocation) => SourceLocation
+import type { MapFrame } from './call-site'
 
 /** Node or a tool, such as a test runner, has then put original positions into stacks. */
 function stacksAreMapped(): boolean {
@@ -22,7 +20,7 @@ function fileOf(place: string): string | undefined {
   }
 }
 
-function toFrame(text: string, mapPosition: MapPosition): StackFrame {
+function toFrame(text: string, mapPosition: MapFrame): StackFrame {
   const [, name = '', place = '', line, column] =
     /^(?:(.*?) \(|async )?((?:file:\/\/|webpack:|\/|[a-z]:\\).*):(\d+):(\d+)\)?$/i.exec(text) ?? []
   const file = place && fileOf(place)
@@ -30,7 +28,7 @@ function toFrame(text: string, mapPosition: MapPosition): StackFrame {
   const running = { file, line: Number(line), column: Number(column) }
   // A bundle holds libraries too.
   const source = isLibrary(file) ? running : mapPosition(running)
-  return { name: name || '(anonymous)', source, library: isLibrary(source.file) }
+  return { name: name || '(anonymous)', source, library: isLibrary((source ?? running).file) }
 }
 
 /** Reads the stacks of this process's errors against its source. */
@@ -42,11 +40,11 @@ export interface Stacks {
   asGiven(error: KeptError): ErrorDetails
 }
 
-const unmapped: MapPosition = (running) => running
+const unmapped: MapFrame = (running) => running
 
 function toDetails(
   { frames, cause, errors, ...rest }: KeptError,
-  mapPosition: MapPosition,
+  mapPosition: MapFrame,
   excerptAt?: (source: SourceLocation) => Excerpt | undefined,
 ): ErrorDetails {
   const stack = frames.map((frame) => toFrame(frame, mapPosition))
@@ -61,10 +59,10 @@ function toDetails(
 }
 
 export function createStacks(
-  scripts: () => ScriptIndex,
+  mapFrame: MapFrame,
   excerptAt: (source: SourceLocation) => Excerpt | undefined,
 ): Stacks {
-  const mapPosition: MapPosition = (running) => (stacksAreMapped() ? running : scripts().mapFrame(running))
+  const mapPosition: MapFrame = (running) => (stacksAreMapped() ? running : mapFrame(running))
   return {
     details: (error) => toDetails(error, mapPosition, excerptAt),
     asGiven: (error) => toDetails(error, unmapped),

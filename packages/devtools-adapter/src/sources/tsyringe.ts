@@ -217,9 +217,12 @@ function listProviders(
   return providers
 }
 
+export const isTsyringeContainer = (value: unknown): boolean =>
+  hasMethods(value, 'resolve', 'isRegistered', 'createChildContainer')
+
 /** The registrations of a tsyringe container. Looking at them never builds anything. */
 export function tsyringeSource(container: object): Source {
-  if (!hasMethods(container, 'resolve', 'isRegistered', 'createChildContainer')) {
+  if (!isTsyringeContainer(container)) {
     throw wrongArgument('tsyringeSource', "tsyringe's container", container)
   }
   const tsyringe = container as Container

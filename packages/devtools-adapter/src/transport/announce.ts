@@ -28,6 +28,7 @@ interface AnnouncerOptions {
   settings: Pick<Settings, 'basePath' | 'secret' | 'logger'>
   identity: Identity
   servesApp(server: Server): boolean
+  onListening(): void
   log: Log
 }
 
@@ -37,7 +38,13 @@ function originOf(server: Server, { address, family, port }: AddressInfo): strin
   return `${'setSecureContext' in server ? 'https' : 'http'}://${host}:${port}`
 }
 
-export function createAnnouncer({ settings, identity, servesApp, log }: AnnouncerOptions): Announcer {
+export function createAnnouncer({
+  settings,
+  identity,
+  servesApp,
+  onListening,
+  log,
+}: AnnouncerOptions): Announcer {
   let stopWatching: Dispose | undefined
   let withdraw: Dispose | undefined
   let printed = ''
@@ -68,6 +75,7 @@ export function createAnnouncer({ settings, identity, servesApp, log }: Announce
     let removeRecord: Dispose | undefined
 
     function tell(): void {
+      onListening()
       if (record) removeRecord = writeRecord(record)
       // A hot reload attaches again, at the same address.
       if (line !== printed && !quietly) print(line)

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isRunning, type AppRecord } from '@kickscope/kit/local'
 import type { Dispose } from '../util/dispose'
-import { statePath } from '../util/state-folder'
+import { statePath } from '@kickscope/kit/disk/state-folder'
 
 /** Of all adapters, so that a test suite with many apps adds one `exit` listener, not a warning's worth. */
 const written = new Set<string>()

@@ -7,13 +7,23 @@ export interface Project {
   name: string
 }
 
-function packageName(folder: string): string | undefined {
+function readManifest(folder: string): Record<string, unknown> {
   try {
     const manifest: unknown = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').trim())
-    return isObject(manifest) && typeof manifest.name === 'string' ? manifest.name : undefined
+    return isObject(manifest) ? manifest : {}
   } catch {
-    return undefined
+    return {}
   }
+}
+
+function packageName(folder: string): string | undefined {
+  const { name } = readManifest(folder)
+  return typeof name === 'string' ? name : undefined
+}
+
+export function dependenciesOf(folder: string): string[] {
+  const { dependencies, devDependencies } = readManifest(folder)
+  return [dependencies, devDependencies].filter(isObject).flatMap(Object.keys)
 }
 
 /** Under `--permission`, even asking throws. */

@@ -23,7 +23,7 @@ export interface ClientOptions {
 
 export interface Client {
   /** Rejects with a `ClientError`. A degraded `/health` is an answer, not a failure. */
-  get<Path extends keyof Endpoints>(path: Path): Promise<Endpoints[Path]>
+  get<Path extends keyof Endpoints>(path: Path, query?: Record<string, string>): Promise<Endpoints[Path]>
   /** `/requests`, with the operations that ran outside any. */
   entries(): Promise<RequestsResponse>
   /** `/operations` without `source`, which spares the app the search for it. */
@@ -114,10 +114,10 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
 
   const bodyOf = (response: Response): Promise<unknown> => response.text().then(parseJson, unreachable)
 
-  const get: Client['get'] = read
+  const get: Client['get'] = (path, query) => read(path, query && `?${String(new URLSearchParams(query))}`)
 
-  async function read<Body>(path: string): Promise<Body> {
-    const response = await send(base + path, {
+  async function read<Body>(path: string, query = ''): Promise<Body> {
+    const response = await send(base + path + query, {
       signal: AbortSignal.timeout(timeoutMs ?? (LISTINGS.has(path) ? 30_000 : 4000)),
     }).catch(unreachable)
     const body = await bodyOf(response)

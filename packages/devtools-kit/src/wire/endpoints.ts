@@ -7,6 +7,7 @@ import type { InstancesResponse, ProcessManager } from './fleet'
 import type { OperationsResponse } from './operations'
 import type { LogsResponse, QueriesResponse } from './recorded'
 import type { RouteDetails } from './route'
+import type { ChangesResponse, RunsResponse } from './runs'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
@@ -26,6 +27,8 @@ export type Capability =
   | 'operations'
   | 'queries'
   | 'logs'
+  /** The `history` option is on. */
+  | 'history'
   /** The `actions` option is on. */
   | 'actions'
   /** The `fleet` option is set. */
@@ -81,5 +84,7 @@ export interface Endpoints {
   '/queries': QueriesResponse
   '/logs': LogsResponse
   '/findings': FindingsResponse
+  '/runs': RunsResponse
+  '/changes': ChangesResponse
   '/instances': InstancesResponse
 }

@@ -44,11 +44,27 @@ function requestNode(entry: RequestSummary): TreeNode {
 }
 
 /** Errors lead to the line that threw, and requests to the dashboard. */
-export function activityTree({ errorGroups, requests }: AppState): TreeNode[] {
+export function activityTree({ errorGroups, requests, crashed }: AppState): TreeNode[] {
   const errors = [...new Map(errorGroups.map(errorNode).map((node) => [node.key, node])).values()]
   const branch = (label: string, icon: string, nodes: TreeNode[]): TreeNode[] =>
     nodes.length > 0 ? [{ key: label, label, icon, expanded: true, children: () => nodes }] : []
+  const crashes = crashed.flatMap(({ id, crash }): TreeNode[] =>
+    crash
+      ? [
+          {
+            key: id,
+            label: `${crash.name}: ${crash.message}`,
+            description: crash.routeKey,
+            icon: 'error',
+            tone: 'bad',
+            source: crash.source,
+            place: 'overview',
+          },
+        ]
+      : [],
+  )
   return [
+    ...branch('The last run crashed', 'flame', crashes),
     ...branch('Errors', 'bug', errors),
     ...branch('Recent requests', 'history', requests.slice(0, SHOWN_REQUESTS).map(requestNode)),
   ]

@@ -1,7 +1,7 @@
 import { createClient, type ClientError } from '@kickscope/kit'
 import type { AppRecord } from '@kickscope/kit/local'
-import type { Address } from './address'
-import { belongsTo, findApps } from './discovery'
+import type { Address } from '@kickscope/kit/address'
+import { belongsTo, findApps } from '@kickscope/kit/disk/apps'
 import { openSession, type AppState, type Session } from './session'
 import type { Storage } from './storage'
 

@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises'
-import type { SourceLocation } from '@kickscope/kit'
+import type { RunInfo, SourceLocation } from '@kickscope/kit'
 import { errorTitle, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 
@@ -18,6 +18,17 @@ export const marksOf = ({ errorGroups, info }: AppState): Mark[] =>
           source,
           message: `${errorTitle(group)}: ${group.message} (${plural(group.count, 'time')}, last in ${group.routeKey})`,
           since: Date.parse(info.startedAt),
+        }
+      : [],
+  )
+
+export const marksOfCrashes = (runs: RunInfo[]): Mark[] =>
+  [...new Map(runs.map((run) => [run.id, run])).values()].flatMap(({ crash, startedAt }) =>
+    crash?.source
+      ? {
+          source: crash.source,
+          message: `The app crashed here: ${crash.name}: ${crash.message}${crash.routeKey ? ` (in ${crash.routeKey})` : ''}`,
+          since: Date.parse(startedAt),
         }
       : [],
   )

@@ -108,6 +108,7 @@ export function createPaths({ given, findByName, onChange }: PathsOptions): Path
         providers: move(providers),
         findings: move(findings),
         errorGroups: move(errorGroups),
+        crashed: state.crashed.map((run) => ({ ...run, crash: run.crash && move([run.crash])[0] })),
       }
     },
   }

@@ -17,6 +17,7 @@ import {
   type RequestSummary,
   type RouteInfo,
   type RouteLatencyMap,
+  type RunInfo,
   type StreamFrame,
 } from '@kickscope/kit'
 import { operationKey } from '@kickscope/kit/format'
@@ -42,6 +43,8 @@ export interface AppState {
   requests: RequestSummary[]
   errorGroups: ErrorGroup[]
   queriesByRoute: Record<string, QueryTally>
+  /** The run before this one, if it crashed. */
+  crashed: RunInfo[]
 }
 
 export interface Session {
@@ -62,6 +65,7 @@ const NO_DATA = {
   requests: [],
   errorGroups: [],
   queriesByRoute: {},
+  crashed: [],
 }
 
 const byKey = (operations: OperationStats[]): AppState['operationStats'] =>
@@ -103,6 +107,10 @@ export function openSession(url: string, token: string | undefined, onChange: ()
       // Earlier releases have no `queriesByRoute`.
       const { requests = [], errorGroups = [], queriesByRoute = {} } = await client.entries()
       return { requests, errorGroups, queriesByRoute }
+    }),
+    runs: loader(async () => {
+      const ended = (await client.get('/runs')).runs.filter(({ endedAt }) => endedAt)
+      return { crashed: ended.slice(0, 1).filter(({ crash }) => crash) }
     }),
     container: loader(async () => ({ providers: (await client.get('/container')).registrations })),
     queues: loader(async () => ({ queues: (await client.get('/queues')).queues ?? [] })),

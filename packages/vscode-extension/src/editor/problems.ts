@@ -1,6 +1,6 @@
-import type { Finding, SourceLocation } from '@kickscope/kit'
+import type { Finding, RunInfo, SourceLocation } from '@kickscope/kit'
 import * as vscode from 'vscode'
-import { marksOf, stillTrue } from '../core/marks'
+import { marksOf, marksOfCrashes, stillTrue } from '../core/marks'
 import type { AppState } from '../core/session'
 
 type Problem = Pick<Finding, 'severity' | 'message'> & { source: SourceLocation; code: string }
@@ -18,14 +18,19 @@ const isEdited = (file: string): boolean =>
   )
 
 /** Findings and thrown errors in the Problems panel. One that has no line is in a view instead. */
-export function createProblems(): vscode.Disposable & { update(state: AppState | undefined): Promise<void> } {
+export function createProblems(): vscode.Disposable & {
+  update(state: AppState | undefined, crashed: RunInfo[]): Promise<void>
+} {
   const collection = vscode.languages.createDiagnosticCollection('kickscope')
   let shown = ''
-  let latest: AppState | undefined
+  let turns = 0
   return {
-    async update(state) {
-      latest = state
-      const marks = await stillTrue(state ? marksOf(state) : [], isEdited)
+    async update(state, crashed) {
+      const turn = ++turns
+      const marks = await stillTrue(
+        [...(state ? marksOf(state) : []), ...marksOfCrashes([...crashed, ...(state?.crashed ?? [])])],
+        isEdited,
+      )
       const problems: Problem[] = [
         ...(state?.findings ?? []).flatMap(({ rule, severity, message, fix, source }) =>
           source ? { severity, message: `${message} ${fix}`, code: rule, source } : [],
@@ -37,7 +42,7 @@ export function createProblems(): vscode.Disposable & { update(state: AppState |
           source,
         })),
       ]
-      if (latest !== state || JSON.stringify(problems) === shown) return
+      if (turn !== turns || JSON.stringify(problems) === shown) return
       shown = JSON.stringify(problems)
       collection.clear()
       collection.set(problems.map(toDiagnostic))

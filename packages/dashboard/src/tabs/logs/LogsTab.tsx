@@ -1,4 +1,4 @@
-import type { LogLine, LogsResponse } from '@kickscope/kit'
+import type { LogLine, LogsResponse, RunInfo } from '@kickscope/kit'
 import { formatClock } from '@kickscope/kit/format'
 import { createMemo, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
@@ -11,7 +11,9 @@ import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { Drivers, RecordingNote } from '../requests/RecordingNote'
-import { logsData } from './data'
+import { earlierLogsData, logsData } from './data'
+import type { Earlier } from '../runs/data'
+import { RunDivider, withDividers } from '../runs/RunDivider'
 
 const TONES: Record<string, Tone> = { error: 'bad', warn: 'warn', info: 'info', debug: 'neutral' }
 
@@ -24,22 +26,37 @@ function groupOf(level: string): string {
 const fieldsOf = ({ fields }: LogLine): string =>
   typeof fields === 'string' ? fields : (JSON.stringify(fields) ?? '')
 
+/** Ids start anew in each run. */
+const keyOf = ({ id, time }: LogLine): string => `${time} ${id}`
+
 function LogList(props: { data: LogsResponse }): JSX.Element {
-  const { location } = useDashboard()
+  const { location, store } = useDashboard()
+  const earlierSlot = store.slot(earlierLogsData).use()
+  const earlier = (): Earlier<LogLine>[] => earlierSlot.data() ?? []
+  const runOf = (id: string): RunInfo | undefined => earlier().find((run) => run.id === id)
   let body: HTMLElement | undefined
-  const lines = createMemo(() => new Map(props.data.logs.map((line) => [String(line.id), line])))
-  const ids = createSteadyOrder({
+  const lines = createMemo(
+    () =>
+      new Map(
+        [...props.data.logs, ...earlier().flatMap(({ items }) => items)].map((line) => [keyOf(line), line]),
+      ),
+  )
+  const passing = (logs: LogLine[]): string[] =>
+    logs
+      .filter(
+        (line) =>
+          ['', groupOf(line.level)].includes(location.param('level')) &&
+          matchesQuery(location.param('q'), line.message, fieldsOf(line)),
+      )
+      .map(keyOf)
+  const ownIds = createSteadyOrder({
     element: () => body,
     intent: () => ['q', 'level'].map(location.param).join(),
-    keys: () =>
-      props.data.logs
-        .filter(
-          (line) =>
-            ['', groupOf(line.level)].includes(location.param('level')) &&
-            matchesQuery(location.param('q'), line.message, fieldsOf(line)),
-        )
-        .map(({ id }) => String(id)),
+    keys: () => passing(props.data.logs),
   })
+  const ids = createMemo(() => [
+    ...new Set([...ownIds(), ...withDividers(earlier(), ({ items }) => passing(items))]),
+  ])
 
   return (
     <>
@@ -52,7 +69,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
       </Toolbar>
       <RecordingNote state={props.data} />
       <Show
-        when={props.data.logs.length > 0}
+        when={lines().size > 0}
         fallback={
           <Empty title="No log lines yet" code="console.log('hello')">
             Lines of the console, pino, winston and NestJS's Logger appear here.
@@ -62,6 +79,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
         <PagedTable
           noun="line"
           rows={ids()}
+          isDivider={(id) => runOf(id) !== undefined}
           pageSize={50}
           class="min-w-2xl table-fixed"
           bodyRef={(element) => (body = element)}
@@ -75,6 +93,8 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
           }
         >
           {(id) => {
+            const run = untrack(() => runOf(id))
+            if (run) return <RunDivider run={run} columns={4} />
             const line = untrack(lines).get(id)
             return (
               line && (

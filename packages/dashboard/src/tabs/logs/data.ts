@@ -1,5 +1,6 @@
 import type { LogsResponse } from '@kickscope/kit'
 import type { Data } from '../../store/data'
+import { ofEarlierRuns } from '../runs/data'
 
 export const logsData: Data<LogsResponse> = {
   load: (client) => client.get('/logs'),
@@ -9,3 +10,5 @@ export const logsData: Data<LogsResponse> = {
   },
   ofOneProcess: true,
 }
+
+export const earlierLogsData = ofEarlierRuns(async (client, run) => (await client.get('/logs', { run })).logs)

@@ -1,4 +1,5 @@
-import type { JSX } from 'solid-js'
+import { lazy, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
 import { HealthCard } from './HealthCard'
 import { MetricsCard } from './MetricsCard'
 import { TopRoutes } from './TopRoutes'
@@ -6,7 +7,10 @@ import { TrafficCharts } from './TrafficCharts'
 import { WebSocketCard } from './WebSocketCard'
 import { FindingsCard } from '../findings/FindingsCard'
 
+const SinceRestart = lazy(() => import('../runs/SinceRestart'))
+
 export function OverviewTab(): JSX.Element {
+  const { store } = useDashboard()
   return (
     <>
       <div class="grid gap-4 md:grid-cols-2 xl:grid-cols-3">
@@ -14,6 +18,9 @@ export function OverviewTab(): JSX.Element {
         <MetricsCard />
         <WebSocketCard />
       </div>
+      <Show when={store.has('history')}>
+        <SinceRestart />
+      </Show>
       <TrafficCharts />
       <FindingsCard />
       <TopRoutes />

@@ -1,4 +1,4 @@
-import type { ErrorGroup, RequestsResponse, RequestSummary } from '@kickscope/kit'
+import type { ErrorGroup, RequestsResponse, RequestSummary, RunInfo } from '@kickscope/kit'
 import { errorTitle, formatClock, formatCount, formatMs } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
 import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-js'
@@ -16,8 +16,10 @@ import { MethodBadge } from '../../ui/RouteName'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
 import { RequestPane } from './RequestPane'
 import { StatusBadge } from './StatusBadge'
-import { requestsData } from './data'
+import { earlierRequestsData, requestsData } from './data'
 import { Drivers } from './RecordingNote'
+import type { Earlier } from '../runs/data'
+import { RunDivider, withDividers } from '../runs/RunDivider'
 
 const SHOWN_GROUPS = 4
 
@@ -69,26 +71,38 @@ function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
 }
 
 function RequestList(props: { data: RequestsResponse }): JSX.Element {
-  const { location } = useDashboard()
+  const { location, store } = useDashboard()
+  const earlierSlot = store.slot(earlierRequestsData).use()
+  const earlier = (): Earlier<RequestSummary>[] => earlierSlot.data() ?? []
+  const runOf = (id: string): RunInfo | undefined => earlier().find((run) => run.id === id)
   const [frozen, setFrozen] = createSignal<RequestSummary[]>()
   let body: HTMLElement | undefined
-  const seen = createMemo<Map<string, RequestSummary>>(
-    () => new Map((frozen() ?? props.data.requests).map((request) => [request.id, request])),
-  )
-  const hasQueries = createMemo(() => props.data.requests.some(({ queryCount }) => queryCount))
+  // For a moment after a restart, the list may still be that of a run that has ended.
+  const own = (): RequestSummary[] =>
+    (frozen() ?? props.data.requests).filter(({ id }) => !runOf(id.split('-')[0]!))
+  const all = createMemo(() => [...own(), ...earlier().flatMap(({ items }) => items)])
+  const seen = createMemo(() => new Map(all().map((request) => [request.id, request])))
+  const passing = (requests: RequestSummary[]): string[] =>
+    requests.filter((request) => passes(request, location.param)).map(({ id }) => id)
+  const hasQueries = createMemo(() => all().some(({ queryCount }) => queryCount))
   const hasRoom = (): boolean => !hasQueries() || !location.param('id')
-  const ids = createSteadyOrder({
+  const ownIds = createSteadyOrder({
     element: () => body,
     intent: () => ['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param).join(),
-    keys: () => [...seen().values()].filter((request) => passes(request, location.param)).map(({ id }) => id),
+    keys: () => passing(own()),
   })
+  // A statement's id holds for one run.
+  const ids = createMemo(() => [
+    ...ownIds(),
+    ...withDividers(location.param('query') ? [] : earlier(), ({ items }) => passing(items)),
+  ])
 
   return (
     <>
       <Toolbar>
         <SearchBox label="Search requests" />
         <KindPills
-          kinds={props.data.requests.flatMap(({ kind, operations = [] }) => [
+          kinds={all().flatMap(({ kind, operations = [] }) => [
             ...(kind ? [kind] : []),
             ...operations.map((run) => run.kind),
           ])}
@@ -144,6 +158,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
           <PagedTable
             noun="request"
             rows={ids()}
+            isDivider={(id) => runOf(id) !== undefined}
             pageSize={25}
             class="table-fixed"
             bodyRef={(element) => (body = element)}
@@ -158,7 +173,10 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
             }
           >
             {(id) => {
-              const request = untrack(seen).get(id)!
+              const run = untrack(() => runOf(id))
+              if (run) return <RunDivider run={run} columns={3 + Number(hasQueries()) + Number(hasRoom())} />
+              const request = untrack(seen).get(id)
+              if (!request) return undefined
               const { method, url, durationMs, startedAt, operations = [] } = request
               return (
                 <tr class="hover:bg-sunken/50" classList={{ 'bg-accent/10': location.param('id') === id }}>

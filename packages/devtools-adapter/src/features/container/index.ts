@@ -13,6 +13,8 @@ const MAX_REPORTED_CHANGES = 1000
 
 export interface Container extends Feature {
   read(): Promise<ContainerReading>
+  /** `undefined` while a source cannot be read. */
+  tokens(): Promise<string[] | undefined>
   /** How many providers there were at the latest reading. */
   count(): number
   /** For a container that reports its own changes. */
@@ -50,6 +52,8 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
   /** Those that no stream has taken yet: the latest per token. */
   const reported = new Map<string, ContainerChange>()
   let count = 0
+  /** The latest that somebody was shown, until it is in the history. */
+  let shown: ContainerResponse | undefined
   const read = shared(async () => {
     const reading = await collectContainer(sources)
     count = reading.body.count
@@ -65,9 +69,31 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
     },
     capability: () => sources.has('registrations') && 'container',
     endpoints: [
-      jsonEndpoint('/container', async () => withOrigins((await read()).body, sources, locator)),
+      jsonEndpoint(
+        '/container',
+        async () => (shown = await withOrigins((await read()).body, sources, locator)),
+      ),
       jsonEndpoint('/graph', async () => toGraph((await read()).body.registrations)),
     ],
+    async tokens() {
+      const { registrations, errors } = (await read()).body
+      return errors ? undefined : registrations.map(({ token }) => token)
+    },
+    keep(put) {
+      const kept = shown?.registrations.map(
+        ({ token, scope, kind, instantiated, dependencies, module, source }) => ({
+          token,
+          scope,
+          kind,
+          instantiated,
+          dependencies,
+          module,
+          source,
+        }),
+      )
+      if (kept) put('providers', '', kept)
+      shown = undefined
+    },
     topics: () => [containerTopic(read, reported)],
     async rules() {
       const { bySource } = await read()

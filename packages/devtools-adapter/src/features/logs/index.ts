@@ -1,13 +1,15 @@
 import type { Json, LogLine, LogsResponse } from '@kickscope/kit/protocol'
 import type { Call, Feature } from '../../contracts/feature'
-import type { Event, RecordingStatus, Sinks } from '../../contracts/tap'
-import type { Redactor } from '../../redaction/redactor'
+import type { Event, RecordingStatus, Sinks, Trace } from '../../contracts/tap'
+import { MIN_SECRET_LENGTH, type Redactor } from '../../redaction/redactor'
 import { toJson } from '../../redaction/to-json'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { cut } from '../../util/text'
 import { clock } from '../../util/timers'
 import { isObject } from '../../util/values'
+import { matchesLogQuery } from '@kickscope/kit/logs'
+import { unescape } from 'node:querystring'
 
 const MAX_LINES = 2000
 /** At two bytes a character. */
@@ -21,6 +23,9 @@ interface Line {
   /** The one that its request's timeline has, so that both are masked alike. */
   event: Event & { level: string }
   requestId: string | undefined
+  /** Until the line is in the history. */
+  trace: Pick<Trace, 'url' | 'ended'> | undefined
+  isKept: boolean
   bytes: number
 }
 
@@ -40,14 +45,31 @@ const toLogLine = ({ id, at, event: { level, name, fields }, requestId }: Line):
   requestId,
 })
 
+/** Which parts of its URL are secret is known only once a request has ended, and a file cannot take a line back. */
+function mustWait({ event, trace }: Line): boolean {
+  if (!trace || trace.ended) return false
+  const text = JSON.stringify(event)
+  const parts = [trace.url, unescape(trace.url)].flatMap((url) => url.split(/[/?&=]/))
+  return parts.some((part) => part.length >= MIN_SECRET_LENGTH && text.includes(part))
+}
+
+interface LogsOptions {
+  look(): RecordingStatus
+  /** Masks the lines of requests that have ended. */
+  settle(): void
+  onLine(): void
+  keepsHistory: boolean
+  redactor: Redactor
+}
+
 /** The latest recorded log lines, those outside requests too. */
 export function logsFeature({
   look,
+  settle,
+  onLine,
+  keepsHistory,
   redactor,
-}: {
-  look(): RecordingStatus
-  redactor: Redactor
-}): Feature & { add: Sinks['log'] } {
+}: LogsOptions): Feature & { add: Sinks['log'] } {
   const lines: Line[] = []
   let [count, bytes] = [0, 0]
 
@@ -67,23 +89,19 @@ export function logsFeature({
       at: Date.now(),
       event,
       requestId: trace?.id(),
+      trace: keepsHistory ? trace : undefined,
+      isKept: false,
       bytes: 2 * JSON.stringify(event).length,
     }
     lines.push(line)
+    onLine()
     bytes += line.bytes
     while (lines.length > MAX_LINES || bytes > MAX_BYTES) bytes -= lines.shift()!.bytes
   }
 
   function read({ query }: Call): LogsResponse {
     const status = look()
-    const [level, text] = [query.get('level'), query.get('q')?.toLowerCase()]
-    const logs = lines
-      .map(toLogLine)
-      .filter((line) => !level || line.level === level)
-      .filter(
-        ({ message, fields = '' }) =>
-          !text || `${message} ${JSON.stringify(fields)}`.toLowerCase().includes(text),
-      )
+    const logs = lines.map(toLogLine).filter((line) => matchesLogQuery(line, query))
     return { logs: logs.reverse(), ...status }
   }
 
@@ -91,6 +109,14 @@ export function logsFeature({
     add,
     capability: () => 'logs',
     endpoints: [jsonEndpoint('/logs', read)],
+    keep(put) {
+      const fresh = lines.filter((line) => !line.isKept && !mustWait(line))
+      if (fresh.some(({ trace }) => trace)) settle()
+      for (const line of fresh) {
+        put('log', String(line.id), toLogLine(line))
+        Object.assign(line, { isKept: true, trace: undefined })
+      }
+    },
     topics: () => [whenChanged(() => (count > 0 ? { type: 'logs', count } : undefined))],
   }
 }

@@ -19,7 +19,7 @@ export function metaFeature({ features, identity, hosts }: MetaOptions): Feature
   const read = (): MetaResponse => ({
     protocolVersion: PROTOCOL_VERSION,
     app: identity.project().name,
-    host: hosts()[0]?.name ?? '',
+    host: (hosts().find(({ isBare }) => !isBare) ?? hosts()[0])?.name ?? '',
     pid: process.pid,
     instance: identity.instance(),
     startedAt: new Date(PROCESS_START).toISOString(),

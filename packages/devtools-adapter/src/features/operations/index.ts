@@ -13,6 +13,7 @@ import { operationFamilies } from './metrics'
 import { createRun } from './run'
 import { createTable, toStats } from './table'
 import { operationsTopic } from './topic'
+import { changedFigures } from '../../stats/kept-figures'
 
 interface OperationsOptions {
   entries: OperationLog
@@ -43,6 +44,7 @@ export function operationsFeature(options: OperationsOptions): OperationsFeature
   })
   const watched = new WeakSet<object>()
   const onFailure = (error: unknown): void => log.failure('An operation could not be counted', error)
+  const changed = changedFigures(table.totals)
   let running = false
 
   const operations: Operations = {
@@ -93,6 +95,7 @@ export function operationsFeature(options: OperationsOptions): OperationsFeature
     capability: () => 'operations',
     endpoints: [jsonEndpoint('/operations', read)],
     topics: () => [operationsTopic(table, () => readShown(false))],
+    keep: (put) => changed().forEach(([key, figures]) => put('figures', key, figures)),
     async metrics({ fleet, ownLabels }) {
       const { totals, epoch } = await readShown(!fleet?.merged)
       return operationFamilies(totals.routes(), epoch ? { fleet: epoch } : ownLabels)

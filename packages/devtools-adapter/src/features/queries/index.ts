@@ -1,4 +1,4 @@
-import type { QueriesResponse } from '@kickscope/kit/protocol'
+import type { QueriesResponse, QueryGroup } from '@kickscope/kit/protocol'
 import type { Route } from '../../contracts/defined-by'
 import type { Feature } from '../../contracts/feature'
 import type { RecordingStatus } from '../../contracts/tap'
@@ -9,14 +9,30 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { mapSliced } from '../../util/async'
 import { createQueryRules } from './rules'
-import { createQueryTable, type QueryTable } from './table'
+import { createQueryTable, type Group, type QueryTable } from './table'
 
 interface QueriesOptions {
   look(): RecordingStatus
   listRoutes(): Promise<Route[]>
   mapSite: MapSite
+  mapSiteGently: MapSite
   linesOf(file: string): string[]
   redactor: Redactor
+}
+
+function toQueryGroup({ id, statement, errors, sketch, routes, site }: Group, mapSite: MapSite): QueryGroup {
+  const { count, totalMs, p95, maxMs } = summarize(sketch)
+  return {
+    id,
+    statement,
+    count,
+    errors,
+    totalMs,
+    p95,
+    maxMs,
+    routes: [...routes.keys()],
+    source: mapSite(site)[0],
+  }
 }
 
 /** Recorded statements, grouped with their values aside. */
@@ -26,22 +42,8 @@ export function queriesFeature(options: QueriesOptions): Feature & Pick<QueryTab
 
   async function read(): Promise<QueriesResponse> {
     const status = options.look()
-    const queries = await mapSliced(
-      [...table.groups.values()],
-      ({ id, statement, errors, sketch, routes, site }) => {
-        const { count, totalMs, p95, maxMs } = summarize(sketch)
-        return {
-          id,
-          statement,
-          count,
-          errors,
-          totalMs,
-          p95,
-          maxMs,
-          routes: [...routes.keys()],
-          source: options.mapSite(site)[0],
-        }
-      },
+    const queries = await mapSliced([...table.groups.values()], (group) =>
+      toQueryGroup(group, options.mapSite),
     )
     return {
       queries: queries.sort((a, b) => b.totalMs - a.totalMs),
@@ -58,6 +60,12 @@ export function queriesFeature(options: QueriesOptions): Feature & Pick<QueryTab
     topics: () => [
       whenChanged(() => (table.runs() > 0 ? { type: 'queries', count: table.runs() } : undefined)),
     ],
+    keep(put) {
+      for (const group of table.groups.values()) {
+        if (group.hasChanged) put('query', String(group.id), toQueryGroup(group, options.mapSiteGently))
+        group.hasChanged = false
+      }
+    },
     rules: () => rules(table.groups.values()),
   }
 }

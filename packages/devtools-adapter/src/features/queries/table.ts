@@ -23,6 +23,8 @@ export interface Group {
   id: number
   statement: string
   errors: number
+  /** Since it was last put into the history. */
+  hasChanged?: boolean
   sketch: Sketch
   site: CallSite | undefined
   routes: Map<string, Use>
@@ -78,6 +80,7 @@ export function createQueryTable(redactor: Redactor): QueryTable {
   ): void {
     const group = groupOf(statement)
     runs++
+    group.hasChanged = true
     addValue(group.sketch, ms, binOf(group.sketch, ms))
     group.errors += Number(error !== undefined)
     // A site may be filled a moment after its query has ended.
@@ -137,7 +140,9 @@ export function createQueryTable(redactor: Redactor): QueryTable {
       for (const event of events)
         if (event.kind === 'query' && event[REPEATS]) count(event.name, event, trace)
       const { count: queryCount = 0, ms = 0, uses = new Map<Group, Use>() } = tallies.get(trace) ?? {}
-      for (const [{ routes }, use] of uses) {
+      for (const [group, use] of uses) {
+        const { routes } = group
+        group.hasChanged = true
         const known = routes.get(key)
         if (!known && routes.size >= MAX_ROUTES) continue
         const most = known && known.repeats >= use.repeats ? known : use

@@ -18,6 +18,11 @@ import { createRequestLog, type Entry } from './request-log'
 import { createSettler } from './settler'
 import { createSteps } from './steps'
 import { timeParts } from './time-parts'
+import type { ServerResponse } from 'node:http'
+import type { KeepUncaught } from '../../contracts/uncaught'
+import type { Places } from '../../reflection/places'
+import { createArchive } from './archive'
+import { createUncaught } from './uncaught'
 
 interface RequestsOptions {
   settings: Pick<Settings, 'basePath' | 'record' | 'bodies'>
@@ -31,6 +36,8 @@ interface RequestsOptions {
   stacks: Stacks
   locator: Locator
   mapSite: MapSite
+  gentle: Places
+  cutShort(res: ServerResponse): void
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
   noteOwnPause(): void
@@ -41,6 +48,9 @@ export interface RequestsFeature extends Feature {
   keeper: Keeper
   recorder: Recorder
   steps: Steps
+  keepUncaught: KeepUncaught
+  /** Masks all that has been recorded. */
+  settle(): void
   /** For somebody who is looking. All that has been recorded is then masked. */
   look(): RecordingStatus
   /** Where the time of a route or an operation goes. */
@@ -98,6 +108,21 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
     recorder,
     steps,
     look,
+    settle: settler.settleAll,
+    keepUncaught: createUncaught({
+      ...options,
+      keeper,
+      requests,
+      currentId: () => recorder.scope()?.trace?.id(),
+      settleAll: settler.settleAll,
+    }),
+    keep: createArchive({
+      ...options,
+      requests,
+      count: () => options.requestCount() + keeper.operationCount(),
+      settle: settler.settle,
+      drivers: recorder.drivers,
+    }),
     timeOf: (key) => (look(), timeParts(requests.all(), key)),
     lasting(ms, from, to) {
       options.beforeRead()

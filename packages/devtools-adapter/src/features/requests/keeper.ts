@@ -20,6 +20,8 @@ export interface Keeper extends OperationLog {
   close(entry: Entry): void
   finish(entry: Entry, req: IncomingMessage): void
   keep(entries: Entry[]): void
+  /** The request under way whose work is running, where that is known. */
+  runningRequest(): { entry: Entry; res: ServerResponse } | undefined
   /** How many operations have had an entry of their own. */
   operationCount(): number
 }
@@ -42,6 +44,7 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
   let underWay = 0
   /** The latest request, which its own synchronous work finds without any async context. */
   let latest: Entry | undefined
+  let latestResponse: ServerResponse | undefined
   let latestAsyncId = 0
 
   function enter(scope: Scope): void {
@@ -84,7 +87,7 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
     // From here on, an operation may be inside a request.
     if (underWay > 0) recorder.follow()
     if (!latest || latestAsyncId === 0 || executionAsyncId() !== latestAsyncId) return undefined
-    enter({ entry: latest, trace: undefined })
+    enter({ entry: latest, trace: undefined, res: latestResponse })
     return latest
   }
 
@@ -92,6 +95,12 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
     keep,
     operationCount: () => operationCount,
     followRequests: recorder.follow,
+
+    runningRequest() {
+      const isLatest = latestAsyncId !== 0 && executionAsyncId() === latestAsyncId
+      const { entry, res } = recorder.scope() ?? (isLatest ? { entry: latest, res: latestResponse } : {})
+      return entry && res && !entry.ended ? { entry, res } : undefined
+    },
 
     open(operation, start) {
       const entry = operation.standsAlone ? undefined : enclosing(operation.req)
@@ -110,10 +119,11 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
 
     begin(req, res, start) {
       const entry = (latest = createEntry(++count, req.method ?? '', req.url ?? '', start))
+      latestResponse = res
       latestAsyncId = executionAsyncId()
       underWay++
       const scope = recorder.createScope(entry)
-      if (scope) enter(scope)
+      if (scope) enter(Object.assign(scope, { res }))
       if (scope?.trace) endings.set(entry, recordings.ofRequest(scope, scope.trace, req, res))
       return entry
     },
@@ -122,7 +132,7 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
       underWay--
       entry.ended = true
       entry.release = void entry.release?.()
-      if (latest === entry) latest = undefined
+      if (latest === entry) latest = latestResponse = undefined
     },
 
     finish(entry, req) {

@@ -11,6 +11,7 @@ import { watchFailure } from '../../util/watch-failure'
 import { createEntry, type Entry } from './request-log'
 import { createSwitch, type Switch } from './switch'
 import { createTrace } from './trace'
+import type { ServerResponse } from 'node:http'
 
 const RUNNING_AFTER_MS = 1000
 const ENDED: Entry = { ...createEntry(0, '', '', 0), ended: true }
@@ -18,6 +19,8 @@ const ENDED: Entry = { ...createEntry(0, '', '', 0), ended: true }
 export interface Scope {
   entry: Entry
   trace: Trace | undefined
+  /** Of a request that is under way. */
+  res?: ServerResponse
 }
 
 export interface Recorder extends Recording {
@@ -156,10 +159,14 @@ export function createRecorder({ settings, taps, sinks, idOf, redactor, log }: R
       control.noteArrival()
       if (!undo) return following ? { entry, trace: undefined } : undefined
       noteRunning()
-      return { entry, trace: createTrace(entry.start, idOf.bind(undefined, entry.number), redactor) }
+      return {
+        entry,
+        trace: createTrace(entry.start, idOf.bind(undefined, entry.number), redactor, entry.url),
+      }
     },
     release(scope) {
       scope.entry = ENDED
+      scope.res = undefined
       scope.trace &&= Object.assign(createTrace(0, scope.trace.id, redactor), { ended: true })
     },
     scope: () => storage.getStore(),

@@ -135,7 +135,7 @@ export function createRequestLog(runId: () => string): RequestLog {
   const groups = new Map<string, Group>()
   const tallies = createQueryTallies()
 
-  const idOf = (number: number): string => `${runId().slice(0, 6)}-${number}`
+  const idOf = (number: number): string => `${runId()}-${number}`
   const all = (): Entry[] =>
     [...new Set([...requests.all(), ...operations.all()])].filter((entry) => entry !== undefined)
 

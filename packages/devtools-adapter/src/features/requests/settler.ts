@@ -1,6 +1,6 @@
 import type { Log } from '../../contracts/log'
 import { splitRouteKey } from '../../contracts/route-key'
-import { REDACTED, type Redactor } from '../../redaction/redactor'
+import { MIN_SECRET_LENGTH, REDACTED, type Redactor } from '../../redaction/redactor'
 import { keepError } from '../../reflection/kept-error'
 import { isFailure, isRefused, type Entry, type Recorded, type RequestLog } from './request-log'
 import { clock, timers, type Timer } from '../../util/timers'
@@ -15,8 +15,6 @@ const ERROR_BATCH = 16
 /** Under load, most requests have left the rings by then, and never need masking. */
 const ENTRY_WAIT_MS = 1000
 const NOTICEABLE_MS = 50
-/** Shorter values, such as `1`, stand in texts by chance. */
-const MIN_SECRET_LENGTH = 6
 /** With what waits here, the log lines and the table of queries, all recorded data stays under 32 MB. */
 const MAX_RECORDED_BYTES = 20e6
 const MAX_WAITING_BYTES = 1e6
@@ -31,6 +29,8 @@ export interface Settler {
   noteRecorded(entry: Entry): void
   /** Call when entries have entered the log. */
   schedule(): void
+  /** Call before these alone are read. */
+  settle(entries: Entry[]): void
   /** Call before the log is read. */
   settleAll(): void
 }
@@ -155,6 +155,10 @@ export function createSettler({
       entryTimer = timers.after(0, settleAll)
     },
     schedule: () => void (entryTimer ??= timers.after(ENTRY_WAIT_MS, settleAll)),
+    settle(entries) {
+      settleErrors()
+      for (const entry of entries) if (!entry.settled) settle(entry)
+    },
     settleAll,
   }
 }

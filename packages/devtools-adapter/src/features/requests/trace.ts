@@ -7,10 +7,11 @@ const MAX_EVENTS = 200
 /** Clocks and wrappers put the two views of one call this far apart. */
 const SLACK_MS = 2
 
-export function createTrace(start: number, id: () => string, redactor: Redactor): Trace {
+export function createTrace(start: number, id: () => string, redactor: Redactor, url = ''): Trace {
   const isFull = (): boolean => trace.ended || (trace.truncated ||= trace.events.length >= MAX_EVENTS)
   const trace: Trace = {
     id,
+    url,
     events: [],
     truncated: false,
     ended: false,

@@ -22,6 +22,8 @@ interface RoutesOptions {
 
 export interface Routes extends Feature {
   read(): Promise<Listing>
+  /** The keys of those that the app has defined, rather than shown by answering. */
+  keys(): Promise<string[] | undefined>
   /** How many there were at the latest reading. */
   count(): number
 }
@@ -37,7 +39,7 @@ async function listRoutes(hosts: Host[], unrouted: Listing): Promise<Listing> {
       await nextTurn()
       const listed = host.routes()
       await nextTurn()
-      warnings.push(...(listed.warnings ?? []))
+      if (!host.isBare || hosts.every(({ isBare }) => isBare)) warnings.push(...(listed.warnings ?? []))
       const own = new Set<string>()
       await forEachSliced(listed.routes, (route) => {
         const key = routeKey(route.method, route.path)
@@ -80,6 +82,8 @@ function routesTopic(read: Routes['read']): Topic {
 
 export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOptions): Routes {
   let count = 0
+  /** The latest that somebody was shown, until it is in the history. */
+  let shown: RouteInfo[] | undefined
 
   async function read(): Promise<Listing> {
     const body = await listRoutes(hosts(), unrouted())
@@ -105,9 +109,24 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
     endpoints: [
       jsonEndpoint('/routes', async () => {
         const body = await read()
-        return { ...body, routes: await nameRoutes(body.routes, locator) }
+        return { ...body, routes: (shown = await nameRoutes(body.routes, locator)) }
       }),
     ],
+    async keys() {
+      const { routes } = await listRoutes(hosts(), { routes: [] })
+      return routes.length > 0 ? routes.map(({ method, path }) => routeKey(method, path)) : undefined
+    },
+    keep(put) {
+      const kept = shown?.map(({ method, path, controller, handler, source }) => ({
+        method,
+        path,
+        controller,
+        handler,
+        source,
+      }))
+      if (kept) put('routes', '', kept)
+      shown = undefined
+    },
     topics: () => [routesTopic(read)],
     rules: async () => (await Promise.all(hosts().map(draftsOf))).flat(),
   }

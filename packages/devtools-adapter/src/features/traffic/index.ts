@@ -1,12 +1,13 @@
 import type { MetricsResponse } from '@kickscope/kit/protocol'
 import type { Feature } from '../../contracts/feature'
 import { summaryOf } from '../../stats/route-stats'
-import { routeLatencyOf, type TotalsReader, type TotalsReading } from '../../stats/totals'
+import { routeLatencyOf, type Totals, type TotalsReader, type TotalsReading } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { forEachSliced } from '../../util/async'
 import { requestFamilies } from './metrics'
 import { latencyTopic, metricsTopic, timelineTopic } from './topics'
 import { createTraffic, type Traffic } from './traffic'
+import { changedFigures } from '../../stats/kept-figures'
 
 interface TrafficOptions {
   windowSeconds: number
@@ -16,22 +17,27 @@ interface TrafficOptions {
   shown: TotalsReader
 }
 
-function toMetrics({ totals, fleet }: TotalsReading): MetricsResponse {
+function sumsOf(totals: Totals): Omit<MetricsResponse, 'routeLatency'> {
   const { requestCount, errorCount, clientErrorCount, ...rest } = totals.counters()
   return {
     requests: requestCount,
     serverErrors: errorCount,
     clientErrors: clientErrorCount,
     ...rest,
-    routeLatency: routeLatencyOf(totals),
     latency: totals.overallLatency(),
-    fleet,
   }
 }
+
+const toMetrics = ({ totals, fleet }: TotalsReading): MetricsResponse => ({
+  ...sumsOf(totals),
+  routeLatency: routeLatencyOf(totals),
+  fleet,
+})
 
 /** Counts and latencies. `own` are those of this instance. */
 export function trafficFeature({ shown, ...options }: TrafficOptions): Feature & { own: Traffic } {
   const own = createTraffic(options)
+  const changed = changedFigures(own)
 
   /** Works the percentiles out in slices, so that what is then done with the reading is quick. */
   async function readTotals(): Promise<TotalsReading> {
@@ -47,6 +53,11 @@ export function trafficFeature({ shown, ...options }: TrafficOptions): Feature &
       jsonEndpoint('/metrics', async () => toMetrics(await readTotals())),
       jsonEndpoint('/timeline', () => own.timeline.since(-1)),
     ],
+    keep(put) {
+      const routes = changed()
+      for (const [key, figures] of routes) put('figures', key, figures)
+      if (routes.length > 0) put('metrics', '', sumsOf(own))
+    },
     beforeStream: readTotals,
     topics: () => [metricsTopic(shown.latest), latencyTopic(shown.latest), timelineTopic(own)],
     metrics: ({ totals, totalsLabels }) => requestFamilies(totals.routes(), totalsLabels),

@@ -11,6 +11,7 @@ import { createFastifyRoutes } from './routes'
 import {
   createContextReader,
   hooksOf,
+  OWN_HOOK,
   rootOf,
   withDescendants,
   type Fastify,
@@ -55,7 +56,7 @@ export function attachFastify(
 
   const contextOf = createContextReader()
   const hooks = createHookWatch(steps)
-  const { nameRoute, list, ...routes } = createFastifyRoutes(app, onRequest, contextOf)
+  const { nameRoute, list, ...routes } = createFastifyRoutes(app, contextOf)
   const onRoute = fuse('Listing routes')(function (this: object, options: RouteOptions) {
     try {
       routes.onRoute.call(this, options)
@@ -107,18 +108,26 @@ export function attachFastify(
   })
 
   // `addHook` would put ours behind the app's guards. Plugins copy these lists when they load.
+  const onError = errorHook(noteError)
   for (const lists of withDescendants(app).map(hooksOf)) {
-    lists?.onRequest.unshift(onRequest)
+    lists?.onRequest.unshift(Object.assign(onRequest, { [OWN_HOOK]: true }))
     lists?.onRoute.push(onRoute)
-    lists?.onError.unshift(errorHook(noteError))
+    lists?.onError.unshift(onError)
   }
 
   return {
     name: 'fastify',
     routes: () => ({ routes: list(), warnings }),
     isServedBy: (server) => server === app.server,
-    // Fastify has compiled the hook into its routes, so it stays as a pass-through.
-    detach: () => (attached = false),
+    detach() {
+      // Once Fastify has compiled the hook into its routes, it stays there as a pass-through.
+      attached = false
+      for (const lists of withDescendants(app).flatMap((scope) => hooksOf(scope) ?? []))
+        for (const name of ['onRequest', 'onRoute', 'onError'] as const)
+          lists[name] = lists[name].filter(
+            (hook) => hook !== onRequest && hook !== onRoute && hook !== onError,
+          )
+    },
   }
 }
 

@@ -2,7 +2,15 @@ import { routeKey } from '../../contracts/route-key'
 import { chainOf, handledBy, HANDLERS, type Route } from '../../contracts/defined-by'
 import { lazy } from '../../util/lazy'
 import { functionName } from '../../util/values'
-import { hooksOf, PHASES, type ContextOf, type Fastify, type Request, type RouteOptions } from './shapes'
+import {
+  hooksOf,
+  OWN_HOOK,
+  PHASES,
+  type ContextOf,
+  type Fastify,
+  type Request,
+  type RouteOptions,
+} from './shapes'
 
 export interface FastifyRoutes {
   /** The hook through which routes become known. */
@@ -50,8 +58,7 @@ function mergeRows(rows: Route[]): Route[] {
   return [...merged.values()]
 }
 
-/** `ownHook` is left out of the middleware. */
-export function createFastifyRoutes(app: Fastify, ownHook: object, contextOf: ContextOf): FastifyRoutes {
+export function createFastifyRoutes(app: Fastify, contextOf: ContextOf): FastifyRoutes {
   const declared: Declared[] = []
   /** By given URL, then by method. */
   const keys = new Map<string, Map<string, () => string>>()
@@ -92,7 +99,7 @@ export function createFastifyRoutes(app: Fastify, ownHook: object, contextOf: Co
   function rowsOf({ methods, url, handler, options, scope }: Declared): Route[] {
     const middleware = PHASES.flatMap((phase) =>
       [hooksOf(scope)?.[phase] ?? [], options[phase] ?? []].flat(),
-    ).filter((hook) => hook !== ownHook)
+    ).filter((hook) => !(OWN_HOOK in hook))
     const row = { path: url(), ...handledBy(handler), ...chainOf(middleware) }
     return methods.map((method) => ({ method, ...row }))
   }

@@ -4,6 +4,9 @@ import { bySymbol, symbolOf } from '../../util/values'
 
 // Holds for Fastify 4 and 5.
 
+/** On our hook. One of an adapter that has been shut down stays in Fastify's lists. */
+export const OWN_HOOK = Symbol.for('kickscope.hook')
+
 export const PHASES = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const
 
 type Hooks = Record<(typeof PHASES)[number] | 'onRoute' | 'onError', object[]>

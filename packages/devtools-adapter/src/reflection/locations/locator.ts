@@ -10,7 +10,7 @@ import { isLibrary, type Position } from './script'
 import type { ScriptIndex } from './script-index'
 
 /** What a person would call a function, and where in the app's own code it is. */
-interface Origin {
+export interface Origin {
   name: string
   source?: SourceLocation
   controller?: string
@@ -22,6 +22,8 @@ interface Origin {
 export interface Locator {
   /** Adds `source` to routes, registrations or findings. */
   locate<Item extends { source?: SourceLocation }>(items: (Item & Defined)[]): Promise<Item[]>
+  /** What has been found so far, with no looking. */
+  known(fn: unknown): Origin | undefined
   /** Looks at these, in slices, and gives a way to read what was found. */
   learn(functions: Iterable<unknown>): Promise<(fn: unknown) => Origin>
 }
@@ -95,6 +97,7 @@ export function createLocator(scripts: () => ScriptIndex): Locator {
 
   return {
     learn,
+    known: (fn) => origins.get(fn as object),
     async locate(items) {
       await learn(items.map((item) => item[DEFINED_BY]))
       return mapSliced(items, (item) => ({

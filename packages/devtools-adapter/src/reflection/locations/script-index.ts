@@ -17,8 +17,13 @@ export interface ScriptIndex {
   locate(position: Position & { scriptId: string }, text: string): Promise<SourceLocation | undefined>
   /** For a frame of a stack that nothing has mapped yet. */
   mapFrame(running: SourceLocation): SourceLocation
+  /** Gives `undefined` where only a pause of the app would tell. */
+  mapFrameGently(running: SourceLocation): SourceLocation | undefined
   linesOf(file: string): string[]
 }
+
+const locateIn = (script: Script | undefined, running: SourceLocation): SourceLocation =>
+  script?.locate({ lineNumber: running.line - 1, columnNumber: running.column - 1 }) ?? running
 
 function createIndex(onPause: () => void): ScriptIndex {
   const pausing =
@@ -64,23 +69,25 @@ function createIndex(onPause: () => void): ScriptIndex {
     () => new Map([...pausing(listAllScripts)().values()].map((script) => [script.file, script])),
   )
 
-  /** Spares plain JavaScript the debugger: had it been compiled in memory, no call would start at that very place. */
+  /** Spares plain JavaScript the debugger: had it been compiled in memory, no call or member would start at that very place. */
   function runsAsWritten({ file, line, column }: SourceLocation): boolean {
     const text = /\.[cm]?js$/.test(file) ? (fileAt(file).lines()[line - 1] ?? '') : ''
-    return !/[\w$]/.test(text[column - 2] ?? '') && CALL_START.test(text.slice(column - 1, column + 200))
+    const [before = '', rest] = [text[column - 2], text.slice(column - 1, column + 200)]
+    return before === '.' ? /^[\w$#]/.test(rest) : !/[\w$]/.test(before) && CALL_START.test(rest)
+  }
+
+  function mapFrameGently(running: SourceLocation): SourceLocation | undefined {
+    const { file } = running
+    const script = mappedByNode(file) ?? (fileAt(file).mapReference() ? asOnDisk(file) : undefined)
+    return script ? locateIn(script, running) : runsAsWritten(running) ? running : undefined
   }
 
   return {
     locate: async (position, text) =>
       (await findScript(position.scriptId, footprintOf(position, text)))?.locate(position),
     linesOf: (file) => fileAt(file).lines(),
-    mapFrame(running) {
-      const { file, line, column } = running
-      if (!mappedByNode(file) && !fileAt(file).mapReference() && runsAsWritten(running)) return running
-      const script =
-        mappedByNode(file) ?? (fileAt(file).mapReference() ? asOnDisk(file) : scriptsByFile().get(file))
-      return script?.locate({ lineNumber: line - 1, columnNumber: column - 1 }) ?? running
-    },
+    mapFrameGently,
+    mapFrame: (running) => mapFrameGently(running) ?? locateIn(scriptsByFile().get(running.file), running),
   }
 }
 

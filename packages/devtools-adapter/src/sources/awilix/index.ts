@@ -61,10 +61,13 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
   })
 }
 
+/** A cradle throws on any name that it does not know, so this asks before it reads. */
+export const isAwilixContainer = (value: unknown): boolean =>
+  Object.hasOwn(Object(value) as object, 'cradle') && hasMethods(value, 'register')
+
 /** The registrations of an awilix container. Looking at them never builds anything. */
 export function awilixSource(container: object): Source {
-  // A cradle throws on any name it does not know, so ask before reading.
-  if (!Object.hasOwn(Object(container) as object, 'cradle') || !hasMethods(container, 'register')) {
+  if (!isAwilixContainer(container)) {
     throw wrongArgument('awilixSource', 'the result of createContainer()', container)
   }
   const awilix = container as Container

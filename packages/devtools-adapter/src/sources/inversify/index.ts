@@ -83,9 +83,12 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
   return new Map(bindings.map((binding) => [binding, describe(binding)]))
 }
 
+export const isInversifyContainer = (value: unknown): boolean =>
+  hasMethods(value, 'bind', 'isBound', ...GETTERS)
+
 /** The bindings of an Inversify container. Looking at them never builds anything. */
 export function inversifySource(container: object): Source {
-  if (!hasMethods(container, 'bind', 'isBound', ...GETTERS)) {
+  if (!isInversifyContainer(container)) {
     throw wrongArgument('inversifySource', 'an Inversify Container', container)
   }
   const open = lazy(() => openBindings(container))

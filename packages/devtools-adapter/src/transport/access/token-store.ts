@@ -1,13 +1,8 @@
-import { createHash, randomBytes } from 'node:crypto'
+import { randomBytes } from 'node:crypto'
 import { linkSync, lstatSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { isPrivate } from '@kickscope/kit/local'
-import { statePath } from '../../util/state-folder'
-
-function tokenFile(projectFolder: string): string {
-  const id = createHash('sha256').update(projectFolder).digest('hex').slice(0, 32)
-  return statePath('tokens', id)
-}
+import { projectId, statePath } from '@kickscope/kit/disk/state-folder'
 
 /** A token that someone else could have read or planted is not used. */
 function readPrivateToken(file: string): string | undefined {
@@ -21,7 +16,7 @@ function readPrivateToken(file: string): string | undefined {
 export function loadOrCreateToken(projectFolder: string): string {
   const fresh = randomBytes(24).toString('hex')
   try {
-    const file = tokenFile(projectFolder)
+    const file = statePath('tokens', projectId(projectFolder))
     const stored = readPrivateToken(file)
     if (stored) return stored
 

@@ -21,6 +21,7 @@ import { operationsData, routesData } from '../data'
 import { Code, type Defined } from './Code'
 import { Distribution, Statuses, TimeParts } from './Figures'
 import { Entries, Errors, Statements } from './Lists'
+import { RouteChanges } from '../../runs/SinceRestart'
 
 function Summary(props: { routeKey: string; figures: RouteLatency | undefined }): JSX.Element {
   const isOperation = isOperationKey(props.routeKey)
@@ -115,6 +116,7 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
           </Notice>
         )}
       </For>
+      <RouteChanges routeKey={key} calls={figures()?.count} />
       <Summary routeKey={key} figures={figures()} />
       <Errors entries={entries()} />
       <Loaded slot={details}>

@@ -1,4 +1,4 @@
-import { tokenIn } from '@kickscope/kit/local'
+import { tokenIn } from './local'
 
 export interface Address {
   /** Base URLs to try, in order: a path may be the base path, or a proxy's prefix before it. */
@@ -22,14 +22,4 @@ export function parseAddress(typed: string): Address | undefined {
     candidates: base === origin ? [base + DEFAULT_BASE_PATH] : [base, base + DEFAULT_BASE_PATH],
     token,
   }
-}
-
-/** A place in the dashboard, with what its source links need to reach this editor. */
-export function dashboardHash(place: string, mapping: string[] = [], remoteEditor = ''): string {
-  const [appFolder = '', localFolder = ''] = mapping
-  const extra = Object.entries({ appFolder, localFolder, remoteEditor })
-    .filter(([, value]) => value)
-    .map(([name, value]) => `${name}=${encodeURIComponent(value)}`)
-    .join('&')
-  return place || extra ? `#/${place}${extra && (place.includes('?') ? '&' : '?')}${extra}` : ''
 }

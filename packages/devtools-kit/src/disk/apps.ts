@@ -1,7 +1,7 @@
 import { lstat, readdir, readFile, realpath } from 'node:fs/promises'
-import { homedir } from 'node:os'
 import { isAbsolute, join, relative } from 'node:path'
-import { INSTANCE_HEADER, isPrivate, isRunning, stateFolderParts, type AppRecord } from '@kickscope/kit/local'
+import { INSTANCE_HEADER, isPrivate, isRunning, type AppRecord } from '../local'
+import { statePath } from './state-folder'
 
 const PROBE_TIMEOUT_MS = 1500
 
@@ -29,7 +29,7 @@ async function whoAnswers(url: string): Promise<string | null> {
 export async function findApps(
   wanted: (record: AppRecord) => Promise<boolean> | boolean = () => true,
 ): Promise<AppRecord[]> {
-  const folder = join(...stateFolderParts(process.env, process.platform, homedir()), 'apps')
+  const folder = statePath('apps')
   async function read(name: string): Promise<AppRecord[]> {
     const record = await readRecord(join(folder, name))
     return record && (await wanted(record)) ? [record] : []
@@ -51,7 +51,7 @@ const contains = (outer: string, inner: string): boolean => {
 }
 
 /** The project is in a workspace folder, as in a monorepo, or a part of the project is open. */
-export async function belongsTo(folders: string[], { project }: AppRecord): Promise<boolean> {
+export async function belongsTo(folders: string[], { project }: { project: string }): Promise<boolean> {
   const real = await Promise.all(folders.map((folder) => realpath(folder).catch(() => folder)))
   return real.some((folder) => contains(folder, project) || contains(project, folder))
 }

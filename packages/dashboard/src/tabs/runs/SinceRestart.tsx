@@ -1,0 +1,127 @@
+import type { Change, RunInfo } from '@kickscope/kit'
+import { formatMoment } from '@kickscope/kit/format'
+import { createSignal, For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
+import { hrefTo } from '../../lib/location'
+import { createAsked } from '../../store/asked'
+import { Badge } from '../../ui/Badge'
+import { Card } from '../../ui/Card'
+import { Notice } from '../../ui/Empty'
+import { Failure } from '../../ui/Failure'
+import { RouteLink, RouteName } from '../../ui/RouteName'
+import { shortLocation, SourceLink } from '../../ui/SourceLink'
+import { runsData } from './data'
+
+const SHOWN = 6
+
+function useChanges(version: () => unknown): () => Change[] {
+  const { store } = useDashboard()
+  const asked = createAsked(
+    store,
+    async (client) => (store.has('history') ? client.get('/changes') : { changes: [] }),
+    () => [version(), store.state.meta?.instance],
+  ).use()
+  return () => asked.data()?.changes ?? []
+}
+
+function CrashCard(props: { run: RunInfo }): JSX.Element {
+  return (
+    <Show when={props.run.crash}>
+      {(crash) => (
+        <Card
+          title="The last run crashed"
+          aside={
+            <span class="text-caption text-muted">{formatMoment(Date.parse(props.run.endedAt ?? ''))}</span>
+          }
+        >
+          <Failure error={{ ...crash(), stack: [] }} />
+          <p class="code flex flex-wrap gap-x-4">
+            <Show when={crash().source}>
+              {(source) => <SourceLink source={source()}>{shortLocation(source())}</SourceLink>}
+            </Show>
+            <Show when={crash().requestId}>
+              <a class="link" href={hrefTo('requests', { id: crash().requestId })}>
+                in {crash().routeKey}
+              </a>
+            </Show>
+          </p>
+          <details>
+            <summary class="text-caption text-muted">Stack</summary>
+            <pre class="code mt-2 whitespace-pre-wrap wrap-anywhere">{crash().stack}</pre>
+          </details>
+        </Card>
+      )}
+    </Show>
+  )
+}
+
+function ChangeRow(props: { change: Change }): JSX.Element {
+  const isBetter = (): boolean => !props.change.worse && !['route', 'provider'].includes(props.change.kind)
+  return (
+    <li class="flex items-center justify-between gap-4 py-1">
+      <span class="min-w-0 truncate">
+        <Show
+          when={props.change.kind !== 'provider'}
+          fallback={<span class="code">{props.change.subject}</span>}
+        >
+          <RouteLink routeKey={props.change.subject}>
+            <RouteName routeKey={props.change.subject} />
+          </RouteLink>
+        </Show>
+      </span>
+      <Badge tone={props.change.worse ? 'bad' : isBetter() ? 'good' : 'neutral'} class="shrink-0">
+        {props.change.kind === 'provider' && 'provider '}
+        {props.change.text}
+      </Badge>
+    </li>
+  )
+}
+
+/** For the Overview. */
+export default function SinceRestart(): JSX.Element {
+  const { store } = useDashboard()
+  const runs = store.slot(runsData).use()
+  const changes = useChanges(() => store.state.counters?.requestCount)
+  const [all, setAll] = createSignal(false)
+  return (
+    <>
+      <Show when={runs.data()?.[0]}>{(run) => <CrashCard run={run()} />}</Show>
+      <Show when={changes().length > 0}>
+        <Card
+          metric="changes"
+          aside={
+            <Show when={changes().length > SHOWN}>
+              <button class="link text-caption" onClick={() => setAll(!all())}>
+                {all() ? 'Fewer' : `All ${changes().length}`}
+              </button>
+            </Show>
+          }
+        >
+          <ul>
+            <For each={all() ? changes() : changes().slice(0, SHOWN)}>
+              {(change) => <ChangeRow change={change} />}
+            </For>
+          </ul>
+        </Card>
+      </Show>
+    </>
+  )
+}
+
+/** For the page of a route or an operation. `calls` is how often it has run. */
+export function RouteChanges(props: { routeKey: string; calls: number | undefined }): JSX.Element {
+  const changes = useChanges(() => props.calls)
+  const own = (): Change[] =>
+    changes().filter(({ kind, subject }) => kind !== 'provider' && subject === props.routeKey)
+  return (
+    <Show when={own().length > 0}>
+      <Notice tone={own().some(({ worse }) => worse) ? 'bad' : 'info'}>
+        Since the restart:{' '}
+        {own()
+          .map(({ text }) => text)
+          .join('; ')}
+        .
+      </Notice>
+    </Show>
+  )
+}

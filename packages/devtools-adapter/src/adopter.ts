@@ -1,0 +1,95 @@
+import type { Source } from '@kickscope/kit/protocol'
+import { CHAIN, DEFINED_BY, functionOf } from './contracts/defined-by'
+import type { Host } from './contracts/host'
+import type { Log } from './contracts/log'
+import type { Adopter } from './contracts/register'
+import type { Sources } from './contracts/source'
+import { appBehind } from './hosts/behind'
+import { reachedFrom } from './reflection/reach'
+import { awilixSource, isAwilixContainer } from './sources/awilix'
+import { bullmqSource, isQueue } from './sources/bullmq'
+import { isWorker } from './sources/bullmq/jobs'
+import { inversifySource, isInversifyContainer } from './sources/inversify'
+import { isTsyringeContainer, tsyringeSource } from './sources/tsyringe'
+import { isSocketIoServer, socketIoSource } from './sources/websocket/socket-io'
+import { isWsServer, wsSource } from './sources/websocket/ws'
+import { forEachSliced } from './util/async'
+import type { Dispose } from './util/dispose'
+import { lazy } from './util/lazy'
+import { dependenciesOf } from './util/project'
+
+const MAX_SOURCES = 20
+const MAX_QUEUES = 200
+const MAX_FUNCTIONS = 300
+
+interface Kind {
+  recognizes(thing: unknown): boolean
+  toSource(thing: object): Source
+  /** Other libraries use it too, so it is the app's only if the project depends on it. */
+  onlyWith?: string
+}
+
+const CONTAINERS: Kind[] = [
+  { recognizes: isAwilixContainer, toSource: awilixSource },
+  { recognizes: isInversifyContainer, toSource: inversifySource },
+  { recognizes: isTsyringeContainer, toSource: tsyringeSource, onlyWith: 'tsyringe' },
+]
+
+const KINDS: Kind[] = [
+  ...CONTAINERS,
+  { recognizes: isSocketIoServer, toSource: socketIoSource },
+  { recognizes: isWsServer, toSource: wsSource },
+]
+
+/** Their ES builds cannot be watched as they load. */
+const SEARCHED_FOR = /awilix|inversify/
+
+interface AdopterOptions {
+  attach(app: object): void
+  hosts(): Host[]
+  addSource: Sources['add']
+  projectFolder(): string
+  log: Log
+}
+
+export function createAdopter({ attach, hosts, addSource, projectFolder, log }: AdopterOptions): Adopter {
+  const dependencies = lazy(() => dependenciesOf(projectFolder()))
+  const adopted = new Set<object>()
+  let queues: object[] = []
+  let removeQueues: Dispose | undefined
+
+  function add(thing: object, kinds: Kind[]): void {
+    const kind = kinds.find(({ recognizes }) => recognizes(thing))
+    if (!kind || adopted.has(thing) || adopted.size >= MAX_SOURCES) return
+    if (kind.onlyWith && !dependencies().includes(kind.onlyWith)) return
+    adopted.add(thing)
+    addSource(kind.toSource(thing))
+  }
+
+  /** As one source. An app may make and close a queue for each job that it adds. */
+  function addQueue(queue: object): void {
+    const open = [...queues, queue].filter((each) => !Reflect.get(each, 'closing'))
+    if (open.length > MAX_QUEUES) return
+    removeQueues?.()
+    removeQueues = addSource(bullmqSource((queues = open)))
+  }
+
+  async function searchRoutes(): Promise<void> {
+    const routes = hosts().flatMap((host) => host.routes().routes)
+    const functions = routes.flatMap((route) => [...(route[CHAIN] ?? []).map(functionOf), route[DEFINED_BY]])
+    await forEachSliced(reachedFrom(functions, MAX_FUNCTIONS), (value) => add(value, CONTAINERS))
+  }
+
+  return {
+    server(server) {
+      const isServed = (): boolean => hosts().some((host) => host.isServedBy(server))
+      const app = isServed() ? undefined : appBehind(server)
+      if (app) attach(app)
+      // A listener of the app's own may hand on only some requests.
+      if (!isServed()) attach(server)
+      if (dependencies().some((name) => SEARCHED_FOR.test(name)))
+        searchRoutes().catch((error: unknown) => log.failure('The search for containers failed', error))
+    },
+    thing: (thing) => (isQueue(thing) || isWorker(thing) ? addQueue(thing) : add(thing, KINDS)),
+  }
+}

@@ -1,0 +1,43 @@
+import type { ChangesResponse } from '@kickscope/kit'
+import { COMPARED, findChanges } from '@kickscope/kit/changes'
+import { infoOf, readRun } from '@kickscope/kit/disk/runs'
+import type { Project } from '../project'
+import { crashRow } from './rows'
+import { keptRuns, type Subject } from './subject'
+
+export async function appRows(project: Project): Promise<object[]> {
+  const [apps, runs] = await Promise.all([project.runningApps(), keptRuns(project)])
+  const infos = await Promise.all(
+    runs.map(async (run) => ({ app: run.app, ...infoOf(await readRun(run, [])) })),
+  )
+  return [
+    ...apps.map(({ app, url, project: folder }) => ({ app, running: true, url, folder })),
+    ...infos.map(({ app, id, startedAt, endedAt, crash }) => ({
+      app,
+      run: id,
+      startedAt,
+      endedAt,
+      ...(crash && crashRow(project.place, id, crash)),
+    })),
+  ]
+}
+
+/** That of the run itself, or of the one before a running app's. */
+export async function crashRows({ place }: Project, { client, run, earlier }: Subject): Promise<object[]> {
+  const file = client ? earlier[0] : run
+  const crash = file && infoOf(await readRun(file, [])).crash
+  return file && crash ? [crashRow(place, file.id, crash)] : []
+}
+
+export async function changesOf(
+  { client, run, earlier }: Subject,
+  baseline?: string,
+): Promise<ChangesResponse> {
+  // An app of an earlier release has no such endpoint.
+  if (client && !baseline) return client.get('/changes').catch(() => ({ changes: [] }))
+  const chosen = earlier.filter(({ id }) => !baseline || id === baseline)
+  if (!run || (baseline && chosen.length === 0))
+    throw new Error('The baseline must be an earlier run of the same app. list_apps lists them.')
+  const [now, ...before] = await Promise.all([run, ...chosen].map((each) => readRun(each, COMPARED)))
+  return findChanges(now!, before)
+}

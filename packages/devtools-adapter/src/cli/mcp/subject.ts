@@ -1,0 +1,88 @@
+import {
+  createClient,
+  type Client,
+  type Endpoints,
+  type Registration,
+  type RequestDetails,
+} from '@kickscope/kit'
+import { ANSWERS, detailsIn } from '@kickscope/kit/disk/answers'
+import { belongsTo } from '@kickscope/kit/disk/apps'
+import { findRuns, readRun, type RunFile } from '@kickscope/kit/disk/runs'
+import type { KeptRoute } from '@kickscope/kit/kept'
+import { describeApps, isCalled, nearest, type Project, type RunningApp } from '../project'
+
+/** The run that a question is about: that of a running app, or one from the history. */
+export interface Subject {
+  app: string
+  /** Absent for a running app that keeps no history here. */
+  run: RunFile | undefined
+  /** Of the same project, newest first. */
+  earlier: RunFile[]
+  /** While the app runs. */
+  client?: Client
+  get<Path extends keyof typeof ANSWERS>(path: Path, query?: Record<string, string>): Promise<Endpoints[Path]>
+  request(id: string): Promise<RequestDetails | undefined>
+  routes(): Promise<(KeptRoute & { middleware?: string[] })[]>
+  providers(): Promise<(Pick<Registration, 'token'> & Partial<Registration>)[]>
+}
+
+export const keptRuns = async ({ folder }: Project): Promise<RunFile[]> =>
+  nearest(folder, await findRuns((run) => belongsTo([folder], run)))
+
+const before = (run: RunFile | undefined, runs: RunFile[]): RunFile[] =>
+  runs.filter((each) => each.project === run?.project && each.startedAt < run.startedAt)
+
+function ofRunning({ app, url, token, instance }: RunningApp, runs: RunFile[]): Subject {
+  const client = createClient({ baseUrl: url, token, pin: instance, timeoutMs: 30_000 })
+  const run = runs.find(({ id }) => instance?.startsWith(id))
+  return {
+    app,
+    run,
+    earlier: before(run, runs),
+    client,
+    get: client.get,
+    request: client.request,
+    routes: async () => (await client.get('/routes')).routes,
+    providers: async () => (await client.get('/container')).registrations,
+  }
+}
+
+async function ofKept(file: RunFile, runs: RunFile[]): Promise<Subject> {
+  const run = await readRun(file)
+  const { routes, providers, start } = run.kept
+  const toRoute = (key: string): KeptRoute => {
+    const [method = '', ...path] = key.split(' ')
+    return { method, path: path.join(' '), controller: '', handler: '' }
+  }
+  return {
+    app: run.app,
+    run,
+    earlier: before(run, runs),
+    get: async (path, query) => ANSWERS[path](run, new URLSearchParams(query)),
+    request: async (id) => detailsIn(run, id),
+    routes: async () => routes.get('') ?? start.get('routes')?.map(toRoute) ?? [],
+    providers: async () => providers.get('') ?? start.get('providers')?.map((token) => ({ token })) ?? [],
+  }
+}
+
+/** Looked up for each question, so that restarts are followed. */
+export async function findSubject(project: Project, asked: { app?: string; run?: string }): Promise<Subject> {
+  const [apps, runs] = await Promise.all([project.runningApps(), keptRuns(project)])
+  const running = apps.filter((each) => isCalled(asked.app, each))
+  if (asked.run) {
+    const own = running.find(({ instance }) => instance?.startsWith(asked.run!))
+    const kept = runs.find(({ id }) => id === asked.run)
+    if (!own && !kept) throw new Error('No such run is kept. list_apps lists those that are.')
+    return own ? ofRunning(own, runs) : ofKept(kept!, runs)
+  }
+  if (running.length > 1)
+    throw new Error(`Several apps are running: ${describeApps(running)}. Pass one as "app".`)
+  if (running[0]) return ofRunning(running[0], runs)
+  const latest = runs.find((each) => isCalled(asked.app, each))
+  if (latest) return ofKept(latest, runs)
+  throw new Error(
+    apps.length > 0
+      ? `No app has that name. Running: ${describeApps(apps)}.`
+      : `No app of ${project.folder} is running, and none has a history. Start it with: npx kickscope run -- <its command>`,
+  )
+}

@@ -1,0 +1,56 @@
+import { parseArgs } from 'node:util'
+
+/** A mistake of the user's. Its message is all that is printed. */
+export class UsageError extends Error {}
+
+export const HELP = `Kickscope: DevTools for a running Node server
+
+  kickscope run [flags] -- <command>   starts a command with Kickscope in it
+  kickscope open                       opens the project's dashboard
+  kickscope check [--json]             prints the running app's findings, and exits with 1 on errors
+  kickscope mcp                        serves the app's data to a coding agent, over stdio
+
+Flags of run:
+  --base-path <path>       where the dashboard is served; default /_debug
+  --record <auto|true|false>
+  --no-bodies              records no request or response bodies
+  --no-history             keeps no runs on disk
+  --no-actions             lets the dashboard change nothing
+  --require-token          local callers need the token too
+  --expose-config          shows environment variables
+  --ignore <route>         leaves a route out of all figures; may be repeated, like the next three
+  --redact <name>          masks the values under one more name
+  --allowed-host <name>    counts one more host name as local
+  --disable-rule <rule>    turns a finding off
+
+Flags of open, check and mcp:
+  --project <folder>       default: the working folder
+  --url <address>          for an app in a container or elsewhere; its token is in KICKSCOPE_TOKEN
+  --app <name>             picks one of several (open, check)
+  --wait <seconds>         waits for the app to start (open, check)
+`
+
+export type Flags = Record<string, 'string' | 'boolean'>
+
+/** The values of each flag that is given, and all from the first word that is no flag. */
+export function readFlags(args: string[], flags: Flags): { given: Map<string, string[]>; rest: string[] } {
+  const options = Object.fromEntries(Object.entries(flags).map(([name, type]) => [name, { type }]))
+  const given = new Map<string, string[]>()
+  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+    if (token.kind !== 'option')
+      return { given, rest: args.slice(token.index + Number(token.kind !== 'positional')) }
+    const { name, rawName, value, inlineValue } = token
+    if (!Object.hasOwn(flags, name)) {
+      const known = Object.keys(flags).map((each) => `--${each}`)
+      throw new UsageError(`Unknown flag ${rawName}. The flags are: ${known.join(', ')}.`)
+    }
+    if (flags[name] === 'boolean' && value !== undefined) throw new UsageError(`${rawName} takes no value.`)
+    if (flags[name] === 'string' && (!value || (!inlineValue && value.startsWith('--'))))
+      throw new UsageError(`${rawName} needs a value.`)
+    given.set(name, [...(given.get(name) ?? []), value ?? ''])
+  }
+  return { given, rest: [] }
+}
+
+/** The app's text must not drive the terminal. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ')

@@ -1,0 +1,30 @@
+import { ANSWERS, detailsIn } from '@kickscope/kit/disk/answers'
+import type { Run } from '@kickscope/kit/disk/runs'
+import type { Endpoint } from '../../contracts/feature'
+import { Refusal, sendJson } from '../../transport/respond'
+
+const DETAILS = '/requests/:id'
+
+/** Gives `undefined` for a run that is not kept. */
+type FindRun = (id: string) => Promise<Run | undefined>
+
+/** Makes an endpoint answer for the run that `?run=` or a request's id names. */
+export function withEarlierRuns(endpoint: Endpoint, currentId: () => string, find: FindRun): Endpoint {
+  const { path } = endpoint
+  const answer = Object.hasOwn(ANSWERS, path) ? ANSWERS[path as keyof typeof ANSWERS] : undefined
+  return {
+    ...endpoint,
+    async handle(call) {
+      const { query, res, params } = call
+      const [requestId = ''] = params
+      const id = query.get('run') || (path === DETAILS && requestId.split('-')[0])
+      if (!id || id === currentId()) return endpoint.handle(call)
+      if (!answer && path !== DETAILS)
+        throw new Refusal(400, `?run= works on ${[...Object.keys(ANSWERS), DETAILS].join(', ')}.`)
+      const run = await find(id)
+      if (!run && query.get('run')) throw new Refusal(404, 'No such run is kept. /runs lists those that are.')
+      const body = run && (answer ? answer(run, query) : detailsIn(run, requestId))
+      return body ? sendJson(res, 200, body) : endpoint.handle(call)
+    },
+  }
+}

@@ -1,0 +1,33 @@
+import { readdir, rm } from 'node:fs/promises'
+import { basename, join } from 'node:path'
+import { isRunFile, MAX_RUNS } from '@kickscope/kit/disk/run-format'
+import { listRuns, readRun, type OnUnreadable, type Run } from '@kickscope/kit/disk/runs'
+
+/** No other process has this one's id. An earlier adapter in this one has stopped, or is about to. */
+export const isOver = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean =>
+  !isAlive || pid === process.pid
+
+/**
+ * Leaves five files. Says whether the run `id` is among them: running ones are never removed, so
+ * that of a sixth process is.
+ */
+export async function prune(folder: string, id: string, onUnreadable: OnUnreadable): Promise<boolean> {
+  const names = await readdir(folder)
+  const listed = await listRuns(folder, onUnreadable)
+  const runs = await Promise.all(listed.map((run) => readRun(run, [])))
+  const running = runs.filter((run) => run.id === id || !isOver(run)).reverse()
+  const over = runs.filter((run) => !running.includes(run))
+  const unreadable = names
+    .filter((name) => isRunFile(name) && !runs.some(({ file }) => basename(file) === name))
+    .sort()
+    .reverse()
+  const wanted = [...running, ...over].map(({ file }) => basename(file))
+  const hasRoom = running.findIndex((run) => run.id === id) < MAX_RUNS
+  const mustStay = running.filter((run) => hasRoom || run.id !== id).map(({ file }) => basename(file))
+  const surplus = [
+    ...[...wanted, ...unreadable].slice(MAX_RUNS),
+    ...names.filter((name) => /^\d+-\w+\.run\.draft2?$/.test(name)),
+  ].filter((name) => !mustStay.some((stays) => name.startsWith(stays)))
+  await Promise.allSettled(surplus.map((name) => rm(join(folder, name))))
+  return hasRoom
+}

@@ -1,0 +1,94 @@
+import type { Kept } from '@kickscope/kit/kept'
+import type { Body, TimelineEvent } from '@kickscope/kit/protocol'
+import { DEFINED_BY } from '../../contracts/defined-by'
+import type { Put } from '../../contracts/feature'
+import { CALLED_AT, type Event } from '../../contracts/tap'
+import type { Locator, Origin } from '../../reflection/locations/locator'
+import type { Places } from '../../reflection/places'
+import { isGenericName, nameOf } from '../../reflection/wrappers'
+import { cut } from '../../util/text'
+import { isFailure, keysOf, type Entry, type RequestLog } from './request-log'
+
+const MAX_BODY_LENGTH = 8000
+/** With more new entries than this in one batch, the rings turn over faster than they could be written. */
+const BUSY = 200
+const TAKEN_WHEN_BUSY = 10
+
+interface ArchiveOptions {
+  requests: RequestLog
+  locator: Locator
+  gentle: Places
+  /** Entries so far, of requests and operations. */
+  count(): number
+  settle(entries: Entry[]): void
+  drivers(): string[]
+}
+
+const shortened = (body: Body | undefined): Body | undefined =>
+  body && body.text.length > MAX_BODY_LENGTH
+    ? { ...body, text: cut(body.text, MAX_BODY_LENGTH), truncated: true }
+    : body
+
+/** Puts entries into the run's history, each once. */
+export function createArchive({ requests, locator, gentle, ...options }: ArchiveOptions): (put: Put) => void {
+  const done = new WeakSet<Entry>()
+  const doneGroups = new WeakSet<object>()
+  let [seen, isBehind] = [0, false]
+
+  function originOf(fn: unknown): Partial<Origin> {
+    const known = locator.known(fn)
+    return known ?? (isGenericName(nameOf(fn as object)) ? {} : { name: nameOf(fn as object) })
+  }
+
+  function named(event: Event): TimelineEvent {
+    if (!event[DEFINED_BY]) return { ...event, source: gentle.mapSite(event[CALLED_AT])[0] }
+    const { name = event.kind, source } = originOf(event[DEFINED_BY])
+    return { ...event, name, source }
+  }
+
+  const recordedOf = ({ recorded }: Entry): Kept['recorded'] => ({
+    ...recorded,
+    timeline: recorded?.timeline?.map(named),
+    requestBody: shortened(recorded?.requestBody),
+    responseBody: shortened(recorded?.responseBody),
+  })
+
+  function putEntry(entry: Entry, put: Put): void {
+    const summary = {
+      ...requests.summarize(entry),
+      answeredBy: entry.answeredBy && originOf(entry.answeredBy).name,
+    }
+    const [error, ...others] = (entry.errors ?? []).map(gentle.stacks.details)
+    done.add(entry)
+    put(isFailure(entry) ? 'failure' : 'entry', summary.id, summary)
+    if (error) put('error', summary.id, { error, otherErrors: others.length > 0 ? others : undefined })
+    if (entry.recorded) put('recorded', summary.id, recordedOf(entry))
+  }
+
+  return (put) => {
+    const arrived = options.count() - seen
+    if (arrived === 0 && !isBehind) return
+    seen += arrived
+    isBehind = arrived > BUSY
+    const fresh = requests
+      .all()
+      .filter((entry) => !done.has(entry))
+      .sort((a, b) => a.number - b.number)
+    const taken = isBehind
+      ? [...new Set([fresh.filter(isFailure), fresh].flatMap((list) => list.slice(-TAKEN_WHEN_BUSY)))]
+      : fresh
+    options.settle(taken)
+    for (const entry of taken) putEntry(entry, put)
+
+    const tallies = requests.queriesByRoute()
+    for (const key of new Set(fresh.flatMap(keysOf))) if (tallies[key]) put('tally', key, tallies[key])
+    for (const group of requests.errorGroups().reverse()) {
+      if (doneGroups.has(group)) continue
+      doneGroups.add(group)
+      const { first, ...rest } = group
+      const key = [rest.name, rest.message, rest.code, first.frames[0]].join('\n')
+      put('group', key, { ...rest, source: gentle.stacks.sourceOf(first) })
+    }
+    if (taken.some(({ recorded }) => recorded)) put('drivers', '', options.drivers())
+  }
+}

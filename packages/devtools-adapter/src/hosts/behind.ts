@@ -1,0 +1,33 @@
+import type { Server } from 'node:net'
+import { closureScopes, closureVariables } from '../reflection/closures'
+import { instancesOf } from '../reflection/inspector'
+import { requestListeners } from '../reflection/listeners'
+import { reachedFrom } from '../reflection/reach'
+import { hasMethods, isObject, textOf } from '../util/values'
+import { expressHost } from './express'
+import { honoHost } from './hono'
+import { koaHost } from './koa'
+
+const MAX_FUNCTIONS = 40
+
+/** `serve()` is given the app's `fetch` alone, an arrow function whose `this` cannot be read. */
+function honoAppOf(fetch: unknown): unknown {
+  const type = closureScopes(fetch)
+    .flatMap((scope): unknown[] => Object.values(scope))
+    .find((value) => typeof value === 'function' && hasMethods(value.prototype, 'basePath', 'route', 'mount'))
+  const apps = type ? instancesOf((type as { prototype: object }).prototype) : []
+  return apps.find((app) => isObject(app) && app.fetch === fetch)
+}
+
+/** The app that a server's listener is, or calls. Fastify and NestJS are known before they listen. */
+export function appBehind(server: Server): unknown {
+  const listeners = requestListeners(server)
+  const fetches = listeners
+    .filter((listener) => textOf(listener).includes('fetchCallback'))
+    .map((listener) => closureVariables(listener, 'fetchCallback').fetchCallback)
+  const hono = fetches.map(honoAppOf).find(Boolean)
+  if (hono) return hono
+  for (const value of reachedFrom([...listeners, ...fetches], MAX_FUNCTIONS))
+    if ([expressHost, koaHost, honoHost].some((host) => host.recognizes(value))) return value
+  return undefined
+}

@@ -1,0 +1,17 @@
+import type { Kept } from '@kickscope/kit/kept'
+import { summaryOf } from './route-stats'
+import { toSketchData } from './sketch'
+import type { Totals } from './totals'
+
+/** Gives, at each call, the figures of the keys that have had a run since the call before. */
+export function changedFigures(totals: Totals): () => [key: string, Kept['figures']][] {
+  let seen = 0
+  return () => {
+    const since = seen
+    seen = totals.counters().requestCount
+    if (seen === since) return []
+    return [...totals.routes()]
+      .filter(([, { changedAt }]) => changedAt > since)
+      .map(([key, route]) => [key, { latency: summaryOf(route), bins: toSketchData(route.sketch).bins }])
+  }
+}

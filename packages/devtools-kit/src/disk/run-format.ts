@@ -1,0 +1,112 @@
+// A run's file is text: a header, and then lines of `checksum, serial, kind, key, JSON` with tabs between.
+// Of the lines for one kind and key, the highest serial counts. A line that fails its checksum is skipped.
+import { createHash } from 'node:crypto'
+import type { Kept, KeptKind } from '../wire/kept'
+
+const FORMAT = 'kickscope-run'
+const VERSION = 1
+
+export const MAX_RUNS = 5
+/** With the copy that is made while a file is compacted, five files take at most 20 MB. */
+export const MAX_FILE_BYTES = 2.5e6
+
+/** What a compacted file keeps of each kind, newest first. Together under 1.5 MB. */
+const BUDGETS: Record<KeptKind, number> = {
+  metrics: 1e3,
+  drivers: 1e3,
+  end: 1e3,
+  crash: 40e3,
+  start: 120e3,
+  routes: 110e3,
+  providers: 140e3,
+  figures: 130e3,
+  tally: 30e3,
+  entry: 160e3,
+  failure: 60e3,
+  error: 190e3,
+  recorded: 260e3,
+  group: 40e3,
+  log: 130e3,
+  query: 70e3,
+}
+
+export const KINDS = Object.keys(BUDGETS) as KeptKind[]
+
+export interface RunHeader {
+  id: string
+  pid: number
+  /** Epoch milliseconds. */
+  startedAt: number
+  project: string
+  app: string
+}
+
+export interface Line {
+  serial: number
+  kind: KeptKind
+  /** As JSON, like the value. */
+  key: string
+  value: string
+  text: string
+}
+
+const checksum = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8)
+
+export const fileNameOf = ({ startedAt, id }: RunHeader): string => `${startedAt}-${id}.run`
+
+export const isRunFile = (name: string): boolean => /^\d{1,15}-[\da-f]{6}\.run$/.test(name)
+
+export const encodeHeader = (header: RunHeader): string =>
+  `${JSON.stringify({ format: FORMAT, version: VERSION, ...header })}\n`
+
+/** Throws, with the reason, for a file that this release cannot read. */
+export function decodeHeader(line: string, fileName: string): RunHeader {
+  let found: Record<string, unknown> = {}
+  try {
+    found = Object(JSON.parse(line)) as typeof found
+  } catch {
+    // It then has no format.
+  }
+  const { format, version, id, pid, startedAt, project, app } = found
+  if (format === FORMAT && Number(version) > VERSION) throw new Error('a newer release wrote it')
+  const header = { id, pid, startedAt, project, app } as RunHeader
+  const isWhole =
+    [id, project, app].every((text) => typeof text === 'string') && [pid, startedAt].every(Number.isInteger)
+  if (format === FORMAT && version === VERSION && isWhole && fileNameOf(header) === fileName) return header
+  throw new Error('it is damaged, or no run')
+}
+
+/** Empty for a value that alone is over the budget of its kind. */
+export function encodeLine<Kind extends KeptKind>(
+  serial: number,
+  kind: Kind,
+  key: string,
+  value: Kept[Kind],
+): string {
+  const rest = [serial, kind, JSON.stringify(key), JSON.stringify(value)].join('\t')
+  return Buffer.byteLength(rest) < BUDGETS[kind] - 10 ? `${checksum(rest)}\t${rest}\n` : ''
+}
+
+/** The lines that count, oldest first. */
+export function decodeLines(file: string, kinds: readonly KeptKind[] = KINDS): Line[] {
+  const latest = new Map<string, Line>()
+  for (const text of file.split('\n')) {
+    const [sum = '', serial, given, key = '', value = ''] = text.split('\t')
+    const kind = kinds.find((each) => each === given)
+    if (!kind || sum !== checksum(text.slice(sum.length + 1))) continue
+    const line = { serial: Number(serial), kind, key, value, text }
+    if (line.serial > (latest.get(kind + key)?.serial ?? 0)) latest.set(kind + key, line)
+  }
+  return [...latest.values()].sort((a, b) => a.serial - b.serial)
+}
+
+/** The newest lines of each kind that fit its budget. */
+export function compact(file: string): string {
+  const left = { ...BUDGETS }
+  return decodeLines(file)
+    .reverse()
+    .filter(({ kind, text }) => (left[kind] -= Buffer.byteLength(text) + 1) >= 0)
+    .reverse()
+    .map(({ text }) => `${text}\n`)
+    .join('')
+}

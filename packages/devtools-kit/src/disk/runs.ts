@@ -1,0 +1,90 @@
+import { lstat, open, readdir, readFile } from 'node:fs/promises'
+import { basename, join } from 'node:path'
+import { isPrivate, isRunning } from '../local'
+import type { KeptKind, KeptTables } from '../wire/kept'
+import type { RunInfo } from '../wire/runs'
+import { decodeHeader, decodeLines, isRunFile, KINDS, MAX_FILE_BYTES, type RunHeader } from './run-format'
+import { projectId, statePath } from './state-folder'
+
+const MAX_HEADER_BYTES = 16_000
+/** A run touches its file every second. The process id alone would not do: a container gives the same each time. */
+const SILENT_MS = 30_000
+
+export interface RunFile extends RunHeader {
+  file: string
+  /** Epoch milliseconds. */
+  touchedAt: number
+  size: number
+  isAlive: boolean
+}
+
+export interface Run extends RunFile {
+  kept: KeptTables
+}
+
+export type OnUnreadable = (file: string, error: unknown) => void
+
+export const runsFolder = (project: string): string => statePath('runs', projectId(project))
+
+async function readHeader(file: string): Promise<RunFile> {
+  const stats = await lstat(file)
+  if (!stats.isFile() || !isPrivate(stats, process.getuid?.())) throw new Error('it is not yours alone')
+  if (stats.size > 2 * MAX_FILE_BYTES) throw new Error('it is too large')
+  const handle = await open(file)
+  try {
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(MAX_HEADER_BYTES))
+    const header = decodeHeader(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!, basename(file))
+    const isAlive = Date.now() - stats.mtimeMs < SILENT_MS && isRunning(header.pid, process)
+    return { ...header, file, touchedAt: stats.mtimeMs, size: stats.size, isAlive }
+  } finally {
+    await handle.close()
+  }
+}
+
+const isGone = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'ENOENT'
+
+/** Newest first. */
+export async function listRuns(folder: string, onUnreadable?: OnUnreadable): Promise<RunFile[]> {
+  const names = (await readdir(folder).catch(() => [])).filter(isRunFile)
+  const found = await Promise.all(
+    names.map((name) =>
+      readHeader(join(folder, name)).catch((error: unknown) => {
+        if (!isGone(error)) onUnreadable?.(join(folder, name), error)
+        return []
+      }),
+    ),
+  )
+  return found.flat().sort((a, b) => b.startedAt - a.startedAt || a.id.localeCompare(b.id))
+}
+
+/** The runs of every project that `wanted` takes, newest first. */
+export async function findRuns(wanted: (run: RunFile) => Promise<boolean> | boolean): Promise<RunFile[]> {
+  const projects = await readdir(statePath('runs')).catch(() => [])
+  const all = (await Promise.all(projects.map((id) => listRuns(statePath('runs', id))))).flat()
+  const verdicts = await Promise.all(all.map(wanted))
+  return all.filter((_run, at) => verdicts[at]).sort((a, b) => b.startedAt - a.startedAt)
+}
+
+export const emptyTables = (): KeptTables =>
+  Object.fromEntries(KINDS.map((kind) => [kind, new Map()])) as KeptTables
+
+/** With `kinds`, the other tables stay empty. So do all of a file that has just been removed. */
+export async function readRun(run: RunFile, kinds: readonly KeptKind[] = KINDS): Promise<Run> {
+  const kept = emptyTables()
+  const text = await readFile(run.file, 'utf8').catch(() => '')
+  for (const { kind, key, value } of decodeLines(text, [...kinds, 'end', 'crash'])) {
+    try {
+      kept[kind].set(JSON.parse(key) as string, JSON.parse(value) as never)
+    } catch {
+      // Its checksum fitted by chance.
+    }
+  }
+  return { ...run, isAlive: run.isAlive && !kept.end.get('') && !kept.crash.has(''), kept }
+}
+
+export const infoOf = ({ id, startedAt, touchedAt, isAlive, kept }: Run): RunInfo => ({
+  id,
+  startedAt: new Date(startedAt).toISOString(),
+  endedAt: isAlive ? undefined : (kept.end.get('') ?? new Date(Math.max(touchedAt, startedAt)).toISOString()),
+  crash: kept.crash.get(''),
+})

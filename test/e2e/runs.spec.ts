@@ -1,0 +1,50 @@
+import AxeBuilder from '@axe-core/playwright'
+import { SHOP } from '../fixtures/shop'
+import { createProject } from '../support/project'
+import { expect, openTab, pill, test } from './fixtures'
+
+const card = (page, name) => page.getByRole('region', { name, exact: true })
+
+test('an open dashboard carries on across a crash, and says what has changed', async ({ page, after }) => {
+  const shop = createProject({ 'shop.cjs': SHOP }, after)
+  const process = shop.start(['shop.cjs'])
+  const first = await process.app()
+  await first.call('/orders')
+  await page.goto(`${first.link}#/requests`)
+  await expect(page.locator('tbody tr')).toHaveText([/orders/])
+  await first.call('/crash/1')
+  await process.ended
+  await expect(pill(page)).not.toHaveText('Live')
+
+  const second = await shop
+    .start(['shop.cjs'], { PORT: new URL(first.origin).port, QUERIES: '41', EXTRA: 'new' })
+    .app()
+  await second.call('/orders')
+  await expect(page.locator('tbody tr')).toHaveText(
+    [/orders.*41/, /Earlier run, crashed .*no cart/, /crash/, /orders.*3 · /],
+    { timeout: 15_000 },
+  )
+  await expect(page.getByText('3 requests')).toBeVisible()
+  await openTab(page, 'Logs')
+  await expect(page.locator('tbody tr')).toHaveText([/listed orders/, /Earlier run/, /listed orders/])
+
+  await openTab(page, 'Overview')
+  await expect(card(page, 'The last run crashed').locator('[aria-current=true]')).toContainText(
+    'throw new TypeError',
+  )
+  await expect(card(page, 'Since the restart').getByRole('listitem')).toHaveText([
+    /orders3 queries, now 41/,
+    /newadded/,
+    /oldgone/,
+    /provider added/,
+    /provider gone/,
+  ])
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  await card(page, 'Since the restart')
+    .getByRole('link', { name: /orders/ })
+    .click()
+  await expect(page.getByText('Since the restart: 3 queries, now 41.')).toBeVisible()
+  await page.goBack()
+  await page.getByRole('link', { name: 'in GET /crash/:token' }).click()
+  await expect(card(page, 'Request details')).toContainText('no cart for 1')
+})
