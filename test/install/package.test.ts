@@ -162,3 +162,26 @@ test(
     expect(await sh(project, 'node --import kickscope/register app.mjs')).toMatch(attached)
   },
 )
+
+test("the types stand beside KickJS's, in either order", { timeout: 120_000 }, async () => {
+  const references = ['kickscope', '@forinda/kickjs-vite'].map(
+    (name) => `/// <reference types="${name}/globals" />`,
+  )
+  const code = `import { DevToolsAdapter } from 'kickscope'
+    interface AppAdapter { name?: string; beforeMount?(context: { app: object }): void; shutdown?(): void; devtoolsTabs?(): readonly unknown[] }
+    declare const others: AppAdapter[]
+    export const adapters: AppAdapter[] = [DevToolsAdapter({ enabled: __KICKJS_DEVTOOLS__, adapters: others })]`
+  const project = createProject({
+    'a.mts': [...references, code].join('\n'),
+    'b.mts': [...references.toReversed(), code].join('\n'),
+    'theirs/package.json':
+      '{"name":"@forinda/kickjs-vite","exports":{"./globals":{"types":"./globals.d.ts"}}}',
+    'theirs/globals.d.ts': 'declare global { const __KICKJS_DEVTOOLS__: boolean }\nexport {}',
+  })
+  await sh(project, `npm install --prefer-offline "${packed.tarball}" ./theirs`)
+  const tsc = join(root, 'node_modules/typescript/bin/tsc')
+  for (const file of ['a.mts', 'b.mts'])
+    expect(
+      await sh(project, `node "${tsc}" --strict --noEmit --module nodenext --target es2022 ${file}`),
+    ).toBe('')
+})

@@ -2,7 +2,7 @@ import type { Source } from '@kickscope/kit/protocol'
 import { assemble } from './assemble'
 import { createAttachments } from './attachments'
 import type { DevToolsOptions } from './contracts/settings'
-import { ADAPTER_NAME, isSource } from './contracts/source'
+import { ADAPTER_NAME, isSourceOrAdapter, type KickAdapter } from './contracts/source'
 import type { ReactiveRefs } from './features/state/reactive-state'
 import { findHost } from './hosts'
 import { createKickJsHooks, type KickJsHooks } from './hosts/kickjs'
@@ -21,7 +21,7 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
   /** Serves the dashboard from an app and counts its requests. */
   attach(app: object): DevTools
   /** Adds sources, at any time. */
-  use(...sources: Source[]): DevTools
+  use(...sources: (Source | KickAdapter)[]): DevTools
   /** Runs a function, and while recording adds it to the current request's timeline. */
   span<T>(name: string, run: () => T): T
   /** Runs a function, and counts and times it under a kind and a name, such as `'import', 'prices'`. */
@@ -86,7 +86,7 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
 
     use(...sources) {
       for (const source of sources) {
-        if (isSource(source)) continue
+        if (isSourceOrAdapter(source)) continue
         throw new TypeError(
           `Kickscope: use() takes sources, each an object with a name, such as awilixSource(container); got ${describeValue(source)}.`,
         )

@@ -17,6 +17,7 @@ import { forEachSliced } from './util/async'
 import type { Dispose } from './util/dispose'
 import { lazy } from './util/lazy'
 import { dependenciesOf } from './util/project'
+import { isTypediContainer, typediSource } from './sources/typedi'
 
 const MAX_SOURCES = 20
 const MAX_QUEUES = 200
@@ -33,6 +34,7 @@ const CONTAINERS: Kind[] = [
   { recognizes: isAwilixContainer, toSource: awilixSource },
   { recognizes: isInversifyContainer, toSource: inversifySource },
   { recognizes: isTsyringeContainer, toSource: tsyringeSource, onlyWith: 'tsyringe' },
+  { recognizes: isTypediContainer, toSource: typediSource, onlyWith: 'typedi' },
 ]
 
 const KINDS: Kind[] = [

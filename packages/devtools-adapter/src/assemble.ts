@@ -43,6 +43,8 @@ import { historyFeature } from './features/history'
 import { routeDetailsFeature } from './features/route-details'
 import { readExcerpt } from './reflection/locations/excerpt'
 import { createPlaces } from './reflection/places'
+import { tabsFeature } from './features/tabs'
+import type { Engine } from '@kickscope/kit/protocol'
 
 /** Builds the features and hands each what it needs. Nothing is installed until `start`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- It would repeat each feature's own type.
@@ -59,6 +61,10 @@ export function assemble(settings: Settings) {
   const sources = createSourceRegistry(log, redactor.message, () => operations.operations)
   const attached = new Map<unknown, Host>()
   const hosts = (): Host[] => [...attached.values()]
+  const engine = (): Engine | undefined =>
+    hosts()
+      .find((host) => host.engine)
+      ?.engine?.()
   const features: Feature[] = []
   const pulse = createPulse(() => features.forEach((feature) => feature.beat?.()))
 
@@ -76,6 +82,7 @@ export function assemble(settings: Settings) {
   const { own } = traffic
   const runtime: ReturnType<typeof runtimeFeature> = runtimeFeature({
     settings: settings.runtime,
+    engine,
     firstRequestAt: own.firstRequestAt,
     lasting: (...args) => requests.lasting(...args),
     mapSite: (site) => mapSite(site),
@@ -136,7 +143,7 @@ export function assemble(settings: Settings) {
     redactor,
     log,
   })
-  const health = healthFeature({ settings, traffic: own, sources, redactor, log })
+  const health = healthFeature({ settings, traffic: own, sources, engine, redactor, log })
   const websockets = websocketsFeature({ sources, redactor })
   const topology = topologyFeature({
     settings,
@@ -150,6 +157,7 @@ export function assemble(settings: Settings) {
     traffic: own,
     countRoutes: async () => (await routes.read()).routes.length,
     countProviders: async () => (await container.read()).body.count,
+    readWs: websockets.read,
     log,
   })
   const fleet: Instances = fleetFeature({
@@ -196,6 +204,7 @@ export function assemble(settings: Settings) {
     websockets,
     queuesFeature({ settings, sources, stacks, redactor }),
     topology,
+    tabsFeature({ settings, sources, redactor }),
     configFeature({ settings, token: identity.token, redactor }),
     state,
     fleet,
@@ -232,6 +241,7 @@ export function assemble(settings: Settings) {
       noteError,
       operations: operations.operations,
       steps: requests.steps,
+      reports: requests.reports,
       addSource: sources.add,
       reportChanges: container.report,
       log,

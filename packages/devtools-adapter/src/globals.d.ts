@@ -1,7 +1,14 @@
-declare global {
+/* eslint-disable @typescript-eslint/ban-ts-comment -- Whether these are errors depends on the user's project. */
+// KickJS declares the same flag as a `const`, beside which only an alias may stand, and only after it.
+// @ts-ignore
+import '@forinda/kickjs-vite/globals'
+
+declare namespace Flag {
   /** Defined by `devtoolsFlagPlugin()`: true in development, false in a build. */
-  // Not `const`: a project with both ESM and CommonJS files loads this declaration twice.
-  var __KICKJS_DEVTOOLS__: boolean
+  var value: boolean
 }
 
-export {}
+declare global {
+  // @ts-ignore
+  export import __KICKJS_DEVTOOLS__ = Flag.value
+}

@@ -7,6 +7,7 @@ export { graphqlSource } from './sources/graphql'
 export { inversifySource } from './sources/inversify'
 export { trpcSource } from './sources/trpc'
 export { tsyringeSource } from './sources/tsyringe'
+export { typediSource } from './sources/typedi'
 export { socketIoSource } from './sources/websocket/socket-io'
 export { wsSource } from './sources/websocket/ws'
 export { computed, ref, watch, type ReadonlyRef, type Ref } from './features/state/refs'
@@ -15,5 +16,6 @@ export type {
   QueueStats,
   Registration,
   Source,
+  SourceTab,
   WsStats,
 } from '@kickscope/kit/protocol'

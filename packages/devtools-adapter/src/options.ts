@@ -1,6 +1,6 @@
 import { FINDING_RULES, type FindingRule } from '@kickscope/kit/protocol'
 import type { DevToolsOptions, RuntimeOptions, Settings } from './contracts/settings'
-import { isSource } from './contracts/source'
+import { isSourceOrAdapter } from './contracts/source'
 import { isFleet } from './features/fleet/redis'
 import { hostnameOf } from './transport/access/locality'
 import { describeValue, hasMethods, isObject } from './util/values'
@@ -50,7 +50,7 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
     listOf((host) => isText(host) && hostnameOf(host) !== undefined),
   ],
   authorize: FUNCTION,
-  adapters: ['an array of sources, each an object with a name', listOf(isSource)],
+  adapters: ['an array of sources, each an object with a name', listOf(isSourceOrAdapter)],
   runtime: ['an object with enabled, intervalMs or bufferSize', isPlain],
   fleet: ['the result of redisFleet(client)', isFleet],
   record: ["true, false or 'auto'", (value) => typeof value === 'boolean' || value === 'auto'],

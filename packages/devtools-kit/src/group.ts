@@ -1,8 +1,8 @@
-// Shared by the front ends. Not part of `kickscope/kit`.
+// Not part of `kickscope/kit`.
 
 /** In the order in which the names first come. */
-export function groupBy<T>(items: Iterable<T>, nameOf: (item: T) => string): [string, T[]][] {
-  const groups = new Map<string, T[]>()
+export function groupBy<T, Name>(items: Iterable<T>, nameOf: (item: T) => Name): [Name, T[]][] {
+  const groups = new Map<Name, T[]>()
   for (const item of items) {
     const name = nameOf(item)
     if (!groups.get(name)?.push(item)) groups.set(name, [item])

@@ -51,3 +51,6 @@ export function mapPath(path: string, from: string, to: string): string | undefi
   const rest = path.slice(stem.length).split(/[\\/]/)
   return [to.replace(/[\\/]+$/, ''), ...rest].join(to.includes('\\') ? '\\' : '/')
 }
+
+/** On what the dashboard fetches for a contributed page. No endpoint answers such a request. */
+export const CONTRIBUTED_HEADER = 'x-kickscope-contributed'

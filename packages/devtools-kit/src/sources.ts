@@ -1,5 +1,6 @@
 import type { IntrospectionSnapshot, QueueStats, WsStats } from './wire/integrations'
 import type { Registration } from './wire/structure'
+import type { ContributedTab, TabAction } from './wire/tabs'
 
 export type Awaitable<T> = T | PromiseLike<T>
 
@@ -10,6 +11,8 @@ export interface HealthCheckResult {
   message?: string
 }
 
+export type SourceTab = ContributedTab<TabAction & { run?(): unknown }>
+
 /** Anything that contributes to the picture. A hook gets 1.5 s, and its failure affects no other source. */
 export interface Source {
   name: string
@@ -18,6 +21,11 @@ export interface Source {
   introspect?(): Awaitable<Partial<IntrospectionSnapshot>>
   onHealthCheck?(): Awaitable<HealthCheckResult>
   registrations?(): Awaitable<readonly Registration[]>
+  /** The container can supply more than `registrations` lists, so an unlisted dependency is no fault. */
+  incomplete?: boolean
+  /** Set it to false where the scope `request` is something else, such as one call of `resolve`. */
+  scopeIsHttpRequest?: boolean
+  devtoolsTabs?(): Awaitable<readonly SourceTab[]>
   wsStats?(): Awaitable<WsStats>
   /** Called only while someone is looking. */
   queueStats?(): Awaitable<readonly QueueStats[]>

@@ -6,7 +6,7 @@ import Fastify4 from 'fastify4'
 import cors4 from 'fastify4-cors'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket, WebSocketServer } from 'ws'
-import { clientFor, createDevtools, fail, openEventStream } from '../../support/helpers'
+import { clientFor, createDevtools, fail, openEventStream, named } from '../../support/helpers'
 import { hostContract } from './contract'
 
 const show = async (request) => request.params
@@ -96,16 +96,37 @@ describe.each([
     expect((await app.debug('/meta')).host).toBe('fastify')
   })
 
-  test('a late attach says so: it warns after routes, and throws after the start', async () => {
-    const app = await start(
-      () => {},
-      (root) => root.register(async (scope) => scope.get('/early', show)),
-    )
-    await app.request('/early')
-    expect(await app.counts()).toEqual({ 'GET /early': 1 })
-    expect(app.lines[0]).toContain('Routes defined before attach() are counted but not listed')
-    expect((await app.debug('/routes')).warnings).toHaveLength(1)
-    expect(() => createDevtools().devtools.attach(app.app)).toThrow('has already started')
+  test('a late attach lists what an early one does, and throws after the start', async () => {
+    const define = (root) =>
+      root.register(
+        async (scope) => {
+          scope.addHook(
+            'onRequest',
+            named('auth', (_request, _reply, done) => done()),
+          )
+          scope.get('/', show).all('/any', show).head('/probe', show)
+          scope.route({
+            method: ['PUT', 'POST'],
+            url: '/:id',
+            preHandler: named('check', (_request, _reply, done) => done()),
+            handler: show,
+          })
+        },
+        { prefix: '/early' },
+      )
+    const [early, late] = [await start(define), await start(() => {}, define)]
+    for (const app of [early, late])
+      for (const [method, path] of [
+        ['GET', '/early/'],
+        ['HEAD', '/early'],
+        ['HEAD', '/early/probe'],
+        ['PUT', '/early/1'],
+      ])
+        await app.request(path, { method })
+    expect(await late.counts()).toEqual(await early.counts())
+    expect(await late.debug('/routes')).toEqual(await early.debug('/routes'))
+    expect(await late.routeKeys()).toHaveLength(5)
+    expect(() => createDevtools().devtools.attach(late.app)).toThrow('has already started')
   })
 
   test("keeps a HEAD route of the app's own that shares its handler with the GET route before it", async () => {

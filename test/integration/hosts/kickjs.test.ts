@@ -149,7 +149,6 @@ test('finds plugins, adapters, contributors, health checks, WebSockets and queue
   expect(topology.adapters.map(({ name }) => name)).toEqual([
     'DevToolsAdapter',
     'WsAdapter',
-    'kickjs',
     'QueueAdapter',
     'DbAdapter',
   ])

@@ -89,3 +89,18 @@ test("the docs' own-container example fills the container and the graph", async 
   ])
   expect((await debug('/graph')).edges).toEqual([{ from: 'users', to: 'db' }])
 })
+
+test('an own source gets source links, and no finding that it has said would be false', async () => {
+  class Users {}
+  const registrations = () => [
+    { token: 'Users', scope: 'singleton', dependencies: ['Unit', 'Unlisted'], target: Users },
+    { token: 'Unit', scope: 'request' },
+  ]
+  async function rulesWith(fields) {
+    const { debug } = await startApp({ adapters: [{ name: 'own', registrations, ...fields }] })
+    expect((await debug('/container')).registrations[0].source.file).toBe(import.meta.filename)
+    return (await debug('/findings')).findings.map(({ rule }) => rule)
+  }
+  expect(await rulesWith({ incomplete: true })).toEqual(['captive-dependency'])
+  expect(await rulesWith({ scopeIsHttpRequest: false })).toEqual(['missing-dependency'])
+})

@@ -10,6 +10,7 @@ import {
   toMermaid,
 } from '../../../packages/dashboard/src/tabs/graph/model'
 import { buildModules, layersOf } from '../../../packages/dashboard/src/tabs/graph/modules'
+import { moduleNamer } from '../../../packages/dashboard/src/lib/providers'
 
 const KINDS = ['controller', 'service', 'repository', 'value']
 const graphOf = (needs) =>
@@ -104,4 +105,16 @@ test('without modules of its own, a container is mapped by folders and packages'
     'pino',
     'Without a file',
   ])
+})
+
+test('many deep folders are mapped at the depth that fits, under short names', () => {
+  const providers = Array.from({ length: 12 }, (_each, at) =>
+    ['domain/services', 'infrastructure', 'presentation'].map((layer) => ({
+      kind: 'service',
+      source: { file: `/app/src/modules/m${at}/${layer}/a.ts` },
+    })),
+  ).flat()
+  expect([...new Set(providers.map(moduleNamer(providers)))]).toEqual(
+    Array.from({ length: 12 }, (_each, at) => `m${at}/`),
+  )
 })

@@ -9,16 +9,40 @@ const foldersOf = ({ source }: Placed): string[] => source?.file.split(/[\\/]/).
 
 type Placed = Pick<Registration, 'kind' | 'module' | 'library' | 'source'>
 
+/** About what a map shows at a glance. */
+const MAX_FOLDERS = 30
+
+/** The shortest end of a path that no other has, and that says something. */
+function shortName(path: string, all: string[]): string {
+  const parts = path.split('/')
+  const ends = parts.map((_part, at) => parts.slice(-at - 1).join('/'))
+  const isTelling = (end: string): boolean =>
+    !/^(src|lib|dist)$/.test(end) && all.every((other) => other === path || !`/${other}`.endsWith(`/${end}`))
+  return `${ends.find(isTelling) ?? path}/`
+}
+
+/** Names folders, cut at the greatest depth that leaves few enough. */
+function folderNamer(placed: Placed[]): (provider: Placed) => string {
+  const paths = placed.map(foldersOf)
+  const cutAt = (depth: number): string[] => [...new Set(paths.map((path) => path.slice(0, depth).join('/')))]
+  let depth = paths.reduce((deepest, { length }) => Math.max(deepest, length), 0)
+  while (cutAt(depth).length > MAX_FOLDERS && cutAt(depth - 1).length > 2) depth--
+  const all = cutAt(depth)
+  const [first = []] = paths
+  const differsAt = first.findIndex((name, at) => paths.some((path) => path[at] !== name))
+  const common = differsAt === -1 ? first.length : differsAt
+  const nameOf = (path: string): string =>
+    depth - common > 2
+      ? shortName(path, all)
+      : `${path.split('/').slice(common).join('/') || (first[common - 1] ?? '')}/`
+  const names = new Map(all.map((path) => [path, nameOf(path)]))
+  return (provider) => names.get(foldersOf(provider).slice(0, depth).join('/')) ?? ''
+}
+
 /** Gives a provider's module: the container's own, else its package or folder. Where those tell none apart, its kind. */
 export function moduleNamer(providers: readonly Placed[]): (provider: Placed) => string {
-  const [first = [], ...others] = providers.filter(({ source }) => source).map(foldersOf)
-  const differsAt = first.findIndex((name, at) => others.some((folders) => folders[at] !== name))
-  const common = differsAt === -1 ? first.length : differsAt
+  const folderOf = folderNamer(providers.filter(({ source, module }) => source && !module))
   const byPlace = (provider: Placed): string =>
-    provider.module ??
-    provider.library ??
-    (provider.source
-      ? `${foldersOf(provider).slice(common).join('/') || (first[common - 1] ?? '')}/`
-      : 'Without a file')
+    provider.module ?? provider.library ?? (provider.source ? folderOf(provider) : 'Without a file')
   return new Set(providers.map(byPlace)).size > 1 ? byPlace : ({ kind }) => GROUP_TITLES[groupOf(kind)]
 }

@@ -3,7 +3,7 @@ import { createMemo, createSignal, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
 import { listen } from '../lib/listen'
 import { bestMatches } from '../lib/search'
-import { TABS } from '../tabs'
+import { useTabItems } from './tab-items'
 import { Combobox, type Choice } from '../ui/Combobox'
 import { Modal } from '../ui/Modal'
 import { containerData } from '../tabs/container/data'
@@ -15,6 +15,7 @@ function Choices(props: { onDone(): void }): JSX.Element {
   const { store, location } = useDashboard()
   const [routes, container] = [store.slot(routesData).use(), store.slot(containerData).use()]
   const operations = store.slot(operationsData).use()
+  const tabs = useTabItems()
   const [query, setQuery] = createSignal('')
   const choice = (label: string, hint: string, ...target: Parameters<typeof location.go>): Choice => ({
     label,
@@ -25,9 +26,7 @@ function Choices(props: { onDone(): void }): JSX.Element {
     },
   })
   const all = createMemo(() => [
-    ...TABS.filter(({ needs }) => !needs || store.has(needs)).map(({ id, label }) =>
-      choice(label, 'tab', id),
-    ),
+    ...tabs().map(({ id, label, contributed }) => choice(label, 'tab', id, { id: contributed })),
     ...(routes.data()?.routes ?? []).map(({ id }) => choice(id, 'route', 'routes', { route: id })),
     ...(operations.data() ?? []).map(({ id, kind, name }) => choice(name, kind, 'routes', { route: id })),
     ...(container.data()?.registrations ?? []).map(({ token, kind }) =>

@@ -1,11 +1,13 @@
 import { createEffect, For, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
-import { TABS, type Tab } from '../tabs'
+import { useTabItems, type TabItem } from './tab-items'
 
 export function TabBar(): JSX.Element {
-  const { location, store } = useDashboard()
-  const tabs = (): Tab[] =>
-    TABS.filter(({ id, needs }) => !needs || store.has(needs) || id === location.tab())
+  const { location } = useDashboard()
+  const tabs = useTabItems()
+  const isChosen = ({ id, contributed }: TabItem): boolean =>
+    id === location.tab() && (contributed ?? location.param('id')) === location.param('id')
+  const open = ({ id, contributed }: TabItem): void => location.go(id, { id: contributed })
   const buttonOf = (id: string): HTMLElement | null => document.getElementById(`tab-${id}`)
   let bar!: HTMLDivElement
 
@@ -15,7 +17,7 @@ export function TabBar(): JSX.Element {
   })
 
   function move(event: KeyboardEvent): void {
-    const at = tabs().findIndex(({ id }) => id === location.tab())
+    const at = tabs().findIndex(isChosen)
     const [back, on] = [at - 1, (at + 1) % tabs().length]
     const target = { ArrowLeft: back, ArrowUp: back, ArrowRight: on, ArrowDown: on, Home: 0, End: -1 }[
       event.key
@@ -23,8 +25,8 @@ export function TabBar(): JSX.Element {
     const next = target === undefined ? undefined : tabs().at(target)
     if (!next || event.altKey || event.metaKey) return
     event.preventDefault()
-    location.go(next.id)
-    buttonOf(next.id)?.focus()
+    open(next)
+    bar.querySelectorAll('button')[tabs().indexOf(next)]?.focus()
   }
 
   return (
@@ -47,16 +49,16 @@ export function TabBar(): JSX.Element {
               </span>
             )}
             <button
-              id={`tab-${tab.id}`}
+              id={tab.contributed && !isChosen(tab) ? undefined : `tab-${tab.id}`}
               role="tab"
               aria-controls="panel"
-              aria-selected={location.tab() === tab.id}
-              tabIndex={location.tab() === tab.id ? 0 : -1}
-              class="flex h-8 shrink-0 items-center gap-2 rounded-lg px-2.5 font-medium text-muted -outline-offset-2 hover:bg-sunken hover:text-ink aria-selected:bg-accent/10 aria-selected:text-accent"
-              onClick={() => location.go(tab.id)}
+              aria-selected={isChosen(tab)}
+              tabIndex={isChosen(tab) ? 0 : -1}
+              class="flex h-8 shrink-0 items-center gap-2 rounded-lg px-2.5 font-medium text-muted -outline-offset-2 [&>svg]:shrink-0 hover:bg-sunken hover:text-ink aria-selected:bg-accent/10 aria-selected:text-accent"
+              onClick={() => open(tab)}
             >
               <tab.icon size={15} />
-              {tab.label}
+              <span class="truncate">{tab.label}</span>
             </button>
           </>
         )}

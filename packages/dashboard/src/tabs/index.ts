@@ -32,6 +32,8 @@ import ScrollText from 'lucide-solid/icons/scroll-text'
 import { earlierLogsData, logsData } from './logs/data'
 import { queriesData } from './queries/data'
 import { runsData } from './runs/data'
+import Puzzle from 'lucide-solid/icons/puzzle'
+import { tabsData } from './contributed/data'
 
 export interface Tab {
   id: string
@@ -161,6 +163,15 @@ export const TABS: [Tab, ...Tab[]] = [
     covers: 'process',
     needs: 'config',
     data: [configData],
+  },
+  // One view for all that sources add, told apart by `id` in the URL.
+  {
+    id: 'contributed',
+    label: 'Tab errors',
+    icon: Puzzle,
+    view: lazy(() => import('./contributed/ContributedTab')),
+    needs: 'tabs',
+    data: [tabsData],
   },
 ]
 

@@ -1,13 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
-import type { ContainerChange, Contributor } from '@kickscope/kit/protocol'
+import type { ContainerChange, Contributor, Engine } from '@kickscope/kit/protocol'
 import type { Route, Step } from './defined-by'
 import type { Log } from './log'
 import type { Settings } from './settings'
 import type { Sources } from './source'
 import type { Fuse } from '../util/fuse'
 import type { Operations } from './operations'
-import type { Steps } from './tap'
+import type { Reports, Steps } from './tap'
 
 /** Answers a request under `basePath` and returns true; leaves any other alone. */
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
@@ -49,6 +49,7 @@ export interface HostContext {
   noteError(req: object, error: unknown): void
   operations: Operations
   steps: Steps
+  reports: Reports
   addSource: Sources['add']
   /** For a container that reports its own changes. */
   reportChanges(changes: ContainerChange[]): void
@@ -79,6 +80,9 @@ export interface Host {
   /** The position of `next` among a handler's parameters, where routes can be stacked. */
   nextAt?: number
   contributors?(): Contributor[]
+  /** The names of the app's adapters, Kickscope's too, as they are mounted. */
+  adapterNames?(): string[]
+  engine?(): Engine | undefined
   detach(): void
 }
 

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { Awaitable, FindingRule, Source } from '@kickscope/kit/protocol'
 import type { Logger } from './log'
+import type { KickAdapter } from './source'
 
 /** What `redisFleet` returns, for the `fleet` option. */
 export interface Fleet {
@@ -46,7 +47,7 @@ export interface DevToolsOptions {
   /** The app's own check, which a request must pass as well. */
   authorize?: (req: IncomingMessage) => Awaitable<boolean>
   /** Sources, as `use()` takes them. */
-  adapters?: readonly Source[]
+  adapters?: readonly (Source | KickAdapter)[]
   runtime?: RuntimeOptions
   /** Counts all instances of the app together: `redisFleet(client)`. */
   fleet?: Fleet

@@ -1,7 +1,7 @@
 import type { Awaitable, JobState, ModuleInfo, Source, SourceError } from '@kickscope/kit/protocol'
 import type { Outcome } from '../util/async'
 import type { Dispose } from '../util/dispose'
-import { isObject } from '../util/values'
+import { hasMethods, isObject } from '../util/values'
 import type { Fuse } from '../util/fuse'
 import type { Operations } from './operations'
 import type { Defined } from './defined-by'
@@ -20,6 +20,11 @@ export const SLOW_LISTING = Symbol.for('kickscope.slowListing')
 export const PLACE = Symbol.for('kickscope.place')
 /** On a registration: whether something other than its container could supply a token that is not listed. */
 export const SUPPLY = Symbol.for('kickscope.supply')
+
+/** On a registration: those of its dependencies whose instance it keeps. Default: all. */
+export const HOLDS = Symbol.for('kickscope.holds')
+/** On a source that stands for a framework's own part, which is none of the app's adapters. */
+export const UNLISTED = Symbol.for('kickscope.unlisted')
 
 /** On a source: the modules of its container. */
 export const MODULES = Symbol.for('kickscope.modules')
@@ -53,7 +58,8 @@ export interface QueuePlace {
 
 /** `usual`: by a scope, a request's child container or autobinding. `possible`: only by a child that lives long. */
 export interface Supplied {
-  [SUPPLY]?: (token: string) => 'usual' | 'possible' | 'none'
+  [SUPPLY]?: (token: string) => 'usual' | 'possible' | 'none' | undefined
+  [HOLDS]?: string[]
 }
 
 /** Ours are handed a fuse for what they run inside the app's calls. Whoever wraps one may not pass it on. */
@@ -62,7 +68,7 @@ export interface OwnSource extends Source {
   [MODULES]?(): (ModuleInfo & Defined)[]
 }
 
-export type Hook = Exclude<keyof Source, 'name' | 'observe'>
+export type Hook = Exclude<keyof Source, 'name' | 'observe' | 'incomplete' | 'scopeIsHttpRequest'>
 
 export interface NamedSource {
   /** Unique among the sources. */
@@ -90,3 +96,18 @@ export const errorOf = ({ name, kind, message }: SourceError): SourceError => ({
 export function isSource(value: unknown): value is Source {
   return typeof value === 'object' && isObject(value) && typeof value.name === 'string' && value.name !== ''
 }
+
+/** A KickJS adapter or plugin. KickJS names one that has no name after its class. */
+export interface KickAdapter {
+  name?: string
+  beforeMount?: unknown
+  beforeStart?: unknown
+  afterStart?: unknown
+  middleware?: unknown
+  shutdown?: unknown
+}
+
+const KICK_HOOKS = ['beforeMount', 'beforeStart', 'afterStart', 'middleware', 'onRouteMount', 'shutdown']
+
+export const isSourceOrAdapter = (value: unknown): boolean =>
+  isSource(value) || (typeof value === 'object' && KICK_HOOKS.some((hook) => hasMethods(value, hook)))

@@ -49,6 +49,8 @@ export interface Query {
   params?: unknown
   site?: CallSite
   waitMs?: number
+  /** Of one that is told of after its end; `null` if its time is not told. */
+  tookMs?: number | null
 }
 
 /** A driver that builds its statement late gives it here. */
@@ -101,6 +103,14 @@ export interface Steps {
   run<T>(req: object, kind: StepKind, fn: object | undefined, work: () => T): T
   /** Installs a hook once for a key, until recording stops. */
   whileOn(key: object, install: () => Dispose): void
+}
+
+/** For what a framework tells of, rather than a tap. Nothing is kept while recording is off. */
+export interface Reports {
+  /** Call before the first query, so that one which a tap has seen too is kept once. */
+  expectQueries(): void
+  query(query: Query, error?: unknown): void
+  log(level: string, message: string, fields?: unknown): void
 }
 
 export type RecordingStatus = RecordingState & { drivers: string[] }

@@ -7,9 +7,18 @@ import type { HostDefinition } from '../contracts/host'
 import { koaHost } from './koa'
 import { nestHost } from './nestjs'
 import { isHttpServer, nodeHttpHost } from './node-http'
+import { riktaHost } from './rikta'
 
 /** NestJS is first, since its app passes property reads on to the platform below it. */
-const HOSTS: HostDefinition[] = [nestHost, expressHost, fastifyHost, koaHost, honoHost, nodeHttpHost]
+const HOSTS: HostDefinition[] = [
+  nestHost,
+  expressHost,
+  fastifyHost,
+  koaHost,
+  honoHost,
+  riktaHost,
+  nodeHttpHost,
+]
 
 export function findHost(app: unknown): { host: HostDefinition; target: unknown } {
   // The server of an Express app stands for the app, which knows the routes.

@@ -1,12 +1,12 @@
 interface WithMetadata {
-  getMetadata?(key: string, target: object, property?: string): unknown
+  getMetadata?(key: string | symbol, target: object, property?: string): unknown
   getMetadataKeys?(target: object): unknown[]
   getOwnMetadata?(key: string, target: object): unknown
 }
 
 // These read what the app's own `reflect-metadata` has stored; without that package there is nothing.
 
-export const metadata = <T>(key: string, target: object, property?: string): T | undefined =>
+export const metadata = <T>(key: string | symbol, target: object, property?: string): T | undefined =>
   (Reflect as WithMetadata).getMetadata?.(key, target, property) as T | undefined
 
 export const ownMetadata = <T>(key: string, target: object): T | undefined =>

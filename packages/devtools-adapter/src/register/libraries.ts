@@ -124,6 +124,7 @@ const LIBRARIES: [file: RegExp, Watch][] = [
     /^tsyringe\/dist\/cjs\/index\.js$/,
     ({ container }: { container: object }, { onThing }) => onThing(container),
   ],
+  [/^typedi\/cjs\/index\.js$/, ({ Container }: { Container: object }, { onThing }) => onThing(Container)],
 ]
 
 export function watchLibraries(automatic: Automatic): void {

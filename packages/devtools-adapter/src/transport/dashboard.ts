@@ -2,11 +2,13 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { gunzipSync } from 'node:zlib'
 import { Refusal, send } from './respond'
 import loadDashboard from './load-dashboard'
+import { SANDBOX_HEADERS, SANDBOX_PAGE, SANDBOX_PATH } from './sandbox-page'
 
 const PAGE_HEADERS = {
   'content-type': 'text/html; charset=utf-8',
   'content-security-policy':
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+    'frame-src http: https:; ' +
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
   'referrer-policy': 'no-referrer',
   'cross-origin-opener-policy': 'same-origin',
@@ -22,6 +24,7 @@ export async function serveDashboard(
   basePath: string,
   path: string,
 ): Promise<void> {
+  if (path === SANDBOX_PATH) return send(res, 200, SANDBOX_HEADERS, SANDBOX_PAGE)
   const { page, assets } = await loadDashboard()
 
   if (path === '' || path === '/') {

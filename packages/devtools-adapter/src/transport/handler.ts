@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { INSTANCE_HEADER } from '@kickscope/kit/local'
+import { CONTRIBUTED_HEADER, INSTANCE_HEADER } from '@kickscope/kit/local'
 import { PIN_HEADER } from '@kickscope/kit/protocol'
 import type { Endpoint } from '../contracts/feature'
 import type { Serve } from '../contracts/host'
@@ -45,6 +45,8 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
       res.shouldKeepAlive = false
       throw new Refusal(503, 'The app is shutting down. Try again when it is back.')
     }
+    if (CONTRIBUTED_HEADER in req.headers)
+      throw new Refusal(403, "A contributed page cannot read Kickscope's data.")
     const queryAt = rest.includes('?') ? rest.indexOf('?') : rest.length
     const path = rest.slice(0, queryAt)
     const query = new URLSearchParams(rest.slice(queryAt))

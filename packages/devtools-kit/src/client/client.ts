@@ -7,6 +7,7 @@ import { PIN_HEADER } from '../wire/fleet'
 import type { OperationsResponse } from '../wire/operations'
 import type { JobsResponse, JobState } from '../wire/jobs'
 import type { RouteDetails } from '../wire/route'
+import type { ActionResponse } from '../wire/tabs'
 
 export interface ClientOptions {
   /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
@@ -34,6 +35,8 @@ export interface Client {
   jobs(queue: string, state: JobState, offset?: number): Promise<JobsResponse>
   /** Needs the `actions` option. */
   retryJob(queue: string, id: string): Promise<void>
+  /** Presses a button of a contributed tab. Needs the `actions` option. */
+  runAction(tab: string, action: string): Promise<ActionResponse>
   /** Records a profile whose own functions have `source`, with no time limit but `signal`. */
   profile(seconds: number, signal?: AbortSignal): Promise<Response>
   /** Checks that the app speaks a protocol that this client knows. */
@@ -152,6 +155,10 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     route: (key) => read(`/route?key=${encodeURIComponent(key)}`),
     jobs: (queue, state, offset = 0) => read(`${jobsPath(queue)}?state=${state}&offset=${offset}`),
     retryJob: async (queue, id) => void (await post(`${jobsPath(queue)}/${encodeURIComponent(id)}/retry`)),
+    runAction: async (tab, action) =>
+      (await bodyOf(
+        await post(`/tabs/${encodeURIComponent(tab)}/actions/${encodeURIComponent(action)}`),
+      )) as ActionResponse,
     profile: (seconds, signal) => post(`/profile/cpu?seconds=${seconds}&source=true`, signal),
     post,
 

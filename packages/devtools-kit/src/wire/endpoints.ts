@@ -8,6 +8,7 @@ import type { OperationsResponse } from './operations'
 import type { LogsResponse, QueriesResponse } from './recorded'
 import type { RouteDetails } from './route'
 import type { ChangesResponse, RunsResponse } from './runs'
+import type { TabsResponse } from './tabs'
 
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
@@ -27,6 +28,8 @@ export type Capability =
   | 'operations'
   | 'queries'
   | 'logs'
+  /** A source adds tabs. */
+  | 'tabs'
   /** The `history` option is on. */
   | 'history'
   /** The `actions` option is on. */
@@ -84,6 +87,7 @@ export interface Endpoints {
   '/queries': QueriesResponse
   '/logs': LogsResponse
   '/findings': FindingsResponse
+  '/tabs': TabsResponse
   '/runs': RunsResponse
   '/changes': ChangesResponse
   '/instances': InstancesResponse

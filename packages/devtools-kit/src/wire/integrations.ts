@@ -13,6 +13,12 @@ export interface IntrospectionSnapshot<State = unknown> {
   memoryBytes?: number
 }
 
+/** What a KickJS app runs on. */
+export interface Engine {
+  name: string
+  capabilities?: Record<string, boolean>
+}
+
 export interface Contributor {
   key: string
   source: string
@@ -34,6 +40,7 @@ export interface WsStats {
   totalConnections: number
   activeConnections: number
   messagesReceived: number
+  /** Left out for a KickJS `WsAdapter` whose server cannot be reached, as without an inspector. */
   messagesSent: number
   errors: number
   /** `handlers`: how many the app has on a connection; absent until one has shown that. */

@@ -9,8 +9,9 @@ export interface QueryGroup {
   count: number
   errors: number
   totalMs: number
-  p95: number
-  maxMs: number
+  /** These two are absent if no run has told its time. */
+  p95?: number
+  maxMs?: number
   /** The keys of the first 20 routes and operations that ran it. */
   routes: string[]
   source?: SourceLocation

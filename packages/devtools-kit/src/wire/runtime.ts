@@ -1,7 +1,9 @@
 import type { SourceLocation } from './structure'
+import type { Engine } from './integrations'
 
 /** CPU, event-loop and GC figures are of the interval that ends at `timestamp`. */
 export interface RuntimeSample {
+  protocolVersion?: 1
   /** Epoch milliseconds. */
   timestamp: number
   /** Of the process. */
@@ -36,7 +38,7 @@ export interface MemoryHealth {
 
 export interface RuntimeResponse {
   protocolVersion: 1
-  process: { nodeVersion: string; pid: number; platform: string; arch: string }
+  process: { nodeVersion: string; pid: number; platform: string; arch: string; runtime?: Engine }
   latest: RuntimeSample
   /** Oldest first. */
   history: RuntimeSample[]

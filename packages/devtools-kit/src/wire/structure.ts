@@ -50,6 +50,8 @@ export interface Registration {
   /** The package that defines it, unless the app does. */
   library?: string
   source?: SourceLocation
+  /** From a source alone, and never sent: its class or function, from which `source` is worked out. */
+  target?: object
 }
 
 export interface SourceError {

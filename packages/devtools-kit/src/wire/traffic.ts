@@ -1,3 +1,5 @@
+import type { Engine, WsResponse } from './integrations'
+
 /** Whether figures are of all instances. If not, they are of the one that answered, and `error` says why. */
 export type FleetStatus = { merged: true; instances: number } | { merged: false; error: string }
 
@@ -77,11 +79,14 @@ export interface HealthResponse {
   /** `running` where there is no health check, else the check's verdict. */
   adapters: Record<string, 'running' | 'up' | 'down'>
   reasons: string[]
+  runtime?: Engine
 }
 
 export interface StateResponse {
   reactive: Counters
   routes: number
   container: number
+  /** Absent without a WebSocket source. */
+  ws?: WsResponse
   routeLatency: RouteLatencyMap
 }

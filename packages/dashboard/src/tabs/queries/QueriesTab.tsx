@@ -68,7 +68,7 @@ function QueryList(props: { data: QueriesResponse }): JSX.Element {
       const by = Object.entries(ORDERS).find(([name]) => name === location.param('sort'))?.[1] ?? 'totalMs'
       return props.data.queries
         .filter(({ statement, routes }) => matchesQuery(location.param('q'), statement, ...routes))
-        .sort((a, b) => b[by] - a[by])
+        .sort((a, b) => (b[by] ?? 0) - (a[by] ?? 0))
         .map(({ id }) => String(id))
     },
   })

@@ -97,7 +97,10 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
     topics: () => [containerTopic(read, reported)],
     async rules() {
       const { bySource } = await read()
-      return (await mapSliced(bySource, ([name, providers]) => containerFindings(name, providers))).flat()
+      const named = new Map(sources.list().map(({ name, source }) => [name, source]))
+      return (
+        await mapSliced(bySource, ([name, providers]) => containerFindings(named.get(name), providers))
+      ).flat()
     },
   }
 }

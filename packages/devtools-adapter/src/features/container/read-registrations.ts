@@ -2,7 +2,7 @@ import type { PostConstructStatus, Registration, Scope, SourceLocation } from '@
 import { describeValue, finite, isObject } from '../../util/values'
 import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
 import { mapSliced } from '../../util/async'
-import { SUPPLY, type Supplied } from '../../contracts/source'
+import { HOLDS, SUPPLY, type Supplied } from '../../contracts/source'
 
 const SCOPES: readonly unknown[] = ['singleton', 'transient', 'request'] satisfies Scope[]
 const STATUSES: readonly unknown[] = [
@@ -44,7 +44,8 @@ function readRegistration(value: unknown, index: number): Registration & Defined
     module: typeof value.module === 'string' ? value.module : undefined,
     library: typeof value.library === 'string' ? value.library : undefined,
     source: readLocation(value.source),
-    [DEFINED_BY]: value[DEFINED_BY],
+    [DEFINED_BY]: value[DEFINED_BY] ?? value.target,
+    [HOLDS]: (value as Supplied)[HOLDS],
     [SUPPLY]: (value as Supplied)[SUPPLY],
   }
 }

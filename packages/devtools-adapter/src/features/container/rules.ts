@@ -1,15 +1,17 @@
 import { findCycles } from '@kickscope/kit/cycles'
-import type { Registration } from '@kickscope/kit/protocol'
+import type { Registration, Source } from '@kickscope/kit/protocol'
 import type { Draft } from '../../contracts/feature'
-import { SUPPLY, type Supplied } from '../../contracts/source'
+import { HOLDS, SUPPLY, type Supplied } from '../../contracts/source'
 
 const MAX_NAMED = 6
 
 /** For the registrations of one source. */
-export function containerFindings(sourceName: string, providers: Registration[]): Draft[] {
+export function containerFindings(source: Source | undefined, providers: Registration[]): Draft[] {
   const byToken = new Map(providers.map((provider) => [provider.token, provider]))
   const needsOf = ({ dependencies }: Registration): Registration[] =>
     dependencies.flatMap((token) => byToken.get(token) ?? [])
+  const heldBy = (provider: Registration & Supplied): Registration[] =>
+    needsOf({ ...provider, dependencies: provider[HOLDS] ?? provider.dependencies })
   const usesScopes = providers.some(({ scope }) => scope === 'request')
 
   const cycles = findCycles(providers, needsOf).map((members): Draft => {
@@ -29,7 +31,7 @@ export function containerFindings(sourceName: string, providers: Registration[])
 
   function missing(provider: Registration & Supplied): Draft[] {
     // What has been built had all it needed.
-    if (provider.instantiated) return []
+    if (provider.instantiated || source?.incomplete) return []
     return provider.dependencies
       .filter((token) => !byToken.has(token))
       .flatMap((token): Draft[] => {
@@ -51,11 +53,10 @@ export function containerFindings(sourceName: string, providers: Registration[])
   }
 
   function captive(provider: Registration): Draft[] {
-    // Inversify's request scope is one call of `get`, so a singleton may well hold such a provider.
-    if (provider.scope !== 'singleton' || !usesScopes || sourceName.startsWith('inversify')) return []
+    if (provider.scope !== 'singleton' || !usesScopes || source?.scopeIsHttpRequest === false) return []
     // A transient provider lives as long as whatever holds it.
-    const held = new Set(needsOf(provider))
-    for (const need of held) if (need.scope === 'transient') needsOf(need).forEach((inner) => held.add(inner))
+    const held = new Set(heldBy(provider))
+    for (const need of held) if (need.scope === 'transient') heldBy(need).forEach((inner) => held.add(inner))
     return [...held]
       .filter(({ scope }) => scope === 'request')
       .map(({ token }) => ({

@@ -1,9 +1,9 @@
-import type { Counters, HealthCheckResult, HealthResponse } from '@kickscope/kit/protocol'
+import type { Counters, Engine, HealthCheckResult, HealthResponse } from '@kickscope/kit/protocol'
 import type { Call, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import { perInstance, type Figure } from '../../contracts/scrape'
 import type { Settings } from '../../contracts/settings'
-import { ADAPTER_NAME, type Sources } from '../../contracts/source'
+import { ADAPTER_NAME, UNLISTED, type Sources } from '../../contracts/source'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { sendJson } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
@@ -22,6 +22,7 @@ interface HealthOptions {
   >
   traffic: { counters(): Counters; timeline: { recent(): { requests: number; serverErrors: number } } }
   sources: Sources
+  engine(): Engine | undefined
   redactor: Redactor
   log: Log
 }
@@ -47,6 +48,7 @@ export function healthFeature({
   settings,
   traffic,
   sources,
+  engine,
   redactor,
   log,
 }: HealthOptions): Feature & { read(): Promise<HealthResponse> } {
@@ -76,7 +78,7 @@ export function healthFeature({
     const recentErrorRate = checkErrorRate()
     const reasons = exceeded ? [explain(recentErrorRate)] : []
     const adapters = new Map<string, HealthResponse['adapters'][string]>([[ADAPTER_NAME, 'running']])
-    for (const { name } of sources.list()) adapters.set(name, 'running')
+    for (const { name, source } of sources.list()) if (!(UNLISTED in source)) adapters.set(name, 'running')
     for (const check of checks) {
       const { status, message } = check.ok ? check.value : { status: 'down' as const, message: check.message }
       adapters.set(check.name, status)
@@ -90,6 +92,7 @@ export function healthFeature({
       uptime: uptimeSeconds,
       adapters: Object.fromEntries(adapters),
       reasons,
+      runtime: engine(),
     }
   }
 

@@ -20,8 +20,11 @@ interface QueriesOptions {
   redactor: Redactor
 }
 
-function toQueryGroup({ id, statement, errors, sketch, routes, site }: Group, mapSite: MapSite): QueryGroup {
-  const { count, totalMs, p95, maxMs } = summarize(sketch)
+function toQueryGroup(
+  { id, statement, count, errors, sketch, routes, site }: Group,
+  mapSite: MapSite,
+): QueryGroup {
+  const { totalMs = 0, p95, maxMs } = sketch.count > 0 ? summarize(sketch) : {}
   return {
     id,
     statement,

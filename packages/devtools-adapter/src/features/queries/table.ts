@@ -22,6 +22,8 @@ interface Use {
 export interface Group {
   id: number
   statement: string
+  /** The sketch lacks those whose time is not known. */
+  count: number
   errors: number
   /** Since it was last put into the history. */
   hasChanged?: boolean
@@ -61,6 +63,7 @@ export function createQueryTable(redactor: Redactor): QueryTable {
     const group = groups.get(key) ?? {
       id: ++ids,
       statement: shown(shape, redactor),
+      count: 0,
       errors: 0,
       sketch: createSketch(),
       site: undefined,
@@ -75,13 +78,15 @@ export function createQueryTable(redactor: Redactor): QueryTable {
 
   function count(
     statement: string,
-    { durationMs: ms = 0, error, [CALLED_AT]: site }: Event,
+    { durationMs, error, [CALLED_AT]: site }: Event,
     trace: Trace | undefined,
   ): void {
     const group = groupOf(statement)
     runs++
     group.hasChanged = true
-    addValue(group.sketch, ms, binOf(group.sketch, ms))
+    const ms = durationMs ?? 0
+    group.count++
+    if (durationMs !== undefined) addValue(group.sketch, ms, binOf(group.sketch, ms))
     group.errors += Number(error !== undefined)
     // A site may be filled a moment after its query has ended.
     if (!group.site?.length) group.site = site
@@ -105,7 +110,7 @@ export function createQueryTable(redactor: Redactor): QueryTable {
     isTruncated: () => ids > groups.size,
 
     begin(query, trace) {
-      const began = clock()
+      const began = clock() - (query.tookMs ?? 0)
       const event: Event = { kind: 'query', name: '', startMs: 0, [CALLED_AT]: query.site }
       trace?.add(event, began)
       const isKept = trace?.events.at(-1) === event
@@ -127,7 +132,8 @@ export function createQueryTable(redactor: Redactor): QueryTable {
         const waitMs = query.waitMs ?? (lateWaitMs || undefined)
         Object.assign(done, {
           startMs: toThreeDecimals(event.startMs + lateWaitMs),
-          durationMs: toThreeDecimals(clock() - began - lateWaitMs),
+          durationMs:
+            query.tookMs === null ? undefined : toThreeDecimals(query.tookMs ?? clock() - began - lateWaitMs),
           waitMs: waitMs && toThreeDecimals(waitMs),
           rows: finite(rows),
           error: error === undefined ? undefined : redactor.message(error),

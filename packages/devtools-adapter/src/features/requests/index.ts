@@ -2,7 +2,7 @@ import type { RequestsResponse, RouteDetails } from '@kickscope/kit/protocol'
 import type { Call, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import type { Settings } from '../../contracts/settings'
-import type { Event, RecordingStatus, Sinks, Steps, Tap, Trace } from '../../contracts/tap'
+import type { Event, RecordingStatus, Reports, Sinks, Steps, Tap, Trace } from '../../contracts/tap'
 import type { Redactor } from '../../redaction/redactor'
 import type { MapSite } from '../../reflection/call-site'
 import type { Locator } from '../../reflection/locations/locator'
@@ -23,6 +23,7 @@ import type { KeepUncaught } from '../../contracts/uncaught'
 import type { Places } from '../../reflection/places'
 import { createArchive } from './archive'
 import { createUncaught } from './uncaught'
+import { createReports } from './reports'
 
 interface RequestsOptions {
   settings: Pick<Settings, 'basePath' | 'record' | 'bodies'>
@@ -48,6 +49,7 @@ export interface RequestsFeature extends Feature {
   keeper: Keeper
   recorder: Recorder
   steps: Steps
+  reports: Reports
   keepUncaught: KeepUncaught
   /** Masks all that has been recorded. */
   settle(): void
@@ -108,6 +110,7 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
     recorder,
     steps,
     look,
+    reports: createReports(recorder),
     settle: settler.settleAll,
     keepUncaught: createUncaught({
       ...options,

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { types } from 'node:util'
 import type { Log } from '../../contracts/log'
 import type { Settings } from '../../contracts/settings'
-import { REPEATS, type Recording, type Sinks, type Tap, type Trace } from '../../contracts/tap'
+import { REPEATS, type Query, type Recording, type Sinks, type Tap, type Trace } from '../../contracts/tap'
 import type { Redactor } from '../../redaction/redactor'
 import { callSite } from '../../reflection/call-site'
 import type { Dispose } from '../../util/dispose'
@@ -29,6 +29,8 @@ export interface Recorder extends Recording {
   /** Changes whenever recording stops, which cuts the timelines that are under way. */
   spell(): number
   drivers(): string[]
+  /** Takes the one listener for each query as it begins. */
+  onQuery(listener: (query: Query) => void): void
   /** Takes what to undo when recording stops. */
   untilOff(undo: Dispose): void
   /** From now on, work knows its request also while recording is off. */
@@ -65,6 +67,7 @@ export function createRecorder({ settings, taps, sinks, idOf, redactor, log }: R
   let following = false
   let logging = false
   let spell = 0
+  let onQuery: ((query: Query) => void) | undefined
 
   const current = (): Trace | undefined => undo && storage.getStore()?.trace
   const within: Recorder['within'] = (scope, work) => (undo || following ? storage.run(scope, work) : work())
@@ -99,6 +102,7 @@ export function createRecorder({ settings, taps, sinks, idOf, redactor, log }: R
     },
     query(query) {
       control.noteCall()
+      onQuery?.(query)
       return safely((undo && beginQuery(query, current())) ?? (() => {}))
     },
     log(read, write) {
@@ -148,6 +152,7 @@ export function createRecorder({ settings, taps, sinks, idOf, redactor, log }: R
     switch: control,
     spell: () => spell,
     drivers: () => [...drivers].sort(),
+    onQuery: (listener) => void (onQuery = safely(listener)),
     untilOff: (stop) => void undo?.push(stop),
     follow: () => void (following = true),
     stop() {

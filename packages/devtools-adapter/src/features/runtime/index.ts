@@ -1,5 +1,6 @@
 import {
   PROTOCOL_VERSION,
+  type Engine,
   type MemoryFrame,
   type RuntimeResponse,
   type RuntimeSample,
@@ -21,6 +22,7 @@ import type { MapSite } from '../../reflection/call-site'
 interface RuntimeOptions {
   settings: Settings['runtime']
   lasting: Lasting
+  engine(): Engine | undefined
   mapSite: MapSite
   /** In epoch milliseconds. */
   firstRequestAt(): number | undefined
@@ -52,6 +54,7 @@ export function runtimeFeature({
   settings,
   firstRequestAt,
   lasting,
+  engine,
   mapSite,
   log,
 }: RuntimeOptions): Feature & Pick<Sampler, 'history' | 'noteOwnPause'> {
@@ -71,7 +74,7 @@ export function runtimeFeature({
     const latest = await sampler.latest()
     return {
       protocolVersion: PROTOCOL_VERSION,
-      process: { nodeVersion, pid, platform, arch },
+      process: { nodeVersion, pid, platform, arch, runtime: engine() },
       latest,
       history: [...sampler.history],
       health: sampler.health(),

@@ -50,6 +50,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
     function takeSample(now: number, lateMs: number): RuntimeSample {
       const cpu = process.cpuUsage()
       const sample = {
+        protocolVersion: 1 as const,
         timestamp: Date.now(),
         uptimeSec: toThreeDecimals(process.uptime()),
         intervalMs: toThreeDecimals(now - sampledAt),

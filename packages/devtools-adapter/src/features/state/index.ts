@@ -3,11 +3,13 @@ import type { Log } from '../../contracts/log'
 import { routeLatencyOf, type Totals } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { createReactiveState, type ReactiveState } from './reactive-state'
+import type { WsResponse } from '@kickscope/kit/protocol'
 
 interface StateOptions {
   traffic: Totals
   countRoutes(): Promise<number>
   countProviders(): Promise<number>
+  readWs(): Promise<WsResponse | undefined>
   log: Log
 }
 
@@ -16,6 +18,7 @@ export function stateFeature({
   traffic,
   countRoutes,
   countProviders,
+  readWs,
   log,
 }: StateOptions): Feature & Pick<ReactiveState, 'addRefs'> {
   const { addRefs, notify } = createReactiveState({ traffic, log })
@@ -25,6 +28,7 @@ export function stateFeature({
       jsonEndpoint('/state', async () => ({
         container: await countProviders(),
         routes: await countRoutes(),
+        ws: await readWs(),
         reactive: traffic.counters(),
         routeLatency: routeLatencyOf(traffic),
       })),

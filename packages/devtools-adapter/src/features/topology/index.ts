@@ -10,7 +10,7 @@ import type { Feature } from '../../contracts/feature'
 import type { Host } from '../../contracts/host'
 import { perInstance, type Figure, type InstanceReport } from '../../contracts/scrape'
 import type { Settings } from '../../contracts/settings'
-import { ADAPTER_NAME, errorOf, type Sources } from '../../contracts/source'
+import { ADAPTER_NAME, errorOf, UNLISTED, type Sources } from '../../contracts/source'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { isObject, messageOf } from '../../util/values'
@@ -68,15 +68,28 @@ async function collectTopology(options: TopologyOptions): Promise<TopologyRespon
     ...(container.body.errors ?? []),
   ]
 
-  const snapshots = sources.list().map(({ name, kind }): Snapshot => {
-    const answer = answers.find((candidate) => candidate.name === name)
-    const provided = container.bySource.get(name)
-    const metrics = provided && {
-      providers: provided.length,
-      instantiated: provided.filter(({ instantiated }) => instantiated).length,
-    }
-    return { protocolVersion: PROTOCOL_VERSION, name, kind, metrics, ...(answer?.ok && answer.value) }
-  })
+  const mounted = hosts().flatMap((host) => host.adapterNames?.() ?? [])
+  const placeOf = (name: string): number => (mounted.includes(name) ? mounted.indexOf(name) : mounted.length)
+  const listed = [
+    { name: ADAPTER_NAME, kind: 'adapter' as const },
+    ...sources.list().filter(({ source }) => !(UNLISTED in source)),
+  ]
+
+  const snapshots = listed
+    .sort((a, b) => placeOf(a.name) - placeOf(b.name))
+    .map(({ name, kind }): Snapshot => {
+      if (name === ADAPTER_NAME) return ownSnapshot(options)
+      const answer = answers.find((candidate) => candidate.name === name)
+      const provided = container.bySource.get(name)
+      const metrics = provided && {
+        providers: provided.length,
+        instantiated: provided.filter(({ instantiated }) => instantiated).length,
+      }
+      const told = answer?.ok ? answer.value : undefined
+      // A scoped KickJS adapter tells its name without the scope.
+      const scoped = told && name.startsWith(`${told.name}:`) && { name }
+      return { protocolVersion: PROTOCOL_VERSION, name, kind, metrics, ...told, ...scoped }
+    })
 
   const contributors = hosts().flatMap((host): Contributor[] => {
     try {
@@ -91,7 +104,7 @@ async function collectTopology(options: TopologyOptions): Promise<TopologyRespon
     protocolVersion: PROTOCOL_VERSION,
     timestamp: Date.now(),
     plugins: snapshots.filter(({ kind }) => kind === 'plugin'),
-    adapters: [ownSnapshot(options), ...snapshots.filter(({ kind }) => kind !== 'plugin')],
+    adapters: snapshots.filter(({ kind }) => kind !== 'plugin'),
     contributors,
     diTokens: container.body.registrations.map(({ token, scope, kind, instantiated }) => ({
       token,

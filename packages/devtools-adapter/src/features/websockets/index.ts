@@ -28,7 +28,7 @@ const COUNTERS = [
 function readStats(value: unknown): WsStats {
   for (const name of COUNTERS) {
     const count = isObject(value) ? value[name] : undefined
-    if (finite(count) === undefined)
+    if (finite(count) === undefined && !(name === 'messagesSent' && count === undefined))
       throw new Error(`wsStats() needs a number "${name}"; got ${describeValue(count)}`)
   }
   const stats = value as WsStats
@@ -63,7 +63,10 @@ function merge(all: WsStats[], redactor: Redactor): WsStats {
     if (kept.length > 0 || namespaces.has(path)) rooms.set(path, [...(rooms.get(path) ?? []), ...kept])
   }
 
-  const sums = COUNTERS.map((name) => [name, all.reduce((sum, stats) => sum + stats[name], 0)])
+  const sums = COUNTERS.map((name) => [
+    name,
+    finite(all.reduce((sum, stats) => sum + (stats[name] ?? NaN), 0)),
+  ])
   return {
     ...(Object.fromEntries(sums) as Record<(typeof COUNTERS)[number], number>),
     namespaces: Object.fromEntries(namespaces),

@@ -1,6 +1,6 @@
 import type { Steps } from '../../contracts/tap'
 import { patchMethod } from '../../util/patch'
-import { PHASES, type Context, type Request } from './shapes'
+import { OWN_HOOK, PHASES, type Context, type Request } from './shapes'
 
 type Handler = (request: Request, reply: unknown) => unknown
 
@@ -15,6 +15,9 @@ const marker =
     if (steps.isOn()) steps.run(request.raw, 'middleware', next, done)
     else done()
   }
+
+const ownMarker = (next: object | undefined, steps: Steps): object =>
+  Object.assign(marker(next, steps), { [OWN_HOOK]: true })
 
 /** Until recording stops. Fastify reads a route's handler anew for each request. */
 export function timeHandler(context: Context, steps: Steps): void {
@@ -44,7 +47,7 @@ export function createHookWatch(steps: Steps): {
       // Fastify is going through `onRequest` at this moment, and has come to its second place.
       const own = hooks.splice(phase === 'onRequest' ? 1 : 0)
       if (own.length > 0)
-        hooks.push(...own.flatMap((hook) => [marker(hook, steps), hook]), marker(undefined, steps))
+        hooks.push(...own.flatMap((hook) => [ownMarker(hook, steps), hook]), ownMarker(undefined, steps))
     }
   }
 

@@ -19,6 +19,7 @@ import {
   type RouteOptions,
 } from './shapes'
 import { createHookWatch, timeHandler } from './hooks'
+import { earlierRoutes } from './earlier'
 
 export type { Fastify }
 
@@ -47,11 +48,13 @@ export function attachFastify(
   if (!hooksOf(app)?.onRequest) throw new Error('its hooks are not where Fastify 4 and 5 have them')
   if ((bySymbol(app, 'fastify.state') as { started?: boolean } | undefined)?.started) {
     throw new MisuseError(
-      `Kickscope: this Fastify app has already started. ${CALL_EARLIER}, before routes and listen().`,
+      `Kickscope: this Fastify app has already started. ${CALL_EARLIER}, or at least before ready() and listen().`,
     )
   }
-  const late = !listedElsewhere && app.printRoutes() !== '(empty tree)'
-  const warnings = late ? [`Routes defined before attach() are counted but not listed. ${CALL_EARLIER}.`] : []
+  const earlier = listedElsewhere || app.printRoutes() === '(empty tree)' ? [] : earlierRoutes(app)
+  const warnings = earlier
+    ? []
+    : [`Routes defined before attach() are counted but not listed. ${CALL_EARLIER}.`]
   warnings.forEach(log.warn)
 
   const contextOf = createContextReader()
@@ -65,6 +68,7 @@ export function attachFastify(
       throw error
     }
   })
+  for (const options of earlier ?? []) onRoute.call({}, options)
   let attached = true
 
   function serveAsSent({ raw }: Request, res: ServerResponse): boolean {

@@ -1,13 +1,15 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Server } from 'node:net'
-import type { ContainerChange, Contributor, Registration, Source } from '@kickscope/kit/protocol'
+import type { Source } from '@kickscope/kit/protocol'
 import { ADAPTER_NAME } from '../../contracts/source'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { isObject, tokenName } from '../../util/values'
 import type { Host, HostContext, HostPort } from '../../contracts/host'
-import { fromKickAdapter } from './adapters'
+import { containers, fromKickAdapter } from './adapters'
 import { createKickRoutes, type KickRoutes } from './routes'
-import { definedBy } from '../../contracts/defined-by'
+import { provideBus } from './bus'
+import { containerSource } from './container'
+import { enterFirst } from './engines'
+import type { Application, KickContext } from './shapes'
 import { watchEngineErrors } from './errors'
 import { isApp } from '../express/shapes'
 
@@ -18,22 +20,6 @@ export interface KickJsHooks {
   afterStart(context: unknown): void
 }
 
-// Holds for KickJS 7; older versions lack some of the optional members.
-interface KickContext {
-  http: { use(handler: (req: IncomingMessage, res: ServerResponse, next: () => void) => void): void }
-  app?: {
-    __kickApp?: Partial<Record<'getAdapters' | 'getPlugins', () => Partial<Source>[]>> & {
-      getContributors?(): Contributor[]
-    }
-  }
-  container: {
-    getRegistrations(): Registration[]
-    /** Private, and in the same order. */
-    registrations?: Map<unknown, { target?: unknown }>
-    onChange?(listener: (changes: ContainerChange[]) => void): Dispose
-  }
-}
-
 /** The app between two hot reloads. */
 interface Build {
   context: KickContext
@@ -41,31 +27,14 @@ interface Build {
   errors: ReturnType<typeof watchEngineErrors>
 }
 
-const isShown = ({ token }: { token: string }): boolean => !token.startsWith('__hmr__')
-
-function addSources({ container, app }: KickContext, { addSource, reportChanges }: HostContext): Dispose {
+function addSources({ container, app }: KickContext, context: HostContext): Dispose {
   const addAll = (list: Partial<Source>[] = [], kind: 'adapter' | 'plugin'): Dispose[] =>
-    list.filter(({ name }) => name !== ADAPTER_NAME).map((each) => addSource(fromKickAdapter(each), kind))
+    list
+      .filter(({ name }) => name !== ADAPTER_NAME)
+      .map((each) => (containers.set(each, container), context.addSource(fromKickAdapter(each), kind)))
   return disposeAll(
-    addSource({
-      name: 'kickjs',
-      observe: () =>
-        container.onChange?.((changes) =>
-          reportChanges(
-            changes
-              .filter(isShown)
-              .map(({ token, event, kind, timestamp }) => ({ token, event, kind, timestamp })),
-          ),
-        ),
-      registrations() {
-        const listed = container.getRegistrations()
-        const entries =
-          container.registrations?.size === listed.length ? [...container.registrations.values()] : []
-        return listed
-          .map((entry, index) => ({ ...entry, ...definedBy(entries[index]?.target) }))
-          .filter(isShown)
-      },
-    }),
+    provideBus(container, context),
+    context.addSource(containerSource(container, context.reportChanges)),
     ...addAll(app?.__kickApp?.getAdapters?.(), 'adapter'),
     ...addAll(app?.__kickApp?.getPlugins?.(), 'plugin'),
   )
@@ -91,15 +60,19 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
     }
   }
 
+  const application = (): Application | undefined => shown?.build.context.app?.__kickApp
+
   const host: Host = {
     name: 'kickjs',
     routes: () => shown?.build.routes.list() ?? { routes: [] },
     contributors: () =>
-      (shown?.build.context.app?.__kickApp?.getContributors?.() ?? []).map(({ key, source, dependsOn }) => ({
+      (application()?.getContributors?.() ?? []).map(({ key, source, dependsOn }) => ({
         key: tokenName(key),
         source: String(source),
         dependsOn: dependsOn.map(tokenName),
       })),
+    adapterNames: () => (application()?.getAdapters?.() ?? []).map((each) => fromKickAdapter(each).name),
+    engine: () => application()?.getActiveRuntime?.(),
     matchesInOrder: () => isApp(shown?.build.context.app),
     // `afterStart` names the server.
     isServedBy: () => false,
@@ -114,14 +87,14 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
     const errors = watchEngineErrors(context.app, attached)
     const build = (newest = { context, routes: createKickRoutes(context.app, errors), errors })
     show(build, attached)
-    context.http.use((req, res, next) => {
-      if (!hostContext) return next()
+    enterFirst(context, (req, res) => {
+      if (!hostContext) return false
       // After a reload that fails, KickJS goes on serving the build before it.
       if (shown?.build !== build) show(build, hostContext)
-      if (hostContext.serve(req, res)) return
+      if (hostContext.serve(req, res)) return true
       build.errors.ensure()
       build.routes.trackWith(hostContext.track, req, res)
-      next()
+      return false
     })
   }
 

@@ -10,6 +10,9 @@ import { joinPaths } from '../paths'
 import { createRouteMatcher } from './route-matcher'
 import { chainOf, definedBy, handledBy, type Route } from '../../contracts/defined-by'
 import type { Dispatch } from '../express/dispatch'
+import { lazy } from '../../util/lazy'
+import { stepsOf, type Declared } from './chain'
+import { engineRoutes } from './engines'
 
 export interface KickRoutes {
   addController(controller: object, mountPath: string): void
@@ -21,19 +24,15 @@ const FRAMEWORK_PATHS = ['/health/live', '/health/ready']
 
 function readController(controller: object, mountPath: string): Route[] {
   const { prototype = controller } = controller as { prototype?: object }
-  const ofClass = metadata<object[]>('kick:class:middlewares', controller) ?? []
-  const routes =
-    metadata<{ method: string; path?: string; handlerName: string }[]>('kick:routes', controller) ?? []
-  return routes.map(({ method, path = '/', handlerName }) => {
-    const ofMethod = (target: object): object[] | undefined =>
-      metadata('kick:method:middlewares', target, handlerName)
+  return (metadata<Declared[]>('kick:routes', controller) ?? []).map((declared) => {
+    const { method, path = '/', handlerName } = declared
     return {
       method: method.toUpperCase(),
       path: joinPaths(mountPath, path.startsWith('/') ? path : `/${path}`),
       controller: functionName(controller),
       handler: String(handlerName),
       ...definedBy(Reflect.get(prototype, handlerName)),
-      ...chainOf([...ofClass, ...(ofMethod(controller) ?? ofMethod(prototype) ?? [])]),
+      ...chainOf(stepsOf(controller, declared)),
     }
   })
 }
@@ -49,6 +48,14 @@ export function createKickRoutes(engineApp: unknown, dispatch: Dispatch): KickRo
     matcher.add(row.method, row.path)
   }
 
+  /** Called once the app serves, when all are mounted. */
+  const addOthers = lazy(() => {
+    const known = new Set(rows.map(({ method, path }) => routeKey(method, path)))
+    for (const { method, path } of express ? [] : engineRoutes(engineApp))
+      if (!known.has(routeKey(method, path)) && !FRAMEWORK_PATHS.includes(path))
+        add({ method, path, controller: '', handler: '', middleware: [] })
+  })
+
   function nameRoute({
     method,
     path,
@@ -58,6 +65,7 @@ export function createKickRoutes(engineApp: unknown, dispatch: Dispatch): KickRo
     path: string
     res: ServerResponse
   }): string | undefined {
+    addOthers()
     if (
       method === 'GET' &&
       FRAMEWORK_PATHS.includes(path) &&
@@ -75,6 +83,7 @@ export function createKickRoutes(engineApp: unknown, dispatch: Dispatch): KickRo
   return {
     addController: (controller, mountPath) => readController(controller, mountPath).forEach(add),
     list() {
+      addOthers()
       // The engine's own functions and middleware say nothing about the app's code.
       const others = express?.list().routes.map((row) => ({ ...row, ...handledBy(), ...chainOf([]) })) ?? []
       const known = new Set(rows.map(({ method, path }) => routeKey(method, path)))

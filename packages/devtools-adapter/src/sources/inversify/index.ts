@@ -96,6 +96,8 @@ export function inversifySource(container: object): Source {
 
   return {
     name: 'inversify',
+    // It is one call of `get`.
+    scopeIsHttpRequest: false,
     observe: (fuse = silentFuse()) => watchResolves(container, open(), asked, fuse),
     registrations: () => toRegistrations(listProviders(open().list(), asked)),
   }

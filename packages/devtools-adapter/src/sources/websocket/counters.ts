@@ -23,7 +23,7 @@ export function tap<Method extends string>(
 }
 
 export interface Connections<Socket, Note> {
-  counts: Pick<WsStats, 'totalConnections' | 'messagesReceived' | 'messagesSent' | 'errors'>
+  counts: Record<'totalConnections' | 'messagesReceived' | 'messagesSent' | 'errors', number>
   /** One entry per open connection. */
   open: Map<Socket, { note: Note; undo: Dispose }>
   add(socket: Socket, note: Note, ...hooks: Dispose[]): void

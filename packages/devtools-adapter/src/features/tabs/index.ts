@@ -1,0 +1,72 @@
+import type { ActionResponse, SourceTab, TabsResponse } from '@kickscope/kit/protocol'
+import type { Call, Feature } from '../../contracts/feature'
+import type { Settings } from '../../contracts/settings'
+import type { Sources } from '../../contracts/source'
+import type { Redactor } from '../../redaction/redactor'
+import { jsonEndpoint } from '../../transport/json-endpoint'
+import { Refusal, sendJson } from '../../transport/respond'
+import { attempt } from '../../util/async'
+import { describeValue } from '../../util/values'
+import { readTab } from './read-tab'
+
+const MAX_TABS = 20
+const ACTION_TIMEOUT_MS = 60_000
+
+interface TabsOptions {
+  settings: Pick<Settings, 'actions'>
+  sources: Sources
+  redactor: Redactor
+}
+
+/** Plugins come before adapters, and the first use of an id wins. */
+async function collectTabs({
+  sources,
+  redactor,
+}: TabsOptions): Promise<Pick<TabsResponse, 'errors'> & { tabs: SourceTab[] }> {
+  const answers = await sources.ask('devtoolsTabs', (list): unknown[] => {
+    if (!Array.isArray(list)) throw new Error(`devtoolsTabs() must give an array; got ${describeValue(list)}`)
+    return list.slice(0, MAX_TABS + 1)
+  })
+  const tabs = new Map<string, SourceTab>()
+  const errors: TabsResponse['errors'] = []
+  for (const answer of answers.sort((a, b) => Number(b.kind === 'plugin') - Number(a.kind === 'plugin'))) {
+    if (!answer.ok) errors.push({ source: answer.name, reason: answer.message })
+    for (const [at, given] of (answer.ok ? answer.value : []).entries()) {
+      try {
+        const tab = readTab(given)
+        if (tabs.has(tab.id)) throw new Error(`the id "${tab.id}" is taken`)
+        if (tabs.size >= MAX_TABS) throw new Error(`there are ${MAX_TABS} tabs already`)
+        tabs.set(tab.id, tab)
+      } catch (error) {
+        errors.push({ source: answer.name, reason: `tab ${at + 1}: ${redactor.message(error)}` })
+      }
+    }
+  }
+  return { tabs: [...tabs.values()], errors }
+}
+
+/** The tabs that sources add to the dashboard. */
+export function tabsFeature(options: TabsOptions): Feature {
+  const { settings, sources, redactor } = options
+
+  async function runAction({ res, params: [tabId, actionId] }: Call): Promise<void> {
+    if (!settings.actions)
+      throw new Refusal(403, 'Actions are off. Set the option `actions: true` to allow them.')
+    const view = (await collectTabs(options)).tabs.find(({ id }) => id === tabId)?.view
+    const action = view?.type === 'launch' ? view.actions.find(({ id }) => id === actionId) : undefined
+    if (!action) throw new Refusal(404, 'No such action. /tabs lists those that there are.')
+    if (!action.run) throw new Refusal(501, 'This action has no run() function.')
+    const outcome = await attempt(action.run, ACTION_TIMEOUT_MS)
+    if (!outcome.ok) throw new Refusal(500, redactor.message(outcome.message))
+    const message = typeof outcome.value === 'string' ? redactor.text(outcome.value) : undefined
+    sendJson(res, 200, { message } satisfies ActionResponse)
+  }
+
+  return {
+    capability: () => sources.has('devtoolsTabs') && 'tabs',
+    endpoints: [
+      jsonEndpoint('/tabs', () => collectTabs(options)),
+      { path: '/tabs/:tab/actions/:action', method: 'POST', handle: runAction },
+    ],
+  }
+}

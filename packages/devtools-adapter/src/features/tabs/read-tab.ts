@@ -1,0 +1,56 @@
+import type { SourceTab } from '@kickscope/kit/protocol'
+import { cut } from '../../util/text'
+import { describeValue, isObject } from '../../util/values'
+
+const MAX_NAME_LENGTH = 200
+const MAX_TEXT_LENGTH = 2000
+const MAX_HTML_BYTES = 500_000
+const MAX_ACTIONS = 50
+
+function textIn(holder: unknown, field: string, max: number): string {
+  const value = isObject(holder) ? holder[field] : undefined
+  if (typeof value !== 'string' || value.trim() === '')
+    throw new Error(`"${field}" must be a non-empty string; got ${describeValue(value)}`)
+  if (Buffer.byteLength(value) > max) throw new Error(`"${field}" is over ${max} bytes`)
+  return value
+}
+
+const optional = (value: unknown): string | undefined =>
+  typeof value === 'string' ? cut(value, MAX_TEXT_LENGTH) : undefined
+
+function readView(view: unknown): SourceTab['view'] {
+  const { type, actions } = isObject(view) ? view : ({} as Record<string, unknown>)
+  if (type === 'html') return { type, html: textIn(view, 'html', MAX_HTML_BYTES) }
+  if (type === 'iframe') {
+    const src = textIn(view, 'src', MAX_TEXT_LENGTH)
+    const base = 'http://localhost'
+    if (URL.canParse(src, base) && /^https?:$/.test(new URL(src, base).protocol)) return { type, src }
+    throw new Error('"src" must be a path, or an http or https URL')
+  }
+  if (type !== 'launch')
+    throw new Error(`the type of its view must be iframe, html or launch; got ${describeValue(type)}`)
+  if (!Array.isArray(actions) || actions.length > MAX_ACTIONS)
+    throw new Error(`"actions" must be an array of up to ${MAX_ACTIONS}`)
+  return {
+    type,
+    actions: actions.map((action: Record<string, unknown>) => ({
+      id: textIn(action, 'id', MAX_NAME_LENGTH),
+      label: textIn(action, 'label', MAX_NAME_LENGTH),
+      description: optional(action.description),
+      run: typeof action.run === 'function' ? (action.run.bind(action) as () => unknown) : undefined,
+    })),
+  }
+}
+
+/** A checked copy. Throws what is wrong with it. */
+export function readTab(given: unknown): SourceTab {
+  const id = textIn(given, 'id', MAX_NAME_LENGTH)
+  const { icon, category, view } = given as Record<string, unknown>
+  return {
+    id,
+    title: textIn(given, 'title', MAX_NAME_LENGTH),
+    icon: optional(icon),
+    category: optional(category),
+    view: readView(view),
+  }
+}

@@ -1,0 +1,74 @@
+import type { Registration, Source } from '@kickscope/kit/protocol'
+import { definedBy } from '../../contracts/defined-by'
+import type { HostContext } from '../../contracts/host'
+import { HOLDS, SLOW_LISTING, SUPPLY, UNLISTED } from '../../contracts/source'
+import { closureVariables } from '../../reflection/closures'
+import { metadata } from '../../reflection/metadata'
+import { mapSliced } from '../../util/async'
+import { memoByObject } from '../../util/lazy'
+import { isObject, textOf } from '../../util/values'
+import { nameOfToken, type Container, type Entry } from './shapes'
+
+const RESOLVE = /\.resolve\(\s*(?:(['"`])(.+?)\1|([\w$.]+))\s*\)/g
+
+const isShown = ({ token }: { token: string }): boolean => !token.startsWith('__hmr__')
+
+/** The tokens that a factory's text resolves, read from its closure. */
+const askedBy = memoByObject((factory: object): unknown[] =>
+  [...textOf(factory).matchAll(RESOLVE)].map(([, , literal, path = '']) => {
+    const [variable = '', ...fields] = path.split('.')
+    const start = literal ?? closureVariables(factory, variable)[variable]
+    return fields.reduce((value, field) => (isObject(value) ? value[field] : undefined), start)
+  }),
+)
+
+/** An `@Autowired()` property is resolved at each access, so only a constructor's arguments are kept. */
+function heldBy(target: unknown): string[] {
+  if (typeof target !== 'function') return []
+  const injected = metadata<Record<number, unknown>>('kick:inject', target)
+  return Object.values({ ...metadata<unknown[]>('design:paramtypes', target), ...injected }).map(nameOfToken)
+}
+
+/** What an options parameter compiles to. Such a class is built by hand, as those of KickJS's auth package are. */
+const supplyOf = (token: string): 'usual' | undefined =>
+  /^(Object|String|Number|Boolean|Array|Function|Map|Set)$/.test(token) ? 'usual' : undefined
+
+function listRegistrations(container: Container): Promise<Registration[]> {
+  const listed = container.getRegistrations()
+  const byToken =
+    container.registrations?.size === listed.length ? container.registrations : new Map<unknown, Entry>()
+  const entries = [...byToken.values()]
+  const rows = listed.map((row, at) => ({ row, entry: entries[at] ?? {} })).filter(({ row }) => isShown(row))
+  const owners = new Map(
+    rows.flatMap(({ row, entry }) =>
+      !entry.factory && isObject(entry.instance) ? [[entry.instance as unknown, row.token]] : [],
+    ),
+  )
+
+  return mapSliced(rows, ({ row, entry: { target, factory, instance } }) => {
+    if (!factory) return { ...row, ...definedBy(target), [HOLDS]: heldBy(target), [SUPPLY]: supplyOf }
+    // KickJS lists none for a factory. One that only forwards shares its instance with what it needs.
+    const asked = askedBy(factory)
+      .filter((token) => byToken.has(token))
+      .map(nameOfToken)
+    const dependencies = [...row.dependencies, ...asked, owners.get(instance) ?? []].flat()
+    return { ...row, dependencies, ...definedBy(factory), [HOLDS]: [] }
+  })
+}
+
+export const containerSource = (
+  container: Container,
+  reportChanges: HostContext['reportChanges'],
+): Source => ({
+  name: 'kickjs',
+  ...{ [UNLISTED]: true, [SLOW_LISTING]: true },
+  observe: () =>
+    container.onChange?.((changes) =>
+      reportChanges(
+        changes
+          .filter(isShown)
+          .map(({ token, event, kind, timestamp }) => ({ token, event, kind, timestamp })),
+      ),
+    ),
+  registrations: () => listRegistrations(container),
+})

@@ -1,0 +1,88 @@
+import type { QueueStats, Source } from '@kickscope/kit/protocol'
+import { closureVariables } from '../../reflection/closures'
+import { bullmqSource, isQueue, QUEUE_TIMEOUT_MS } from '../../sources/bullmq'
+import { attempt, shared } from '../../util/async'
+import type { Dispose } from '../../util/dispose'
+import { hasMethods } from '../../util/values'
+import { nameOfToken, type Container } from './shapes'
+
+export interface QueueAdapter {
+  getQueueNames(): string[]
+  getQueueStats(name: string): Promise<Omit<QueueStats, 'name'>>
+}
+
+interface Manager {
+  getQueue(name: string): unknown
+}
+
+interface Reader {
+  read(): Promise<QueueStats>
+  stop?: Dispose | void
+}
+
+const MANAGER = 'kick/queue/Manager'
+
+/** The adapter's own first, since of several scoped adapters the container holds only the last one's. */
+function managerOf(adapter: QueueAdapter, container: Container | undefined): Manager | undefined {
+  const own = closureVariables(adapter.getQueueNames, 'queueService').queueService
+  if (hasMethods(own, 'getQueue')) return own as Manager
+  const [token = MANAGER, entry] =
+    [...(container?.registrations ?? [])].find(([each]) => nameOfToken(each) === MANAGER) ?? []
+  try {
+    const found = entry?.instance ?? entry?.factory?.() ?? container?.resolve?.(token)
+    return hasMethods(found, 'getQueue') ? (found as Manager) : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function ofQueue(queue: object): Reader {
+  const source = bullmqSource([queue])
+  return { stop: source.observe?.(), read: async () => (await source.queueStats!())[0]! }
+}
+
+/** Its question waits for Redis without end, and so does the queue's `close()` behind it. */
+function ofAdapter(adapter: QueueAdapter, name: string): Reader {
+  const ask = shared(async () => adapter.getQueueStats(name))
+  return {
+    async read() {
+      const outcome = await attempt(ask, QUEUE_TIMEOUT_MS)
+      return outcome.ok
+        ? { ...outcome.value, name }
+        : { name, error: `Redis cannot be read: ${outcome.message}` }
+    },
+  }
+}
+
+/** Reads the BullMQ queues behind a `QueueAdapter`, where they can be reached. */
+export function queueHooks(
+  adapter: QueueAdapter,
+  container: () => Container | undefined,
+): Pick<Source, 'observe' | 'queueStats'> {
+  /** By queue, or by name. */
+  let readers = new Map<unknown, Reader>()
+  let manager: Manager | undefined
+
+  function keepOnly(kept: Map<unknown, Reader>): void {
+    for (const [key, { stop }] of readers) if (!kept.has(key)) stop?.()
+    readers = kept
+  }
+
+  return {
+    observe: () => () => {
+      keepOnly(new Map())
+      manager = undefined
+    },
+    queueStats() {
+      manager ??= managerOf(adapter, container())
+      const current = adapter.getQueueNames().map((name): [unknown, Reader] => {
+        const queue = manager?.getQueue(name)
+        return isQueue(queue)
+          ? [queue, readers.get(queue) ?? ofQueue(queue as object)]
+          : [name, readers.get(name) ?? ofAdapter(adapter, name)]
+      })
+      keepOnly(new Map(current))
+      return Promise.all(current.map(([, { read }]) => read()))
+    },
+  }
+}

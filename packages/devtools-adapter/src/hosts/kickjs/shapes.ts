@@ -1,0 +1,36 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { ContainerChange, Contributor, Engine, Registration, Source } from '@kickscope/kit/protocol'
+import type { Dispose } from '../../util/dispose'
+
+// Holds for KickJS 7; older versions lack some of the optional members.
+
+export interface Entry {
+  target?: unknown
+  factory?: () => unknown
+  instance?: unknown
+}
+
+export interface Container {
+  getRegistrations(): Registration[]
+  /** Private, and in the same order. */
+  registrations?: Map<unknown, Entry>
+  onChange?(listener: (changes: ContainerChange[]) => void): Dispose
+  has?(token: unknown): boolean
+  resolve?(token: unknown): unknown
+}
+
+export interface Application extends Partial<Record<'getAdapters' | 'getPlugins', () => Partial<Source>[]>> {
+  getContributors?(): Contributor[]
+  getActiveRuntime?(): Engine
+}
+
+export interface KickContext {
+  http: { use(handler: (req: IncomingMessage, res: ServerResponse, next: () => void) => void): void }
+  /** The engine's. */
+  app?: { __kickApp?: Application }
+  container: Container
+}
+
+/** As KickJS names it: a class and a token object both have a name. */
+export const nameOfToken = (token: unknown): string =>
+  (token as { name?: string } | undefined)?.name || String(token)
