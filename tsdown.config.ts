@@ -31,6 +31,12 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
   ...common,
   format,
   entry: SERVER,
+  // Parsing is most of what the import costs. Lines and the names of functions stay, for stacks.
+  minify: {
+    compress: false,
+    mangle: { toplevel: true, keepNames: true },
+    codegen: { removeWhitespace: false },
+  },
   outputOptions: { comments: false, dynamicImportInCjs: false },
   deps: { onlyBundle: ['@datadog/sketches-js'] },
   plugins: [

@@ -5,6 +5,8 @@ import { createHistogram } from 'node:perf_hooks'
 
 const require = createRequire(import.meta.url)
 
+export const connectRedis = () => new (require('ioredis'))(Number(process.env.REDIS_PORT), '127.0.0.1')
+
 function kickscope(options) {
   const devtools = require('kickscope').DevToolsAdapter({ logger: false, secret: false, ...options })
   return { mount: (app) => void devtools.attach(app), counted: () => devtools.requestCount.value }
@@ -38,6 +40,13 @@ export const ADDITIONS = {
 
   kickscope: () => kickscope(),
   recording: () => kickscope({ record: true }),
+  fleet: () => kickscope({ fleet: require('kickscope').redisFleet(connectRedis()) }),
+
+  /** It is attached by the flag that `kickscope run` passes. */
+  register: () => ({
+    mount() {},
+    counted: async (port) => (await (await fetch(`http://127.0.0.1:${port}/_debug/metrics`)).json()).requests,
+  }),
 
   'express-status-monitor'() {
     const spans = [1, 5, 15].map((interval) => ({ interval, retention: 60 }))
@@ -62,11 +71,9 @@ export const ADDITIONS = {
     counted: countedByPromClient,
   }),
 
-  /** Its HTTP and Express instrumentation, with an exporter that throws the spans away. */
+  /** Its auto-instrumentation, with an exporter that throws the spans away. */
   opentelemetry() {
     const { BatchSpanProcessor, NodeTracerProvider } = require('@opentelemetry/sdk-trace-node')
-    const { HttpInstrumentation } = require('@opentelemetry/instrumentation-http')
-    const { ExpressInstrumentation } = require('@opentelemetry/instrumentation-express')
     let requests = 0
     const exporter = {
       export(spans, done) {
@@ -77,8 +84,20 @@ export const ADDITIONS = {
     }
     new NodeTracerProvider({ spanProcessors: [new BatchSpanProcessor(exporter)] }).register()
     require('@opentelemetry/instrumentation').registerInstrumentations({
-      instrumentations: [new HttpInstrumentation(), new ExpressInstrumentation()],
+      instrumentations: require('@opentelemetry/auto-instrumentations-node').getNodeAutoInstrumentations(),
     })
+    return { mount() {}, counted: () => requests }
+  },
+
+  /** Tracing every request, with a transport that sends nothing. */
+  sentry() {
+    const Sentry = require('@sentry/node')
+    let requests = 0
+    Sentry.init({
+      dsn: 'http://key@127.0.0.1/1',
+      tracesSampleRate: 1,
+      transport: () => ({ send: async () => ({}), flush: async () => true }),
+    }).on('spanEnd', (span) => Sentry.getRootSpan(span) === span && requests++)
     return { mount() {}, counted: () => requests }
   },
 }

@@ -1,7 +1,7 @@
 // One server under measurement. Arguments: the framework, what is added to it, and its number of routes.
 import { once } from 'node:events'
 import { createRequire } from 'node:module'
-import { ADDITIONS } from './additions.mjs'
+import { ADDITIONS, connectRedis } from './additions.mjs'
 
 const require = createRequire(import.meta.url)
 const [framework, name, routeCount = '1'] = process.argv.slice(2)
@@ -27,10 +27,29 @@ const FRAMEWORKS = {
     return app.listen(0, '127.0.0.1')
   },
 
+  /** A JSON body, three queries, a Redis call and a log line. */
+  async working(mount) {
+    const express = require('express')
+    const pool = new (require('pg').Pool)({ host: '127.0.0.1', port: process.env.PG_PORT, user: 'postgres' })
+    const [redis, logger] = [connectRedis(), require('pino')()]
+    const app = express()
+    await mount(app)
+    app.post('/api/tasks/:id', express.json(), async (req, res) => {
+      await redis.get(`task:${req.params.id}`)
+      await pool.query('select $1::int as id', [req.params.id])
+      await pool.query('select $1::text as title', [req.body.title])
+      const { rows } = await pool.query('select n, md5(n::text) from generate_series(1, $1) as n', [5])
+      logger.info({ id: req.params.id }, 'task saved')
+      res.json({ ...answer(req.params.id), rows })
+    })
+    return app.listen(0, '127.0.0.1')
+  },
+
   async fastify(mount) {
     const app = require('fastify')()
     await mount(app)
     app.get('/api/tasks/:id', (request) => answer(request.params.id))
+    if (process.argv.includes('echo')) app.post('/api/tasks/:id', (request) => (served++, request.body))
     await app.listen({ port: 0, host: '127.0.0.1' })
     return app.server
   },
@@ -62,7 +81,11 @@ process.send({ port: server.address().port })
 process.on('message', async (request) => {
   if (request === 'collect') globalThis.gc()
   const { user, system } = process.cpuUsage()
-  const reading = { served, micros: user + system, heapUsed: process.memoryUsage().heapUsed }
-  process.send({ ...reading, counted: request === 'count' ? await counted?.() : undefined })
+  const { heapUsed, arrayBuffers } = process.memoryUsage()
+  const reading = { served, micros: user + system, heapUsed, arrayBuffers }
+  process.send({
+    ...reading,
+    counted: request === 'count' ? await counted?.(server.address().port) : undefined,
+  })
 })
 process.on('disconnect', () => process.exit())

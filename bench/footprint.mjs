@@ -1,8 +1,9 @@
 // What Kickscope costs apart from requests.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDemo } from '../test/support/demo-process.mjs'
-import { median, openStream, range, startServer } from './harness.mjs'
+import { median, medianInterval, openStream, range, startServer } from './harness.mjs'
 import { startLoad } from './load.mjs'
+import { execFileSync } from 'node:child_process'
 
 async function startUp(how) {
   const times = []
@@ -19,8 +20,8 @@ async function idle() {
   const servers = await Promise.all(
     ['bare', 'kickscope'].map((name) => startServer('app.mjs', 'express', name)),
   )
-  // V8 tidies the heap of a process that has gone idle, in its first half minute.
-  await sleep(30_000)
+  // V8 tidies the heap of a process that has gone idle, in its first 40 s.
+  await sleep(45_000)
   const before = await Promise.all(servers.map(({ read }) => read()))
   await sleep(seconds * 1000)
   const after = await Promise.all(servers.map(({ read }) => read()))
@@ -40,6 +41,43 @@ async function millionUrls() {
   const { routeLatency } = await (await fetch(`http://127.0.0.1:${port}/_debug/metrics`)).json()
   await stop()
   return `${((after.heapUsed - before.heapUsed) / 1e6).toFixed(1)} MB  (${Object.keys(routeLatency).length} route keys)`
+}
+
+/** An hour at 5 requests a second, and at 50, where `auto` pauses. The JSON body comes back as the response. */
+async function recordedBodies() {
+  const { port, read, stop } = await startServer('app.mjs', 'fastify', 'recording', '1', 'echo')
+  const body = JSON.stringify(
+    Array.from({ length: 64 }, (_, id) => ({ id, notes: 'Some words. '.repeat(82) })),
+  )
+  const used = async () => (
+    await read('collect'),
+    read('collect').then(({ heapUsed, arrayBuffers }) => heapUsed + arrayBuffers)
+  )
+  const before = await used()
+  const grown = []
+  for (const count of [18_000, 180_000]) {
+    const stopLoad = startLoad(port, (index) => `/api/tasks/${index}`, '', body)
+    while ((await read()).served < count) await sleep(200)
+    stopLoad()
+    await sleep(1500)
+    grown.push(`${(((await used()) - before) / 1e6).toFixed(1)} MB after ${count}`)
+  }
+  await stop()
+  return grown.join(', ')
+}
+
+/** What the flag that `kickscope run` passes adds to a process that serves nothing. */
+function registerCost() {
+  const time = (flags) => {
+    const start = performance.now()
+    execFileSync(process.execPath, [...flags, '-e', ''])
+    return performance.now() - start
+  }
+  const added = Array.from(
+    { length: 41 },
+    () => time(['--require', 'kickscope/register']) - time(['--require', 'kickscope/package.json']),
+  )
+  return `${median(added).toFixed(1)} ms  (41 pairs, ${medianInterval(added, 1)})`
 }
 
 /** The demo's own traffic goes on, and every GET route gets all the load that it takes. */
@@ -69,7 +107,9 @@ async function streamRate() {
 export const FOOTPRINT = [
   { name: 'Start: import and attach', run: () => startUp('import') },
   { name: 'Start: require and attach', run: () => startUp('require') },
+  { name: 'Start: a process with no server, under run', run: registerCost },
   { name: 'Idle CPU', run: idle },
   { name: 'Heap growth over a million distinct URLs', run: millionUrls },
+  { name: 'Heap growth with recorded 64 kB bodies', run: recordedBodies },
   { name: 'Stream of the demo under full load', run: streamRate },
 ]

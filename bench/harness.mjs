@@ -2,7 +2,14 @@ import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { get } from 'node:http'
 import { fileURLToPath } from 'node:url'
-import { findProgram } from '../test/support/programs.mjs'
+import { findChromium, findProgram } from '../test/support/programs.mjs'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+
+// Tokens and histories go to a folder of this run.
+const state = (process.env.XDG_STATE_HOME = mkdtempSync(join(tmpdir(), 'kickscope-bench-')))
+process.on('exit', () => rmSync(state, { recursive: true, force: true }))
 
 const taskset = findProgram('taskset')
 
@@ -13,15 +20,18 @@ export function pinLoad() {
 }
 
 /** Runs a program of this folder, or at a path, on the servers' core. Resolves with its first message. */
-export async function startServer(program, ...given) {
+export const startServer = (program, ...given) => startServerWith([], program, ...given)
+
+export async function startServerWith(flags, program, ...given) {
   const command = [
     process.execPath,
     '--expose-gc',
+    ...flags,
     fileURLToPath(new URL(program, import.meta.url)),
     ...given,
   ]
   const [file, ...args] = taskset ? [taskset, '-c', '0', ...command] : command
-  const child = spawn(file, args, { stdio: ['ignore', 'inherit', 'inherit', 'ipc'] })
+  const child = spawn(file, args, { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] })
   const exited = once(child, 'exit')
   const ended = exited.then(() => Promise.reject(new Error(`${program} ${given.join(' ')} has ended`)))
   const nextMessage = async () => (await Promise.race([once(child, 'message'), ended]))[0]
@@ -45,3 +55,16 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 
 export const range = (values, digits) =>
   `${Math.min(...values).toFixed(digits)} to ${Math.max(...values).toFixed(digits)}`
+
+/** Holds the true median with a chance of 95% or more, whatever the distribution. Under 6 values, it is their range. */
+export function medianInterval(values, digits) {
+  const { length } = values
+  let [dropped, term, tail] = [0, 0.5 ** length, 0.5 ** length]
+  while ((tail += term *= (length - dropped) / (dropped + 1)) <= 0.025) dropped++
+  return range(values.toSorted((a, b) => a - b).slice(dropped, length - dropped), digits)
+}
+
+export async function launchBrowser() {
+  const { chromium } = await import('@playwright/test')
+  return chromium.launch({ executablePath: findChromium(chromium) })
+}

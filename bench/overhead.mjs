@@ -1,61 +1,129 @@
 // CPU time per request against the bare app. Throughput on a shared machine swings too much to
 // compare, so both servers run at the same moment on one core, with the load on another.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { median, openStream, range, startServer } from './harness.mjs'
+import { startPostgres } from '../test/support/databases.mjs'
+import { spawnRedis } from '../test/support/redis-process.mjs'
+import { launchBrowser, median, medianInterval, startServerWith } from './harness.mjs'
 import { startLoad } from './load.mjs'
 
-const ROUNDS = Number(process.env.ROUNDS ?? 5)
-const WARM_UP_MS = 15_000
-const MEASURE_MS = 8000
+const WARM_UP_MS = 8000
+const MEASURE_MS = 4000
+const TASK = JSON.stringify({
+  title: 'Write the report',
+  tags: ['work', 'soon'],
+  notes: 'Some words. '.repeat(20),
+})
 
+/** `against` is what the other server has, by default nothing. A row that is no headline takes fewer pairs. */
 const ROWS = [
-  { name: 'Express, bare (noise)', framework: 'express', addition: 'bare' },
-  { name: 'Express, a closure and a histogram', framework: 'express', addition: 'floor' },
   { name: 'Express, Kickscope', framework: 'express', addition: 'kickscope' },
-  { name: 'Express, Kickscope and a dashboard', framework: 'express', addition: 'kickscope', watched: true },
-  { name: 'Express, express-status-monitor', framework: 'express', addition: 'express-status-monitor' },
-  { name: 'Express, express-prom-bundle', framework: 'express', addition: 'express-prom-bundle' },
-  { name: 'Express, swagger-stats', framework: 'express', addition: 'swagger-stats' },
-  { name: 'Express, Kickscope recording', framework: 'express', addition: 'recording' },
-  { name: 'Express, OpenTelemetry', framework: 'express', addition: 'opentelemetry' },
   { name: 'NestJS, Kickscope', framework: 'nestjs', addition: 'kickscope' },
-  { name: 'NestJS, Kickscope and a dashboard', framework: 'nestjs', addition: 'kickscope', watched: true },
-  { name: 'Fastify, a closure and a histogram', framework: 'fastify', addition: 'floor' },
   { name: 'Fastify, Kickscope', framework: 'fastify', addition: 'kickscope' },
-  { name: 'Fastify, fastify-metrics', framework: 'fastify', addition: 'fastify-metrics' },
-  { name: 'Express with 500 routes, Kickscope', framework: 'express', addition: 'kickscope', routes: 500 },
-  { name: 'Express with 5,000 routes, Kickscope', framework: 'express', addition: 'kickscope', routes: 5000 },
+  { name: 'Fastify, a hook that only times', framework: 'fastify', addition: 'floor' },
+  { name: 'Fastify, recording', framework: 'fastify', addition: 'recording' },
+  {
+    name: 'On top of Kickscope, a browser',
+    framework: 'express',
+    addition: 'kickscope',
+    against: 'kickscope',
+    watched: true,
+  },
+  {
+    name: 'On top of Kickscope, a fleet',
+    framework: 'express',
+    addition: 'fleet',
+    against: 'kickscope',
+    services: true,
+  },
+  {
+    name: 'In place of the line, `kickscope run`',
+    framework: 'express',
+    addition: 'register',
+    against: 'kickscope',
+  },
+  {
+    name: 'Working route, Kickscope recording',
+    framework: 'working',
+    addition: 'recording',
+    services: true,
+    pairs: 5,
+  },
+  {
+    name: 'Working route, OpenTelemetry',
+    framework: 'working',
+    addition: 'opentelemetry',
+    services: true,
+    pairs: 5,
+  },
+  { name: 'Working route, Sentry', framework: 'working', addition: 'sentry', services: true, pairs: 5 },
+  { name: 'Express, bare (noise)', framework: 'express', addition: 'bare', pairs: 3 },
+  { name: 'Express with 5,000 routes', framework: 'express', addition: 'kickscope', routes: 5000, pairs: 3 },
+  {
+    name: 'Express, express-status-monitor',
+    framework: 'express',
+    addition: 'express-status-monitor',
+    pairs: 3,
+  },
+  { name: 'Express, express-prom-bundle', framework: 'express', addition: 'express-prom-bundle', pairs: 3 },
+  { name: 'Express, swagger-stats', framework: 'express', addition: 'swagger-stats', pairs: 3 },
+  { name: 'Fastify, fastify-metrics', framework: 'fastify', addition: 'fastify-metrics', pairs: 3 },
 ]
 
-/** Fresh processes each round, since two runs of one program are not compiled alike. */
-async function round({ framework, addition, watched, routes = 1 }) {
+/** Fresh processes each time, since two runs of one program are not compiled alike. */
+async function measurePair({ framework, addition, against = 'bare', routes = 1 }, browser) {
   const servers = await Promise.all(
-    ['bare', addition].map((name) => startServer('app.mjs', framework, name, String(routes))),
+    [against, addition].map((name) =>
+      startServerWith(
+        name === 'register' ? ['--require', 'kickscope/register'] : [],
+        'app.mjs',
+        framework,
+        name,
+        String(routes),
+      ),
+    ),
   )
-  if (watched) await openStream(servers[1].port)
-  const loads = servers.map(({ port }) => startLoad(port, (index) => `/api/tasks/${index}`))
-  await sleep(WARM_UP_MS)
+  const page = await browser?.newPage()
+  await page?.goto(`http://127.0.0.1:${servers[1].port}/_debug`)
+  await page?.getByText('Live', { exact: true }).waitFor()
+  const loads = servers.map(({ port }) =>
+    startLoad(port, (index) => `/api/tasks/${index}`, '', framework === 'working' ? TASK : ''),
+  )
+  // It serves far fewer requests a second, and V8 compiles by their number.
+  await sleep(framework === 'working' ? 2 * WARM_UP_MS : WARM_UP_MS)
   const before = await Promise.all(servers.map(({ read }) => read()))
   await sleep(MEASURE_MS)
   const after = await Promise.all(servers.map(({ read }) => read('count')))
   loads.forEach((stop) => stop())
-  await Promise.all(servers.map(({ stop }) => stop()))
+  await Promise.all([page?.close(), ...servers.map(({ stop }) => stop())])
   const { counted, served } = after[1]
   if (addition !== 'bare' && !(counted > served * 0.8))
     throw new Error(`${addition} counted ${counted} of ${served} requests`)
-  const [bare, other] = after.map(
+  const [base, other] = after.map(
     ({ micros, served }, at) => (micros - before[at].micros) / (served - before[at].served),
   )
-  return { bare, ratio: other / bare }
+  return { base, ratio: other / base }
+}
+
+async function startServices() {
+  const services = await Promise.all([startPostgres(), spawnRedis()])
+  Object.assign(process.env, { PG_PORT: services[0].port, REDIS_PORT: services[1].port })
+  return services
 }
 
 export const OVERHEAD = ROWS.map((row) => ({
   name: `CPU: ${row.name}`,
   async run() {
-    const rounds = []
-    while (rounds.length < ROUNDS) rounds.push(await round(row))
-    const ratios = rounds.map(({ ratio }) => ratio)
-    const bare = median(rounds.map(({ bare }) => bare))
-    return `${median(ratios).toFixed(3)}  (${ROUNDS} rounds, ${range(ratios, 3)}; bare ${bare.toFixed(0)} µs)`
+    const count = Number(process.env.PAIRS ?? row.pairs ?? 9)
+    const services = row.services ? await startServices() : []
+    const browser = row.watched ? await launchBrowser() : undefined
+    const pairs = []
+    try {
+      while (pairs.length < count) pairs.push(await measurePair(row, browser))
+    } finally {
+      await Promise.all([browser?.close(), ...services.map(({ stop }) => stop())])
+    }
+    const ratios = pairs.map(({ ratio }) => ratio)
+    const base = median(pairs.map((pair) => pair.base))
+    return `${median(ratios).toFixed(3)}  (${count} pairs, ${medianInterval(ratios, 3)}; against ${base.toFixed(0)} µs)`
   },
 }))

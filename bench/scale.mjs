@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { manyProviders } from '../test/fixtures/many-providers.mjs'
-import { median, startServer } from './harness.mjs'
+import { launchBrowser, median, startServer } from './harness.mjs'
 
 const PER_FILE = 25
 const PATHS = ['/routes', '/container', '/graph', '/metrics']
@@ -37,13 +37,52 @@ function writeApp(folder, count, { framework, format, library = false }) {
   return pathToFileURL(main).href
 }
 
-async function measure(count, kind) {
+async function withApp(count, kind, use) {
   // Inside the project, so that it counts as the app's own code.
   const parent = fileURLToPath(new URL('../test-results', import.meta.url))
   mkdirSync(parent, { recursive: true })
   const folder = mkdtempSync(join(parent, 'scale-'))
-  const { port, paths, read, stop } = await startServer(writeApp(folder, count, kind))
+  const server = await startServer(writeApp(folder, count, kind))
   try {
+    return await use(server)
+  } finally {
+    await server.stop()
+    rmSync(folder, { recursive: true })
+  }
+}
+
+/** Runs in the page. */
+async function timeTab(name) {
+  const start = performance.now()
+  document.getElementById(`tab-${name.toLowerCase()}`).click()
+  while (!document.querySelector('[aria-label^="Table of"] tbody tr'))
+    await new Promise(requestAnimationFrame)
+  await new Promise(requestAnimationFrame)
+  return performance.now() - start
+}
+
+/** From a click on a tab of an app that nobody has looked at, until its first rows are drawn. */
+async function firstLook(count, kind) {
+  const browser = await launchBrowser()
+  const lines = []
+  for (const tab of ['Routes', 'Container']) {
+    const ms = await withApp(count, kind, async ({ port }) => {
+      const page = await browser.newPage()
+      await page.goto(`http://127.0.0.1:${port}/_debug`)
+      await page.getByText('Healthy').waitFor()
+      await page.waitForTimeout(1000)
+      const took = await page.evaluate(timeTab, tab)
+      await page.close()
+      return took
+    })
+    lines.push(`${tab} ${ms.toFixed(0)} ms`)
+  }
+  await browser.close()
+  return lines.join(', ')
+}
+
+const measure = (count, kind) =>
+  withApp(count, kind, async ({ port, paths, read }) => {
     for (const path of paths) await (await fetch(`http://127.0.0.1:${port}${path}`)).arrayBuffer()
 
     async function call(path) {
@@ -70,11 +109,7 @@ async function measure(count, kind) {
       )
     }
     return lines.join('')
-  } finally {
-    await stop()
-    rmSync(folder, { recursive: true })
-  }
-}
+  })
 
 const KINDS = {
   'Express and awilix, ESM': { framework: 'express', format: 'mjs' },
@@ -82,6 +117,7 @@ const KINDS = {
   'NestJS with a provider from a library': { framework: 'nestjs', format: 'cjs', library: true },
 }
 
-export const SCALE = Object.entries(KINDS).flatMap(([label, kind]) =>
-  [500, 5000].map((count) => ({ name: `Scale: ${count} on ${label}`, run: () => measure(count, kind) })),
-)
+export const SCALE = Object.entries(KINDS).flatMap(([label, kind]) => [
+  { name: `Scale: 5,000 on ${label}`, run: () => measure(5000, kind) },
+  { name: `On screen: 5,000 on ${label}`, run: () => firstLook(5000, kind) },
+])

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
-import { postgresServer, startPostgres } from '../support/databases'
+import { postgresServer, startPostgres } from '../support/databases.mjs'
 import { createProject, pack, serve, sh } from '../support/outside'
 
 const SCHEMA = `generator client {

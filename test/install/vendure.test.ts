@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
 import { createProject, pack, serve, sh } from '../support/outside'
-import { postgresServer, startPostgres } from '../support/databases'
+import { postgresServer, startPostgres } from '../support/databases.mjs'
 
 const lineAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim()
 

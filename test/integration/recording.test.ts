@@ -4,7 +4,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib'
 import compression from 'compression'
 import fc from 'fast-check'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { maskParams, shapeOf } from '../../packages/devtools-adapter/src/features/queries/statement'
+import { createStatementReader } from '../../packages/devtools-adapter/src/features/queries/statement'
 import { createPartScanner } from '../../packages/devtools-adapter/src/features/requests/bodies/multipart'
 import { createSwitch } from '../../packages/devtools-adapter/src/features/requests/switch'
 import { resolveSettings } from '../../packages/devtools-adapter/src/options'
@@ -290,7 +290,9 @@ describe('a statement', () => {
       'SELECT * FROM t1 WHERE a = ? AND b IN (?) LIMIT ?',
     ],
     ['insert into t (a, b)\n values (1, 2), (3, 4), (5, 6)', 'insert into t (a, b) values (?, ?)'],
-  ])('%j is grouped as %j', (statement, shape) => expect(shapeOf(statement)).toBe(shape))
+  ])('%j is grouped as %j', (statement, shape) =>
+    expect(createStatementReader(createRedactor([]))(statement).shape()).toBe(shape),
+  )
 
   test.each([
     ['update users set "password" = $2, name = $1', ['ann', 'x'], ['ann', '[REDACTED]']],
@@ -303,6 +305,6 @@ describe('a statement', () => {
     ["select '?' where a = ?", [{ secret: 'x' }, 'unplaced'], [{ secret: '[REDACTED]' }, '[REDACTED]']],
     ['select :name, :password', { name: 'ann', password: 'x' }, [{ name: 'ann', password: '[REDACTED]' }]],
   ])('%j has its parameters masked by their columns', (statement, params, masked) => {
-    expect(maskParams(statement, params, createRedactor([]))).toEqual(masked)
+    expect(createStatementReader(createRedactor([]))(statement).params(params)).toEqual(masked)
   })
 })

@@ -126,6 +126,7 @@ export function assemble(settings: Settings) {
     mapSite,
     redactor,
     gentle,
+    onArrival: runtime.wake,
     runId,
     cutShort: (res) => counterOf(res, track)?.(),
     requestCount: () => own.counters().requestCount,

@@ -18,6 +18,8 @@ export function handleFrame<Target>(
 /** A tab's data: how it is fetched, and how the stream keeps it fresh. The store makes a slot for each. */
 export interface Data<T> {
   load(client: Client, has: (capability: Capability) => boolean): Promise<T | undefined>
+  /** A quicker answer that lacks something. It is shown if the first `load` takes long. */
+  draft?(client: Client): Promise<T>
   /** The field that identifies an item in the value's arrays. Default: `id`. */
   key?: string
   frames?: FrameHandlers<Slot<T>>

@@ -13,7 +13,13 @@ export interface Slot<T> {
   invalidate(): void
 }
 
-export function createSlot<T>(load: () => Promise<T | undefined>, key = 'id'): Slot<T> {
+const DRAFT_AFTER_MS = 100
+
+export function createSlot<T>(
+  load: () => Promise<T | undefined>,
+  key = 'id',
+  draft?: () => Promise<T>,
+): Slot<T> {
   const [box, setBox] = createStore<{ value?: T }>({})
   const [error, setError] = createSignal<string>()
   let views = 0
@@ -27,11 +33,17 @@ export function createSlot<T>(load: () => Promise<T | undefined>, key = 'id'): S
     setBox(reconcile({ value }, { key, merge: true }))
   }
 
+  async function showDraft(): Promise<void> {
+    const value = box.value ? undefined : await draft?.().catch(() => undefined)
+    if (value && loading && !box.value) setBox({ value })
+  }
+
   async function refresh(): Promise<void> {
     if (loading || !stale || views === 0) return
     loading = true
     stale = false
     const asked = version
+    const timer = setTimeout(showDraft, DRAFT_AFTER_MS)
     try {
       const value = await load()
       // What the stream has delivered meanwhile is newer.
@@ -41,6 +53,7 @@ export function createSlot<T>(load: () => Promise<T | undefined>, key = 'id'): S
       stale = true
       return
     } finally {
+      clearTimeout(timer)
       loading = false
     }
     await refresh()

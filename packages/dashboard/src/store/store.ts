@@ -25,7 +25,14 @@ export function createDashboardStore(baseUrl: string, allData: AnyData[]): Dashb
   const has = (capability: Capability): boolean => state.meta?.capabilities.includes(capability) ?? false
   const hasSiblings = (): boolean => has('fleet') || state.meta?.processManager !== undefined
   const slots = new Map(
-    allData.map((data) => [data, createSlot(() => data.load(session.client(), has), data.key)]),
+    allData.map((data) => [
+      data,
+      createSlot(
+        () => data.load(session.client(), has),
+        data.key,
+        data.draft && (() => data.draft!(session.client())),
+      ),
+    ]),
   )
   const invalidateAll = (): void => slots.forEach((slot) => slot.invalidate())
 

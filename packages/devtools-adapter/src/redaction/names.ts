@@ -1,3 +1,5 @@
+import { memoByText } from '../util/lazy'
+
 /** For headers, query parameters and variables, where a value too many masked costs little. */
 const LIKELY_SECRET =
   /auth(?!or(?!i[sz]))|cookie|token|key|secret|sess|pass(?:word|wd|phrase|code|$)|pwd|credential|signature|jwt|^(?:sig|sid|code|otp)$/i
@@ -12,6 +14,8 @@ const HARMLESS =
 
 /** Longer ones are judged by their end. */
 const MAX_NAME_LENGTH = 100
+
+const MAX_KEPT_LENGTH = 50_000
 
 export interface SecretNames {
   isParameter(name: string): boolean
@@ -32,11 +36,15 @@ export function createSecretNames(given: readonly string[]): SecretNames {
   const exact = new Set(given.map((name) => name.toLowerCase()))
   const endings = given.map((name) => `_${wordsOf(name)}`).filter((ending) => ending !== '_')
 
-  function isField(name: string): boolean {
+  function judge(name: string): boolean {
     const words = wordsOf(name)
     if (exact.has(name.toLowerCase()) || endings.some((ending) => `_${words}`.endsWith(ending))) return true
     return (SECRET_PART.test(words) || SECRET_LAST_WORD.test(words)) && !HARMLESS.test(words)
   }
 
-  return { isField, isParameter: (name) => LIKELY_SECRET.test(name) || isField(name) }
+  const isField = memoByText(judge, MAX_KEPT_LENGTH)
+  return {
+    isField,
+    isParameter: memoByText((name) => LIKELY_SECRET.test(name) || isField(name), MAX_KEPT_LENGTH),
+  }
 }

@@ -1,4 +1,4 @@
-import { memoByKey } from '../util/lazy'
+import { memoByKey, memoByText } from '../util/lazy'
 import { cut, detach } from '../util/text'
 import { findFields } from './fields'
 import { createSecretNames } from './names'
@@ -16,6 +16,7 @@ const MAX_MESSAGE_LENGTH = 500
 const LOOKAHEAD = 6000
 const MAX_HEADERS = 100
 const MAX_HEADER_NAME_LENGTH = 200
+const MAX_KEPT_LENGTH = 100_000
 const MAX_ENCODINGS = 3
 /** Every secret that can be recognised has one of these in or before it. Most URLs have none. */
 const MAY_HOLD_SECRET = /[=:\s>%(]|eyJ/
@@ -65,9 +66,13 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
     ]
   }
 
+  // Headers, statements and messages come again and again. Only those without a secret are remembered.
+  const secretsIn = memoByText(findSecrets, MAX_KEPT_LENGTH, (ranges) => ranges.length === 0)
+
   function text(given: string, maxLength = MAX_TEXT_LENGTH): string {
+    if (given.length <= maxLength && !MAY_HOLD_SECRET.test(given)) return detach(given)
     const scanned = given.slice(0, maxLength + LOOKAHEAD)
-    const masked = replaceRanges(scanned, findSecrets(scanned), maxLength)
+    const masked = replaceRanges(scanned, secretsIn(scanned), maxLength)
     return given.length > maxLength ? detach(`${masked.slice(0, maxLength)}…`) : cut(masked, maxLength, '…')
   }
 

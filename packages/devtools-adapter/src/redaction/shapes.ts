@@ -13,6 +13,9 @@ const BASIC = /\bBasic {1,8}([\w+/]{4,}={0,2})/g
 const JSON_EXCERPT =
   /(?<=Unexpected token '[^]{1,2}', (?:\.\.\.)?")(?!<|undefined"|\[object )([^]{1,60}?)(?="(?:\.\.\.)? is not valid JSON)/g
 
+/** Spares nearly every text the searches above. */
+const HINT = /Bearer|eyJ|PRIVATE KEY|identified |Basic |Unexpected token/i
+
 const rangeOf = ({ index, 0: whole, 1: secret = '' }: RegExpExecArray): Range => [
   index + whole.length - secret.length,
   index + whole.length,
@@ -22,7 +25,9 @@ const isUserAndPassword = (base64 = ''): boolean =>
   /^[ -9;-~]*:[ -~]*$/.test(Buffer.from(base64, 'base64').toString('latin1'))
 
 export const findShapes = (text: string): Range[] =>
-  [
-    ...[...SHAPES, JSON_EXCERPT].flatMap((shape) => [...text.matchAll(shape)]),
-    ...[...text.matchAll(BASIC)].filter((match) => isUserAndPassword(match[1])),
-  ].map(rangeOf)
+  !HINT.test(text)
+    ? []
+    : [
+        ...[...SHAPES, JSON_EXCERPT].flatMap((shape) => [...text.matchAll(shape)]),
+        ...[...text.matchAll(BASIC)].filter((match) => isUserAndPassword(match[1])),
+      ].map(rangeOf)

@@ -1,10 +1,11 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import type { CallSite } from '../contracts/tap'
 import { isLibrary, pathOf } from './locations/script'
-import { lazy } from '../util/lazy'
+import { lazy, memoByText } from '../util/lazy'
 import { frames } from './frames'
 
 const MAX_FRAMES = 4
+const MAX_URLS_LENGTH = 200_000
 const MAX_MAPPED = 5000
 /** For a checkout that is linked, and so is in no `node_modules`. */
 const OWN_SOURCE = /[\\/]devtools-adapter[\\/]src[\\/]/
@@ -18,13 +19,15 @@ const ownUrl = lazy(() => frames()[0]?.getFileName())
 export const isForeign = (url: string): boolean =>
   isLibrary(url) || OWN_SOURCE.test(url) || (OWN_FILE.test(url) && folderOf(url) === folderOf(ownUrl() ?? ''))
 
+/** `''` for a script that is not the app's own. */
+const ownFileOf = memoByText((url) => (isForeign(url) ? '' : (pathOf(url) ?? '')), MAX_URLS_LENGTH)
+
 /** Where the app's own code is in the present call, awaits included. */
 export function callSite(): CallSite | undefined {
   const site: CallSite = []
   for (const frame of frames()) {
     const url = frame.getFileName()
-    if (!url || isForeign(url)) continue
-    const file = pathOf(url)
+    const file = url && ownFileOf(url)
     if (
       file &&
       site.push({ file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 }) ===

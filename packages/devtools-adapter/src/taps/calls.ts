@@ -96,8 +96,8 @@ export function createLeases(recording: Recording): Leases {
 
   return {
     watchEntry: (prototype, method) =>
-      around(prototype, method, (_self, args, call) => {
-        const [outer, site] = [asking, findSite()]
+      around(prototype, method, (self: object, args, call) => {
+        const [outer, site] = [asking, leases.get(self)?.site ?? findSite()]
         asking = site
         try {
           return findSiteLater(call(args), site, recording)

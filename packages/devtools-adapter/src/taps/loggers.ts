@@ -2,9 +2,16 @@ import { stripVTControlCharacters } from 'node:util'
 import { bySymbol, describeContent, isObject, symbolOf } from '../util/values'
 import { around } from './calls'
 import type { Library } from './libraries'
+import { memoByObject } from '../util/lazy'
 
 const textOf = (message: unknown): string =>
   typeof message === 'string' ? message : describeContent(message)
+
+/** A child logger inherits it. */
+const messageKeyOf = memoByObject((logger: object): string => {
+  const parent = Object.getPrototypeOf(logger) as object | null
+  return String(bySymbol(logger, 'pino.messageKey') ?? (parent && messageKeyOf(parent)))
+})
 
 /** Holds for pino 8 to 10. The line is read as written, so the app's own `redact` has been applied. */
 const pino: Library = {
@@ -23,10 +30,7 @@ const pino: Library = {
               string,
               unknown
             >
-            let root: object = logger
-            while (!symbolOf(root, 'pino.messageKey') && Object.getPrototypeOf(root))
-              root = Object.getPrototypeOf(root) as object
-            const { [String(bySymbol(root, 'pino.messageKey'))]: message = '', ...rest } = fields
+            const { [messageKeyOf(logger)]: message = '', ...rest } = fields
             return [logger.levels.labels[args[2] as number] ?? String(level), textOf(message), rest]
           },
           () => line,

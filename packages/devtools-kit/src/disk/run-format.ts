@@ -87,26 +87,34 @@ export function encodeLine<Kind extends KeptKind>(
   return Buffer.byteLength(rest) < BUDGETS[kind] - 10 ? `${checksum(rest)}\t${rest}\n` : ''
 }
 
+const HEAD = /^\w{8}\t(\d+)\t(\w+)\t([^\t]*)\t/
+
 /** The lines that count, oldest first. */
-export function decodeLines(file: string, kinds: readonly KeptKind[] = KINDS): Line[] {
+function latestLines(file: string, counts: (line: Line) => boolean): Line[] {
   const latest = new Map<string, Line>()
   for (const text of file.split('\n')) {
-    const [sum = '', serial, given, key = '', value = ''] = text.split('\t')
-    const kind = kinds.find((each) => each === given)
-    if (!kind || sum !== checksum(text.slice(sum.length + 1))) continue
-    const line = { serial: Number(serial), kind, key, value, text }
-    if (line.serial > (latest.get(kind + key)?.serial ?? 0)) latest.set(kind + key, line)
+    const [head = '', serial, kind = '', key = ''] = HEAD.exec(text) ?? []
+    const line = { serial: Number(serial), kind: kind as KeptKind, key, value: text.slice(head.length), text }
+    if (Object.hasOwn(BUDGETS, kind) && line.serial > (latest.get(kind + key)?.serial ?? 0) && counts(line))
+      latest.set(kind + key, line)
   }
   return [...latest.values()].sort((a, b) => a.serial - b.serial)
 }
 
-/** The newest lines of each kind that fit its budget. */
-export function compact(file: string): string {
+export const decodeLines = (file: string, kinds: readonly KeptKind[]): Line[] =>
+  latestLines(file, ({ kind, text }) => kinds.includes(kind) && text.startsWith(checksum(text.slice(9))))
+
+/** The newest lines of each kind that fit its budget. It runs inside the app, so it neither decodes nor checks them. */
+export function compact(file: Buffer): Buffer {
   const left = { ...BUDGETS }
-  return decodeLines(file)
+  const kept = latestLines(file.toString('latin1'), () => true)
     .reverse()
-    .filter(({ kind, text }) => (left[kind] -= Buffer.byteLength(text) + 1) >= 0)
-    .reverse()
-    .map(({ text }) => `${text}\n`)
-    .join('')
+    .filter(({ kind, text }) => (left[kind] -= text.length + 1) >= 0)
+  return Buffer.from(
+    kept
+      .reverse()
+      .map(({ text }) => `${text}\n`)
+      .join(''),
+    'latin1',
+  )
 }

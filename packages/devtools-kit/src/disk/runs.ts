@@ -1,4 +1,5 @@
-import { lstat, open, readdir, readFile } from 'node:fs/promises'
+// Not `node:fs/promises`, which would be loaded at every start of an app.
+import fs from 'node:fs'
 import { basename, join } from 'node:path'
 import { isPrivate, isRunning } from '../local'
 import type { KeptKind, KeptTables } from '../wire/kept'
@@ -7,7 +8,7 @@ import { decodeHeader, decodeLines, isRunFile, KINDS, MAX_FILE_BYTES, type RunHe
 import { projectId, statePath } from './state-folder'
 
 const MAX_HEADER_BYTES = 16_000
-/** A run touches its file every second. The process id alone would not do: a container gives the same each time. */
+/** A run touches its file every few seconds. The process id alone would not do: a container gives the same each time. */
 const SILENT_MS = 30_000
 
 export interface RunFile extends RunHeader {
@@ -27,10 +28,10 @@ export type OnUnreadable = (file: string, error: unknown) => void
 export const runsFolder = (project: string): string => statePath('runs', projectId(project))
 
 async function readHeader(file: string): Promise<RunFile> {
-  const stats = await lstat(file)
+  const stats = await fs.promises.lstat(file)
   if (!stats.isFile() || !isPrivate(stats, process.getuid?.())) throw new Error('it is not yours alone')
   if (stats.size > 2 * MAX_FILE_BYTES) throw new Error('it is too large')
-  const handle = await open(file)
+  const handle = await fs.promises.open(file)
   try {
     const { buffer, bytesRead } = await handle.read(Buffer.alloc(MAX_HEADER_BYTES))
     const header = decodeHeader(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!, basename(file))
@@ -45,7 +46,7 @@ const isGone = (error: unknown): boolean => (error as NodeJS.ErrnoException).cod
 
 /** Newest first. */
 export async function listRuns(folder: string, onUnreadable?: OnUnreadable): Promise<RunFile[]> {
-  const names = (await readdir(folder).catch(() => [])).filter(isRunFile)
+  const names = (await fs.promises.readdir(folder).catch(() => [])).filter(isRunFile)
   const found = await Promise.all(
     names.map((name) =>
       readHeader(join(folder, name)).catch((error: unknown) => {
@@ -59,7 +60,7 @@ export async function listRuns(folder: string, onUnreadable?: OnUnreadable): Pro
 
 /** The runs of every project that `wanted` takes, newest first. */
 export async function findRuns(wanted: (run: RunFile) => Promise<boolean> | boolean): Promise<RunFile[]> {
-  const projects = await readdir(statePath('runs')).catch(() => [])
+  const projects = await fs.promises.readdir(statePath('runs')).catch(() => [])
   const all = (await Promise.all(projects.map((id) => listRuns(statePath('runs', id))))).flat()
   const verdicts = await Promise.all(all.map(wanted))
   return all.filter((_run, at) => verdicts[at]).sort((a, b) => b.startedAt - a.startedAt)
@@ -71,7 +72,7 @@ export const emptyTables = (): KeptTables =>
 /** With `kinds`, the other tables stay empty. So do all of a file that has just been removed. */
 export async function readRun(run: RunFile, kinds: readonly KeptKind[] = KINDS): Promise<Run> {
   const kept = emptyTables()
-  const text = await readFile(run.file, 'utf8').catch(() => '')
+  const text = await fs.promises.readFile(run.file, 'utf8').catch(() => '')
   for (const { kind, key, value } of decodeLines(text, [...kinds, 'end', 'crash'])) {
     try {
       kept[kind].set(JSON.parse(key) as string, JSON.parse(value) as never)

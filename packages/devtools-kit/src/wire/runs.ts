@@ -19,7 +19,7 @@ export interface RunInfo {
   /** The ids of its requests start with it. */
   id: string
   startedAt: string
-  /** Absent while it runs. Of a process that was killed, the last second in which it was alive. */
+  /** Absent while it runs. Of a process that was killed, its last sign of life, up to 6 s before. */
   endedAt?: string
   crash?: Crash
   /** The run that answers. */

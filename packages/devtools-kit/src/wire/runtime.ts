@@ -17,6 +17,8 @@ export interface RuntimeSample {
   gc: { count: number; totalPauseMs: number }
   /** Kickscope itself paused the app in this interval, as for a heap snapshot. */
   ownPause?: true
+  /** An idle app began some work of its own while the probe was at rest, so `eventLoop` may have missed a block. */
+  unprobed?: true
 }
 
 /** The growth of retained memory, in bytes a second, from which each severity starts. */

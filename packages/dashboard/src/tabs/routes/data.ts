@@ -7,6 +7,19 @@ export const routesData: Data<{ routes: (RouteInfo & { id: string })[]; warnings
     const { routes, warnings } = await client.get('/routes')
     return { routes: routes.map((route) => ({ ...route, id: keyOf(route) })), warnings }
   },
+  async draft(client) {
+    const { routes, warnings } = await client.get('/routes', { source: 'false' })
+    const pending = (name: string): string => name.replace('(anonymous)', '…')
+    return {
+      routes: routes.map((route) => ({
+        ...route,
+        id: keyOf(route),
+        handler: pending(route.handler),
+        middleware: route.middleware.map(pending),
+      })),
+      warnings,
+    }
+  },
   frames: { routes: (slot) => slot.invalidate() },
 }
 

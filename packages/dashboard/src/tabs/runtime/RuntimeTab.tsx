@@ -46,8 +46,16 @@ export default function RuntimeTab(): JSX.Element {
                 history={runtime().history}
                 format={formatMs}
                 series={[
-                  { label: 'p99', color: 'accent', read: ({ eventLoop }) => eventLoop.p99 },
-                  { label: 'p50', color: 'info-mark', read: ({ eventLoop }) => eventLoop.p50 },
+                  {
+                    label: 'p99',
+                    color: 'accent',
+                    read: ({ eventLoop, unprobed }) => (unprobed ? null : eventLoop.p99),
+                  },
+                  {
+                    label: 'p50',
+                    color: 'info-mark',
+                    read: ({ eventLoop, unprobed }) => (unprobed ? null : eventLoop.p50),
+                  },
                 ]}
               />
               <SampleChart

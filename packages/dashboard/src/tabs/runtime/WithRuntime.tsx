@@ -32,7 +32,7 @@ export function WithRuntime(props: {
 interface SampleChartProps extends Omit<PlotStyle, 'series'> {
   metric: MetricId
   history: RuntimeSample[]
-  series: (SeriesStyle & { read(sample: RuntimeSample): number })[]
+  series: (SeriesStyle & { read(sample: RuntimeSample): number | null })[]
   /** In place of the first series' latest value. */
   headline?: string
 }

@@ -69,10 +69,10 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
     },
     capability: () => sources.has('registrations') && 'container',
     endpoints: [
-      jsonEndpoint(
-        '/container',
-        async () => (shown = await withOrigins((await read()).body, sources, locator)),
-      ),
+      jsonEndpoint('/container', async ({ query }) => {
+        const { body } = await read()
+        return query.get('source') === 'false' ? body : (shown = await withOrigins(body, sources, locator))
+      }),
       jsonEndpoint('/graph', async () => toGraph((await read()).body.registrations)),
     ],
     async tokens() {

@@ -103,9 +103,9 @@ export function historyFeature(options: HistoryOptions): History {
     endpoints: [jsonEndpoint('/runs', readRuns), jsonEndpoint('/changes', readChanges)],
 
     withEarlierRuns: (endpoint) =>
-      withEarlierRuns(endpoint, runId, async (id) => {
+      withEarlierRuns(endpoint, runId, async (id, kinds) => {
         const found = (await others()).find((run) => run.id === id)
-        return found && readRun(found)
+        return found && readRun(found, kinds)
       }),
 
     onListening() {

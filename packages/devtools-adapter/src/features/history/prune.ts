@@ -1,4 +1,4 @@
-import { readdir, rm } from 'node:fs/promises'
+import fs from 'node:fs'
 import { basename, join } from 'node:path'
 import { isRunFile, MAX_RUNS } from '@kickscope/kit/disk/run-format'
 import { listRuns, readRun, type OnUnreadable, type Run } from '@kickscope/kit/disk/runs'
@@ -12,7 +12,7 @@ export const isOver = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean 
  * that of a sixth process is.
  */
 export async function prune(folder: string, id: string, onUnreadable: OnUnreadable): Promise<boolean> {
-  const names = await readdir(folder)
+  const names = await fs.promises.readdir(folder)
   const listed = await listRuns(folder, onUnreadable)
   const runs = await Promise.all(listed.map((run) => readRun(run, [])))
   const running = runs.filter((run) => run.id === id || !isOver(run)).reverse()
@@ -28,6 +28,6 @@ export async function prune(folder: string, id: string, onUnreadable: OnUnreadab
     ...[...wanted, ...unreadable].slice(MAX_RUNS),
     ...names.filter((name) => /^\d+-\w+\.run\.draft2?$/.test(name)),
   ].filter((name) => !mustStay.some((stays) => name.startsWith(stays)))
-  await Promise.allSettled(surplus.map((name) => rm(join(folder, name))))
+  await Promise.allSettled(surplus.map((name) => fs.promises.rm(join(folder, name))))
   return hasRoom
 }

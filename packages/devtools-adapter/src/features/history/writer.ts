@@ -1,4 +1,4 @@
-import {
+import fs, {
   appendFileSync,
   constants,
   mkdirSync,
@@ -7,13 +7,15 @@ import {
   rmSync,
   writeFileSync,
 } from 'node:fs'
-import { appendFile, readFile, utimes, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { compact, encodeHeader, MAX_FILE_BYTES, type RunHeader } from '@kickscope/kit/disk/run-format'
 
 const PRIVATE = { mode: 0o600 }
 /** A file that has been deleted must not come back without its header. */
 const APPEND = { flag: (constants.O_WRONLY | constants.O_APPEND) as unknown as string }
+
+/** How often an idle run marks itself as alive. */
+const TOUCH_SECONDS = 5
 
 export interface Writer {
   isBusy(): boolean
@@ -31,22 +33,23 @@ export function createWriter(file: string, header: RunHeader): Writer {
   /** What is being written, which a process that ends may never get to. */
   let underWay: string | undefined
   let rewrites = 0
+  let touchedAt = 0
 
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
   writeFileSync(file, head, { ...PRIVATE, flag: 'wx' })
 
   const fits = (lines: string): boolean => (size += Buffer.byteLength(lines)) <= MAX_FILE_BYTES
 
-  function compacted(old: string, lines: string): string {
-    const text = head + compact(`${old}\n${lines}`)
-    size = Buffer.byteLength(text)
-    return text
+  function compacted(old: Buffer, lines: string): Buffer {
+    const bytes = Buffer.concat([Buffer.from(head), compact(Buffer.concat([old, Buffer.from(`\n${lines}`)]))])
+    size = bytes.length
+    return bytes
   }
 
   async function rewrite(lines: string): Promise<void> {
     const turn = rewrites
     try {
-      await writeFile(draft, compacted(await readFile(file, 'utf8'), lines), PRIVATE)
+      await fs.promises.writeFile(draft, compacted(await fs.promises.readFile(file), lines), PRIVATE)
       // At once, so that `writeNow` always knows which file it adds to.
       if (turn === rewrites) renameSync(draft, file)
     } finally {
@@ -58,11 +61,13 @@ export function createWriter(file: string, header: RunHeader): Writer {
     isBusy: () => underWay !== undefined,
 
     async write(lines) {
+      const now = Date.now() / 1000
+      if (!lines && Math.abs(now - touchedAt) < TOUCH_SECONDS) return
+      touchedAt = now
       underWay = lines
       try {
-        const now = Date.now() / 1000
-        if (!lines) await utimes(file, now, now)
-        else await (fits(lines) ? appendFile(file, lines, APPEND) : rewrite(lines))
+        if (!lines) await fs.promises.utimes(file, now, now)
+        else await (fits(lines) ? fs.promises.appendFile(file, lines, APPEND) : rewrite(lines))
       } finally {
         underWay = undefined
       }
@@ -72,7 +77,7 @@ export function createWriter(file: string, header: RunHeader): Writer {
       const lines = `\n${underWay ?? ''}${given}`
       rewrites++
       if (underWay === undefined && fits(lines)) return appendFileSync(file, lines, APPEND)
-      writeFileSync(`${draft}2`, compacted(readFileSync(file, 'utf8'), lines), PRIVATE)
+      writeFileSync(`${draft}2`, compacted(readFileSync(file), lines), PRIVATE)
       renameSync(`${draft}2`, file)
     },
   }

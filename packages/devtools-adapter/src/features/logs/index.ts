@@ -16,6 +16,9 @@ const MAX_LINES = 2000
 const MAX_BYTES = 4e6
 const MAX_FIELDS_LENGTH = 4000
 const MAX_LEVEL_LENGTH = 20
+/** In one batch of the history. */
+const BUSY = 200
+const TAKEN_WHEN_BUSY = 20
 
 interface Line {
   id: number
@@ -46,8 +49,8 @@ const toLogLine = ({ id, at, event: { level, name, fields }, requestId }: Line):
 })
 
 /** Which parts of its URL are secret is known only once a request has ended, and a file cannot take a line back. */
-function mustWait({ event, trace }: Line): boolean {
-  if (!trace || trace.ended) return false
+function quotesUrl({ event, trace }: Line): boolean {
+  if (!trace) return false
   const text = JSON.stringify(event)
   const parts = [trace.url, unescape(trace.url)].flatMap((url) => url.split(/[/?&=]/))
   return parts.some((part) => part.length >= MIN_SECRET_LENGTH && text.includes(part))
@@ -72,6 +75,7 @@ export function logsFeature({
 }: LogsOptions): Feature & { add: Sinks['log'] } {
   const lines: Line[] = []
   let [count, bytes] = [0, 0]
+  let [seen, wasBusy] = [0, false]
 
   const add: Sinks['log'] = (given, message, rawFields, trace) => {
     const level = cut(given, MAX_LEVEL_LENGTH)
@@ -110,8 +114,14 @@ export function logsFeature({
     capability: () => 'logs',
     endpoints: [jsonEndpoint('/logs', read)],
     keep(put) {
-      const fresh = lines.filter((line) => !line.isKept && !mustWait(line))
-      if (fresh.some(({ trace }) => trace)) settle()
+      const arrived = count - seen
+      // A burst is kept whole, and of a flood only the latest.
+      const from = arrived > BUSY && wasBusy ? -TAKEN_WHEN_BUSY : 0
+      ;[seen, wasBusy] = [count, arrived > BUSY]
+      const fresh = lines
+        .slice(from)
+        .filter((line) => !line.isKept && (line.trace?.ended || !quotesUrl(line)))
+      if (fresh.some(quotesUrl)) settle()
       for (const line of fresh) {
         put('log', String(line.id), toLogLine(line))
         Object.assign(line, { isKept: true, trace: undefined })

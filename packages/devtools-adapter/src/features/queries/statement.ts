@@ -4,12 +4,14 @@ import { REDACTED, type Redactor } from '../../redaction/redactor'
 import { toJson } from '../../redaction/to-json'
 import { detach } from '../../util/text'
 import { isObject } from '../../util/values'
+import { lazy, memoByText } from '../../util/lazy'
 
 /** No more of a statement is read. */
 const MAX_READ_LENGTH = 30_000
 /** Of a longer one the middle is cut, which is mostly its list of columns. */
 const HEAD_LENGTH = 600
 const TAIL_LENGTH = 1400
+const MAX_KEPT_LENGTH = 300_000
 const MAX_PARAMS = 50
 const MAX_PARAM_LENGTH = 200
 const STRING = String.raw`'(?:''|\\.|[^'\\])*(?:'|$)`
@@ -19,14 +21,14 @@ const VALUE = new RegExp(
 )
 const PLACEHOLDER = new RegExp(String.raw`${STRING}|\$(\d+)|\?\??`, 'g')
 
-export function shown(statement: string, redactor: Redactor): string {
+function shown(statement: string, redactor: Redactor): string {
   const masked = redactor.text(statement, MAX_READ_LENGTH)
   if (masked.length <= HEAD_LENGTH + TAIL_LENGTH) return masked
   return detach(`${masked.slice(0, HEAD_LENGTH)} … ${masked.slice(-TAIL_LENGTH)}`)
 }
 
 /** Neither values nor the length of a list of them make a statement another one. */
-export const shapeOf = (statement: string): string =>
+const shapeOf = (statement: string): string =>
   statement
     .slice(0, MAX_READ_LENGTH)
     .replace(VALUE, '?')
@@ -34,8 +36,6 @@ export const shapeOf = (statement: string): string =>
     .replace(/\bin ?\( ?\?(?: ?, ?\?)* ?\)/gi, (list) => `${list.slice(0, 2)} (?)`)
     .replace(/(\([?, ]{1,400}\))(?:, ?\1)+/g, '$1')
     .trim()
-
-export const keyOfShape = (shape: string): string => createHash('sha256').update(shape).digest('base64')
 
 /** The positions that are safe to show: a literal in each placeholder's place would not have been masked. */
 function openPositions(statement: string, redactor: Redactor): Set<number> {
@@ -60,13 +60,40 @@ function shorten(value: unknown, redactor: Redactor): Json {
   return text.length > MAX_PARAM_LENGTH ? detach(`${text.slice(0, MAX_PARAM_LENGTH)}…`) : json
 }
 
-export function maskParams(statement: string, params: unknown, redactor: Redactor): Json[] | undefined {
+function maskParams(open: () => Set<number>, params: unknown, redactor: Redactor): Json[] | undefined {
   if (params === undefined || params === null) return undefined
   // Named ones are masked by their names.
   if (isObject(params) && Object.getPrototypeOf(params) === Object.prototype)
     return [shorten(params, redactor)]
   const list: unknown[] = Array.isArray(params) ? params.slice(0, MAX_PARAMS) : [params]
   if (list.length === 0) return undefined
-  const open = openPositions(statement, redactor)
-  return list.map((value, at) => (open.has(at) || value === null ? shorten(value, redactor) : REDACTED))
+  return list.map((value, at) => (open().has(at) || value === null ? shorten(value, redactor) : REDACTED))
 }
+
+/** Each part is worked out when it is first asked for. */
+export interface Statement {
+  /** Masked. */
+  text(): string
+  /** Masked, and with its values aside. */
+  shape(): string
+  /** The same for all of one shape. */
+  key(): string
+  params(given: unknown): Json[] | undefined
+}
+
+/** An app runs the same few statements again and again. One with a literal in it may hold a secret, and is not remembered. */
+export const createStatementReader = (redactor: Redactor): ((statement: string) => Statement) =>
+  memoByText(
+    (statement): Statement => {
+      const shape = lazy(() => shapeOf(statement))
+      const open = lazy(() => openPositions(statement, redactor))
+      return {
+        text: lazy(() => shown(statement, redactor)),
+        shape: () => shown(shape(), redactor),
+        key: lazy(() => createHash('sha256').update(shape()).digest('base64')),
+        params: (given) => maskParams(open, given, redactor),
+      }
+    },
+    MAX_KEPT_LENGTH,
+    (_read, statement) => !statement.includes("'"),
+  )

@@ -4,12 +4,14 @@ import type { Redactor } from '../../redaction/redactor'
 import { addValue, binOf, createSketch, type Sketch } from '../../stats/sketch'
 import { clock } from '../../util/timers'
 import { finite, toThreeDecimals } from '../../util/values'
-import { keyOfShape, maskParams, shapeOf, shown } from './statement'
+import { createStatementReader } from './statement'
 
 /** Each takes up to 4 kB of text and a sketch. */
 const MAX_GROUPS = 500
 const MAX_ROUTES = 20
 const MAX_IDS = 100
+
+const NO_QUERIES = { queryCount: 0, queryMs: 0, queryIds: [] }
 
 /** The most that one route has made of a statement. */
 interface Use {
@@ -55,14 +57,15 @@ export function createQueryTable(redactor: Redactor): QueryTable {
   const groups = new Map<string, Group>()
   // Apart from the events, since a timeline holds only so many.
   const tallies = new WeakMap<Trace, Tally>()
+  const read = createStatementReader(redactor)
   let [ids, runs] = [0, 0]
 
   function groupOf(statement: string): Group {
-    const shape = shapeOf(statement)
-    const key = keyOfShape(shape)
+    const { shape, key: keyOf } = read(statement)
+    const key = keyOf()
     const group = groups.get(key) ?? {
       id: ++ids,
-      statement: shown(shape, redactor),
+      statement: shape(),
       count: 0,
       errors: 0,
       sketch: createSketch(),
@@ -117,8 +120,8 @@ export function createQueryTable(redactor: Redactor): QueryTable {
       function describe(statement: string, params: unknown): void {
         if (isKept)
           Object.assign(event, {
-            name: shown(statement, redactor),
-            params: maskParams(statement, params, redactor),
+            name: read(statement).text(),
+            params: read(statement).params(params),
           })
       }
       describe(query.statement, query.params)
@@ -145,7 +148,10 @@ export function createQueryTable(redactor: Redactor): QueryTable {
     note(trace, key, events) {
       for (const event of events)
         if (event.kind === 'query' && event[REPEATS]) count(event.name, event, trace)
-      const { count: queryCount = 0, ms = 0, uses = new Map<Group, Use>() } = tallies.get(trace) ?? {}
+      const tally = tallies.get(trace)
+      if (!tally) return NO_QUERIES
+      tallies.delete(trace)
+      const { count: queryCount, ms, uses } = tally
       for (const [group, use] of uses) {
         const { routes } = group
         group.hasChanged = true

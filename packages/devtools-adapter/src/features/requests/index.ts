@@ -42,6 +42,8 @@ interface RequestsOptions {
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
   noteOwnPause(): void
+  /** Called as each request or operation begins. */
+  onArrival(): void
   log: Log
 }
 

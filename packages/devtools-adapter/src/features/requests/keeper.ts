@@ -37,7 +37,6 @@ interface KeeperOptions {
 export function createKeeper({ requests, settler, recorder, recordings, entryOf }: KeeperOptions): Keeper {
   const errors = new WeakMap<object, unknown>()
   const named = new WeakMap<object, unknown>()
-  const endings = new WeakMap<Entry, () => void>()
   let hasNamed = false
   let count = 0
   let operationCount = 0
@@ -47,7 +46,8 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
   let latestResponse: ServerResponse | undefined
   let latestAsyncId = 0
 
-  function enter(scope: Scope): void {
+  function enter(scope: Scope, res: ServerResponse | undefined): void {
+    scope.res = res
     scope.entry.release = () => recorder.release(scope)
     recorder.enter(scope)
   }
@@ -87,7 +87,7 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
     // From here on, an operation may be inside a request.
     if (underWay > 0) recorder.follow()
     if (!latest || latestAsyncId === 0 || executionAsyncId() !== latestAsyncId) return undefined
-    enter({ entry: latest, trace: undefined, res: latestResponse })
+    enter({ entry: latest, trace: undefined }, latestResponse)
     return latest
   }
 
@@ -123,8 +123,8 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
       latestAsyncId = executionAsyncId()
       underWay++
       const scope = recorder.createScope(entry)
-      if (scope) enter(Object.assign(scope, { res }))
-      if (scope?.trace) endings.set(entry, recordings.ofRequest(scope, scope.trace, req, res))
+      if (scope) enter(scope, res)
+      if (scope?.trace) entry.endRecording = recordings.ofRequest(scope, scope.trace, req, res)
       return entry
     },
 
@@ -136,9 +136,8 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
     },
 
     finish(entry, req) {
-      if (entry.recorded) {
-        endings.get(entry)?.()
-        endings.delete(entry)
+      if (entry.endRecording) {
+        entry.endRecording = void entry.endRecording()
         settler.noteRecorded(entry)
       }
       if (hasNamed && named.has(req)) addThrown(entry, named.get(req))

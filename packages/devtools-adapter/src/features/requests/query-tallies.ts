@@ -12,12 +12,10 @@ export function createQueryTallies(): {
     add(key, queries) {
       const known = tallies.get(key) ?? { runs: 0, queries: 0, min: queries, max: queries }
       if (known.runs === 0 && tallies.size >= MAX_KEYS) return
-      tallies.set(key, {
-        runs: known.runs + 1,
-        queries: known.queries + queries,
-        min: Math.min(known.min, queries),
-        max: Math.max(known.max, queries),
-      })
+      if (known.runs++ === 0) tallies.set(key, known)
+      known.queries += queries
+      known.min = Math.min(known.min, queries)
+      known.max = Math.max(known.max, queries)
     },
     all: () => Object.fromEntries(tallies),
   }

@@ -10,7 +10,7 @@ import { timers } from '../../util/timers'
 import { watchFailure } from '../../util/watch-failure'
 import { createEntry, type Entry } from './request-log'
 import { createSwitch, type Switch } from './switch'
-import { createTrace } from './trace'
+import { createTrace, endedTrace } from './trace'
 import type { ServerResponse } from 'node:http'
 
 const RUNNING_AFTER_MS = 1000
@@ -54,11 +54,20 @@ interface RecorderOptions {
   taps: Tap[]
   sinks: Sinks
   idOf(number: number): string
+  onArrival(): void
   redactor: Redactor
   log: Log
 }
 
-export function createRecorder({ settings, taps, sinks, idOf, redactor, log }: RecorderOptions): Recorder {
+export function createRecorder({
+  settings,
+  taps,
+  sinks,
+  idOf,
+  onArrival,
+  redactor,
+  log,
+}: RecorderOptions): Recorder {
   const storage = new AsyncLocalStorage<Scope | undefined>()
   const drivers = new Set<string>()
   /** Set while recording. */
@@ -161,18 +170,20 @@ export function createRecorder({ settings, taps, sinks, idOf, redactor, log }: R
       storage.disable()
     },
     createScope(entry) {
+      onArrival()
       control.noteArrival()
       if (!undo) return following ? { entry, trace: undefined } : undefined
       noteRunning()
       return {
         entry,
+        res: undefined,
         trace: createTrace(entry.start, idOf.bind(undefined, entry.number), redactor, entry.url),
       }
     },
     release(scope) {
       scope.entry = ENDED
       scope.res = undefined
-      scope.trace &&= Object.assign(createTrace(0, scope.trace.id, redactor), { ended: true })
+      scope.trace &&= endedTrace(scope.trace.id)
     },
     scope: () => storage.getStore(),
     enter: (scope) => storage.enterWith(scope),

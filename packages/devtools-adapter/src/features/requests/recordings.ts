@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Settings } from '../../contracts/settings'
 import type { Event, Trace } from '../../contracts/tap'
-import type { Redactor } from '../../redaction/redactor'
 import { captureRequest, captureResponse, type Captured } from './bodies/capture'
 import type { RawBody } from './bodies/decode'
 import type { Recorder, Scope } from './recorder'
-import type { Entry } from './request-log'
+import type { Entry, Exchange } from './request-log'
 import type { StepKeeper } from './steps'
 import { finalEvents } from './trace'
 
@@ -13,7 +12,6 @@ interface RecordingsOptions {
   settings: Pick<Settings, 'basePath' | 'bodies'>
   recorder: Recorder
   steps: StepKeeper
-  redactor: Redactor
   /** Called for each timeline that has ended, with the key of its route or operation. */
   onTimeline(trace: Trace, key: string, events: Event[]): Entry['queries']
 }
@@ -25,43 +23,54 @@ export interface Recordings {
 }
 
 /** Headers given only to `writeHead()` are not in `getHeaders()`; HTTP/1 keeps their text. */
-function sentHeaders(res: ServerResponse): Record<string, unknown> {
-  const { _header: text } = res as { _header?: unknown }
+function sentHeaders(text: unknown, set: Record<string, unknown>): Record<string, unknown> {
   const [, ...lines] = typeof text === 'string' ? text.split('\r\n') : []
   const written = lines.flatMap((line) => {
     const at = line.indexOf(': ')
     return at > 0 ? [[line.slice(0, at).toLowerCase(), line.slice(at + 2)]] : []
   })
-  return { ...Object.fromEntries(written), ...res.getHeaders() }
+  return { ...Object.fromEntries(written), ...set }
 }
 
-function rawBody(
-  body: Captured | undefined,
-  headers: Record<string, unknown>,
-  partial: boolean,
-): RawBody | undefined {
-  if (!body?.size) return undefined
-  const [contentType, encoding] = ['content-type', 'content-encoding'].map((name) =>
-    String(headers[name] ?? ''),
-  )
-  const size = (partial && Number(headers['content-length'])) || body.size
-  return {
+type Headers = Record<string, unknown>
+type Ended = Captured & { partial: boolean }
+
+/** A copy, since the app may go on writing. */
+const rawBody = (body: Captured | undefined, partial: boolean): Ended | undefined =>
+  body?.size
+    ? { chunks: body.chunks.slice(), kept: body.kept, size: body.size, parts: body.parts, partial }
+    : undefined
+
+const described = (body: Ended | undefined, headers: Headers): RawBody | undefined =>
+  body && {
     ...body,
-    chunks: [...body.chunks],
-    size,
-    contentType: contentType!,
-    encoding: encoding!.trim().toLowerCase(),
-    partial,
+    size: (body.partial && Number(headers['content-length'])) || body.size,
+    contentType: String(headers['content-type'] ?? ''),
+    encoding: String(headers['content-encoding'] ?? '')
+      .trim()
+      .toLowerCase(),
   }
-}
 
-export function createRecordings({
-  settings,
-  recorder,
-  steps,
-  redactor,
-  onTimeline,
-}: RecordingsOptions): Recordings {
+/** Apart from the request, so that it keeps neither that nor the response alive. */
+const reader =
+  (requestHeaders: Headers, answered: [text: unknown, set: Headers], received?: Ended, sent?: Ended) =>
+  (): Exchange => {
+    const responseHeaders = sentHeaders(...answered)
+    return {
+      requestHeaders,
+      responseHeaders,
+      requestBody: described(received, requestHeaders),
+      responseBody: described(sent, responseHeaders),
+    }
+  }
+
+/** A request that was made up, as by a serverless adapter, may lack the header that would tell. */
+const mayHaveBody = ({ method, headers }: IncomingMessage): boolean =>
+  (method !== 'GET' && method !== 'HEAD') || 'content-length' in headers || 'transfer-encoding' in headers
+
+const hasBody = ({ method, status }: Entry): boolean => method !== 'HEAD' && status !== 204 && status !== 304
+
+export function createRecordings({ settings, recorder, steps, onTimeline }: RecordingsOptions): Recordings {
   function ofOperation(entry: Entry, trace: Trace): () => void {
     const spell = recorder.spell()
     return () => {
@@ -69,7 +78,7 @@ export function createRecordings({
       const timeline = finalEvents(trace)
       const truncated = trace.truncated || spell !== recorder.spell() || undefined
       entry.queries = onTimeline(trace, entry.key, timeline)
-      entry.recorded = { ...entry.recorded, timeline, truncated }
+      entry.recorded = { timeline, truncated }
     }
   }
 
@@ -80,23 +89,23 @@ export function createRecordings({
       if (recorder.switch.isAskedFor() && !res.headersSent)
         res.setHeader('X-Debug-Link', `${settings.basePath}/#/requests?id=${trace.id()}`)
       const headers = { ...req.headers }
-      const [received, sent] = settings.bodies ? [captureRequest(req), captureResponse(res)] : []
+      const received = settings.bodies && mayHaveBody(req) ? captureRequest(req) : undefined
+      const sent = settings.bodies ? captureResponse(res) : undefined
       const [endSteps, endTimeline] = [steps.follow(req, scope), ofOperation(entry, trace)]
-      entry.recorded = { requestHeaders: redactor.headers(headers) }
 
       return () => {
-        const answered = sentHeaders(res)
-        const hasBody = entry.method !== 'HEAD' && entry.status !== 204 && entry.status !== 304
         endSteps()
         endTimeline()
-        entry.recorded = { ...entry.recorded, responseHeaders: redactor.headers(answered) }
-        entry.bodies = {
-          requestBody: rawBody(
-            received,
+        const { _header: text } = res as { _header?: unknown }
+        const isCut = !req.complete || (received?.size ?? 0) < Number(headers['content-length'] ?? 0)
+        entry.unread = {
+          bytes: (received?.kept ?? 0) + (sent?.kept ?? 0),
+          read: reader(
             headers,
-            !req.complete || (received?.size ?? 0) < Number(headers['content-length'] ?? 0),
+            [text, res.getHeaders()],
+            rawBody(received, isCut),
+            hasBody(entry) ? rawBody(sent, !res.writableEnded) : undefined,
           ),
-          responseBody: hasBody ? rawBody(sent, answered, !res.writableEnded) : undefined,
         }
       }
     },

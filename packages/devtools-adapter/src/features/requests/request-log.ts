@@ -14,7 +14,7 @@ import type { Event } from '../../contracts/tap'
 import type { RawBody } from './bodies/decode'
 import { createQueryTallies } from './query-tallies'
 
-const LATEST = 200
+export const LATEST = 200
 const FAILURES = 100
 const SLOWEST = 50
 const MAX_ERROR_GROUPS = 100
@@ -25,6 +25,10 @@ export interface Recorded extends Pick<
 > {
   timeline?: Event[]
 }
+
+/** What went over the wire, not yet masked. */
+export type Exchange = Record<'requestHeaders' | 'responseHeaders', Record<string, unknown>> &
+  Record<'requestBody' | 'responseBody', RawBody | undefined>
 
 export interface Entry extends Timing {
   number: number
@@ -45,8 +49,10 @@ export interface Entry extends Timing {
   /** Lets go of its async context, if it has one. */
   release: (() => void) | undefined
   recorded: Recorded | undefined
-  /** Until the settler has read them. */
-  bodies?: Record<'requestBody' | 'responseBody', RawBody | undefined>
+  /** Completes its recording. */
+  endRecording: (() => void) | undefined
+  /** Until the settler has read it. `bytes` are those of the bodies. */
+  unread?: { bytes: number; read(): Exchange }
   /** Of a 4xx, from its response's body. */
   reason?: string
   /** What `recorded` takes, once settled. */
@@ -91,6 +97,7 @@ export const createEntry = (number: number, method: string, url: string, start: 
   ended: false,
   release: undefined,
   recorded: undefined,
+  endRecording: undefined,
 })
 
 export const isFailure = ({ status, failed }: Entry): boolean => failed || status >= 500

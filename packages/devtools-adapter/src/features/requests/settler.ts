@@ -2,7 +2,7 @@ import type { Log } from '../../contracts/log'
 import { splitRouteKey } from '../../contracts/route-key'
 import { MIN_SECRET_LENGTH, REDACTED, type Redactor } from '../../redaction/redactor'
 import { keepError } from '../../reflection/kept-error'
-import { isFailure, isRefused, type Entry, type Recorded, type RequestLog } from './request-log'
+import { isFailure, isRefused, LATEST, type Entry, type Recorded, type RequestLog } from './request-log'
 import { clock, timers, type Timer } from '../../util/timers'
 import type { Body } from '@kickscope/kit/protocol'
 import { isObject } from '../../util/values'
@@ -17,7 +17,7 @@ const ENTRY_WAIT_MS = 1000
 const NOTICEABLE_MS = 50
 /** With what waits here, the log lines and the table of queries, all recorded data stays under 32 MB. */
 const MAX_RECORDED_BYTES = 20e6
-const MAX_WAITING_BYTES = 1e6
+const MAX_WAITING_BYTES = 3e6
 /** What an event is taken to hold until it is measured. */
 const EVENT_BYTES = 1000
 
@@ -87,11 +87,15 @@ export function createSettler({
     const known = secrets.filter(({ length }) => length >= MIN_SECRET_LENGTH)
     const hide = (text: string): string =>
       known.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text)
-    const { recorded, bodies } = entry
-    entry.bodies = undefined
+    const { recorded } = entry
+    const exchange = entry.unread?.read()
+    entry.unread = undefined
     if (recorded) {
+      if (exchange)
+        for (const name of ['requestHeaders', 'responseHeaders'] as const)
+          recorded[name] = redactor.headers(exchange[name])
       for (const name of ['requestBody', 'responseBody'] as const) {
-        const raw = bodies?.[name]
+        const raw = exchange?.[name]
         if (raw) recorded[name] = readBody(raw)
       }
       if (known.length > 0) hideIn(recorded, hide)
@@ -146,9 +150,10 @@ export function createSettler({
       timers.cancel(errorTimer)
       errorTimer = timers.after(size === 1 ? ERROR_WAIT_MS : 0, settleErrors)
     },
-    noteRecorded({ bodies, recorded }) {
+    noteRecorded({ unread, recorded }) {
       const before = waitingBytes
-      waitingBytes += (bodies?.requestBody?.kept ?? 0) + (bodies?.responseBody?.kept ?? 0)
+      // What has left the ring of the latest waits no more.
+      waitingBytes += (unread?.bytes ?? 0) - (before > MAX_WAITING_BYTES ? 0 : before / LATEST)
       waitingBytes += (recorded?.timeline?.length ?? 0) * EVENT_BYTES
       if (before > MAX_WAITING_BYTES || waitingBytes <= MAX_WAITING_BYTES) return
       timers.cancel(entryTimer)

@@ -53,7 +53,11 @@ export function createSteps(recorder: Recorder): StepKeeper {
       ways.set(req, way)
       const { entry } = scope
       // Not the present time: naming the route has come in between.
-      return () => close(way, entry.start + entry.ms)
+      return () => {
+        close(way, entry.start + entry.ms)
+        // The collector is slow to clear a weak map.
+        ways.delete(req)
+      }
     },
   }
 }

@@ -40,9 +40,24 @@ export function createTrace(start: number, id: () => string, redactor: Redactor,
   return trace
 }
 
+const byStart = (a: Event, b: Event): number => a.startMs - b.startMs
+const nothing = (): void => {}
+const beginNothing = (): (() => void) => nothing
+
+export const endedTrace = (id: () => string): Trace => ({
+  id,
+  url: '',
+  events: [],
+  truncated: false,
+  ended: true,
+  add: nothing,
+  begin: beginNothing,
+})
+
 /** In order, without the spans that only repeat an event of Kickscope's own. */
 export function finalEvents({ events }: Trace): Event[] {
   const own = events.filter((event) => !event[REPEATS])
+  if (own.length === events.length) return own.sort(byStart)
   const isRepeat = ({ [REPEATS]: kinds, startMs, durationMs = 0 }: Event): boolean =>
     own.some(
       (other) =>
@@ -50,5 +65,5 @@ export function finalEvents({ events }: Trace): Event[] {
         other.startMs <= startMs + durationMs + SLACK_MS &&
         other.startMs + (other.durationMs ?? Infinity) >= startMs - SLACK_MS,
     )
-  return events.filter((event) => !event[REPEATS] || !isRepeat(event)).sort((a, b) => a.startMs - b.startMs)
+  return events.filter((event) => !event[REPEATS] || !isRepeat(event)).sort(byStart)
 }

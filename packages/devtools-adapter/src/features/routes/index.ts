@@ -107,8 +107,9 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
     count: () => count,
     capability: () => 'routes',
     endpoints: [
-      jsonEndpoint('/routes', async () => {
+      jsonEndpoint('/routes', async ({ query }) => {
         const body = await read()
+        if (query.get('source') === 'false') return body
         return { ...body, routes: (shown = await nameRoutes(body.routes, locator)) }
       }),
     ],

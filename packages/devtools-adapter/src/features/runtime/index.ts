@@ -41,6 +41,7 @@ function runtimeTopic(sampler: Sampler): Topic {
   let sent = sampler.history.at(-1)
   return {
     next() {
+      sampler.wake()
       const { history } = sampler
       if (history.at(-1) === sent) return undefined
       const samples = history.slice(sent ? history.lastIndexOf(sent) + 1 : 0)
@@ -57,7 +58,7 @@ export function runtimeFeature({
   engine,
   mapSite,
   log,
-}: RuntimeOptions): Feature & Pick<Sampler, 'history' | 'noteOwnPause'> {
+}: RuntimeOptions): Feature & Pick<Sampler, 'history' | 'noteOwnPause' | 'wake'> {
   const { enabled } = settings
   const sampler = createSampler({ ...settings, log })
   const samples = sampleChannel(sampler, (sample) => sample)
@@ -70,6 +71,7 @@ export function runtimeFeature({
 
   async function read(): Promise<RuntimeResponse> {
     requireSampler()
+    sampler.wake()
     const { version: nodeVersion, pid, platform, arch } = process
     const latest = await sampler.latest()
     return {
@@ -92,6 +94,7 @@ export function runtimeFeature({
 
   return {
     history: sampler.history,
+    wake: sampler.wake,
     noteOwnPause: sampler.noteOwnPause,
     capability: () => enabled && 'runtime',
     endpoints: [

@@ -14,6 +14,9 @@ export interface LoopDelay {
   afterProbe(run: (lateMs: number) => void): void
   /** The delays since the last call. `lateMs` is what `afterProbe` gave. */
   take(lateMs: number): RuntimeSample['eventLoop']
+  /** A probe at rest wakes no process, and sees no block. */
+  rest(): void
+  wake(): void
   stop(): void
 }
 
@@ -26,6 +29,7 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
   const monitor = monitorEventLoopDelay({ resolution })
   let standIn: Timer | undefined
   let stopped = false
+  let resting = false
   let waiting: Timer | undefined
   let standInLateMs = 0
 
@@ -40,7 +44,22 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
   coverSkippedProbe()
 
   return {
+    rest() {
+      resting = true
+      monitor.disable()
+      timers.cancel(standIn)
+    },
+
+    wake() {
+      if (!resting) return
+      resting = false
+      monitor.reset()
+      monitor.enable()
+      coverSkippedProbe()
+    },
+
     afterProbe(run) {
+      if (resting) return run(0)
       void nextTurn().then(() => {
         if (stopped) return
         const due = clock() + 1
@@ -58,7 +77,8 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
       }
       const delays = { p50: delay(50), p95: delay(95), p99: delay(99), max: delay(100) }
       monitor.reset()
-      coverSkippedProbe()
+      standInLateMs = 0
+      if (!resting) coverSkippedProbe()
       return delays
     },
     stop() {

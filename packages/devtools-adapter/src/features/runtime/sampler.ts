@@ -7,6 +7,7 @@ import { pushBounded } from '../../util/bounded'
 import { watchLoopDelay } from './loop-delay'
 import { toThreeDecimals } from '../../util/values'
 import { clock, timers, type Timer } from '../../util/timers'
+import { createRest, type Rest } from './rest'
 
 const FIRST_SAMPLE_MS = 100
 const READING_MS = 1000
@@ -20,6 +21,8 @@ export interface Sampler {
   onSample(listener: (sample: RuntimeSample) => void): Dispose
   /** Marks the current interval as one in which we paused the app. */
   noteOwnPause(): void
+  /** Call ahead of the app's work, and for a look. */
+  wake(): void
   /** Returns the function that stops it. */
   start(): Dispose
 }
@@ -30,9 +33,11 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
   const listeners = new Set<(sample: RuntimeSample) => void>()
   const memory = createMemoryWatch()
   let ownPause: true | undefined
+  let rest: Rest | undefined
 
   function start(): Dispose {
     const delays = watchLoopDelay(intervalMs)
+    rest = createRest(delays)
     let gc = { count: 0, totalPauseMs: 0 }
     let cpuBefore = process.cpuUsage()
     let sampledAt = clock()
@@ -59,6 +64,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
         eventLoop: delays.take(lateMs),
         gc: { count: gc.count, totalPauseMs: toThreeDecimals(gc.totalPauseMs) },
         ownPause,
+        unprobed: rest?.hasMissed() || undefined,
       }
       ownPause = undefined
       gc = { count: 0, totalPauseMs: 0 }
@@ -88,6 +94,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       const taken = takeSample(now, lateMs)
       pushBounded(history, taken, bufferSize)
       for (const listener of listeners) listener(taken)
+      if (listeners.size > 0) rest?.wake()
     }
 
     const observer = new PerformanceObserver((list) => onCollections(list.getEntries()))
@@ -99,6 +106,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       timers.cancel(timer)
       timers.cancel(readings)
       delays.stop()
+      rest = undefined
       observer.disconnect()
     }
   }
@@ -118,6 +126,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
     health: memory.health,
     onSample,
     noteOwnPause: () => (ownPause = true),
+    wake: () => rest?.wake(),
     start,
   }
 }

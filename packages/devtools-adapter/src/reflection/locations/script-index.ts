@@ -6,6 +6,7 @@ import { createScript, isLibrary, pathOf, withNodeMap, type Position, type Scrip
 import { listOwnFiles } from './own-files'
 import { footprintOf, readSourceFile, type Footprint } from './source-file'
 import { timers, type Timer } from '../../util/timers'
+import { createLibrarySearch } from './library-files'
 
 /** Routes, providers and findings are asked for together, and should share one pause. */
 const KEEP_MS = 3000
@@ -31,6 +32,7 @@ function createIndex(onPause: () => void): ScriptIndex {
     (): T => (onPause(), list())
   const fileAt = memoByKey(readSourceFile)
   const ownFiles = lazy(() => listOwnFiles(fileAt))
+  const librarySearch = lazy(() => createLibrarySearch(fileAt))
   const runScripts = lazy(pausing(listRunScripts))
   const pathAt = memoByKey(pathOf)
   const mappedByNode = memoByKey(withNodeMap)
@@ -49,7 +51,11 @@ function createIndex(onPause: () => void): ScriptIndex {
   /** Tries the ways that pause the app least first. */
   async function findScript(scriptId: string, fn: Footprint): Promise<Script | undefined> {
     if (allScripts?.has(scriptId)) return allScripts.get(scriptId)
-    if (!urls.has(scriptId)) urls.set(scriptId, (await findOnDisk(fn)) ?? runScripts().get(scriptId))
+    if (!urls.has(scriptId))
+      urls.set(
+        scriptId,
+        (await findOnDisk(fn)) ?? (await librarySearch()(scriptId, fn)) ?? runScripts().get(scriptId),
+      )
     const url = urls.get(scriptId) ?? ''
     if (url && isLibrary(url)) return createScript(url, '')
     const path = pathAt(url)

@@ -1,0 +1,25 @@
+import { performance } from 'node:perf_hooks'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { createRest } from '../../../packages/devtools-adapter/src/features/runtime/rest'
+
+test('the probe rests only while nothing happens, and a sample that may have missed a block says so', () => {
+  let [now, active, probing] = [0, 0, true]
+  const spies = [
+    vi.spyOn(performance, 'now').mockImplementation(() => now),
+    vi.spyOn(performance, 'eventLoopUtilization').mockImplementation(() => ({ active })),
+  ]
+  onTestFinished(() => spies.forEach((spy) => spy.mockRestore()))
+  const rest = createRest({ rest: () => (probing = false), wake: () => (probing = true) })
+  const pass = (seconds, activeMs = 1) =>
+    Array.from({ length: seconds }, () => ((now += 1000), (active += activeMs), rest.hasMissed())).some(
+      Boolean,
+    )
+
+  expect([pass(20, 100), probing]).toEqual([false, true])
+  expect([pass(7), probing]).toEqual([false, false])
+  rest.wake()
+  expect([pass(1, 400), probing]).toEqual([false, true])
+  expect([pass(7), probing]).toEqual([false, false])
+  expect([pass(1, 400), probing]).toEqual([true, true])
+  expect([pass(500), pass(1, 400), probing]).toEqual([false, false, true])
+})
