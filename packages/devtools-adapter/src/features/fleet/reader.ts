@@ -4,7 +4,7 @@ import { errorsOf, type RouteStats } from '../../stats/route-stats'
 import type { Totals } from '../../stats/totals'
 import { forEachSliced } from '../../util/async'
 import type { RunScript } from './publisher'
-import { MAX_FLEET_ROUTES, READ, type ReadHeader } from './scripts'
+import { MAX_FLEET_ROUTES, MAX_MEMBERS, READ, type ReadHeader } from './scripts'
 import { mergeTallies, OVERALL, type Tally } from './tally'
 
 /** After a loss, every running instance has published again within this time. */
@@ -72,6 +72,7 @@ export function createReader(run: RunScript): (joined: boolean) => Promise<Merge
     const header = JSON.parse(headerText) as ReadHeader
     if (header.full)
       throw new Error(`the fleet has had more than ${MAX_FLEET_ROUTES} routes; give it a new name`)
+    if (header.crowded) throw new Error(`the fleet has more than ${MAX_MEMBERS} instances`)
     if ((joined && !header.epoch) || header.now - header.lostAt < REBUILD_MS)
       throw new Error('it lost the totals, which the instances are now sending again')
     const current = table?.header.epoch === header.epoch ? table : createTable(header)

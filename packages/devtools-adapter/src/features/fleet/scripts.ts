@@ -1,7 +1,7 @@
 // What the fleet keeps in Redis, under `kickscope:v1:{<name>}`. The `v1` changes with the format, so
 // that two releases in one rolling deploy never misread each other.
 //
-//   (the key itself)   hash: epoch, version, since, lostAt, full; and, optional, `routes` and `folded`
+//   (the key itself)   hash: epoch, version, since, lostAt, full; and, optional, `routes`, `folded` and `crowdedAt`
 //   :members           sorted set: member → when it last published, or 0 once it has left
 //   :seqs              hash: member → the number of its latest command
 //   :changes           sorted set: route key → the version of its latest change
@@ -28,6 +28,8 @@ const KEEP_SECONDS = 3600
 const TOMBSTONE_SECONDS = 7 * 86_400
 export const MAX_MEMBERS = 1000
 export const MAX_FLEET_ROUTES = 20_000
+/** The overall tally is stored like a route. */
+const MAX_TALLIES = MAX_FLEET_ROUTES + 1
 /** These keep a script from holding Redis for more than a few milliseconds. */
 export const TALLIES_PER_WRITE = 100
 const TALLIES_PER_FOLD = 25
@@ -84,7 +86,10 @@ local member, seq, acknowledged, startedAt, report = ARGV[1], tonumber(ARGV[2]),
 local tombstone = call('GET', key .. ':retired:' .. member)
 if tombstone then return {'retired', tombstone} end
 local stored = tonumber(call('HGET', key .. ':seqs', member) or 0)
-if stored == 0 and call('ZCARD', key .. ':members') >= ${MAX_MEMBERS} then return {'crowded'} end
+if stored == 0 and call('ZCARD', key .. ':members') >= ${MAX_MEMBERS} then
+  call('HSET', key, 'crowdedAt', whole(now))
+  return {'crowded'}
+end
 if seq <= stored then return {'ok'} end
 
 local own = key .. ':tallies:' .. member
@@ -94,7 +99,7 @@ call('HSETNX', key, 'epoch', whole(now))
 if tonumber(startedAt) < tonumber(call('HGET', key, 'since') or 1e15) then call('HSET', key, 'since', startedAt) end
 
 local version = latestVersion()
-local room = ${MAX_FLEET_ROUTES} - call('ZCARD', key .. ':changes')
+local room = ${MAX_TALLIES} - call('ZCARD', key .. ':changes')
 call('HSET', own, '#', '')
 for i = 6, #ARGV, 2 do
   if room > 0 or call('ZSCORE', key .. ':changes', ARGV[i]) then
@@ -105,7 +110,7 @@ for i = 6, #ARGV, 2 do
     call('HSET', key, 'full', 1)
   end
 end
-call('HSET', key, 'version', whole(version), 'routes', ${MAX_FLEET_ROUTES} - room)
+call('HSET', key, 'version', whole(version), 'routes', ${MAX_TALLIES} - room)
 call('HSET', key .. ':seqs', member, ARGV[2])
 call('ZADD', key .. ':members', report == '' and 0 or whole(now), member)
 if report == '' then call('DEL', key .. ':report:' .. member)
@@ -163,7 +168,8 @@ for _, member in ipairs(members) do
     call('HDEL', key .. ':seqs', member)
   end
 end
-local epoch, since, lostAt, full = unpack(call('HMGET', key, 'epoch', 'since', 'lostAt', 'full'))
+local epoch, since, lostAt, full, crowdedAt =
+  unpack(call('HMGET', key, 'epoch', 'since', 'lostAt', 'full', 'crowdedAt'))
 local version = epoch == ARGV[1] and ARGV[2] or '0'
 -- A loss may have made the key anew.
 call('EXPIRE', key, ${KEEP_SECONDS})
@@ -185,6 +191,7 @@ end
 reply[1] = cjson.encode({
   epoch = epoch or '', version = version, since = tonumber(since or now), now = now,
   lostAt = tonumber(lostAt or 0), full = full and true, more = #changed == 2 * limit,
+  crowded = now - tonumber(crowdedAt or 0) < ${REPORT_EXPIRY_MS},
 })
 return reply
 `
@@ -199,5 +206,7 @@ export interface ReadHeader {
   lostAt: number
   /** A route was refused for lack of room. */
   full: boolean
+  /** An instance is being refused for lack of room, so the totals lack its requests. */
+  crowded: boolean
   more: boolean
 }
