@@ -23,7 +23,7 @@ async function openGraph() {
   ).observe({ type: 'longtask' })
   const start = performance.now()
   document.getElementById('tab-graph').click()
-  while (!document.querySelector('[data-lit]')) await new Promise(requestAnimationFrame)
+  while (!document.querySelector('[data-wire]')) await new Promise(requestAnimationFrame)
   const drawn = performance.now() - start
   await new Promise((resolve) => setTimeout(resolve, 200))
   return { drawn, longestTask }

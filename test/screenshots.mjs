@@ -10,13 +10,16 @@ import { startEditor } from './support/editor-process.mjs'
 import { build, root, run } from '../scripts/run.mjs'
 import { startCluster } from './support/cluster-process.mjs'
 import { spawnRedis } from './support/redis-process.mjs'
+import { SHOP } from './fixtures/shop.mjs'
+import { createProject } from './support/project.mjs'
 
 /** Long enough to fill the charts. */
-const WARM_UP_MS = 60_000
+const WARM_UP_MS = 45_000
 const SHOTS = /** @type {const} */ ([
   ['overview', 'overview', 'dark'],
   ['requests', 'requests', 'light'],
-  ['metrics', 'metrics', 'light'],
+  ['request', 'requests?q=report', 'dark'],
+  ['route', 'routes?route=GET /api/v1/projects/:projectId/report', 'light'],
   ['graph', 'graph?focus=projectService', 'light'],
   ['runtime', 'runtime', 'dark'],
 ])
@@ -68,6 +71,26 @@ async function shootInstances(browser) {
   }
 }
 
+/** @param {import('@playwright/test').Browser} browser */
+async function shootRestart(browser) {
+  const cleanUps = []
+  const shop = createProject({ 'shop.cjs': SHOP }, (cleanUp) => cleanUps.push(cleanUp))
+  try {
+    const process = shop.start(['shop.cjs'])
+    const first = await process.app()
+    for (const path of ['/orders', '/pay', '/crash/7']) await first.call(path)
+    await process.ended
+    const second = await shop.start(['shop.cjs'], { QUERIES: '41', BROKEN: '1', EXTRA: 'refunds' }).app()
+    for (const path of ['/orders', '/orders', '/pay']) await second.call(path)
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, colorScheme: 'light' })
+    await page.goto(second.link)
+    await sleep(2500)
+    await page.screenshot({ path: imagePath('restart') })
+  } finally {
+    await Promise.all(cleanUps.map((cleanUp) => cleanUp()))
+  }
+}
+
 build()
 run('npm run --silent vsix')
 if (!findCodeServer()) installCodeServer()
@@ -87,11 +110,14 @@ try {
     await page.goto(`${demo.link}#/${place}`)
     if (name === 'requests')
       await page.getByRole('region', { name: 'Errors thrown' }).getByText('calendar').click()
+    if (name === 'request') await page.locator('tbody button').first().click()
     await sleep(2500)
+    if (name === 'request') await page.evaluate('scrollTo(0, 0)')
     await page.screenshot({ path: imagePath(name) })
     await page.close()
   }
   await shootInstances(browser)
+  await shootRestart(browser)
   await shootEditor(browser)
   await browser.close()
 } finally {

@@ -2,7 +2,11 @@ import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
 /** These load the same frameworks and measure nothing of their process, so they share workers. */
-const SHARING = ['test/unit/**/*.test.ts', 'test/integration/{hosts,sources}/*.test.ts']
+const SHARING = [
+  'test/unit/**/*.test.ts',
+  'test/integration/{hosts,sources}/*.test.ts',
+  'test/integration/{access,bundlers,client,endpoints,extension,guard,memory,prometheus,recording,requests,route-details,secrets,truthful}.test.ts',
+]
 
 export default defineConfig({
   // As NestJS, Inversify and tsyringe apps are compiled.

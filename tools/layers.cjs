@@ -45,7 +45,10 @@ module.exports = {
     rule(
       'resolvable',
       { path: '/src/' },
-      { couldNotResolve: true, pathNot: '^(vscode|@kickscope/dashboard/files)$' },
+      {
+        couldNotResolve: true,
+        pathNot: '^(vscode|@kickscope/dashboard/files|@forinda/kickjs-vite/globals)$',
+      },
     ),
   ],
   options: {

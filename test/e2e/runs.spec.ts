@@ -1,6 +1,6 @@
 import AxeBuilder from '@axe-core/playwright'
-import { SHOP } from '../fixtures/shop'
-import { createProject } from '../support/project'
+import { SHOP } from '../fixtures/shop.mjs'
+import { createProject } from '../support/project.mjs'
 import { expect, openTab, pill, test } from './fixtures'
 
 const card = (page, name) => page.getByRole('region', { name, exact: true })

@@ -6,8 +6,8 @@ import { root } from '../../scripts/run.mjs'
 import { expect as baseExpect, test } from './fixtures'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { SHOP as CRASHING } from '../fixtures/shop'
-import { createProject } from '../support/project'
+import { SHOP as CRASHING } from '../fixtures/shop.mjs'
+import { createProject } from '../support/project.mjs'
 
 const expect = baseExpect.configure({ timeout: 40_000 })
 const DEMO = join(root, 'examples', 'task-tracker')

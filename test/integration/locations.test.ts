@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
+import { runScript } from '../support/script'
 
 const source = fileURLToPath(new URL('../fixtures/located-app.ts', import.meta.url))
 // Beside the source, so that its imports resolve; git ignores `dist`.
@@ -60,4 +61,21 @@ test.each([
     ...Object.fromEntries(marks.map((mark) => [mark, at(mark)])),
     '/library': null,
   })
+})
+
+test("a CommonJS library's function is placed with no pause, and `source=false` looks for nothing", async () => {
+  const result = await runScript(`
+    const { Session } = require('node:inspector'), { post } = Session.prototype, methods = new Set()
+    Session.prototype.post = function (method, ...rest) { return methods.add(method), post.call(this, method, ...rest) }
+    const app = express().use(require('cors')(), require('express-rate-limit').rateLimit()).get('/', express.static('.'))
+    const devtools = DevToolsAdapter({ logger: false, history: false }).attach(app)
+    devtools.use({ name: 'own', registrations: () => [{ token: 'pool', scope: 'singleton', target: require('pg').Client }] })
+    const get = await serve(app)
+    const read = async (query) => [(await get('/_debug/routes' + query)).routes[0].middleware, (await get('/_debug/container' + query)).registrations[0].library]
+    return [await read('?source=false'), await read(''), [...methods].filter((name) => !name.startsWith('Runtime.'))]`)
+  expect(result).toEqual([
+    [['corsMiddleware', '(anonymous)'], null],
+    [['corsMiddleware', expect.stringMatching(/middleware|express-rate-limit/)], 'pg'],
+    [],
+  ])
 })

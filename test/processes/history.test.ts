@@ -2,8 +2,8 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writ
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
-import { SHOP } from '../fixtures/shop'
-import { createProject } from '../support/project'
+import { SHOP } from '../fixtures/shop.mjs'
+import { createProject } from '../support/project.mjs'
 
 function openShop() {
   const project = createProject({ 'shop.cjs': SHOP }, onTestFinished)
@@ -138,9 +138,9 @@ test('a long run stays within its size, and keeps its failures and its latest re
   const app = await shop.start({ BROKEN: '1', OPTIONS: '{"record":true}' })
   await app.call('/pay')
   let largest = 0
-  for (let round = 0; round < 5; round++) {
-    for (let at = 0; at < 70; at++) await app.call('/orders?size=20000')
-    await sleep(520)
+  for (let round = 0; round < 10; round++) {
+    for (let at = 0; at < 35; at++) await app.call('/orders?size=20000')
+    await sleep(450)
     largest = Math.max(largest, statSync(shop.files()[0]).size)
   }
   await app.call('/crash/1')

@@ -5,9 +5,9 @@ import { StdioClientTransport } from '@modelcontextprotocol/client/stdio'
 import { expect, onTestFinished, test } from 'vitest'
 import { offerMcpServer } from '../../packages/vscode-extension/src/core/mcp'
 import { root } from '../../scripts/run.mjs'
-import { SHOP } from '../fixtures/shop'
+import { SHOP } from '../fixtures/shop.mjs'
 import { startDemo } from '../support/demo-process.mjs'
-import { CLI, createProject } from '../support/project'
+import { CLI, createProject } from '../support/project.mjs'
 
 async function connect(server) {
   const client = new Client({ name: 'test', version: '1' })

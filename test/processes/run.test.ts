@@ -8,7 +8,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { root } from '../../scripts/run.mjs'
 import { findProgram } from '../support/programs.mjs'
-import { CLI, createProject } from '../support/project'
+import { CLI, createProject } from '../support/project.mjs'
 
 const project = (files, libraries) => createProject(files, onTestFinished, libraries)
 const run = (...command) => [CLI, 'run', ...command]

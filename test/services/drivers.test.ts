@@ -9,6 +9,8 @@ import { serve } from '../support/outside'
 import { redisServer, startRedis } from '../support/redis'
 import { runScript } from '../support/script'
 import { freePort } from '../support/redis-process.mjs'
+import { execFile } from 'node:child_process'
+import { promisify } from 'node:util'
 
 const NAMES = ['ann', 'bob', 'cat']
 const textAround = ({ file, line }) =>
@@ -25,6 +27,24 @@ function hasSqlite() {
     return false
   }
 }
+
+/** Results, errors and unhandled rejections, and that another tool's wrappers outlast ours. */
+async function expectUnchanged(name, port) {
+  const { stdout } = await promisify(execFile)(
+    process.execPath,
+    ['fixtures/tapped-app.mjs', name, String(port)],
+    { cwd: join(root, 'test'), timeout: 25_000 },
+  )
+  const { without, recording, after, wrappers } = JSON.parse(stdout)
+  expect(without.unhandled).toHaveLength(1)
+  expect([recording, after]).toEqual([without, without])
+  expect([...new Set(wrappers)]).toEqual([true])
+}
+
+test.skipIf(!redisServer).each(['ioredis', 'redis', 'redis4'])(
+  '%s gives what it gives without the tap',
+  async (name) => expectUnchanged(name, (await startRedis()).port),
+)
 
 const POOLED = /^(pg|postgres|Drizzle|Kysely|TypeORM|mysql2)/
 
@@ -55,6 +75,12 @@ describe.each([
   let server
   beforeAll(async () => void (server = isThere && (await start())), 120_000)
   afterAll(() => server?.stop?.())
+
+  test
+    .skipIf(!isThere)
+    .each(
+      drivers.filter((name) => /^(pg|mysql2|better-sqlite3|Mongoose|postgres.js (4|3, required))/.test(name)),
+    )('%s gives what it gives without the tap', (name) => expectUnchanged(name, server.port))
 
   const cases = drivers.flatMap((name) =>
     /^(pg|mysql2|better-sqlite3|Mongoose|postgres.js 4)$/.test(name)

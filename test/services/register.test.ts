@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest'
-import { CLI, createProject } from '../support/project'
+import { CLI, createProject } from '../support/project.mjs'
 import { redisServer, startRedis } from '../support/redis'
 
 test.skipIf(!redisServer).each(['bullmq', 'bullmq5'])(

@@ -1,4 +1,4 @@
-/* eslint-disable @typescript-eslint/ban-ts-comment -- Whether these are errors depends on the user's project. */
+/* eslint-disable @typescript-eslint/ban-ts-comment, no-restricted-imports, no-var -- Whether these are errors depends on the user's project. */
 // KickJS declares the same flag as a `const`, beside which only an alias may stand, and only after it.
 // @ts-ignore
 import '@forinda/kickjs-vite/globals'

@@ -31,5 +31,10 @@ export function offerMcpServer<Disposable>(
           { ELECTRON_RUN_AS_NODE: '1' },
         ),
     )
-  return [lm.registerMcpServerDefinitionProvider('kickscope.mcp', { provideMcpServerDefinitions })]
+  try {
+    return [lm.registerMcpServerDefinitionProvider('kickscope.mcp', { provideMcpServerDefinitions })]
+  } catch {
+    // Where the API is only proposed, it refuses.
+    return []
+  }
 }

@@ -10,8 +10,8 @@ import { cut } from '../../util/text'
 import { isFailure, keysOf, type Entry, type RequestLog } from './request-log'
 
 const MAX_BODY_LENGTH = 8000
-/** With more new entries than this in one batch, the rings turn over faster than they could be written. */
-const BUSY = 200
+/** With more new entries than this in two batches running, it is a load test. The rest is kept when that is over. */
+const BUSY = 40
 const TAKEN_WHEN_BUSY = 10
 
 interface ArchiveOptions {
@@ -33,7 +33,7 @@ const shortened = (body: Body | undefined): Body | undefined =>
 export function createArchive({ requests, locator, gentle, ...options }: ArchiveOptions): (put: Put) => void {
   const done = new WeakSet<Entry>()
   const doneGroups = new WeakSet<object>()
-  let [seen, isBehind] = [0, false]
+  let [seen, wasBusy, isBehind] = [0, false, false]
 
   function originOf(fn: unknown): Partial<Origin> {
     const known = locator.known(fn)
@@ -67,9 +67,10 @@ export function createArchive({ requests, locator, gentle, ...options }: Archive
 
   return (put) => {
     const arrived = options.count() - seen
-    if (arrived === 0 && !isBehind) return
+    if (arrived === 0 && !wasBusy) return
     seen += arrived
-    isBehind = arrived > BUSY
+    isBehind = wasBusy && arrived > BUSY
+    wasBusy = arrived > BUSY
     const fresh = requests
       .all()
       .filter((entry) => !done.has(entry))
