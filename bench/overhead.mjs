@@ -17,9 +17,11 @@ const TASK = JSON.stringify({
 /** `against` is what the other server has, by default nothing. A row that is no headline takes fewer pairs. */
 const ROWS = [
   { name: 'Express, Kickscope', framework: 'express', addition: 'kickscope' },
+  { name: 'Express, a middleware that only times', framework: 'express', addition: 'floor' },
   { name: 'NestJS, Kickscope', framework: 'nestjs', addition: 'kickscope' },
   { name: 'Fastify, Kickscope', framework: 'fastify', addition: 'kickscope' },
   { name: 'Fastify, a hook that only times', framework: 'fastify', addition: 'floor' },
+  { name: 'Fastify, only an async context', framework: 'fastify', addition: 'context', pairs: 5 },
   { name: 'Fastify, recording', framework: 'fastify', addition: 'recording' },
   {
     name: 'On top of Kickscope, a browser',
@@ -52,6 +54,13 @@ const ROWS = [
     name: 'Working route, OpenTelemetry',
     framework: 'working',
     addition: 'opentelemetry',
+    services: true,
+    pairs: 5,
+  },
+  {
+    name: 'Working route, only context and stacks',
+    framework: 'working',
+    addition: 'context',
     services: true,
     pairs: 5,
   },

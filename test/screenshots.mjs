@@ -112,7 +112,12 @@ try {
       await page.getByRole('region', { name: 'Errors thrown' }).getByText('calendar').click()
     if (name === 'request') await page.locator('tbody button').first().click()
     await sleep(2500)
-    if (name === 'request') await page.evaluate('scrollTo(0, 0)')
+    if (name === 'request')
+      await page
+        .getByRole('table')
+        .evaluate((table) =>
+          table.ownerDocument.defaultView.scrollBy(0, table.getBoundingClientRect().top - 76),
+        )
     await page.screenshot({ path: imagePath(name) })
     await page.close()
   }

@@ -113,7 +113,9 @@ test("with the default options, the demo's statements, log lines and bodies lead
   await openTab(page, 'Logs')
   await rows(page).filter({ hasText: 'commented on' }).getByRole('link', { name: 'Open' }).click()
   const pane = page.getByRole('region', { name: 'Request details' })
-  await expect(pane.getByRole('list', { name: 'Timeline' })).toContainText(/requireUser.*from "users".*1 row/)
+  await expect(pane.getByRole('list', { name: 'Timeline' })).toContainText(
+    /requireUser.*from "users".*1 row · [\w-]+\.ts:\d+/,
+  )
   await pane.getByText('Response body').click()
   await expect(pane.getByText('text: "<i>Ship it</i>"').last()).toBeVisible()
   await pane.getByRole('button', { name: 'Copy as curl' }).click()

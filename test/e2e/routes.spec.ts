@@ -25,6 +25,24 @@ test('a route takes one line, what all share is said once, and those without aut
   await expect(rows(page)).toHaveCount(39)
 })
 
+test('while the whole list is being named, the rows on screen are named first', async ({ page, ownApp }) => {
+  const { app, link } = await ownApp()
+  for (let at = 0; at < 120; at++) app.get(`/things/${at}`, (_req, res) => res.end())
+  const asked = []
+  await page.route(/_debug\/routes/, (route) => {
+    const { search, searchParams } = new URL(route.request().url())
+    asked.push(...searchParams.getAll('key'))
+    // The whole list never comes.
+    return search ? route.continue() : undefined
+  })
+  await page.goto(`${link}#/routes?page=2`)
+  await expect(rows(page).getByRole('link', { name: /routes\.spec\.ts:\d+/ })).toHaveCount(50)
+  expect([asked.length, asked[0]]).toEqual([50, 'GET /things/50'])
+  await page.getByRole('button', { name: 'Next page' }).click()
+  await expect(rows(page).getByRole('link', { name: /routes\.spec\.ts:\d+/ })).toHaveCount(20)
+  expect(asked).toHaveLength(70)
+})
+
 test("a finding leads to its route's page, which follows the route live", async ({ page, demo }) => {
   const app = await demo()
   await app.call('/projects/1/report')

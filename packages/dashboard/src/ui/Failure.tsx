@@ -31,7 +31,8 @@ function Lines(props: { excerpt: Excerpt }): JSX.Element {
   )
 }
 
-export function Failure(props: { error: ErrorDetails; lead?: string }): JSX.Element {
+export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Excerpt }): JSX.Element {
+  const isNew = (): boolean => JSON.stringify(props.error.excerpt) !== JSON.stringify(props.shown)
   const frames = (library: boolean): JSX.Element => (
     <For each={props.error.stack.filter((frame) => frame.library === library)}>
       {({ name, source }) => (
@@ -54,7 +55,7 @@ export function Failure(props: { error: ErrorDetails; lead?: string }): JSX.Elem
           </b>{' '}
           {props.error.message}
         </Notice>
-        <Show when={props.error.excerpt}>{(excerpt) => <Lines excerpt={excerpt()} />}</Show>
+        <Show when={isNew() && props.error.excerpt}>{(excerpt) => <Lines excerpt={excerpt()} />}</Show>
         {frames(false)}
         <Show when={props.error.stack.some(({ library }) => library)}>
           <details>
@@ -63,7 +64,9 @@ export function Failure(props: { error: ErrorDetails; lead?: string }): JSX.Elem
           </details>
         </Show>
       </div>
-      <Show when={props.error.cause}>{(cause) => <Failure error={cause()} lead="Caused by " />}</Show>
+      <Show when={props.error.cause}>
+        {(cause) => <Failure error={cause()} lead="Caused by " shown={props.error.excerpt} />}
+      </Show>
       <Show when={props.error.errors}>
         <div class="flex flex-col gap-3 border-l-2 pl-3">
           <For each={props.error.errors}>{(inner) => <Failure error={inner} />}</For>

@@ -1,6 +1,6 @@
 import ChevronLeft from 'lucide-solid/icons/chevron-left'
 import ChevronRight from 'lucide-solid/icons/chevron-right'
-import { For, Show, type JSX } from 'solid-js'
+import { createEffect, For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
 import { formatCount, plural } from '@kickscope/kit/format'
 
@@ -15,6 +15,8 @@ interface PagedTableProps<Row> {
   children: (row: Row) => JSX.Element
   /** Classes of the table, such as the width below which it scrolls. */
   class?: string
+  /** Called with the rows on screen, whenever those change. */
+  onPage?: (rows: readonly Row[]) => void
   bodyRef?: (element: HTMLElement) => void
 }
 
@@ -28,6 +30,7 @@ export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
   const countUpTo = (at: number): number =>
     props.isDivider ? props.rows.slice(0, at).filter((row) => !props.isDivider!(row)).length : at
   const turn = (by: number): void => location.update({ page: page() + by > 1 ? String(page() + by) : '' })
+  createEffect(() => props.onPage?.(props.rows.slice(start(), end())))
 
   return (
     <div class="card">

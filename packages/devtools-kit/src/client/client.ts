@@ -24,7 +24,10 @@ export interface ClientOptions {
 
 export interface Client {
   /** Rejects with a `ClientError`. A degraded `/health` is an answer, not a failure. */
-  get<Path extends keyof Endpoints>(path: Path, query?: Record<string, string>): Promise<Endpoints[Path]>
+  get<Path extends keyof Endpoints>(
+    path: Path,
+    query?: Record<string, string> | [string, string][],
+  ): Promise<Endpoints[Path]>
   /** `/requests`, with the operations that ran outside any. */
   entries(): Promise<RequestsResponse>
   /** `/operations` without `source`, which spares the app the search for it. */

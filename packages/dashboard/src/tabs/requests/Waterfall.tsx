@@ -27,12 +27,15 @@ export const headerText = (headers: Record<string, string> = {}): string =>
 export const withoutColumns = (statement: string): string =>
   statement.length > SHORT_NAME ? statement.replace(/^(select)\s[^]{30,}?\s(from)\s/i, '$1 … $2 ') : statement
 
-const factsOf = ({ status, rows, hit, waitMs = 0, error }: TimelineEvent): unknown[] => [
+const CALLS: TimelineEvent['kind'][] = ['query', 'cache', 'http']
+
+const factsOf = ({ kind, status, rows, hit, waitMs = 0, error, source }: TimelineEvent): unknown[] => [
   status,
   rows !== undefined && plural(rows, 'row'),
   hit !== undefined && (hit ? 'hit' : 'miss'),
   waitMs >= 1 && `waited ${formatMs(waitMs)} for a connection`,
   error,
+  source && CALLS.includes(kind) && shortLocation(source).replace(/.*[\\/]/, ''),
 ]
 
 const moreOf = ({ name, params, fields, requestHeaders, responseHeaders }: TimelineEvent): string =>

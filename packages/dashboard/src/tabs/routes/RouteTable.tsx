@@ -9,6 +9,7 @@ import { MethodBadge, Path, RouteLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
 import { Chain } from './Chain'
 import { chainOf, hasPath, sharedBy, without, type Link } from './chains'
+import { nameFirst, type RouteRow } from './data'
 
 /** About what fits the column. The route's page has them all. */
 const CHAIN_LENGTH = 50
@@ -65,8 +66,9 @@ function Row(props: { route: RouteInfo; shared: Link[] }): JSX.Element {
   )
 }
 
-export function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
-  const { param } = useDashboard().location
+export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
+  const { store, location } = useDashboard()
+  const { param } = location
   const shown = createMemo(() =>
     props.routes.filter(
       ({ method, path, controller, handler, middleware }) =>
@@ -92,6 +94,7 @@ export function RouteTable(props: { routes: RouteInfo[] }): JSX.Element {
         noun="route"
         rows={shown()}
         pageSize={50}
+        onPage={(rows) => void nameFirst(store, rows)}
         class="min-w-4xl table-fixed"
         head={
           <>

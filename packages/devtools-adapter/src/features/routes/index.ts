@@ -109,8 +109,14 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
     endpoints: [
       jsonEndpoint('/routes', async ({ query }) => {
         const body = await read()
-        if (query.get('source') === 'false') return body
-        return { ...body, routes: (shown = await nameRoutes(body.routes, locator)) }
+        const only = query.has('key') && new Set(query.getAll('key'))
+        const wanted = only
+          ? body.routes.filter(({ method, path }) => only.has(routeKey(method, path)))
+          : body.routes
+        if (query.get('source') === 'false') return { ...body, routes: wanted }
+        const routes = await nameRoutes(wanted, locator)
+        if (!only) shown = routes
+        return { ...body, routes }
       }),
     ],
     async keys() {
