@@ -13,8 +13,8 @@ import { spawnRedis } from './support/redis-process.mjs'
 import { SHOP } from './fixtures/shop.mjs'
 import { createProject } from './support/project.mjs'
 
-/** Long enough to fill the charts. */
-const WARM_UP_MS = 45_000
+/** Long enough to fill the charts, and for the start to leave them. */
+const WARM_UP_MS = 65_000
 const SHOTS = /** @type {const} */ ([
   ['overview', 'overview', 'dark'],
   ['requests', 'requests', 'light'],

@@ -143,6 +143,17 @@ test("event-loop-blocked names a handler's block, and neither start-up nor our o
     .toEqual([expect.stringMatching(/blocked for \d{4} ms.* Running then: GET \/block\.$/)])
 })
 
+test('event-loop-blocked leaves out a start-up that shares its sample with the first request', async () => {
+  const app = await start({ runtime: { intervalMs: 2000 } })
+  await sleep(200)
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 900)
+  await app.request('/status/200')
+  const longest = async () =>
+    Math.max(...(await app.debug('/runtime')).history.map(({ eventLoop }) => eventLoop.max))
+  await expect.poll(longest, { timeout: 10_000 }).toBeGreaterThan(800)
+  expect((await app.messages('event-loop-blocked')).join()).not.toMatch(/ ([89]\d\d|\d{4,}) ms/)
+})
+
 test(
   'memory-growth fires once collections confirm a leak, and not before',
   { timeout: 120_000 },

@@ -8,23 +8,38 @@ const MAX_NAMED = 5
 /** The requests and operations that lasted `ms` or more within a span, in epoch milliseconds. */
 export type Lasting = (ms: number, from: number, to: number) => string[]
 
+function worstBlock(
+  history: Sampler['history'],
+  firstRequestAt: number,
+  lasting: Lasting,
+): { longest: number; running: string[] } | undefined {
+  const since = Math.max(Date.now() - BLOCK_MEMORY_MS, firstRequestAt)
+  const blocked = history
+    .filter(
+      ({ timestamp, ownPause, eventLoop }) => timestamp >= since && !ownPause && eventLoop.max >= BLOCKED_MS,
+    )
+    .sort((a, b) => b.eventLoop.max - a.eventLoop.max)
+  for (const sample of blocked) {
+    const longest = sample.eventLoop.max
+    // The sample before may have been taken right after the block, ahead of the probe that measured it.
+    const before = history[history.indexOf(sample) - 1]?.timestamp ?? 0
+    const running = lasting(longest * 0.8, before - longest, sample.timestamp).slice(0, MAX_NAMED)
+    // Loading the app blocks the loop too, and keeps no request waiting. One sample may hold both that and the first request.
+    if (before >= firstRequestAt || running.length > 0) return { longest, running }
+  }
+  return undefined
+}
+
 export function runtimeFindings(
   sampler: Sampler,
   firstRequestAt: number | undefined,
   lasting: Lasting,
 ): Draft[] {
   const drafts: Draft[] = []
-  // Loading the app blocks the loop too, and keeps no request waiting.
-  const since = Math.max(Date.now() - BLOCK_MEMORY_MS, firstRequestAt ?? Infinity)
-  const [worst] = sampler.history
-    .filter(({ timestamp, ownPause }) => timestamp >= since && !ownPause)
-    .sort((a, b) => b.eventLoop.max - a.eventLoop.max)
-  const longest = worst?.eventLoop.max ?? 0
+  const block = worstBlock(sampler.history, firstRequestAt ?? Infinity, lasting)
   // Lambda freezes the process between requests, which looks the same and keeps none waiting.
-  if (worst && longest >= BLOCKED_MS && !process.env.AWS_LAMBDA_FUNCTION_NAME) {
-    // The sample before may have been taken right after the block, ahead of the probe that measured it.
-    const before = sampler.history[sampler.history.indexOf(worst) - 1]?.timestamp ?? 0
-    const running = lasting(longest * 0.8, before - longest, worst.timestamp).slice(0, MAX_NAMED)
+  if (block && !process.env.AWS_LAMBDA_FUNCTION_NAME) {
+    const { longest, running } = block
     drafts.push({
       rule: 'event-loop-blocked',
       severity: 'warning',
