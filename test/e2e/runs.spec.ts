@@ -25,6 +25,9 @@ test('an open dashboard carries on across a crash, and says what has changed', a
     { timeout: 15_000 },
   )
   await expect(page.getByText('3 requests')).toBeVisible()
+  for (let at = 0; at < 30; at++) await second.call('/pay')
+  await page.getByRole('button', { name: 'Earlier run' }).click()
+  await expect(page.getByText(/Earlier run, crashed/)).toBeVisible()
   await openTab(page, 'Logs')
   await expect(page.locator('tbody tr')).toHaveText([/listed orders/, /Earlier run/, /listed orders/])
 

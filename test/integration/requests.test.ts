@@ -57,6 +57,17 @@ test('a stack is mapped to the original source, and a cause chain ends', async (
   expect(JSON.stringify(error).match(/"cause"/g)).toHaveLength(5)
 })
 
+test("a library's frame links to no file that is not there", async () => {
+  const app = await startApp()
+  const frames = ['/shop/node_modules/orm/src/runner.ts', createRequire(import.meta.url).resolve('express')]
+  const stack = ['Error: x', ...frames.map((file) => `    at run (${file}:3:1)`)].join('\n')
+  app.app.get('/boom', (_req, _res, next) => next(Object.assign(new Error('x'), { stack })))
+  await app.request('/boom')
+  const { error } = await app.debug(`/requests/${(await app.debug('/requests')).requests[0].id}`)
+  expect(error.stack.map(({ source }) => source?.file)).toEqual([undefined, frames[1]])
+  expect(error.stack[0].name).toContain('runner.ts:3')
+})
+
 describe('recording', () => {
   test('off, nothing is installed; switched on, it stops after the last viewer has left', async () => {
     const installed = () => [

@@ -3,6 +3,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createRedactor } from '../../../packages/devtools-adapter/src/redaction/redactor'
 import { AWKWARD_TEXTS } from '../../fixtures/awkward-texts.mjs'
+import { toJson } from '../../../packages/devtools-adapter/src/redaction/to-json'
 
 const { text, url } = createRedactor(['ssn'])
 const R = '[REDACTED]'
@@ -39,6 +40,26 @@ test.each([
     `Unexpected token ''', ..."assword":'abc'}" is not valid JSON`,
     `Unexpected token ''', ..."${R}" is not valid JSON`,
   ],
+  ['$2b$10$6cfSU1an/.abcdefghijkl', R],
+  ["[ 'ann', '$argon2id$v=19$m=65536,t=3,p=4$c2FsdA$aGFzaA', 4 ]", `[ 'ann', '${R}', 4 ]`],
+  ['stored pbkdf2_sha256$600000$salt$aGFzaA= for ann', `stored ${R} for ann`],
+  [`UPDATE "session" SET "hash" = 'ab12'`, `UPDATE "session" SET "hash" = '${R}'`],
+  [
+    'query: UPDATE "user" SET "password" = $1 WHERE "id" IN ($2) -- PARAMETERS: ["a]",4]',
+    `query: UPDATE "user" SET "password" = $1 WHERE "id" IN ($2) -- PARAMETERS: ${R}`,
+  ],
+  [
+    'Failed query: insert into `keys` (`id`, `token`) values (?, ?)\nparams: 1,abc\n    at run',
+    `Failed query: insert into \`keys\` (\`id\`, \`token\`) values (?, ?)\nparams: ${R}\n    at run`,
+  ],
+  [
+    "{ query: 'INSERT INTO u(a, secret) VALUES ($1, $2)', parameters: [ 1, 'x' ], code: '23505' }",
+    `{ query: 'INSERT INTO u(a, secret) VALUES ($1, $2)', parameters: ${R}, code: '23505' }`,
+  ],
+  [
+    "{ sql: 'UPDATE u SET '... 12 more characters, bindings: [ 'x' ] }",
+    `{ sql: 'UPDATE u SET '... 12 more characters, bindings: ${R} }`,
+  ],
   ['to postgres://shop:p@s/s@db:5432/shop', `to postgres://shop:${R}@db:5432/shop`],
   ['https://key:@api.test/a', `https://${R}@api.test/a`],
   ['{"u":"/a?token=x","password": "y z"}', `{"u":"/a?token=${R}","password": "${R}"}`],
@@ -58,6 +79,8 @@ test.each([
   'SELECT 1 FROM s WHERE token = $1 AND "s"."session_id" = "u"."session_id" AND s.token = u.token',
   `Unexpected token '<', "<!DOCTYPE "... is not valid JSON`,
   'the Basic plan',
+  'query: SELECT name FROM u WHERE id = $1 -- PARAMETERS: [7]',
+  '{"tokenExpires":1766290000,"commitHash":"ab12","price":"$2.50"}',
 ])('keeps %s', (given) => expect(text(given)).toBe(given))
 
 test.each([
@@ -68,6 +91,12 @@ test.each([
   ['/u/:ssn', '/mount/u/1', `/${R}/u/${R}`],
   ['/status/:code', '/status/200', '/status/200'],
 ])('under %s, %s reads %s', (pattern, given, masked) => expect(url(given, pattern).url).toBe(masked))
+
+test("a log line's fields keep no values of a statement that takes a secret", () => {
+  const fields = (query) => toJson({ query, parameters: ['x'] }, createRedactor([])).parameters
+  expect(fields('UPDATE u SET token = $1')).toBe(R)
+  expect(fields('UPDATE u SET name = $1')).toEqual(['x'])
+})
 
 const name = fc.constantFrom('password', 'client_secret', 'apiKey', 'X-Auth-Token', 'refreshToken', 'SSN')
 const secret = fc.tuple(fc.string(), fc.string()).map(([before, after]) => `${before}hunter2${after}`)

@@ -88,6 +88,17 @@ test('a path follows arrows and exists exactly where one is reached, and the map
   )
 })
 
+test("a library's module stays the library's when it holds a factory of the app's", () => {
+  const graph = buildGraph([
+    { token: 'options', module: 'Config', dependencies: [], source: { file: '/app.ts' } },
+  ])
+  const modules = buildModules(
+    [...graph.values()],
+    [{ name: 'Config', imports: [], library: '@nestjs/config' }],
+  )
+  expect(modules.get('Config').library).toBe('@nestjs/config')
+})
+
 test('without modules of its own, a container is mapped by folders and packages', () => {
   const at = (file) => ({ source: { file } })
   const places = [

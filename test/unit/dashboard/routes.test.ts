@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { chainOf, sharedBy, without } from '../../../packages/dashboard/src/tabs/routes/chains'
+import { chainOf, rarestThatFit, sharedBy, without } from '../../../packages/dashboard/src/tabs/routes/chains'
 import { providersBehind } from '../../../packages/dashboard/src/tabs/routes/page/providers'
 
 const names = (links) => links.map(({ name }) => name).join(' ')
@@ -11,6 +11,16 @@ test('what all routes share is said once, and a second run of it stays in its ro
   expect(names(sharedBy(routes))).toBe('json auth')
   expect(names(without(chainOf(routes[0]), sharedBy(routes)))).toBe('json')
   expect(sharedBy(routes.slice(0, 1))).toEqual([])
+})
+
+test('a row that has no room for all its middleware shows what sets it apart', () => {
+  const uses = new Map(Object.entries({ json: 30, auth: 12, roles: 5, serialize: 30, validate: 30 }))
+  const chain = chainOf({ middleware: [...uses.keys()] })
+  expect([1, 15, 26].map((room) => names(rarestThatFit(chain, uses, room)))).toEqual([
+    'roles',
+    'auth roles',
+    'auth roles validate',
+  ])
 })
 
 test('the providers behind a route start at its controller and its guards, and are never guessed', () => {

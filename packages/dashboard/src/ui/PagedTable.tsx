@@ -8,7 +8,7 @@ interface PagedTableProps<Row> {
   /** What a row is, in the singular. */
   noun: string
   rows: readonly Row[]
-  /** Tells the rows that are only headings, and so are not counted. */
+  /** Tells the rows that only head an earlier run, and so are not counted. */
   isDivider?: (row: Row) => boolean
   pageSize: number
   head: JSX.Element
@@ -30,6 +30,7 @@ export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
   const countUpTo = (at: number): number =>
     props.isDivider ? props.rows.slice(0, at).filter((row) => !props.isDivider!(row)).length : at
   const turn = (by: number): void => location.update({ page: page() + by > 1 ? String(page() + by) : '' })
+  const nextDivider = (): number => props.rows.findIndex((row, at) => at >= end() && props.isDivider?.(row))
   createEffect(() => props.onPage?.(props.rows.slice(start(), end())))
 
   return (
@@ -58,6 +59,14 @@ export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
             {pages() > 1 && `${formatCount(countUpTo(start()) + 1)}–${formatCount(countUpTo(end()))} of `}
             {plural(countUpTo(props.rows.length), props.noun)}
           </span>
+          <Show when={props.isDivider && nextDivider() >= 0}>
+            <button
+              class="button"
+              onClick={() => turn(Math.floor(nextDivider() / props.pageSize) + 1 - page())}
+            >
+              Earlier run
+            </button>
+          </Show>
           <Show when={pages() > 1}>
             <button
               class="button button-icon"

@@ -8,9 +8,9 @@ const LIKELY_SECRET =
 const SECRET_PART =
   /pass(?:word|wd|phrase|code)|secret|token(?!iz)|credential|cookie|(?:api|access|private)key|session_?id/
 const SECRET_LAST_WORD =
-  /(?:^|_)(?:auth|authori[sz]ation|pass|pwd|pin|signature|sig|jwt|t?otp|session|sess|sid|salt|cv[vc]|keys?)(?:_(?:hash|header|code|\d+))?$/
+  /(?:^|_)(?:auth|authori[sz]ation|pass|pwd|pin|signature|sig|jwt|t?otp|session|sess|sid|salt|cv[vc]|keys?)(?:_(?:hash|header|code|\d+))?$|^hash$|^hashed_/
 const HARMLESS =
-  /_(?:error|exception|count|length|type|at)$|(?:foreign|primary|unique|sort|cache|route|partition|public)_keys?$/
+  /_(?:error|exception|count|length|type|at|expires(?:_in)?|expiry|ttl)$|(?:foreign|primary|unique|sort|cache|route|partition|public)_keys?$/
 
 /** Longer ones are judged by their end. */
 const MAX_NAME_LENGTH = 100

@@ -1,5 +1,6 @@
 import { memoByKey, memoByText } from '../util/lazy'
 import { cut, detach } from '../util/text'
+import { bindsSecret, findBound } from './bound'
 import { findFields } from './fields'
 import { createSecretNames } from './names'
 import { hasSecretParameter, maskPath } from './path'
@@ -19,7 +20,7 @@ const MAX_HEADER_NAME_LENGTH = 200
 const MAX_KEPT_LENGTH = 100_000
 const MAX_ENCODINGS = 3
 /** Every secret that can be recognised has one of these in or before it. Most URLs have none. */
-const MAY_HOLD_SECRET = /[=:\s>%(]|eyJ/
+const MAY_HOLD_SECRET = /[=:\s>%($]|eyJ/
 
 /** The one place that knows what a secret looks like. All that it returns is bounded, and keeps no longer text alive. */
 export interface Redactor {
@@ -34,6 +35,8 @@ export interface Redactor {
   isSecretName(name: string): boolean
   /** For a key of an object. */
   isSecretField(name: string): boolean
+  /** For a statement whose values stand beside it in an object. */
+  bindsSecret(statement: string): boolean
 }
 
 /** Of the text up to `end`. Ranges may overlap. */
@@ -62,6 +65,7 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
       ...findCredentials(text),
       ...findFields(text, isField),
       ...findInserted(text, isField),
+      ...findBound(text, isField),
       ...findShapes(text),
     ]
   }
@@ -95,6 +99,7 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
       ),
     isSecretName: isParameter,
     isSecretField: isField,
+    bindsSecret: (statement) => bindsSecret(statement.slice(0, MAX_KEPT_LENGTH), isField),
   }
 }
 

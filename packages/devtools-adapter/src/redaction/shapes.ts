@@ -7,6 +7,8 @@ const SHAPES = [
   /(?<![\w-])(eyJ[\w-]{8,}\.[\w-]+\.[\w-]*)/g,
   /PRIVATE KEY-----((?:[^-]|-(?!----))+)/g,
   /\bidentified (?:with \w{1,40} )?by '((?:[^']|'')*)/gi,
+  // Password hashes, as crypt and Django write them.
+  /(?<![\w$])((?:\$(?:2[abxy]\$\d\d|argon2\w{1,2}|scrypt|pbkdf2[\w-]{0,9})|pbkdf2_sha\d{1,3})\$(?:[\w$./+=-]|,(?=[a-z]{1,2}=))+)/g,
 ]
 const BASIC = /\bBasic {1,8}([\w+/]{4,}={0,2})/g
 /** V8 quotes the text around the fault, and may have cut the name off a secret. */
@@ -14,7 +16,7 @@ const JSON_EXCERPT =
   /(?<=Unexpected token '[^]{1,2}', (?:\.\.\.)?")(?!<|undefined"|\[object )([^]{1,60}?)(?="(?:\.\.\.)? is not valid JSON)/g
 
 /** Spares nearly every text the searches above. */
-const HINT = /Bearer|eyJ|PRIVATE KEY|identified |Basic |Unexpected token/i
+const HINT = /Bearer|eyJ|PRIVATE KEY|identified |Basic |Unexpected token|\$2[abxy]|argon2|scrypt|pbkdf2/i
 
 const rangeOf = ({ index, 0: whole, 1: secret = '' }: RegExpExecArray): Range => [
   index + whole.length - secret.length,

@@ -1,12 +1,14 @@
 import { types } from 'node:util'
 import type { Json } from '@kickscope/kit/protocol'
 import { functionName, wholeMessageOf } from '../util/values'
+import { isListName } from './bound'
 import { REDACTED, type Redactor } from './redactor'
 
 const MAX_DEPTH = 6
 const MAX_ENTRIES = 100
 const MAX_VALUES = 1000
 const MAX_TEXT_LENGTH = 1000
+const STATEMENT_KEYS = ['query', 'sql', 'text']
 const TRUNCATED = '[truncated]'
 
 function take<T>(items: Iterable<T>): T[] {
@@ -25,8 +27,18 @@ export function toJson(root: unknown, redactor: Redactor): Json {
     return text.length > MAX_TEXT_LENGTH ? masked.slice(0, -1) + TRUNCATED : masked
   }
 
-  const masked = (key: string, value: unknown): unknown =>
-    value && value !== true && redactor.isSecretField(key) ? REDACTED : value
+  const hasSecretStatement = (holder: object): boolean =>
+    STATEMENT_KEYS.some((key) => {
+      const statement: unknown = Object.getOwnPropertyDescriptor(holder, key)?.value
+      return typeof statement === 'string' && redactor.bindsSecret(statement)
+    })
+
+  const masked = (holder: object, key: string, value: unknown): unknown =>
+    value &&
+    value !== true &&
+    (redactor.isSecretField(key) || (isListName(key) && hasSecretStatement(holder)))
+      ? REDACTED
+      : value
 
   function convert(value: unknown, ancestors: object[]): Json {
     budget--
@@ -52,7 +64,7 @@ export function toJson(root: unknown, redactor: Redactor): Json {
     return Object.fromEntries(
       take(map ? map.keys() : Object.keys(value)).map((key, at) => [
         textOf(key),
-        child(() => masked(String(key), map ? map.get(key) : Reflect.get(value, key as string)), at),
+        child(() => masked(value, String(key), map ? map.get(key) : Reflect.get(value, key as string)), at),
       ]),
     )
   }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import type { ErrorDetails, Excerpt, SourceLocation, StackFrame } from '@kickscope/kit/protocol'
 import { isLibrary } from './locations/script'
@@ -47,7 +48,12 @@ function toDetails(
   mapPosition: MapFrame,
   excerptAt?: (source: SourceLocation) => Excerpt | undefined,
 ): ErrorDetails {
-  const stack = frames.map((frame) => toFrame(frame, mapPosition))
+  const stack = frames.map((text) => {
+    const frame = toFrame(text, mapPosition)
+    // A library's source map may name a file that it does not ship.
+    const isMissing = excerptAt && frame.library && frame.source && !existsSync(frame.source.file)
+    return isMissing ? { name: text, library: true } : frame
+  })
   const own = stack.find(({ library }) => !library)?.source
   return {
     ...rest,

@@ -9,7 +9,7 @@ import { Wired, type Wire } from './Wired'
 
 const MAX_DOTS = 300
 const DOT_PX = 11
-/** With more, arrows show only for the module that is pointed at. */
+/** With more, only those to the next column show, or none but those of the module that is pointed at. */
 const MAX_RESTING_WIRES = 60
 
 export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX.Element {
@@ -19,15 +19,19 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
 
   const resting = createMemo(() => {
     const columns = new Map(laid().layers.flatMap((layer, at) => layer.map((module) => [module, at])))
-    return [...columns.keys()].flatMap((to) =>
-      to.neededBy
-        .filter((from) => columns.get(from) === columns.get(to)! - 1)
-        .map((from): Wire => ({ from: from.id, to: to.id, tone: 'muted' })),
+    const all = [...columns.keys()].flatMap((to) =>
+      to.neededBy.filter((from) => columns.has(from)).map((from) => ({ from, to })),
     )
+    const onward = all.filter(({ from, to }) => columns.get(from) === columns.get(to)! - 1)
+    const shown = [all, onward].find(({ length }) => length <= MAX_RESTING_WIRES) ?? []
+    return {
+      isWhole: shown === all,
+      wires: shown.map(({ from, to }): Wire => ({ from: from.id, to: to.id, tone: 'muted' })),
+    }
   })
   function wires(): Wire[] {
     const module = pointed()
-    if (!module) return resting().length <= MAX_RESTING_WIRES ? resting() : []
+    if (!module) return resting().wires
     return [
       ...module.needs
         .filter((to) => !isShared(to))
@@ -84,7 +88,11 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
   return (
     <div role="group" aria-label="Map of modules" class="card">
       <div class="overflow-x-auto">
-        <Wired wires={wires()} class="flex min-w-max items-center justify-around gap-12 p-5">
+        <Wired
+          anyWay
+          wires={wires()}
+          class="flex min-w-max items-center justify-around gap-12 py-5 pr-12 pl-5"
+        >
           <For each={laid().layers}>
             {(layer) => (
               <div class="flex max-w-52 flex-col gap-2">
@@ -108,8 +116,9 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
           </li>
         </ul>
         <p>
-          {plural(props.nodes.length, 'provider')} in {plural(props.modules.length, 'module')}. Point at one
-          for all that it needs and that needs it.
+          {plural(props.nodes.length, 'provider')} in {plural(props.modules.length, 'module')}.{' '}
+          {!resting().isWhole && 'Not all arrows are drawn. '}Point at one for{' '}
+          <span class="text-accent">what it needs</span> and <span class="text-good">what needs it</span>.
         </p>
       </div>
     </div>

@@ -9,16 +9,27 @@ export interface Wire {
 
 const TONES = { muted: 'text-muted/45', accent: 'text-accent', good: 'text-good', bad: 'text-bad' }
 
-function curve(from: DOMRect, to: DOMRect, origin: DOMRect): string | undefined {
+function curve(from: DOMRect, to: DOMRect, origin: DOMRect, anyWay = false): string | undefined {
   const [x1, x2] = [from.right - origin.x, to.x - origin.x]
   const [y1, y2] = [from, to].map(({ y, height }) => y + Math.min(height / 2, 18) - origin.y)
-  // An arrow only ever points to the right. On a narrow screen the columns stand below each other.
-  if (x2 <= x1) return undefined
+  if (x2 <= x1) {
+    // Unless the columns always stand side by side, a narrow screen has put them below each other.
+    if (!anyWay) return undefined
+    const end = to.right - origin.x + 1
+    const isBack = from.x > to.right
+    const start = isBack ? from.x - origin.x : x1
+    const bend = isBack
+      ? (start + end) / 2
+      : Math.max(start, end) + Math.min(56, 16 + Math.abs(y2! - y1!) / 8)
+    // Below the arrows that leave it.
+    const y = y2! + 9
+    return `M${start},${y1}C${bend},${y1} ${bend},${y} ${end},${y}m5,-3.5l-5,3.5l5,3.5`
+  }
   return `M${x1},${y1}C${(x1 + x2) / 2},${y1} ${(x1 + x2) / 2},${y2} ${x2 - 1},${y2}m-5,-3.5l5,3.5l-5,3.5`
 }
 
 /** Draws arrows between its children, which the page lays out: so no label is ever scaled or out of the frame. */
-export function Wired(props: ParentProps<{ wires: Wire[]; class: string }>): JSX.Element {
+export function Wired(props: ParentProps<{ wires: Wire[]; class: string; anyWay?: boolean }>): JSX.Element {
   let holder!: HTMLDivElement
   const [resizes, setResizes] = createSignal(0)
   const [paths, setPaths] = createSignal<{ path: string | undefined; tone: Wire['tone'] }[]>([])
@@ -40,7 +51,10 @@ export function Wired(props: ParentProps<{ wires: Wire[]; class: string }>): JSX
     setPaths(
       props.wires.map(({ from, to, tone }) => ({
         tone,
-        path: boxes.has(from) && boxes.has(to) ? curve(boxes.get(from)!, boxes.get(to)!, origin) : undefined,
+        path:
+          boxes.has(from) && boxes.has(to)
+            ? curve(boxes.get(from)!, boxes.get(to)!, origin, props.anyWay)
+            : undefined,
       })),
     )
   })

@@ -18,7 +18,10 @@ export function buildModules(nodes: GraphNode[], declared: readonly ModuleInfo[]
   for (const { name, library } of declared)
     modules.set(name, { id: name, library, providers: [], needs: [], neededBy: [] })
   for (const [id, providers] of groupBy(nodes, ({ module }) => module)) {
-    const library = providers.every((node) => node.library) ? providers[0]!.library : undefined
+    // A library's module may hold factories of the app's, for its options.
+    const library =
+      modules.get(id)?.library ??
+      (providers.every((node) => node.library) ? providers[0]!.library : undefined)
     modules.set(id, { id, library, needs: [], neededBy: [], providers })
   }
   const imports = new Map(declared.map((module) => [module.name, module.imports]))

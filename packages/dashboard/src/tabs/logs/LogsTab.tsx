@@ -1,6 +1,6 @@
 import type { LogLine, LogsResponse, RunInfo } from '@kickscope/kit'
 import { formatClock } from '@kickscope/kit/format'
-import { createMemo, Show, untrack, type JSX } from 'solid-js'
+import { createMemo, createSignal, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { matchesQuery } from '../../lib/search'
@@ -28,6 +28,35 @@ const fieldsOf = ({ fields }: LogLine): string =>
 
 /** Ids start anew in each run. */
 const keyOf = ({ id, time }: LogLine): string => `${time} ${id}`
+
+/** A longer line, or one of more rows than this, is folded. */
+const [SHORT_LINE, SHORT_ROWS] = [400, 4]
+
+function LogText({ line }: { line: LogLine }): JSX.Element {
+  const text = (
+    <>
+      {line.message} <span class="text-muted">{fieldsOf(line)}</span>
+    </>
+  )
+  const [open, setOpen] = createSignal(false)
+  if (
+    line.message.length + fieldsOf(line).length <= SHORT_LINE &&
+    line.message.split('\n').length <= SHORT_ROWS
+  )
+    return text
+  return (
+    <>
+      <div classList={{ 'line-clamp-3': !open() }}>{text}</div>
+      <button
+        class="link py-1 font-sans text-caption"
+        aria-expanded={open()}
+        onClick={() => setOpen(!open())}
+      >
+        {open() ? 'Less' : 'More'}
+      </button>
+    </>
+  )
+}
 
 function LogList(props: { data: LogsResponse }): JSX.Element {
   const { location, store } = useDashboard()
@@ -104,7 +133,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
                     <Badge tone={TONES[groupOf(line.level)]}>{line.level}</Badge>
                   </td>
                   <td class="code whitespace-pre-wrap wrap-anywhere">
-                    {line.message} <span class="text-muted">{fieldsOf(line)}</span>
+                    <LogText line={line} />
                   </td>
                   <td>
                     {line.requestId && (

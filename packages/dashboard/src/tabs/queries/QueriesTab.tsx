@@ -5,6 +5,7 @@ import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { matchesQuery } from '../../lib/search'
 import { createSteadyOrder } from '../../lib/steady-order'
+import { outline } from '../../lib/statement'
 import { Empty, Notice } from '../../ui/Empty'
 import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
@@ -28,10 +29,10 @@ function Row(props: { query: QueryGroup }): JSX.Element {
       <td>
         <a
           href={hrefTo('requests', { query: String(props.query.id) })}
-          title="Show its requests"
-          class="code line-clamp-3 rounded-sm wrap-anywhere hover:underline focus:line-clamp-none"
+          title={`Show the requests that ran ${props.query.statement}`}
+          class="code line-clamp-3 rounded-sm wrap-anywhere hover:underline"
         >
-          {props.query.statement}
+          {outline(props.query.statement)}
         </a>
         <span class="mt-1 flex flex-wrap gap-x-4 font-mono text-caption leading-6 text-muted">
           <Show when={props.query.source}>

@@ -1,5 +1,6 @@
 import type { RouteInfo } from '@kickscope/kit'
 import { formatCount, keyOf, plural, UNKNOWN } from '@kickscope/kit/format'
+import { tally } from '@kickscope/kit/group'
 import { createMemo, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { matchesQuery } from '../../lib/search'
@@ -8,24 +9,17 @@ import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge, Path, RouteLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
 import { Chain } from './Chain'
-import { chainOf, hasPath, sharedBy, without, type Link } from './chains'
+import { chainOf, hasPath, rarestThatFit, sharedBy, without, type Link } from './chains'
 import { nameFirst, type RouteRow } from './data'
 
 /** About what fits the column. The route's page has them all. */
 const CHAIN_LENGTH = 50
 
-/** The last ones, which are the route's own. */
-function lastThatFit(links: Link[]): Link[] {
-  let room = CHAIN_LENGTH
-  return links.slice(
-    links.findLastIndex(({ name }, at) => (room -= name.length + 3) < 0 && at < links.length - 1) + 1,
-  )
-}
-
-function Row(props: { route: RouteInfo; shared: Link[] }): JSX.Element {
+function Row(props: { route: RouteInfo; shared: Link[]; uses: Map<string, number> }): JSX.Element {
   const { state } = useDashboard().store
   const own = createMemo(() => without(chainOf(props.route), hasPath(props.route) ? props.shared : []))
-  const hidden = (): Link[] => own().slice(0, own().length - lastThatFit(own()).length)
+  const telling = createMemo(() => rarestThatFit(own(), props.uses, CHAIN_LENGTH))
+  const hidden = (): Link[] => own().filter((link) => !telling().includes(link))
   const calls = (): number | undefined => state.routeLatency[keyOf(props.route)]?.count
   return (
     <tr class="*:py-1.5! hover:bg-sunken/50">
@@ -56,7 +50,7 @@ function Row(props: { route: RouteInfo; shared: Link[] }): JSX.Element {
               +{hidden().length}
             </span>
           </Show>
-          <Chain links={lastThatFit(own())} />
+          <Chain links={telling()} />
         </span>
       </td>
       <td class="number" classList={{ 'text-muted': !calls() }}>
@@ -79,13 +73,15 @@ export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
     ),
   )
   const shared = createMemo(() => sharedBy(shown()))
+  const uses = createMemo(() => new Map(tally(props.routes.flatMap(({ middleware }) => middleware))))
 
   return (
     <>
       <Show when={shared().length > 0}>
         <div role="group" aria-label="Shared middleware" class="flex flex-wrap items-center gap-1">
           <span class="mr-1 text-caption text-muted">
-            All {plural(shown().filter(hasPath).length, 'route')} run
+            All {plural(shown().filter(hasPath).length, 'route')}
+            {shown().every(hasPath) ? '' : ' with a path'} run
           </span>
           <Chain links={shared()} />
         </div>
@@ -108,7 +104,7 @@ export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
           </>
         }
       >
-        {(route) => <Row route={route} shared={shared()} />}
+        {(route) => <Row route={route} shared={shared()} uses={uses()} />}
       </PagedTable>
     </>
   )

@@ -29,3 +29,11 @@ export function sharedBy(routes: Chained[]): Link[] {
         return shared.filter((link) => !lacking.includes(link))
       })
 }
+
+/** Those that the fewest routes use set a route apart. They stay in their order, and take `room` characters, or are one. */
+export function rarestThatFit(chain: Link[], uses: Map<string, number>, room: number): Link[] {
+  const usesOf = ({ name }: Link): number => uses.get(name) ?? 0
+  const ranked = chain.toReversed().sort((a, b) => usesOf(a) - usesOf(b))
+  const fitting = ranked.filter(({ name }, at) => (room -= name.length + 3) >= 0 || at === 0)
+  return chain.filter((link) => fitting.includes(link))
+}

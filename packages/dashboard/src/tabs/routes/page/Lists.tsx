@@ -14,7 +14,7 @@ import { hrefTo } from '../../../lib/location'
 import { Badge } from '../../../ui/Badge'
 import { Card } from '../../../ui/Card'
 import { StatusBadge } from '../../requests/StatusBadge'
-import { withoutColumns } from '../../requests/Waterfall'
+import { outline } from '../../../lib/statement'
 import { Nothing } from './Figures'
 
 const SHOWN = 5
@@ -96,7 +96,7 @@ export function Statements(props: { queries: QueryGroup[]; tally: QueryTally | u
           <Index each={props.queries.slice(0, 2 * SHOWN)}>
             {(query) => (
               <Row href={hrefTo('requests', { query: String(query().id) })}>
-                <span class="code mr-auto truncate">{withoutColumns(query().statement)}</span>
+                <span class="code mr-auto truncate">{outline(query().statement)}</span>
                 <span class="shrink-0 text-muted tabular-nums">{formatCount(query().count)}×</span>
                 <span class="w-16 shrink-0 text-right font-medium tabular-nums">
                   {formatMs(query().totalMs)}

@@ -1,0 +1,14 @@
+/** A longer one is clamped in a list. */
+export const SHORT_TEXT = 90
+
+const COLUMNS = /\b(select)\s[^]*?\s(from)(?=\s)/gi
+const JOINS = /\b(join)\s[^]*?\s(where)(?=\s)/gi
+
+const elide = (text: string, part: RegExp, maxLength: number): string =>
+  text.replace(part, (whole, first: string, last: string) =>
+    whole.length > maxLength ? `${first} … ${last}` : whole,
+  )
+
+/** An ORM's columns and joins would push the table and the condition out of sight. */
+export const outline = (statement: string): string =>
+  statement.length > SHORT_TEXT ? elide(elide(statement, COLUMNS, 40), JOINS, 120) : statement
