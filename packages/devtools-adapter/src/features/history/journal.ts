@@ -7,7 +7,9 @@ import { clock, timers, type Timer } from '../../util/timers'
 import { prune } from './prune'
 import { createWriter, type Writer } from './writer'
 
-const BATCH_MS = 400
+/** A process that is killed may lose no more than a second. */
+const BATCH_MS = 800
+const RETRY_MS = 50
 
 /** This run's file, written in batches. After any failure it says so once, and does nothing more. */
 export interface Journal {
@@ -58,7 +60,7 @@ export function createJournal({ header, collect, onUnreadable, log }: JournalOpt
   }
 
   async function write(): Promise<void> {
-    if (writer?.isBusy()) return void (timer = timers.after(BATCH_MS, flush))
+    if (writer?.isBusy()) return void (timer = timers.after(RETRY_MS, flush))
     await writer?.write(take())
   }
 

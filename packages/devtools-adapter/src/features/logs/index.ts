@@ -17,7 +17,7 @@ const MAX_BYTES = 4e6
 const MAX_FIELDS_LENGTH = 4000
 const MAX_LEVEL_LENGTH = 20
 /** In one batch of the history. */
-const BUSY = 100
+const BUSY = 200
 const TAKEN_WHEN_BUSY = 20
 
 interface Line {

@@ -11,8 +11,8 @@ import { isFailure, keysOf, type Entry, type RequestLog } from './request-log'
 
 const MAX_BODY_LENGTH = 8000
 /** With more new entries than this in two batches running, it is a load test. The rest is kept when that is over. */
-const BUSY = 40
-const TAKEN_WHEN_BUSY = 10
+const BUSY = 80
+const TAKEN_WHEN_BUSY = { latest: 2, failures: 10 }
 
 interface ArchiveOptions {
   requests: RequestLog
@@ -71,18 +71,14 @@ export function createArchive({ requests, locator, gentle, ...options }: Archive
     seen += arrived
     isBehind = wasBusy && arrived > BUSY
     wasBusy = arrived > BUSY
-    const fresh = requests
-      .all()
+    const taken = (isBehind ? requests.newest(TAKEN_WHEN_BUSY) : requests.all())
       .filter((entry) => !done.has(entry))
       .sort((a, b) => a.number - b.number)
-    const taken = isBehind
-      ? [...new Set([fresh.filter(isFailure), fresh].flatMap((list) => list.slice(-TAKEN_WHEN_BUSY)))]
-      : fresh
     options.settle(taken)
     for (const entry of taken) putEntry(entry, put)
 
     const tallies = requests.queriesByRoute()
-    for (const key of new Set(fresh.flatMap(keysOf))) if (tallies[key]) put('tally', key, tallies[key])
+    for (const key of new Set(taken.flatMap(keysOf))) if (tallies[key]) put('tally', key, tallies[key])
     for (const group of requests.errorGroups().reverse()) {
       if (doneGroups.has(group)) continue
       doneGroups.add(group)

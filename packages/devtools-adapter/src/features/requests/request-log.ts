@@ -64,11 +64,15 @@ interface Group extends ErrorGroup {
   first: Pick<KeptError, 'frames'>
 }
 
+type Counts = Record<'latest' | 'failures', number>
+
 export interface RequestLog {
   add(entry: Entry): void
   /** For an entry that has been given its errors. */
   group(entry: Entry): void
   all(): Entry[]
+  /** So many of the requests, and so many of the operations. */
+  newest(counts: Counts): Entry[]
   idOf(number: number): string
   find(id: string): Entry | undefined
   summarize(entry: Entry): RequestSummary
@@ -111,7 +115,11 @@ export const keysOf = ({ key, operations = [] }: Entry): string[] => [
 ]
 
 /** The latest, the failed and the slowest. */
-function createRings(): { add(entry: Entry): void; all(): (Entry | undefined)[] } {
+function createRings(): {
+  add(entry: Entry): void
+  all(): (Entry | undefined)[]
+  newest(counts: Counts): (Entry | undefined)[]
+} {
   const latest = new Array<Entry | undefined>(LATEST).fill(undefined)
   const failures: Entry[] = []
   /** Slowest first. */
@@ -132,8 +140,15 @@ function createRings(): { add(entry: Entry): void; all(): (Entry | undefined)[] 
       if (entry.ms > slowEnoughMs && !entry.streaming) addSlow(entry)
     },
     all: () => [...latest, ...failures, ...slowest],
+    newest: (counts) => [
+      ...Array.from({ length: counts.latest }, (_each, back) => latest[(added - 1 - back) % LATEST]),
+      ...failures.slice(-counts.failures),
+    ],
   }
 }
+
+const distinct = (entries: (Entry | undefined)[]): Entry[] =>
+  [...new Set(entries)].filter((entry) => entry !== undefined)
 
 /** `runId` keeps a link from before a restart from opening another request. */
 export function createRequestLog(runId: () => string): RequestLog {
@@ -143,8 +158,7 @@ export function createRequestLog(runId: () => string): RequestLog {
   const tallies = createQueryTallies()
 
   const idOf = (number: number): string => `${runId()}-${number}`
-  const all = (): Entry[] =>
-    [...new Set([...requests.all(), ...operations.all()])].filter((entry) => entry !== undefined)
+  const all = (): Entry[] => distinct([...requests.all(), ...operations.all()])
 
   function group(entry: Entry): void {
     for (const { name, message, code, frames } of (isFailure(entry) && entry.errors) || []) {
@@ -189,6 +203,7 @@ export function createRequestLog(runId: () => string): RequestLog {
     queriesByRoute: tallies.all,
     group,
     all,
+    newest: (counts) => distinct([...requests.newest(counts), ...operations.newest(counts)]),
     idOf,
     find: (id) => all().find(({ number }) => idOf(number) === id),
     summarize,
