@@ -20,6 +20,17 @@ test('the probe rests only while nothing happens, and a sample that may have mis
   rest.wake()
   expect([pass(1, 400), probing]).toEqual([false, true])
   expect([pass(7), probing]).toEqual([false, false])
+
+  // After V8's own collections in an idle process it rests again. More of them are the app's work.
+  for (let count = 0; count < 3; count++) {
+    rest.noteCollection()
+    expect([pass(1, 40), probing]).toEqual([true, true])
+    expect([pass(7), probing]).toEqual([false, false])
+  }
+  rest.noteCollection()
+  expect([pass(1, 40), pass(500), probing]).toEqual([true, false, true])
+  expect([pass(200), probing]).toEqual([false, false])
+
   expect([pass(1, 400), probing]).toEqual([true, true])
   expect([pass(500), pass(1, 400), probing]).toEqual([false, false, true])
 })

@@ -49,7 +49,9 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       for (const { duration } of entries) gc.totalPauseMs += duration
       const isFull = (entry: PerformanceEntry & { detail?: { kind: number } }): boolean =>
         entry.detail?.kind === constants.NODE_PERFORMANCE_GC_MAJOR
-      if (entries.some(isFull)) memory.afterFullCollection()
+      if (!entries.some(isFull)) return
+      memory.afterFullCollection()
+      rest?.noteCollection()
     }
 
     function takeSample(now: number, lateMs: number): RuntimeSample {
