@@ -8,8 +8,8 @@ const OTHERS = { vite: `${ADAPTER}/src/vite.ts`, kit: 'packages/devtools-kit/src
 
 const common: UserConfig = {
   format: ['esm', 'cjs'],
-  // On a Node that is too old, the import must succeed for Kickscope to say so.
-  target: 'node16',
+  // On a Node that is too old, the import must succeed for Kickscope to say so. Any Node 16 parses what 16.9 adds.
+  target: 'node16.9',
   dts: false,
   checks: { legacyCjs: false, pluginTimings: false },
 }
@@ -37,6 +37,7 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
     mangle: { toplevel: true, keepNames: true },
     codegen: { removeWhitespace: false },
   },
+  inputOptions: { experimental: { attachDebugInfo: 'none' } },
   outputOptions: { comments: false, dynamicImportInCjs: false },
   deps: { onlyBundle: ['@datadog/sketches-js'] },
   plugins: [
@@ -66,11 +67,22 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
         fileName.endsWith('.mjs')
           ? GET_BUILTIN +
             code.replace(
-              /^import (\{.*\}|\w+) from ("node:.*");$/gm,
-              (_line, names: string, id: string) =>
-                `const ${names.replaceAll(' as ', ': ')} = getBuiltin(${id});`,
+              /^import ([\w$]+)?(?:, )?(\{.*\})? from ("node:.*");$/gm,
+              (_line, whole: string | undefined, named: string | undefined, id: string) =>
+                [whole, named?.replaceAll(' as ', ': ')]
+                  .flatMap((names) => (names ? `const ${names} = getBuiltin(${id});` : []))
+                  .join('\n'),
             )
           : null,
+    },
+    {
+      // One wide character makes Node decode, and V8 hold and scan, the whole file at two bytes each.
+      name: 'ascii-only',
+      generateBundle(_options, bundle) {
+        const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
+        for (const file of Object.values(bundle))
+          if (file.type === 'chunk') file.code = file.code.replace(/[\u0080-\uffff]/g, escape)
+      },
     },
     licenseNotices('LICENSES-server.txt'),
   ],
