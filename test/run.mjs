@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { findChromium, findPostgres, findProgram } from './support/programs.mjs'
 import { findCodeServer, installCodeServer } from './support/code-server.mjs'
+import { findMongodb, installMongodb } from './support/mongodb.mjs'
 import { build, install, root, run, succeeds } from '../scripts/run.mjs'
 import { installAdvice } from './support/advice.mjs'
 
@@ -41,10 +42,13 @@ install('examples/nestjs')
 run('npm run --silent vsix')
 const missing = PROGRAMS.filter((program) => !provide(program))
 const hasEditor = findCodeServer() !== undefined || installCodeServer()
+const hasMongodb = findMongodb() !== undefined || installMongodb()
 const passed = ['vitest', 'playwright'].map((runner) => succeeds(`npm run --silent ${runner}`)).every(Boolean)
 
 for (const program of missing)
   console.error(`${program.name} is missing, so its tests were skipped. To get it: ${installAdvice(program)}`)
+if (!hasMongodb)
+  console.error('MongoDB is missing, so its tests were skipped. Put mongod or micromamba on PATH.')
 if (!hasEditor) {
   console.error(
     'VS Code (code-server) could not be built, so its tests were skipped. It needs Python and a C++ compiler.',

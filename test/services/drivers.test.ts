@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
 import { mariadbServer, postgresServer, startMariadb, startPostgres } from '../support/databases.mjs'
-import { startMongoStandIn } from '../support/mongo-stand-in'
+import { findMongodb, startMongodb } from '../support/mongodb.mjs'
 import { serve } from '../support/outside'
 import { redisServer, startRedis } from '../support/redis'
 import { runScript } from '../support/script'
@@ -46,7 +46,8 @@ test.skipIf(!redisServer).each(['ioredis', 'redis', 'redis4'])(
   async (name) => expectUnchanged(name, (await startRedis()).port),
 )
 
-const POOLED = /^(pg|postgres|Drizzle|Kysely|TypeORM|mysql2)/
+const SLEEP = 'sleep(20) || true'
+const POOLED = /^(pg|postgres|Drizzle|Kysely|TypeORM|mysql2|Mongoose$|Mongoose 8|mongodb)/
 
 describe.each([
   [
@@ -70,7 +71,7 @@ describe.each([
   ],
   ['MariaDB', mariadbServer, startMariadb, ['mysql2', 'mysql2 with callbacks']],
   ['SQLite', hasSqlite(), async () => ({ port: 0, stop() {} }), ['better-sqlite3']],
-  ['a stand-in for MongoDB', true, startMongoStandIn, ['Mongoose']],
+  ['MongoDB', findMongodb(), startMongodb, ['Mongoose', 'Mongoose 8', 'Mongoose 6', 'mongodb']],
 ])('on %s', (_title, isThere, start, drivers) => {
   let server
   beforeAll(async () => void (server = isThere && (await start())), 120_000)
@@ -79,7 +80,9 @@ describe.each([
   test
     .skipIf(!isThere)
     .each(
-      drivers.filter((name) => /^(pg|mysql2|better-sqlite3|Mongoose|postgres.js (4|3, required))/.test(name)),
+      drivers.filter((name) =>
+        /^(pg|mysql2|better-sqlite3|Mongoose|mongodb|postgres.js (4|3, required))/.test(name),
+      ),
     )('%s gives what it gives without the tap', (name) => expectUnchanged(name, server.port))
 
   const cases = drivers.flatMap((name) =>
@@ -112,7 +115,8 @@ describe.each([
         expect([queryCount, query.rows]).toEqual([1, 1])
         // MikroORM writes the values into the statement.
         if (name === 'MikroORM') expect(query.name).toContain(`'${NAMES[index]}'`)
-        else expect(query.params).toEqual([NAMES[index], '[REDACTED]'])
+        else
+          expect(query.params).toEqual([NAMES[index], '[REDACTED]', ...(/^mongo/i.test(name) ? [SLEEP] : [])])
         expect(textAround(query.source)).toMatch(/find|await db|\.from\(|\.where\(|\.select\(/)
         expect(timeline.filter(({ kind }) => kind === 'log')).toMatchObject([
           { name: `info: loaded ${NAMES[index]}` },

@@ -1,18 +1,14 @@
 // The npm package code-server holds a real VS Code, which spares the tests a download from Microsoft.
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
-import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { succeeds } from '../../scripts/run.mjs'
+import { CACHE } from './programs.mjs'
 
 const PACKAGE = 'code-server@4.100.3'
 /** VS Code finds files with it, and would download it. */
 const RIPGREP = `@vscode/ripgrep-${process.platform}-${process.arch}`
 // Native modules are built for one version of Node.
-const folder = join(
-  process.env.XDG_CACHE_HOME || join(homedir(), '.cache'),
-  'kickscope',
-  `${PACKAGE}-${process.versions.modules}`,
-)
+const folder = join(CACHE, `${PACKAGE}-${process.versions.modules}`)
 const home = join(folder, 'node_modules', 'code-server')
 const stamp = join(folder, 'installed-with-search')
 

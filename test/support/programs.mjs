@@ -1,6 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
+import { homedir } from 'node:os'
 import { delimiter, join } from 'node:path'
+
+/** For programs that the tests install themselves. */
+export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'kickscope')
 
 /**
  * @param {...string} names

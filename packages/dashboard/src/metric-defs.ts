@@ -176,7 +176,7 @@ export const METRIC_DEFS = {
   drivers: {
     label: 'Drivers',
     summary:
-      'The libraries whose calls are recorded: pg, postgres.js, mysql2, better-sqlite3, Mongoose, ioredis, node-redis, pino, winston and the logger of NestJS. One that is bundled into the app cannot be found.',
+      'The libraries whose calls are recorded: pg, postgres.js, mysql2, better-sqlite3, mongodb, Mongoose, ioredis, node-redis, pino, winston and the logger of NestJS. One that is bundled into the app cannot be found.',
   },
   changes: {
     label: 'Since the restart',

@@ -4,7 +4,7 @@ import { fetchTap } from './fetch'
 import { httpClientTap } from './http-client'
 import { libraryTap } from './libraries'
 import { LOGGERS } from './loggers'
-import { MONGOOSE } from './mongoose'
+import { MONGODB } from './mongodb'
 import { MYSQL } from './mysql'
 import { POSTGRES } from './postgres'
 import { REDIS } from './redis'
@@ -16,5 +16,5 @@ export const TAPS: Tap[] = [
   httpClientTap,
   consoleTap,
   socketTap,
-  libraryTap([...POSTGRES, ...MYSQL, SQLITE, MONGOOSE, ...REDIS, ...LOGGERS]),
+  libraryTap([...POSTGRES, ...MYSQL, SQLITE, ...MONGODB, ...REDIS, ...LOGGERS]),
 ]

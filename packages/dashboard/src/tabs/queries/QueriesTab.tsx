@@ -89,7 +89,7 @@ function QueryList(props: { data: QueriesResponse }): JSX.Element {
         when={props.data.queries.length > 0}
         fallback={
           <Empty title="No queries yet" code="await pool.query('select 1')">
-            Statements of pg, postgres.js, mysql2, better-sqlite3 and Mongoose appear here, also through an
+            Statements of pg, postgres.js, mysql2, better-sqlite3 and mongodb appear here, also through an
             ORM.
           </Empty>
         }
