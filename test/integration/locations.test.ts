@@ -79,3 +79,23 @@ test("a CommonJS library's function is placed with no pause, and `source=false` 
     [],
   ])
 })
+
+test('a search that outlasts the time for which its listing is kept still pauses the app once', async () => {
+  const pauses = await runScript(`
+    const { Session } = require('node:inspector'), { post } = Session.prototype
+    let pauses = 0
+    Session.prototype.post = function (method, ...rest) {
+      if (method === 'Profiler.getBestEffortCoverage' && ++pauses === 1) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3100)
+      return post.call(this, method, ...rest)
+    }
+    const app = express()
+    for (const name of ['a', 'b', 'c']) {
+      const handler = require('node:vm').runInThisContext('(function ' + name + '(req, res) { res.end() })', '/node_modules/' + name + '/index.mjs')
+      app.get('/' + name, handler)
+      handler({}, { end() {} })
+    }
+    DevToolsAdapter({ logger: false }).attach(app)
+    await (await serve(app))('/_debug/routes')
+    return pauses`)
+  expect(pauses).toBe(1)
+})

@@ -100,14 +100,34 @@ function createIndex(onPause: () => void): ScriptIndex {
 /** Scripts belong to the process, so adapters that follow each other, as in tests and hot reloads, share a listing. */
 let current: { index: ScriptIndex; expiry: Timer; onPause(): void } | undefined
 
+/** Counts the time to keep from the end of a search. On a large app one may take longer, and each would begin anew. */
+function openIndex(onPause: () => void): NonNullable<typeof current> {
+  let searches = 0
+  const index = createIndex(() => current?.onPause())
+  const expiry = timers.after(KEEP_MS, () => void (searches === 0 && (current = undefined)))
+  async function locate(...args: Parameters<ScriptIndex['locate']>): Promise<SourceLocation | undefined> {
+    searches++
+    try {
+      return await index.locate(...args)
+    } finally {
+      searches--
+      expiry.refresh()
+    }
+  }
+  function mapFrame(running: SourceLocation): SourceLocation {
+    try {
+      return index.mapFrame(running)
+    } finally {
+      expiry.refresh()
+    }
+  }
+  return { index: { ...index, locate, mapFrame }, expiry, onPause }
+}
+
 /** Gives the current index. It goes soon after its last use, so that no script, map or file stays in the app's memory. */
 export function createScriptIndex(onPause: () => void): () => ScriptIndex {
   return () => {
-    current ??= {
-      index: createIndex(() => current?.onPause()),
-      expiry: timers.after(KEEP_MS, () => (current = undefined)),
-      onPause,
-    }
+    current ??= openIndex(onPause)
     current.onPause = onPause
     current.expiry.refresh()
     return current.index
