@@ -34,7 +34,8 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
   // Parsing is most of what the import costs. Lines and the names of functions stay, for stacks.
   minify: {
     compress: false,
-    mangle: { toplevel: true, keepNames: true },
+    // Short names at the top would clash with those that the banner of an app's bundle declares.
+    mangle: { toplevel: false, keepNames: true },
     codegen: { removeWhitespace: false },
   },
   inputOptions: { experimental: { attachDebugInfo: 'none' } },

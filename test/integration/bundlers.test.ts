@@ -140,3 +140,15 @@ test('routers and names are found behind express-async-errors and routing-contro
     { path: '/pets/', controller: 'Pets', handler: 'list' },
   ])
 })
+
+// esbuild keeps a library's top-level names, and does not read the banner that gives an ES module its `require`.
+test("the package declares none of the names that a bundle's banner does", () => {
+  const code = readFileSync(join(root, 'dist/index.mjs'), 'utf8')
+  const names = [...code.matchAll(/^(?:const|let|var|class|(?:async )?function) ([\w$]+)/gm)].map(
+    ([, name]) => name,
+  )
+  expect(names).toContain('DevToolsAdapter')
+  expect(
+    names.filter((name) => /^(\w|c[rR]|_r|_*(createRequire|require|dirname|filename))$/.test(name)),
+  ).toEqual([])
+})
