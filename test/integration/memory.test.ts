@@ -59,7 +59,7 @@ test('100 viewers that never read are dropped, and memory stays flat', { timeout
   }
   // Each has had a first chunk, and takes no more.
   await Promise.all(stalled.map((socket) => once(socket, 'readable')))
-  expect(await connections()).toBeGreaterThan(50)
+  expect(await connections()).toBeGreaterThan(100)
   await expect.poll(connections, { timeout: 90_000, interval: 500 }).toBe(1)
   // A frame is 1 MB here, so a copy for each viewer would be 100 MB.
   expect(most - before.bytes).toBeLessThan(15_000_000)

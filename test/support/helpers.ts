@@ -73,8 +73,7 @@ export function clientFor(server, basePath = '/_debug') {
     request,
     debug,
     stream,
-    routeKeys: async () =>
-      (await debug('/routes?source=false')).routes.map(({ method, path }) => `${method} ${path}`),
+    routeKeys: async () => (await debug('/routes')).routes.map(({ method, path }) => `${method} ${path}`),
     counts: async () =>
       Object.fromEntries(
         Object.entries((await debug('/metrics')).routeLatency).map(([key, { count }]) => [key, count]),
