@@ -9,24 +9,29 @@ import { freePort } from './redis-process.mjs'
 export const postgresServer = findPostgres()
 export const mariadbServer = findProgram('mariadbd')
 
-/** Neither runs as root. */
+/** Neither PostgreSQL nor MariaDB runs as root. */
 const NOBODY = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {}
 
 /** A real server on loopback, with its data in a folder that goes with it. */
-async function start(prepare, ready) {
+export async function startDatabase(
+  prepare,
+  ready,
+  { user = NOBODY, logs = 'stderr', signal = 'SIGQUIT' } = {},
+) {
   const [port, folder] = [await freePort(), mkdtempSync(join(tmpdir(), 'kickscope-db-'))]
-  if (NOBODY.uid) chownSync(folder, NOBODY.uid, NOBODY.gid)
-  const options = { ...NOBODY, cwd: folder }
+  if (user.uid) chownSync(folder, user.uid, user.gid)
+  const options = { ...user, cwd: folder }
   const [setUp, [program, ...args]] = prepare(port, folder)
-  execFileSync(setUp[0], setUp.slice(1), { ...options, stdio: 'ignore' })
-  const child = spawn(program, args, { ...options, stdio: ['ignore', 'ignore', 'pipe'] })
+  if (setUp) execFileSync(setUp[0], setUp.slice(1), { ...options, stdio: 'ignore' })
+  const stdio = ['stdin', 'stdout', 'stderr'].map((name) => (name === logs ? 'pipe' : 'ignore'))
+  const child = spawn(program, args, { ...options, stdio })
   const exited = once(child, 'exit')
   await new Promise((resolve, reject) => {
-    child.stderr.on('data', (chunk) => ready.test(String(chunk)) && resolve(undefined))
+    child[logs].on('data', (chunk) => ready.test(String(chunk)) && resolve(undefined))
     exited.then(() => reject(new Error(`${program} did not start`)), reject)
   })
   const stop = async () => (
-    child.kill('SIGQUIT'),
+    child.kill(signal),
     await exited,
     rmSync(folder, { recursive: true, force: true })
   )
@@ -34,7 +39,7 @@ async function start(prepare, ready) {
 }
 
 export const startPostgres = () =>
-  start(
+  startDatabase(
     (port, folder) => [
       [
         join(dirname(postgresServer), 'initdb'),
@@ -55,7 +60,7 @@ export const startPostgres = () =>
   )
 
 export const startMariadb = () =>
-  start(
+  startDatabase(
     (port, folder) => [
       ['mariadb-install-db', '--no-defaults', `--datadir=${folder}`],
       [

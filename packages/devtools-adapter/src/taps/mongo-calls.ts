@@ -1,5 +1,5 @@
 import type { Query } from '../contracts/tap'
-import { finite, isObject } from '../util/values'
+import { finite, hasMethods, isObject } from '../util/values'
 
 // A call of a MongoDB collection as a statement, and its result as a count.
 
@@ -36,7 +36,7 @@ function fieldsOf(value: unknown): object | undefined {
 }
 
 const readable = (value: unknown): unknown =>
-  isObject(value) && (AS_TEXT.test(String(value._bsontype)) || typeof value.toHexString === 'function')
+  isObject(value) && (AS_TEXT.test(String(value._bsontype)) || hasMethods(value, 'toHexString'))
     ? String(value)
     : value
 

@@ -3,9 +3,10 @@ import { types } from 'node:util'
 import type { CallSite, Query, Recording } from '../contracts/tap'
 import { callSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
+import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { hasMethods, isObject } from '../util/values'
-import { around, findSiteLater, watchCall } from './calls'
+import { around, findSiteLater, watchCall, type Settle } from './calls'
 import type { Library } from './libraries'
 import { ASKING, describeCall, rowsOf } from './mongo-calls'
 
@@ -26,13 +27,8 @@ interface Call {
 /** `forEach` and streams go through these, or through the iterator. */
 const READS = ['toArray', 'next', 'tryNext', 'hasNext']
 
-const storages = new WeakMap<Recording, AsyncLocalStorage<Call>>()
-
 /** Costs nothing until its first `run`. */
-function callsOf(recording: Recording): AsyncLocalStorage<Call> {
-  if (!storages.has(recording)) storages.set(recording, new AsyncLocalStorage())
-  return storages.get(recording)!
-}
+const callsOf = memoByObject<Recording, AsyncLocalStorage<Call>>(() => new AsyncLocalStorage())
 
 /** Of the call that this one is part of. */
 function outerSite(recording: Recording): CallSite | undefined {
@@ -48,11 +44,30 @@ function driverSiteOf(recording: Recording): CallSite {
   return outer?.length ? outer : siteOf(recording)
 }
 
+/** Runs a call so that what it sets going can find it, until it is over. */
+function follow(
+  recording: Recording,
+  own: Call,
+  args: unknown[],
+  call: (args: unknown[]) => unknown,
+  settle?: Settle,
+): unknown {
+  const result = watchCall(
+    recording,
+    args,
+    (given) => callsOf(recording).run(own, call, given),
+    (error, value) => {
+      own.isOver = true
+      settle?.(error, value)
+    },
+  )
+  return findSiteLater(result, own.site, recording)
+}
+
 const eachMethod = (target: object, names: string[], watch: (name: string) => Dispose): Dispose[] =>
   names.filter((name) => hasMethods(target, name)).map(watch)
 
 function patchDriver(collection: object, cursor: object, recording: Recording): Dispose {
-  const calls = callsOf(recording)
   /** A cursor asks the server only when it is first read. */
   const unread = new WeakMap<object, Query>()
   /** One method of the driver calls another, before its first `await`. */
@@ -70,16 +85,13 @@ function patchDriver(collection: object, cursor: object, recording: Recording): 
   function run(query: Query, method: string, args: unknown[], call: (args: unknown[]) => unknown): unknown {
     const site = query.site?.length ? query.site : driverSiteOf(recording)
     const [end, own] = [recording.query({ ...query, site }), { site } as Call]
-    const result = watchCall(
+    return follow(
       recording,
+      own,
       args,
-      (given) => calls.run(own, inside, () => call(given)),
-      (error, value) => {
-        own.isOver = true
-        end({ error, rows: !error && rowsOf(method, value), waitMs: own.waitMs })
-      },
+      (given) => inside(() => call(given)),
+      (error, value) => end({ error, rows: !error && rowsOf(method, value), waitMs: own.waitMs }),
     )
-    return findSiteLater(result, site, recording)
   }
 
   /** A read of one document tells the time to the first batch, and no count. */
@@ -110,7 +122,7 @@ function patchDriver(collection: object, cursor: object, recording: Recording): 
       if (unread.has(self)) around(iterator, 'next', (_iterator, ...rest) => read(self, 'next', ...rest))
       return iterator
     }),
-    () => calls.disable(),
+    () => callsOf(recording).disable(),
   )
 }
 
@@ -139,26 +151,18 @@ export const MONGODB: Library[] = [
     patch({ Model, Query, Aggregate, mongo }: Record<string, Class | undefined>, recording) {
       // An older driver is not seen, and so neither is its Mongoose.
       if (!Model || !Query || !Aggregate || !hasMethods(mongo, 'AbstractCursor')) return undefined
-      const calls = callsOf(recording)
       const watch = (target: object, ...names: string[]): Dispose[] =>
         eachMethod(target, names, (name) =>
-          around(target, name, (_self, args, call) => {
-            const own: Call = { site: siteOf(recording) }
-            const result = watchCall(
-              recording,
-              args,
-              (given) => calls.run(own, call, given),
-              () => (own.isOver = true),
-            )
-            return findSiteLater(result, own.site, recording)
-          }),
+          around(target, name, (_self, args, call) =>
+            follow(recording, { site: siteOf(recording) }, args, call),
+          ),
         )
       return disposeAll(
         ...watch(Model, 'create', 'insertMany', 'bulkWrite', 'bulkSave'),
         ...watch(Model.prototype, 'save'),
         ...watch(Query.prototype, 'exec'),
         ...watch(Aggregate.prototype, 'exec'),
-        () => calls.disable(),
+        () => callsOf(recording).disable(),
       )
     },
   },
