@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, realpathSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { io } from 'socket.io-client'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { WebSocket } from 'ws'
 import { root } from '../../scripts/run.mjs'
 import { findProgram } from '../support/programs.mjs'
@@ -196,16 +196,15 @@ test.each([
   const files = inBoth(APPS['Express 5'][1], APPS['Express 5'][2])
   const shop = project({ ...files, 'package.json': JSON.stringify({ scripts: { dev } }) })
   const started = shop.start(run('--', 'npm', 'run', 'dev'))
-  await expectAttached(started, 'express')
-  // A watcher may not be looking yet at the first edit.
+  const first = await expectAttached(started, 'express')
+  // A watcher may not be looking yet at the first edit. One that is restarting must not be given another.
   await expect
-    .poll(() => started.output().match(/Dashboard/g).length > 1 || shop.write(files), {
-      interval: 2500,
-      timeout: 20_000,
-    })
+    .poll(async () => (await first.call('/')) === 0 || shop.write(files), { interval: 2500, timeout: 20_000 })
     .toBe(true)
-  const app = await expectAttached(started, 'express', 2)
-  expect((await app.debug('/runs')).runs).toHaveLength(2)
+  // A slow watcher may still have taken two edits, so the app is the one that has started last.
+  const starts = () => started.output().match(/Dashboard/g).length
+  const app = await vi.waitFor(() => expectAttached(started, 'express', Math.max(2, starts())), 20_000)
+  expect((await app.debug('/runs')).runs).toHaveLength(starts())
 })
 
 test('a process that serves no HTTP prints nothing and never loads the adapter', async () => {

@@ -1,4 +1,5 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync } from 'node:fs'
+import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll } from 'vitest'
@@ -7,4 +8,5 @@ import { afterAll } from 'vitest'
 const folder = mkdtempSync(join(tmpdir(), 'kickscope-test-'))
 process.env.XDG_STATE_HOME = process.env.LOCALAPPDATA = folder
 delete process.env.KICKSCOPE_TOKEN
-afterAll(() => rmSync(folder, { recursive: true, force: true }))
+// It may hold an installed app, whose tens of thousands of files take a busy disk minutes to remove.
+afterAll(() => rm(folder, { recursive: true, force: true, maxRetries: 3 }), 600_000)
