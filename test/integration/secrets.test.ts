@@ -85,6 +85,31 @@ test('no endpoint shows a secret, wherever the app has put it', async () => {
     expect((await app.request(`/_debug/${path}`)).text, path).not.toContain('hunter2')
 })
 
+test.each(['pushed out', 'written late', 'past the timeline', 'ignored', 'under way'])(
+  'a log line does not show the secret in its path: %s',
+  async (kind) => {
+    const quiet = vi.spyOn(console, 'info').mockImplementation(() => {})
+    onTestFinished(() => quiet.mockRestore())
+    const app = await startApp({ record: true, ignore: kind === 'ignored' ? ['/reset/*'] : [] })
+    app.app.get('/slow', (_req, res) => void setTimeout(() => res.end(), 50))
+    app.app.get('/reset/:token', ({ params }, res) => {
+      const write = () => console.info('opened', params.token)
+      if (kind === 'past the timeline') for (let at = 0; at < 200; at++) console.info(at)
+      if (kind === 'written late') setTimeout(write, 50)
+      else write()
+      if (kind === 'under way') res.flushHeaders()
+      else res.end()
+    })
+    const flood = (count) => Promise.all(Array.from({ length: count }, () => app.request('/slow')))
+    // So that it is not kept as one of the slowest either.
+    if (kind === 'pushed out') await flood(50)
+    const { body } = await fetch(`${app.origin}/reset/hunter2`)
+    if (kind === 'pushed out') await flood(200)
+    await expect.poll(async () => (await app.debug('/logs')).logs[0]?.message).toBe('opened [REDACTED]')
+    await body.cancel()
+  },
+)
+
 test('a token with a plus sign is taken, encoded or not', async () => {
   const app = await startApp({ secret: 'a+b' })
   for (const token of ['a%2Bb', 'a+b'])

@@ -105,9 +105,8 @@ export function assemble(settings: Settings) {
   const look = (): RecordingStatus => requests.look()
   const logs = logsFeature({
     look,
-    settle: () => requests.settle(),
+    listKeys: routes.keys,
     onLine: pulse.soon,
-    keepsHistory: settings.history,
     redactor,
   })
   const queries = queriesFeature({

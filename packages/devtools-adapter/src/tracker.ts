@@ -107,16 +107,19 @@ export function createTracker<Entry extends Timing>({
     const counter: Counter = (finished) => {
       if (entry.status !== 0) return
       try {
-        close(entry)
-        entry.ms = clock() - entry.start
-        // What `writableEnded` returns, less the getter.
-        const ended = finished === true || peek(res, 'finished')
-        entry.streaming = (!ended || entry.ms > LONG_RESPONSE_MS) && isEventStream(res)
-        entry.status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, entry.streaming)
-        // Both are asked, since a host may note the request's error then.
-        const first = nameSafely(nameRoute, subject, entry.status)
-        const latest = counter.nameAgain && nameSafely(counter.nameAgain, undefined, entry.status)
-        entry.key = keyOf(latest && !hasRoute(first) ? latest : first, entry, req)
+        try {
+          entry.ms = clock() - entry.start
+          // What `writableEnded` returns, less the getter.
+          const ended = finished === true || peek(res, 'finished')
+          entry.streaming = (!ended || entry.ms > LONG_RESPONSE_MS) && isEventStream(res)
+          entry.status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, entry.streaming)
+          // Both are asked, since a host may note the request's error then.
+          const first = nameSafely(nameRoute, subject, entry.status)
+          const latest = counter.nameAgain && nameSafely(counter.nameAgain, undefined, entry.status)
+          entry.key = keyOf(latest && !hasRoute(first) ? latest : first, entry, req)
+        } finally {
+          close(entry)
+        }
         if (isIgnored?.(entry)) return
         try {
           finish(entry, req)

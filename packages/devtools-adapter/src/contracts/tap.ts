@@ -27,12 +27,19 @@ export interface Outcome extends Pick<Event, 'status' | 'hit' | typeof REPEATS> 
 
 export type EndEvent = (outcome?: Outcome) => void
 
+/** What a request has asked for. It outlasts the timeline, for log lines that quote it. */
+export interface Target {
+  /** Not masked. */
+  url: string
+  /** Of its route, once it has ended. */
+  key: string | undefined
+}
+
 /** The timeline of one recorded request. */
 export interface Trace {
   /** Of its entry. */
   id(): string
-  /** Not masked. */
-  url: string
+  target: Target
   events: Event[]
   truncated: boolean
   /** Work that outlives the request is not added. */

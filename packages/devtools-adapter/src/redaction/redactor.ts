@@ -102,6 +102,3 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
     bindsSecret: (statement) => bindsSecret(statement.slice(0, MAX_KEPT_LENGTH), isField),
   }
 }
-
-/** Of a value in a URL that is looked for in other texts. Shorter ones, such as `1`, stand there by chance. */
-export const MIN_SECRET_LENGTH = 6

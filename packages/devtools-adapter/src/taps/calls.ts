@@ -84,15 +84,16 @@ export interface Leases {
   /** For a method that the app calls, and that goes on to a pool or a connection. */
   watchEntry(prototype: object, method: string): Dispose
   watchPool(prototype: object, method: string): Dispose
-  begin(connection: object, query: Query): EndQuery
+  begin(connection: object, query: Pick<Query, 'statement' | 'params'>): EndQuery
 }
 
 /** Hands what is known at a pool to the first query on the connection that it gives out. */
 export function createLeases(recording: Recording): Leases {
-  const leases = new WeakMap<object, { waitMs: number; site: CallSite | undefined }>()
+  const leases = new WeakMap<object, { waitMs: number; site: CallSite | undefined } | undefined>()
   /** Of the entry that is running. */
   let asking: CallSite | undefined
-  const findSite = (): CallSite => asking ?? recording.safely(callSite)() ?? []
+  const presentSite = recording.safely(callSite)
+  const findSite = (): CallSite => asking ?? presentSite() ?? []
 
   return {
     watchEntry: (prototype, method) =>
@@ -113,10 +114,10 @@ export function createLeases(recording: Recording): Leases {
           if (isObject(connection)) leases.set(connection, { waitMs: clock() - began, site })
         })
       }),
-    begin(connection, query) {
+    begin(connection, { statement, params }) {
       const lease = leases.get(connection)
-      leases.delete(connection)
-      return recording.query({ ...query, waitMs: lease?.waitMs, site: lease?.site ?? findSite() })
+      if (lease) leases.set(connection, undefined)
+      return recording.query({ statement, params, waitMs: lease?.waitMs, site: lease?.site ?? findSite() })
     },
   }
 }

@@ -13,6 +13,8 @@ const messageKeyOf = memoByObject((logger: object): string => {
   return String(bySymbol(logger, 'pino.messageKey') ?? (parent && messageKeyOf(parent)))
 })
 
+const PINO_OWN = new Set(['level', 'time', 'pid', 'hostname'])
+
 /** Holds for pino 8 to 10. The line is read as written, so the app's own `redact` has been applied. */
 const pino: Library = {
   name: 'pino',
@@ -26,12 +28,13 @@ const pino: Library = {
         const line = call(args)
         return log(
           () => {
-            const { level, time, pid, hostname, ...fields } = JSON.parse(line as string) as Record<
-              string,
-              unknown
-            >
-            const { [messageKeyOf(logger)]: message = '', ...rest } = fields
-            return [logger.levels.labels[args[2] as number] ?? String(level), textOf(message), rest]
+            const written = JSON.parse(line as string) as Record<string, unknown>
+            const messageKey = messageKeyOf(logger)
+            const fields = Object.entries(written).filter(
+              ([name]) => name !== messageKey && !PINO_OWN.has(name),
+            )
+            const level = logger.levels.labels[args[2] as number] ?? String(written.level)
+            return [level, textOf(written[messageKey] ?? ''), Object.fromEntries(fields)]
           },
           () => line,
         )

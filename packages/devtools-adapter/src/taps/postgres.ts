@@ -23,6 +23,10 @@ interface PgConfig {
   submit?: unknown
 }
 
+/** Several statements in one text give a result each. */
+const rowsOf = (result: unknown): unknown =>
+  ((Array.isArray(result) ? result.at(-1) : result) as { rowCount?: number } | undefined)?.rowCount
+
 /** Holds for pg 8. */
 const pgClient: Library = {
   name: 'pg',
@@ -34,8 +38,7 @@ const pgClient: Library = {
         if (typeof config.text !== 'string' || config.submit) return call(args)
         const params = Array.isArray(args[1]) ? args[1] : config.values
         const end = leasesOf(recording).begin(client, { statement: config.text, params })
-        const settle: Settle = (error, result) =>
-          end({ error, rows: ([result].flat().at(-1) as { rowCount?: number } | undefined)?.rowCount })
+        const settle: Settle = (error, result) => end({ error, rows: rowsOf(result) })
         if (typeof config.callback !== 'function' || args.some((arg) => typeof arg === 'function'))
           return watchCall(recording, args, call, settle)
         return call(

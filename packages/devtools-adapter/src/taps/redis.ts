@@ -15,7 +15,7 @@ const SECRET_KEY = /^(.*?(?:sess|token|secret|auth|password|otp|nonce|api.?key)[
 function isHit(command: string, reply: unknown): boolean {
   if (command === 'HGETALL')
     return reply instanceof Map ? reply.size > 0 : isObject(reply) && Object.keys(reply).length > 0
-  return [reply].flat().every((value) => value !== null && value !== undefined)
+  return (Array.isArray(reply) ? reply : [reply]).every((value) => value !== null && value !== undefined)
 }
 
 /** Values are never kept. Kickscope's own commands run under no request, and so are not either. */

@@ -15,8 +15,11 @@ const memoIn =
     compute: (key: Key) => T,
   ) =>
   (key: Key): T => {
-    if (!results.has(key)) results.set(key, compute(key))
-    return results.get(key) as T
+    const known = results.get(key)
+    if (known !== undefined || results.has(key)) return known as T
+    const result = compute(key)
+    results.set(key, result)
+    return result
   }
 
 /** Keeps a result for as long as its key lives. */

@@ -1,7 +1,10 @@
 import type { Json, LogLine, LogsResponse } from '@kickscope/kit/protocol'
 import type { Call, Feature } from '../../contracts/feature'
-import type { Event, RecordingStatus, Sinks, Trace } from '../../contracts/tap'
-import { MIN_SECRET_LENGTH, type Redactor } from '../../redaction/redactor'
+import type { Event, RecordingStatus, Sinks, Target } from '../../contracts/tap'
+import { splitRouteKey } from '../../contracts/route-key'
+import { hasSecretParameter } from '../../redaction/path'
+import { hideQuotedIn, MIN_SECRET_LENGTH } from '../../redaction/quoted'
+import type { Redactor } from '../../redaction/redactor'
 import { toJson } from '../../redaction/to-json'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
@@ -16,6 +19,8 @@ const MAX_LINES = 2000
 const MAX_BYTES = 4e6
 const MAX_FIELDS_LENGTH = 4000
 const MAX_LEVEL_LENGTH = 20
+/** What a line takes beside its message and fields, in characters. */
+const LINE_LENGTH = 100
 /** In one batch of the history. */
 const BUSY = 200
 const TAKEN_WHEN_BUSY = 20
@@ -26,17 +31,19 @@ interface Line {
   /** The one that its request's timeline has, so that both are masked alike. */
   event: Event & { level: string }
   requestId: string | undefined
-  /** Until the line is in the history. */
-  trace: Pick<Trace, 'url' | 'ended'> | undefined
+  /** Until the secrets in its path have been masked in the line. */
+  target: Target | undefined
   isKept: boolean
   bytes: number
 }
 
-function keepFields(fields: unknown, redactor: Redactor): Json | undefined {
-  if (!isObject(fields) || Object.keys(fields).length === 0) return undefined
-  const json = toJson(fields, redactor)
+function keepFields(given: unknown, redactor: Redactor): { fields: Json | undefined; length: number } {
+  if (!isObject(given) || Object.keys(given).length === 0) return { fields: undefined, length: 0 }
+  const json = toJson(given, redactor)
   const text = JSON.stringify(json)
-  return text.length > MAX_FIELDS_LENGTH ? cut(text, MAX_FIELDS_LENGTH, '…') : json
+  return text.length > MAX_FIELDS_LENGTH
+    ? { fields: cut(text, MAX_FIELDS_LENGTH, '…'), length: MAX_FIELDS_LENGTH }
+    : { fields: json, length: text.length }
 }
 
 const toLogLine = ({ id, at, event: { level, name, fields }, requestId }: Line): LogLine => ({
@@ -49,28 +56,26 @@ const toLogLine = ({ id, at, event: { level, name, fields }, requestId }: Line):
 })
 
 /** Which parts of its URL are secret is known only once a request has ended, and a file cannot take a line back. */
-function quotesUrl({ event, trace }: Line): boolean {
-  if (!trace) return false
+function mayQuoteSecret({ event, target }: Line): boolean {
+  if (!target) return false
   const text = JSON.stringify(event)
-  const parts = [trace.url, unescape(trace.url)].flatMap((url) => url.split(/[/?&=]/))
+  const parts = [target.url, unescape(target.url)].flatMap((url) => url.split(/[/?&=]/))
   return parts.some((part) => part.length >= MIN_SECRET_LENGTH && text.includes(part))
 }
 
 interface LogsOptions {
   look(): RecordingStatus
-  /** Masks the lines of requests that have ended. */
-  settle(): void
+  /** Of the app's routes. */
+  listKeys(): Promise<string[] | undefined>
   onLine(): void
-  keepsHistory: boolean
   redactor: Redactor
 }
 
 /** The latest recorded log lines, those outside requests too. */
 export function logsFeature({
   look,
-  settle,
+  listKeys,
   onLine,
-  keepsHistory,
   redactor,
 }: LogsOptions): Feature & { add: Sinks['log'] } {
   const lines: Line[] = []
@@ -79,7 +84,7 @@ export function logsFeature({
 
   const add: Sinks['log'] = (given, message, rawFields, trace) => {
     const level = cut(given, MAX_LEVEL_LENGTH)
-    const fields = keepFields(rawFields, redactor)
+    const { fields, length } = keepFields(rawFields, redactor)
     const event: Line['event'] = {
       kind: 'log',
       name: `${level}: ${redactor.text(message)}`,
@@ -93,9 +98,9 @@ export function logsFeature({
       at: Date.now(),
       event,
       requestId: trace?.id(),
-      trace: keepsHistory ? trace : undefined,
+      target: trace?.target,
       isKept: false,
-      bytes: 2 * JSON.stringify(event).length,
+      bytes: 2 * (event.name.length + length + (trace?.target.url.length ?? 0) + LINE_LENGTH),
     }
     lines.push(line)
     onLine()
@@ -103,8 +108,36 @@ export function logsFeature({
     while (lines.length > MAX_LINES || bytes > MAX_BYTES) bytes -= lines.shift()!.bytes
   }
 
-  function read({ query }: Call): LogsResponse {
+  const hide = ({ event }: Line, url: string, key: string): void =>
+    hideQuotedIn(event, redactor.url(url, splitRouteKey(key).route).secrets)
+
+  function settle(line: Line): Line {
+    if (line.target?.key === undefined) return line
+    hide(line, line.target.url, line.target.key)
+    line.target = undefined
+    return line
+  }
+
+  /** A request that is under way is taken to be for each route with a secret that it may be for. */
+  function hideAhead(line: Line, keys: string[]): void {
+    const url = line.target?.url.toLowerCase()
+    for (const key of keys)
+      if (
+        url?.startsWith(
+          splitRouteKey(key)
+            .route.replace(/[:*{(].*/, '')
+            .toLowerCase(),
+        )
+      )
+        hide(line, line.target!.url, key)
+  }
+
+  async function read({ query }: Call): Promise<LogsResponse> {
     const status = look()
+    if (lines.map(settle).some(mayQuoteSecret)) {
+      const keys = ((await listKeys()) ?? []).filter((key) => hasSecretParameter(key, redactor.isSecretField))
+      for (const line of lines) hideAhead(settle(line), keys)
+    }
     const logs = lines.map(toLogLine).filter((line) => matchesLogQuery(line, query))
     return { logs: logs.reverse(), ...status }
   }
@@ -118,13 +151,10 @@ export function logsFeature({
       // A burst is kept whole, and of a flood only the latest.
       const from = arrived > BUSY && wasBusy ? -TAKEN_WHEN_BUSY : 0
       ;[seen, wasBusy] = [count, arrived > BUSY]
-      const fresh = lines
-        .slice(from)
-        .filter((line) => !line.isKept && (line.trace?.ended || !quotesUrl(line)))
-      if (fresh.some(quotesUrl)) settle()
-      for (const line of fresh) {
+      for (const line of lines.slice(from)) {
+        if (line.isKept || mayQuoteSecret(settle(line))) continue
         put('log', String(line.id), toLogLine(line))
-        Object.assign(line, { isKept: true, trace: undefined })
+        line.isKept = true
       }
     },
     topics: () => [whenChanged(() => (count > 0 ? { type: 'logs', count } : undefined))],

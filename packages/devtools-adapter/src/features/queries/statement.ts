@@ -55,6 +55,7 @@ function openPositions(statement: string, redactor: Redactor): Set<number> {
 }
 
 function shorten(value: unknown, redactor: Redactor): Json {
+  if (Number.isFinite(value)) return value as number
   const json = toJson(value, redactor)
   const text = typeof json === 'string' ? json : JSON.stringify(json)
   return text.length > MAX_PARAM_LENGTH ? detach(`${text.slice(0, MAX_PARAM_LENGTH)}…`) : json

@@ -4,7 +4,7 @@ import type { Redactor } from '../../redaction/redactor'
 import { addValue, binOf, createSketch, type Sketch } from '../../stats/sketch'
 import { clock } from '../../util/timers'
 import { finite, toThreeDecimals } from '../../util/values'
-import { createStatementReader } from './statement'
+import { createStatementReader, type Statement } from './statement'
 
 /** Each takes up to 4 kB of text and a sketch. */
 const MAX_GROUPS = 500
@@ -27,8 +27,10 @@ export interface Group {
   /** The sketch lacks those whose time is not known. */
   count: number
   errors: number
+  /** The table's count of runs at its latest. */
+  usedAt: number
   /** Since it was last put into the history. */
-  hasChanged?: boolean
+  hasChanged: boolean
   sketch: Sketch
   site: CallSite | undefined
   routes: Map<string, Use>
@@ -53,6 +55,11 @@ export interface QueryTable {
   ): Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'>
 }
 
+function describe(event: Event, statement: Statement, params: unknown): void {
+  event.name = statement.text()
+  event.params = statement.params(params)
+}
+
 export function createQueryTable(redactor: Redactor): QueryTable {
   const groups = new Map<string, Group>()
   // Apart from the events, since a timeline holds only so many.
@@ -60,32 +67,38 @@ export function createQueryTable(redactor: Redactor): QueryTable {
   const read = createStatementReader(redactor)
   let [ids, runs] = [0, 0]
 
-  function groupOf(statement: string): Group {
-    const { shape, key: keyOf } = read(statement)
-    const key = keyOf()
-    const group = groups.get(key) ?? {
+  function dropLongestUnused(): void {
+    let [oldest, usedAt] = ['', Infinity]
+    groups.forEach((group, key) => {
+      if (group.usedAt < usedAt) [oldest, usedAt] = [key, group.usedAt]
+    })
+    groups.delete(oldest)
+  }
+
+  function addGroup({ shape, key }: Statement): Group {
+    if (groups.size >= MAX_GROUPS) dropLongestUnused()
+    const group: Group = {
       id: ++ids,
       statement: shape(),
       count: 0,
       errors: 0,
+      usedAt: 0,
+      hasChanged: true,
       sketch: createSketch(),
       site: undefined,
       routes: new Map(),
     }
-    // Setting it anew keeps the map in order of last use.
-    groups.delete(key)
-    groups.set(key, group)
-    if (groups.size > MAX_GROUPS) groups.delete(groups.keys().next().value as string)
+    groups.set(key(), group)
     return group
   }
 
   function count(
-    statement: string,
+    statement: Statement,
     { durationMs, error, [CALLED_AT]: site }: Event,
     trace: Trace | undefined,
   ): void {
-    const group = groupOf(statement)
-    runs++
+    const group = groups.get(statement.key()) ?? addGroup(statement)
+    group.usedAt = ++runs
     group.hasChanged = true
     const ms = durationMs ?? 0
     group.count++
@@ -94,8 +107,8 @@ export function createQueryTable(redactor: Redactor): QueryTable {
     // A site may be filled a moment after its query has ended.
     if (!group.site?.length) group.site = site
     if (!trace) return
-    const tally = tallies.get(trace) ?? { count: 0, ms: 0, uses: new Map<Group, Use>() }
-    tallies.set(trace, tally)
+    let tally = tallies.get(trace)
+    if (!tally) tallies.set(trace, (tally = { count: 0, ms: 0, uses: new Map() }))
     tally.count++
     tally.ms += ms
     const use = tally.uses.get(group)
@@ -114,40 +127,43 @@ export function createQueryTable(redactor: Redactor): QueryTable {
 
     begin(query, trace) {
       const began = clock() - (query.tookMs ?? 0)
-      const event: Event = { kind: 'query', name: '', startMs: 0, [CALLED_AT]: query.site }
+      const event: Event = {
+        kind: 'query',
+        name: '',
+        startMs: 0,
+        params: undefined,
+        durationMs: undefined,
+        waitMs: undefined,
+        rows: undefined,
+        error: undefined,
+      }
+      event[CALLED_AT] = query.site
       trace?.add(event, began)
       const isKept = trace?.events.at(-1) === event
-      function describe(statement: string, params: unknown): void {
-        if (isKept)
-          Object.assign(event, {
-            name: read(statement).text(),
-            params: read(statement).params(params),
-          })
-      }
-      describe(query.statement, query.params)
+      const asked = read(query.statement)
+      if (isKept) describe(event, asked, query.params)
 
       return ({ error, rows, statement, params, waitMs: lateWaitMs = 0 }) => {
         if (event.durationMs !== undefined) return
         const isLate = trace?.ended
         // A timeline that has ended stays as it was.
         const done: Event = isLate ? { ...event } : event
-        if (statement && !isLate) describe(statement, params)
+        const sent = statement ? read(statement) : asked
+        if (statement && isKept && !isLate) describe(event, sent, params)
         const waitMs = query.waitMs ?? (lateWaitMs || undefined)
-        Object.assign(done, {
-          startMs: toThreeDecimals(event.startMs + lateWaitMs),
-          durationMs:
-            query.tookMs === null ? undefined : toThreeDecimals(query.tookMs ?? clock() - began - lateWaitMs),
-          waitMs: waitMs && toThreeDecimals(waitMs),
-          rows: finite(rows),
-          error: error === undefined ? undefined : redactor.message(error),
-        })
-        count(statement ?? query.statement, done, isLate ? undefined : trace)
+        done.startMs = toThreeDecimals(event.startMs + lateWaitMs)
+        if (query.tookMs !== null)
+          done.durationMs = toThreeDecimals(query.tookMs ?? clock() - began - lateWaitMs)
+        done.waitMs = waitMs && toThreeDecimals(waitMs)
+        done.rows = finite(rows)
+        if (error !== undefined) done.error = redactor.message(error)
+        count(sent, done, isLate ? undefined : trace)
       }
     },
 
     note(trace, key, events) {
       for (const event of events)
-        if (event.kind === 'query' && event[REPEATS]) count(event.name, event, trace)
+        if (event.kind === 'query' && event[REPEATS]) count(read(event.name), event, trace)
       const tally = tallies.get(trace)
       if (!tally) return NO_QUERIES
       tallies.delete(trace)
@@ -158,7 +174,8 @@ export function createQueryTable(redactor: Redactor): QueryTable {
         const known = routes.get(key)
         if (!known && routes.size >= MAX_ROUTES) continue
         const most = known && known.repeats >= use.repeats ? known : use
-        routes.set(key, { ...most, maxMs: Math.max(known?.maxMs ?? 0, use.maxMs) })
+        most.maxMs = Math.max(known?.maxMs ?? 0, use.maxMs)
+        routes.set(key, most)
       }
       return {
         queryCount,

@@ -53,8 +53,6 @@ export interface RequestsFeature extends Feature {
   steps: Steps
   reports: Reports
   keepUncaught: KeepUncaught
-  /** Masks all that has been recorded. */
-  settle(): void
   /** For somebody who is looking. All that has been recorded is then masked. */
   look(): RecordingStatus
   /** Where the time of a route or an operation goes. */
@@ -113,7 +111,6 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
     steps,
     look,
     reports: createReports(recorder),
-    settle: settler.settleAll,
     keepUncaught: createUncaught({
       ...options,
       keeper,

@@ -39,7 +39,7 @@ export interface Recorder extends Recording {
   stop(): void
   /** For a request or an operation that begins; `undefined` while nothing needs one. It has a trace while recording. */
   createScope(entry: Entry): Scope | undefined
-  /** A timer or a promise of the app's may hold a scope for long, so one that has ended keeps only its id. */
+  /** A timer or a promise of the app's may hold a scope for long, so one that has ended keeps only its id and target. */
   release(scope: Scope): void
   /** Of the work that is running. */
   scope(): Scope | undefined
@@ -181,9 +181,10 @@ export function createRecorder({
       }
     },
     release(scope) {
+      if (scope.trace) scope.trace.target.key ??= scope.entry.key
       scope.entry = ENDED
       scope.res = undefined
-      scope.trace &&= endedTrace(scope.trace.id)
+      scope.trace &&= endedTrace(scope.trace)
     },
     scope: () => storage.getStore(),
     enter: (scope) => storage.enterWith(scope),

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Settings } from '../../contracts/settings'
 import type { Event, Trace } from '../../contracts/tap'
+import { serverOf } from '../../util/response'
 import { captureRequest, captureResponse, type Captured } from './bodies/capture'
 import type { RawBody } from './bodies/decode'
 import type { Recorder, Scope } from './recorder'
@@ -22,14 +23,16 @@ export interface Recordings {
   ofOperation(entry: Entry, trace: Trace): () => void
 }
 
-/** Headers given only to `writeHead()` are not in `getHeaders()`; HTTP/1 keeps their text. */
-function sentHeaders(text: unknown, set: Record<string, unknown>): Record<string, unknown> {
-  const [, ...lines] = typeof text === 'string' ? text.split('\r\n') : []
-  const written = lines.flatMap((line) => {
+/** Headers given only to `writeHead()` are not in `getHeaders()`; HTTP/1 keeps the text of all. */
+function sentHeaders(text: unknown, set?: Headers): Headers {
+  const written = new Map<string, string>()
+  for (const line of typeof text === 'string' ? text.split('\r\n').slice(1) : []) {
     const at = line.indexOf(': ')
-    return at > 0 ? [[line.slice(0, at).toLowerCase(), line.slice(at + 2)]] : []
-  })
-  return { ...Object.fromEntries(written), ...set }
+    if (at <= 0) continue
+    const [name, value] = [line.slice(0, at).toLowerCase(), line.slice(at + 2)]
+    written.set(name, written.has(name) ? `${written.get(name)},${value}` : value)
+  }
+  return Object.assign(Object.fromEntries(written), set)
 }
 
 type Headers = Record<string, unknown>
@@ -53,7 +56,7 @@ const described = (body: Ended | undefined, headers: Headers): RawBody | undefin
 
 /** Apart from the request, so that it keeps neither that nor the response alive. */
 const reader =
-  (requestHeaders: Headers, answered: [text: unknown, set: Headers], received?: Ended, sent?: Ended) =>
+  (requestHeaders: Headers, answered: [text: unknown, set?: Headers], received?: Ended, sent?: Ended) =>
   (): Exchange => {
     const responseHeaders = sentHeaders(...answered)
     return {
@@ -102,7 +105,7 @@ export function createRecordings({ settings, recorder, steps, onTimeline }: Reco
           bytes: (received?.kept ?? 0) + (sent?.kept ?? 0),
           read: reader(
             headers,
-            [text, res.getHeaders()],
+            text && serverOf(req) ? [text] : [text, res.getHeaders()],
             rawBody(received, isCut),
             hasBody(entry) ? rawBody(sent, !res.writableEnded) : undefined,
           ),

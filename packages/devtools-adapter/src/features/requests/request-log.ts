@@ -52,12 +52,12 @@ export interface Entry extends Timing {
   /** Completes its recording. */
   endRecording: (() => void) | undefined
   /** Until the settler has read it. `bytes` are those of the bodies. */
-  unread?: { bytes: number; read(): Exchange }
+  unread: { bytes: number; read(): Exchange } | undefined
   /** Of a 4xx, from its response's body. */
   reason?: string
   /** What `recorded` takes, once settled. */
   bytes?: number
-  queries?: Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'>
+  queries: Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'> | undefined
 }
 
 interface Group extends ErrorGroup {
@@ -102,6 +102,8 @@ export const createEntry = (number: number, method: string, url: string, start: 
   release: undefined,
   recorded: undefined,
   endRecording: undefined,
+  unread: undefined,
+  queries: undefined,
 })
 
 export const isFailure = ({ status, failed }: Entry): boolean => failed || status >= 500

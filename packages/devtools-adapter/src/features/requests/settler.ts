@@ -1,18 +1,18 @@
 import type { Log } from '../../contracts/log'
 import { splitRouteKey } from '../../contracts/route-key'
-import { MIN_SECRET_LENGTH, REDACTED, type Redactor } from '../../redaction/redactor'
+import { hideQuoted, hideQuotedIn } from '../../redaction/quoted'
+import type { Redactor } from '../../redaction/redactor'
 import { keepError } from '../../reflection/kept-error'
 import { isFailure, isRefused, LATEST, type Entry, type Recorded, type RequestLog } from './request-log'
 import { clock, timers, type Timer } from '../../util/timers'
 import type { Body } from '@kickscope/kit/protocol'
-import { isObject } from '../../util/values'
 import { toBody, type RawBody } from './bodies/decode'
 import { reasonIn } from './reason'
 
 /** Thrown errors wait this long at most, and this many are dealt with at once: each may hold megabytes. */
 const ERROR_WAIT_MS = 100
 const ERROR_BATCH = 16
-/** Under load, most requests have left the rings by then, and never need masking. */
+/** An entry waits this long at least, and twice that at most. Under load, most have left the rings by then, and never need masking. */
 const ENTRY_WAIT_MS = 1000
 const NOTICEABLE_MS = 50
 /** With what waits here, the log lines and the table of queries, all recorded data stays under 32 MB. */
@@ -47,14 +47,8 @@ interface SettlerOptions {
 /** At two bytes a character, which is the most that V8 takes. */
 const bytesOf = (recorded: Recorded): number => 2 * JSON.stringify(recorded).length
 
-/** In place, since the list of log lines holds the same events. */
-function hideIn(value: unknown, hide: (text: string) => string): void {
-  if (!isObject(value)) return
-  for (const [key, inner] of Object.entries(value)) {
-    if (typeof inner === 'string') value[key] = hide(inner)
-    else hideIn(inner, hide)
-  }
-}
+const waitingBytesOf = ({ unread, recorded }: Entry): number =>
+  (unread?.bytes ?? 0) + (recorded?.timeline?.length ?? 0) * EVENT_BYTES
 
 export function createSettler({
   requests,
@@ -83,10 +77,6 @@ export function createSettler({
       : redactor.url(entry.url, splitRouteKey(entry.key).route)
     entry.url = url
     entry.settled = true
-    // What the path held may be quoted in a message, a log line or a header.
-    const known = secrets.filter(({ length }) => length >= MIN_SECRET_LENGTH)
-    const hide = (text: string): string =>
-      known.reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text)
     const { recorded } = entry
     const exchange = entry.unread?.read()
     entry.unread = undefined
@@ -98,7 +88,7 @@ export function createSettler({
         const raw = exchange?.[name]
         if (raw) recorded[name] = readBody(raw)
       }
-      if (known.length > 0) hideIn(recorded, hide)
+      hideQuotedIn(recorded, secrets)
       if (isRefused(entry) && recorded.responseBody) entry.reason = reasonIn(recorded.responseBody)
       entry.bytes = bytesOf(recorded)
     }
@@ -106,7 +96,7 @@ export function createSettler({
     try {
       // Scanners cause many 4xx, and formatting a stack is the costly part.
       const first = isFailure(entry) ? 'whole' : 'none'
-      const mask = (text: string, max?: number): string => hide(redactor.text(text, max))
+      const mask = (text: string, max?: number): string => hideQuoted(redactor.text(text, max), secrets)
       entry.errors = thrown
         .get(entry)
         ?.map((error, index) => keepError(error, mask, index === 0 ? first : 'short'))
@@ -132,15 +122,29 @@ export function createSettler({
         Object.assign(entry, { recorded: { timeline: [], truncated: true }, bytes: 0 })
   }
 
-  function settleAll(): void {
+  /** Those that ended by `until`, on the monotonic clock. */
+  function settleUntil(until: number): void {
     waitingBytes = 0
     beforeRead()
     timers.cancel(entryTimer)
     entryTimer = undefined
     settleErrors()
     const entries = requests.all()
-    for (const entry of entries) if (!entry.settled) settle(entry)
+    for (const entry of entries) {
+      if (entry.settled) continue
+      if (entry.start + entry.ms <= until) settle(entry)
+      else {
+        waitingBytes += waitingBytesOf(entry)
+        schedule()
+      }
+    }
     boundRecordings(entries)
+  }
+
+  const settleAll = (): void => settleUntil(Infinity)
+
+  function schedule(): void {
+    entryTimer ??= timers.after(ENTRY_WAIT_MS, () => settleUntil(clock() - ENTRY_WAIT_MS))
   }
 
   return {
@@ -150,16 +154,15 @@ export function createSettler({
       timers.cancel(errorTimer)
       errorTimer = timers.after(size === 1 ? ERROR_WAIT_MS : 0, settleErrors)
     },
-    noteRecorded({ unread, recorded }) {
+    noteRecorded(entry) {
       const before = waitingBytes
       // What has left the ring of the latest waits no more.
-      waitingBytes += (unread?.bytes ?? 0) - (before > MAX_WAITING_BYTES ? 0 : before / LATEST)
-      waitingBytes += (recorded?.timeline?.length ?? 0) * EVENT_BYTES
+      waitingBytes += waitingBytesOf(entry) - (before > MAX_WAITING_BYTES ? 0 : before / LATEST)
       if (before > MAX_WAITING_BYTES || waitingBytes <= MAX_WAITING_BYTES) return
       timers.cancel(entryTimer)
       entryTimer = timers.after(0, settleAll)
     },
-    schedule: () => void (entryTimer ??= timers.after(ENTRY_WAIT_MS, settleAll)),
+    schedule,
     settle(entries) {
       settleErrors()
       for (const entry of entries) if (!entry.settled) settle(entry)

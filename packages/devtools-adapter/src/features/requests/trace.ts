@@ -1,4 +1,4 @@
-import { CALLED_AT, REPEATS, type Event, type Trace } from '../../contracts/tap'
+import { CALLED_AT, REPEATS, type Event, type Outcome, type Trace } from '../../contracts/tap'
 import type { Redactor } from '../../redaction/redactor'
 import { clock } from '../../util/timers'
 import { toThreeDecimals } from '../../util/values'
@@ -7,11 +7,23 @@ const MAX_EVENTS = 200
 /** Clocks and wrappers put the two views of one call this far apart. */
 const SLACK_MS = 2
 
+function complete(event: Event, outcome: Outcome, redactor: Redactor): void {
+  const { kind, name, status, hit, error, requestHeaders, responseHeaders, [REPEATS]: repeats } = outcome
+  if (kind) event.kind = kind
+  if (name) event.name = redactor.text(name)
+  if (status !== undefined) event.status = status
+  if (hit !== undefined) event.hit = hit
+  if (error !== undefined) event.error = redactor.message(error)
+  if (requestHeaders) event.requestHeaders = redactor.headers(requestHeaders)
+  if (responseHeaders) event.responseHeaders = redactor.headers(responseHeaders)
+  if (repeats) event[REPEATS] = repeats
+}
+
 export function createTrace(start: number, id: () => string, redactor: Redactor, url = ''): Trace {
   const isFull = (): boolean => trace.ended || (trace.truncated ||= trace.events.length >= MAX_EVENTS)
   const trace: Trace = {
     id,
-    url,
+    target: { url, key: undefined },
     events: [],
     truncated: false,
     ended: false,
@@ -25,15 +37,10 @@ export function createTrace(start: number, id: () => string, redactor: Redactor,
       if (isFull()) return () => {}
       const event: Event = { kind, name: redactor.text(name), startMs: 0, [CALLED_AT]: site }
       trace.add(event, began)
-      return ({ error, name: finalName, durationMs, requestHeaders, responseHeaders, ...rest } = {}) => {
+      return (outcome = {}) => {
         if (trace.ended || event.durationMs !== undefined) return
-        Object.assign(event, rest, {
-          durationMs: toThreeDecimals(durationMs ?? clock() - began),
-          requestHeaders: requestHeaders && redactor.headers(requestHeaders),
-          responseHeaders: responseHeaders && redactor.headers(responseHeaders),
-        })
-        if (finalName) event.name = redactor.text(finalName)
-        if (error !== undefined) event.error = redactor.message(error)
+        event.durationMs = toThreeDecimals(outcome.durationMs ?? clock() - began)
+        complete(event, outcome, redactor)
       }
     },
   }
@@ -44,9 +51,9 @@ const byStart = (a: Event, b: Event): number => a.startMs - b.startMs
 const nothing = (): void => {}
 const beginNothing = (): (() => void) => nothing
 
-export const endedTrace = (id: () => string): Trace => ({
+export const endedTrace = ({ id, target }: Trace): Trace => ({
   id,
-  url: '',
+  target,
   events: [],
   truncated: false,
   ended: true,

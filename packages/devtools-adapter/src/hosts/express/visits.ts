@@ -22,6 +22,14 @@ const watches = new WeakMap<object, { users: Steps[]; undo: Dispose }>()
 
 export const visitOf = (req: object): Visit | undefined => visits.get(req)
 
+/** Adding to a weak map is what costs, so a request is added once. */
+function noteVisit(req: Request, layer: Layer): void {
+  const [known, route] = [visits.get(req), peek(req, 'route')]
+  if (!known) return void visits.set(req, { layer, route })
+  known.layer = layer
+  known.route = route
+}
+
 const isMiddleware = memoByObject((layer: Layer) => !('stack' in layer.handle) && !isBuiltIn(layer))
 
 const isRecording = (steps: Steps): boolean => steps.isOn()
@@ -40,7 +48,7 @@ function install(prototype: object, name: string, users: Steps[]): Dispose {
   let watching = true
 
   const watched: OnRequest = function (req, res, next) {
-    if (watching && !this.route) visits.set(req, { layer: this, route: peek(req, 'route') })
+    if (watching && !this.route) noteVisit(req, this)
     return original(this).call(this, req, res, next)
   }
   /** While recording, handlers are watched too. */
@@ -50,7 +58,7 @@ function install(prototype: object, name: string, users: Steps[]): Dispose {
         ? 'handler'
         : 'middleware'
     const fn = this.handle.length > 3 ? undefined : this.handle
-    if (isWatched(this)) visits.set(req, { layer: this, route: peek(req, 'route') })
+    if (isWatched(this)) noteVisit(req, this)
     const work = original(this).bind(this, req, res, next)
     const resume = users.map((steps) => steps.enter(req, kind, fn)).find(Boolean)
     return resume ? resume(work) : work()

@@ -23,8 +23,9 @@ function add(body: Captured, chunk: unknown, encoding: unknown): void {
     const as = (
       typeof encoding === 'string' && Buffer.isEncoding(encoding) ? encoding : 'utf8'
     ) as BufferEncoding
-    body.size += Buffer.byteLength(chunk, as)
-    piece = Buffer.from(chunk.slice(0, 2 * room), as).subarray(0, room)
+    piece = Buffer.from(chunk.slice(0, 2 * room), as)
+    body.size += chunk.length > 2 * room ? Buffer.byteLength(chunk, as) : piece.length
+    if (piece.length > room) piece = piece.subarray(0, room)
   } else if (chunk instanceof Uint8Array) {
     body.size += chunk.length
     if (body.parts) return body.parts.push(chunk)
@@ -59,11 +60,13 @@ export function captureRequest(req: IncomingMessage): Captured | undefined {
 /** Middleware such as compression wraps these in turn, so what is seen is what is sent. */
 export function captureResponse(res: ServerResponse): Captured {
   const body: Captured = { chunks: [], kept: 0, size: 0 }
+  // Assigned, as such middleware does: defining a property takes ten times as long.
+  const methods = res as Record<'write' | 'end', Write>
   let inside = false
   for (const name of ['write', 'end'] as const) {
     // Express gives the response its app's prototype later, which may have its own.
-    const own = Object.hasOwn(res, name) ? (res[name] as Write) : undefined
-    replaceMethod(res as Record<typeof name, Write>, name, function (this: unknown, ...args) {
+    const own = Object.hasOwn(res, name) ? methods[name] : undefined
+    methods[name] = function (this: unknown, ...args) {
       const original = own ?? (Object.getPrototypeOf(res) as Record<typeof name, Write>)[name]
       // Over HTTP/2, `end` calls `write`.
       if (inside) return original.apply(this, args)
@@ -74,7 +77,7 @@ export function captureResponse(res: ServerResponse): Captured {
       } finally {
         inside = false
       }
-    })
+    }
   }
   return body
 }

@@ -62,7 +62,8 @@ export function toBody(raw: RawBody, redactor: Redactor): Body {
   const start = plain && decodeText(plain.bytes.subarray(0, MAX_BODY_BYTES), raw.contentType)
   if (!plain || start === undefined) return { ...about, text: '' }
 
-  const text = decodeText(plain.bytes.subarray(0, 2 * MAX_BODY_BYTES), raw.contentType) ?? start
+  const goesOn = plain.bytes.length > MAX_BODY_BYTES
+  const text = (goesOn && decodeText(plain.bytes.subarray(0, 2 * MAX_BODY_BYTES), raw.contentType)) || start
   const isLong = text.length > start.length
   // A form's fields are masked as a query's parameters are.
   const lead = /urlencoded/i.test(raw.contentType) ? '?' : ''
