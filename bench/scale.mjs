@@ -3,9 +3,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { manyProviders } from '../test/fixtures/many-providers.mjs'
-import { launchBrowser, median, startServer } from './harness.mjs'
+import { launchBrowser, median, range, startServer } from './harness.mjs'
 
 const PER_FILE = 25
+const LOOKS = Number(process.env.LOOKS ?? 5)
 const PATHS = ['/routes', '/container', '/graph', '/metrics']
 
 /** An app in real files, where each route and provider has code of its own. */
@@ -66,7 +67,7 @@ async function firstLook(count, kind) {
   const browser = await launchBrowser()
   const lines = []
   for (const tab of ['Routes', 'Container']) {
-    const ms = await withApp(count, kind, async ({ port }) => {
+    const look = async ({ port }) => {
       const page = await browser.newPage()
       await page.goto(`http://127.0.0.1:${port}/_debug`)
       await page.getByText('Healthy').waitFor()
@@ -74,8 +75,10 @@ async function firstLook(count, kind) {
       const took = await page.evaluate(timeTab, tab)
       await page.close()
       return took
-    })
-    lines.push(`${tab} ${ms.toFixed(0)} ms`)
+    }
+    const times = []
+    while (times.length < LOOKS) times.push(await withApp(count, kind, look))
+    lines.push(`${tab} ${median(times).toFixed(0)} ms (${range(times, 0)})`)
   }
   await browser.close()
   return lines.join(', ')

@@ -4,7 +4,8 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import ts from 'typescript'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
+import { createProject } from '../support/project.mjs'
 import { runScript } from '../support/script'
 
 const source = fileURLToPath(new URL('../fixtures/located-app.ts', import.meta.url))
@@ -78,6 +79,26 @@ test("a CommonJS library's function is placed with no pause, and `source=false` 
     [['corsMiddleware', expect.stringMatching(/middleware|express-rate-limit/)], 'pg'],
     [],
   ])
+})
+
+test('a function of an imported package that is an ES module is placed with no pause', async () => {
+  const app = `import { Session } from 'node:inspector'
+    import { createRequire } from 'node:module'
+    import express from 'express'
+    import { Hono } from 'hono'
+    import { Lifetime, createContainer } from 'awilix'
+    const { post } = Session.prototype, methods = new Set()
+    Session.prototype.post = function (method, ...rest) { return methods.add(method), post.call(this, method, ...rest) }
+    const app = express(), { DevToolsAdapter } = createRequire(import.meta.url)(process.env.KICKSCOPE)
+    const registrations = () => [Hono, createContainer].map((target) => ({ token: target.name, scope: Lifetime.SINGLETON.toLowerCase(), target }))
+    DevToolsAdapter({ logger: false, history: false }).attach(app).use({ name: 'own', registrations })
+    const server = app.listen(0, '127.0.0.1', async () => {
+      const body = await (await fetch(\`http://127.0.0.1:\${server.address().port}/_debug/container\`)).json()
+      console.log(JSON.stringify([body.registrations.map(({ library }) => library), [...methods].filter((name) => !name.startsWith('Runtime.'))]))
+      process.exit()
+    })`
+  const { stdout } = await createProject({ 'app.mjs': app }, onTestFinished).finish(['app.mjs'])
+  expect(JSON.parse(stdout)).toEqual([['hono', 'awilix'], []])
 })
 
 test('a search that outlasts the time for which its listing is kept still pauses the app once', async () => {

@@ -7,7 +7,7 @@ export interface Project {
   name: string
 }
 
-function readManifest(folder: string): Record<string, unknown> {
+export function readManifest(folder: string): Record<string, unknown> {
   try {
     const manifest: unknown = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').trim())
     return isObject(manifest) ? manifest : {}

@@ -21,10 +21,15 @@ function exportedBy(exports: unknown): unknown[] {
   return values.filter((value) => typeof value === 'function').slice(-MAX_EXPORTS)
 }
 
+export interface LibrarySearch {
+  /** Among the files that export a function of that script. */
+  exporting(scriptId: string, fn: Footprint): Promise<string | undefined>
+  /** Among all, which takes far longer. */
+  holding(fn: Footprint): Promise<string | undefined>
+}
+
 /** Finds the CommonJS library file of a script in slices, and so without pausing the app. */
-export function createLibrarySearch(
-  fileAt: (path: string) => SourceFile,
-): (scriptId: string, fn: Footprint) => Promise<string | undefined> {
+export function createLibrarySearch(fileAt: (path: string) => SourceFile): LibrarySearch {
   const { cache } = createRequire(process.execPath)
   const files = Object.keys(cache).filter((path) => isLibrary(path) && /\.c?js$/.test(path))
   let scansLeft = MAX_SCANS
@@ -53,7 +58,9 @@ export function createLibrarySearch(
     return holders.length === 1 ? holders[0] : undefined
   }
 
-  return async (scriptId, fn) =>
-    (await exporters()).get(scriptId)?.find((path) => fileAt(path).holds(fn)) ??
-    (scansLeft > 0 ? scan(fn) : undefined)
+  return {
+    exporting: async (scriptId, fn) =>
+      (await exporters()).get(scriptId)?.find((path) => fileAt(path).holds(fn)),
+    holding: async (fn) => (scansLeft > 0 ? scan(fn) : undefined),
+  }
 }

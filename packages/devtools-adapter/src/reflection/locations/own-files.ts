@@ -17,7 +17,7 @@ function startingPoints(): string[] {
   }
 }
 
-function realPath(path: string): string | undefined {
+export function realPath(path: string): string | undefined {
   try {
     return realpathSync.native(path)
   } catch {

@@ -7,6 +7,7 @@ import { listOwnFiles } from './own-files'
 import { footprintOf, readSourceFile, type Footprint } from './source-file'
 import { timers, type Timer } from '../../util/timers'
 import { createLibrarySearch } from './library-files'
+import { createPackageSearch } from './package-files'
 
 /** Routes, providers and findings are asked for together, and should share one pause. */
 const KEEP_MS = 3000
@@ -33,7 +34,8 @@ function createIndex(onPause: () => void): ScriptIndex {
   const fileAt = memoByKey(readSourceFile)
   const ownFiles = lazy(() => listOwnFiles(fileAt))
   const librarySearch = lazy(() => createLibrarySearch(fileAt))
-  const runScripts = lazy(pausing(listRunScripts))
+  const packageSearch = createPackageSearch(ownFiles, fileAt)
+  let runScripts: Map<string, string> | undefined
   const pathAt = memoByKey(pathOf)
   const mappedByNode = memoByKey(withNodeMap)
   const asOnDisk = memoByKey((path: string) => createScript(path, fileAt(path).mapReference()))
@@ -48,14 +50,18 @@ function createIndex(onPause: () => void): ScriptIndex {
     return holders.length === 1 ? holders[0] : undefined
   }
 
+  const findUrl = async (scriptId: string, fn: Footprint): Promise<string | undefined> =>
+    runScripts?.get(scriptId) ??
+    (await findOnDisk(fn)) ??
+    (await librarySearch().exporting(scriptId, fn)) ??
+    (await packageSearch(fn)) ??
+    (await librarySearch().holding(fn)) ??
+    (runScripts ??= pausing(listRunScripts)()).get(scriptId)
+
   /** Tries the ways that pause the app least first. */
   async function findScript(scriptId: string, fn: Footprint): Promise<Script | undefined> {
     if (allScripts?.has(scriptId)) return allScripts.get(scriptId)
-    if (!urls.has(scriptId))
-      urls.set(
-        scriptId,
-        (await findOnDisk(fn)) ?? (await librarySearch()(scriptId, fn)) ?? runScripts().get(scriptId),
-      )
+    if (!urls.has(scriptId)) urls.set(scriptId, await findUrl(scriptId, fn))
     const url = urls.get(scriptId) ?? ''
     if (url && isLibrary(url)) return createScript(url, '')
     const path = pathAt(url)

@@ -1,0 +1,78 @@
+import { readdirSync, statSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { forEachSliced } from '../../util/async'
+import { lazy } from '../../util/lazy'
+import { readManifest } from '../../util/project'
+import { realPath } from './own-files'
+import { isLibrary } from './script'
+import { readSourceFile, type Footprint, type SourceFile } from './source-file'
+
+/** What is read is held as long as the index of scripts. A package that passes its bounds is left out. */
+const MAX_BYTES = 12e6
+const MAX_PACKAGE_BYTES = 3e6
+const MAX_PACKAGE_ENTRIES = 3000
+const MAX_PACKAGES = 300
+const BARE_IMPORT = /\b(?:from|import|require)\s*\(?\s*['"]((?:@[\w.-]+\/)?\w[\w.-]*)['"/]/g
+
+/** The folders of the packages that these files name. */
+async function importedPackages(paths: string[], fileAt: (path: string) => SourceFile): Promise<string[]> {
+  const folders = new Map<string, string | undefined>()
+  await forEachSliced(paths, (path) => {
+    for (const [, name = ''] of fileAt(path).content.matchAll(BARE_IMPORT)) {
+      if (folders.has(name) || folders.size >= MAX_PACKAGES) continue
+      const homes = createRequire(path).resolve.paths(name) ?? []
+      folders.set(
+        name,
+        homes.reduce<string | undefined>((found, home) => found ?? realPath(join(home, name)), undefined),
+      )
+    }
+  })
+  return [...folders.values()].flatMap((folder) => (folder && isLibrary(folder) ? folder : []))
+}
+
+/** A package's ES modules. Throws where it cannot be read. */
+async function listModules(root: string): Promise<{ paths: string[]; bytes: number }> {
+  const extension = readManifest(root).type === 'module' ? /\.m?js$/ : /\.mjs$/
+  const [folders, paths] = [[root], [] as string[]]
+  let [entries, bytes] = [0, 0]
+  await forEachSliced(folders, (folder) => {
+    if (entries > MAX_PACKAGE_ENTRIES) return
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      if (++entries > MAX_PACKAGE_ENTRIES) return
+      const path = join(folder, entry.name)
+      if (entry.isDirectory() && entry.name !== 'node_modules') folders.push(path)
+      else if (entry.isFile() && extension.test(path)) {
+        paths.push(path)
+        bytes += statSync(path).size
+      }
+    }
+  })
+  return { paths, bytes: entries > MAX_PACKAGE_ENTRIES ? Infinity : bytes }
+}
+
+/** Finds a function among the ES modules of the packages that the app imports, which no cache lists. It does not pause the app. */
+export function createPackageSearch(
+  ownFiles: () => Promise<string[]>,
+  fileAt: (path: string) => SourceFile,
+): (fn: Footprint) => Promise<string | undefined> {
+  const modules = lazy(async () => {
+    const files = new Map<string, SourceFile>()
+    let room = MAX_BYTES
+    await forEachSliced(await importedPackages(await ownFiles(), fileAt), async (root) => {
+      const { paths, bytes } = await listModules(root).catch(() => ({ paths: [], bytes: 0 }))
+      if (bytes > Math.min(room, MAX_PACKAGE_BYTES)) return
+      room -= bytes
+      await forEachSliced(paths, (path) => void files.set(path, readSourceFile(path)))
+    })
+    return files
+  })
+
+  return async (fn) => {
+    const holders: string[] = []
+    await forEachSliced(await modules(), ([path, file]) => {
+      if (file.content.includes(fn.text) && file.holds(fn)) holders.push(path)
+    })
+    return holders.length === 1 ? holders[0] : undefined
+  }
+}
