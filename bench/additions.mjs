@@ -1,8 +1,7 @@
 // What is added to a server under measurement. Each gives `mount(app)`, and `counted()`, with which
 // the benchmark checks that it has really seen the requests.
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { createRequire } from 'node:module'
-import { createHistogram } from 'node:perf_hooks'
+import { FLOORS } from './floors.mjs'
 
 const require = createRequire(import.meta.url)
 
@@ -23,49 +22,7 @@ async function countedByPromClient() {
 export const ADDITIONS = {
   bare: () => ({ mount() {} }),
 
-  /** The least that any timing middleware does: a closure and a histogram write. */
-  floor() {
-    const histogram = createHistogram()
-    const time = (res) => {
-      const start = performance.now()
-      res.on('close', () => histogram.record(Math.ceil((performance.now() - start) * 1000)))
-    }
-    return {
-      mount: (app) =>
-        app.addHook
-          ? void app.addHook('onRequest', (_request, reply, done) => (time(reply.raw), done()))
-          : void app.use((_req, res, next) => (time(res), next())),
-      counted: () => histogram.count,
-    }
-  },
-
-  /** The least that recording does: an async context, and a stack for each query or command. Nothing is kept. */
-  context() {
-    const storage = new AsyncLocalStorage()
-    let requests = 0
-    const enter = () => storage.enterWith({ id: ++requests })
-    function takeStackIn(prototype, name) {
-      const original = prototype[name]
-      prototype[name] = function (...args) {
-        const { prepareStackTrace, stackTraceLimit } = Error
-        Object.assign(Error, { prepareStackTrace: (_error, frames) => frames, stackTraceLimit: 60 })
-        const holder = {}
-        Error.captureStackTrace(holder)
-        holder.stack.forEach((frame) => frame.getFileName())
-        Object.assign(Error, { prepareStackTrace, stackTraceLimit })
-        return original.apply(this, args)
-      }
-    }
-    takeStackIn(require('pg').Pool.prototype, 'query')
-    takeStackIn(require('ioredis').prototype, 'sendCommand')
-    return {
-      mount: (app) =>
-        app.addHook
-          ? void app.addHook('onRequest', (_request, _reply, done) => (enter(), done()))
-          : void app.use((_req, _res, next) => (enter(), next())),
-      counted: () => requests,
-    }
-  },
+  ...FLOORS,
 
   kickscope: () => kickscope(),
   recording: () => kickscope({ record: true }),

@@ -1,5 +1,6 @@
 /** True when every word of the query is in one of the texts, in any case. */
 export function matchesQuery(query: string, ...texts: (string | undefined)[]): boolean {
+  if (!query) return true
   const haystack = texts.join(' ').toLowerCase()
   return query
     .toLowerCase()

@@ -1,9 +1,11 @@
-import { createSignal, onCleanup } from 'solid-js'
+import { batch, createMemo, createSignal, onCleanup, type Accessor } from 'solid-js'
 import { createStore, reconcile } from 'solid-js/store'
 
 /** One endpoint's data, fetched only while a view shows it. Updates keep the identity of unchanged rows. */
 export interface Slot<T> {
   data(): T | undefined
+  /** For going through thousands of rows, where following each field is slow. It follows any change at all. */
+  plain(): T | undefined
   error(): string | undefined
   /** Called by a view: keeps the data fresh for as long as the view lives. */
   use(): Slot<T>
@@ -15,27 +17,45 @@ export interface Slot<T> {
 
 const DRAFT_AFTER_MS = 100
 
+/** A part of a slot's `plain` data, with each of its fields followed again. */
+export const followed = <Row extends object>(row: Row): Row => createStore(row)[0]
+
+/** For a small result worked out from `plain` data, so that what shows it is left alone while it stays the same. */
+export const createSteadyMemo = <T>(compute: () => T): Accessor<T> =>
+  createMemo(compute, undefined, { equals: (a, b) => JSON.stringify(a) === JSON.stringify(b) })
+
 export function createSlot<T>(
   load: () => Promise<T | undefined>,
   key = 'id',
   draft?: () => Promise<T>,
 ): Slot<T> {
-  const [box, setBox] = createStore<{ value?: T }>({})
+  const held: { value?: T } = {}
+  const [box, setBox] = createStore(held)
+  const [followChanges, noteChange] = createSignal(undefined, { equals: false })
   const [error, setError] = createSignal<string>()
   let views = 0
   let stale = true
   let loading = false
   let version = 0
 
+  const show = (value: T | undefined): void =>
+    batch(() => {
+      setBox(reconcile({ value }, { key, merge: true }))
+      noteChange()
+    })
+
   function put(value: T | undefined): void {
     version++
     setError(undefined)
-    setBox(reconcile({ value }, { key, merge: true }))
+    show(value)
   }
 
-  async function showDraft(): Promise<void> {
-    const value = box.value ? undefined : await draft?.().catch(() => undefined)
-    if (value && loading && !box.value) setBox({ value })
+  /** The draft is fetched first, since the app would work on both at once. A quick load spares showing it. */
+  async function loadAfterDraft(draft: () => Promise<T>): Promise<T | undefined> {
+    const due = new Promise((resolve) => setTimeout(resolve, DRAFT_AFTER_MS))
+    const value = await draft().catch(() => undefined)
+    void due.then(() => value && loading && !box.value && show(value))
+    return load()
   }
 
   async function refresh(): Promise<void> {
@@ -43,9 +63,8 @@ export function createSlot<T>(
     loading = true
     stale = false
     const asked = version
-    const timer = setTimeout(showDraft, DRAFT_AFTER_MS)
     try {
-      const value = await load()
+      const value = await (draft && !box.value ? loadAfterDraft(draft) : load())
       // What the stream has delivered meanwhile is newer.
       if (asked === version) put(value)
     } catch (failure) {
@@ -53,7 +72,6 @@ export function createSlot<T>(
       stale = true
       return
     } finally {
-      clearTimeout(timer)
       loading = false
     }
     await refresh()
@@ -61,10 +79,11 @@ export function createSlot<T>(
 
   const slot: Slot<T> = {
     data: () => box.value,
+    plain: () => (followChanges(), held.value),
     error,
     put,
     amend(change) {
-      if (box.value) setBox(reconcile({ value: change(box.value) }, { key, merge: true }))
+      if (box.value) show(change(box.value))
     },
     use() {
       views++

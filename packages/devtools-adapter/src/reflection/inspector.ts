@@ -54,55 +54,67 @@ export function withSession<T>(use: (post: Post, session: Session) => T): T | un
 
 type Slot = '[[Scopes]]' | '[[BoundThis]]' | '[[TargetFunction]]' | '[[FunctionLocation]]'
 
-/** The values in some of a function's internal slots. */
-export function internalSlots(fn: unknown, ...names: Slot[]): unknown[] {
-  const exchange: { fn: unknown; found?: unknown } = { fn }
+/** Runs `use` with the inspector's id for `given`. `fetch` turns such ids back into their objects. */
+function withObject<T>(
+  given: unknown,
+  use: (post: Post, objectId: string | undefined, fetch: (ids: (string | undefined)[]) => unknown[]) => T,
+): T | undefined {
+  const exchange: { given: unknown; found: unknown[] } = { given, found: [] }
   realGlobal()[EXCHANGE] = exchange
-  const values = withSession((post) => {
+  const result = withSession((post) => {
     const { objectId } = post<Runtime.EvaluateReturnType>('Runtime.evaluate', {
-      expression: `${EXCHANGE}.fn`,
+      expression: `${EXCHANGE}.given`,
       objectGroup: GROUP,
     }).result
-    const { internalProperties } = post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', {
-      objectId,
-      ownProperties: true,
-    })
-    return names.map((name): unknown => {
-      const slot = internalProperties?.find((property) => property.name === name)?.value
-      if (!slot?.objectId) return slot?.value
-      // Handing the object over whole spares the inspector from describing each thing in it.
+    // Handing objects over whole spares the inspector from describing each thing in them.
+    return use(post, objectId, (ids) => {
+      if (!ids.some(Boolean)) return []
       post('Runtime.callFunctionOn', {
-        objectId: slot.objectId,
-        functionDeclaration: `function () { ${EXCHANGE}.found = this }`,
+        objectId,
+        functionDeclaration: `function (...all) { ${EXCHANGE}.found = all }`,
+        arguments: ids.map((id) => ({ objectId: id })),
       })
       return exchange.found
     })
   })
-  // The session would keep the function, and all that it holds, alive.
+  // The session would keep the object, and all that it holds, alive.
   withSession((post) => post('Runtime.releaseObjectGroup', { objectGroup: GROUP }))
   delete realGlobal()[EXCHANGE]
-  return values ?? []
+  return result
 }
 
+const propertiesOf = (post: Post, objectId: string | undefined): Runtime.GetPropertiesReturnType =>
+  post('Runtime.getProperties', { objectId, ownProperties: true })
+
+const slotIn = (
+  { internalProperties }: Runtime.GetPropertiesReturnType,
+  name: Slot,
+): Runtime.RemoteObject | undefined => internalProperties?.find((property) => property.name === name)?.value
+
+/** The values in some of a function's internal slots. */
+export const internalSlots = (fn: unknown, ...names: Slot[]): unknown[] =>
+  withObject(fn, (post, objectId, fetch) => {
+    const properties = propertiesOf(post, objectId)
+    const slots = names.map((name) => slotIn(properties, name))
+    const objects = fetch(slots.map((slot) => slot?.objectId))
+    return slots.map((slot, at): unknown => objects[at] ?? slot?.value)
+  }) ?? []
+
+/** V8's list of scopes for each function, in half the time that asking for each takes. */
+export const scopeListsOf = (functions: object[]): unknown[] =>
+  withObject(functions, (post, objectId, fetch) => {
+    const items = propertiesOf(post, objectId).result.slice(0, functions.length)
+    return fetch(
+      items.map(({ value }) => slotIn(propertiesOf(post, value?.objectId), '[[Scopes]]')?.objectId),
+    )
+  }) ?? []
+
 /** All objects that inherit from a prototype. It pauses the app for one walk of the heap. */
-export function instancesOf(prototype: object): unknown[] {
-  const exchange: { prototype: object; found?: unknown[] } = { prototype }
-  realGlobal()[EXCHANGE] = exchange
-  withSession((post) => {
-    const { result } = post<Runtime.EvaluateReturnType>('Runtime.evaluate', {
-      expression: `${EXCHANGE}.prototype`,
-      objectGroup: GROUP,
-    })
+export const instancesOf = (prototype: object): unknown[] =>
+  withObject(prototype, (post, prototypeObjectId, fetch) => {
     const { objects } = post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {
-      prototypeObjectId: result.objectId,
+      prototypeObjectId,
       objectGroup: GROUP,
     })
-    post('Runtime.callFunctionOn', {
-      objectId: objects.objectId,
-      functionDeclaration: `function () { ${EXCHANGE}.found = this }`,
-    })
-  })
-  withSession((post) => post('Runtime.releaseObjectGroup', { objectGroup: GROUP }))
-  delete realGlobal()[EXCHANGE]
-  return exchange.found ?? []
-}
+    return fetch([objects.objectId])[0] as unknown[]
+  }) ?? []

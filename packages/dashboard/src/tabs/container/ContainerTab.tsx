@@ -6,34 +6,37 @@ import { matchesQuery } from '../../lib/search'
 import { Pills, SearchBox, Select, Toolbar } from '../../ui/Filters'
 import { MetricLabel } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
+import { createSteadyMemo, followed } from '../../store/slot'
+import { containerData } from './data'
 import { ProviderRow } from './ProviderRow'
 import { WithProviders } from './WithProviders'
 import { formatCount } from '@kickscope/kit/format'
 import { tally } from '@kickscope/kit/group'
 import { moduleNamer } from '../../lib/providers'
 
-function Providers(props: { all: Registration[] }): JSX.Element {
-  const { location } = useDashboard()
+function Providers(): JSX.Element {
+  const { store, location } = useDashboard()
   const { param } = location
-  const moduleOf = createMemo(() => moduleNamer(props.all))
-  const found = createMemo(() =>
-    props.all.filter(
+  const all = (): Registration[] => store.slot(containerData).plain()?.registrations ?? []
+  const moduleOf = createMemo(() => moduleNamer(all()))
+  const modules = createSteadyMemo(() => tally(all().map(moduleOf())))
+  const found = createMemo(() => {
+    const [kind, scope, module, query] = [param('kind'), param('scope'), param('module'), param('q')]
+    return all().filter(
       (provider) =>
-        ['', groupOf(provider.kind)].includes(param('kind')) &&
-        ['', provider.scope].includes(param('scope')) &&
-        ['', moduleOf()(provider)].includes(param('module')) &&
-        matchesQuery(param('q'), provider.token, provider.module, provider.library),
-    ),
-  )
+        (!kind || groupOf(provider.kind) === kind) &&
+        (!scope || provider.scope === scope) &&
+        (!module || moduleOf()(provider) === module) &&
+        matchesQuery(query, provider.token, provider.module, provider.library),
+    )
+  })
   const own = createMemo(() => found().filter(({ library }) => !library))
   const others = createMemo(() => found().filter(({ library }) => library))
   // A search, or a filter that only libraries pass, shows them unasked.
   const isOptional = (): boolean => !param('q') && own().length > 0 && others().length > 0
-  const shown = (): Registration[] => (isOptional() && !param('libraries') ? own() : [...own(), ...others()])
-  const kinds = (): string[] =>
-    KIND_GROUPS.filter(
-      (group) => group === param('kind') || props.all.some(({ kind }) => groupOf(kind) === group),
-    )
+  const shown = createMemo(() => (isOptional() && !param('libraries') ? own() : [...own(), ...others()]))
+  const groups = createMemo(() => new Set(all().map(({ kind }) => groupOf(kind))))
+  const kinds = (): string[] => KIND_GROUPS.filter((group) => group === param('kind') || groups().has(group))
 
   return (
     <>
@@ -41,7 +44,7 @@ function Providers(props: { all: Registration[] }): JSX.Element {
         <SearchBox label="Search tokens" />
         <Pills label="Kind" param="kind" options={['all kinds', ...kinds()]} />
         <Pills label="Scope" param="scope" options={['all scopes', 'singleton', 'request', 'transient']} />
-        <Select label="Module" param="module" options={tally(props.all.map(moduleOf()))} />
+        <Select label="Module" param="module" options={modules()} />
         <Show when={isOptional()}>
           <button
             class="button"
@@ -74,12 +77,12 @@ function Providers(props: { all: Registration[] }): JSX.Element {
           </>
         }
       >
-        {(provider) => <ProviderRow provider={provider} />}
+        {(provider) => <ProviderRow provider={followed(provider)} />}
       </PagedTable>
     </>
   )
 }
 
 export default function ContainerTab(): JSX.Element {
-  return <WithProviders>{(providers) => <Providers all={providers()} />}</WithProviders>
+  return <WithProviders>{() => <Providers />}</WithProviders>
 }

@@ -4,6 +4,7 @@ import { tally } from '@kickscope/kit/group'
 import { createMemo, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { matchesQuery } from '../../lib/search'
+import { createSteadyMemo, followed } from '../../store/slot'
 import { MetricLabel } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge, Path, RouteLink } from '../../ui/RouteName'
@@ -60,19 +61,21 @@ function Row(props: { route: RouteInfo; shared: Link[]; uses: Map<string, number
   )
 }
 
+/** `routes` are plain, and not followed field by field. */
 export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
   const { store, location } = useDashboard()
   const { param } = location
-  const shown = createMemo(() =>
-    props.routes.filter(
+  const shown = createMemo(() => {
+    const [wanted, needed, barred, query] = [param('method'), param('with'), param('without'), param('q')]
+    return props.routes.filter(
       ({ method, path, controller, handler, middleware }) =>
-        (method === 'ALL' || ['', method].includes(param('method'))) &&
-        (!param('with') || middleware.includes(param('with'))) &&
-        !middleware.includes(param('without')) &&
-        matchesQuery(param('q'), method, path, controller, handler, ...middleware),
-    ),
-  )
-  const shared = createMemo(() => sharedBy(shown()))
+        (!wanted || method === 'ALL' || method === wanted) &&
+        (!needed || middleware.includes(needed)) &&
+        !middleware.includes(barred) &&
+        matchesQuery(query, method, path, controller, handler, ...middleware),
+    )
+  })
+  const shared = createSteadyMemo(() => sharedBy(shown()))
   const uses = createMemo(() => new Map(tally(props.routes.flatMap(({ middleware }) => middleware))))
 
   return (
@@ -104,7 +107,7 @@ export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
           </>
         }
       >
-        {(route) => <Row route={route} shared={shared()} uses={uses()} />}
+        {(route) => <Row route={followed(route)} shared={shared()} uses={uses()} />}
       </PagedTable>
     </>
   )

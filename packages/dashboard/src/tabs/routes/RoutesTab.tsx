@@ -1,10 +1,11 @@
 import { tally } from '@kickscope/kit/group'
-import { createMemo, For, lazy, Match, Show, Switch, type JSX } from 'solid-js'
+import { For, lazy, Match, Show, Switch, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
+import { createSteadyMemo } from '../../store/slot'
 import { Empty, Notice } from '../../ui/Empty'
 import { KindPills, Pills, SearchBox, Select, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
-import { operationsData, routesData } from './data'
+import { operationsData, routesData, type RouteRow } from './data'
 import { OperationTable } from './OperationTable'
 import { RouteTable } from './RouteTable'
 
@@ -14,13 +15,9 @@ function Listing(): JSX.Element {
   const { store, location } = useDashboard()
   const operations = store.slot(operationsData).use()
   const kinds = (): string[] => operations.data()?.map(({ kind }) => kind) ?? []
-  const middleware = createMemo(() =>
-    tally(
-      store
-        .slot(routesData)
-        .data()
-        ?.routes.flatMap((route) => [...new Set(route.middleware)]) ?? [],
-    ),
+  const routes = (): RouteRow[] => store.slot(routesData).plain()?.routes ?? []
+  const middleware = createSteadyMemo(() =>
+    tally(routes().flatMap((route) => [...new Set(route.middleware)])),
   )
   return (
     <Loaded slot={store.slot(routesData)}>
@@ -59,7 +56,7 @@ function Listing(): JSX.Element {
               <OperationTable operations={operations.data() ?? []} />
             </Match>
             <Match when={data().routes.length > 0}>
-              <RouteTable routes={data().routes} />
+              <RouteTable routes={routes()} />
             </Match>
           </Switch>
         </>

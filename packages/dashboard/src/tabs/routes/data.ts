@@ -38,6 +38,7 @@ export async function nameFirst(store: DashboardStore, rows: readonly RouteRow[]
     .get('/routes', keys)
     .catch(() => undefined)
   const named = new Map(answer?.routes.map((route) => [keyOf(route), { ...route, id: keyOf(route) }]))
+  if (named.size === 0) return
   store.slot(routesData).amend((data) => ({
     ...data,
     routes: data.routes.map((route) => (route.isDraft && named.get(route.id)) || route),

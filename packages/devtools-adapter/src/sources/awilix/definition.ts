@@ -1,7 +1,9 @@
-import { closureVariables } from '../../reflection/closures'
+import { closureVariables, closureVariablesOfEach } from '../../reflection/closures'
 import { functionName, isObject, textOf } from '../../util/values'
 import { readCradleUse } from './cradle-use'
 import type { Name, Resolver } from './shapes'
+
+type Resolve = Resolver['resolve']
 
 /** What a resolver was made from, which awilix keeps only in the closure of `resolve`. */
 export type Definition =
@@ -24,7 +26,8 @@ function classicWants(parameters: unknown): Wants {
   }
 }
 
-export function readDefinition(resolve: Resolver['resolve']): Definition {
+/** Of a resolver that builds nothing of the app's; `undefined` for one that does. */
+function readPlain(resolve: Resolve): Definition | undefined {
   const text = textOf(resolve).replace(/\s/g, '')
   if (text === '()=>value') return { form: 'value' }
 
@@ -34,18 +37,35 @@ export function readDefinition(resolve: Resolver['resolve']): Definition {
       ? { form: 'alias', target: name }
       : { form: 'custom' }
   }
+  return text.includes('injectionMode') ? undefined : { form: 'custom' }
+}
 
-  if (!text.includes('injectionMode')) return { form: 'custom' }
-  const { fn, dependencies } = closureVariables(resolve, 'fn', 'dependencies')
-  if (!isObject(fn)) return { form: 'custom' }
-  const isClass = fn.name === 'newClass'
-  const target = isClass ? closureVariables(fn, 'Type').Type : fn
-  const { destructured, accessed } = readCradleUse(target)
-  return {
-    form: isClass ? 'class' : 'factory',
-    name: functionName(target),
-    target,
-    proxy: { required: destructured, possible: accessed },
-    classic: classicWants(dependencies),
+const buildsClass = (fn: unknown): fn is object => isObject(fn) && fn.name === 'newClass'
+
+export function readDefinitions(resolves: Resolve[]): Definition[] {
+  const plain = resolves.map(readPlain)
+  const builders = closureVariablesOfEach(
+    resolves.filter((_resolve, at) => !plain[at]),
+    'fn',
+    'dependencies',
+  )
+  const classes = closureVariablesOfEach(
+    [...builders.values()].map(({ fn }) => fn).filter(buildsClass),
+    'Type',
+  )
+
+  function readBuilder(resolve: Resolve): Definition {
+    const { fn, dependencies } = builders.get(resolve) ?? {}
+    if (!isObject(fn)) return { form: 'custom' }
+    const target = classes.has(fn) ? classes.get(fn)?.Type : fn
+    const { destructured, accessed } = readCradleUse(target)
+    return {
+      form: classes.has(fn) ? 'class' : 'factory',
+      name: functionName(target),
+      target,
+      proxy: { required: destructured, possible: accessed },
+      classic: classicWants(dependencies),
+    }
   }
+  return resolves.map((resolve, at) => plain[at] ?? readBuilder(resolve))
 }

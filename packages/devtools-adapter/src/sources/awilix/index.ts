@@ -1,8 +1,7 @@
 import type { Registration, Scope, Source } from '@kickscope/kit/protocol'
-import { memoByObject } from '../../util/lazy'
 import { hasMethods } from '../../util/values'
 import { kindFromNames } from '../kind'
-import { readDefinition, type Definition } from './definition'
+import { readDefinitions, type Definition } from './definition'
 import { isCached, type Container, type Name, type Resolver } from './shapes'
 import type { Watched } from './resolver-hook'
 import { watchContainer, type Watcher } from './watcher'
@@ -14,6 +13,8 @@ import { followAliases } from '../aliases'
 import { silentFuse } from '../../util/fuse'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
+/** The first look at so many resolvers takes a few milliseconds. */
+const BATCH = 25
 
 interface Entry {
   resolver: Resolver
@@ -71,7 +72,7 @@ export function awilixSource(container: object): Source {
     throw wrongArgument('awilixSource', 'the result of createContainer()', container)
   }
   const awilix = container as Container
-  const definitionOf = memoByObject(readDefinition)
+  const definitions = new WeakMap<object, Definition>()
   let watcher: Watcher | undefined
 
   return {
@@ -92,11 +93,19 @@ export function awilixSource(container: object): Source {
       const { watch } = watcher
       const { registrations } = awilix
       const entries = new Map<Name, Entry>()
-      // The first look at a resolver takes about a millisecond.
-      await forEachSliced(Reflect.ownKeys(registrations), (name) => {
-        const resolver = registrations[name] as Resolver
-        const watched = watch(name, resolver)
-        entries.set(name, { resolver, watched, definition: definitionOf(watched.resolve) })
+      const names = Reflect.ownKeys(registrations)
+      const starts = Array.from({ length: Math.ceil(names.length / BATCH) }, (_none, at) => at * BATCH)
+      await forEachSliced(starts, (start) => {
+        const batch = names.slice(start, start + BATCH).map((name) => {
+          const resolver = registrations[name] as Resolver
+          return { name, resolver, watched: watch(name, resolver) }
+        })
+        const unread = batch
+          .map(({ watched }) => watched.resolve)
+          .filter((resolve) => !definitions.has(resolve))
+        readDefinitions(unread).forEach((definition, at) => definitions.set(unread[at]!, definition))
+        for (const { name, resolver, watched } of batch)
+          entries.set(name, { resolver, watched, definition: definitions.get(watched.resolve)! })
       })
       return listRegistrations(awilix, entries)
     },
