@@ -461,6 +461,26 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
     expect(app.lines).toHaveLength(1)
   })
 
+  test.runIf(nest.AuthGuard)("tells Passport's guards apart by their strategies", async () => {
+    @Controller()
+    class Account {
+      @Get('me')
+      @nest.UseGuards(nest.AuthGuard('jwt'))
+      me() {}
+      @Get('refresh')
+      @nest.UseGuards(nest.AuthGuard(['jwt-refresh', 'basic']), nest.AuthGuard())
+      refresh() {}
+    }
+    const app = await start({ controllers: [Account] })
+    await app.request('/me')
+    const parsers = platform === 'Express' ? ['jsonParser', 'urlencodedParser'] : []
+    expect((await app.debug('/routes')).routes.map(({ middleware }) => middleware)).toEqual([
+      [...parsers, "AuthGuard('jwt')"],
+      [...parsers, "AuthGuard(['jwt-refresh', 'basic'])", 'AuthGuard()'],
+    ])
+    expect((await app.debug('/requests')).requests).toMatchObject([{ answeredBy: "AuthGuard('jwt')" }])
+  })
+
   test('finds ws gateways', async () => {
     const app = await start(
       { providers: [gateway({ path: '/chat' })] },

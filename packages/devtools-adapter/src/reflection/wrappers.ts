@@ -20,10 +20,19 @@ export function ownName(fn: object): string {
   return typeof name === 'string' ? name.replace(/^(bound )+/, '') : ''
 }
 
+/** As it is called. All guards of @nestjs/passport 9 to 11 are one class, with their strategies in its closure. */
+const passportGuardName = memoByObject((guard: object): string => {
+  const { type } = closureVariables(guard, 'type')
+  const strategies = [type].flat().flatMap((each) => (typeof each === 'string' ? `'${each}'` : []))
+  return `AuthGuard(${Array.isArray(type) ? `[${strategies.join(', ')}]` : strategies.join()})`
+})
+
 /** NestJS names mixins at random; their source has the name that was written. */
 export function writtenName(fn: object): string {
   const name = ownName(fn)
-  return /^[\da-f]{21}$/.test(name) ? (/^class (?!extends)(\w+)/.exec(textOf(fn))?.[1] ?? '(mixin)') : name
+  if (!/^[\da-f]{21}$/.test(name)) return name
+  const written = /^class (?!extends)(\w+)/.exec(textOf(fn))?.[1] ?? '(mixin)'
+  return written === 'MixinAuthGuard' ? passportGuardName(fn) : written
 }
 
 /** A function's text without needless space, as its parameters and what follows them. */
