@@ -138,6 +138,8 @@ describe.each([
       ])
       expect(JSON.stringify([entries, queries])).not.toContain('hunter2')
       expect(found).not.toEqual([])
+      // The project of these apps has it installed.
+      expect(found.includes('postgres.js')).toBe(/postgres(\.js| ?\d)/.test(name))
     },
   )
 })

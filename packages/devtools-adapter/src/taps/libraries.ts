@@ -14,6 +14,8 @@ export interface Library {
    * project has none. It must load nothing that could harm an app that has not.
    */
   loadEsm?(load: NodeJS.Require): unknown
+  /** `loadEsm` cannot tell whether the app has loaded it too, so the library says itself when it is `found`. */
+  mayBeUnused?: true
   /** `undefined` where the exports are not those expected. */
   patch(exports: never, recording: Recording): Dispose | undefined
 }
@@ -32,20 +34,20 @@ export const libraryTap =
     const undo: Dispose[] = []
     const seen = new WeakSet<object>()
 
-    const patch = recording.safely((library: Library, exports: unknown) => {
+    const patch = recording.safely((library: Library, exports: unknown, isUsed: boolean) => {
       if (!exports || seen.has(exports)) return
       seen.add(exports)
       const stop = library.patch(exports as never, recording)
       if (!stop) return
       undo.push(stop)
-      recording.found(library.name)
+      if (isUsed) recording.found(library.name)
     })
 
     function meet(filename: string, exports: () => unknown): void {
       const path = filename.replaceAll('\\', '/')
       const found = anyFile.exec(path)?.[0]
       const library = found && libraries.find(({ file }) => file.test(found))
-      if (library) patch(library, exports())
+      if (library) patch(library, exports(), true)
     }
 
     function loadEsm(): void {
@@ -54,7 +56,7 @@ export const libraryTap =
       for (const library of libraries.filter((each) => each.loadEsm)) {
         for (const start of starts) {
           try {
-            patch(library, library.loadEsm?.(createRequire(start ?? '')))
+            patch(library, library.loadEsm?.(createRequire(start ?? '')), !library.mayBeUnused)
           } catch {
             // The project does not have it.
           }

@@ -114,9 +114,11 @@ const postgresJs: Library = {
   file: /postgres\/cjs\/src\/query\.js/,
   // That file opens no connection and changes nothing global.
   loadEsm: (load) => load(join(dirname(load.resolve('postgres')).replace(/cjs[\\/]src$/, 'src'), 'query.js')),
+  mayBeUnused: true,
   patch({ Query }: { Query: Class }, recording) {
     const sites = new WeakMap<object, CallSite>()
     const watch = recording.safely((query: PostgresQuery) => {
+      recording.found(postgresJs.name)
       // The driver asks each new connection for its array types.
       if (!query.executed && !query.strings[0]?.includes('typarray'))
         watchQuery(query, sites.get(query), recording)
