@@ -5,6 +5,7 @@ import { createHistogram } from 'node:perf_hooks'
 
 const require = createRequire(import.meta.url)
 const KEPT = 200
+const BURST = 100
 
 const onEachRequest = (run) => (app) =>
   app.addHook
@@ -45,6 +46,39 @@ export const FLOORS = {
       }),
       counted: () => histogram.count,
     }
+  },
+
+  /** What the default options need: figures by route and status, the latest requests, and an async context until the load shows. */
+  counting() {
+    const storage = new AsyncLocalStorage()
+    const routes = new Map()
+    const latest = new Array(KEPT)
+    let requests = 0
+
+    function count(req, res) {
+      const entry = {
+        id: ++requests,
+        method: req.method,
+        url: req.url,
+        start: performance.now(),
+        ms: 0,
+        status: 0,
+      }
+      if (requests < BURST) storage.enterWith(entry)
+      else if (requests === BURST) storage.disable()
+      res.on('close', () => {
+        entry.ms = performance.now() - entry.start
+        entry.status = res.statusCode
+        latest[entry.id % KEPT] = entry
+        // The app has one route, so the method stands in for its name.
+        const route = entry.method
+        if (!routes.has(route)) routes.set(route, { latency: createHistogram(), statuses: new Map() })
+        const { latency, statuses } = routes.get(route)
+        latency.record(Math.ceil(entry.ms * 1000))
+        statuses.set(entry.status, (statuses.get(entry.status) ?? 0) + 1)
+      })
+    }
+    return { mount: onEachRequest(count), counted: () => requests }
   },
 
   /** An async context, and a stack for each query or command. Nothing is kept. */

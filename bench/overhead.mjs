@@ -6,7 +6,8 @@ import { spawnRedis } from '../test/support/redis-process.mjs'
 import { launchBrowser, median, medianInterval, startServerWith } from './harness.mjs'
 import { startLoad } from './load.mjs'
 
-const WARM_UP_MS = 8000
+/** V8 compiles by the number of requests, and on the server's own core. Fastify serves eight times as many. */
+const warmUpMs = (framework) => (framework === 'fastify' ? 8000 : 20_000)
 const MEASURE_MS = 4000
 const TASK = JSON.stringify({
   title: 'Write the report',
@@ -22,7 +23,7 @@ const ROWS = [
   { name: 'NestJS, a middleware that only times', framework: 'nestjs', addition: 'floor' },
   { name: 'Fastify, Kickscope', framework: 'fastify', addition: 'kickscope' },
   { name: 'Fastify, a hook that only times', framework: 'fastify', addition: 'floor' },
-  { name: 'Fastify, only an async context', framework: 'fastify', addition: 'context', pairs: 5 },
+  { name: 'Fastify, only counting', framework: 'fastify', addition: 'counting' },
   { name: 'Fastify, only keeping the data raw', framework: 'fastify', addition: 'raw' },
   { name: 'Fastify, recording', framework: 'fastify', addition: 'recording' },
   {
@@ -98,8 +99,7 @@ async function measurePair({ framework, addition, against = 'bare', routes = 1 }
   const loads = servers.map(({ port }) =>
     startLoad(port, (index) => `/api/tasks/${index}`, '', framework === 'working' ? TASK : ''),
   )
-  // It serves far fewer requests a second, and V8 compiles by their number.
-  await sleep(framework === 'working' ? 2 * WARM_UP_MS : WARM_UP_MS)
+  await sleep(warmUpMs(framework))
   const before = await Promise.all(servers.map(({ read }) => read()))
   await sleep(MEASURE_MS)
   const after = await Promise.all(servers.map(({ read }) => read('count')))
