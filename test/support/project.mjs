@@ -11,7 +11,8 @@ export const CLI = join(root, 'dist/cli.mjs')
 export function createProject(files, after, libraries = join(root, 'test/node_modules')) {
   const base = realpathSync(mkdtempSync(join(tmpdir(), 'kickscope project-')))
   const folder = join(base, 'shop')
-  const { NODE_ENV: _test, NODE_OPTIONS: _options, ...inherited } = process.env
+  // Playwright sets FORCE_COLOR, which beside a developer's NO_COLOR makes Node log a warning.
+  const { NODE_ENV: _test, NODE_OPTIONS: _options, FORCE_COLOR: _color, ...inherited } = process.env
   const env = { ...inherited, XDG_STATE_HOME: base, KICKSCOPE: join(root, 'dist/index.cjs') }
   const stops = []
 
