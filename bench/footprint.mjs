@@ -59,7 +59,7 @@ async function recordedBodies() {
     const stopLoad = startLoad(port, (index) => `/api/tasks/${index}`, '', body)
     while ((await read()).served < count) await sleep(200)
     stopLoad()
-    await sleep(1500)
+    await sleep(2500)
     grown.push(`${(((await used()) - before) / 1e6).toFixed(1)} MB after ${count}`)
   }
   await stop()

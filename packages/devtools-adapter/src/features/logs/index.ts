@@ -63,6 +63,11 @@ function mayQuoteSecret({ event, target }: Line): boolean {
   return parts.some((part) => part.length >= MIN_SECRET_LENGTH && text.includes(part))
 }
 
+function literalStartOf(key: string): string {
+  const { route } = splitRouteKey(key)
+  return route.replace(/[:*{(].*/, '').toLowerCase()
+}
+
 interface LogsOptions {
   look(): RecordingStatus
   /** Of the app's routes. */
@@ -121,15 +126,7 @@ export function logsFeature({
   /** A request that is under way is taken to be for each route with a secret that it may be for. */
   function hideAhead(line: Line, keys: string[]): void {
     const url = line.target?.url.toLowerCase()
-    for (const key of keys)
-      if (
-        url?.startsWith(
-          splitRouteKey(key)
-            .route.replace(/[:*{(].*/, '')
-            .toLowerCase(),
-        )
-      )
-        hide(line, line.target!.url, key)
+    for (const key of keys) if (url?.startsWith(literalStartOf(key))) hide(line, line.target!.url, key)
   }
 
   async function read({ query }: Call): Promise<LogsResponse> {

@@ -122,7 +122,7 @@ export function createSettler({
         Object.assign(entry, { recorded: { timeline: [], truncated: true }, bytes: 0 })
   }
 
-  /** Those that ended by `until`, on the monotonic clock. */
+  /** Those that ended by `until`, on the monotonic clock, and any for which there is no room to wait. */
   function settleUntil(until: number): void {
     waitingBytes = 0
     beforeRead()
@@ -132,9 +132,10 @@ export function createSettler({
     const entries = requests.all()
     for (const entry of entries) {
       if (entry.settled) continue
-      if (entry.start + entry.ms <= until) settle(entry)
+      const bytes = waitingBytes + waitingBytesOf(entry)
+      if (entry.start + entry.ms <= until || bytes > MAX_WAITING_BYTES) settle(entry)
       else {
-        waitingBytes += waitingBytesOf(entry)
+        waitingBytes = bytes
         schedule()
       }
     }
