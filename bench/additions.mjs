@@ -25,6 +25,7 @@ export const ADDITIONS = {
   ...FLOORS,
 
   kickscope: () => kickscope(),
+  unrecorded: () => kickscope({ record: false, history: false }),
   recording: () => kickscope({ record: true }),
   fleet: () => kickscope({ fleet: require('kickscope').redisFleet(connectRedis()) }),
 

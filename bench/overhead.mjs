@@ -24,6 +24,18 @@ const ROWS = [
   { name: 'Fastify, Kickscope', framework: 'fastify', addition: 'kickscope' },
   { name: 'Fastify, a hook that only times', framework: 'fastify', addition: 'floor' },
   { name: 'Fastify, only counting', framework: 'fastify', addition: 'counting' },
+  {
+    name: 'Against the timing hook, Kickscope',
+    framework: 'fastify',
+    addition: 'kickscope',
+    against: 'floor',
+  },
+  {
+    name: 'Against the timing hook, as in production',
+    framework: 'fastify',
+    addition: 'unrecorded',
+    against: 'floor',
+  },
   { name: 'Fastify, only keeping the data raw', framework: 'fastify', addition: 'raw' },
   { name: 'Fastify, recording', framework: 'fastify', addition: 'recording' },
   {
