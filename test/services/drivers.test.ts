@@ -97,11 +97,12 @@ describe.each([
   test.skipIf(!isThere).each(cases)(
     '%s, with Kickscope loaded %s: each query is under its request',
     async (name, order) => {
-      const origin = await serve(join(root, 'test'), 'fixtures/drivers-app.mjs', {}, [
-        name,
-        String(server.port),
-        order,
-      ])
+      const origin = await serve(
+        join(root, 'test'),
+        'fixtures/drivers-app.mjs',
+        { TOGETHER: String(NAMES.length) },
+        [name, String(server.port), order],
+      )
       const get = async (path) => (await fetch(origin + path)).text()
       const debug = async (path) => JSON.parse(await get(`/_debug${path}`))
       await Promise.all(NAMES.map((user) => get(`/users/${user}`)))
