@@ -100,7 +100,7 @@ export const internalSlots = (fn: unknown, ...names: Slot[]): unknown[] =>
     return slots.map((slot, at): unknown => objects[at] ?? slot?.value)
   }) ?? []
 
-/** V8's list of scopes for each function, in half the time that asking for each takes. */
+/** V8's list of scopes for each function, with fewer calls of the inspector than asking for each takes. */
 export const scopeListsOf = (functions: object[]): unknown[] =>
   withObject(functions, (post, objectId, fetch) => {
     const items = propertiesOf(post, objectId).result.slice(0, functions.length)

@@ -5,7 +5,7 @@ import { lazy } from '../../util/lazy'
 import { isObject } from '../../util/values'
 import { internalSlots } from '../inspector'
 import { isLibrary } from './script'
-import { readSourceFile, type Footprint, type SourceFile } from './source-file'
+import { findHolder, readSourceFile, type Footprint, type SourceFile } from './source-file'
 
 /** Each reads every library file that the app has loaded. */
 const MAX_SCANS = 5
@@ -48,14 +48,10 @@ export function createLibrarySearch(fileAt: (path: string) => SourceFile): Libra
   })
 
   async function scan(fn: Footprint): Promise<string | undefined> {
-    const holders: string[] = []
-    await forEachSliced(files, (path) => {
-      const file = readSourceFile(path)
-      if (file.content.includes(fn.text) && file.holds(fn)) holders.push(path)
-    })
+    const holder = await findHolder(files, readSourceFile, fn)
     // Without a hit the app is paused after all, which answers for the other scripts too.
-    scansLeft = holders.length === 1 ? scansLeft - 1 : 0
-    return holders.length === 1 ? holders[0] : undefined
+    scansLeft = holder ? scansLeft - 1 : 0
+    return holder
   }
 
   return {

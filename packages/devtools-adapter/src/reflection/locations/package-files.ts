@@ -6,7 +6,7 @@ import { lazy } from '../../util/lazy'
 import { readManifest } from '../../util/project'
 import { realPath } from './own-files'
 import { isLibrary } from './script'
-import { readSourceFile, type Footprint, type SourceFile } from './source-file'
+import { findHolder, readSourceFile, type Footprint, type SourceFile } from './source-file'
 
 /** What is read is held as long as the index of scripts. A package that passes its bounds is left out. */
 const MAX_BYTES = 12e6
@@ -69,10 +69,7 @@ export function createPackageSearch(
   })
 
   return async (fn) => {
-    const holders: string[] = []
-    await forEachSliced(await modules(), ([path, file]) => {
-      if (file.content.includes(fn.text) && file.holds(fn)) holders.push(path)
-    })
-    return holders.length === 1 ? holders[0] : undefined
+    const files = await modules()
+    return findHolder(files.keys(), (path) => files.get(path)!, fn)
   }
 }

@@ -1,10 +1,9 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
-import { forEachSliced } from '../../util/async'
 import { lazy, memoByKey } from '../../util/lazy'
 import { listAllScripts, listRunScripts } from './listings'
 import { createScript, isLibrary, pathOf, withNodeMap, type Position, type Script } from './script'
 import { listOwnFiles } from './own-files'
-import { footprintOf, readSourceFile, type Footprint } from './source-file'
+import { findHolder, footprintOf, readSourceFile, type Footprint } from './source-file'
 import { timers, type Timer } from '../../util/timers'
 import { createLibrarySearch } from './library-files'
 import { createPackageSearch } from './package-files'
@@ -42,17 +41,9 @@ function createIndex(onPause: () => void): ScriptIndex {
   const urls = new Map<string, string | undefined>()
   let allScripts: Map<string, Script> | undefined
 
-  async function findOnDisk(fn: Footprint): Promise<string | undefined> {
-    const holders: string[] = []
-    await forEachSliced(await ownFiles(), (path) => {
-      if (fileAt(path).holds(fn)) holders.push(path)
-    })
-    return holders.length === 1 ? holders[0] : undefined
-  }
-
   const findUrl = async (scriptId: string, fn: Footprint): Promise<string | undefined> =>
     runScripts?.get(scriptId) ??
-    (await findOnDisk(fn)) ??
+    (await findHolder(await ownFiles(), fileAt, fn)) ??
     (await librarySearch().exporting(scriptId, fn)) ??
     (await packageSearch(fn)) ??
     (await librarySearch().holding(fn)) ??

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { forEachSliced } from '../../util/async'
 import { lazy } from '../../util/lazy'
 import type { Position } from './script'
 
@@ -50,4 +51,19 @@ export function readSourceFile(path: string): SourceFile {
       return anchors.some((anchor) => offset >= anchor && content.startsWith(text, offset - anchor))
     },
   }
+}
+
+/** The one file that holds a function; `undefined` if none or several do. It is looked for in slices. */
+export async function findHolder(
+  paths: Iterable<string>,
+  fileAt: (path: string) => SourceFile,
+  fn: Footprint,
+): Promise<string | undefined> {
+  const holders: string[] = []
+  await forEachSliced(paths, (path) => {
+    const file = fileAt(path)
+    // `holds` splits the file into lines, which most are spared.
+    if (file.content.includes(fn.text) && file.holds(fn)) holders.push(path)
+  })
+  return holders.length === 1 ? holders[0] : undefined
 }

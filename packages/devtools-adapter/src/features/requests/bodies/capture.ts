@@ -60,7 +60,7 @@ export function captureRequest(req: IncomingMessage): Captured | undefined {
 /** Middleware such as compression wraps these in turn, so what is seen is what is sent. */
 export function captureResponse(res: ServerResponse): Captured {
   const body: Captured = { chunks: [], kept: 0, size: 0 }
-  // Assigned, as such middleware does: defining a property takes ten times as long.
+  // Assigned, as such middleware does: defining a property is slower.
   const methods = res as Record<'write' | 'end', Write>
   let inside = false
   for (const name of ['write', 'end'] as const) {
