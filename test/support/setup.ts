@@ -2,7 +2,10 @@ import { mkdtempSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterAll } from 'vitest'
+import { afterAll, vi } from 'vitest'
+
+// Vitest undoes stubs before a test, not after it. In a shared worker, that would bring the last file's folder back.
+vi.unstubAllEnvs()
 
 // Generated tokens go to a folder of this run, not to the developer's home.
 const folder = mkdtempSync(join(tmpdir(), 'kickscope-test-'))
