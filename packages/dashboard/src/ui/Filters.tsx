@@ -69,7 +69,7 @@ export function Select(props: { label: string; param: string; options: [string, 
       : [[chosen(), 0], ...props.options]
   return (
     <select
-      class="field w-48 truncate px-2"
+      class="field w-52 truncate px-2"
       classList={{ 'border-accent text-accent': chosen() !== '' }}
       aria-label={props.label}
       onChange={(event) => location.update({ [props.param]: event.currentTarget.value, page: '' })}

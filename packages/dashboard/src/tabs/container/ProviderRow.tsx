@@ -29,14 +29,16 @@ export function ProviderRow(props: { provider: Registration }): JSX.Element {
             >
               <ChevronRight size={14} class="transition-transform" classList={{ 'rotate-90': open() }} />
             </button>
-            <button
-              class="code -my-1 rounded-sm py-1 text-left wrap-anywhere hover:text-accent hover:underline"
-              onClick={() => showDetails(props.provider.token)}
-            >
-              {props.provider.token}
-            </button>
-            <span class="ml-1 text-caption text-muted max-md:hidden">
-              {[props.provider.module, props.provider.library].filter(Boolean).join(' · ')}
+            <span class="flex min-w-0 flex-wrap items-baseline gap-x-2.5">
+              <button
+                class="code -my-1 rounded-sm py-1 text-left wrap-anywhere hover:text-accent hover:underline"
+                onClick={() => showDetails(props.provider.token)}
+              >
+                {props.provider.token}
+              </button>
+              <span class="text-caption text-muted max-md:hidden">
+                {[props.provider.module, props.provider.library].filter(Boolean).join(' · ')}
+              </span>
             </span>
           </span>
         </td>
