@@ -241,8 +241,14 @@ describe('in a process of its own', { timeout: 90_000 }, () => {
     expect([typeof first, second]).toEqual(['number', first])
   })
 
+  const has = (flag) => process.allowedNodeEnvironmentFlags.has(flag)
+  const RESTRICTED = [
+    has('--permission') ? '--permission' : '--experimental-permission',
+    `--allow-fs-read=${root}*`,
+    ...['--allow-net'].filter(has),
+  ]
+
   test('under the permission model, every endpoint answers', async () => {
-    const has = (flag) => process.allowedNodeEnvironmentFlags.has(flag)
     const answers = await runScript(
       `process.cwd = () => '/srv/shop/api'
       const app = express().get('/', () => { throw new Error('boom') }).set('env', 'test')
@@ -253,11 +259,7 @@ describe('in a process of its own', { timeout: 90_000 }, () => {
       for (const path of ['meta', 'routes', 'metrics', 'findings', 'runtime', 'instances', 'topology'])
         errors.push((await call('/_debug/' + path)).error ?? null)
       return [errors, (await call('/_debug/requests/' + id)).error.message, await call('/_debug/'), await call('/_debug/profile/cpu', { method: 'POST' })]`,
-      [
-        has('--permission') ? '--permission' : '--experimental-permission',
-        `--allow-fs-read=${root}*`,
-        ...['--allow-net'].filter(has),
-      ],
+      RESTRICTED,
     )
     expect(answers).toEqual([
       Array(7).fill(null),
@@ -265,5 +267,25 @@ describe('in a process of its own', { timeout: 90_000 }, () => {
       200,
       { error: expect.stringContaining('may not use') },
     ])
+  })
+
+  test("under the permission model, a Passport guard's strategy is left unsaid", async () => {
+    const routes = await runScript(
+      `const need = require('node:module').createRequire(process.cwd() + '/versions/nest11/')
+      need('reflect-metadata')
+      const { Controller, Get, Module, UseGuards } = need('@nestjs/common')
+      class Account { me() {} }
+      class Root {}
+      Get('me')(Account.prototype, 'me', Object.getOwnPropertyDescriptor(Account.prototype, 'me'))
+      UseGuards(need('@nestjs/passport').AuthGuard('jwt'))(Account)
+      Controller()(Account)
+      Module({ controllers: [Account] })(Root)
+      const app = await need('@nestjs/core').NestFactory.create(Root, { logger: false, bodyParser: false })
+      DevToolsAdapter({ logger: false }).attach(app)
+      const { port } = (await app.listen(0, '127.0.0.1')).address()
+      return (await (await fetch('http://127.0.0.1:' + port + '/_debug/routes')).json()).routes`,
+      RESTRICTED,
+    )
+    expect(routes).toMatchObject([{ path: '/me', middleware: ['AuthGuard'] }])
   })
 })

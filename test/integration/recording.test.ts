@@ -211,6 +211,8 @@ test.each([11, 12])(
       console.log('by console', req.params.token)
       pino.child({ user: 7 }).warn({ card: '4242', password: 'hunter2' }, 'by pino')
       pino.debug('too fine')
+      pino.info({ msg: null })
+      pino.info({ step: 1 })
       w.child({ job: 1 }).error('by winston')
       w.debug('too fine')
       new Logger('Shop').log('by nest')
@@ -226,12 +228,14 @@ test.each([11, 12])(
       { level: 'log', message: 'starting' },
       { level: 'log', message: 'by console [REDACTED]' },
       { level: 'warn', message: 'by pino', fields: { user: 7, card: '[Redacted]', password: '[REDACTED]' } },
+      { level: 'info', message: 'null' },
+      { level: 'info', message: '', fields: { step: 1 } },
       { level: 'error', message: 'by winston', fields: { job: 1 } },
       { level: 'info', message: 'by nest', fields: { context: 'Shop' } },
     ])
     expect([logs[0].requestId, timeline.filter(({ kind }) => kind === 'log').length, errors.length]).toEqual([
       undefined,
-      4,
+      6,
       1,
     ])
   },

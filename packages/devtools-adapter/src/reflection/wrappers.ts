@@ -22,7 +22,10 @@ export function ownName(fn: object): string {
 
 /** As it is called. All guards of @nestjs/passport 9 to 11 are one class, with their strategies in its closure. */
 const passportGuardName = memoByObject((guard: object): string => {
-  const { type } = closureVariables(guard, 'type')
+  const scope = closureScopes(guard).find((each) => Object.hasOwn(each, 'type'))
+  // Empty brackets would claim the default strategy.
+  if (!scope) return 'AuthGuard'
+  const { type } = scope as { type: unknown }
   const strategies = [type].flat().flatMap((each) => (typeof each === 'string' ? `'${each}'` : []))
   return `AuthGuard(${Array.isArray(type) ? `[${strategies.join(', ')}]` : strategies.join()})`
 })

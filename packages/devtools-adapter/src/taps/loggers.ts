@@ -34,7 +34,8 @@ const pino: Library = {
               ([name]) => name !== messageKey && !PINO_OWN.has(name),
             )
             const level = logger.levels.labels[args[2] as number] ?? String(written.level)
-            return [level, textOf(written[messageKey] ?? ''), Object.fromEntries(fields)]
+            const { [messageKey]: message = '' } = written
+            return [level, textOf(message), Object.fromEntries(fields)]
           },
           () => line,
         )
