@@ -120,6 +120,33 @@ test('a rejection that the app survives is an error, and no crash', async () => 
   expect((await (await shop.start()).debug('/runs')).runs[1].crash).toBeUndefined()
 })
 
+test("a running sibling's file is read once, and compared when its process has gone", async () => {
+  const shop = openShop()
+  shop.write({
+    'counting.cjs': `const { promises } = require('node:fs'), { readFile } = promises
+      promises.readFile = (file, ...rest) => (/\\.run$/.test(file) && process.stdout.write('read a run\\n'), readFile(file, ...rest))
+      require('./shop.cjs')`,
+  })
+  const first = await shop.start()
+  await expect.poll(shop.stored).toContain('GET /old')
+  const second = await shop.start({ EXTRA: 'new' }, 'counting.cjs')
+  const changes = async () => (await second.debug('/changes')).changes.map(({ subject }) => subject)
+  /** The output comes in order, so all reads have arrived once a later line has. */
+  async function readsBefore(text) {
+    await second.call(`/say?text=${text}`)
+    await expect.poll(second.output).toContain(text)
+    return second.output().match(/read a run/g).length
+  }
+
+  expect(await changes()).toEqual([])
+  const reads = await readsBefore('asked-once')
+  expect([await changes(), await changes()]).toEqual([[], []])
+  expect(await readsBefore('asked-thrice')).toBe(reads)
+
+  await first.stop('SIGKILL')
+  expect(await changes()).toEqual(expect.arrayContaining(['GET /new', 'GET /old']))
+})
+
 test('five runs are kept, also of more processes at once', async () => {
   const shop = openShop()
   const apps = await Promise.all([1, 2, 3, 4, 5, 6].map(() => shop.start()))

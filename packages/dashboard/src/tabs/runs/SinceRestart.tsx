@@ -1,6 +1,6 @@
 import type { Change, RunInfo } from '@kickscope/kit'
 import { formatMoment } from '@kickscope/kit/format'
-import { createSignal, For, Show, type JSX } from 'solid-js'
+import { createSignal, For, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { createAsked } from '../../store/asked'
@@ -13,13 +13,24 @@ import { shortLocation, SourceLink } from '../../ui/SourceLink'
 import { runsData } from './data'
 
 const SHOWN = 6
+/** Each answer costs the app a look at its run files, so with more calls than this between two, it is asked less often. */
+const BUSY_CALLS = 100
+const BUSY_DELAY_MS = 10_000
 
-function useChanges(version: () => unknown): () => Change[] {
+function useChanges(calls: () => number | undefined): () => Change[] {
   const { store } = useDashboard()
+  let seen: number | undefined
+  let isBusy = false
   const asked = createAsked(
     store,
-    async (client) => (store.has('history') ? client.get('/changes') : { changes: [] }),
-    () => [version(), store.state.meta?.instance],
+    async (client) => {
+      const now = untrack(calls)
+      isBusy = now !== undefined && seen !== undefined && now - seen > BUSY_CALLS
+      seen = now
+      return store.has('history') ? client.get('/changes') : { changes: [] }
+    },
+    () => [calls(), store.state.meta?.instance],
+    () => (isBusy ? BUSY_DELAY_MS : undefined),
   ).use()
   return () => asked.data()?.changes ?? []
 }

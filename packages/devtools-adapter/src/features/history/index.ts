@@ -37,6 +37,8 @@ export function historyFeature(options: HistoryOptions): History {
   /** What is compared of this run. It is bounded as the tables of routes and operations are. */
   const own = emptyTables()
   let compared = new Map<string, Comparable>()
+  /** The ids of runs that were alive when they were last read. */
+  let siblings = new Set<string>()
   let listed: Promise<void> | undefined
 
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
@@ -72,10 +74,12 @@ export function historyFeature(options: HistoryOptions): History {
   async function readChanges(): Promise<ChangesResponse> {
     const before = (await others()).filter((run) => run.startedAt <= startedAt)
     if (before.length === 0) return { changes: [] }
-    const read = await Promise.all(before.map((run) => compared.get(run.id) ?? readRun(run, COMPARED)))
-    // One that still runs is a sibling, whose figures are of the same code.
+    // One that still runs is a sibling, whose figures are of the same code. Its file is read again once it has gone.
+    const wanted = before.filter(({ id, isAlive }) => !(isAlive && siblings.has(id)))
+    const read = await Promise.all(wanted.map((run) => compared.get(run.id) ?? readRun(run, COMPARED)))
     const earlier = read.filter((run) => !('isAlive' in run && run.isAlive))
     compared = new Map(earlier.map((run) => [run.id, run]))
+    siblings = new Set(before.map(({ id }) => id).filter((id) => !compared.has(id)))
     await listed
     collect()
     return findChanges({ id: runId(), kept: own }, earlier)
