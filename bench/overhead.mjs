@@ -15,26 +15,38 @@ const TASK = JSON.stringify({
   notes: 'Some words. '.repeat(20),
 })
 
+/** For differences that are smaller than those between two pairs. */
+const CLOSE = { pairs: 25 }
+
 /** `against` is what the other server has, by default nothing. A row that is no headline takes fewer pairs. */
 const ROWS = [
-  { name: 'Express, Kickscope', framework: 'express', addition: 'kickscope' },
+  { name: 'Express, Kickscope', framework: 'express', addition: 'kickscope', ...CLOSE },
   { name: 'Express, a middleware that only times', framework: 'express', addition: 'floor' },
+  { name: 'Express, only counting', framework: 'express', addition: 'counting', ...CLOSE },
   { name: 'NestJS, Kickscope', framework: 'nestjs', addition: 'kickscope' },
   { name: 'NestJS, a middleware that only times', framework: 'nestjs', addition: 'floor' },
   { name: 'Fastify, Kickscope', framework: 'fastify', addition: 'kickscope' },
   { name: 'Fastify, a hook that only times', framework: 'fastify', addition: 'floor' },
-  { name: 'Fastify, only counting', framework: 'fastify', addition: 'counting' },
+  {
+    name: 'Against the timing hook, only counting',
+    framework: 'fastify',
+    addition: 'counting',
+    against: 'floor',
+    ...CLOSE,
+  },
   {
     name: 'Against the timing hook, Kickscope',
     framework: 'fastify',
     addition: 'kickscope',
     against: 'floor',
+    ...CLOSE,
   },
   {
     name: 'Against the timing hook, as in production',
     framework: 'fastify',
     addition: 'unrecorded',
     against: 'floor',
+    ...CLOSE,
   },
   { name: 'Fastify, only keeping the data raw', framework: 'fastify', addition: 'raw' },
   { name: 'Fastify, recording', framework: 'fastify', addition: 'recording' },
@@ -44,6 +56,7 @@ const ROWS = [
     addition: 'kickscope',
     against: 'kickscope',
     watched: true,
+    ...CLOSE,
   },
   {
     name: 'On top of Kickscope, a fleet',
@@ -51,6 +64,7 @@ const ROWS = [
     addition: 'fleet',
     against: 'kickscope',
     services: true,
+    ...CLOSE,
   },
   {
     name: 'In place of the line, `kickscope run`',
