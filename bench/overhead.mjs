@@ -25,8 +25,8 @@ const ROWS = [
   { name: 'Express, only counting', framework: 'express', addition: 'counting', ...CLOSE },
   { name: 'NestJS, Kickscope', framework: 'nestjs', addition: 'kickscope' },
   { name: 'NestJS, a middleware that only times', framework: 'nestjs', addition: 'floor' },
-  { name: 'Fastify, Kickscope', framework: 'fastify', addition: 'kickscope' },
-  { name: 'Fastify, a hook that only times', framework: 'fastify', addition: 'floor' },
+  { name: 'Fastify, Kickscope', framework: 'fastify', addition: 'kickscope', ...CLOSE },
+  { name: 'Fastify, a hook that only times', framework: 'fastify', addition: 'floor', ...CLOSE },
   {
     name: 'Against the timing hook, only counting',
     framework: 'fastify',
