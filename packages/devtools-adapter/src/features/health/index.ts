@@ -111,6 +111,6 @@ export function healthFeature({
     ],
     topics: () => [whenChanged(async () => ({ type: 'health', health: await read() }))],
     metrics: (scrape) => perInstance(scrape, [HEALTHY]),
-    beat: () => void (traffic.counters().errorCount > 0 && checkErrorRate()),
+    beat: checkErrorRate,
   }
 }
