@@ -7,6 +7,7 @@ import { PIN_HEADER } from '../wire/fleet'
 import type { OperationsResponse } from '../wire/operations'
 import type { JobsResponse, JobState } from '../wire/jobs'
 import type { RouteDetails } from '../wire/route'
+import type { RunningDetails, RunningResponse } from '../wire/running'
 import type { ActionResponse } from '../wire/tabs'
 
 export interface ClientOptions {
@@ -32,7 +33,12 @@ export interface Client {
   entries(): Promise<RequestsResponse>
   /** `/operations` without `source`, which spares the app the search for it. */
   operationFigures(): Promise<OperationsResponse>
+  /** Reads a request or an operation that has ended, and rejects for one that is still running. */
   request(id: string): Promise<RequestDetails>
+  /** Reads a request or an operation, ended or not. One that is still running has `runningMs`. */
+  activity(id: string): Promise<RequestDetails | RunningDetails>
+  /** Lists the requests and operations that have not ended. It needs the `running` capability. */
+  running(): Promise<RunningResponse>
   /** For the key of a route or an operation. */
   route(key: string): Promise<RouteDetails>
   jobs(queue: string, state: JobState, offset?: number): Promise<JobsResponse>
@@ -149,11 +155,20 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     return { protocolVersion: PROTOCOL_VERSION, app: new URL(base).host, host: 'kickjs', capabilities }
   }
 
+  const activity: Client['activity'] = (id) => read(`/requests/${encodeURIComponent(id)}`)
+
   return {
     get,
     entries: () => read('/requests?kind=all'),
     operationFigures: () => read('/operations?source=false'),
-    request: (id) => read(`/requests/${encodeURIComponent(id)}`),
+    activity,
+    running: () => read('/requests?state=running'),
+
+    async request(id) {
+      const details = await activity(id)
+      if ('runningMs' in details) throw new ClientError('refused', 'That request has not ended yet.')
+      return details
+    },
 
     route: (key) => read(`/route?key=${encodeURIComponent(key)}`),
     jobs: (queue, state, offset = 0) => read(`${jobsPath(queue)}?state=${state}&offset=${offset}`),

@@ -2,7 +2,8 @@ import type { ContainerResponse, GraphResponse, RoutesResponse } from './structu
 import type { HealthResponse, MetricsResponse, StateResponse, TimelineResponse } from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 import type { RuntimeResponse } from './runtime'
-import type { FindingsResponse, RequestsResponse } from './requests'
+import type { FindingsResponse } from './findings'
+import type { RequestsResponse } from './requests'
 import type { InstancesResponse, ProcessManager } from './fleet'
 import type { OperationsResponse } from './operations'
 import type { LogsResponse, QueriesResponse } from './recorded'
@@ -24,6 +25,8 @@ export type Capability =
   | 'topology'
   | 'runtime'
   | 'requests'
+  /** `/requests?state=running` lists the requests that have not ended. */
+  | 'running'
   | 'findings'
   | 'operations'
   | 'queries'

@@ -9,7 +9,8 @@ import type {
 } from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
 import type { MemoryHealth, RuntimeSample } from './runtime'
-import type { FindingsResponse, RecordingState } from './requests'
+import type { FindingsResponse } from './findings'
+import type { RecordingState } from './requests'
 import type { InstancesResponse } from './fleet'
 import type { OperationStats } from './operations'
 
@@ -41,6 +42,8 @@ export type StreamFrame =
   | { type: 'operations'; full: boolean; operations: OperationStats[]; known: number }
   /** `/requests` has changed. */
   | ({ type: 'requests'; requestCount: number; operationCount?: number } & RecordingState)
+  /** The number of requests and operations that are running has changed. It is checked once a second. */
+  | { type: 'running'; count: number }
   /** That endpoint has changed. `count` is of all runs or lines so far. */
   | { type: 'queries'; count: number }
   | { type: 'logs'; count: number }

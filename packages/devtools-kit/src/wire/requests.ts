@@ -1,6 +1,7 @@
 import type { SourceLocation } from './structure'
 import type { OperationRun } from './operations'
-import type { Json } from './integrations'
+import type { TimePart } from './route'
+import type { TimelineEvent } from './timeline'
 
 /** A request, or an operation outside one. That has `kind` as its method, its name as URL and route, and status 0. */
 export interface RequestSummary {
@@ -96,32 +97,6 @@ export interface ErrorDetails {
   errors?: ErrorDetails[]
 }
 
-export interface TimelineEvent {
-  /** Later versions add kinds. */
-  kind: 'http' | 'query' | 'span' | 'log' | 'cache' | 'middleware' | 'guard' | 'handler'
-  name: string
-  /** From the start of the request; negative for a span that says it began earlier. */
-  startMs: number
-  /** Absent for a log line, and for what had not ended when the request did. */
-  durationMs?: number
-  /** Of an outgoing call. */
-  status?: number
-  requestHeaders?: Record<string, string>
-  responseHeaders?: Record<string, string>
-  error?: string
-  /** The app's line that asked, or where a step is defined. */
-  source?: SourceLocation
-  /** Of a query: its first 50 parameters, the rows that it gave or changed, and the wait for a connection before it. */
-  params?: Json[]
-  rows?: number
-  waitMs?: number
-  /** Of a cache command that reads. */
-  hit?: boolean
-  /** Of a log line. */
-  level?: string
-  fields?: Json
-}
-
 export interface Body {
   /** Masked. For an upload, a line for each part; empty for other binary data. */
   text: string
@@ -141,38 +116,15 @@ export interface RequestDetails extends RequestSummary {
   responseHeaders?: Record<string, string>
   requestBody?: Body
   responseBody?: Body
+  /** The list is flat and sorted by start. `parentId` makes a tree of it. */
   timeline?: TimelineEvent[]
+  /** The timeline is incomplete: events were left out, or recording stopped midway. */
   truncated?: true
-}
-
-export const FINDING_RULES = [
-  'dependency-cycle',
-  'missing-dependency',
-  'captive-dependency',
-  'init-failed',
-  'shadowed-route',
-  'duplicate-route',
-  'repeated-query',
-  'event-loop-blocked',
-  'memory-growth',
-  'queue-without-worker',
-  'slow-query',
-] as const
-
-export type FindingRule = (typeof FINDING_RULES)[number]
-
-export interface Finding {
-  rule: FindingRule
-  severity: 'error' | 'warning'
-  message: string
-  fix: string
-  /** The route or operation that it is about. */
-  routeKey?: string
-  source?: SourceLocation
-}
-
-export interface FindingsResponse {
-  findings: Finding[]
-  /** A rule has more than are listed. */
-  truncated?: true
+  /** This counts the events of each kind that were left out of a long timeline. */
+  omitted?: Partial<Record<TimelineEvent['kind'], number>>
+  /**
+   * This splits the duration into parts that never overlap, and includes the events that were left out.
+   * It is absent when the split is not known exactly.
+   */
+  timeMs?: Record<TimePart, number>
 }

@@ -16,6 +16,9 @@ const KIND_TONES: Record<TimelineEvent['kind'], Tone> = {
   log: 'neutral',
   middleware: 'neutral',
   guard: 'neutral',
+  operation: 'accent',
+  resolver: 'accent',
+  connection: 'warn',
 }
 
 export const headerText = (headers: Record<string, string> = {}): string =>

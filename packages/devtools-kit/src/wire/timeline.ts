@@ -1,0 +1,52 @@
+import type { Json } from './integrations'
+import type { SourceLocation } from './structure'
+
+/** An event is one span of a request or an operation: a step, a query, a call or a log line. */
+export interface TimelineEvent {
+  /** The id is unique within its timeline. Runs that an earlier release stored have none. */
+  id?: number
+  /** This is the id of the event that made this one. It always names an event of the same timeline. */
+  parentId?: number
+  /**
+   * An `operation` is a GraphQL root field, a tRPC procedure or one of the app's own, and a `resolver` is a
+   * nested GraphQL field. A `connection` is a wait for a pool, and is listed only while it lasts or if it fails.
+   * Later versions add kinds.
+   */
+  kind:
+    | 'http'
+    | 'query'
+    | 'span'
+    | 'log'
+    | 'cache'
+    | 'middleware'
+    | 'guard'
+    | 'handler'
+    | 'operation'
+    | 'resolver'
+    | 'connection'
+  name: string
+  /** It counts from the start of the request, and is negative for a span that says it began earlier. */
+  startMs: number
+  /** It is absent for a log line, and for a span that is still open or was open when the request ended. */
+  durationMs?: number
+  /** These three describe an outgoing call. */
+  status?: number
+  requestHeaders?: Record<string, string>
+  responseHeaders?: Record<string, string>
+  error?: string
+  /** This is the app's line that made the call, or the place where a step is defined. */
+  source?: SourceLocation
+  /** These are the first five of the app's own frames at the call, innermost first. `source` is the first. */
+  callers?: SourceLocation[]
+  /** A query has its first 50 parameters, the rows that it returned or changed, and its wait for a connection. */
+  params?: Json[]
+  rows?: number
+  waitMs?: number
+  /** The query has not been sent, because its pool has given it no connection. */
+  waitsForConnection?: true
+  /** A cache command that reads says whether it found a value. */
+  hit?: boolean
+  /** These two describe a log line. */
+  level?: string
+  fields?: Json
+}
