@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { assemble } from '../../packages/devtools-adapter/src/assemble'
+import { assemble } from '../../packages/devtools-adapter/src/setup/assemble'
 import { resolveSettings } from '../../packages/devtools-adapter/src/options'
 import { clientFor, createDevtools, listen } from '../support/helpers'
 import { PLAIN_APPS } from '../fixtures/plain-apps'

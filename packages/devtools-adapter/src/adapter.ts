@@ -1,6 +1,6 @@
 import type { Source } from '@kickscope/kit/protocol'
-import { assemble } from './assemble'
-import { createAttachments } from './attachments'
+import { assemble } from './setup/assemble'
+import { createAttachments } from './setup/attachments'
 import type { DevToolsOptions } from './contracts/settings'
 import { ADAPTER_NAME, isSourceOrAdapter, type KickAdapter } from './contracts/source'
 import type { ReactiveRefs } from './features/state/reactive-state'
@@ -8,13 +8,13 @@ import { findHost } from './hosts'
 import { createKickJsHooks, type KickJsHooks } from './hosts/kickjs'
 import { fromKickAdapter } from './hosts/kickjs/adapters'
 import { resolveSettings } from './options'
-import { createSpanProcessor, type SpanProcessor } from './taps/opentelemetry'
+import { createSpanProcessor, type SpanProcessor } from './instrumentations/opentelemetry'
 import type { Dispose } from './util/dispose'
 import { describeValue } from './util/values'
 import { isNodeTooOld } from './util/environment'
-import type { Settling } from './contracts/operations'
-import { createAdopter } from './adopter'
-import { ADOPTER, STAND_DOWN } from './contracts/register'
+import type { AsPromise } from './contracts/operations'
+import { createAutoAttach } from './setup/auto-attach'
+import { AUTO_ATTACH, STOP_AUTO_ATTACH } from './contracts/register'
 
 export interface DevTools extends ReactiveRefs, KickJsHooks {
   readonly name: 'DevToolsAdapter'
@@ -25,7 +25,7 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
   /** Runs a function, and while recording adds it to the current request's timeline. */
   span<T>(name: string, run: () => T): T
   /** Runs a function, and counts and times it under a kind and a name, such as `'import', 'prices'`. */
-  operation<T>(kind: string, name: string, run: () => T): Settling<T>
+  operation<T>(kind: string, name: string, run: () => T): AsPromise<T>
   /** Give this to an OpenTelemetry SDK to see its spans, such as SQL and Redis calls, in timelines. */
   readonly spanProcessor: SpanProcessor
   /** Names an error of a request, whatever its status, where the app catches it before the framework can see it. */
@@ -46,7 +46,7 @@ function checkOperation(kind: unknown, name: unknown, run: unknown): void {
 
 export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const given = resolveSettings(options)
-  ;(Reflect.get(globalThis, STAND_DOWN) as (() => void) | undefined)?.()
+  ;(Reflect.get(globalThis, STOP_AUTO_ATTACH) as (() => void) | undefined)?.()
   const settings = { ...given, enabled: given.enabled && !isNodeTooOld() }
   const { endpoints, onListening, identity, attached, recorder, recordError, addRefs, context, start } =
     assemble(settings)
@@ -101,8 +101,8 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
     },
   })
 
-  Object.defineProperty(devtools, ADOPTER, {
-    value: createAdopter({
+  Object.defineProperty(devtools, AUTO_ATTACH, {
+    value: createAutoAttach({
       ...context,
       attach: devtools.attach,
       hosts: () => [...attached.values()],

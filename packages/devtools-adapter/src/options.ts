@@ -4,7 +4,7 @@ import { isSourceOrAdapter } from './contracts/source'
 import { isFleet } from './features/fleet/redis'
 import { hostnameOf } from './transport/access/locality'
 import { describeValue, hasMethods, isObject } from './util/values'
-import { isIgnoreRule } from './ignore'
+import { isIgnoreRule } from './core/http/ignore'
 import { isProduction, isTest } from './util/environment'
 
 type Rule = [accepts: string, test: (value: unknown) => boolean]

@@ -1,15 +1,15 @@
 import { formatCount, formatMs, formatQueryRange, isOperationKey } from './format'
-import type { Kept, KeptTables } from './wire/kept'
+import type { RunRecords, RecordTables } from './wire/run-records'
 import type { Change, ChangesResponse } from './wire/runs'
 
 export const COMPARED = ['figures', 'tally', 'start'] as const
 
 export interface Comparable {
   id: string
-  kept: Pick<KeptTables, (typeof COMPARED)[number]>
+  records: Pick<RecordTables, (typeof COMPARED)[number]>
 }
 
-type Figures = Kept['figures']
+type Figures = RunRecords['figures']
 type Finding = Pick<Change, 'kind' | 'text' | 'worse'>
 
 const MAX_CHANGES = 200
@@ -60,31 +60,31 @@ function inFailures({ latency: a }: Figures, { latency: b }: Figures): Finding |
   return isFixed ? { kind: 'fixed', text: 'no longer fails' } : undefined
 }
 
-function inQueries(before?: Kept['tally'], now?: Kept['tally']): Finding | undefined {
+function inQueries(before?: RunRecords['tally'], now?: RunRecords['tally']): Finding | undefined {
   if (!before || !now || (now.min <= before.max && now.max >= before.min)) return undefined
   const text = `${formatQueryRange(before)}, now ${formatQueryRange(now).replace(/ \w+$/, '')}`
   return { kind: 'queries', text, worse: now.min > before.max || undefined }
 }
 
 function ofFigures(now: Comparable, earlier: Comparable[]): Change[] {
-  return [...now.kept.figures].flatMap(([subject, figures]) => {
+  return [...now.records.figures].flatMap(([subject, figures]) => {
     // A restart or two may have passed without a call of this route.
-    const run = earlier.find(({ kept }) => kept.figures.has(subject))
+    const run = earlier.find(({ records }) => records.figures.has(subject))
     if (!run || (!isOperationKey(subject) && /<(unmatched|truncated|unknown)>$/.test(subject))) return []
-    const before = run.kept.figures.get(subject)!
+    const before = run.records.figures.get(subject)!
     // Requests that all failed or were refused have not run the route's queries.
     const hasWorked = errorShare(before) < 1 && errorShare(figures) < 1
     return [
       inFailures(before, figures),
-      hasWorked ? inQueries(run.kept.tally.get(subject), now.kept.tally.get(subject)) : undefined,
+      hasWorked ? inQueries(run.records.tally.get(subject), now.records.tally.get(subject)) : undefined,
       inSpeed(before, figures),
     ].flatMap((found) => (found ? { ...found, subject, since: run.id } : []))
   })
 }
 
 function ofStructure(kind: 'route' | 'provider', now: Comparable, earlier: Comparable[]): Change[] {
-  const run = earlier.find(({ kept }) => kept.start.has(`${kind}s`))
-  const [before, after] = [run, now].map((each) => each?.kept.start.get(`${kind}s`))
+  const run = earlier.find(({ records }) => records.start.has(`${kind}s`))
+  const [before, after] = [run, now].map((each) => each?.records.start.get(`${kind}s`))
   if (!run || !before || !after) return []
   const missing = (names: string[], from: Set<string>, text: string): Change[] =>
     names.filter((name) => !from.has(name)).map((subject) => ({ kind, subject, text, since: run.id }))

@@ -37,7 +37,7 @@ test('a run of version 1 opens whole', async () => {
   expect(answer('/queries').queries[0].count).toBe(3)
   expect(answer('/metrics')).toMatchObject({ requests: 3, routeLatency: { 'GET /pay': { serverErrors: 1 } } })
   expect(detailsIn(run, `${id}-1`).timeline).toHaveLength(5)
-  expect(run.kept.start.get('providers')).toEqual(['oldService'])
+  expect(run.records.start.get('providers')).toEqual(['oldService'])
 })
 
 test('a damaged file gives less, and never anything that was not written', async () => {
@@ -62,7 +62,7 @@ test('a damaged file gives less, and never anything that was not written', async
         for (const answer of Object.values(ANSWERS)) JSON.stringify(answer(run, new URLSearchParams()))
         findChanges(run, [run])
         infoOf(run)
-        for (const [kind, table] of Object.entries(run.kept))
+        for (const [kind, table] of Object.entries(run.records))
           for (const [key, value] of table)
             expect(SAMPLE.includes([kind, JSON.stringify(key), JSON.stringify(value)].join('\t'))).toBe(true)
       },
@@ -72,12 +72,12 @@ test('a damaged file gives less, and never anything that was not written', async
 })
 
 function runOf(durations, { status = 200, tally } = {}) {
-  const [kept, stats] = [emptyTables(), createRouteStats()]
+  const [records, stats] = [emptyTables(), createRouteStats()]
   for (const ms of durations) countRequest(stats, status, ms, false)
   if (durations.length > 0)
-    kept.figures.set('GET /', { latency: summaryOf(stats), bins: toSketchData(stats.sketch).bins })
-  if (tally) kept.tally.set('GET /', { min: tally[0], max: tally[1] })
-  return { id: 'a', kept }
+    records.figures.set('GET /', { latency: summaryOf(stats), bins: toSketchData(stats.sketch).bins })
+  if (tally) records.tally.set('GET /', { min: tally[0], max: tally[1] })
+  return { id: 'a', records }
 }
 
 const said = (before, now) => findChanges(now, [runOf([]), before]).changes.map(({ text }) => text)

@@ -3,9 +3,9 @@ import type { Awaitable, Capability, Finding, StreamFrame } from '@kickscope/kit
 import type { Dispose } from '../util/dispose'
 import type { Defined } from './defined-by'
 import type { Scrape } from './scrape'
-import type { Kept, KeptKind } from '@kickscope/kit/kept'
+import type { RunRecords, RecordKind } from '@kickscope/kit/run-records'
 
-export interface Call {
+export interface EndpointRequest {
   req: IncomingMessage
   res: ServerResponse
   /** The decoded segments that the endpoint's parameters took. */
@@ -20,9 +20,9 @@ export interface Endpoint {
   method: 'GET' | 'POST'
   /** Local callers need the token too. */
   alwaysNeedsToken?: true
-  handle(call: Call): Awaitable<void>
+  handle(call: EndpointRequest): Awaitable<void>
   /** In place of a 401, for a caller without access who has offered no wrong token. */
-  handleStranger?(call: Call): Awaitable<void>
+  handleUnauthenticated?(call: EndpointRequest): Awaitable<void>
 }
 
 /** The source of one frame type. It lives for as long as someone is looking. */
@@ -39,9 +39,9 @@ export interface Topic {
 }
 
 /** `at` is the route or provider whose line the finding is about. */
-export type Draft = Omit<Finding, 'source'> & { at?: Pick<Finding, 'source'> & Defined }
+export type FindingDraft = Omit<Finding, 'source'> & { at?: Pick<Finding, 'source'> & Defined }
 
-export type Put = <Kind extends KeptKind>(kind: Kind, key: string, value: Kept[Kind]) => void
+export type WriteRecord = <Kind extends RecordKind>(kind: Kind, key: string, value: RunRecords[Kind]) => void
 
 /** One thing that Kickscope shows. Creating it installs nothing. */
 export interface Feature {
@@ -53,13 +53,13 @@ export interface Feature {
   topics?(): Topic[]
   /** Awaited before each viewer's first frame. */
   beforeStream?(): Promise<unknown>
-  rules?(): Awaitable<Draft[]>
+  rules?(): Awaitable<FindingDraft[]>
   /** Families in Prometheus's text format. */
   metrics?(scrape: Scrape): Awaitable<(string | Buffer)[]>
   /** Puts what has changed since the last call into the run's history. It must not pause the app. */
-  keep?(put: Put): void
+  persist?(put: WriteRecord): void
   /** Called every second, and within 100 ms of a request's end. */
-  beat?(): void
+  onTick?(): void
   /** A feature that has been stopped may be started again. */
   start?(): Dispose
 }

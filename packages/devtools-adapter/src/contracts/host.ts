@@ -5,7 +5,7 @@ import type { Route, Step } from './defined-by'
 import type { Log } from './log'
 import type { Settings } from './settings'
 import type { Sources } from './source'
-import type { Fuse } from '../util/fuse'
+import type { DisableOnError } from '../util/disable-on-error'
 import type { Operations } from './operations'
 import type { Reports, Steps } from './tap'
 
@@ -13,7 +13,7 @@ import type { Reports, Steps } from './tap'
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
 
 /** How a request ended that no route's handler answered. */
-export interface Answer {
+export interface MiddlewareResponse {
   /** The middleware that answered or failed, if the host can tell. */
   by?: object
   /** The key of the route that it counts under. Without one, it is named after `mount` or `by`. */
@@ -25,7 +25,7 @@ export interface Answer {
 }
 
 /** Gives a route's key, or `undefined` when a request was passed on to the end. */
-export type NameRoute<Subject> = (subject: Subject, status: number) => string | Answer | undefined
+export type NameRoute<Subject> = (subject: Subject, status: number) => string | MiddlewareResponse | undefined
 
 /**
  * Times one request, and calls `nameRoute` when it ends. A request that is tracked again still counts
@@ -39,7 +39,7 @@ export type TrackRequest = <Subject>(
 ) => void
 
 /** Whether middleware that answers so has kept a request from its route, rather than served it. */
-export const isRefusal = (status: number): boolean => status >= 300 && status !== 304
+export const isRejection = (status: number): boolean => status >= 300 && status !== 304
 
 /** What a host is given. It offers each request to `serve` ahead of the app, and tracks those not taken. */
 export interface HostContext {
@@ -54,12 +54,12 @@ export interface HostContext {
   /** For a container that reports its own changes. */
   reportChanges(changes: ContainerChange[]): void
   /** For one part, such as `Showing errors`. If that fails, it goes off with one warning. */
-  fuse(part: string): Fuse
+  disableOnError(part: string): DisableOnError
   settings: Pick<Settings, 'routeName' | 'nestInternals'>
   log: Log
 }
 
-export interface Listing {
+export interface RouteList {
   routes: Route[]
   warnings?: string[]
 }
@@ -70,7 +70,7 @@ export interface Host {
   /** A bare server, whose warnings hold only while no framework is attached beside it. */
   isBare?: true
   /** Called about once a second while someone is looking. */
-  routes(): Listing
+  routes(): RouteList
   /** Does in slices what would make the next `routes()` slow. */
   prepareRoutes?(): Promise<void>
   /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */

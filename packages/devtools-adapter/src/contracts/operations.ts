@@ -1,7 +1,7 @@
 import type { Dispose } from '../util/dispose'
 
 /** A promise for any thenable: some, such as query builders, run again at each `then`. */
-export type Settling<T> = T extends PromiseLike<infer Value> ? Promise<Value> : T
+export type AsPromise<T> = T extends PromiseLike<infer Value> ? Promise<Value> : T
 
 export interface Operation {
   kind: string
@@ -9,7 +9,7 @@ export interface Operation {
   /** The app's function behind it. */
   fn?: unknown
   /** It is never part of the request in whose async context it happens to run. */
-  standsAlone?: boolean
+  isRoot?: boolean
   /** Node's request that it is part of, where that is known without an async context. */
   req?: unknown
   /** What to report for a thrown value; `undefined` for one that is no failure. */
@@ -17,9 +17,9 @@ export interface Operation {
 }
 
 /** One run of an operation. It ends with its last step. None of its methods throws on its own account. */
-export interface Run {
+export interface Invocation {
   /** Does part of the work, and passes its outcome on. */
-  step<T>(work: () => T): Settling<T>
+  step<T>(work: () => T): AsPromise<T>
   /** Keeps the run going until the result is called. */
   hold(): Dispose
   fail(error: unknown): void
@@ -32,7 +32,7 @@ export interface Operations {
   /** Lists it before its first run. */
   declare(operation: Operation): void
   /** With `lingers`, a step may still follow in the turn in which the last has ended. */
-  begin(operation: Operation, lingers?: boolean): Run
+  begin(operation: Operation, lingers?: boolean): Invocation
   /** Makes requests known to the work that they start, which has a cost for each. */
   followRequests(): void
   /** Calls `install` unless `target` is watched already. */

@@ -23,14 +23,14 @@ export interface Scrape {
   labelsOf(report: InstanceReport): Labels
 }
 
-export type Figure = [
+export type InstanceMetric = [
   name: string,
   help: string,
   read: (report: InstanceReport) => number | undefined | Sample[],
 ]
 
 /** A family for each figure, with the samples of every instance. */
-export function perInstance({ reports, labelsOf }: Scrape, figures: Figure[]): string[] {
+export function perInstance({ reports, labelsOf }: Scrape, figures: InstanceMetric[]): string[] {
   return figures.map(([name, help, read]) => {
     const samples = reports.flatMap((report): Sample[] => {
       const found = read(report)

@@ -2,7 +2,7 @@ import type { Awaitable, JobState, ModuleInfo, Source, SourceError } from '@kick
 import type { Outcome } from '../util/async'
 import type { Dispose } from '../util/dispose'
 import { hasMethods, isObject } from '../util/values'
-import type { Fuse } from '../util/fuse'
+import type { DisableOnError } from '../util/disable-on-error'
 import type { Operations } from './operations'
 import type { Defined } from './defined-by'
 
@@ -62,9 +62,9 @@ export interface Supplied {
   [HOLDS]?: string[]
 }
 
-/** Ours are handed a fuse for what they run inside the app's calls. Whoever wraps one may not pass it on. */
+/** Ours are handed a disableOnError for what they run inside the app's calls. Whoever wraps one may not pass it on. */
 export interface OwnSource extends Source {
-  observe?(fuse?: Fuse, operations?: Operations): Dispose | void
+  observe?(disableOnError?: DisableOnError, operations?: Operations): Dispose | void
   [MODULES]?(): (ModuleInfo & Defined)[]
 }
 
@@ -77,7 +77,7 @@ export interface NamedSource {
   source: Source
 }
 
-export type Answer<T> = Outcome<T> & NamedSource
+export type SourceResult<T> = Outcome<T> & NamedSource
 
 export interface Sources {
   /** Adding a source again changes nothing. Returns the function that removes it. */
@@ -88,7 +88,7 @@ export interface Sources {
    * Calls a hook on all sources at once, each under a timeout. Whoever asks while that is under way
    * shares the answers, so a topic asks before it awaits anything. `read` checks one and may throw.
    */
-  ask<T>(hook: Hook, read: (answer: unknown) => Awaitable<T>): Promise<Answer<T>[]>
+  ask<T>(hook: Hook, read: (answer: unknown) => Awaitable<T>): Promise<SourceResult<T>[]>
 }
 
 export const errorOf = ({ name, kind, message }: SourceError): SourceError => ({ name, kind, message })

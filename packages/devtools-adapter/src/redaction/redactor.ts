@@ -1,5 +1,5 @@
 import { memoByKey, memoByText } from '../util/lazy'
-import { cut, detach } from '../util/text'
+import { truncate, copyString } from '../util/text'
 import { bindsSecret, findBound } from './bound'
 import { findFields } from './fields'
 import { createSecretNames } from './names'
@@ -74,10 +74,12 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
   const secretsIn = memoByText(findSecrets, MAX_KEPT_LENGTH, (ranges) => ranges.length === 0)
 
   function text(given: string, maxLength = MAX_TEXT_LENGTH): string {
-    if (given.length <= maxLength && !MAY_HOLD_SECRET.test(given)) return detach(given)
+    if (given.length <= maxLength && !MAY_HOLD_SECRET.test(given)) return copyString(given)
     const scanned = given.slice(0, maxLength + LOOKAHEAD)
     const masked = replaceRanges(scanned, secretsIn(scanned), maxLength)
-    return given.length > maxLength ? detach(`${masked.slice(0, maxLength)}…`) : cut(masked, maxLength, '…')
+    return given.length > maxLength
+      ? copyString(`${masked.slice(0, maxLength)}…`)
+      : truncate(masked, maxLength, '…')
   }
 
   return {
@@ -93,7 +95,7 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
         Object.entries(headers)
           .slice(0, MAX_HEADERS)
           .map(([name, value]) => [
-            cut(name, MAX_HEADER_NAME_LENGTH),
+            truncate(name, MAX_HEADER_NAME_LENGTH),
             name !== ':authority' && isParameter(name) ? REDACTED : text(String(value)),
           ]),
       ),

@@ -16,11 +16,11 @@ const folderOf = (url: string): string | undefined => pathOf(url)?.replace(OWN_F
 const ownUrl = lazy(() => frames()[0]?.getFileName())
 
 /** Whether a script is Node's, a library's or Kickscope's. */
-export const isForeign = (url: string): boolean =>
+export const isNotAppCode = (url: string): boolean =>
   isLibrary(url) || OWN_SOURCE.test(url) || (OWN_FILE.test(url) && folderOf(url) === folderOf(ownUrl() ?? ''))
 
 /** `''` for a script that is not the app's own. */
-const ownFileOf = memoByText((url) => (isForeign(url) ? '' : (pathOf(url) ?? '')), MAX_URLS_LENGTH)
+const ownFileOf = memoByText((url) => (isNotAppCode(url) ? '' : (pathOf(url) ?? '')), MAX_URLS_LENGTH)
 
 /** Where the app's own code is in the present call, awaits included. */
 export function callSite(): CallSite | undefined {

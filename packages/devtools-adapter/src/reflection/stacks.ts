@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url'
 import type { ErrorDetails, Excerpt, SourceLocation, StackFrame } from '@kickscope/kit/protocol'
 import { isLibrary } from './locations/script'
 import { webpackSource } from './locations/webpack'
-import type { KeptError } from './kept-error'
+import type { ErrorSnapshot } from './error-snapshot'
 import type { MapFrame } from './call-site'
 
 /** Node or a tool, such as a test runner, has then put original positions into stacks. */
@@ -34,17 +34,17 @@ function toFrame(text: string, mapPosition: MapFrame): StackFrame {
 
 /** Reads the stacks of this process's errors against its source. */
 export interface Stacks {
-  details(error: KeptError): ErrorDetails
+  details(error: ErrorSnapshot): ErrorDetails
   /** The app's innermost line. */
-  sourceOf(error: Pick<KeptError, 'frames'>): SourceLocation | undefined
+  sourceOf(error: Pick<ErrorSnapshot, 'frames'>): SourceLocation | undefined
   /** For an error of any process or time, such as a job's: the source as it is now may not be what ran. */
-  asGiven(error: KeptError): ErrorDetails
+  asGiven(error: ErrorSnapshot): ErrorDetails
 }
 
 const unmapped: MapFrame = (running) => running
 
 function toDetails(
-  { frames, cause, errors, ...rest }: KeptError,
+  { frames, cause, errors, ...rest }: ErrorSnapshot,
   mapPosition: MapFrame,
   excerptAt?: (source: SourceLocation) => Excerpt | undefined,
 ): ErrorDetails {

@@ -2,18 +2,18 @@
 // only once there is an app.
 import { subscribe } from 'node:diagnostics_channel'
 import type { Server } from 'node:net'
-import { STAND_DOWN } from '../contracts/register'
+import { STOP_AUTO_ATTACH } from '../contracts/register'
 import { isNodeTooOld } from '../util/environment'
-import { createAutomatic } from './automatic'
+import { createAutoAdapter } from './auto-adapter'
 import { watchLibraries } from './libraries'
 
 if (isNodeTooOld()) {
   console.warn(
     `[kickscope] Kickscope is off: it needs Node 20.19, or 22.3 or later, and this is ${process.version}.`,
   )
-} else if (!(STAND_DOWN in globalThis)) {
-  const automatic = createAutomatic()
-  Object.defineProperty(globalThis, STAND_DOWN, { value: automatic.standDown })
+} else if (!(STOP_AUTO_ATTACH in globalThis)) {
+  const automatic = createAutoAdapter()
+  Object.defineProperty(globalThis, STOP_AUTO_ATTACH, { value: automatic.stop })
   watchLibraries(automatic)
   subscribe('tracing:net.server.listen:asyncEnd', (message) => {
     const { server } = message as { server: Server }

@@ -2,14 +2,14 @@ import { subscribe } from 'node:diagnostics_channel'
 import Module, { createRequire } from 'node:module'
 import { frames } from '../reflection/frames'
 import { patchMethod } from '../util/patch'
-import type { Automatic } from './automatic'
+import type { AutoAdapter } from './auto-adapter'
 
 // Nothing here replaces a class or an export's identity. Each copy of a library is met as it loads, and an
 // `import` of CommonJS goes the same way.
 
 type Method = (this: object, ...args: unknown[]) => unknown
 type Class = { prototype: Record<string, Method> }
-type Watch = (exports: never, automatic: Automatic) => void
+type Watch = (exports: never, automatic: AutoAdapter) => void
 
 const MAX_CONTAINERS = 10
 
@@ -36,7 +36,7 @@ function before({ prototype }: Class, name: string, run: (self: object) => void)
 }
 
 /** Sees each instance when its constructor assigns a field. Those that the packages in `owners` make are theirs. */
-function onConstruct({ prototype }: Class, field: string, owners: RegExp, automatic: Automatic): void {
+function onConstruct({ prototype }: Class, field: string, owners: RegExp, automatic: AutoAdapter): void {
   Object.defineProperty(prototype, field, {
     configurable: true,
     set(this: object, value: unknown) {
@@ -46,7 +46,7 @@ function onConstruct({ prototype }: Class, field: string, owners: RegExp, automa
           void (
             callers()
               .slice(0, 4)
-              .some((file) => owners.test(file)) || automatic.onThing(this)
+              .some((file) => owners.test(file)) || automatic.onInstance(this)
           ),
       )
     },
@@ -57,7 +57,7 @@ const watchNest: Watch = ({ NestApplication }: { NestApplication: Class }, { onA
   before(NestApplication, 'init', onApp)
 
 /** NestJS 12 is an ES module, which is met only when its platform makes the app below it. */
-function onPlatform(app: object, automatic: Automatic): void {
+function onPlatform(app: object, automatic: AutoAdapter): void {
   automatic.safely(() => {
     const platform = callers()
       .slice(0, 5)
@@ -71,13 +71,13 @@ const containers = new WeakSet<object>()
 let containerCount = 0
 
 /** Of those that libraries make, as Medusa does for each module, only the very first can be the app's. */
-function onContainer(container: object, mayBeOfLibrary: boolean, automatic: Automatic): void {
+function onContainer(container: object, mayBeOfLibrary: boolean, automatic: AutoAdapter): void {
   if (containerCount >= MAX_CONTAINERS || containers.has(container)) return
   containers.add(container)
   automatic.safely(() => {
     if (callers()[0]?.includes('/node_modules/') && !(mayBeOfLibrary && containerCount === 0)) return
     containerCount++
-    automatic.onThing(container)
+    automatic.onInstance(container)
   })
 }
 
@@ -122,12 +122,15 @@ const LIBRARIES: [file: RegExp, Watch][] = [
   ],
   [
     /^tsyringe\/dist\/cjs\/index\.js$/,
-    ({ container }: { container: object }, { onThing }) => onThing(container),
+    ({ container }: { container: object }, { onInstance }) => onInstance(container),
   ],
-  [/^typedi\/cjs\/index\.js$/, ({ Container }: { Container: object }, { onThing }) => onThing(Container)],
+  [
+    /^typedi\/cjs\/index\.js$/,
+    ({ Container }: { Container: object }, { onInstance }) => onInstance(Container),
+  ],
 ]
 
-export function watchLibraries(automatic: Automatic): void {
+export function watchLibraries(automatic: AutoAdapter): void {
   subscribe('fastify.initialization', (message) =>
     onPlatform((message as { fastify: object }).fastify, automatic),
   )

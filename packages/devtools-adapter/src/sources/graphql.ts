@@ -1,6 +1,6 @@
 import { types } from 'node:util'
 import type { Source } from '@kickscope/kit/protocol'
-import type { Operation, Operations, Run } from '../contracts/operations'
+import type { Operation, Operations, Invocation } from '../contracts/operations'
 import { WATCHES, type OwnSource } from '../contracts/source'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
@@ -60,7 +60,7 @@ function requestIn(context: unknown): unknown {
 }
 
 /** A resolver may return its error, and a list may hold errors and promises, for which the query waits. */
-function inspectValue(run: Run, value: unknown): unknown {
+function inspectValue(run: Invocation, value: unknown): unknown {
   if (value instanceof Error) run.fail(value)
   else if (Array.isArray(value)) {
     for (const item of value) {
@@ -71,7 +71,7 @@ function inspectValue(run: Run, value: unknown): unknown {
   return value
 }
 
-function resolveIn(run: Run, work: () => unknown): unknown {
+function resolveIn(run: Invocation, work: () => unknown): unknown {
   const result: unknown = run.step(work)
   return types.isPromise(result)
     ? result.then((value) => inspectValue(run, value))
@@ -86,7 +86,7 @@ export function watchSchema(
 ): Dispose {
   const fallback = (fieldResolver as Resolver | undefined) ?? resolveByDefault
   /** By the path of a root field, which is one object for all that is resolved below it. */
-  const runs = new WeakMap<Path, Run>()
+  const runs = new WeakMap<Path, Invocation>()
   let watching = true
 
   function watchRoot(type: ObjectType, field: Field): Dispose {
@@ -156,7 +156,7 @@ export function graphqlSource(schema: object, options: GraphqlSourceOptions = {}
   const source: OwnSource & { [WATCHES]: object } = {
     name: 'graphql',
     [WATCHES]: schema,
-    observe(_fuse, operations) {
+    observe(_disableOnError, operations) {
       operations?.followRequests()
       return operations?.watchOnce(schema, () => watchSchema(schema, operations, options))
     },

@@ -60,7 +60,7 @@ export function trpcSource(router: object): Source {
   const source: OwnSource & { [WATCHES]: object } = {
     name: 'trpc',
     [WATCHES]: router,
-    observe: (_fuse, operations) =>
+    observe: (_disableOnError, operations) =>
       operations?.watchOnce(router, () => watchRouter(definition as unknown as Definition, operations)),
   }
   return source

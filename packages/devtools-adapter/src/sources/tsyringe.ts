@@ -10,7 +10,7 @@ import { wrongArgument } from './wrong-argument'
 import { definedBy } from '../contracts/defined-by'
 import { followAliases } from './aliases'
 import { SUPPLY } from '../contracts/source'
-import { silentFuse, type Fuse } from '../util/fuse'
+import { disableSilentlyOnError, type DisableOnError } from '../util/disable-on-error'
 import { createBuildClock } from './build-clock'
 
 // Holds for tsyringe 4.
@@ -75,7 +75,11 @@ function parametersOf(type: unknown): { token: unknown; multiple?: unknown; isOp
   )
 }
 
-function watchResolves(root: Container, { usages, implicit, registered }: Seen, fuse: Fuse): Dispose {
+function watchResolves(
+  root: Container,
+  { usages, implicit, registered }: Seen,
+  disableOnError: DisableOnError,
+): Dispose {
   const timeBuild = createBuildClock()
   let building: Usage | undefined
   let watching = true
@@ -96,13 +100,13 @@ function watchResolves(root: Container, { usages, implicit, registered }: Seen, 
     }
   }
 
-  const noteNeed = fuse((container: Container, token: unknown, multiple: boolean) => {
+  const noteNeed = disableOnError((container: Container, token: unknown, multiple: boolean) => {
     if (!building || building.needs.size >= MAX_SEEN_NEEDS) return
     if (typeof token === 'function' || container.isRegistered(token, true))
       building.needs.set(token, multiple || building.needs.get(token) === true)
   })
 
-  const isCached = fuse((entry: Entry, context: unknown): boolean => {
+  const isCached = disableOnError((entry: Entry, context: unknown): boolean => {
     if (!isObject(entry.provider)) throw new Error('a registration has no provider')
     return Boolean(
       entry.instance ??
@@ -111,7 +115,7 @@ function watchResolves(root: Container, { usages, implicit, registered }: Seen, 
   })
 
   /** Whether a class is about to be built without a registration. */
-  const noteClass = fuse((container: Container, type: object): boolean => {
+  const noteClass = disableOnError((container: Container, type: object): boolean => {
     if (container.isRegistered(type, true)) return (registered.add(type), false)
     if (implicit.size < MAX_IMPLICIT_CLASSES) implicit.add(type)
     return true
@@ -141,7 +145,7 @@ function watchResolves(root: Container, { usages, implicit, registered }: Seen, 
         return child
       }),
     )
-  const instrumentChild: (child: Container) => unknown = fuse(instrument)
+  const instrumentChild: (child: Container) => unknown = disableOnError(instrument)
 
   return disposeAll(instrument(root), () => (watching = false))
 }
@@ -229,11 +233,11 @@ export function tsyringeSource(container: object): Source {
   const seen: Seen = { usages: new WeakMap(), implicit: new Set(), registered: new WeakSet() }
   return {
     name: 'tsyringe',
-    observe(fuse = silentFuse()) {
+    observe(disableOnError = disableSilentlyOnError()) {
       if (!hasMethods(tsyringe, 'resolveRegistration') || !hasMethods(tsyringe._registry, 'entries')) {
         throw new Error('unsupported version of tsyringe')
       }
-      return watchResolves(tsyringe, seen, fuse)
+      return watchResolves(tsyringe, seen, disableOnError)
     },
     registrations: () => toRegistrations(listProviders(tsyringe, seen)),
   }

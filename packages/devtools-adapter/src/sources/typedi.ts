@@ -2,7 +2,7 @@ import type { Source } from '@kickscope/kit/protocol'
 import { definedBy } from '../contracts/defined-by'
 import { SUPPLY, type OwnSource } from '../contracts/source'
 import { metadata } from '../reflection/metadata'
-import { silentFuse } from '../util/fuse'
+import { disableSilentlyOnError } from '../util/disable-on-error'
 import { groupBy } from '@kickscope/kit/group'
 import { memoByObject } from '../util/lazy'
 import { patchMethod } from '../util/patch'
@@ -139,10 +139,10 @@ export function typediSource(container: object): Source {
   const source: OwnSource = {
     name: 'typedi',
     registrations: () => toRegistrations(list()),
-    observe(fuse = silentFuse()) {
+    observe(disableOnError = disableSilentlyOnError()) {
       const timeBuild = createBuildClock()
       const building: Service[] = []
-      const note = fuse((service: Service) => {
+      const note = disableOnError((service: Service) => {
         const usage = usageOf(service)
         const asker = building.at(-1)
         noteResolve(usage.stats, usage.builtEarlier)

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { Refusal, writeHead } from './respond'
+import { HttpError, writeHead } from './respond'
 import type { Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 
@@ -66,7 +66,10 @@ export function createChannel<Frame extends object>(
   return {
     open(req, res) {
       if (viewers.size >= MAX_VIEWERS) {
-        throw new Refusal(503, `This stream already has ${MAX_VIEWERS} viewers. Close one, or poll instead.`)
+        throw new HttpError(
+          503,
+          `This stream already has ${MAX_VIEWERS} viewers. Close one, or poll instead.`,
+        )
       }
       // The client may have left while the guard was deciding; no `close` would follow.
       if (res.destroyed || req.socket.destroyed) return

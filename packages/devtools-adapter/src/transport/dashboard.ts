@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { gunzipSync } from 'node:zlib'
-import { Refusal, send } from './respond'
+import { HttpError, send } from './respond'
 import loadDashboard from './load-dashboard'
 import { SANDBOX_HEADERS, SANDBOX_PAGE, SANDBOX_PATH } from './sandbox-page'
 
@@ -34,7 +34,7 @@ export async function serveDashboard(
   }
 
   const asset = assets.get(path)
-  if (!asset) throw new Refusal(404, 'The dashboard has no such file. Reload the page.')
+  if (!asset) throw new HttpError(404, 'The dashboard has no such file. Reload the page.')
   const gzipped = Buffer.from(asset.gzipBase64, 'base64')
   const takesGzip = /\bgzip\b(?!;q=0(?![.\d]*[1-9]))/.test(String(req.headers['accept-encoding']))
   const headers = {

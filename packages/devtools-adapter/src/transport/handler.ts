@@ -9,7 +9,7 @@ import type { Settings } from '../contracts/settings'
 import { messageOf } from '../util/values'
 import { createGuard } from './access/guard'
 import { isDashboardPath, serveDashboard } from './dashboard'
-import { Refusal, sendError } from './respond'
+import { HttpError, sendError } from './respond'
 import type { Servers } from './servers'
 import { findEndpoint } from './endpoint-table'
 
@@ -24,7 +24,7 @@ interface HandlerOptions {
 function requireMethod(req: IncomingMessage, res: ServerResponse, method: 'GET' | 'POST'): void {
   if (req.method === method || (req.method === 'HEAD' && method === 'GET')) return
   res.setHeader('allow', method === 'GET' ? 'GET, HEAD' : method)
-  throw new Refusal(405, `Use ${method} for this endpoint.`)
+  throw new HttpError(405, `Use ${method} for this endpoint.`)
 }
 
 /** A cluster hands out connections, not requests, so the next try needs a new one. */
@@ -32,7 +32,7 @@ function requireInstance(req: IncomingMessage, res: ServerResponse, { instance }
   const wanted = req.headers[PIN_HEADER]
   if (wanted === undefined || instance().startsWith(String(wanted))) return
   res.shouldKeepAlive = false
-  throw new Refusal(409, `This is another instance than ${PIN_HEADER} names. Try again, or leave it out.`)
+  throw new HttpError(409, `This is another instance than ${PIN_HEADER} names. Try again, or leave it out.`)
 }
 
 export function createHandler({ settings, identity, endpoints, servers, log }: HandlerOptions): Serve {
@@ -43,10 +43,10 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
     if (servers.isClosing(req)) {
       // A dashboard that kept polling on this connection would keep the server from closing.
       res.shouldKeepAlive = false
-      throw new Refusal(503, 'The app is shutting down. Try again when it is back.')
+      throw new HttpError(503, 'The app is shutting down. Try again when it is back.')
     }
     if (CONTRIBUTED_HEADER in req.headers)
-      throw new Refusal(403, "A contributed page cannot read Kickscope's data.")
+      throw new HttpError(403, "A contributed page cannot read Kickscope's data.")
     const queryAt = rest.includes('?') ? rest.indexOf('?') : rest.length
     const path = rest.slice(0, queryAt)
     const query = new URLSearchParams(rest.slice(queryAt))
@@ -60,16 +60,16 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
     const call = { req, res, params, query }
     const verdict = await guard(req, query, endpoint?.alwaysNeedsToken)
     if (!verdict.granted) {
-      if (!endpoint?.handleStranger || verdict.wrongToken) {
+      if (!endpoint?.handleUnauthenticated || verdict.wrongToken) {
         res.setHeader('www-authenticate', 'Bearer realm="Kickscope"')
-        throw new Refusal(401, verdict.message)
+        throw new HttpError(401, verdict.message)
       }
       requireMethod(req, res, endpoint.method)
-      return endpoint.handleStranger(call)
+      return endpoint.handleUnauthenticated(call)
     }
 
     if (!endpoint)
-      throw new Refusal(
+      throw new HttpError(
         404,
         `No such endpoint. Use one of: ${endpoints.map((each) => each.path).join(', ')}.`,
       )
@@ -79,9 +79,9 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
   }
 
   function answerFailure(res: ServerResponse, error: unknown): void {
-    if (!(error instanceof Refusal)) log.failure('An endpoint failed', error)
+    if (!(error instanceof HttpError)) log.failure('An endpoint failed', error)
     if (res.headersSent) res.destroy()
-    else if (error instanceof Refusal) sendError(res, error.status, error.message)
+    else if (error instanceof HttpError) sendError(res, error.status, error.message)
     else sendError(res, 500, "Kickscope failed to answer. The app's log has the cause.")
   }
 

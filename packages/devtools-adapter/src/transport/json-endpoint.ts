@@ -1,12 +1,12 @@
 import type { Awaitable, Endpoints } from '@kickscope/kit/protocol'
-import type { Call, Endpoint } from '../contracts/feature'
+import type { EndpointRequest, Endpoint } from '../contracts/feature'
 import { sendJson } from './respond'
 import { nextTurn } from '../util/timers'
 
 /** A GET endpoint whose body is the kit's type for its path. */
 export function jsonEndpoint<Path extends keyof Endpoints>(
   path: Path,
-  read: (call: Call) => Awaitable<Endpoints[Path]>,
+  read: (call: EndpointRequest) => Awaitable<Endpoints[Path]>,
   statusOf: (body: Endpoints[Path]) => number = () => 200,
 ): Endpoint {
   return {

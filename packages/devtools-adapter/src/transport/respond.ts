@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { ErrorResponse } from '@kickscope/kit/protocol'
 
 /** An answer that an endpoint gives by throwing. The message says what to do. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   readonly status: number
 
   constructor(status: number, message: string) {

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
 import { patchMethod } from '../util/patch'
 import type { Dispose } from '../util/dispose'
-import { onOver, serverOf } from '../util/response'
+import { onResponseClose, serverOf } from '../util/response'
 
 /** Keeps our own responses, streams above all, from holding up `server.close()`. */
 export interface Servers {
@@ -35,7 +35,7 @@ export function createServers(): Servers {
       }
       held.set(server, entry)
       entry.responses.add(res)
-      onOver(req, res, () => {
+      onResponseClose(req, res, () => {
         if (!entry.responses.delete(res) || entry.responses.size > 0) return
         entry.unpatch?.()
         held.delete(server)

@@ -1,4 +1,4 @@
-import { detach } from './text'
+import { copyString } from './text'
 
 /** What an entry of a map takes beside its key, in characters. */
 const ENTRY_LENGTH = 30
@@ -42,7 +42,7 @@ export function memoByText<T>(
     if (text.length > maxLength / 20) return compute(text)
     const known = results.get(text)
     if (known !== undefined) return known
-    const key = detach(text)
+    const key = copyString(text)
     const result = compute(key)
     if (!mayKeep(result, key)) return result
     if ((length += key.length + ENTRY_LENGTH) > maxLength) {

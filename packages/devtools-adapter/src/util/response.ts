@@ -7,7 +7,11 @@ export const serverOf = (req: IncomingMessage): Server | undefined =>
   (req.socket as { server?: Server } | undefined)?.server
 
 /** Only a server closes its responses; one that was made up may merely finish. `listener` may run twice. */
-export function onOver(req: IncomingMessage, res: ServerResponse, listener: (finished?: true) => void): void {
+export function onResponseClose(
+  req: IncomingMessage,
+  res: ServerResponse,
+  listener: (finished?: true) => void,
+): void {
   res.on('close', listener)
   // Ahead of an adapter's own listener, which may emit `close` before the response counts as ended.
   if (!serverOf(req)) res.prependListener('finish', () => listener(true))

@@ -1,5 +1,5 @@
 import { inspect, types } from 'node:util'
-import { cut } from './text'
+import { truncate } from './text'
 
 const MAX_MESSAGE_LENGTH = 500
 
@@ -36,7 +36,7 @@ export function wholeMessageOf(error: unknown): string {
   return types.isNativeError(error) ? String(error.name) : describeContent(error)
 }
 
-export const messageOf = (error: unknown): string => cut(wholeMessageOf(error), MAX_MESSAGE_LENGTH)
+export const messageOf = (error: unknown): string => truncate(wholeMessageOf(error), MAX_MESSAGE_LENGTH)
 
 export function functionName(fn: unknown): string {
   const name = isObject(fn) && typeof fn.name === 'string' ? fn.name.replace(/^(bound )+/, '') : ''

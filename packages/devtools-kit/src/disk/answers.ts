@@ -12,38 +12,38 @@ type Answers = {
   ) => Endpoints[Path]
 }
 
-const statusOf = ({ kept }: Run): { recording: false; pinned: false; drivers: string[] } => ({
+const statusOf = ({ records }: Run): { recording: false; pinned: false; drivers: string[] } => ({
   recording: false,
   pinned: false,
-  drivers: kept.drivers.get('') ?? [],
+  drivers: records.drivers.get('') ?? [],
 })
 
 const numberOf = ({ id }: { id: string }): number => Number(id.split('-')[1])
 
 export const ANSWERS: Answers = {
   '/requests': (run, query) => ({
-    requests: [...run.kept.entry.values(), ...run.kept.failure.values()]
+    requests: [...run.records.entry.values(), ...run.records.failure.values()]
       .filter(({ kind = 'http' }) => ['all', kind].includes(query.get('kind') || 'http'))
       .sort((a, b) => numberOf(b) - numberOf(a)),
-    errorGroups: [...run.kept.group.values()].reverse(),
-    queriesByRoute: Object.fromEntries(run.kept.tally),
+    errorGroups: [...run.records.group.values()].reverse(),
+    queriesByRoute: Object.fromEntries(run.records.tally),
     ...statusOf(run),
   }),
 
   '/logs': (run, query) => ({
-    logs: [...run.kept.log.values()]
+    logs: [...run.records.log.values()]
       .filter((line) => matchesLogQuery(line, query))
       .sort((a, b) => b.id - a.id),
     ...statusOf(run),
   }),
 
   '/queries': (run) => ({
-    queries: [...run.kept.query.values()].sort((a, b) => b.totalMs - a.totalMs),
+    queries: [...run.records.query.values()].sort((a, b) => b.totalMs - a.totalMs),
     ...statusOf(run),
   }),
 
-  '/metrics': ({ kept, startedAt, touchedAt }) => ({
-    ...(kept.metrics.get('') ?? {
+  '/metrics': ({ records, startedAt, touchedAt }) => ({
+    ...(records.metrics.get('') ?? {
       requests: 0,
       serverErrors: 0,
       clientErrors: 0,
@@ -52,12 +52,12 @@ export const ANSWERS: Answers = {
     }),
     uptimeSeconds: Math.max(0, Math.floor((touchedAt - startedAt) / 1000)),
     routeLatency: Object.fromEntries(
-      [...kept.figures].flatMap(([key, { latency }]) => (isOperationKey(key) ? [] : [[key, latency]])),
+      [...records.figures].flatMap(([key, { latency }]) => (isOperationKey(key) ? [] : [[key, latency]])),
     ),
   }),
 
-  '/operations': ({ kept }) => ({
-    operations: [...kept.figures]
+  '/operations': ({ records }) => ({
+    operations: [...records.figures]
       .filter(([key]) => isOperationKey(key))
       .map(([key, { latency }]) => {
         const { count, totalMs, minMs, maxMs, p50, p95, p99, serverErrors: errors } = latency
@@ -68,14 +68,14 @@ export const ANSWERS: Answers = {
   }),
 }
 
-export function detailsIn({ kept }: Run, id: string): RequestDetails | undefined {
-  const summary = kept.failure.get(id) ?? kept.entry.get(id)
+export function detailsIn({ records }: Run, id: string): RequestDetails | undefined {
+  const summary = records.failure.get(id) ?? records.entry.get(id)
   if (!summary) return undefined
   const dropped = summary.queryCount === undefined ? {} : { timeline: [], truncated: true as const }
   return {
     ...summary,
     error: summary.error && { ...summary.error, stack: [] },
-    ...kept.error.get(id),
-    ...(kept.recorded.get(id) ?? dropped),
+    ...records.error.get(id),
+    ...(records.recorded.get(id) ?? dropped),
   }
 }

@@ -1,7 +1,7 @@
 // A run's file is text: a header, and then lines of `checksum, serial, kind, key, JSON` with tabs between.
 // Of the lines for one kind and key, the highest serial counts. A line that fails its checksum is skipped.
 import { createHash } from 'node:crypto'
-import type { Kept, KeptKind } from '../wire/kept'
+import type { RunRecords, RecordKind } from '../wire/run-records'
 
 const FORMAT = 'kickscope-run'
 const VERSION = 1
@@ -11,7 +11,7 @@ export const MAX_RUNS = 5
 export const MAX_FILE_BYTES = 2.5e6
 
 /** What a compacted file keeps of each kind, newest first. Together under 1.5 MB. */
-const BUDGETS: Record<KeptKind, number> = {
+const BUDGETS: Record<RecordKind, number> = {
   metrics: 1e3,
   drivers: 1e3,
   end: 1e3,
@@ -30,7 +30,7 @@ const BUDGETS: Record<KeptKind, number> = {
   query: 70e3,
 }
 
-export const KINDS = Object.keys(BUDGETS) as KeptKind[]
+export const KINDS = Object.keys(BUDGETS) as RecordKind[]
 
 export interface RunHeader {
   id: string
@@ -43,7 +43,7 @@ export interface RunHeader {
 
 export interface Line {
   serial: number
-  kind: KeptKind
+  kind: RecordKind
   /** As JSON, like the value. */
   key: string
   value: string
@@ -77,11 +77,11 @@ export function decodeHeader(line: string, fileName: string): RunHeader {
 }
 
 /** Empty for a value that alone is over the budget of its kind. */
-export function encodeLine<Kind extends KeptKind>(
+export function encodeLine<Kind extends RecordKind>(
   serial: number,
   kind: Kind,
   key: string,
-  value: Kept[Kind],
+  value: RunRecords[Kind],
 ): string {
   const rest = [serial, kind, JSON.stringify(key), JSON.stringify(value)].join('\t')
   return Buffer.byteLength(rest) < BUDGETS[kind] - 10 ? `${checksum(rest)}\t${rest}\n` : ''
@@ -94,14 +94,20 @@ function latestLines(file: string, counts: (line: Line) => boolean): Line[] {
   const latest = new Map<string, Line>()
   for (const text of file.split('\n')) {
     const [head = '', serial, kind = '', key = ''] = HEAD.exec(text) ?? []
-    const line = { serial: Number(serial), kind: kind as KeptKind, key, value: text.slice(head.length), text }
+    const line = {
+      serial: Number(serial),
+      kind: kind as RecordKind,
+      key,
+      value: text.slice(head.length),
+      text,
+    }
     if (Object.hasOwn(BUDGETS, kind) && line.serial > (latest.get(kind + key)?.serial ?? 0) && counts(line))
       latest.set(kind + key, line)
   }
   return [...latest.values()].sort((a, b) => a.serial - b.serial)
 }
 
-export const decodeLines = (file: string, kinds: readonly KeptKind[]): Line[] =>
+export const decodeLines = (file: string, kinds: readonly RecordKind[]): Line[] =>
   latestLines(file, ({ kind, text }) => kinds.includes(kind) && text.startsWith(checksum(text.slice(9))))
 
 /** The newest lines of each kind that fit its budget. It runs inside the app, so it neither decodes nor checks them. */

@@ -2,7 +2,7 @@
 import fs from 'node:fs'
 import { basename, join } from 'node:path'
 import { isPrivate, isRunning } from '../local'
-import type { KeptKind, KeptTables } from '../wire/kept'
+import type { RecordKind, RecordTables } from '../wire/run-records'
 import type { RunInfo } from '../wire/runs'
 import { decodeHeader, decodeLines, isRunFile, KINDS, MAX_FILE_BYTES, type RunHeader } from './run-format'
 import { projectId, statePath } from './state-folder'
@@ -20,7 +20,7 @@ export interface RunFile extends RunHeader {
 }
 
 export interface Run extends RunFile {
-  kept: KeptTables
+  records: RecordTables
 }
 
 export type OnUnreadable = (file: string, error: unknown) => void
@@ -66,26 +66,28 @@ export async function findRuns(wanted: (run: RunFile) => Promise<boolean> | bool
   return all.filter((_run, at) => verdicts[at]).sort((a, b) => b.startedAt - a.startedAt)
 }
 
-export const emptyTables = (): KeptTables =>
-  Object.fromEntries(KINDS.map((kind) => [kind, new Map()])) as KeptTables
+export const emptyTables = (): RecordTables =>
+  Object.fromEntries(KINDS.map((kind) => [kind, new Map()])) as RecordTables
 
 /** With `kinds`, the other tables stay empty. So do all of a file that has just been removed. */
-export async function readRun(run: RunFile, kinds: readonly KeptKind[] = KINDS): Promise<Run> {
-  const kept = emptyTables()
+export async function readRun(run: RunFile, kinds: readonly RecordKind[] = KINDS): Promise<Run> {
+  const records = emptyTables()
   const text = await fs.promises.readFile(run.file, 'utf8').catch(() => '')
   for (const { kind, key, value } of decodeLines(text, [...kinds, 'end', 'crash'])) {
     try {
-      kept[kind].set(JSON.parse(key) as string, JSON.parse(value) as never)
+      records[kind].set(JSON.parse(key) as string, JSON.parse(value) as never)
     } catch {
       // Its checksum fitted by chance.
     }
   }
-  return { ...run, isAlive: run.isAlive && !kept.end.get('') && !kept.crash.has(''), kept }
+  return { ...run, isAlive: run.isAlive && !records.end.get('') && !records.crash.has(''), records }
 }
 
-export const infoOf = ({ id, startedAt, touchedAt, isAlive, kept }: Run): RunInfo => ({
+export const infoOf = ({ id, startedAt, touchedAt, isAlive, records }: Run): RunInfo => ({
   id,
   startedAt: new Date(startedAt).toISOString(),
-  endedAt: isAlive ? undefined : (kept.end.get('') ?? new Date(Math.max(touchedAt, startedAt)).toISOString()),
-  crash: kept.crash.get(''),
+  endedAt: isAlive
+    ? undefined
+    : (records.end.get('') ?? new Date(Math.max(touchedAt, startedAt)).toISOString()),
+  crash: records.crash.get(''),
 })

@@ -1,7 +1,7 @@
 import { McpServer, type CallToolResult } from '@modelcontextprotocol/server'
 import { serveStdio } from '@modelcontextprotocol/server/stdio'
 import { z } from 'zod'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import { readProject, type Project } from '../project'
 import { DEFAULT_BYTES, toPage } from './page'
 import { appRows } from './runs'
@@ -29,7 +29,7 @@ async function answer(work: () => Promise<string>): Promise<CallToolResult> {
   try {
     return { content: [{ type: 'text', text: await work() }] }
   } catch (error) {
-    return { content: [{ type: 'text', text: cut((error as Error).message, 1000) }], isError: true }
+    return { content: [{ type: 'text', text: truncate((error as Error).message, 1000) }], isError: true }
   }
 }
 

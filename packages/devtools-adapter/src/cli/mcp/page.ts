@@ -1,4 +1,4 @@
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 
 export const DEFAULT_BYTES = 7500
 const MAX_TEXT_LENGTH = 600
@@ -15,7 +15,7 @@ export interface Paging {
 function toLine(row: object, room: number): string {
   for (let max = Math.max(MAX_TEXT_LENGTH, room / 4); ; max = Math.floor(max / 2)) {
     const line = JSON.stringify(row, (_key, value: unknown) => {
-      if (typeof value === 'string') return value ? cut(value, Math.floor(max), '…') : undefined
+      if (typeof value === 'string') return value ? truncate(value, Math.floor(max), '…') : undefined
       if (typeof value === 'number') return Math.round(value * 100) / 100
       if (!Array.isArray(value)) return value
       const items = Math.ceil(max / 20)

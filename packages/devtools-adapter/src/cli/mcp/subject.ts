@@ -8,7 +8,7 @@ import {
 import { ANSWERS, detailsIn } from '@kickscope/kit/disk/answers'
 import { belongsTo } from '@kickscope/kit/disk/apps'
 import { findRuns, readRun, type RunFile } from '@kickscope/kit/disk/runs'
-import type { KeptRoute } from '@kickscope/kit/kept'
+import type { StoredRoute } from '@kickscope/kit/run-records'
 import { describeApps, isCalled, nearest, type Project, type RunningApp } from '../project'
 
 /** The run that a question is about: that of a running app, or one from the history. */
@@ -22,7 +22,7 @@ export interface Subject {
   client?: Client
   get<Path extends keyof typeof ANSWERS>(path: Path, query?: Record<string, string>): Promise<Endpoints[Path]>
   request(id: string): Promise<RequestDetails | undefined>
-  routes(): Promise<(KeptRoute & { middleware?: string[] })[]>
+  routes(): Promise<(StoredRoute & { middleware?: string[] })[]>
   providers(): Promise<(Pick<Registration, 'token'> & Partial<Registration>)[]>
 }
 
@@ -49,8 +49,8 @@ function ofRunning({ app, url, token, instance }: RunningApp, runs: RunFile[]): 
 
 async function ofKept(file: RunFile, runs: RunFile[]): Promise<Subject> {
   const run = await readRun(file)
-  const { routes, providers, start } = run.kept
-  const toRoute = (key: string): KeptRoute => {
+  const { routes, providers, start } = run.records
+  const toRoute = (key: string): StoredRoute => {
     const [method = '', ...path] = key.split(' ')
     return { method, path: path.join(' '), controller: '', handler: '' }
   }

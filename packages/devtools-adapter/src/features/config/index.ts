@@ -4,7 +4,7 @@ import type { Identity } from '../../contracts/identity'
 import type { Settings } from '../../contracts/settings'
 import { REDACTED, type Redactor } from '../../redaction/redactor'
 import { jsonEndpoint } from '../../transport/json-endpoint'
-import { Refusal } from '../../transport/respond'
+import { HttpError } from '../../transport/respond'
 
 const MAX_VALUE_LENGTH = 32_000
 
@@ -25,7 +25,7 @@ export function configFeature({ settings, token, redactor }: ConfigOptions): Fea
 
   function read(): ConfigResponse {
     if (!settings.exposeConfig)
-      throw new Refusal(404, 'Config is not exposed. Pass `exposeConfig: true` to see it.')
+      throw new HttpError(404, 'Config is not exposed. Pass `exposeConfig: true` to see it.')
     const names = Object.keys(process.env).sort()
     return { config: Object.fromEntries(names.map((name) => [name, show(name, process.env[name] ?? '')])) }
   }

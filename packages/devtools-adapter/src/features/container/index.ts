@@ -79,7 +79,7 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
       const { registrations, errors } = (await read()).body
       return errors ? undefined : registrations.map(({ token }) => token)
     },
-    keep(put) {
+    persist(put) {
       const kept = shown?.registrations.map(
         ({ token, scope, kind, instantiated, dependencies, module, source }) => ({
           token,

@@ -1,12 +1,12 @@
 import { findCycles } from '@kickscope/kit/cycles'
 import type { Registration, Source } from '@kickscope/kit/protocol'
-import type { Draft } from '../../contracts/feature'
+import type { FindingDraft } from '../../contracts/feature'
 import { HOLDS, SUPPLY, type Supplied } from '../../contracts/source'
 
 const MAX_NAMED = 6
 
 /** For the registrations of one source. */
-export function containerFindings(source: Source | undefined, providers: Registration[]): Draft[] {
+export function containerFindings(source: Source | undefined, providers: Registration[]): FindingDraft[] {
   const byToken = new Map(providers.map((provider) => [provider.token, provider]))
   const needsOf = ({ dependencies }: Registration): Registration[] =>
     dependencies.flatMap((token) => byToken.get(token) ?? [])
@@ -14,7 +14,7 @@ export function containerFindings(source: Source | undefined, providers: Registr
     needsOf({ ...provider, dependencies: provider[HOLDS] ?? provider.dependencies })
   const usesScopes = providers.some(({ scope }) => scope === 'request')
 
-  const cycles = findCycles(providers, needsOf).map((members): Draft => {
+  const cycles = findCycles(providers, needsOf).map((members): FindingDraft => {
     const names =
       members
         .slice(0, MAX_NAMED)
@@ -29,12 +29,12 @@ export function containerFindings(source: Source | undefined, providers: Registr
     }
   })
 
-  function missing(provider: Registration & Supplied): Draft[] {
+  function missing(provider: Registration & Supplied): FindingDraft[] {
     // What has been built had all it needed.
     if (provider.instantiated || source?.incomplete) return []
     return provider.dependencies
       .filter((token) => !byToken.has(token))
-      .flatMap((token): Draft[] => {
+      .flatMap((token): FindingDraft[] => {
         const supply =
           provider[SUPPLY]?.(token) ?? (usesScopes && provider.scope !== 'singleton' ? 'usual' : 'none')
         if (supply === 'usual') return []
@@ -52,7 +52,7 @@ export function containerFindings(source: Source | undefined, providers: Registr
       })
   }
 
-  function captive(provider: Registration): Draft[] {
+  function captive(provider: Registration): FindingDraft[] {
     if (provider.scope !== 'singleton' || !usesScopes || source?.scopeIsHttpRequest === false) return []
     // A transient provider lives as long as whatever holds it.
     const held = new Set(heldBy(provider))
@@ -70,7 +70,7 @@ export function containerFindings(source: Source | undefined, providers: Registr
 
   const failed = providers
     .filter(({ postConstructStatus }) => postConstructStatus === 'failed')
-    .map((provider): Draft => ({
+    .map((provider): FindingDraft => ({
       rule: 'init-failed',
       severity: 'error',
       message: `The start-up hook of ${provider.token} failed.`,

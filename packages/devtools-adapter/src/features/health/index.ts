@@ -1,7 +1,7 @@
 import type { Counters, Engine, HealthCheckResult, HealthResponse } from '@kickscope/kit/protocol'
-import type { Call, Feature } from '../../contracts/feature'
+import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
-import { perInstance, type Figure } from '../../contracts/scrape'
+import { perInstance, type InstanceMetric } from '../../contracts/scrape'
 import type { Settings } from '../../contracts/settings'
 import { ADAPTER_NAME, UNLISTED, type Sources } from '../../contracts/source'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -27,7 +27,7 @@ interface HealthOptions {
   log: Log
 }
 
-const HEALTHY: Figure = [
+const HEALTHY: InstanceMetric = [
   'kickscope_healthy',
   '1 while healthy, 0 while degraded.',
   ({ info }) => info.health && Number(info.health.status === 'healthy'),
@@ -96,7 +96,7 @@ export function healthFeature({
     }
   }
 
-  async function sendStatusAlone({ res }: Call): Promise<void> {
+  async function sendStatusAlone({ res }: EndpointRequest): Promise<void> {
     const health = await read()
     sendJson(res, statusCodeOf(health), { status: health.status })
   }
@@ -106,11 +106,11 @@ export function healthFeature({
     endpoints: [
       {
         ...jsonEndpoint('/health', read, statusCodeOf),
-        handleStranger: settings.publicHealth ? sendStatusAlone : undefined,
+        handleUnauthenticated: settings.publicHealth ? sendStatusAlone : undefined,
       },
     ],
     topics: () => [whenChanged(async () => ({ type: 'health', health: await read() }))],
     metrics: (scrape) => perInstance(scrape, [HEALTHY]),
-    beat: checkErrorRate,
+    onTick: checkErrorRate,
   }
 }

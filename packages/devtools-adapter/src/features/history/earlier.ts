@@ -1,19 +1,19 @@
 import { ANSWERS, detailsIn } from '@kickscope/kit/disk/answers'
 import type { Run } from '@kickscope/kit/disk/runs'
 import type { Endpoint } from '../../contracts/feature'
-import { Refusal, sendJson } from '../../transport/respond'
-import type { KeptKind } from '@kickscope/kit/kept'
+import { HttpError, sendJson } from '../../transport/respond'
+import type { RecordKind } from '@kickscope/kit/run-records'
 
 const DETAILS = '/requests/:id'
 
 /** The dashboard asks these of every run, and the rest of a file is most of it. */
-const NEEDED: Record<string, KeptKind[]> = {
+const NEEDED: Record<string, RecordKind[]> = {
   '/requests': ['entry', 'failure', 'group', 'tally', 'drivers'],
   '/logs': ['log', 'drivers'],
 }
 
 /** Gives `undefined` for a run that is not kept. */
-type FindRun = (id: string, kinds: KeptKind[] | undefined) => Promise<Run | undefined>
+type FindRun = (id: string, kinds: RecordKind[] | undefined) => Promise<Run | undefined>
 
 /** Makes an endpoint answer for the run that `?run=` or a request's id names. */
 export function withEarlierRuns(endpoint: Endpoint, currentId: () => string, find: FindRun): Endpoint {
@@ -27,9 +27,10 @@ export function withEarlierRuns(endpoint: Endpoint, currentId: () => string, fin
       const id = query.get('run') || (path === DETAILS && requestId.split('-')[0])
       if (!id || id === currentId()) return endpoint.handle(call)
       if (!answer && path !== DETAILS)
-        throw new Refusal(400, `?run= works on ${[...Object.keys(ANSWERS), DETAILS].join(', ')}.`)
+        throw new HttpError(400, `?run= works on ${[...Object.keys(ANSWERS), DETAILS].join(', ')}.`)
       const run = await find(id, NEEDED[path])
-      if (!run && query.get('run')) throw new Refusal(404, 'No such run is kept. /runs lists those that are.')
+      if (!run && query.get('run'))
+        throw new HttpError(404, 'No such run is kept. /runs lists those that are.')
       const body = run && (answer ? answer(run, query) : detailsIn(run, requestId))
       return body ? sendJson(res, 200, body) : endpoint.handle(call)
     },

@@ -1,7 +1,7 @@
 import { COMPARED, findChanges, type Comparable } from '@kickscope/kit/changes'
 import { emptyTables, infoOf, listRuns, readRun, runsFolder, type RunFile } from '@kickscope/kit/disk/runs'
 import type { ChangesResponse, Crash, RunsResponse } from '@kickscope/kit/protocol'
-import type { Endpoint, Feature, Put } from '../../contracts/feature'
+import type { Endpoint, Feature, WriteRecord } from '../../contracts/feature'
 import type { Identity } from '../../contracts/identity'
 import type { Log } from '../../contracts/log'
 import type { KeepUncaught } from '../../contracts/uncaught'
@@ -14,7 +14,7 @@ import { isOver } from './prune'
 
 interface HistoryOptions {
   enabled: boolean
-  features: Pick<Feature, 'keep'>[]
+  features: Pick<Feature, 'persist'>[]
   identity: Identity
   runId(): string
   /** A process that never listens and has no request, such as a migration, is no run. */
@@ -43,7 +43,7 @@ export function historyFeature(options: HistoryOptions): History {
 
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
   const onFailure = (error: unknown): void => log.failure('The history may be incomplete', error)
-  const collect = (): void => features.forEach((feature) => feature.keep?.(put))
+  const collect = (): void => features.forEach((feature) => feature.persist?.(put))
   const journal = createJournal({
     header() {
       const { folder, name } = identity.project()
@@ -53,7 +53,7 @@ export function historyFeature(options: HistoryOptions): History {
     onUnreadable,
     log,
   })
-  const put: Put = (kind, key, value) => {
+  const put: WriteRecord = (kind, key, value) => {
     if (COMPARED.some((each) => each === kind)) own[kind].set(key, value)
     journal.put(kind, key, value)
   }
@@ -82,7 +82,7 @@ export function historyFeature(options: HistoryOptions): History {
     siblings = new Set(before.map(({ id }) => id).filter((id) => !compared.has(id)))
     await listed
     collect()
-    return findChanges({ id: runId(), kept: own }, earlier)
+    return findChanges({ id: runId(), records: own }, earlier)
   }
 
   async function noteStructure(): Promise<void> {
@@ -118,7 +118,7 @@ export function historyFeature(options: HistoryOptions): History {
       listed ??= noteStructure().catch(onFailure)
     },
 
-    beat() {
+    onTick() {
       if (enabled && !journal.hasBegun() && options.hasWorked()) void journal.begin()
       journal.soon()
     },

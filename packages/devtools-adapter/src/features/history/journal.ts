@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { encodeLine, fileNameOf, type RunHeader } from '@kickscope/kit/disk/run-format'
 import { runsFolder, type OnUnreadable } from '@kickscope/kit/disk/runs'
-import type { Put } from '../../contracts/feature'
+import type { WriteRecord } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import { clock, timers, type Timer } from '../../util/timers'
 import { prune } from './prune'
@@ -13,7 +13,7 @@ const RETRY_MS = 50
 
 /** This run's file, written in batches. After any failure it says so once, and does nothing more. */
 export interface Journal {
-  put: Put
+  put: WriteRecord
   hasBegun(): boolean
   /** Makes the file. Resolves once the old ones are cleared out. */
   begin(): Promise<void>

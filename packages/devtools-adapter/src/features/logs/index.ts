@@ -1,14 +1,14 @@
 import type { Json, LogLine, LogsResponse } from '@kickscope/kit/protocol'
-import type { Call, Feature } from '../../contracts/feature'
+import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { Event, RecordingStatus, Sinks, Target } from '../../contracts/tap'
 import { splitRouteKey } from '../../contracts/route-key'
 import { hasSecretParameter } from '../../redaction/path'
-import { hideQuotedIn, MIN_SECRET_LENGTH } from '../../redaction/quoted'
+import { maskValuesIn, MIN_SECRET_LENGTH } from '../../redaction/known-values'
 import type { Redactor } from '../../redaction/redactor'
 import { toJson } from '../../redaction/to-json'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import { clock } from '../../util/timers'
 import { isObject } from '../../util/values'
 import { matchesLogQuery } from '@kickscope/kit/logs'
@@ -42,7 +42,7 @@ function keepFields(given: unknown, redactor: Redactor): { fields: Json | undefi
   const json = toJson(given, redactor)
   const text = JSON.stringify(json)
   return text.length > MAX_FIELDS_LENGTH
-    ? { fields: cut(text, MAX_FIELDS_LENGTH, '…'), length: MAX_FIELDS_LENGTH }
+    ? { fields: truncate(text, MAX_FIELDS_LENGTH, '…'), length: MAX_FIELDS_LENGTH }
     : { fields: json, length: text.length }
 }
 
@@ -88,7 +88,7 @@ export function logsFeature({
   let [seen, wasBusy] = [0, false]
 
   const add: Sinks['log'] = (given, message, rawFields, trace) => {
-    const level = cut(given, MAX_LEVEL_LENGTH)
+    const level = truncate(given, MAX_LEVEL_LENGTH)
     const { fields, length } = keepFields(rawFields, redactor)
     const event: Line['event'] = {
       kind: 'log',
@@ -114,7 +114,7 @@ export function logsFeature({
   }
 
   const hide = ({ event }: Line, url: string, key: string): void =>
-    hideQuotedIn(event, redactor.url(url, splitRouteKey(key).route).secrets)
+    maskValuesIn(event, redactor.url(url, splitRouteKey(key).route).secrets)
 
   function settle(line: Line): Line {
     if (line.target?.key === undefined) return line
@@ -129,7 +129,7 @@ export function logsFeature({
     for (const key of keys) if (url?.startsWith(literalStartOf(key))) hide(line, line.target!.url, key)
   }
 
-  async function read({ query }: Call): Promise<LogsResponse> {
+  async function read({ query }: EndpointRequest): Promise<LogsResponse> {
     const status = look()
     if (lines.map(settle).some(mayQuoteSecret)) {
       const keys = ((await listKeys()) ?? []).filter((key) => hasSecretParameter(key, redactor.isSecretField))
@@ -143,7 +143,7 @@ export function logsFeature({
     add,
     capability: () => 'logs',
     endpoints: [jsonEndpoint('/logs', read)],
-    keep(put) {
+    persist(put) {
       const arrived = count - seen
       // A burst is kept whole, and of a flood only the latest.
       const from = arrived > BUSY && wasBusy ? -TAKEN_WHEN_BUSY : 0

@@ -1,6 +1,6 @@
 import type { OperationInfo, OperationsResponse, OperationStats } from '@kickscope/kit/protocol'
 import { definedBy, type Defined } from '../../contracts/defined-by'
-import type { Call, Feature } from '../../contracts/feature'
+import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import type { Kept, OperationLog, Operations } from '../../contracts/operations'
 import type { Redactor } from '../../redaction/redactor'
@@ -13,7 +13,7 @@ import { operationFamilies } from './metrics'
 import { createRun } from './run'
 import { createTable, toStats } from './table'
 import { operationsTopic } from './topic'
-import { changedFigures } from '../../stats/kept-figures'
+import { trackChangedStats } from '../../stats/changed-stats'
 
 interface OperationsOptions {
   entries: OperationLog
@@ -44,7 +44,7 @@ export function operationsFeature(options: OperationsOptions): OperationsFeature
   })
   const watched = new WeakSet<object>()
   const onFailure = (error: unknown): void => log.failure('An operation could not be counted', error)
-  const changed = changedFigures(table.totals)
+  const changed = trackChangedStats(table.totals)
   let running = false
 
   const operations: Operations = {
@@ -75,7 +75,7 @@ export function operationsFeature(options: OperationsOptions): OperationsFeature
     },
   }
 
-  async function read({ query }: Call): Promise<OperationsResponse> {
+  async function read({ query }: EndpointRequest): Promise<OperationsResponse> {
     const { totals, fleet } = await readShown(false)
     const all = totals.routes()
     const ran = await mapSliced(all, ([key, stats]) => ({
@@ -95,7 +95,7 @@ export function operationsFeature(options: OperationsOptions): OperationsFeature
     capability: () => 'operations',
     endpoints: [jsonEndpoint('/operations', read)],
     topics: () => [operationsTopic(table, () => readShown(false))],
-    keep: (put) => changed().forEach(([key, figures]) => put('figures', key, figures)),
+    persist: (put) => changed().forEach(([key, figures]) => put('figures', key, figures)),
     async metrics({ fleet, ownLabels }) {
       const { totals, epoch } = await readShown(!fleet?.merged)
       return operationFamilies(totals.routes(), epoch ? { fleet: epoch } : ownLabels)

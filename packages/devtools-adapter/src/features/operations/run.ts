@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import type { Kept, Operation, Run, Settling } from '../../contracts/operations'
+import type { Kept, Operation, Invocation, AsPromise } from '../../contracts/operations'
 import { clock, nextTurn } from '../../util/timers'
 import { isObject } from '../../util/values'
 
@@ -15,7 +15,7 @@ interface RunOptions {
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   types.isPromise(value) || (isObject(value) && typeof value.then === 'function')
 
-export function createRun({ operation, start, lingers, kept, count, onFailure }: RunOptions): Run {
+export function createRun({ operation, start, lingers, kept, count, onFailure }: RunOptions): Invocation {
   let pending = 0
   let ms = 0
   let failed = false
@@ -80,7 +80,7 @@ export function createRun({ operation, start, lingers, kept, count, onFailure }:
       }
       return (
         isThenable(result) ? Promise.resolve(result).then(onValue, onError) : onValue(result)
-      ) as Settling<T>
+      ) as AsPromise<T>
     },
   }
 }

@@ -1,7 +1,7 @@
-import type { Call, Feature } from '../../contracts/feature'
+import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { InstanceReport, Scrape } from '../../contracts/scrape'
 import type { TotalsReading } from '../../stats/totals'
-import { Refusal, send } from '../../transport/respond'
+import { HttpError, send } from '../../transport/respond'
 import { findProcessManager } from '../../util/process-manager'
 import { CONTENT_TYPE, type Labels } from '../../util/prometheus-text'
 
@@ -14,10 +14,10 @@ interface PrometheusOptions {
 
 /** The figures of all features, for a scraper. */
 export function prometheusFeature({ features, instance, readInstances }: PrometheusOptions): Feature {
-  async function handle({ res, query }: Call): Promise<void> {
+  async function handle({ res, query }: EndpointRequest): Promise<void> {
     const scope = query.get('scope')
     if (scope !== null && scope !== 'instance')
-      throw new Refusal(400, 'Pass ?scope=instance for this instance alone, or no scope.')
+      throw new HttpError(400, 'Pass ?scope=instance for this instance alone, or no scope.')
     const { totals, fleet, epoch, reports } = await readInstances(scope === 'instance')
 
     // Prometheus takes a counter that falls for a restart, and invents a burst of requests. So where one

@@ -15,7 +15,7 @@ interface QueriesOptions {
   look(): RecordingStatus
   listRoutes(): Promise<Route[]>
   mapSite: MapSite
-  mapSiteGently: MapSite
+  mapSiteNonBlocking: MapSite
   linesOf(file: string): string[]
   redactor: Redactor
 }
@@ -63,9 +63,9 @@ export function queriesFeature(options: QueriesOptions): Feature & Pick<QueryTab
     topics: () => [
       whenChanged(() => (table.runs() > 0 ? { type: 'queries', count: table.runs() } : undefined)),
     ],
-    keep(put) {
+    persist(put) {
       for (const group of table.groups.values()) {
-        if (group.hasChanged) put('query', String(group.id), toQueryGroup(group, options.mapSiteGently))
+        if (group.hasChanged) put('query', String(group.id), toQueryGroup(group, options.mapSiteNonBlocking))
         group.hasChanged = false
       }
     },

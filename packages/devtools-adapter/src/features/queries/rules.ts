@@ -1,10 +1,10 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import type { Route } from '../../contracts/defined-by'
-import type { Draft } from '../../contracts/feature'
+import type { FindingDraft } from '../../contracts/feature'
 import { routeKey } from '../../contracts/route-key'
 import type { MapSite } from '../../reflection/call-site'
 import { memoByObject } from '../../util/lazy'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import type { Group } from './table'
 
 const MIN_REPEATS = 10
@@ -23,7 +23,7 @@ export function createQueryRules({
   listRoutes,
   mapSite,
   linesOf,
-}: RulesOptions): (groups: Iterable<Group>) => Promise<Draft[]> {
+}: RulesOptions): (groups: Iterable<Group>) => Promise<FindingDraft[]> {
   const isInLoop = ({ file, line }: SourceLocation): boolean =>
     LOOP.test(
       linesOf(file)
@@ -38,14 +38,14 @@ export function createQueryRules({
   })
 
   return async (groups) => {
-    const found: (Omit<Draft, 'at'> & { key: string; source: SourceLocation | undefined })[] = []
+    const found: (Omit<FindingDraft, 'at'> & { key: string; source: SourceLocation | undefined })[] = []
     for (const { statement, routes } of groups) {
       const [slowKey = '', slowest] = [...routes].sort(([, a], [, b]) => b.maxMs - a.maxMs)[0] ?? []
       if (slowest && slowest.maxMs >= SLOW_MS) {
         found.push({
           rule: 'slow-query',
           severity: 'warning',
-          message: `${slowKey} ran a statement that took ${Math.round(slowest.maxMs)} ms: ${cut(statement, 200, '…')}`,
+          message: `${slowKey} ran a statement that took ${Math.round(slowest.maxMs)} ms: ${truncate(statement, 200, '…')}`,
           fix: 'Look at its plan with EXPLAIN. It may lack an index, read more than it needs, or wait for a lock.',
           key: slowKey,
           source: mapSite(slowest.site)[0],
@@ -56,7 +56,7 @@ export function createQueryRules({
         found.push({
           rule: 'repeated-query',
           severity: 'warning',
-          message: `${key} ran one statement ${repeats} times in a request: ${cut(statement, 200, '…')}`,
+          message: `${key} ran one statement ${repeats} times in a request: ${truncate(statement, 200, '…')}`,
           fix: 'Fetch the rows in one query, with a join or IN, or batch the calls.',
           key,
           source: site && loopOf(site),

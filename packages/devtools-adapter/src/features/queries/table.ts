@@ -4,7 +4,7 @@ import type { Redactor } from '../../redaction/redactor'
 import { addValue, binOf, createSketch, type Sketch } from '../../stats/sketch'
 import { clock } from '../../util/timers'
 import { finite, toThreeDecimals } from '../../util/values'
-import { createStatementReader, type Statement } from './statement'
+import { createStatementReader, type Statement } from '../../redaction/statement'
 
 /** Each takes up to 4 kB of text and a sketch. */
 const MAX_GROUPS = 500

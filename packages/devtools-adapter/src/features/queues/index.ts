@@ -1,7 +1,7 @@
 import type { QueuesResponse, QueueStats } from '@kickscope/kit/protocol'
 import { JOBS, PLACE, type Sources } from '../../contracts/source'
 import { describeValue, finite, isObject } from '../../util/values'
-import type { Draft, Feature } from '../../contracts/feature'
+import type { FindingDraft, Feature } from '../../contracts/feature'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { shared } from '../../util/async'
@@ -60,7 +60,7 @@ async function collectQueues({ sources, redactor }: QueuesOptions): Promise<Queu
   return { enabled: answers.length > 0, queues: tellApart(queues) }
 }
 
-function withoutWorker(queues: QueueStats[]): Draft[] {
+function withoutWorker(queues: QueueStats[]): FindingDraft[] {
   return queues
     .filter(({ workers, waiting, isPaused }) => workers === 0 && waiting && !isPaused)
     .map(({ name }) => ({

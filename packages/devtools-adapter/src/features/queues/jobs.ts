@@ -1,14 +1,14 @@
 import { JOB_STATES, type JobInfo, type JobsResponse } from '@kickscope/kit/protocol'
-import type { Call, Endpoint } from '../../contracts/feature'
+import type { EndpointRequest, Endpoint } from '../../contracts/feature'
 import type { Settings } from '../../contracts/settings'
 import { JOBS, type Jobs, type RawJob } from '../../contracts/source'
 import type { Redactor } from '../../redaction/redactor'
 import { toJson } from '../../redaction/to-json'
-import { keepError } from '../../reflection/kept-error'
+import { snapshotError } from '../../reflection/error-snapshot'
 import type { Stacks } from '../../reflection/stacks'
-import { Refusal, sendJson } from '../../transport/respond'
+import { HttpError, sendJson } from '../../transport/respond'
 import { attempt, mapSliced } from '../../util/async'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import type { PlacedQueue } from './names'
 
 const PAGE_SIZE = 25
@@ -30,14 +30,15 @@ const toTime = (epochMs: number | undefined): string | undefined =>
 export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOptions): Endpoint[] {
   async function ask<T>(name: string, question: (jobs: Jobs) => Promise<T>): Promise<T> {
     const queue = (await readQueues()).find((each) => each.name === name)
-    if (!queue) throw new Refusal(404, 'There is no such queue. Use a name from /queues.')
+    if (!queue) throw new HttpError(404, 'There is no such queue. Use a name from /queues.')
     // This also keeps commands from piling up in a connection that hangs.
-    if (queue.error) throw new Refusal(503, queue.error)
+    if (queue.error) throw new HttpError(503, queue.error)
     const jobs = queue[JOBS]
-    if (!jobs) throw new Refusal(404, "This queue's source gives counts alone. Jobs come with bullmqSource.")
+    if (!jobs)
+      throw new HttpError(404, "This queue's source gives counts alone. Jobs come with bullmqSource.")
     const outcome = await attempt(() => question(jobs), TIMEOUT_MS)
     if (outcome.ok) return outcome.value
-    throw new Refusal(503, `The queue did not answer: ${redactor.message(outcome.message)}`)
+    throw new HttpError(503, `The queue did not answer: ${redactor.message(outcome.message)}`)
   }
 
   function toJobInfo({ data, failure, createdAt, startedAt, finishedAt, ...job }: RawJob): JobInfo {
@@ -47,20 +48,20 @@ export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOpt
     return {
       ...job,
       name: redactor.message(job.name),
-      data: text.length > MAX_DATA_LENGTH ? cut(text, MAX_DATA_LENGTH, '…') : json,
+      data: text.length > MAX_DATA_LENGTH ? truncate(text, MAX_DATA_LENGTH, '…') : json,
       createdAt: toTime(createdAt),
       startedAt: toTime(startedAt),
       finishedAt: toTime(finishedAt),
-      error: failure && stacks.asGiven(keepError({ ...failure, name }, redactor.text, 'whole')),
+      error: failure && stacks.asGiven(snapshotError({ ...failure, name }, redactor.text, 'whole')),
     }
   }
 
-  async function list({ res, query, params: [name = ''] }: Call): Promise<void> {
+  async function list({ res, query, params: [name = ''] }: EndpointRequest): Promise<void> {
     const state = JOB_STATES.find((each) => each === query.get('state'))
     const offset = Number(query.get('offset') ?? 0)
-    if (!state) throw new Refusal(400, `\`state\` must be one of: ${JOB_STATES.join(', ')}.`)
+    if (!state) throw new HttpError(400, `\`state\` must be one of: ${JOB_STATES.join(', ')}.`)
     if (!Number.isSafeInteger(offset) || offset < 0)
-      throw new Refusal(400, '`offset` must be a whole number from 0.')
+      throw new HttpError(400, '`offset` must be a whole number from 0.')
     const found = await ask(name, (jobs) => jobs.list(state, offset, PAGE_SIZE + 1))
     sendJson(res, 200, {
       jobs: await mapSliced(found.slice(0, PAGE_SIZE), toJobInfo),
@@ -68,16 +69,16 @@ export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOpt
     } satisfies JobsResponse)
   }
 
-  async function retry({ res, params: [name = '', id = ''] }: Call): Promise<void> {
+  async function retry({ res, params: [name = '', id = ''] }: EndpointRequest): Promise<void> {
     if (!settings.actions)
-      throw new Refusal(
+      throw new HttpError(
         403,
         'Retrying a job needs the option `actions`, which is on in local development only.',
       )
     const outcome = await ask(name, (jobs) => jobs.retry(id))
-    if (outcome === 'unknown') throw new Refusal(404, 'The queue has no such job any more.')
+    if (outcome === 'unknown') throw new HttpError(404, 'The queue has no such job any more.')
     // Not 409, which tells a client that it has reached another instance.
-    if (outcome === 'not-failed') throw new Refusal(400, 'Only a job that has failed can be retried.')
+    if (outcome === 'not-failed') throw new HttpError(400, 'Only a job that has failed can be retried.')
     sendJson(res, 200, { retried: true })
   }
 

@@ -1,12 +1,12 @@
-import type { Kept } from '@kickscope/kit/kept'
+import type { RunRecords } from '@kickscope/kit/run-records'
 import type { Body, TimelineEvent } from '@kickscope/kit/protocol'
 import { DEFINED_BY } from '../../contracts/defined-by'
-import type { Put } from '../../contracts/feature'
+import type { WriteRecord } from '../../contracts/feature'
 import { CALLED_AT, type Event } from '../../contracts/tap'
 import type { Locator, Origin } from '../../reflection/locations/locator'
-import type { Places } from '../../reflection/places'
+import type { SourceMapper } from '../../reflection/source-mapper'
 import { isGenericName, nameOf } from '../../reflection/wrappers'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import { isFailure, keysOf, type Entry, type RequestLog } from './request-log'
 
 const MAX_BODY_LENGTH = 8000
@@ -17,7 +17,7 @@ const TAKEN_WHEN_BUSY = { latest: 2, failures: 10 }
 interface ArchiveOptions {
   requests: RequestLog
   locator: Locator
-  gentle: Places
+  nonBlocking: SourceMapper
   /** Entries so far, of requests and operations. */
   count(): number
   settle(entries: Entry[]): void
@@ -26,11 +26,16 @@ interface ArchiveOptions {
 
 const shortened = (body: Body | undefined): Body | undefined =>
   body && body.text.length > MAX_BODY_LENGTH
-    ? { ...body, text: cut(body.text, MAX_BODY_LENGTH), truncated: true }
+    ? { ...body, text: truncate(body.text, MAX_BODY_LENGTH), truncated: true }
     : body
 
 /** Puts entries into the run's history, each once. */
-export function createArchive({ requests, locator, gentle, ...options }: ArchiveOptions): (put: Put) => void {
+export function createArchive({
+  requests,
+  locator,
+  nonBlocking,
+  ...options
+}: ArchiveOptions): (put: WriteRecord) => void {
   const done = new WeakSet<Entry>()
   const doneGroups = new WeakSet<object>()
   let [seen, wasBusy, isBehind] = [0, false, false]
@@ -41,24 +46,24 @@ export function createArchive({ requests, locator, gentle, ...options }: Archive
   }
 
   function named(event: Event): TimelineEvent {
-    if (!event[DEFINED_BY]) return { ...event, source: gentle.mapSite(event[CALLED_AT])[0] }
+    if (!event[DEFINED_BY]) return { ...event, source: nonBlocking.mapSite(event[CALLED_AT])[0] }
     const { name = event.kind, source } = originOf(event[DEFINED_BY])
     return { ...event, name, source }
   }
 
-  const recordedOf = ({ recorded }: Entry): Kept['recorded'] => ({
+  const recordedOf = ({ recorded }: Entry): RunRecords['recorded'] => ({
     ...recorded,
     timeline: recorded?.timeline?.map(named),
     requestBody: shortened(recorded?.requestBody),
     responseBody: shortened(recorded?.responseBody),
   })
 
-  function putEntry(entry: Entry, put: Put): void {
+  function putEntry(entry: Entry, put: WriteRecord): void {
     const summary = {
       ...requests.summarize(entry),
       answeredBy: entry.answeredBy && originOf(entry.answeredBy).name,
     }
-    const [error, ...others] = (entry.errors ?? []).map(gentle.stacks.details)
+    const [error, ...others] = (entry.errors ?? []).map(nonBlocking.stacks.details)
     done.add(entry)
     put(isFailure(entry) ? 'failure' : 'entry', summary.id, summary)
     if (error) put('error', summary.id, { error, otherErrors: others.length > 0 ? others : undefined })
@@ -84,7 +89,7 @@ export function createArchive({ requests, locator, gentle, ...options }: Archive
       doneGroups.add(group)
       const { first, ...rest } = group
       const key = [rest.name, rest.message, rest.code, first.frames[0]].join('\n')
-      put('group', key, { ...rest, source: gentle.stacks.sourceOf(first) })
+      put('group', key, { ...rest, source: nonBlocking.stacks.sourceOf(first) })
     }
     if (taken.some(({ recorded }) => recorded)) put('drivers', '', options.drivers())
   }

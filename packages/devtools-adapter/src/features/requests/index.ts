@@ -1,5 +1,5 @@
 import type { RequestsResponse, RouteDetails } from '@kickscope/kit/protocol'
-import type { Call, Feature } from '../../contracts/feature'
+import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import type { Settings } from '../../contracts/settings'
 import type { Event, RecordingStatus, Reports, Sinks, Steps, Tap, Trace } from '../../contracts/tap'
@@ -8,7 +8,7 @@ import type { MapSite } from '../../reflection/call-site'
 import type { Locator } from '../../reflection/locations/locator'
 import type { Stacks } from '../../reflection/stacks'
 import { jsonEndpoint } from '../../transport/json-endpoint'
-import { Refusal, sendJson } from '../../transport/respond'
+import { HttpError, sendJson } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
 import { createKeeper, type Keeper } from './keeper'
 import { createReader } from './reader'
@@ -20,7 +20,7 @@ import { createSteps } from './steps'
 import { timeParts } from './time-parts'
 import type { ServerResponse } from 'node:http'
 import type { KeepUncaught } from '../../contracts/uncaught'
-import type { Places } from '../../reflection/places'
+import type { SourceMapper } from '../../reflection/source-mapper'
 import { createArchive } from './archive'
 import { createUncaught } from './uncaught'
 import { createReports } from './reports'
@@ -37,7 +37,7 @@ interface RequestsOptions {
   stacks: Stacks
   locator: Locator
   mapSite: MapSite
-  gentle: Places
+  nonBlocking: SourceMapper
   cutShort(res: ServerResponse): void
   /** The moment to `keep` what has been held back. */
   beforeRead(): void
@@ -77,7 +77,7 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
     return { ...recorder.switch.state(), drivers: recorder.drivers() }
   }
 
-  async function list({ query }: Call): Promise<RequestsResponse> {
+  async function list({ query }: EndpointRequest): Promise<RequestsResponse> {
     const [status, errorGroups, queriesByRoute] = [look(), reader.errorGroups(), requests.queriesByRoute()]
     return {
       requests: await reader.list(query.get('kind') || 'http'),
@@ -87,20 +87,20 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
     }
   }
 
-  async function sendDetails({ res, params: [id = ''] }: Call): Promise<void> {
+  async function sendDetails({ res, params: [id = ''] }: EndpointRequest): Promise<void> {
     settler.settleAll()
     const details = await reader.details(id)
     if (!details)
-      throw new Refusal(
+      throw new HttpError(
         404,
         'That request is not kept any more, or has not ended yet. Pick one from the list.',
       )
     sendJson(res, 200, details)
   }
 
-  function switchRecording({ res, query }: Call): void {
+  function switchRecording({ res, query }: EndpointRequest): void {
     const on = query.get('on')
-    if (on !== 'true' && on !== 'false') throw new Refusal(400, 'Pass ?on=true or ?on=false.')
+    if (on !== 'true' && on !== 'false') throw new HttpError(400, 'Pass ?on=true or ?on=false.')
     recorder.switch.set(on === 'true')
     sendJson(res, 200, recorder.switch.state())
   }
@@ -118,7 +118,7 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
       currentId: () => recorder.scope()?.trace?.id(),
       settleAll: settler.settleAll,
     }),
-    keep: createArchive({
+    persist: createArchive({
       ...options,
       requests,
       count: () => options.requestCount() + keeper.operationCount(),
@@ -150,7 +150,7 @@ export function requestsFeature(options: RequestsOptions): RequestsFeature {
         }
       }),
     ],
-    beat: recorder.switch.beat,
+    onTick: recorder.switch.beat,
     start() {
       recorder.switch.start()
       return recorder.stop

@@ -103,7 +103,7 @@ export function createKeeper({ requests, settler, recorder, recordings, entryOf 
     },
 
     open(operation, start) {
-      const entry = operation.standsAlone ? undefined : enclosing(operation.req)
+      const entry = operation.isRoot ? undefined : enclosing(operation.req)
       const alone = (): Kept => openAlone(operation, start)
       return entry ? keepInside(entry, operation, start, alone) : alone()
     },

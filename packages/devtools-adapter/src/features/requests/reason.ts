@@ -1,5 +1,5 @@
 import type { Body } from '@kickscope/kit/protocol'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import { isObject } from '../../util/values'
 
 const MAX_LENGTH = 200
@@ -30,5 +30,5 @@ export function reasonIn({ text, contentType }: Body): string | undefined {
     : contentType.includes('html') && text.includes('<')
       ? /<pre>([^<]+)/.exec(text)?.[1]
       : text
-  return said ? cut(said, MAX_LENGTH, '…') : undefined
+  return said ? truncate(said, MAX_LENGTH, '…') : undefined
 }

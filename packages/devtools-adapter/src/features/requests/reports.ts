@@ -1,12 +1,12 @@
 import type { Reports } from '../../contracts/tap'
 import { callSite } from '../../reflection/call-site'
 import { pushBounded } from '../../util/bounded'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import type { Recorder } from './recorder'
 
 const MAX_TAPPED = 200
 
-const markOf = (statement: string): string => `${statement.length} ${cut(statement, 100)}`
+const markOf = (statement: string): string => `${statement.length} ${truncate(statement, 100)}`
 
 export function createReports(recorder: Recorder): Reports {
   /** The latest that taps have seen, and that have not been told of yet. */

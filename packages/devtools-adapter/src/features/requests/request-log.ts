@@ -6,12 +6,12 @@ import type {
   RequestSummary,
 } from '@kickscope/kit/protocol'
 import { pushBounded } from '../../util/bounded'
-import type { KeptError } from '../../reflection/kept-error'
+import type { ErrorSnapshot } from '../../reflection/error-snapshot'
 import { toThreeDecimals } from '../../util/values'
 import { routeKey, splitRouteKey } from '../../contracts/route-key'
 import type { Timing } from '../../contracts/timing'
 import type { Event } from '../../contracts/tap'
-import type { RawBody } from './bodies/decode'
+import type { RawBody } from '../../core/http/bodies/decode'
 import { createQueryTallies } from './query-tallies'
 
 export const LATEST = 200
@@ -37,7 +37,7 @@ export interface Entry extends Timing {
   /** Whether its URL has been masked. Nothing is read before. */
   settled: boolean
   /** The first is the cause of a failure. */
-  errors: KeptError[] | undefined
+  errors: ErrorSnapshot[] | undefined
   /** What operations inside it threw or the app named, until the settler has it. */
   thrown: unknown[] | undefined
   /** Whether it has such an error, which is a failure whatever the status. */
@@ -61,7 +61,7 @@ export interface Entry extends Timing {
 }
 
 interface Group extends ErrorGroup {
-  first: Pick<KeptError, 'frames'>
+  first: Pick<ErrorSnapshot, 'frames'>
 }
 
 type Counts = Record<'latest' | 'failures', number>

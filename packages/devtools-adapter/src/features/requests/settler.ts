@@ -1,12 +1,12 @@
 import type { Log } from '../../contracts/log'
 import { splitRouteKey } from '../../contracts/route-key'
-import { hideQuoted, hideQuotedIn } from '../../redaction/quoted'
+import { maskValues, maskValuesIn } from '../../redaction/known-values'
 import type { Redactor } from '../../redaction/redactor'
-import { keepError } from '../../reflection/kept-error'
+import { snapshotError } from '../../reflection/error-snapshot'
 import { isFailure, isRefused, LATEST, type Entry, type Recorded, type RequestLog } from './request-log'
 import { clock, timers, type Timer } from '../../util/timers'
 import type { Body } from '@kickscope/kit/protocol'
-import { toBody, type RawBody } from './bodies/decode'
+import { toBody, type RawBody } from '../../core/http/bodies/decode'
 import { reasonIn } from './reason'
 
 /** Thrown errors wait this long at most, and this many are dealt with at once: each may hold megabytes. */
@@ -88,7 +88,7 @@ export function createSettler({
         const raw = exchange?.[name]
         if (raw) recorded[name] = readBody(raw)
       }
-      hideQuotedIn(recorded, secrets)
+      maskValuesIn(recorded, secrets)
       if (isRefused(entry) && recorded.responseBody) entry.reason = reasonIn(recorded.responseBody)
       entry.bytes = bytesOf(recorded)
     }
@@ -96,10 +96,10 @@ export function createSettler({
     try {
       // Scanners cause many 4xx, and formatting a stack is the costly part.
       const first = isFailure(entry) ? 'whole' : 'none'
-      const mask = (text: string, max?: number): string => hideQuoted(redactor.text(text, max), secrets)
+      const mask = (text: string, max?: number): string => maskValues(redactor.text(text, max), secrets)
       entry.errors = thrown
         .get(entry)
-        ?.map((error, index) => keepError(error, mask, index === 0 ? first : 'short'))
+        ?.map((error, index) => snapshotError(error, mask, index === 0 ? first : 'short'))
       requests.group(entry)
     } catch (error) {
       log.failure('An error could not be read', error)

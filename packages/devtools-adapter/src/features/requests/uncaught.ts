@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http'
 import type { Crash, ErrorDetails } from '@kickscope/kit/protocol'
 import type { KeepUncaught } from '../../contracts/uncaught'
 import type { Redactor } from '../../redaction/redactor'
-import { keepError } from '../../reflection/kept-error'
+import { snapshotError } from '../../reflection/error-snapshot'
 import type { Stacks } from '../../reflection/stacks'
 import { clock } from '../../util/timers'
 import type { Keeper } from './keeper'
@@ -35,7 +35,7 @@ export const createUncaught =
     const requestId = entry ? requests.idOf(entry.number) : options.currentId()
     if (entry) Object.assign(entry, { failed: true, thrown: [error, ...(entry.thrown ?? [])] })
     else {
-      const alone = keeper.open({ kind: 'uncaught', name, standsAlone: true }, clock())
+      const alone = keeper.open({ kind: 'uncaught', name, isRoot: true }, clock())
       alone.fail(error)
       alone.end()
     }
@@ -44,7 +44,7 @@ export const createUncaught =
       if (res) options.cutShort(res)
       options.settleAll()
       // The entry's copy has what its path held masked too.
-      const kept = entry?.errors?.[0] ?? keepError(error, redactor.text, 'whole')
+      const kept = entry?.errors?.[0] ?? snapshotError(error, redactor.text, 'whole')
       const cause = requests.find(requestId ?? '')
       return { ...toCrash(stacks.details(kept)), requestId: cause && requestId, routeKey: cause?.key }
     }

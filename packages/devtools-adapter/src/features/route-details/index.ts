@@ -1,10 +1,10 @@
 import { isOperationKey } from '@kickscope/kit/format'
 import type { RouteDetails } from '@kickscope/kit/protocol'
-import type { Call, Feature } from '../../contracts/feature'
+import type { EndpointRequest, Feature } from '../../contracts/feature'
 import { BUCKETS_MS, statusLabel } from '../../stats/route-stats'
 import type { TotalsReading } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
-import { Refusal } from '../../transport/respond'
+import { HttpError } from '../../transport/respond'
 
 interface RouteDetailsOptions {
   readRoutes(): Promise<TotalsReading>
@@ -14,10 +14,10 @@ interface RouteDetailsOptions {
 
 /** One route or operation in depth. A key that has had no run has no statuses. */
 export function routeDetailsFeature({ readRoutes, readOperations, timeOf }: RouteDetailsOptions): Feature {
-  async function read({ query }: Call): Promise<RouteDetails> {
+  async function read({ query }: EndpointRequest): Promise<RouteDetails> {
     const key = query.get('key')
     if (!key?.includes(' '))
-      throw new Refusal(400, 'Pass the key of a route or an operation, as in ?key=GET /users/:id.')
+      throw new HttpError(400, 'Pass the key of a route or an operation, as in ?key=GET /users/:id.')
     const { totals, fleet } = await (isOperationKey(key) ? readOperations() : readRoutes())
     const statuses = [...(totals.routes().get(key)?.statuses ?? [])]
     const labelOf = (status: number): string =>

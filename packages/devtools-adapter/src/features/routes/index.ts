@@ -1,7 +1,7 @@
 import type { RouteInfo } from '@kickscope/kit/protocol'
-import type { Draft, Feature, Topic } from '../../contracts/feature'
+import type { FindingDraft, Feature, Topic } from '../../contracts/feature'
 import { HANDLERS, type Route } from '../../contracts/defined-by'
-import type { Host, Listing } from '../../contracts/host'
+import type { Host, RouteList } from '../../contracts/host'
 import { routeKey } from '../../contracts/route-key'
 import type { Locator } from '../../reflection/locations/locator'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -16,12 +16,12 @@ interface RoutesOptions {
   hosts(): Host[]
   wasReached(key: string): boolean
   /** What has answered requests that no route took. */
-  unrouted(): Listing
+  unrouted(): RouteList
   locator: Locator
 }
 
 export interface Routes extends Feature {
-  read(): Promise<Listing>
+  read(): Promise<RouteList>
   /** The keys of those that the app has defined, rather than shown by answering. */
   keys(): Promise<string[] | undefined>
   /** How many there were at the latest reading. */
@@ -29,7 +29,7 @@ export interface Routes extends Feature {
 }
 
 /** One row per method and path; of several, the handler is the last that requests can reach. */
-async function listRoutes(hosts: Host[], unrouted: Listing): Promise<Listing> {
+async function listRoutes(hosts: Host[], unrouted: RouteList): Promise<RouteList> {
   const rows = new Map<string, Route>()
   const warnings: string[] = []
   for (const host of hosts) {
@@ -85,13 +85,13 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
   /** The latest that somebody was shown, until it is in the history. */
   let shown: RouteInfo[] | undefined
 
-  async function read(): Promise<Listing> {
+  async function read(): Promise<RouteList> {
     const body = await listRoutes(hosts(), unrouted())
     count = body.routes.length
     return body
   }
 
-  async function draftsOf(host: Host): Promise<Draft[]> {
+  async function draftsOf(host: Host): Promise<FindingDraft[]> {
     try {
       await host.prepareRoutes?.()
       return host.matchesInOrder?.()
@@ -123,7 +123,7 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
       const { routes } = await listRoutes(hosts(), { routes: [] })
       return routes.length > 0 ? routes.map(({ method, path }) => routeKey(method, path)) : undefined
     },
-    keep(put) {
+    persist(put) {
       const kept = shown?.map(({ method, path, controller, handler, source }) => ({
         method,
         path,

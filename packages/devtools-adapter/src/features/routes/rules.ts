@@ -1,6 +1,6 @@
 import { routeKey } from '../../contracts/route-key'
 import type { Route } from '../../contracts/defined-by'
-import type { Draft } from '../../contracts/feature'
+import type { FindingDraft } from '../../contracts/feature'
 
 interface Node {
   children: Map<string, Node>
@@ -23,9 +23,9 @@ export function routeFindings(
   routes: Route[],
   isFinal: (route: Route) => boolean,
   wasReached: (key: string) => boolean,
-): Draft[] {
+): FindingDraft[] {
   const root = createNode()
-  const drafts = new Map<string, Draft>()
+  const drafts = new Map<string, FindingDraft>()
 
   for (const route of routes) {
     const segments = plainSegments(route)

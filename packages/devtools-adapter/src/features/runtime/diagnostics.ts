@@ -2,16 +2,16 @@ import { once } from 'node:events'
 import type { ServerResponse } from 'node:http'
 import type { Profiler } from 'node:inspector'
 import { getHeapSnapshot, getHeapStatistics } from 'node:v8'
-import { Refusal, send, sendJson, writeHead } from '../../transport/respond'
-import type { Call, Endpoint } from '../../contracts/feature'
+import { HttpError, send, sendJson, writeHead } from '../../transport/respond'
+import type { EndpointRequest, Endpoint } from '../../contracts/feature'
 import { forceGc } from './force-gc'
 import { inspector } from '../../reflection/inspector'
-import { onOver } from '../../util/response'
+import { onResponseClose } from '../../util/response'
 import { messageOf } from '../../util/values'
 import { obtainableMemory } from './obtainable-memory'
 import { timers } from '../../util/timers'
 import type { CpuProfile } from '@kickscope/kit/protocol'
-import { isForeign, type MapSite } from '../../reflection/call-site'
+import { isNotAppCode, type MapSite } from '../../reflection/call-site'
 import { pathOf } from '../../reflection/locations/script'
 import { forEachSliced } from '../../util/async'
 
@@ -19,7 +19,7 @@ import { forEachSliced } from '../../util/async'
 const STALL_MS = 30_000
 const DEFAULT_PROFILE_SECONDS = 10
 
-interface Job extends Call {
+interface Job extends EndpointRequest {
   /** The one-at-a-time jobs that are under way. */
   jobs: Set<string>
   noteOwnPause(): void
@@ -36,15 +36,15 @@ function downloadHeaders(extension: string): Record<string, string> {
   }
 }
 
-const alreadyUnderWay = (job: string): Refusal =>
-  new Refusal(503, `A ${job} is already under way. Wait for it to finish.`)
+const alreadyUnderWay = (job: string): HttpError =>
+  new HttpError(503, `A ${job} is already under way. Wait for it to finish.`)
 
 /** Holds `job` until the response closes, however it does. Returns false when the client has already left. */
 function claim({ jobs, req, res }: Job, job: string): boolean {
   if (jobs.has(job)) throw alreadyUnderWay(job)
   if (res.destroyed || req.socket.destroyed) return false
   jobs.add(job)
-  onOver(req, res, () => jobs.delete(job))
+  onResponseClose(req, res, () => jobs.delete(job))
   return true
 }
 
@@ -52,7 +52,7 @@ async function requireFreeMemory(): Promise<void> {
   const free = await obtainableMemory()
   const heap = getHeapStatistics().used_heap_size
   if (free >= 2 * heap) return
-  throw new Refusal(
+  throw new HttpError(
     507,
     `A snapshot needs twice the heap's ${megabytes(heap)}, and only ${megabytes(free)} are free, so it could crash the app. Free some memory first.`,
   )
@@ -89,7 +89,7 @@ function sendForcedGc({ noteOwnPause, res }: Job): void {
 function profileSeconds(query: URLSearchParams): number {
   const seconds = Number(query.get('seconds') ?? DEFAULT_PROFILE_SECONDS)
   if (seconds >= 1 && seconds <= 60) return seconds
-  throw new Refusal(400, '`seconds` must be a number from 1 to 60.')
+  throw new HttpError(400, '`seconds` must be a number from 1 to 60.')
 }
 
 /** Resolves to whether the client is still there after that long. */
@@ -104,7 +104,7 @@ function requireInspector(): ReturnType<typeof inspector> {
   try {
     return inspector()
   } catch (error) {
-    throw new Refusal(
+    throw new HttpError(
       501,
       `A CPU profile needs V8's inspector, which this process may not use: ${messageOf(error)}`,
     )
@@ -114,7 +114,7 @@ function requireInspector(): ReturnType<typeof inspector> {
 const addSources = (nodes: CpuProfile['nodes'], mapSite: MapSite): Promise<void> =>
   forEachSliced(nodes, (node) => {
     const { url, lineNumber, columnNumber } = node.callFrame
-    const file = isForeign(url) || lineNumber < 0 ? undefined : pathOf(url)
+    const file = isNotAppCode(url) || lineNumber < 0 ? undefined : pathOf(url)
     if (file) node.source = mapSite([{ file, line: lineNumber + 1, column: columnNumber + 1 }])[0]
   })
 

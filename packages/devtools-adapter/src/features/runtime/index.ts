@@ -11,7 +11,7 @@ import { perInstance } from '../../contracts/scrape'
 import type { Settings } from '../../contracts/settings'
 import { createChannel, type Channel } from '../../transport/channel'
 import { jsonEndpoint } from '../../transport/json-endpoint'
-import { Refusal } from '../../transport/respond'
+import { HttpError } from '../../transport/respond'
 import { disposeAll } from '../../util/dispose'
 import { diagnosticEndpoints } from './diagnostics'
 import { PROCESS_FIGURES } from './metrics'
@@ -66,7 +66,7 @@ export function runtimeFeature({
 
   function requireSampler(): void {
     if (!enabled)
-      throw new Refusal(404, 'The runtime sampler is off. Remove `runtime: {enabled: false}` to see this.')
+      throw new HttpError(404, 'The runtime sampler is off. Remove `runtime: {enabled: false}` to see this.')
   }
 
   async function read(): Promise<RuntimeResponse> {

@@ -1,13 +1,13 @@
-import type { Figure } from '../../contracts/scrape'
+import type { InstanceMetric } from '../../contracts/scrape'
 import { toSeconds } from '../../util/prometheus-text'
 
 const eventLoop =
-  (figure: 'p50' | 'p99' | 'max'): Figure[2] =>
+  (figure: 'p50' | 'p99' | 'max'): InstanceMetric[2] =>
   ({ info }) =>
     info.eventLoop && toSeconds(info.eventLoop[figure])
 
 /** The `process_` and `nodejs_` names are those that Prometheus clients use, so existing dashboards fit. */
-export const PROCESS_FIGURES: Figure[] = [
+export const PROCESS_FIGURES: InstanceMetric[] = [
   ['process_start_time_seconds', 'Start of the process, since the epoch.', (report) => report.startTime],
   ['process_cpu_seconds_total', 'User and system CPU time.', (report) => report.cpuSeconds],
   ['process_resident_memory_bytes', 'Resident memory.', ({ info }) => info.memory.rss],

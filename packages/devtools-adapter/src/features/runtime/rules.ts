@@ -1,4 +1,4 @@
-import type { Draft } from '../../contracts/feature'
+import type { FindingDraft } from '../../contracts/feature'
 import type { Sampler } from './sampler'
 
 const BLOCKED_MS = 150
@@ -34,8 +34,8 @@ export function runtimeFindings(
   sampler: Sampler,
   firstRequestAt: number | undefined,
   lasting: Lasting,
-): Draft[] {
-  const drafts: Draft[] = []
+): FindingDraft[] {
+  const drafts: FindingDraft[] = []
   const block = worstBlock(sampler.history, firstRequestAt ?? Infinity, lasting)
   // Lambda freezes the process between requests, which looks the same and keeps none waiting.
   if (block && !process.env.AWS_LAMBDA_FUNCTION_NAME) {

@@ -33,6 +33,6 @@ export function stateFeature({
         routeLatency: routeLatencyOf(traffic),
       })),
     ],
-    beat: notify,
+    onTick: notify,
   }
 }

@@ -1,10 +1,10 @@
 import type { ActionResponse, SourceTab, TabsResponse } from '@kickscope/kit/protocol'
-import type { Call, Feature } from '../../contracts/feature'
+import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { Settings } from '../../contracts/settings'
 import type { Sources } from '../../contracts/source'
 import type { Redactor } from '../../redaction/redactor'
 import { jsonEndpoint } from '../../transport/json-endpoint'
-import { Refusal, sendJson } from '../../transport/respond'
+import { HttpError, sendJson } from '../../transport/respond'
 import { attempt } from '../../util/async'
 import { describeValue } from '../../util/values'
 import { readTab } from './read-tab'
@@ -49,15 +49,15 @@ async function collectTabs({
 export function tabsFeature(options: TabsOptions): Feature {
   const { settings, sources, redactor } = options
 
-  async function runAction({ res, params: [tabId, actionId] }: Call): Promise<void> {
+  async function runAction({ res, params: [tabId, actionId] }: EndpointRequest): Promise<void> {
     if (!settings.actions)
-      throw new Refusal(403, 'Actions are off. Set the option `actions: true` to allow them.')
+      throw new HttpError(403, 'Actions are off. Set the option `actions: true` to allow them.')
     const view = (await collectTabs(options)).tabs.find(({ id }) => id === tabId)?.view
     const action = view?.type === 'launch' ? view.actions.find(({ id }) => id === actionId) : undefined
-    if (!action) throw new Refusal(404, 'No such action. /tabs lists those that there are.')
-    if (!action.run) throw new Refusal(501, 'This action has no run() function.')
+    if (!action) throw new HttpError(404, 'No such action. /tabs lists those that there are.')
+    if (!action.run) throw new HttpError(501, 'This action has no run() function.')
     const outcome = await attempt(action.run, ACTION_TIMEOUT_MS)
-    if (!outcome.ok) throw new Refusal(500, redactor.message(outcome.message))
+    if (!outcome.ok) throw new HttpError(500, redactor.message(outcome.message))
     const message = typeof outcome.value === 'string' ? redactor.text(outcome.value) : undefined
     sendJson(res, 200, { message } satisfies ActionResponse)
   }

@@ -1,5 +1,5 @@
 import type { SourceTab } from '@kickscope/kit/protocol'
-import { cut } from '../../util/text'
+import { truncate } from '../../util/text'
 import { describeValue, isObject } from '../../util/values'
 
 const MAX_NAME_LENGTH = 200
@@ -16,7 +16,7 @@ function textIn(holder: unknown, field: string, max: number): string {
 }
 
 const optional = (value: unknown): string | undefined =>
-  typeof value === 'string' ? cut(value, MAX_TEXT_LENGTH) : undefined
+  typeof value === 'string' ? truncate(value, MAX_TEXT_LENGTH) : undefined
 
 function readView(view: unknown): SourceTab['view'] {
   const { type, actions } = isObject(view) ? view : ({} as Record<string, unknown>)

@@ -8,7 +8,7 @@ import {
 } from '@kickscope/kit/protocol'
 import type { Feature } from '../../contracts/feature'
 import type { Host } from '../../contracts/host'
-import { perInstance, type Figure, type InstanceReport } from '../../contracts/scrape'
+import { perInstance, type InstanceMetric, type InstanceReport } from '../../contracts/scrape'
 import type { Settings } from '../../contracts/settings'
 import { ADAPTER_NAME, errorOf, UNLISTED, type Sources } from '../../contracts/source'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -26,7 +26,7 @@ interface TopologyOptions {
   readContainer(): Promise<{ body: ContainerResponse; bySource: Map<string, Registration[]> }>
 }
 
-const SOURCE_METRIC: Figure = [
+const SOURCE_METRIC: InstanceMetric = [
   'kickscope_source_metric',
   'A figure that a source reports, in its own unit.',
   ({ sourceMetrics = [] }) => sourceMetrics.map(({ value, ...labels }) => [labels, value]),

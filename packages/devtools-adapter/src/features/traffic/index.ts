@@ -7,7 +7,7 @@ import { forEachSliced } from '../../util/async'
 import { requestFamilies } from './metrics'
 import { latencyTopic, metricsTopic, timelineTopic } from './topics'
 import { createTraffic, type Traffic } from './traffic'
-import { changedFigures } from '../../stats/kept-figures'
+import { trackChangedStats } from '../../stats/changed-stats'
 
 interface TrafficOptions {
   windowSeconds: number
@@ -37,7 +37,7 @@ const toMetrics = ({ totals, fleet }: TotalsReading): MetricsResponse => ({
 /** Counts and latencies. `own` are those of this instance. */
 export function trafficFeature({ shown, ...options }: TrafficOptions): Feature & { own: Traffic } {
   const own = createTraffic(options)
-  const changed = changedFigures(own)
+  const changed = trackChangedStats(own)
 
   /** Works the percentiles out in slices, so that what is then done with the reading is quick. */
   async function readTotals(): Promise<TotalsReading> {
@@ -53,7 +53,7 @@ export function trafficFeature({ shown, ...options }: TrafficOptions): Feature &
       jsonEndpoint('/metrics', async () => toMetrics(await readTotals())),
       jsonEndpoint('/timeline', () => own.timeline.since(-1)),
     ],
-    keep(put) {
+    persist(put) {
       const routes = changed()
       for (const [key, figures] of routes) put('figures', key, figures)
       if (routes.length > 0) put('metrics', '', sumsOf(own))

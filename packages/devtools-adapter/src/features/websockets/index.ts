@@ -2,9 +2,9 @@ import type { WsResponse, WsStats } from '@kickscope/kit/protocol'
 import { errorOf, MAX_ROOMS, type Sources } from '../../contracts/source'
 import { describeValue, finite, isObject } from '../../util/values'
 import type { Feature } from '../../contracts/feature'
-import { perInstance, type Figure } from '../../contracts/scrape'
+import { perInstance, type InstanceMetric } from '../../contracts/scrape'
 import { jsonEndpoint } from '../../transport/json-endpoint'
-import { Refusal } from '../../transport/respond'
+import { HttpError } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
 import { shared } from '../../util/async'
 import type { Redactor } from '../../redaction/redactor'
@@ -90,7 +90,7 @@ async function collectWs({ sources, redactor }: WebSocketsOptions): Promise<WsRe
   }
 }
 
-const FIGURES: Figure[] = [
+const FIGURES: InstanceMetric[] = [
   ['websocket_connections_active', 'Open WebSocket connections.', ({ ws }) => ws?.activeConnections],
   ['websocket_connections_total', 'WebSocket connections opened.', ({ ws }) => ws?.totalConnections],
   ['websocket_errors_total', 'WebSocket errors.', ({ ws }) => ws?.errors],
@@ -115,7 +115,7 @@ export function websocketsFeature(
       jsonEndpoint('/ws', async () => {
         const stats = await read()
         if (stats) return stats
-        throw new Refusal(
+        throw new HttpError(
           404,
           'There is no WebSocket source. Add one with devtools.use(wsSource(wss)) or socketIoSource(io).',
         )

@@ -1,4 +1,4 @@
-import { isRefusal, type Answer } from '../../contracts/host'
+import { isRejection, type MiddlewareResponse } from '../../contracts/host'
 import { routeKey } from '../../contracts/route-key'
 import { pathnameOf } from '../../util/url'
 import { below, hasWildcard } from '../paths'
@@ -27,7 +27,7 @@ const isBoundMiddleware = (fn: object): boolean => linksOf(fn).some(({ owner }) 
 export function createAnswers(
   freshTree: () => Tree,
   isPlumbing: ((key: string) => boolean) | undefined,
-): (ending: Ending) => string | Answer | undefined {
+): (ending: Ending) => string | MiddlewareResponse | undefined {
   const pathOf = ({ req, outerBase }: Ending): string =>
     pathnameOf(((req.baseUrl ?? '') + req.url).slice(outerBase.length) || '/')
 
@@ -46,18 +46,18 @@ export function createAnswers(
     return wildcard
   }
 
-  function byMiddleware(ending: Ending, by: object, place: Place): Answer {
-    const wanted = isRefusal(ending.status) ? headingFor(ending, place) : undefined
+  function byMiddleware(ending: Ending, by: object, place: Place): MiddlewareResponse {
+    const wanted = isRejection(ending.status) ? headingFor(ending, place) : undefined
     const route = wanted && keyOf(wanted, ending.req.method ?? '')
     return { by, route, mount: below(place.path), ahead: place.middleware }
   }
 
-  function inRoute(ending: Ending, route: Route, { handle }: Layer): string | Answer | undefined {
+  function inRoute(ending: Ending, route: Route, { handle }: Layer): string | MiddlewareResponse | undefined {
     const { req, status, placement, key } = ending
     if (!key) return undefined
     if (placement && isPlumbing?.(key)) return byMiddleware(ending, handle, placement)
     const handler = handlersFor(route, listedMethodFor(route, req.method ?? '') ?? '').at(-1)
-    if (!placement || !isRefusal(status)) return handle === handler ? key : { by: handle, route: key }
+    if (!placement || !isRejection(status)) return handle === handler ? key : { by: handle, route: key }
     // As in `app.all('/api/*', guard)`, or a validator that is stacked on its handler's path.
     const mayGuard =
       (hasWildcard(key) || placement.isRepeated) &&

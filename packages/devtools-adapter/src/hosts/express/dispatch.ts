@@ -16,7 +16,7 @@ export interface Dispatch {
   lastVisit(req: object): Visit | null | undefined
 }
 
-export function watchDispatch(app: App, { noteError, steps, fuse }: HostContext): Dispatch {
+export function watchDispatch(app: App, { noteError, steps, disableOnError }: HostContext): Dispatch {
   const passedAll = new WeakSet<object>()
   let undo: Dispose | undefined
 
@@ -55,7 +55,7 @@ export function watchDispatch(app: App, { noteError, steps, fuse }: HostContext)
     )
   }
 
-  const installOnce = fuse('Showing errors')(install)
+  const installOnce = disableOnError('Showing errors')(install)
   return {
     ensure: () => void (undo ?? installOnce()),
     stop: () => (undo = void undo?.()),

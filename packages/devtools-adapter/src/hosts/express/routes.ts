@@ -1,5 +1,5 @@
 import { chainOf, CONDITIONAL, handledBy, type Route as Row } from '../../contracts/defined-by'
-import { isRefusal, type Answer, type Listing } from '../../contracts/host'
+import { isRejection, type MiddlewareResponse, type RouteList } from '../../contracts/host'
 import { forEachSliced } from '../../util/async'
 import { peek } from '../../util/peek'
 import { createAnswers } from './answers'
@@ -11,10 +11,10 @@ import { createWalker, type Placement, type Tree } from './tree'
 import { ownName } from '../../reflection/wrappers'
 
 export interface ExpressRoutes {
-  list(): Listing
+  list(): RouteList
   prepare(): Promise<void>
   /** `outerBase` is where a parent app has mounted ours. */
-  nameRoute(req: Request, status: number, outerBase?: string): string | Answer | undefined
+  nameRoute(req: Request, status: number, outerBase?: string): string | MiddlewareResponse | undefined
 }
 
 /** `isPlumbing` tells the keys of routes that a framework on top has added for its middleware. */
@@ -100,7 +100,7 @@ export function createExpressRoutes(
       // A route that was reached since has a single layer, or a `param` callback has answered for it.
       const layer = visit && visit.route === found ? visit.layer : undefined
       const byHandler = route && (!layer || layer === route.stack.at(-1))
-      if (byHandler && key && !isRefusal(status) && !isPlumbing?.(key)) return key
+      if (byHandler && key && !isRejection(status) && !isPlumbing?.(key)) return key
       const sole = route?.stack.length === 1 ? route.stack[0] : undefined
       return answers({ req, status, outerBase, layer: layer ?? sole, route, placement, key })
     },

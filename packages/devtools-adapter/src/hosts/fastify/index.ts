@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http'
 import { bySymbol, hasMethods } from '../../util/values'
 import {
   MisuseError,
-  type Answer,
+  type MiddlewareResponse,
   type Host,
   type HostContext,
   type HostDefinition,
@@ -42,7 +42,7 @@ export const errorHook =
 /** `listedElsewhere`: a framework on top lists the routes, so it does not matter if some came before us. */
 export function attachFastify(
   app: Fastify,
-  { serve, track, noteError, steps, fuse, log }: HostContext,
+  { serve, track, noteError, steps, disableOnError, log }: HostContext,
   listedElsewhere = false,
 ): Host {
   if (!hooksOf(app)?.onRequest) throw new Error('its hooks are not where Fastify 4 and 5 have them')
@@ -60,7 +60,7 @@ export function attachFastify(
   const contextOf = createContextReader()
   const hooks = createHookWatch(steps)
   const { nameRoute, list, ...routes } = createFastifyRoutes(app, contextOf)
-  const onRoute = fuse('Listing routes')(function (this: object, options: RouteOptions) {
+  const onRoute = disableOnError('Listing routes')(function (this: object, options: RouteOptions) {
     try {
       routes.onRoute.call(this, options)
     } catch (error) {
@@ -84,18 +84,18 @@ export function attachFastify(
     if (!attached || !takeOver(request, reply)) done()
   }
 
-  function withHook(route: string, request: Request): string | Answer {
+  function withHook(route: string, request: Request): string | MiddlewareResponse {
     const by = hooks.stoppedAt(request)
     return by ? { by, route } : route
   }
 
-  function answerOf(request: Request): string | Answer {
+  function answerOf(request: Request): string | MiddlewareResponse {
     const route = nameRoute(request)
     // With no route, the handler is the one given to `setNotFoundHandler`.
     return route ? withHook(route, request) : { by: hooks.stoppedAt(request) ?? contextOf(request)?.handler }
   }
 
-  const takeOver = fuse('Kickscope')((request: Request, reply: Reply): boolean => {
+  const takeOver = disableOnError('Kickscope')((request: Request, reply: Reply): boolean => {
     const { raw } = request
     // @fastify/websocket routes upgrades with a response that never ends, which would read as cut off.
     if (raw.upgrade) return false

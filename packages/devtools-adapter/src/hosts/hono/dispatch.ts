@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Step } from '../../contracts/defined-by'
-import { isRefusal, type Answer } from '../../contracts/host'
+import { isRejection, type MiddlewareResponse } from '../../contracts/host'
 import { routeKey } from '../../contracts/route-key'
 import type { Steps } from '../../contracts/tap'
 import { below } from '../paths'
@@ -18,7 +18,7 @@ const keyOf = ({ method, path }: Route): string => routeKey(method, path)
 export function nameRoute(
   { matches, context, passedAll }: Dispatch,
   status: number,
-): string | Answer | undefined {
+): string | MiddlewareResponse | undefined {
   const at = context?.req.routeIndex ?? 0
   const last = matches[at]?.[0][1]
   // A handler may also answer after the rest has had its turn.
@@ -30,7 +30,7 @@ export function nameRoute(
   const next = routes.slice(at + 1).find(isRoute)
   if (isRoute(last)) return next && keyOf(next) === keyOf(last) ? { by, route: keyOf(last) } : keyOf(last)
   const mount = below(last.path) && last.path
-  const wanted = next && isRefusal(status) && (!mount || below(next.path)) ? keyOf(next) : undefined
+  const wanted = next && isRejection(status) && (!mount || below(next.path)) ? keyOf(next) : undefined
   const ahead = (): Step[] => routes.slice(0, at).map(({ handler }) => unwrap(handler))
   return { by, route: wanted, mount, ahead }
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Host, HostContext, HostDefinition, Listing, NameRoute } from '../../contracts/host'
+import type { Host, HostContext, HostDefinition, RouteList, NameRoute } from '../../contracts/host'
 import { closureVariables } from '../../reflection/closures'
 import { requestListeners } from '../../reflection/listeners'
 import { disposeAll } from '../../util/dispose'
@@ -13,10 +13,10 @@ import type { Bindings, Handler, Hono, Match, MatchResult, Router } from './shap
 /** We have taken over the Node response, so the server must never get one to write. */
 const neverAnswer: Handler = () => new Promise(() => {})
 
-function attach(app: Hono, { serve, track, noteError, steps, fuse }: HostContext): Host {
+function attach(app: Hono, { serve, track, noteError, steps, disableOnError }: HostContext): Host {
   const { router } = app
   let bindings: Bindings | undefined
-  let listed = { length: -1, routes: [] as Listing['routes'] }
+  let listed = { length: -1, routes: [] as RouteList['routes'] }
 
   // `serve()` keeps the `fetch` it was given, so the hooks are on the two calls that each dispatch
   // makes, one right after the other: `getPath`, which gets the Node request, and `router.match`.
@@ -30,7 +30,7 @@ function attach(app: Hono, { serve, track, noteError, steps, fuse }: HostContext
     return follow(result, incoming, outgoing) ?? result
   }
 
-  const follow = fuse('Counting requests')((
+  const follow = disableOnError('Counting requests')((
     result: MatchResult,
     incoming: IncomingMessage,
     outgoing: ServerResponse,

@@ -1,10 +1,10 @@
 import { chainOf, handledBy, type Step } from '../../contracts/defined-by'
-import type { Listing } from '../../contracts/host'
+import type { RouteList } from '../../contracts/host'
 import { createMiddlewareIndex } from '../middleware-index'
 import { isRoute, unwrap, type Route } from './shapes'
 
 /** Each function of `get(path, a, b)` is stored as a route of its own, and so listed here. */
-export function listRoutes(routes: Route[]): Listing['routes'] {
+export function listRoutes(routes: Route[]): RouteList['routes'] {
   const middleware = createMiddlewareIndex<Step>()
   return routes.flatMap((route, order) => {
     const { method, path } = route

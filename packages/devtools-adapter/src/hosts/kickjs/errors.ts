@@ -9,7 +9,7 @@ type H3OnError = (error: { cause?: unknown }, event: { node: { req: object } }) 
 /** On Fastify and h3 the hooks go with the engine's app, which each reload replaces. */
 export function watchEngineErrors(app: unknown, context: HostContext): Dispatch {
   if (isApp(app)) return watchDispatch(app, context)
-  const fused = context.fuse('Showing errors')
+  const fused = context.disableOnError('Showing errors')
   if (hasMethods(app, 'addHook')) {
     const fastify = app as { addHook(name: string, hook: unknown): void }
     fused(() => fastify.addHook('onError', errorHook(context.noteError)))()

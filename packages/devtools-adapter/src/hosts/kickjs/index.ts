@@ -102,12 +102,12 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
     beforeMount(given) {
       attachments?.add(host, (context) => ((hostContext = context), host))
       if (!hostContext) return
-      hostContext.fuse('Kickscope')(mount)(given as KickContext, hostContext)
+      hostContext.disableOnError('Kickscope')(mount)(given as KickContext, hostContext)
     },
 
     onRouteMount(controller, mountPath) {
       if (isObject(controller) && newest)
-        hostContext?.fuse('Listing routes')(newest.routes.addController)(controller, mountPath)
+        hostContext?.disableOnError('Listing routes')(newest.routes.addController)(controller, mountPath)
     },
 
     afterStart(context) {

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Listing, TrackRequest } from '../../contracts/host'
+import type { RouteList, TrackRequest } from '../../contracts/host'
 import { routeKey } from '../../contracts/route-key'
 import { metadata } from '../../reflection/metadata'
 import { functionName } from '../../util/values'
@@ -16,7 +16,7 @@ import { engineRoutes } from './engines'
 
 export interface KickRoutes {
   addController(controller: object, mountPath: string): void
-  list(): Listing
+  list(): RouteList
   trackWith(track: TrackRequest, req: IncomingMessage, res: ServerResponse): void
 }
 

@@ -3,7 +3,7 @@ import type { OwnSource } from '../../contracts/source'
 import { closureVariables } from '../../reflection/closures'
 import { isWsServer, wsSource } from '../../sources/websocket/ws'
 import { disposeAll, type Dispose } from '../../util/dispose'
-import { silentFuse } from '../../util/fuse'
+import { disableSilentlyOnError } from '../../util/disable-on-error'
 import { patchMethod } from '../../util/patch'
 
 export interface WsAdapter {
@@ -17,13 +17,13 @@ export function wsHooks(adapter: WsAdapter): Pick<OwnSource, 'observe' | 'wsStat
   let counter: Source | undefined
 
   return {
-    observe(fuse = silentFuse()) {
+    observe(disableOnError = disableSilentlyOnError()) {
       let stop: Dispose | void
-      const watch = fuse(() => {
+      const watch = disableOnError(() => {
         const { wss } = closureVariables(adapter.getStats, 'wss')
         if (!isWsServer(wss)) return
         stop?.()
-        stop = ((counter = wsSource(wss as object)) as OwnSource).observe?.(fuse)
+        stop = ((counter = wsSource(wss as object)) as OwnSource).observe?.(disableOnError)
       })
       // Begun any later, the count would be of only some messages.
       const unpatch =

@@ -1,4 +1,4 @@
-import { isRefusal, type Answer } from '../../contracts/host'
+import { isRejection, type MiddlewareResponse } from '../../contracts/host'
 import { routeKey } from '../../contracts/route-key'
 import { pathnameOf } from '../../util/url'
 import { below, hasWildcard } from '../paths'
@@ -56,7 +56,7 @@ export function nameRequest(
   ctx: Context,
   status: number,
   index: (layer?: Layer) => RouterIndex,
-): string | Answer | undefined {
+): string | MiddlewareResponse | undefined {
   const flow = ctx[FLOW]!
   if (flow.passedAll) return undefined
   const route =
@@ -70,7 +70,7 @@ export function nameRequest(
   const mount = below(contents?.prefix ?? '')
   return {
     by: mount ? contents?.inner[0] : outer,
-    route: isRefusal(status) ? headingFor(ctx, index(), mount !== undefined) : undefined,
+    route: isRejection(status) ? headingFor(ctx, index(), mount !== undefined) : undefined,
     mount,
     ahead: () => (outer && index().ahead.get(outer)) ?? [],
   }

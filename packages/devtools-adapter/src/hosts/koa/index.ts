@@ -18,7 +18,7 @@ interface Koa {
   compose?(middleware: Middleware[]): object
 }
 
-function attach(app: Koa, { serve, track, noteError, steps, fuse }: HostContext): Host {
+function attach(app: Koa, { serve, track, noteError, steps, disableOnError }: HostContext): Host {
   const listeners = new WeakSet<object>()
   const watchedChains = new WeakSet<object>()
   let index: RouterIndex | undefined
@@ -34,7 +34,7 @@ function attach(app: Koa, { serve, track, noteError, steps, fuse }: HostContext)
   }
 
   const nameRoute: NameRoute<Context> = (ctx, status) => nameRequest(ctx, status, freshIndex)
-  const watchRouters = fuse('Telling which middleware answered')(() => void freshIndex())
+  const watchRouters = disableOnError('Telling which middleware answered')(() => void freshIndex())
   const watched = memoByObject((fn: object) => watchMiddleware(fn, { noteError, steps }))
   const watchedWhole = memoByObject(
     (run: object) => (ctx: Context) =>

@@ -9,7 +9,7 @@ import { className, type Module, type NestApp, type Wrapper } from './shapes'
 import { definedBy } from '../../contracts/defined-by'
 import { forEachSliced } from '../../util/async'
 import { MODULES, type OwnSource } from '../../contracts/source'
-import { silentFuse } from '../../util/fuse'
+import { disableSilentlyOnError } from '../../util/disable-on-error'
 import { watchInstances } from './instances'
 
 const INTERNAL_MODULES = new Set(['InternalCoreModule', 'DiscoveryModule'])
@@ -112,12 +112,12 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSo
 
   return {
     name: 'nestjs',
-    observe(fuse = silentFuse()) {
+    observe(disableOnError = disableSilentlyOnError()) {
       initHooks = watchInitHooks(
         app,
         wrappersOf(app).map(({ wrapper }) => wrapper),
       )
-      return disposeAll(initHooks.stop, watchInstances(app, builtOnDemand, fuse))
+      return disposeAll(initHooks.stop, watchInstances(app, builtOnDemand, disableOnError))
     },
     [MODULES]() {
       const isShown = ({ metatype }: Module): boolean =>

@@ -8,8 +8,8 @@ interface ExceptionsHandler {
 }
 
 /** Nest catches errors itself and hands each to an ExceptionsHandler, ahead of the app's filters. */
-export function watchNestErrors(app: NestApp, { noteError, fuse }: HostContext): Dispose {
-  const fused = fuse('Showing errors')
+export function watchNestErrors(app: NestApp, { noteError, disableOnError }: HostContext): Dispose {
+  const fused = disableOnError('Showing errors')
   const note = fused<void, Parameters<ExceptionsHandler['next']>, void>((error, host) => {
     const request = host.getArgByIndex(0)
     if (request) noteError(request.raw ?? request, error)

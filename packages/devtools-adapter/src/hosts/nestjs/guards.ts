@@ -16,7 +16,7 @@ interface GuardsConsumer {
 export function watchGuards(
   app: NestApp,
   refusals: WeakMap<object, object>,
-  { steps, fuse }: HostContext,
+  { steps, disableOnError }: HostContext,
 ): Dispose {
   function* followed(guards: object[], req: object): Generator<object> {
     let current: object | undefined
@@ -31,7 +31,7 @@ export function watchGuards(
     }
   }
 
-  const install = fuse('Telling which guard refused')(() =>
+  const install = disableOnError('Telling which guard refused')(() =>
     patchMethod(
       app.routesResolver.routerExplorer.executionContextCreator.guardsConsumer as GuardsConsumer,
       'tryActivate',

@@ -1,4 +1,4 @@
-import type { Operation, Operations, Run } from '../../contracts/operations'
+import type { Operation, Operations, Invocation } from '../../contracts/operations'
 import { metadata } from '../../reflection/metadata'
 import { eventName } from '../../sources/websocket/events'
 import type { Dispose } from '../../util/dispose'
@@ -46,7 +46,7 @@ export function handlerOperation(type: object, method: object): Operation | unde
 }
 
 /** A handler that returns an Observable has its work done when that ends. */
-function untilEnd(run: Run, result: unknown): unknown {
+function untilEnd(run: Invocation, result: unknown): unknown {
   if (!hasMethods(result, 'subscribe', 'lift')) return result
   return (result as Observable).lift(function (source) {
     const release = run.hold()

@@ -6,11 +6,11 @@ import { hasMethods } from '../../util/values'
 import { attachExpress, expressHost } from '../express'
 import { attachFastify, fastifyHost, type Fastify } from '../fastify'
 import {
-  isRefusal,
+  isRejection,
   type Host,
   type HostContext,
   type HostDefinition,
-  type Listing,
+  type RouteList,
 } from '../../contracts/host'
 import { nestContainerSource } from './container'
 import { discoverSources } from './discovery'
@@ -65,7 +65,7 @@ function attach(app: NestApp, context: HostContext): Host {
       (_none, status) => {
         const named = nameRoute(subject, status)
         if (typeof named === 'object') return withoutNestsHook(named)
-        const guard = isRefusal(status) && refusals.get(req)
+        const guard = isRejection(status) && refusals.get(req)
         return guard && named ? { route: named, by: guard } : named
       },
       undefined,
@@ -76,7 +76,7 @@ function attach(app: NestApp, context: HostContext): Host {
     ? attachExpress(instance as never, { ...context, track, steps }, isPlumbing)
     : attachFastify(instance as Fastify, { ...context, track, steps }, true)
 
-  function routes(): Listing {
+  function routes(): RouteList {
     const listed = platform.routes()
     const known = app.isInitialized ? controllerRoutes() : undefined
     if (!known) return { ...listed, warnings: ["Only the platform's routes are known, without controllers."] }

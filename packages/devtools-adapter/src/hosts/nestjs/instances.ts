@@ -1,6 +1,6 @@
 import { types } from 'node:util'
 import type { Dispose } from '../../util/dispose'
-import type { Fuse } from '../../util/fuse'
+import type { DisableOnError } from '../../util/disable-on-error'
 import { patchMethod } from '../../util/patch'
 import type { NestApp, Wrapper } from './shapes'
 
@@ -20,8 +20,12 @@ interface Injector {
 const STATIC_CONTEXT_ID = 1
 
 /** Adds to `built` each provider of which Nest makes an instance for a request or for `resolve()`. */
-export function watchInstances(app: NestApp, built: WeakSet<Wrapper>, fuse: Fuse): Dispose {
-  const note = fuse((result: unknown, wrapper: Wrapper, context: Context) => {
+export function watchInstances(
+  app: NestApp,
+  built: WeakSet<Wrapper>,
+  disableOnError: DisableOnError,
+): Dispose {
+  const note = disableOnError((result: unknown, wrapper: Wrapper, context: Context) => {
     // In the static context Nest only walks such providers.
     const id = (context?.contextId ?? context)?.id ?? STATIC_CONTEXT_ID
     if (id === STATIC_CONTEXT_ID || built.has(wrapper) || !types.isPromise(result)) return

@@ -4,7 +4,7 @@ import { metadata } from '../../reflection/metadata'
 import { watchJobs } from '../../sources/bullmq/jobs'
 import { isSchema, watchSchema } from '../../sources/graphql'
 import type { Dispose } from '../../util/dispose'
-import type { Fuse } from '../../util/fuse'
+import type { DisableOnError } from '../../util/disable-on-error'
 import { patchMethod } from '../../util/patch'
 import { hasMethods, isObject } from '../../util/values'
 import { wrappersOf } from './container'
@@ -15,7 +15,7 @@ type Method = (...args: unknown[]) => unknown
 
 interface Watch {
   operations: Operations
-  fuse: Fuse
+  disableOnError: DisableOnError
   /** Takes what undoes a hook, also later on. */
   keep(undo: Dispose): void
 }
@@ -45,9 +45,9 @@ function methodsOf(type: { prototype?: unknown }): [string, Method][] {
 function watchGraphql(
   module: GraphqlModule,
   resolvers: Map<string, Method>,
-  { operations, fuse, keep }: Watch,
+  { operations, disableOnError, keep }: Watch,
 ): void {
-  const watch = fuse((schema: unknown) => {
+  const watch = disableOnError((schema: unknown) => {
     if (!isSchema(schema)) return
     keep(
       operations.watchOnce(schema, () =>
@@ -84,8 +84,8 @@ function watchSchedule(explorer: ScheduleExplorer, { operations, keep }: Watch):
 }
 
 /** A `WorkerHost` is given its Worker during start-up, and that takes jobs at once. */
-function watchProcessor(host: { _worker?: object }, { operations, fuse, keep }: Watch): void {
-  const watch = fuse((worker: object) => keep(watchJobs(worker, operations)))
+function watchProcessor(host: { _worker?: object }, { operations, disableOnError, keep }: Watch): void {
+  const watch = disableOnError((worker: object) => keep(watchJobs(worker, operations)))
   if (host._worker) return watch(host._worker)
   const settle = (value: object | undefined): unknown =>
     Object.defineProperty(host, '_worker', { value, writable: true, enumerable: true, configurable: true })
@@ -103,7 +103,7 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
   const undo: Dispose[] = []
   const watchFor = (part: string): Watch => ({
     operations,
-    fuse: context.fuse(part),
+    disableOnError: context.disableOnError(part),
     keep: (each) => undo.push(each),
   })
   const resolvers = new Map<string, Method>()
@@ -124,7 +124,7 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
     }
   }
 
-  context.fuse('Counting operations')(() => {
+  context.disableOnError('Counting operations')(() => {
     const classes = wrappersOf(app).flatMap(({ wrapper: { metatype, inject, instance } }) =>
       metatype && !inject ? { type: metatype, instance } : [],
     )

@@ -3,7 +3,7 @@ import type { ModuleMiddleware } from './middleware'
 import type { NestApp } from './shapes'
 import { splitRouteKey } from '../../contracts/route-key'
 import type { Step } from '../../contracts/defined-by'
-import type { Answer } from '../../contracts/host'
+import type { MiddlewareResponse } from '../../contracts/host'
 import { ownName } from '../../reflection/wrappers'
 import { textOf } from '../../util/values'
 
@@ -48,7 +48,7 @@ export function isNests(step: Step, onExpress: boolean): boolean {
 }
 
 /** An answer without the function that Nest puts ahead of all on Express. */
-export function withoutNestsHook(answer: Answer): Answer {
+export function withoutNestsHook(answer: MiddlewareResponse): MiddlewareResponse {
   const ahead = (): Step[] => answer.ahead?.().filter((step) => !/\bonRequestHook\b/.test(textOf(step))) ?? []
   return { ...answer, ahead }
 }

@@ -19,7 +19,7 @@ export interface ScriptIndex {
   /** For a frame of a stack that nothing has mapped yet. */
   mapFrame(running: SourceLocation): SourceLocation
   /** Gives `undefined` where only a pause of the app would tell. */
-  mapFrameGently(running: SourceLocation): SourceLocation | undefined
+  mapFrameNonBlocking(running: SourceLocation): SourceLocation | undefined
   linesOf(file: string): string[]
 }
 
@@ -79,7 +79,7 @@ function createIndex(onPause: () => void): ScriptIndex {
     return before === '.' ? /^[\w$#]/.test(rest) : !/[\w$]/.test(before) && CALL_START.test(rest)
   }
 
-  function mapFrameGently(running: SourceLocation): SourceLocation | undefined {
+  function mapFrameNonBlocking(running: SourceLocation): SourceLocation | undefined {
     const { file } = running
     const script = mappedByNode(file) ?? (fileAt(file).mapReference() ? asOnDisk(file) : undefined)
     return script ? locateIn(script, running) : runsAsWritten(running) ? running : undefined
@@ -89,8 +89,9 @@ function createIndex(onPause: () => void): ScriptIndex {
     locate: async (position, text) =>
       (await findScript(position.scriptId, footprintOf(position, text)))?.locate(position),
     linesOf: (file) => fileAt(file).lines(),
-    mapFrameGently,
-    mapFrame: (running) => mapFrameGently(running) ?? locateIn(scriptsByFile().get(running.file), running),
+    mapFrameNonBlocking,
+    mapFrame: (running) =>
+      mapFrameNonBlocking(running) ?? locateIn(scriptsByFile().get(running.file), running),
   }
 }
 

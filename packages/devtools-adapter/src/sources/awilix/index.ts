@@ -10,7 +10,7 @@ import { forEachSliced, mapSliced } from '../../util/async'
 import { definedBy } from '../../contracts/defined-by'
 import { SLOW_LISTING, SUPPLY, type Supplied } from '../../contracts/source'
 import { followAliases } from '../aliases'
-import { silentFuse } from '../../util/fuse'
+import { disableSilentlyOnError } from '../../util/disable-on-error'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
 /** The first look at so many resolvers takes a few milliseconds. */
@@ -79,9 +79,9 @@ export function awilixSource(container: object): Source {
     name: 'awilix',
     ...{ [SLOW_LISTING]: true },
 
-    observe(fuse = silentFuse()) {
+    observe(disableOnError = disableSilentlyOnError()) {
       if (!hasMethods(awilix, 'getRegistration')) throw new Error('unsupported version of awilix')
-      watcher = watchContainer(awilix, fuse)
+      watcher = watchContainer(awilix, disableOnError)
       return () => {
         watcher?.stop()
         watcher = undefined

@@ -3,7 +3,7 @@ import { patchMethod } from '../../util/patch'
 import { isObject } from '../../util/values'
 import { observe, type Observer, type Watched } from './resolver-hook'
 import { familyOf, isCached, type Container, type Name, type Resolver } from './shapes'
-import type { Fuse } from '../../util/fuse'
+import type { DisableOnError } from '../../util/disable-on-error'
 
 export interface Watcher {
   /** Starts on a resolver that it has not met. */
@@ -12,7 +12,7 @@ export interface Watcher {
 }
 
 /** Counts resolves on the resolver objects, which a container shares with all its scopes. */
-export function watchContainer(container: Container, fuse: Fuse): Watcher {
+export function watchContainer(container: Container, disableOnError: DisableOnError): Watcher {
   const watching = new Map<Resolver, { watched: Watched; undo: Dispose; names: Set<Name> }>()
   const byName = new Map<Name, Resolver>()
   const current: Observer['current'] = {}
@@ -50,7 +50,7 @@ export function watchContainer(container: Container, fuse: Fuse): Watcher {
   }
 
   watchAll(Reflect.ownKeys(container.registrations))
-  const watchRegistered = fuse((given: unknown) =>
+  const watchRegistered = disableOnError((given: unknown) =>
     watchAll(isObject(given) ? Reflect.ownKeys(given) : [given as Name]),
   )
   const unpatch = disposeAll(

@@ -86,7 +86,7 @@ export function bullmqSource(given: readonly object[]): Source {
   const readers = queues.map(createReader)
   const source: OwnSource = {
     name: 'bullmq',
-    observe: (_fuse, operations) =>
+    observe: (_disableOnError, operations) =>
       disposeAll(
         ...readers.map(({ observe }) => observe()),
         ...(operations ? given.map((each) => watchJobs(each, operations)) : []),

@@ -31,7 +31,7 @@ const jobOperation = (queue: string, name: unknown, fn: unknown): Operation => (
   kind: 'job',
   name: typeof name === 'string' && name && name !== '__default__' ? `${queue}.${name}` : queue,
   fn,
-  standsAlone: true,
+  isRoot: true,
   failureOf,
 })
 

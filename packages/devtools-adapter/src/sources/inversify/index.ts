@@ -8,7 +8,7 @@ import { openBindings, type Binding, type Need } from './bindings'
 import { definedBy } from '../../contracts/defined-by'
 import { followAliases } from '../aliases'
 import { SUPPLY } from '../../contracts/source'
-import { silentFuse } from '../../util/fuse'
+import { disableSilentlyOnError } from '../../util/disable-on-error'
 import { GETTERS, watchResolves } from './resolves'
 
 const SCOPES: Record<string, Scope> = { Singleton: 'singleton', Request: 'request' }
@@ -98,7 +98,8 @@ export function inversifySource(container: object): Source {
     name: 'inversify',
     // It is one call of `get`.
     scopeIsHttpRequest: false,
-    observe: (fuse = silentFuse()) => watchResolves(container, open(), asked, fuse),
+    observe: (disableOnError = disableSilentlyOnError()) =>
+      watchResolves(container, open(), asked, disableOnError),
     registrations: () => toRegistrations(listProviders(open().list(), asked)),
   }
 }

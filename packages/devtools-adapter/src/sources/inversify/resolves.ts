@@ -1,6 +1,6 @@
 import { types } from 'node:util'
 import { disposeAll, type Dispose } from '../../util/dispose'
-import type { Fuse } from '../../util/fuse'
+import type { DisableOnError } from '../../util/disable-on-error'
 import { patchMethod } from '../../util/patch'
 import type { Bindings } from './bindings'
 
@@ -16,12 +16,12 @@ export function watchResolves(
   container: object,
   bindings: Bindings,
   asked: WeakSet<object>,
-  fuse: Fuse,
+  disableOnError: DisableOnError,
 ): Dispose {
   /** The ids that the getter now running has looked up in our container. */
   let lookedUp: unknown[] | undefined
 
-  const note = fuse((id: unknown, count: number) => {
+  const note = disableOnError((id: unknown, count: number) => {
     const candidates = [...bindings.of(id)]
     // Constraints narrow an answer to some of the bindings, and nothing tells to which.
     if (count === candidates.length) for (const candidate of candidates) asked.add(candidate)

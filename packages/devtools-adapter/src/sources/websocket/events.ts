@@ -1,9 +1,9 @@
-import type { Operations, Run } from '../../contracts/operations'
+import type { Operations, Invocation } from '../../contracts/operations'
 import type { Dispose } from '../../util/dispose'
 import { memoByObject } from '../../util/lazy'
 import { patchMethod } from '../../util/patch'
 import { textOf } from '../../util/values'
-import type { Fuse } from '../../util/fuse'
+import type { DisableOnError } from '../../util/disable-on-error'
 
 type Listener = ((...args: unknown[]) => unknown) & { listener?: Listener }
 
@@ -34,7 +34,7 @@ function standIn(socket: EventSocket, event: string, operations: Operations): Di
     fn: first.listener ?? first,
     standsAlone: true,
   }
-  let run: Run | undefined
+  let run: Invocation | undefined
   const standIns = listeners.map(
     (listener): Listener =>
       function (this: unknown, ...args) {
@@ -48,8 +48,12 @@ function standIn(socket: EventSocket, event: string, operations: Operations): Di
 }
 
 /** Counts each event that has a handler. `emit` drops what a listener returns, so listeners are stood in for. */
-export function watchEvents(socket: EventSocket, operations: Operations, fuse: Fuse): Dispose {
-  const prepare = fuse((event: unknown) =>
+export function watchEvents(
+  socket: EventSocket,
+  operations: Operations,
+  disableOnError: DisableOnError,
+): Dispose {
+  const prepare = disableOnError((event: unknown) =>
     typeof event === 'string' || typeof event === 'number'
       ? standIn(socket, String(event), operations)
       : undefined,

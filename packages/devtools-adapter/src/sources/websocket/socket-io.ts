@@ -5,7 +5,7 @@ import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
 import { createConnections, tap, type Emit } from './counters'
-import { silentFuse } from '../../util/fuse'
+import { disableSilentlyOnError } from '../../util/disable-on-error'
 import type { Operations } from '../../contracts/operations'
 import { watchEvents, type EventSocket } from './events'
 
@@ -56,7 +56,7 @@ export function socketIoSource(io: object): Source {
   let sendingTo: Client | undefined
   // Weak, since dynamic namespaces come and go.
   const mostHandlers = new WeakMap<Namespace, number>()
-  let fuse = silentFuse()
+  let disableOnError = disableSilentlyOnError()
   let operations: Operations | undefined
   const unlisten = new WeakMap<Namespace, Dispose>()
 
@@ -96,12 +96,13 @@ export function socketIoSource(io: object): Source {
     const untap = tap(
       socket,
       'emitReserved',
-      fuse((event) => {
+      disableOnError((event) => {
         if (event === 'error') counts.errors++
         else if (event === 'disconnect') connections.remove(socket)
       }),
     )
-    const unwatch = operations?.watchOnce(socket, () => watchEvents(socket, operations!, fuse)) ?? (() => {})
+    const unwatch =
+      operations?.watchOnce(socket, () => watchEvents(socket, operations!, disableOnError)) ?? (() => {})
     connections.add(socket, undefined, untap, unwatch, discountDropped(socket.client), () => {
       noteHandlers(namespace, socket)
       socket.offAny(onReceived)
@@ -114,7 +115,7 @@ export function socketIoSource(io: object): Source {
     const untap = tap(
       namespace,
       'emitReserved',
-      fuse((event, subject) => {
+      disableOnError((event, subject) => {
         if (event === 'connect') watchSocket(namespace, subject as Socket)
         // Only the main namespace emits this.
         else if (event === 'new_namespace') watchNamespace(subject as Namespace)
@@ -147,8 +148,8 @@ export function socketIoSource(io: object): Source {
 
   return {
     ...connections.toSource('socket.io', io, describe),
-    observe(given = silentFuse(), givenOperations?: Operations) {
-      fuse = given
+    observe(given = disableSilentlyOnError(), givenOperations?: Operations) {
+      disableOnError = given
       operations = givenOperations
       // `timeout` came in 4.5, with the hook for outgoing events.
       if (!server._nsps || !hasMethods(server, 'timeout')) throw new Error('unsupported version of Socket.IO')

@@ -6,8 +6,8 @@ import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
 import { createConnections, tap, type Emit } from './counters'
-import { silentFuse } from '../../util/fuse'
-import { cut } from '../../util/text'
+import { disableSilentlyOnError } from '../../util/disable-on-error'
+import { truncate } from '../../util/text'
 
 // Holds for ws 7 and 8.
 interface Socket {
@@ -79,9 +79,9 @@ export function wsSource(wss: object): Source {
 
   return {
     ...connections.toSource('ws', wss, describe),
-    observe(fuse = silentFuse()) {
-      const watchNew = fuse((socket: Socket, req: IncomingMessage) =>
-        watch(socket, fixedPath() ?? cut(pathnameOf(req.url ?? '/'), MAX_PATH_LENGTH)),
+    observe(disableOnError = disableSilentlyOnError()) {
+      const watchNew = disableOnError((socket: Socket, req: IncomingMessage) =>
+        watch(socket, fixedPath() ?? truncate(pathnameOf(req.url ?? '/'), MAX_PATH_LENGTH)),
       )
       for (const socket of server.clients ?? []) watch(socket, fixedPath() ?? '<unknown path>')
       // With `noServer` the app need not emit `connection`, but every socket comes through here.

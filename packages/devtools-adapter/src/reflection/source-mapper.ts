@@ -4,21 +4,21 @@ import type { ScriptIndex } from './locations/script-index'
 import { createStacks, type Stacks } from './stacks'
 
 /** Puts stacks and call sites into the original source. */
-export interface Places {
+export interface SourceMapper {
   stacks: Stacks
   mapSite: MapSite
 }
 
 /** `gentle` is for work that nobody has asked for: it leaves out what only a pause of the app would tell. */
-export function createPlaces(
+export function createSourceMapper(
   scripts: () => ScriptIndex,
   excerptAt: (source: SourceLocation) => Excerpt | undefined,
-): Places & { gentle: Places } {
+): SourceMapper & { nonBlocking: SourceMapper } {
   const mapFrame = (running: SourceLocation): SourceLocation => scripts().mapFrame(running)
-  const gently = remembering((running) => scripts().mapFrameGently(running))
+  const gently = remembering((running) => scripts().mapFrameNonBlocking(running))
   return {
     stacks: createStacks(mapFrame, excerptAt),
     mapSite: createSiteMapper(remembering(mapFrame)),
-    gentle: { stacks: createStacks(gently, excerptAt), mapSite: createSiteMapper(gently) },
+    nonBlocking: { stacks: createStacks(gently, excerptAt), mapSite: createSiteMapper(gently) },
   }
 }

@@ -1,7 +1,7 @@
 import { types } from 'node:util'
-import { splitRouteKey } from './contracts/route-key'
-import type { Timing } from './contracts/timing'
-import { pathnameOf } from './util/url'
+import { splitRouteKey } from '../../contracts/route-key'
+import type { Timing } from '../../contracts/timing'
+import { pathnameOf } from '../../util/url'
 
 const RULE = /^(?:([A-Z-]+) )?(\/\S*|<\S+>)$/
 

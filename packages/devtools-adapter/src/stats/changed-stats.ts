@@ -1,10 +1,10 @@
-import type { Kept } from '@kickscope/kit/kept'
+import type { RunRecords } from '@kickscope/kit/run-records'
 import { summaryOf } from './route-stats'
 import { toSketchData } from './sketch'
 import type { Totals } from './totals'
 
 /** Gives, at each call, the figures of the keys that have had a run since the call before. */
-export function changedFigures(totals: Totals): () => [key: string, Kept['figures']][] {
+export function trackChangedStats(totals: Totals): () => [key: string, RunRecords['figures']][] {
   let seen = 0
   return () => {
     const since = seen

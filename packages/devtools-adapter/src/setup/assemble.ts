@@ -1,49 +1,49 @@
 import { randomBytes } from 'node:crypto'
-import type { Feature } from './contracts/feature'
-import type { Host, TrackRequest } from './contracts/host'
-import type { Identity } from './contracts/identity'
-import { createLog } from './contracts/log'
-import type { Settings } from './contracts/settings'
-import { configFeature } from './features/config'
-import { containerFeature } from './features/container'
-import { findingsFeature } from './features/findings'
-import { fleetFeature, type Instances } from './features/fleet'
-import { healthFeature } from './features/health'
-import { metaFeature } from './features/meta'
-import { prometheusFeature } from './features/prometheus'
-import { queuesFeature } from './features/queues'
-import { requestsFeature, type RequestsFeature } from './features/requests'
-import type { Entry } from './features/requests/request-log'
-import { routesFeature } from './features/routes'
-import { runtimeFeature } from './features/runtime'
-import { stateFeature } from './features/state'
-import { topologyFeature } from './features/topology'
-import { trafficFeature } from './features/traffic'
-import { websocketsFeature } from './features/websockets'
-import { createRedactor } from './redaction/redactor'
-import { createLocator } from './reflection/locations/locator'
-import { createScriptIndex } from './reflection/locations/script-index'
+import type { Feature } from '../contracts/feature'
+import type { Host, TrackRequest } from '../contracts/host'
+import type { Identity } from '../contracts/identity'
+import { createLog } from '../contracts/log'
+import type { Settings } from '../contracts/settings'
+import { configFeature } from '../features/config'
+import { containerFeature } from '../features/container'
+import { findingsFeature } from '../features/findings'
+import { fleetFeature, type Instances } from '../features/fleet'
+import { healthFeature } from '../features/health'
+import { metaFeature } from '../features/meta'
+import { prometheusFeature } from '../features/prometheus'
+import { queuesFeature } from '../features/queues'
+import { requestsFeature, type RequestsFeature } from '../features/requests'
+import type { Entry } from '../features/requests/request-log'
+import { routesFeature } from '../features/routes'
+import { runtimeFeature } from '../features/runtime'
+import { stateFeature } from '../features/state'
+import { topologyFeature } from '../features/topology'
+import { trafficFeature } from '../features/traffic'
+import { websocketsFeature } from '../features/websockets'
+import { createRedactor } from '../redaction/redactor'
+import { createLocator } from '../reflection/locations/locator'
+import { createScriptIndex } from '../reflection/locations/script-index'
 import { createSourceRegistry } from './source-registry'
-import { TAPS } from './taps'
-import { counterOf, createTracker, entryOf } from './tracker'
-import { loadOrCreateToken } from './transport/access/token-store'
-import { createStream } from './transport/stream'
-import { createBacklog } from './util/backlog'
-import { disposeAll, type Dispose } from './util/dispose'
-import { lazy } from './util/lazy'
-import { findProject, workspaceOf } from './util/project'
-import { createPulse } from './util/pulse'
-import { createIgnore } from './ignore'
-import { createUnrouted } from './unrouted'
-import { operationsFeature, type OperationsFeature } from './features/operations'
-import type { RecordingStatus } from './contracts/tap'
-import { logsFeature } from './features/logs'
-import { queriesFeature } from './features/queries'
-import { historyFeature } from './features/history'
-import { routeDetailsFeature } from './features/route-details'
-import { readExcerpt } from './reflection/locations/excerpt'
-import { createPlaces } from './reflection/places'
-import { tabsFeature } from './features/tabs'
+import { TAPS } from '../instrumentations'
+import { counterOf, createTracker, entryOf } from '../core/http/tracker'
+import { loadOrCreateToken } from '../transport/access/token-store'
+import { createStream } from '../transport/stream'
+import { createBatchQueue } from '../util/batch-queue'
+import { disposeAll, type Dispose } from '../util/dispose'
+import { lazy } from '../util/lazy'
+import { findProject, workspaceOf } from '../util/project'
+import { createTicker } from '../util/ticker'
+import { createIgnore } from '../core/http/ignore'
+import { createUnrouted } from '../core/http/unrouted'
+import { operationsFeature, type OperationsFeature } from '../features/operations'
+import type { RecordingStatus } from '../contracts/tap'
+import { logsFeature } from '../features/logs'
+import { queriesFeature } from '../features/queries'
+import { historyFeature } from '../features/history'
+import { routeDetailsFeature } from '../features/route-details'
+import { readExcerpt } from '../reflection/locations/excerpt'
+import { createSourceMapper } from '../reflection/source-mapper'
+import { tabsFeature } from '../features/tabs'
 import type { Engine } from '@kickscope/kit/protocol'
 
 /** Builds the features and hands each what it needs. Nothing is installed until `start`. */
@@ -66,13 +66,13 @@ export function assemble(settings: Settings) {
       .find((host) => host.engine)
       ?.engine?.()
   const features: Feature[] = []
-  const pulse = createPulse(() => features.forEach((feature) => feature.beat?.()))
+  const ticker = createTicker(() => features.forEach((feature) => feature.onTick?.()))
 
-  const finished = createBacklog<Entry>((entries) => {
+  const finished = createBatchQueue<Entry>((entries) => {
     for (const { key, status, ms, streaming, start } of entries)
       own.record(key, status, ms, streaming, start + ms)
     requests.keeper.keep(entries)
-  }, pulse.soon)
+  }, ticker.soon)
 
   const traffic = trafficFeature({
     windowSeconds: settings.errorRateWindowSeconds,
@@ -91,7 +91,7 @@ export function assemble(settings: Settings) {
   const scripts = createScriptIndex(runtime.noteOwnPause)
   const locator = createLocator(scripts)
   const { locate } = locator
-  const { stacks, mapSite, gentle } = createPlaces(scripts, (source) =>
+  const { stacks, mapSite, nonBlocking } = createSourceMapper(scripts, (source) =>
     readExcerpt(source, workspaceOf(project().folder), redactor.text),
   )
   const unrouted = createUnrouted(settings, log)
@@ -106,14 +106,14 @@ export function assemble(settings: Settings) {
   const logs = logsFeature({
     look,
     listKeys: routes.keys,
-    onLine: pulse.soon,
+    onLine: ticker.soon,
     redactor,
   })
   const queries = queriesFeature({
     look,
     listRoutes: async () => (await routes.read()).routes,
     mapSite,
-    mapSiteGently: gentle.mapSite,
+    mapSiteNonBlocking: nonBlocking.mapSite,
     linesOf: (file) => scripts().linesOf(file),
     redactor,
   })
@@ -124,7 +124,7 @@ export function assemble(settings: Settings) {
     onTimeline: queries.note,
     mapSite,
     redactor,
-    gentle,
+    nonBlocking,
     onArrival: runtime.wake,
     runId,
     cutShort: (res) => counterOf(res, track)?.(),
@@ -247,9 +247,9 @@ export function assemble(settings: Settings) {
       log,
     },
     start(): Dispose {
-      pulse.start()
+      ticker.start()
       sources.start()
-      return disposeAll(sources.stop, pulse.stop, ...features.flatMap((feature) => feature.start?.() ?? []))
+      return disposeAll(sources.stop, ticker.stop, ...features.flatMap((feature) => feature.start?.() ?? []))
     },
   }
 }

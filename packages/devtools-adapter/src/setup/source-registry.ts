@@ -1,21 +1,21 @@
 import type { Source } from '@kickscope/kit/protocol'
-import type { Log } from './contracts/log'
+import type { Log } from '../contracts/log'
 import {
   ADAPTER_NAME,
   SLOW_LISTING,
   WATCHES,
-  type Answer,
+  type SourceResult,
   type Hook,
   type NamedSource,
   type OwnSource,
   type Sources,
-} from './contracts/source'
-import { attempt, shared, type Outcome } from './util/async'
-import type { Dispose } from './util/dispose'
-import { memoByKey } from './util/lazy'
-import { createNamer } from './util/values'
-import { createFuse } from './util/fuse'
-import type { Operations } from './contracts/operations'
+} from '../contracts/source'
+import { attempt, shared, type Outcome } from '../util/async'
+import type { Dispose } from '../util/dispose'
+import { memoByKey } from '../util/lazy'
+import { createNamer } from '../util/values'
+import { createDisableOnError } from '../util/disable-on-error'
+import type { Operations } from '../contracts/operations'
 
 const HOOK_TIMEOUT_MS = 1500
 const SLOW_LISTING_MS = 60_000
@@ -44,14 +44,14 @@ export function createSourceRegistry(
   function observe(entry: Entry, source: Source): void {
     try {
       entry.failure = undefined
-      const fuse = createFuse((error) => {
+      const disableOnError = createDisableOnError((error) => {
         entry.failure = { error }
         log.failure(
           `Source "${source.name}" is off, perhaps because this version of its library is not supported`,
           error,
         )
       })
-      entry.unobserve = (source as OwnSource).observe?.(fuse, operations())
+      entry.unobserve = (source as OwnSource).observe?.(disableOnError, operations())
     } catch (error) {
       entry.failure = { error }
       log.failure(`Source "${source.name}" could not start`, error)
@@ -113,7 +113,7 @@ export function createSourceRegistry(
     has: (hook) => withHook(hook).length > 0,
     ask: async <T>(hook: Hook, read: (answer: unknown) => T | PromiseLike<T>) =>
       Promise.all(
-        (await roundOf(hook)()).map(async (answer): Promise<Answer<T>> => {
+        (await roundOf(hook)()).map(async (answer): Promise<SourceResult<T>> => {
           if (!answer.ok) return { ...answer, message: messageOf(answer.message) }
           const { value, ...named } = answer
           try {

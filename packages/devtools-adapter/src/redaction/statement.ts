@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import type { Json } from '@kickscope/kit/protocol'
-import { REDACTED, type Redactor } from '../../redaction/redactor'
-import { toJson } from '../../redaction/to-json'
-import { detach } from '../../util/text'
-import { isObject } from '../../util/values'
-import { lazy, memoByText } from '../../util/lazy'
+import { REDACTED, type Redactor } from './redactor'
+import { toJson } from './to-json'
+import { copyString } from '../util/text'
+import { isObject } from '../util/values'
+import { lazy, memoByText } from '../util/lazy'
 
 /** No more of a statement is read. */
 const MAX_READ_LENGTH = 30_000
@@ -24,7 +24,7 @@ const PLACEHOLDER = new RegExp(String.raw`${STRING}|\$(\d+)|\?\??`, 'g')
 function shown(statement: string, redactor: Redactor): string {
   const masked = redactor.text(statement, MAX_READ_LENGTH)
   if (masked.length <= HEAD_LENGTH + TAIL_LENGTH) return masked
-  return detach(`${masked.slice(0, HEAD_LENGTH)} … ${masked.slice(-TAIL_LENGTH)}`)
+  return copyString(`${masked.slice(0, HEAD_LENGTH)} … ${masked.slice(-TAIL_LENGTH)}`)
 }
 
 /** Neither values nor the length of a list of them make a statement another one. */
@@ -58,7 +58,7 @@ function shorten(value: unknown, redactor: Redactor): Json {
   if (Number.isFinite(value)) return value as number
   const json = toJson(value, redactor)
   const text = typeof json === 'string' ? json : JSON.stringify(json)
-  return text.length > MAX_PARAM_LENGTH ? detach(`${text.slice(0, MAX_PARAM_LENGTH)}…`) : json
+  return text.length > MAX_PARAM_LENGTH ? copyString(`${text.slice(0, MAX_PARAM_LENGTH)}…`) : json
 }
 
 function maskParams(open: () => Set<number>, params: unknown, redactor: Redactor): Json[] | undefined {

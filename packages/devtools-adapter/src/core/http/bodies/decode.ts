@@ -1,6 +1,6 @@
 import type { Body } from '@kickscope/kit/protocol'
 import type { Redactor } from '../../../redaction/redactor'
-import { cut } from '../../../util/text'
+import { truncate } from '../../../util/text'
 import { MAX_BODY_BYTES, type Captured } from './capture'
 
 /** A body that inflates to more is tried again with less of it. */
@@ -46,7 +46,7 @@ function decodeText(bytes: Buffer, contentType: string): string | undefined {
 }
 
 export function toBody(raw: RawBody, redactor: Redactor): Body {
-  const about = { contentType: cut(raw.contentType, 200), size: raw.size }
+  const about = { contentType: truncate(raw.contentType, 200), size: raw.size }
   if (raw.parts) {
     const text = raw.parts
       .describe()

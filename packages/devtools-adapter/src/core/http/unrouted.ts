@@ -1,14 +1,14 @@
 import type { IncomingMessage } from 'node:http'
-import { chainOf, handledBy, type Route } from './contracts/defined-by'
-import { isRefusal, type Answer, type Listing } from './contracts/host'
-import type { Log } from './contracts/log'
-import { boundedMethod, OVERFLOW_KEY, routeKey } from './contracts/route-key'
-import type { Settings } from './contracts/settings'
-import type { Timing } from './contracts/timing'
-import { isGenericName, nameOf } from './reflection/wrappers'
-import { memoByObject } from './util/lazy'
-import { cut } from './util/text'
-import { pathnameOf } from './util/url'
+import { chainOf, handledBy, type Route } from '../../contracts/defined-by'
+import { isRejection, type MiddlewareResponse, type RouteList } from '../../contracts/host'
+import type { Log } from '../../contracts/log'
+import { boundedMethod, OVERFLOW_KEY, routeKey } from '../../contracts/route-key'
+import type { Settings } from '../../contracts/settings'
+import type { Timing } from '../../contracts/timing'
+import { isGenericName, nameOf } from '../../reflection/wrappers'
+import { memoByObject } from '../../util/lazy'
+import { truncate } from '../../util/text'
+import { pathnameOf } from '../../util/url'
 
 /** A `routeName` that returns raw URLs would otherwise make a key of each. */
 const MAX_ROWS = 1000
@@ -19,8 +19,8 @@ const CATCH_ALL = /^\S+ \{?\/?\{?(\*\w*|\(\.\*\))\}?$/
 /** Names the requests that no route took, and lists each name from its first request on. */
 export interface Unrouted {
   /** Also notes on the entry who answered. */
-  keyOf(named: string | Answer | undefined, entry: Timing, req: IncomingMessage): string
-  list(): Listing
+  keyOf(named: string | MiddlewareResponse | undefined, entry: Timing, req: IncomingMessage): string
+  list(): RouteList
 }
 
 interface Row {
@@ -33,7 +33,7 @@ interface Row {
 /** Finding a function's file can pause the app, so that is left to its row. */
 const labelOf = memoByObject((fn: object): string => {
   const name = nameOf(fn)
-  return isGenericName(name) ? '<middleware>' : `<${cut(name, MAX_NAME_LENGTH)}>`
+  return isGenericName(name) ? '<middleware>' : `<${truncate(name, MAX_NAME_LENGTH)}>`
 })
 
 function covers(mount: string, path: string): boolean {
@@ -48,7 +48,7 @@ export function createUnrouted({ routeName }: Pick<Settings, 'routeName'>, log: 
   const servingMounts = new Set<string>()
   let truncated = false
 
-  function add(method: string, path: string, { by, ahead }: Answer = {}, serves = true): string {
+  function add(method: string, path: string, { by, ahead }: MiddlewareResponse = {}, serves = true): string {
     const key = routeKey(method, path)
     const known = rows.get(key)
     if (!known && rows.size >= MAX_ROWS) return ((truncated = true), OVERFLOW_KEY)
@@ -69,7 +69,7 @@ export function createUnrouted({ routeName }: Pick<Settings, 'routeName'>, log: 
   function askApp(req: IncomingMessage, method: string): string | undefined {
     try {
       const name: unknown = routeName?.(req)
-      if (typeof name === 'string' && name) return add(boundedMethod(method), cut(name, MAX_NAME_LENGTH))
+      if (typeof name === 'string' && name) return add(boundedMethod(method), truncate(name, MAX_NAME_LENGTH))
     } catch (error) {
       log.failure('routeName() failed', error)
     }
@@ -85,13 +85,13 @@ export function createUnrouted({ routeName }: Pick<Settings, 'routeName'>, log: 
     return fitting.sort((a, b) => b.length - a.length)[0]
   }
 
-  function nameAnswer(answer: Answer, { method, url, status }: Timing): string {
+  function nameAnswer(answer: MiddlewareResponse, { method, url, status }: Timing): string {
     const { by, mount } = answer
     if (status === 404)
       return mount && servingMounts.has(mount)
         ? routeKey('ALL', mount)
         : routeKey(boundedMethod(method), '<unmatched>')
-    const refused = isRefusal(status)
+    const refused = isRejection(status)
     const wanted = refused && mountFor(url, mount)
     if (wanted) return routeKey('ALL', wanted)
     if (!by) return add(boundedMethod(method), '<unnamed>')
@@ -112,7 +112,7 @@ export function createUnrouted({ routeName }: Pick<Settings, 'routeName'>, log: 
       const isExpected =
         !route &&
         (entry.status === 404 ||
-          !isRefusal(entry.status) ||
+          !isRejection(entry.status) ||
           (row?.serves && row.handlers.includes(answer.by!)))
       if (!isExpected) entry.answeredBy = answer.by
       return key

@@ -4,10 +4,10 @@ import type { Crash } from './runs'
 import type { Registration, RouteInfo } from './structure'
 import type { MetricsResponse, RouteLatency } from './traffic'
 
-export type KeptRoute = Omit<RouteInfo, 'middleware' | 'middlewareSources'>
+export type StoredRoute = Omit<RouteInfo, 'middleware' | 'middlewareSources'>
 
 /** What a run's file holds, by kind. Each value has a key, which is empty for a kind that has only one. */
-export interface Kept {
+export interface RunRecords {
   metrics: Omit<MetricsResponse, 'routeLatency'>
   drivers: string[]
   /** When it stopped; `null` if it has started again. */
@@ -16,7 +16,7 @@ export interface Kept {
   /** Under `routes` and `providers`: the keys and tokens that it had when it began to listen. */
   start: string[]
   /** These two once somebody has looked at them. */
-  routes: KeptRoute[]
+  routes: StoredRoute[]
   providers: Registration[]
   /** These two by the key of a route or an operation. `bins` count durations, in steps of 2%. */
   figures: { latency: RouteLatency; bins: Record<string, number> }
@@ -31,6 +31,6 @@ export interface Kept {
   query: QueryGroup
 }
 
-export type KeptKind = keyof Kept
+export type RecordKind = keyof RunRecords
 
-export type KeptTables = { [Kind in KeptKind]: Map<string, Kept[Kind]> }
+export type RecordTables = { [Kind in RecordKind]: Map<string, RunRecords[Kind]> }

@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import { cut } from '../util/text'
+import { truncate } from '../util/text'
 import { describeContent, hasMethods, isObject } from '../util/values'
 
 const MAX_CAUSES = 5
@@ -12,14 +12,14 @@ const MAX_NAME_LENGTH = 200
 const MAX_STACK_LENGTH = 16_000
 
 /** Text alone: the error object could hold anything alive, secrets too. */
-export interface KeptError {
+export interface ErrorSnapshot {
   name: string
   message: string
   code?: string
   /** The lines of its stack. */
   frames: string[]
-  cause?: KeptError
-  errors?: KeptError[]
+  cause?: ErrorSnapshot
+  errors?: ErrorSnapshot[]
 }
 
 /** A getter of the app's may throw. */
@@ -47,7 +47,7 @@ function responseOf(error: unknown): string | undefined {
   return isList ? message.slice(0, 100).join('; ') : describeContent(message ?? response)
 }
 
-function messageOf(error: unknown, gathered: KeptError[]): string {
+function messageOf(error: unknown, gathered: ErrorSnapshot[]): string {
   const message = typeof error === 'string' ? error : (responseOf(error) ?? read(error, 'message'))
   if (typeof message === 'string' && message) return message
   if (gathered.length > 0) return gathered.map((inner) => inner.message).join('; ')
@@ -70,16 +70,16 @@ function frameLines(error: unknown): string[] {
 }
 
 /** Reading a stack makes V8 format it, and may make Node parse source maps: never do it on the request path. */
-export function keepError(
+export function snapshotError(
   thrown: unknown,
   mask: (text: string, maxLength?: number) => string,
   stack: 'whole' | 'short' | 'none',
-): KeptError {
+): ErrorSnapshot {
   let gatheredLeft = stack === 'short' ? 0 : MAX_GATHERED
   let causesLeft = stack === 'short' ? 1 : MAX_CAUSES
   let stackLeft = { whole: MAX_STACK_LENGTH, short: MAX_STACK_LENGTH / 4, none: 0 }[stack]
 
-  function keep(error: unknown): KeptError {
+  function keep(error: unknown): ErrorSnapshot {
     const [name, code, cause] = ['name', 'code', 'cause'].map((key) => read(error, key))
     const frames = (stackLeft > 0 ? frameLines(error) : [])
       .map((line) => mask(line, MAX_FRAME_LENGTH))
@@ -92,7 +92,9 @@ export function keepError(
       name: typeof name === 'string' && name ? mask(name, MAX_NAME_LENGTH) : 'Thrown value',
       message: mask(messageOf(error, gathered)),
       code:
-        typeof code === 'string' || typeof code === 'number' ? cut(String(code), MAX_NAME_LENGTH) : undefined,
+        typeof code === 'string' || typeof code === 'number'
+          ? truncate(String(code), MAX_NAME_LENGTH)
+          : undefined,
       frames,
       cause: keptCause,
       errors: gathered.length > 0 ? gathered : undefined,

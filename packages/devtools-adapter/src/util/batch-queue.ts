@@ -1,13 +1,13 @@
 const BATCH_SIZE = 128
 
-export interface Backlog<T> {
+export interface BatchQueue<T> {
   add(item: T): void
   /** Call it before reading anything that `handle` writes. */
   flush(): void
 }
 
 /** Handles items in batches. Code that runs once per request finds the CPU's caches cold each time. */
-export function createBacklog<T>(handle: (batch: T[]) => void, onFirst: () => void): Backlog<T> {
+export function createBatchQueue<T>(handle: (batch: T[]) => void, onFirst: () => void): BatchQueue<T> {
   let items: T[] = []
 
   function flush(): void {

@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2Stream } from 'node:http2'
-import type { Answer, NameRoute, TrackRequest } from './contracts/host'
-import type { Log } from './contracts/log'
-import { routeKey } from './contracts/route-key'
-import type { Timing } from './contracts/timing'
-import { peek } from './util/peek'
-import { onOver, responseTo } from './util/response'
-import { clock } from './util/timers'
+import type { MiddlewareResponse, NameRoute, TrackRequest } from '../../contracts/host'
+import type { Log } from '../../contracts/log'
+import { routeKey } from '../../contracts/route-key'
+import type { Timing } from '../../contracts/timing'
+import { peek } from '../../util/peek'
+import { onResponseClose, responseTo } from '../../util/response'
+import { clock } from '../../util/timers'
 import type { Unrouted } from './unrouted'
 
 interface TrackerOptions<Entry extends Timing> {
@@ -55,7 +55,7 @@ function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boo
   return byClient ? CLIENT_CLOSED_REQUEST : 500
 }
 
-const hasRoute = (named: string | Answer | undefined): boolean =>
+const hasRoute = (named: string | MiddlewareResponse | undefined): boolean =>
   typeof named === 'string' || named?.route !== undefined
 
 const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
@@ -85,7 +85,7 @@ export function createTracker<Entry extends Timing>({
     nameRoute: NameRoute<Subject>,
     subject: Subject,
     status: number,
-  ): string | Answer | undefined {
+  ): string | MiddlewareResponse | undefined {
     try {
       return nameRoute(subject, status)
     } catch (error) {
@@ -132,7 +132,7 @@ export function createTracker<Entry extends Timing>({
     }
     counter.by = track
     counter.entry = entry
-    onOver(req, res, counter)
+    onResponseClose(req, res, counter)
   }
 
   const track: TrackRequest = (req, res, nameRoute, subject) => {

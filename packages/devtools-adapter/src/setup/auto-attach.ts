@@ -1,23 +1,23 @@
 import type { Source } from '@kickscope/kit/protocol'
-import { CHAIN, DEFINED_BY, functionOf } from './contracts/defined-by'
-import type { Host } from './contracts/host'
-import type { Log } from './contracts/log'
-import type { Adopter } from './contracts/register'
-import type { Sources } from './contracts/source'
-import { appBehind } from './hosts/behind'
-import { reachedFrom } from './reflection/reach'
-import { awilixSource, isAwilixContainer } from './sources/awilix'
-import { bullmqSource, isQueue } from './sources/bullmq'
-import { isWorker } from './sources/bullmq/jobs'
-import { inversifySource, isInversifyContainer } from './sources/inversify'
-import { isTsyringeContainer, tsyringeSource } from './sources/tsyringe'
-import { isSocketIoServer, socketIoSource } from './sources/websocket/socket-io'
-import { isWsServer, wsSource } from './sources/websocket/ws'
-import { forEachSliced } from './util/async'
-import type { Dispose } from './util/dispose'
-import { lazy } from './util/lazy'
-import { dependenciesOf } from './util/project'
-import { isTypediContainer, typediSource } from './sources/typedi'
+import { CHAIN, DEFINED_BY, functionOf } from '../contracts/defined-by'
+import type { Host } from '../contracts/host'
+import type { Log } from '../contracts/log'
+import type { AutoAttach } from '../contracts/register'
+import type { Sources } from '../contracts/source'
+import { appBehind } from '../hosts/behind'
+import { reachedFrom } from '../reflection/reach'
+import { awilixSource, isAwilixContainer } from '../sources/awilix'
+import { bullmqSource, isQueue } from '../sources/bullmq'
+import { isWorker } from '../sources/bullmq/jobs'
+import { inversifySource, isInversifyContainer } from '../sources/inversify'
+import { isTsyringeContainer, tsyringeSource } from '../sources/tsyringe'
+import { isSocketIoServer, socketIoSource } from '../sources/websocket/socket-io'
+import { isWsServer, wsSource } from '../sources/websocket/ws'
+import { forEachSliced } from '../util/async'
+import type { Dispose } from '../util/dispose'
+import { lazy } from '../util/lazy'
+import { dependenciesOf } from '../util/project'
+import { isTypediContainer, typediSource } from '../sources/typedi'
 
 const MAX_SOURCES = 20
 const MAX_QUEUES = 200
@@ -46,7 +46,7 @@ const KINDS: Kind[] = [
 /** Their ES builds cannot be watched as they load. */
 const SEARCHED_FOR = /awilix|inversify/
 
-interface AdopterOptions {
+interface AutoAttachOptions {
   attach(app: object): void
   hosts(): Host[]
   addSource: Sources['add']
@@ -54,7 +54,13 @@ interface AdopterOptions {
   log: Log
 }
 
-export function createAdopter({ attach, hosts, addSource, projectFolder, log }: AdopterOptions): Adopter {
+export function createAutoAttach({
+  attach,
+  hosts,
+  addSource,
+  projectFolder,
+  log,
+}: AutoAttachOptions): AutoAttach {
   const dependencies = lazy(() => dependenciesOf(projectFolder()))
   const adopted = new Set<object>()
   let queues: object[] = []
@@ -83,7 +89,7 @@ export function createAdopter({ attach, hosts, addSource, projectFolder, log }: 
   }
 
   return {
-    server(server) {
+    addServer(server) {
       const isServed = (): boolean => hosts().some((host) => host.isServedBy(server))
       const app = isServed() ? undefined : appBehind(server)
       if (app) attach(app)
@@ -92,6 +98,6 @@ export function createAdopter({ attach, hosts, addSource, projectFolder, log }: 
       if (dependencies().some((name) => SEARCHED_FOR.test(name)))
         searchRoutes().catch((error: unknown) => log.failure('The search for containers failed', error))
     },
-    thing: (thing) => (isQueue(thing) || isWorker(thing) ? addQueue(thing) : add(thing, KINDS)),
+    addInstance: (thing) => (isQueue(thing) || isWorker(thing) ? addQueue(thing) : add(thing, KINDS)),
   }
 }

@@ -1,12 +1,12 @@
 /**
  * Wraps code of ours that runs inside the app's calls and leans on a library's insides. The first throw
- * is reported instead of passed on, and from then on all that this fuse has wrapped does nothing.
+ * is reported instead of passed on, and from then on all that it has wrapped does nothing.
  */
-export type Fuse = <This, Args extends unknown[], Result>(
+export type DisableOnError = <This, Args extends unknown[], Result>(
   run: (this: This, ...args: Args) => Result,
 ) => (this: This, ...args: Args) => Result | undefined
 
-export function createFuse(onBlown: (error: unknown) => void): Fuse {
+export function createDisableOnError(onBlown: (error: unknown) => void): DisableOnError {
   let blown = false
   return (run) =>
     function (...args) {
@@ -22,4 +22,4 @@ export function createFuse(onBlown: (error: unknown) => void): Fuse {
 }
 
 /** For where there is nobody to report to. */
-export const silentFuse = (): Fuse => createFuse(() => {})
+export const disableSilentlyOnError = (): DisableOnError => createDisableOnError(() => {})

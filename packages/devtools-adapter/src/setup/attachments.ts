@@ -1,15 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Endpoint } from './contracts/feature'
-import { MisuseError, type Host, type HostContext, type HostPort } from './contracts/host'
-import type { Identity } from './contracts/identity'
-import type { Settings } from './contracts/settings'
-import { createAnnouncer } from './transport/announce'
-import { createHandler } from './transport/handler'
-import { createServers } from './transport/servers'
-import { counterOf } from './tracker'
-import { succeed, type Holder } from './transport/succession'
-import { createFuse } from './util/fuse'
-import { serverOf } from './util/response'
+import type { Endpoint } from '../contracts/feature'
+import { MisuseError, type Host, type HostContext, type HostPort } from '../contracts/host'
+import type { Identity } from '../contracts/identity'
+import type { Settings } from '../contracts/settings'
+import { createAnnouncer } from '../transport/announce'
+import { createHandler } from '../transport/handler'
+import { createServers } from '../transport/servers'
+import { counterOf } from '../core/http/tracker'
+import { takeOver, type ActiveAdapter } from '../transport/hot-reload'
+import { createDisableOnError } from '../util/disable-on-error'
+import { serverOf } from '../util/response'
 
 /** The apps that one adapter is connected to. */
 export interface Attachments extends HostPort {
@@ -23,7 +23,7 @@ interface AttachmentsOptions {
   endpoints: Endpoint[]
   /** Filled here, by the app that each was attached to. */
   hosts: Map<unknown, Host>
-  context: Omit<HostContext, 'serve' | 'settings' | 'fuse'>
+  context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError'>
   onListening(): void
   /** Both may be called again. */
   start(): void
@@ -44,9 +44,9 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
   })
   let resting = false
 
-  const holder: Holder = {
+  const holder: ActiveAdapter = {
     hasSeen: (res) => counterOf(res, track) !== undefined,
-    rest() {
+    suspend() {
       resting = true
       announcer.stop()
       servers.release()
@@ -58,7 +58,7 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
     const server = serverOf(req)
     if (!resting)
       return announcer.offer(server, {
-        quietly: server !== undefined && succeed(server, settings.basePath, holder, res),
+        quietly: server !== undefined && takeOver(server, settings.basePath, holder, res),
       })
     // Both apps are alive after all.
     resting = false
@@ -68,8 +68,8 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
   const context: HostContext = {
     ...options.context,
     settings,
-    fuse: (part) =>
-      createFuse((error) =>
+    disableOnError: (part) =>
+      createDisableOnError((error) =>
         log.failure(`${part} is off, perhaps because this version of the framework is not supported`, error),
       ),
     serve(req, res) {

@@ -3,7 +3,7 @@ import { timers, type Timer } from './timers'
 const COALESCE_MS = 100
 const IDLE_MS = 1000
 
-export interface Pulse {
+export interface Ticker {
   /** Asks for a beat within 100 ms. Cheap enough for the request path. */
   soon(): void
   start(): void
@@ -11,7 +11,7 @@ export interface Pulse {
 }
 
 /** Beats every second, since uptime and the health window move on their own. Holds no process open. */
-export function createPulse(beat: () => void): Pulse {
+export function createTicker(beat: () => void): Ticker {
   let idle: Timer | undefined
   let pending: Timer | undefined
 

@@ -1,21 +1,21 @@
 import { createRequire } from 'node:module'
 import type { Server } from 'node:net'
 import type { DevTools, DevToolsAdapter } from '../adapter'
-import { ADOPTER, OPTIONS_VARIABLE, type Adopter } from '../contracts/register'
+import { AUTO_ATTACH, OPTIONS_VARIABLE, type AutoAttach } from '../contracts/register'
 import type { DevToolsOptions } from '../contracts/settings'
 import { isProduction } from '../util/environment'
 
 const MAX_WAITING = 300
 
 /** The one adapter of a process whose code makes none. None of these throws. */
-export interface Automatic {
+export interface AutoAdapter {
   /** For a framework that must be attached before it listens. */
   onApp(app: object): void
   onListening(server: Server): void
   /** For what may become a source, while it is still being constructed. */
-  onThing(thing: object): void
+  onInstance(thing: object): void
   /** The app has made an adapter of its own. */
-  standDown(): void
+  stop(): void
   safely(work: () => void): void
 }
 
@@ -27,8 +27,8 @@ function readOptions(): DevToolsOptions {
   }
 }
 
-export function createAutomatic(): Automatic {
-  let devtools: (DevTools & { [ADOPTER]: Adopter }) | undefined
+export function createAutoAdapter(): AutoAdapter {
+  let devtools: (DevTools & { [AUTO_ATTACH]: AutoAttach }) | undefined
   let isOff = false
   let isMaking = false
   let hasListened = false
@@ -61,11 +61,11 @@ export function createAutomatic(): Automatic {
   }
 
   const adoptWaiting = (): void =>
-    waiting.splice(0).forEach((held) => safely(() => adapter()[ADOPTER].thing(held.deref() ?? {})))
+    waiting.splice(0).forEach((held) => safely(() => adapter()[AUTO_ATTACH].addInstance(held.deref() ?? {})))
 
   return {
     safely,
-    standDown: () => void (isMaking || turnOff()),
+    stop: () => void (isMaking || turnOff()),
     onApp: (app) => safely(() => void (isProduction() || adapter().attach(app))),
 
     onListening: (server) =>
@@ -76,12 +76,12 @@ export function createAutomatic(): Automatic {
           return turnOff()
         }
         if (!server.listening) return
-        adapter()[ADOPTER].server(server)
+        adapter()[AUTO_ATTACH].addServer(server)
         hasListened = true
         adoptWaiting()
       }),
 
-    onThing(thing) {
+    onInstance(thing) {
       if (isOff || waiting.length >= MAX_WAITING) return
       if (waiting.push(new WeakRef(thing)) === 1 && hasListened) void Promise.resolve().then(adoptWaiting)
     },
