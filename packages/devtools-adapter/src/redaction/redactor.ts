@@ -1,6 +1,7 @@
 import { memoByKey, memoByText } from '../util/lazy'
 import { truncate, copyString } from '../util/text'
 import { bindsSecret, findBound } from './bound'
+import { secretStartOf } from './cache-key'
 import { findFields } from './fields'
 import { createSecretNames } from './names'
 import { hasSecretParameter, maskPath } from './path'
@@ -15,6 +16,7 @@ const MAX_TEXT_LENGTH = 2000
 const MAX_MESSAGE_LENGTH = 500
 /** What follows the cut may show that the text before it is a secret, as an `@` does. */
 const LOOKAHEAD = 6000
+const MAX_CACHE_KEY_LENGTH = 200
 const MAX_HEADERS = 100
 const MAX_HEADER_NAME_LENGTH = 200
 const MAX_KEPT_LENGTH = 100_000
@@ -31,6 +33,8 @@ export interface Redactor {
   /** A request's URL, with the pattern of its route. `secrets` are what its path held. */
   url(url: string, pattern: string): { url: string; secrets: string[] }
   headers(headers: Record<string, unknown>): Record<string, string>
+  /** Masks what follows a secret's name in a cache key, as in `sess:[REDACTED]`, and cuts it to 200 characters. */
+  cacheKey(key: string): string
   /** For a header or a variable. */
   isSecretName(name: string): boolean
   /** For a key of an object. */
@@ -52,7 +56,7 @@ function replaceRanges(text: string, ranges: Range[], end: number): string {
 }
 
 export function createRedactor(extraNames: readonly string[]): Redactor {
-  const { isField, isParameter } = createSecretNames(extraNames)
+  const { isField, isParameter, isKeyPrefix } = createSecretNames(extraNames)
   // Patterns are as many as there are routes.
   const isSensitive = memoByKey((pattern) => hasSecretParameter(pattern, isField))
 
@@ -99,6 +103,10 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
             name !== ':authority' && isParameter(name) ? REDACTED : text(String(value)),
           ]),
       ),
+    cacheKey(key) {
+      const start = secretStartOf(key.slice(0, MAX_CACHE_KEY_LENGTH), isKeyPrefix)
+      return text(start === -1 ? key : key.slice(0, start) + REDACTED, MAX_CACHE_KEY_LENGTH)
+    },
     isSecretName: isParameter,
     isSecretField: isField,
     bindsSecret: (statement) => bindsSecret(statement.slice(0, MAX_KEPT_LENGTH), isField),
