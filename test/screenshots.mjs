@@ -1,4 +1,4 @@
-// Refreshes the docs' screenshots from the demo.
+// This script refreshes the screenshots in the docs from the demo.
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -13,7 +13,7 @@ import { spawnRedis } from './support/redis-process.mjs'
 import { SHOP } from './fixtures/shop.mjs'
 import { createProject } from './support/project.mjs'
 
-/** Long enough to fill the charts, and for the start to leave them. */
+/** The demo runs long enough to fill the charts, and for its start-up to scroll out of them. */
 const WARM_UP_MS = 65_000
 const SHOTS = /** @type {const} */ ([
   ['overview', 'overview', 'dark'],
@@ -98,7 +98,7 @@ const { chromium } = await import('@playwright/test')
 const demo = await startDemo({})
 try {
   const browser = await chromium.launch({ executablePath: findChromium() })
-  // The first look at source locations pauses the app, which would show in the charts.
+  // The first read of source locations pauses the app, which would show in the charts.
   for (const path of ['routes', 'container']) await fetch(`${demo.origin}/_debug/${path}`)
   await sleep(WARM_UP_MS)
   for (const [name, place, colorScheme] of SHOTS) {

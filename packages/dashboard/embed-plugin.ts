@@ -9,10 +9,10 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 }
 
-/** A dev server or proxy in front of the app may keep all that ends in `.js` or `.css` for itself. */
+/** Served names have no extension, because a dev server or proxy may intercept `.js` and `.css` paths. */
 const servedName = (name: string): string => name.replace(/\.(\w+)$/, '-$1')
 
-/** Writes the built files into one module, `files.js`, from which the adapter serves them. */
+/** This plugin writes the built files into one module, `files.js`, from which the adapter serves them. */
 export function embedFiles(): Plugin {
   return {
     name: 'embed-files',

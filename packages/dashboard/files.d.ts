@@ -1,5 +1,5 @@
-// The built dashboard as a module; `embed-plugin.ts` writes it.
+// `embed-plugin.ts` writes the module that this file declares.
 
 export declare const page: string
-/** By path, such as `/assets/index-abc123.js`. */
+/** The keys are paths, such as `/assets/index-abc123-js`. */
 export declare const assets: ReadonlyMap<string, { type: string; gzipBase64: string }>

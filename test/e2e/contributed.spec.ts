@@ -31,7 +31,10 @@ for (const options of [{ requireToken: true }, { requireToken: false }, { secret
   }) => {
     const { app, devtools, link } = await ownApp({ secret: 'the-token', ...options })
     const seen = []
-    app.use((req, _res, next) => (seen.push(req.url, req.headers), next()))
+    app.use((req, _res, next) => {
+      seen.push(req.url, req.headers)
+      next()
+    })
     app.get('/onward', (_req, res) => res.redirect('/_debug/meta'))
     app.get('/page', (_req, res) =>
       res.send(`<body><script>

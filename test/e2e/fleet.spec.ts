@@ -15,7 +15,7 @@ test('a worker without a fleet says that it is one, and how to see all', async (
   await expect(page.getByRole('region', { name: 'Metrics' })).toContainText(/Only pid \d+/)
 })
 
-test('a fleet shows its total and its instances, and labels what is of one', async ({
+test('a fleet shows its total and its instances, and labels what covers only one', async ({
   page,
   after,
   folder,
@@ -54,14 +54,14 @@ test('a fleet shows its total and its instances, and labels what is of one', asy
   await expect(stat(metrics, 'requests')).toHaveText('40')
 
   redis.signal('SIGSTOP')
-  await expect(page.getByText('These figures are of one instance only')).toBeVisible()
+  await expect(page.getByText('These stats cover one instance only')).toBeVisible()
   await expect(metrics).toContainText(/Only pid \d+/)
   redis.signal('SIGCONT')
-  await expect(page.getByText('These figures are of one instance only')).toBeHidden()
+  await expect(page.getByText('These stats cover one instance only')).toBeHidden()
   await expect(stat(metrics, 'requests')).toHaveText('40')
 })
 
-test("a request's link opens on the worker that keeps it", async ({ page, after, folder }) => {
+test("a request's link opens on the worker that stores it", async ({ page, after, folder }) => {
   const cluster = await startCluster({ XDG_STATE_HOME: folder })
   after(cluster.stop)
   await send(cluster, 40)

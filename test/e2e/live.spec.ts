@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { findProgram } from '../support/programs.mjs'
 import { expect, openTab, pill, routeFigure, stat, test } from './fixtures'
 
-/** A proxy to the demo whose event streams can be cut. */
+/** This proxy forwards to the demo, and lets a test cut its event streams. */
 function streamCutter(port) {
   const streams = new Set()
   const cutter = {
@@ -17,7 +17,7 @@ function streamCutter(port) {
     },
     handler(req, res) {
       if (req.url.endsWith('/stream')) {
-        if (cutter.blocked) return void res.destroy()
+        if (cutter.blocked) return res.destroy()
         streams.add(res)
       }
       const upstream = http.request(

@@ -10,7 +10,8 @@ test('a route takes one line, what all share is said once, and those without aut
 }) => {
   const { app, link } = await ownApp()
   const named = (name) => Object.defineProperty((_req, _res, next) => next(), 'name', { value: name })
-  const [auth, validators] = [named('auth'), [1, 2, 3, 4, 5, 6].map((at) => named(`validateTheQuery${at}`))]
+  const auth = named('auth')
+  const validators = [1, 2, 3, 4, 5, 6].map((at) => named(`validateTheQuery${at}`))
   app.use(['cors', 'session'].map(named))
   for (let at = 0; at < 40; at++) app.get(`/admin/things/${at}`, at === 7 ? [] : [auth, validators], () => {})
   await page.goto(`${link}#/routes`)
@@ -32,12 +33,12 @@ test('while the whole list is being named, the rows on screen are named first', 
   await page.route(/_debug\/routes/, (route) => {
     const { search, searchParams } = new URL(route.request().url())
     asked.push(...searchParams.getAll('key'))
-    // The whole list never comes.
+    // The request for the whole list is left unanswered.
     return search ? route.continue() : undefined
   })
   await page.goto(`${link}#/routes?page=2`)
   await expect(rows(page).getByRole('link', { name: /routes\.spec\.ts:\d+/ })).toHaveCount(50)
-  expect([asked.length, asked[0]]).toEqual([50, 'GET /things/50'])
+  expect({ count: asked.length, first: asked[0] }).toEqual({ count: 50, first: 'GET /things/50' })
   await page.getByRole('button', { name: 'Next page' }).click()
   await expect(rows(page).getByRole('link', { name: /routes\.spec\.ts:\d+/ })).toHaveCount(20)
   expect(asked).toHaveLength(70)
@@ -48,8 +49,10 @@ test("a finding leads to its route's page, which follows the route live", async 
   await app.call('/projects/1/report')
   await page.goto(`${app.link}#/findings`)
   await page.getByRole('link', { name: 'Open GET /api/v1/projects/:projectId/report' }).click()
-  await expect(card(page, 'Queries')).toContainText(/\d+ queries a call.*from "comments".*14×/)
-  await expect(card(page, 'Where the time goes')).toContainText(/Queries.*%.*Handler.*%Of 1 recorded call/)
+  await expect(card(page, 'Queries')).toContainText(/\d+ queries per call.*from "comments".*14×/)
+  await expect(card(page, 'Where the time goes')).toContainText(
+    /Queries.*%.*Handler.*%Based on 1 recorded call/,
+  )
   await expect(card(page, 'Chain').getByRole('link').last()).toHaveAttribute(
     'href',
     /project-controller\.ts:\d+/,
@@ -87,14 +90,14 @@ test('Send asks for parameters and masked values, sends no token, and opens the 
   await send()
   await dialog.getByLabel('password in the body').fill('[REDACTED]')
   await send()
-  await expect(dialog.getByRole('alert')).toContainText('A mask is no value')
+  await expect(dialog.getByRole('alert')).toContainText('stands for a masked value')
   await dialog.getByLabel('password in the body').fill('second')
   await send()
   await expect(rows(page)).toHaveCount(2)
   await expect(rows(page).first()).toHaveClass(/bg-accent/)
-  expect(received.map(({ params, body }) => [params.id, body.password])).toEqual([
-    ['a/b', 'first'],
-    ['a/b', 'second'],
+  expect(received.map(({ params, body }) => ({ id: params.id, password: body.password }))).toEqual([
+    { id: 'a/b', password: 'first' },
+    { id: 'a/b', password: 'second' },
   ])
   expect(received.flatMap(({ rawHeaders }) => rawHeaders).join()).not.toMatch(/devtools|\be2e\b/)
 })

@@ -75,13 +75,17 @@ test("the flame graph sets the app's code apart, and leads to its line in the or
   await page.goto(`${link}#/runtime?length=2+s`)
   await page.getByRole('button', { name: 'Record' }).click()
   const flames = page.getByRole('group', { name: 'Flame graph' })
-  await expect.poll(async () => (await fetch(`${origin}/busy`), flames.count()), { intervals: [50] }).toBe(1)
+  async function keepBusy() {
+    await fetch(`${origin}/busy`)
+    return flames.count()
+  }
+  await expect.poll(keepBusy, { intervals: [50] }).toBe(1)
   await page.getByRole('button', { name: 'libraries folded' }).click()
   await flames.locator('[data-own=true]', { hasText: 'crunch' }).first().click()
   const line =
     readFileSync(import.meta.filename, 'utf8')
       .split('\n')
       .findIndex((text) => text.includes('function crunch')) + 1
-  await expect(page.locator('[data-told] a')).toHaveText(`e2e/runtime.spec.ts:${line}`)
+  await expect(page.locator('[data-selected-frame] a')).toHaveText(`e2e/runtime.spec.ts:${line}`)
   await expect(flames.getByRole('button').first()).toHaveText('crunch')
 })

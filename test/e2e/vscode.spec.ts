@@ -16,7 +16,7 @@ test.skip(!findCodeServer(), 'VS Code is not installed')
 test.describe.configure({ timeout: 240_000 })
 test.use({ viewport: { width: 1440, height: 1400 }, permissions: ['clipboard-read', 'clipboard-write'] })
 
-/** A page object for the editor. Its own page, since VS Code logs errors that are not ours. */
+/** This page object drives the editor in a page of its own, since VS Code logs errors that are not ours. */
 async function openEditor({ context, folder, after }, trusted = true, workspace = DEMO) {
   const editor = await startEditor(folder, { trusted, env: { XDG_STATE_HOME: folder } })
   after(editor.stop)
@@ -44,7 +44,7 @@ async function openEditor({ context, folder, after }, trusted = true, workspace 
       await input.fill(`>${category}: ${command}`)
       await page.locator('.quick-input-list').getByText(`${category}: ${command}`, { exact: true }).click()
     },
-    /** Does what opens the dashboard, and gives the address that the editor asks about. */
+    /** This runs an action that opens the dashboard, and returns the address that the editor opened. */
     async linkOf(action) {
       await action()
       await page.getByRole('dialog').getByRole('button', { name: 'Copy', exact: true }).click()
@@ -182,7 +182,8 @@ test("an app's paths map to the workspace, and its error is marked until the fil
   after,
 }) => {
   // The app runs from a copy that is then removed, so its paths lead nowhere here, as a container's do.
-  const [inside, workspace] = [join(folder, 'container'), join(folder, 'workspace')]
+  const inside = join(folder, 'container')
+  const workspace = join(folder, 'workspace')
   for (const at of [inside, join(workspace, 'api'), join(workspace, 'other')])
     mkdirSync(join(at, 'src'), { recursive: true })
   mkdirSync(join(workspace, '.vscode'))

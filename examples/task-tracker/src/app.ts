@@ -30,7 +30,7 @@ export function createApp(container: AwilixContainer<Cradle>): Express {
 
   const tasks = Router()
     .get('/:id', task.show.bind(task))
-    // A fault on purpose: the route above takes this path too.
+    // This fault is deliberate: the route above also matches this path.
     .get('/mine', task.mine.bind(task))
     .patch('/:id', task.move.bind(task))
     .delete('/:id', requireAdmin, task.remove.bind(task))

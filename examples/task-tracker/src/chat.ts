@@ -5,7 +5,7 @@ import type { NotificationService } from './services/notification-service'
 
 const LINES = ['On it.', 'Can someone review this?', 'Deployed to staging.', 'Thanks!']
 
-/** A chat with a room per project, which also carries the app's notices. */
+/** The chat has a room for each project, and also broadcasts the app's notices. */
 export function createChat(server: HttpServer, notifications: NotificationService): Server {
   const io = new Server(server)
   const chat = io.of('/chat').on('connection', (socket) => {
@@ -16,7 +16,7 @@ export function createChat(server: HttpServer, notifications: NotificationServic
   return io
 }
 
-/** Three members who say something every few seconds. */
+/** Three simulated members each send a message every few seconds. */
 export function generateChatter(origin: string, signal: AbortSignal): void {
   for (const [index, projectId] of [1, 1, 2].entries()) {
     const socket = connect(`${origin}/chat`, { forceNew: true, transports: ['websocket'] }).emit(

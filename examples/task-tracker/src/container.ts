@@ -50,7 +50,7 @@ export interface Cradle {
   config: { calendarFailureRate: number }
   requestContext: RequestContext
   requestId: string
-  /** Registered on each request's scope. */
+  /** The authentication middleware registers this on each request's scope. */
   currentUser: User
 }
 

@@ -10,7 +10,7 @@ export interface Jobs {
   stop(): Promise<void>
 }
 
-/** Takes the queues' place in the dashboard when there is no Redis. */
+/** This source explains the missing queues in the dashboard when Redis is not installed. */
 export const NO_REDIS: Source = {
   name: 'bullmq',
   queueStats: () => [
@@ -33,7 +33,7 @@ export async function startJobs(notifications: NotificationService): Promise<Job
   const { connection } = redis
   const defaultJobOptions = { attempts: 2, backoff: 5000, removeOnComplete: 1000, removeOnFail: 100 }
   const emails = new Queue('emails', { connection, defaultJobOptions })
-  // Nothing works on this one, to show how that looks.
+  // This queue has no worker on purpose, so that the dashboard shows that finding.
   const exports = new Queue('exports', { connection })
   const worker = new Worker('emails', sendEmail, { connection })
 

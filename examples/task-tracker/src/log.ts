@@ -1,5 +1,5 @@
 import { devNull } from 'node:os'
 import { destination, pino } from 'pino'
 
-/** Its lines are in the dashboard's Logs tab, and would only bury the link in the terminal. */
+/** Log lines are discarded because they would bury the link in the terminal. The Logs tab still shows them. */
 export const log = pino(destination(devNull))

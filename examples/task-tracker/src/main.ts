@@ -38,7 +38,7 @@ server.listen(Number(process.env.PORT || 3000), '127.0.0.1', () => {
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   process.once(signal, () => {
     stopping.abort()
-    void io.close().finally(postgres.stop)
-    void jobs?.stop()
+    io.close().finally(postgres.stop)
+    jobs?.stop()
   })
 }

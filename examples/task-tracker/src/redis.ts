@@ -6,10 +6,10 @@ export interface Redis {
   stop(): void
 }
 
-/** A Redis of the demo's own, which stores nothing on disk; `undefined` when none can be started. */
+/** The demo runs its own Redis, which stores nothing on disk. The result is `undefined` if it cannot start. */
 export async function startRedis(): Promise<Redis | undefined> {
   const connection = { host: '127.0.0.1', port: await freePort() }
-  // Detached, so that Ctrl+C reaches the demo alone, which closes its workers before it stops Redis.
+  // The child is detached so that Ctrl+C reaches only the demo, which closes its workers before Redis.
   const child = spawn(
     'redis-server',
     ['--bind', connection.host, '--port', String(connection.port), '--save', ''],
@@ -18,7 +18,9 @@ export async function startRedis(): Promise<Redis | undefined> {
       detached: true,
     },
   )
-  const stop = (): void => void child.kill()
+  function stop(): void {
+    child.kill()
+  }
   process.once('exit', stop)
   return new Promise((resolve) => {
     child.on('error', () => resolve(undefined)).on('exit', () => resolve(undefined))

@@ -28,7 +28,7 @@ function nextCall(): Call {
   return calls.find(([weight]) => (ticket -= weight) <= 0) as Call
 }
 
-/** A few users who click around, for about eight requests a second in all. */
+/** A few simulated users send about eight requests a second in total. */
 export function generateTraffic(origin: string, signal: AbortSignal): void {
   async function browse(): Promise<void> {
     while (!signal.aborted) {
@@ -40,5 +40,5 @@ export function generateTraffic(origin: string, signal: AbortSignal): void {
       await sleep(100 + Math.random() * 500, undefined, { ref: false })
     }
   }
-  for (let user = 0; user < USERS; user++) void browse()
+  for (let user = 0; user < USERS; user++) browse()
 }

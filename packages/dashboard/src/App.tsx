@@ -26,12 +26,18 @@ export function App(props: { baseUrl: string }): JSX.Element {
     document.title = [store.state.meta?.app, 'Kickscope'].filter(Boolean).join(' · ')
   })
 
-  // A request's id starts with that of the instance that keeps it.
-  const keeper = createMemo(
-    () => store.hasSiblings() && location.tab() === 'requests' && /^\w+(?=-)/.exec(location.param('id'))?.[0],
+  // A request's id starts with the id of the instance that stores it.
+  const owningInstance = createMemo(
+    () =>
+      store.hasSeveralInstances() &&
+      location.tab() === 'requests' &&
+      /^\w+(?=-)/.exec(location.param('id'))?.[0],
   )
   createEffect(
-    on(keeper, (id) => id && !store.state.meta?.instance?.startsWith(id) && store.session.show(id)),
+    on(
+      owningInstance,
+      (id) => id && !store.state.meta?.instance?.startsWith(id) && store.session.switchInstance(id),
+    ),
   )
 
   return (

@@ -5,9 +5,9 @@ const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`
 
 export interface MetricDef {
   label: string
-  /** One line, shown on hover and focus. */
+  /** The summary is shown on hover and focus. */
   summary: string
-  /** With this, the ⓘ opens a modal. */
+  /** When details are present, the ⓘ button opens them in a modal. */
   details?: {
     explanation: string
     levels: { name: string; tone: 'good' | 'warn' | 'bad' | 'neutral'; when: string }[]
@@ -28,7 +28,7 @@ export const METRIC_DEFS = {
   },
   adapters: {
     label: 'Adapters',
-    summary: 'Each source, with the verdict of its health check if it has one.',
+    summary: 'Each source, with the result of its health check if it has one.',
   },
   requests: {
     label: 'Requests',
@@ -58,13 +58,13 @@ export const METRIC_DEFS = {
   },
   failingRoutes: {
     label: 'Failing routes',
-    summary: 'By 5xx responses since the start, and for an operation by the runs that threw.',
+    summary: 'By 5xx responses since the start, and for an operation by the calls that threw.',
   },
   operationErrors: {
     label: 'Errors',
-    summary: 'Runs that threw. In GraphQL, also those in which a nested resolver did.',
+    summary: 'Calls that threw. In GraphQL, this includes errors in nested resolvers.',
   },
-  count: { label: 'Count', summary: 'Finished requests, or runs of an operation, since the start.' },
+  count: { label: 'Count', summary: 'Finished requests, or calls of an operation, since the start.' },
   avg: { label: 'Avg', summary: 'Total time divided by the number of requests.' },
   p50: { label: 'p50', summary: 'Half of the requests took this long or less. Within 1% of exact.' },
   p95: { label: 'p95', summary: '95% of the requests took this long or less. Within 1% of exact.' },
@@ -73,17 +73,17 @@ export const METRIC_DEFS = {
   middleware: {
     label: 'Middleware',
     summary:
-      "What runs ahead of the handler, in order, less what all share. The route's page has the whole chain.",
+      "The middleware that runs before the handler, except what all routes share. The route's page has the whole chain.",
   },
-  distribution: { label: 'Latency', summary: 'Calls since the start, each in the first step that it fits.' },
+  distribution: { label: 'Latency', summary: 'Calls since the start, grouped by how long they took.' },
   timeParts: {
     label: 'Where the time goes',
     summary:
-      'Of the recorded calls that this process keeps: the latest, the failed and the slowest. Parallel work counts once, and a step counts without its queries and calls.',
+      'Based on the stored recordings: the latest, the failed and the slowest calls. Parallel work counts once, and the time of a middleware or handler excludes its queries and outgoing calls.',
   },
-  keptErrors: {
+  storedErrors: {
     label: 'Errors',
-    summary: 'Among the calls that this process keeps. Each leads to its latest.',
+    summary: 'The errors among the stored calls. Each row opens its latest call.',
   },
   routeQueries: {
     label: 'Queries',
@@ -153,7 +153,7 @@ export const METRIC_DEFS = {
   gcReclaim: {
     label: 'GC reclaim ratio',
     summary:
-      'The share of long-lived memory that the latest full collection freed, against the reading before it.',
+      'The share of long-lived memory that the latest full collection freed, compared with the reading before it.',
   },
   heapUtilization: {
     label: 'Heap utilisation',
@@ -162,7 +162,7 @@ export const METRIC_DEFS = {
   handles: { label: 'Handles', summary: 'Sockets, timers and other resources that keep the process alive.' },
   forceGc: {
     label: 'Garbage collection',
-    summary: 'Runs a full collection now. The app pauses for its length.',
+    summary: 'Runs a full collection now. The app pauses while it runs.',
   },
   heapSnapshot: {
     label: 'Heap snapshot',
@@ -171,7 +171,7 @@ export const METRIC_DEFS = {
   recording: {
     label: 'Recording',
     summary:
-      'Adds headers and a timeline of calls, queries and logs to each request. In local development it is on while traffic is light. Switched on by hand, it lasts until the last viewer leaves.',
+      'Adds headers and a timeline of calls, queries and logs to each request. In local development it is on while traffic is light. If you switch it on yourself, it stays on until the last viewer leaves.',
   },
   drivers: {
     label: 'Drivers',
@@ -181,11 +181,11 @@ export const METRIC_DEFS = {
   changes: {
     label: 'Since the restart',
     summary:
-      'Each route against the latest earlier run in which it was called. "Slower" needs 8 calls in both, a median half as long again, and a rank test that bears it out.',
+      'Each route is compared with the latest earlier run in which it was called. "Slower" needs 8 calls in both runs, a median that is 50% higher, and a rank test that confirms it.',
   },
   errorGroups: {
     label: 'Errors thrown',
-    summary: 'Failures with the same name, message and place of the throw, counted since the start.',
+    summary: 'Failures with the same name, message and source location, counted since the start.',
   },
   leakRisk: {
     label: 'Leak risk',
@@ -207,7 +207,7 @@ export const METRIC_DEFS = {
         },
       ],
       example:
-        'Collections 20 seconds apart leave 80, 100 and 120 MB. That is 1 MB/s, so it is critical: a 4 GB heap is full in about an hour. Take two snapshots a minute apart and compare them to see what is kept.',
+        'Collections 20 seconds apart leave 80, 100 and 120 MB. That is 1 MB/s, so it is critical: a 4 GB heap is full in about an hour. Take two snapshots a minute apart and compare them to see what is retained.',
     },
   },
   postConstruct: {

@@ -9,7 +9,7 @@ test.each([
   ['/graphql/*', '/graphql', []],
 ])('the route %s is edited as %s', (path, edited, blanks) => {
   const draft = draftOfRoute({ method: 'GET', path })
-  expect([draft.path, blanksOf(draft)]).toEqual([edited, blanks])
+  expect({ path: draft.path, blanks: blanksOf(draft) }).toEqual({ path: edited, blanks })
 })
 
 test('each mask is asked for, and its value is written as its place needs', () => {
@@ -30,17 +30,17 @@ test('each mask is asked for, and its value is written as its place needs', () =
     'password in the body (2)',
   ])
   const { path, headers, body } = fill(draft, (label) => (label.startsWith('pin') ? '1234' : 'a"&$&'))
-  expect([path, headers[0], JSON.parse(body)]).toEqual([
-    '/a/:b?token=a%22%26%24%26',
-    ['authorization', 'a"&$&'],
-    { password: 'a"&$&', pin: 1234, o: { password: 'a"&$&' } },
-  ])
+  expect({ path, header: headers[0], body: JSON.parse(body) }).toEqual({
+    path: '/a/:b?token=a%22%26%24%26',
+    header: ['authorization', 'a"&$&'],
+    body: { password: 'a"&$&', pin: 1234, o: { password: 'a"&$&' } },
+  })
 })
 
 test('a body that was cut is left out, and that is said', () => {
   const requestBody = { contentType: 'text/plain', text: 'half', truncated: true }
   expect(draftOfRequest({ method: 'PUT', url: '/', requestHeaders: {}, requestBody })).toMatchObject({
     body: '',
-    note: expect.stringContaining('not kept whole'),
+    note: expect.stringContaining('not captured in full'),
   })
 })

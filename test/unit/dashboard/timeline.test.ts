@@ -11,7 +11,7 @@ test('a quiet second has no requests and no latency, and nothing is drawn before
   })
 })
 
-test('news replaces the seconds that it repeats, and old seconds go', () => {
+test('an update replaces the seconds that it repeats, and old seconds are dropped', () => {
   const known = { second: 399, timestamp: 0, points: [point(50), point(398), point(399)] }
   const { points } = extendTimeline(known, { second: 400, timestamp: 1000, points: [point(399), point(400)] })
   expect(points.map(({ second }) => second)).toEqual([398, 399, 400])

@@ -9,10 +9,10 @@ export interface Postgres {
   stop(): Promise<void>
 }
 
-/** A database of the demo's own, in a child process. */
+/** The demo runs its own database in a child process, so that nothing has to be installed. */
 export async function startPostgres(): Promise<Postgres> {
   const port = await freePort()
-  // Detached, so that Ctrl+C reaches the demo alone. The flag spares it an optimising compile of PostgreSQL.
+  // The child is detached so that Ctrl+C reaches only the demo. The flag skips a slow optimising compile.
   const child = spawn(
     process.execPath,
     ['--liftoff-only', fileURLToPath(new URL('server.mjs', import.meta.url)), String(port)],
@@ -24,7 +24,13 @@ export async function startPostgres(): Promise<Postgres> {
   const failed = once(child, 'exit').then(() => new Error("The demo's database did not start"))
   const outcome = await Promise.race([once(child.stdout, 'data'), failed])
   if (outcome instanceof Error) throw outcome
-  // PGlite takes one connection.
+  // PGlite accepts only one connection.
   const pool = new pg.Pool({ host: '127.0.0.1', port, user: 'postgres', max: 1, idleTimeoutMillis: 0 })
-  return { pool, stop: () => pool.end().then(() => void child.stdin.end()) }
+  return {
+    pool,
+    async stop() {
+      await pool.end()
+      child.stdin.end()
+    },
+  }
 }

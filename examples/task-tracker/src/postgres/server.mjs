@@ -1,4 +1,4 @@
-// PostgreSQL, as PGlite in memory. It ends with the demo, which holds its standard input.
+// PGlite is PostgreSQL in memory. This process exits when the demo closes its standard input.
 import { readFileSync } from 'node:fs'
 import { PGlite } from '@electric-sql/pglite'
 import { PGLiteSocketServer } from '@electric-sql/pglite-socket'

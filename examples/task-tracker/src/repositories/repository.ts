@@ -3,7 +3,7 @@ import type { NodePgDatabase } from 'drizzle-orm/node-postgres'
 import type { PgColumn, PgTable } from 'drizzle-orm/pg-core'
 import { HttpError } from '../model'
 
-/** Past this, the oldest added row goes, so the demo can run for days. */
+/** Beyond this many added rows the oldest is deleted, so the demo can run for days. */
 const MAX_ROWS = 200
 const LAST_SEEDED_ID = 100
 

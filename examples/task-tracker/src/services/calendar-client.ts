@@ -3,7 +3,7 @@ import type { Cradle } from '../container'
 import type { Task } from '../model'
 import { devtools } from '../devtools'
 
-/** Stands in for a third party that is often down: the demo's flaky route. */
+/** This class simulates a third-party service that is often down. */
 export class CalendarClient {
   private readonly failureRate: number
 

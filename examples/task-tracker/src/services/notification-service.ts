@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events'
 import { log } from '../log'
 
-/** The chat and the email queue listen to this. */
+/** The chat and the email queue listen to this emitter. */
 export class NotificationService extends EventEmitter<{ notice: [message: string] }> {
-  /** Keeps the container's cradle from reaching EventEmitter as its options. */
+  /** Without this constructor, Awilix would pass its cradle to EventEmitter as options. */
   constructor() {
     super()
   }

@@ -57,14 +57,14 @@ function Details(props: { all: Registration[]; token: string; onOpen(token: stri
   )
 }
 
-/** Open while the URL has `detail`, which repeats for each token on the way to the one shown. */
+/** The modal is open while the URL has `detail`. That parameter repeats for each token that was visited. */
 export function DetailModal(): JSX.Element {
   const { store, location } = useDashboard()
   const trail = (): string[] => location.params('detail')
 
   function show(tokens: string[]): void {
     location.update({ detail: tokens.slice(-MAX_TRAIL) })
-    // The button that had the focus is gone with the previous token.
+    // The button that had the focus was removed with the previous token.
     document.querySelector<HTMLElement>('dialog[open] h2')?.focus()
   }
 
@@ -82,7 +82,7 @@ export function DetailModal(): JSX.Element {
             </Show>
           }
         >
-          <Loaded slot={store.slot(containerData)}>
+          <Loaded resource={store.resource(containerData)}>
             {(data) => (
               <Details
                 all={data().registrations}

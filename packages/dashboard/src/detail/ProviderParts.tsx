@@ -39,13 +39,13 @@ export function StatusBadge(props: {
   )
 }
 
-/** Tokens as chips. One that the container does not list has nothing to open. */
+/** A token that the container does not list has no details, so its chip is not a button. */
 export function TokenChips(props: {
   label: string
   tokens: readonly string[]
   onOpen(token: string): void
 }): JSX.Element {
-  const container = useDashboard().store.slot(containerData)
+  const container = useDashboard().store.resource(containerData)
   const isListed = (token: string): boolean =>
     container.data()?.registrations.some((r) => r.token === token) ?? false
   const chip = 'code max-w-full rounded-md border px-2 py-0.5 text-left wrap-anywhere'

@@ -7,19 +7,19 @@ export const EDITORS = {
   WebStorm: 'webstorm://open?file={file}&line={line}&column={column}',
 }
 
-/** The extension opens the file, where the editor's window is on WSL, a dev container or SSH. */
+/** When the editor runs on WSL, in a dev container or over SSH, only the extension can open the file. */
 export const throughExtension = (scheme: string): string | undefined =>
   /^(vscode(-insiders)?|vscodium|cursor|windsurf)$/.test(scheme)
     ? `${scheme}://kickscope.kickscope-vscode/open?file={file}&line={line}&column={column}`
     : undefined
 
-/** The folder of the app's paths, and where that is for the editor. Both are empty where they are the same. */
+/** This maps the app's folder to the editor's. Both are empty when they see the same paths. */
 export interface Folders {
   from: string
   to: string
 }
 
-/** A link must not run in the page. */
+/** Schemes that would run code in the page are rejected. */
 export const isEditorPattern = (pattern: string): boolean =>
   /^(?!(javascript|data|blob|vbscript):)[a-z][a-z\d+.-]*:\S*\{file\}\S*$/i.test(pattern)
 

@@ -2,9 +2,9 @@ import type { SourceLocation } from '@kickscope/kit'
 import { createEffect, createMemo, createSignal } from 'solid-js'
 import { EDITORS, editorUrl, isEditorPattern, throughExtension, type Folders } from './editor-url'
 import type { Location } from './location'
-import { recall, remember } from './storage'
+import { readSetting, writeSetting } from './storage'
 
-/** Where source links lead. */
+/** This holds the user's choice of editor, and builds source links for it. */
 export interface Editor {
   pattern(): string
   folders(): Folders
@@ -12,22 +12,22 @@ export interface Editor {
   choose(pattern: string, folders: Folders): void
 }
 
-/** Folders are kept by the app's name, since apps take turns on one port. */
+/** Folders are stored under the app's name, because different apps may use the same port. */
 export function createEditor(location: Location, app: () => string | undefined): Editor {
-  const [chosen, setChosen] = createSignal(recall('editor:v1') ?? '')
+  const [chosen, setChosen] = createSignal(readSetting('editor:v1') ?? '')
   const [changed, setChanged] = createSignal<Folders>()
   const pattern = (): string => (isEditorPattern(chosen()) ? chosen() : EDITORS['VS Code'])
   const folders = createMemo((): Folders => {
-    const kept = new URLSearchParams(recall(`folders:v1:${app()}`) ?? '')
-    return changed() ?? { from: kept.get('from') ?? '', to: kept.get('to') ?? '' }
+    const stored = new URLSearchParams(readSetting(`folders:v1:${app()}`) ?? '')
+    return changed() ?? { from: stored.get('from') ?? '', to: stored.get('to') ?? '' }
   })
 
   function choose(next: string, given: Folders): void {
-    remember('editor:v1', setChosen(next))
-    remember(`folders:v1:${app()}`, String(new URLSearchParams({ ...setChanged(given) })))
+    writeSetting('editor:v1', setChosen(next))
+    writeSetting(`folders:v1:${app()}`, String(new URLSearchParams({ ...setChanged(given) })))
   }
 
-  // The extension's link tells how it has mapped the paths. A link can never set a pattern of its own.
+  // The extension's link carries its path mapping. A link can never set a URL pattern of its own.
   createEffect(() => {
     const [from = '', to = '', remote = ''] = ['appFolder', 'localFolder', 'remoteEditor'].map(location.param)
     if (!app() || !(from || remote)) return

@@ -1,6 +1,6 @@
 import { onCleanup } from 'solid-js'
 
-/** An event listener that lives as long as the component. */
+/** The listener is removed when the calling component is disposed. */
 export function listen<E extends Event>(
   target: EventTarget,
   type: string,

@@ -1,18 +1,18 @@
 import { createEffect, createMemo, createSignal } from 'solid-js'
 import { listen } from './listen'
-import { recall, remember } from './storage'
+import { readSetting, writeSetting } from './storage'
 
 type Params = Record<string, string | string[] | undefined>
 
-/** The tab, filters and selection, kept in the URL as `#/routes?q=tasks`. */
+/** The tab, filters and selection are stored in the URL, as in `#/routes?q=tasks`. */
 export interface Location {
   tab(): string
-  /** Empty when absent. */
+  /** The result is an empty string when the parameter is absent. */
   param(name: string): string
   params(name: string): string[]
-  /** Changes parameters in place; an empty value removes one. */
+  /** This replaces the current history entry. An empty value removes its parameter. */
   update(changes: Params): void
-  /** Opens a tab, as a step in the browser's history. */
+  /** This opens a tab and adds an entry to the browser's history. */
   go(tab: string, params?: Params): void
 }
 
@@ -32,12 +32,15 @@ export function hrefTo(tab: string, params: Params = {}, base = new URLSearchPar
 
 export function createLocation(tabs: string[]): Location {
   const [hash, setHash] = createSignal(window.location.hash)
-  listen(window, 'hashchange', () => (setHash(window.location.hash), scrollTo(0, 0)))
+  listen(window, 'hashchange', () => {
+    setHash(window.location.hash)
+    scrollTo(0, 0)
+  })
 
-  const fallback = tabs.find((id) => id === recall('tab')) ?? tabs[0] ?? ''
+  const fallback = tabs.find((id) => id === readSetting('tab')) ?? tabs[0] ?? ''
   const tab = createMemo(() => tabs.find((id) => id === /^#\/([\w-]+)/.exec(hash())?.[1]) ?? fallback)
   const query = createMemo(() => new URLSearchParams(/\?.*/.exec(hash())?.[0]))
-  createEffect(() => remember('tab', tab()))
+  createEffect(() => writeSetting('tab', tab()))
 
   return {
     tab,

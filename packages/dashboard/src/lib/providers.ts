@@ -9,19 +9,19 @@ const foldersOf = ({ source }: Placed): string[] => source?.file.split(/[\\/]/).
 
 type Placed = Pick<Registration, 'kind' | 'module' | 'library' | 'source'>
 
-/** About what a map shows at a glance. */
+/** A map of more folders than this is too large to take in at a glance. */
 const MAX_FOLDERS = 30
 
-/** The shortest end of a path that no other has, and that says something. */
+/** The short name is the shortest unique suffix of the path. A generic name such as `src` does not count. */
 function shortName(path: string, all: string[]): string {
   const parts = path.split('/')
   const ends = parts.map((_part, at) => parts.slice(-at - 1).join('/'))
-  const isTelling = (end: string): boolean =>
+  const isDistinctive = (end: string): boolean =>
     !/^(src|lib|dist)$/.test(end) && all.every((other) => other === path || !`/${other}`.endsWith(`/${end}`))
-  return `${ends.find(isTelling) ?? path}/`
+  return `${ends.find(isDistinctive) ?? path}/`
 }
 
-/** Names folders, cut at the greatest depth that leaves few enough. */
+/** Folder paths are cut at the greatest depth that leaves at most `MAX_FOLDERS` of them. */
 function folderNamer(placed: Placed[]): (provider: Placed) => string {
   const paths = placed.map(foldersOf)
   const cutAt = (depth: number): string[] => [...new Set(paths.map((path) => path.slice(0, depth).join('/')))]
@@ -39,7 +39,7 @@ function folderNamer(placed: Placed[]): (provider: Placed) => string {
   return (provider) => names.get(foldersOf(provider).slice(0, depth).join('/')) ?? ''
 }
 
-/** Gives a provider's module: the container's own, else its package or folder. Where those tell none apart, its kind. */
+/** A provider is grouped by its module, package or folder. If all would share one group, its kind is used. */
 export function moduleNamer(providers: readonly Placed[]): (provider: Placed) => string {
   const folderOf = folderNamer(providers.filter(({ source, module }) => source && !module))
   const byPlace = (provider: Placed): string =>

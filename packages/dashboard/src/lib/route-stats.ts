@@ -5,7 +5,7 @@ export function splitKey(key: string): { method: string; path: string } {
   return { method: key.slice(0, space), path: key.slice(space + 1) }
 }
 
-export const FIGURES = {
+export const ROUTE_STATS = {
   count: (route) => route.count,
   serverErrors: (route) => route.serverErrors,
   clientErrors: (route) => route.clientErrors,
@@ -16,15 +16,15 @@ export const FIGURES = {
   max: (route) => route.maxMs,
 } satisfies Record<string, (route: RouteLatency) => number>
 
-export type Figure = keyof typeof FIGURES
+export type RouteStat = keyof typeof ROUTE_STATS
 
-/** Route keys by a figure, highest first, or by path; ties go by path too. */
-export function sortedKeys(routes: RouteLatencyMap, by: Figure | 'route'): string[] {
+/** Keys are sorted by a statistic, highest first, or by path. Ties are sorted by path. */
+export function sortedKeys(routes: RouteLatencyMap, by: RouteStat | 'route'): string[] {
   return Object.entries(routes)
     .map(([key, route]) => ({
       key,
       path: splitKey(key).path,
-      value: by === 'route' ? 0 : FIGURES[by](route),
+      value: by === 'route' ? 0 : ROUTE_STATS[by](route),
     }))
     .sort((a, b) => b.value - a.value || a.path.localeCompare(b.path) || a.key.localeCompare(b.key))
     .map(({ key }) => key)

@@ -1,4 +1,4 @@
-/** True when every word of the query is in one of the texts, in any case. */
+/** A query matches when each of its words occurs in one of the texts, ignoring case. */
 export function matchesQuery(query: string, ...texts: (string | undefined)[]): boolean {
   if (!query) return true
   const haystack = texts.join(' ').toLowerCase()
@@ -8,7 +8,7 @@ export function matchesQuery(query: string, ...texts: (string | undefined)[]): b
     .every((word) => haystack.includes(word))
 }
 
-/** The first matches, with those ahead whose label starts with the query. */
+/** Exact matches come first, then labels that start with the query, then the rest. */
 export function bestMatches<Item extends { label: string }>(
   query: string,
   items: Item[],

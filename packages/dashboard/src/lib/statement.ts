@@ -1,4 +1,4 @@
-/** A longer one is clamped in a list. */
+/** Statements of up to this many characters are shown in full. */
 export const SHORT_TEXT = 90
 
 const COLUMNS = /\b(select)\s[^]*?\s(from)(?=\s)/gi
@@ -9,6 +9,6 @@ const elide = (text: string, part: RegExp, maxLength: number): string =>
     whole.length > maxLength ? `${first} … ${last}` : whole,
   )
 
-/** An ORM's columns and joins would push the table and the condition out of sight. */
+/** Long column lists and joins are elided, because they would push the table and condition out of sight. */
 export const outline = (statement: string): string =>
   statement.length > SHORT_TEXT ? elide(elide(statement, COLUMNS, 40), JOINS, 120) : statement

@@ -1,6 +1,6 @@
-// Browsers can refuse storage; the dashboard then only forgets its settings.
+// A browser may block storage. The dashboard then works, but forgets its settings.
 
-export function recall(key: string): string | null {
+export function readSetting(key: string): string | null {
   try {
     return localStorage.getItem(`kickscope:${key}`)
   } catch {
@@ -8,10 +8,10 @@ export function recall(key: string): string | null {
   }
 }
 
-export function remember(key: string, value: string): void {
+export function writeSetting(key: string, value: string): void {
   try {
     localStorage.setItem(`kickscope:${key}`, value)
   } catch {
-    // See above.
+    // The setting still applies until the page is reloaded.
   }
 }

@@ -1,22 +1,22 @@
 import { createMemo, createSignal, For, Show, type JSX } from 'solid-js'
 import { createStore } from 'solid-js/store'
 import { useDashboard } from '../context'
-import { createJob } from '../store/job'
+import { createAction } from '../store/action'
 import { Notice } from '../ui/Empty'
 import { Field } from '../ui/Field'
 import { Modal } from '../ui/Modal'
-import { blanksOf, fill, isBrowsers, parseHeaders, type Draft } from './draft'
+import { blanksOf, fill, isBrowserControlled, parseHeaders, type Draft } from './draft'
 import { send } from './send'
 
 function SendDialog(props: { draft: Draft; onClose(): void }): JSX.Element {
   const { store, location } = useDashboard()
-  const job = createJob<void>()
+  const action = createAction<void>()
   const [form, setForm] = createStore({
     method: props.draft.method,
     path: props.draft.path,
     body: props.draft.body,
     headers: props.draft.headers
-      .filter(([name]) => !isBrowsers(name))
+      .filter(([name]) => !isBrowserControlled(name))
       .map((pair) => pair.join(': '))
       .join('\n'),
   })
@@ -30,7 +30,7 @@ function SendDialog(props: { draft: Draft; onClose(): void }): JSX.Element {
 
   function submit(event: SubmitEvent): void {
     event.preventDefault()
-    void job.run(async (signal) => {
+    action.run(async (signal) => {
       const filled = fill(draft(), (label) => values[label] ?? '')
       const id = await send(store.session.client(), store.baseUrl, filled, signal)
       props.onClose()
@@ -64,7 +64,7 @@ function SendDialog(props: { draft: Draft; onClose(): void }): JSX.Element {
             </For>
           </fieldset>
         </Show>
-        <Show when={job.error()}>
+        <Show when={action.error()}>
           {(error) => (
             <p role="alert" class="text-bad wrap-anywhere">
               {error().message}
@@ -75,8 +75,8 @@ function SendDialog(props: { draft: Draft; onClose(): void }): JSX.Element {
           <p class="mr-auto text-caption text-muted">
             This browser sends it for real, with the app's cookies and without Kickscope's token.
           </p>
-          <button class="button button-primary" disabled={job.running()}>
-            {job.running() ? 'Sending…' : 'Send'}
+          <button class="button button-primary" disabled={action.running()}>
+            {action.running() ? 'Sending…' : 'Send'}
           </button>
         </div>
       </form>

@@ -1,22 +1,22 @@
 import type { RequestDetails, RouteInfo } from '@kickscope/kit'
 
-/** A request as it is being edited. */
+/** A draft is a request that the user is still editing. */
 export interface Draft {
   method: string
-  /** With the query. */
+  /** The path includes the query string. */
   path: string
   headers: [name: string, value: string][]
   body: string
-  /** Its path is a route's, so `:id` is a parameter. */
+  /** The path is a route's pattern, so `:id` is a parameter. */
   isPattern?: boolean
-  /** Why something of the original is missing. */
+  /** The note explains why part of the original request is missing. */
   note?: string
 }
 
-/** Tells which of the kept entries a request is. */
+/** This header carries a random value, by which the sent request is found in the list. */
 export const MARK_HEADER = 'x-kickscope-send'
 
-/** A client sets these itself, and a body is sent decompressed. */
+/** The HTTP client sets these headers itself, and the body is sent decompressed. */
 const LEFT_TO_CLIENT =
   /^(:|(host|connection|content-length|(accept|content|transfer)-encoding|x-kickscope-send)$)/
 
@@ -32,7 +32,7 @@ export function draftOfRequest({ method, url, requestHeaders, requestBody }: Req
     note: !requestHeaders
       ? 'The original was not recorded, so its headers and body are missing.'
       : hadBody && !isWhole
-        ? "The original's body was not kept whole, so it is left out."
+        ? "The original's body was not captured in full, so it is left out."
         : undefined,
   }
 }
@@ -41,7 +41,7 @@ export function draftOfRoute({ method, path }: Pick<RouteInfo, 'method' | 'path'
   const hasBody = ['POST', 'PUT', 'PATCH'].includes(method)
   return {
     method: method === 'ALL' ? 'GET' : method,
-    // Without constraints, the marks of optional parts, and a wildcard at the end.
+    // Parameter constraints, optional markers and a trailing wildcard are removed.
     path: path
       .replace(/(?<=:\w+)(\([^/]*\)\??|\{[^/:]*\}\??|\?)|[{}]/g, '')
       .replace(/(?<=.)\/?\*\w*$|\*\w*$/, ''),
@@ -64,7 +64,7 @@ function toJsonValue(value: string, before: string): string {
   return /^([[{"]|-?\d+(\.\d+)?$|(true|false|null)$)/.test(value) ? value : JSON.stringify(value)
 }
 
-/** Puts a value in place of each parameter and each mask. `valueOf` gets a label that is unique in the draft. */
+/** This replaces each parameter and each masked value. `valueOf` gets a label that is unique in the draft. */
 export function fill(draft: Draft, valueOf: (label: string) => string): Draft {
   const uses = new Map<string, number>()
   function ask(label: string): string {
@@ -87,15 +87,18 @@ export function fill(draft: Draft, valueOf: (label: string) => string): Draft {
   }
 }
 
-/** The labels of what must be asked for. */
+/** This lists the labels of the values that the user must fill in. */
 export function blanksOf(draft: Draft): string[] {
   const labels: string[] = []
-  fill(draft, (label) => (labels.push(label), ''))
+  fill(draft, (label) => {
+    labels.push(label)
+    return ''
+  })
   return labels
 }
 
-/** A page cannot set these; the browser sends its own, and the app's cookies. */
-export const isBrowsers = (name: string): boolean =>
+/** A page cannot set these headers. The browser sends its own, along with the app's cookies. */
+export const isBrowserControlled = (name: string): boolean =>
   /^(sec-|proxy-|access-control-request-|(cookie|origin|referer|user-agent|accept-charset|date|dnt|expect|keep-alive|te|trailer|upgrade|via)$)/i.test(
     name,
   )

@@ -15,7 +15,7 @@ export function AuthGate(): JSX.Element {
     try {
       await session.signIn(tokenFromInput(input.value))
     } catch (failure) {
-      // What follows the first sentence is advice for scripts.
+      // Only the first sentence is shown, because the rest is advice for scripts.
       setError((failure as ClientError).message.replace(/(?<=\.) .*/, ''))
       input.select()
     }

@@ -11,7 +11,7 @@ export function ConnectionNotice(): JSX.Element {
         <Notice tone="bad">
           <b class="font-semibold">{failure().message}</b> {failure().remedy} The dashboard reconnects by
           itself
-          {state.updatedAt ? `; until then it shows the figures of ${formatClock(state.updatedAt)}.` : '.'}
+          {state.updatedAt ? `; until then it shows the data from ${formatClock(state.updatedAt)}.` : '.'}
         </Notice>
       )}
     </Show>

@@ -4,7 +4,7 @@ import { useDashboard } from '../context'
 import { formatClock } from '@kickscope/kit/format'
 import { TEXT_TONES, type Tone } from '../ui/Badge'
 
-const LOOKS: Record<ConnectionState, { label: string; tone: Tone; pulse?: true }> = {
+const STYLES: Record<ConnectionState, { label: string; tone: Tone; pulse?: true }> = {
   live: { label: 'Live', tone: 'good', pulse: true },
   polling: { label: 'Polling', tone: 'warn', pulse: true },
   connecting: { label: 'Connecting…', tone: 'neutral' },
@@ -13,19 +13,19 @@ const LOOKS: Record<ConnectionState, { label: string; tone: Tone; pulse?: true }
 
 export function ConnectionPill(): JSX.Element {
   const { state } = useDashboard().store
-  const look = (): (typeof LOOKS)[ConnectionState] => LOOKS[state.connection]
+  const style = (): (typeof STYLES)[ConnectionState] => STYLES[state.connection]
   return (
     <div class="ml-auto flex shrink-0 items-center gap-x-2.5 gap-y-0.5 text-caption max-sm:flex-col max-sm:items-end">
       <span
         role="status"
         aria-label="Connection"
-        class={`flex items-center gap-1.5 rounded-full bg-current/10 px-2.5 py-1 font-medium ${TEXT_TONES[look().tone]}`}
+        class={`flex items-center gap-1.5 rounded-full bg-current/10 px-2.5 py-1 font-medium ${TEXT_TONES[style().tone]}`}
       >
         <span
           class="size-2 rounded-full bg-current"
-          classList={{ 'motion-safe:animate-pulse': look().pulse }}
+          classList={{ 'motion-safe:animate-pulse': style().pulse }}
         />
-        {look().label}
+        {style().label}
       </span>
       <Show when={state.updatedAt}>
         <span class="text-muted tabular-nums">Updated {formatClock(state.updatedAt)}</span>

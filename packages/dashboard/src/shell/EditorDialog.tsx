@@ -15,13 +15,16 @@ export default function EditorDialog(props: { onClose(): void }): JSX.Element {
   function save(event: SubmitEvent): void {
     event.preventDefault()
     const folders = { from: from().trim(), to: to().trim() }
-    if (!isEditorPattern(pattern().trim()))
-      return void setProblem(
-        "A pattern starts with your editor's scheme and holds {file}, as in zed://file{file}:{line}.",
+    if (!isEditorPattern(pattern().trim())) {
+      setProblem(
+        "A pattern starts with your editor's scheme and contains {file}, as in zed://file{file}:{line}.",
       )
-    if (!folders.from !== !folders.to) return void setProblem('Give both folders, or neither.')
-    editor.choose(pattern().trim(), folders)
-    props.onClose()
+    } else if (!folders.from !== !folders.to) {
+      setProblem('Give both folders, or neither.')
+    } else {
+      editor.choose(pattern().trim(), folders)
+      props.onClose()
+    }
   }
 
   return (
@@ -37,7 +40,10 @@ export default function EditorDialog(props: { onClose(): void }): JSX.Element {
                   name="editor"
                   class="size-4 accent-accent"
                   checked={custom() ? !value : value === pattern()}
-                  onChange={() => (setCustom(!value), value && setPattern(value))}
+                  onChange={() => {
+                    setCustom(!value)
+                    if (value) setPattern(value)
+                  }}
                 />
                 {name}
               </label>

@@ -2,16 +2,16 @@ import { Match, Show, Switch, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
 import { hrefTo } from '../lib/location'
 import { tabById } from '../tabs'
-import { Coverage } from '../ui/Coverage'
+import { ScopeBadge } from '../ui/ScopeBadge'
 import { Notice } from '../ui/Empty'
 
 const MANAGERS = { cluster: 'node:cluster', pm2: 'PM2' }
 
-/** Keeps one worker's figures from being taken for those of the whole app. */
+/** This notice stops one worker's stats from being mistaken for those of the whole app. */
 export function InstanceNotice(): JSX.Element {
   const { store, location } = useDashboard()
   const { state } = store
-  const covers = (): ReturnType<typeof tabById>['covers'] => tabById(location.tab()).covers
+  const scope = (): ReturnType<typeof tabById>['scope'] => tabById(location.tab()).scope
   return (
     <Switch>
       <Match when={!store.has('fleet') && state.meta?.processManager}>
@@ -29,16 +29,19 @@ export function InstanceNotice(): JSX.Element {
       <Match when={state.fleet?.merged === false && state.fleet}>
         {(fleet) => (
           <Notice>
-            <b class="font-semibold">These figures are of one instance only, pid {state.meta?.pid}.</b>{' '}
+            <b class="font-semibold">These stats cover one instance only, pid {state.meta?.pid}.</b>{' '}
             {fleet().error.replace(/\.?$/, '.')} Kickscope keeps trying.
           </Notice>
         )}
       </Match>
-      <Match when={store.has('fleet') && covers()}>
+      <Match when={store.has('fleet') && scope()}>
         {(of) => (
           <p class="-mb-1 flex flex-wrap items-center gap-x-2 gap-y-1 text-caption text-muted">
-            <Coverage of={of()} />
-            <Show when={of() === 'process'} fallback="With the requests of instances that have stopped.">
+            <ScopeBadge of={of()} />
+            <Show
+              when={of() === 'process'}
+              fallback="This includes the requests of instances that have stopped."
+            >
               <span class="min-w-0 truncate">on {state.meta?.hostname}</span>
               <a class="link" href={hrefTo('instances')}>
                 Choose another

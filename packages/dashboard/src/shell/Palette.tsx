@@ -13,8 +13,9 @@ const SHOWN = 10
 
 function Choices(props: { onDone(): void }): JSX.Element {
   const { store, location } = useDashboard()
-  const [routes, container] = [store.slot(routesData).use(), store.slot(containerData).use()]
-  const operations = store.slot(operationsData).use()
+  const routes = store.resource(routesData).use()
+  const container = store.resource(containerData).use()
+  const operations = store.resource(operationsData).use()
   const tabs = useTabItems()
   const [query, setQuery] = createSignal('')
   const choice = (label: string, hint: string, ...target: Parameters<typeof location.go>): Choice => ({

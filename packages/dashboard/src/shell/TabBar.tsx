@@ -18,10 +18,16 @@ export function TabBar(): JSX.Element {
 
   function move(event: KeyboardEvent): void {
     const at = tabs().findIndex(isChosen)
-    const [back, on] = [at - 1, (at + 1) % tabs().length]
-    const target = { ArrowLeft: back, ArrowUp: back, ArrowRight: on, ArrowDown: on, Home: 0, End: -1 }[
-      event.key
-    ]
+    const back = at - 1
+    const forward = (at + 1) % tabs().length
+    const target = {
+      ArrowLeft: back,
+      ArrowUp: back,
+      ArrowRight: forward,
+      ArrowDown: forward,
+      Home: 0,
+      End: -1,
+    }[event.key]
     const next = target === undefined ? undefined : tabs().at(target)
     if (!next || event.altKey || event.metaKey) return
     event.preventDefault()
@@ -40,12 +46,12 @@ export function TabBar(): JSX.Element {
       <For each={tabs()}>
         {(tab) => (
           <>
-            {tab.starts && (
+            {tab.groupTitle && (
               <span
                 aria-hidden="true"
                 class="shrink-0 text-caption text-muted max-lg:mx-1 max-lg:w-0 max-lg:overflow-hidden max-lg:border-l lg:mt-4 lg:mb-1 lg:px-2.5"
               >
-                {tab.starts}
+                {tab.groupTitle}
               </span>
             )}
             <button

@@ -3,33 +3,33 @@ import { useDashboard } from '../context'
 import { tabById, TABS, type Tab } from '../tabs'
 import { tabsData } from '../tabs/contributed/data'
 
-export interface TabItem extends Pick<Tab, 'id' | 'label' | 'icon' | 'starts'> {
-  /** Its `id` in the URL, for one that a source has added. */
+export interface TabItem extends Pick<Tab, 'id' | 'label' | 'icon' | 'groupTitle'> {
+  /** A tab that a source has added has this as its `id` in the URL. */
   contributed?: string
 }
 
-/** The tabs that this app has. */
+/** The list leaves out tabs that need a capability which this app lacks. */
 export function useTabItems(): () => TabItem[] {
   const { location, store } = useDashboard()
-  const slot = store.slot(tabsData)
-  createMemo(() => store.has('tabs') && slot.use())
+  const resource = store.resource(tabsData)
+  createMemo(() => store.has('tabs') && resource.use())
   const shared = tabById('contributed')
   const added = mapArray(
-    () => (store.has('tabs') ? slot.data()?.tabs : []),
+    () => (store.has('tabs') ? resource.data()?.tabs : []),
     (tab, at): TabItem => ({
       ...shared,
       contributed: tab.id,
       get label() {
         return tab.title
       },
-      get starts() {
+      get groupTitle() {
         return at() === 0 ? 'From the app' : undefined
       },
     }),
   )
   const isShown = ({ id, needs }: Tab): boolean =>
     id === shared.id
-      ? added().length === 0 && (Boolean(slot.data()?.errors.length) || id === location.tab())
+      ? added().length === 0 && (Boolean(resource.data()?.errors.length) || id === location.tab())
       : !needs || store.has(needs) || id === location.tab()
   return createMemo(() => [...TABS.filter(isShown), ...added()])
 }

@@ -1,20 +1,20 @@
 import { createClient, type Client } from '@kickscope/kit'
-import { createMemo, createSignal } from 'solid-js'
+import { createMemo, createSignal, on } from 'solid-js'
 import { storedToken, storeToken, takeLinkToken } from './token'
 
-/** The client, and the token that it sends. */
+/** The session owns the client and the token that it sends. */
 export interface Session {
   client(): Client
-  /** A client with a token that has not been kept. */
+  /** This makes a client for a token without storing the token. */
   clientWith(token: string): Client
-  /** Checks a token and keeps it. Rejects with a `ClientError`. */
+  /** This checks a token and stores it, or rejects with a `ClientError`. */
   signIn(token: string): Promise<void>
-  /** After a handshake, with the id of the instance that answered if there are several. */
-  accepted(instance: string | undefined): void
-  /** Moves to another instance, if it can be reached. Takes its id, or the start of that. */
-  show(instance: string): void
-  /** Moves on to the cookie's token if the link's was in use; says whether there was one to try. */
-  refused(): boolean
+  /** The store calls this after a handshake. `instance` is set only if the app has several. */
+  onAccepted(instance: string | undefined): void
+  /** This switches to another instance, if it can be reached. A prefix of its id is enough. */
+  switchInstance(instance: string): void
+  /** This falls back from the link's token to the cookie's, and returns false if there is none to try. */
+  tryNextToken(): boolean
 }
 
 export function createSession(baseUrl: string): Session {
@@ -25,7 +25,7 @@ export function createSession(baseUrl: string): Session {
   let shown: string | undefined
 
   const clientWith = (token?: string): Client => createClient({ baseUrl, token, pin: shown ?? true })
-  const client = createMemo(() => (moves(), clientWith(candidates()[0])))
+  const client = createMemo(on([moves, candidates], () => clientWith(candidates()[0])))
 
   return {
     client,
@@ -35,16 +35,16 @@ export function createSession(baseUrl: string): Session {
       storeToken(token, baseUrl)
       setCandidates([token])
     },
-    show(instance) {
+    switchInstance(instance) {
       shown = instance
       setMoves(moves() + 1)
     },
-    accepted(instance) {
+    onAccepted(instance) {
       shown = instance
       const [token] = candidates()
       if (token) storeToken(token, baseUrl)
     },
-    refused() {
+    tryNextToken() {
       if (candidates().length < 2) return false
       setCandidates(candidates().slice(1))
       return true

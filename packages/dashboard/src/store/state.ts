@@ -9,17 +9,17 @@ import type {
   RouteLatencyMap,
 } from '@kickscope/kit'
 import { reconcile, type SetStoreFunction } from 'solid-js/store'
-import type { FrameHandlers } from './data'
+import type { FrameHandlers } from './definition'
 
-/** What the connection itself delivers, also while it only polls. It is no one tab's. */
+/** The connection delivers this state itself, even while it only polls. All tabs share it. */
 export interface State {
   connection: ConnectionState
   failure?: { kind: FailureKind; message: string; remedy: string }
-  /** The last good refresh, in epoch milliseconds. */
+  /** This is the time of the last successful refresh, in epoch milliseconds. */
   updatedAt?: number
   meta?: AppInfo
   counters?: Counters
-  /** Whose requests `counters` and the latencies are. */
+  /** This says whether `counters` and the latencies cover one instance or the whole fleet. */
   fleet?: FleetStatus
   health?: HealthResponse
   latency?: LatencySummary

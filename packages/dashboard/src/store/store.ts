@@ -2,65 +2,66 @@ import { connect, type Capability, type StreamFrame } from '@kickscope/kit'
 import { batch, createEffect, onCleanup } from 'solid-js'
 import { createStore, reconcile } from 'solid-js/store'
 import { createSession, type Session } from './session'
-import { handleFrame, type AnyData, type Data } from './data'
-import { createSlot, type Slot } from './slot'
+import { handleFrame, type AnyResourceDefinition, type ResourceDefinition } from './definition'
+import { createSharedResource, type Resource } from './resource'
 import { STATE_FRAMES, type State } from './state'
-import { createStreamTurn } from './stream-turn'
+import { createStreamMode } from './stream-mode'
 
 /** One store and one stream feed every tab. */
 export interface DashboardStore {
   baseUrl: string
   state: State
   session: Session
-  slot<T>(data: Data<T>): Slot<T>
+  resource<T>(data: ResourceDefinition<T>): Resource<T>
   has(capability: Capability): boolean
-  /** Whether the app is known to run as several instances. */
-  hasSiblings(): boolean
+  /** This is true when the app is known to run as several instances. */
+  hasSeveralInstances(): boolean
 }
 
-export function createDashboardStore(baseUrl: string, allData: AnyData[]): DashboardStore {
+export function createDashboardStore(baseUrl: string, allData: AnyResourceDefinition[]): DashboardStore {
   const [state, setState] = createStore<State>({ connection: 'connecting', routeLatency: {} })
   const session = createSession(baseUrl)
-  const turn = createStreamTurn()
+  const mode = createStreamMode()
   const has = (capability: Capability): boolean => state.meta?.capabilities.includes(capability) ?? false
-  const hasSiblings = (): boolean => has('fleet') || state.meta?.processManager !== undefined
-  const slots = new Map(
+  const hasSeveralInstances = (): boolean => has('fleet') || state.meta?.processManager !== undefined
+  const resources = new Map(
     allData.map((data) => [
       data,
-      createSlot(
+      createSharedResource(
         () => data.load(session.client(), has),
         data.key,
-        data.draft && (() => data.draft!(session.client())),
+        data.preview && (() => data.preview!(session.client())),
       ),
     ]),
   )
-  const invalidateAll = (): void => slots.forEach((slot) => slot.invalidate())
+  const invalidateAll = (): void => resources.forEach((resource) => resource.invalidate())
 
   function applyFrame(frame: StreamFrame): void {
     setState('updatedAt', Date.now())
     handleFrame(STATE_FRAMES, setState, frame)
-    for (const [{ frames = {} }, slot] of slots) handleFrame(frames, slot as never, frame)
+    for (const [{ frames = {} }, resource] of resources) handleFrame(frames, resource as never, frame)
   }
 
   createEffect(() => {
-    if (turn() === 'hidden') return
+    if (mode() === 'hidden') return
     const connection = connect({
       client: session.client(),
-      stream: turn() === 'stream',
+      stream: mode() === 'stream',
       onState(next, error) {
-        if (error?.kind === 'unauthorized' && session.refused()) return
+        if (error?.kind === 'unauthorized' && session.tryNextToken()) return
         const failure = error && { kind: error.kind, message: error.message, remedy: error.remedy }
         setState({ connection: next, failure })
-        // Whatever changed while the stream was down was never announced.
+        // Changes that happened while the stream was down were never announced.
         if (next === 'live') invalidateAll()
       },
       onMeta(meta) {
-        const moved = hasSiblings() && meta.instance !== state.meta?.instance
+        const moved = hasSeveralInstances() && meta.instance !== state.meta?.instance
         batch(() => {
           setState('meta', reconcile(meta))
-          if (moved) for (const [{ ofOneProcess }, slot] of slots) if (ofOneProcess) slot.put(undefined)
+          if (moved)
+            for (const [{ perInstance }, resource] of resources) if (perInstance) resource.set(undefined)
         })
-        session.accepted(hasSiblings() ? meta.instance : undefined)
+        session.onAccepted(hasSeveralInstances() ? meta.instance : undefined)
       },
       onFrame: (frame) => batch(() => applyFrame(frame)),
       onPoll({ health, metrics }) {
@@ -86,11 +87,11 @@ export function createDashboardStore(baseUrl: string, allData: AnyData[]): Dashb
   })
 
   return {
-    slot: <T>(data: Data<T>) => slots.get(data) as Slot<T>,
+    resource: <T>(data: ResourceDefinition<T>) => resources.get(data) as Resource<T>,
     baseUrl,
     state,
     session,
     has,
-    hasSiblings,
+    hasSeveralInstances,
   }
 }

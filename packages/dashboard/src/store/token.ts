@@ -3,7 +3,7 @@ import { tokenIn } from '@kickscope/kit/local'
 const COOKIE = 'kickjs_devtools_token'
 const THIRTY_DAYS_SECONDS = 30 * 24 * 60 * 60
 
-/** The `?token=` of the link, which is taken out of the address bar. */
+/** The token is removed from the address bar, so that it is not shared along with a link. */
 export function takeLinkToken(): string | undefined {
   const url = new URL(window.location.href)
   if (!url.searchParams.has('token')) return undefined
@@ -22,7 +22,7 @@ export function storedToken(): string | undefined {
   }
 }
 
-/** The cookie's path keeps it from the app's own routes. The server never reads it. */
+/** The cookie's path hides it from the app's own routes. The server never reads it. */
 export function storeToken(token: string, baseUrl: string): void {
   const { pathname, protocol } = new URL(baseUrl)
   const secure = protocol === 'https:' ? '; Secure' : ''

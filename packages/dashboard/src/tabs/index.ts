@@ -14,7 +14,7 @@ import Route from 'lucide-solid/icons/route'
 import { lazy, type Component } from 'solid-js'
 import { OverviewTab } from './overview/OverviewTab'
 import Server from 'lucide-solid/icons/server'
-import type { Covers } from '../ui/Coverage'
+import type { StatsScope } from '../ui/ScopeBadge'
 import { operationsData, routesData } from './routes/data'
 import { containerData } from './container/data'
 import { timelineData, wsData } from './overview/data'
@@ -25,8 +25,8 @@ import { earlierRequestsData, requestsData } from './requests/data'
 import { findingsData } from './findings/data'
 import { queuesData } from './queues/data'
 import { topologyData } from './topology/data'
-import type { AnyData } from '../store/data'
-import { operationFiguresData } from './metrics/data'
+import type { AnyResourceDefinition } from '../store/definition'
+import { operationStatsData } from './metrics/data'
 import Database from 'lucide-solid/icons/database'
 import ScrollText from 'lucide-solid/icons/scroll-text'
 import { earlierLogsData, logsData } from './logs/data'
@@ -40,14 +40,14 @@ export interface Tab {
   label: string
   icon: Component<{ size: number }>
   view: Component
-  /** The heading of the group that starts with this tab. */
-  starts?: string
-  /** What it owns. Other views may read that too. */
-  data?: AnyData[]
-  /** The tab is hidden without this. Most tabs stay, and say what would fill them. */
+  /** A group of tabs with this heading starts here. */
+  groupTitle?: string
+  /** The tab owns these resources, and other views may read them too. */
+  data?: AnyResourceDefinition[]
+  /** The tab is hidden without this capability. Most tabs stay visible, and say what would fill them. */
   needs?: Capability
-  /** Whose figures the whole tab shows, where the app has several instances. */
-  covers?: Covers
+  /** When the app has several instances, this says whose stats the whole tab shows. */
+  scope?: StatsScope
 }
 
 export const TABS: [Tab, ...Tab[]] = [
@@ -63,7 +63,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Findings',
     icon: Lightbulb,
     view: lazy(() => import('./findings/FindingsTab')),
-    covers: 'process',
+    scope: 'process',
     data: [findingsData],
   },
   {
@@ -71,8 +71,8 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Requests',
     icon: ArrowLeftRight,
     view: lazy(() => import('./requests/RequestsTab')),
-    starts: 'Activity',
-    covers: 'process',
+    groupTitle: 'Activity',
+    scope: 'process',
     data: [requestsData, earlierRequestsData],
   },
   {
@@ -80,7 +80,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Queries',
     icon: Database,
     view: lazy(() => import('./queries/QueriesTab')),
-    covers: 'process',
+    scope: 'process',
     data: [queriesData],
   },
   {
@@ -88,7 +88,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Logs',
     icon: ScrollText,
     view: lazy(() => import('./logs/LogsTab')),
-    covers: 'process',
+    scope: 'process',
     data: [logsData, earlierLogsData],
   },
   {
@@ -96,8 +96,8 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Metrics',
     icon: ChartColumn,
     view: lazy(() => import('./metrics/MetricsTab')),
-    covers: 'totals',
-    data: [operationFiguresData],
+    scope: 'totals',
+    data: [operationStatsData],
   },
   {
     id: 'queues',
@@ -111,7 +111,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Routes',
     icon: Route,
     view: lazy(() => import('./routes/RoutesTab')),
-    starts: 'Structure',
+    groupTitle: 'Structure',
     data: [routesData, operationsData],
   },
   {
@@ -119,7 +119,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Container',
     icon: Boxes,
     view: lazy(() => import('./container/ContainerTab')),
-    covers: 'process',
+    scope: 'process',
     data: [containerData],
   },
   { id: 'graph', label: 'Graph', icon: Network, view: lazy(() => import('./graph/GraphTab')) },
@@ -128,7 +128,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Topology',
     icon: Layers,
     view: lazy(() => import('./topology/TopologyTab')),
-    covers: 'process',
+    scope: 'process',
     data: [topologyData],
   },
   {
@@ -136,8 +136,8 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Runtime',
     icon: Cpu,
     view: lazy(() => import('./runtime/RuntimeTab')),
-    starts: 'Process',
-    covers: 'process',
+    groupTitle: 'Process',
+    scope: 'process',
     data: [runtimeData],
   },
   {
@@ -145,7 +145,7 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Memory',
     icon: MemoryStick,
     view: lazy(() => import('./memory/MemoryTab')),
-    covers: 'process',
+    scope: 'process',
   },
   {
     id: 'instances',
@@ -160,11 +160,11 @@ export const TABS: [Tab, ...Tab[]] = [
     label: 'Config',
     icon: Settings,
     view: lazy(() => import('./config/ConfigTab')),
-    covers: 'process',
+    scope: 'process',
     needs: 'config',
     data: [configData],
   },
-  // One view for all that sources add, told apart by `id` in the URL.
+  // All tabs that sources add share this view, and `id` in the URL tells them apart.
   {
     id: 'contributed',
     label: 'Tab errors',

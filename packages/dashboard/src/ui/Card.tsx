@@ -5,11 +5,11 @@ import { Info, MetricLabel } from './Info'
 import { Dynamic } from 'solid-js/web'
 
 interface CardProps {
-  /** A card is titled by a text, or by a metric with its ⓘ. */
+  /** A card's title is either a text, or a metric's label with its ⓘ button. */
   title?: string
   metric?: MetricId
   aside?: JSX.Element
-  /** Under a heading of the tab. */
+  /** A nested card stands under a heading of the tab, so its title is an `h3`. */
   nested?: boolean
   class?: string
 }
@@ -34,7 +34,7 @@ export function Card(props: ParentProps<CardProps>): JSX.Element {
   )
 }
 
-/** A labelled figure, inside a `<dl>`. */
+/** A stat must be placed inside a `<dl>`. */
 export function Stat(
   props: ParentProps<{ metric: MetricId; tone?: Tone | false; small?: boolean; href?: string | false }>,
 ): JSX.Element {

@@ -10,14 +10,14 @@ const HEIGHT = 168
 
 interface ChartProps extends PlotStyle {
   metric: MetricId
-  /** Epoch seconds. */
+  /** Times are in epoch seconds. */
   time: number[]
-  /** One array per series. */
+  /** There is one array for each series. */
   values: (number | null)[][]
   spanSeconds: number
 }
 
-/** A live chart. Its legend reads the point under the pointer or the arrow keys, else the latest. */
+/** The legend shows the point under the pointer or the arrow keys, or else the latest point. */
 export function ChartCard(props: ParentProps<ChartProps>): JSX.Element {
   const { theme } = useDashboard()
   const [hovered, setHovered] = createSignal<number>()
@@ -30,7 +30,8 @@ export function ChartCard(props: ParentProps<ChartProps>): JSX.Element {
     on(theme.current, () => {
       const size = (): { width: number; height: number } => ({ width: holder.clientWidth, height: HEIGHT })
       const options = plotOptions(props, () => props.spanSeconds, setHovered)
-      const created = (plot = new uPlot({ ...options, ...size() }, data(), holder))
+      const created = new uPlot({ ...options, ...size() }, data(), holder)
+      plot = created
       const observer = new ResizeObserver(() => created.setSize(size()))
       observer.observe(holder)
       onCleanup(() => {

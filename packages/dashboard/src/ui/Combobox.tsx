@@ -11,11 +11,10 @@ interface ComboboxProps {
   query: string
   onQuery(query: string): void
   choices: Choice[]
-  /** The list floats over the page, and only while there is a query. */
+  /** A floating list covers the page, and appears only while there is a query. */
   floating?: boolean
 }
 
-/** A search field with a list that the arrow keys and Enter drive. */
 export function Combobox(props: ComboboxProps): JSX.Element {
   const id = createUniqueId()
   const [active, setActive] = createSignal(0)

@@ -10,7 +10,7 @@ export function Snippet(props: { code: string }): JSX.Element {
   )
 }
 
-/** Stands in for a view with nothing to show; `code` is the line that fills it. */
+/** This replaces a view that has nothing to show. `code` is an example that would fill it. */
 export function Empty(props: ParentProps<{ title: string; code?: string }>): JSX.Element {
   return (
     <div class="card flex flex-col items-center gap-3 px-4 py-16 text-center">

@@ -7,11 +7,10 @@ interface FieldProps {
   onInput(value: string): void
   placeholder?: string
   required?: boolean
-  /** Makes it a text area. */
+  /** A field with `rows` is a text area. */
   rows?: number
 }
 
-/** A labelled field for code. */
 export function Field(props: FieldProps): JSX.Element {
   return (
     <label class="flex min-w-0 flex-1 flex-col gap-1">

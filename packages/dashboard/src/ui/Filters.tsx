@@ -6,7 +6,7 @@ export function Toolbar(props: ParentProps): JSX.Element {
   return <div class="flex flex-wrap items-center gap-3">{props.children}</div>
 }
 
-/** Bound to `q` in the URL. */
+/** The value is stored as `q` in the URL. */
 export function SearchBox(props: { label: string }): JSX.Element {
   const { location } = useDashboard()
   return (
@@ -25,7 +25,7 @@ export function SearchBox(props: { label: string }): JSX.Element {
   )
 }
 
-/** One choice of several, bound to a URL parameter. The default, `fallback` or the first, is left out of it. */
+/** The choice is stored in a URL parameter. The default, `fallback` or else the first option, is omitted. */
 export function Pills(props: {
   label: string
   param: string
@@ -50,7 +50,7 @@ export function Pills(props: {
   )
 }
 
-/** Requests or one kind of operation, bound to `kind` in the URL. An app without operations has no such choice. */
+/** The choice is stored as `kind` in the URL. An app without operations has nothing to choose from. */
 export function KindPills(props: { kinds: string[] }): JSX.Element {
   return (
     <Show when={props.kinds.length > 0}>
@@ -59,7 +59,7 @@ export function KindPills(props: { kinds: string[] }): JSX.Element {
   )
 }
 
-/** One of many choices, bound to a URL parameter. Each option is a value and its count. */
+/** The choice is stored in a URL parameter. Each option is a value and its count. */
 export function Select(props: { label: string; param: string; options: [string, number][] }): JSX.Element {
   const { location } = useDashboard()
   const chosen = (): string => location.param(props.param)

@@ -31,7 +31,6 @@ function Explanation(props: { details: NonNullable<MetricDef['details']> }): JSX
   )
 }
 
-/** The ⓘ beside a metric. */
 export function Info(props: { metric: MetricId }): JSX.Element {
   const def = (): MetricDef => METRIC_DEFS[props.metric]
   const tipId = createUniqueId()

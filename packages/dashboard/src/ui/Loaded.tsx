@@ -1,23 +1,23 @@
 import { Show, type Accessor, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
-import type { Slot } from '../store/slot'
+import type { Resource } from '../store/resource'
 import { Notice } from './Empty'
 
-/** Shows a slot's data once there is some, and keeps it fresh. */
+/** This keeps a resource fresh, and renders its children once the data has arrived. */
 export function Loaded<T>(props: {
-  slot: Slot<T>
+  resource: Resource<T>
   children: (data: Accessor<T>) => JSX.Element
 }): JSX.Element {
   const { state } = useDashboard().store
-  const slot = props.slot.use()
+  const resource = props.resource.use()
   return (
     <>
-      <Show when={state.connection !== 'disconnected' && slot.error()}>
-        <Notice tone="bad">{slot.error()}</Notice>
+      <Show when={state.connection !== 'disconnected' && resource.error()}>
+        <Notice tone="bad">{resource.error()}</Notice>
       </Show>
       <Show
-        when={slot.data()}
-        fallback={!slot.error() && <p class="py-16 text-center text-muted">Loading…</p>}
+        when={resource.data()}
+        fallback={!resource.error() && <p class="py-16 text-center text-muted">Loading…</p>}
       >
         {(data) => props.children(data)}
       </Show>

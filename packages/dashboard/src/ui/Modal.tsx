@@ -4,14 +4,14 @@ import { Portal } from 'solid-js/web'
 
 interface ModalProps {
   title: JSX.Element
-  /** Ahead of the title. */
+  /** This is rendered before the title. */
   leading?: JSX.Element
   wide?: boolean
-  /** Without it the modal cannot be dismissed. */
+  /** Without this callback the modal cannot be dismissed. */
   onClose?: () => void
 }
 
-/** A native dialog, which traps the focus. */
+/** A native dialog is used because it traps the focus. */
 export function Modal(props: ParentProps<ModalProps>): JSX.Element {
   const titleId = createUniqueId()
   let dialog!: HTMLDialogElement
@@ -26,7 +26,7 @@ export function Modal(props: ParentProps<ModalProps>): JSX.Element {
   onCleanup(() => {
     removed = true
     dialog.close()
-    // The portal is gone by now, so the browser no longer does this.
+    // The portal has been removed by now, so the browser no longer restores the focus itself.
     opener?.focus({ preventScroll: true })
   })
 

@@ -5,22 +5,22 @@ import { useDashboard } from '../context'
 import { formatCount, plural } from '@kickscope/kit/format'
 
 interface PagedTableProps<Row> {
-  /** What a row is, in the singular. */
+  /** The noun names one row, in the singular. */
   noun: string
   rows: readonly Row[]
-  /** Tells the rows that only head an earlier run, and so are not counted. */
+  /** A divider only introduces an earlier run, so it is not counted as a row. */
   isDivider?: (row: Row) => boolean
   pageSize: number
   head: JSX.Element
   children: (row: Row) => JSX.Element
-  /** Classes of the table, such as the width below which it scrolls. */
+  /** These classes go on the table, for example to set the width below which it scrolls. */
   class?: string
-  /** Called with the rows on screen, whenever those change. */
+  /** This is called with the visible rows whenever they change. */
   onPage?: (rows: readonly Row[]) => void
   bodyRef?: (element: HTMLElement) => void
 }
 
-/** The page is `page` in the URL. */
+/** The page number is stored as `page` in the URL. */
 export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
   const { location } = useDashboard()
   const pages = (): number => Math.max(1, Math.ceil(props.rows.length / props.pageSize))

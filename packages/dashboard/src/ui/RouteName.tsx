@@ -19,7 +19,7 @@ export function MethodBadge(props: { method: string }): JSX.Element {
   )
 }
 
-/** A path with its parameters picked out. It wraps at slashes. */
+/** Parameters are highlighted, and a long path wraps at its slashes. */
 export function Path(props: { path: string }): JSX.Element {
   return (
     <span class="code min-w-0 wrap-anywhere">
@@ -43,7 +43,6 @@ export function RouteName(props: { routeKey: string }): JSX.Element {
   )
 }
 
-/** Leads to the page of a route or an operation. */
 export function RouteLink(props: ParentProps<{ routeKey: string }>): JSX.Element {
   return (
     <a

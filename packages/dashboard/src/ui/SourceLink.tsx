@@ -5,7 +5,7 @@ import { useDashboard } from '../context'
 export const shortLocation = ({ file, line }: SourceLocation): string =>
   `${file.split(/[\\/]/).slice(-2).join('/')}:${line}`
 
-/** Opens the line in the user's editor. Without a location it is plain text. */
+/** The link opens the location in the user's editor. Without a location, it is plain text. */
 export function SourceLink(props: ParentProps<{ source: SourceLocation | undefined }>): JSX.Element {
   const { editor } = useDashboard()
   return (

@@ -11,7 +11,7 @@ export interface SeriesStyle {
 export interface PlotStyle {
   series: SeriesStyle[]
   format(value: number | null | undefined): string
-  /** The steps that the value axis may take; any round number by default. */
+  /** The value axis may use only these steps. By default it may use any round number. */
   steps?: number[]
 }
 
@@ -20,7 +20,7 @@ const TIME_STEPS = [1, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 43_
 
 export const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((unit) => [unit, 2 * unit, 5 * unit])
 
-/** A value with no neighbour has no line to show it. */
+/** A value with no neighbour is not part of any line, so it is drawn as a point. */
 function lonePoints(plot: uPlot, index: number): number[] {
   const values = Array.from<number | null | undefined>(plot.data[index] ?? [])
   return values.flatMap((value, at) =>
@@ -39,7 +39,7 @@ function seriesOptions({ color: token, shape }: SeriesStyle, index: number): uPl
   return { stroke: color, width: 1.5, points, fill: shape && color.replace(')', ', 0.12)') }
 }
 
-/** For the current theme. `onHover` gets the index under the pointer. */
+/** The options hold for the current theme only. `onHover` gets the index under the pointer. */
 export function plotOptions(
   style: PlotStyle,
   spanSeconds: () => number,

@@ -17,7 +17,7 @@ export default function ConfigTab(): JSX.Element {
     Number(a === REDACTED) - Number(b === REDACTED)
 
   return (
-    <Loaded slot={store.slot(configData)}>
+    <Loaded resource={store.resource(configData)}>
       {(data) => (
         <>
           <Toolbar>

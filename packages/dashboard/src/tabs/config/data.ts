@@ -1,6 +1,6 @@
 import type { ConfigResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const configData: Data<ConfigResponse> = {
+export const configData: ResourceDefinition<ConfigResponse> = {
   load: (client) => client.get('/config'),
 }

@@ -6,7 +6,7 @@ import { matchesQuery } from '../../lib/search'
 import { Pills, SearchBox, Select, Toolbar } from '../../ui/Filters'
 import { MetricLabel } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
-import { createSteadyMemo, followed } from '../../store/slot'
+import { createJsonMemo, reactiveRow } from '../../store/resource'
 import { containerData } from './data'
 import { ProviderRow } from './ProviderRow'
 import { WithProviders } from './WithProviders'
@@ -17,11 +17,14 @@ import { moduleNamer } from '../../lib/providers'
 function Providers(): JSX.Element {
   const { store, location } = useDashboard()
   const { param } = location
-  const all = (): Registration[] => store.slot(containerData).plain()?.registrations ?? []
+  const all = (): Registration[] => store.resource(containerData).raw()?.registrations ?? []
   const moduleOf = createMemo(() => moduleNamer(all()))
-  const modules = createSteadyMemo(() => tally(all().map(moduleOf())))
+  const modules = createJsonMemo(() => tally(all().map(moduleOf())))
   const found = createMemo(() => {
-    const [kind, scope, module, query] = [param('kind'), param('scope'), param('module'), param('q')]
+    const kind = param('kind')
+    const scope = param('scope')
+    const module = param('module')
+    const query = param('q')
     return all().filter(
       (provider) =>
         (!kind || groupOf(provider.kind) === kind) &&
@@ -32,7 +35,7 @@ function Providers(): JSX.Element {
   })
   const own = createMemo(() => found().filter(({ library }) => !library))
   const others = createMemo(() => found().filter(({ library }) => library))
-  // A search, or a filter that only libraries pass, shows them unasked.
+  // Library providers are always shown during a search, or when no provider of the app's matches.
   const isOptional = (): boolean => !param('q') && own().length > 0 && others().length > 0
   const shown = createMemo(() => (isOptional() && !param('libraries') ? own() : [...own(), ...others()]))
   const groups = createMemo(() => new Set(all().map(({ kind }) => groupOf(kind))))
@@ -77,7 +80,7 @@ function Providers(): JSX.Element {
           </>
         }
       >
-        {(provider) => <ProviderRow provider={followed(provider)} />}
+        {(provider) => <ProviderRow provider={reactiveRow(provider)} />}
       </PagedTable>
     </>
   )

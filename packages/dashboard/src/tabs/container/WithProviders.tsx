@@ -5,13 +5,12 @@ import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import { containerData } from './data'
 
-/** Shows the container's registrations, or why there are none. */
 export function WithProviders(props: {
   children: (providers: Accessor<Registration[]>) => JSX.Element
 }): JSX.Element {
   const { store } = useDashboard()
   return (
-    <Loaded slot={store.slot(containerData)}>
+    <Loaded resource={store.resource(containerData)}>
       {(data) => (
         <>
           <For each={data().errors}>
@@ -31,7 +30,7 @@ export function WithProviders(props: {
                 }
               >
                 <Empty title="No container yet" code="devtools.use(awilixSource(container))">
-                  Hand Kickscope your DI container to see each provider, its scope and what it depends on.
+                  Pass your DI container to Kickscope to see each provider, its scope and what it depends on.
                   There are also inversifySource and tsyringeSource.
                 </Empty>
               </Show>

@@ -1,9 +1,9 @@
 import type { ContainerResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const containerData: Data<ContainerResponse> = {
+export const containerData: ResourceDefinition<ContainerResponse> = {
   load: (client) => client.get('/container'),
-  draft: (client) => client.get('/container', { source: 'false' }),
+  preview: (client) => client.get('/container', { source: 'false' }),
   key: 'token',
-  frames: { container: (slot) => slot.invalidate() },
+  frames: { container: (resource) => resource.invalidate() },
 }

@@ -2,23 +2,24 @@ import type { ActionResponse, ContributedTab, TabAction } from '@kickscope/kit'
 import { appUrl } from '@kickscope/kit/format'
 import { createMemo, For, onCleanup, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { createJob } from '../../store/job'
+import { createAction } from '../../store/action'
 import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import { fetchForPage, openBridge } from './bridge'
 import { tabsData } from './data'
 
 const SANDBOX = 'allow-scripts allow-forms'
-/** White, as a page that sets no colours expects. */
+/** The frame is white, because a page that sets no colours expects that. */
 const FRAME = 'card h-[calc(100vh-6.5rem)] w-full bg-white! [color-scheme:light]'
 
 function Sandbox(props: { title: string; html: string; base: string }): JSX.Element {
   const { baseUrl } = useDashboard().store
   let close: (() => void) | undefined
   onCleanup(() => close?.())
-  // Only the first page to load is ours.
-  const onLoad = ({ currentTarget }: { currentTarget: HTMLIFrameElement }): void =>
-    void (close ??= openBridge(currentTarget.contentWindow!, { html: props.html, base: props.base }, baseUrl))
+  // Only the first page to load is the sandbox page, so later ones get no bridge.
+  function onLoad({ currentTarget }: { currentTarget: HTMLIFrameElement }): void {
+    close ??= openBridge(currentTarget.contentWindow!, { html: props.html, base: props.base }, baseUrl)
+  }
   return (
     <iframe
       title={props.title}
@@ -38,17 +39,17 @@ function Page(props: { title: string; src: string }): JSX.Element {
   )
   if (url.origin !== location.origin)
     return <iframe title={props.title} sandbox={SANDBOX} class={FRAME} src={url.href} />
-  const job = createJob<{ html: string; base: string }>()
-  void job.run(async () => {
+  const action = createAction<{ html: string; base: string }>()
+  action.run(async () => {
     const response = await fetchForPage(baseUrl, { url: url.href })
     if (!response.ok) throw new Error(`${props.src} answered ${response.status}.`)
     return { html: await response.text(), base: response.url }
   })
   return (
     <Show
-      when={job.result()}
+      when={action.result()}
       keyed
-      fallback={job.error() && <Notice tone="bad">{job.error()?.message}</Notice>}
+      fallback={action.error() && <Notice tone="bad">{action.error()?.message}</Notice>}
     >
       {(page) => <Sandbox title={props.title} {...page} />}
     </Show>
@@ -57,19 +58,19 @@ function Page(props: { title: string; src: string }): JSX.Element {
 
 function Action(props: { tab: string; action: TabAction }): JSX.Element {
   const { store } = useDashboard()
-  const job = createJob<ActionResponse>()
+  const action = createAction<ActionResponse>()
   return (
     <li class="flex flex-wrap items-center gap-x-4 gap-y-2 p-4">
       <button
         class="button"
-        disabled={job.running() || !store.has('actions')}
-        onClick={() => job.run(() => store.session.client().runAction(props.tab, props.action.id))}
+        disabled={action.running() || !store.has('actions')}
+        onClick={() => action.run(() => store.session.client().runAction(props.tab, props.action.id))}
       >
         {props.action.label}
       </button>
       <span class="mr-auto text-muted">{props.action.description}</span>
-      <span role="status" class={job.error() ? 'text-bad' : 'text-good'}>
-        {job.error()?.message ?? (job.result() && (job.result()?.message ?? 'Done'))}
+      <span role="status" class={action.error() ? 'text-bad' : 'text-good'}>
+        {action.error()?.message ?? (action.result() && (action.result()?.message ?? 'Done'))}
       </span>
     </li>
   )
@@ -95,17 +96,17 @@ function View(props: { tab: ContributedTab }): JSX.Element {
 
 export default function Contributed(): JSX.Element {
   const { store, location } = useDashboard()
-  // As text, so that a page is loaded anew only when it has changed.
+  // The tab is compared as text, so that its page reloads only when it has changed.
   const chosen = createMemo(() =>
     JSON.stringify(
       store
-        .slot(tabsData)
+        .resource(tabsData)
         .data()
         ?.tabs.find(({ id }) => id === location.param('id')),
     ),
   )
   return (
-    <Loaded slot={store.slot(tabsData)}>
+    <Loaded resource={store.resource(tabsData)}>
       {(data) => (
         <>
           <For each={data().errors}>

@@ -1,7 +1,7 @@
 import type { TabsResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const tabsData: Data<TabsResponse> = {
+export const tabsData: ResourceDefinition<TabsResponse> = {
   load: async (client, has) => (has('tabs') ? client.get('/tabs') : { tabs: [], errors: [] }),
-  frames: { meta: (slot) => slot.invalidate(), topology: (slot) => slot.invalidate() },
+  frames: { meta: (resource) => resource.invalidate(), topology: (resource) => resource.invalidate() },
 }

@@ -5,7 +5,7 @@ import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
-import { Coverage } from '../../ui/Coverage'
+import { ScopeBadge } from '../../ui/ScopeBadge'
 import { findingsData } from './data'
 
 const SHOWN_ON_OVERVIEW = 3
@@ -18,10 +18,10 @@ export function RuleBadge(props: { finding: Finding }): JSX.Element {
   )
 }
 
-/** For the Overview. Nothing is shown while nothing is wrong. */
+/** The Overview shows this card only when there are findings. */
 export function FindingsCard(): JSX.Element {
-  const slot = useDashboard().store.slot(findingsData).use()
-  const findings = (): Finding[] => slot.data()?.findings ?? []
+  const resource = useDashboard().store.resource(findingsData).use()
+  const findings = (): Finding[] => resource.data()?.findings ?? []
   const all = (
     <a class="link text-caption" href={hrefTo('findings')}>
       {plural(findings().length, 'finding')}, with fixes
@@ -33,7 +33,7 @@ export function FindingsCard(): JSX.Element {
         title="Findings"
         aside={
           <>
-            <Coverage of="process" />
+            <ScopeBadge of="process" />
             {all}
           </>
         }

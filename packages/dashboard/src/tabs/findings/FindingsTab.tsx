@@ -9,7 +9,7 @@ import { RuleBadge } from './FindingsCard'
 
 export default function FindingsTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.slot(findingsData)}>
+    <Loaded resource={useDashboard().store.resource(findingsData)}>
       {(data) => (
         <Show
           when={data().findings.length > 0}

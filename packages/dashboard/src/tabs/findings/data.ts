@@ -1,7 +1,7 @@
 import type { FindingsResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const findingsData: Data<FindingsResponse> = {
+export const findingsData: ResourceDefinition<FindingsResponse> = {
   load: (client) => client.get('/findings'),
-  frames: { findings: (slot, { findings, truncated }) => slot.put({ findings, truncated }) },
+  frames: { findings: (resource, { findings, truncated }) => resource.set({ findings, truncated }) },
 }

@@ -41,7 +41,7 @@ function Legend(props: { nodes: GraphNode[] }): JSX.Element {
   )
 }
 
-/** A few providers as one drawing, which can be moved and exported. */
+/** The canvas draws a few providers, and can be panned, zoomed and exported. */
 export function Canvas(props: { nodes: GraphNode[]; selected: GraphNode | undefined }): JSX.Element {
   const { location } = useDashboard()
   const { drawing, failed } = createDrawing(() => props.nodes)

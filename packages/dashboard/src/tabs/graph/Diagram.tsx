@@ -7,7 +7,6 @@ import type { Box } from './layout'
 import { isCyclic, reach, type GraphNode } from './model'
 import { GROUP_COLORS } from './parts'
 
-/** An arrow's colour by its part in the picture. */
 export const EDGE_COLORS = { plain: 'muted', needs: 'accent', neededBy: 'good', cycle: 'bad' } as const
 
 const TOKENS = ['accent', 'info', 'pink', 'warn', 'muted', 'good', 'bad', 'ink', 'surface'] as const
@@ -20,20 +19,20 @@ interface DiagramProps {
   onFocus(box: Box): void
 }
 
-/** Styled by attributes alone, so that an exported copy looks the same without the page. */
+/** The diagram is styled only by attributes, so that an exported copy looks the same without the page. */
 export function Diagram(props: DiagramProps): JSX.Element {
   const { theme } = useDashboard()
   const colors = createMemo(
     on(theme.current, () => Object.fromEntries(TOKENS.map((token) => [token, resolveColor(token)]))),
   )
-  const [pointed, setPointed] = createSignal<GraphNode>()
-  const lit = createMemo(() => {
-    const centre = props.drawing.nodes.find((node) => node === pointed()) ?? props.selected
+  const [hovered, setHovered] = createSignal<GraphNode>()
+  const highlight = createMemo(() => {
+    const centre = props.drawing.nodes.find((node) => node === hovered()) ?? props.selected
     return centre && { centre, needs: reach(centre, 'needs'), neededBy: reach(centre, 'neededBy') }
   })
 
   function sideOf(from: GraphNode, to: GraphNode): 'needs' | 'neededBy' | undefined {
-    return lit()?.needs.has(from) ? 'needs' : lit()?.neededBy.has(to) ? 'neededBy' : undefined
+    return highlight()?.needs.has(from) ? 'needs' : highlight()?.neededBy.has(to) ? 'neededBy' : undefined
   }
 
   function Arrow(arrow: { from: GraphNode; to: GraphNode; path: string | undefined }): JSX.Element {
@@ -45,7 +44,7 @@ export function Diagram(props: DiagramProps): JSX.Element {
         data-edge={role()}
         class="cursor-pointer"
         fill="none"
-        opacity={side() ? 1 : lit() ? FADED / 2 : 0.6}
+        opacity={side() ? 1 : highlight() ? FADED / 2 : 0.6}
         onClick={() => props.onOpen(arrow.to)}
       >
         <title>{`${arrow.from.id} needs ${arrow.to.id}`}</title>
@@ -62,7 +61,7 @@ export function Diagram(props: DiagramProps): JSX.Element {
   }
 
   function Node({ node, box }: { node: GraphNode; box: Box }): JSX.Element {
-    const isLit = (): boolean => !lit() || sideOf(node, node) !== undefined
+    const isLit = (): boolean => !highlight() || sideOf(node, node) !== undefined
     const color = (): string | undefined => colors()[GROUP_COLORS[node.group]]
     return (
       <g
@@ -73,15 +72,19 @@ export function Diagram(props: DiagramProps): JSX.Element {
         class="cursor-pointer"
         opacity={isLit() ? 1 : FADED}
         onClick={() => props.onOpen(node)}
-        onKeyDown={(event) =>
-          ['Enter', ' '].includes(event.key) && (event.preventDefault(), props.onOpen(node))
-        }
-        onPointerEnter={() => setPointed(node)}
-        onPointerLeave={() => setPointed(undefined)}
-        onFocus={(event) =>
-          event.currentTarget.matches(':focus-visible') && (setPointed(node), props.onFocus(box))
-        }
-        onBlur={() => setPointed(undefined)}
+        onKeyDown={(event) => {
+          if (!['Enter', ' '].includes(event.key)) return
+          event.preventDefault()
+          props.onOpen(node)
+        }}
+        onPointerEnter={() => setHovered(node)}
+        onPointerLeave={() => setHovered(undefined)}
+        onFocus={(event) => {
+          if (!event.currentTarget.matches(':focus-visible')) return
+          setHovered(node)
+          props.onFocus(box)
+        }}
+        onBlur={() => setHovered(undefined)}
       >
         <title>{node.id}</title>
         <rect {...box} rx="7" fill={colors().surface} />
@@ -89,9 +92,9 @@ export function Diagram(props: DiagramProps): JSX.Element {
           {...box}
           rx="7"
           fill={color()}
-          fill-opacity={lit()?.centre === node ? 0.22 : 0.08}
+          fill-opacity={highlight()?.centre === node ? 0.22 : 0.08}
           stroke={node.cycle ? colors().bad : color()}
-          stroke-width={lit()?.centre === node ? 2.5 : 1.25}
+          stroke-width={highlight()?.centre === node ? 2.5 : 1.25}
           stroke-dasharray={node.cycle ? '5 3' : undefined}
         />
         <text

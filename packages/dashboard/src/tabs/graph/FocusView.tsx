@@ -8,15 +8,15 @@ import { isCyclic, ownFirst, type GraphNode } from './model'
 import { Dot, ProviderLink, ProviderLinks } from './parts'
 import { Wired, type Wire } from './Wired'
 
-/** More on one side are boxed by module, with one arrow a box. */
+/** A side with more providers than this is grouped into boxes by module, with one arrow for each box. */
 const MAX_SINGLE = 16
-const AT_FIRST = 30
+const INITIAL_COUNT = 30
 const SUBJECT = 'subject'
 
 interface Side {
   title: string
   nodes: GraphNode[]
-  /** Absent where each stands alone. */
+  /** Boxes are absent when each provider is shown by itself. */
   boxes: [string, GraphNode[]][] | undefined
 }
 
@@ -44,7 +44,7 @@ function Column(props: { side: Side; total: number; class: string }): JSX.Elemen
           {([module, members], at) => (
             <div data-wire={title + at()} class="w-full rounded-lg bg-sunken p-2.5">
               <p class="mb-1.5 text-caption text-muted wrap-anywhere">{module}</p>
-              <ProviderLinks nodes={members} atFirst={AT_FIRST} />
+              <ProviderLinks nodes={members} initialCount={INITIAL_COUNT} />
             </div>
           )}
         </For>
@@ -53,7 +53,7 @@ function Column(props: { side: Side; total: number; class: string }): JSX.Elemen
   )
 }
 
-/** One provider, with what needs it on one side and what it needs on the other. */
+/** This view shows one provider, with its dependents on the left and its dependencies on the right. */
 export function FocusView(props: { node: GraphNode; hubs: Set<GraphNode> }): JSX.Element {
   const { location } = useDashboard()
   const { node, hubs } = props
@@ -89,8 +89,8 @@ export function FocusView(props: { node: GraphNode; hubs: Set<GraphNode> }): JSX
           {node.module}
         </a>
         <Show when={badges.length > 0}>
-          <div role="group" aria-label="Also needs, as many do" class="flex flex-wrap gap-1">
-            <p class="w-full text-caption text-muted">Also needs, as many do</p>
+          <div role="group" aria-label="Common dependencies" class="flex flex-wrap gap-1">
+            <p class="w-full text-caption text-muted">Common dependencies</p>
             <For each={badges}>
               {({ id, neededBy }) => (
                 <a

@@ -18,7 +18,7 @@ import { buildModules } from './modules'
 import { ModuleView } from './ModuleView'
 import { PathView } from './PathView'
 
-/** A drawing of more has no legible labels. */
+/** A drawing of more providers than this has no legible labels. */
 const MAX_DRAWN = 30
 
 function Finder(props: { label: string; nodes: GraphNode[]; onPick(id: string): void }): JSX.Element {
@@ -30,7 +30,10 @@ function Finder(props: { label: string; nodes: GraphNode[]; onPick(id: string): 
           props.nodes.map(({ id, module }) => ({
             label: id,
             hint: module,
-            pick: () => (setQuery(''), props.onPick(id)),
+            pick() {
+              setQuery('')
+              props.onPick(id)
+            },
           })),
           8,
         )
@@ -47,7 +50,7 @@ function Explorer(props: { providers: Registration[] }): JSX.Element {
   const { store, location } = useDashboard()
   const graph = createMemo(() => buildGraph(props.providers))
   const nodes = createMemo(() => [...graph().values()])
-  const modules = createMemo(() => buildModules(nodes(), store.slot(containerData).data()?.modules))
+  const modules = createMemo(() => buildModules(nodes(), store.resource(containerData).data()?.modules))
   const hubs = createMemo(() => hubsOf(nodes()))
   const selected = createMemo(() => graph().get(location.param('focus')))
   const isSmall = (): boolean => nodes().length <= MAX_DRAWN

@@ -9,29 +9,29 @@ import { Wired, type Wire } from './Wired'
 
 const MAX_DOTS = 300
 const DOT_PX = 11
-/** With more, only those to the next column show, or none but those of the module that is pointed at. */
-const MAX_RESTING_WIRES = 60
+/** Beyond this many arrows, the map shows only those to the next column, or those of the hovered module. */
+const MAX_DEFAULT_WIRES = 60
 
 export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX.Element {
-  const laid = createMemo(() => layersOf(props.modules))
-  const [pointed, setPointed] = createSignal<Module>()
-  const isShared = (module: Module): boolean => laid().shared.includes(module)
+  const layout = createMemo(() => layersOf(props.modules))
+  const [hovered, setHovered] = createSignal<Module>()
+  const isShared = (module: Module): boolean => layout().shared.includes(module)
 
-  const resting = createMemo(() => {
-    const columns = new Map(laid().layers.flatMap((layer, at) => layer.map((module) => [module, at])))
+  const defaultWires = createMemo(() => {
+    const columns = new Map(layout().layers.flatMap((layer, at) => layer.map((module) => [module, at])))
     const all = [...columns.keys()].flatMap((to) =>
       to.neededBy.filter((from) => columns.has(from)).map((from) => ({ from, to })),
     )
     const onward = all.filter(({ from, to }) => columns.get(from) === columns.get(to)! - 1)
-    const shown = [all, onward].find(({ length }) => length <= MAX_RESTING_WIRES) ?? []
+    const shown = [all, onward].find(({ length }) => length <= MAX_DEFAULT_WIRES) ?? []
     return {
       isWhole: shown === all,
       wires: shown.map(({ from, to }): Wire => ({ from: from.id, to: to.id, tone: 'muted' })),
     }
   })
   function wires(): Wire[] {
-    const module = pointed()
-    if (!module) return resting().wires
+    const module = hovered()
+    if (!module) return defaultWires().wires
     return [
       ...module.needs
         .filter((to) => !isShared(to))
@@ -59,13 +59,13 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
           'bg-surface': Boolean(module.library),
           'border-accent/50 bg-[color-mix(in_srgb,var(--color-accent)_10%,var(--color-surface))]':
             !module.library,
-          'ring-2 ring-accent': pointed()?.needs.includes(module),
-          'ring-2 ring-good': pointed()?.neededBy.includes(module),
+          'ring-2 ring-accent': hovered()?.needs.includes(module),
+          'ring-2 ring-good': hovered()?.neededBy.includes(module),
         }}
-        onPointerEnter={() => setPointed(module)}
-        onPointerLeave={() => setPointed(undefined)}
-        onFocus={() => setPointed(module)}
-        onBlur={() => setPointed(undefined)}
+        onPointerEnter={() => setHovered(module)}
+        onPointerLeave={() => setHovered(undefined)}
+        onFocus={() => setHovered(module)}
+        onBlur={() => setHovered(undefined)}
       >
         <span class="flex items-baseline justify-between gap-2.5">
           <span class="text-caption font-medium wrap-anywhere">
@@ -93,7 +93,7 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
           wires={wires()}
           class="flex min-w-max items-center justify-around gap-12 py-5 pr-12 pl-5"
         >
-          <For each={laid().layers}>
+          <For each={layout().layers}>
             {(layer) => (
               <div class="flex max-w-52 flex-col gap-2">
                 <For each={layer}>{(module) => <Tile module={module} />}</For>
@@ -102,10 +102,10 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
           </For>
         </Wired>
       </div>
-      <Show when={laid().shared.length > 0}>
+      <Show when={layout().shared.length > 0}>
         <div class="flex flex-wrap items-start gap-3 border-t px-5 py-4">
-          <h2 class="w-full text-caption text-muted">Needed by many, so without arrows</h2>
-          <For each={laid().shared}>{(module) => <Tile module={module} />}</For>
+          <h2 class="w-full text-caption text-muted">Common dependencies, shown without arrows</h2>
+          <For each={layout().shared}>{(module) => <Tile module={module} />}</For>
         </div>
       </Show>
       <div class="flex flex-wrap justify-between gap-x-6 gap-y-2 border-t px-5 py-3 text-caption text-muted">
@@ -117,7 +117,7 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
         </ul>
         <p>
           {plural(props.nodes.length, 'provider')} in {plural(props.modules.length, 'module')}.{' '}
-          {!resting().isWhole && 'Not all arrows are drawn. '}Point at one for{' '}
+          {!defaultWires().isWhole && 'Not all arrows are drawn. '}Point at one for{' '}
           <span class="text-accent">what it needs</span> and <span class="text-good">what needs it</span>.
         </p>
       </div>

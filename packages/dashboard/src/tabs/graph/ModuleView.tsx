@@ -6,7 +6,7 @@ import { ownFirst } from './model'
 import type { Module } from './modules'
 import { ProviderLinks } from './parts'
 
-const AT_FIRST = 100
+const INITIAL_COUNT = 100
 
 function Neighbours(props: { label: string; modules: Module[] }): JSX.Element {
   return (
@@ -44,7 +44,7 @@ export function ModuleView(props: { module: Module }): JSX.Element {
                 <p class="mb-1.5 text-caption text-muted">
                   {GROUP_TITLES[group]} · {formatCount(nodes.length)}
                 </p>
-                <ProviderLinks nodes={nodes} atFirst={AT_FIRST} />
+                <ProviderLinks nodes={nodes} initialCount={INITIAL_COUNT} />
               </div>
             </Show>
           )

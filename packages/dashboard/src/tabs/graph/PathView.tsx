@@ -8,7 +8,9 @@ export function PathView(props: { from: GraphNode; to: GraphNode }): JSX.Element
   const forward = createMemo(() => pathBetween(props.from, props.to))
   const path = createMemo(() => forward() ?? pathBetween(props.to, props.from) ?? [])
   function verdict(): string {
-    const [from, to, steps] = [props.from.id, props.to.id, plural(path().length - 1, 'step')]
+    const from = props.from.id
+    const to = props.to.id
+    const steps = plural(path().length - 1, 'step')
     if (forward()) return `${from} reaches ${to} in ${steps}.`
     return path().length > 0
       ? `${from} does not reach ${to}, but is reached by it in ${steps}.`

@@ -1,6 +1,6 @@
 import { createEffect, createSignal, For, onCleanup, onMount, type JSX, type ParentProps } from 'solid-js'
 
-/** From one child to another, by their `data-wire`. */
+/** `from` and `to` name two children by their `data-wire` attribute. */
 export interface Wire {
   from: string
   to: string
@@ -9,26 +9,26 @@ export interface Wire {
 
 const TONES = { muted: 'text-muted/45', accent: 'text-accent', good: 'text-good', bad: 'text-bad' }
 
-function curve(from: DOMRect, to: DOMRect, origin: DOMRect, anyWay = false): string | undefined {
+function curve(from: DOMRect, to: DOMRect, origin: DOMRect, allowBackward = false): string | undefined {
   const [x1, x2] = [from.right - origin.x, to.x - origin.x]
   const [y1, y2] = [from, to].map(({ y, height }) => y + Math.min(height / 2, 18) - origin.y)
   if (x2 <= x1) {
-    // Unless the columns always stand side by side, a narrow screen has put them below each other.
-    if (!anyWay) return undefined
+    // The target is not to the right, which usually means that a narrow screen has stacked the columns.
+    if (!allowBackward) return undefined
     const end = to.right - origin.x + 1
     const isBack = from.x > to.right
     const start = isBack ? from.x - origin.x : x1
     const bend = isBack
       ? (start + end) / 2
       : Math.max(start, end) + Math.min(56, 16 + Math.abs(y2! - y1!) / 8)
-    // Below the arrows that leave it.
+    // The arrow arrives below the arrows that leave the target.
     const y = y2! + 9
     return `M${start},${y1}C${bend},${y1} ${bend},${y} ${end},${y}m5,-3.5l-5,3.5l5,3.5`
   }
   return `M${x1},${y1}C${(x1 + x2) / 2},${y1} ${(x1 + x2) / 2},${y2} ${x2 - 1},${y2}m-5,-3.5l5,3.5l-5,3.5`
 }
 
-/** Draws arrows between its children, which the page lays out: so no label is ever scaled or out of the frame. */
+/** The page lays out the children and this only adds arrows, so no label is ever scaled or cut off. */
 export function Wired(props: ParentProps<{ wires: Wire[]; class: string; anyWay?: boolean }>): JSX.Element {
   let holder!: HTMLDivElement
   const [resizes, setResizes] = createSignal(0)

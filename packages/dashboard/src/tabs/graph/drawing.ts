@@ -4,13 +4,13 @@ import type { GraphNode } from './model'
 
 const MAX_EDGES = 200
 const MAX_LABEL_LENGTH = 36
-/** Of the monospaced label font. */
+/** This is the width of one character of the monospaced label font, in pixels. */
 const CHARACTER_WIDTH = 7.3
 
 export interface Drawing {
   nodes: GraphNode[]
   edges: [from: GraphNode, to: GraphNode][]
-  /** Arrows between drawn nodes that were left out. */
+  /** This counts the arrows between drawn nodes that were left out. */
   hiddenEdges: number
   layout: Layout
 }
@@ -18,7 +18,7 @@ export interface Drawing {
 export const labelOf = ({ id }: GraphNode): string =>
   id.length > MAX_LABEL_LENGTH ? `${id.slice(0, MAX_LABEL_LENGTH - 1)}…` : id
 
-/** Lays the nodes out in a worker, so that the page never waits. A newer request ends the one before. */
+/** The layout runs in a worker, so that the page never blocks. A newer request terminates the one before. */
 export function createDrawing(shown: Accessor<GraphNode[]>): {
   drawing: Accessor<Drawing | undefined>
   failed: Accessor<boolean>

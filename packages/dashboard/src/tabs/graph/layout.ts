@@ -7,7 +7,7 @@ export interface Box {
   height: number
 }
 
-/** Nodes go by their index, since dagre keeps them in plain objects, where a token could be `constructor`. */
+/** Nodes are named by index, since dagre stores them in plain objects, where a token could be `constructor`. */
 export interface LayoutRequest {
   nodes: { group: string; width: number; height: number }[]
   edges: [from: number, to: number][]
@@ -18,7 +18,7 @@ export interface Layout {
   height: number
   nodes: Box[]
   groups: (Box & { group: string })[]
-  /** SVG path data. */
+  /** Each edge is SVG path data. */
   edges: string[]
 }
 
@@ -31,7 +31,7 @@ const cornerBox = ({ x = 0, y = 0, width = 0, height = 0 }: Partial<Box>): Box =
   height,
 })
 
-/** Leaves and arrives level, and passes through the gaps that the layout has kept free. */
+/** The curve leaves and arrives horizontally, and passes through the gaps that the layout has left free. */
 function curve(from: Box, to: Box, bends: Point[]): string {
   if (from === to)
     return `M${from.x + from.width},${from.y + 8}c26,-8 26,${from.height - 8} 0,${from.height - 16}`

@@ -10,7 +10,7 @@ export interface GraphNode {
   library?: string
   needs: GraphNode[]
   neededBy: GraphNode[]
-  /** Shared by the members of one dependency cycle. */
+  /** All members of one dependency cycle share this number. */
   cycle?: number
 }
 
@@ -48,21 +48,22 @@ export function buildGraph(
   return graph
 }
 
-/** A node and all that lies in one direction from it, nearest first. */
+/** The result holds the node and all that it reaches in one direction, nearest first. */
 export function reach(start: GraphNode, direction: Direction): Set<GraphNode> {
   const reached = new Set([start])
   for (const node of reached) for (const next of node[direction]) reached.add(next)
   return reached
 }
 
-/** The nearest nodes on both sides, in turns. */
+/** The result alternates between the nearest dependencies and the nearest dependents. */
 export function neighbourhood(centre: GraphNode, size: number): GraphNode[] {
-  const [down, up] = [[...reach(centre, 'needs')], [...reach(centre, 'neededBy')]]
+  const down = [...reach(centre, 'needs')]
+  const up = [...reach(centre, 'neededBy')]
   const turns = Array.from({ length: size }, (_, index) => [down[index] ?? [], up[index] ?? []]).flat(2)
   return [...new Set(turns)].slice(0, size)
 }
 
-/** The shortest chain of needs from one node to another. */
+/** The result is the shortest chain of dependencies from one node to the other. */
 export function pathBetween(from: GraphNode, to: GraphNode): GraphNode[] | undefined {
   const before = new Map<GraphNode, GraphNode | undefined>([[from, undefined]])
   for (const node of before.keys())
@@ -76,7 +77,7 @@ export function pathBetween(from: GraphNode, to: GraphNode): GraphNode[] | undef
 const MIN_HUB_USERS = 10
 const HUB_SHARE = 0.25
 
-/** Those that so many need that an arrow to them says nothing. */
+/** A hub has so many dependents that an arrow to it carries no information. */
 export function hubsOf<Node extends { needs: unknown[]; neededBy: unknown[] }>(
   nodes: Node[],
   least = MIN_HUB_USERS,

@@ -6,7 +6,7 @@ export interface Module {
   id: string
   providers: GraphNode[]
   library?: string
-  /** Its imports; where a container has none, the modules that its providers need. */
+  /** These are its imports or, in a container without imports, the modules that its providers depend on. */
   needs: Module[]
   neededBy: Module[]
 }
@@ -18,7 +18,7 @@ export function buildModules(nodes: GraphNode[], declared: readonly ModuleInfo[]
   for (const { name, library } of declared)
     modules.set(name, { id: name, library, providers: [], needs: [], neededBy: [] })
   for (const [id, providers] of groupBy(nodes, ({ module }) => module)) {
-    // A library's module may hold factories of the app's, for its options.
+    // A library's module may hold option factories that the app wrote.
     const library =
       modules.get(id)?.library ??
       (providers.every((node) => node.library) ? providers[0]!.library : undefined)
@@ -37,22 +37,19 @@ export function buildModules(nodes: GraphNode[], declared: readonly ModuleInfo[]
 const bySize = (a: Module, b: Module): number =>
   Number(Boolean(a.library)) - Number(Boolean(b.library)) || b.providers.length - a.providers.length
 
-/** Columns, by the shortest way from a module that nothing needs. Those that many need are apart. */
+/** A module's column is its distance from a module that nothing depends on. Hubs are listed separately. */
 export function layersOf(modules: Module[]): { layers: Module[][]; shared: Module[] } {
   const hubs = hubsOf(modules, MIN_HUB_USERS)
   const left = new Set(modules.toSorted(bySize).filter((module) => !hubs.has(module)))
   const layers: Module[][] = []
   function spread(starts: Module[]): void {
-    for (
-      let [layer, depth] = [starts.filter((module) => left.delete(module)), 0];
-      layer.length > 0;
-      depth++
-    ) {
+    let layer = starts.filter((module) => left.delete(module))
+    for (let depth = 0; layer.length > 0; depth++) {
       layers[depth] = [...(layers[depth] ?? []), ...layer]
       layer = layer.flatMap(({ needs }) => needs.toSorted(bySize)).filter((module) => left.delete(module))
     }
   }
-  // Those that import most come first, and what only a hub needs is placed by what else does.
+  // Modules with the most imports come first. One that only a hub depends on starts a new chain below.
   spread(
     [...left].filter(({ neededBy }) => neededBy.length === 0).sort((a, b) => b.needs.length - a.needs.length),
   )

@@ -35,7 +35,6 @@ export function KindLegend(props: { nodes: GraphNode[] }): JSX.Element {
   )
 }
 
-/** Makes a provider the subject. */
 export function ProviderLink(props: { node: GraphNode; wire?: string; short?: boolean }): JSX.Element {
   return (
     <a
@@ -50,17 +49,17 @@ export function ProviderLink(props: { node: GraphNode; wire?: string; short?: bo
   )
 }
 
-/** Of one module. */
-export function ProviderLinks(props: { nodes: GraphNode[]; atFirst: number }): JSX.Element {
+/** All the nodes belong to one module, so its name is left out of their labels. */
+export function ProviderLinks(props: { nodes: GraphNode[]; initialCount: number }): JSX.Element {
   const [all, setAll] = createSignal(false)
   return (
     <div class="flex flex-wrap items-center gap-1.5">
-      <For each={all() ? props.nodes : props.nodes.slice(0, props.atFirst)}>
+      <For each={all() ? props.nodes : props.nodes.slice(0, props.initialCount)}>
         {(node) => <ProviderLink short node={node} />}
       </For>
-      <Show when={!all() && props.nodes.length > props.atFirst}>
+      <Show when={!all() && props.nodes.length > props.initialCount}>
         <button class="link px-1 py-0.5" onClick={() => setAll(true)}>
-          {formatCount(props.nodes.length - props.atFirst)} more
+          {formatCount(props.nodes.length - props.initialCount)} more
         </button>
       </Show>
     </div>

@@ -10,12 +10,12 @@ const DRAG_THRESHOLD = 4
 
 export interface Viewport {
   transform(): string
-  /** Shows the whole graph, or its middle if that would take less than `minScale`. */
+  /** This shows the whole graph, or only its middle if the scale would fall below `minScale`. */
   fit(size: { width: number; height: number }, minScale?: number): void
   zoom(factor: number): void
-  /** Brings a box into view at a readable size, if it is not. */
+  /** This brings a box into view at a readable size, unless it already is. */
   reveal(box: Box): void
-  /** For the element that shows the graph. */
+  /** These handlers belong on the element that shows the graph. */
   handlers: JSX.HTMLAttributes<HTMLDivElement>
 }
 
@@ -59,7 +59,8 @@ export function createViewport(frame: () => HTMLElement): Viewport {
       ),
     reveal(box) {
       const { x, y, scale } = view()
-      const [left, top] = [x + box.x * scale, y + box.y * scale]
+      const left = x + box.x * scale
+      const top = y + box.y * scale
       const inside =
         left >= 0 &&
         top >= 0 &&
@@ -81,7 +82,7 @@ export function createViewport(frame: () => HTMLElement): Viewport {
           (!press.dragging && Math.hypot(x - press.x, y - press.y) < DRAG_THRESHOLD)
         )
           return
-        // Capturing also keeps the click that ends a drag from the node it began on.
+        // Capturing also stops the click that ends a drag from reaching the node on which the drag began.
         frame().setPointerCapture(pointerId)
         pan(x - press.x, y - press.y)
         press = { x, y, dragging: true }

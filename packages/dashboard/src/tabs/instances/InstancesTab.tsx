@@ -57,7 +57,7 @@ function Row(props: { instance: InstanceInfo }): JSX.Element {
           <button
             class="button"
             aria-label={`Show pid ${props.instance.pid} on ${props.instance.host}`}
-            onClick={() => session.show(props.instance.id)}
+            onClick={() => session.switchInstance(props.instance.id)}
           >
             Show
           </button>
@@ -96,15 +96,15 @@ export default function InstancesTab(): JSX.Element {
         </Empty>
       }
     >
-      <Loaded slot={store.slot(instancesData)}>
+      <Loaded resource={store.resource(instancesData)}>
         {(data) => (
           <>
             <PagedTable noun="instance" rows={data().instances} pageSize={50} head={head()}>
               {(instance) => <Row instance={instance} />}
             </PagedTable>
             <p class="text-caption text-muted">
-              {store.state.fleet?.merged && 'Request totals and latencies are of the whole fleet. '} Charts,
-              requests, findings, memory, profiles and snapshots are of the instance that is shown.
+              {store.state.fleet?.merged && 'Request totals and latencies cover the whole fleet. '} Charts,
+              requests, findings, memory, profiles and snapshots come from the instance that is shown.
             </p>
           </>
         )}

@@ -1,7 +1,7 @@
 import type { InstancesResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const instancesData: Data<Pick<InstancesResponse, 'instances'>> = {
+export const instancesData: ResourceDefinition<Pick<InstancesResponse, 'instances'>> = {
   load: async (client) => ({ instances: (await client.get('/instances')).instances }),
-  frames: { instances: (slot, { instances }) => slot.put({ instances }) },
+  frames: { instances: (resource, { instances }) => resource.set({ instances }) },
 }

@@ -4,7 +4,7 @@ import { createMemo, createSignal, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { matchesQuery } from '../../lib/search'
-import { createSteadyOrder } from '../../lib/steady-order'
+import { createStableOrder } from '../../lib/stable-order'
 import { Badge, type Tone } from '../../ui/Badge'
 import { Empty } from '../../ui/Empty'
 import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
@@ -17,7 +17,7 @@ import { RunDivider, withDividers } from '../runs/RunDivider'
 
 const TONES: Record<string, Tone> = { error: 'bad', warn: 'warn', info: 'info', debug: 'neutral' }
 
-/** Loggers have many names for four things. */
+/** Loggers use many level names, which all map to four groups. */
 function groupOf(level: string): string {
   if (/^(error|fatal|crit|alert|emerg)/.test(level)) return 'error'
   return level.startsWith('warn') ? 'warn' : /^(debug|trace|verbose|silly)/.test(level) ? 'debug' : 'info'
@@ -26,11 +26,12 @@ function groupOf(level: string): string {
 const fieldsOf = ({ fields }: LogLine): string =>
   typeof fields === 'string' ? fields : (JSON.stringify(fields) ?? '')
 
-/** Ids start anew in each run. */
+/** Ids restart in each run, so the time is part of the key. */
 const keyOf = ({ id, time }: LogLine): string => `${time} ${id}`
 
-/** A longer line, or one of more rows than this, is folded. */
-const [SHORT_LINE, SHORT_ROWS] = [400, 4]
+/** A line with more characters or more rows than this is collapsed. */
+const SHORT_LINE = 400
+const SHORT_ROWS = 4
 
 function LogText({ line }: { line: LogLine }): JSX.Element {
   const text = (
@@ -60,8 +61,8 @@ function LogText({ line }: { line: LogLine }): JSX.Element {
 
 function LogList(props: { data: LogsResponse }): JSX.Element {
   const { location, store } = useDashboard()
-  const earlierSlot = store.slot(earlierLogsData).use()
-  const earlier = (): Earlier<LogLine>[] => earlierSlot.data() ?? []
+  const earlierRuns = store.resource(earlierLogsData).use()
+  const earlier = (): Earlier<LogLine>[] => earlierRuns.data() ?? []
   const runOf = (id: string): RunInfo | undefined => earlier().find((run) => run.id === id)
   let body: HTMLElement | undefined
   const lines = createMemo(
@@ -78,7 +79,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
           matchesQuery(location.param('q'), line.message, fieldsOf(line)),
       )
       .map(keyOf)
-  const ownIds = createSteadyOrder({
+  const ownIds = createStableOrder({
     element: () => body,
     intent: () => ['q', 'level'].map(location.param).join(),
     keys: () => passing(props.data.logs),
@@ -153,5 +154,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
 }
 
 export default function LogsTab(): JSX.Element {
-  return <Loaded slot={useDashboard().store.slot(logsData)}>{(data) => <LogList data={data()} />}</Loaded>
+  return (
+    <Loaded resource={useDashboard().store.resource(logsData)}>{(data) => <LogList data={data()} />}</Loaded>
+  )
 }

@@ -1,14 +1,14 @@
 import type { LogsResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 import { ofEarlierRuns } from '../runs/data'
 
-export const logsData: Data<LogsResponse> = {
+export const logsData: ResourceDefinition<LogsResponse> = {
   load: (client) => client.get('/logs'),
   frames: {
-    logs: (slot) => slot.invalidate(),
-    requests: (slot, { recording }) => recording !== slot.data()?.recording && slot.invalidate(),
+    logs: (resource) => resource.invalidate(),
+    requests: (resource, { recording }) => recording !== resource.data()?.recording && resource.invalidate(),
   },
-  ofOneProcess: true,
+  perInstance: true,
 }
 
 export const earlierLogsData = ofEarlierRuns(async (client, run) => (await client.get('/logs', { run })).logs)

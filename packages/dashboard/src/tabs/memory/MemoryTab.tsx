@@ -2,7 +2,7 @@ import type { GcResponse, MemoryHealth } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatBytes, formatCount, formatMs, formatPercent, UNKNOWN } from '@kickscope/kit/format'
-import { createJob } from '../../store/job'
+import { createAction } from '../../store/action'
 import { TEXT_TONES } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
@@ -14,7 +14,7 @@ const VERDICTS = {
     title: 'Not enough data yet',
     tone: 'neutral',
     advice:
-      'It takes 30 seconds, and a rising heap needs full collections to tell garbage from what is kept. Forcing one helps.',
+      'It takes 30 seconds, and a rising heap needs full collections to tell garbage from retained memory. Forcing one helps.',
   },
   ok: {
     title: 'No sign of a leak',
@@ -29,7 +29,7 @@ const VERDICTS = {
   critical: {
     title: 'Memory is growing fast',
     tone: 'bad',
-    advice: 'Take two heap snapshots a minute apart, and compare them to see what is kept.',
+    advice: 'Take two heap snapshots a minute apart, and compare them to see what is retained.',
   },
 } as const
 
@@ -54,20 +54,22 @@ function LeakRiskCard(props: { health: MemoryHealth }): JSX.Element {
 
 function GcCard(): JSX.Element {
   const { session } = useDashboard().store
-  const job = createJob<GcResponse>()
+  const action = createAction<GcResponse>()
   const describe = ({ reclaimedBytes, elapsedMs, after }: GcResponse): string =>
     `Freed ${formatBytes(reclaimedBytes)} in ${formatMs(elapsedMs)}, which left ${formatBytes(after)}.`
   return (
     <Card metric="forceGc">
       <p role="status" class="text-muted">
-        {job.result()
-          ? describe(job.result()!)
+        {action.result()
+          ? describe(action.result()!)
           : 'See how much of the heap is garbage. The app pauses briefly.'}
       </p>
-      <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
+      <Show when={action.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
       <button
         class="button mt-auto self-start"
-        onClick={() => job.run(async (signal) => (await session.client().post('/memory/gc', signal)).json())}
+        onClick={() =>
+          action.run(async (signal) => (await session.client().post('/memory/gc', signal)).json())
+        }
       >
         Force GC
       </button>

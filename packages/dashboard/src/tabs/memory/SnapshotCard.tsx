@@ -3,7 +3,7 @@ import { createSignal, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { fileNameOf, saveFile } from '../../lib/download'
 import { formatBytes } from '@kickscope/kit/format'
-import { createJob } from '../../store/job'
+import { createAction } from '../../store/action'
 import { tokenFromInput } from '../../store/token'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
@@ -13,10 +13,10 @@ import { runtimeData } from '../runtime/data'
 export function SnapshotCard(): JSX.Element {
   const { store } = useDashboard()
   const { session } = store
-  const job = createJob<string>()
+  const action = createAction<string>()
   const [confirming, setConfirming] = createSignal(false)
   const [received, setReceived] = createSignal(0)
-  const wantsToken = (): boolean => (job.error() as ClientError | undefined)?.kind === 'unauthorized'
+  const wantsToken = (): boolean => (action.error() as ClientError | undefined)?.kind === 'unauthorized'
 
   async function download(token: string, signal: AbortSignal): Promise<string> {
     setReceived(0)
@@ -43,12 +43,12 @@ export function SnapshotCard(): JSX.Element {
     event.preventDefault()
     const token = tokenFromInput(String(new FormData(event.target as HTMLFormElement).get('token') ?? ''))
     setConfirming(false)
-    await job.run((signal) => download(token, signal))
+    await action.run((signal) => download(token, signal))
     setConfirming(wantsToken())
   }
 
   function describe(): string {
-    if (!job.running()) return job.result() ?? 'See which objects hold the memory, in Chrome DevTools.'
+    if (!action.running()) return action.result() ?? 'See which objects hold the memory, in Chrome DevTools.'
     return received() > 0
       ? `Downloading: ${formatBytes(received())} so far.`
       : 'The app is paused while V8 walks the heap…'
@@ -59,28 +59,28 @@ export function SnapshotCard(): JSX.Element {
       <p role="status" class="text-muted wrap-anywhere">
         {describe()}
       </p>
-      <Show when={job.running()}>
+      <Show when={action.running()}>
         <progress aria-label="Heap snapshot" class="w-full accent-accent" />
       </Show>
-      <Show when={!confirming() && job.error()}>
+      <Show when={!confirming() && action.error()}>
         {(error) => <Notice tone="bad">{error().message}</Notice>}
       </Show>
       <button
         class="button mt-auto self-start"
-        onClick={() => (job.running() ? job.cancel() : setConfirming(true))}
+        onClick={() => (action.running() ? action.cancel() : setConfirming(true))}
       >
-        {job.running() ? 'Cancel' : 'Take heap snapshot…'}
+        {action.running() ? 'Cancel' : 'Take heap snapshot…'}
       </button>
       <Show when={confirming()}>
         <Modal title="Take a heap snapshot?" onClose={() => setConfirming(false)}>
           <form class="flex flex-col gap-3" onSubmit={submit}>
             <p>
               <b class="font-semibold">The app will pause</b> and answer no request until V8 has walked its{' '}
-              {formatBytes(store.slot(runtimeData).data()?.history.at(-1)?.memory.heapUsed)} of heap, which
-              takes seconds or more. The file holds everything in the app's memory, secrets included.
+              {formatBytes(store.resource(runtimeData).data()?.history.at(-1)?.memory.heapUsed)} of heap,
+              which takes seconds or more. The file holds everything in the app's memory, secrets included.
             </p>
             <Show when={wantsToken()}>
-              <Notice>{job.error()?.message}</Notice>
+              <Notice>{action.error()?.message}</Notice>
               <input
                 name="token"
                 type="password"

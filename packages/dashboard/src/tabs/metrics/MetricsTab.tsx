@@ -3,9 +3,9 @@ import ArrowDown from 'lucide-solid/icons/arrow-down'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMs } from '@kickscope/kit/format'
-import { FIGURES, sortedKeys, splitKey, type Figure } from '../../lib/route-stats'
+import { ROUTE_STATS, sortedKeys, splitKey, type RouteStat } from '../../lib/route-stats'
 import { matchesQuery } from '../../lib/search'
-import { createSteadyOrder } from '../../lib/steady-order'
+import { createStableOrder } from '../../lib/stable-order'
 import { METRIC_DEFS, type MetricId } from '../../metric-defs'
 import { Badge } from '../../ui/Badge'
 import { Empty } from '../../ui/Empty'
@@ -13,19 +13,19 @@ import { KindPills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Info } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
 import { RouteLink, RouteName } from '../../ui/RouteName'
-import { operationFiguresData } from './data'
+import { operationStatsData } from './data'
 import { hrefTo } from '../../lib/location'
 
-type SortKey = Figure | 'route'
+type SortKey = RouteStat | 'route'
 
-const COLUMNS: { figure: Figure; format(value: number): string; alarm?: string }[] = [
-  { figure: 'count', format: formatCount },
-  { figure: 'serverErrors', format: formatCount, alarm: 'font-medium text-bad' },
-  { figure: 'clientErrors', format: formatCount, alarm: 'font-medium text-warn' },
-  ...(['avg', 'p50', 'p95', 'p99', 'max'] as const).map((figure) => ({ figure, format: formatMs })),
+const COLUMNS: { stat: RouteStat; format(value: number): string; alarm?: string }[] = [
+  { stat: 'count', format: formatCount },
+  { stat: 'serverErrors', format: formatCount, alarm: 'font-medium text-bad' },
+  { stat: 'clientErrors', format: formatCount, alarm: 'font-medium text-warn' },
+  ...(['avg', 'p50', 'p95', 'p99', 'max'] as const).map((stat) => ({ stat, format: formatMs })),
 ]
 
-const OPERATION_COLUMNS = COLUMNS.filter(({ figure }) => figure !== 'clientErrors')
+const OPERATION_COLUMNS = COLUMNS.filter(({ stat }) => stat !== 'clientErrors')
 
 function Row(props: { routeKey: string; route: RouteLatency; columns: typeof COLUMNS }): JSX.Element {
   return (
@@ -41,16 +41,16 @@ function Row(props: { routeKey: string; route: RouteLatency; columns: typeof COL
         </span>
       </td>
       <For each={props.columns}>
-        {({ figure, format, alarm }) => {
-          const value = (): number => FIGURES[figure](props.route)
+        {({ stat, format, alarm }) => {
+          const value = (): number => ROUTE_STATS[stat](props.route)
           return (
-            <td data-metric={figure} class={`number ${alarm ? (value() > 0 ? alarm : 'text-muted') : ''}`}>
+            <td data-metric={stat} class={`number ${alarm ? (value() > 0 ? alarm : 'text-muted') : ''}`}>
               <Show when={alarm && value() > 0} fallback={format(value())}>
                 <a
                   class="inline-block min-w-6 rounded-sm underline decoration-current/30 underline-offset-4"
                   href={hrefTo('requests', {
                     route: props.routeKey,
-                    status: figure === 'clientErrors' ? '4xx' : 'failed',
+                    status: stat === 'clientErrors' ? '4xx' : 'failed',
                   })}
                 >
                   {format(value())}
@@ -67,22 +67,23 @@ function Row(props: { routeKey: string; route: RouteLatency; columns: typeof COL
 export default function MetricsTab(): JSX.Element {
   const { store, location } = useDashboard()
   const { state } = store
-  const slot = store.slot(operationFiguresData).use()
-  const operations = (): RouteLatencyMap => slot.data() ?? {}
+  const resource = store.resource(operationStatsData).use()
+  const operations = (): RouteLatencyMap => resource.data() ?? {}
   const kind = (): string => location.param('kind')
-  const figures = (): RouteLatencyMap => (kind() ? operations() : state.routeLatency)
+  const stats = (): RouteLatencyMap => (kind() ? operations() : state.routeLatency)
   const columns = (): typeof COLUMNS => (kind() ? OPERATION_COLUMNS : COLUMNS)
-  const metricOf = (figure: Figure): MetricId =>
-    kind() && figure === 'serverErrors' ? 'operationErrors' : figure
+  const metricOf = (stat: RouteStat): MetricId =>
+    kind() && stat === 'serverErrors' ? 'operationErrors' : stat
   const sort = (): SortKey =>
-    (['route', ...Object.keys(FIGURES)] as SortKey[]).find((key) => key === location.param('sort')) ?? 'count'
+    (['route', ...Object.keys(ROUTE_STATS)] as SortKey[]).find((key) => key === location.param('sort')) ??
+    'count'
   const reversed = (): boolean => location.param('reverse') !== ''
   let body: HTMLElement | undefined
-  const keys = createSteadyOrder({
+  const keys = createStableOrder({
     element: () => body,
     intent: () => [kind(), sort(), reversed(), location.param('q')].join(),
     keys() {
-      const found = sortedKeys(figures(), sort()).filter(
+      const found = sortedKeys(stats(), sort()).filter(
         (key) => (!kind() || splitKey(key).method === kind()) && matchesQuery(location.param('q'), key),
       )
       return reversed() ? found.reverse() : found
@@ -92,16 +93,16 @@ export default function MetricsTab(): JSX.Element {
   function SortHeader(props: { by: SortKey }): JSX.Element {
     const active = (): boolean => sort() === props.by
     const ascending = (): boolean => reversed() !== (props.by === 'route')
-    const isFigure = props.by !== 'route'
+    const isNumeric = props.by !== 'route'
     return (
       <th
-        classList={{ 'number xl:w-26': isFigure }}
+        classList={{ 'number xl:w-26': isNumeric }}
         aria-sort={active() ? (ascending() ? 'ascending' : 'descending') : undefined}
       >
-        <span class="inline-flex items-center" classList={{ '-mr-1.5': isFigure }}>
+        <span class="inline-flex items-center" classList={{ '-mr-1.5': isNumeric }}>
           <button
             class="inline-flex h-6 items-center gap-1 rounded-sm hover:text-ink"
-            classList={{ 'text-ink': active(), 'flex-row-reverse': !isFigure }}
+            classList={{ 'text-ink': active(), 'flex-row-reverse': !isNumeric }}
             onClick={() =>
               location.update({ sort: props.by, reverse: active() && !reversed() ? '1' : '', page: '' })
             }
@@ -134,13 +135,13 @@ export default function MetricsTab(): JSX.Element {
         pageSize={50}
         bodyRef={(element) => (body = element)}
         head={
-          <For each={['route' as const, ...columns().map(({ figure }) => figure)]}>
+          <For each={['route' as const, ...columns().map(({ stat }) => stat)]}>
             {(by) => <SortHeader by={by} />}
           </For>
         }
       >
         {(key) => (
-          <Show when={figures()[key]}>
+          <Show when={stats()[key]}>
             {(route) => <Row routeKey={key} route={route()} columns={columns()} />}
           </Show>
         )}

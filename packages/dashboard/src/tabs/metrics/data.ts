@@ -1,18 +1,18 @@
 import type { OperationStats, RouteLatencyMap } from '@kickscope/kit'
 import { operationKey } from '@kickscope/kit/format'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-/** In the form of routes' figures, with the runs that threw as `serverErrors`. */
-const toFigures = (operations: OperationStats[]): RouteLatencyMap =>
+/** Operations are converted to the shape of route stats, with the calls that threw as `serverErrors`. */
+const toRouteStats = (operations: OperationStats[]): RouteLatencyMap =>
   Object.fromEntries(
     operations.map((each) => [operationKey(each), { ...each, serverErrors: each.errors, clientErrors: 0 }]),
   )
 
-export const operationFiguresData: Data<RouteLatencyMap> = {
+export const operationStatsData: ResourceDefinition<RouteLatencyMap> = {
   load: async (client, has) =>
-    has('operations') ? toFigures((await client.operationFigures()).operations) : {},
+    has('operations') ? toRouteStats((await client.operationFigures()).operations) : {},
   frames: {
-    operations: (slot, { full, operations }) =>
-      slot.put({ ...(!full && slot.data()), ...toFigures(operations) }),
+    operations: (resource, { full, operations }) =>
+      resource.set({ ...(!full && resource.data()), ...toRouteStats(operations) }),
   },
 }

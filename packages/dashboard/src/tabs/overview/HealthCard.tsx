@@ -5,9 +5,9 @@ import { formatDuration, formatPercent } from '@kickscope/kit/format'
 import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
-import { Coverage } from '../../ui/Coverage'
+import { ScopeBadge } from '../../ui/ScopeBadge'
 
-const LOOKS = {
+const STYLES = {
   healthy: { label: 'Healthy', tone: 'good' },
   degraded: { label: 'Degraded', tone: 'bad' },
   unknown: { label: 'Unknown', tone: 'neutral' },
@@ -15,15 +15,15 @@ const LOOKS = {
 
 export function HealthCard(): JSX.Element {
   const { state } = useDashboard().store
-  // An app that does not answer is not healthy just because it last was.
+  // An app that does not answer has an unknown status, whatever it last reported.
   const status = (): HealthStatus | 'unknown' =>
     state.connection === 'disconnected' ? 'unknown' : (state.health?.status ?? 'unknown')
 
   return (
-    <Card title="Health" aside={<Coverage of="process" />}>
+    <Card title="Health" aside={<ScopeBadge of="process" />}>
       <dl class="grid grid-cols-3 gap-x-3 gap-y-4">
-        <Stat metric="status" tone={LOOKS[status()].tone}>
-          {LOOKS[status()].label}
+        <Stat metric="status" tone={STYLES[status()].tone}>
+          {STYLES[status()].label}
         </Stat>
         <Stat metric="uptime">
           {formatDuration(state.fleet ? state.health?.uptime : state.counters?.uptimeSeconds)}

@@ -2,13 +2,13 @@ import type { JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMoment, formatMs } from '@kickscope/kit/format'
 import { Card, Stat } from '../../ui/Card'
-import { Coverage } from '../../ui/Coverage'
+import { ScopeBadge } from '../../ui/ScopeBadge'
 import { hrefTo } from '../../lib/location'
 
 export function MetricsCard(): JSX.Element {
   const { state } = useDashboard().store
   return (
-    <Card title="Metrics" aside={<Coverage of="totals" />}>
+    <Card title="Metrics" aside={<ScopeBadge of="totals" />}>
       <dl class="grid grid-cols-3 gap-3">
         <Stat metric="requests">{formatCount(state.counters?.requestCount)}</Stat>
         <Stat

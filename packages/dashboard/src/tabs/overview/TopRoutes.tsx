@@ -3,48 +3,48 @@ import { createMemo, For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatCount, formatMs } from '@kickscope/kit/format'
 import { hrefTo } from '../../lib/location'
-import { FIGURES, sortedKeys, type Figure } from '../../lib/route-stats'
-import { createSteadyOrder } from '../../lib/steady-order'
+import { ROUTE_STATS, sortedKeys, type RouteStat } from '../../lib/route-stats'
+import { createStableOrder } from '../../lib/stable-order'
 import type { MetricId } from '../../metric-defs'
 import { TEXT_TONES, type Tone } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { RouteName } from '../../ui/RouteName'
-import { Coverage } from '../../ui/Coverage'
-import { operationFiguresData } from '../metrics/data'
+import { ScopeBadge } from '../../ui/ScopeBadge'
+import { operationStatsData } from '../metrics/data'
 
 const SHOWN = 5
 
 interface RankingProps {
   metric: MetricId
-  by: Figure
+  by: RouteStat
   tone: Tone
   include(route: RouteLatency): boolean
   label(route: RouteLatency): string
-  /** What a full bar stands for; by default the highest value shown. */
+  /** This gives the value of a full bar. The default is the highest value shown. */
   whole?(route: RouteLatency): number
   empty: string
 }
 
 function Ranking(props: RankingProps): JSX.Element {
   const { store } = useDashboard()
-  const operations = store.slot(operationFiguresData).use()
-  const figures = createMemo(() => ({ ...store.state.routeLatency, ...operations.data() }))
+  const operations = store.resource(operationStatsData).use()
+  const stats = createMemo(() => ({ ...store.state.routeLatency, ...operations.data() }))
   let list: HTMLOListElement | undefined
-  const order = createSteadyOrder({
+  const order = createStableOrder({
     element: () => list,
-    keys: () => sortedKeys(figures(), props.by).filter((key) => props.include(figures()[key]!)),
+    keys: () => sortedKeys(stats(), props.by).filter((key) => props.include(stats()[key]!)),
   })
   const keys = (): string[] => order().slice(0, SHOWN)
-  const valueOf = (key: string): number => (figures()[key] ? FIGURES[props.by](figures()[key]!) : 0)
+  const valueOf = (key: string): number => (stats()[key] ? ROUTE_STATS[props.by](stats()[key]!) : 0)
   const share = (key: string): number =>
-    valueOf(key) / ((figures()[key] && props.whole?.(figures()[key]!)) ?? Math.max(...keys().map(valueOf)))
+    valueOf(key) / ((stats()[key] && props.whole?.(stats()[key]!)) ?? Math.max(...keys().map(valueOf)))
 
   return (
     <Card
       metric={props.metric}
       aside={
         <>
-          <Coverage of="totals" />
+          <ScopeBadge of="totals" />
           <a class="link text-caption" href={hrefTo('metrics', { sort: props.by })}>
             All routes
           </a>
@@ -71,7 +71,7 @@ function Ranking(props: RankingProps): JSX.Element {
                     />
                   </span>
                   <span class="shrink-0 text-right font-medium tabular-nums max-sm:ml-auto sm:min-w-20">
-                    {figures()[key] && props.label(figures()[key]!)}
+                    {stats()[key] && props.label(stats()[key]!)}
                   </span>
                 </a>
               </li>

@@ -5,12 +5,12 @@ import { toSeries } from './timeline'
 import { ChartCard } from '../../ui/ChartCard'
 import { Pills } from '../../ui/Filters'
 import { WHOLE_STEPS } from '../../ui/plot-options'
-import { Coverage } from '../../ui/Coverage'
+import { ScopeBadge } from '../../ui/ScopeBadge'
 import { timelineData } from './data'
 
 export function TrafficCharts(): JSX.Element {
   const { store, location } = useDashboard()
-  const timeline = store.slot(timelineData).use()
+  const timeline = store.resource(timelineData).use()
   const span = (): number => (location.param('span') === '5 min' ? 300 : 60)
   const series = createMemo(() => toSeries(timeline.data(), span()))
 
@@ -19,7 +19,7 @@ export function TrafficCharts(): JSX.Element {
       <div class="mt-1 -mb-1 flex items-center justify-between">
         <h2 class="text-title font-semibold">Traffic</h2>
         <span class="mr-auto ml-2.5 flex">
-          <Coverage of="process" />
+          <ScopeBadge of="process" />
         </span>
         <Pills label="Time span" param="span" options={['1 min', '5 min']} />
       </div>

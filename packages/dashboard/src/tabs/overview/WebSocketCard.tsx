@@ -5,7 +5,7 @@ import { formatCount, plural } from '@kickscope/kit/format'
 import { Badge } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice, Snippet } from '../../ui/Empty'
-import { Coverage } from '../../ui/Coverage'
+import { ScopeBadge } from '../../ui/ScopeBadge'
 import { wsData } from './data'
 
 const SHOWN_NAMESPACES = 6
@@ -22,7 +22,7 @@ function describeNamespace({ namespaces, rooms }: WsResponse, path: string): str
     .join(' · ')
 }
 
-function Figures(props: { ws: WsResponse }): JSX.Element {
+function SocketStats(props: { ws: WsResponse }): JSX.Element {
   const paths = (): string[] => Object.keys(props.ws.namespaces)
   return (
     <>
@@ -55,7 +55,7 @@ function Figures(props: { ws: WsResponse }): JSX.Element {
       <For each={props.ws.sourceErrors}>
         {(error) => (
           <Notice tone="bad">
-            {error.name} is not in these figures: {error.message}
+            {error.name} is missing from these counts: {error.message}
           </Notice>
         )}
       </For>
@@ -65,7 +65,7 @@ function Figures(props: { ws: WsResponse }): JSX.Element {
 
 export function WebSocketCard(): JSX.Element {
   const { store } = useDashboard()
-  const ws = store.slot(wsData).use()
+  const ws = store.resource(wsData).use()
   const errors = (): number => (store.has('ws') && ws.data()?.errors) || 0
   return (
     <Card
@@ -74,7 +74,7 @@ export function WebSocketCard(): JSX.Element {
       aside={
         <>
           {errors() > 0 && <Badge tone="bad">{plural(errors(), 'error')}</Badge>}
-          <Coverage of="process" />
+          <ScopeBadge of="process" />
         </>
       }
     >
@@ -83,13 +83,13 @@ export function WebSocketCard(): JSX.Element {
         fallback={
           <>
             <p class="text-muted">
-              Hand Kickscope your WebSocket server to see its connections and messages.
+              Pass your WebSocket server to Kickscope to see its connections and messages.
             </p>
             <Snippet code={'devtools.use(socketIoSource(io))\ndevtools.use(wsSource(wss))'} />
           </>
         }
       >
-        <Show when={ws.data()}>{(data) => <Figures ws={data()} />}</Show>
+        <Show when={ws.data()}>{(data) => <SocketStats ws={data()} />}</Show>
       </Show>
     </Card>
   )

@@ -1,18 +1,19 @@
 import type { TimelineResponse, WsResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 import { extendTimeline } from './timeline'
 
-export const timelineData: Data<TimelineResponse> = {
+export const timelineData: ResourceDefinition<TimelineResponse> = {
   load: (client) => client.get('/timeline'),
   key: 'second',
   frames: {
-    timeline: (slot, frame) => slot.put(extendTimeline(frame.full ? undefined : slot.data(), frame)),
+    timeline: (resource, frame) =>
+      resource.set(extendTimeline(frame.full ? undefined : resource.data(), frame)),
   },
-  ofOneProcess: true,
+  perInstance: true,
 }
 
-export const wsData: Data<WsResponse> = {
+export const wsData: ResourceDefinition<WsResponse> = {
   load: async (client, has) => (has('ws') ? client.get('/ws') : undefined),
   key: 'name',
-  frames: { ws: (slot, { ws }) => slot.put(ws) },
+  frames: { ws: (resource, { ws }) => resource.set(ws) },
 }

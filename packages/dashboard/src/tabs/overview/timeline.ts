@@ -4,11 +4,13 @@ const KEEP_SECONDS = 300
 
 export function extendTimeline(
   known: TimelineResponse | undefined,
-  news: TimelineResponse,
+  update: TimelineResponse,
 ): TimelineResponse {
-  const firstNew = news.points[0]?.second ?? Infinity
-  const kept = known?.points.filter(({ second }) => second > news.second - KEEP_SECONDS && second < firstNew)
-  return { second: news.second, timestamp: news.timestamp, points: [...(kept ?? []), ...news.points] }
+  const firstNew = update.points[0]?.second ?? Infinity
+  const kept = known?.points.filter(
+    ({ second }) => second > update.second - KEEP_SECONDS && second < firstNew,
+  )
+  return { second: update.second, timestamp: update.timestamp, points: [...(kept ?? []), ...update.points] }
 }
 
 export type TimelineSeries = { time: number[] } & Record<
@@ -16,7 +18,7 @@ export type TimelineSeries = { time: number[] } & Record<
   (number | null)[]
 >
 
-/** One value per second since the start. A quiet second has no requests, and no latency at all. */
+/** Each series has one value a second. A second without requests has a count of 0 and a null latency. */
 export function toSeries(timeline: TimelineResponse | undefined, spanSeconds: number): TimelineSeries {
   const series: TimelineSeries = {
     time: [],

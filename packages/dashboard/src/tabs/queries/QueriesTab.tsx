@@ -4,7 +4,7 @@ import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { matchesQuery } from '../../lib/search'
-import { createSteadyOrder } from '../../lib/steady-order'
+import { createStableOrder } from '../../lib/stable-order'
 import { outline } from '../../lib/statement'
 import { Empty, Notice } from '../../ui/Empty'
 import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
@@ -62,7 +62,7 @@ function Row(props: { query: QueryGroup }): JSX.Element {
 function QueryList(props: { data: QueriesResponse }): JSX.Element {
   const { location } = useDashboard()
   let body: HTMLElement | undefined
-  const ids = createSteadyOrder({
+  const ids = createStableOrder({
     element: () => body,
     intent: () => ['q', 'sort'].map(location.param).join(),
     keys() {
@@ -122,6 +122,8 @@ function QueryList(props: { data: QueriesResponse }): JSX.Element {
 
 export default function QueriesTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.slot(queriesData)}>{(data) => <QueryList data={data()} />}</Loaded>
+    <Loaded resource={useDashboard().store.resource(queriesData)}>
+      {(data) => <QueryList data={data()} />}
+    </Loaded>
   )
 }

@@ -1,11 +1,11 @@
 import type { QueriesResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const queriesData: Data<QueriesResponse> = {
+export const queriesData: ResourceDefinition<QueriesResponse> = {
   load: (client) => client.get('/queries'),
   frames: {
-    queries: (slot) => slot.invalidate(),
-    requests: (slot, { recording }) => recording !== slot.data()?.recording && slot.invalidate(),
+    queries: (resource) => resource.invalidate(),
+    requests: (resource, { recording }) => recording !== resource.data()?.recording && resource.invalidate(),
   },
-  ofOneProcess: true,
+  perInstance: true,
 }

@@ -5,15 +5,15 @@ import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { METRIC_DEFS } from '../../metric-defs'
-import { createAsked } from '../../store/asked'
-import { createJob } from '../../store/job'
+import { createViewResource } from '../../store/view-resource'
+import { createAction } from '../../store/action'
 import { Notice, Snippet } from '../../ui/Empty'
 import { Failure } from '../../ui/Failure'
 import { Loaded } from '../../ui/Loaded'
 
 function Retry(props: { queue: string; id: string; onDone(): void }): JSX.Element {
   const { store } = useDashboard()
-  const action = createJob<void>()
+  const action = createAction<void>()
   const retry = (): Promise<void> =>
     action.run(() => store.session.client().retryJob(props.queue, props.id).then(props.onDone))
   return (
@@ -60,13 +60,13 @@ function JobRow(props: { job: JobInfo; action: JSX.Element }): JSX.Element {
 function Page(props: { queue: QueueStats; state: JobState; offset: number }): JSX.Element {
   const { store, location } = useDashboard()
   const { queue, state, offset } = props
-  const slot = createAsked(
+  const resource = createViewResource(
     store,
     (client) => client.jobs(queue.name, state, offset),
     () => JOB_STATES.map((each) => queue[each]),
   )
   return (
-    <Loaded slot={slot}>
+    <Loaded resource={resource}>
       {(data) => (
         <>
           <div class="card divide-y">
@@ -78,7 +78,9 @@ function Page(props: { queue: QueueStats; state: JobState; offset: number }): JS
                 <JobRow
                   job={job}
                   action={
-                    state === 'failed' && <Retry queue={queue.name} id={job.id} onDone={slot.invalidate} />
+                    state === 'failed' && (
+                      <Retry queue={queue.name} id={job.id} onDone={resource.invalidate} />
+                    )
                   }
                 />
               )}

@@ -61,13 +61,13 @@ function QueueCard(props: { queue: QueueStats }): JSX.Element {
 export default function QueuesTab(): JSX.Element {
   const { store, location } = useDashboard()
   return (
-    <Loaded slot={store.slot(queuesData)}>
+    <Loaded resource={store.resource(queuesData)}>
       {(data) => (
         <Show
           when={data().queues.length > 0}
           fallback={
             <Empty title="No queues yet" code="devtools.use(bullmqSource([emailQueue]))">
-              Hand Kickscope your BullMQ queues to see their jobs and workers.
+              Pass your BullMQ queues to Kickscope to see their jobs and workers.
             </Empty>
           }
         >

@@ -1,8 +1,8 @@
 import type { QueuesResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const queuesData: Data<QueuesResponse> = {
+export const queuesData: ResourceDefinition<QueuesResponse> = {
   load: (client) => client.get('/queues'),
   key: 'name',
-  frames: { queues: (slot, { queues }) => slot.put(queues) },
+  frames: { queues: (resource, { queues }) => resource.set(queues) },
 }

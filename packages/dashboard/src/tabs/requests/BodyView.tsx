@@ -3,7 +3,7 @@ import { formatBytes, plural } from '@kickscope/kit/format'
 import { createSignal, For, Show, type JSX } from 'solid-js'
 import { Snippet } from '../../ui/Empty'
 
-/** Masking leaves a bare mark where a value was no string. */
+/** Masking leaves an unquoted marker in place of a value that was not a string. */
 function parse({ text, contentType, truncated }: Body): Json | undefined {
   try {
     const quoted = text.replace(/"(?:\\.|[^"\\])*"|\[REDACTED\]|-?\d{16,}(?![.e\d])/g, (found) =>
@@ -15,7 +15,7 @@ function parse({ text, contentType, truncated }: Body): Json | undefined {
   }
 }
 
-/** What is inside a fold is made when it opens. */
+/** A node's children are rendered only when it is opened. */
 function Fold(props: { name?: string; value: Json; depth: number }): JSX.Element {
   const { name, value, depth } = props
   const label = name !== undefined && <span class="text-accent">{name}: </span>
@@ -57,14 +57,14 @@ export function BodyView(props: { title: string; body: Body | undefined }): JSX.
             <summary class="py-0.5 font-medium">
               {props.title}{' '}
               <span class="font-normal text-muted">
-                {[body.contentType.split(';')[0], formatBytes(body.size), body.truncated && 'cut']
+                {[body.contentType.split(';')[0], formatBytes(body.size), body.truncated && 'truncated']
                   .filter(Boolean)
                   .join(' · ')}
               </span>
             </summary>
             <div class="mt-2">
               {json === undefined ? (
-                <Snippet code={body.text || 'Binary data is not kept.'} />
+                <Snippet code={body.text || 'Binary data is not captured.'} />
               ) : (
                 <div class="code rounded-lg bg-sunken px-3 py-2">
                   <Fold value={json} depth={0} />

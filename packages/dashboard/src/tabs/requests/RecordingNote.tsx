@@ -4,7 +4,7 @@ import { hrefTo } from '../../lib/location'
 import { Notice } from '../../ui/Empty'
 import { Info } from '../../ui/Info'
 
-/** Says which libraries are seen, so that an empty timeline is no riddle. */
+/** Naming the libraries that were found helps the user to understand an empty timeline. */
 export function Drivers(props: { drivers: string[] }): JSX.Element {
   return (
     <span class="flex items-center text-caption text-muted">
@@ -14,13 +14,13 @@ export function Drivers(props: { drivers: string[] }): JSX.Element {
   )
 }
 
-/** Why nothing new is coming in. */
+/** This note explains why no new rows arrive. */
 export function RecordingNote(props: { state: RecordingState }): JSX.Element {
   return (
     <Show when={!props.state.recording}>
       <Notice>
         {props.state.paused
-          ? 'Recording is paused under load, and returns when traffic is calm.'
+          ? 'Recording is paused under load, and resumes when traffic is lighter.'
           : 'Recording is off.'}{' '}
         <a class="link underline" href={hrefTo('requests')}>
           Turn it on in Requests

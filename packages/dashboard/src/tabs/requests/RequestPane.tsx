@@ -3,7 +3,7 @@ import { curlCommand, formatMoment, formatMs, formatQueries, operationKey } from
 import X from 'lucide-solid/icons/x'
 import { createSignal, For, onMount, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { createJob } from '../../store/job'
+import { createAction } from '../../store/action'
 import { Notice, Snippet } from '../../ui/Empty'
 import { MethodBadge, RouteLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
@@ -62,7 +62,7 @@ function Details(props: { request: RequestDetails }): JSX.Element {
   const draft = draftOfRequest(props.request)
   const curl = curlCommand(useDashboard().store.baseUrl, method, url, draft.headers, draft.body)
   const [copied, setCopied] = createSignal<boolean>()
-  // There is no clipboard on plain HTTP from another machine, so the command is then shown.
+  // The clipboard is unavailable on plain HTTP from another machine, so the command is shown instead.
   const copy = (): Promise<boolean> =>
     Promise.resolve()
       .then(() => navigator.clipboard.writeText(curl))
@@ -134,7 +134,7 @@ function Details(props: { request: RequestDetails }): JSX.Element {
 
 export function RequestPane(props: { id: string }): JSX.Element {
   const { store, location } = useDashboard()
-  const job = createJob<RequestDetails>()
+  const job = createAction<RequestDetails>()
   let pane!: HTMLElement
   onMount(() =>
     job

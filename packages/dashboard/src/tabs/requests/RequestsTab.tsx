@@ -3,8 +3,8 @@ import { errorTitle, formatClock, formatCount, formatMs } from '@kickscope/kit/f
 import X from 'lucide-solid/icons/x'
 import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { createSteadyOrder } from '../../lib/steady-order'
-import { createJob } from '../../store/job'
+import { createStableOrder } from '../../lib/stable-order'
+import { createAction } from '../../store/action'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { Empty, Notice } from '../../ui/Empty'
@@ -25,11 +25,11 @@ const SHOWN_GROUPS = 4
 
 function RecordSwitch(props: { on: boolean; paused: boolean }): JSX.Element {
   const { store } = useDashboard()
-  const job = createJob<void>()
+  const action = createAction<void>()
   const toggle = (): Promise<void> =>
-    job.run(async (signal) => {
+    action.run(async (signal) => {
       await store.session.client().post(`/recording?on=${!props.on}`, signal)
-      store.slot(requestsData).invalidate()
+      store.resource(requestsData).invalidate()
     })
   return (
     <span class="flex items-center">
@@ -38,7 +38,7 @@ function RecordSwitch(props: { on: boolean; paused: boolean }): JSX.Element {
         Recording{props.paused && <span class="font-normal text-warn">paused under load</span>}
       </button>
       <Info metric="recording" />
-      <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
+      <Show when={action.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
     </span>
   )
 }
@@ -72,8 +72,8 @@ function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
 
 function RequestList(props: { data: RequestsResponse }): JSX.Element {
   const { location, store } = useDashboard()
-  const earlierSlot = store.slot(earlierRequestsData).use()
-  const earlier = (): Earlier<RequestSummary>[] => earlierSlot.data() ?? []
+  const earlierRuns = store.resource(earlierRequestsData).use()
+  const earlier = (): Earlier<RequestSummary>[] => earlierRuns.data() ?? []
   const runOf = (id: string): RunInfo | undefined => earlier().find((run) => run.id === id)
   const [frozen, setFrozen] = createSignal<RequestSummary[]>()
   let body: HTMLElement | undefined
@@ -86,12 +86,12 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
     requests.filter((request) => passes(request, location.param)).map(({ id }) => id)
   const hasQueries = createMemo(() => all().some(({ queryCount }) => queryCount))
   const hasRoom = (): boolean => !hasQueries() || !location.param('id')
-  const ownIds = createSteadyOrder({
+  const ownIds = createStableOrder({
     element: () => body,
     intent: () => ['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param).join(),
     keys: () => passing(own()),
   })
-  // A statement's id holds for one run.
+  // A statement's id is valid for only one run.
   const ids = createMemo(() => [
     ...ownIds(),
     ...withDividers(location.param('query') ? [] : earlier(), ({ items }) => passing(items)),
@@ -219,6 +219,8 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
 
 export default function RequestsTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.slot(requestsData)}>{(data) => <RequestList data={data()} />}</Loaded>
+    <Loaded resource={useDashboard().store.resource(requestsData)}>
+      {(data) => <RequestList data={data()} />}
+    </Loaded>
   )
 }

@@ -1,11 +1,11 @@
 import type { RequestsResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 import { ofEarlierRuns } from '../runs/data'
 
-export const requestsData: Data<RequestsResponse> = {
+export const requestsData: ResourceDefinition<RequestsResponse> = {
   load: (client) => client.entries(),
-  frames: { requests: (slot) => slot.invalidate() },
-  ofOneProcess: true,
+  frames: { requests: (resource) => resource.invalidate() },
+  perInstance: true,
 }
 
 export const earlierRequestsData = ofEarlierRuns(

@@ -5,11 +5,11 @@ import { hasFailed, operationKey } from '@kickscope/kit/format'
 export const STATUS_FILTERS = ['any status', '2xx', '3xx', '4xx', '5xx', 'failed']
 export const DURATION_FILTERS = ['any time', '10 ms+', '100 ms+', '1000 ms+']
 
-/** `param` reads a filter from the URL; an empty one lets all pass. */
+/** `param` reads a filter from the URL. An empty filter matches every request. */
 export function passes(request: RequestSummary, param: (name: string) => string): boolean {
   const { kind, routeKey, status, durationMs, method, url, error, answeredBy, operations = [] } = request
   const inside = operations.map(operationKey)
-  // An operation's runs are those on their own, and the requests that hold one.
+  // An operation matches both when it ran by itself and when it ran inside a request.
   const isOfKind = param('kind')
     ? [kind, ...operations.map((run) => run.kind)].includes(param('kind'))
     : !kind

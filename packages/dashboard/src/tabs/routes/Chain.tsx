@@ -1,9 +1,9 @@
 import { For, type JSX } from 'solid-js'
 import { Badge } from '../../ui/Badge'
 import { SourceLink } from '../../ui/SourceLink'
-import type { Link } from './chains'
+import type { Middleware } from './chains'
 
-export function Chain(props: { links: Link[] }): JSX.Element {
+export function Chain(props: { links: Middleware[] }): JSX.Element {
   return (
     <For each={props.links}>
       {({ name, source }) => (

@@ -4,23 +4,23 @@ import { tally } from '@kickscope/kit/group'
 import { createMemo, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { matchesQuery } from '../../lib/search'
-import { createSteadyMemo, followed } from '../../store/slot'
+import { createJsonMemo, reactiveRow } from '../../store/resource'
 import { MetricLabel } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge, Path, RouteLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
 import { Chain } from './Chain'
-import { chainOf, hasPath, rarestThatFit, sharedBy, without, type Link } from './chains'
-import { nameFirst, type RouteRow } from './data'
+import { chainOf, hasPath, rarestThatFit, sharedBy, without, type Middleware } from './chains'
+import { resolveVisibleRows, type RouteRow } from './data'
 
-/** About what fits the column. The route's page has them all. */
+/** About this many characters fit the column. The route's page shows the whole chain. */
 const CHAIN_LENGTH = 50
 
-function Row(props: { route: RouteInfo; shared: Link[]; uses: Map<string, number> }): JSX.Element {
+function Row(props: { route: RouteInfo; shared: Middleware[]; uses: Map<string, number> }): JSX.Element {
   const { state } = useDashboard().store
   const own = createMemo(() => without(chainOf(props.route), hasPath(props.route) ? props.shared : []))
-  const telling = createMemo(() => rarestThatFit(own(), props.uses, CHAIN_LENGTH))
-  const hidden = (): Link[] => own().filter((link) => !telling().includes(link))
+  const visible = createMemo(() => rarestThatFit(own(), props.uses, CHAIN_LENGTH))
+  const hidden = (): Middleware[] => own().filter((link) => !visible().includes(link))
   const calls = (): number | undefined => state.routeLatency[keyOf(props.route)]?.count
   return (
     <tr class="*:py-1.5! hover:bg-sunken/50">
@@ -51,7 +51,7 @@ function Row(props: { route: RouteInfo; shared: Link[]; uses: Map<string, number
               +{hidden().length}
             </span>
           </Show>
-          <Chain links={telling()} />
+          <Chain links={visible()} />
         </span>
       </td>
       <td class="number" classList={{ 'text-muted': !calls() }}>
@@ -61,21 +61,24 @@ function Row(props: { route: RouteInfo; shared: Link[]; uses: Map<string, number
   )
 }
 
-/** `routes` are plain, and not followed field by field. */
+/** `routes` is raw data, without per-field tracking. */
 export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
   const { store, location } = useDashboard()
   const { param } = location
   const shown = createMemo(() => {
-    const [wanted, needed, barred, query] = [param('method'), param('with'), param('without'), param('q')]
+    const wanted = param('method')
+    const needed = param('with')
+    const excluded = param('without')
+    const query = param('q')
     return props.routes.filter(
       ({ method, path, controller, handler, middleware }) =>
         (!wanted || method === 'ALL' || method === wanted) &&
         (!needed || middleware.includes(needed)) &&
-        !middleware.includes(barred) &&
+        !middleware.includes(excluded) &&
         matchesQuery(query, method, path, controller, handler, ...middleware),
     )
   })
-  const shared = createSteadyMemo(() => sharedBy(shown()))
+  const shared = createJsonMemo(() => sharedBy(shown()))
   const uses = createMemo(() => new Map(tally(props.routes.flatMap(({ middleware }) => middleware))))
 
   return (
@@ -93,7 +96,7 @@ export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
         noun="route"
         rows={shown()}
         pageSize={50}
-        onPage={(rows) => void nameFirst(store, rows)}
+        onPage={(rows) => resolveVisibleRows(store, rows)}
         class="min-w-4xl table-fixed"
         head={
           <>
@@ -107,7 +110,7 @@ export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
           </>
         }
       >
-        {(route) => <Row route={followed(route)} shared={shared()} uses={uses()} />}
+        {(route) => <Row route={reactiveRow(route)} shared={shared()} uses={uses()} />}
       </PagedTable>
     </>
   )

@@ -1,7 +1,7 @@
 import { tally } from '@kickscope/kit/group'
 import { For, lazy, Match, Show, Switch, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { createSteadyMemo } from '../../store/slot'
+import { createJsonMemo } from '../../store/resource'
 import { Empty, Notice } from '../../ui/Empty'
 import { KindPills, Pills, SearchBox, Select, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
@@ -13,14 +13,12 @@ const RoutePage = lazy(() => import('./page/RoutePage'))
 
 function Listing(): JSX.Element {
   const { store, location } = useDashboard()
-  const operations = store.slot(operationsData).use()
+  const operations = store.resource(operationsData).use()
   const kinds = (): string[] => operations.data()?.map(({ kind }) => kind) ?? []
-  const routes = (): RouteRow[] => store.slot(routesData).plain()?.routes ?? []
-  const middleware = createSteadyMemo(() =>
-    tally(routes().flatMap((route) => [...new Set(route.middleware)])),
-  )
+  const routes = (): RouteRow[] => store.resource(routesData).raw()?.routes ?? []
+  const middleware = createJsonMemo(() => tally(routes().flatMap((route) => [...new Set(route.middleware)])))
   return (
-    <Loaded slot={store.slot(routesData)}>
+    <Loaded resource={store.resource(routesData)}>
       {(data) => (
         <>
           <For each={data().warnings}>{(warning) => <Notice>{warning}</Notice>}</For>

@@ -1,26 +1,26 @@
 import type { RouteInfo, SourceLocation } from '@kickscope/kit'
 
-export interface Link {
+export interface Middleware {
   name: string
   source: SourceLocation | undefined
 }
 
 type Chained = Pick<RouteInfo, 'path' | 'middleware' | 'middlewareSources'>
 
-export const chainOf = ({ middleware, middlewareSources }: Chained): Link[] =>
+export const chainOf = ({ middleware, middlewareSources }: Chained): Middleware[] =>
   middleware.map((name, at) => ({ name, source: middlewareSources?.[at] ?? undefined }))
 
-/** Not a row that is named after what answered, such as `<cors>`. */
+/** A row that is named after the middleware that answered, such as `<cors>`, has no path. */
 export const hasPath = ({ path }: Pick<RouteInfo, 'path'>): boolean => !path.startsWith('<')
 
-/** Takes each of `names` out once, so that middleware which runs twice still shows. */
-export function without(chain: Link[], names: Link[]): Link[] {
+/** Each of `names` is removed once, so middleware that runs twice still shows. */
+export function without(chain: Middleware[], names: Middleware[]): Middleware[] {
   const left = names.map(({ name }) => name)
   return chain.filter(({ name }) => !left.includes(name) || !left.splice(left.indexOf(name), 1))
 }
 
-/** The middleware that every one of several routes has. */
-export function sharedBy(routes: Chained[]): Link[] {
+/** The result is the middleware that all the routes have in common. */
+export function sharedBy(routes: Chained[]): Middleware[] {
   const chains = routes.filter(hasPath).map(chainOf)
   return chains.length < 2
     ? []
@@ -30,9 +30,9 @@ export function sharedBy(routes: Chained[]): Link[] {
       })
 }
 
-/** Those that the fewest routes use set a route apart. They stay in their order, and take `room` characters, or are one. */
-export function rarestThatFit(chain: Link[], uses: Map<string, number>, room: number): Link[] {
-  const usesOf = ({ name }: Link): number => uses.get(name) ?? 0
+/** The least used middleware says most about a route. The result fits `room` characters, and is never empty. */
+export function rarestThatFit(chain: Middleware[], uses: Map<string, number>, room: number): Middleware[] {
+  const usesOf = ({ name }: Middleware): number => uses.get(name) ?? 0
   const ranked = chain.toReversed().sort((a, b) => usesOf(a) - usesOf(b))
   const fitting = ranked.filter(({ name }, at) => (room -= name.length + 3) >= 0 || at === 0)
   return chain.filter((link) => fitting.includes(link))

@@ -2,7 +2,7 @@ import type { RunInfo } from '@kickscope/kit'
 import { formatMoment } from '@kickscope/kit/format'
 import type { JSX } from 'solid-js'
 
-/** A table's row above those of an earlier run. */
+/** This table row stands above the rows of an earlier run. */
 export function RunDivider(props: { run: RunInfo; columns: number }): JSX.Element {
   return (
     <tr>
@@ -20,7 +20,7 @@ export function RunDivider(props: { run: RunInfo; columns: number }): JSX.Elemen
   )
 }
 
-/** The keys of earlier runs' rows. Each run that has any starts with its own id, for its divider. */
+/** Each earlier run that has rows contributes its own id, for the divider, followed by their keys. */
 export const withDividers = <Run extends RunInfo>(runs: Run[], keysOf: (run: Run) => string[]): string[] =>
   runs.flatMap((run) => {
     const keys = keysOf(run)

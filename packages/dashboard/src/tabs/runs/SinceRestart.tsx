@@ -3,7 +3,7 @@ import { formatMoment } from '@kickscope/kit/format'
 import { createSignal, For, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
-import { createAsked } from '../../store/asked'
+import { createViewResource } from '../../store/view-resource'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
@@ -13,7 +13,7 @@ import { shortLocation, SourceLink } from '../../ui/SourceLink'
 import { runsData } from './data'
 
 const SHOWN = 6
-/** Each answer costs the app a look at its run files, so with more calls than this between two, it is asked less often. */
+/** Each response makes the app read its run files, so it is requested less often above this many new calls. */
 const BUSY_CALLS = 100
 const BUSY_DELAY_MS = 10_000
 
@@ -21,7 +21,7 @@ function useChanges(calls: () => number | undefined): () => Change[] {
   const { store } = useDashboard()
   let seen: number | undefined
   let isBusy = false
-  const asked = createAsked(
+  const response = createViewResource(
     store,
     async (client) => {
       const now = untrack(calls)
@@ -32,7 +32,7 @@ function useChanges(calls: () => number | undefined): () => Change[] {
     () => [calls(), store.state.meta?.instance],
     () => (isBusy ? BUSY_DELAY_MS : undefined),
   ).use()
-  return () => asked.data()?.changes ?? []
+  return () => response.data()?.changes ?? []
 }
 
 function CrashCard(props: { run: RunInfo }): JSX.Element {
@@ -88,10 +88,9 @@ function ChangeRow(props: { change: Change }): JSX.Element {
   )
 }
 
-/** For the Overview. */
 export default function SinceRestart(): JSX.Element {
   const { store } = useDashboard()
-  const runs = store.slot(runsData).use()
+  const runs = store.resource(runsData).use()
   const changes = useChanges(() => store.state.counters?.requestCount)
   const [all, setAll] = createSignal(false)
   return (
@@ -119,7 +118,7 @@ export default function SinceRestart(): JSX.Element {
   )
 }
 
-/** For the page of a route or an operation. `calls` is how often it has run. */
+/** `calls` is how often the route has run. The changes reload when it grows. */
 export function RouteChanges(props: { routeKey: string; calls: number | undefined }): JSX.Element {
   const changes = useChanges(() => props.calls)
   const own = (): Change[] =>

@@ -1,23 +1,23 @@
 import type { Client, RunInfo } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
 export interface Earlier<Item> extends RunInfo {
   items: Item[]
 }
 
-/** Those that have ended, newest first. */
+/** Runs are sorted newest first. */
 async function endedRuns(client: Client): Promise<RunInfo[]> {
   return (await client.get('/runs')).runs.filter(({ endedAt }) => endedAt)
 }
 
-export const runsData: Data<RunInfo[]> = {
+export const runsData: ResourceDefinition<RunInfo[]> = {
   load: async (client, has) => (has('history') ? endedRuns(client) : []),
 }
 
-/** A list as each earlier run has it. */
+/** This defines a resource that reads the same list from each earlier run. */
 export const ofEarlierRuns = <Item>(
   read: (client: Client, run: string) => Promise<Item[]>,
-): Data<Earlier<Item>[]> => ({
+): ResourceDefinition<Earlier<Item>[]> => ({
   async load(client, has) {
     const runs = has('history') ? await endedRuns(client) : []
     return Promise.all(

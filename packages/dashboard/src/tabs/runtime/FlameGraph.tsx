@@ -7,7 +7,7 @@ import { shortLocation, SourceLink } from '../../ui/SourceLink'
 import { toFlames, type Flame } from './profile'
 
 const ROW_PX = 24
-/** Narrower frames show once their caller is zoomed in on. */
+/** Frames narrower than this share appear only after zooming in on their caller. */
 const MIN_SHARE = 0.004
 const MAX_DEPTH = 200
 const FOLDED = 'libraries folded'
@@ -15,7 +15,7 @@ const FOLDED = 'libraries folded'
 interface Bar {
   flame: Flame
   depth: number
-  /** From the start of the top frame. */
+  /** This counts from the start of the top frame. */
   startMs: number
 }
 
@@ -40,8 +40,8 @@ export function FlameGraph(props: { profile: CpuProfile }): JSX.Element {
   })
   const top = (): Flame => tree().top()
   const bars = createMemo(() => barsOf(top()))
-  const [pointed, setPointed] = createSignal<Flame>()
-  const told = (): Flame => pointed() ?? top()
+  const [hovered, setHovered] = createSignal<Flame>()
+  const selected = (): Flame => hovered() ?? top()
   const percent = (ms: number): string => `${(ms / (top().totalMs || 1)) * 100}%`
 
   return (
@@ -56,19 +56,21 @@ export function FlameGraph(props: { profile: CpuProfile }): JSX.Element {
             Zoom out
           </button>
         </Show>
-        <p class="ml-auto min-w-0 truncate text-muted" data-told>
-          <span class="code mr-2 text-ink">{told().name}</span>
-          <SourceLink source={told().source}>
-            {told().source ? shortLocation(told().source!) : told().place.replace(/.*node_modules\//, '')}
+        <p class="ml-auto min-w-0 truncate text-muted" data-selected-frame>
+          <span class="code mr-2 text-ink">{selected().name}</span>
+          <SourceLink source={selected().source}>
+            {selected().source
+              ? shortLocation(selected().source!)
+              : selected().place.replace(/.*node_modules\//, '')}
           </SourceLink>{' '}
-          {formatMs(told().totalMs)} · {formatPercent(told().totalMs / (tree().root.totalMs || 1))}
+          {formatMs(selected().totalMs)} · {formatPercent(selected().totalMs / (tree().root.totalMs || 1))}
         </p>
       </div>
       <div
         role="group"
         aria-label="Flame graph"
         class="max-h-[32rem] overflow-y-auto"
-        onPointerLeave={() => setPointed(undefined)}
+        onPointerLeave={() => setHovered(undefined)}
       >
         <div class="relative" style={{ height: `${(bars().at(-1)!.depth + 1) * ROW_PX}px` }}>
           <For each={bars()}>
@@ -77,9 +79,12 @@ export function FlameGraph(props: { profile: CpuProfile }): JSX.Element {
                 class={`absolute h-6 truncate rounded-sm border-r border-b border-surface text-left indent-1.5 font-mono text-caption -outline-offset-2 hover:brightness-90 ${flame.source ? 'bg-accent text-surface' : 'bg-line text-ink'}`}
                 data-own={Boolean(flame.source)}
                 style={{ top: `${depth * ROW_PX}px`, left: percent(startMs), width: percent(flame.totalMs) }}
-                onPointerEnter={() => setPointed(flame)}
-                onFocus={() => setPointed(flame)}
-                onClick={() => (tree().zoom(flame), setPointed(undefined))}
+                onPointerEnter={() => setHovered(flame)}
+                onFocus={() => setHovered(flame)}
+                onClick={() => {
+                  tree().zoom(flame)
+                  setHovered(undefined)
+                }}
               >
                 {flame.name}
               </button>

@@ -2,7 +2,7 @@ import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { fileNameOf, saveFile } from '../../lib/download'
 import { formatMs, formatPercent } from '@kickscope/kit/format'
-import { createJob } from '../../store/job'
+import { createAction } from '../../store/action'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
 import { Pills } from '../../ui/Filters'
@@ -56,12 +56,12 @@ function Hottest(props: { recorded: Recorded }): JSX.Element {
 
 export function ProfileCard(): JSX.Element {
   const { store, location } = useDashboard()
-  const job = createJob<Recorded>()
+  const action = createAction<Recorded>()
   const seconds = (): number =>
     parseInt(LENGTHS.find((length) => length === location.param('length')) ?? DEFAULT_LENGTH)
 
   const record = (): Promise<void> =>
-    job.run(async (signal) => {
+    action.run(async (signal) => {
       const response = await store.session.client().profile(seconds(), signal)
       const text = await response.text()
       const profile = JSON.parse(text) as CpuProfile
@@ -69,8 +69,8 @@ export function ProfileCard(): JSX.Element {
     })
 
   function describe(): string {
-    const recorded = job.result()
-    if (job.running()) return 'Recording. Use the app meanwhile, so that there is something to see.'
+    const recorded = action.result()
+    if (action.running()) return 'Recording. Use the app meanwhile, so that there is something to see.'
     if (!recorded) return 'Find the functions that the app spends its time in.'
     return `The app was busy for ${formatMs(recorded.busyMs)}. The file opens in the Performance panel of Chrome DevTools.`
   }
@@ -81,7 +81,7 @@ export function ProfileCard(): JSX.Element {
         <p role="status" class="mr-auto text-muted">
           {describe()}
         </p>
-        <Show when={job.result()}>
+        <Show when={action.result()}>
           {(recorded) => (
             <button class="button" onClick={() => saveFile(recorded().fileName, [recorded().text])}>
               Save .cpuprofile
@@ -91,14 +91,14 @@ export function ProfileCard(): JSX.Element {
         <Pills label="Length" param="length" options={LENGTHS} fallback={DEFAULT_LENGTH} />
         <button
           class="button w-20"
-          classList={{ 'button-primary': !job.running() }}
-          onClick={() => (job.running() ? job.cancel() : record())}
+          classList={{ 'button-primary': !action.running() }}
+          onClick={() => (action.running() ? action.cancel() : record())}
         >
-          {job.running() ? 'Cancel' : 'Record'}
+          {action.running() ? 'Cancel' : 'Record'}
         </button>
       </div>
-      <Show when={job.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
-      <Show when={job.result()}>
+      <Show when={action.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
+      <Show when={action.result()}>
         {(recorded) => (
           <>
             <FlameGraph profile={recorded().profile} />

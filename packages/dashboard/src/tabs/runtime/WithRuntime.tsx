@@ -10,7 +10,6 @@ import { Loaded } from '../../ui/Loaded'
 import type { PlotStyle, SeriesStyle } from '../../ui/plot-options'
 import { runtimeData } from './data'
 
-/** Shows the sampler's data, or how to turn it on. */
 export function WithRuntime(props: {
   children: (runtime: Accessor<Omit<RuntimeResponse, 'latest'>>) => JSX.Element
 }): JSX.Element {
@@ -24,7 +23,7 @@ export function WithRuntime(props: {
         </Empty>
       }
     >
-      <Loaded slot={store.slot(runtimeData)}>{props.children}</Loaded>
+      <Loaded resource={store.resource(runtimeData)}>{props.children}</Loaded>
     </Show>
   )
 }
@@ -33,7 +32,7 @@ interface SampleChartProps extends Omit<PlotStyle, 'series'> {
   metric: MetricId
   history: RuntimeSample[]
   series: (SeriesStyle & { read(sample: RuntimeSample): number | null })[]
-  /** In place of the first series' latest value. */
+  /** This text replaces the latest value of the first series. */
   headline?: string
 }
 

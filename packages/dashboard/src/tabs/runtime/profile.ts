@@ -2,9 +2,9 @@ import type { CpuProfile, SourceLocation } from '@kickscope/kit'
 
 export interface HotFunction {
   name: string
-  /** `file:line`; empty for the engine's own. */
+  /** The place is `file:line`, and is empty for V8's own frames. */
   place: string
-  /** Only the app's own functions have one. */
+  /** Only the app's own functions have a source location. */
   source?: SourceLocation
   selfMs: number
 }
@@ -21,7 +21,7 @@ function describe({
   return { name: functionName || '(anonymous)', place, source }
 }
 
-/** Each node that was on top of the stack, with its time. Idle time is left out. */
+/** A node's self time is the time it spent on top of the stack. Idle time is left out. */
 function selfTimes({ nodes, samples, timeDeltas }: CpuProfile): Map<Node, number> {
   const byId = new Map(nodes.map((node) => [node.id, node]))
   const times = new Map<Node, number>()
@@ -34,7 +34,7 @@ function selfTimes({ nodes, samples, timeDeltas }: CpuProfile): Map<Node, number
   return times
 }
 
-/** Functions by self time, and the time in which the process was not idle. */
+/** Functions are sorted by self time. `busyMs` is the time in which the process was not idle. */
 export function hotFunctions(profile: CpuProfile): { functions: HotFunction[]; busyMs: number } {
   const byPlace = new Map<string, HotFunction>()
   for (const [node, ms] of selfTimes(profile)) {
@@ -48,17 +48,17 @@ export function hotFunctions(profile: CpuProfile): { functions: HotFunction[]; b
 
 export interface Flame extends HotFunction {
   totalMs: number
-  /** Longest first. */
+  /** Children are sorted longest first. */
   children: Flame[]
 }
 
-/** The call tree. With `ownOnly`, each run of frames that are not the app's is one, named after its first. */
+/** With `ownOnly`, consecutive library frames merge into one, which is named after the first. */
 export function toFlames(profile: CpuProfile, ownOnly: boolean): Flame {
   const byId = new Map(profile.nodes.map((node) => [node.id, node]))
   const times = selfTimes(profile)
   const root: Flame = { name: 'all', place: '', selfMs: 0, totalMs: 0, children: [] }
   const made = [root]
-  // A list that grows, since a stack may be deeper than ours can be.
+  // A work list replaces recursion, since the profiled stack may be deeper than the browser allows.
   const todo: [Node | undefined, Flame][] = [[profile.nodes[0], root]]
   for (const [node, flame] of todo) {
     if (!node) continue
@@ -72,7 +72,8 @@ export function toFlames(profile: CpuProfile, ownOnly: boolean): Flame {
         ? flame
         : flame.children.find(({ name, place }) => name === found.name && place === found.place)
       if (!target) {
-        flame.children.push((target = { ...found, selfMs: 0, totalMs: 0, children: [] }))
+        target = { ...found, selfMs: 0, totalMs: 0, children: [] }
+        flame.children.push(target)
         made.push(target)
       }
       todo.push([child, target])

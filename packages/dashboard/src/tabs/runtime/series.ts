@@ -15,6 +15,6 @@ export function timeAxis(history: RuntimeSample[]): { time: number[]; spanSecond
   return { time, spanSeconds: Math.max(MIN_SPAN_SECONDS, (time.at(-1) ?? 0) - (time[0] ?? 0)) }
 }
 
-/** 1 is one core. */
+/** A share of 1 means one full core. */
 export const cpuShare = ({ cpu, intervalMs }: RuntimeSample): number =>
   (cpu.userMicros + cpu.systemMicros) / 1000 / intervalMs

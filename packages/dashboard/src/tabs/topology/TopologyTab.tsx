@@ -13,7 +13,7 @@ import { topologyData } from './data'
 
 const SHOWN_TOKENS = 24
 
-/** `code` is the line that would fill an empty section. */
+/** `code` is an example that would fill an empty section. */
 function Section(props: ParentProps<{ title: string; count: number; code?: string }>): JSX.Element {
   return (
     <>
@@ -64,7 +64,7 @@ function Contributors(props: { list: Contributor[] }): JSX.Element {
 
 function Tokens(): JSX.Element {
   const { store, location } = useDashboard()
-  const container = store.slot(containerData).use()
+  const container = store.resource(containerData).use()
   return (
     <Section
       title="DI tokens"
@@ -113,7 +113,7 @@ function Tokens(): JSX.Element {
 
 export default function TopologyTab(): JSX.Element {
   return (
-    <Loaded slot={useDashboard().store.slot(topologyData)}>
+    <Loaded resource={useDashboard().store.resource(topologyData)}>
       {(data) => (
         <>
           <For

@@ -1,8 +1,8 @@
 import type { TopologyResponse } from '@kickscope/kit'
-import type { Data } from '../../store/data'
+import type { ResourceDefinition } from '../../store/definition'
 
-export const topologyData: Data<Omit<TopologyResponse, 'diTokens' | 'timestamp'>> = {
+export const topologyData: ResourceDefinition<Omit<TopologyResponse, 'diTokens' | 'timestamp'>> = {
   load: (client) => client.get('/topology'),
   key: 'name',
-  frames: { topology: (slot, { topology }) => slot.put(topology) },
+  frames: { topology: (resource, { topology }) => resource.set(topology) },
 }

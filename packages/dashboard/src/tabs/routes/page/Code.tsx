@@ -11,12 +11,12 @@ import { Chain } from '../Chain'
 import { chainOf } from '../chains'
 import { providersBehind } from './providers'
 
-export type Defined = Partial<RouteInfo>
+export type RouteDefinition = Partial<RouteInfo>
 
-/** What runs for a route or an operation. */
-export function Code(props: { of: Defined }): JSX.Element {
+/** These cards show the middleware, handler and providers behind a route or an operation. */
+export function Code(props: { of: RouteDefinition }): JSX.Element {
   const { store, location } = useDashboard()
-  const container = store.slot(containerData).use()
+  const container = store.resource(containerData).use()
   const behind = createMemo(() => providersBehind(container.data()?.registrations ?? [], props.of))
   const open = (token: string): void => location.update({ detail: token })
   const handler = (): string => [props.of.controller, props.of.handler].filter(Boolean).join('.')
@@ -36,13 +36,13 @@ export function Code(props: { of: Defined }): JSX.Element {
       <Show when={behind().own.length > 0}>
         <Card title="Providers">
           <TokenChips label="In its chain" tokens={behind().own} onOpen={open} />
-          <TokenChips label="These need" tokens={behind().direct} onOpen={open} />
+          <TokenChips label="Their dependencies" tokens={behind().direct} onOpen={open} />
           <Show when={behind().further.length > 0}>
             <details>
               <summary class="py-1 text-caption text-muted">
-                {plural(behind().further.length, 'provider')} further on
+                {plural(behind().further.length, 'more provider')}, needed indirectly
               </summary>
-              <TokenChips label="Needed in turn" tokens={behind().further} onOpen={open} />
+              <TokenChips label="Indirect dependencies" tokens={behind().further} onOpen={open} />
             </details>
           </Show>
         </Card>

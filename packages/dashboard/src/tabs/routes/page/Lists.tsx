@@ -15,7 +15,7 @@ import { Badge } from '../../../ui/Badge'
 import { Card } from '../../../ui/Card'
 import { StatusBadge } from '../../requests/StatusBadge'
 import { outline } from '../../../lib/statement'
-import { Nothing } from './Figures'
+import { Nothing } from './Bars'
 
 const SHOWN = 5
 
@@ -35,7 +35,7 @@ export function Entries(props: {
   return (
     <Card title={props.title} aside={props.aside}>
       <div>
-        <Index each={props.entries.slice(0, SHOWN)} fallback={<Nothing text="None is kept." />}>
+        <Index each={props.entries.slice(0, SHOWN)} fallback={<Nothing text="No call is stored." />}>
           {(entry) => (
             <Row href={hrefTo('requests', { id: entry().id })}>
               <StatusBadge entry={entry()} />
@@ -55,19 +55,19 @@ export function Entries(props: {
   )
 }
 
-const whatWentWrong = ({ error, reason, status }: RequestSummary): string =>
+const describeFailure = ({ error, reason, status }: RequestSummary): string =>
   reason ?? (error ? `${errorTitle(error)}: ${error.message}` : `Answered ${status}`)
 
-/** `entries` come latest first. */
+/** `entries` is sorted newest first. */
 export function Errors(props: { entries: RequestSummary[] }): JSX.Element {
   const groups = (): [string, RequestSummary[]][] =>
     groupBy(
       props.entries.filter((entry) => hasFailed(entry) || entry.status >= 400),
-      whatWentWrong,
+      describeFailure,
     ).sort(([, a], [, b]) => Number(hasFailed(b[0]!)) - Number(hasFailed(a[0]!)) || b.length - a.length)
   return (
     <Show when={groups().length > 0}>
-      <Card metric="keptErrors">
+      <Card metric="storedErrors">
         <div>
           <Index each={groups().slice(0, SHOWN)}>
             {(group) => (
@@ -89,10 +89,10 @@ export function Statements(props: { queries: QueryGroup[]; tally: QueryTally | u
     <Show when={props.queries.length > 0}>
       <Card
         metric="routeQueries"
-        aside={props.tally && <Badge tone="warn">{formatQueryRange(props.tally)} a call</Badge>}
+        aside={props.tally && <Badge tone="warn">{formatQueryRange(props.tally)} per call</Badge>}
       >
         <div>
-          <p class="text-right text-caption text-muted">Runs and time over all routes</p>
+          <p class="text-right text-caption text-muted">Count and total time across all routes</p>
           <Index each={props.queries.slice(0, 2 * SHOWN)}>
             {(query) => (
               <Row href={hrefTo('requests', { query: String(query().id) })}>

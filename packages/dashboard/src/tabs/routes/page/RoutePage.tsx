@@ -4,58 +4,58 @@ import ArrowLeft from 'lucide-solid/icons/arrow-left'
 import { createMemo, For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../../context'
 import { hrefTo } from '../../../lib/location'
-import { FIGURES, splitKey } from '../../../lib/route-stats'
+import { ROUTE_STATS, splitKey } from '../../../lib/route-stats'
 import { draftOfRoute } from '../../../send/draft'
 import { SendButton } from '../../../send/SendButton'
-import { createAsked } from '../../../store/asked'
+import { createViewResource } from '../../../store/view-resource'
 import { Stat } from '../../../ui/Card'
-import { Coverage } from '../../../ui/Coverage'
+import { ScopeBadge } from '../../../ui/ScopeBadge'
 import { Notice } from '../../../ui/Empty'
 import { Loaded } from '../../../ui/Loaded'
 import { RouteName } from '../../../ui/RouteName'
 import { findingsData } from '../../findings/data'
-import { operationFiguresData } from '../../metrics/data'
+import { operationStatsData } from '../../metrics/data'
 import { queriesData } from '../../queries/data'
 import { requestsData } from '../../requests/data'
 import { operationsData, routesData } from '../data'
-import { Code, type Defined } from './Code'
-import { Distribution, Statuses, TimeParts } from './Figures'
+import { Code, type RouteDefinition } from './Code'
+import { Distribution, Statuses, TimeParts } from './Bars'
 import { Entries, Errors, Statements } from './Lists'
 import { RouteChanges } from '../../runs/SinceRestart'
 
-function Summary(props: { routeKey: string; figures: RouteLatency | undefined }): JSX.Element {
+function Summary(props: { routeKey: string; stats: RouteLatency | undefined }): JSX.Element {
   const isOperation = isOperationKey(props.routeKey)
   const toRequests = (count: number | undefined, status: string): string | false =>
     Boolean(count) && hrefTo('requests', { route: props.routeKey, status })
   return (
     <dl class="card grid grid-cols-3 gap-3 p-4 md:auto-cols-fr md:grid-flow-col md:grid-cols-none">
-      <Stat metric="count" href={toRequests(props.figures?.count, '')}>
-        {formatCount(props.figures?.count ?? 0)}
+      <Stat metric="count" href={toRequests(props.stats?.count, '')}>
+        {formatCount(props.stats?.count ?? 0)}
       </Stat>
       <Stat
         metric={isOperation ? 'operationErrors' : 'serverErrors'}
-        tone={Boolean(props.figures?.serverErrors) && 'bad'}
-        href={toRequests(props.figures?.serverErrors, 'failed')}
+        tone={Boolean(props.stats?.serverErrors) && 'bad'}
+        href={toRequests(props.stats?.serverErrors, 'failed')}
       >
-        {formatCount(props.figures?.serverErrors ?? 0)}
+        {formatCount(props.stats?.serverErrors ?? 0)}
       </Stat>
       <Show when={!isOperation}>
         <Stat
           metric="clientErrors"
-          tone={Boolean(props.figures?.clientErrors) && 'warn'}
-          href={toRequests(props.figures?.clientErrors, '4xx')}
+          tone={Boolean(props.stats?.clientErrors) && 'warn'}
+          href={toRequests(props.stats?.clientErrors, '4xx')}
         >
-          {formatCount(props.figures?.clientErrors ?? 0)}
+          {formatCount(props.stats?.clientErrors ?? 0)}
         </Stat>
       </Show>
       <For each={['p50', 'p95', 'p99', 'max'] as const}>
-        {(figure) => <Stat metric={figure}>{formatMs(props.figures && FIGURES[figure](props.figures))}</Stat>}
+        {(stat) => <Stat metric={stat}>{formatMs(props.stats && ROUTE_STATS[stat](props.stats))}</Stat>}
       </For>
     </dl>
   )
 }
 
-/** An entry as a run of `key`. An operation inside a request has its own time and outcome. */
+/** An operation inside a request has its own duration and outcome, so it is listed with those. */
 function runsOf(entry: RequestSummary, key: string): RequestSummary[] {
   if (entry.routeKey === key) return [entry]
   const run = entry.operations?.find((each) => operationKey(each) === key)
@@ -69,21 +69,21 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
   const { store } = useDashboard()
   const key = props.routeKey
   const isOperation = isOperationKey(key)
-  const listing = isOperation ? store.slot(operationsData).use().data : undefined
-  const routes = isOperation ? undefined : store.slot(routesData).use()
-  const operationFigures = store.slot(operationFiguresData).use()
-  const requests = store.slot(requestsData).use()
-  const queries = store.slot(queriesData).use()
-  const findings = store.slot(findingsData).use()
-  const figures = (): RouteLatency | undefined =>
-    (isOperation ? operationFigures.data() : store.state.routeLatency)?.[key]
-  const details = createAsked(
+  const listing = isOperation ? store.resource(operationsData).use().data : undefined
+  const routes = isOperation ? undefined : store.resource(routesData).use()
+  const operationStats = store.resource(operationStatsData).use()
+  const requests = store.resource(requestsData).use()
+  const queries = store.resource(queriesData).use()
+  const findings = store.resource(findingsData).use()
+  const stats = (): RouteLatency | undefined =>
+    (isOperation ? operationStats.data() : store.state.routeLatency)?.[key]
+  const details = createViewResource(
     store,
     (client) => client.route(key),
-    () => [figures()?.count, store.state.meta?.instance],
+    () => [stats()?.count, store.state.meta?.instance],
   )
 
-  const defined = (): Defined | undefined =>
+  const defined = (): RouteDefinition | undefined =>
     listing?.()?.find(({ id }) => id === key) ?? routes?.data()?.routes.find(({ id }) => id === key)
   const entries = createMemo(() => requests.data()?.requests.flatMap((entry) => runsOf(entry, key)) ?? [])
   const statements = createMemo(() => {
@@ -104,7 +104,7 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
         <h2 class="mr-auto min-w-0 font-semibold [&_.code]:text-title">
           <RouteName routeKey={key} />
         </h2>
-        <Coverage of="totals" />
+        <ScopeBadge of="totals" />
         <Show when={/^(?!WS )[A-Z-]+ \//.test(key)}>
           <SendButton draft={draftOfRoute(splitKey(key))} />
         </Show>
@@ -116,10 +116,10 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
           </Notice>
         )}
       </For>
-      <RouteChanges routeKey={key} calls={figures()?.count} />
-      <Summary routeKey={key} figures={figures()} />
+      <RouteChanges routeKey={key} calls={stats()?.count} />
+      <Summary routeKey={key} stats={stats()} />
       <Errors entries={entries()} />
-      <Loaded slot={details}>
+      <Loaded resource={details}>
         {(data) => (
           <div class="grid gap-4 lg:grid-cols-3">
             <Distribution buckets={data().buckets} />
@@ -132,14 +132,14 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
         <Entries
           title="Slowest"
           entries={entries().toSorted((a, b) => b.durationMs - a.durationMs)}
-          aside={<Coverage of="process" />}
+          aside={<ScopeBadge of="process" />}
         />
         <Entries
           title="Latest"
           entries={entries()}
           aside={
             <a class="link text-caption" href={hrefTo('requests', { route: key })}>
-              All that are kept
+              Show all
             </a>
           }
         />

@@ -4,7 +4,7 @@ type Handled = Partial<Pick<RouteInfo, 'controller' | 'source' | 'middleware'>>
 
 const HOLDS_HANDLERS = ['controller', 'resolver', 'processor', 'gateway']
 
-/** The provider that the handler is a method of: by its name, else the only such class in the handler's file. */
+/** The handler's provider is found by name, or else as the only such class in the handler's file. */
 function ownerOf(all: Registration[], { controller = '', source }: Handled): Registration | undefined {
   const named = all.filter(
     ({ token }) => token.replace(/ \(.*\)$/, '').toLowerCase() === controller.toLowerCase(),
@@ -15,7 +15,7 @@ function ownerOf(all: Registration[], { controller = '', source }: Handled): Reg
   return [named, inFile].find((found) => found.length === 1)?.[0]
 }
 
-/** The handler's provider and those in its chain, what these need, and what lies beyond. */
+/** `own` holds the providers in the chain, `direct` their dependencies, and `further` all the rest. */
 export function providersBehind(
   all: Registration[],
   route: Handled,

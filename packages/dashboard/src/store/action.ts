@@ -1,7 +1,7 @@
 import { createSignal, onCleanup } from 'solid-js'
 
-/** An action that a button starts. Leaving the view cancels it. */
-export interface Job<Result> {
+/** An action is asynchronous work that a button starts. Leaving the view cancels it. */
+export interface AsyncAction<Result> {
   running(): boolean
   result(): Result | undefined
   error(): Error | undefined
@@ -9,7 +9,7 @@ export interface Job<Result> {
   cancel(): void
 }
 
-export function createJob<Result>(): Job<Result> {
+export function createAction<Result>(): AsyncAction<Result> {
   const [controller, setController] = createSignal<AbortController>()
   const [outcome, setOutcome] = createSignal<{ result?: Result; error?: Error }>({})
   const cancel = (): void => controller()?.abort()

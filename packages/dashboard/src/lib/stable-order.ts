@@ -2,10 +2,10 @@ import { createMemo, createSignal, type Accessor } from 'solid-js'
 import { listen } from './listen'
 
 /**
- * Follows a live ordering, but holds it while the user points at, has focus in, or has selected text
- * in an element: moving a row would take all three away. A change of `intent` always reorders.
+ * The order is frozen while the user points at, has focus in, or has selected text in the element,
+ * because moving a row would disturb all three. A change of `intent`, such as a new filter, always reorders.
  */
-export function createSteadyOrder(options: {
+export function createStableOrder(options: {
   keys: Accessor<string[]>
   element: () => Element | undefined
   intent?: Accessor<unknown>

@@ -11,7 +11,7 @@ const PARTS: Record<TimePart, { label: string; tone: Tone }> = {
   http: { label: 'Outgoing calls', tone: 'info' },
   middleware: { label: 'Middleware', tone: 'neutral' },
   handler: { label: 'Handler', tone: 'accent' },
-  other: { label: 'The rest', tone: 'neutral' },
+  other: { label: 'Other', tone: 'neutral' },
 }
 
 export function Nothing(props: { text: string }): JSX.Element {
@@ -96,7 +96,7 @@ export function TimeParts(props: { time: RouteDetails['time'] }): JSX.Element {
   const total = (): number => Object.values(props.time?.partsMs ?? {}).reduce((sum, ms) => sum + ms, 0)
   return (
     <Card metric="timeParts">
-      <Show when={props.time} fallback={<Nothing text="No recorded call is kept." />}>
+      <Show when={props.time} fallback={<Nothing text="No recorded call is stored." />}>
         {(time) => (
           <>
             <ul class="flex flex-col gap-1">
@@ -111,7 +111,8 @@ export function TimeParts(props: { time: RouteDetails['time'] }): JSX.Element {
               </For>
             </ul>
             <p class="mt-auto text-caption text-muted">
-              Of {plural(time().entries, 'recorded call')}, {formatMs(total() / time().entries)} on average.
+              Based on {plural(time().entries, 'recorded call')}, {formatMs(total() / time().entries)} on
+              average.
             </p>
           </>
         )}

@@ -4,15 +4,15 @@ import { listen } from '../lib/listen'
 /** Browsers open six HTTP/1.1 connections to an origin; this leaves two for everything else. */
 const MAX_STREAMING_PAGES = 4
 
-export type Turn = 'stream' | 'poll' | 'hidden'
+export type StreamMode = 'stream' | 'poll' | 'hidden'
 
-/** A hidden page holds no connection. Of many visible ones, the latest used stream and the rest poll. */
-export function createStreamTurn(): Accessor<Turn> {
+/** A hidden page holds no connection. The most recently used visible pages stream, and the rest poll. */
+export function createStreamMode(): Accessor<StreamMode> {
   const id = Math.random()
   const channel = new BroadcastChannel('kickscope-streams')
   const [hidden, setHidden] = createSignal(document.hidden)
   const [newerPages, setNewerPages] = createSignal<number[]>([])
-  const turn = createMemo<Turn>(() =>
+  const mode = createMemo<StreamMode>(() =>
     hidden() ? 'hidden' : newerPages().length < MAX_STREAMING_PAGES ? 'stream' : 'poll',
   )
 
@@ -26,13 +26,13 @@ export function createStreamTurn(): Accessor<Turn> {
     setNewerPages([])
     setHidden(document.hidden)
   })
-  listen(window, 'focus', () => turn() === 'poll' && setNewerPages([]))
+  listen(window, 'focus', () => mode() === 'poll' && setNewerPages([]))
   listen(window, 'pagehide', () => channel.postMessage({ id, streaming: false }))
 
   createEffect(() => {
-    if (turn() === 'stream') setNewerPages([])
-    channel.postMessage({ id, streaming: turn() === 'stream' })
+    if (mode() === 'stream') setNewerPages([])
+    channel.postMessage({ id, streaming: mode() === 'stream' })
   })
   onCleanup(() => channel.close())
-  return turn
+  return mode
 }
