@@ -14,7 +14,7 @@ import { ANSWERS, detailsIn } from '../../../packages/devtools-kit/src/disk/answ
 import { emptyTables, infoOf, listRuns, readRun } from '../../../packages/devtools-kit/src/disk/runs'
 
 /** A file of version 1, as the adapter wrote it. It is never made anew: every later release must read it. */
-const SAMPLE = readFileSync(join(import.meta.dirname, '../../promises/release/run-v1.txt'))
+const SAMPLE = readFileSync(join(import.meta.dirname, '../../fixtures/run-v1.txt'))
 const { startedAt, id } = JSON.parse(String(SAMPLE).split('\n')[0])
 
 function createReader() {

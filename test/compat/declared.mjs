@@ -1,4 +1,4 @@
-// What a build declares to its users' compilers, as `{ path: [type, …] }`.
+// This module reads a build's type declarations into a map of the form `{ path: [type, …] }`.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
@@ -17,7 +17,9 @@ export function readDeclared(checkout) {
   const checker = program.getTypeChecker()
   const found = {}
   const names = new Map()
-  const note = (path, text) => void (found[path] = [...new Set([...(found[path] ?? []), text])].sort())
+  function note(path, text) {
+    found[path] = [...new Set([...(found[path] ?? []), text])].sort()
+  }
   const isOurs = (symbol) =>
     symbol?.declarations?.some((node) => node.getSourceFile().fileName.includes('/dist/')) ?? false
 
@@ -31,6 +33,8 @@ export function readDeclared(checkout) {
     // An exported type has paths of its own.
     if (above.length > 0 && names.has(type)) return note(path, names.get(type))
     if (above.includes(type)) return note(path, 'recursive')
+    // Only its alias could be printed, and an alias that is not exported may be renamed.
+    if (type.flags & ts.TypeFlags.Conditional) return note(path, 'a conditional type')
     const next = [...above, type]
     if (type.isUnion()) {
       const objects = type.types.filter(({ flags }) => flags & ts.TypeFlags.StructuredType)
@@ -72,7 +76,7 @@ export function readDeclared(checkout) {
   return found
 }
 
-/** What the manifests offer: the package's entry points, and the extension's ids. */
+/** Reads the package's entry points, and the ids of the extension's commands, views and settings. */
 export function readManifests(checkout) {
   const read = (path) => JSON.parse(readFileSync(join(checkout, path, 'package.json'), 'utf8'))
   const { commands, views, configuration } = read('packages/vscode-extension').contributes

@@ -1,4 +1,4 @@
-// A fleet's keys as JSON, and back.
+// These functions copy a fleet's Redis keys to JSON and back.
 
 export async function dumpKeys(redis) {
   const keys = {}
@@ -10,7 +10,7 @@ export async function dumpKeys(redis) {
   return keys
 }
 
-/** Members that were running are given the present as their latest sign of life. */
+/** Each member's heartbeat is set to now, so that it still counts as running. */
 export async function restoreKeys(redis, keys) {
   for (const [key, { type, value }] of Object.entries(keys)) {
     if (type === 'string') await redis.set(key, value)

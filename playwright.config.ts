@@ -1,9 +1,9 @@
-import { defineConfig } from '@playwright/test'
-import { findChromium } from './support/programs.mjs'
+import type { PlaywrightTestConfig } from '@playwright/test'
+import { findChromium } from './test/support/programs.mjs'
 
-export default defineConfig({
-  testDir: 'e2e',
-  outputDir: '../test-results',
+export default {
+  testDir: 'test',
+  testMatch: '**/*.spec.ts',
   timeout: 60_000,
   expect: { timeout: 15_000 },
   workers: 1,
@@ -13,4 +13,4 @@ export default defineConfig({
     viewport: { width: 1440, height: 900 },
     launchOptions: { executablePath: findChromium() },
   },
-})
+} satisfies PlaywrightTestConfig

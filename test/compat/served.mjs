@@ -1,20 +1,22 @@
-// What a running app serves, as `{ path: [type, …] }`: bodies, stream frames and Prometheus series.
+// This module reads an app's bodies, stream frames and Prometheus series into `{ path: [type, …] }`.
 import { once } from 'node:events'
 import { get } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import express from 'express'
+import { FULL_RELEASES } from './compare.mjs'
 
-const TOKEN = 'promised'
+const TOKEN = 'compat'
 const READ = `meta routes container graph metrics timeline health state config ws queues topology runtime
   requests findings instances`.split(/\s+/)
 const FRAMES = `metrics latency timeline health meta ws queues topology runtime findings requests routes
   container`.split(/\s+/)
-/** Their keys are data. */
-const MAPS = /\.(routeLatency|config|handlesByType|namespaces|rooms|\w+Headers)$|health\.adapters$/
-/** Whether these are there is a matter of timing. The declared types cover them. */
-const FICKLE = /ownPause|gcReclaimRatio|heapGrowthBytesPerSec|findings\[\]\.source/
+/** The keys of these objects are data, not field names. */
+const MAPS =
+  /\.(routeLatency|queriesByRoute|config|handlesByType|namespaces|rooms|\w+Headers)$|health\.adapters$/
+/** These depend on timing, or on what else the process has loaded. The declared types cover them. */
+const UNSTABLE = /drivers\[\]|ownPause|gcReclaimRatio|heapGrowthBytesPerSec|findings\[\]\.source/
 
-/** Every option of the release, with a value of each type that it took. */
+/** These are all the options of f9f7489. */
 const OPTIONS = {
   basePath: '/_debug',
   enabled: true,
@@ -35,6 +37,26 @@ const OPTIONS = {
   routeName: () => undefined,
   nestInternals: false,
   logger: false,
+}
+
+/** 4a975d5 added these options. */
+const LATER_OPTIONS = {
+  errorRateMinRequests: 1,
+  ignore: ['/ping', /^\/ready/],
+  bodies: true,
+  actions: true,
+  history: false,
+}
+
+const tabSource = {
+  name: 'tabs',
+  devtoolsTabs: () => [
+    {
+      id: 'cache',
+      title: 'Cache',
+      view: { type: 'launch', actions: [{ id: 'clear', label: 'Clear', run: () => 'Cleared' }] },
+    },
+  ],
 }
 
 function fullSource(registrations) {
@@ -71,7 +93,7 @@ const provider = (token, dependencies) => ({
 
 /** Adds the type of each part of a value to `found`. */
 export function noteShape(found, path, value) {
-  if (FICKLE.test(path)) return
+  if (UNSTABLE.test(path)) return
   const type = Array.isArray(value) ? 'array' : value === null ? 'null' : typeof value
   found[path] = [...new Set([...(found[path] ?? []), type])].sort()
   if (type === 'array') for (const item of value) noteShape(found, `${path}[]`, item)
@@ -80,11 +102,12 @@ export function noteShape(found, path, value) {
     noteShape(found, `${path}.${MAPS.test(path) ? '*' : key}`, inner)
 }
 
-/** `more` are further options, such as a fleet. */
-export async function readServed({ DevToolsAdapter }, more = {}) {
+/** Runs an app that uses every option of `release`, and reads every endpoint that the release had. */
+export async function readServed({ DevToolsAdapter }, release, more = {}) {
+  const isFull = FULL_RELEASES.includes(release)
   const registrations = [provider('a', ['b']), provider('b', ['a'])]
   const adapters = [fullSource(registrations)]
-  const devtools = DevToolsAdapter({ ...OPTIONS, adapters, ...more })
+  const devtools = DevToolsAdapter({ ...OPTIONS, ...(isFull && LATER_OPTIONS), adapters, ...more })
   const app = express().use(express.json())
   devtools.attach(app)
   app.get('/fail', () =>
@@ -92,6 +115,10 @@ export async function readServed({ DevToolsAdapter }, more = {}) {
       throw new Error('outer', { cause: new Error('inner') })
     }),
   )
+  app.post('/orders', (_req, res) => {
+    devtools.span('select * from orders', () => {})
+    res.json({ id: 1 })
+  })
   app.use((_error, _req, res, _next) => res.sendStatus(500))
   const server = app.listen(0, '127.0.0.1')
   await once(server, 'listening')
@@ -122,13 +149,26 @@ export async function readServed({ DevToolsAdapter }, more = {}) {
   }
 
   try {
+    if (isFull) {
+      devtools.use(tabSource)
+      await devtools.operation('job', 'mail', async () => {})
+      const headers = { 'content-type': 'application/json' }
+      await (await fetch(`${origin}/orders`, { method: 'POST', headers, body: '{"item":1}' })).text()
+    }
     await (await fetch(`${origin}/fail`)).text()
-    // Until the request's second is complete.
+    // The timeline has a point only once the request's second is complete.
     await sleep(1100)
     await follow('/stream', ({ type }) => `frame ${type}`)
     for (const path of ['/runtime/stream', '/memory/stream']) await follow(path, () => `GET ${path}`)
     for (const name of READ) await read(`/${name}`)
     await read(`/requests/${(await read('/requests')).requests[0].id}`, 'GET', '/requests/:id')
+    if (isFull) {
+      for (const name of ['operations', 'queries', 'logs', 'tabs', 'runs', 'changes']) await read(`/${name}`)
+      await read('/route?key=GET /fail', 'GET', '/route')
+      await read('/requests?kind=job')
+      await read(`/requests/${(await read('/requests')).requests[1].id}`, 'GET', '/requests/:id')
+      await read('/tabs/cache/actions/clear', 'POST', '/tabs/:tab/actions/:action')
+    }
     await read('/nothing')
     await read('/memory/gc', 'POST')
     await read('/recording?on=true', 'POST')
@@ -137,7 +177,11 @@ export async function readServed({ DevToolsAdapter }, more = {}) {
 
     app.get('/late', (_req, res) => res.end())
     registrations.push(provider('c', []))
-    const wanted = [...FRAMES, ...(more.fleet ? ['instances'] : [])]
+    const wanted = [
+      ...FRAMES,
+      ...(isFull ? ['operations', 'queries'] : []),
+      ...(more.fleet ? ['instances'] : []),
+    ]
     for (let tries = 0; tries < 200 && !wanted.every((type) => found[`frame ${type}`]); tries++)
       await sleep(100)
 
