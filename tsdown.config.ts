@@ -8,7 +8,8 @@ const OTHERS = { vite: `${ADAPTER}/src/vite.ts`, kit: 'packages/devtools-kit/src
 
 const common: UserConfig = {
   format: ['esm', 'cjs'],
-  // On a Node that is too old, the import must succeed for Kickscope to say so. Any Node 16 parses what 16.9 adds.
+  // On a Node that is too old, the import must succeed so that Kickscope can say so. Every Node 16 parses the
+  // syntax of 16.9.
   target: 'node16.9',
   dts: false,
   checks: { legacyCjs: false, pluginTimings: false },
@@ -16,7 +17,7 @@ const common: UserConfig = {
 
 const FILES = '@kickscope/dashboard/files'
 
-/** Both formats load the same file, which is a quarter of the package. */
+/** Both formats load the same dashboard file, since it is a quarter of the package's size. */
 const oneDashboard = {
   name: 'one-dashboard',
   resolveId: (id: string) => (id === FILES ? { id: './dashboard-files.cjs', external: true } : null),
@@ -26,15 +27,15 @@ const GET_BUILTIN = `import { createRequire as requireFrom } from "node:module";
 const getBuiltin = process.getBuiltinModule ?? requireFrom(process.execPath);
 `
 
-/** On its own, so that it is one file: an app pays for each at every start. */
+/** The server is built alone, so that it has no shared chunks: every file adds to an app's start-up time. */
 const server = (format: 'esm' | 'cjs'): UserConfig => ({
   ...common,
   format,
   entry: SERVER,
-  // Parsing is most of what the import costs. Lines and the names of functions stay, for stacks.
+  // Parsing is most of the import's cost. Line breaks and function names are preserved for stack traces.
   minify: {
     compress: false,
-    // Short names at the top would clash with those that the banner of an app's bundle declares.
+    // Short top-level names would clash with those that the banner of an app's bundle declares.
     mangle: { toplevel: false, keepNames: true },
     codegen: { removeWhitespace: false },
   },
@@ -77,7 +78,8 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
           : null,
     },
     {
-      // One wide character makes Node decode, and V8 hold and scan, the whole file at two bytes each.
+      // A single non-ASCII character makes Node decode, and V8 store and scan, the whole file at two bytes
+      // per character.
       name: 'ascii-only',
       generateBundle(_options, bundle) {
         const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
@@ -115,7 +117,8 @@ export default defineConfig([
     outputOptions: { chunkFileNames: 'cli-[name].mjs', comments: false },
     plugins: [
       {
-        // Ajv would be a third of it, for forms that this server never asks a client to fill in.
+        // Ajv would be a third of the bundle, and only validates forms, which this server never sends to a
+        // client.
         name: 'small-schema-validator',
         resolveId: (id) => (id === '@modelcontextprotocol/server/_shims' ? 'shims' : null),
         load: (id) =>

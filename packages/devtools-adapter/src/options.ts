@@ -9,15 +9,16 @@ import { isProduction, isTest } from './util/environment'
 
 type Rule = [accepts: string, test: (value: unknown) => boolean]
 
-const isText = (value: unknown): value is string => typeof value === 'string' && value !== ''
-const isToken = (value: unknown): boolean => isText(value) && /^[\x21-\x7e]+$/.test(value)
-const isPlain = (value: unknown): boolean => typeof value === 'object' && !!value && !Array.isArray(value)
+const isNonEmptyString = (value: unknown): value is string => typeof value === 'string' && value !== ''
+const isToken = (value: unknown): boolean => isNonEmptyString(value) && /^[\x21-\x7e]+$/.test(value)
+const isOptionsObject = (value: unknown): boolean =>
+  typeof value === 'object' && !!value && !Array.isArray(value)
 const listOf = (test: Rule[1]) => (value: unknown) => Array.isArray(value) && value.every(test)
 const between = (min: number, max: number) => (value: unknown) =>
   typeof value === 'number' && value >= min && value <= max
 const trimSlashes = (path: string): string => path.trim().replace(/^\/+|\/+$/g, '')
 const isBasePath = (value: unknown): boolean =>
-  isText(value) &&
+  isNonEmptyString(value) &&
   trimSlashes(value)
     .split('/')
     .every((segment) => /^(?!\.+$)[\w.~@-]+$/.test(segment))
@@ -30,7 +31,7 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   basePath: ["a path below the root, of letters, digits and _ . ~ @ -, such as '/_debug'", isBasePath],
   enabled: BOOLEAN,
   exposeConfig: BOOLEAN,
-  configPrefixes: ['an array of non-empty strings', listOf(isText)],
+  configPrefixes: ['an array of non-empty strings', listOf(isNonEmptyString)],
   errorRateThreshold: ['a number from 0 to 1', between(0, 1)],
   errorRateWindowSeconds: ['a number from 1 to 86400', between(1, 86_400)],
   errorRateMinRequests: [
@@ -47,17 +48,17 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   publicHealth: BOOLEAN,
   allowedHosts: [
     "an array of host names, such as ['app.test']",
-    listOf((host) => isText(host) && hostnameOf(host) !== undefined),
+    listOf((host) => isNonEmptyString(host) && hostnameOf(host) !== undefined),
   ],
   authorize: FUNCTION,
   adapters: ['an array of sources, each an object with a name', listOf(isSourceOrAdapter)],
-  runtime: ['an object with enabled, intervalMs or bufferSize', isPlain],
+  runtime: ['an object with enabled, intervalMs or bufferSize', isOptionsObject],
   fleet: ['the result of redisFleet(client)', isFleet],
   record: ["true, false or 'auto'", (value) => typeof value === 'boolean' || value === 'auto'],
   bodies: BOOLEAN,
   actions: BOOLEAN,
   history: BOOLEAN,
-  redact: ['an array of non-empty strings', listOf(isText)],
+  redact: ['an array of non-empty strings', listOf(isNonEmptyString)],
   disabledRules: [
     `an array of: ${FINDING_RULES.join(', ')}`,
     listOf((rule) => FINDING_RULES.includes(rule as FindingRule)),
@@ -87,7 +88,7 @@ function validate(options: object, rules: Record<string, Rule>, prefix = ''): vo
       throw new TypeError(`Kickscope: unknown option "${prefix}${name}". The options are: ${known}.`)
     }
     if (value === undefined || rule[1](value)) continue
-    // A wrong `fleet` may be a URL with its password.
+    // Neither value is echoed: one is the token, and a wrong `fleet` may be a URL with a password.
     const got = name === 'secret' || name === 'fleet' ? '' : `; got ${describeValue(value)}`
     throw new TypeError(`Kickscope: option "${prefix}${name}" must be ${rule[0]}${got}.`)
   }
@@ -100,7 +101,7 @@ function tokenFromEnvironment(): string | undefined {
 }
 
 export function resolveSettings(options: DevToolsOptions): Settings {
-  if (!isPlain(options)) {
+  if (!isOptionsObject(options)) {
     const hint = isObject(options) ? ' To add an app, call DevToolsAdapter().attach(app).' : ''
     throw new TypeError(`Kickscope: options must be an object; got ${describeValue(options)}.${hint}`)
   }

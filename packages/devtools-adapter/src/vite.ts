@@ -1,13 +1,13 @@
 import { describeValue } from './util/values'
 
 export interface DevtoolsFlagOptions {
-  /** Overrules the `KICKJS_DEVTOOLS` variable and Vite's command. */
+  /** This overrides the `KICKJS_DEVTOOLS` variable and Vite's command. */
   enabled?: boolean
-  /** The global to define; `false` skips the plugin. Default: `__KICKJS_DEVTOOLS__`. */
+  /** Names the global to define; `false` skips the plugin. Default: `__KICKJS_DEVTOOLS__`. */
   flagName?: string | false
 }
 
-/** The part of Vite's `Plugin` that is used, so that these types need no Vite. */
+/** This is a subset of Vite's `Plugin`, so that these types do not depend on Vite. */
 export interface DevtoolsFlagPlugin {
   name: string
   config(config: unknown, env: { command: string }): { define: Record<string, string> }
@@ -25,7 +25,7 @@ const RESERVED_WORDS = new Set(
 const isIdentifier = (name: unknown): boolean =>
   typeof name === 'string' && /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name) && !RESERVED_WORDS.has(name)
 
-function refuse(what: string, accepts: string, got: unknown): never {
+function throwInvalid(what: string, accepts: string, got: unknown): never {
   throw new TypeError(`Kickscope: ${what} must be ${accepts}; got ${describeValue(got)}.`)
 }
 
@@ -34,7 +34,7 @@ function fromVariable(): boolean | undefined {
   const value = given.trim().toLowerCase()
   return value === ''
     ? undefined
-    : (VARIABLE_VALUES.get(value) ?? refuse('KICKJS_DEVTOOLS', '0, 1, true or false', given))
+    : (VARIABLE_VALUES.get(value) ?? throwInvalid('KICKJS_DEVTOOLS', '0, 1, true or false', given))
 }
 
 /** Defines a constant that is false in a build, so that code behind it is left out of the bundle. */
@@ -43,14 +43,14 @@ export function devtoolsFlagPlugin(options?: DevtoolsFlagOptions | false): Devto
 export function devtoolsFlagPlugin(options: DevtoolsFlagOptions | false = {}): DevtoolsFlagPlugin | false {
   if (options === false) return false
   if (typeof options !== 'object' || !options)
-    refuse("devtoolsFlagPlugin's options", 'an object or false', options)
+    throwInvalid("devtoolsFlagPlugin's options", 'an object or false', options)
   const { enabled, flagName = '__KICKJS_DEVTOOLS__', ...unknown } = options
-  const [stranger] = Object.keys(unknown)
-  if (stranger) refuse('an option of devtoolsFlagPlugin', 'enabled or flagName', stranger)
+  const [unknownOption] = Object.keys(unknown)
+  if (unknownOption) throwInvalid('an option of devtoolsFlagPlugin', 'enabled or flagName', unknownOption)
   if (flagName === false) return false
-  if (!isIdentifier(flagName)) refuse('option "flagName"', 'an identifier', flagName)
+  if (!isIdentifier(flagName)) throwInvalid('option "flagName"', 'an identifier', flagName)
   if (enabled !== undefined && typeof enabled !== 'boolean')
-    refuse('option "enabled"', 'true or false', enabled)
+    throwInvalid('option "enabled"', 'true or false', enabled)
 
   return {
     name: 'kickscope:devtools-flag',

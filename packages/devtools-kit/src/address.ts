@@ -1,14 +1,17 @@
 import { tokenIn } from './local'
 
 export interface Address {
-  /** Base URLs to try, in order: a path may be the base path, or a proxy's prefix before it. */
+  /**
+   * These base URLs are tried in order. A typed path may be the base path itself or a proxy's prefix before
+   * it.
+   */
   candidates: [string, ...string[]]
   token?: string
 }
 
 const DEFAULT_BASE_PATH = '/_debug'
 
-/** An address as people type or paste it; `undefined` when it is none. */
+/** Parses an address as people type or paste it. Returns undefined if it is not an address. */
 export function parseAddress(typed: string): Address | undefined {
   const text =
     /https?:\/\/\S+/i.exec(typed)?.[0] ?? typed.trim().replace(/^:?(?=\d+(?:[/?#]|$))/, 'localhost:')

@@ -9,20 +9,24 @@ export interface Comparable {
   records: Pick<RecordTables, (typeof COMPARED)[number]>
 }
 
-type Figures = RunRecords['figures']
-type Finding = Pick<Change, 'kind' | 'text' | 'worse'>
+type StoredStats = RunRecords['figures']
+type Difference = Pick<Change, 'kind' | 'text' | 'worse'>
 
 const MAX_CHANGES = 200
 const MIN_SAMPLES = 8
-/** Two samples of the same route differ this much in under 3 of 1,000 comparisons. */
+/** By chance alone, two samples of the same route reach this score in fewer than 3 of 1,000 comparisons. */
 const MIN_SCORE = 3
-/** A process that has just started is slower for a while, whatever its code. */
+/** The ratio is generous because any process is slower for a while after it starts. */
 const MIN_RATIO = 1.5
 const MIN_DIFFERENCE_MS = 5
 
-/** The Mann–Whitney score: how surely the durations of `now` rank above those of `before`. Ties only lower it. */
-function rankScore(before: Figures, now: Figures): number {
-  const [n, m] = [before.latency.count, now.latency.count]
+/**
+ * Returns the Mann–Whitney z-score, which says how surely the durations of `now` rank above those of
+ * `before`. Ties only lower it.
+ */
+function rankScore(before: StoredStats, now: StoredStats): number {
+  const n = before.latency.count
+  const m = now.latency.count
   const bins = Object.keys({ ...before.bins, ...now.bins }).sort((a, b) => Number(a) - Number(b))
   let [below, wins] = [0, 0]
   for (const bin of bins) {
@@ -32,26 +36,28 @@ function rankScore(before: Figures, now: Figures): number {
   return (wins - (n * m) / 2) / Math.sqrt((n * m * (n + m + 1)) / 12)
 }
 
-const errorShare = ({ latency }: Figures): number =>
+const errorShare = ({ latency }: StoredStats): number =>
   (latency.serverErrors + latency.clientErrors) / latency.count
 
-function inSpeed(before: Figures, now: Figures): Finding | undefined {
-  const [a, b] = [before.latency, now.latency]
-  const [low, high] = [Math.min(a.p50, b.p50), Math.max(a.p50, b.p50)]
+function compareSpeed(before: StoredStats, now: StoredStats): Difference | undefined {
+  const a = before.latency
+  const b = now.latency
+  const low = Math.min(a.p50, b.p50)
+  const high = Math.max(a.p50, b.p50)
   const slower = b.p50 > a.p50
-  const holds =
+  const isSignificant =
     Math.min(a.count, b.count) >= MIN_SAMPLES &&
     !(a.streaming ?? b.streaming) &&
-    // A refusal is quick, and says nothing of the route's own work.
+    // Rejected requests are fast, so speeds are comparable only if the error rates are similar.
     Math.abs(errorShare(before) - errorShare(now)) < 0.2 &&
     high >= Math.max(low * MIN_RATIO, low + MIN_DIFFERENCE_MS) &&
     rankScore(before, now) * (slower ? 1 : -1) >= MIN_SCORE
-  if (!holds) return undefined
+  if (!isSignificant) return undefined
   const kind = slower ? 'slower' : 'faster'
   return { kind, text: `${kind}: p50 ${formatMs(a.p50)}, now ${formatMs(b.p50)}`, worse: slower || undefined }
 }
 
-function inFailures({ latency: a }: Figures, { latency: b }: Figures): Finding | undefined {
+function compareFailures({ latency: a }: StoredStats, { latency: b }: StoredStats): Difference | undefined {
   if (a.serverErrors === 0 && b.serverErrors > 0) {
     const share = b.serverErrors < b.count ? ` ${formatCount(b.serverErrors)} of ${formatCount(b.count)}` : ''
     return { kind: 'fails', text: `now fails${share}`, worse: true }
@@ -60,29 +66,31 @@ function inFailures({ latency: a }: Figures, { latency: b }: Figures): Finding |
   return isFixed ? { kind: 'fixed', text: 'no longer fails' } : undefined
 }
 
-function inQueries(before?: RunRecords['tally'], now?: RunRecords['tally']): Finding | undefined {
+function compareQueries(before?: RunRecords['tally'], now?: RunRecords['tally']): Difference | undefined {
   if (!before || !now || (now.min <= before.max && now.max >= before.min)) return undefined
   const text = `${formatQueryRange(before)}, now ${formatQueryRange(now).replace(/ \w+$/, '')}`
   return { kind: 'queries', text, worse: now.min > before.max || undefined }
 }
 
-function ofFigures(now: Comparable, earlier: Comparable[]): Change[] {
-  return [...now.records.figures].flatMap(([subject, figures]) => {
-    // A restart or two may have passed without a call of this route.
+function statsChanges(now: Comparable, earlier: Comparable[]): Change[] {
+  return [...now.records.figures].flatMap(([subject, stats]) => {
+    // The route may not have been called in the last run or two, so this finds the latest run that has it.
     const run = earlier.find(({ records }) => records.figures.has(subject))
     if (!run || (!isOperationKey(subject) && /<(unmatched|truncated|unknown)>$/.test(subject))) return []
     const before = run.records.figures.get(subject)!
-    // Requests that all failed or were refused have not run the route's queries.
-    const hasWorked = errorShare(before) < 1 && errorShare(figures) < 1
+    // If every request failed or was rejected, the route's queries may never have run.
+    const hasSuccesses = errorShare(before) < 1 && errorShare(stats) < 1
     return [
-      inFailures(before, figures),
-      hasWorked ? inQueries(run.records.tally.get(subject), now.records.tally.get(subject)) : undefined,
-      inSpeed(before, figures),
-    ].flatMap((found) => (found ? { ...found, subject, since: run.id } : []))
+      compareFailures(before, stats),
+      hasSuccesses
+        ? compareQueries(run.records.tally.get(subject), now.records.tally.get(subject))
+        : undefined,
+      compareSpeed(before, stats),
+    ].flatMap((difference) => (difference ? { ...difference, subject, since: run.id } : []))
   })
 }
 
-function ofStructure(kind: 'route' | 'provider', now: Comparable, earlier: Comparable[]): Change[] {
+function structureChanges(kind: 'route' | 'provider', now: Comparable, earlier: Comparable[]): Change[] {
   const run = earlier.find(({ records }) => records.start.has(`${kind}s`))
   const [before, after] = [run, now].map((each) => each?.records.start.get(`${kind}s`))
   if (!run || !before || !after) return []
@@ -91,12 +99,12 @@ function ofStructure(kind: 'route' | 'provider', now: Comparable, earlier: Compa
   return [...missing(after, new Set(before), 'added'), ...missing(before, new Set(after), 'gone')]
 }
 
-/** What differs from the runs before it, which come newest first. */
+/** Lists how a run differs from the earlier runs, which must be ordered newest first. */
 export function findChanges(now: Comparable, earlier: Comparable[]): ChangesResponse {
   const all = [
-    ...ofFigures(now, earlier),
-    ...ofStructure('route', now, earlier),
-    ...ofStructure('provider', now, earlier),
+    ...statsChanges(now, earlier),
+    ...structureChanges('route', now, earlier),
+    ...structureChanges('provider', now, earlier),
   ].sort((a, b) => Number(b.worse ?? false) - Number(a.worse ?? false))
   return { changes: all.slice(0, MAX_CHANGES), truncated: all.length > MAX_CHANGES || undefined }
 }

@@ -1,33 +1,33 @@
-// How both front ends write figures. Not part of `kickscope/kit`.
+// The dashboard and the extension format numbers with this module. It is not part of `kickscope/kit`.
 
-/** Stands where a value is not known. */
+/** This is shown in place of a value that is not known. */
 export const UNKNOWN = '–'
 
 type Format = (value: number | null | undefined) => string
 
-const known =
+const orUnknown =
   (format: (value: number) => string): Format =>
   (value) =>
     value === undefined || value === null ? UNKNOWN : format(value)
 
 const threeDigits = (value: number): string => value.toFixed(value < 9.995 ? 2 : value < 99.95 ? 1 : 0)
 
-export const formatCount = known((count) => count.toLocaleString('en-US', { maximumFractionDigits: 2 }))
+export const formatCount = orUnknown((count) => count.toLocaleString('en-US', { maximumFractionDigits: 2 }))
 
-export const formatMs = known((ms) => {
+export const formatMs = orUnknown((ms) => {
   if (ms === 0) return '0 ms'
   if (ms < 0.005) return '<0.01 ms'
   return ms < 999.5 ? `${threeDigits(ms)} ms` : `${threeDigits(ms / 1000)} s`
 })
 
-/** Never rounds some errors to none, or most to all. */
-export const formatPercent = known((share) => {
+/** Formats a share without ever rounding it to 0% or 100%. */
+export const formatPercent = orUnknown((share) => {
   if (share > 0 && share < 0.001) return '<0.1%'
   if (share < 1 && share > 0.999) return '>99.9%'
   return `${(share * 100).toFixed(share === 0 || share === 1 ? 0 : 1)}%`
 })
 
-export const formatDuration = known((seconds) => {
+export const formatDuration = orUnknown((seconds) => {
   const parts = [
     [seconds / 86_400, 'd'],
     [(seconds / 3600) % 24, 'h'],
@@ -41,16 +41,16 @@ export const formatDuration = known((seconds) => {
     .join(' ')
 })
 
-export const formatClock = known((epochMs) => new Date(epochMs).toLocaleTimeString('en-GB'))
+export const formatClock = orUnknown((epochMs) => new Date(epochMs).toLocaleTimeString('en-GB'))
 
-/** The time, with the date unless it is today. */
-export const formatMoment = known((epochMs) => {
+/** Formats a time, and adds the date unless it is today. */
+export const formatMoment = orUnknown((epochMs) => {
   const date = new Date(epochMs)
   if (date.toDateString() === new Date().toDateString()) return formatClock(epochMs)
   return `${date.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' })} ${formatClock(epochMs)}`
 })
 
-/** For an axis, where round numbers need no trailing zeros. */
+/** Adapts a formatter for axis labels, by dropping trailing zeros. */
 export const tick =
   (format: Format): Format =>
   (value) =>
@@ -62,11 +62,11 @@ export const plural = (count: number, noun: string): string =>
 export const formatQueries = (count: number): string =>
   `${formatCount(count)} ${count === 1 ? 'query' : 'queries'}`
 
-/** How many queries one run makes: `3 queries`, or `3–41 queries`. */
+/** Formats the number of queries per request: `3 queries`, or `3–41 queries`. */
 export const formatQueryRange = ({ min, max }: { min: number; max: number }): string =>
   min === max ? formatQueries(max) : `${formatCount(min)}–${formatCount(max)} queries`
 
-export const formatBytes = known((bytes) => {
+export const formatBytes = orUnknown((bytes) => {
   const units = ['B', 'kB', 'MB', 'GB', 'TB']
   const size = Math.abs(bytes)
   const power = Math.min(Math.max(0, Math.floor(Math.log10(size * 1.0005) / 3)), units.length - 1)
@@ -76,7 +76,7 @@ export const formatBytes = known((bytes) => {
 
 const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
 
-/** Where a path of the app is, seen from its dashboard at `baseUrl`. */
+/** Returns the URL of one of the app's paths, given the URL of its dashboard. */
 export function appUrl(baseUrl: string, path: string): string {
   const { origin, pathname } = new URL(baseUrl)
   // What comes before the default base path is a proxy's prefix.
@@ -85,7 +85,7 @@ export function appUrl(baseUrl: string, path: string): string {
   return origin + prefix + path.replace(/^\/?/, '/')
 }
 
-/** A shell command for a request to the app whose dashboard is at `baseUrl`. */
+/** Returns a shell command that sends a request to the app whose dashboard is at `baseUrl`. */
 export function curlCommand(
   baseUrl: string,
   method: string,
@@ -111,10 +111,10 @@ export function curlCommand(
   ].join(' ')
 }
 
-/** As in `routeLatency`. */
+/** Returns a route's key, as `routeLatency` uses it. */
 export const keyOf = ({ method, path }: { method: string; path: string }): string => `${method} ${path}`
 
-/** An operation's counterpart to a route's key, as its entries and error groups have it. */
+/** Returns an operation's key, which its entries and error groups have as `routeKey`. */
 export const operationKey = ({ kind, name }: { kind: string; name: string }): string => `${kind} ${name}`
 
 /** An operation's kind starts in lower case, and a method never does. */
@@ -123,6 +123,6 @@ export const isOperationKey = (key: string): boolean => /^[a-z]/.test(key)
 export const errorTitle = ({ name, code }: { name: string; code?: string }): string =>
   code ? `${name} [${code}]` : name
 
-/** An operation has no status, and a request may fail under a 200. */
+/** The status alone does not decide: an operation has none, and a request may fail with a 200. */
 export const hasFailed = (entry: { status: number; error?: unknown }): boolean =>
   entry.status >= 500 || (entry.error !== undefined && entry.status < 400)

@@ -1,6 +1,6 @@
-// Not part of `kickscope/kit`.
+// This module is not part of `kickscope/kit`.
 
-/** In the order in which the names first come. */
+/** Groups items by name, in the order in which the names first appear. */
 export function groupBy<T, Name>(items: Iterable<T>, nameOf: (item: T) => Name): [Name, T[]][] {
   const groups = new Map<Name, T[]>()
   for (const item of items) {
@@ -10,7 +10,7 @@ export function groupBy<T, Name>(items: Iterable<T>, nameOf: (item: T) => Name):
   return [...groups]
 }
 
-/** How often each name comes, by name. */
+/** Counts how often each name occurs, and sorts the result by name. */
 export const tally = (names: string[]): [string, number][] =>
   groupBy(names, (name) => name)
     .map(([name, all]): [string, number] => [name, all.length])

@@ -1,4 +1,4 @@
-// How both front ends group providers. Not part of `kickscope/kit`.
+// The dashboard and the extension group providers with this module. It is not part of `kickscope/kit`.
 
 export const KIND_GROUPS = ['controller', 'resolver', 'processor', 'service', 'repository', 'other'] as const
 export type KindGroup = (typeof KIND_GROUPS)[number]

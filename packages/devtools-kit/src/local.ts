@@ -1,13 +1,17 @@
-// What the adapter leaves for the front ends, on disk and in its link. Not part of `kickscope/kit`.
+// This module describes what the adapter gives local clients, on disk and in its link. It is not part of
+// `kickscope/kit`.
 
-/** Lets a client tell, before it sends a token, that the server on a port is the one that wrote a record. */
+/**
+ * This header lets a client check, before it sends a token, that a server is the one that wrote an app
+ * record.
+ */
 export const INSTANCE_HEADER = 'x-kickscope-instance'
 
-/** One JSON file per listening app, in `apps/` of the state folder. */
+/** Each listening app writes this as a JSON file, in `apps/` of the state folder. */
 export interface AppRecord {
-  /** With the base path. */
+  /** The URL includes the base path. */
   url: string
-  /** Absent when tokens are off. */
+  /** The token is absent when tokens are off. */
   token?: string
   project: string
   app: string
@@ -15,7 +19,7 @@ export interface AppRecord {
   instance: string
 }
 
-/** The parts of the path to the user's private folder for Kickscope. */
+/** Returns the path segments of the user's private folder for Kickscope. */
 export function stateFolderParts(
   env: Record<string, string | undefined>,
   platform: string,
@@ -26,12 +30,17 @@ export function stateFolderParts(
   return [...(isAbsolute ? [configured] : [home, '.local', 'state']), 'kickscope']
 }
 
-/** Whether nobody else could have read or planted a file. Windows has no `uid`, and relies on the folder's rights. */
+/**
+ * Checks that no other user could have read or planted a file. Windows has no `uid`, so there the folder's
+ * permissions are relied on.
+ */
 export function isPrivate(file: { uid: number; mode: number }, ownUid: number | undefined): boolean {
   return ownUid === undefined || (file.uid === ownUid && (file.mode & 0o077) === 0)
 }
 
-/** Signal 0 only asks. Another user's process is not ours either. */
+/**
+ * Checks for a process with signal 0, which does not affect it. Another user's process counts as not running.
+ */
 export function isRunning(pid: number, host: { kill(pid: number, signal: 0): unknown }): boolean {
   try {
     return Number.isInteger(pid) && pid > 0 && Boolean(host.kill(pid, 0))
@@ -40,11 +49,14 @@ export function isRunning(pid: number, host: { kill(pid: number, signal: 0): unk
   }
 }
 
-/** The `token` of a query. One that was pasted in unencoded may hold a `+`, and none holds a space. */
+/** Reads `token` from a query. Tokens have no spaces, so a space is a `+` that was pasted in unencoded. */
 export const tokenIn = (query: { get(name: string): string | null }): string | undefined =>
   query.get('token')?.replaceAll(' ', '+') || undefined
 
-/** A path below the folder `from`, moved below `to` and written with its slashes. `undefined` for any other. */
+/**
+ * Moves a path from the folder `from` to the folder `to`, using the latter's kind of slash. Returns undefined
+ * for a path outside `from`.
+ */
 export function mapPath(path: string, from: string, to: string): string | undefined {
   const stem = from.replaceAll('\\', '/').replace(/\/*$/, '/')
   if (!from || !to || !path.replaceAll('\\', '/').startsWith(stem)) return undefined
@@ -52,5 +64,8 @@ export function mapPath(path: string, from: string, to: string): string | undefi
   return [to.replace(/[\\/]+$/, ''), ...rest].join(to.includes('\\') ? '\\' : '/')
 }
 
-/** On what the dashboard fetches for a contributed page. No endpoint answers such a request. */
+/**
+ * The dashboard sets this header when it fetches for a contributed page. Every endpoint rejects such a
+ * request.
+ */
 export const CONTRIBUTED_HEADER = 'x-kickscope-contributed'

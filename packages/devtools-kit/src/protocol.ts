@@ -1,4 +1,4 @@
-// Everything but the client, so that the adapter does not load `eventsource`.
+// This module exports everything but the client, so that the adapter does not load `eventsource`.
 export * from './sources'
 export * from './wire/endpoints'
 export * from './wire/findings'

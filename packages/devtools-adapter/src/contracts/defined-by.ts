@@ -1,7 +1,10 @@
 import type { RouteInfo } from '@kickscope/kit/protocol'
 import { functionName } from '../util/values'
 
-/** On a route or registration: the function or class behind it. JSON leaves symbols out, and spreads keep them. */
+/**
+ * This key holds the function or class that defines a route or a registration. It is a symbol because JSON
+ * leaves symbols out, while object spreads copy them.
+ */
 export const DEFINED_BY = Symbol('definedBy')
 
 export interface Defined {
@@ -10,7 +13,7 @@ export interface Defined {
 
 export const definedBy = (fn: unknown): Defined => ({ [DEFINED_BY]: fn })
 
-/** A link in a route's chain: a function, which is named by its code, or one that its framework has named. */
+/** A step in a route's middleware chain is either a bare function or one that its framework has named. */
 export type Step = object | NamedStep
 
 export interface NamedStep {
@@ -18,10 +21,13 @@ export interface NamedStep {
   fn: unknown
 }
 
-/** On a route: the steps behind `middleware`, and the functions behind a `handler` that no framework has named. */
+/**
+ * On a route, `CHAIN` holds the steps that `middleware` names. `HANDLERS` holds the functions that `handler`
+ * names, if the framework has not named them itself.
+ */
 export const CHAIN = Symbol('chain')
 export const HANDLERS = Symbol('handlers')
-/** On a route that a request may skip although its path fits. */
+/** This key marks a route that a request may skip even though its path matches. */
 export const CONDITIONAL = Symbol('conditional')
 
 export interface Route extends RouteInfo, Defined {

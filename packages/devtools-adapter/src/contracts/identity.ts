@@ -1,10 +1,10 @@
 import type { Project } from '../util/project'
 
-/** Who this adapter is. Each part is worked out at its first use. */
+/** Identifies this adapter. Each value is computed on first use. */
 export interface Identity {
   project(): Project
-  /** Random, and no secret. */
+  /** Returns this instance's id, which is random but not secret. */
   instance(): string
-  /** `false` when tokens are off. */
+  /** Returns the access token, or `false` when tokens are off. */
   token(): string | false
 }

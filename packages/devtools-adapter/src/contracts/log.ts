@@ -2,7 +2,7 @@ import { callSafely } from '../util/async'
 
 export interface Logger {
   info?(message: string): unknown
-  /** Used where there is no `info`, as on NestJS's logger. */
+  /** This is used when the logger has no `info`, like NestJS's. */
   log?(message: string): unknown
   warn(message: string): unknown
 }
@@ -10,7 +10,7 @@ export interface Logger {
 export interface Log {
   info(message: string): void
   warn(message: string): void
-  /** Reports a contained failure, once per distinct message. */
+  /** Reports an error that was caught, once per distinct message. */
   failure(what: string, error: unknown): void
 }
 
@@ -23,7 +23,7 @@ export function createLog(logger: Logger | false, messageOf: (error: unknown) =>
     if (!logger) return
     callSafely(
       () => (logger[level] ?? logger.log)?.call(logger, `[kickscope] ${message}`),
-      () => {}, // A broken logger leaves nowhere to report to.
+      () => {}, // If the logger itself fails, there is nowhere to report that.
     )
   }
 

@@ -1,11 +1,11 @@
 import { METHODS } from 'node:http'
 
-/** Stands for every route past a limit. */
+/** All routes past the route limit are counted under this key. */
 export const OVERFLOW_KEY = 'ALL <truncated>'
 
 const KNOWN_METHODS = new Set(METHODS)
 
-/** HTTP/2 lets a client invent methods, and each would be a key. */
+/** Maps unknown methods to `OTHER`. HTTP/2 lets a client invent methods, and each would add a key. */
 export const boundedMethod = (method = ''): string => (KNOWN_METHODS.has(method) ? method : 'OTHER')
 
 export const routeKey = (method: string, path: string): string => `${method} ${path}`

@@ -3,76 +3,94 @@ import type { Awaitable, FindingRule, Source } from '@kickscope/kit/protocol'
 import type { Logger } from './log'
 import type { KickAdapter } from './source'
 
-/** What `redisFleet` returns, for the `fleet` option. */
+/** `redisFleet` returns this, as the value for the `fleet` option. */
 export interface Fleet {
   readonly kind: 'redis'
 }
 
 export interface RuntimeOptions {
-  /** Default: true. */
+  /** Turns the runtime sampler on. Default: true. */
   enabled?: boolean
-  /** Default: 1000. */
+  /** Sets the time between samples. Default: 1000. */
   intervalMs?: number
-  /** How many samples are kept. Default: 300. */
+  /** Sets how many samples are stored. Default: 300. */
   bufferSize?: number
 }
 
 export interface DevToolsOptions {
-  /** Default: `/_debug`. */
+  /** The dashboard and all endpoints are served under this path. Default: `/_debug`. */
   basePath?: string
   /** When false, nothing is installed. Default: false when `NODE_ENV` says production. */
   enabled?: boolean
   /** Serves `/config`. Default: false. */
   exposeConfig?: boolean
-  /** Variables whose values `/config` shows. Default: `['APP_', 'NODE_ENV']`. */
+  /**
+   * `/config` shows the values of the variables that start with one of these. Default: `['APP_',
+   * 'NODE_ENV']`.
+   */
   configPrefixes?: readonly string[]
   /** Health is degraded when the share of 5xx is above this. Default: 0.5. */
   errorRateThreshold?: number
-  /** The span that health is judged on. Default: 60. */
+  /** The error rate that decides health is measured over this many seconds. Default: 60. */
   errorRateWindowSeconds?: number
-  /** Health is judged on the error rate only with at least this many requests in the span. Default: 1. */
+  /** The error rate affects health only if the window has at least this many requests. Default: 1. */
   errorRateMinRequests?: number
-  /** Routes or paths whose requests are left out of all figures: `'/healthz'`, `'GET /users/:id'`, `'/static/*'`. */
+  /**
+   * Requests to these routes or paths are left out of all stats: `'/healthz'`, `'GET /users/:id'`,
+   * `'/static/*'`.
+   */
   ignore?: readonly (string | RegExp)[]
-  /** Called once per crossing, and again only after recovery. Default: logs a warning. */
+  /**
+   * This is called when the error rate crosses the threshold, and not again until it has recovered. Default:
+   * logs a warning.
+   */
   onErrorRateExceeded?: (rate: number) => unknown
   /** Local callers need the token too. Default: true in production or when a secret is given. */
   requireToken?: boolean
-  /** The token; `false` turns tokens off. Default: `KICKSCOPE_TOKEN`, else a generated one. */
+  /**
+   * Sets the access token; `false` turns tokens off. Default: `KICKSCOPE_TOKEN`, or else a generated token.
+   */
   secret?: string | false
-  /** Callers without access get `/health` as `{status}` alone. Default: `!requireToken`. */
+  /** Unauthenticated callers may read `/health`, and get only `{ status }`. Default: `!requireToken`. */
   publicHealth?: boolean
-  /** More host names that count as local. */
+  /** These host names count as local, in addition to localhost. */
   allowedHosts?: readonly string[]
-  /** The app's own check, which a request must pass as well. */
+  /** Adds the app's own access check, which a request must pass in addition to Kickscope's. */
   authorize?: (req: IncomingMessage) => Awaitable<boolean>
-  /** Sources, as `use()` takes them. */
+  /** Adds sources, as `use()` does. */
   adapters?: readonly (Source | KickAdapter)[]
   runtime?: RuntimeOptions
-  /** Counts all instances of the app together: `redisFleet(client)`. */
+  /** Pass `redisFleet(client)` to count the requests of all instances of the app together. */
   fleet?: Fleet
   /** Records every request's headers and timeline; with `auto`, while traffic is light. Default: `auto` in local development. */
   record?: boolean | 'auto'
-  /** Recording keeps bodies too. Default: true in local development. */
+  /** Recording captures request and response bodies too. Default: true in local development. */
   bodies?: boolean
-  /** Lets viewers change the app's state, as by retrying a job. Default: true in local development. */
+  /**
+   * Lets viewers change the app's state, for example by retrying a job. Default: true in local development.
+   */
   actions?: boolean
   /** Keeps the last 5 runs on disk, so that a restart or a crash loses nothing. Default: true in local development. */
   history?: boolean
-  /** More names whose values are masked: of headers, parameters, fields, columns and variables. */
+  /** Values with these names are masked too, in headers, parameters, fields, columns and variables. */
   redact?: readonly string[]
-  /** Rules whose findings are not reported. */
+  /** The findings of these rules are not reported. */
   disabledRules?: readonly FindingRule[]
-  /** The pattern, such as `/users/:id`, of a request that has ended and that no route took, or only a catch-all. */
+  /**
+   * Returns a route pattern, such as `/users/:id`, for a finished request that matched no route or only a
+   * catch-all.
+   */
   routeName?: (req: IncomingMessage) => string | undefined
-  /** For NestJS: lists the framework's own providers too. Default: false. */
+  /** In NestJS, this lists the framework's own providers too. Default: false. */
   nestInternals?: boolean
-  /** `false` is silent. Default: `console`. */
+  /** Kickscope writes its messages here; `false` silences them. Default: `console`. */
   logger?: Logger | false
 }
 
 type WithoutDefault = 'onErrorRateExceeded' | 'authorize' | 'secret' | 'routeName' | 'fleet'
 
-/** An undefined `secret` stands for a generated token. */
+/**
+ * These are the options with their defaults applied. An undefined `secret` means that a token is generated.
+ */
 export type Settings = Required<Omit<DevToolsOptions, WithoutDefault | 'runtime'>> &
   Pick<DevToolsOptions, WithoutDefault> & { runtime: Required<RuntimeOptions> }

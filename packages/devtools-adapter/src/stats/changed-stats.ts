@@ -3,7 +3,9 @@ import { summaryOf } from './route-stats'
 import { toSketchData } from './sketch'
 import type { Totals } from './totals'
 
-/** Gives, at each call, the figures of the keys that have had a run since the call before. */
+/**
+ * Returns a function that lists the stats of the routes or operations that have changed since its last call.
+ */
 export function trackChangedStats(totals: Totals): () => [key: string, RunRecords['figures']][] {
   let seen = 0
   return () => {

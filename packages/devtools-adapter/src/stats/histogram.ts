@@ -3,7 +3,7 @@ import { BUCKETS_MS, type StatusStats } from './route-stats'
 
 const BOUNDS = [...BUCKETS_MS.map(toSeconds), '+Inf']
 
-/** One series of a Prometheus histogram. Empty if nothing was timed. */
+/** Renders one series of a Prometheus histogram, or an empty string if nothing was timed. */
 export function histogramLines(name: string, labels: string, { totalMs, buckets }: StatusStats): string {
   if (!buckets.some(Boolean)) return ''
   let timed = 0

@@ -1,25 +1,27 @@
 import type { RouteLatency } from '@kickscope/kit/protocol'
 import { addValue, binOf, createSketch, summarize, type Sketch } from './sketch'
 
-/** The upper bounds of the duration histogram, in milliseconds. One more bucket takes the rest. */
+/** These are the upper bounds of the duration histogram, in milliseconds. A last bucket has no bound. */
 export const BUCKETS_MS = [1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000]
-/** A route's further statuses are counted by class. */
+/** Once a route has seen this many status codes, new ones are counted by class, such as `4xx`. */
 export const MAX_STATUSES = 20
 
 export interface StatusStats {
   count: number
-  /** These two leave out event streams, whose duration is no latency. Buckets are not cumulative. */
+  /**
+   * `totalMs` and `buckets` leave out event streams, whose duration is not a latency. Buckets are not
+   * cumulative.
+   */
   totalMs: number
   buckets: number[]
 }
 
-/** All that is known of one route's requests. */
 export interface RouteStats {
   sketch: Sketch
-  /** By code, or by the first digit alone for a class. */
+  /** The key is a status code, or a single digit for a whole class. */
   statuses: Map<number, StatusStats>
   streaming: boolean
-  /** The request count of its table when it last changed. */
+  /** This is the value that the total request count had when the route last changed. */
   changedAt: number
   summary: RouteLatency | undefined
 }
@@ -58,7 +60,10 @@ export function countRequest(
   route.summary = undefined
   addValue(route.sketch, ms, bin)
   stats.count++
-  if (streaming) return void (route.streaming = true)
+  if (streaming) {
+    route.streaming = true
+    return
+  }
   let bucket = 0
   while (bucket < BUCKETS_MS.length && ms > BUCKETS_MS[bucket]!) bucket++
   stats.buckets[bucket]!++

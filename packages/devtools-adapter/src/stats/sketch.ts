@@ -1,9 +1,12 @@
 import { DDSketch } from '@datadog/sketches-js'
 import type { LatencySummary } from '@kickscope/kit/protocol'
 
-/** 1% relative error. One bin per 2% step: under 1,500 bins from a microsecond to a month. */
+/**
+ * A DDSketch estimates percentiles with 1% relative error. It has one bin per 2% step, so fewer than 1,500
+ * bins cover a microsecond to a month.
+ */
 export interface Sketch {
-  // Spelled out, since the library's own types need a package that it does not declare.
+  // The type is written out here because the library's own types import a package that it does not declare.
   count: number
   sum: number
   min: number
@@ -24,7 +27,9 @@ const SHORTEST_MS = 1e-6
 
 export const createSketch = (): Sketch => new DDSketch({ relativeAccuracy: 0.01 })
 
-/** The same for all sketches, so that a request takes one logarithm however many it goes into. */
+/**
+ * Returns a duration's bin. It is the same in every sketch, so one logarithm serves all that count a request.
+ */
 export const binOf = (sketch: Sketch, ms: number): number => sketch.mapping.key(Math.max(ms, SHORTEST_MS))
 
 export function addValue(sketch: Sketch, ms: number, bin: number): void {
@@ -35,10 +40,13 @@ export function addValue(sketch: Sketch, ms: number, bin: number): void {
   if (ms > sketch.max) sketch.max = ms
 }
 
-/** To the tenth of a microsecond, which keeps frames short. */
+/** Rounds to a tenth of a microsecond, which keeps stream frames short. */
 const round = (ms: number): number => Math.round(ms * 1e4) / 1e4
 
-/** Nearest rank. The library rounds ranks down, which makes the faster of two requests their p99. */
+/**
+ * Returns the nearest-rank percentile. The library rounds ranks down, which would make the faster of two
+ * requests their p99.
+ */
 export function percentile(sketch: Sketch, fraction: number): number {
   const rank = Math.ceil(fraction * sketch.count - 1e-9)
   if (rank >= sketch.count) return round(sketch.max)
@@ -59,16 +67,20 @@ export function summarize(sketch: Sketch): LatencySummary {
   }
 }
 
-/** A sketch as plain numbers. Sketches merge by adding these, `min` and `max` aside. */
+/**
+ * This is a sketch in serialisable form. To merge two, add their sums and bins and compare `min` and `max`.
+ */
 export type SketchData = {
   min: number
   max: number
   sum: number
-  /** Counts by bin. */
+  /** Maps a bin's number to its count. */
   bins: Record<string, number>
 }
 
-/** The bins of a nanosecond to some years lie well inside this. It bounds what damaged data can allocate. */
+/**
+ * Durations from a nanosecond to years fall well inside this range. It limits what corrupt data can allocate.
+ */
 const MAX_BIN = 2000
 
 function forEachBin({ store }: Sketch, visit: (bin: number, count: number) => void): void {
@@ -101,7 +113,7 @@ export function addToSketch(sketch: Sketch, data: SketchData): void {
   addTotals(sketch, data)
 }
 
-/** The library's own `merge` loses counts when the highest bin is number 0, which holds 1 ms. */
+/** Replaces the library's `merge`, which loses counts when the highest bin is number 0, the bin for 1 ms. */
 export function mergeSketch(into: Sketch, from: Sketch): void {
   forEachBin(from, (bin, count) => into.store.add(bin, count))
   addTotals(into, from)

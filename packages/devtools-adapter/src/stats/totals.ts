@@ -1,7 +1,7 @@
 import type { Counters, FleetStatus, LatencySummary, RouteLatencyMap } from '@kickscope/kit/protocol'
 import { summaryOf, type RouteStats } from './route-stats'
 
-/** Requests since a start: of this instance, or of its whole fleet. */
+/** Holds the cumulative request stats of this instance, or of its whole fleet. */
 export interface Totals {
   counters(): Counters
   routes(): ReadonlyMap<string, RouteStats>
@@ -9,21 +9,25 @@ export interface Totals {
 }
 
 export interface TotalsReading {
-  /** Another object whenever counting has not simply gone on, as when Redis fails. */
+  /**
+   * This is a different object whenever counting did not continue from the last reading, as when Redis fails.
+   */
   totals: Totals
-  /** Absent without the `fleet` option. */
+  /** This is absent without the `fleet` option. */
   fleet?: FleetStatus
 }
 
-/** Where totals come from. */
 export interface TotalsReader {
-  /** Never rejects. */
+  /** Reads the current totals. It never rejects. */
   read(): Promise<TotalsReading>
-  /** The latest reading, with no wait. */
+  /** Returns the latest reading without waiting. */
   latest(): TotalsReading
 }
 
-/** With `afterCount`, only routes that had a request since `requestCount` was that. */
+/**
+ * Summarises each route. With `afterCount`, only routes that changed since `requestCount` had that value are
+ * included.
+ */
 export function routeLatencyOf(totals: Totals, afterCount = 0): RouteLatencyMap {
   const map: RouteLatencyMap = {}
   for (const [key, route] of totals.routes()) if (route.changedAt > afterCount) map[key] = summaryOf(route)

@@ -6,20 +6,23 @@ import { watchListening } from '../reflection/listeners'
 import type { Dispose } from '../util/dispose'
 import { isTest } from '../util/environment'
 import { writeRecord } from './app-record'
-import { timers } from '../util/timers'
+import { timers, type Timer } from '../util/timers'
 
-/** A further server that closes sooner than this was there for one request, as supertest's are. */
-const LASTING_MS = 1000
+/**
+ * A server at a new address is announced only after this delay. One that closes sooner existed for a single
+ * request, as supertest's servers do.
+ */
+const NEW_ADDRESS_DELAY_MS = 1000
 
-/** A test suite may make an app for each test. Each of its loggers gets one link. */
-const toldInTests = new WeakSet<object>()
+/** A test suite may create an app for each test, so in tests each logger prints the link only once. */
+const usedLoggers = new WeakSet<object>()
 
-/** Tells the user and the editor where the dashboard is, once a server of the app is known. */
+/** Prints the dashboard's link and writes the record that editors read, once the app's server is known. */
 export interface Announcer {
-  /** Looks out for the hosts' servers. */
+  /** Starts watching for a server of the app to listen. */
   start(): void
-  /** For a server that is known to be the app's. Does nothing while another is announced. */
-  offer(server: Server | undefined, known?: { quietly: boolean }): void
+  /** Announces a server that is known to be the app's. It does nothing while another one is announced. */
+  offer(server: Server | undefined, options?: { quietly: boolean }): void
   isWaiting(): boolean
   stop(): void
 }
@@ -46,21 +49,21 @@ export function createAnnouncer({
   log,
 }: AnnouncerOptions): Announcer {
   let stopWatching: Dispose | undefined
-  let withdraw: Dispose | undefined
+  let unpublish: Dispose | undefined
   let printed = ''
 
-  function print(line: string): void {
+  function print(message: string): void {
     const { logger } = settings
-    if (!logger || (isTest() && toldInTests.has(logger))) return
-    toldInTests.add(logger)
-    log.info(line)
+    if (!logger || (isTest() && usedLoggers.has(logger))) return
+    usedLoggers.add(logger)
+    log.info(message)
   }
 
   function publish(server: Server, address: string | AddressInfo, quietly: boolean): void {
-    // A secret that the user chose stays out of the logs; the page asks for it.
+    // A secret that the user chose stays out of the logs; the dashboard prompts for it.
     const query = settings.secret === undefined ? `?token=${identity.token()}` : ''
     const url = typeof address === 'string' ? undefined : originOf(server, address) + settings.basePath
-    const line = url
+    const message = url
       ? `Dashboard: ${url}${query}`
       : `Dashboard: ${settings.basePath}${query} on the socket ${String(address)}`
     const { folder: project, name: app } = identity.project()
@@ -74,33 +77,39 @@ export function createAnnouncer({
     }
     let removeRecord: Dispose | undefined
 
-    function tell(): void {
+    function advertise(): void {
       onListening()
       if (record) removeRecord = writeRecord(record)
-      // A hot reload attaches again, at the same address.
-      if (line !== printed && !quietly) print(line)
-      printed = line
+      // A hot reload attaches again at the same address, which need not be printed twice.
+      if (message !== printed && !quietly) print(message)
+      printed = message
     }
 
-    const wait = printed && line !== printed ? timers.after(LASTING_MS, tell) : void tell()
+    let delay: Timer | undefined
+    if (printed && message !== printed) delay = timers.after(NEW_ADDRESS_DELAY_MS, advertise)
+    else advertise()
     const onClose = (): void => {
       stop()
       start()
     }
     server.once('close', onClose)
-    withdraw = () => {
+    unpublish = () => {
       server.off('close', onClose)
-      timers.cancel(wait)
+      timers.cancel(delay)
       removeRecord?.()
     }
   }
 
-  function announce(server: Server | undefined, isOurs: (server: Server) => boolean, quietly = false): void {
+  function announce(
+    server: Server | undefined,
+    belongsToApp: (server: Server) => boolean,
+    quietly = false,
+  ): void {
     if (!stopWatching || !server) return
     try {
-      if (!isOurs(server)) return
+      if (!belongsToApp(server)) return
       stop()
-      // A server that is fed its sockets, as under sticky sessions, has no address.
+      // A server that is handed its sockets, as with sticky sessions, has no address.
       const address = server.address()
       if (address !== null) publish(server, address, quietly)
     } catch (error) {
@@ -110,20 +119,20 @@ export function createAnnouncer({
   }
 
   function start(): void {
-    if (withdraw) return
+    if (unpublish) return
     stopWatching ??= watchListening((server) => announce(server, () => server.listening && servesApp(server)))
   }
 
   function stop(): void {
     stopWatching?.()
-    withdraw?.()
-    stopWatching = withdraw = undefined
+    unpublish?.()
+    stopWatching = unpublish = undefined
   }
 
   return {
     start,
     stop,
-    offer: (server, known) => announce(server, () => true, known?.quietly),
+    offer: (server, options) => announce(server, () => true, options?.quietly),
     isWaiting: () => stopWatching !== undefined,
   }
 }

@@ -4,7 +4,10 @@ import { isRunning, type AppRecord } from '@kickscope/kit/local'
 import type { Dispose } from '../util/dispose'
 import { statePath } from '@kickscope/kit/disk/state-folder'
 
-/** Of all adapters, so that a test suite with many apps adds one `exit` listener, not a warning's worth. */
+/**
+ * All adapters share this set, so a test suite with many apps adds one `exit` listener and gets no leak
+ * warning.
+ */
 const written = new Set<string>()
 const removeAll = (): void => written.forEach(remove)
 
@@ -14,11 +17,11 @@ function remove(file: string): void {
   try {
     rmSync(file, { force: true })
   } catch {
-    // It is then stale, and ignored.
+    // Readers ignore a record whose process has ended.
   }
 }
 
-/** A process that a signal ends cannot remove its record, so each new one clears those out. */
+/** A process that is killed by a signal cannot remove its record, so each new process removes stale ones. */
 function removeStale(folder: string): void {
   for (const name of readdirSync(folder)) {
     const pid = /^(\d+)-\w+\.json$/.exec(name)?.[1]
@@ -26,7 +29,9 @@ function removeStale(folder: string): void {
   }
 }
 
-/** Lets the editor find the app. Where nothing can be written, the user types the address instead. */
+/**
+ * Writes the file that lets the editor find the app. If that fails, the user can type the address instead.
+ */
 export function writeRecord(record: AppRecord): Dispose {
   try {
     const folder = statePath('apps')

@@ -4,19 +4,21 @@ import type { Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 
 export const MAX_VIEWERS = 128
-/** Large frames may come together, so a viewer may also be behind by a few of its largest. */
+/**
+ * Large frames may come in a burst, so the backlog limit also allows this many of a viewer's largest frame.
+ */
 const LARGE_FRAMES = 4
-/** A viewer is dropped when more than this waits for it, or when it reads nothing for this long. */
+/** A viewer is dropped when its backlog exceeds this size, or when it reads nothing for `MAX_STALL_MS`. */
 const MAX_BACKLOG_BYTES = 256 * 1024
 const MAX_STALL_MS = 5000
 
 export interface Feed<Frame> {
-  /** What a new viewer is sent first. */
+  /** Returns the frames that a new viewer gets first. */
   initial(): Frame[]
   stop: Dispose
 }
 
-/** One server-sent event stream and its viewers. */
+/** A channel is one server-sent event stream, shared by all its viewers. */
 export interface Channel {
   open(req: IncomingMessage, res: ServerResponse): void
   closeAll(): void
@@ -31,7 +33,7 @@ interface Viewer {
 const encode = (frames: object[]): Buffer =>
   Buffer.from(frames.map((frame) => `data: ${JSON.stringify(frame)}\n\n`).join(''))
 
-/** The feed runs from the first viewer to the last, and each frame is serialised once for all. */
+/** The feed runs only while there are viewers, and each frame is serialised once for all of them. */
 export function createChannel<Frame extends object>(
   startFeed: (emit: (frame: Frame) => void) => Feed<Frame>,
 ): Channel {
@@ -71,14 +73,17 @@ export function createChannel<Frame extends object>(
           `This stream already has ${MAX_VIEWERS} viewers. Close one, or poll instead.`,
         )
       }
-      // The client may have left while the guard was deciding; no `close` would follow.
+      // The client may have disconnected during the access check, and then no `close` event would follow.
       if (res.destroyed || req.socket.destroyed) return
       writeHead(res, 200, {
         'content-type': 'text/event-stream',
         'cache-control': 'no-store, no-transform',
         'x-accel-buffering': 'no',
       })
-      if (req.method === 'HEAD') return void res.end()
+      if (req.method === 'HEAD') {
+        res.end()
+        return
+      }
 
       const viewer: Viewer = { res, largestFrame: 0, stalledSince: undefined }
       viewers.add(viewer)

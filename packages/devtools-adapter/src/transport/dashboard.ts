@@ -17,7 +17,10 @@ const PAGE_HEADERS = {
 export const isDashboardPath = (path: string): boolean =>
   path === '' || path === '/' || path.startsWith('/assets/')
 
-/** The files are compiled into a module, so no request reaches the file system and bundlers carry them along. */
+/**
+ * Serves the dashboard's files. They are compiled into a module, so no request reaches the file system and
+ * bundlers include them.
+ */
 export async function serveDashboard(
   req: IncomingMessage,
   res: ServerResponse,
@@ -28,7 +31,8 @@ export async function serveDashboard(
   const { page, assets } = await loadDashboard()
 
   if (path === '' || path === '/') {
-    // Links are relative, so that they hold under a proxy's prefix. Without the slash they start a level up.
+    // Links are relative, so that they work under a proxy's prefix. Without a trailing slash, the browser
+    // resolves them from one level up.
     const folder = path === '' ? `.${basePath.slice(basePath.lastIndexOf('/'))}` : '.'
     return send(res, 200, PAGE_HEADERS, page.replaceAll('"./assets/', `"${folder}/assets/`))
   }
@@ -36,13 +40,13 @@ export async function serveDashboard(
   const asset = assets.get(path)
   if (!asset) throw new HttpError(404, 'The dashboard has no such file. Reload the page.')
   const gzipped = Buffer.from(asset.gzipBase64, 'base64')
-  const takesGzip = /\bgzip\b(?!;q=0(?![.\d]*[1-9]))/.test(String(req.headers['accept-encoding']))
+  const acceptsGzip = /\bgzip\b(?!;q=0(?![.\d]*[1-9]))/.test(String(req.headers['accept-encoding']))
   const headers = {
     'content-type': asset.type,
-    // The names carry a hash of the content.
+    // An asset's file name includes a hash of its content.
     'cache-control': 'public, max-age=31536000, immutable',
     vary: 'Accept-Encoding',
-    ...(takesGzip && { 'content-encoding': 'gzip' }),
+    ...(acceptsGzip && { 'content-encoding': 'gzip' }),
   }
-  send(res, 200, headers, takesGzip ? gzipped : gunzipSync(gzipped))
+  send(res, 200, headers, acceptsGzip ? gzipped : gunzipSync(gzipped))
 }

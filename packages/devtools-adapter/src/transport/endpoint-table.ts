@@ -8,17 +8,17 @@ function decode(segment: string): string {
   }
 }
 
-/** The endpoint that takes a path under `basePath`, with what its parameters took. */
+/** Finds the endpoint that matches a path under `basePath`, and decodes the path's parameters. */
 export function findEndpoint(endpoints: Endpoint[], path: string): { endpoint?: Endpoint; params: string[] } {
-  const given = path.replace(/\/$/, '').split('/')
+  const segments = path.replace(/\/$/, '').split('/')
   for (const endpoint of endpoints) {
-    const wanted = endpoint.path.split('/')
-    const isParameter = (at: number): boolean => wanted[at]!.startsWith(':')
+    const pattern = endpoint.path.split('/')
+    const isParameter = (index: number): boolean => pattern[index]!.startsWith(':')
     if (
-      wanted.length === given.length &&
-      given.every((part, at) => (isParameter(at) ? part !== '' : part === wanted[at]))
+      pattern.length === segments.length &&
+      segments.every((part, index) => (isParameter(index) ? part !== '' : part === pattern[index]))
     )
-      return { endpoint, params: given.filter((_part, at) => isParameter(at)).map(decode) }
+      return { endpoint, params: segments.filter((_part, index) => isParameter(index)).map(decode) }
   }
   return { params: [] }
 }

@@ -27,10 +27,13 @@ function requireMethod(req: IncomingMessage, res: ServerResponse, method: 'GET' 
   throw new HttpError(405, `Use ${method} for this endpoint.`)
 }
 
-/** A cluster hands out connections, not requests, so the next try needs a new one. */
+/**
+ * Rejects a request that is pinned to another instance. It closes the connection too, because a cluster
+ * balances connections and not requests.
+ */
 function requireInstance(req: IncomingMessage, res: ServerResponse, { instance }: Identity): void {
-  const wanted = req.headers[PIN_HEADER]
-  if (wanted === undefined || instance().startsWith(String(wanted))) return
+  const pinned = req.headers[PIN_HEADER]
+  if (pinned === undefined || instance().startsWith(String(pinned))) return
   res.shouldKeepAlive = false
   throw new HttpError(409, `This is another instance than ${PIN_HEADER} names. Try again, or leave it out.`)
 }
@@ -39,17 +42,17 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
   const { basePath } = settings
   const guard = createGuard({ settings, token: identity.token, log })
 
-  async function handle(req: IncomingMessage, res: ServerResponse, rest: string): Promise<void> {
+  async function handle(req: IncomingMessage, res: ServerResponse, relativeUrl: string): Promise<void> {
     if (servers.isClosing(req)) {
-      // A dashboard that kept polling on this connection would keep the server from closing.
+      // A dashboard that polls on this connection would stop the server from closing.
       res.shouldKeepAlive = false
       throw new HttpError(503, 'The app is shutting down. Try again when it is back.')
     }
     if (CONTRIBUTED_HEADER in req.headers)
       throw new HttpError(403, "A contributed page cannot read Kickscope's data.")
-    const queryAt = rest.includes('?') ? rest.indexOf('?') : rest.length
-    const path = rest.slice(0, queryAt)
-    const query = new URLSearchParams(rest.slice(queryAt))
+    const queryAt = relativeUrl.includes('?') ? relativeUrl.indexOf('?') : relativeUrl.length
+    const path = relativeUrl.slice(0, queryAt)
+    const query = new URLSearchParams(relativeUrl.slice(queryAt))
     if (isDashboardPath(path)) {
       requireMethod(req, res, 'GET')
       if (req.method === 'HEAD') res.setHeader(INSTANCE_HEADER, identity.instance())
@@ -57,15 +60,15 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
     }
 
     const { endpoint, params } = findEndpoint(endpoints, path)
-    const call = { req, res, params, query }
-    const verdict = await guard(req, query, endpoint?.alwaysNeedsToken)
-    if (!verdict.granted) {
-      if (!endpoint?.handleUnauthenticated || verdict.wrongToken) {
+    const request = { req, res, params, query }
+    const decision = await guard(req, query, endpoint?.alwaysNeedsToken)
+    if (!decision.granted) {
+      if (!endpoint?.handleUnauthenticated || decision.wrongToken) {
         res.setHeader('www-authenticate', 'Bearer realm="Kickscope"')
-        throw new HttpError(401, verdict.message)
+        throw new HttpError(401, decision.message)
       }
       requireMethod(req, res, endpoint.method)
-      return endpoint.handleUnauthenticated(call)
+      return endpoint.handleUnauthenticated(request)
     }
 
     if (!endpoint)
@@ -75,10 +78,10 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
       )
     requireMethod(req, res, endpoint.method)
     requireInstance(req, res, identity)
-    await endpoint.handle(call)
+    await endpoint.handle(request)
   }
 
-  function answerFailure(res: ServerResponse, error: unknown): void {
+  function sendFailure(res: ServerResponse, error: unknown): void {
     if (!(error instanceof HttpError)) log.failure('An endpoint failed', error)
     if (res.headersSent) res.destroy()
     else if (error instanceof HttpError) sendError(res, error.status, error.message)
@@ -88,11 +91,11 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
   return (req, res) => {
     const url = req.url ?? ''
     if (!url.startsWith(basePath)) return false
-    const rest = url.slice(basePath.length)
-    if (rest !== '' && rest[0] !== '/' && rest[0] !== '?') return false
+    const relativeUrl = url.slice(basePath.length)
+    if (relativeUrl !== '' && relativeUrl[0] !== '/' && relativeUrl[0] !== '?') return false
     servers.hold(req, res)
-    handle(req, res, rest)
-      .catch((error: unknown) => answerFailure(res, error))
+    handle(req, res, relativeUrl)
+      .catch((error: unknown) => sendFailure(res, error))
       .catch((error: unknown) => log.failure('A response could not be written', messageOf(error)))
     return true
   }

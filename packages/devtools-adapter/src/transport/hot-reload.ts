@@ -1,30 +1,35 @@
 import type { ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
 
-// A dev server that reloads the app makes a new adapter each time, and never shuts the old one down.
+// A dev server that reloads the app creates a new adapter each time, and never shuts the old one down.
 
-/** On the server, and by `Symbol.for`, since a reload may load Kickscope anew too. */
-const HOLDERS = Symbol.for('kickscope.holders')
+/**
+ * The active adapters are stored on the server under a global symbol, since a reload may reload Kickscope
+ * too.
+ */
+const ACTIVE_ADAPTERS = Symbol.for('kickscope.holders')
 
 export interface ActiveAdapter {
   hasSeen(res: ServerResponse): boolean
-  /** Ends its streams, timers and record, until it next gets a request. */
+  /** Stops the adapter's streams and timers and removes its app record, until it gets another request. */
   suspend(): void
 }
 
-/** Makes an adapter the one that serves a base path, at its first request. Says whether it has replaced another. */
+/**
+ * Makes an adapter the active one for a base path, on its first request. Returns whether it replaced another.
+ */
 export function takeOver(
   server: Server,
   basePath: string,
-  holder: ActiveAdapter,
+  adapter: ActiveAdapter,
   res: ServerResponse,
 ): boolean {
-  if (!(HOLDERS in server)) Object.defineProperty(server, HOLDERS, { value: new Map() })
-  const holders = Reflect.get(server, HOLDERS) as Map<string, ActiveAdapter>
-  const earlier = holders.get(basePath)
-  // One that has passed the request on is that of a parent app.
-  if (earlier === holder || earlier?.hasSeen(res)) return false
-  holders.set(basePath, holder)
-  earlier?.suspend()
-  return earlier !== undefined
+  if (!(ACTIVE_ADAPTERS in server)) Object.defineProperty(server, ACTIVE_ADAPTERS, { value: new Map() })
+  const adapters = Reflect.get(server, ACTIVE_ADAPTERS) as Map<string, ActiveAdapter>
+  const previous = adapters.get(basePath)
+  // An adapter that has already seen this request belongs to a parent app, so it stays active.
+  if (previous === adapter || previous?.hasSeen(res)) return false
+  adapters.set(basePath, adapter)
+  previous?.suspend()
+  return previous !== undefined
 }

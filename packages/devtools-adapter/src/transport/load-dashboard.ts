@@ -1,4 +1,4 @@
-// A file of its own in the ES build. tsx gives any file with `import()` a source map, and Node parses
-// that map, which takes long for a large file, as soon as a stack of the app has a frame in it.
+// This is a separate file in the ES build. tsx gives a source map to any file with `import()`, and Node
+// parses that map as soon as one of the app's stacks has a frame in the file. For a large file that is slow.
 export default (): Promise<typeof import('@kickscope/dashboard/files')> =>
   import('@kickscope/dashboard/files')

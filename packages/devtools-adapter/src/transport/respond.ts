@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { ErrorResponse } from '@kickscope/kit/protocol'
 
-/** An answer that an endpoint gives by throwing. The message says what to do. */
+/** An endpoint throws this to answer with an error status. The message tells the caller what to do. */
 export class HttpError extends Error {
   readonly status: number
 
@@ -12,7 +12,7 @@ export class HttpError extends Error {
 }
 
 export function writeHead(res: ServerResponse, status: number, headers: OutgoingHttpHeaders): void {
-  // Middleware that ran before us, as in a parent app, may have opened the response to other origins.
+  // Middleware that ran earlier, such as a parent app's, may have set CORS headers.
   for (const name of res.getHeaderNames()) if (name.startsWith('access-control-')) res.removeHeader(name)
   res.writeHead(status, {
     'cache-control': 'no-store',

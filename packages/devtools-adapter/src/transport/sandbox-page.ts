@@ -1,5 +1,6 @@
-// The page that a contributed one is written into. It has no origin, so it can read no answer of any
-// server. The dashboard fetches the app's own paths for it, over the port that comes with its HTML.
+// A page that a source contributes is written into this one. It has an opaque origin, so it cannot read any
+// server's responses. The dashboard fetches the app's paths on its behalf, over the MessagePort that is sent
+// with the HTML.
 
 export const SANDBOX_PATH = '/assets/sandbox'
 

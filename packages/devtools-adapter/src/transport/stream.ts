@@ -4,7 +4,7 @@ import type { Log } from '../contracts/log'
 import { createChannel } from './channel'
 import { startTopicFeed } from './topic-feed'
 
-/** `/stream`, which carries the topics of all features in their order. */
+/** Serves `/stream`, which carries the topics of all features, in the order of the features. */
 export function createStream(features: Feature[], options: { log: Log; appSize(): number }): Feature {
   const channel = createChannel<StreamFrame>((emit) =>
     startTopicFeed(

@@ -4,12 +4,15 @@ import type { Feed } from './channel'
 import type { Topic } from '../contracts/feature'
 import { timers } from '../util/timers'
 
-/** With a viewer's first frame, any one second holds at most four frames of a type. */
+/** At this rate a viewer gets at most four frames of a type in any second, its initial frame included. */
 const TICK_MS = 340
 const TICKS_PER_SECOND = 3
 const LISTED_PER_SECOND = 500
 
-/** `appSize` is the number of routes or providers, whichever is larger. */
+/**
+ * Polls the topics and emits their frames. `appSize` is the number of routes or providers, whichever is
+ * larger; the larger it is, the less often the `listing` topics are polled.
+ */
 export function startTopicFeed(
   topics: Topic[],
   emit: (frame: StreamFrame) => void,
@@ -18,7 +21,7 @@ export function startTopicFeed(
   const busy = new Set<Topic>()
   let stopped = false
   let ticks = 0
-  let secondsUnlisted = Infinity
+  let secondsSinceListing = Infinity
 
   async function poll(topic: Topic): Promise<void> {
     if (busy.has(topic)) return
@@ -35,10 +38,10 @@ export function startTopicFeed(
 
   function tick(): void {
     const second = ticks++ % TICKS_PER_SECOND === 0
-    const listing = second && ++secondsUnlisted * LISTED_PER_SECOND >= appSize()
-    if (listing) secondsUnlisted = 0
+    const listing = second && ++secondsSinceListing * LISTED_PER_SECOND >= appSize()
+    if (listing) secondsSinceListing = 0
     const due = { second, listing }
-    for (const topic of topics) if (!topic.pace || due[topic.pace]) void poll(topic)
+    for (const topic of topics) if (!topic.pace || due[topic.pace]) poll(topic)
   }
 
   const timer = timers.every(TICK_MS, tick)
@@ -53,7 +56,7 @@ export function startTopicFeed(
   }
 }
 
-/** A topic that sends its whole state, when that differs from what it last sent. */
+/** Creates a topic that sends its whole state whenever that differs from the last frame it sent. */
 export function whenChanged(
   read: () => Awaitable<StreamFrame | undefined>,
   pace: Topic['pace'] = 'second',

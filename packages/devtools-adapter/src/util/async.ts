@@ -2,10 +2,10 @@ import type { Awaitable } from '@kickscope/kit/protocol'
 import { wholeMessageOf } from './values'
 import { clock, nextTurn, timers, type Timer } from './timers'
 
-/** A `message` is neither cut nor masked. */
+/** A failure's `message` is neither truncated nor masked. */
 export type Outcome<T> = { ok: true; value: T } | { ok: false; message: string }
 
-/** Runs someone else's code: a throw, a rejection and a hang all become a failed outcome. */
+/** Runs untrusted code. A throw, a rejection and a timeout all become a failed outcome. */
 export async function attempt<T>(run: () => Awaitable<T>, timeoutMs: number): Promise<Outcome<T>> {
   let timer: Timer | undefined
   const timeout = new Promise<never>((_resolve, reject) => {
@@ -20,7 +20,9 @@ export async function attempt<T>(run: () => Awaitable<T>, timeoutMs: number): Pr
   }
 }
 
-/** Callers who arrive while a run is under way, or within `reuseMs` of its end, share its result. */
+/**
+ * Deduplicates calls: those made while `run` is pending, or within `reuseMs` of its end, share its result.
+ */
 export function shared<T>(run: () => Promise<T>, reuseMs = 0): () => Promise<T> {
   let result: Promise<T> | undefined
   let expiresAt = 0
@@ -44,7 +46,7 @@ export function callSafely(run: () => unknown, onError: (error: unknown) => void
 
 const SLICE_MS = 10
 
-/** Runs a long loop in slices, between which the app's own work goes on. */
+/** Runs a long loop in time slices, and yields to the event loop between them. */
 export async function forEachSliced<T>(
   items: Iterable<T>,
   visit: (item: T) => void | Promise<void>,
@@ -64,6 +66,8 @@ export async function mapSliced<T, Result>(
   convert: (item: T, index: number) => Result,
 ): Promise<Result[]> {
   const results: Result[] = []
-  await forEachSliced(items, (item) => void results.push(convert(item, results.length)))
+  await forEachSliced(items, (item) => {
+    results.push(convert(item, results.length))
+  })
   return results
 }

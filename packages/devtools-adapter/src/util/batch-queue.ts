@@ -2,11 +2,11 @@ const BATCH_SIZE = 128
 
 export interface BatchQueue<T> {
   add(item: T): void
-  /** Call it before reading anything that `handle` writes. */
+  /** Handles the queued items now. Call it before reading anything that `handle` writes. */
   flush(): void
 }
 
-/** Handles items in batches. Code that runs once per request finds the CPU's caches cold each time. */
+/** Handles items in batches. That is faster than once per request, when the CPU's caches are always cold. */
 export function createBatchQueue<T>(handle: (batch: T[]) => void, onFirst: () => void): BatchQueue<T> {
   let items: T[] = []
 

@@ -1,25 +1,25 @@
 /**
- * Wraps code of ours that runs inside the app's calls and leans on a library's insides. The first throw
- * is reported instead of passed on, and from then on all that it has wrapped does nothing.
+ * Wraps Kickscope code that runs inside the app's calls and depends on a library's internals. The first error
+ * is reported instead of thrown, and from then on every function that it has wrapped does nothing.
  */
 export type DisableOnError = <This, Args extends unknown[], Result>(
   run: (this: This, ...args: Args) => Result,
 ) => (this: This, ...args: Args) => Result | undefined
 
-export function createDisableOnError(onBlown: (error: unknown) => void): DisableOnError {
-  let blown = false
+export function createDisableOnError(onError: (error: unknown) => void): DisableOnError {
+  let disabled = false
   return (run) =>
     function (...args) {
-      if (blown) return undefined
+      if (disabled) return undefined
       try {
         return run.apply(this, args)
       } catch (error) {
-        blown = true
-        onBlown(error)
+        disabled = true
+        onError(error)
         return undefined
       }
     }
 }
 
-/** For where there is nobody to report to. */
+/** Use this where there is no logger to report the error to. */
 export const disableSilentlyOnError = (): DisableOnError => createDisableOnError(() => {})

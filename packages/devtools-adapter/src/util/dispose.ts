@@ -1,6 +1,6 @@
 export type Dispose = () => void
 
-/** One function that undoes them all, last first. */
+/** Combines disposers into one, which runs them in reverse order. */
 export function disposeAll(...disposers: Dispose[]): Dispose {
   return () => {
     for (const dispose of disposers.splice(0).reverse()) dispose()

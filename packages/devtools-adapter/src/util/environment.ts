@@ -1,11 +1,14 @@
-/** Windows leaves a space after the value, and an env file its quotes and carriage return. */
+/**
+ * Reduces a value to its words. Windows may leave a space after it, and an env file quotes or a carriage
+ * return.
+ */
 const wordsOf = (value = ''): string => value.toLowerCase().replace(/[^a-z]+/g, ' ')
 
-/** Also for `prod` and `production-eu`, but not for `non-prod` or `pre-production`. */
+/** Matches `prod` and `production-eu` too, but not `non-prod` or `pre-production`. */
 export const isProduction = (): boolean =>
   /(?<!\b(?:non|not|pre) )\b(?:production|prod|prd)\b/.test(wordsOf(process.env.NODE_ENV))
 
 export const isTest = (): boolean => /\btest(?:ing)?\b/.test(wordsOf(process.env.NODE_ENV))
 
-/** Node 20.16 and 22.3 brought the newest of what Kickscope calls. */
+/** `getBuiltinModule`, added in Node 20.16 and 22.3, is the newest API that Kickscope calls. */
 export const isNodeTooOld = (): boolean => typeof process.getBuiltinModule !== 'function'

@@ -1,9 +1,9 @@
 import { copyString } from './text'
 
-/** What an entry of a map takes beside its key, in characters. */
+/** This is the overhead of one map entry, counted in characters. */
 const ENTRY_LENGTH = 30
 
-/** Computes on the first call and keeps the result. */
+/** Computes a value on the first call and caches it. */
 export function lazy<T>(compute: () => T): () => T {
   let cell: { value: T } | undefined
   return () => (cell ??= { value: compute() }).value
@@ -15,36 +15,36 @@ const memoIn =
     compute: (key: Key) => T,
   ) =>
   (key: Key): T => {
-    const known = results.get(key)
-    if (known !== undefined || results.has(key)) return known as T
+    const cached = results.get(key)
+    if (cached !== undefined || results.has(key)) return cached as T
     const result = compute(key)
     results.set(key, result)
     return result
   }
 
-/** Keeps a result for as long as its key lives. */
+/** Caches each result until its key is garbage-collected. */
 export const memoByObject = <Key extends object, T>(compute: (key: Key) => T): ((key: Key) => T) =>
   memoIn(new WeakMap<Key, T>(), compute)
 
-/** Keeps every result for as long as the function lives. */
+/** Caches every result, with no limit. */
 export const memoByKey = <T, Key extends string = string>(compute: (key: Key) => T): ((key: Key) => T) =>
   memoIn(new Map<Key, T>(), compute)
 
-/** Keeps results for texts of `maxLength` characters in all, and starts afresh when that is reached. */
+/** Caches results until their keys total `maxLength` characters, and then clears the cache. */
 export function memoByText<T>(
   compute: (text: string) => T,
   maxLength: number,
-  mayKeep: (result: T, text: string) => boolean = () => true,
+  shouldCache: (result: T, text: string) => boolean = () => true,
 ): (text: string) => T {
   const results = new Map<string, T>()
   let length = 0
   return (text) => {
     if (text.length > maxLength / 20) return compute(text)
-    const known = results.get(text)
-    if (known !== undefined) return known
+    const cached = results.get(text)
+    if (cached !== undefined) return cached
     const key = copyString(text)
     const result = compute(key)
-    if (!mayKeep(result, key)) return result
+    if (!shouldCache(result, key)) return result
     if ((length += key.length + ENTRY_LENGTH) > maxLength) {
       results.clear()
       length = key.length

@@ -1,6 +1,6 @@
 import type { ProcessManager } from '@kickscope/kit/protocol'
 
-/** What runs several processes of this app, if anything does. */
+/** Returns the process manager that runs several instances of this app, if there is one. */
 export function findProcessManager(): ProcessManager | undefined {
   const { pm_id: pm2Id, instances = '1' } = process.env
   const { isWorker } = process.getBuiltinModule('node:cluster') as { isWorker?: boolean }

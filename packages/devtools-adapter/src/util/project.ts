@@ -26,7 +26,7 @@ export function dependenciesOf(folder: string): string[] {
   return [dependencies, devDependencies].filter(isObject).flatMap(Object.keys)
 }
 
-/** Under `--permission`, even asking throws. */
+/** Under `--permission`, even `existsSync` throws. */
 function hasManifest(folder: string): boolean {
   try {
     return existsSync(join(folder, 'package.json'))
@@ -35,7 +35,7 @@ function hasManifest(folder: string): boolean {
   }
 }
 
-/** A working directory may have been deleted, as by a deploy. */
+/** The working directory may have been deleted, for example by a deploy. */
 function workingFolder(): string {
   try {
     return process.cwd()
@@ -44,7 +44,7 @@ function workingFolder(): string {
   }
 }
 
-/** The nearest folder with a package.json, from the working directory up; else that directory. */
+/** Finds the nearest folder with a package.json at or above the working directory, which is the fallback. */
 export function findProject(): Project {
   const start = workingFolder()
   let folder = start
@@ -55,7 +55,9 @@ export function findProject(): Project {
   return { folder, name: packageName(folder) || basename(folder) }
 }
 
-/** The outermost folder with a package.json, which in a monorepo holds the app's other packages too. */
+/**
+ * Returns the outermost folder with a package.json. In a monorepo, that holds the app's other packages too.
+ */
 export function workspaceOf(folder: string): string {
   let found = folder
   for (let at = folder; dirname(at) !== at; at = dirname(at)) if (hasManifest(at)) found = at

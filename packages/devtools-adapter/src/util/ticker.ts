@@ -4,20 +4,20 @@ const COALESCE_MS = 100
 const IDLE_MS = 1000
 
 export interface Ticker {
-  /** Asks for a beat within 100 ms. Cheap enough for the request path. */
+  /** Schedules a tick within 100 ms. It is cheap enough to call on every request. */
   soon(): void
   start(): void
   stop(): void
 }
 
-/** Beats every second, since uptime and the health window move on their own. Holds no process open. */
-export function createTicker(beat: () => void): Ticker {
+/** Ticks every second even when idle, since uptime and the health window change with time alone. */
+export function createTicker(onTick: () => void): Ticker {
   let idle: Timer | undefined
   let pending: Timer | undefined
 
   function fire(): void {
     pending = undefined
-    beat()
+    onTick()
   }
 
   return {
@@ -25,7 +25,7 @@ export function createTicker(beat: () => void): Ticker {
       if (pending === undefined && idle !== undefined) pending = timers.after(COALESCE_MS, fire)
     },
     start() {
-      idle ??= timers.every(IDLE_MS, beat)
+      idle ??= timers.every(IDLE_MS, onTick)
     },
     stop() {
       timers.cancel(idle)

@@ -1,33 +1,36 @@
 import { performance } from 'node:perf_hooks'
 import { clearTimeout, setImmediate, setInterval, setTimeout } from 'node:timers'
 
-// An app's tests may fake the timers and the clock. Ours stay real, so that `runAllTimers()` ends and
-// `getTimerCount()` is the app's own. None of ours holds the process open.
+// An app's tests may fake the timers and the clock. Kickscope's timers stay real, so that `runAllTimers()`
+// ends and `getTimerCount()` counts only the app's. None of them keeps the process alive.
 
-/** Jest's and Vitest's fakes, which may be in place before we load, keep the real one on their clock. */
-const real = <Fn>(name: string, found: Fn): Fn =>
-  (found as { clock?: Record<string, Fn> }).clock?.[`_${name}`] ?? found
+/**
+ * Jest's and Vitest's fakes may be installed before this module loads. They store the real function on
+ * `clock`.
+ */
+const unfaked = <Fn>(name: string, current: Fn): Fn =>
+  (current as { clock?: Record<string, Fn> }).clock?.[`_${name}`] ?? current
 
-const once = real('setTimeout', setTimeout)
-const repeatedly = real('setInterval', setInterval)
-const soon = real('setImmediate', setImmediate)
-const clear = real('clearTimeout', clearTimeout)
+const realSetTimeout = unfaked('setTimeout', setTimeout)
+const realSetInterval = unfaked('setInterval', setInterval)
+const realSetImmediate = unfaked('setImmediate', setImmediate)
+const realClearTimeout = unfaked('clearTimeout', clearTimeout)
 
 export type Timer = NodeJS.Timeout
 
 export const timers = {
-  after: (ms: number, run: () => void): Timer => once(run, ms).unref(),
-  every: (ms: number, run: () => void): Timer => repeatedly(run, ms).unref(),
-  cancel: (timer: Timer | undefined): void => clear(timer),
+  after: (ms: number, run: () => void): Timer => realSetTimeout(run, ms).unref(),
+  every: (ms: number, run: () => void): Timer => realSetInterval(run, ms).unref(),
+  cancel: (timer: Timer | undefined): void => realClearTimeout(timer),
 }
 
 export const sleep = (ms: number): Promise<void> => new Promise((resolve) => timers.after(ms, resolve))
 
-/** Resolves once the I/O that is waiting has had its turn. */
-export const nextTurn = (): Promise<void> => new Promise((resolve) => soon(resolve))
+/** Resolves after the event loop has handled pending I/O. */
+export const nextTurn = (): Promise<void> => new Promise((resolve) => realSetImmediate(resolve))
 
-/** Milliseconds on a monotonic clock. */
+/** Returns milliseconds on a monotonic clock. */
 export const clock = (): number => performance.now()
 
-/** In epoch milliseconds. */
+/** The time is in epoch milliseconds. */
 export const PROCESS_START = performance.timeOrigin

@@ -3,7 +3,7 @@ import { truncate } from './text'
 
 const MAX_MESSAGE_LENGTH = 500
 
-/** True for functions too: apps and routers are often functions with properties. */
+/** Accepts functions too, because apps and routers are often functions with properties. */
 export function isObject(value: unknown): value is Record<PropertyKey, unknown> {
   return (typeof value === 'object' && value !== null) || typeof value === 'function'
 }
@@ -12,12 +12,12 @@ export function hasMethods(value: unknown, ...names: string[]): boolean {
   return isObject(value) && names.every((name) => typeof value[name] === 'function')
 }
 
-/** A short rendering of a wrong value, for an error message. */
+/** Renders an invalid value briefly, for an error message. */
 export function describeValue(value: unknown): string {
   return inspect(value, { depth: -1, maxStringLength: 60, customInspect: false })
 }
 
-/** What a thrown value that is no error holds. It runs none of the value's own code. */
+/** Renders a thrown value that is not an Error, without running any of the value's own code. */
 export const describeContent = (value: unknown): string =>
   inspect(value, {
     depth: 3,
@@ -28,7 +28,7 @@ export const describeContent = (value: unknown): string =>
     customInspect: false,
   })
 
-/** Neither cut nor masked. */
+/** Returns an error's message, neither truncated nor masked. */
 export function wholeMessageOf(error: unknown): string {
   // A failed connection to a name with two addresses is an AggregateError with no message.
   const text = isObject(error) ? error.message || error.code : error
@@ -43,7 +43,7 @@ export function functionName(fn: unknown): string {
   return name || '(anonymous)'
 }
 
-/** Hands out names, numbering repeats: `Logger`, `Logger (2)`. */
+/** Returns a function that makes names unique by numbering repeats: `Logger`, `Logger (2)`. */
 export function createNamer(): (name: string) => string {
   const uses = new Map<string, number>()
   return (name) => {
@@ -64,7 +64,7 @@ export function finite(value: unknown): number | undefined {
 
 export const toThreeDecimals = (value: number): number => Math.round(value * 1000) / 1000
 
-/** A DI token as text: a class's name, a string, or `Symbol(name)`. */
+/** Renders a DI token as a class's name, a string or `Symbol(name)`. */
 export const tokenName = (token: unknown): string =>
   typeof token === 'function' ? functionName(token) : String(token)
 
@@ -74,7 +74,7 @@ export const textOf = (fn: unknown): string =>
 export const symbolOf = (object: object, description: string): symbol | undefined =>
   Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description)
 
-/** The value of a private symbol-keyed property, found by the symbol's description. */
+/** Reads a property whose key is a private symbol, which is found by its description. */
 export function bySymbol(object: object, description: string): unknown {
   const key = symbolOf(object, description)
   return key && Reflect.get(object, key)

@@ -11,27 +11,29 @@ import type { RunningDetails, RunningResponse } from '../wire/running'
 import type { ActionResponse } from '../wire/tabs'
 
 export interface ClientOptions {
-  /** The app's address with its base path, such as `http://localhost:3000/_debug`. */
+  /** This is the app's address with its base path, such as `http://localhost:3000/_debug`. */
   baseUrl: string
   token?: string
-  /** How long a request may take. Default: 4000, and 30000 for those that list routes or providers. */
+  /**
+   * Limits how long a request may take. Default: 4000, or 30000 for endpoints that list routes or providers.
+   */
   timeoutMs?: number
   /**
-   * Where one address leads to several instances, stays with the one that answered the handshake.
-   * A string is the id of the instance to prefer. Default: false.
+   * If the address leads to several instances, the client stays with the one that answered the handshake. A
+   * string is the id of the instance to prefer. Default: false.
    */
   pin?: boolean | string
 }
 
 export interface Client {
-  /** Rejects with a `ClientError`. A degraded `/health` is an answer, not a failure. */
+  /** Reads a JSON endpoint, or rejects with a `ClientError`. A degraded `/health` resolves normally. */
   get<Path extends keyof Endpoints>(
     path: Path,
     query?: Record<string, string> | [string, string][],
   ): Promise<Endpoints[Path]>
-  /** `/requests`, with the operations that ran outside any. */
+  /** Reads `/requests`, including the operations that ran outside any request. */
   entries(): Promise<RequestsResponse>
-  /** `/operations` without `source`, which spares the app the search for it. */
+  /** Reads `/operations` without `source`, which saves the app from looking up source locations. */
   operationFigures(): Promise<OperationsResponse>
   /** Reads a request or an operation that has ended, and rejects for one that is still running. */
   request(id: string): Promise<RequestDetails>
@@ -39,18 +41,18 @@ export interface Client {
   activity(id: string): Promise<RequestDetails | RunningDetails>
   /** Lists the requests and operations that have not ended. It needs the `running` capability. */
   running(): Promise<RunningResponse>
-  /** For the key of a route or an operation. */
+  /** Reads the details of a route or an operation, by its key. */
   route(key: string): Promise<RouteDetails>
   jobs(queue: string, state: JobState, offset?: number): Promise<JobsResponse>
-  /** Needs the `actions` option. */
+  /** Retries a failed job. It needs the `actions` option. */
   retryJob(queue: string, id: string): Promise<void>
-  /** Presses a button of a contributed tab. Needs the `actions` option. */
+  /** Runs an action of a tab that a source has added. It needs the `actions` option. */
   runAction(tab: string, action: string): Promise<ActionResponse>
-  /** Records a profile whose own functions have `source`, with no time limit but `signal`. */
+  /** Records a CPU profile in which the app's functions have `source`. Only `signal` limits the wait. */
   profile(seconds: number, signal?: AbortSignal): Promise<Response>
   /** Checks that the app speaks a protocol that this client knows. */
   handshake(): Promise<AppInfo>
-  /** Starts an action and resolves once its answer begins, with no time limit but `signal`. */
+  /** Starts an action and resolves when the response's headers arrive. Only `signal` limits the wait. */
   post(
     path: '/memory/gc' | '/memory/snapshot' | `/profile/cpu?seconds=${number}` | `/recording?on=${boolean}`,
     signal?: AbortSignal,
@@ -59,7 +61,7 @@ export interface Client {
   stream(handlers: { onFrame(frame: StreamFrame): void; onDrop(): void }): () => void
 }
 
-/** In a large app, the first of these takes seconds. */
+/** In a large app, the first call to one of these endpoints takes seconds. */
 const LISTINGS = new Set([
   '/routes',
   '/operations',
@@ -98,7 +100,7 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     if (token) headers.set(TOKEN_HEADER, token)
     if (pinned) headers.set(PIN_HEADER, pinned)
     for (let tries = 0; tries < MAX_PIN_TRIES; tries++) {
-      // Following a redirect would hand the token to whoever it points at.
+      // Following a redirect would send the token to the redirect's target.
       const response = await fetch(url, { ...init, headers, redirect: 'manual' })
       if (response.status !== 409 || !headers.has(PIN_HEADER)) return response
       await response.arrayBuffer()
@@ -107,11 +109,11 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
   }
 
   function failureOf(path: string, status: number, body: unknown): ClientError {
-    const said = isObject(body) && typeof body.error === 'string' ? body.error : undefined
+    const message = isObject(body) && typeof body.error === 'string' ? body.error : undefined
     if (status === 401 || status === 403) {
-      return new ClientError('unauthorized', said ?? 'The app wants a valid token.')
+      return new ClientError('unauthorized', message ?? 'The app wants a valid token.')
     }
-    if (said && path !== '/meta') return new ClientError('refused', said)
+    if (message && path !== '/meta') return new ClientError('refused', message)
     if (status >= 502 && status <= 504) {
       return new ClientError('unreachable', `A proxy in front of ${base} answered ${status}.`)
     }
@@ -172,7 +174,9 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
 
     route: (key) => read(`/route?key=${encodeURIComponent(key)}`),
     jobs: (queue, state, offset = 0) => read(`${jobsPath(queue)}?state=${state}&offset=${offset}`),
-    retryJob: async (queue, id) => void (await post(`${jobsPath(queue)}/${encodeURIComponent(id)}/retry`)),
+    retryJob: async (queue, id) => {
+      await post(`${jobsPath(queue)}/${encodeURIComponent(id)}/retry`)
+    },
     runAction: async (tab, action) =>
       (await bodyOf(
         await post(`/tabs/${encodeURIComponent(tab)}/actions/${encodeURIComponent(action)}`),
@@ -206,7 +210,8 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
         if (isObject(frame) && typeof frame.type === 'string') onFrame(frame as StreamFrame)
       }
       source.onerror = () => {
-        // The library arms its own retry after this event; closing later cancels that too.
+        // The library schedules its own retry after this event. Closing in a microtask cancels that retry
+        // too.
         queueMicrotask(() => source.close())
         onDrop()
       }

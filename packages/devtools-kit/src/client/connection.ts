@@ -8,17 +8,20 @@ export type ConnectionState = 'connecting' | 'live' | 'polling' | 'disconnected'
 
 export interface ConnectionOptions {
   client: Client
-  /** `failure` comes with `disconnected`. */
+  /** `failure` is given when the state is `disconnected`. */
   onState?(state: ConnectionState, failure?: ClientError): void
-  /** After each handshake; the app may have restarted since the last. */
+  /** This is called after each handshake. The app may have restarted since the previous one. */
   onMeta?(meta: AppInfo): void
   onFrame?(frame: StreamFrame): void
   onPoll?(data: { health: HealthResponse; metrics: MetricsResponse }): void
-  /** `false` only polls, and holds no connection open. Default: true. */
+  /** With `false`, the client only polls and holds no connection open. Default: true. */
   stream?: boolean
-  /** The time between polls, and the longest wait before the stream is tried again. Default: 5000. */
+  /** Sets the time between polls, and the longest wait before the stream is retried. Default: 5000. */
   pollIntervalMs?: number
-  /** A running app sends a frame every second; this long without one counts as a drop. Default: 8000. */
+  /**
+   * A running app sends a frame every second, so a stream that is silent this long has dropped. Default:
+   * 8000.
+   */
   silenceMs?: number
 }
 
@@ -29,18 +32,18 @@ export interface Connection {
 
 const FIRST_RETRY_MS = 500
 
-/** Keeps a client on the stream: polls while it is down, and returns to it when it can. */
+/** Connects a client to the stream. It polls while the stream is down, and reconnects when it can. */
 export function connect(options: ConnectionOptions): Connection {
   const { client, stream = true, pollIntervalMs = 5000, silenceMs = 8000 } = options
   let state: ConnectionState = 'connecting'
   let failure: ClientError | undefined
   let closed = false
   let retries = 0
-  /** KickJS DevTools streams less, and nothing while idle, so it is polled as well. */
+  /** KickJS DevTools streams fewer frames, and none while idle, so it is polled as well. */
   let sparseStream = false
   let closeStream: (() => void) | undefined
-  /** Identifies the current run of polls, so that a late answer from an earlier one is ignored. */
-  let pollRun: symbol | undefined
+  /** Identifies the latest poll, so that a late response to an earlier one is ignored. */
+  let currentPoll: symbol | undefined
   const timers: Partial<Record<'retry' | 'poll' | 'silence', ReturnType<typeof setTimeout>>> = {}
 
   function after(name: keyof typeof timers, ms: number, run: () => void): void {
@@ -64,21 +67,22 @@ export function connect(options: ConnectionOptions): Connection {
   }
 
   function stopPolling(): void {
-    pollRun = undefined
+    currentPoll = undefined
     clearTimeout(timers.poll)
   }
 
   function poll(): void {
-    const run = (pollRun = Symbol())
+    const run = Symbol()
+    currentPoll = run
     Promise.all([client.get('/health'), client.get('/metrics')]).then(
       ([health, metrics]) => {
-        if (pollRun !== run) return
+        if (currentPoll !== run) return
         after('poll', pollIntervalMs, poll)
         if (state !== 'live' || !closeStream) setState('polling')
         if (!closed) options.onPoll?.({ health, metrics })
       },
       (error: unknown) => {
-        if (pollRun !== run) return
+        if (currentPoll !== run) return
         fail(error)
         // With a sparse stream, this is the only sign that the app has gone silent.
         closeStream?.()
@@ -89,14 +93,14 @@ export function connect(options: ConnectionOptions): Connection {
   }
 
   function retryLater(): void {
-    after('retry', Math.min(FIRST_RETRY_MS * 1.5 ** retries++, pollIntervalMs), attempt)
+    after('retry', Math.min(FIRST_RETRY_MS * 1.5 ** retries++, pollIntervalMs), tryConnect)
   }
 
   function onDrop(): void {
     closeStream?.()
     closeStream = undefined
     clearTimeout(timers.silence)
-    if (!pollRun || state === 'live') poll()
+    if (!currentPoll || state === 'live') poll()
     retryLater()
   }
 
@@ -104,7 +108,7 @@ export function connect(options: ConnectionOptions): Connection {
     retries = 0
     if (sparseStream) {
       clearTimeout(timers.silence)
-      if (!pollRun) poll()
+      if (!currentPoll) poll()
     } else {
       stopPolling()
       after('silence', silenceMs, onDrop)
@@ -113,7 +117,7 @@ export function connect(options: ConnectionOptions): Connection {
     if (!closed) options.onFrame?.(frame)
   }
 
-  function attempt(): void {
+  function tryConnect(): void {
     client.handshake().then(
       (meta) => {
         if (closed) return
@@ -132,7 +136,7 @@ export function connect(options: ConnectionOptions): Connection {
     )
   }
 
-  attempt()
+  tryConnect()
 
   return {
     get state() {

@@ -8,7 +8,7 @@ const REMEDIES = {
 
 export type FailureKind = keyof typeof REMEDIES
 
-/** Every failure of the client: `message` says what happened and `remedy` what to do. */
+/** The client fails only with this error. `message` says what happened, and `remedy` says what to do. */
 export class ClientError extends Error {
   override readonly name = 'ClientError'
   readonly kind: FailureKind

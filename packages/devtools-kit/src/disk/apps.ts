@@ -9,14 +9,16 @@ async function readRecord(file: string): Promise<AppRecord | undefined> {
   const stats = await lstat(file)
   if (!stats.isFile() || !isPrivate(stats, process.getuid?.())) return undefined
   const record = JSON.parse(await readFile(file, 'utf8')) as AppRecord
-  const isWhole = [record.url, record.project, record.app, record.instance].every(
+  const isValid = [record.url, record.project, record.app, record.instance].every(
     (field) => typeof field === 'string',
   )
-  return isWhole && isRunning(record.pid, process) ? record : undefined
+  return isValid && isRunning(record.pid, process) ? record : undefined
 }
 
-/** Asked without the token: another program may have the port by now. */
-async function whoAnswers(url: string): Promise<string | null> {
+/**
+ * Returns the id of the instance at a URL. No token is sent, since another program may have the port by now.
+ */
+async function probeInstance(url: string): Promise<string | null> {
   const response = await fetch(`${url}/`, {
     method: 'HEAD',
     redirect: 'manual',
@@ -25,24 +27,24 @@ async function whoAnswers(url: string): Promise<string | null> {
   return response.headers.get(INSTANCE_HEADER)
 }
 
-/** The apps that are running on this machine, of those that `wanted` takes. */
+/** Finds the apps that are running on this machine and that `filter` accepts. */
 export async function findApps(
-  wanted: (record: AppRecord) => Promise<boolean> | boolean = () => true,
+  filter: (record: AppRecord) => Promise<boolean> | boolean = () => true,
 ): Promise<AppRecord[]> {
   const folder = statePath('apps')
   async function read(name: string): Promise<AppRecord[]> {
     const record = await readRecord(join(folder, name))
-    return record && (await wanted(record)) ? [record] : []
+    return record && (await filter(record)) ? [record] : []
   }
   const names = await readdir(folder).catch(() => [])
   const records = (await Promise.all(names.map((name) => read(name).catch(() => [])))).flat()
 
   // The workers of a cluster share an address, and any one of them may answer.
-  async function answering(url: string): Promise<AppRecord[]> {
-    const instance = await whoAnswers(url).catch(() => null)
+  async function liveRecordsAt(url: string): Promise<AppRecord[]> {
+    const instance = await probeInstance(url).catch(() => null)
     return records.filter((record) => record.url === url && record.instance === instance)
   }
-  return (await Promise.all([...new Set(records.map(({ url }) => url))].map(answering))).flat()
+  return (await Promise.all([...new Set(records.map(({ url }) => url))].map(liveRecordsAt))).flat()
 }
 
 const contains = (outer: string, inner: string): boolean => {
@@ -50,7 +52,7 @@ const contains = (outer: string, inner: string): boolean => {
   return !/^\.\.([\\/]|$)/.test(path) && !isAbsolute(path)
 }
 
-/** The project is in a workspace folder, as in a monorepo, or a part of the project is open. */
+/** Checks whether the project is inside a workspace folder, as in a monorepo, or contains one. */
 export async function belongsTo(folders: string[], { project }: { project: string }): Promise<boolean> {
   const real = await Promise.all(folders.map((folder) => realpath(folder).catch(() => folder)))
   return real.some((folder) => contains(folder, project) || contains(project, folder))

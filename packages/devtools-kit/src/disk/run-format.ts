@@ -1,5 +1,5 @@
-// A run's file is text: a header, and then lines of `checksum, serial, kind, key, JSON` with tabs between.
-// Of the lines for one kind and key, the highest serial counts. A line that fails its checksum is skipped.
+// A run file is text: a header, then lines of tab-separated `checksum, serial, kind, key, JSON`. Among lines
+// with the same kind and key, the highest serial wins. A line that fails its checksum is skipped.
 import { createHash } from 'node:crypto'
 import type { RunRecords, RecordKind } from '../wire/run-records'
 
@@ -7,10 +7,10 @@ const FORMAT = 'kickscope-run'
 const VERSION = 1
 
 export const MAX_RUNS = 5
-/** With the copy that is made while a file is compacted, five files take at most 20 MB. */
+/** Five files of this size, plus the copy that is made during compaction, take at most 20 MB. */
 export const MAX_FILE_BYTES = 2.5e6
 
-/** What a compacted file keeps of each kind, newest first. Together under 1.5 MB. */
+/** Compaction retains this many bytes of each kind, newest first. The budgets total less than 1.5 MB. */
 const BUDGETS: Record<RecordKind, number> = {
   metrics: 1e3,
   drivers: 1e3,
@@ -35,7 +35,7 @@ export const KINDS = Object.keys(BUDGETS) as RecordKind[]
 export interface RunHeader {
   id: string
   pid: number
-  /** Epoch milliseconds. */
+  /** The time is in epoch milliseconds. */
   startedAt: number
   project: string
   app: string
@@ -44,7 +44,7 @@ export interface RunHeader {
 export interface Line {
   serial: number
   kind: RecordKind
-  /** As JSON, like the value. */
+  /** The key and the value are both JSON text. */
   key: string
   value: string
   text: string
@@ -59,38 +59,38 @@ export const isRunFile = (name: string): boolean => /^\d{1,15}-[\da-f]{6}\.run$/
 export const encodeHeader = (header: RunHeader): string =>
   `${JSON.stringify({ format: FORMAT, version: VERSION, ...header })}\n`
 
-/** Throws, with the reason, for a file that this release cannot read. */
+/** Parses a header, or throws an error that says why this release cannot read the file. */
 export function decodeHeader(line: string, fileName: string): RunHeader {
-  let found: Record<string, unknown> = {}
+  let parsed: Record<string, unknown> = {}
   try {
-    found = Object(JSON.parse(line)) as typeof found
+    parsed = Object(JSON.parse(line)) as typeof parsed
   } catch {
-    // It then has no format.
+    // The format check below rejects the file.
   }
-  const { format, version, id, pid, startedAt, project, app } = found
+  const { format, version, id, pid, startedAt, project, app } = parsed
   if (format === FORMAT && Number(version) > VERSION) throw new Error('a newer release wrote it')
   const header = { id, pid, startedAt, project, app } as RunHeader
-  const isWhole =
+  const isValid =
     [id, project, app].every((text) => typeof text === 'string') && [pid, startedAt].every(Number.isInteger)
-  if (format === FORMAT && version === VERSION && isWhole && fileNameOf(header) === fileName) return header
+  if (format === FORMAT && version === VERSION && isValid && fileNameOf(header) === fileName) return header
   throw new Error('it is damaged, or no run')
 }
 
-/** Empty for a value that alone is over the budget of its kind. */
+/** Encodes a record, or returns '' if it alone exceeds the budget of its kind. */
 export function encodeLine<Kind extends RecordKind>(
   serial: number,
   kind: Kind,
   key: string,
   value: RunRecords[Kind],
 ): string {
-  const rest = [serial, kind, JSON.stringify(key), JSON.stringify(value)].join('\t')
-  return Buffer.byteLength(rest) < BUDGETS[kind] - 10 ? `${checksum(rest)}\t${rest}\n` : ''
+  const payload = [serial, kind, JSON.stringify(key), JSON.stringify(value)].join('\t')
+  return Buffer.byteLength(payload) < BUDGETS[kind] - 10 ? `${checksum(payload)}\t${payload}\n` : ''
 }
 
 const HEAD = /^\w{8}\t(\d+)\t(\w+)\t([^\t]*)\t/
 
-/** The lines that count, oldest first. */
-function latestLines(file: string, counts: (line: Line) => boolean): Line[] {
+/** Returns the latest accepted line for each kind and key, oldest first. */
+function latestLines(file: string, accept: (line: Line) => boolean): Line[] {
   const latest = new Map<string, Line>()
   for (const text of file.split('\n')) {
     const [head = '', serial, kind = '', key = ''] = HEAD.exec(text) ?? []
@@ -101,7 +101,7 @@ function latestLines(file: string, counts: (line: Line) => boolean): Line[] {
       value: text.slice(head.length),
       text,
     }
-    if (Object.hasOwn(BUDGETS, kind) && line.serial > (latest.get(kind + key)?.serial ?? 0) && counts(line))
+    if (Object.hasOwn(BUDGETS, kind) && line.serial > (latest.get(kind + key)?.serial ?? 0) && accept(line))
       latest.set(kind + key, line)
   }
   return [...latest.values()].sort((a, b) => a.serial - b.serial)
@@ -110,14 +110,17 @@ function latestLines(file: string, counts: (line: Line) => boolean): Line[] {
 export const decodeLines = (file: string, kinds: readonly RecordKind[]): Line[] =>
   latestLines(file, ({ kind, text }) => kinds.includes(kind) && text.startsWith(checksum(text.slice(9))))
 
-/** The newest lines of each kind that fit its budget. It runs inside the app, so it neither decodes nor checks them. */
+/**
+ * Returns the newest lines of each kind that fit its budget. It runs inside the app, so to save time it
+ * neither decodes them nor verifies their checksums.
+ */
 export function compact(file: Buffer): Buffer {
-  const left = { ...BUDGETS }
-  const kept = latestLines(file.toString('latin1'), () => true)
+  const remaining = { ...BUDGETS }
+  const retained = latestLines(file.toString('latin1'), () => true)
     .reverse()
-    .filter(({ kind, text }) => (left[kind] -= text.length + 1) >= 0)
+    .filter(({ kind, text }) => (remaining[kind] -= text.length + 1) >= 0)
   return Buffer.from(
-    kept
+    retained
       .reverse()
       .map(({ text }) => `${text}\n`)
       .join(''),

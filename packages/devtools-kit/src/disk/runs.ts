@@ -1,4 +1,4 @@
-// Not `node:fs/promises`, which would be loaded at every start of an app.
+// This module avoids importing `node:fs/promises`, which would then be loaded at every start of an app.
 import fs from 'node:fs'
 import { basename, join } from 'node:path'
 import { isPrivate, isRunning } from '../local'
@@ -8,12 +8,14 @@ import { decodeHeader, decodeLines, isRunFile, KINDS, MAX_FILE_BYTES, type RunHe
 import { projectId, statePath } from './state-folder'
 
 const MAX_HEADER_BYTES = 16_000
-/** A run touches its file every few seconds. The process id alone would not do: a container gives the same each time. */
+/**
+ * A live run touches its file every few seconds. The pid alone is not enough, since a container reuses it.
+ */
 const SILENT_MS = 30_000
 
 export interface RunFile extends RunHeader {
   file: string
-  /** Epoch milliseconds. */
+  /** This is the file's modification time, in epoch milliseconds. */
   touchedAt: number
   size: number
   isAlive: boolean
@@ -42,15 +44,15 @@ async function readHeader(file: string): Promise<RunFile> {
   }
 }
 
-const isGone = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'ENOENT'
+const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'ENOENT'
 
-/** Newest first. */
+/** Lists the runs in a folder, newest first. */
 export async function listRuns(folder: string, onUnreadable?: OnUnreadable): Promise<RunFile[]> {
   const names = (await fs.promises.readdir(folder).catch(() => [])).filter(isRunFile)
   const found = await Promise.all(
     names.map((name) =>
       readHeader(join(folder, name)).catch((error: unknown) => {
-        if (!isGone(error)) onUnreadable?.(join(folder, name), error)
+        if (!isMissing(error)) onUnreadable?.(join(folder, name), error)
         return []
       }),
     ),
@@ -58,18 +60,18 @@ export async function listRuns(folder: string, onUnreadable?: OnUnreadable): Pro
   return found.flat().sort((a, b) => b.startedAt - a.startedAt || a.id.localeCompare(b.id))
 }
 
-/** The runs of every project that `wanted` takes, newest first. */
-export async function findRuns(wanted: (run: RunFile) => Promise<boolean> | boolean): Promise<RunFile[]> {
+/** Finds the runs of all projects that `filter` accepts, newest first. */
+export async function findRuns(filter: (run: RunFile) => Promise<boolean> | boolean): Promise<RunFile[]> {
   const projects = await fs.promises.readdir(statePath('runs')).catch(() => [])
   const all = (await Promise.all(projects.map((id) => listRuns(statePath('runs', id))))).flat()
-  const verdicts = await Promise.all(all.map(wanted))
-  return all.filter((_run, at) => verdicts[at]).sort((a, b) => b.startedAt - a.startedAt)
+  const accepted = await Promise.all(all.map(filter))
+  return all.filter((_run, index) => accepted[index]).sort((a, b) => b.startedAt - a.startedAt)
 }
 
 export const emptyTables = (): RecordTables =>
   Object.fromEntries(KINDS.map((kind) => [kind, new Map()])) as RecordTables
 
-/** With `kinds`, the other tables stay empty. So do all of a file that has just been removed. */
+/** Reads a run's records. Tables outside `kinds` stay empty, and all do if the file has just been removed. */
 export async function readRun(run: RunFile, kinds: readonly RecordKind[] = KINDS): Promise<Run> {
   const records = emptyTables()
   const text = await fs.promises.readFile(run.file, 'utf8').catch(() => '')
@@ -77,7 +79,7 @@ export async function readRun(run: RunFile, kinds: readonly RecordKind[] = KINDS
     try {
       records[kind].set(JSON.parse(key) as string, JSON.parse(value) as never)
     } catch {
-      // Its checksum fitted by chance.
+      // The line is corrupt, and its checksum matched by chance.
     }
   }
   return { ...run, isAlive: run.isAlive && !records.end.get('') && !records.crash.has(''), records }

@@ -6,6 +6,6 @@ import { stateFolderParts } from '../local'
 export const statePath = (...parts: string[]): string =>
   join(...stateFolderParts(process.env, process.platform, homedir()), ...parts)
 
-/** A project's name in the state folder. */
+/** Returns the name under which a project is stored in the state folder. */
 export const projectId = (folder: string): string =>
   createHash('sha256').update(folder).digest('hex').slice(0, 32)

@@ -14,7 +14,7 @@ import type { TabsResponse } from './tabs'
 export const PROTOCOL_VERSION = 1
 export const TOKEN_HEADER = 'x-devtools-token'
 
-/** What an app has to show. Later versions add names, so ignore those you don't know. */
+/** A capability names something that an app can show. Later versions add names, so ignore unknown ones. */
 export type Capability =
   | 'routes'
   | 'metrics'
@@ -42,23 +42,24 @@ export type Capability =
 
 export interface MetaResponse {
   protocolVersion: number
-  /** The `name` in the app's package.json, else its folder's name. */
+  /** This is the `name` in the app's package.json, or else its folder's name. */
   app: string
-  /** The web framework, such as `express`. */
+  /** This is the web framework, such as `express`. */
   host: string
   pid: number
-  /** Its id in `/instances`. */
+  /** This is the process's id in `/instances`. */
   instance?: string
-  /** When the process started. */
+  /** This is when the process started. */
   startedAt?: string
-  /** The machine's name. */
   hostname?: string
-  /** Present when this process is one of several workers. */
+  /** This is present when the process is one of several workers. */
   processManager?: ProcessManager
   capabilities: Capability[]
 }
 
-/** `/meta`, or what can be told of an app that runs KickJS DevTools, which has none and so no `pid`. */
+/**
+ * This is `/meta`, or a stand-in without `pid` for an app that runs KickJS DevTools, which has no `/meta`.
+ */
 export type AppInfo = Omit<MetaResponse, 'pid'> & { pid?: number }
 
 export interface ConfigResponse {
@@ -69,7 +70,7 @@ export interface ErrorResponse {
   error: string
 }
 
-/** The body of each JSON endpoint that answers GET, by its path under `basePath`. */
+/** Maps the path of each JSON endpoint under `basePath` to the body that it returns for GET. */
 export interface Endpoints {
   '/meta': MetaResponse
   '/routes': RoutesResponse

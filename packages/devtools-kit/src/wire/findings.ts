@@ -22,13 +22,13 @@ export interface Finding {
   severity: 'error' | 'warning'
   message: string
   fix: string
-  /** The route or operation that it is about. */
+  /** This is the key of the route or operation that the finding is about. */
   routeKey?: string
   source?: SourceLocation
 }
 
 export interface FindingsResponse {
   findings: Finding[]
-  /** A rule has more than are listed. */
+  /** A rule has more findings than are listed. */
   truncated?: true
 }

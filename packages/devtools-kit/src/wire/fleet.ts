@@ -1,31 +1,37 @@
 import type { FleetStatus, HealthStatus } from './traffic'
 
-/** Holds an instance's id, or its start. Any other instance answers 409 and closes the connection. */
+/**
+ * This header holds an instance's id or a prefix of it. Any other instance answers 409 and closes the
+ * connection.
+ */
 export const PIN_HEADER = 'x-kickscope-pin'
 
 export type ProcessManager = 'cluster' | 'pm2'
 
 export interface InstanceInfo {
-  /** Random, and new with each start. */
+  /** The id is random, and changes with each start. */
   id: string
-  /** The machine's name. */
+  /** This is the machine's host name. */
   host: string
   pid: number
   startedAt: string
   requests: number
   serverErrors: number
-  /** Absent until its checks have first answered. */
+  /** Health is absent until the instance's checks have answered once. */
   health?: { status: HealthStatus; reasons: string[] }
   memory: { rss: number; heapTotal: number; heapUsed: number; external: number }
-  /** Milliseconds: percentiles of the latest sample, and the last minute's longest. Absent without the sampler. */
+  /**
+   * These are the latest sample's percentiles and the last minute's maximum, in milliseconds. They are absent
+   * when the sampler is off.
+   */
   eventLoop?: { p50: number; p99: number; max: number }
 }
 
 export interface InstancesResponse {
-  /** The id of the instance that answered. */
+  /** This is the id of the instance that answered. */
   self: string
-  /** Absent without the `fleet` option. */
+  /** This is absent without the `fleet` option. */
   fleet?: FleetStatus
-  /** Those that are running, by host and pid. */
+  /** The running instances are sorted by host and pid. */
   instances: InstanceInfo[]
 }

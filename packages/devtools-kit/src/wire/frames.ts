@@ -21,30 +21,33 @@ export interface ContainerChange {
   timestamp: number
 }
 
-/** An event on `/stream`. Later versions add types, so ignore those you don't know. */
+/** A frame is one event on `/stream`. Later versions add types, so ignore unknown ones. */
 export type StreamFrame =
   | ({ type: 'metrics'; fleet?: FleetStatus } & Counters)
-  /** Only with the `fleet` option. */
+  /** This frame is sent only with the `fleet` option. */
   | ({ type: 'instances' } & InstancesResponse)
-  /** With `full`, every route; otherwise those that changed. */
+  /** With `full`, the frame has every route; otherwise it has those that changed. */
   | { type: 'latency'; full: boolean; routeLatency: RouteLatencyMap; latency?: LatencySummary }
-  /** With `full`, the whole span; otherwise the seconds since the last frame. */
+  /** With `full`, the frame has the whole window; otherwise it has the seconds since the last frame. */
   | ({ type: 'timeline'; full: boolean } & TimelineResponse)
   | { type: 'health'; health: HealthResponse }
   | { type: 'meta'; meta: MetaResponse }
   | { type: 'ws'; ws: WsResponse }
   | { type: 'queues'; queues: QueuesResponse }
   | { type: 'topology'; topology: Omit<TopologyResponse, 'diTokens' | 'timestamp'> }
-  /** The samples since the last frame. */
+  /** The frame has the samples taken since the last one. */
   | { type: 'runtime'; samples: RuntimeSample[]; health: MemoryHealth }
   | ({ type: 'findings' } & FindingsResponse)
-  /** With `full`, all that have run; otherwise those that changed. `known` counts idle ones too. No `source`. */
+  /**
+   * With `full`, the frame has every operation that has run; otherwise it has those that changed. `known`
+   * counts idle operations too. `source` is left out.
+   */
   | { type: 'operations'; full: boolean; operations: OperationStats[]; known: number }
   /** `/requests` has changed. */
   | ({ type: 'requests'; requestCount: number; operationCount?: number } & RecordingState)
   /** The number of requests and operations that are running has changed. It is checked once a second. */
   | { type: 'running'; count: number }
-  /** That endpoint has changed. `count` is of all runs or lines so far. */
+  /** `/queries` or `/logs` has changed. `count` is the number of queries or log lines so far. */
   | { type: 'queries'; count: number }
   | { type: 'logs'; count: number }
   /** `/routes` has changed. */

@@ -13,7 +13,7 @@ export interface IntrospectionSnapshot<State = unknown> {
   memoryBytes?: number
 }
 
-/** What a KickJS app runs on. */
+/** This is the HTTP engine that a KickJS app runs on. */
 export interface Engine {
   name: string
   capabilities?: Record<string, boolean>
@@ -27,7 +27,7 @@ export interface Contributor {
 
 export interface TopologyResponse {
   protocolVersion: 1
-  /** Epoch milliseconds. */
+  /** The time is in epoch milliseconds. */
   timestamp: number
   plugins: IntrospectionSnapshot<Json>[]
   adapters: IntrospectionSnapshot<Json>[]
@@ -40,12 +40,17 @@ export interface WsStats {
   totalConnections: number
   activeConnections: number
   messagesReceived: number
-  /** Left out for a KickJS `WsAdapter` whose server cannot be reached, as without an inspector. */
+  /**
+   * This is left out for a KickJS `WsAdapter` whose server cannot be reached, as when there is no inspector.
+   */
   messagesSent: number
   errors: number
-  /** `handlers`: how many the app has on a connection; absent until one has shown that. */
+  /**
+   * `handlers` is the number of the app's listeners on a connection. It is absent until a connection has
+   * shown it.
+   */
   namespaces: Record<string, { connections: number; handlers?: number }>
-  /** Room names by namespace. */
+  /** Maps each namespace to the names of its rooms. */
   rooms: Record<string, string[]>
   /** There are more namespaces or rooms than are listed. */
   truncated?: true
@@ -53,7 +58,7 @@ export interface WsStats {
 
 export interface WsResponse extends WsStats {
   enabled: true
-  /** Sources that could not be read; their figures are not in the sums. */
+  /** These sources could not be read, so the totals leave them out. */
   sourceErrors?: SourceError[]
 }
 
@@ -61,7 +66,7 @@ export interface WsResponse extends WsStats {
 export interface QueueStats {
   name: string
   waiting?: number
-  /** Parents in a flow whose children have not all ended. They are in no other count. */
+  /** This counts the parent jobs of flows whose children have not all ended. No other count includes them. */
   waitingChildren?: number
   active?: number
   completed?: number
@@ -70,7 +75,7 @@ export interface QueueStats {
   paused?: number
   isPaused?: boolean
   workers?: number
-  /** Its jobs can be listed. Kickscope sets this. */
+  /** Kickscope sets this when the queue's jobs can be listed. */
   hasJobs?: true
   error?: string
 }

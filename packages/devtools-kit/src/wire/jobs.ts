@@ -1,7 +1,7 @@
 import type { Json } from './integrations'
 import type { ErrorDetails } from './requests'
 
-/** Named as the counts in `/queues`. */
+/** The states have the same names as the counts in `/queues`. */
 export const JOB_STATES = [
   'waiting',
   'active',
@@ -17,21 +17,21 @@ export type JobState = (typeof JOB_STATES)[number]
 export interface JobInfo {
   id: string
   name: string
-  /** Masked and bounded. */
+  /** The data is masked and limited in size. */
   data: Json
-  /** Those that have ended. */
+  /** This counts only the attempts that have ended. */
   attemptsMade: number
   maxAttempts: number
   createdAt?: string
   startedAt?: string
   finishedAt?: string
-  /** Of its latest attempt that failed. */
+  /** This is the error of the latest failed attempt. */
   error?: ErrorDetails
 }
 
 export interface JobsResponse {
-  /** Finished ones come latest first, the others in their turn. */
+  /** Finished jobs are listed newest first, and the others in the order in which they will run. */
   jobs: JobInfo[]
-  /** The `offset` of the next page, if there is one. */
+  /** This is the `offset` of the next page, if there is one. */
   nextOffset?: number
 }

@@ -1,37 +1,37 @@
 import type { SourceLocation } from './structure'
 import type { FleetStatus, LatencySummary } from './traffic'
 
-/** Work that is no HTTP route. */
+/** An operation is a unit of work that is not an HTTP route. */
 export interface OperationInfo {
-  /** `graphql`, `trpc`, `job`, `ws`, `message`, `cron`, or a word of the app's. */
+  /** The kind is `graphql`, `trpc`, `job`, `ws`, `message`, `cron`, or a word that the app chose. */
   kind: string
   name: string
   source?: SourceLocation
-  /** The class whose method it is. */
+  /** This is the class that has the operation as a method. */
   controller?: string
 }
 
 export interface OperationStats extends OperationInfo, LatencySummary {
-  /** Runs that threw. */
+  /** This counts the invocations that threw. */
   errors: number
 }
 
 export interface OperationsResponse {
-  /** Those that have run. */
+  /** These operations have run at least once. */
   operations: OperationStats[]
-  /** Those that are known, and have not. */
+  /** These operations are known but have never run. */
   idle: OperationInfo[]
-  /** Absent without the `fleet` option. */
+  /** This is absent without the `fleet` option. */
   fleet?: FleetStatus
 }
 
-/** One run inside a request, or inside another operation. */
+/** Describes one invocation of an operation, inside a request or another operation. */
 export interface OperationRun {
   kind: string
   name: string
-  /** From the start of its entry. */
+  /** The time counts from the start of the enclosing request or operation. */
   startMs: number
-  /** Absent while it is running. */
+  /** The duration is absent while the operation is running. */
   durationMs?: number
   failed?: true
 }

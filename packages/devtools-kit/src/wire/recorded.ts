@@ -2,26 +2,26 @@ import type { Json } from './integrations'
 import type { RecordingState } from './requests'
 import type { SourceLocation } from './structure'
 
-/** The recorded runs of one statement, values aside. */
+/** Summarises the recorded executions of one statement, whatever their values. */
 export interface QueryGroup {
   id: number
   statement: string
   count: number
   errors: number
   totalMs: number
-  /** These two are absent if no run has told its time. */
+  /** `p95` and `maxMs` are absent if no execution has a known duration. */
   p95?: number
   maxMs?: number
-  /** The keys of the first 20 routes and operations that ran it. */
+  /** These are the keys of the first 20 routes and operations that ran the statement. */
   routes: string[]
   source?: SourceLocation
 }
 
 export interface QueriesResponse extends RecordingState {
-  /** By total time. */
+  /** The queries are sorted by total time. */
   queries: QueryGroup[]
   drivers: string[]
-  /** The least recently run have been dropped. */
+  /** The statements that ran least recently have been dropped. */
   truncated?: true
 }
 
@@ -31,12 +31,12 @@ export interface LogLine {
   level: string
   message: string
   fields?: Json
-  /** Its request or operation, which may have left the rings. */
+  /** This is the id of the request or operation that logged the line, which may no longer be stored. */
   requestId?: string
 }
 
 export interface LogsResponse extends RecordingState {
-  /** Newest first. */
+  /** The lines are sorted newest first. */
   logs: LogLine[]
   drivers: string[]
 }

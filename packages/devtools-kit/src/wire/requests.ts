@@ -3,82 +3,88 @@ import type { OperationRun } from './operations'
 import type { TimePart } from './route'
 import type { TimelineEvent } from './timeline'
 
-/** A request, or an operation outside one. That has `kind` as its method, its name as URL and route, and status 0. */
+/**
+ * Summarises a request, or an operation that ran outside any request. For an operation, `method` is its kind,
+ * `url` and `route` are its name, and `status` is 0.
+ */
 export interface RequestSummary {
   id: string
-  /** Only for an operation. */
+  /** Only an operation has a kind. */
   kind?: string
   method: string
-  /** With secrets masked. */
+  /** Secrets in the URL are masked. */
   url: string
-  /** The pattern, such as `/users/:id`. */
+  /** This is the route's pattern, such as `/users/:id`. */
   route: string
-  /** Its key in `routeLatency`. */
+  /** This is the route's key in `routeLatency`. */
   routeKey: string
   status: number
   durationMs: number
   startedAt: string
   error?: { name: string; message: string; code?: string }
-  /** Why a 4xx was given, from its error or its response's body. */
+  /** The reason for a 4xx is taken from the error or from the response's body. */
   reason?: string
-  /** The middleware that answered or failed in place of the route's handler. */
+  /** This names the middleware that answered or failed in place of the route's handler. */
   answeredBy?: string
-  /** The first 50 that ran inside it. */
+  /** These are the first 50 operations that ran inside the request. */
   operations?: OperationRun[]
-  /** If it was recorded: its queries, their time together, and the first 100 of their ids in `/queries`. */
+  /**
+   * A recorded request has the number of its queries, their total time, and up to 100 of their ids in
+   * `/queries`.
+   */
   queryCount?: number
   queryMs?: number
   queryIds?: number[]
 }
 
-/** Failures with the same name, message, code and place of the throw. */
+/** Groups the failures that have the same name, message, code and throw location. */
 export interface ErrorGroup {
   name: string
   message: string
   code?: string
   count: number
-  /** Of the latest; its request may have left the rings. */
+  /** This is the id of the latest request that failed this way, which may no longer be stored. */
   lastId: string
   routeKey: string
-  /** The app's innermost line in its stack. */
+  /** This is the innermost frame of the app's own code in the stack. */
   source?: SourceLocation
 }
 
-/** The queries of a route's or an operation's recorded runs. */
+/** Counts the queries of the recorded requests to one route, or invocations of one operation. */
 export interface QueryTally {
   runs: number
   queries: number
-  /** In one run. */
+  /** `min` and `max` are the fewest and the most queries in one request or invocation. */
   min: number
   max: number
 }
 
 export interface RecordingState {
   recording: boolean
-  /** Set by the `record` option, so it does not stop by itself. */
+  /** The `record` option turned recording on, so it does not stop by itself. */
   pinned: boolean
-  /** With `record: 'auto'`, while there is too much traffic. */
+  /** With `record: 'auto'`, recording is paused while there is too much traffic. */
   paused?: true
 }
 
 export interface RequestsResponse extends RecordingState {
-  /** Newest first. */
+  /** The requests are sorted newest first. */
   requests: RequestSummary[]
   errorGroups: ErrorGroup[]
-  /** By the key of a route or an operation. */
+  /** The key is that of a route or an operation. */
   queriesByRoute: Record<string, QueryTally>
-  /** The drivers and loggers that recording has found. */
+  /** These are the drivers and loggers that recording has found. */
   drivers: string[]
 }
 
 export interface StackFrame {
   name: string
-  /** Absent for Node's own frames, whose place is in `name`. */
+  /** Node's own frames have no `source`; their location is part of `name`. */
   source?: SourceLocation
   library: boolean
 }
 
-/** Masked lines around a place in the app's own source. */
+/** An excerpt holds the masked lines around a location in the app's own source. */
 export interface Excerpt extends SourceLocation {
   firstLine: number
   lines: string[]
@@ -87,29 +93,34 @@ export interface Excerpt extends SourceLocation {
 export interface ErrorDetails {
   name: string
   message: string
-  /** Such as `ECONNREFUSED`. */
+  /** This is the error's `code`, such as `ECONNREFUSED`. */
   code?: string
   stack: StackFrame[]
-  /** At the app's innermost frame. Absent if its file has changed since the app started. */
+  /**
+   * The excerpt shows the app's innermost frame. It is absent if that file has changed since the app started.
+   */
   excerpt?: Excerpt
   cause?: ErrorDetails
-  /** Those that it gathers, as an `AggregateError` does. */
+  /** These are the errors inside an `AggregateError` or the like. */
   errors?: ErrorDetails[]
 }
 
 export interface Body {
-  /** Masked. For an upload, a line for each part; empty for other binary data. */
+  /** The text is masked. An upload has one line per part, and other binary data has no text. */
   text: string
   contentType: string
-  /** In bytes: decompressed if all of it was kept, else as sent. */
+  /**
+   * The size is in bytes. It is the decompressed size if the whole body was captured, otherwise the size as
+   * sent.
+   */
   size: number
   truncated?: true
 }
 
-/** Headers and timeline are there only if it was recorded. */
+/** The headers and the timeline are present only if the request was recorded. */
 export interface RequestDetails extends RequestSummary {
   error?: ErrorDetails
-  /** Those that further operations inside it threw, up to four. */
+  /** These are up to four more errors, thrown by other operations inside the request. */
   otherErrors?: ErrorDetails[]
   answeredBySource?: SourceLocation
   requestHeaders?: Record<string, string>

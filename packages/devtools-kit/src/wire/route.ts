@@ -4,14 +4,21 @@ export const TIME_PARTS = ['query', 'cache', 'http', 'middleware', 'handler', 'o
 
 export type TimePart = (typeof TIME_PARTS)[number]
 
-/** One route or operation in depth. */
+/** Holds the detailed stats of one route or operation. */
 export interface RouteDetails {
   key: string
-  /** A code, or a class such as `4xx` past 20 codes. For an operation, `ok` or `failed`. */
+  /**
+   * A status is a code, or a class such as `4xx` once there are 20 codes. An operation's is `ok` or `failed`.
+   */
   statuses: { status: string; count: number }[]
-  /** Each holds those slower than the one before. The last has no bound. Event streams are left out. */
+  /**
+   * Each bucket starts where the previous one ends, and the last has no bound. Event streams are left out.
+   */
   buckets: { upToMs?: number; count: number }[]
-  /** Of this instance's kept entries that have a whole timeline. The parts are sums, and never overlap. */
+  /**
+   * This sums the time of the requests that this instance has stored with a complete timeline. The parts
+   * never overlap.
+   */
   time?: { entries: number; partsMs: Record<TimePart, number> }
   fleet?: FleetStatus
 }

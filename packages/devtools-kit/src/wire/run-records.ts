@@ -6,22 +6,28 @@ import type { MetricsResponse, RouteLatency } from './traffic'
 
 export type StoredRoute = Omit<RouteInfo, 'middleware' | 'middlewareSources'>
 
-/** What a run's file holds, by kind. Each value has a key, which is empty for a kind that has only one. */
+/**
+ * Maps each kind of record in a run file to its value. Every record has a key, which is empty if its kind has
+ * only one record.
+ */
 export interface RunRecords {
   metrics: Omit<MetricsResponse, 'routeLatency'>
   drivers: string[]
-  /** When it stopped; `null` if it has started again. */
+  /** This is when the run stopped, or `null` if it has started again. */
   end: string | null
   crash: Crash
-  /** Under `routes` and `providers`: the keys and tokens that it had when it began to listen. */
+  /**
+   * The keys `routes` and `providers` hold the route keys and tokens that the app had when it began to
+   * listen.
+   */
   start: string[]
-  /** These two once somebody has looked at them. */
+  /** `routes` and `providers` are stored only after a client has read them. */
   routes: StoredRoute[]
   providers: Registration[]
-  /** These two by the key of a route or an operation. `bins` count durations, in steps of 2%. */
+  /** `figures` and `tally` are keyed by route or operation. `bins` counts durations in steps of 2%. */
   figures: { latency: RouteLatency; bins: Record<string, number> }
   tally: QueryTally
-  /** These four by a request's id. */
+  /** `entry`, `failure`, `error` and `recorded` are keyed by request id. */
   entry: RequestSummary
   failure: RequestSummary
   error: Pick<RequestDetails, 'error' | 'otherErrors'>

@@ -1,50 +1,53 @@
 import type { Excerpt } from './requests'
 import type { SourceLocation } from './structure'
 
-/** The uncaught exception or rejection that a process died of. */
+/** Describes the uncaught exception or rejection that ended a process. */
 export interface Crash {
   name: string
   message: string
-  /** As Node writes one, masked and in the original source. */
+  /** The stack has Node's format. It is masked, and mapped to the original source. */
   stack: string
-  /** The app's innermost line. */
+  /** This is the innermost frame of the app's own code. */
   source?: SourceLocation
   excerpt?: Excerpt
-  /** The request or operation whose work threw, where that is known. */
+  /** These identify the request or operation that threw, if that is known. */
   requestId?: string
   routeKey?: string
 }
 
 export interface RunInfo {
-  /** The ids of its requests start with it. */
+  /** The ids of the run's requests start with this id. */
   id: string
   startedAt: string
-  /** Absent while it runs. Of a process that was killed, its last sign of life, up to 6 s before. */
+  /**
+   * This is absent while the run is alive. For a killed process it is the last heartbeat, up to 6 s too
+   * early.
+   */
   endedAt?: string
   crash?: Crash
-  /** The run that answers. */
+  /** This marks the run that served the response. */
   current?: true
 }
 
 export interface RunsResponse {
-  /** Newest first. */
+  /** The runs are sorted newest first. */
   runs: RunInfo[]
 }
 
 export interface Change {
   kind: 'fails' | 'queries' | 'slower' | 'faster' | 'fixed' | 'route' | 'provider'
-  /** The key of a route or an operation, or a provider's token. */
+  /** The subject is the key of a route or an operation, or a provider's token. */
   subject: string
-  /** Such as `3 queries, now 41`, `now fails`, `added` or `gone`. */
+  /** Examples are `3 queries, now 41`, `now fails`, `added` and `gone`. */
   text: string
   worse?: true
-  /** The run that it is compared with. */
+  /** This is the id of the run that the comparison was made with. */
   since: string
 }
 
 export interface ChangesResponse {
-  /** For the worse first. */
+  /** Regressions are listed first. */
   changes: Change[]
-  /** There are more than are listed. */
+  /** There are more changes than are listed. */
   truncated?: true
 }

@@ -1,38 +1,40 @@
 import type { SourceLocation } from './structure'
 import type { Engine } from './integrations'
 
-/** CPU, event-loop and GC figures are of the interval that ends at `timestamp`. */
+/** The CPU, event-loop and GC values cover the interval that ends at `timestamp`. */
 export interface RuntimeSample {
   protocolVersion?: 1
-  /** Epoch milliseconds. */
+  /** The time is in epoch milliseconds. */
   timestamp: number
-  /** Of the process. */
+  /** This is the uptime of the process. */
   uptimeSec: number
-  /** How long the interval really was. */
+  /** This is the measured length of the interval, not the configured one. */
   intervalMs: number
   memory: { rss: number; heapTotal: number; heapUsed: number; external: number; arrayBuffers: number }
   cpu: { userMicros: number; systemMicros: number }
-  /** How late a timer ran, in milliseconds. */
+  /** The values say how late a timer ran, in milliseconds. */
   eventLoop: { p50: number; p95: number; p99: number; max: number }
   gc: { count: number; totalPauseMs: number }
-  /** Kickscope itself paused the app in this interval, as for a heap snapshot. */
+  /** Kickscope itself paused the app in this interval, for example for a heap snapshot. */
   ownPause?: true
-  /** An idle app began some work of its own while the probe was at rest, so `eventLoop` may have missed a block. */
+  /**
+   * An idle app started background work while the probe was paused, so `eventLoop` may have missed a block.
+   */
   unprobed?: true
 }
 
-/** The growth of retained memory, in bytes a second, from which each severity starts. */
+/** Each severity starts at this growth of retained memory, in bytes per second. */
 export const HEAP_GROWTH_LIMITS = { warn: 100_000, critical: 500_000 } as const
 
 export interface MemoryHealth {
-  /** While false there is no growth figure, and a severity of `ok` only means that nothing is known. */
+  /** While this is false there is no growth rate, and a severity of `ok` only means that nothing is known. */
   enoughData: boolean
-  /** Of what stays after full collections: the heap, and buffers outside it. */
+  /** This is the growth of what survives full collections, on the heap and in buffers outside it. */
   heapGrowthBytesPerSec?: number
   heapGrowthSeverity: 'ok' | 'warn' | 'critical'
-  /** The share that the latest full collection freed. Absent until there has been one. */
+  /** This is the share that the latest full collection freed. It is absent until there has been one. */
   gcReclaimRatio?: number
-  /** The heap in use, as a share of V8's limit. */
+  /** This is the heap in use, as a share of V8's limit. */
   heapUtilization: number
   activeHandles: number
   handlesByType: Record<string, number>
@@ -42,12 +44,12 @@ export interface RuntimeResponse {
   protocolVersion: 1
   process: { nodeVersion: string; pid: number; platform: string; arch: string; runtime?: Engine }
   latest: RuntimeSample
-  /** Oldest first. */
+  /** The samples are sorted oldest first. */
   history: RuntimeSample[]
   health: MemoryHealth
 }
 
-/** An event on `/memory/stream`. */
+/** This is one event on `/memory/stream`. */
 export interface MemoryFrame {
   snapshot: RuntimeSample
   health: MemoryHealth
@@ -61,17 +63,17 @@ export interface GcResponse {
   elapsedMs: number
 }
 
-/** The part of V8's `.cpuprofile` that clients read. */
+/** This is the part of V8's `.cpuprofile` format that clients read. */
 export interface CpuProfile {
   nodes: {
     id: number
-    /** Lines and columns are 0-based, in the code that runs. */
+    /** Lines and columns are 0-based, and refer to the code that runs, before any source map. */
     callFrame: { functionName: string; url: string; lineNumber: number; columnNumber: number }
     children?: number[]
-    /** With `?source=true`, for the app's own functions. */
+    /** With `?source=true`, the app's own functions have a location. */
     source?: SourceLocation
   }[]
   samples: number[]
-  /** Microseconds before each sample. */
+  /** Each delta is the time since the previous sample, in microseconds. */
   timeDeltas: number[]
 }

@@ -1,4 +1,4 @@
-/** An absolute path; line and column are 1-based. */
+/** The path is absolute, and the line and column are 1-based. */
 export interface SourceLocation {
   file: string
   line: number
@@ -6,22 +6,22 @@ export interface SourceLocation {
 }
 
 export interface RouteInfo {
-  /** Upper case; `ALL` for a route that takes every method, and `WS` for one of express-ws. */
+  /** The method is in upper case. `ALL` matches every method, and `WS` is an express-ws route. */
   method: string
   path: string
-  /** Empty where there is none. */
+  /** This is empty if the route has no controller. */
   controller: string
   handler: string
-  /** In the order they run. */
+  /** The middleware is listed in the order in which it runs. */
   middleware: string[]
-  /** One for each of `middleware`, `null` for a library's. Absent if all are. */
+  /** This has one item per middleware, `null` for a library's. It is absent if all would be `null`. */
   middlewareSources?: (SourceLocation | null)[]
   source?: SourceLocation
 }
 
 export interface RoutesResponse {
   routes: RouteInfo[]
-  /** Why the list may be incomplete. */
+  /** The warnings say why the list may be incomplete. */
   warnings?: string[]
 }
 
@@ -31,26 +31,28 @@ export type PostConstructStatus = 'pending' | 'completed' | 'failed' | 'skipped'
 export interface Registration {
   token: string
   scope: Scope
-  /** `controller`, `resolver`, `processor`, `service`, `repository`, or another word, which clients group as "other". */
+  /**
+   * The kind is `controller`, `resolver`, `processor`, `service` or `repository`. Clients group any other
+   * word as "other".
+   */
   kind: string
   instantiated: boolean
   dependencies: string[]
   resolveCount?: number
-  /** Epoch milliseconds. */
+  /** `firstResolvedAt` and `lastResolvedAt` are in epoch milliseconds. */
   firstResolvedAt?: number
-  /** Epoch milliseconds. */
   lastResolvedAt?: number
-  /** How long the latest construction took, without the dependencies built for it. */
+  /** This is how long the latest construction took, excluding the dependencies that were built for it. */
   resolveDurationMs?: number
   postConstructStatus?: PostConstructStatus
-  /** How long the start-up hook took. */
+  /** This is how long the start-up hook took. */
   postConstructMs?: number
-  /** The module that provides it, in containers that have modules. */
+  /** This names the providing module, in containers that have modules. */
   module?: string
-  /** The package that defines it, unless the app does. */
+  /** This names the package that defines the provider, unless the app does. */
   library?: string
   source?: SourceLocation
-  /** From a source alone, and never sent: its class or function, from which `source` is worked out. */
+  /** A source may give the provider's class or function, from which `source` is derived. It is never sent. */
   target?: object
 }
 
@@ -63,16 +65,16 @@ export interface SourceError {
 export interface ModuleInfo {
   name: string
   imports: string[]
-  /** The package that defines it, unless the app does. */
+  /** This names the package that defines the module, unless the app does. */
   library?: string
 }
 
 export interface ContainerResponse {
   registrations: Registration[]
   count: number
-  /** In containers that have modules. Those of one name are one. */
+  /** Only containers that have modules list them. Modules with the same name are merged. */
   modules?: ModuleInfo[]
-  /** Sources whose registrations could not be read. */
+  /** The registrations of these sources could not be read. */
   errors?: SourceError[]
 }
 

@@ -5,17 +5,17 @@ export interface TabAction {
 }
 
 export type TabView<Action = TabAction> =
-  /** A page that the app serves, by its path, or another by its URL. */
+  /** `src` is the path of a page that the app serves, or the URL of any other page. */
   | { type: 'iframe'; src: string }
   | { type: 'html'; html: string }
-  /** Buttons. */
+  /** This view shows a button for each action. */
   | { type: 'launch'; actions: readonly Action[] }
 
-/** A tab that a source adds to the dashboard. */
+/** Describes a tab that a source adds to the dashboard. */
 export interface ContributedTab<Action = TabAction> {
   id: string
   title: string
-  /** These two are passed on, and the dashboard uses neither. */
+  /** `icon` and `category` are sent to clients, but the dashboard uses neither. */
   icon?: string
   category?: string
   view: TabView<Action>
@@ -27,6 +27,6 @@ export interface TabsResponse {
 }
 
 export interface ActionResponse {
-  /** What the action returned, if that is text. */
+  /** This is the action's return value, if that is a string. */
   message?: string
 }

@@ -1,9 +1,11 @@
 import type { Engine, WsResponse } from './integrations'
 
-/** Whether figures are of all instances. If not, they are of the one that answered, and `error` says why. */
+/**
+ * Says whether the stats cover all instances. If not, they cover the one that answered, and `error` says why.
+ */
 export type FleetStatus = { merged: true; instances: number } | { merged: false; error: string }
 
-/** Fractional milliseconds. Percentiles are nearest-rank. */
+/** Times are in fractional milliseconds, and percentiles are nearest-rank. */
 export interface LatencySummary {
   count: number
   totalMs: number
@@ -21,14 +23,14 @@ export interface RouteLatency extends LatencySummary {
   streaming?: true
 }
 
-/** Keyed `"GET /users/:id"`. */
+/** A key looks like `"GET /users/:id"`. */
 export type RouteLatencyMap = Record<string, RouteLatency>
 
 export interface Counters {
   requestCount: number
-  /** 5xx. */
+  /** This counts 5xx responses. */
   errorCount: number
-  /** 4xx, with abandoned requests (499). */
+  /** This counts 4xx responses, including requests that the client abandoned (499). */
   clientErrorCount: number
   errorRate: number
   uptimeSeconds: number
@@ -43,14 +45,14 @@ export interface MetricsResponse {
   uptimeSeconds: number
   startedAt: string
   routeLatency: RouteLatencyMap
-  /** Over all routes, event streams aside. Absent until there is such a request. */
+  /** This covers all routes except event streams. It is absent until there has been such a request. */
   latency?: LatencySummary
-  /** Absent without the `fleet` option. */
+  /** This is absent without the `fleet` option. */
   fleet?: FleetStatus
 }
 
 export interface TimelinePoint {
-  /** Whole seconds since `startedAt`. */
+  /** This counts whole seconds since `startedAt`. */
   second: number
   requests: number
   serverErrors: number
@@ -60,9 +62,9 @@ export interface TimelinePoint {
 }
 
 export interface TimelineResponse {
-  /** The last complete second; -1 during the first. */
+  /** This is the last complete second, or -1 during the first. */
   second: number
-  /** When that second ended, in epoch milliseconds. */
+  /** This is when that second ended, in epoch milliseconds. */
   timestamp: number
   /** Seconds in which no request ended are left out. */
   points: TimelinePoint[]
@@ -74,9 +76,9 @@ export interface HealthResponse {
   status: HealthStatus
   errorRate: number
   recentErrorRate: number
-  /** Seconds. */
+  /** The uptime is in seconds. */
   uptime: number
-  /** `running` where there is no health check, else the check's verdict. */
+  /** The value is the result of the adapter's health check, or `running` if it has none. */
   adapters: Record<string, 'running' | 'up' | 'down'>
   reasons: string[]
   runtime?: Engine
@@ -86,7 +88,7 @@ export interface StateResponse {
   reactive: Counters
   routes: number
   container: number
-  /** Absent without a WebSocket source. */
+  /** This is absent without a WebSocket source. */
   ws?: WsResponse
   routeLatency: RouteLatencyMap
 }

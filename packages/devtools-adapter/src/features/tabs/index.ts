@@ -18,34 +18,34 @@ interface TabsOptions {
   redactor: Redactor
 }
 
-/** Plugins come before adapters, and the first use of an id wins. */
+/** Collects the tabs of all sources. Plugins come before adapters, and the first tab with a given id wins. */
 async function collectTabs({
   sources,
   redactor,
 }: TabsOptions): Promise<Pick<TabsResponse, 'errors'> & { tabs: SourceTab[] }> {
-  const answers = await sources.ask('devtoolsTabs', (list): unknown[] => {
+  const results = await sources.ask('devtoolsTabs', (list): unknown[] => {
     if (!Array.isArray(list)) throw new Error(`devtoolsTabs() must give an array; got ${describeValue(list)}`)
     return list.slice(0, MAX_TABS + 1)
   })
   const tabs = new Map<string, SourceTab>()
   const errors: TabsResponse['errors'] = []
-  for (const answer of answers.sort((a, b) => Number(b.kind === 'plugin') - Number(a.kind === 'plugin'))) {
-    if (!answer.ok) errors.push({ source: answer.name, reason: answer.message })
-    for (const [at, given] of (answer.ok ? answer.value : []).entries()) {
+  for (const result of results.sort((a, b) => Number(b.kind === 'plugin') - Number(a.kind === 'plugin'))) {
+    if (!result.ok) errors.push({ source: result.name, reason: result.message })
+    for (const [index, rawTab] of (result.ok ? result.value : []).entries()) {
       try {
-        const tab = readTab(given)
+        const tab = readTab(rawTab)
         if (tabs.has(tab.id)) throw new Error(`the id "${tab.id}" is taken`)
         if (tabs.size >= MAX_TABS) throw new Error(`there are ${MAX_TABS} tabs already`)
         tabs.set(tab.id, tab)
       } catch (error) {
-        errors.push({ source: answer.name, reason: `tab ${at + 1}: ${redactor.message(error)}` })
+        errors.push({ source: result.name, reason: `tab ${index + 1}: ${redactor.message(error)}` })
       }
     }
   }
   return { tabs: [...tabs.values()], errors }
 }
 
-/** The tabs that sources add to the dashboard. */
+/** Serves the tabs that sources add to the dashboard. */
 export function tabsFeature(options: TabsOptions): Feature {
   const { settings, sources, redactor } = options
 

@@ -7,30 +7,41 @@ import { attempt } from '../../util/async'
 import { whyForeignPage, whyNotLocal } from './locality'
 import { tokenIn } from '@kickscope/kit/local'
 
-type Verdict =
+type AccessDecision =
   | { granted: true }
-  /** `wrongToken`: a token was needed, one was offered, and it is not the one. */
+  /** `wrongToken` means that a token was required and the one that was sent did not match. */
   | { granted: false; wrongToken: boolean; message: string }
 
-export type Guard = (req: IncomingMessage, query: URLSearchParams, needsToken?: boolean) => Promise<Verdict>
+export type Guard = (
+  req: IncomingMessage,
+  query: URLSearchParams,
+  needsToken?: boolean,
+) => Promise<AccessDecision>
 
 interface GuardOptions {
   settings: Pick<Settings, 'requireToken' | 'allowedHosts' | 'authorize'>
-  /** `false` when tokens are off. */
+  /** Returns the access token, or `false` when tokens are off. */
   token: () => string | false
   log: Log
 }
 
 const AUTHORIZE_TIMEOUT_MS = 3000
 const HOW_TO_SEND = `Open the link that the app printed at start-up, or send the token in the ${TOKEN_HEADER} header.`
-const GRANTED: Verdict = { granted: true }
+const GRANTED: AccessDecision = { granted: true }
 
-const refuse = (message: string, wrongToken = false): Verdict => ({ granted: false, wrongToken, message })
+const deny = (message: string, wrongToken = false): AccessDecision => ({
+  granted: false,
+  wrongToken,
+  message,
+})
 
-/** Digests have one length, so the comparison gives away neither content nor length. */
+/** Digests all have the same length, so comparing them leaks neither the token's content nor its length. */
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest()
 
-/** All are tried: `Authorization` may well hold the app's own credentials. */
+/**
+ * Returns every token that the request carries. All are tried, as `Authorization` may hold the app's own
+ * credentials.
+ */
 function offeredTokens({ headers }: IncomingMessage, query: URLSearchParams): string[] {
   const bearer = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1]
   return [headers[TOKEN_HEADER], bearer, tokenIn(query)].filter(
@@ -39,13 +50,13 @@ function offeredTokens({ headers }: IncomingMessage, query: URLSearchParams): st
 }
 
 export function createGuard({ settings, token, log }: GuardOptions): Guard {
-  function checkAccess(req: IncomingMessage, query: URLSearchParams, needsToken: boolean): Verdict {
+  function checkAccess(req: IncomingMessage, query: URLSearchParams, needsToken: boolean): AccessDecision {
     const expected = token()
     if (expected === false) {
       if (needsToken)
-        return refuse('This endpoint always needs a token, and `secret: false` has turned tokens off.')
+        return deny('This endpoint always needs a token, and `secret: false` has turned tokens off.')
       const reason = whyForeignPage(req, settings.allowedHosts, true)
-      return reason ? refuse(`This request is refused because ${reason}.`) : GRANTED
+      return reason ? deny(`This request is refused because ${reason}.`) : GRANTED
     }
     const reason = needsToken
       ? 'this endpoint always does'
@@ -57,19 +68,19 @@ export function createGuard({ settings, token, log }: GuardOptions): Guard {
     const offered = offeredTokens(req, query)
     if (offered.some((candidate) => timingSafeEqual(digest(candidate), digest(expected)))) return GRANTED
     return offered.length > 0
-      ? refuse(`That token is wrong. ${HOW_TO_SEND}`, true)
-      : refuse(`This request needs the token, because ${reason}. ${HOW_TO_SEND}`)
+      ? deny(`That token is wrong. ${HOW_TO_SEND}`, true)
+      : deny(`This request needs the token, because ${reason}. ${HOW_TO_SEND}`)
   }
 
   return async (req, query, needsToken = false) => {
-    const verdict = checkAccess(req, query, needsToken)
+    const decision = checkAccess(req, query, needsToken)
     const { authorize } = settings
-    if (!verdict.granted || !authorize) return verdict
+    if (!decision.granted || !authorize) return decision
 
     const outcome = await attempt(() => authorize(req), AUTHORIZE_TIMEOUT_MS)
     if (!outcome.ok) log.failure('authorize() failed, so the request was refused', outcome.message)
     return outcome.ok && outcome.value
       ? GRANTED
-      : refuse("The app's own `authorize` check refused this request. Sign in to the app first.")
+      : deny("The app's own `authorize` check refused this request. Sign in to the app first.")
   }
 }

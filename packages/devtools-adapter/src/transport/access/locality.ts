@@ -4,7 +4,7 @@ import { isIP, isIPv4 } from 'node:net'
 const FORWARDING_HEADER =
   /^(x-)?(original-)?forwarded(-|$)|^via$|^x-real-ip$|(client|connecting)-ip$|^x-envoy-external-address$/
 
-/** `name`, `name:port` or `[v6]:port`, as the name alone in lower case. */
+/** Returns the lower-case host name of `name`, `name:port` or `[v6]:port`. */
 export function hostnameOf(host: string): string | undefined {
   const match = /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d{1,5})?$/.exec(host.toLowerCase())
   return match?.[1] ?? match?.[2]
@@ -17,7 +17,7 @@ function isLoopback(address: string): boolean {
 
 const hostOf = (headers: IncomingHttpHeaders): string => String(headers[':authority'] ?? headers.host ?? '')
 
-/** A name that an attacker's DNS cannot point at this machine. */
+/** Checks that the Host header is a name that an attacker's DNS cannot point at this machine. */
 function hasKnownHost(req: IncomingMessage, allowedHosts: readonly string[], anyIp: boolean): boolean {
   const name = hostnameOf(hostOf(req.headers))
   if (name === undefined) return false
@@ -31,14 +31,14 @@ function hasKnownHost(req: IncomingMessage, allowedHosts: readonly string[], any
 
 function isCrossOrigin({ headers }: IncomingMessage): boolean {
   const site = headers['sec-fetch-site']
-  // `same-site` is another origin: any other port on localhost.
+  // `same-site` is still cross-origin: it covers every other port on localhost.
   if (site !== undefined && site !== 'same-origin' && site !== 'none') return true
   if (headers.origin === undefined) return false
   const host = hostOf(headers).toLowerCase()
   return headers.origin !== `http://${host}` && headers.origin !== `https://${host}`
 }
 
-/** Why a request may have been made by a foreign web page, if it may. */
+/** Returns the reason why another site's page may have made the request, or undefined if none can have. */
 export function whyForeignPage(
   req: IncomingMessage,
   allowedHosts: readonly string[],
@@ -49,7 +49,7 @@ export function whyForeignPage(
   return undefined
 }
 
-/** Why a request is not local; `undefined` when it is. */
+/** Returns the reason why a request is not local, or undefined if it is local. */
 export function whyNotLocal(req: IncomingMessage, allowedHosts: readonly string[]): string | undefined {
   if (!isLoopback(req.socket.remoteAddress ?? '')) return 'it comes from another machine'
   if (Object.keys(req.headers).some((name) => FORWARDING_HEADER.test(name))) return 'it came through a proxy'

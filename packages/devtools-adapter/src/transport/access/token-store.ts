@@ -4,7 +4,7 @@ import { dirname } from 'node:path'
 import { isPrivate } from '@kickscope/kit/local'
 import { projectId, statePath } from '@kickscope/kit/disk/state-folder'
 
-/** A token that someone else could have read or planted is not used. */
+/** Reads the stored token, unless another user could have read or planted it. */
 function readPrivateToken(file: string): string | undefined {
   const stats = lstatSync(file, { throwIfNoEntry: false })
   if (!stats?.isFile() || !isPrivate(stats, process.getuid?.())) return undefined
@@ -12,27 +12,27 @@ function readPrivateToken(file: string): string | undefined {
   return /^[\da-f]{32,128}$/.test(token) ? token : undefined
 }
 
-/** The project's generated token. It lives in memory where it cannot be stored. */
+/** Returns the project's generated token. If it cannot be stored on disk, it lasts only for this process. */
 export function loadOrCreateToken(projectFolder: string): string {
-  const fresh = randomBytes(24).toString('hex')
+  const newToken = randomBytes(24).toString('hex')
   try {
     const file = statePath('tokens', projectId(projectFolder))
     const stored = readPrivateToken(file)
     if (stored) return stored
 
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
-    const draft = `${file}.${randomBytes(6).toString('hex')}`
-    writeFileSync(draft, `${fresh}\n`, { mode: 0o600, flag: 'wx' })
+    const tempFile = `${file}.${randomBytes(6).toString('hex')}`
+    writeFileSync(tempFile, `${newToken}\n`, { mode: 0o600, flag: 'wx' })
     try {
       // Linking fails when the file exists, so workers that start together agree on one token.
-      linkSync(draft, file)
+      linkSync(tempFile, file)
     } catch {
-      if (!readPrivateToken(file)) renameSync(draft, file)
+      if (!readPrivateToken(file)) renameSync(tempFile, file)
     } finally {
-      rmSync(draft, { force: true })
+      rmSync(tempFile, { force: true })
     }
-    return readPrivateToken(file) ?? fresh
+    return readPrivateToken(file) ?? newToken
   } catch {
-    return fresh
+    return newToken
   }
 }
