@@ -15,7 +15,7 @@ import { createCrashFinder } from './core/crashes'
 import { offerMcpServer, type McpApi } from './core/mcp'
 
 const SCAN_MS = 2000
-/** Longer than VS Code's own delay for lenses, which every change restarts. */
+/** This is longer than VS Code's own delay for lenses, which restarts on every change. */
 const REDRAW_MS = 750
 
 const TREES = {
@@ -26,7 +26,7 @@ const TREES = {
   queues: queuesTree,
 }
 
-async function offer(message: Thenable<string | undefined>, command: string): Promise<void> {
+async function runIfAccepted(message: Thenable<string | undefined>, command: string): Promise<void> {
   if (await message) await vscode.commands.executeCommand(command)
 }
 
@@ -45,23 +45,29 @@ export function activate({
   let crashed: RunInfo[] = []
   const findCrashes = createCrashFinder(trustedFolders)
 
-  const onChange = (): void => void (redrawTimer ??= setTimeout(redraw, REDRAW_MS))
+  const onChange = (): void => {
+    redrawTimer ??= setTimeout(redraw, REDRAW_MS)
+  }
   const paths = createWorkspacePaths(onChange)
-  const found = createConnector({
+  const appConnector = createConnector({
     folders,
     isTrusted: () => vscode.workspace.isTrusted,
     ...openStorage(secrets, workspaceState),
-    offerChoice: (apps) =>
-      void offer(
+    offerChoice: (apps) => {
+      runIfAccepted(
         vscode.window.showInformationMessage(
           `${apps.length} apps of this workspace are running.`,
           'Choose One…',
         ),
         'kickscope.connect',
-      ),
+      )
+    },
     onChange,
   })
-  const connector: Connector = { ...found, state: () => found.state() && paths.localize(found.state()!) }
+  const connector: Connector = {
+    ...appConnector,
+    state: () => appConnector.state() && paths.localize(appConnector.state()!),
+  }
   const views = Object.entries(TREES).map(([name, build]) => ({
     build,
     view: createTreeView(`kickscope.${name}`),
@@ -76,27 +82,27 @@ export function activate({
     for (const { view, build } of views) view.update(state ? build(state) : [])
     statusBar.update(state)
     lenses.update()
-    void problems.update(state, crashed)
-    void vscode.commands.executeCommand('setContext', 'kickscope.hasApp', state !== undefined)
-    void vscode.commands.executeCommand('setContext', 'kickscope.hasQueues', Boolean(state?.queues.length))
+    problems.update(state, crashed)
+    vscode.commands.executeCommand('setContext', 'kickscope.hasApp', state !== undefined)
+    vscode.commands.executeCommand('setContext', 'kickscope.hasQueues', Boolean(state?.queues.length))
 
     if (!awaitingOutcome || state?.connection === 'connecting') return
     awaitingOutcome = false
     if (!state?.failure) return
     const { message, remedy, action } = TROUBLES[state.failure.kind]
-    void offer(vscode.window.showErrorMessage(`${message}. ${remedy}.`, action.title), action.command)
+    runIfAccepted(vscode.window.showErrorMessage(`${message}. ${remedy}.`, action.title), action.command)
   }
 
   async function scan(): Promise<void> {
-    void connector.scan()
+    connector.scan()
     const before = crashed
-    // An app that is up tells of its last crash itself.
-    crashed = found.state()?.connection === 'live' ? [] : await findCrashes()
+    // A running app reports its last crash itself.
+    crashed = appConnector.state()?.connection === 'live' ? [] : await findCrashes()
     if (crashed.length + before.length > 0) onChange()
   }
 
-  const scanTimer = setInterval(() => void scan(), SCAN_MS)
-  void scan()
+  const scanTimer = setInterval(scan, SCAN_MS)
+  scan()
 
   subscriptions.push(
     ...views.map(({ view }) => view),
@@ -105,7 +111,9 @@ export function activate({
     lenses,
     paths,
     ...offerMcpServer(vscode as McpApi<vscode.Disposable>, extensionPath, trustedFolders),
-    vscode.workspace.onDidChangeTextDocument(() => (found.state() || crashed.length > 0) && onChange()),
+    vscode.workspace.onDidChangeTextDocument(
+      () => (appConnector.state() || crashed.length > 0) && onChange(),
+    ),
     ...registerCommands(connector, paths, () => (awaitingOutcome = true)),
     {
       dispose() {

@@ -3,26 +3,26 @@ import { truncate } from '../util/text'
 import { describeContent, hasMethods, isObject } from '../util/values'
 
 const MAX_CAUSES = 5
-/** In all the lists of one thrown error. */
-const MAX_GATHERED = 10
+/** This limits the nested errors of one thrown error, over all levels. */
+const MAX_NESTED = 10
 const MAX_FRAMES = 30
 const MAX_FRAME_LENGTH = 500
 const MAX_NAME_LENGTH = 200
-/** Of the frames of one thrown error and all inside it. */
+/** This limits the total length of the frames of one thrown error, its causes and its nested errors. */
 const MAX_STACK_LENGTH = 16_000
 
-/** Text alone: the error object could hold anything alive, secrets too. */
+/** A snapshot holds only text, because the error object could keep anything in memory, including secrets. */
 export interface ErrorSnapshot {
   name: string
   message: string
   code?: string
-  /** The lines of its stack. */
+  /** These are the lines of the error's stack. */
   frames: string[]
   cause?: ErrorSnapshot
   errors?: ErrorSnapshot[]
 }
 
-/** A getter of the app's may throw. */
+/** Reads a property safely, since one of the app's getters may throw. */
 function read(error: unknown, key: string): unknown {
   try {
     return isObject(error) ? error[key] : undefined
@@ -31,14 +31,17 @@ function read(error: unknown, key: string): unknown {
   }
 }
 
-/** An AggregateError and Sequelize have a list, and Mongoose has them by field. */
-function gatheredBy(error: unknown): unknown[] {
+/** AggregateError and Sequelize have an array of errors, and Mongoose has an object keyed by field. */
+function nestedErrorsOf(error: unknown): unknown[] {
   const errors = read(error, 'errors')
   const all = Array.isArray(errors) ? errors : isObject(errors) ? Object.values(errors) : []
-  return all.slice(0, MAX_GATHERED)
+  return all.slice(0, MAX_NESTED)
 }
 
-/** The message of NestJS's HttpException is only its class's name, unless the response's is a string. */
+/**
+ * Reads the response of a NestJS HttpException, whose own message is just its class name unless the response
+ * has a string message.
+ */
 function responseOf(error: unknown): string | undefined {
   const response = hasMethods(error, 'getResponse', 'getStatus') ? read(error, 'response') : undefined
   const message = read(response, 'message')
@@ -47,16 +50,17 @@ function responseOf(error: unknown): string | undefined {
   return isList ? message.slice(0, 100).join('; ') : describeContent(message ?? response)
 }
 
-function messageOf(error: unknown, gathered: ErrorSnapshot[]): string {
+function messageOf(error: unknown, nested: ErrorSnapshot[]): string {
   const message = typeof error === 'string' ? error : (responseOf(error) ?? read(error, 'message'))
   if (typeof message === 'string' && message) return message
-  if (gathered.length > 0) return gathered.map((inner) => inner.message).join('; ')
+  if (nested.length > 0) return nested.map((inner) => inner.message).join('; ')
   return types.isNativeError(error) && !message ? '' : describeContent(message || error)
 }
 
-/** The message comes first, and may be huge or quote another stack. */
+/** Returns a stack's frames. It skips the message at the start, which may be huge or quote another stack. */
 function frameLines(error: unknown): string[] {
-  const [stack, message] = [read(error, 'stack'), read(error, 'message')]
+  const stack = read(error, 'stack')
+  const message = read(error, 'message')
   if (typeof stack !== 'string') return []
   const messageAt = typeof message === 'string' ? stack.indexOf(message) : -1
   const isHeading = messageAt !== -1 && !stack.slice(0, messageAt).includes('\n')
@@ -69,37 +73,40 @@ function frameLines(error: unknown): string[] {
     .map((line) => line.trim().slice(3))
 }
 
-/** Reading a stack makes V8 format it, and may make Node parse source maps: never do it on the request path. */
+/**
+ * Copies an error into masked text. Never call this on the request path: reading a stack makes V8 format it,
+ * and may make Node parse source maps.
+ */
 export function snapshotError(
   thrown: unknown,
   mask: (text: string, maxLength?: number) => string,
   stack: 'whole' | 'short' | 'none',
 ): ErrorSnapshot {
-  let gatheredLeft = stack === 'short' ? 0 : MAX_GATHERED
+  let nestedLeft = stack === 'short' ? 0 : MAX_NESTED
   let causesLeft = stack === 'short' ? 1 : MAX_CAUSES
   let stackLeft = { whole: MAX_STACK_LENGTH, short: MAX_STACK_LENGTH / 4, none: 0 }[stack]
 
-  function keep(error: unknown): ErrorSnapshot {
+  function snapshot(error: unknown): ErrorSnapshot {
     const [name, code, cause] = ['name', 'code', 'cause'].map((key) => read(error, key))
     const frames = (stackLeft > 0 ? frameLines(error) : [])
       .map((line) => mask(line, MAX_FRAME_LENGTH))
       .filter(({ length }) => (stackLeft -= length) >= 0)
-    const keptCause = cause !== undefined && causesLeft-- > 0 ? keep(cause) : undefined
-    const gathered = gatheredBy(error)
-      .filter(() => gatheredLeft-- > 0)
-      .map(keep)
+    const causeSnapshot = cause !== undefined && causesLeft-- > 0 ? snapshot(cause) : undefined
+    const nested = nestedErrorsOf(error)
+      .filter(() => nestedLeft-- > 0)
+      .map(snapshot)
     return {
       name: typeof name === 'string' && name ? mask(name, MAX_NAME_LENGTH) : 'Thrown value',
-      message: mask(messageOf(error, gathered)),
+      message: mask(messageOf(error, nested)),
       code:
         typeof code === 'string' || typeof code === 'number'
           ? truncate(String(code), MAX_NAME_LENGTH)
           : undefined,
       frames,
-      cause: keptCause,
-      errors: gathered.length > 0 ? gathered : undefined,
+      cause: causeSnapshot,
+      errors: nested.length > 0 ? nested : undefined,
     }
   }
 
-  return keep(thrown)
+  return snapshot(thrown)
 }

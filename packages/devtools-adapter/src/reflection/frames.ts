@@ -1,13 +1,13 @@
-/** An ORM may be thirty frames deep. */
+/** An ORM may put thirty frames between the app's call and the driver. */
 const DEPTH = 60
 
 const asFrames = (_error: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames
 
-/** V8's own frames, so that no text is formatted and no source map read. */
+/** Returns the current stack as V8's call sites, so that no text is formatted and no source map is read. */
 export function frames(): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = Error
   const holder: { stack?: unknown } = {}
-  // `--frozen-intrinsics` allows neither.
+  // Under `--frozen-intrinsics`, neither `stackTraceLimit` nor `prepareStackTrace` can be set.
   if (!Reflect.set(Error, 'stackTraceLimit', DEPTH)) return []
   try {
     Error.prepareStackTrace = asFrames

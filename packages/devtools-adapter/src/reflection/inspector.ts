@@ -2,8 +2,8 @@ import type { Runtime, Session } from 'node:inspector'
 import { runInThisContext } from 'node:vm'
 import { lazy } from '../util/lazy'
 
-// An in-process inspector session sees what JavaScript cannot, without opening a port or running app
-// code. Where there is no inspector, every read is `undefined`.
+// An in-process inspector session sees what JavaScript cannot, without opening a port or running app code. If
+// there is no inspector, every read returns undefined.
 
 const EXCHANGE = '__kickscopeInspect'
 const GROUP = 'kickscope'
@@ -23,8 +23,9 @@ const realGlobal = lazy(
 )
 
 /**
- * The process's one session. It is never disconnected, because V8 then forgets the ids by which two
- * heap snapshots are compared. It holds no process open. Throws where there is no inspector.
+ * Returns the process's single session, or throws if there is no inspector. The session is never
+ * disconnected, because V8 would then forget the ids by which two heap snapshots are compared. It does not
+ * keep the process alive.
  */
 export function inspector(): { shared: Shared; post: Post } {
   if (!realGlobal()[SHARED]) {
@@ -35,7 +36,7 @@ export function inspector(): { shared: Shared; post: Post } {
   const shared = realGlobal()[SHARED]!
   function post<Result>(method: string, params?: object): Result {
     let outcome: { error: Error | null; result: unknown } | undefined
-    // A session on its own thread answers before `post` returns.
+    // A session that inspects its own thread answers before `post` returns.
     shared.session.post(method, params, (error, result) => (outcome = { error, result }))
     if (!outcome || outcome.error) throw outcome?.error ?? new Error('The inspector did not answer')
     return outcome.result as Result
@@ -54,7 +55,7 @@ export function withSession<T>(use: (post: Post, session: Session) => T): T | un
 
 type Slot = '[[Scopes]]' | '[[BoundThis]]' | '[[TargetFunction]]' | '[[FunctionLocation]]'
 
-/** Runs `use` with the inspector's id for `given`. `fetch` turns such ids back into their objects. */
+/** Calls `use` with the inspector's id for `target`. `fetch` turns such ids back into objects. */
 function withObject<T>(
   given: unknown,
   use: (post: Post, objectId: string | undefined, fetch: (ids: (string | undefined)[]) => unknown[]) => T,
@@ -66,7 +67,7 @@ function withObject<T>(
       expression: `${EXCHANGE}.given`,
       objectGroup: GROUP,
     }).result
-    // Handing objects over whole spares the inspector from describing each thing in them.
+    // Passing objects by reference saves the inspector from describing everything in them.
     return use(post, objectId, (ids) => {
       if (!ids.some(Boolean)) return []
       post('Runtime.callFunctionOn', {
@@ -77,7 +78,7 @@ function withObject<T>(
       return exchange.found
     })
   })
-  // The session would keep the object, and all that it holds, alive.
+  // Otherwise the session would keep the object, and all that it references, in memory.
   withSession((post) => post('Runtime.releaseObjectGroup', { objectGroup: GROUP }))
   delete realGlobal()[EXCHANGE]
   return result
@@ -91,16 +92,16 @@ const slotIn = (
   name: Slot,
 ): Runtime.RemoteObject | undefined => internalProperties?.find((property) => property.name === name)?.value
 
-/** The values in some of a function's internal slots. */
+/** Returns the values of some of a function's internal slots. */
 export const internalSlots = (fn: unknown, ...names: Slot[]): unknown[] =>
   withObject(fn, (post, objectId, fetch) => {
     const properties = propertiesOf(post, objectId)
     const slots = names.map((name) => slotIn(properties, name))
     const objects = fetch(slots.map((slot) => slot?.objectId))
-    return slots.map((slot, at): unknown => objects[at] ?? slot?.value)
+    return slots.map((slot, index): unknown => objects[index] ?? slot?.value)
   }) ?? []
 
-/** V8's list of scopes for each function, with fewer calls of the inspector than asking for each takes. */
+/** Returns V8's scope list for each function, with fewer inspector calls than reading them one by one. */
 export const scopeListsOf = (functions: object[]): unknown[] =>
   withObject(functions, (post, objectId, fetch) => {
     const items = propertiesOf(post, objectId).result.slice(0, functions.length)
@@ -109,7 +110,7 @@ export const scopeListsOf = (functions: object[]): unknown[] =>
     )
   }) ?? []
 
-/** All objects that inherit from a prototype. It pauses the app for one walk of the heap. */
+/** Returns all objects that inherit from a prototype. It pauses the app for one walk of the heap. */
 export const instancesOf = (prototype: object): unknown[] =>
   withObject(prototype, (post, prototypeObjectId, fetch) => {
     const { objects } = post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {

@@ -6,7 +6,9 @@ import { isObject, textOf } from '../util/values'
 
 const LISTEN_CHANNEL = 'tracing:net.server.listen:asyncEnd'
 
-/** Socket.IO and its engine each replace a server's listeners with one that holds them in a closure. */
+/**
+ * Socket.IO and its engine each replace a server's listeners with a single one that holds them in a closure.
+ */
 function unwrapListener(listener: unknown): unknown[] {
   const name = /\b(listeners|evs)\[i\]/.exec(textOf(listener))?.[1]
   const inner = name && closureVariables(listener, name)[name]
@@ -19,11 +21,12 @@ export const requestListeners = (server: Server): unknown[] =>
 /** Calls back for each server of this process that is listening, or starts to. */
 export function watchListening(onListening: (server: Server) => void): Dispose {
   let watching = true
-  // Deferred, because a subscriber runs inside listen() and `attach` may be one line ahead of more set-up.
-  const report = (server: unknown): void =>
-    void Promise.resolve().then(() => {
+  // The callback is deferred, because subscribers run inside `listen()`, and more set-up may follow `attach`.
+  const report = (server: unknown): void => {
+    Promise.resolve().then(() => {
       if (watching && server instanceof Server) onListening(server)
     })
+  }
   const onMessage = (message: unknown): void => report(isObject(message) && message.server)
 
   subscribe(LISTEN_CHANNEL, onMessage)

@@ -4,7 +4,8 @@ interface WithMetadata {
   getOwnMetadata?(key: string, target: object): unknown
 }
 
-// These read what the app's own `reflect-metadata` has stored; without that package there is nothing.
+// These functions read what the app's own `reflect-metadata` has stored. Without that package they find
+// nothing.
 
 export const metadata = <T>(key: string | symbol, target: object, property?: string): T | undefined =>
   (Reflect as WithMetadata).getMetadata?.(key, target, property) as T | undefined

@@ -11,7 +11,7 @@ function mayCallNext(fn: object, position: number, isWrapper: boolean): boolean 
   if (!/^[\w$]+$/.test(parameters[position]!)) return true
   const next = escapeName(parameters[position]!)
   if (isWrapper) return new RegExp(String.raw`(?<![\w$.])${next}\(\)|\.then\(${next}\)`).test(body)
-  // Handing over an error is not passing on. Any other use may be.
+  // Calling `next` with an error does not pass the request on. Any other use of `next` might.
   const failing = String.raw`\.catch\(${next}\)|catch\(([\w$]+)\) ?\{ ?(?:return )?${next}\(\1\)|${next}\(new `
   return new RegExp(String.raw`(?<![\w$.])${next}(?![\w$])`).test(body.replace(new RegExp(failing, 'g'), ''))
 }
@@ -23,5 +23,8 @@ const byPosition = memoByKey((position: string) =>
   }),
 )
 
-/** False only where a handler's code shows that it never hands a request to the next. `position` is that of `next`. */
+/**
+ * Returns false only if a handler's code shows that it never calls the next handler. `position` is the index
+ * of its `next` parameter.
+ */
 export const mayPassOn = (handler: object, position: number): boolean => byPosition(String(position))(handler)

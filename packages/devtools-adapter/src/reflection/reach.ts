@@ -6,24 +6,30 @@ import { internalSlots } from './inspector'
 const MAX_DEPTH = 3
 const MAX_TEXT_LENGTH = 20_000
 
-/** Reading these runs none of the app's code. */
+/** Reading such a value's property descriptors runs none of the app's code. */
 const isPlainlyReadable = (value: unknown): value is object => isObject(value) && !types.isProxy(value)
 
-/** The variables that a function's text names, and those of their properties that it names too. */
-function namedBy(fn: object): object[] {
+/**
+ * Returns the closure variables that a function's text mentions, and those of their properties that it
+ * mentions too.
+ */
+function referencedBy(fn: object): object[] {
   const text = textOf(fn).slice(0, MAX_TEXT_LENGTH)
   if (text.endsWith('{ [native code] }'))
     return internalSlots(fn, '[[BoundThis]]', '[[TargetFunction]]').filter(isPlainlyReadable)
   const words = [...new Set(text.match(/[\w$]+/g))]
-  const valuesIn = (holder: object): object[] =>
+  const valuesIn = (object: object): object[] =>
     words
-      .map((word): unknown => Object.getOwnPropertyDescriptor(holder, word)?.value)
+      .map((word): unknown => Object.getOwnPropertyDescriptor(object, word)?.value)
       .filter(isPlainlyReadable)
   const variables = closureScopes(fn).flatMap(valuesIn)
   return [...variables, ...variables.flatMap(valuesIn)]
 }
 
-/** What some functions use, and what that uses in turn, nearest first. It looks into `limit` functions at most. */
+/**
+ * Yields the values that these functions reference, breadth first and transitively. It inspects at most
+ * `limit` functions.
+ */
 export function* reachedFrom(functions: unknown[], limit: number): Generator<object> {
   const depths = new Map(functions.filter(isPlainlyReadable).map((fn) => [fn, 0]))
   let left = limit
@@ -36,6 +42,6 @@ export function* reachedFrom(functions: unknown[], limit: number): Generator<obj
       left-- <= 0
     )
       continue
-    for (const next of namedBy(value)) if (!depths.has(next)) depths.set(next, depth + 1)
+    for (const next of referencedBy(value)) if (!depths.has(next)) depths.set(next, depth + 1)
   }
 }

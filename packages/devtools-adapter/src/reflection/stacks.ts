@@ -6,38 +6,41 @@ import { webpackSource } from './locations/webpack'
 import type { ErrorSnapshot } from './error-snapshot'
 import type { MapFrame } from './call-site'
 
-/** Node or a tool, such as a test runner, has then put original positions into stacks. */
+/** Returns true if Node or a tool, such as a test runner, already puts original positions into stacks. */
 function stacksAreMapped(): boolean {
   const formatter = Error.prepareStackTrace as { name: string } | undefined
   return process.sourceMapsEnabled || (formatter !== undefined && formatter.name !== 'ErrorPrepareStackTrace')
 }
 
-function fileOf(place: string): string | undefined {
-  if (place.includes('webpack:')) return webpackSource(place)
+function fileOf(reference: string): string | undefined {
+  if (reference.includes('webpack:')) return webpackSource(reference)
   try {
-    return place.startsWith('file:') ? fileURLToPath(place) : place
+    return reference.startsWith('file:') ? fileURLToPath(reference) : reference
   } catch {
     return undefined
   }
 }
 
 function toFrame(text: string, mapPosition: MapFrame): StackFrame {
-  const [, name = '', place = '', line, column] =
+  const [, name = '', reference = '', line, column] =
     /^(?:(.*?) \(|async )?((?:file:\/\/|webpack:|\/|[a-z]:\\).*):(\d+):(\d+)\)?$/i.exec(text) ?? []
-  const file = place && fileOf(place)
+  const file = reference && fileOf(reference)
   if (!file) return { name: text, library: true }
   const running = { file, line: Number(line), column: Number(column) }
-  // A bundle holds libraries too.
+  // A bundle includes libraries too, so the mapped file is checked again below.
   const source = isLibrary(file) ? running : mapPosition(running)
   return { name: name || '(anonymous)', source, library: isLibrary((source ?? running).file) }
 }
 
-/** Reads the stacks of this process's errors against its source. */
+/** Maps the stacks of this process's errors to its source. */
 export interface Stacks {
   details(error: ErrorSnapshot): ErrorDetails
-  /** The app's innermost line. */
+  /** Returns the innermost frame of the app's own code. */
   sourceOf(error: Pick<ErrorSnapshot, 'frames'>): SourceLocation | undefined
-  /** For an error of any process or time, such as a job's: the source as it is now may not be what ran. */
+  /**
+   * Parses an error from another process or time, such as a job's, without mapping it: today's source may not
+   * be what ran.
+   */
   asGiven(error: ErrorSnapshot): ErrorDetails
 }
 
@@ -54,11 +57,11 @@ function toDetails(
     const isMissing = excerptAt && frame.library && frame.source && !existsSync(frame.source.file)
     return isMissing ? { name: text, library: true } : frame
   })
-  const own = stack.find(({ library }) => !library)?.source
+  const appFrame = stack.find(({ library }) => !library)?.source
   return {
     ...rest,
     stack,
-    excerpt: own && excerptAt?.(own),
+    excerpt: appFrame && excerptAt?.(appFrame),
     cause: cause && toDetails(cause, mapPosition, excerptAt),
     errors: errors?.map((inner) => toDetails(inner, mapPosition, excerptAt)),
   }

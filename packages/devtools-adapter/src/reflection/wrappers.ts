@@ -3,16 +3,20 @@ import { isObject, textOf } from '../util/values'
 import { closureScopes, closureVariables } from './closures'
 import { internalSlots } from './inspector'
 
-// What a function stands for, told from its text and its closure. No file is read, and no app code runs.
+// This module finds the function that a wrapper stands for, from its text and its closure. It reads no file
+// and runs no app code.
 
 const MAX_DEPTH = 6
-/** A longer function that hands its arguments on does work of its own, unless its words say otherwise. */
+/**
+ * A longer function that forwards its arguments is not taken for a wrapper, unless it uses `apply` or a
+ * generic name.
+ */
 const SHORT_LENGTH = 400
 const MAX_LENGTH = 12_000
 const GENERIC_NAME =
   /^_*(|fn|func|newFn|cb|callback|targetCallback|handler?|middleware|mw|result|orig|original\w*|default|anonymous)\d*$|[wW]rap(ped|per)?(?![a-z])|^patched/
 
-/** Whether a name says nothing about what a function is for. */
+/** Checks whether a name says nothing about a function's purpose. */
 export const isGenericName = (name: string): boolean => GENERIC_NAME.test(name)
 
 export function ownName(fn: object): string {
@@ -20,17 +24,20 @@ export function ownName(fn: object): string {
   return typeof name === 'string' ? name.replace(/^(bound )+/, '') : ''
 }
 
-/** As it is called. All guards of @nestjs/passport 9 to 11 are one class, with their strategies in its closure. */
+/**
+ * Names a guard as the app wrote it. In @nestjs/passport 9 to 11 all guards share one class, with the
+ * strategies in its closure.
+ */
 const passportGuardName = memoByObject((guard: object): string => {
   const scope = closureScopes(guard).find((each) => Object.hasOwn(each, 'type'))
-  // Empty brackets would claim the default strategy.
+  // Empty brackets would wrongly imply the default strategy.
   if (!scope) return 'AuthGuard'
   const { type } = scope as { type: unknown }
   const strategies = [type].flat().flatMap((each) => (typeof each === 'string' ? `'${each}'` : []))
   return `AuthGuard(${Array.isArray(type) ? `[${strategies.join(', ')}]` : strategies.join()})`
 })
 
-/** NestJS names mixins at random; their source has the name that was written. */
+/** Returns the name in a function's source. NestJS gives mixins random names at run time. */
 export function writtenName(fn: object): string {
   const name = ownName(fn)
   if (!/^[\da-f]{21}$/.test(name)) return name
@@ -38,14 +45,14 @@ export function writtenName(fn: object): string {
   return written === 'MixinAuthGuard' ? passportGuardName(fn) : written
 }
 
-/** A function's text without needless space, as its parameters and what follows them. */
+/** Splits a function's text into its parameters and the rest, with needless whitespace removed. */
 export function parse(fn: unknown): { parameters: string[] | undefined; body: string } {
   const text = textOf(fn)
     .replace(/\s+/g, ' ')
     .replace(/ ?([(),]) ?/g, '$1')
   const head = /^(?:async )?([\w$]+) ?=>|^[^(=]*\(([^()]*)\)/.exec(text)
   const list = head?.[1] ?? head?.[2]
-  // A pattern is one parameter, whatever commas it holds.
+  // A destructuring pattern is one parameter, however many commas it has.
   const parameters = list
     ?.replace(/\{[^{}]*\}|\[[^[\]]*\]/g, '{}')
     .split(',')
@@ -56,7 +63,7 @@ export function parse(fn: unknown): { parameters: string[] | undefined; body: st
 export const escapeName = (name: string): string =>
   name.replace(/[$.{}]/g, '\\$&').replace(/[^\w$.{}\\]/g, '')
 
-/** The variables that a function calls with its own arguments. */
+/** Returns the names of the variables that a function calls with its own arguments. */
 function calleesOf(fn: object): string[] {
   const { parameters = [], body } = parse(fn)
   const isShort = body.length <= SHORT_LENGTH
@@ -65,7 +72,7 @@ function calleesOf(fn: object): string[] {
     parameters.length === 1 && parameters[0]!.startsWith('...') && escapeName(parameters[0]!.slice(3))
   const lists = [
     ...(names.length > 1 || rest ? [names.join()] : []),
-    // As in `fn(req, res).catch(next)`.
+    // This matches a wrapper such as `fn(req, res).catch(next)`.
     ...(names.length > 2 && isShort && isGenericName(ownName(fn)) ? [names.slice(0, 2).join()] : []),
   ].join('|')
   const applied = String.raw`\.apply\([\w$]+,(?:arguments${rest ? `|${rest}` : ''})\)`
@@ -78,15 +85,15 @@ function calleesOf(fn: object): string[] {
 
 export interface Link {
   fn: object
-  /** The next link's name stands for this one's. */
+  /** The function is only a wrapper, so the next link's name is shown for it. */
   transparent: boolean
-  /** What it is a method of. */
+  /** This is the object or class that the wrapped function is a method of. */
   owner?: unknown
 }
 
 type Inner = Omit<Link, 'fn'> & { inner: object }
 
-/** routing-controllers gives each action the same handler, two closures away from the method. */
+/** routing-controllers gives each action the same handler, two closures away from the controller's method. */
 function actionOf(fn: object): Inner | undefined {
   const { executeCallback } = closureVariables(fn, 'executeCallback')
   const action = closureVariables(executeCallback, 'actionMetadata').actionMetadata
@@ -103,37 +110,38 @@ function innerOf(fn: object): Inner | undefined {
     return typeof inner === 'function' ? { inner, transparent: true, owner } : undefined
   }
   if (text.includes('executeCallback({')) return actionOf(fn)
-  // express-ws puts the socket ahead of the request.
+  // express-ws passes the socket before the request, so its wrapper does not forward its arguments unchanged.
   const callees = [...new Set(text.includes('.wsHandled = true') ? ['middleware'] : calleesOf(fn))]
   if (callees.length === 0) return undefined
-  const held = Object.entries(closureVariables(fn, ...callees)).filter(
+  const captured = Object.entries(closureVariables(fn, ...callees)).filter(
     ([, value]) => typeof value === 'function',
   )
-  // Among several, as in a tracing agent's wrapper, the wrapped one is called `original` or the like.
-  const [only, ...others] = held.length > 1 ? held.filter(([name]) => isGenericName(name)) : held
+  // If there are several, as in a tracing agent's wrapper, the wrapped one has a name such as `original`.
+  const [only, ...others] = captured.length > 1 ? captured.filter(([name]) => isGenericName(name)) : captured
   if (!only || others.length > 0) return undefined
   const name = ownName(fn)
-  // A name that stands in a wrapper's own text is the same whatever it wraps.
+  // A name that is written in the wrapper's own text is the same whatever it wraps.
   const isFixed = /^(?:async )?function ([\w$]+)/.exec(text)?.[1] === name
   return { inner: only[1] as object, transparent: isGenericName(name) || (isFixed && isGenericName(only[0])) }
 }
 
-/** A function and those that it wraps or is bound to, outermost first. */
+/** Returns a function and those that it wraps or is bound to, outermost first. */
 export const linksOf = memoByObject((fn: object): Link[] => {
   const links: Link[] = []
   for (let next: object | undefined = fn; next;) {
-    // An Express app or router hands its arguments on too, and is what callers look for.
-    const found: Inner | undefined = links.length < MAX_DEPTH && !('use' in next) ? innerOf(next) : undefined
-    links.push({ fn: next, transparent: found?.transparent ?? false, owner: found?.owner })
-    next = found?.inner
+    // An Express app or router forwards its arguments too, but it is what callers are looking for.
+    const wrapped: Inner | undefined =
+      links.length < MAX_DEPTH && !('use' in next) ? innerOf(next) : undefined
+    links.push({ fn: next, transparent: wrapped?.transparent ?? false, owner: wrapped?.owner })
+    next = wrapped?.inner
   }
   return links
 })
 
-/** The function whose name counts: the first that is no mere wrapper. */
+/** Returns the function whose name is shown: the first in the chain that is more than a wrapper. */
 export const principalOf = (fn: object): object => linksOf(fn).find(({ transparent }) => !transparent)!.fn
 
-/** The class of the object that a function is bound to, as in `users.list.bind(users)`. */
+/** Returns the class name of the object that a function is bound to, as in `users.list.bind(users)`. */
 export function ownerNameOf(fn: object): string | undefined {
   const owner = linksOf(fn).findLast((link) => link.owner !== undefined)?.owner
   const prototype: unknown = isObject(owner) ? Object.getPrototypeOf(owner) : undefined
@@ -142,19 +150,25 @@ export function ownerNameOf(fn: object): string | undefined {
   return name === 'Object' || name === '' ? undefined : name
 }
 
-/** `''` for one that only its place in a file can name. */
+/** Returns a function's display name, or '' if it can be named only by its location. */
 export function nameOf(fn: object): string {
   const name = writtenName(principalOf(fn))
-  // Every middleware class calls its method so.
+  // Every middleware class names its method `use`, so the class's name is shown instead.
   return (name === 'use' && ownerNameOf(fn)) || name
 }
 
-/** The functions that a composed one runs in turn, as from koa-compose; else itself. */
+/** Holds the functions that are being taken apart, in case one of them contains itself. */
+const composing = new Set<object>()
+
+/**
+ * Returns the functions that a composed one runs in order, as with koa-compose, or else the function itself.
+ */
 export const partsOf = memoByObject((fn: object): object[] => {
   const principal = principalOf(fn)
   const text = textOf(principal)
   const isComposed = /^(every|composed?\w*)$/.test(ownName(principal)) || isGenericName(ownName(principal))
-  // Only a list that it indexes or goes through is looked for, which spares most functions the inspector.
+  // Only an array that the function indexes or reduces is looked up, so most functions need no inspector
+  // call.
   const used = isComposed
     ? text.matchAll(/(?<![\w$.])([\w$]+)(?:\[[\w$]+(?:\+\+)?\]|\.reduce(?:Right)?\()/g)
     : []
@@ -169,7 +183,7 @@ export const partsOf = memoByObject((fn: object): object[] => {
       ? [value as object[]]
       : [],
   )
-  // One that picks a function out of a list has no `next` to hand it.
+  // A function that just picks one from an array has no `next` to pass to it.
   const runsAll = /\bnext\b|\bdone\b|dispatch/.test(text) && /\+\+|\+ ?1|\.reduce/.test(text)
   if (lists.length !== 1 || !runsAll || composing.has(fn)) return [fn]
   composing.add(fn)
@@ -177,5 +191,3 @@ export const partsOf = memoByObject((fn: object): object[] => {
   composing.delete(fn)
   return parts
 })
-
-const composing = new Set<object>()

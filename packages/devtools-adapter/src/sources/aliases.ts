@@ -1,4 +1,6 @@
-/** An alias lives as long as what it finally points at. `maxHops` ends a circle of aliases. */
+/**
+ * Returns the final target of an alias, whose lifetime the alias shares. `maxHops` ends a cycle of aliases.
+ */
 export function followAliases<T>(start: T, maxHops: number, targetOf: (alias: T) => T | undefined): T {
   let current = start
   for (let hops = 0; hops < maxHops; hops++) {

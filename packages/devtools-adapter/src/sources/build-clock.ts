@@ -1,14 +1,18 @@
 import { types } from 'node:util'
 import { clock } from '../util/timers'
 
-/** Times a construction. `record` gets its own milliseconds, or nothing for an async one, which has only begun. */
+/**
+ * Times a construction. `record` gets its own time, or undefined for an async construction, which has only
+ * begun.
+ */
 export type TimeBuild = <T>(build: () => T, record: (ownMs: number | undefined) => void) => T
 
-/** Constructions nest, and the time of one leaves out those inside it. */
+/** Constructions nest, and the time of each excludes those inside it. */
 export function createBuildClock(): TimeBuild {
   let innerMs = 0
   return (build, record) => {
-    const [start, siblingsMs] = [clock(), innerMs]
+    const start = clock()
+    const siblingsMs = innerMs
     innerMs = 0
     try {
       const instance = build()

@@ -3,16 +3,16 @@ import { createNamer } from '../util/values'
 import { mapSliced } from '../util/async'
 import type { Supplied } from '../contracts/source'
 
-/** A provider in a container where names need not be unique. */
+/** Describes a provider in a container where names need not be unique. */
 export interface Provider<Id> extends Omit<Registration, 'token' | 'dependencies'>, Supplied {
   name: string
-  /** Tells it from others of its name, such as its module or its class. */
+  /** This distinguishes the provider from others with its name. It may be a module or a class. */
   qualifier?: string
-  /** Other providers, and the names of tokens that nothing provides. */
+  /** A dependency is another provider, or the name of a token that nothing provides. */
   needs: (Id | string)[]
 }
 
-/** Gives each provider a unique token. A need that is neither a name nor in the map is dropped. */
+/** Gives each provider a unique token. A dependency that is neither a name nor in the map is dropped. */
 export function toRegistrations<Id extends object>(
   providers: Map<Id, Provider<Id>>,
 ): Promise<Registration[]> {

@@ -5,7 +5,10 @@ export type ResolveStats = Pick<
   'resolveCount' | 'firstResolvedAt' | 'lastResolvedAt' | 'resolveDurationMs'
 >
 
-/** `builtEarlier`: an instance predates our watching, so the first resolve that we see is not its first. */
+/**
+ * `builtEarlier` means that an instance existed before watching began, so the time of the first resolve is
+ * unknown.
+ */
 export function noteResolve(stats: ResolveStats, builtEarlier: boolean): void {
   stats.resolveCount = (stats.resolveCount ?? 0) + 1
   stats.lastResolvedAt = Date.now()

@@ -13,10 +13,10 @@ import { SUPPLY } from '../contracts/source'
 import { disableSilentlyOnError, type DisableOnError } from '../util/disable-on-error'
 import { createBuildClock } from './build-clock'
 
-// Holds for tsyringe 4.
+// These shapes hold for tsyringe 4.
 
 interface Entry {
-  /** Shared with the copies that child containers make. */
+  /** The provider object is shared with the copies that child containers make. */
   provider: { useClass?: unknown; useValue?: unknown; useToken?: unknown; useFactory?: unknown }
   options: { lifecycle: number }
   instance?: unknown
@@ -37,27 +37,28 @@ interface Usage {
   built: boolean
   builtEarlier: boolean
   /**
-   * Tokens resolved while it was being built, which is all that is known of a factory's needs, and whether with all
-   * their providers. Not the providers themselves: a request's child container has its own, which hold the request.
+   * These tokens were resolved while the provider was being built, which is all that is known of a factory's
+   * dependencies. The value says whether `resolveAll` was used. Only tokens are stored, because a request's
+   * child container has its own providers, which would keep the request in memory.
    */
   needs: Map<unknown, boolean>
 }
 
 interface Seen {
   usages: WeakMap<object, Usage>
-  /** Classes that were resolved without being registered. */
+  /** These classes were resolved without being registered. */
   implicit: Set<object>
-  /** Classes that were resolved from a registration, which may be a child container's. */
+  /** These classes were resolved from a registration, which may be a child container's. */
   registered: WeakSet<object>
 }
 
-/** By the `Lifecycle` enum. */
+/** The index is a value of tsyringe's `Lifecycle` enum. */
 const SCOPES: Scope[] = ['transient', 'singleton', 'request', 'request']
 const MAX_IMPLICIT_CLASSES = 10_000
-/** Tokens can be made up per request. */
-const MAX_SEEN_NEEDS = 200
+/** An app may create new tokens for each request. */
+const MAX_SEEN_DEPENDENCIES = 200
 
-/** `delay(() => Class)` as the class. */
+/** Unwraps `delay(() => Class)` to the class. */
 const undelay = (token: unknown): unknown =>
   hasMethods(token, 'wrap', 'createProxy') ? (token as { wrap(): unknown }).wrap() : token
 
@@ -100,8 +101,8 @@ function watchResolves(
     }
   }
 
-  const noteNeed = disableOnError((container: Container, token: unknown, multiple: boolean) => {
-    if (!building || building.needs.size >= MAX_SEEN_NEEDS) return
+  const noteDependency = disableOnError((container: Container, token: unknown, multiple: boolean) => {
+    if (!building || building.needs.size >= MAX_SEEN_DEPENDENCIES) return
     if (typeof token === 'function' || container.isRegistered(token, true))
       building.needs.set(token, multiple || building.needs.get(token) === true)
   })
@@ -114,15 +115,20 @@ function watchResolves(
     )
   })
 
-  /** Whether a class is about to be built without a registration. */
+  /** Records a class that is being resolved, and returns whether it has no registration. */
   const noteClass = disableOnError((container: Container, type: object): boolean => {
-    if (container.isRegistered(type, true)) return (registered.add(type), false)
+    if (container.isRegistered(type, true)) {
+      registered.add(type)
+      return false
+    }
     if (implicit.size < MAX_IMPLICIT_CLASSES) implicit.add(type)
     return true
   })
 
-  const instrument = (container: Container): Dispose =>
-    disposeAll(
+  const instrumentChild: (child: Container) => unknown = disableOnError(instrument)
+
+  function instrument(container: Container): Dispose {
+    return disposeAll(
       patchMethod(container, 'resolveRegistration', (original) => (entry, context) => {
         const resolve = (): unknown => original.call(container, entry, context)
         const cached = watching ? isCached(entry, context) : undefined
@@ -130,22 +136,23 @@ function watchResolves(
       }),
       patchMethod(container, 'resolve', (original) => (token, ...rest) => {
         const resolve = (): unknown => original.call(container, token, ...rest)
-        noteNeed(container, token, false)
+        noteDependency(container, token, false)
         const isImplicit = watching && typeof token === 'function' && noteClass(container, token)
         return isImplicit ? observe(token, false, resolve) : resolve()
       }),
       patchMethod(container, 'resolveAll', (original) => (token, ...rest) => {
-        noteNeed(container, token, true)
+        noteDependency(container, token, true)
         return original.call(container, token, ...rest)
       }),
-      // Children are often made per request, so they are not kept: their hooks go quiet instead.
+      // Children are often created per request, so they are not stored for unpatching. Their hooks check
+      // `watching` instead.
       patchMethod(container, 'createChildContainer', (original) => () => {
         const child = original.call(container)
         if (watching) instrumentChild(child)
         return child
       }),
     )
-  const instrumentChild: (child: Container) => unknown = disableOnError(instrument)
+  }
 
   return disposeAll(instrument(root), () => (watching = false))
 }
@@ -181,10 +188,10 @@ function listProviders(
 
   const uses = new Map<object, number>()
   for (const { provider } of [...byToken.values()].flat()) uses.set(provider, (uses.get(provider) ?? 0) + 1)
-  /** Resolves of a provider object that several tokens share cannot be told apart. */
+  /** If several tokens share a provider object, its resolves cannot be attributed to one. */
   const isShared = (provider: object): boolean => (uses.get(provider) ?? 0) > 1
 
-  /** Only for an alias with no lifecycle of its own. */
+  /** An alias is followed only if it has no lifecycle of its own. */
   const aliasTarget = ({ options, provider }: Entry): Entry | undefined =>
     options.lifecycle === 0 && provider.useToken ? byToken.get(provider.useToken)?.at(-1) : undefined
 
@@ -224,7 +231,7 @@ function listProviders(
 export const isTsyringeContainer = (value: unknown): boolean =>
   hasMethods(value, 'resolve', 'isRegistered', 'createChildContainer')
 
-/** The registrations of a tsyringe container. Looking at them never builds anything. */
+/** Lists the registrations of a tsyringe container, without ever building a provider. */
 export function tsyringeSource(container: object): Source {
   if (!isTsyringeContainer(container)) {
     throw wrongArgument('tsyringeSource', "tsyringe's container", container)

@@ -13,7 +13,7 @@ import { toRegistrations, type Provider } from './provider-graph'
 import { noteResolve, type ResolveStats } from './resolve-stats'
 import { wrongArgument } from './wrong-argument'
 
-// Holds for TypeDI 0.10.
+// These shapes hold for TypeDI 0.10.
 
 type Class = { prototype: object }
 
@@ -30,7 +30,7 @@ interface Instance {
   getServiceValue(service: Service): unknown
 }
 
-/** What `@Inject` leaves, on a class for a parameter and on a prototype for a property. */
+/** `@Inject` registers a handler, on the class for a parameter and on the prototype for a property. */
 interface Handler {
   object: object
   index?: number
@@ -39,7 +39,7 @@ interface Handler {
 
 interface Container {
   globalInstance: Instance
-  /** Those of `Container.of(id)`. */
+  /** These are the containers that `Container.of(id)` has created. */
   instances: Instance[]
   handlers: Handler[]
 }
@@ -57,7 +57,10 @@ const isEmpty = ({ value }: Service): boolean =>
 const nameOf = (id: unknown): string =>
   typeof id === 'object' && isObject(id) ? String(id.name ?? 'Token') : tokenName(id)
 
-/** TypeDI's own handlers only ask the container that they are given. Another library's may do anything. */
+/**
+ * TypeDI's own handlers only query the container that they are given, so a stub is safe. Another library's
+ * handler may do anything, and is not called.
+ */
 function needsOf(handler: Handler): Need[] {
   if (!textOf(handler.value).includes('lazyType()')) return []
   try {
@@ -75,21 +78,25 @@ function needsOf(handler: Handler): Need[] {
 function declaredNeeds({ type, factory }: Service, handlersOn: Map<unknown, Handler[]>): Need[] {
   const lineage: object[] = []
   for (let at: unknown = type?.prototype; isObject(at); at = Object.getPrototypeOf(at)) lineage.push(at)
-  const ofProperties = lineage.flatMap((prototype) => handlersOn.get(prototype) ?? []).flatMap(needsOf)
-  if (!type || factory) return ofProperties
+  const propertyDependencies = lineage
+    .flatMap((prototype) => handlersOn.get(prototype) ?? [])
+    .flatMap(needsOf)
+  if (!type || factory) return propertyDependencies
   const injected = [type, Object.getPrototypeOf(type)].flatMap((each) => handlersOn.get(each) ?? [])
-  const ofParameters = (metadata<unknown[]>('design:paramtypes', type) ?? []).flatMap((id, at): Need[] => {
-    const handler = injected.find(({ index }) => index === at)
-    return handler ? needsOf(handler) : id && !PRIMITIVES.test(nameOf(id)) ? [{ id }] : []
-  })
-  return [...ofParameters, ...ofProperties]
+  const parameterDependencies = (metadata<unknown[]>('design:paramtypes', type) ?? []).flatMap(
+    (id, at): Need[] => {
+      const handler = injected.find(({ index }) => index === at)
+      return handler ? needsOf(handler) : id && !PRIMITIVES.test(nameOf(id)) ? [{ id }] : []
+    },
+  )
+  return [...parameterDependencies, ...propertyDependencies]
 }
 
 export const isTypediContainer = (value: unknown): boolean =>
   hasMethods(value, 'of', 'registerHandler') &&
   hasMethods((value as Container).globalInstance, 'getServiceValue')
 
-/** The services of TypeDI's global container. Looking at them never builds anything. */
+/** Lists the services of TypeDI's global container, without ever building one. */
 export function typediSource(container: object): Source {
   if (!isTypediContainer(container))
     throw wrongArgument('typediSource', "TypeDI's Container class", container)
@@ -99,8 +106,8 @@ export function typediSource(container: object): Source {
     stats: {} as ResolveStats,
     builtEarlier: !isEmpty(service),
     isBuilt: false,
-    /** What its factory has asked for. */
-    asked: new Set<Service>(),
+    /** These are the services that the service's factory has resolved. */
+    resolvedByFactory: new Set<Service>(),
   }))
 
   function list(): Map<Service, Provider<Service>> {
@@ -114,7 +121,7 @@ export function typediSource(container: object): Source {
 
     function describe(service: Service): Provider<Service> {
       const { id, type, factory, transient } = service
-      const { stats, isBuilt, asked } = usageOf(service)
+      const { stats, isBuilt, resolvedByFactory } = usageOf(service)
       const declared = declaredNeeds(service, handlersOn).flatMap(
         (need): (Service | string)[] =>
           byId.get(need.id)?.slice(0, need.many ? undefined : 1) ?? (need.many ? [] : [nameOf(need.id)]),
@@ -126,10 +133,10 @@ export function typediSource(container: object): Source {
         scope: transient ? 'transient' : 'singleton',
         kind: kindFromNames([nameOf(id), qualifier], factory ? 'factory' : type ? 'class' : 'value'),
         instantiated: !isEmpty(service) || (Boolean(transient) && isBuilt) || inScopes.has(id),
-        needs: [...declared, ...asked],
+        needs: [...declared, ...resolvedByFactory],
         [SUPPLY]: () => (typedi.instances.length > 0 ? 'usual' : 'possible'),
         ...definedBy(type ?? factory),
-        // What a container of `Container.of(id)` resolves is not counted.
+        // Resolves in a container from `Container.of(id)` are not counted.
         ...(!inScopes.has(id) && stats),
       }
     }
@@ -142,15 +149,15 @@ export function typediSource(container: object): Source {
     observe(disableOnError = disableSilentlyOnError()) {
       const timeBuild = createBuildClock()
       const building: Service[] = []
-      const note = disableOnError((service: Service) => {
+      const noteUsage = disableOnError((service: Service) => {
         const usage = usageOf(service)
-        const asker = building.at(-1)
+        const dependent = building.at(-1)
         noteResolve(usage.stats, usage.builtEarlier)
-        if (asker?.factory) usageOf(asker).asked.add(service)
+        if (dependent?.factory) usageOf(dependent).resolvedByFactory.add(service)
         return isEmpty(service) ? usage : undefined
       })
       return patchMethod(global, 'getServiceValue', (original) => (service) => {
-        const usage = note(service)
+        const usage = noteUsage(service)
         if (!usage) return original.call(global, service)
         building.push(service)
         try {

@@ -5,7 +5,7 @@ import type { TreeNode } from './trees'
 
 const SHOWN_REQUESTS = 30
 
-const placeOf = (id: string): string => `requests?id=${encodeURIComponent(id)}`
+const requestPlace = (id: string): string => `requests?id=${encodeURIComponent(id)}`
 
 function errorNode(group: ErrorGroup): TreeNode {
   const label = `${errorTitle(group)}: ${group.message}`
@@ -16,18 +16,18 @@ function errorNode(group: ErrorGroup): TreeNode {
     icon: 'error',
     tone: 'bad',
     source: group.source,
-    place: placeOf(group.lastId),
+    place: requestPlace(group.lastId),
   }
 }
 
 function requestNode(entry: RequestSummary): TreeNode {
   const { id, kind, method, url, status, durationMs, queryCount, operations = [] } = entry
-  const look = hasFailed(entry)
+  const appearance = hasFailed(entry)
     ? ({ icon: 'error', tone: 'bad' } as const)
     : status >= 400
       ? ({ icon: 'warning', tone: 'warn' } as const)
       : { icon: 'circle-small' }
-  const facts = [
+  const details = [
     ...operations.slice(0, 1).map(({ name }) => name),
     !kind && status,
     formatMs(durationMs),
@@ -37,13 +37,13 @@ function requestNode(entry: RequestSummary): TreeNode {
   return {
     key: id,
     label: `${method} ${url}`,
-    description: facts.filter(Boolean).join(' · '),
-    ...look,
-    place: placeOf(id),
+    description: details.filter(Boolean).join(' · '),
+    ...appearance,
+    place: requestPlace(id),
   }
 }
 
-/** Errors lead to the line that threw, and requests to the dashboard. */
+/** Builds the Activity view. An error links to the line that threw it, and a request to the dashboard. */
 export function activityTree({ errorGroups, requests, crashed }: AppState): TreeNode[] {
   const errors = [...new Map(errorGroups.map(errorNode).map((node) => [node.key, node])).values()]
   const branch = (label: string, icon: string, nodes: TreeNode[]): TreeNode[] =>

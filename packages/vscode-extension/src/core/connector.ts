@@ -5,7 +5,7 @@ import { belongsTo, findApps } from '@kickscope/kit/disk/apps'
 import { openSession, type AppState, type Session } from './session'
 import type { Storage } from './storage'
 
-/** What the editor provides. */
+/** The editor provides these. */
 export interface Surroundings extends Storage {
   folders(): string[]
   isTrusted(): boolean
@@ -13,20 +13,23 @@ export interface Surroundings extends Storage {
   onChange(): void
 }
 
-/** Decides which app to be connected to. */
+/** Decides which app the extension is connected to. */
 export interface Connector {
   state(): AppState | undefined
-  /** The dashboard's address, with the token if there is one. */
+  /** Returns the dashboard's address, with the token if there is one. */
   link(): string | undefined
-  /** Looks for the workspace's app when there is none, or ours has stopped. Call it every few seconds. */
+  /**
+   * Searches for the workspace's app if none is connected or the connected one has stopped. Call it every few
+   * seconds.
+   */
   scan(): Promise<void>
   connectToApp(record: AppRecord): void
   connectToAddress(address: Address): Promise<void>
   setToken(token: string): Promise<void>
-  /** Forgets the token that was given for the app's address. Says whether there was one. */
+  /** Forgets the token that was given for the app's address. Returns whether there was one. */
   clearToken(): Promise<boolean>
   refresh(): void
-  /** Also forgets the address, and stops looking for apps. */
+  /** Disconnects, forgets the address and stops searching for apps. */
   disconnect(): void
   dispose(): void
 }
@@ -34,14 +37,14 @@ export interface Connector {
 interface Target {
   url: string
   token: string | undefined
-  /** Set for an app that was found, not typed. */
+  /** This is set for an app that was discovered, and not for an address that was typed. */
   project?: string
 }
 
-const withoutHostSpelling = (url: string): string => url.replace('//127.0.0.1:', '//localhost:')
+const normalizeHost = (url: string): string => url.replace('//127.0.0.1:', '//localhost:')
 
-export function createConnector(surroundings: Surroundings): Connector {
-  const { tokens, lastAddress, onChange } = surroundings
+export function createConnector(editor: Surroundings): Connector {
+  const { tokens, lastAddress, onChange } = editor
   let current: { target: Target; session: Session } | undefined
   let paused = false
   let offered = ''
@@ -50,7 +53,7 @@ export function createConnector(surroundings: Surroundings): Connector {
     current?.session.close()
     paused = false
     const session = openSession(target.url, target.token, () => {
-      // Retries would send the token to whatever takes the port next, so `scan` verifies the app anew.
+      // Retries would send the token to whatever takes the port next, so `scan` verifies the app again.
       if (target.project && session.state.connection === 'disconnected') session.close()
       onChange()
     })
@@ -67,12 +70,12 @@ export function createConnector(surroundings: Surroundings): Connector {
     const before = current
     const project = before?.target.project
     const isStopped = project !== undefined && before?.session.state.connection === 'disconnected'
-    if (before ? !isStopped : paused || !surroundings.isTrusted()) return
+    if (before ? !isStopped : paused || !editor.isTrusted()) return
 
     const address = before ? undefined : lastAddress.get()
     const token = address && (await tokens.get(address))
     const inWorkspace = async (record: AppRecord): Promise<boolean> =>
-      surroundings.isTrusted() && belongsTo(surroundings.folders(), record)
+      editor.isTrusted() && belongsTo(editor.folders(), record)
     const found = address
       ? []
       : await findApps((record) => record.project === project || (!project && inWorkspace(record)))
@@ -86,7 +89,7 @@ export function createConnector(surroundings: Surroundings): Connector {
       .map(({ url }) => url)
       .sort()
       .join()
-    if (found.length > 1 && choice !== offered) surroundings.offerChoice(found)
+    if (found.length > 1 && choice !== offered) editor.offerChoice(found)
     offered = choice
   }
 
@@ -112,10 +115,8 @@ export function createConnector(surroundings: Surroundings): Connector {
     connectToApp,
 
     async connectToAddress(address) {
-      const typed = address.candidates.map(withoutHostSpelling)
-      const [local] = address.token
-        ? []
-        : await findApps(({ url }) => typed.includes(withoutHostSpelling(url)))
+      const typed = address.candidates.map(normalizeHost)
+      const [local] = address.token ? [] : await findApps(({ url }) => typed.includes(normalizeHost(url)))
       if (local) return connectToApp(local)
       const url = await pickBaseUrl(address)
       if (address.token) await tokens.store(url, address.token)
@@ -135,12 +136,12 @@ export function createConnector(surroundings: Surroundings): Connector {
       const before = current
       if (!before || !(await tokens.get(before.target.url))) return false
       await tokens.delete(before.target.url)
-      // An app that was found has the token of its record.
+      // A discovered app goes on using the token in its record.
       if (current === before && !before.target.project) open({ url: before.target.url, token: undefined })
       return true
     },
     refresh() {
-      if (current?.target.project && current.session.state.connection === 'disconnected') void scan()
+      if (current?.target.project && current.session.state.connection === 'disconnected') scan()
       else if (current) open(current.target)
     },
 

@@ -3,7 +3,7 @@ import { belongsTo } from '@kickscope/kit/disk/apps'
 import { findRuns, infoOf, readRun } from '@kickscope/kit/disk/runs'
 import { groupBy } from '@kickscope/kit/group'
 
-/** Finds crashes in the history on disk, since an app that has died cannot tell. */
+/** Finds crashes in the history on disk, since an app that has died cannot report them. */
 export function createCrashFinder(folders: () => string[]): () => Promise<RunInfo[]> {
   let known = new Map<string, RunInfo>()
   return async () => {

@@ -1,4 +1,4 @@
-/** A place in the dashboard, with what its source links need to reach this editor. */
+/** Returns the URL hash of a dashboard page, with what its source links need to reach this editor. */
 export function dashboardHash(place: string, mapping: string[] = [], remoteEditor = ''): string {
   const [appFolder = '', localFolder = ''] = mapping
   const extra = Object.entries({ appFolder, localFolder, remoteEditor })

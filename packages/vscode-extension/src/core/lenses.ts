@@ -4,10 +4,10 @@ import type { AppState } from './session'
 import { asPlainText, dependentsByToken, operationFigures, routeFigures } from './wording'
 
 export interface Lens {
-  /** 1-based. */
+  /** The line is 1-based. */
   line: number
   title: string
-  /** The dashboard's view of it. */
+  /** This is the dashboard page that the lens opens. */
   place: string
 }
 
@@ -19,11 +19,11 @@ interface Subject {
 
 export function lensesFor(state: AppState, isThisFile: (file: string) => boolean): Lens[] {
   const dependents = dependentsByToken(state.providers)
-  const handler = (key: string, source: SourceLocation | undefined, figures: () => string): Subject => {
+  const handler = (key: string, source: SourceLocation | undefined, statsText: () => string): Subject => {
     const queries = state.queriesByRoute[key]
     return {
       source,
-      title: () => `${key} · ${figures()}${queries?.max ? ` · ${formatQueryRange(queries)} a call` : ''}`,
+      title: () => `${key} · ${statsText()}${queries?.max ? ` · ${formatQueryRange(queries)} a call` : ''}`,
       place: `routes?route=${encodeURIComponent(key)}`,
     }
   }

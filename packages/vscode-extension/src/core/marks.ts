@@ -3,11 +3,11 @@ import type { RunInfo, SourceLocation } from '@kickscope/kit'
 import { errorTitle, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 
-/** An error on the line that threw it. */
+/** A mark shows an error on the line that threw it. */
 export interface Mark {
   source: SourceLocation
   message: string
-  /** When the process that threw it started, in epoch milliseconds. */
+  /** This is when the process that threw it started, in epoch milliseconds. */
   since: number
 }
 
@@ -33,10 +33,10 @@ export const marksOfCrashes = (runs: RunInfo[]): Mark[] =>
       : [],
   )
 
-/** Those whose file is still the one that ran. */
+/** Returns the marks whose file has not changed since the process started. */
 export async function stillTrue(marks: Mark[], isEdited: (file: string) => boolean): Promise<Mark[]> {
   const files = await Promise.all(marks.map(({ source }) => stat(source.file).catch(() => undefined)))
   return marks.filter(
-    ({ source, since }, at) => (files[at]?.mtimeMs ?? Infinity) <= since && !isEdited(source.file),
+    ({ source, since }, index) => (files[index]?.mtimeMs ?? Infinity) <= since && !isEdited(source.file),
   )
 }

@@ -2,7 +2,7 @@ import { basename, join } from 'node:path'
 
 type Definition = new (label: string, command: string, args: string[], env: Record<string, string>) => object
 
-/** What VS Code has from version 1.101. */
+/** VS Code has this API from version 1.101. */
 export interface McpApi<Disposable> {
   McpStdioServerDefinition?: Definition
   lm?: {
@@ -34,7 +34,7 @@ export function offerMcpServer<Disposable>(
   try {
     return [lm.registerMcpServerDefinitionProvider('kickscope.mcp', { provideMcpServerDefinitions })]
   } catch {
-    // Where the API is only proposed, it refuses.
+    // Registering throws in versions where the API is only proposed.
     return []
   }
 }

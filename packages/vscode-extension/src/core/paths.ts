@@ -4,7 +4,7 @@ import { groupBy } from '@kickscope/kit/group'
 import { mapPath } from '@kickscope/kit/local'
 import type { AppState } from './session'
 
-/** A folder as the app names it, and as the editor does. */
+/** Maps a folder as the app names it to the same folder as the editor names it. */
 export type Mapping = [from: string, to: string]
 
 const SAMPLE_SIZE = 12
@@ -12,9 +12,10 @@ const SAMPLE_SIZE = 12
 const partsOf = (path: string): string[] => path.split(/(?=[\\/])/)
 const nameOf = (part = ''): string => part.replace(/^[\\/]/, '')
 
-/** What is left of two paths without their common end. The first folder always stays. */
+/** Returns what is left of two paths without their common suffix. The first folder always stays. */
 function mappingOf(appFile: string, localFile: string): { mapping: Mapping; shared: number } {
-  const [from, to] = [partsOf(appFile), partsOf(localFile)]
+  const from = partsOf(appFile)
+  const to = partsOf(localFile)
   let shared = 0
   for (; from.length > 1 && to.length > 1 && nameOf(from.at(-1)) === nameOf(to.at(-1)); shared++) {
     from.pop()
@@ -23,12 +24,15 @@ function mappingOf(appFile: string, localFile: string): { mapping: Mapping; shar
   return { mapping: [from.join(''), to.join('')], shared }
 }
 
-/** The mapping under which most of the app's files are in the workspace. A tie gives none, since a wrong file would open. */
+/**
+ * Finds the mapping that puts most of the app's files in the workspace. A tie gives none, since a wrong file
+ * could open.
+ */
 export async function inferMapping(
   appFiles: string[],
   findByName: (name: string) => PromiseLike<string[]>,
 ): Promise<Mapping | undefined> {
-  const sample = appFiles.filter((_file, at) => at % Math.ceil(appFiles.length / SAMPLE_SIZE) === 0)
+  const sample = appFiles.filter((_file, index) => index % Math.ceil(appFiles.length / SAMPLE_SIZE) === 0)
   const votes = await Promise.all(
     sample.map(async (file) =>
       (await findByName(nameOf(partsOf(file).at(-1)))).map((local) => mappingOf(file, local)),
@@ -45,17 +49,17 @@ export async function inferMapping(
 }
 
 interface PathsOptions {
-  /** From the setting. With any, nothing is inferred. */
+  /** Returns the mappings in the user's settings. If there are any, none is inferred. */
   given(): Mapping[]
   findByName(name: string): PromiseLike<string[]>
   onChange(): void
 }
 
-/** Moves an app's paths into the workspace. */
+/** Translates an app's paths to paths in the workspace. */
 export interface Paths {
   localize(state: AppState): AppState
   toLocal(file: string): string
-  /** The one that holds for the app's files, if they need one. */
+  /** Returns the mapping that applies to the app's files, if they need one. */
   inUse(): Mapping | undefined
 }
 
@@ -72,17 +76,20 @@ export function createPaths({ given, findByName, onChange }: PathsOptions): Path
       .find((mapping) => mapPath(file, ...mapping))
   const toLocal = (file: string): string => mapPath(file, ...(mappingFor(file) ?? ['', ''])) ?? file
 
-  function study(lists: Located[][]): void {
-    if (lists.every((list, at) => list === seen[at])) return
+  function updateMapping(lists: Located[][]): void {
+    if (lists.every((list, index) => list === seen[index])) return
     seen = lists
-    const now = [...new Set(lists.flat().flatMap(({ source }) => source?.file ?? []))].sort()
-    // An app that is down has no files, and comes back under the same paths.
-    if (now.length === 0 || now.join() === files.join()) return
-    files = now
-    if (now.every(existsSync)) return void (inferred = undefined)
-    void inferMapping(now, findByName).then(
+    const currentFiles = [...new Set(lists.flat().flatMap(({ source }) => source?.file ?? []))].sort()
+    // An app that is down reports no files, and will come back with the same paths.
+    if (currentFiles.length === 0 || currentFiles.join() === files.join()) return
+    files = currentFiles
+    if (currentFiles.every(existsSync)) {
+      inferred = undefined
+      return
+    }
+    inferMapping(currentFiles, findByName).then(
       (mapping) => {
-        if (files !== now) return
+        if (files !== currentFiles) return
         inferred = mapping
         onChange()
       },
@@ -95,7 +102,7 @@ export function createPaths({ given, findByName, onChange }: PathsOptions): Path
     inUse: () => files.map(mappingFor).find(Boolean),
     localize(state) {
       const { routes, operations, providers, findings, errorGroups } = state
-      study([routes, operations, providers, errorGroups])
+      updateMapping([routes, operations, providers, errorGroups])
       if (!inferred && given().length === 0) return state
       const move = <Item extends Located>(items: Item[]): Item[] =>
         items.map((item) =>

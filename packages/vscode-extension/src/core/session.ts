@@ -22,7 +22,7 @@ import {
 } from '@kickscope/kit'
 import { operationKey } from '@kickscope/kit/format'
 
-/** What is known of one app. While it is disconnected there are no figures, so none can be stale. */
+/** Holds what is known of one app. Its stats are cleared while it is disconnected, so none can be stale. */
 export interface AppState {
   url: string
   connection: ConnectionState
@@ -34,16 +34,16 @@ export interface AppState {
   routeLatency: RouteLatencyMap
   routes: RouteInfo[]
   operations: OperationInfo[]
-  /** By `operationKey`. */
+  /** The stats are keyed by `operationKey`. */
   operationStats: Record<string, OperationStats>
   providers: Registration[]
   queues: QueueStats[]
   findings: Finding[]
-  /** Latest first, with operations. */
+  /** The list is sorted newest first, and includes operations. */
   requests: RequestSummary[]
   errorGroups: ErrorGroup[]
   queriesByRoute: Record<string, QueryTally>
-  /** The run before this one, if it crashed. */
+  /** This holds the previous run, if it crashed. */
   crashed: RunInfo[]
 }
 
@@ -82,18 +82,21 @@ export function openSession(url: string, token: string | undefined, onChange: ()
     onChange()
   }
 
-  /** One request at a time, and one more after it if something changed meanwhile. */
+  /** Runs one load at a time, and one more afterwards if it was called again meanwhile. */
   function loader(load: () => Promise<Partial<AppState>>): () => void {
-    let wanted = 0
+    let requested = 0
     async function run(): Promise<void> {
-      wanted = 1
-      // A failed load keeps what there is; the connection reports an app that is gone.
+      requested = 1
+      // A failed load leaves the state as it is. The connection reports an app that is gone.
       const changes = await load().catch(() => undefined)
       if (changes && state.connection !== 'disconnected') update(changes)
-      if (wanted > 1 && !closed) return run()
-      wanted = 0
+      if (requested > 1 && !closed) return run()
+      requested = 0
     }
-    return () => void (wanted++ === 0 && run())
+    return () => {
+      requested++
+      if (requested === 1) run()
+    }
   }
 
   const load = {

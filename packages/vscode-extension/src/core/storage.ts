@@ -1,12 +1,12 @@
-/** What the user has told the extension. The keys are a stored format. */
+/** Stores what the user has entered. The keys are a stored format, and must not change. */
 export interface Storage {
-  /** By base URL. */
+  /** Tokens are keyed by base URL. */
   tokens: {
     get(url: string): PromiseLike<string | undefined>
     store(url: string, token: string): PromiseLike<void>
     delete(url: string): PromiseLike<void>
   }
-  /** The address that the user last gave in this workspace. */
+  /** This is the address that the user last entered in this workspace. */
   lastAddress: { get(): string | undefined; set(url: string | undefined): unknown }
 }
 

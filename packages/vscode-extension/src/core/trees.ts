@@ -20,17 +20,17 @@ import { GROUP_TITLES, groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
 import { groupBy } from '@kickscope/kit/group'
 
 export interface TreeNode {
-  /** Unique among its siblings and stable over updates, which is what keeps expansion and selection. */
+  /** The key is unique among siblings and stable across updates, which preserves expansion and selection. */
   key: string
   label: string
   description?: string
   icon?: string
   tone?: 'good' | 'warn' | 'bad'
   expanded?: boolean
-  /** Lazy, since dependencies may run in a circle. */
+  /** Children are computed lazily, since dependencies may form a cycle. */
   children?(): TreeNode[]
   source?: SourceLocation
-  /** The dashboard's view of it, which opens where it has no source. */
+  /** This dashboard page opens if the node has no source location. */
   place?: string
   route?: RouteInfo
   command?: string
@@ -109,7 +109,7 @@ export function healthTree({
   ]
 }
 
-/** `/api/v1/tasks/:id` is under `/api/v1/tasks`. */
+/** Returns the prefix that a route is grouped under: `/api/v1/tasks` for `/api/v1/tasks/:id`. */
 const prefixOf = (path: string): string => /^(\/(api|v\d+)(?=\/))*\/[\w.-]+/.exec(path)?.[0] ?? '/'
 
 function operationsTree(state: AppState): TreeNode[] {

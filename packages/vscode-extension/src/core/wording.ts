@@ -2,17 +2,17 @@ import type { FailureKind, LatencySummary, OperationInfo, Registration, RouteInf
 import { curlCommand, formatMs, keyOf, operationKey, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
 
-export interface Trouble {
+export interface FailureText {
   message: string
   remedy: string
-  /** What selecting the remedy runs. */
+  /** Selecting the remedy runs this command. */
   action: { title: string; command: string }
 }
 
 const CONNECT = { title: 'Connect to App…', command: 'kickscope.connect' }
 
-/** Our own words alone: a notification would turn a server's text into links. */
-export const TROUBLES: Record<FailureKind, Trouble> = {
+/** These texts are fixed, because a notification would turn a server's text into links. */
+export const TROUBLES: Record<FailureKind, FailureText> = {
   unreachable: {
     message: 'The app is not answering',
     remedy: 'Start it, or give another address',
@@ -47,7 +47,7 @@ export const CONNECTION_LABELS = {
   disconnected: 'Disconnected',
 }
 
-/** Whose requests the figures are; `undefined` where the app is one process. */
+/** Says which instances the stats cover. Returns undefined if the app is a single process. */
 export function coverage({ info, counters }: Pick<AppState, 'info' | 'counters'>): string | undefined {
   const fleet = counters?.fleet
   if (fleet?.merged) return `fleet of ${plural(fleet.instances, 'instance')}`
@@ -55,32 +55,32 @@ export function coverage({ info, counters }: Pick<AppState, 'info' | 'counters'>
   return info?.processManager && `only pid ${info.pid}; the fleet option counts all workers`
 }
 
-/** Where VS Code would draw `$(name)` as an icon. */
+/** Escapes `$(name)`, which VS Code would otherwise draw as an icon. */
 export const asPlainText = (text: string): string => text.replaceAll('$(', '$\u200b(')
 
-function figuresText(figures: LatencySummary | undefined, errors: number | undefined): string {
-  if (!figures) return 'no calls'
-  return `${plural(figures.count, 'call')} · p95 ${formatMs(figures.p95)}${errors ? ` · ${plural(errors, 'error')}` : ''}`
+function statsText(stats: LatencySummary | undefined, errors: number | undefined): string {
+  if (!stats) return 'no calls'
+  return `${plural(stats.count, 'call')} · p95 ${formatMs(stats.p95)}${errors ? ` · ${plural(errors, 'error')}` : ''}`
 }
 
 export function routeFigures({ routeLatency }: AppState, route: RouteInfo): string {
-  const figures = routeLatency[keyOf(route)]
-  return figuresText(figures, figures?.serverErrors)
+  const stats = routeLatency[keyOf(route)]
+  return statsText(stats, stats?.serverErrors)
 }
 
 export function operationFigures({ operationStats }: AppState, operation: OperationInfo): string {
-  const figures = operationStats[operationKey(operation)]
-  return figuresText(figures, figures?.errors)
+  const stats = operationStats[operationKey(operation)]
+  return statsText(stats, stats?.errors)
 }
 
 export function dependentsByToken(providers: Registration[]): Map<string, string[]> {
   const dependents = new Map(providers.map(({ token }): [string, string[]] => [token, []]))
   for (const { token, dependencies = [] } of providers)
-    for (const need of dependencies) dependents.get(need)?.push(token)
+    for (const dependency of dependencies) dependents.get(dependency)?.push(token)
   return dependents
 }
 
-/** Parameters stay as they are, for the user to fill in. */
+/** Returns a curl command for a route. Parameters are left for the user to fill in. */
 export function curlFor(baseUrl: string, { method, path }: RouteInfo): string {
   if (!['POST', 'PUT', 'PATCH'].includes(method)) return curlCommand(baseUrl, method, path)
   return `${curlCommand(baseUrl, method, path, [['content-type', 'application/json']])} -d '{}'`

@@ -63,7 +63,7 @@ export function registerCommands(
         password: true,
         ignoreFocusOut: true,
       }))
-    // The token is for the app that the box named.
+    // The token is for the app that the input box named, so it is dropped if the app has changed.
     if (!typed?.trim() || connector.state()?.url !== url) return
     await connector.setToken(parseAddress(typed)?.token ?? typed.trim())
     onConnecting()
@@ -73,13 +73,15 @@ export function registerCommands(
     const message = (await connector.clearToken())
       ? 'The token is cleared.'
       : 'No token is stored for this app.'
-    void window.showInformationMessage(message)
+    window.showInformationMessage(message)
   }
 
   async function pickRoute(title: string): Promise<RouteInfo | undefined> {
     const state = connector.state()
-    if (!state?.routes.length)
-      return void window.showInformationMessage('Kickscope has no routes to show. Is the app running?')
+    if (!state?.routes.length) {
+      window.showInformationMessage('Kickscope has no routes to show. Is the app running?')
+      return
+    }
     const items = state.routes.map((route) => ({
       label: asPlainText(keyOf(route)),
       description: asPlainText([route.controller, route.handler].filter(Boolean).join('.')),
@@ -93,9 +95,7 @@ export function registerCommands(
     const route = await pickRoute('Go to Route')
     if (route?.source) await openSource(route.source)
     else if (route)
-      void window.showInformationMessage(
-        'The app does not say where this handler is. It may be in a library.',
-      )
+      window.showInformationMessage('The app does not say where this handler is. It may be in a library.')
   }
 
   async function copyAsCurl(element?: TreeElement): Promise<void> {
@@ -113,7 +113,7 @@ export function registerCommands(
     // In a browser, no link can reach the editor.
     const remote = remoteName && uiKind === vscode.UIKind.Desktop ? uriScheme : undefined
     const hash = dashboardHash(typeof place === 'string' ? place : '', paths.inUse(), remote)
-    // A `Uri` decodes its query, which spoils a token with `+` or `&`. VS Code opens a string as it is.
+    // A `Uri` decodes its query, which corrupts a token with `+` or `&`. VS Code opens a string as it is.
     await vscode.env.openExternal((link + hash) as unknown as vscode.Uri)
   }
 

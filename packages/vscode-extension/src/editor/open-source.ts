@@ -8,7 +8,7 @@ export async function openSource({ file, line, column }: SourceLocation): Promis
       selection: new vscode.Range(position, position),
     })
   } catch {
-    void vscode.window.showWarningMessage(
+    vscode.window.showWarningMessage(
       'That file is not on this machine. If the app runs in a container, set kickscope.pathMappings.',
     )
   }

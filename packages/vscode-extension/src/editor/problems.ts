@@ -17,16 +17,19 @@ const isEdited = (file: string): boolean =>
     ({ isDirty, uri }) => isDirty && uri.fsPath === vscode.Uri.file(file).fsPath,
   )
 
-/** Findings and thrown errors in the Problems panel. One that has no line is in a view instead. */
+/**
+ * Shows findings and thrown errors in the Problems panel. Those without a location appear only in the tree
+ * views.
+ */
 export function createProblems(): vscode.Disposable & {
   update(state: AppState | undefined, crashed: RunInfo[]): Promise<void>
 } {
   const collection = vscode.languages.createDiagnosticCollection('kickscope')
   let shown = ''
-  let turns = 0
+  let latestUpdate = 0
   return {
     async update(state, crashed) {
-      const turn = ++turns
+      const thisUpdate = ++latestUpdate
       const marks = await stillTrue(
         [...(state ? marksOf(state) : []), ...marksOfCrashes([...crashed, ...(state?.crashed ?? [])])],
         isEdited,
@@ -42,7 +45,7 @@ export function createProblems(): vscode.Disposable & {
           source,
         })),
       ]
-      if (turn !== turns || JSON.stringify(problems) === shown) return
+      if (thisUpdate !== latestUpdate || JSON.stringify(problems) === shown) return
       shown = JSON.stringify(problems)
       collection.clear()
       collection.set(problems.map(toDiagnostic))

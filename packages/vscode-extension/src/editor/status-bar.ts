@@ -2,7 +2,7 @@ import * as vscode from 'vscode'
 import type { AppState } from '../core/session'
 import { CONNECTION_LABELS, TROUBLES } from '../core/wording'
 
-/** Hidden while there is no app, so that it takes no room in other projects. */
+/** The item is hidden while there is no app, so that it takes no room in other projects. */
 export function createStatusBar(): vscode.Disposable & { update(state: AppState | undefined): void } {
   const item = vscode.window.createStatusBarItem('status', vscode.StatusBarAlignment.Left)
   item.name = 'Kickscope'

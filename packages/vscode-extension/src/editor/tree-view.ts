@@ -16,7 +16,7 @@ function toItem({ id, node }: TreeElement, openCommand: string): vscode.TreeItem
     id,
     label: node.label,
     description: node.description,
-    // A string, since a MarkdownString would render the app's text.
+    // The tooltip is a plain string, since a MarkdownString would render the app's text as Markdown.
     tooltip: [node.label, node.description, node.source && `${node.source.file}:${node.source.line}`]
       .filter(Boolean)
       .join('\n'),
@@ -31,13 +31,16 @@ function toItem({ id, node }: TreeElement, openCommand: string): vscode.TreeItem
 const open = ({ source, place }: TreeNode): unknown =>
   source ? openSource(source) : vscode.commands.executeCommand('kickscope.openDashboard', place)
 
-/** `update` redraws only when a row that VS Code has asked for would look different. */
+/** `update` redraws only if a row that VS Code has requested would look different. */
 export function createTreeView(viewId: string): vscode.Disposable & { update(roots: TreeNode[]): void } {
   const changed = new vscode.EventEmitter<void>()
-  /** One command per row that opens something: VS Code forgets arguments and selection while it redraws. */
+  /**
+   * Each row that opens something has its own command, because VS Code forgets arguments and selection while
+   * it redraws.
+   */
   const openers = new Map<string, vscode.Disposable>()
   const openCommand = (id: string): string => `${viewId}.open${id}`
-  // VS Code holds on to elements, so each id keeps one object.
+  // VS Code holds on to elements, so each id always maps to the same object.
   let elements = new Map<string, TreeElement>()
   const opened = new Set<string>()
   let roots: TreeNode[] = []
@@ -80,13 +83,14 @@ export function createTreeView(viewId: string): vscode.Disposable & { update(roo
   return {
     update(next) {
       const current = new Map<string, TreeElement>()
-      collect((roots = next), '', current)
+      roots = next
+      collect(roots, '', current)
       elements = current
       for (const id of opened) if (!current.has(id)) opened.delete(id)
       for (const [id, opener] of openers) if (!current.has(id) && openers.delete(id)) opener.dispose()
-      const look = JSON.stringify([...current.values()].map(getTreeItem))
-      if (look !== drawn) changed.fire()
-      drawn = look
+      const rendered = JSON.stringify([...current.values()].map(getTreeItem))
+      if (rendered !== drawn) changed.fire()
+      drawn = rendered
     },
     dispose: () => vscode.Disposable.from(view, changed, ...openers.values()).dispose(),
   }

@@ -4,7 +4,7 @@ import { createPaths, type Mapping, type Paths } from '../core/paths'
 import { openSource } from './open-source'
 
 const { workspace } = vscode
-const MAX_NAMESAKES = 200
+const MAX_FILES_PER_NAME = 200
 
 function readSetting(): Mapping[] {
   const folder = workspace.workspaceFolders?.[0]?.uri.fsPath ?? ''
@@ -18,18 +18,21 @@ function readSetting(): Mapping[] {
 
 async function findByName(name: string): Promise<string[]> {
   const literal = name.replace(/[[\]{}*?]/g, '[$&]')
-  return (await workspace.findFiles(`**/${literal}`, '**/node_modules/**', MAX_NAMESAKES)).map(
+  return (await workspace.findFiles(`**/${literal}`, '**/node_modules/**', MAX_FILES_PER_NAME)).map(
     ({ fsPath }) => fsPath,
   )
 }
 
-/** For the dashboard's links. Any page can make one, so it opens the workspace's files alone. */
+/**
+ * Opens a source link from the dashboard. Any web page can create such a link, so only workspace files are
+ * opened.
+ */
 function openLinked({ query }: vscode.Uri): void {
   const [, path, line, column] = /^file=(.+)&line=(\d+)&column=(\d+)$/.exec(query) ?? []
   const file = path && resolve(path)
   if (file && workspace.getWorkspaceFolder(vscode.Uri.file(file)))
-    void openSource({ file, line: Number(line) || 1, column: Number(column) || 1 })
-  else void vscode.window.showWarningMessage('That link leads to no file of this workspace.')
+    openSource({ file, line: Number(line) || 1, column: Number(column) || 1 })
+  else vscode.window.showWarningMessage('That link leads to no file of this workspace.')
 }
 
 export function createWorkspacePaths(onChange: () => void): Paths & vscode.Disposable {

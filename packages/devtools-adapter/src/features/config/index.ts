@@ -15,19 +15,22 @@ interface ConfigOptions {
 }
 
 export function configFeature({ settings, token, redactor }: ConfigOptions): Feature {
-  function show(name: string, value: string): string {
-    const own = token()
+  function displayValue(name: string, value: string): string {
+    const accessToken = token()
     const allowed =
       settings.configPrefixes.some((prefix) => name.startsWith(prefix)) && !redactor.isSecretName(name)
-    const holdsToken = own && (value.includes(own) || value.includes(encodeURIComponent(own)))
-    return allowed && !holdsToken ? redactor.text(value, MAX_VALUE_LENGTH) : REDACTED
+    const containsToken =
+      accessToken && (value.includes(accessToken) || value.includes(encodeURIComponent(accessToken)))
+    return allowed && !containsToken ? redactor.text(value, MAX_VALUE_LENGTH) : REDACTED
   }
 
   function read(): ConfigResponse {
     if (!settings.exposeConfig)
       throw new HttpError(404, 'Config is not exposed. Pass `exposeConfig: true` to see it.')
     const names = Object.keys(process.env).sort()
-    return { config: Object.fromEntries(names.map((name) => [name, show(name, process.env[name] ?? '')])) }
+    return {
+      config: Object.fromEntries(names.map((name) => [name, displayValue(name, process.env[name] ?? '')])),
+    }
   }
 
   return { capability: () => settings.exposeConfig && 'config', endpoints: [jsonEndpoint('/config', read)] }

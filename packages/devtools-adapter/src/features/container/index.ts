@@ -13,11 +13,11 @@ const MAX_REPORTED_CHANGES = 1000
 
 export interface Container extends Feature {
   read(): Promise<ContainerReading>
-  /** `undefined` while a source cannot be read. */
+  /** Returns every provider's token, or undefined while a source cannot be read. */
   tokens(): Promise<string[] | undefined>
-  /** How many providers there were at the latest reading. */
+  /** Returns the number of providers at the latest read. */
   count(): number
-  /** For a container that reports its own changes. */
+  /** Accepts changes from a container that reports them itself. */
   report(changes: ContainerChange[]): void
 }
 
@@ -28,12 +28,13 @@ function containerTopic(read: Container['read'], reportedChanges: Map<string, Co
     pace: 'listing',
     async next() {
       const previous = before
-      const now = (before = (await read()).body)
+      const now = (await read()).body
+      before = now
       if (!previous) return undefined
-      const found = diffRegistrations(previous.registrations, now.registrations)
+      const detected = diffRegistrations(previous.registrations, now.registrations)
       const changes = [
         ...reportedChanges.values(),
-        ...found.filter(({ token }) => !reportedChanges.has(token)),
+        ...detected.filter(({ token }) => !reportedChanges.has(token)),
       ]
       reportedChanges.clear()
       if (changes.length === 0 && JSON.stringify(previous.errors) === JSON.stringify(now.errors))
@@ -49,11 +50,11 @@ function containerTopic(read: Container['read'], reportedChanges: Map<string, Co
 }
 
 export function containerFeature({ sources, locator }: { sources: Sources; locator: Locator }): Container {
-  /** Those that no stream has taken yet: the latest per token. */
+  /** Holds the latest reported change for each token, until the stream sends it. */
   const reported = new Map<string, ContainerChange>()
   let count = 0
-  /** The latest that somebody was shown, until it is in the history. */
-  let shown: ContainerResponse | undefined
+  /** Holds the latest response that a client received, until it is persisted. */
+  let lastServed: ContainerResponse | undefined
   const read = shared(async () => {
     const reading = await collectContainer(sources)
     count = reading.body.count
@@ -71,7 +72,9 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
     endpoints: [
       jsonEndpoint('/container', async ({ query }) => {
         const { body } = await read()
-        return query.get('source') === 'false' ? body : (shown = await withOrigins(body, sources, locator))
+        if (query.get('source') === 'false') return body
+        lastServed = await withOrigins(body, sources, locator)
+        return lastServed
       }),
       jsonEndpoint('/graph', async () => toGraph((await read()).body.registrations)),
     ],
@@ -80,7 +83,7 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
       return errors ? undefined : registrations.map(({ token }) => token)
     },
     persist(put) {
-      const kept = shown?.registrations.map(
+      const providers = lastServed?.registrations.map(
         ({ token, scope, kind, instantiated, dependencies, module, source }) => ({
           token,
           scope,
@@ -91,15 +94,17 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
           source,
         }),
       )
-      if (kept) put('providers', '', kept)
-      shown = undefined
+      if (providers) put('providers', '', providers)
+      lastServed = undefined
     },
     topics: () => [containerTopic(read, reported)],
     async rules() {
       const { bySource } = await read()
-      const named = new Map(sources.list().map(({ name, source }) => [name, source]))
+      const sourcesByName = new Map(sources.list().map(({ name, source }) => [name, source]))
       return (
-        await mapSliced(bySource, ([name, providers]) => containerFindings(named.get(name), providers))
+        await mapSliced(bySource, ([name, providers]) =>
+          containerFindings(sourcesByName.get(name), providers),
+        )
       ).flat()
     },
   }

@@ -8,20 +8,18 @@ function listModules(sources: Sources): (ModuleInfo & Defined)[] {
   try {
     return sources.list().flatMap(({ source }) => (source as OwnSource)[MODULES]?.() ?? [])
   } catch {
-    return [] // Its registrations fail too, and that is reported.
+    return [] // Reading the source's registrations fails too, and that error is reported.
   }
 }
 
-/** Adds where each provider and module is defined: on a line of the app's, or in a library. */
+/** Adds where each provider and module is defined: a location in the app's code, or a library's name. */
 export async function withOrigins(
   body: ContainerResponse,
   sources: Sources,
   { learn }: Locator,
 ): Promise<ContainerResponse> {
-  const [providers, listed]: [(Registration & Defined)[], (ModuleInfo & Defined)[]] = [
-    body.registrations,
-    listModules(sources),
-  ]
+  const providers: (Registration & Defined)[] = body.registrations
+  const listed = listModules(sources)
   const originOf = await learn([...providers, ...listed].map((each) => each[DEFINED_BY]))
   const modules = new Map<string | undefined, ModuleInfo>()
   for (const { name, imports, [DEFINED_BY]: fn } of listed) {
@@ -31,9 +29,9 @@ export async function withOrigins(
   }
   const registrations = await mapSliced(providers, (provider) => {
     const { source = provider.source, library } = provider.source ? {} : originOf(provider[DEFINED_BY])
-    // A value has no code, and belongs to whoever wrote its module.
-    const found = source ? undefined : (library ?? modules.get(provider.module)?.library)
-    return { ...provider, source, library: provider.library ?? found }
+    // A value provider has no code to locate, so it belongs to the library that defines its module.
+    const definingLibrary = source ? undefined : (library ?? modules.get(provider.module)?.library)
+    return { ...provider, source, library: provider.library ?? definingLibrary }
   })
   return { ...body, registrations, ...(modules.size > 0 && { modules: [...modules.values()] }) }
 }

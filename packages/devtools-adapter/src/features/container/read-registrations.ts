@@ -14,7 +14,8 @@ const STATUSES: readonly unknown[] = [
 
 function readLocation(value: unknown): SourceLocation | undefined {
   if (!isObject(value) || typeof value.file !== 'string') return undefined
-  const [line, column] = [finite(value.line), finite(value.column)]
+  const line = finite(value.line)
+  const column = finite(value.column)
   return line && column ? { file: value.file, line, column } : undefined
 }
 
@@ -50,7 +51,7 @@ function readRegistration(value: unknown, index: number): Registration & Defined
   }
 }
 
-/** A checked copy of what a source returned, with the wire's fields alone. */
+/** Validates what a source returned, and copies only the known fields. */
 export function readRegistrations(value: unknown): Promise<Registration[]> {
   if (!Array.isArray(value))
     throw new Error(`registrations() must give an array; got ${describeValue(value)}`)

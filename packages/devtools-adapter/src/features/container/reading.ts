@@ -12,30 +12,33 @@ import { forEachSliced } from '../../util/async'
 
 export interface ContainerReading {
   body: ContainerResponse
-  /** By the source's name. */
+  /** The key is the source's name. */
   bySource: Map<string, Registration[]>
 }
 
-/** All sources' registrations. A token that is taken gets a number, also in its own source's dependencies. */
+/**
+ * Collects the registrations of all sources. A duplicate token is numbered, and its source's dependencies are
+ * renamed to match.
+ */
 export async function collectContainer(sources: Sources): Promise<ContainerReading> {
   const registrations: Registration[] = []
   const errors: SourceError[] = []
   const bySource: ContainerReading['bySource'] = new Map()
   const uniqueToken = createNamer()
 
-  for (const answer of await sources.ask('registrations', readRegistrations)) {
-    if (!answer.ok) {
-      errors.push(errorOf(answer))
+  for (const result of await sources.ask('registrations', readRegistrations)) {
+    if (!result.ok) {
+      errors.push(errorOf(result))
       continue
     }
-    bySource.set(answer.name, answer.value)
+    bySource.set(result.name, result.value)
     const renamed = new Map<string, string>()
-    for (const registration of answer.value) {
+    for (const registration of result.value) {
       const token = uniqueToken(registration.token)
       if (!renamed.has(registration.token)) renamed.set(registration.token, token)
       registration.token = token
     }
-    for (const registration of answer.value) {
+    for (const registration of result.value) {
       registration.dependencies = registration.dependencies.map((token) => renamed.get(token) ?? token)
       registrations.push(registration)
     }
@@ -46,7 +49,7 @@ export async function collectContainer(sources: Sources): Promise<ContainerReadi
   }
 }
 
-/** A dependency that is not registered has no node, and so no edge. */
+/** Builds the dependency graph. An unregistered dependency has no node, and so no edge. */
 export async function toGraph(registrations: Registration[]): Promise<GraphResponse> {
   const tokens = new Set(registrations.map(({ token }) => token))
   const graph: GraphResponse = { nodes: [], edges: [] }
@@ -69,15 +72,15 @@ export function diffRegistrations(before: Registration[], after: Registration[])
   const timestamp = Date.now()
   const remaining = new Map(before.map((registration) => [registration.token, registration]))
   const changes: ContainerChange[] = []
-  const note = ({ token, kind }: Registration, event: ContainerChange['event']): void => {
+  const addChange = ({ token, kind }: Registration, event: ContainerChange['event']): void => {
     changes.push({ token, event, kind, timestamp })
   }
   for (const registration of after) {
     const old = remaining.get(registration.token)
     remaining.delete(registration.token)
-    if (old && !sameUse(old, registration)) note(registration, 'resolved')
-    else if (!old || !sameDefinition(old, registration)) note(registration, 'registered')
+    if (old && !sameUse(old, registration)) addChange(registration, 'resolved')
+    else if (!old || !sameDefinition(old, registration)) addChange(registration, 'registered')
   }
-  for (const registration of remaining.values()) note(registration, 'invalidated')
+  for (const registration of remaining.values()) addChange(registration, 'invalidated')
   return changes
 }

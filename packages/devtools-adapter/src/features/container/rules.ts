@@ -5,16 +5,16 @@ import { HOLDS, SUPPLY, type Supplied } from '../../contracts/source'
 
 const MAX_NAMED = 6
 
-/** For the registrations of one source. */
+/** Runs the container rules on the registrations of one source. */
 export function containerFindings(source: Source | undefined, providers: Registration[]): FindingDraft[] {
   const byToken = new Map(providers.map((provider) => [provider.token, provider]))
-  const needsOf = ({ dependencies }: Registration): Registration[] =>
+  const dependenciesOf = ({ dependencies }: Registration): Registration[] =>
     dependencies.flatMap((token) => byToken.get(token) ?? [])
   const heldBy = (provider: Registration & Supplied): Registration[] =>
-    needsOf({ ...provider, dependencies: provider[HOLDS] ?? provider.dependencies })
+    dependenciesOf({ ...provider, dependencies: provider[HOLDS] ?? provider.dependencies })
   const usesScopes = providers.some(({ scope }) => scope === 'request')
 
-  const cycles = findCycles(providers, needsOf).map((members): FindingDraft => {
+  const cycles = findCycles(providers, dependenciesOf).map((members): FindingDraft => {
     const names =
       members
         .slice(0, MAX_NAMED)
@@ -30,7 +30,7 @@ export function containerFindings(source: Source | undefined, providers: Registr
   })
 
   function missing(provider: Registration & Supplied): FindingDraft[] {
-    // What has been built had all it needed.
+    // A provider that has been built evidently had all its dependencies.
     if (provider.instantiated || source?.incomplete) return []
     return provider.dependencies
       .filter((token) => !byToken.has(token))
@@ -56,7 +56,8 @@ export function containerFindings(source: Source | undefined, providers: Registr
     if (provider.scope !== 'singleton' || !usesScopes || source?.scopeIsHttpRequest === false) return []
     // A transient provider lives as long as whatever holds it.
     const held = new Set(heldBy(provider))
-    for (const need of held) if (need.scope === 'transient') heldBy(need).forEach((inner) => held.add(inner))
+    for (const dependency of held)
+      if (dependency.scope === 'transient') heldBy(dependency).forEach((inner) => held.add(inner))
     return [...held]
       .filter(({ scope }) => scope === 'request')
       .map(({ token }) => ({

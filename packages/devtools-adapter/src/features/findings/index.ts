@@ -23,17 +23,17 @@ async function collectFindings({
     .filter(({ rule }) => !disabledRules.includes(rule))
 
   const counts = new Map<string, number>()
-  const kept = drafts.filter(
+  const listed = drafts.filter(
     ({ rule }) => counts.set(rule, (counts.get(rule) ?? 0) + 1).get(rule)! <= MAX_PER_RULE,
   )
   const findings: Finding[] = await locate(
-    kept.map(({ at, ...finding }) => ({ ...finding, source: at?.source, ...definedBy(at?.[DEFINED_BY]) })),
+    listed.map(({ at, ...finding }) => ({ ...finding, source: at?.source, ...definedBy(at?.[DEFINED_BY]) })),
   )
   const errorsFirst = findings.sort((a, b) => Number(b.severity === 'error') - Number(a.severity === 'error'))
-  return { findings: errorsFirst, ...(kept.length < drafts.length && { truncated: true }) }
+  return { findings: errorsFirst, ...(listed.length < drafts.length && { truncated: true }) }
 }
 
-/** What the rules of all features find. */
+/** Serves the findings that the rules of all features produce. */
 export const findingsFeature = (options: FindingsOptions): Feature => ({
   capability: () => 'findings',
   endpoints: [jsonEndpoint('/findings', () => collectFindings(options))],

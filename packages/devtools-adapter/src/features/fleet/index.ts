@@ -14,7 +14,9 @@ import { disposeAll } from '../../util/dispose'
 import { clock } from '../../util/timers'
 import { fleetKey, operationsKey } from './scripts'
 
-/** Health checks and other hooks of the app run this often for the sake of the other instances. */
+/**
+ * The app's health checks and other hooks run this often, to refresh the report that other instances read.
+ */
 const CHECKS_MS = 5000
 
 interface FleetOptions extends ReportParts {
@@ -27,22 +29,25 @@ interface FleetOptions extends ReportParts {
 }
 
 export interface Instances extends Feature, TotalsReader {
-  /** All instances that can be seen, this one as of now. With `alone`, Redis is not asked. */
-  readInstances(alone: boolean): Promise<FleetReading>
-  readOperations(alone: boolean): Promise<Omit<FleetReading, 'reports'>>
+  /**
+   * Reads the reports of all visible instances, with a fresh one for this instance. `localOnly` skips Redis.
+   */
+  readInstances(localOnly: boolean): Promise<FleetReading>
+  readOperations(localOnly: boolean): Promise<Omit<FleetReading, 'reports'>>
 }
 
-/** The instances of the app. Without the `fleet` option, this one is all that can be seen. */
+/** Serves the app's instances. Without the `fleet` option, this instance is the only visible one. */
 export function fleetFeature(options: FleetOptions): Instances {
   const { fleet, traffic, operations, instance } = options
   const ownReading: FleetReading = { totals: traffic, reports: [] }
   let checks: Checks = {}
   let checksDue = 0
 
-  /** Running them for a caller spares the next beats a round of their own. */
+  /** Running the checks for a caller postpones the next scheduled run. */
   async function check(): Promise<Checks> {
     checksDue = clock() + CHECKS_MS
-    return (checks = await runChecks(options))
+    checks = await runChecks(options)
+    return checks
   }
 
   function checkIfDue(): void {
@@ -57,7 +62,7 @@ export function fleetFeature(options: FleetOptions): Instances {
       fleet,
       keyOf: fleetKey,
       report: () => reportInstance(options, checks),
-      onBeat: checkIfDue,
+      onHeartbeat: checkIfDue,
     })
   const operationsLink =
     fleet &&
@@ -70,8 +75,8 @@ export function fleetFeature(options: FleetOptions): Instances {
     })
   const read = async (): Promise<FleetReading> => link?.read() ?? ownReading
 
-  async function readInstances(alone: boolean): Promise<FleetReading> {
-    const [reading, latest] = await Promise.all([alone ? ownReading : read(), check()])
+  async function readInstances(localOnly: boolean): Promise<FleetReading> {
+    const [reading, latest] = await Promise.all([localOnly ? ownReading : read(), check()])
     const own = reportInstance(options, latest)
     const reports = [own, ...reading.reports.filter(({ info }) => info.id !== own.info.id)].sort(
       ({ info: a }, { info: b }) => a.host.localeCompare(b.host) || a.pid - b.pid || a.id.localeCompare(b.id),
@@ -88,17 +93,18 @@ export function fleetFeature(options: FleetOptions): Instances {
     read,
     latest: () => link?.latest() ?? ownReading,
     readInstances,
-    async readOperations(alone) {
-      if (alone || !operationsLink) return { totals: operations }
-      // Only those that have run an operation are in its table, so the other tells how many instances there are.
-      const { fleet: all } = await read()
-      if (!all?.merged) return { totals: operations, fleet: all }
+    async readOperations(localOnly) {
+      if (localOnly || !operationsLink) return { totals: operations }
+      // The operations table lists only instances that have run one, so the instance count comes from the
+      // requests table.
+      const { fleet: status } = await read()
+      if (!status?.merged) return { totals: operations, fleet: status }
       const reading = await operationsLink.read()
-      return reading.fleet?.merged ? { ...reading, fleet: all } : reading
+      return reading.fleet?.merged ? { ...reading, fleet: status } : reading
     },
     capability: () => link !== undefined && 'fleet',
     endpoints: [jsonEndpoint('/instances', listInstances)],
-    // Its read of Redis also refreshes what `latest` gives.
+    // The topic's read of Redis also refreshes what `latest` returns.
     topics: () =>
       link ? [whenChanged(async () => ({ type: 'instances', ...(await listInstances()) }))] : [],
     metrics: ({ fleet: status }) => [

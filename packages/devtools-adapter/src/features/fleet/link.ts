@@ -10,18 +10,21 @@ import type { Redactor } from '../../redaction/redactor'
 import { clock, timers } from '../../util/timers'
 
 const PUBLISH_MS = 1000
-/** How long a caller waits for Redis before it gets this instance's own figures. */
-const PATIENCE_MS = 1000
-/** Some clients never settle a command that was under way when the connection broke. */
-const ABANDON_MS = 15_000
+/** A caller waits this long for Redis, and then gets this instance's own stats. */
+const READ_TIMEOUT_MS = 1000
+/** Some clients never settle a command that was pending when the connection broke. */
+const COMMAND_TIMEOUT_MS = 15_000
 
 export type FleetReading = TotalsReading & Partial<Pick<Merged, 'epoch'>> & Pick<Merged, 'reports'>
 
-/** This instance's part in one of a fleet's tables. It has at most one command in the client's queue. */
+/** Connects this instance to one of the fleet's tables. It has at most one command in the client's queue. */
 export interface FleetLink {
-  /** Publishes first, so that no answer counts a request that the next one could lack. Never rejects. */
+  /**
+   * Publishes and then reads, so that a later read from another instance cannot count fewer requests. It
+   * never rejects.
+   */
   read(): Promise<FleetReading>
-  /** The latest reading, with no wait. */
+  /** Returns the latest reading without waiting. */
   latest(): FleetReading
   start(): Dispose
 }
@@ -31,9 +34,9 @@ interface LinkOptions {
   appName(): string
   keyOf(name: string): string
   traffic: OwnTraffic
-  /** `undefined` while this instance has nothing for the table, and stays out of it. */
+  /** Returns undefined while this instance has nothing for the table; it then does not join. */
   report(): object | undefined
-  onBeat?(): void
+  onHeartbeat?(): void
   redactor: Redactor
   log: Log
 }
@@ -44,27 +47,27 @@ export function createFleetLink({
   keyOf,
   traffic,
   report,
-  onBeat,
+  onHeartbeat,
   redactor,
   log,
 }: LinkOptions): FleetLink {
   const { redis, name } = partsOf(fleet)
   let running = false
   let joined = false
-  /** When the command that is under way was sent. */
+  /** This is when the pending command was sent. */
   let sentAt: number | undefined
   let queue: Promise<unknown> = Promise.resolve()
   let queued = 0
   let nextRead: Promise<Merged> | undefined
-  let latest = alone('it has not been asked yet')
+  let latest = localReading('it has not been asked yet')
 
-  function alone(cause: string): FleetReading {
+  function localReading(cause: string): FleetReading {
     return { totals: traffic, reports: [], fleet: { merged: false, error: `Redis cannot be used: ${cause}` } }
   }
 
   const run: RunScript = async (script, args) => {
     sentAt = clock()
-    const outcome = await attempt(() => redis.run(script, keyOf(name ?? appName()), args), ABANDON_MS)
+    const outcome = await attempt(() => redis.run(script, keyOf(name ?? appName()), args), COMMAND_TIMEOUT_MS)
     sentAt = undefined
     if (!outcome.ok) throw new Error(outcome.message)
     return outcome.value
@@ -72,7 +75,7 @@ export function createFleetLink({
   const publisher = createPublisher(traffic, run)
   const readMerged = createReader(run)
 
-  function inTurn<T>(task: () => Promise<T>): Promise<T> {
+  function enqueue<T>(task: () => Promise<T>): Promise<T> {
     queued++
     const result = queue.then(task).finally(() => queued--)
     queue = result.catch(() => {})
@@ -81,46 +84,54 @@ export function createFleetLink({
 
   async function publish(): Promise<void> {
     if (!running) throw new Error('Kickscope has been shut down')
-    const own = report()
-    if (!own) return
+    const ownReport = report()
+    if (!ownReport) return
     redis.requireReady()
     joined = true
-    await publisher.publish(own)
+    await publisher.publish(ownReport)
   }
 
-  /** Callers share a read that has not begun, but not one that has: its figures may be older than theirs. */
+  /**
+   * Callers share a read that is still queued. One that has started may miss requests that they have already
+   * seen.
+   */
   function queueRead(): Promise<Merged> {
     redis.requireReady()
-    if (sentAt !== undefined && clock() - sentAt > PATIENCE_MS)
-      throw new Error(`no answer within ${PATIENCE_MS / 1000} s`)
-    return (nextRead ??= inTurn(async () => {
+    if (sentAt !== undefined && clock() - sentAt > READ_TIMEOUT_MS)
+      throw new Error(`no answer within ${READ_TIMEOUT_MS / 1000} s`)
+    return (nextRead ??= enqueue(async () => {
       nextRead = undefined
       await publish()
       return readMerged(joined)
     }))
   }
 
+  function leave(): Promise<unknown> {
+    redis.requireReady()
+    return publisher.leave()
+  }
+
   function start(): Dispose {
     let failures = 0
 
-    async function beat(): Promise<void> {
-      onBeat?.()
+    async function heartbeat(): Promise<void> {
+      onHeartbeat?.()
       if (queued > 0) return
       try {
-        await inTurn(publish)
+        await enqueue(publish)
         failures = 0
       } catch (error) {
-        // The first beats may come before the client has connected.
+        // The first heartbeats may come before the client has connected.
         if (running && ++failures === 5) log.failure('The fleet cannot use Redis, and keeps trying', error)
       }
     }
 
     running = true
-    const beats = [timers.after(0, beat), timers.every(PUBLISH_MS, beat)]
+    const heartbeats = [timers.after(0, heartbeat), timers.every(PUBLISH_MS, heartbeat)]
     return () => {
       running = false
-      beats.forEach(timers.cancel)
-      if (joined || report()) void attempt(() => (redis.requireReady(), publisher.leave()), ABANDON_MS)
+      heartbeats.forEach(timers.cancel)
+      if (joined || report()) attempt(leave, COMMAND_TIMEOUT_MS)
     }
   }
 
@@ -128,10 +139,11 @@ export function createFleetLink({
     start,
     latest: () => latest,
     async read() {
-      const outcome = await attempt(queueRead, PATIENCE_MS)
-      return (latest = outcome.ok
+      const outcome = await attempt(queueRead, READ_TIMEOUT_MS)
+      latest = outcome.ok
         ? { ...outcome.value, fleet: { merged: true, instances: outcome.value.reports.length } }
-        : alone(redactor.message(outcome.message)))
+        : localReading(redactor.message(outcome.message))
+      return latest
     },
   }
 }

@@ -6,9 +6,9 @@ import { pushBounded } from '../../util/bounded'
 import { MAX_MEMBERS, PUBLISH, TALLIES_PER_WRITE } from './scripts'
 import { OVERALL, subtract, toTally, type Tally } from './tally'
 
-const MAX_UNANSWERED = 16
+const MAX_UNACKNOWLEDGED = 16
 
-/** The requests or operations of this instance. */
+/** These are the request or operation stats of this instance. */
 export type OwnTraffic = Totals & { timeline?: { overallSketch(): Sketch } }
 
 export type RunScript = (script: string, args: string[]) => Promise<string[]>
@@ -16,39 +16,47 @@ export type RunScript = (script: string, args: string[]) => Promise<string[]>
 export interface Publisher {
   /** Sends the report, and every route that has changed since Redis last acknowledged it. */
   publish(report: object): Promise<void>
-  /** Hands its last commands to the client before it returns, so they go out ahead of a `quit()`. */
+  /**
+   * Leaves the fleet. Its last commands reach the client synchronously, so they are sent before a `quit()`.
+   */
   leave(): Promise<unknown>
 }
 
-/** Tallies as JSON, by route key. */
-type Tallies = Map<string, string>
+/** Maps a route key to its serialised stats. */
+type StatsByKey = Map<string, string>
 
-/** This instance under one name in Redis. It takes a new one when it finds the old one retired. */
+/**
+ * A member is this instance's identity in Redis. The instance takes a new one if the old one has been
+ * retired.
+ */
 interface Member {
   id: string
   seq: number
   acknowledged: number
-  /** The request count up to which Redis has everything. */
+  /** Redis has all the stats up to this request count. */
   sentCount: number
-  /** What the retired totals hold of this instance. */
-  baseline: Tallies
-  unanswered: { seq: number; tallies: Tallies }[]
+  /**
+   * These stats of this instance are already in the retired totals, so they are subtracted from what it
+   * sends.
+   */
+  baseline: StatsByKey
+  unacknowledged: { seq: number; sentStats: StatsByKey }[]
 }
 
-const createMember = (baseline: Tallies): Member => ({
+const createMember = (baseline: StatsByKey): Member => ({
   id: randomBytes(9).toString('hex'),
   seq: 0,
   acknowledged: 0,
   sentCount: 0,
   baseline,
-  unanswered: [],
+  unacknowledged: [],
 })
 
 export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher {
-  const stored: Tallies = new Map()
+  const stored: StatsByKey = new Map()
   let member = createMember(new Map())
 
-  const noteStored = (tallies: Tallies): void => tallies.forEach((text, key) => stored.set(key, text))
+  const markStored = (sentStats: StatsByKey): void => sentStats.forEach((text, key) => stored.set(key, text))
 
   function changedKeys(): string[][] {
     const keys: string[] = []
@@ -59,37 +67,37 @@ export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher 
     return batches
   }
 
-  /** Resolves to whether Redis now has all that this member has sent it. */
+  /** Sends one batch, and resolves to whether Redis now has everything that this member has sent. */
   async function send(keys: string[], report: string): Promise<boolean> {
     const sender = member
     const seq = ++sender.seq
     const startedAt = Date.parse(traffic.counters().startedAt)
     const args = [sender.id, seq, sender.acknowledged, startedAt, report].map(String)
-    const tallies: Tallies = new Map()
+    const sentStats: StatsByKey = new Map()
     for (const key of keys) {
       const route = traffic.routes().get(key) ?? {
         ...createRouteStats(),
         sketch: traffic.timeline!.overallSketch(),
       }
       if (route.sketch.count === 0) continue
-      const tally = toTally(route)
-      const text = JSON.stringify(tally)
-      const earlier = sender.baseline.get(key)
-      tallies.set(key, text)
-      args.push(key, earlier ? JSON.stringify(subtract(tally, JSON.parse(earlier) as Tally)) : text)
+      const stats = toTally(route)
+      const text = JSON.stringify(stats)
+      const baselineText = sender.baseline.get(key)
+      sentStats.set(key, text)
+      args.push(key, baselineText ? JSON.stringify(subtract(stats, JSON.parse(baselineText) as Tally)) : text)
     }
 
-    pushBounded(sender.unanswered, { seq, tallies }, MAX_UNANSWERED)
+    pushBounded(sender.unacknowledged, { seq, sentStats }, MAX_UNACKNOWLEDGED)
     const [outcome, foldedSeq] = await run(PUBLISH, args)
     if (outcome === 'crowded') throw new Error(`the fleet already has ${MAX_MEMBERS} instances`)
     if (sender !== member) return false
     if (outcome === 'retired') {
-      for (const sent of sender.unanswered) if (sent.seq <= Number(foldedSeq)) noteStored(sent.tallies)
+      for (const sent of sender.unacknowledged) if (sent.seq <= Number(foldedSeq)) markStored(sent.sentStats)
       member = createMember(new Map(stored))
       return false
     }
-    noteStored(tallies)
-    sender.unanswered = sender.unanswered.filter((sent) => sent.seq > seq)
+    markStored(sentStats)
+    sender.unacknowledged = sender.unacknowledged.filter((sent) => sent.seq > seq)
     sender.acknowledged = seq
     if (outcome === 'lost') sender.sentCount = 0
     return outcome === 'ok'

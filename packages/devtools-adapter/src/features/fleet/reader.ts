@@ -7,15 +7,15 @@ import type { RunScript } from './publisher'
 import { MAX_FLEET_ROUTES, MAX_MEMBERS, READ, type ReadHeader } from './scripts'
 import { mergeTallies, OVERALL, type Tally } from './tally'
 
-/** After a loss, every running instance has published again within this time. */
+/** After Redis loses data, every running instance publishes its stats again within this time. */
 const REBUILD_MS = 3000
-/** A read ends here even if routes keep changing faster than they are read. */
+/** A read stops after this many pages, even if routes change faster than they are read. */
 const MAX_PAGES = 5000
 
 export interface Merged {
   totals: Totals
   reports: InstanceReport[]
-  /** Stays the same for as long as the totals only rise. */
+  /** The epoch stays the same for as long as the totals only rise. */
   epoch: string
 }
 
@@ -48,26 +48,33 @@ function createTable(header: ReadHeader): Table {
     }),
     replace(key, route) {
       if (route.sketch.count === 0) return
-      if (key === OVERALL) return void (overall = route.sketch)
-      const known = routes.get(key)
-      if (known) count(known, -1)
+      if (key === OVERALL) {
+        overall = route.sketch
+        return
+      }
+      const previous = routes.get(key)
+      if (previous) count(previous, -1)
       count(route, 1)
-      route.changedAt = known?.sketch.count === route.sketch.count ? known.changedAt : counts.requestCount
+      route.changedAt =
+        previous?.sketch.count === route.sketch.count ? previous.changedAt : counts.requestCount
       routes.set(key, route)
     },
   }
   return table
 }
 
-/** Keeps one merged table, and on each call fetches the routes that have changed. Before it has `joined`, there may be none. */
+/**
+ * Returns a function that updates one merged table with the routes that have changed. Until this instance has
+ * `joined`, Redis may have no table at all.
+ */
 export function createReader(run: RunScript): (joined: boolean) => Promise<Merged> {
   let table: Table | undefined
 
   async function readPage(joined: boolean): Promise<Merged & { header: ReadHeader }> {
-    const known = table?.header
+    const previous = table?.header
     const [headerText = '', reports = '', ...pairs] = await run(READ, [
-      known?.epoch ?? '',
-      known?.version ?? '0',
+      previous?.epoch ?? '',
+      previous?.version ?? '0',
     ])
     const header = JSON.parse(headerText) as ReadHeader
     if (header.full)

@@ -1,29 +1,34 @@
 import { describeValue, hasMethods, isObject } from '../../util/values'
 import type { Fleet } from '../../contracts/settings'
 
-/** `Symbol.for`, since an app may load both the ESM and the CommonJS build. */
+/** The symbol is global because an app may load both the ESM and the CommonJS build. */
 const PARTS = Symbol.for('kickscope.fleet')
 
 export interface RedisFleetOptions {
-  /** Instances of one name are counted together. Default: the `name` in the app's package.json. */
+  /** Instances with the same name are counted together. Default: the `name` in the app's package.json. */
   name?: string
 }
 
-/** The user's client, whichever library it is from. */
+/** Wraps the user's Redis client, whichever library it is from. */
 export interface Redis {
-  /** Throws unless it is connected: a command would wait in its queue, or make a lazy client connect. */
+  /**
+   * Throws unless the client is connected. Otherwise a command would wait in its queue, or make a lazy client
+   * connect.
+   */
   requireReady(): void
-  /** Every other key that a script uses starts with `key`, and so is in the same Redis Cluster slot. */
+  /**
+   * Runs a Lua script. Every key that it uses starts with `key`, and so is in the same Redis Cluster slot.
+   */
   run(script: string, key: string, args: string[]): Promise<string[]>
 }
 
-// Holds for ioredis 5 and 6, and node-redis 4 to 6.
+// This shape holds for ioredis 5 and 6, and node-redis 4 to 6.
 interface Client {
   status?: string
   isReady?: boolean
   isOpen?: boolean
   eval(...args: unknown[]): Promise<unknown>
-  /** With node-redis 4's `legacyMode`, commands take callbacks, and those that give promises are in `v4`. */
+  /** In node-redis 4's `legacyMode`, commands take callbacks, and the promise API is under `v4`. */
   options?: { legacyMode?: boolean }
   v4: Client
 }
@@ -49,7 +54,7 @@ export function redisFleet(client: object, options: RedisFleetOptions = {}): Fle
   const isIoredis = hasMethods(client, 'eval', 'defineCommand')
   if (!isIoredis && !hasMethods(client, 'eval', 'evalSha')) {
     const hint = hasMethods(client, 'then') ? ' Await it first.' : ''
-    // A string is likely a URL, with its password.
+    // A string is not echoed, since it is probably a URL with a password.
     const got = typeof client === 'string' ? 'a string' : describeValue(client)
     throw new TypeError(`Kickscope: redisFleet() takes an ioredis or node-redis client; got ${got}.${hint}`)
   }

@@ -6,10 +6,10 @@ import type { Totals } from '../../stats/totals'
 
 const LONGEST_BLOCK_MS = 60_000
 
-/** The part of a report for which the app's own hooks are called. */
+/** This is the part of a report that comes from calling the app's own hooks. */
 export type Checks = Pick<InstanceInfo, 'health'> & Pick<InstanceReport, 'ws' | 'sourceMetrics'>
 
-/** Where the parts of a report come from. */
+/** A report is assembled from these. */
 export interface ReportParts {
   instance(): string
   traffic: Totals
@@ -25,7 +25,7 @@ export async function runChecks({ readHealth, readWs, readSourceMetrics }: Repor
     readWs(),
     readSourceMetrics(),
   ])
-  // Sums that lack a source would read as counters that fell.
+  // If a source is missing from the sums, the counters would appear to have fallen.
   if (!ws || ws.sourceErrors) return { health: { status, reasons }, sourceMetrics }
   const { enabled, namespaces, rooms, truncated, ...counters } = ws
   return { health: { status, reasons }, sourceMetrics, ws: counters }

@@ -1,12 +1,12 @@
-// What the fleet keeps in Redis, under `kickscope:v1:{<name>}`. The `v1` changes with the format, so
+// The fleet's keys in Redis start with `kickscope:v1:{<name>}`. The `v1` changes with the format, so
 // that two releases in one rolling deploy never misread each other.
 //
 //   (the key itself)   hash: epoch, version, since, lostAt, full; and, optional, `routes`, `folded` and `crowdedAt`
 //   :members           sorted set: member → when it last published, or 0 once it has left
 //   :seqs              hash: member → the number of its latest command
 //   :changes           sorted set: route key → the version of its latest change
-//   :tallies:<member>  hash: route key → a tally of all its requests so far
-//   :tallies:retired   the same, for all members that have been folded in
+//   :tallies:<member>  hash: route key → the stats of all its requests so far
+//   :tallies:retired   the same, for all members that have been retired and folded in
 //   :report:<member>   its report, which expires within seconds
 //   :retired:<member>  the last of its commands that was folded in
 //
@@ -14,26 +14,26 @@
 // route key is `<kind> <name>`, their status 200 or 500, and the report `{}`. An instance that has run none
 // does not write there.
 //
-// Tallies are totals and not increments, so a command that is lost or sent twice does no harm.
+// The stats are totals, not increments, so a command that is lost or sent twice does no harm.
 // Publishing only stores text; the merging is left to whoever reads.
 //
 // Redis may evict any one key. `routes` is the size of :changes and `folded` a field of :tallies:retired,
 // by which their loss is noticed. Both only grow, so an instance that does not write these does no harm.
 
 const REPORT_EXPIRY_MS = 5000
-/** A member that has been silent for this long is folded into the retired totals. */
+/** A member that has been silent for this long is merged into the retired totals. */
 const RETIRE_MS = 120_000
-/** Everything goes this long after the last instance has. */
-const KEEP_SECONDS = 3600
+/** The fleet's keys expire this long after the last instance has stopped. */
+const TTL_SECONDS = 3600
 const TOMBSTONE_SECONDS = 7 * 86_400
 export const MAX_MEMBERS = 1000
 export const MAX_FLEET_ROUTES = 20_000
-/** The overall tally is stored like a route. */
-const MAX_TALLIES = MAX_FLEET_ROUTES + 1
-/** These keep a script from holding Redis for more than a few milliseconds. */
+/** The overall stats are stored like one more route. */
+const MAX_ROUTE_KEYS = MAX_FLEET_ROUTES + 1
+/** These limits stop a script from blocking Redis for more than a few milliseconds. */
 export const TALLIES_PER_WRITE = 100
-const TALLIES_PER_FOLD = 25
-const TALLIES_PER_READ = 500
+const ROUTES_PER_FOLD = 25
+const STATS_PER_READ = 500
 
 export const fleetKey = (name: string): string => `kickscope:v1:{${name.replace(/[{}]/g, '_')}}`
 export const operationsKey = (name: string): string => `${fleetKey(name)}:operations:v1`
@@ -77,9 +77,9 @@ end
 `
 
 /**
- * Arguments: member, this command's number, the last number that was acknowledged, its start in epoch
- * milliseconds, its report or '' to leave, then pairs of route key and tally.
- * Replies: `ok`; `lost` if Redis lacks what it acknowledged; `retired` and a command's number; `crowded`.
+ * The arguments are the member, this command's number, the last acknowledged number, the member's start in
+ * epoch milliseconds, its report (or '' to leave), and then pairs of route key and stats. The reply is `ok`,
+ * `lost` if Redis lacks something that it acknowledged, `retired` with a command's number, or `crowded`.
  */
 export const PUBLISH = `${PRELUDE}
 local member, seq, acknowledged, startedAt, report = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), ARGV[4], ARGV[5]
@@ -99,7 +99,7 @@ call('HSETNX', key, 'epoch', whole(now))
 if tonumber(startedAt) < tonumber(call('HGET', key, 'since') or 1e15) then call('HSET', key, 'since', startedAt) end
 
 local version = latestVersion()
-local room = ${MAX_TALLIES} - call('ZCARD', key .. ':changes')
+local room = ${MAX_ROUTE_KEYS} - call('ZCARD', key .. ':changes')
 call('HSET', own, '#', '')
 for i = 6, #ARGV, 2 do
   if room > 0 or call('ZSCORE', key .. ':changes', ARGV[i]) then
@@ -110,7 +110,7 @@ for i = 6, #ARGV, 2 do
     call('HSET', key, 'full', 1)
   end
 end
-call('HSET', key, 'version', whole(version), 'routes', ${MAX_TALLIES} - room)
+call('HSET', key, 'version', whole(version), 'routes', ${MAX_ROUTE_KEYS} - room)
 call('HSET', key .. ':seqs', member, ARGV[2])
 call('ZADD', key .. ':members', report == '' and 0 or whole(now), member)
 if report == '' then call('DEL', key .. ':report:' .. member)
@@ -134,30 +134,30 @@ if gone then
   call('SET', key .. ':retired:' .. gone, call('HGET', key .. ':seqs', gone) or 0, 'EX', ${TOMBSTONE_SECONDS})
   call('HDEL', from, '#')
   local routes = call('HKEYS', from)
-  for i = 1, math.min(#routes, ${TALLIES_PER_FOLD}) do
+  for i = 1, math.min(#routes, ${ROUTES_PER_FOLD}) do
     local total, part = call('HGET', into, routes[i]), call('HGET', from, routes[i])
     call('HSET', into, routes[i], total and cjson.encode(add(cjson.decode(total), cjson.decode(part))) or part)
     call('HDEL', from, routes[i])
     call('HSET', key, 'folded', routes[i])
     listRoutes({routes[i]})
   end
-  if #routes <= ${TALLIES_PER_FOLD} then
+  if #routes <= ${ROUTES_PER_FOLD} then
     call('ZREM', key .. ':members', gone)
     call('HDEL', key .. ':seqs', gone)
   end
 end
 
 for _, suffix in ipairs({'', ':members', ':seqs', ':changes', ':tallies:retired'}) do
-  call('EXPIRE', key .. suffix, ${KEEP_SECONDS})
+  call('EXPIRE', key .. suffix, ${TTL_SECONDS})
 end
-call('EXPIRE', own, ${2 * KEEP_SECONDS})
+call('EXPIRE', own, ${2 * TTL_SECONDS})
 return {lost and 'lost' or 'ok'}
 `
 
 /**
- * Arguments: the epoch that the reader knows, and the version that it has read up to.
- * Replies with a header as JSON, the reports as a JSON array, then pairs of a changed route key and
- * a JSON array of every member's tally of it.
+ * The arguments are the epoch that the reader knows, and the version that it has read up to. The reply is a
+ * JSON header, a JSON array of reports, and then pairs of a changed route's key and a JSON array of every
+ * member's stats for it.
  */
 export const READ = `${PRELUDE}
 local members = call('ZRANGE', key .. ':members', 0, -1)
@@ -172,12 +172,12 @@ local epoch, since, lostAt, full, crowdedAt =
   unpack(call('HMGET', key, 'epoch', 'since', 'lostAt', 'full', 'crowdedAt'))
 local version = epoch == ARGV[1] and ARGV[2] or '0'
 -- A loss may have made the key anew.
-call('EXPIRE', key, ${KEEP_SECONDS})
+call('EXPIRE', key, ${TTL_SECONDS})
 local reports = {}
 for _, member in ipairs(members) do reports[#reports + 1] = call('GET', key .. ':report:' .. member) or nil end
 members[#members + 1] = 'retired'
 
-local limit = math.ceil(${TALLIES_PER_READ} / #members)
+local limit = math.ceil(${STATS_PER_READ} / #members)
 local changed = call('ZRANGEBYSCORE', key .. ':changes', '(' .. version, '+inf', 'WITHSCORES', 'LIMIT', 0, limit)
 local reply = {'', '[' .. table.concat(reports, ',') .. ']'}
 for i = 1, #changed, 2 do
@@ -197,16 +197,16 @@ return reply
 `
 
 export interface ReadHeader {
-  /** Changes whenever Redis is found to have lost data. */
+  /** The epoch changes whenever Redis is found to have lost data. */
   epoch: string
   version: string
-  /** Epoch milliseconds, as are the next two. */
+  /** `since`, `now` and `lostAt` are in epoch milliseconds. */
   since: number
   now: number
   lostAt: number
-  /** A route was refused for lack of room. */
+  /** A route was rejected because the fleet has too many. */
   full: boolean
-  /** An instance is being refused for lack of room, so the totals lack its requests. */
+  /** An instance is being rejected because the fleet has too many, so the totals lack its requests. */
   crowded: boolean
   more: boolean
 }

@@ -2,36 +2,41 @@ import { addToSketch, toSketchData, type SketchData } from '../../stats/sketch'
 import { BUCKETS_MS, createRouteStats, statusStats, type RouteStats } from '../../stats/route-stats'
 import { describeValue, isObject } from '../../util/values'
 
-/** Stands beside the route keys, for the latency of all requests but event streams. */
+/** This key is stored beside the route keys, and holds the latency of all requests except event streams. */
 export const OVERALL = '*'
 
 interface Numbers {
   [name: string]: number | Numbers
 }
 
-/** One route of one instance. It has only numbers, which a script in Redis can add without knowing them. */
+/**
+ * Holds one instance's stats for one route. They are all numbers, so a Lua script can add them generically.
+ */
 export type Tally = SketchData & {
   streaming: number
   statuses: Record<string, { count: number; totalMs: number; buckets: Record<string, number> }>
 }
 
 export function toTally({ sketch, streaming, statuses }: RouteStats): Tally {
-  const tally: Tally = { ...toSketchData(sketch), streaming: Number(streaming), statuses: {} }
+  const stored: Tally = { ...toSketchData(sketch), streaming: Number(streaming), statuses: {} }
   for (const [status, { count, totalMs, buckets }] of statuses) {
     const filled = Object.fromEntries([...buckets.entries()].filter(([, inBucket]) => inBucket > 0))
-    tally.statuses[status] = { count, totalMs, buckets: filled }
+    stored.statuses[status] = { count, totalMs, buckets: filled }
   }
-  return tally
+  return stored
 }
 
-/** What was added since `earlier`. The extremes stay, which changes no merge that includes `earlier`. */
-export function subtract<T extends Numbers>(tally: T, earlier: Numbers | undefined): T {
-  if (!earlier) return tally
-  const rest = Object.entries(tally).map(([name, value]) => {
+/**
+ * Returns what was added since `earlier`. `min` and `max` stay as they are, which is harmless in any merge
+ * that includes `earlier`.
+ */
+export function subtract<T extends Numbers>(stored: T, earlier: Numbers | undefined): T {
+  if (!earlier) return stored
+  const entries = Object.entries(stored).map(([name, value]) => {
     if (typeof value !== 'number') return [name, subtract(value, earlier[name] as Numbers | undefined)]
     return [name, name === 'min' || name === 'max' ? value : value - ((earlier[name] as number) ?? 0)]
   })
-  return Object.fromEntries(rest) as T
+  return Object.fromEntries(entries) as T
 }
 
 function requireNumbers(value: unknown): void {
@@ -39,13 +44,13 @@ function requireNumbers(value: unknown): void {
   else if (typeof value !== 'number' || value < 0) throw new Error(`a tally holds ${describeValue(value)}`)
 }
 
-export function mergeTallies(tallies: Tally[]): RouteStats {
+export function mergeTallies(parts: Tally[]): RouteStats {
   const route = createRouteStats()
-  for (const tally of tallies) {
-    requireNumbers([tally, tally.min, tally.max, tally.sum])
-    addToSketch(route.sketch, tally)
-    route.streaming ||= tally.streaming > 0
-    for (const [status, { count, totalMs, buckets }] of Object.entries(tally.statuses)) {
+  for (const stored of parts) {
+    requireNumbers([stored, stored.min, stored.max, stored.sum])
+    addToSketch(route.sketch, stored)
+    route.streaming ||= stored.streaming > 0
+    for (const [status, { count, totalMs, buckets }] of Object.entries(stored.statuses)) {
       const stats = statusStats(route, Number(status))
       stats.count += count
       stats.totalMs += totalMs

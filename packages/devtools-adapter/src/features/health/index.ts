@@ -55,10 +55,10 @@ export function healthFeature({
   const { errorRateThreshold: threshold, errorRateWindowSeconds: windowSeconds } = settings
   const explain = (rate: number): string =>
     `${percent(rate)} of requests in the last ${windowSeconds} s were 5xx, above the threshold of ${percent(threshold)}`
-  const alarm = settings.onErrorRateExceeded ?? ((rate: number): void => log.warn(`${explain(rate)}.`))
+  const onExceeded = settings.onErrorRateExceeded ?? ((rate: number): void => log.warn(`${explain(rate)}.`))
   let exceeded = false
 
-  /** Judges the recent error rate, sounds the alarm on a crossing, and returns the rate. */
+  /** Returns the recent error rate, and calls `onExceeded` when it has just crossed the threshold. */
   function checkErrorRate(): number {
     const { requests, serverErrors } = traffic.timeline.recent()
     const rate = requests === 0 ? 0 : serverErrors / requests
@@ -66,7 +66,7 @@ export function healthFeature({
     exceeded = rate > threshold && requests >= settings.errorRateMinRequests
     if (exceeded && !wasExceeded) {
       callSafely(
-        () => alarm(rate),
+        () => onExceeded(rate),
         (error) => log.failure('onErrorRateExceeded() failed', error),
       )
     }
@@ -96,7 +96,7 @@ export function healthFeature({
     }
   }
 
-  async function sendStatusAlone({ res }: EndpointRequest): Promise<void> {
+  async function sendStatusOnly({ res }: EndpointRequest): Promise<void> {
     const health = await read()
     sendJson(res, statusCodeOf(health), { status: health.status })
   }
@@ -106,7 +106,7 @@ export function healthFeature({
     endpoints: [
       {
         ...jsonEndpoint('/health', read, statusCodeOf),
-        handleUnauthenticated: settings.publicHealth ? sendStatusAlone : undefined,
+        handleUnauthenticated: settings.publicHealth ? sendStatusOnly : undefined,
       },
     ],
     topics: () => [whenChanged(async () => ({ type: 'health', health: await read() }))],

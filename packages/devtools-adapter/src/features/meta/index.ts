@@ -14,7 +14,7 @@ interface MetaOptions {
   hosts(): Host[]
 }
 
-/** The handshake: who answers, and what it has to show. */
+/** Serves the handshake, which identifies the app and lists its capabilities. */
 export function metaFeature({ features, identity, hosts }: MetaOptions): Feature {
   const read = (): MetaResponse => ({
     protocolVersion: PROTOCOL_VERSION,

@@ -8,11 +8,11 @@ import { CONTENT_TYPE, type Labels } from '../../util/prometheus-text'
 interface PrometheusOptions {
   features: Pick<Feature, 'metrics'>[]
   instance(): string
-  /** `epoch` stays the same for as long as merged totals only rise. */
-  readInstances(alone: boolean): Promise<TotalsReading & { epoch?: string; reports: InstanceReport[] }>
+  /** `epoch` stays the same for as long as the merged totals only rise. */
+  readInstances(localOnly: boolean): Promise<TotalsReading & { epoch?: string; reports: InstanceReport[] }>
 }
 
-/** The figures of all features, for a scraper. */
+/** Serves the metrics of all features in Prometheus's text format. */
 export function prometheusFeature({ features, instance, readInstances }: PrometheusOptions): Feature {
   async function handle({ res, query }: EndpointRequest): Promise<void> {
     const scope = query.get('scope')
@@ -20,11 +20,11 @@ export function prometheusFeature({ features, instance, readInstances }: Prometh
       throw new HttpError(400, 'Pass ?scope=instance for this instance alone, or no scope.')
     const { totals, fleet, epoch, reports } = await readInstances(scope === 'instance')
 
-    // Prometheus takes a counter that falls for a restart, and invents a burst of requests. So where one
-    // address may answer with the figures of different processes, each gets series of its own.
-    const shared = fleet !== undefined || findProcessManager() !== undefined
+    // Prometheus treats a falling counter as a restart, and then reports a burst of requests. So if one
+    // address may be answered by different processes, each process gets its own series.
+    const isMultiProcess = fleet !== undefined || findProcessManager() !== undefined
     const labelsOf = ({ info }: InstanceReport): Labels =>
-      shared ? { worker: `${info.host}-${info.pid}-${info.id.slice(0, 4)}` } : {}
+      isMultiProcess ? { worker: `${info.host}-${info.pid}-${info.id.slice(0, 4)}` } : {}
     const ownLabels = labelsOf(reports.find(({ info }) => info.id === instance()) ?? reports[0]!)
     const totalsLabels = epoch ? { fleet: epoch } : ownLabels
     const scrape: Scrape = { totals, totalsLabels, ownLabels, fleet, reports, labelsOf }

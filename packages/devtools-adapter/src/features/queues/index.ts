@@ -12,7 +12,7 @@ import type { Settings } from '../../contracts/settings'
 import type { Stacks } from '../../reflection/stacks'
 import { jobEndpoints } from './jobs'
 
-/** However many poll `/queues`, Redis is asked at most twice a second. */
+/** However many clients poll `/queues`, Redis is queried at most twice a second. */
 const REUSE_MS = 500
 
 const COUNTS = [
@@ -37,27 +37,27 @@ function readQueue(value: unknown, redactor: Redactor): PlacedQueue {
   if (!isObject(value) || typeof value.name !== 'string') throw new Error('each queue needs a string "name"')
   const { name, error, isPaused } = value
   const { [PLACE]: place, [JOBS]: jobs } = value as Partial<PlacedQueue>
-  const which = { name, [PLACE]: place, [JOBS]: jobs }
-  if (error) return { ...which, error: redactor.message(error) }
+  const identity = { name, [PLACE]: place, [JOBS]: jobs }
+  if (error) return { ...identity, error: redactor.message(error) }
   const counts = Object.fromEntries(COUNTS.map((count) => [count, finite(value[count])]))
   return {
-    ...which,
+    ...identity,
     ...counts,
     isPaused: typeof isPaused === 'boolean' ? isPaused : undefined,
     hasJobs: jobs && true,
   }
 }
 
-/** A source that fails as a whole stands as one queue with its name and the error. */
+/** A source that fails entirely is listed as one queue, with the source's name and the error. */
 async function collectQueues({ sources, redactor }: QueuesOptions): Promise<QueuesResponse> {
-  const answers = await sources.ask('queueStats', (value) => {
+  const results = await sources.ask('queueStats', (value) => {
     if (!Array.isArray(value)) throw new Error(`queueStats() must give an array; got ${describeValue(value)}`)
     return value.map((queue) => readQueue(queue, redactor))
   })
-  const queues = answers.flatMap((answer) =>
-    answer.ok ? answer.value : { name: answer.name, error: answer.message },
+  const queues = results.flatMap((result) =>
+    result.ok ? result.value : { name: result.name, error: result.message },
   )
-  return { enabled: answers.length > 0, queues: tellApart(queues) }
+  return { enabled: results.length > 0, queues: tellApart(queues) }
 }
 
 function withoutWorker(queues: QueueStats[]): FindingDraft[] {

@@ -13,7 +13,7 @@ import type { PlacedQueue } from './names'
 
 const PAGE_SIZE = 25
 const MAX_DATA_LENGTH = 16_000
-/** Under the client's own limit. */
+/** This is shorter than the client's own timeout. */
 const TIMEOUT_MS = 2500
 
 interface JobsOptions {
@@ -26,17 +26,17 @@ interface JobsOptions {
 const toTime = (epochMs: number | undefined): string | undefined =>
   epochMs ? new Date(epochMs).toJSON() : undefined
 
-/** The jobs behind a queue's counts. */
+/** Creates the endpoints that list and retry a queue's jobs. */
 export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOptions): Endpoint[] {
-  async function ask<T>(name: string, question: (jobs: Jobs) => Promise<T>): Promise<T> {
+  async function withJobs<T>(name: string, action: (jobs: Jobs) => Promise<T>): Promise<T> {
     const queue = (await readQueues()).find((each) => each.name === name)
     if (!queue) throw new HttpError(404, 'There is no such queue. Use a name from /queues.')
-    // This also keeps commands from piling up in a connection that hangs.
+    // Failing early also stops commands from piling up on a connection that hangs.
     if (queue.error) throw new HttpError(503, queue.error)
     const jobs = queue[JOBS]
     if (!jobs)
       throw new HttpError(404, "This queue's source gives counts alone. Jobs come with bullmqSource.")
-    const outcome = await attempt(() => question(jobs), TIMEOUT_MS)
+    const outcome = await attempt(() => action(jobs), TIMEOUT_MS)
     if (outcome.ok) return outcome.value
     throw new HttpError(503, `The queue did not answer: ${redactor.message(outcome.message)}`)
   }
@@ -62,10 +62,10 @@ export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOpt
     if (!state) throw new HttpError(400, `\`state\` must be one of: ${JOB_STATES.join(', ')}.`)
     if (!Number.isSafeInteger(offset) || offset < 0)
       throw new HttpError(400, '`offset` must be a whole number from 0.')
-    const found = await ask(name, (jobs) => jobs.list(state, offset, PAGE_SIZE + 1))
+    const page = await withJobs(name, (jobs) => jobs.list(state, offset, PAGE_SIZE + 1))
     sendJson(res, 200, {
-      jobs: await mapSliced(found.slice(0, PAGE_SIZE), toJobInfo),
-      nextOffset: found.length > PAGE_SIZE ? offset + PAGE_SIZE : undefined,
+      jobs: await mapSliced(page.slice(0, PAGE_SIZE), toJobInfo),
+      nextOffset: page.length > PAGE_SIZE ? offset + PAGE_SIZE : undefined,
     } satisfies JobsResponse)
   }
 
@@ -75,9 +75,9 @@ export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOpt
         403,
         'Retrying a job needs the option `actions`, which is on in local development only.',
       )
-    const outcome = await ask(name, (jobs) => jobs.retry(id))
+    const outcome = await withJobs(name, (jobs) => jobs.retry(id))
     if (outcome === 'unknown') throw new HttpError(404, 'The queue has no such job any more.')
-    // Not 409, which tells a client that it has reached another instance.
+    // The status is not 409, because that tells a client that it has reached another instance.
     if (outcome === 'not-failed') throw new HttpError(400, 'Only a job that has failed can be retried.')
     sendJson(res, 200, { retried: true })
   }

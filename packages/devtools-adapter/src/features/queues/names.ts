@@ -9,22 +9,25 @@ const PARTS = ['server', 'db', 'prefix'] as const
 const isSame = ({ [PLACE]: a }: PlacedQueue, { [PLACE]: b }: PlacedQueue): boolean =>
   a?.server !== undefined && PARTS.every((part) => a[part] === b?.[part])
 
-/** Several objects for one queue make one row. Queues that only share a name get what differs, as in `mail (db 1)`. */
+/**
+ * Merges several objects for one queue into one row. Different queues with the same name get a suffix that
+ * says what differs, as in `mail (db 1)`.
+ */
 export function tellApart(queues: PlacedQueue[]): QueueStats[] {
   const byName = new Map<string, PlacedQueue[]>()
   const distinct = queues.filter((queue) => {
-    const namesakes = byName.get(queue.name) ?? []
-    if (namesakes.some((other) => isSame(queue, other))) return false
-    byName.set(queue.name, [...namesakes, queue])
+    const sameName = byName.get(queue.name) ?? []
+    if (sameName.some((other) => isSame(queue, other))) return false
+    byName.set(queue.name, [...sameName, queue])
     return true
   })
   const unique = createNamer()
-  return distinct.map(({ [PLACE]: place, ...queue }) => {
+  return distinct.map(({ [PLACE]: location, ...queue }) => {
     const others = byName.get(queue.name)!.flatMap((other) => other[PLACE] ?? [])
     const differences = PARTS.filter(
-      (part) => place?.[part] && others.some((other) => other[part] !== place[part]),
+      (part) => location?.[part] && others.some((other) => other[part] !== location[part]),
     )
-      .map((part) => (part === 'server' ? place![part] : `${part} ${place![part]}`))
+      .map((part) => (part === 'server' ? location![part] : `${part} ${location![part]}`))
       .join(', ')
     return { ...queue, name: unique(differences ? `${queue.name} (${differences})` : queue.name) }
   })

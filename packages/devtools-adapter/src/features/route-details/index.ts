@@ -12,7 +12,7 @@ interface RouteDetailsOptions {
   timeOf(key: string): RouteDetails['time']
 }
 
-/** One route or operation in depth. A key that has had no run has no statuses. */
+/** Serves the detailed stats of one route or operation. One that has never run has no statuses. */
 export function routeDetailsFeature({ readRoutes, readOperations, timeOf }: RouteDetailsOptions): Feature {
   async function read({ query }: EndpointRequest): Promise<RouteDetails> {
     const key = query.get('key')
@@ -27,9 +27,9 @@ export function routeDetailsFeature({ readRoutes, readOperations, timeOf }: Rout
       statuses: statuses
         .sort(([a], [b]) => statusLabel(a).localeCompare(statusLabel(b)))
         .map(([status, { count }]) => ({ status: labelOf(status), count })),
-      buckets: [...BUCKETS_MS, undefined].map((upToMs, at) => ({
+      buckets: [...BUCKETS_MS, undefined].map((upToMs, index) => ({
         upToMs,
-        count: statuses.reduce((sum, [, { buckets }]) => sum + buckets[at]!, 0),
+        count: statuses.reduce((sum, [, { buckets }]) => sum + buckets[index]!, 0),
       })),
       time: timeOf(key),
       fleet,

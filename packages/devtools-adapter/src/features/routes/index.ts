@@ -15,40 +15,43 @@ import { handsOn, isFinal, stack } from './stacking'
 interface RoutesOptions {
   hosts(): Host[]
   wasReached(key: string): boolean
-  /** What has answered requests that no route took. */
+  /** Lists the handlers that have answered requests which matched no route. */
   unrouted(): RouteList
   locator: Locator
 }
 
 export interface Routes extends Feature {
   read(): Promise<RouteList>
-  /** The keys of those that the app has defined, rather than shown by answering. */
+  /** Returns the keys of the routes that the app defines, without the `unrouted` ones. */
   keys(): Promise<string[] | undefined>
-  /** How many there were at the latest reading. */
+  /** Returns the number of routes at the latest read. */
   count(): number
 }
 
-/** One row per method and path; of several, the handler is the last that requests can reach. */
+/**
+ * Lists one row per method and path. If several routes share a row, its handler is the last that a request
+ * can reach.
+ */
 async function listRoutes(hosts: Host[], unrouted: RouteList): Promise<RouteList> {
   const rows = new Map<string, Route>()
   const warnings: string[] = []
   for (const host of hosts) {
     try {
       await host.prepareRoutes?.()
-      // In a large app this is a stretch of its own, so it gets a turn of its own.
+      // In a large app, listing the routes blocks the event loop, so requests run before and after it.
       await nextTurn()
       const listed = host.routes()
       await nextTurn()
       if (!host.isBare || hosts.every(({ isBare }) => isBare)) warnings.push(...(listed.warnings ?? []))
-      const own = new Set<string>()
+      const hostKeys = new Set<string>()
       await forEachSliced(listed.routes, (route) => {
         const key = routeKey(route.method, route.path)
-        const known = rows.get(key)
-        if (!known) {
+        const existing = rows.get(key)
+        if (!existing) {
           rows.set(key, route)
-          own.add(key)
-        } else if (own.has(key) && known[HANDLERS] && host.nextAt && handsOn(known, host.nextAt))
-          rows.set(key, stack(known, route))
+          hostKeys.add(key)
+        } else if (hostKeys.has(key) && existing[HANDLERS] && host.nextAt && handsOn(existing, host.nextAt))
+          rows.set(key, stack(existing, route))
       })
     } catch (error) {
       warnings.push(
@@ -68,7 +71,8 @@ function routesTopic(read: Routes['read']): Topic {
     pace: 'listing',
     async next() {
       const previous = before
-      const routes = (before = (await read()).routes)
+      const { routes } = await read()
+      before = routes
       if (
         !previous ||
         (previous.length === routes.length && routes.every((route, i) => same(route, previous[i])))
@@ -82,8 +86,8 @@ function routesTopic(read: Routes['read']): Topic {
 
 export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOptions): Routes {
   let count = 0
-  /** The latest that somebody was shown, until it is in the history. */
-  let shown: RouteInfo[] | undefined
+  /** Holds the latest list that a client received, until it is persisted. */
+  let lastServed: RouteInfo[] | undefined
 
   async function read(): Promise<RouteList> {
     const body = await listRoutes(hosts(), unrouted())
@@ -91,14 +95,14 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
     return body
   }
 
-  async function draftsOf(host: Host): Promise<FindingDraft[]> {
+  async function findingsOf(host: Host): Promise<FindingDraft[]> {
     try {
       await host.prepareRoutes?.()
       return host.matchesInOrder?.()
         ? routeFindings(host.routes().routes, (route) => isFinal(route, host.nextAt), wasReached)
         : []
     } catch {
-      return [] // `/routes` has the warning.
+      return [] // `/routes` reports this failure as a warning.
     }
   }
 
@@ -110,12 +114,12 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
       jsonEndpoint('/routes', async ({ query }) => {
         const body = await read()
         const only = query.has('key') && new Set(query.getAll('key'))
-        const wanted = only
+        const selected = only
           ? body.routes.filter(({ method, path }) => only.has(routeKey(method, path)))
           : body.routes
-        if (query.get('source') === 'false') return { ...body, routes: wanted }
-        const routes = await nameRoutes(wanted, locator)
-        if (!only) shown = routes
+        if (query.get('source') === 'false') return { ...body, routes: selected }
+        const routes = await nameRoutes(selected, locator)
+        if (!only) lastServed = routes
         return { ...body, routes }
       }),
     ],
@@ -124,17 +128,17 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
       return routes.length > 0 ? routes.map(({ method, path }) => routeKey(method, path)) : undefined
     },
     persist(put) {
-      const kept = shown?.map(({ method, path, controller, handler, source }) => ({
+      const stored = lastServed?.map(({ method, path, controller, handler, source }) => ({
         method,
         path,
         controller,
         handler,
         source,
       }))
-      if (kept) put('routes', '', kept)
-      shown = undefined
+      if (stored) put('routes', '', stored)
+      lastServed = undefined
     },
     topics: () => [routesTopic(read)],
-    rules: async () => (await Promise.all(hosts().map(draftsOf))).flat(),
+    rules: async () => (await Promise.all(hosts().map(findingsOf))).flat(),
   }
 }

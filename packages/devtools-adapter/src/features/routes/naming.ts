@@ -14,7 +14,10 @@ import { mapSliced } from '../../util/async'
 
 const expand = (step: Step): Step[] => (isNamedStep(step) ? [step] : partsOf(step))
 
-/** With composed functions taken apart: all but the last of a handler's are middleware. */
+/**
+ * Lists a route's functions, with composed ones taken apart. All parts of a handler but the last are
+ * middleware.
+ */
 function functionsOf(route: Route): { chain: Step[]; handlers: unknown[] | undefined } {
   const chain = (route[CHAIN] ?? []).flatMap(expand)
   const parts = route[HANDLERS]?.map((handler) => (typeof handler === 'function' ? partsOf(handler) : []))
@@ -22,18 +25,18 @@ function functionsOf(route: Route): { chain: Step[]; handlers: unknown[] | undef
   return { chain, handlers: parts?.flatMap((each) => each.slice(-1)) }
 }
 
-/** Gives handlers and middleware the names and places that their code has. */
+/** Gives handlers and middleware the names and source locations that their code has. */
 export async function nameRoutes(routes: Route[], { learn }: Locator): Promise<RouteInfo[]> {
-  const found = await mapSliced(routes, functionsOf)
-  const wanted = new Set<unknown>()
-  found.forEach(({ chain, handlers }, index) => {
-    for (const fn of handlers ?? [routes[index]![DEFINED_BY]]) wanted.add(fn)
-    for (const step of chain) wanted.add(functionOf(step))
+  const functions = await mapSliced(routes, functionsOf)
+  const toLocate = new Set<unknown>()
+  functions.forEach(({ chain, handlers }, index) => {
+    for (const fn of handlers ?? [routes[index]![DEFINED_BY]]) toLocate.add(fn)
+    for (const step of chain) toLocate.add(functionOf(step))
   })
-  const originOf = await learn(wanted)
+  const originOf = await learn(toLocate)
 
   return mapSliced(routes, (route, index) => {
-    const { chain, handlers } = found[index]!
+    const { chain, handlers } = functions[index]!
     const { source, controller = '' } = originOf(handlers ? handlers[0] : route[DEFINED_BY])
     const sources = chain.map((step) => originOf(functionOf(step)).source ?? null)
     return {

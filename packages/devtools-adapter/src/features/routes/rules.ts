@@ -10,7 +10,9 @@ interface Node {
 const PARAMETER = ':'
 const createNode = (): Node => ({ children: new Map(), routes: [] })
 
-/** `undefined` for a path with wildcards, constraints or optional parts, which are not judged. */
+/**
+ * Returns undefined for a path with wildcards, constraints or optional parts, which the rules do not check.
+ */
 function plainSegments({ method, path }: Route): string[] | undefined {
   const segments = path.split('/').slice(1)
   if (!path.startsWith('/') || !segments.every((segment) => /^(:\w+|[\w.~@-]*)$/.test(segment)))
@@ -18,7 +20,10 @@ function plainSegments({ method, path }: Route): string[] | undefined {
   return [method, ...segments.map((segment) => (segment.startsWith(':') ? PARAMETER : segment))]
 }
 
-/** For routes in the order in which their router tries them. `wasReached` clears one that has had a request. */
+/**
+ * Finds duplicate and shadowed routes. The routes must be in the order in which their router tries them. A
+ * route that has had a request (`wasReached`) is not reported as shadowed.
+ */
 export function routeFindings(
   routes: Route[],
   isFinal: (route: Route) => boolean,
@@ -41,14 +46,14 @@ export function routeFindings(
       (node, segment) => node.children.get(segment) ?? node.children.set(segment, createNode()).get(segment)!,
       root,
     )
-    // Reading a handler's code is left until another route depends on it.
+    // `isFinal` reads a handler's code, so it is called only for routes that overlap a later one.
     const earlier = [own, ...matching].flatMap((node) => node.routes).find(isFinal)
     const key = routeKey(route.method, route.path)
 
     if (!earlier) own.routes.push(route)
     else if (earlier.path === route.path || !wasReached(key)) {
       const isDuplicate = own.routes.includes(earlier)
-      // Of several layers, the finding points at the last, which is the handler.
+      // If the route has several layers, the finding points at the last, which is the handler.
       drafts.set(key, {
         rule: isDuplicate ? 'duplicate-route' : 'shadowed-route',
         severity: 'warning',

@@ -12,28 +12,30 @@ import { principalOf } from '../../reflection/wrappers'
 import { memoByObject } from '../../util/lazy'
 import { textOf } from '../../util/values'
 
-/** `next('route')` and `next('router')` let Express's middleware skip what it stands ahead of. */
+/** Express middleware can skip the handlers after it with `next('route')` or `next('router')`. */
 const skips = memoByObject((fn: object) =>
   /\(\s*['"`]router?['"`]\s*\)|[?:]\s*['"]router?['"]/.test(textOf(principalOf(fn))),
 )
 
-/** Whether a route's handler can hand a request on. `nextAt` is the position of `next` among its parameters. */
+/** Checks whether a route's handler can pass a request on. `nextAt` is the index of its `next` parameter. */
 export function handsOn(route: Route, nextAt: number | undefined): boolean {
   const handler = route[DEFINED_BY]
   if (typeof handler !== 'function') return true
-  // A controller's method gets `next` only by asking for it.
+  // A controller's method has no fixed parameters, so it can pass a request on only if it mentions `next`.
   return route[HANDLERS] && nextAt !== undefined
     ? mayPassOn(handler, nextAt)
     : /\bnext\b/.test(textOf(handler))
 }
 
-/** True only on evidence that no request which fits a route gets past it. */
+/** Returns true only if there is evidence that no matching request gets past the route. */
 export function isFinal(route: Route, nextAt: number | undefined): boolean {
   const maySkip = (route[CHAIN] ?? []).map(functionOf).some((fn) => typeof fn === 'function' && skips(fn))
   return !route[CONDITIONAL] && !maySkip && !handsOn(route, nextAt)
 }
 
-/** Two routes of one method and path as one, with the later as its handler. */
+/**
+ * Merges two routes with the same method and path. The earlier one's handlers become middleware of the later.
+ */
 export function stack(earlier: Route, later: Route): Route {
   const ahead = [...(earlier[CHAIN] ?? []), ...(earlier[HANDLERS] as object[])]
   return {

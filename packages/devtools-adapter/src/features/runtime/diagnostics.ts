@@ -15,13 +15,13 @@ import { isNotAppCode, type MapSite } from '../../reflection/call-site'
 import { pathOf } from '../../reflection/locations/script'
 import { forEachSliced } from '../../util/async'
 
-/** A download that makes no progress for this long is given up, so that the next can start. */
+/** A download that stalls for this long is aborted, so that another can start. */
 const STALL_MS = 30_000
 const DEFAULT_PROFILE_SECONDS = 10
 
-interface Job extends EndpointRequest {
-  /** The one-at-a-time jobs that are under way. */
-  jobs: Set<string>
+interface DiagnosticRequest extends EndpointRequest {
+  /** These are the names of the running tasks, of which only one of a kind may run at a time. */
+  runningTasks: Set<string>
   noteOwnPause(): void
   mapSite: MapSite
 }
@@ -36,15 +36,18 @@ function downloadHeaders(extension: string): Record<string, string> {
   }
 }
 
-const alreadyUnderWay = (job: string): HttpError =>
-  new HttpError(503, `A ${job} is already under way. Wait for it to finish.`)
+const alreadyRunning = (task: string): HttpError =>
+  new HttpError(503, `A ${task} is already under way. Wait for it to finish.`)
 
-/** Holds `job` until the response closes, however it does. Returns false when the client has already left. */
-function claim({ jobs, req, res }: Job, job: string): boolean {
-  if (jobs.has(job)) throw alreadyUnderWay(job)
+/**
+ * Locks `task` until the response closes for any reason. Returns false if the client has already
+ * disconnected.
+ */
+function lock({ runningTasks, req, res }: DiagnosticRequest, task: string): boolean {
+  if (runningTasks.has(task)) throw alreadyRunning(task)
   if (res.destroyed || req.socket.destroyed) return false
-  jobs.add(job)
-  onResponseClose(req, res, () => jobs.delete(job))
+  runningTasks.add(task)
+  onResponseClose(req, res, () => runningTasks.delete(task))
   return true
 }
 
@@ -58,12 +61,12 @@ async function requireFreeMemory(): Promise<void> {
   )
 }
 
-async function sendHeapSnapshot(call: Job): Promise<void> {
-  const { res } = call
+async function sendHeapSnapshot(request: DiagnosticRequest): Promise<void> {
+  const { res } = request
   await requireFreeMemory()
-  if (!claim(call, 'heap snapshot')) return
+  if (!lock(request, 'heap snapshot')) return
   writeHead(res, 200, { ...downloadHeaders('heapsnapshot'), 'x-accel-buffering': 'no' })
-  // The client learns that the pause has begun before the app stops answering.
+  // Flushing the headers tells the client that the pause has begun, before the app stops answering.
   await new Promise((resolve) => res.write('', resolve))
   if (res.destroyed) return
 
@@ -74,14 +77,14 @@ async function sendHeapSnapshot(call: Job): Promise<void> {
     snapshot.destroy()
   })
   snapshot.on('error', () => res.destroy()).pipe(res)
-  call.noteOwnPause()
+  request.noteOwnPause()
   snapshot.on('data', () => {
     stall.refresh()
-    call.noteOwnPause()
+    request.noteOwnPause()
   })
 }
 
-function sendForcedGc({ noteOwnPause, res }: Job): void {
+function sendForcedGc({ noteOwnPause, res }: DiagnosticRequest): void {
   noteOwnPause()
   sendJson(res, 200, forceGc())
 }
@@ -92,7 +95,7 @@ function profileSeconds(query: URLSearchParams): number {
   throw new HttpError(400, '`seconds` must be a number from 1 to 60.')
 }
 
-/** Resolves to whether the client is still there after that long. */
+/** Waits `ms`, and resolves to whether the client is still connected. */
 function staysOpen(res: ServerResponse, ms: number): Promise<boolean> {
   return once(res, 'close', { signal: AbortSignal.timeout(ms) }).then(
     () => false,
@@ -118,10 +121,10 @@ const addSources = (nodes: CpuProfile['nodes'], mapSite: MapSite): Promise<void>
     if (file) node.source = mapSite([{ file, line: lineNumber + 1, column: columnNumber + 1 }])[0]
   })
 
-async function sendCpuProfile({ req, res, query, noteOwnPause, mapSite }: Job): Promise<void> {
+async function sendCpuProfile({ req, res, query, noteOwnPause, mapSite }: DiagnosticRequest): Promise<void> {
   const seconds = profileSeconds(query)
   const { shared, post } = requireInspector()
-  if (shared.profiling) throw alreadyUnderWay('CPU profile')
+  if (shared.profiling) throw alreadyRunning('CPU profile')
   if (res.destroyed || req.socket.destroyed) return
   shared.profiling = true
   try {
@@ -140,13 +143,13 @@ async function sendCpuProfile({ req, res, query, noteOwnPause, mapSite }: Job): 
   }
 }
 
-/** The actions that pause the app. */
+/** Creates the endpoints whose work pauses the app. */
 export function diagnosticEndpoints(noteOwnPause: () => void, mapSite: MapSite): Endpoint[] {
-  const jobs = new Set<string>()
-  const action = (path: string, send: (job: Job) => Promise<void> | void): Endpoint => ({
+  const runningTasks = new Set<string>()
+  const action = (path: string, send: (task: DiagnosticRequest) => Promise<void> | void): Endpoint => ({
     path,
     method: 'POST',
-    handle: (call) => send({ ...call, jobs, noteOwnPause, mapSite }),
+    handle: (request) => send({ ...request, runningTasks, noteOwnPause, mapSite }),
   })
   return [
     action('/memory/gc', sendForcedGc),

@@ -4,7 +4,7 @@ import type { GcResponse } from '@kickscope/kit/protocol'
 import { lazy } from '../../util/lazy'
 import { clock } from '../../util/timers'
 
-/** The flag only affects new contexts, so the app's own global gains no `gc`. */
+/** The flag affects only new contexts, so the app's own global object gains no `gc`. */
 function findCollector(): () => void {
   if (globalThis.gc) return globalThis.gc
   setFlagsFromString('--expose-gc')

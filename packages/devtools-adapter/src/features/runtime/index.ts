@@ -24,12 +24,12 @@ interface RuntimeOptions {
   lasting: Lasting
   engine(): Engine | undefined
   mapSite: MapSite
-  /** In epoch milliseconds. */
+  /** The time is in epoch milliseconds. */
   firstRequestAt(): number | undefined
   log: Log
 }
 
-/** The latest sample at once, then a frame for each new one. */
+/** Creates a channel that sends the latest sample at once, and then a frame for each new one. */
 function sampleChannel(sampler: Sampler, toFrame: (sample: RuntimeSample) => object): Channel {
   return createChannel((emit) => ({
     initial: () => sampler.history.slice(-1).map(toFrame),

@@ -1,16 +1,19 @@
 import { HEAP_GROWTH_LIMITS, type MemoryHealth } from '@kickscope/kit/protocol'
 
-/** Long-lived memory at one moment: the old generation, and buffers outside the heap. */
+/** Measures long-lived memory at one moment: the old generation, plus buffers outside the heap. */
 export interface Reading {
-  /** On a monotonic clock. */
+  /** The time is on a monotonic clock. */
   seconds: number
   bytes: number
 }
 
 export interface MemoryRecord {
-  /** About one a second. They include garbage, so each is only a ceiling for what is retained. */
+  /**
+   * These are taken about once a second. They include garbage, so each is only an upper bound on retained
+   * memory.
+   */
   readings: Reading[]
-  /** Taken right after full collections, so these are what is retained. */
+  /** These are taken right after full collections, so they measure retained memory. */
   collections: Reading[]
 }
 
@@ -26,7 +29,9 @@ const MIN_RISE_BYTES = 5e6
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0
 
-/** How fast retained memory can at most have grown lately. This is what clears a cache that has filled. */
+/**
+ * Returns an upper bound on the recent growth rate. This clears the warning once a cache has stopped filling.
+ */
 function recentCeiling({ readings, collections }: MemoryRecord): number | undefined {
   const last = readings.at(-1)
   const first = last && readings.findLast(({ seconds }) => last.seconds - seconds >= CEILING_SECONDS)
@@ -35,7 +40,7 @@ function recentCeiling({ readings, collections }: MemoryRecord): number | undefi
   return (last.bytes - Math.min(...since.map(({ bytes }) => bytes))) / (last.seconds - first.seconds)
 }
 
-/** The median slope between collections (Theil–Sen), which one odd collection does not move. */
+/** Returns the median slope between collections (Theil–Sen), which a single outlier does not move. */
 function retainedTrend(collections: Reading[]): { slope: number; steady: boolean } | undefined {
   const last = collections.at(-1)
   if (!last) return undefined
@@ -64,7 +69,7 @@ export function judgeLeak(record: MemoryRecord): LeakVerdict {
   const trend = retainedTrend(record.collections)
   const newest = record.collections.at(-1)?.seconds ?? -Infinity
   const isStale = (record.readings.at(-1)?.seconds ?? 0) - newest > LOOKBACK_SECONDS
-  // Memory rises, and no collection has told garbage from what is kept.
+  // No recent collection has shown whether any growth is garbage or retained memory.
   const unexplained = !trend || (isStale && trend.slope < HEAP_GROWTH_LIMITS.warn)
   if (ceiling === undefined || (unexplained && ceiling >= HEAP_GROWTH_LIMITS.warn)) {
     return { enoughData: false, heapGrowthSeverity: 'ok' }

@@ -3,41 +3,44 @@ import type { RuntimeSample } from '@kickscope/kit/protocol'
 import { toThreeDecimals } from '../../util/values'
 import { clock, nextTurn, timers, type Timer } from '../../util/timers'
 
-/** A block reads up to this much too short. Each probe wakes an idle process, which is what idling costs. */
+/** A block is measured up to this much too short. A shorter period would wake an idle process more often. */
 const PROBE_MS = 30
 
 export interface LoopDelay {
   /**
-   * Calls back once a probe that is overdue has run. Node runs all due timers in one go, so one that
-   * follows a block can be ahead of the probe that would record it.
+   * Calls back once an overdue probe has run. Node runs all due timers together, so after a block the
+   * sampler's timer may run before the probe that would record the block.
    */
   afterProbe(run: (lateMs: number) => void): void
-  /** The delays since the last call. `lateMs` is what `afterProbe` gave. */
+  /**
+   * Returns the delays since the last call. `lateMs` is the value that `afterProbe` passed to its callback.
+   */
   take(lateMs: number): RuntimeSample['eventLoop']
-  /** A probe at rest wakes no process, and sees no block. */
+  /** A paused probe does not wake the process, and does not see blocks. */
   rest(): void
   wake(): void
   stop(): void
 }
 
 /**
- * Node's monitor probes at half the cost of a timer of ours, but after a reset it skips one probe and
- * with it any block. Two timers stand in for that probe: one just before the reset, and one after it.
+ * Measures event-loop delay. Node's monitor costs half as much as a JavaScript timer, but after a reset it
+ * skips one probe, and misses any block in it. Two timers cover that gap: one just before the reset, and one
+ * after it.
  */
 export function watchLoopDelay(intervalMs: number): LoopDelay {
   const resolution = Math.min(PROBE_MS, Math.floor(intervalMs / 2))
   const monitor = monitorEventLoopDelay({ resolution })
-  let standIn: Timer | undefined
+  let gapTimer: Timer | undefined
   let stopped = false
-  let resting = false
-  let waiting: Timer | undefined
-  let standInLateMs = 0
+  let paused = false
+  let sampleTimer: Timer | undefined
+  let gapLateMs = 0
 
   function coverSkippedProbe(): void {
     const due = clock() + resolution
-    standInLateMs = 0
-    timers.cancel(standIn)
-    standIn = timers.after(resolution, () => (standInLateMs = clock() - due))
+    gapLateMs = 0
+    timers.cancel(gapTimer)
+    gapTimer = timers.after(resolution, () => (gapLateMs = clock() - due))
   }
 
   monitor.enable()
@@ -45,47 +48,47 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
 
   return {
     rest() {
-      resting = true
+      paused = true
       monitor.disable()
-      timers.cancel(standIn)
+      timers.cancel(gapTimer)
     },
 
     wake() {
-      if (!resting) return
-      resting = false
+      if (!paused) return
+      paused = false
       monitor.reset()
       monitor.enable()
       coverSkippedProbe()
     },
 
     afterProbe(run) {
-      if (resting) return run(0)
-      void nextTurn().then(() => {
+      if (paused) return run(0)
+      nextTurn().then(() => {
         if (stopped) return
         const due = clock() + 1
-        waiting = timers.after(1, () => run(clock() - due))
+        sampleTimer = timers.after(1, () => run(clock() - due))
       })
     },
 
     take(lateMs) {
       const { count } = monitor
-      const own = Math.max(lateMs, standInLateMs)
+      const timerLateMs = Math.max(lateMs, gapLateMs)
       function delay(percent: number): number {
         const probed = count > 0 ? monitor.percentile(percent) / 1e6 - resolution : 0
         const isHighest = Math.ceil((percent * (count + 1)) / 100) > count
-        return toThreeDecimals(Math.max(0, probed, isHighest ? own : 0))
+        return toThreeDecimals(Math.max(0, probed, isHighest ? timerLateMs : 0))
       }
       const delays = { p50: delay(50), p95: delay(95), p99: delay(99), max: delay(100) }
       monitor.reset()
-      standInLateMs = 0
-      if (!resting) coverSkippedProbe()
+      gapLateMs = 0
+      if (!paused) coverSkippedProbe()
       return delays
     },
     stop() {
       monitor.disable()
       stopped = true
-      timers.cancel(waiting)
-      timers.cancel(standIn)
+      timers.cancel(sampleTimer)
+      timers.cancel(gapTimer)
     },
   }
 }

@@ -5,7 +5,7 @@ import { pushBounded } from '../../util/bounded'
 import { clock } from '../../util/timers'
 
 const MAX_READINGS = 2 * CEILING_SECONDS
-/** At most one a second is kept, so these span at least the analysis's look back. */
+/** At most one is stored per second, so these cover the leak analysis's whole window. */
 const MAX_COLLECTIONS = 64
 
 /** A collection while the app is still loading would make the rest of its loading look like a leak. */
@@ -13,13 +13,13 @@ const START_UP_SECONDS = 5
 
 export interface MemoryWatch {
   record: MemoryRecord
-  /** Call about once a second. */
+  /** Call this about once a second. */
   takeReading(): void
   afterFullCollection(): void
   health(): MemoryHealth
 }
 
-/** The young generation is left out: it fills and empties within seconds, whatever the app keeps. */
+/** The young generation is left out, because it fills and empties within seconds whatever the app retains. */
 export function read(): Reading {
   const old = getHeapSpaceStatistics().filter(({ space_name }) => !space_name.startsWith('new_'))
   const bytes = old.reduce((sum, space) => sum + space.space_used_size, getHeapStatistics().external_memory)
@@ -37,7 +37,7 @@ export function createMemoryWatch(): MemoryWatch {
   const record: MemoryRecord = { readings: [], collections: [] }
   const { readings, collections } = record
   const loadedAt = clock() / 1000 + START_UP_SECONDS
-  /** The latest collection, with the reading before it. */
+  /** This is the latest full collection, with the reading that came before it. */
   let latest: { before: Reading | undefined; after: Reading; settled: boolean } | undefined
 
   return {
@@ -47,7 +47,7 @@ export function createMemoryWatch(): MemoryWatch {
       const reading = read()
       pushBounded(readings, reading, MAX_READINGS)
       if (!latest || latest.settled) return
-      // Buffers are freed a little after the collection that found them dead.
+      // Buffers are freed shortly after the collection that found them unreachable.
       latest.after.bytes = Math.min(latest.after.bytes, reading.bytes)
       latest.settled = true
     },

@@ -2,9 +2,9 @@ import type { InstanceMetric } from '../../contracts/scrape'
 import { toSeconds } from '../../util/prometheus-text'
 
 const eventLoop =
-  (figure: 'p50' | 'p99' | 'max'): InstanceMetric[2] =>
+  (stat: 'p50' | 'p99' | 'max'): InstanceMetric[2] =>
   ({ info }) =>
-    info.eventLoop && toSeconds(info.eventLoop[figure])
+    info.eventLoop && toSeconds(info.eventLoop[stat])
 
 /** The `process_` and `nodejs_` names are those that Prometheus clients use, so existing dashboards fit. */
 export const PROCESS_FIGURES: InstanceMetric[] = [

@@ -1,12 +1,15 @@
 import { readFileSync } from 'node:fs'
 import os from 'node:os'
 
-/** What the system tells. A text that cannot be had is empty. */
+/** This is what the operating system reports about memory. A file or command that cannot be read gives ''. */
 export interface System {
   platform: string
-  /** On Linux and Windows this includes caches that would be given up; on macOS it does not. */
+  /** On Linux and Windows this includes reclaimable caches; on macOS it does not. */
   free: number
-  /** Under a container's limit, with its page cache counted as used. Absent without a limit. */
+  /**
+   * This is what is left under a container's limit, with the page cache counted as used. It is absent without
+   * a limit.
+   */
   underLimit: number | undefined
   read(path: string): string
   vmStat(): Promise<string>
@@ -15,7 +18,7 @@ export interface System {
 const sum = (text: string, lines: RegExp): number =>
   [...text.matchAll(lines)].reduce((total, [, amount]) => total + Number(amount), 0)
 
-/** The files that the container has cached, which the kernel drops before it kills anything. */
+/** Returns the size of the container's file cache, which the kernel drops before it kills a process. */
 function pageCache({ read }: System): number {
   const own = /^0::(.*)$/m.exec(read('/proc/self/cgroup'))?.[1] ?? ''
   const v2 = read(`/sys/fs/cgroup${own}/memory.stat`) || read('/sys/fs/cgroup/memory.stat')
@@ -45,7 +48,9 @@ function currentSystem(): System {
   }
 }
 
-/** The bytes that this process could still get, with what the system would reclaim for it. */
+/**
+ * Returns the bytes that this process could still allocate, including what the system would reclaim for it.
+ */
 export async function obtainableMemory(system = currentSystem()): Promise<number> {
   const { platform, free, underLimit } = system
   if (platform !== 'darwin')

@@ -2,58 +2,72 @@ import { performance } from 'node:perf_hooks'
 import { clock } from '../../util/timers'
 import type { LoopDelay } from './loop-delay'
 
-const REST_AFTER_MS = 5000
-/** Work that came unannounced, as from a timer of the app's, is likely to come again. */
-const WARY_MS = 10 * 60_000
-/** A loop that was active for less than this between two samples has had no block that the probe would show. */
+const PAUSE_AFTER_MS = 5000
+/** Unannounced work, such as an app's timer, is likely to recur, so the probe then stays on this long. */
+const STAY_AWAKE_MS = 10 * 60_000
+/** A loop that was active for less than this between two samples had no block that the probe would show. */
 const QUIET_MS = 30
-/** V8 collects up to this often when a process has gone idle, and that work does not come again. */
-const TIDYING_COLLECTIONS = 3
+/** V8 runs up to this many collections when a process goes idle, and that work does not recur. */
+const IDLE_COLLECTIONS = 3
 
-/** Lets the event-loop probe rest while the process does nothing and nobody looks. */
+/** Pauses the event-loop probe while the process is idle and no client is reading the samples. */
 export interface Rest {
-  /** Call ahead of the app's work, and for a look. Cheap enough for the request path. */
+  /**
+   * Call this before the app does work, and when a client reads. It is cheap enough to call on every request.
+   */
   wake(): void
-  /** Call for a full collection, before the sample that it falls in. */
+  /** Call this for each full collection, before the sample that covers it. */
   noteCollection(): void
-  /** Call at each sample. True if the probe has rested through work that may have held a block. */
+  /**
+   * Call this at each sample. Returns true if the probe was paused during work that may have blocked the
+   * loop.
+   */
   hasMissed(): boolean
 }
 
 export function createRest(probe: Pick<LoopDelay, 'rest' | 'wake'>): Rest {
   const active = (): number => performance.eventLoopUtilization().active
-  let [activeBefore, awakeUntil] = [active(), clock() + REST_AFTER_MS]
-  let [resting, wanted, missed, collected] = [false, false, false, false]
-  let tidiedAt: number[] = []
+  let activeBefore = active()
+  let awakeUntil = clock() + PAUSE_AFTER_MS
+  let paused = false
+  let wasWoken = false
+  let missed = false
+  let collected = false
+  let idleCollectionTimes: number[] = []
 
-  function isTidying(): boolean {
-    tidiedAt = tidiedAt.filter((at) => clock() - at < WARY_MS)
-    if (!collected || tidiedAt.length >= TIDYING_COLLECTIONS) return false
-    tidiedAt.push(clock())
+  function isIdleCollection(): boolean {
+    idleCollectionTimes = idleCollectionTimes.filter((at) => clock() - at < STAY_AWAKE_MS)
+    if (!collected || idleCollectionTimes.length >= IDLE_COLLECTIONS) return false
+    idleCollectionTimes.push(clock())
     return true
   }
 
-  function rouse(): void {
+  function resume(): void {
     missed = active() - activeBefore > QUIET_MS
-    if (missed && !isTidying()) awakeUntil = clock() + WARY_MS
-    resting = false
+    if (missed && !isIdleCollection()) awakeUntil = clock() + STAY_AWAKE_MS
+    paused = false
     probe.wake()
   }
 
   return {
     wake() {
-      wanted = true
-      if (resting) rouse()
+      wasWoken = true
+      if (paused) resume()
     },
-    noteCollection: () => void (collected = true),
+    noteCollection() {
+      collected = true
+    },
     hasMissed() {
       const wasBusy = active() - activeBefore > QUIET_MS
-      if (resting && wasBusy) rouse()
-      if (wanted || wasBusy) awakeUntil = Math.max(awakeUntil, clock() + REST_AFTER_MS)
+      if (paused && wasBusy) resume()
+      if (wasWoken || wasBusy) awakeUntil = Math.max(awakeUntil, clock() + PAUSE_AFTER_MS)
       const result = missed
-      ;[activeBefore, wanted, missed, collected] = [active(), false, false, false]
-      if (!resting && clock() > awakeUntil) {
-        resting = true
+      activeBefore = active()
+      wasWoken = false
+      missed = false
+      collected = false
+      if (!paused && clock() > awakeUntil) {
+        paused = true
         probe.rest()
       }
       return result

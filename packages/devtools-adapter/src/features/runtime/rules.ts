@@ -5,7 +5,9 @@ const BLOCKED_MS = 150
 const BLOCK_MEMORY_MS = 60_000
 const MAX_NAMED = 5
 
-/** The requests and operations that lasted `ms` or more within a span, in epoch milliseconds. */
+/**
+ * Lists the requests and operations that took at least `ms` between two times, given in epoch milliseconds.
+ */
 export type Lasting = (ms: number, from: number, to: number) => string[]
 
 function worstBlock(
@@ -21,10 +23,11 @@ function worstBlock(
     .sort((a, b) => b.eventLoop.max - a.eventLoop.max)
   for (const sample of blocked) {
     const longest = sample.eventLoop.max
-    // The sample before may have been taken right after the block, ahead of the probe that measured it.
+    // The previous sample may have been taken right after the block, before the probe that measured it.
     const before = history[history.indexOf(sample) - 1]?.timestamp ?? 0
     const running = lasting(longest * 0.8, before - longest, sample.timestamp).slice(0, MAX_NAMED)
-    // Loading the app blocks the loop too, and keeps no request waiting. One sample may hold both that and the first request.
+    // Loading the app blocks the loop too, but delays no request. One sample may cover both loading and the
+    // first request.
     if (before >= firstRequestAt || running.length > 0) return { longest, running }
   }
   return undefined
@@ -37,7 +40,7 @@ export function runtimeFindings(
 ): FindingDraft[] {
   const drafts: FindingDraft[] = []
   const block = worstBlock(sampler.history, firstRequestAt ?? Infinity, lasting)
-  // Lambda freezes the process between requests, which looks the same and keeps none waiting.
+  // Lambda freezes the process between requests, which looks like a block but delays no request.
   if (block && !process.env.AWS_LAMBDA_FUNCTION_NAME) {
     const { longest, running } = block
     drafts.push({

@@ -13,17 +13,17 @@ const FIRST_SAMPLE_MS = 100
 const READING_MS = 1000
 
 export interface Sampler {
-  /** Oldest first. */
+  /** The samples are sorted oldest first. */
   history: readonly RuntimeSample[]
-  /** The newest sample; just after the start, the first. */
+  /** Returns the newest sample. Just after start-up, it waits for the first. */
   latest(): Promise<RuntimeSample>
   health(): MemoryHealth
   onSample(listener: (sample: RuntimeSample) => void): Dispose
-  /** Marks the current interval as one in which we paused the app. */
+  /** Marks the current interval as one in which Kickscope paused the app. */
   noteOwnPause(): void
-  /** Call ahead of the app's work, and for a look. */
+  /** Resumes the event-loop probe. Call this before the app does work, and when a client reads. */
   wake(): void
-  /** Returns the function that stops it. */
+  /** Starts sampling, and returns the function that stops it. */
   start(): Dispose
 }
 
@@ -33,11 +33,11 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
   const listeners = new Set<(sample: RuntimeSample) => void>()
   const memory = createMemoryWatch()
   let ownPause: true | undefined
-  let rest: Rest | undefined
+  let idlePause: Rest | undefined
 
   function start(): Dispose {
     const delays = watchLoopDelay(intervalMs)
-    rest = createRest(delays)
+    idlePause = createRest(delays)
     let gc = { count: 0, totalPauseMs: 0 }
     let cpuBefore = process.cpuUsage()
     let sampledAt = clock()
@@ -51,7 +51,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
         entry.detail?.kind === constants.NODE_PERFORMANCE_GC_MAJOR
       if (!entries.some(isFull)) return
       memory.afterFullCollection()
-      rest?.noteCollection()
+      idlePause?.noteCollection()
     }
 
     function takeSample(now: number, lateMs: number): RuntimeSample {
@@ -66,7 +66,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
         eventLoop: delays.take(lateMs),
         gc: { count: gc.count, totalPauseMs: toThreeDecimals(gc.totalPauseMs) },
         ownPause,
-        unprobed: rest?.hasMissed() || undefined,
+        unprobed: idlePause?.hasMissed() || undefined,
       }
       ownPause = undefined
       gc = { count: 0, totalPauseMs: 0 }
@@ -79,7 +79,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       try {
         run()
       } catch (error) {
-        // Reading RSS opens a file, which fails when the process has run out of them.
+        // Reading RSS opens a file, which fails when the process has run out of file descriptors.
         log.failure('A runtime sample could not be taken', error)
       }
     }
@@ -96,7 +96,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       const taken = takeSample(now, lateMs)
       pushBounded(history, taken, bufferSize)
       for (const listener of listeners) listener(taken)
-      if (listeners.size > 0) rest?.wake()
+      if (listeners.size > 0) idlePause?.wake()
     }
 
     const observer = new PerformanceObserver((list) => onCollections(list.getEntries()))
@@ -108,7 +108,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
       timers.cancel(timer)
       timers.cancel(readings)
       delays.stop()
-      rest = undefined
+      idlePause = undefined
       observer.disconnect()
     }
   }
@@ -119,7 +119,10 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
   }
 
   const first = new Promise<RuntimeSample>((resolve) => {
-    const stop = onSample((sample) => (stop(), resolve(sample)))
+    const stop = onSample((sample) => {
+      stop()
+      resolve(sample)
+    })
   })
 
   return {
@@ -128,7 +131,7 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
     health: memory.health,
     onSample,
     noteOwnPause: () => (ownPause = true),
-    wake: () => rest?.wake(),
+    wake: () => idlePause?.wake(),
     start,
   }
 }

@@ -13,7 +13,7 @@ interface StateOptions {
   log: Log
 }
 
-/** This instance's counters, as refs on the adapter and as `/state`. */
+/** Exposes this instance's counters, as refs on the adapter and at `/state`. */
 export function stateFeature({
   traffic,
   countRoutes,

@@ -9,7 +9,7 @@ export type ReactiveRefs = { readonly [Name in keyof Counters]: ReadonlyRef<Coun
 }
 
 export interface ReactiveState {
-  /** Adds the refs as getters. Each is made when it is first asked for. */
+  /** Adds the refs as getters. Each ref is created on first access. */
   addRefs<Target extends object>(target: Target): Target & ReactiveRefs
   /** Runs the watchers of whatever has changed since the last call. */
   notify(): void

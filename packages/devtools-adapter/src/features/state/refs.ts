@@ -70,7 +70,9 @@ export function computed<T>(getter: () => T): ReadonlyRef<T> {
   return subscribable(vue().computed(getter) as { value: T }, reportToConsole)
 }
 
-/** A ref that reads through to `read`, so it is always exact. Its watchers run only on `notify`. */
+/**
+ * Creates a ref that calls `read` on every access, so it is never stale. Its watchers run only on `notify`.
+ */
 export function liveRef<T>(read: () => T, onError: OnError): { ref: ReadonlyRef<T>; notify(): void } {
   let trigger = (): void => {}
   const source = vue().customRef<T>((track, triggerWatchers) => {

@@ -33,12 +33,12 @@ const SOURCE_METRIC: InstanceMetric = [
 ]
 
 async function collectSourceMetrics(sources: Sources): Promise<InstanceReport['sourceMetrics']> {
-  const answers = await sources.ask('introspect', (snapshot) =>
+  const results = await sources.ask('introspect', (snapshot) =>
     isObject(snapshot) && isObject(snapshot.metrics) ? readMetrics(snapshot.metrics) : {},
   )
-  return answers.flatMap((answer) =>
-    Object.entries(answer.ok ? answer.value : {}).map(([metric, value]) => ({
-      source: answer.name,
+  return results.flatMap((result) =>
+    Object.entries(result.ok ? result.value : {}).map(([metric, value]) => ({
+      source: result.name,
       metric,
       value,
     })),
@@ -59,36 +59,35 @@ function ownSnapshot({ counters, settings }: TopologyOptions): Snapshot {
 
 async function collectTopology(options: TopologyOptions): Promise<TopologyResponse> {
   const { sources, redactor, hosts, readContainer } = options
-  const [answers, container] = await Promise.all([
+  const [results, container] = await Promise.all([
     sources.ask('introspect', (snapshot) => readSnapshot(snapshot, redactor)),
     readContainer(),
   ])
   const errors = [
-    ...answers.flatMap((answer) => (answer.ok ? [] : errorOf(answer))),
+    ...results.flatMap((result) => (result.ok ? [] : errorOf(result))),
     ...(container.body.errors ?? []),
   ]
 
   const mounted = hosts().flatMap((host) => host.adapterNames?.() ?? [])
-  const placeOf = (name: string): number => (mounted.includes(name) ? mounted.indexOf(name) : mounted.length)
+  const mountIndexOf = (name: string): number =>
+    mounted.includes(name) ? mounted.indexOf(name) : mounted.length
   const listed = [
     { name: ADAPTER_NAME, kind: 'adapter' as const },
     ...sources.list().filter(({ source }) => !(UNLISTED in source)),
   ]
 
   const snapshots = listed
-    .sort((a, b) => placeOf(a.name) - placeOf(b.name))
+    .sort((a, b) => mountIndexOf(a.name) - mountIndexOf(b.name))
     .map(({ name, kind }): Snapshot => {
       if (name === ADAPTER_NAME) return ownSnapshot(options)
-      const answer = answers.find((candidate) => candidate.name === name)
+      const result = results.find((candidate) => candidate.name === name)
       const provided = container.bySource.get(name)
       const metrics = provided && {
         providers: provided.length,
         instantiated: provided.filter(({ instantiated }) => instantiated).length,
       }
-      const told = answer?.ok ? answer.value : undefined
-      // A scoped KickJS adapter tells its name without the scope.
-      const scoped = told && name.startsWith(`${told.name}:`) && { name }
-      return { protocolVersion: PROTOCOL_VERSION, name, kind, metrics, ...told, ...scoped }
+      const reported = result?.ok ? result.value : undefined
+      return { protocolVersion: PROTOCOL_VERSION, name, kind, metrics, ...reported }
     })
 
   const contributors = hosts().flatMap((host): Contributor[] => {

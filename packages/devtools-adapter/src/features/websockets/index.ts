@@ -47,20 +47,20 @@ function merge(all: WsStats[], redactor: Redactor): WsStats {
   let roomsLeft = MAX_ROOMS
 
   for (const [path, { connections, handlers }] of all.flatMap((stats) => Object.entries(stats.namespaces))) {
-    const known = namespaces.get(path)
-    if (!known && namespaces.size >= MAX_NAMESPACES) truncated = true
+    const existing = namespaces.get(path)
+    if (!existing && namespaces.size >= MAX_NAMESPACES) truncated = true
     else {
       namespaces.set(path, {
-        connections: connections + (known?.connections ?? 0),
-        handlers: handlers === undefined ? known?.handlers : handlers + (known?.handlers ?? 0),
+        connections: connections + (existing?.connections ?? 0),
+        handlers: handlers === undefined ? existing?.handlers : handlers + (existing?.handlers ?? 0),
       })
     }
   }
   for (const [path, names] of all.flatMap((stats) => Object.entries(stats.rooms))) {
-    const kept = names.slice(0, roomsLeft).map((name) => redactor.text(name, MAX_NAME_LENGTH))
-    truncated ||= kept.length < names.length
-    roomsLeft -= kept.length
-    if (kept.length > 0 || namespaces.has(path)) rooms.set(path, [...(rooms.get(path) ?? []), ...kept])
+    const listed = names.slice(0, roomsLeft).map((name) => redactor.text(name, MAX_NAME_LENGTH))
+    truncated ||= listed.length < names.length
+    roomsLeft -= listed.length
+    if (listed.length > 0 || namespaces.has(path)) rooms.set(path, [...(rooms.get(path) ?? []), ...listed])
   }
 
   const sums = COUNTERS.map((name) => [
@@ -75,22 +75,22 @@ function merge(all: WsStats[], redactor: Redactor): WsStats {
   }
 }
 
-/** The sum of all WebSocket sources; `undefined` when there is none. */
+/** Sums the stats of all WebSocket sources. Returns undefined if there is no such source. */
 async function collectWs({ sources, redactor }: WebSocketsOptions): Promise<WsResponse | undefined> {
-  const answers = await sources.ask('wsStats', readStats)
-  if (answers.length === 0) return undefined
-  const sourceErrors = answers.flatMap((answer) => (answer.ok ? [] : errorOf(answer)))
+  const results = await sources.ask('wsStats', readStats)
+  if (results.length === 0) return undefined
+  const sourceErrors = results.flatMap((result) => (result.ok ? [] : errorOf(result)))
   return {
     enabled: true,
     ...merge(
-      answers.flatMap((answer) => (answer.ok ? answer.value : [])),
+      results.flatMap((result) => (result.ok ? result.value : [])),
       redactor,
     ),
     ...(sourceErrors.length > 0 && { sourceErrors }),
   }
 }
 
-const FIGURES: InstanceMetric[] = [
+const METRICS: InstanceMetric[] = [
   ['websocket_connections_active', 'Open WebSocket connections.', ({ ws }) => ws?.activeConnections],
   ['websocket_connections_total', 'WebSocket connections opened.', ({ ws }) => ws?.totalConnections],
   ['websocket_errors_total', 'WebSocket errors.', ({ ws }) => ws?.errors],
@@ -122,6 +122,6 @@ export function websocketsFeature(
       }),
     ],
     topics: () => [whenChanged(() => read().then((ws) => ws && { type: 'ws', ws }))],
-    metrics: (scrape) => perInstance(scrape, FIGURES),
+    metrics: (scrape) => perInstance(scrape, METRICS),
   }
 }

@@ -15,7 +15,7 @@ function isOwnCode(path: string, root: string): boolean {
   return /\.[cm]?[jt]sx?$/.test(path) && !isLibrary(path) && !/^\.\.[\\/]/.test(inside) && !isAbsolute(inside)
 }
 
-/** The lines around a place. There are none once the file has changed, since they would not be those that ran. */
+/** Returns the lines around a location, or undefined if the file has changed since the process started. */
 export function readExcerpt(
   source: SourceLocation,
   root: string,

@@ -21,29 +21,38 @@ function textBefore(lines: string[], { line, column }: SourceLocation): string {
     .replace(FUNCTION_START, '')
 }
 
-/** The variable or property that the function at a place is assigned to, inside at most `wrappers` calls. */
-export function assignedName(lines: string[], place: SourceLocation, wrappers: number): string | undefined {
-  let before = textBefore(lines, place)
+/**
+ * Returns the variable or property that the function at a location is assigned to, through at most `wrappers`
+ * calls.
+ */
+export function assignedName(
+  lines: string[],
+  location: SourceLocation,
+  wrappers: number,
+): string | undefined {
+  let before = textBefore(lines, location)
   for (let left = wrappers; left > 0; left--) before = before.replace(CALL_START, '')
   const name = TARGETS.map((target) => target.exec(before)?.[1]).find(Boolean)
   return name === 'exports' || name === 'default' ? undefined : name
 }
 
-/** The function that does nothing but return the one at a place. */
-export function factoryName(lines: string[], place: SourceLocation): string | undefined {
-  const [, variable, declared] = FACTORY.exec(textBefore(lines, place)) ?? []
+/** Returns the name of the enclosing function, if all it does is return the function at this location. */
+export function factoryName(lines: string[], location: SourceLocation): string | undefined {
+  const [, variable, declared] = FACTORY.exec(textBefore(lines, location)) ?? []
   return variable ?? declared
 }
 
 export const packageOf = (file: string): string | undefined =>
   /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(file)?.[1]?.replace('\\', '/')
 
-/** A library's file as its package, with the name of its factory or of the file where that says more. */
+/**
+ * Labels a library's file with its package, adding the name of the factory or file if that is informative.
+ */
 export function packageLabel(file: string, factory: string | undefined): string | undefined {
   const name = packageOf(file)
   if (!name) return undefined
-  const own = basename(file).replace(/\..*/, '')
-  const stem = factory ?? (own === 'index' ? basename(dirname(file)) : own)
+  const fileName = basename(file).replace(/\..*/, '')
+  const stem = factory ?? (fileName === 'index' ? basename(dirname(file)) : fileName)
   return /^(dist|lib|src|build|main|cjs|esm|commonjs)$/.test(stem) || name.includes(stem)
     ? name
     : `${name} (${stem})`

@@ -7,11 +7,11 @@ import { internalSlots } from '../inspector'
 import { isLibrary } from './script'
 import { findHolder, readSourceFile, type Footprint, type SourceFile } from './source-file'
 
-/** Each reads every library file that the app has loaded. */
+/** Each scan reads every library file that the app has loaded. */
 const MAX_SCANS = 5
 const MAX_EXPORTS = 2
 
-/** Reading these runs no getter. */
+/** Returns a module's exported functions, without running any getter. */
 function exportedBy(exports: unknown): unknown[] {
   if (typeof exports === 'function') return [exports]
   if (!isObject(exports) || types.isProxy(exports)) return []
@@ -22,19 +22,22 @@ function exportedBy(exports: unknown): unknown[] {
 }
 
 export interface LibrarySearch {
-  /** Among the files that export a function of that script. */
-  exporting(scriptId: string, fn: Footprint): Promise<string | undefined>
-  /** Among all, which takes far longer. */
-  holding(fn: Footprint): Promise<string | undefined>
+  /** Searches the files that export a function of this script. */
+  searchExporters(scriptId: string, fn: Footprint): Promise<string | undefined>
+  /** Searches all library files, which takes far longer. */
+  searchAll(fn: Footprint): Promise<string | undefined>
 }
 
-/** Finds the CommonJS library file of a script in slices, and so without pausing the app. */
+/** Finds the CommonJS library file of a script. It works in time slices, and so does not pause the app. */
 export function createLibrarySearch(fileAt: (path: string) => SourceFile): LibrarySearch {
   const { cache } = createRequire(process.execPath)
   const files = Object.keys(cache).filter((path) => isLibrary(path) && /\.c?js$/.test(path))
   let scansLeft = MAX_SCANS
 
-  /** The files that export a function of each script: its own, and those that pass it on. */
+  /**
+   * Maps each script to the files that export one of its functions: its own file, and those that re-export
+   * it.
+   */
   const exporters = lazy(async () => {
     const byScript = new Map<string | undefined, string[]>()
     await forEachSliced(files, (path) => {
@@ -48,15 +51,15 @@ export function createLibrarySearch(fileAt: (path: string) => SourceFile): Libra
   })
 
   async function scan(fn: Footprint): Promise<string | undefined> {
-    const holder = await findHolder(files, readSourceFile, fn)
-    // Without a hit the app is paused after all, which answers for the other scripts too.
-    scansLeft = holder ? scansLeft - 1 : 0
-    return holder
+    const file = await findHolder(files, readSourceFile, fn)
+    // After a miss, the caller pauses the app to list all scripts, which makes further scans pointless.
+    scansLeft = file ? scansLeft - 1 : 0
+    return file
   }
 
   return {
-    exporting: async (scriptId, fn) =>
-      (await exporters()).get(scriptId)?.find((path) => fileAt(path).holds(fn)),
-    holding: async (fn) => (scansLeft > 0 ? scan(fn) : undefined),
+    searchExporters: async (scriptId, fn) =>
+      (await exporters()).get(scriptId)?.find((path) => fileAt(path).containsFunction(fn)),
+    searchAll: async (fn) => (scansLeft > 0 ? scan(fn) : undefined),
   }
 }

@@ -2,9 +2,11 @@ import type { Debugger, InspectorNotification, Profiler } from 'node:inspector'
 import { withSession } from '../inspector'
 import { createScript, type Script } from './script'
 
-// V8 names a function's script by an id alone. These two ask V8 for its file.
+// V8 identifies a function's script only by an id. These two functions ask V8 for the scripts' files.
 
-/** URLs by id, of scripts in which V8 remembers that code has run. It pauses the app for one walk of the heap. */
+/**
+ * Maps ids to URLs, for the scripts that V8 remembers running. It pauses the app for one walk of the heap.
+ */
 export function listRunScripts(): Map<string, string> {
   const scripts = withSession(
     (post) => post<Profiler.GetBestEffortCoverageReturnType>('Profiler.getBestEffortCoverage').result,
@@ -13,15 +15,16 @@ export function listRunScripts(): Map<string, string> {
 }
 
 /**
- * Every script by id, with the map of code that was compiled in memory. The debugger is on for the
- * length of this call, in which no app code runs. It hashes every source, and the first time parses
- * every function again, so this is the longest pause.
+ * Returns every script by id, with the source maps of code that was compiled in memory. The debugger is on
+ * only during this call, in which no app code runs. V8 hashes every source, and the first time also re-parses
+ * every function, so this is the longest pause.
  */
 export function listAllScripts(): Map<string, Script> {
   const scripts = new Map<string, Script>()
   withSession((post, session) => {
-    const add = ({ params }: InspectorNotification<Debugger.ScriptParsedEventDataType>): void =>
-      void scripts.set(params.scriptId, createScript(params.url, params.sourceMapURL ?? ''))
+    const add = ({ params }: InspectorNotification<Debugger.ScriptParsedEventDataType>): void => {
+      scripts.set(params.scriptId, createScript(params.url, params.sourceMapURL ?? ''))
+    }
     session.on('Debugger.scriptParsed', add)
     try {
       post('Debugger.enable', { maxScriptsCacheSize: 0 })

@@ -9,28 +9,28 @@ import { assignedName, factoryName, packageLabel, packageOf, placeLabel } from '
 import { isLibrary, type Position } from './script'
 import type { ScriptIndex } from './script-index'
 
-/** What a person would call a function, and where in the app's own code it is. */
+/** Describes a function: the name that a person would give it, and its location in the app's own code. */
 export interface Origin {
   name: string
   source?: SourceLocation
   controller?: string
-  /** The package that it is in, if it has no place in the app's own code. */
+  /** This names the function's package, if it has no location in the app's own code. */
   library?: string
 }
 
-/** Tells what only the inspector and the files can. Each function is looked at once. */
+/** Finds functions' origins, using the inspector and the source files. Each result is cached. */
 export interface Locator {
   /** Adds `source` to routes, registrations or findings. */
   locate<Item extends { source?: SourceLocation }>(items: (Item & Defined)[]): Promise<Item[]>
-  /** What has been found so far, with no looking. */
+  /** Returns the cached origin of a function, without searching. */
   known(fn: unknown): Origin | undefined
-  /** Looks at these, in slices, and gives a way to read what was found. */
+  /** Finds the origins of these functions in time slices, and returns a function that looks them up. */
   learn(functions: Iterable<unknown>): Promise<(fn: unknown) => Origin>
 }
 
 export type Locate = Locator['locate']
 
-/** V8 places a class at its constructor, and people expect its name. */
+/** V8 locates a class at its constructor, but people expect the line with its name. */
 function atClassName(location: SourceLocation, name: string, lines: string[]): SourceLocation {
   for (let line = Math.min(location.line, lines.length); line > 0; line--) {
     for (const match of lines[line - 1]!.matchAll(/\bclass\s+([\p{ID_Continue}$]+)/gu))
@@ -39,58 +39,68 @@ function atClassName(location: SourceLocation, name: string, lines: string[]): S
   return location
 }
 
-async function placeOf(fn: object, scripts: ScriptIndex): Promise<SourceLocation | undefined> {
+async function locationOf(fn: object, scripts: ScriptIndex): Promise<SourceLocation | undefined> {
   const [position] = internalSlots(fn, '[[FunctionLocation]]')
   const text = textOf(fn)
-  const place = position ? await scripts.locate(position as Position & { scriptId: string }, text) : undefined
-  return place && text.startsWith('class') && !isLibrary(place.file)
-    ? atClassName(place, ownName(fn), scripts.linesOf(place.file))
-    : place
+  const location = position
+    ? await scripts.locate(position as Position & { scriptId: string }, text)
+    : undefined
+  return location && text.startsWith('class') && !isLibrary(location.file)
+    ? atClassName(location, ownName(fn), scripts.linesOf(location.file))
+    : location
 }
 
-const isOwn = (place?: SourceLocation): boolean => place !== undefined && !isLibrary(place.file)
+const isAppCode = (location?: SourceLocation): boolean => location !== undefined && !isLibrary(location.file)
 
-/** A library's nameless function with one of the app's in its nearest scope runs that. With several, any choice is a guess. */
-function heldBy(fn: object): object | undefined {
-  const held = Object.values(closureScopes(fn)[0] ?? {}).filter((value) => typeof value === 'function')
-  return held.length === 1 && !textOf(held[0]).startsWith('class') ? (held[0] as object) : undefined
+/**
+ * If a library's anonymous function has exactly one function in its nearest scope, it is taken to run that
+ * one.
+ */
+function capturedFunction(fn: object): object | undefined {
+  const captured = Object.values(closureScopes(fn)[0] ?? {}).filter((value) => typeof value === 'function')
+  return captured.length === 1 && !textOf(captured[0]).startsWith('class')
+    ? (captured[0] as object)
+    : undefined
 }
 
 async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Promise<Origin> {
   const links = linksOf(fn)
-  const places: (SourceLocation | undefined)[] = []
-  for (const link of links) places.push(await placeOf(link.fn, scripts))
+  const locations: (SourceLocation | undefined)[] = []
+  for (const link of links) locations.push(await locationOf(link.fn, scripts))
   const depth = links.findIndex(({ transparent }) => !transparent)
-  const [name, place] = [nameOf(fn), places[depth]]
-  const source = places.findLast(isOwn)
-  const library = !source && place ? packageOf(place.file) : undefined
-  const found = { source, library, controller: ownerNameOf(fn) }
-  if (!place || !isGenericName(name)) return { ...found, name: name || functionName(fn) }
+  const name = nameOf(fn)
+  const location = locations[depth]
+  const source = locations.findLast(isAppCode)
+  const library = !source && location ? packageOf(location.file) : undefined
+  const origin = { source, library, controller: ownerNameOf(fn) }
+  if (!location || !isGenericName(name)) return { ...origin, name: name || functionName(fn) }
 
-  const lines = scripts.linesOf(place.file)
-  const assigned = assignedName(lines, place, depth)
-  if (isOwn(place)) return { ...found, name: name || (assigned ?? placeLabel(place)) }
+  const lines = scripts.linesOf(location.file)
+  const assigned = assignedName(lines, location, depth)
+  if (isAppCode(location)) return { ...origin, name: name || (assigned ?? placeLabel(location)) }
 
-  const held = mayGuess ? heldBy(links[depth]!.fn) : undefined
-  const inner = held && (await findOrigin(held, scripts, false))
+  const captured = mayGuess ? capturedFunction(links[depth]!.fn) : undefined
+  const inner = captured && (await findOrigin(captured, scripts, false))
   if (inner?.source) return inner
-  const telling = [assigned ?? '', ...links.map((link) => ownName(link.fn))].find(
+  const specificName = [assigned ?? '', ...links.map((link) => ownName(link.fn))].find(
     (each) => !isGenericName(each),
   )
   return {
-    ...found,
-    name: telling ?? packageLabel(place.file, factoryName(lines, place)) ?? placeLabel(place),
+    ...origin,
+    name: specificName ?? packageLabel(location.file, factoryName(lines, location)) ?? placeLabel(location),
   }
 }
 
 export function createLocator(scripts: () => ScriptIndex): Locator {
   const origins = new WeakMap<object, Origin>()
-  const look = async (fn: object): Promise<void> => void origins.set(fn, await findOrigin(fn, scripts()))
+  const findAndCache = async (fn: object): Promise<void> => {
+    origins.set(fn, await findOrigin(fn, scripts()))
+  }
   const originOf = (fn: unknown): Origin => origins.get(fn as object) ?? { name: functionName(fn) }
 
   const learn: Locator['learn'] = async (functions) => {
     await forEachSliced(functions, (fn) =>
-      typeof fn === 'function' && !origins.has(fn) ? look(fn) : undefined,
+      typeof fn === 'function' && !origins.has(fn) ? findAndCache(fn) : undefined,
     )
     return originOf
   }

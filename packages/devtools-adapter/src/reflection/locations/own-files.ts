@@ -26,8 +26,8 @@ export function realPath(path: string): string | undefined {
 }
 
 /**
- * The app's own JavaScript files, as far as they can be found without pausing it: those that were
- * required, the entry point, and what these import by a relative path.
+ * Lists the app's own JavaScript files that can be found without pausing it: those that were required, the
+ * entry point, and whatever these import by a relative path.
  */
 export async function listOwnFiles(fileAt: (path: string) => SourceFile): Promise<string[]> {
   const files = new Set<string>()

@@ -8,17 +8,20 @@ import { timers, type Timer } from '../../util/timers'
 import { createLibrarySearch } from './library-files'
 import { createPackageSearch } from './package-files'
 
-/** Routes, providers and findings are asked for together, and should share one pause. */
-const KEEP_MS = 3000
+/**
+ * Routes, providers and findings are requested together, so the index lasts long enough for them to share one
+ * pause.
+ */
+const INDEX_TTL_MS = 3000
 const CALL_START = /^(?:await |new |[\w$]+[(`])/
 
-/** Turns places in the code that runs into places in the user's source. */
+/** Maps positions in the running code to locations in the user's source. */
 export interface ScriptIndex {
-  /** For the function with this text. A library's is placed in the code that runs. */
+  /** Locates the function that has this text. A library's function is not source-mapped. */
   locate(position: Position & { scriptId: string }, text: string): Promise<SourceLocation | undefined>
-  /** For a frame of a stack that nothing has mapped yet. */
+  /** Maps a stack frame that nothing else has source-mapped yet. */
   mapFrame(running: SourceLocation): SourceLocation
-  /** Gives `undefined` where only a pause of the app would tell. */
+  /** Maps a frame, but returns undefined if that would need a pause of the app. */
   mapFrameNonBlocking(running: SourceLocation): SourceLocation | undefined
   linesOf(file: string): string[]
 }
@@ -29,7 +32,10 @@ const locateIn = (script: Script | undefined, running: SourceLocation): SourceLo
 function createIndex(onPause: () => void): ScriptIndex {
   const pausing =
     <T>(list: () => T) =>
-    (): T => (onPause(), list())
+    (): T => {
+      onPause()
+      return list()
+    }
   const fileAt = memoByKey(readSourceFile)
   const ownFiles = lazy(() => listOwnFiles(fileAt))
   const librarySearch = lazy(() => createLibrarySearch(fileAt))
@@ -44,21 +50,21 @@ function createIndex(onPause: () => void): ScriptIndex {
   const findUrl = async (scriptId: string, fn: Footprint): Promise<string | undefined> =>
     runScripts?.get(scriptId) ??
     (await findHolder(await ownFiles(), fileAt, fn)) ??
-    (await librarySearch().exporting(scriptId, fn)) ??
+    (await librarySearch().searchExporters(scriptId, fn)) ??
     (await packageSearch(fn)) ??
-    (await librarySearch().holding(fn)) ??
+    (await librarySearch().searchAll(fn)) ??
     (runScripts ??= pausing(listRunScripts)()).get(scriptId)
 
-  /** Tries the ways that pause the app least first. */
+  /** Finds a function's script, trying first the methods that pause the app least. */
   async function findScript(scriptId: string, fn: Footprint): Promise<Script | undefined> {
     if (allScripts?.has(scriptId)) return allScripts.get(scriptId)
     if (!urls.has(scriptId)) urls.set(scriptId, await findUrl(scriptId, fn))
     const url = urls.get(scriptId) ?? ''
     if (url && isLibrary(url)) return createScript(url, '')
     const path = pathAt(url)
-    const known = path && (mappedByNode(url) ?? (fileAt(path).holds(fn) && asOnDisk(path)))
-    if (known) return known
-    // It may also have been loaded since the last listing.
+    const script = path && (mappedByNode(url) ?? (fileAt(path).containsFunction(fn) && asOnDisk(path)))
+    if (script) return script
+    // The script may have been loaded since the last listing, so all are listed again.
     allScripts = new Map([
       [scriptId, createScript('', '')],
       ...(allScripts ?? []),
@@ -67,12 +73,15 @@ function createIndex(onPause: () => void): ScriptIndex {
     return allScripts.get(scriptId)
   }
 
-  /** Of a file that was loaded again, the latest script counts. */
+  /** If a file was loaded more than once, its latest script wins. */
   const scriptsByFile = lazy(
     () => new Map([...pausing(listAllScripts)().values()].map((script) => [script.file, script])),
   )
 
-  /** Spares plain JavaScript the debugger: had it been compiled in memory, no call or member would start at that very place. */
+  /**
+   * Checks whether a call or a member access starts at exactly this position on disk. If so, the file was not
+   * compiled in memory, and the debugger is not needed.
+   */
   function runsAsWritten({ file, line, column }: SourceLocation): boolean {
     const text = /\.[cm]?js$/.test(file) ? (fileAt(file).lines()[line - 1] ?? '') : ''
     const [before = '', rest] = [text[column - 2], text.slice(column - 1, column + 200)]
@@ -95,14 +104,19 @@ function createIndex(onPause: () => void): ScriptIndex {
   }
 }
 
-/** Scripts belong to the process, so adapters that follow each other, as in tests and hot reloads, share a listing. */
+/** Scripts belong to the process, so successive adapters, as in tests and hot reloads, share one index. */
 let current: { index: ScriptIndex; expiry: Timer; onPause(): void } | undefined
 
-/** Counts the time to keep from the end of a search. On a large app one may take longer, and each would begin anew. */
+/**
+ * The index expires only after its last search ends. In a large app a search may outlast the TTL, and each
+ * would otherwise start from scratch.
+ */
 function openIndex(onPause: () => void): NonNullable<typeof current> {
   let searches = 0
   const index = createIndex(() => current?.onPause())
-  const expiry = timers.after(KEEP_MS, () => void (searches === 0 && (current = undefined)))
+  const expiry = timers.after(INDEX_TTL_MS, () => {
+    if (searches === 0) current = undefined
+  })
   async function locate(...args: Parameters<ScriptIndex['locate']>): Promise<SourceLocation | undefined> {
     searches++
     try {
@@ -122,7 +136,10 @@ function openIndex(onPause: () => void): NonNullable<typeof current> {
   return { index: { ...index, locate, mapFrame }, expiry, onPause }
 }
 
-/** Gives the current index. It goes soon after its last use, so that no script, map or file stays in the app's memory. */
+/**
+ * Returns a getter for the current index. The index is dropped soon after its last use, so that no script,
+ * map or file stays in the app's memory.
+ */
 export function createScriptIndex(onPause: () => void): () => ScriptIndex {
   return () => {
     current ??= openIndex(onPause)

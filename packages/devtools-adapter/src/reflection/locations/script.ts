@@ -6,14 +6,14 @@ import type { SourceLocation } from '@kickscope/kit/protocol'
 import { lazy } from '../../util/lazy'
 import { webpackSource } from './webpack'
 
-/** As V8 gives it: 0-based, in the code that runs. */
+/** A position is as V8 gives it: 0-based, and in the running code. */
 export interface Position {
   lineNumber: number
   columnNumber: number
 }
 
 export interface Script {
-  /** Absent for one that has no file. */
+  /** This is absent for a script that has no file. */
   file?: string
   locate(position: Position): SourceLocation | undefined
 }
@@ -36,7 +36,7 @@ interface LoadedMap {
   root: string
 }
 
-/** Only inline maps and files: nothing is fetched. */
+/** Loads an inline map or a map file. Nothing is fetched from the network. */
 function loadMap(reference: string, script: URL): LoadedMap | undefined {
   try {
     const inline = /^data:[^,]*;base64,/.exec(reference)?.[0]
@@ -83,7 +83,7 @@ export function createScript(url: string, mapReference: string): Script {
   }
 }
 
-/** With source maps enabled, as tsx does, Node keeps the map of the code that it was given. */
+/** When source maps are enabled, as under tsx, Node has the map of the code that it ran. */
 export function withNodeMap(url: string): Script | undefined {
   const base = fileUrl(url)
   const map = base && findSourceMap(url)

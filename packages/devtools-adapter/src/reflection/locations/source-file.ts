@@ -3,23 +3,23 @@ import { forEachSliced } from '../../util/async'
 import { lazy } from '../../util/lazy'
 import type { Position } from './script'
 
-/** A file as it is on disk now. One that cannot be read is empty. */
+/** Holds a file as it is on disk now. A file that cannot be read is empty. */
 export interface SourceFile {
   content: string
   lines(): string[]
-  /** What its `sourceMappingURL` comment names; `''` without one. */
+  /** Returns the target of the file's `sourceMappingURL` comment, or '' if it has none. */
   mapReference(): string
-  /** Whether the function stands exactly where V8 says that it does. */
-  holds(fn: Footprint): boolean
+  /** Checks that the function's text is exactly at the position that V8 reports. */
+  containsFunction(fn: Footprint): boolean
 }
 
 export interface Footprint extends Position {
   text: string
-  /** Where in the text the position may point. */
+  /** These are the offsets in `text` that the position may point at. */
   anchors: number[]
 }
 
-/** V8 places a function at its start or its parameters, and a class at its constructor's. */
+/** V8 locates a function at its start or its parameters, and a class at its constructor's parameters. */
 export function footprintOf(position: Position, text: string): Footprint {
   const constructor = text.startsWith('class') ? /\bconstructor\s*\(/.exec(text) : null
   const parameters = constructor ? constructor.index + constructor[0].length - 1 : text.indexOf('(')
@@ -46,24 +46,27 @@ export function readSourceFile(path: string): SourceFile {
     lines,
     mapReference: () =>
       /^\/\/[#@] sourceMappingURL=(\S+)\s*$/.exec(lines().findLast((line) => line.trim()) ?? '')?.[1] ?? '',
-    holds({ text, anchors, lineNumber, columnNumber }) {
+    containsFunction({ text, anchors, lineNumber, columnNumber }) {
       const offset = (lineStarts()[lineNumber] ?? Infinity) + columnNumber
       return anchors.some((anchor) => offset >= anchor && content.startsWith(text, offset - anchor))
     },
   }
 }
 
-/** The one file that holds a function; `undefined` if none or several do. It is looked for in slices. */
+/**
+ * Returns the only file that contains a function, or undefined if none or several do. It works in time
+ * slices.
+ */
 export async function findHolder(
   paths: Iterable<string>,
   fileAt: (path: string) => SourceFile,
   fn: Footprint,
 ): Promise<string | undefined> {
-  const holders: string[] = []
+  const matches: string[] = []
   await forEachSliced(paths, (path) => {
     const file = fileAt(path)
-    // `holds` splits the file into lines, which most are spared.
-    if (file.content.includes(fn.text) && file.holds(fn)) holders.push(path)
+    // `includes` rules out most files before `containsFunction` has to split them into lines.
+    if (file.content.includes(fn.text) && file.containsFunction(fn)) matches.push(path)
   })
-  return holders.length === 1 ? holders[0] : undefined
+  return matches.length === 1 ? matches[0] : undefined
 }

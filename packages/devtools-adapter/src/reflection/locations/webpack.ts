@@ -13,12 +13,13 @@ const withAncestors = (folder: string): string[] =>
   dirname(folder) === folder ? [folder] : [folder, ...withAncestors(dirname(folder))]
 
 /**
- * The file behind `webpack://shop/./src/main.ts`. The path starts at webpack's context, which the map
- * does not name. That is mostly above the bundle or, as in Nx, where the bundle would be without `dist`.
+ * Finds the file for a source such as `webpack://shop/./src/main.ts`. The path is relative to webpack's
+ * context, which the map does not name. That is usually a folder above the bundle or, as in Nx, the bundle's
+ * folder without `dist`.
  */
 export function webpackSource(reference: string, bundle = process.argv[1] ?? '.'): string | undefined {
   const named = reference.replace(/^.*webpack:[\\/]+|\?.*$/g, '')
-  // Node drops the `./` that ends the namespace, which is a package's name, scoped or not, or empty.
+  // Node drops the `./` after the namespace. A namespace is a package's name, so it has 0, 1 or 2 segments.
   const segments = named.split(/[\\/]/)
   const dot = segments.findIndex((segment) => /^\.\.?$/.test(segment))
   const starts = dot === -1 ? [0, 1, 2].filter((start) => start < segments.length) : [dot]

@@ -1,13 +1,13 @@
-// Reads from a function's text which names it takes from its first parameter, without running it.
+// This module reads from a function's text which names it takes from its first parameter, awilix's cradle.
 
 const TOKEN =
   /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[^]|[^`\\])*`|(?<=(?:[=(,:?&|![]|=>|\breturn)\s*)\/(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n])+\/|[\p{ID_Continue}$#]+|\.\.\.|\?\.|=>|\S/gu
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u
 
 export interface CradleUse {
-  /** Destructured in the signature, so resolved on every construction. */
+  /** These names are destructured in the signature, so they are resolved on every construction. */
   destructured: string[]
-  /** Read off the parameter somewhere in the body. */
+  /** These names are read from the parameter somewhere in the body. */
   accessed: string[]
 }
 
@@ -17,8 +17,8 @@ function tokenize(source: string): string[] {
 
 const depthChange = (token = ''): number => (/^[[({]$/.test(token) ? 1 : /^[\])}]$/.test(token) ? -1 : 0)
 
-/** The index of the bracket that pairs with the one at `start`, searching in `direction`. */
-function partner(tokens: string[], start: number, direction: 1 | -1 = 1): number {
+/** Returns the index of the bracket that matches the one at `start`, searching in `direction`. */
+function matchingBracket(tokens: string[], start: number, direction: 1 | -1 = 1): number {
   let index = start
   for (let depth = 0; index >= 0 && index < tokens.length; index += direction) {
     depth += depthChange(tokens[index])
@@ -29,10 +29,10 @@ function partner(tokens: string[], start: number, direction: 1 | -1 = 1): number
 
 function patternKeys(tokens: string[], open: number): string[] {
   const keys: string[] = []
-  const close = partner(tokens, open)
+  const close = matchingBracket(tokens, open)
   for (let index = open + 1; index < close; index++) {
     const token = tokens[index] ?? ''
-    if (depthChange(token) > 0) index = partner(tokens, index)
+    if (depthChange(token) > 0) index = matchingBracket(tokens, index)
     else if (index === open + 1 || tokens[index - 1] === ',') {
       if (IDENTIFIER.test(token)) keys.push(token)
       else if (/^['"]/.test(token)) keys.push(token.slice(1, -1))
@@ -41,14 +41,14 @@ function patternKeys(tokens: string[], open: number): string[] {
   return keys
 }
 
-/** A class's own constructor, from its parameter list to the end of its body. */
+/** Returns the tokens of a class's own constructor, from its parameter list to the end of its body. */
 function constructorTokens(tokens: string[]): string[] | undefined {
   const end = tokens.length - 1
-  for (let index = partner(tokens, end, -1) + 1; index < end; index++) {
+  for (let index = matchingBracket(tokens, end, -1) + 1; index < end; index++) {
     if (tokens[index] === 'constructor' && tokens[index + 1] === '(' && tokens[index - 1] !== '.') {
-      return tokens.slice(index + 1, partner(tokens, partner(tokens, index + 1) + 1) + 1)
+      return tokens.slice(index + 1, matchingBracket(tokens, matchingBracket(tokens, index + 1) + 1) + 1)
     }
-    if (depthChange(tokens[index]) > 0) index = partner(tokens, index)
+    if (depthChange(tokens[index]) > 0) index = matchingBracket(tokens, index)
   }
   return undefined
 }
@@ -60,7 +60,7 @@ function accessedKeys(tokens: string[], parameter: string): string[] {
     if (next === '.' || next === '?.') return [key]
     if (next === '[') return /^['"]/.test(key) ? [key.slice(1, -1)] : []
     const destructures = tokens[index - 1] === '=' && tokens[index - 2] === '}'
-    return destructures ? patternKeys(tokens, partner(tokens, index - 2, -1)) : []
+    return destructures ? patternKeys(tokens, matchingBracket(tokens, index - 2, -1)) : []
   })
 }
 

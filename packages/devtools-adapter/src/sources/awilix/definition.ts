@@ -5,20 +5,26 @@ import type { Name, Resolver } from './shapes'
 
 type Resolve = Resolver['resolve']
 
-/** What a resolver was made from, which awilix keeps only in the closure of `resolve`. */
+/** Describes what a resolver was made from, which awilix stores only in the closure of `resolve`. */
 export type Definition =
   | { form: 'value' }
   | { form: 'custom' }
   | { form: 'alias'; target: Name }
-  | { form: 'class' | 'factory'; name: string; target: unknown; proxy: Wants; classic: Wants }
+  | {
+      form: 'class' | 'factory'
+      name: string
+      target: unknown
+      proxy: DependencyNames
+      classic: DependencyNames
+    }
 
-/** `possible` names count only where they are registered. */
-interface Wants {
+/** A `possible` name counts as a dependency only if it is registered. */
+interface DependencyNames {
   required: Name[]
   possible: Name[]
 }
 
-function classicWants(parameters: unknown): Wants {
+function classicDependencies(parameters: unknown): DependencyNames {
   const parsed = Array.isArray(parameters) ? (parameters as { name: string; optional: boolean }[]) : []
   return {
     required: parsed.filter(({ optional }) => !optional).map(({ name }) => name),
@@ -26,7 +32,10 @@ function classicWants(parameters: unknown): Wants {
   }
 }
 
-/** Of a resolver that builds nothing of the app's; `undefined` for one that does. */
+/**
+ * Describes a resolver that builds none of the app's classes or factories. Returns undefined for one that
+ * does.
+ */
 function readPlain(resolve: Resolve): Definition | undefined {
   const text = textOf(resolve).replace(/\s/g, '')
   if (text === '()=>value') return { form: 'value' }
@@ -45,7 +54,7 @@ const buildsClass = (fn: unknown): fn is object => isObject(fn) && fn.name === '
 export function readDefinitions(resolves: Resolve[]): Definition[] {
   const plain = resolves.map(readPlain)
   const builders = closureVariablesOfEach(
-    resolves.filter((_resolve, at) => !plain[at]),
+    resolves.filter((_resolve, index) => !plain[index]),
     'fn',
     'dependencies',
   )
@@ -64,8 +73,8 @@ export function readDefinitions(resolves: Resolve[]): Definition[] {
       name: functionName(target),
       target,
       proxy: { required: destructured, possible: accessed },
-      classic: classicWants(dependencies),
+      classic: classicDependencies(dependencies),
     }
   }
-  return resolves.map((resolve, at) => plain[at] ?? readBuilder(resolve))
+  return resolves.map((resolve, index) => plain[index] ?? readBuilder(resolve))
 }

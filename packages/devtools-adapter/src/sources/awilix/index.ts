@@ -13,7 +13,7 @@ import { followAliases } from '../aliases'
 import { disableSilentlyOnError } from '../../util/disable-on-error'
 
 const SCOPES: Record<string, Scope> = { SINGLETON: 'singleton', SCOPED: 'request' }
-/** The first look at so many resolvers takes a few milliseconds. */
+/** Reading this many resolvers for the first time takes a few milliseconds. */
 const BATCH = 25
 
 interface Entry {
@@ -29,7 +29,7 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
     const mode = resolver.injectionMode ?? container.options.injectionMode
     const { required, possible } = mode === 'CLASSIC' ? definition.classic : definition.proxy
     const registered = (name: Name): boolean => entries.has(name)
-    // An injector supplies names of its own, and calling it to learn which could build things.
+    // An injector supplies names of its own, and calling it to learn which ones could build providers.
     return [...(resolver.injector ? required.filter(registered) : required), ...possible.filter(registered)]
   }
 
@@ -55,18 +55,18 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
         (real.watched.lifetime !== 'SINGLETON' && real.watched.built),
       dependencies: [...dependencies].map(String),
       ...definedBy(definition.form === 'alias' || !('target' in definition) ? undefined : definition.target),
-      // A scope's values must not end up in a singleton, and strict mode sees to that.
+      // A scope's values must not end up in a singleton, which awilix's strict mode enforces.
       [SUPPLY]: () => (real.watched.lifetime === 'SINGLETON' ? 'none' : 'usual'),
       ...(!watched.shared && watched.stats),
     }
   })
 }
 
-/** A cradle throws on any name that it does not know, so this asks before it reads. */
+/** A cradle throws on any name that it does not know, so `hasOwn` is checked before any property is read. */
 export const isAwilixContainer = (value: unknown): boolean =>
   Object.hasOwn(Object(value) as object, 'cradle') && hasMethods(value, 'register')
 
-/** The registrations of an awilix container. Looking at them never builds anything. */
+/** Lists the registrations of an awilix container, without ever building a provider. */
 export function awilixSource(container: object): Source {
   if (!isAwilixContainer(container)) {
     throw wrongArgument('awilixSource', 'the result of createContainer()', container)
@@ -94,7 +94,7 @@ export function awilixSource(container: object): Source {
       const { registrations } = awilix
       const entries = new Map<Name, Entry>()
       const names = Reflect.ownKeys(registrations)
-      const starts = Array.from({ length: Math.ceil(names.length / BATCH) }, (_none, at) => at * BATCH)
+      const starts = Array.from({ length: Math.ceil(names.length / BATCH) }, (_none, index) => index * BATCH)
       await forEachSliced(starts, (start) => {
         const batch = names.slice(start, start + BATCH).map((name) => {
           const resolver = registrations[name] as Resolver
@@ -103,7 +103,7 @@ export function awilixSource(container: object): Source {
         const unread = batch
           .map(({ watched }) => watched.resolve)
           .filter((resolve) => !definitions.has(resolve))
-        readDefinitions(unread).forEach((definition, at) => definitions.set(unread[at]!, definition))
+        readDefinitions(unread).forEach((definition, index) => definitions.set(unread[index]!, definition))
         for (const { name, resolver, watched } of batch)
           entries.set(name, { resolver, watched, definition: definitions.get(watched.resolve)! })
       })

@@ -6,21 +6,23 @@ import { createBuildClock } from '../build-clock'
 
 export interface Watched {
   name: Name
-  /** The resolver's own function and lifetime; reading them here is not counted as a resolve. */
+  /**
+   * These are the resolver's original function and lifetime. Reading them here does not count as a resolve.
+   */
   resolve: Resolver['resolve']
   lifetime: string | undefined
   stats: ResolveStats
   built: boolean
-  /** What was resolved while it was being built. */
+  /** These names were resolved while the provider was being built. */
   seenDependencies: Set<Name>
-  /** One resolver under several names: its resolves cannot be told apart. */
+  /** The resolver is registered under several names, so its resolves cannot be attributed to one. */
   shared: boolean
 }
 
 interface Hook {
   resolve: Resolver['resolve']
   lifetime: string | undefined
-  /** One for each source that lists the resolver, such as a container's and its scope's. */
+  /** There is one observer for each source that lists the resolver, such as a container's and its scope's. */
   observers: Set<Observer>
   undo: Dispose
 }
@@ -28,13 +30,13 @@ interface Hook {
 export interface Observer {
   watched: Watched
   builtEarlier: boolean
-  /** What its source's container is building. */
+  /** Holds the provider that the source's container is building. */
   current: { building?: Watched }
 }
 
 const timeBuild = createBuildClock()
 const hooks = new WeakMap<Resolver, Hook>()
-/** A resolver derived with `.singleton()` and the like carries a copy of its base's wrapped function. */
+/** A resolver derived with `.singleton()` or the like has a copy of its base's patched function. */
 const unwrapped = new WeakMap<Resolver['resolve'], Resolver['resolve']>()
 
 function build(observers: Observer[], resolve: () => unknown): unknown {
@@ -61,11 +63,11 @@ function createHook(resolver: Resolver): Hook {
   }
   if (!Object.isExtensible(resolver)) return hook
 
-  const own = Object.getOwnPropertyDescriptor(resolver, 'lifetime')
-  // The container reads `lifetime` once per resolve: the only trace that a cache hit leaves.
+  const descriptor = Object.getOwnPropertyDescriptor(resolver, 'lifetime')
+  // The container reads `lifetime` once per resolve, which is the only trace that a cache hit leaves.
   Object.defineProperty(resolver, 'lifetime', {
     configurable: true,
-    enumerable: own !== undefined,
+    enumerable: descriptor !== undefined,
     get() {
       for (const { watched, builtEarlier, current } of hook.observers) {
         noteResolve(watched.stats, builtEarlier)
@@ -89,12 +91,17 @@ function createHook(resolver: Resolver): Hook {
   )
   unwrapped.set(resolver.resolve, hook.resolve)
   const restore = disposeAll(unpatch, () => {
-    if (own)
-      Object.defineProperty(resolver, 'lifetime', { ...own, ...('value' in own && { value: hook.lifetime }) })
+    if (descriptor)
+      Object.defineProperty(resolver, 'lifetime', {
+        ...descriptor,
+        ...('value' in descriptor && { value: hook.lifetime }),
+      })
     else delete resolver.lifetime
   })
-  // One that has been frozen since cannot be restored, and with no observers only passes through.
-  hook.undo = () => void (Object.isSealed(resolver) || restore())
+  // A resolver that has since been frozen cannot be restored, but without observers the hook does nothing.
+  hook.undo = () => {
+    if (!Object.isSealed(resolver)) restore()
+  }
   return hook
 }
 

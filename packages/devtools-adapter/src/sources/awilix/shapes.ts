@@ -1,6 +1,6 @@
 import { bySymbol } from '../../util/values'
 
-// Holds for awilix 10 to 14.
+// These shapes hold for awilix 10 to 14.
 
 export type Name = string | symbol
 
@@ -19,7 +19,7 @@ export interface Container {
   register(...args: unknown[]): unknown
 }
 
-/** The container and its ancestors, which a scope knows only by a private symbol. */
+/** Returns the container and its ancestors, which a scope stores under a private symbol. */
 export const familyOf = (container: Container): Container[] =>
   (bySymbol(container, 'familyTree') as Container[] | undefined) ?? [container]
 

@@ -6,7 +6,7 @@ import { familyOf, isCached, type Container, type Name, type Resolver } from './
 import type { DisableOnError } from '../../util/disable-on-error'
 
 export interface Watcher {
-  /** Starts on a resolver that it has not met. */
+  /** Returns what is known of a resolver, and starts watching it if it is new. */
   watch(name: Name, resolver: Resolver): Watched
   stop: Dispose
 }
@@ -36,7 +36,7 @@ export function watchContainer(container: Container, disableOnError: DisableOnEr
     entry.watched.shared ||= entry.watched.name !== name
     entry.names.add(name)
     watching.set(resolver, entry)
-    // A listing runs in slices, between which the source may stop or the name get another resolver.
+    // A listing runs in time slices, between which the source may stop or the name may get another resolver.
     if (isCurrent) byName.set(name, resolver)
     else release(name, resolver)
     return entry.watched

@@ -6,40 +6,45 @@ export interface Need {
   id: unknown
   optional: boolean
   multiple: boolean
-  /** It also takes the bindings of parents that a child's own hide. */
+  /** The dependency also takes the parent containers' bindings that a child's own would hide. */
   chained?: boolean
   name: unknown
   tags: Map<unknown, unknown>
 }
 
-/** A binding, as Inversify 6, 7 and 8 have it in common. */
+/** Describes a binding in terms that Inversify 6, 7 and 8 have in common. */
 export interface Binding {
-  /** Inversify's own object for it. */
+  /** This is Inversify's own object for the binding. */
   original: object
   id: unknown
-  /** `Instance`, `ConstantValue`, `ServiceRedirection` and so on. */
+  /** The type is `Instance`, `ConstantValue`, `ServiceRedirection` and so on. */
   type: string
   scope: string | undefined
   implementation: unknown
   cached: boolean
-  /** A parent's, which only a chained need reaches. */
+  /** The binding belongs to a parent container, and only a chained dependency reaches it. */
   hidden?: true
   hasPostConstruct: boolean
   needs: Need[]
-  /** Whether its `when…` constraint takes this need; true where that cannot be told. */
+  /**
+   * Checks whether the binding's `when…` constraint accepts this dependency. Returns true if that cannot be
+   * known.
+   */
   serves(need: Need, dependent: Binding): boolean
 }
 
 export interface Bindings {
-  /** All of them, the parents' included. */
+  /** Lists all bindings, including those of parent containers. */
   list(): Binding[]
-  /** The `original` of each binding of an id that has been resolved. */
+  /** Returns the `original` of each binding for an id that has been resolved. */
   of(id: unknown): Iterable<object>
-  /** What any container, a child too, asks for the bindings of an id while it plans a resolve. */
+  /**
+   * Returns the table in which any container, including a child, looks up bindings while it plans a resolve.
+   */
   table(): { get(id: unknown): unknown }
 }
 
-/** `new LazyServiceIdentifier(() => id)` as the id. */
+/** Unwraps `new LazyServiceIdentifier(() => id)` to the id. */
 const unwrap = (id: unknown): unknown =>
   typeof id === 'object' && hasMethods(id, 'unwrap') ? (id as { unwrap(): unknown }).unwrap() : id
 
@@ -52,8 +57,8 @@ const need = (id: unknown, rest: Partial<Need> = {}): Need => ({
   id: unwrap(id),
 })
 
-/** Stands in for a part of a real resolve, and throws when asked for more than it has. */
-const partial = (known: object): object =>
+/** Creates a stub for part of a real resolve, which throws when a missing property is read. */
+const stub = (known: object): object =>
   new Proxy(known, {
     get(target, key): unknown {
       if (!(key in target)) throw new Error('unknown without a resolve')
@@ -61,8 +66,11 @@ const partial = (known: object): object =>
     },
   })
 
-/** Constraints can ask about further ancestors, which only a real resolve has; those throw here and count as met. */
-function holds(constraint: () => unknown): boolean {
+/**
+ * A constraint that asks about further ancestors throws, since only a real resolve has them. It then counts
+ * as met.
+ */
+function isMet(constraint: () => unknown): boolean {
   try {
     return Boolean(constraint())
   } catch {
@@ -71,7 +79,7 @@ function holds(constraint: () => unknown): boolean {
 }
 
 interface V7Element {
-  /** 0: multiple, 1: single, 2: unmanaged. */
+  /** The kind is 0 for multiple, 1 for single and 2 for unmanaged. */
   kind: number
   value: unknown
   optional: boolean
@@ -126,42 +134,45 @@ function fromV7(binding: V7Binding): Binding {
     ),
     needs: target === undefined ? needs : [need(target, { multiple: true })],
     serves({ name, tags }, dependent) {
-      // An alias passes on the request that it got.
+      // An alias forwards the request that it received.
       if (dependent.type === 'ServiceRedirection')
-        return holds(() => binding.isSatisfiedBy(partial({ name, tags, serviceIdentifier: id })))
-      const getAncestor = (): object => partial({ serviceIdentifier: dependent.id })
-      return holds(() => binding.isSatisfiedBy(partial({ name, tags, serviceIdentifier: id, getAncestor })))
+        return isMet(() => binding.isSatisfiedBy(stub({ name, tags, serviceIdentifier: id })))
+      const getAncestor = (): object => stub({ serviceIdentifier: dependent.id })
+      return isMet(() => binding.isSatisfiedBy(stub({ name, tags, serviceIdentifier: id, getAncestor })))
     },
   }
 }
 
 const IS_PLUGIN = Symbol.for('@inversifyjs/plugin/isPlugin')
 
-/** From version 7 the bindings are private, and a plugin is the way in. Ours adds nothing to the container. */
+/**
+ * From version 7 the bindings are private, and only a plugin can read them. This one adds nothing to the
+ * container.
+ */
 function openV7(container: { register(plugin: unknown): void }): Bindings {
   let context: V7Context | undefined
   container.register(
     class {
       readonly [IS_PLUGIN] = true
-      constructor(_container: unknown, given: V7Context) {
-        context = given
+      constructor(_container: unknown, pluginContext: V7Context) {
+        context = pluginContext
       }
       load(): void {}
     },
   )
   if (!context?.bindingService?.getBoundServices) throw new Error('unsupported version of Inversify')
-  // `restore()` replaces the service.
-  const given = context
-  const of = (id: unknown): Iterable<V7Binding> => given.bindingService.get(id) ?? []
+  // `restore()` replaces `bindingService`, so it is read from the context each time.
+  const pluginContext = context
+  const of = (id: unknown): Iterable<V7Binding> => pluginContext.bindingService.get(id) ?? []
   return {
     of,
-    table: () => given.bindingService,
+    table: () => pluginContext.bindingService,
     list() {
-      const ids = new Set(given.bindingService.getBoundServices())
+      const ids = new Set(pluginContext.bindingService.getBoundServices())
       const listed = new Map([...ids].flatMap((id) => [...of(id)]).map((each) => [each, fromV7(each)]))
       for (const { needs } of listed.values()) {
         for (const { id } of needs.filter((each) => each.chained && ids.has(each.id))) {
-          for (const each of given.bindingService.getChained?.(id) ?? [])
+          for (const each of pluginContext.bindingService.getChained?.(id) ?? [])
             if (!listed.has(each)) listed.set(each, { ...fromV7(each), hidden: true })
         }
       }
@@ -217,13 +228,13 @@ function fromV6(binding: V6Binding): Binding {
       ),
     ],
     serves({ tags }, dependent) {
-      const target = partial({
+      const target = stub({
         matchesTag: (key: unknown) => (value: unknown) => tags.get(key) === value,
         isNamed: () => tags.has('named'),
         isTagged: () => [...tags.keys()].some((key) => !V6_OWN_TAGS.has(key)),
       })
-      const parentRequest = partial({ serviceIdentifier: dependent.id, bindings: [dependent.original] })
-      return holds(() => binding.constraint(partial({ target, parentRequest })))
+      const parentRequest = stub({ serviceIdentifier: dependent.id, bindings: [dependent.original] })
+      return isMet(() => binding.constraint(stub({ target, parentRequest })))
     },
   }
 }

@@ -18,8 +18,8 @@ const FORMS: Record<string, string> = {
   ServiceRedirection: 'alias',
 }
 
-/** `asked`: the originals of bindings that the container has answered with. */
-function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding, Provider<Binding>> {
+/** `resolved` holds the originals of the bindings that the container has resolved. */
+function listProviders(bindings: Binding[], resolved: WeakSet<object>): Map<Binding, Provider<Binding>> {
   const byId = new Map<unknown, Binding[]>()
   for (const binding of bindings) byId.set(binding.id, [...(byId.get(binding.id) ?? []), binding])
   const candidatesFor = (need: Need, dependent: Binding): Binding[] =>
@@ -27,10 +27,10 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
       .get(need.id)
       ?.filter((binding) => (need.chained || !binding.hidden) && binding.serves(need, dependent)) ?? []
 
-  // Inversify keeps no trace of a transient instance, but what was built had its needs built too.
+  // Inversify keeps no trace of a transient instance, but whatever was built had its dependencies built too.
   const built = new Set(
     bindings.filter(
-      ({ original, cached, scope }) => cached || (asked.has(original) && scope !== 'Singleton'),
+      ({ original, cached, scope }) => cached || (resolved.has(original) && scope !== 'Singleton'),
     ),
   )
   for (const binding of built) {
@@ -64,12 +64,12 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
       instantiated,
       needs,
       [SUPPLY]: (token) => {
-        // Autobinding is an option of each `get` too.
+        // A class can always be autobound, since that is an option of each `get` too.
         const isClass = binding.needs.some(({ id }) => typeof id === 'function' && tokenName(id) === token)
         return isClass || target.scope !== 'Singleton' ? 'usual' : 'possible'
       },
       ...definedBy(binding.implementation),
-      // A hook that has failed leaves no more trace than one that has not run.
+      // A hook that has failed cannot be told from one that has not run.
       postConstructStatus: binding.hasPostConstruct
         ? instantiated
           ? 'completed'
@@ -86,20 +86,20 @@ function listProviders(bindings: Binding[], asked: WeakSet<object>): Map<Binding
 export const isInversifyContainer = (value: unknown): boolean =>
   hasMethods(value, 'bind', 'isBound', ...GETTERS)
 
-/** The bindings of an Inversify container. Looking at them never builds anything. */
+/** Lists the bindings of an Inversify container, without ever building a provider. */
 export function inversifySource(container: object): Source {
   if (!isInversifyContainer(container)) {
     throw wrongArgument('inversifySource', 'an Inversify Container', container)
   }
   const open = lazy(() => openBindings(container))
-  const asked = new WeakSet<object>()
+  const resolved = new WeakSet<object>()
 
   return {
     name: 'inversify',
-    // It is one call of `get`.
+    // Inversify's request scope lasts for one call of `get`.
     scopeIsHttpRequest: false,
     observe: (disableOnError = disableSilentlyOnError()) =>
-      watchResolves(container, open(), asked, disableOnError),
-    registrations: () => toRegistrations(listProviders(open().list(), asked)),
+      watchResolves(container, open(), resolved, disableOnError),
+    registrations: () => toRegistrations(listProviders(open().list(), resolved)),
   }
 }

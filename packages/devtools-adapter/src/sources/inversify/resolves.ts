@@ -9,22 +9,22 @@ export const GETTERS = ['get', 'getAsync', 'getAll', 'getAllAsync'] as const
 type Container = Record<(typeof GETTERS)[number], (id: unknown, ...rest: unknown[]) => unknown>
 
 /**
- * Adds to `asked` the bindings that a container, or a child of it, has answered with. A child is often
- * made per request and its parent never hears of it, so all containers' getters are watched.
+ * Adds to `resolved` the bindings that a container, or a child of it, resolves. A child is often created per
+ * request without its parent knowing, so the getters are patched on the prototype.
  */
 export function watchResolves(
   container: object,
   bindings: Bindings,
-  asked: WeakSet<object>,
+  resolved: WeakSet<object>,
   disableOnError: DisableOnError,
 ): Dispose {
-  /** The ids that the getter now running has looked up in our container. */
+  /** These are the ids that the running getter has looked up in the watched container. */
   let lookedUp: unknown[] | undefined
 
-  const note = disableOnError((id: unknown, count: number) => {
+  const markResolved = disableOnError((id: unknown, count: number) => {
     const candidates = [...bindings.of(id)]
-    // Constraints narrow an answer to some of the bindings, and nothing tells to which.
-    if (count === candidates.length) for (const candidate of candidates) asked.add(candidate)
+    // Constraints may narrow the result to some of the bindings, and nothing says which.
+    if (count === candidates.length) for (const candidate of candidates) resolved.add(candidate)
   })
 
   const watchGetter = (getter: keyof Container): Dispose =>
@@ -33,7 +33,8 @@ export function watchResolves(
       getter,
       (original) =>
         function (this: unknown, id, ...rest) {
-          const [outer, ids] = [lookedUp, this === container ? [id] : []]
+          const outer = lookedUp
+          const ids = this === container ? [id] : []
           lookedUp = this === container ? undefined : ids
           let result: unknown
           try {
@@ -42,15 +43,15 @@ export function watchResolves(
             lookedUp = outer
           }
           if (ids.length === 0) return result
-          const noteAll = (value: unknown): unknown => {
+          const markAllResolved = (value: unknown): unknown => {
             for (const each of value === undefined ? [] : ids)
-              note(
+              markResolved(
                 each,
                 each === id && getter.startsWith('getAll') && Array.isArray(value) ? value.length : 1,
               )
             return value
           }
-          return types.isPromise(result) ? result.then(noteAll) : noteAll(result)
+          return types.isPromise(result) ? result.then(markAllResolved) : markAllResolved(result)
         },
     )
 
