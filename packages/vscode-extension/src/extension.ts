@@ -2,7 +2,7 @@ import * as vscode from 'vscode'
 import { createConnector, type Connector } from './core/connector'
 import { openStorage } from './core/storage'
 import { containerTree, healthTree, queuesTree, routesTree } from './core/trees'
-import { TROUBLES } from './core/wording'
+import { FAILURE_TEXTS } from './core/wording'
 import { createCodeLenses } from './editor/code-lens'
 import { registerCommands } from './editor/commands'
 import { createStatusBar } from './editor/status-bar'
@@ -89,7 +89,7 @@ export function activate({
     if (!awaitingOutcome || state?.connection === 'connecting') return
     awaitingOutcome = false
     if (!state?.failure) return
-    const { message, remedy, action } = TROUBLES[state.failure.kind]
+    const { message, remedy, action } = FAILURE_TEXTS[state.failure.kind]
     runIfAccepted(vscode.window.showErrorMessage(`${message}. ${remedy}.`, action.title), action.command)
   }
 

@@ -41,7 +41,7 @@ export interface Stacks {
    * Parses an error from another process or time, such as a job's, without mapping it: today's source may not
    * be what ran.
    */
-  asGiven(error: ErrorSnapshot): ErrorDetails
+  unmappedDetails(error: ErrorSnapshot): ErrorDetails
 }
 
 const unmapped: MapFrame = (running) => running
@@ -74,7 +74,7 @@ export function createStacks(
   const mapPosition: MapFrame = (running) => (stacksAreMapped() ? running : mapFrame(running))
   return {
     details: (error) => toDetails(error, mapPosition, excerptAt),
-    asGiven: (error) => toDetails(error, unmapped),
+    unmappedDetails: (error) => toDetails(error, unmapped),
     sourceOf({ frames }) {
       for (const text of frames) {
         const { library, source } = toFrame(text, mapPosition)

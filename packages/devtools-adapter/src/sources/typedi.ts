@@ -44,7 +44,7 @@ interface Container {
   handlers: Handler[]
 }
 
-interface Need {
+interface Dependency {
   id: unknown
   many?: true
 }
@@ -61,32 +61,32 @@ const nameOf = (id: unknown): string =>
  * TypeDI's own handlers only query the container that they are given, so a stub is safe. Another library's
  * handler may do anything, and is not called.
  */
-function needsOf(handler: Handler): Need[] {
+function dependenciesOf(handler: Handler): Dependency[] {
   if (!textOf(handler.value).includes('lazyType()')) return []
   try {
     return [
       handler.value({
         get: (id: unknown) => ({ id }),
         getMany: (id: unknown) => ({ id, many: true }),
-      }) as Need,
+      }) as Dependency,
     ]
   } catch {
     return []
   }
 }
 
-function declaredNeeds({ type, factory }: Service, handlersOn: Map<unknown, Handler[]>): Need[] {
+function declaredDependencies({ type, factory }: Service, handlersOn: Map<unknown, Handler[]>): Dependency[] {
   const lineage: object[] = []
   for (let at: unknown = type?.prototype; isObject(at); at = Object.getPrototypeOf(at)) lineage.push(at)
   const propertyDependencies = lineage
     .flatMap((prototype) => handlersOn.get(prototype) ?? [])
-    .flatMap(needsOf)
+    .flatMap(dependenciesOf)
   if (!type || factory) return propertyDependencies
   const injected = [type, Object.getPrototypeOf(type)].flatMap((each) => handlersOn.get(each) ?? [])
   const parameterDependencies = (metadata<unknown[]>('design:paramtypes', type) ?? []).flatMap(
-    (id, at): Need[] => {
+    (id, at): Dependency[] => {
       const handler = injected.find(({ index }) => index === at)
-      return handler ? needsOf(handler) : id && !PRIMITIVES.test(nameOf(id)) ? [{ id }] : []
+      return handler ? dependenciesOf(handler) : id && !PRIMITIVES.test(nameOf(id)) ? [{ id }] : []
     },
   )
   return [...parameterDependencies, ...propertyDependencies]
@@ -122,9 +122,10 @@ export function typediSource(container: object): Source {
     function describe(service: Service): Provider<Service> {
       const { id, type, factory, transient } = service
       const { stats, isBuilt, resolvedByFactory } = usageOf(service)
-      const declared = declaredNeeds(service, handlersOn).flatMap(
-        (need): (Service | string)[] =>
-          byId.get(need.id)?.slice(0, need.many ? undefined : 1) ?? (need.many ? [] : [nameOf(need.id)]),
+      const declared = declaredDependencies(service, handlersOn).flatMap(
+        (dependency): (Service | string)[] =>
+          byId.get(dependency.id)?.slice(0, dependency.many ? undefined : 1) ??
+          (dependency.many ? [] : [nameOf(dependency.id)]),
       )
       const qualifier = type ? nameOf(type) : undefined
       return {

@@ -6,7 +6,7 @@ import { openSession, type AppState, type Session } from './session'
 import type { Storage } from './storage'
 
 /** The editor provides these. */
-export interface Surroundings extends Storage {
+export interface EditorServices extends Storage {
   folders(): string[]
   isTrusted(): boolean
   offerChoice(apps: AppRecord[]): void
@@ -43,7 +43,7 @@ interface Target {
 
 const normalizeHost = (url: string): string => url.replace('//127.0.0.1:', '//localhost:')
 
-export function createConnector(editor: Surroundings): Connector {
+export function createConnector(editor: EditorServices): Connector {
   const { tokens, lastAddress, onChange } = editor
   let current: { target: Target; session: Session } | undefined
   let paused = false

@@ -1,7 +1,7 @@
 import type { SourceLocation } from '@kickscope/kit'
 import { formatQueryRange, keyOf, operationKey, plural } from '@kickscope/kit/format'
 import type { AppState } from './session'
-import { asPlainText, dependentsByToken, operationFigures, routeFigures } from './wording'
+import { asPlainText, dependentsByToken, operationStatsText, routeStatsText } from './wording'
 
 export interface Lens {
   /** The line is 1-based. */
@@ -28,10 +28,10 @@ export function lensesFor(state: AppState, isThisFile: (file: string) => boolean
     }
   }
   const routes = state.routes.map((route) =>
-    handler(keyOf(route), route.source, () => routeFigures(state, route)),
+    handler(keyOf(route), route.source, () => routeStatsText(state, route)),
   )
   const operations = state.operations.map((each) =>
-    handler(operationKey(each), each.source, () => operationFigures(state, each)),
+    handler(operationKey(each), each.source, () => operationStatsText(state, each)),
   )
   const providers = state.providers.map(({ token, scope, source }) => ({
     source,

@@ -34,7 +34,7 @@ export const marksOfCrashes = (runs: RunInfo[]): Mark[] =>
   )
 
 /** Returns the marks whose file has not changed since the process started. */
-export async function stillTrue(marks: Mark[], isEdited: (file: string) => boolean): Promise<Mark[]> {
+export async function withoutStaleMarks(marks: Mark[], isEdited: (file: string) => boolean): Promise<Mark[]> {
   const files = await Promise.all(marks.map(({ source }) => stat(source.file).catch(() => undefined)))
   return marks.filter(
     ({ source, since }, index) => (files[index]?.mtimeMs ?? Infinity) <= since && !isEdited(source.file),

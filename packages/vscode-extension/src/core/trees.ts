@@ -12,9 +12,9 @@ import {
   CONNECTION_LABELS,
   coverage,
   dependentsByToken,
-  operationFigures,
-  routeFigures,
-  TROUBLES,
+  operationStatsText,
+  routeStatsText,
+  FAILURE_TEXTS,
 } from './wording'
 import { GROUP_TITLES, groupOf, KIND_GROUPS } from '@kickscope/kit/kinds'
 import { groupBy } from '@kickscope/kit/group'
@@ -57,7 +57,7 @@ export function healthTree({
     key: 'app',
   }
   if (failure) {
-    const { message, remedy, action } = TROUBLES[failure.kind]
+    const { message, remedy, action } = FAILURE_TEXTS[failure.kind]
     return [
       app,
       { key: 'trouble', label: message, icon: 'error', tone: 'bad' },
@@ -116,7 +116,7 @@ function operationsTree(state: AppState): TreeNode[] {
   const operationNode = (operation: OperationInfo): TreeNode => {
     const failing = Boolean(state.operationStats[operationKey(operation)]?.errors)
     return {
-      ...row(operation.name, operationFigures(state, operation), failing ? 'warning' : 'symbol-event'),
+      ...row(operation.name, operationStatsText(state, operation), failing ? 'warning' : 'symbol-event'),
       tone: failing ? 'warn' : undefined,
       source: operation.source,
     }
@@ -132,7 +132,7 @@ export function routesTree(state: AppState): TreeNode[] {
   const routeNode = (route: RouteInfo): TreeNode => {
     const failing = Boolean(state.routeLatency[keyOf(route)]?.serverErrors)
     return {
-      ...row(keyOf(route), routeFigures(state, route), failing ? 'warning' : 'symbol-method'),
+      ...row(keyOf(route), routeStatsText(state, route), failing ? 'warning' : 'symbol-method'),
       tone: failing ? 'warn' : undefined,
       route,
       source: route.source,

@@ -12,7 +12,7 @@ export interface FailureText {
 const CONNECT = { title: 'Connect to App…', command: 'kickscope.connect' }
 
 /** These texts are fixed, because a notification would turn a server's text into links. */
-export const TROUBLES: Record<FailureKind, FailureText> = {
+export const FAILURE_TEXTS: Record<FailureKind, FailureText> = {
   unreachable: {
     message: 'The app is not answering',
     remedy: 'Start it, or give another address',
@@ -63,12 +63,12 @@ function statsText(stats: LatencySummary | undefined, errors: number | undefined
   return `${plural(stats.count, 'call')} · p95 ${formatMs(stats.p95)}${errors ? ` · ${plural(errors, 'error')}` : ''}`
 }
 
-export function routeFigures({ routeLatency }: AppState, route: RouteInfo): string {
+export function routeStatsText({ routeLatency }: AppState, route: RouteInfo): string {
   const stats = routeLatency[keyOf(route)]
   return statsText(stats, stats?.serverErrors)
 }
 
-export function operationFigures({ operationStats }: AppState, operation: OperationInfo): string {
+export function operationStatsText({ operationStats }: AppState, operation: OperationInfo): string {
   const stats = operationStats[operationKey(operation)]
   return statsText(stats, stats?.errors)
 }

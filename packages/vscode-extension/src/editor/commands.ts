@@ -5,7 +5,7 @@ import { parseAddress } from '@kickscope/kit/address'
 import { dashboardHash } from '../core/dashboard-hash'
 import type { Connector } from '../core/connector'
 import { findApps } from '@kickscope/kit/disk/apps'
-import { asPlainText, curlFor, routeFigures } from '../core/wording'
+import { asPlainText, curlFor, routeStatsText } from '../core/wording'
 import type { TreeElement } from './tree-view'
 import { openSource } from './open-source'
 import { keyOf } from '@kickscope/kit/format'
@@ -85,7 +85,7 @@ export function registerCommands(
     const items = state.routes.map((route) => ({
       label: asPlainText(keyOf(route)),
       description: asPlainText([route.controller, route.handler].filter(Boolean).join('.')),
-      detail: routeFigures(state, route),
+      detail: routeStatsText(state, route),
       route,
     }))
     return (await window.showQuickPick(items, { title, matchOnDescription: true }))?.route

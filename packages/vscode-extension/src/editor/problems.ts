@@ -1,6 +1,6 @@
 import type { Finding, RunInfo, SourceLocation } from '@kickscope/kit'
 import * as vscode from 'vscode'
-import { marksOf, marksOfCrashes, stillTrue } from '../core/marks'
+import { marksOf, marksOfCrashes, withoutStaleMarks } from '../core/marks'
 import type { AppState } from '../core/session'
 
 type Problem = Pick<Finding, 'severity' | 'message'> & { source: SourceLocation; code: string }
@@ -30,7 +30,7 @@ export function createProblems(): vscode.Disposable & {
   return {
     async update(state, crashed) {
       const thisUpdate = ++latestUpdate
-      const marks = await stillTrue(
+      const marks = await withoutStaleMarks(
         [...(state ? marksOf(state) : []), ...marksOfCrashes([...crashed, ...(state?.crashed ?? [])])],
         isEdited,
       )

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode'
 import type { AppState } from '../core/session'
-import { CONNECTION_LABELS, TROUBLES } from '../core/wording'
+import { CONNECTION_LABELS, FAILURE_TEXTS } from '../core/wording'
 
 /** The item is hidden while there is no app, so that it takes no room in other projects. */
 export function createStatusBar(): vscode.Disposable & { update(state: AppState | undefined): void } {
@@ -18,7 +18,7 @@ export function createStatusBar(): vscode.Disposable & { update(state: AppState 
       item.text = `$(${connection === 'disconnected' ? 'debug-disconnect' : 'pulse'}) ${words.join(' · ')}`
       item.tooltip = [
         `Kickscope: ${url}`,
-        failure && TROUBLES[failure.kind].message,
+        failure && FAILURE_TEXTS[failure.kind].message,
         ...(health?.reasons ?? []),
       ]
         .filter(Boolean)

@@ -8,7 +8,7 @@ import { whenChanged } from '../../transport/topic-feed'
 import { family } from '../../util/prometheus-text'
 import { createFleetLink, type FleetReading } from './link'
 import type { OwnTraffic } from './publisher'
-import { reportInstance, runChecks, type Checks, type ReportParts } from './report'
+import { reportInstance, runChecks, type Checks, type ReportSources } from './report'
 import type { Redactor } from '../../redaction/redactor'
 import { disposeAll } from '../../util/dispose'
 import { clock } from '../../util/timers'
@@ -19,7 +19,7 @@ import { fleetKey, operationsKey } from './scripts'
  */
 const CHECKS_MS = 5000
 
-interface FleetOptions extends ReportParts {
+interface FleetOptions extends ReportSources {
   fleet: Fleet | undefined
   traffic: OwnTraffic
   operations: OwnTraffic

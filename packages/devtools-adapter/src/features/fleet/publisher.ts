@@ -3,8 +3,8 @@ import { createRouteStats } from '../../stats/route-stats'
 import type { Sketch } from '../../stats/sketch'
 import type { Totals } from '../../stats/totals'
 import { pushBounded } from '../../util/bounded'
-import { MAX_MEMBERS, PUBLISH, TALLIES_PER_WRITE } from './scripts'
-import { OVERALL, subtract, toTally, type Tally } from './tally'
+import { MAX_MEMBERS, PUBLISH, ROUTES_PER_WRITE } from './scripts'
+import { OVERALL, subtract, toTally, type SerializedStats } from './tally'
 
 const MAX_UNACKNOWLEDGED = 16
 
@@ -62,8 +62,8 @@ export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher 
     const keys: string[] = []
     for (const [key, { changedAt }] of traffic.routes()) if (changedAt > member.sentCount) keys.push(key)
     if (keys.length > 0 && traffic.timeline) keys.push(OVERALL)
-    const batches = [keys.splice(0, TALLIES_PER_WRITE)]
-    while (keys.length > 0) batches.push(keys.splice(0, TALLIES_PER_WRITE))
+    const batches = [keys.splice(0, ROUTES_PER_WRITE)]
+    while (keys.length > 0) batches.push(keys.splice(0, ROUTES_PER_WRITE))
     return batches
   }
 
@@ -84,7 +84,10 @@ export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher 
       const text = JSON.stringify(stats)
       const baselineText = sender.baseline.get(key)
       sentStats.set(key, text)
-      args.push(key, baselineText ? JSON.stringify(subtract(stats, JSON.parse(baselineText) as Tally)) : text)
+      args.push(
+        key,
+        baselineText ? JSON.stringify(subtract(stats, JSON.parse(baselineText) as SerializedStats)) : text,
+      )
     }
 
     pushBounded(sender.unacknowledged, { seq, sentStats }, MAX_UNACKNOWLEDGED)

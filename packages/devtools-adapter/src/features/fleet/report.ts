@@ -10,7 +10,7 @@ const LONGEST_BLOCK_MS = 60_000
 export type Checks = Pick<InstanceInfo, 'health'> & Pick<InstanceReport, 'ws' | 'sourceMetrics'>
 
 /** A report is assembled from these. */
-export interface ReportParts {
+export interface ReportSources {
   instance(): string
   traffic: Totals
   samples: readonly RuntimeSample[]
@@ -19,7 +19,7 @@ export interface ReportParts {
   readSourceMetrics(): Promise<InstanceReport['sourceMetrics']>
 }
 
-export async function runChecks({ readHealth, readWs, readSourceMetrics }: ReportParts): Promise<Checks> {
+export async function runChecks({ readHealth, readWs, readSourceMetrics }: ReportSources): Promise<Checks> {
   const [{ status, reasons }, ws, sourceMetrics] = await Promise.all([
     readHealth(),
     readWs(),
@@ -42,7 +42,7 @@ function eventLoopOf(history: readonly RuntimeSample[]): InstanceInfo['eventLoop
 }
 
 export function reportInstance(
-  { traffic, samples, instance }: ReportParts,
+  { traffic, samples, instance }: ReportSources,
   { health, ...checks }: Checks,
 ): InstanceReport {
   const { startedAt, requestCount, errorCount } = traffic.counters()

@@ -31,7 +31,7 @@ export const MAX_FLEET_ROUTES = 20_000
 /** The overall stats are stored like one more route. */
 const MAX_ROUTE_KEYS = MAX_FLEET_ROUTES + 1
 /** These limits stop a script from blocking Redis for more than a few milliseconds. */
-export const TALLIES_PER_WRITE = 100
+export const ROUTES_PER_WRITE = 100
 const ROUTES_PER_FOLD = 25
 const STATS_PER_READ = 500
 

@@ -12,13 +12,13 @@ interface Numbers {
 /**
  * Holds one instance's stats for one route. They are all numbers, so a Lua script can add them generically.
  */
-export type Tally = SketchData & {
+export type SerializedStats = SketchData & {
   streaming: number
   statuses: Record<string, { count: number; totalMs: number; buckets: Record<string, number> }>
 }
 
-export function toTally({ sketch, streaming, statuses }: RouteStats): Tally {
-  const stored: Tally = { ...toSketchData(sketch), streaming: Number(streaming), statuses: {} }
+export function toTally({ sketch, streaming, statuses }: RouteStats): SerializedStats {
+  const stored: SerializedStats = { ...toSketchData(sketch), streaming: Number(streaming), statuses: {} }
   for (const [status, { count, totalMs, buckets }] of statuses) {
     const filled = Object.fromEntries([...buckets.entries()].filter(([, inBucket]) => inBucket > 0))
     stored.statuses[status] = { count, totalMs, buckets: filled }
@@ -44,7 +44,7 @@ function requireNumbers(value: unknown): void {
   else if (typeof value !== 'number' || value < 0) throw new Error(`a tally holds ${describeValue(value)}`)
 }
 
-export function mergeTallies(parts: Tally[]): RouteStats {
+export function mergeTallies(parts: SerializedStats[]): RouteStats {
   const route = createRouteStats()
   for (const stored of parts) {
     requireNumbers([stored, stored.min, stored.max, stored.sum])

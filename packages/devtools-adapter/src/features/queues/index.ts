@@ -7,7 +7,7 @@ import { whenChanged } from '../../transport/topic-feed'
 import { shared } from '../../util/async'
 import { queueFamilies } from './metrics'
 import type { Redactor } from '../../redaction/redactor'
-import { tellApart, type PlacedQueue } from './names'
+import { disambiguate, type LocatedQueue } from './names'
 import type { Settings } from '../../contracts/settings'
 import type { Stacks } from '../../reflection/stacks'
 import { jobEndpoints } from './jobs'
@@ -33,10 +33,10 @@ interface QueuesOptions {
   redactor: Redactor
 }
 
-function readQueue(value: unknown, redactor: Redactor): PlacedQueue {
+function readQueue(value: unknown, redactor: Redactor): LocatedQueue {
   if (!isObject(value) || typeof value.name !== 'string') throw new Error('each queue needs a string "name"')
   const { name, error, isPaused } = value
-  const { [PLACE]: place, [JOBS]: jobs } = value as Partial<PlacedQueue>
+  const { [PLACE]: place, [JOBS]: jobs } = value as Partial<LocatedQueue>
   const identity = { name, [PLACE]: place, [JOBS]: jobs }
   if (error) return { ...identity, error: redactor.message(error) }
   const counts = Object.fromEntries(COUNTS.map((count) => [count, finite(value[count])]))
@@ -57,7 +57,7 @@ async function collectQueues({ sources, redactor }: QueuesOptions): Promise<Queu
   const queues = results.flatMap((result) =>
     result.ok ? result.value : { name: result.name, error: result.message },
   )
-  return { enabled: results.length > 0, queues: tellApart(queues) }
+  return { enabled: results.length > 0, queues: disambiguate(queues) }
 }
 
 function withoutWorker(queues: QueueStats[]): FindingDraft[] {

@@ -9,7 +9,7 @@ import type { Stacks } from '../../reflection/stacks'
 import { HttpError, sendJson } from '../../transport/respond'
 import { attempt, mapSliced } from '../../util/async'
 import { truncate } from '../../util/text'
-import type { PlacedQueue } from './names'
+import type { LocatedQueue } from './names'
 
 const PAGE_SIZE = 25
 const MAX_DATA_LENGTH = 16_000
@@ -18,7 +18,7 @@ const TIMEOUT_MS = 2500
 
 interface JobsOptions {
   settings: Pick<Settings, 'actions'>
-  readQueues(): Promise<PlacedQueue[]>
+  readQueues(): Promise<LocatedQueue[]>
   stacks: Stacks
   redactor: Redactor
 }
@@ -52,7 +52,7 @@ export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOpt
       createdAt: toTime(createdAt),
       startedAt: toTime(startedAt),
       finishedAt: toTime(finishedAt),
-      error: failure && stacks.asGiven(snapshotError({ ...failure, name }, redactor.text, 'whole')),
+      error: failure && stacks.unmappedDetails(snapshotError({ ...failure, name }, redactor.text, 'whole')),
     }
   }
 

@@ -2,19 +2,19 @@ import type { QueueStats } from '@kickscope/kit/protocol'
 import { JOBS, PLACE, type Jobs, type QueuePlace } from '../../contracts/source'
 import { createNamer } from '../../util/values'
 
-export type PlacedQueue = QueueStats & { [PLACE]?: QueuePlace; [JOBS]?: Jobs }
+export type LocatedQueue = QueueStats & { [PLACE]?: QueuePlace; [JOBS]?: Jobs }
 
 const PARTS = ['server', 'db', 'prefix'] as const
 
-const isSame = ({ [PLACE]: a }: PlacedQueue, { [PLACE]: b }: PlacedQueue): boolean =>
+const isSame = ({ [PLACE]: a }: LocatedQueue, { [PLACE]: b }: LocatedQueue): boolean =>
   a?.server !== undefined && PARTS.every((part) => a[part] === b?.[part])
 
 /**
  * Merges several objects for one queue into one row. Different queues with the same name get a suffix that
  * says what differs, as in `mail (db 1)`.
  */
-export function tellApart(queues: PlacedQueue[]): QueueStats[] {
-  const byName = new Map<string, PlacedQueue[]>()
+export function disambiguate(queues: LocatedQueue[]): QueueStats[] {
+  const byName = new Map<string, LocatedQueue[]>()
   const distinct = queues.filter((queue) => {
     const sameName = byName.get(queue.name) ?? []
     if (sameName.some((other) => isSame(queue, other))) return false

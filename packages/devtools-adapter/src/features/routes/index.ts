@@ -10,7 +10,7 @@ import { messageOf } from '../../util/values'
 import { routeFindings } from './rules'
 import { nextTurn } from '../../util/timers'
 import { nameRoutes } from './naming'
-import { handsOn, isFinal, stack } from './stacking'
+import { mayCallNext, isFinal, stack } from './stacking'
 
 interface RoutesOptions {
   hosts(): Host[]
@@ -50,7 +50,12 @@ async function listRoutes(hosts: Host[], unrouted: RouteList): Promise<RouteList
         if (!existing) {
           rows.set(key, route)
           hostKeys.add(key)
-        } else if (hostKeys.has(key) && existing[HANDLERS] && host.nextAt && handsOn(existing, host.nextAt))
+        } else if (
+          hostKeys.has(key) &&
+          existing[HANDLERS] &&
+          host.nextAt &&
+          mayCallNext(existing, host.nextAt)
+        )
           rows.set(key, stack(existing, route))
       })
     } catch (error) {

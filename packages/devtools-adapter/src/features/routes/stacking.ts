@@ -18,7 +18,7 @@ const skips = memoByObject((fn: object) =>
 )
 
 /** Checks whether a route's handler can pass a request on. `nextAt` is the index of its `next` parameter. */
-export function handsOn(route: Route, nextAt: number | undefined): boolean {
+export function mayCallNext(route: Route, nextAt: number | undefined): boolean {
   const handler = route[DEFINED_BY]
   if (typeof handler !== 'function') return true
   // A controller's method has no fixed parameters, so it can pass a request on only if it mentions `next`.
@@ -30,7 +30,7 @@ export function handsOn(route: Route, nextAt: number | undefined): boolean {
 /** Returns true only if there is evidence that no matching request gets past the route. */
 export function isFinal(route: Route, nextAt: number | undefined): boolean {
   const maySkip = (route[CHAIN] ?? []).map(functionOf).some((fn) => typeof fn === 'function' && skips(fn))
-  return !route[CONDITIONAL] && !maySkip && !handsOn(route, nextAt)
+  return !route[CONDITIONAL] && !maySkip && !mayCallNext(route, nextAt)
 }
 
 /**

@@ -14,14 +14,14 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { HttpError } from '../../transport/respond'
 import { disposeAll } from '../../util/dispose'
 import { diagnosticEndpoints } from './diagnostics'
-import { PROCESS_FIGURES } from './metrics'
-import { runtimeFindings, type Lasting } from './rules'
+import { PROCESS_METRICS } from './metrics'
+import { runtimeFindings, type FindSlowActivities } from './rules'
 import { createSampler, type Sampler } from './sampler'
 import type { MapSite } from '../../reflection/call-site'
 
 interface RuntimeOptions {
   settings: Settings['runtime']
-  lasting: Lasting
+  lasting: FindSlowActivities
   engine(): Engine | undefined
   mapSite: MapSite
   /** The time is in epoch milliseconds. */
@@ -105,7 +105,7 @@ export function runtimeFeature({
     ],
     topics: () => [runtimeTopic(sampler)],
     rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt(), lasting) : []),
-    metrics: (scrape) => perInstance(scrape, PROCESS_FIGURES),
+    metrics: (scrape) => perInstance(scrape, PROCESS_METRICS),
     start: () => disposeAll(...(enabled ? [sampler.start()] : []), samples.closeAll, memory.closeAll),
   }
 }

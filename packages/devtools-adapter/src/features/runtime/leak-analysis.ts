@@ -17,7 +17,7 @@ export interface MemoryRecord {
   collections: Reading[]
 }
 
-export type LeakVerdict = Pick<MemoryHealth, 'enoughData' | 'heapGrowthBytesPerSec' | 'heapGrowthSeverity'>
+export type LeakAnalysis = Pick<MemoryHealth, 'enoughData' | 'heapGrowthBytesPerSec' | 'heapGrowthSeverity'>
 
 export const CEILING_SECONDS = 30
 const LOOKBACK_SECONDS = 60
@@ -64,7 +64,7 @@ function retainedTrend(collections: Reading[]): { slope: number; steady: boolean
   return { slope, steady: slope * span > Math.max(MIN_RISE_BYTES, RISE_OVER_SCATTER * scatter) }
 }
 
-export function judgeLeak(record: MemoryRecord): LeakVerdict {
+export function judgeLeak(record: MemoryRecord): LeakAnalysis {
   const ceiling = recentCeiling(record)
   const trend = retainedTrend(record.collections)
   const newest = record.collections.at(-1)?.seconds ?? -Infinity

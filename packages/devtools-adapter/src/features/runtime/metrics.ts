@@ -7,7 +7,7 @@ const eventLoop =
     info.eventLoop && toSeconds(info.eventLoop[stat])
 
 /** The `process_` and `nodejs_` names are those that Prometheus clients use, so existing dashboards fit. */
-export const PROCESS_FIGURES: InstanceMetric[] = [
+export const PROCESS_METRICS: InstanceMetric[] = [
   ['process_start_time_seconds', 'Start of the process, since the epoch.', (report) => report.startTime],
   ['process_cpu_seconds_total', 'User and system CPU time.', (report) => report.cpuSeconds],
   ['process_resident_memory_bytes', 'Resident memory.', ({ info }) => info.memory.rss],

@@ -8,12 +8,12 @@ const MAX_NAMED = 5
 /**
  * Lists the requests and operations that took at least `ms` between two times, given in epoch milliseconds.
  */
-export type Lasting = (ms: number, from: number, to: number) => string[]
+export type FindSlowActivities = (ms: number, from: number, to: number) => string[]
 
 function worstBlock(
   history: Sampler['history'],
   firstRequestAt: number,
-  lasting: Lasting,
+  lasting: FindSlowActivities,
 ): { longest: number; running: string[] } | undefined {
   const since = Math.max(Date.now() - BLOCK_MEMORY_MS, firstRequestAt)
   const blocked = history
@@ -36,7 +36,7 @@ function worstBlock(
 export function runtimeFindings(
   sampler: Sampler,
   firstRequestAt: number | undefined,
-  lasting: Lasting,
+  lasting: FindSlowActivities,
 ): FindingDraft[] {
   const drafts: FindingDraft[] = []
   const block = worstBlock(sampler.history, firstRequestAt ?? Infinity, lasting)

@@ -58,4 +58,4 @@ export function packageLabel(file: string, factory: string | undefined): string 
     : `${name} (${stem})`
 }
 
-export const placeLabel = ({ file, line }: SourceLocation): string => `${basename(file)}:${line}`
+export const locationLabel = ({ file, line }: SourceLocation): string => `${basename(file)}:${line}`

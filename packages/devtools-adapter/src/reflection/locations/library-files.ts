@@ -5,7 +5,7 @@ import { lazy } from '../../util/lazy'
 import { isObject } from '../../util/values'
 import { internalSlots } from '../inspector'
 import { isLibrary } from './script'
-import { findHolder, readSourceFile, type Footprint, type SourceFile } from './source-file'
+import { findFileContaining, readSourceFile, type FunctionText, type SourceFile } from './source-file'
 
 /** Each scan reads every library file that the app has loaded. */
 const MAX_SCANS = 5
@@ -23,9 +23,9 @@ function exportedBy(exports: unknown): unknown[] {
 
 export interface LibrarySearch {
   /** Searches the files that export a function of this script. */
-  searchExporters(scriptId: string, fn: Footprint): Promise<string | undefined>
+  searchExporters(scriptId: string, fn: FunctionText): Promise<string | undefined>
   /** Searches all library files, which takes far longer. */
-  searchAll(fn: Footprint): Promise<string | undefined>
+  searchAll(fn: FunctionText): Promise<string | undefined>
 }
 
 /** Finds the CommonJS library file of a script. It works in time slices, and so does not pause the app. */
@@ -50,8 +50,8 @@ export function createLibrarySearch(fileAt: (path: string) => SourceFile): Libra
     return byScript
   })
 
-  async function scan(fn: Footprint): Promise<string | undefined> {
-    const file = await findHolder(files, readSourceFile, fn)
+  async function scan(fn: FunctionText): Promise<string | undefined> {
+    const file = await findFileContaining(files, readSourceFile, fn)
     // After a miss, the caller pauses the app to list all scripts, which makes further scans pointless.
     scansLeft = file ? scansLeft - 1 : 0
     return file

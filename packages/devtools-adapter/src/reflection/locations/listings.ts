@@ -7,7 +7,7 @@ import { createScript, type Script } from './script'
 /**
  * Maps ids to URLs, for the scripts that V8 remembers running. It pauses the app for one walk of the heap.
  */
-export function listRunScripts(): Map<string, string> {
+export function listExecutedScripts(): Map<string, string> {
   const scripts = withSession(
     (post) => post<Profiler.GetBestEffortCoverageReturnType>('Profiler.getBestEffortCoverage').result,
   )

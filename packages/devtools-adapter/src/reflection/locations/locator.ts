@@ -5,7 +5,7 @@ import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'
 import { internalSlots } from '../inspector'
 import { isGenericName, linksOf, nameOf, ownerNameOf, ownName } from '../wrappers'
-import { assignedName, factoryName, packageLabel, packageOf, placeLabel } from './labels'
+import { assignedName, factoryName, packageLabel, packageOf, locationLabel } from './labels'
 import { isLibrary, type Position } from './script'
 import type { ScriptIndex } from './script-index'
 
@@ -77,7 +77,7 @@ async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Pr
 
   const lines = scripts.linesOf(location.file)
   const assigned = assignedName(lines, location, depth)
-  if (isAppCode(location)) return { ...origin, name: name || (assigned ?? placeLabel(location)) }
+  if (isAppCode(location)) return { ...origin, name: name || (assigned ?? locationLabel(location)) }
 
   const captured = mayGuess ? capturedFunction(links[depth]!.fn) : undefined
   const inner = captured && (await findOrigin(captured, scripts, false))
@@ -87,7 +87,8 @@ async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Pr
   )
   return {
     ...origin,
-    name: specificName ?? packageLabel(location.file, factoryName(lines, location)) ?? placeLabel(location),
+    name:
+      specificName ?? packageLabel(location.file, factoryName(lines, location)) ?? locationLabel(location),
   }
 }
 

@@ -6,7 +6,7 @@ import { lazy } from '../../util/lazy'
 import { readManifest } from '../../util/project'
 import { realPath } from './own-files'
 import { isLibrary } from './script'
-import { findHolder, readSourceFile, type Footprint, type SourceFile } from './source-file'
+import { findFileContaining, readSourceFile, type FunctionText, type SourceFile } from './source-file'
 
 /**
  * The files stay in memory as long as the script index does. A package that exceeds these limits is skipped.
@@ -65,7 +65,7 @@ async function listModules(root: string): Promise<{ paths: string[]; bytes: numb
 export function createPackageSearch(
   ownFiles: () => Promise<string[]>,
   fileAt: (path: string) => SourceFile,
-): (fn: Footprint) => Promise<string | undefined> {
+): (fn: FunctionText) => Promise<string | undefined> {
   const modules = lazy(async () => {
     const files = new Map<string, SourceFile>()
     let bytesLeft = MAX_BYTES
@@ -82,6 +82,6 @@ export function createPackageSearch(
 
   return async (fn) => {
     const files = await modules()
-    return findHolder(files.keys(), (path) => files.get(path)!, fn)
+    return findFileContaining(files.keys(), (path) => files.get(path)!, fn)
   }
 }

@@ -1,9 +1,9 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import { lazy, memoByKey } from '../../util/lazy'
-import { listAllScripts, listRunScripts } from './listings'
+import { listAllScripts, listExecutedScripts } from './listings'
 import { createScript, isLibrary, pathOf, withNodeMap, type Position, type Script } from './script'
 import { listOwnFiles } from './own-files'
-import { findHolder, footprintOf, readSourceFile, type Footprint } from './source-file'
+import { findFileContaining, functionTextAt, readSourceFile, type FunctionText } from './source-file'
 import { timers, type Timer } from '../../util/timers'
 import { createLibrarySearch } from './library-files'
 import { createPackageSearch } from './package-files'
@@ -40,23 +40,23 @@ function createIndex(onPause: () => void): ScriptIndex {
   const ownFiles = lazy(() => listOwnFiles(fileAt))
   const librarySearch = lazy(() => createLibrarySearch(fileAt))
   const packageSearch = createPackageSearch(ownFiles, fileAt)
-  let runScripts: Map<string, string> | undefined
+  let executedScripts: Map<string, string> | undefined
   const pathAt = memoByKey(pathOf)
   const mappedByNode = memoByKey(withNodeMap)
   const asOnDisk = memoByKey((path: string) => createScript(path, fileAt(path).mapReference()))
   const urls = new Map<string, string | undefined>()
   let allScripts: Map<string, Script> | undefined
 
-  const findUrl = async (scriptId: string, fn: Footprint): Promise<string | undefined> =>
-    runScripts?.get(scriptId) ??
-    (await findHolder(await ownFiles(), fileAt, fn)) ??
+  const findUrl = async (scriptId: string, fn: FunctionText): Promise<string | undefined> =>
+    executedScripts?.get(scriptId) ??
+    (await findFileContaining(await ownFiles(), fileAt, fn)) ??
     (await librarySearch().searchExporters(scriptId, fn)) ??
     (await packageSearch(fn)) ??
     (await librarySearch().searchAll(fn)) ??
-    (runScripts ??= pausing(listRunScripts)()).get(scriptId)
+    (executedScripts ??= pausing(listExecutedScripts)()).get(scriptId)
 
   /** Finds a function's script, trying first the methods that pause the app least. */
-  async function findScript(scriptId: string, fn: Footprint): Promise<Script | undefined> {
+  async function findScript(scriptId: string, fn: FunctionText): Promise<Script | undefined> {
     if (allScripts?.has(scriptId)) return allScripts.get(scriptId)
     if (!urls.has(scriptId)) urls.set(scriptId, await findUrl(scriptId, fn))
     const url = urls.get(scriptId) ?? ''
@@ -96,7 +96,7 @@ function createIndex(onPause: () => void): ScriptIndex {
 
   return {
     locate: async (position, text) =>
-      (await findScript(position.scriptId, footprintOf(position, text)))?.locate(position),
+      (await findScript(position.scriptId, functionTextAt(position, text)))?.locate(position),
     linesOf: (file) => fileAt(file).lines(),
     mapFrameNonBlocking,
     mapFrame: (running) =>

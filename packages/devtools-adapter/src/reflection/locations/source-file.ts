@@ -10,17 +10,17 @@ export interface SourceFile {
   /** Returns the target of the file's `sourceMappingURL` comment, or '' if it has none. */
   mapReference(): string
   /** Checks that the function's text is exactly at the position that V8 reports. */
-  containsFunction(fn: Footprint): boolean
+  containsFunction(fn: FunctionText): boolean
 }
 
-export interface Footprint extends Position {
+export interface FunctionText extends Position {
   text: string
   /** These are the offsets in `text` that the position may point at. */
   anchors: number[]
 }
 
 /** V8 locates a function at its start or its parameters, and a class at its constructor's parameters. */
-export function footprintOf(position: Position, text: string): Footprint {
+export function functionTextAt(position: Position, text: string): FunctionText {
   const constructor = text.startsWith('class') ? /\bconstructor\s*\(/.exec(text) : null
   const parameters = constructor ? constructor.index + constructor[0].length - 1 : text.indexOf('(')
   return { ...position, text, anchors: [0, Math.max(0, parameters)] }
@@ -57,10 +57,10 @@ export function readSourceFile(path: string): SourceFile {
  * Returns the only file that contains a function, or undefined if none or several do. It works in time
  * slices.
  */
-export async function findHolder(
+export async function findFileContaining(
   paths: Iterable<string>,
   fileAt: (path: string) => SourceFile,
-  fn: Footprint,
+  fn: FunctionText,
 ): Promise<string | undefined> {
   const matches: string[] = []
   await forEachSliced(paths, (path) => {

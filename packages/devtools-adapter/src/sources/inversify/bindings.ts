@@ -2,7 +2,7 @@ import { types } from 'node:util'
 import { metadata, ownMetadata } from '../../reflection/metadata'
 import { hasMethods, isObject } from '../../util/values'
 
-export interface Need {
+export interface Dependency {
   id: unknown
   optional: boolean
   multiple: boolean
@@ -25,12 +25,12 @@ export interface Binding {
   /** The binding belongs to a parent container, and only a chained dependency reaches it. */
   hidden?: true
   hasPostConstruct: boolean
-  needs: Need[]
+  needs: Dependency[]
   /**
    * Checks whether the binding's `when…` constraint accepts this dependency. Returns true if that cannot be
    * known.
    */
-  serves(need: Need, dependent: Binding): boolean
+  accepts(dependency: Dependency, dependent: Binding): boolean
 }
 
 export interface Bindings {
@@ -48,7 +48,7 @@ export interface Bindings {
 const unwrap = (id: unknown): unknown =>
   typeof id === 'object' && hasMethods(id, 'unwrap') ? (id as { unwrap(): unknown }).unwrap() : id
 
-const need = (id: unknown, rest: Partial<Need> = {}): Need => ({
+const dependency = (id: unknown, rest: Partial<Dependency> = {}): Dependency => ({
   optional: false,
   multiple: false,
   name: undefined,
@@ -120,7 +120,9 @@ function fromV7(binding: V7Binding): Binding {
     ? [...declared.constructorArguments, ...declared.properties.values()]
     : (binding.metadata?.arguments ?? [])
   const needs = elements.flatMap((element) =>
-    element?.value === undefined ? [] : need(element.value, { ...element, multiple: element.kind === 0 }),
+    element?.value === undefined
+      ? []
+      : dependency(element.value, { ...element, multiple: element.kind === 0 }),
   )
   return {
     original: binding,
@@ -132,8 +134,8 @@ function fromV7(binding: V7Binding): Binding {
     hasPostConstruct: Boolean(
       declared?.lifecycle.postConstructMethodNames?.size || declared?.lifecycle.postConstructMethodName,
     ),
-    needs: target === undefined ? needs : [need(target, { multiple: true })],
-    serves({ name, tags }, dependent) {
+    needs: target === undefined ? needs : [dependency(target, { multiple: true })],
+    accepts({ name, tags }, dependent) {
       // An alias forwards the request that it received.
       if (dependent.type === 'ServiceRedirection')
         return isMet(() => binding.isSatisfiedBy(stub({ name, tags, serviceIdentifier: id })))
@@ -200,11 +202,11 @@ interface V6Container {
 
 const V6_OWN_TAGS = new Set<unknown>(['inject', 'multi_inject', 'name', 'named', 'optional', 'unmanaged'])
 
-function v6Need(list: V6Tags = [], declaredType?: unknown): Need | [] {
+function v6Dependency(list: V6Tags = [], declaredType?: unknown): Dependency | [] {
   const tags = new Map(list.map(({ key, value }) => [key, value]))
   const id = tags.get('inject') ?? tags.get('multi_inject') ?? declaredType
   if (id === undefined || tags.has('unmanaged')) return []
-  return need(id, { optional: tags.has('optional'), multiple: tags.has('multi_inject'), tags })
+  return dependency(id, { optional: tags.has('optional'), multiple: tags.has('multi_inject'), tags })
 }
 
 function fromV6(binding: V6Binding): Binding {
@@ -222,12 +224,12 @@ function fromV6(binding: V6Binding): Binding {
     cached: binding.activated && !types.isPromise(binding.cache),
     hasPostConstruct: read('post_construct') !== undefined,
     needs: [
-      ...[...indexes].flatMap((index) => v6Need(tagged[index], parameterTypes[Number(index)])),
+      ...[...indexes].flatMap((index) => v6Dependency(tagged[index], parameterTypes[Number(index)])),
       ...Object.values(read<Record<string, V6Tags>>('inversify:tagged_props') ?? {}).flatMap((tags) =>
-        v6Need(tags),
+        v6Dependency(tags),
       ),
     ],
-    serves({ tags }, dependent) {
+    accepts({ tags }, dependent) {
       const target = stub({
         matchesTag: (key: unknown) => (value: unknown) => tags.get(key) === value,
         isNamed: () => tags.has('named'),

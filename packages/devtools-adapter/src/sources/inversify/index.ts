@@ -4,7 +4,7 @@ import { hasMethods, tokenName } from '../../util/values'
 import { kindFromNames } from '../kind'
 import { toRegistrations, type Provider } from '../provider-graph'
 import { wrongArgument } from '../wrong-argument'
-import { openBindings, type Binding, type Need } from './bindings'
+import { openBindings, type Binding, type Dependency } from './bindings'
 import { definedBy } from '../../contracts/defined-by'
 import { followAliases } from '../aliases'
 import { SUPPLY } from '../../contracts/source'
@@ -22,10 +22,12 @@ const FORMS: Record<string, string> = {
 function listProviders(bindings: Binding[], resolved: WeakSet<object>): Map<Binding, Provider<Binding>> {
   const byId = new Map<unknown, Binding[]>()
   for (const binding of bindings) byId.set(binding.id, [...(byId.get(binding.id) ?? []), binding])
-  const candidatesFor = (need: Need, dependent: Binding): Binding[] =>
+  const candidatesFor = (dependency: Dependency, dependent: Binding): Binding[] =>
     byId
-      .get(need.id)
-      ?.filter((binding) => (need.chained || !binding.hidden) && binding.serves(need, dependent)) ?? []
+      .get(dependency.id)
+      ?.filter(
+        (binding) => (dependency.chained || !binding.hidden) && binding.accepts(dependency, dependent),
+      ) ?? []
 
   // Inversify keeps no trace of a transient instance, but whatever was built had its dependencies built too.
   const built = new Set(
@@ -34,9 +36,9 @@ function listProviders(bindings: Binding[], resolved: WeakSet<object>): Map<Bind
     ),
   )
   for (const binding of built) {
-    const certain = binding.needs.flatMap((need) => {
-      const candidates = candidatesFor(need, binding)
-      return need.multiple || candidates.length === 1 ? candidates : []
+    const certain = binding.needs.flatMap((dependency) => {
+      const candidates = candidatesFor(dependency, binding)
+      return dependency.multiple || candidates.length === 1 ? candidates : []
     })
     for (const candidate of certain) if (candidate.scope !== 'Singleton') built.add(candidate)
   }
@@ -48,9 +50,9 @@ function listProviders(bindings: Binding[], resolved: WeakSet<object>): Map<Bind
 
   function describe(binding: Binding): Provider<Binding> {
     const form = FORMS[binding.type] ?? 'factory'
-    const needs = binding.needs.flatMap((need): (Binding | string)[] => {
-      const candidates = candidatesFor(need, binding)
-      return candidates.length > 0 || need.optional ? candidates : [tokenName(need.id)]
+    const needs = binding.needs.flatMap((dependency): (Binding | string)[] => {
+      const candidates = candidatesFor(dependency, binding)
+      return candidates.length > 0 || dependency.optional ? candidates : [tokenName(dependency.id)]
     })
     const target = followAliases(binding, bindings.length, aliasTarget)
     const name = tokenName(binding.id)
