@@ -22,13 +22,18 @@ test('leads from a red number to the request, its error and its timeline', async
   await page.locator('[data-route^="GET /orders"] [data-metric=serverErrors] a').click()
   await expect(rows(page)).toHaveText([/orders\/2\?token=\[REDACTED\]500/, /orders\/1500/])
   await expect(page.getByRole('region', { name: 'Errors thrown' })).toContainText('2×Error: no such order')
-  await rows(page).last().getByRole('button').click()
-  const pane = page.getByRole('region', { name: 'Request details' })
-  await expect(pane).toContainText('Caused by Error: timed out')
-  await expect(pane.getByRole('link').nth(1)).toHaveAttribute('href', /^vscode:.*requests\.spec\.ts:\d+/)
-  await expect(pane.locator('[aria-current=true]').first()).toContainText("throw new Error('no such order'")
-  await expect(pane.getByRole('list', { name: 'Timeline' })).toContainText('load order')
-  await pane.getByRole('button', { name: 'Copy as curl' }).click()
+  await rows(page).last().getByRole('link').click()
+  const details = page.getByRole('region', { name: 'Request details' })
+  await expect(details).toContainText('Caused by Error: timed out')
+  await expect(details.getByRole('region', { name: 'Error' }).getByRole('link').first()).toHaveAttribute(
+    'href',
+    /^vscode:.*requests\.spec\.ts:\d+/,
+  )
+  await expect(details.locator('[aria-current=true]').first()).toContainText(
+    "throw new Error('no such order'",
+  )
+  await expect(details.getByRole('tree')).toContainText('load order')
+  await details.getByRole('button', { name: 'Copy as curl' }).click()
   expect(await page.evaluate(() => navigator.clipboard.readText())).toContain(`curl '${origin}/orders/1' -H`)
   expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
 })
@@ -77,8 +82,8 @@ test('an operation leads from the Overview to its error, and has its rows in Rou
     .getByRole('link', { name: '<b>stock</b>' })
     .click()
   await page.getByRole('region', { name: 'Errors' }).getByRole('link', { name: 'Error: no file' }).click()
-  const pane = page.getByRole('region', { name: 'Request details' })
-  await expect(pane).toContainText('Error: no file')
+  const details = page.getByRole('region', { name: 'Request details' })
+  await expect(details).toContainText('Error: no file')
   expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
 
   for (const [tab, expected] of [
@@ -91,8 +96,8 @@ test('an operation leads from the Overview to its error, and has its rows in Rou
   }
 
   await page.goto(`${link}#/requests`)
-  await rows(page).filter({ hasText: '/admin/stats' }).getByRole('button').click()
-  await expect(pane).toContainText('Answered by guard')
+  await rows(page).filter({ hasText: '/admin/stats' }).getByRole('link').click()
+  await expect(details).toContainText('Answered by guard')
 })
 
 test("with the default options, the demo's statements, log lines and bodies lead to their request", async ({
@@ -112,13 +117,11 @@ test("with the default options, the demo's statements, log lines and bodies lead
 
   await openTab(page, 'Logs')
   await rows(page).filter({ hasText: 'commented on' }).getByRole('link', { name: 'Open' }).click()
-  const pane = page.getByRole('region', { name: 'Request details' })
-  await expect(pane.getByRole('list', { name: 'Timeline' })).toContainText(
-    /requireUser.*from "users".*1 row · [\w-]+\.ts:\d+/,
-  )
-  await pane.getByText('Response body').click()
-  await expect(pane.getByText('text: "<i>Ship it</i>"').last()).toBeVisible()
-  await pane.getByRole('button', { name: 'Copy as curl' }).click()
+  const details = page.getByRole('region', { name: 'Request details' })
+  await expect(details.getByRole('tree')).toContainText(/requireUser.*from "users".*1 row[\w-]+\.ts:\d+/)
+
+  await expect(details.getByText('text: "<i>Ship it</i>"').last()).toBeVisible()
+  await details.getByRole('button', { name: 'Copy as curl' }).click()
   expect(await page.evaluate(() => navigator.clipboard.readText())).toContain(
     `--data-raw '{"text":"<i>Ship it</i>"}'`,
   )

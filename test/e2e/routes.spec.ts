@@ -93,8 +93,9 @@ test('Send asks for parameters and masked values, sends no token, and opens the 
   await expect(dialog.getByRole('alert')).toContainText('stands for a masked value')
   await dialog.getByLabel('password in the body').fill('second')
   await send()
+  await expect(dialog).toHaveCount(0)
+  await page.getByRole('link', { name: 'All requests' }).click()
   await expect(rows(page)).toHaveCount(2)
-  await expect(rows(page).first()).toHaveClass(/bg-accent/)
   expect(received.map(({ params, body }) => ({ id: params.id, password: body.password }))).toEqual([
     { id: 'a/b', password: 'first' },
     { id: 'a/b', password: 'second' },

@@ -173,6 +173,27 @@ export const METRIC_DEFS = {
     summary:
       'Adds headers and a timeline of calls, queries and logs to each request. In local development it is on while traffic is light. If you switch it on yourself, it stays on until the last viewer leaves.',
   },
+  running: {
+    label: 'Running',
+    summary:
+      'Requests and operations that have not ended. Each gets a row after one second. One is stuck after 10 s without sending or receiving a byte.',
+  },
+  timeline: {
+    label: 'Timeline',
+    summary:
+      'Each span is nested under the one that started it, and repeated spans are folded into one row. The arrow keys move, open and close rows. Escape closes the details.',
+  },
+  databaseTime: {
+    label: 'Database',
+    summary: 'Time spent waiting for queries. Parallel queries count once.',
+  },
+  cacheTime: { label: 'Cache', summary: 'Time spent waiting for Redis commands.' },
+  outgoingTime: { label: 'Outgoing calls', summary: 'Time spent waiting for HTTP calls to other services.' },
+  appTime: {
+    label: "App's own code",
+    summary:
+      'All the remaining time: middleware, handlers, and waits that are not recorded, such as timers and file reads.',
+  },
   drivers: {
     label: 'Drivers',
     summary:

@@ -10,6 +10,8 @@ export interface Location {
   /** The result is an empty string when the parameter is absent. */
   param(name: string): string
   params(name: string): string[]
+  /** This builds a link to the current tab, with the current parameters and these changes. */
+  hrefWith(changes: Params): string
   /** This replaces the current history entry. An empty value removes its parameter. */
   update(changes: Params): void
   /** This opens a tab and adds an entry to the browser's history. */
@@ -46,6 +48,7 @@ export function createLocation(tabs: string[]): Location {
     tab,
     param: (name) => query().get(name) ?? '',
     params: (name) => query().getAll(name),
+    hrefWith: (changes) => hrefTo(tab(), changes, query()),
     update: (changes) => history.replaceState(null, '', setHash(hrefTo(tab(), changes, query()))),
     go(id, params) {
       history.pushState(null, '', setHash(hrefTo(id, params)))

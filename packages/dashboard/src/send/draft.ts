@@ -20,7 +20,12 @@ export const MARK_HEADER = 'x-kickscope-send'
 const LEFT_TO_CLIENT =
   /^(:|(host|connection|content-length|(accept|content|transfer)-encoding|x-kickscope-send)$)/
 
-export function draftOfRequest({ method, url, requestHeaders, requestBody }: RequestDetails): Draft {
+export function draftOfRequest({
+  method,
+  url,
+  requestHeaders,
+  requestBody,
+}: Pick<RequestDetails, 'method' | 'url' | 'requestHeaders' | 'requestBody'>): Draft {
   const isWhole =
     requestBody?.text && !requestBody.truncated && !requestBody.contentType.startsWith('multipart/')
   const hadBody = Number(requestHeaders?.['content-length']) > 0 || requestBody !== undefined

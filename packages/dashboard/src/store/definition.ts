@@ -1,5 +1,18 @@
 import type { Capability, Client, StreamFrame } from '@kickscope/kit'
-import type { Resource } from './resource'
+
+/** A resource is one endpoint's data, fetched only while a view shows it. Unchanged rows keep their identity. */
+export interface Resource<T> {
+  data(): T | undefined
+  /** This returns the data without per-field tracking, which is slow on thousands of rows. Any change is tracked. */
+  raw(): T | undefined
+  error(): string | undefined
+  /** A view calls this to keep the data fresh until the view is disposed. */
+  use(): Resource<T>
+  set(value: T | undefined): void
+  /** This changes data that is already loaded, and does not cancel a load that is in progress. */
+  update(change: (value: T) => T): void
+  invalidate(): void
+}
 
 /** Each handler applies one type of stream frame to `Target`. */
 export type FrameHandlers<Target> = {
@@ -22,6 +35,10 @@ export interface ResourceDefinition<T> {
   preview?(client: Client): Promise<T>
   /** This field identifies an item in the value's arrays. The default is `id`. */
   key?: string
+  /** Each response replaces the last one whole. By default it is merged in, so that unchanged rows are not redrawn. */
+  immutable?: true
+  /** While a view shows the value, it is reloaded after this delay. `undefined` stops the polling. */
+  pollMs?(value: T): number | undefined
   frames?: FrameHandlers<Resource<T>>
   /** The data is dropped on a switch to another instance, so that it never appears under the wrong pid. */
   perInstance?: true

@@ -1,19 +1,7 @@
 import { batch, createMemo, createSignal, onCleanup, type Accessor } from 'solid-js'
 import { createStore, reconcile } from 'solid-js/store'
-
-/** A resource is one endpoint's data, fetched only while a view shows it. Unchanged rows keep their identity. */
-export interface Resource<T> {
-  data(): T | undefined
-  /** This returns the data without per-field tracking, which is slow on thousands of rows. Any change is tracked. */
-  raw(): T | undefined
-  error(): string | undefined
-  /** A view calls this to keep the data fresh until the view is disposed. */
-  use(): Resource<T>
-  set(value: T | undefined): void
-  /** This changes data that is already loaded, and does not cancel a load that is in progress. */
-  update(change: (value: T) => T): void
-  invalidate(): void
-}
+import type { Client, Capability } from '@kickscope/kit'
+import type { Resource, ResourceDefinition } from './definition'
 
 const PREVIEW_AFTER_MS = 100
 
@@ -24,11 +12,15 @@ export const reactiveRow = <Row extends object>(row: Row): Row => createStore(ro
 export const createJsonMemo = <T>(compute: () => T): Accessor<T> =>
   createMemo(compute, undefined, { equals: (a, b) => JSON.stringify(a) === JSON.stringify(b) })
 
-export function createSharedResource<T>(
-  load: () => Promise<T | undefined>,
-  key = 'id',
-  preview?: () => Promise<T>,
+export function createResource<T>(
+  definition: ResourceDefinition<T>,
+  client: () => Client,
+  has: (capability: Capability) => boolean,
 ): Resource<T> {
+  const { key = 'id', immutable, pollMs } = definition
+  const load = (): Promise<T | undefined> => definition.load(client(), has)
+  const preview = definition.preview && (() => definition.preview!(client()))
+  let pollTimer: ReturnType<typeof setTimeout> | undefined
   const held: { value?: T } = {}
   const [box, setBox] = createStore(held)
   const [trackChanges, noteChange] = createSignal(undefined, { equals: false })
@@ -40,7 +32,8 @@ export function createSharedResource<T>(
 
   const show = (value: T | undefined): void =>
     batch(() => {
-      setBox(reconcile({ value }, { key, merge: true }))
+      if (immutable) held.value = value
+      else setBox(reconcile({ value }, { key, merge: true }))
       noteChange()
     })
 
@@ -73,16 +66,26 @@ export function createSharedResource<T>(
       return
     } finally {
       loading = false
+      const delay = held.value && pollMs?.(held.value)
+      clearTimeout(pollTimer)
+      if (delay) pollTimer = setTimeout(invalidate, delay)
     }
     await refresh()
   }
 
+  function invalidate(): void {
+    stale = true
+    refresh()
+  }
+
+  function raw(): T | undefined {
+    trackChanges()
+    return held.value
+  }
+
   const resource: Resource<T> = {
-    data: () => box.value,
-    raw() {
-      trackChanges()
-      return held.value
-    },
+    data: immutable ? raw : () => box.value,
+    raw,
     error,
     set,
     update(change) {
@@ -94,10 +97,7 @@ export function createSharedResource<T>(
       refresh()
       return resource
     },
-    invalidate() {
-      stale = true
-      refresh()
-    },
+    invalidate,
   }
   return resource
 }

@@ -2,8 +2,8 @@ import { connect, type Capability, type StreamFrame } from '@kickscope/kit'
 import { batch, createEffect, onCleanup } from 'solid-js'
 import { createStore, reconcile } from 'solid-js/store'
 import { createSession, type Session } from './session'
-import { handleFrame, type AnyResourceDefinition, type ResourceDefinition } from './definition'
-import { createSharedResource, type Resource } from './resource'
+import { handleFrame, type AnyResourceDefinition, type Resource, type ResourceDefinition } from './definition'
+import { createResource } from './resource'
 import { STATE_FRAMES, type State } from './state'
 import { createStreamMode } from './stream-mode'
 
@@ -25,14 +25,7 @@ export function createDashboardStore(baseUrl: string, allData: AnyResourceDefini
   const has = (capability: Capability): boolean => state.meta?.capabilities.includes(capability) ?? false
   const hasSeveralInstances = (): boolean => has('fleet') || state.meta?.processManager !== undefined
   const resources = new Map(
-    allData.map((data) => [
-      data,
-      createSharedResource(
-        () => data.load(session.client(), has),
-        data.key,
-        data.preview && (() => data.preview!(session.client())),
-      ),
-    ]),
+    allData.map((data) => [data, createResource(data as ResourceDefinition<unknown>, session.client, has)]),
   )
   const invalidateAll = (): void => resources.forEach((resource) => resource.invalidate())
 

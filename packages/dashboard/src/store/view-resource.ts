@@ -1,26 +1,33 @@
-import type { Client } from '@kickscope/kit'
-import { createEffect, createSignal, on, onCleanup } from 'solid-js'
-import { createSharedResource, type Resource } from './resource'
+import { createEffect, on, onCleanup } from 'solid-js'
+import type { Resource, ResourceDefinition } from './definition'
+import { createResource } from './resource'
 import type { DashboardStore } from './store'
 
-const REFRESH_MS = 1000
+const RELOAD_DELAY_MS = 1000
 
-/** This resource belongs to one view. When `version` changes, it reloads after `delayMs` or a second. */
+interface ViewResourceDefinition<T> extends ResourceDefinition<T> {
+  /** The resource reloads when a signal that this function reads has changed. */
+  reloadOn?(): unknown
+  /** All changes within this delay cause one reload. The default is a second. */
+  reloadDelayMs?(): number | undefined
+}
+
+/** This resource belongs to one view, for a request that has parameters. */
 export function createViewResource<T>(
   store: DashboardStore,
-  ask: (client: Client) => Promise<T>,
-  version: () => unknown,
-  delayMs?: () => number | undefined,
+  definition: ViewResourceDefinition<T>,
 ): Resource<T> {
-  const resource = createSharedResource(() => ask(store.session.client()))
-  const [timer, setTimer] = createSignal<ReturnType<typeof setTimeout>>()
-  function refresh(): void {
-    setTimer(undefined)
-    resource.invalidate()
+  const resource = createResource(definition, store.session.client, store.has)
+  let timer: ReturnType<typeof setTimeout> | undefined
+
+  function scheduleReload(): void {
+    timer ??= setTimeout(() => {
+      timer = undefined
+      resource.invalidate()
+    }, definition.reloadDelayMs?.() ?? RELOAD_DELAY_MS)
   }
-  createEffect(
-    on(version, () => timer() ?? setTimer(setTimeout(refresh, delayMs?.() ?? REFRESH_MS)), { defer: true }),
-  )
-  onCleanup(() => clearTimeout(timer()))
+
+  if (definition.reloadOn) createEffect(on(definition.reloadOn, scheduleReload, { defer: true }))
+  onCleanup(() => clearTimeout(timer))
   return resource
 }

@@ -21,7 +21,7 @@ import { timelineData, wsData } from './overview/data'
 import { runtimeData } from './runtime/data'
 import { instancesData } from './instances/data'
 import { configData } from './config/data'
-import { earlierRequestsData, requestsData } from './requests/data'
+import { earlierRequestsData, requestsData, runningData } from './requests/data'
 import { findingsData } from './findings/data'
 import { queuesData } from './queues/data'
 import { topologyData } from './topology/data'
@@ -73,7 +73,7 @@ export const TABS: [Tab, ...Tab[]] = [
     view: lazy(() => import('./requests/RequestsTab')),
     groupTitle: 'Activity',
     scope: 'process',
-    data: [requestsData, earlierRequestsData],
+    data: [requestsData, runningData, earlierRequestsData],
   },
   {
     id: 'queries',

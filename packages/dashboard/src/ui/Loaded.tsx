@@ -1,6 +1,6 @@
 import { Show, type Accessor, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
-import type { Resource } from '../store/resource'
+import type { Resource } from '../store/definition'
 import { Notice } from './Empty'
 
 /** This keeps a resource fresh, and renders its children once the data has arrived. */

@@ -60,11 +60,10 @@ function JobRow(props: { job: JobInfo; action: JSX.Element }): JSX.Element {
 function Page(props: { queue: QueueStats; state: JobState; offset: number }): JSX.Element {
   const { store, location } = useDashboard()
   const { queue, state, offset } = props
-  const resource = createViewResource(
-    store,
-    (client) => client.jobs(queue.name, state, offset),
-    () => JOB_STATES.map((each) => queue[each]),
-  )
+  const resource = createViewResource(store, {
+    load: (client) => client.jobs(queue.name, state, offset),
+    reloadOn: () => JOB_STATES.map((each) => queue[each]),
+  })
   return (
     <Loaded resource={resource}>
       {(data) => (

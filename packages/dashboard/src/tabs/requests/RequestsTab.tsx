@@ -1,7 +1,7 @@
 import type { ErrorGroup, RequestsResponse, RequestSummary, RunInfo } from '@kickscope/kit'
 import { errorTitle, formatClock, formatCount, formatMs } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
-import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-js'
+import { createMemo, createSignal, Index, lazy, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { createStableOrder } from '../../lib/stable-order'
 import { createAction } from '../../store/action'
@@ -14,12 +14,14 @@ import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge } from '../../ui/RouteName'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
-import { RequestPane } from './RequestPane'
+import { RunningList } from './RunningList'
 import { StatusBadge } from './StatusBadge'
 import { earlierRequestsData, requestsData } from './data'
 import { Drivers } from './RecordingNote'
 import type { Earlier } from '../runs/data'
 import { RunDivider, withDividers } from '../runs/RunDivider'
+
+const RequestPage = lazy(() => import('./page/RequestPage'))
 
 const SHOWN_GROUPS = 4
 
@@ -51,9 +53,9 @@ function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
       <div class="-mx-2">
         <Index each={shown()}>
           {(group) => (
-            <button
+            <a
               class="flex w-full items-baseline gap-3 rounded-lg px-2 py-1 text-left hover:bg-sunken"
-              onClick={() => location.update({ id: group().lastId })}
+              href={location.hrefWith({ id: group().lastId })}
             >
               <Badge tone="bad" class="shrink-0 tabular-nums">
                 {formatCount(group().count)}×
@@ -62,7 +64,7 @@ function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
                 <b class="font-medium">{errorTitle(group())}:</b> {group().message}
               </span>
               <span class="code ml-auto shrink-0 text-muted max-md:hidden">{group().routeKey}</span>
-            </button>
+            </a>
           )}
         </Index>
       </div>
@@ -85,7 +87,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
   const passing = (requests: RequestSummary[]): string[] =>
     requests.filter((request) => passes(request, location.param)).map(({ id }) => id)
   const hasQueries = createMemo(() => all().some(({ queryCount }) => queryCount))
-  const hasRoom = (): boolean => !hasQueries() || !location.param('id')
+
   const ownIds = createStableOrder({
     element: () => body,
     intent: () => ['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param).join(),
@@ -140,87 +142,91 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
           <Drivers drivers={props.data.drivers} />
         </Show>
       </Toolbar>
+      <Show when={store.has('running')}>
+        <RunningList />
+      </Show>
       <Show when={props.data.errorGroups.length > 0}>
         <ErrorGroups groups={props.data.errorGroups} />
       </Show>
-      <div class="grid items-start gap-4" classList={{ 'lg:grid-cols-2': location.param('id') !== '' }}>
-        <Show when={location.param('id')} keyed>
-          {(id) => <RequestPane id={id} />}
-        </Show>
-        <Show
-          when={seen().size > 0}
-          fallback={
-            <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
-              The latest requests, the latest failures and the slowest are kept here.
-            </Empty>
+
+      <Show
+        when={seen().size > 0}
+        fallback={
+          <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
+            The latest requests, the latest failures and the slowest are listed here.
+          </Empty>
+        }
+      >
+        <PagedTable
+          noun="request"
+          rows={ids()}
+          isDivider={(id) => runOf(id) !== undefined}
+          pageSize={25}
+          class="table-fixed"
+          bodyRef={(element) => (body = element)}
+          head={
+            <>
+              <th>Request</th>
+              <th class="w-16">Status</th>
+              <th class="number w-24">Time</th>
+              {hasQueries() && <th class="number w-32 max-sm:hidden">Queries</th>}
+              <th class="number w-24 max-sm:hidden">Started</th>
+            </>
           }
         >
-          <PagedTable
-            noun="request"
-            rows={ids()}
-            isDivider={(id) => runOf(id) !== undefined}
-            pageSize={25}
-            class="table-fixed"
-            bodyRef={(element) => (body = element)}
-            head={
-              <>
-                <th>Request</th>
-                <th class="w-16">Status</th>
-                <th class="number w-24">Time</th>
-                {hasQueries() && <th class="number w-32 max-sm:hidden">Queries</th>}
-                {hasRoom() && <th class="number w-24 max-sm:hidden">Started</th>}
-              </>
-            }
-          >
-            {(id) => {
-              const run = untrack(() => runOf(id))
-              if (run) return <RunDivider run={run} columns={3 + Number(hasQueries()) + Number(hasRoom())} />
-              const request = untrack(seen).get(id)
-              if (!request) return undefined
-              const { method, url, durationMs, startedAt, operations = [] } = request
-              return (
-                <tr class="hover:bg-sunken/50" classList={{ 'bg-accent/10': location.param('id') === id }}>
-                  <td>
-                    <button
-                      class="-my-2 flex w-full items-center gap-2.5 py-2 text-left"
-                      onClick={() => location.update({ id })}
-                    >
-                      <MethodBadge method={method} />{' '}
-                      <span class="code truncate">
-                        {url}
-                        <span class="text-muted">{operations.map(({ name }) => ` · ${name}`).join('')}</span>
-                        {request.reason && <span class="font-sans text-warn"> {request.reason}</span>}
-                      </span>
-                    </button>
+          {(id) => {
+            const run = untrack(() => runOf(id))
+            if (run) return <RunDivider run={run} columns={4 + Number(hasQueries())} />
+            const request = untrack(seen).get(id)
+            if (!request) return undefined
+            const { method, url, durationMs, startedAt, operations = [] } = request
+            return (
+              <tr class="hover:bg-sunken/50">
+                <td>
+                  <a
+                    class="-my-2 flex w-full items-center gap-2.5 py-2 text-left"
+                    href={location.hrefWith({ id })}
+                  >
+                    <MethodBadge method={method} />{' '}
+                    <span class="code truncate">
+                      {url}
+                      <span class="text-muted">{operations.map(({ name }) => ` · ${name}`).join('')}</span>
+                      {request.reason && <span class="font-sans text-warn"> {request.reason}</span>}
+                    </span>
+                  </a>
+                </td>
+                <td>
+                  <StatusBadge entry={request} />
+                </td>
+                <td class="number">{formatMs(durationMs)}</td>
+                {hasQueries() && (
+                  <td class="number text-muted max-sm:hidden">
+                    {request.queryCount
+                      ? `${formatCount(request.queryCount)} · ${formatMs(request.queryMs)}`
+                      : ''}
                   </td>
-                  <td>
-                    <StatusBadge entry={request} />
-                  </td>
-                  <td class="number">{formatMs(durationMs)}</td>
-                  {hasQueries() && (
-                    <td class="number text-muted max-sm:hidden">
-                      {request.queryCount
-                        ? `${formatCount(request.queryCount)} · ${formatMs(request.queryMs)}`
-                        : ''}
-                    </td>
-                  )}
-                  {hasRoom() && (
-                    <td class="number text-muted max-sm:hidden">{formatClock(Date.parse(startedAt))}</td>
-                  )}
-                </tr>
-              )
-            }}
-          </PagedTable>
-        </Show>
-      </div>
+                )}
+                <td class="number text-muted max-sm:hidden">{formatClock(Date.parse(startedAt))}</td>
+              </tr>
+            )
+          }}
+        </PagedTable>
+      </Show>
     </>
   )
 }
 
 export default function RequestsTab(): JSX.Element {
+  const { store, location } = useDashboard()
   return (
-    <Loaded resource={useDashboard().store.resource(requestsData)}>
-      {(data) => <RequestList data={data()} />}
-    </Loaded>
+    <Show
+      when={location.param('id')}
+      keyed
+      fallback={
+        <Loaded resource={store.resource(requestsData)}>{(data) => <RequestList data={data()} />}</Loaded>
+      }
+    >
+      {(id) => <RequestPage id={id} />}
+    </Show>
   )
 }

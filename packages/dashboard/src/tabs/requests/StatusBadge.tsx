@@ -1,14 +1,28 @@
-import type { RequestSummary } from '@kickscope/kit'
+import type { RequestSummary, RunningRequest } from '@kickscope/kit'
 import { hasFailed } from '@kickscope/kit/format'
 import type { JSX } from 'solid-js'
 import { Badge } from '../../ui/Badge'
 
 export function StatusBadge(props: { entry: RequestSummary }): JSX.Element {
-  const { kind, status } = props.entry
-  const failed = hasFailed(props.entry)
+  const failed = (): boolean => hasFailed(props.entry)
   return (
-    <Badge tone={failed ? 'bad' : status >= 400 ? 'warn' : 'good'} class="tabular-nums">
-      {kind ? (failed ? 'failed' : 'ok') : status}
+    <Badge tone={failed() ? 'bad' : props.entry.status >= 400 ? 'warn' : 'good'} class="tabular-nums">
+      {props.entry.kind ? (failed() ? 'failed' : 'ok') : props.entry.status}
+    </Badge>
+  )
+}
+
+function stateOf({ stuck, streaming, uploading }: RunningRequest): string {
+  if (stuck) return 'stuck'
+  if (streaming) return 'streaming'
+  return uploading ? 'uploading' : 'running'
+}
+
+export function RunningBadge(props: { request: RunningRequest }): JSX.Element {
+  return (
+    <Badge tone={props.request.stuck ? 'bad' : 'info'} class="shrink-0">
+      <span class="size-1.5 rounded-full bg-current motion-safe:animate-pulse" />
+      {stateOf(props.request)}
     </Badge>
   )
 }

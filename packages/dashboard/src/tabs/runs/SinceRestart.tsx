@@ -21,17 +21,16 @@ function useChanges(calls: () => number | undefined): () => Change[] {
   const { store } = useDashboard()
   let seen: number | undefined
   let isBusy = false
-  const response = createViewResource(
-    store,
-    async (client) => {
+  const response = createViewResource(store, {
+    async load(client) {
       const now = untrack(calls)
       isBusy = now !== undefined && seen !== undefined && now - seen > BUSY_CALLS
       seen = now
       return store.has('history') ? client.get('/changes') : { changes: [] }
     },
-    () => [calls(), store.state.meta?.instance],
-    () => (isBusy ? BUSY_DELAY_MS : undefined),
-  ).use()
+    reloadOn: () => [calls(), store.state.meta?.instance],
+    reloadDelayMs: () => (isBusy ? BUSY_DELAY_MS : undefined),
+  }).use()
   return () => response.data()?.changes ?? []
 }
 

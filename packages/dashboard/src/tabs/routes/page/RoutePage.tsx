@@ -77,11 +77,10 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
   const findings = store.resource(findingsData).use()
   const stats = (): RouteLatency | undefined =>
     (isOperation ? operationStats.data() : store.state.routeLatency)?.[key]
-  const details = createViewResource(
-    store,
-    (client) => client.route(key),
-    () => [stats()?.count, store.state.meta?.instance],
-  )
+  const details = createViewResource(store, {
+    load: (client) => client.route(key),
+    reloadOn: () => [stats()?.count, store.state.meta?.instance],
+  })
 
   const defined = (): RouteDefinition | undefined =>
     listing?.()?.find(({ id }) => id === key) ?? routes?.data()?.routes.find(({ id }) => id === key)

@@ -1,7 +1,7 @@
 import type { Body, Json } from '@kickscope/kit'
 import { formatBytes, plural } from '@kickscope/kit/format'
 import { createSignal, For, Show, type JSX } from 'solid-js'
-import { Snippet } from '../../ui/Empty'
+import { Snippet } from '../../../ui/Empty'
 
 /** Masking leaves an unquoted marker in place of a value that was not a string. */
 function parse({ text, contentType, truncated }: Body): Json | undefined {
@@ -47,22 +47,22 @@ function Fold(props: { name?: string; value: Json; depth: number }): JSX.Element
   )
 }
 
-export function BodyView(props: { title: string; body: Body | undefined }): JSX.Element {
+export function BodyView(props: { body: Body | undefined }): JSX.Element {
   return (
     <Show when={props.body} keyed>
       {(body) => {
         const json = parse(body)
         return (
-          <details>
+          <details open>
             <summary class="py-0.5 font-medium">
-              {props.title}{' '}
+              Body{' '}
               <span class="font-normal text-muted">
                 {[body.contentType.split(';')[0], formatBytes(body.size), body.truncated && 'truncated']
                   .filter(Boolean)
                   .join(' · ')}
               </span>
             </summary>
-            <div class="mt-2">
+            <div tabIndex={0} class="mt-2 max-h-[32rem] overflow-y-auto rounded-lg">
               {json === undefined ? (
                 <Snippet code={body.text || 'Binary data is not captured.'} />
               ) : (

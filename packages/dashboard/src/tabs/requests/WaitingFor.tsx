@@ -1,0 +1,30 @@
+import type { RunningRequest } from '@kickscope/kit'
+import { Show, type JSX } from 'solid-js'
+import { outline } from '../../lib/statement'
+import { shortLocation, SourceLink } from '../../ui/SourceLink'
+
+function describeWait({ kind, waitsForConnection }: NonNullable<RunningRequest['waitingFor']>): string {
+  if (waitsForConnection) return 'Waiting for a database connection to run'
+  if (kind === 'connection') return 'Waiting for a connection:'
+  if (kind === 'http') return 'Waiting for a response to'
+  return kind === 'cache' ? 'Waiting for the cache command' : `Waiting for the ${kind}`
+}
+
+export function WaitingFor(props: { request: RunningRequest; withSource?: boolean }): JSX.Element {
+  return (
+    <Show when={props.request.waitingFor} fallback={props.request.stuck && 'No response has been sent.'}>
+      {(span) => (
+        <>
+          {describeWait(span())} <span class="font-mono">{outline(span().name)}</span>
+          <Show when={props.withSource && span().source}>
+            {(source) => (
+              <>
+                , at <SourceLink source={source()}>{shortLocation(source())}</SourceLink>
+              </>
+            )}
+          </Show>
+        </>
+      )}
+    </Show>
+  )
+}

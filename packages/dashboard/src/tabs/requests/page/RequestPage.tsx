@@ -1,0 +1,162 @@
+import type { RequestDetails, RunningDetails } from '@kickscope/kit'
+import { curlCommand, formatMoment, formatMs } from '@kickscope/kit/format'
+import ArrowLeft from 'lucide-solid/icons/arrow-left'
+import { createMemo, For, Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../../context'
+import { headerText } from '../../../lib/headers'
+import { draftOfRequest } from '../../../send/draft'
+import { SendButton } from '../../../send/SendButton'
+import { createJsonMemo } from '../../../store/resource'
+import { createViewResource } from '../../../store/view-resource'
+import { Card } from '../../../ui/Card'
+import { CopyButton } from '../../../ui/CopyButton'
+import { Notice, Snippet } from '../../../ui/Empty'
+import { Failure } from '../../../ui/Failure'
+import { Loaded } from '../../../ui/Loaded'
+import { MethodBadge, RouteLink } from '../../../ui/RouteName'
+import { SourceLink } from '../../../ui/SourceLink'
+import { RunningBadge, StatusBadge } from '../StatusBadge'
+import { WaitingFor } from '../WaitingFor'
+import { BodyView } from './BodyView'
+import { TimelineCard } from './TimelineCard'
+import { TimeSplit } from './TimeSplit'
+import { elapsedMs, isRunning, type Activity } from './timing'
+
+const RUNNING_POLL_MS = 500
+
+function BackLink(): JSX.Element {
+  const { location } = useDashboard()
+  return (
+    <a
+      class="button button-icon"
+      aria-label="All requests"
+      href={location.hrefWith({ id: '', span: '', spans: '' })}
+    >
+      <ArrowLeft size={16} />
+    </a>
+  )
+}
+
+function Heading(props: {
+  activity: Activity
+  ended?: RequestDetails
+  running?: RunningDetails
+}): JSX.Element {
+  const { baseUrl } = useDashboard().store
+  const draft = createMemo(() => draftOfRequest(props.activity))
+  return (
+    <div class="flex flex-wrap items-start gap-3">
+      <BackLink />
+      <div class="flex min-w-0 flex-1 basis-64 flex-col gap-1">
+        <h2 class="flex min-h-8 items-center gap-2.5">
+          <MethodBadge method={props.activity.method} />{' '}
+          <span class="code line-clamp-3 text-title font-semibold wrap-anywhere">{props.activity.url}</span>
+        </h2>
+        <p class="flex flex-wrap items-center gap-x-3 gap-y-1 text-muted">
+          <Show when={props.ended}>{(ended) => <StatusBadge entry={ended()} />}</Show>
+          <Show when={props.running}>{(running) => <RunningBadge request={running()} />}</Show>
+          <span class="font-medium text-ink tabular-nums">{formatMs(elapsedMs(props.activity))}</span>
+          <span>{formatMoment(Date.parse(props.activity.startedAt))}</span>
+          <RouteLink routeKey={props.activity.routeKey}>
+            <span class="code text-accent wrap-anywhere">
+              {props.activity.kind ? 'All its calls' : props.activity.route}
+            </span>
+          </RouteLink>
+          <Show when={props.ended?.answeredBy}>
+            <span>
+              Answered by{' '}
+              <span class="code text-ink">
+                <SourceLink source={props.ended?.answeredBySource}>{props.ended?.answeredBy}</SourceLink>
+              </span>
+            </span>
+          </Show>
+        </p>
+      </div>
+      <Show when={!props.activity.kind}>
+        <div class="flex gap-2">
+          <SendButton draft={draft()} />
+          <CopyButton
+            label="Copy as curl"
+            text={curlCommand(baseUrl, draft().method, draft().path, draft().headers, draft().body)}
+          />
+        </div>
+      </Show>
+    </div>
+  )
+}
+
+function Message(props: {
+  title: string
+  headers?: Record<string, string>
+  body?: RequestDetails['requestBody']
+}): JSX.Element {
+  // A running request is reloaded twice a second, which must not close the folds of its body.
+  const body = createJsonMemo(() => props.body)
+  return (
+    <Show when={props.headers ?? props.body}>
+      <Card title={props.title} nested>
+        <Show when={headerText(props.headers)}>
+          {(text) => (
+            <details>
+              <summary class="py-0.5 font-medium">Headers</summary>
+              <div class="mt-2">
+                <Snippet code={text()} />
+              </div>
+            </details>
+          )}
+        </Show>
+        <BodyView body={body()} />
+      </Card>
+    </Show>
+  )
+}
+
+function Details(props: { activity: Activity }): JSX.Element {
+  const running = (): RunningDetails | undefined => (isRunning(props.activity) ? props.activity : undefined)
+  const ended = (): RequestDetails | undefined => (isRunning(props.activity) ? undefined : props.activity)
+  const errors = createJsonMemo(() => [ended()?.error ?? [], ended()?.otherErrors ?? []].flat())
+  return (
+    <>
+      <Heading activity={props.activity} ended={ended()} running={running()} />
+      <Show when={running()}>
+        {(request) => (
+          <Notice tone={request().stuck ? 'bad' : 'info'}>
+            <b class="font-semibold">{request().stuck ? 'It seems to be stuck.' : 'It is still running.'}</b>{' '}
+            <WaitingFor request={request()} withSource />
+          </Notice>
+        )}
+      </Show>
+      <Show when={errors().length === 0 && ended()?.reason}>{(reason) => <Notice>{reason()}</Notice>}</Show>
+      <Show when={errors().length > 0}>
+        <Card title={errors().length > 1 ? 'Errors' : 'Error'} nested>
+          <For each={errors()}>{(error) => <Failure error={error} />}</For>
+        </Card>
+      </Show>
+      <Show when={props.activity.timeMs}>
+        {(timeMs) => <TimeSplit activity={props.activity} timeMs={timeMs()} />}
+      </Show>
+      <TimelineCard activity={props.activity} />
+      <div class="grid items-start gap-4 lg:grid-cols-2">
+        <Message title="Request" headers={props.activity.requestHeaders} body={props.activity.requestBody} />
+        <Message title="Response" headers={ended()?.responseHeaders} body={ended()?.responseBody} />
+      </div>
+    </>
+  )
+}
+
+export default function RequestPage(props: { id: string }): JSX.Element {
+  const { id } = props
+  const resource = createViewResource(useDashboard().store, {
+    load: (client) => client.activity(id),
+    immutable: true,
+    pollMs: (activity) => (isRunning(activity) ? RUNNING_POLL_MS : undefined),
+  })
+  return (
+    <section aria-label="Request details" class="flex flex-col gap-4">
+      <Show when={!resource.data()}>
+        <BackLink />
+      </Show>
+      <Loaded resource={resource}>{(data) => <Details activity={data()} />}</Loaded>
+    </section>
+  )
+}

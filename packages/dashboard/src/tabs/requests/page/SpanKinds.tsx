@@ -1,0 +1,100 @@
+import type { TimelineEvent } from '@kickscope/kit'
+import { formatMs, plural } from '@kickscope/kit/format'
+import { Show, type Component, type JSX, type ParentProps } from 'solid-js'
+import { outline } from '../../../lib/statement'
+import type { Tone } from '../../../ui/Badge'
+
+export interface RowProps {
+  /** For a group, this is the name that its members share. */
+  name: string
+  /** This is one event, or all the members of a group. Members have the same outcome. */
+  events: [TimelineEvent, ...TimelineEvent[]]
+}
+
+export interface SpanKind {
+  label: string
+  tone: Tone
+  /** The row shows the span's name and results. The waterfall adds the bar, duration, error and caller. */
+  Row: Component<RowProps>
+}
+
+function Name(props: ParentProps): JSX.Element {
+  return <span class="min-w-12 truncate font-mono">{props.children}</span>
+}
+
+function Result(props: ParentProps<{ class?: string }>): JSX.Element {
+  return (
+    <span class={`shrink-0 whitespace-nowrap ${props.class ?? 'text-muted max-sm:hidden'}`}>
+      {props.children}
+    </span>
+  )
+}
+
+function PlainRow(props: RowProps): JSX.Element {
+  return <Name>{props.name}</Name>
+}
+
+function QueryRow(props: RowProps): JSX.Element {
+  const sum = (field: 'rows' | 'waitMs'): number =>
+    props.events.reduce((total, event) => total + (event[field] ?? 0), 0)
+  return (
+    <>
+      <Name>{outline(props.name)}</Name>
+      <Show when={props.events.every(({ rows }) => rows !== undefined)}>
+        <Result>{plural(sum('rows'), 'row')}</Result>
+      </Show>
+      <Show when={props.events[0].waitsForConnection}>
+        <Result class="text-warn">no connection yet</Result>
+      </Show>
+      <Show when={props.events.length === 1 && sum('waitMs') >= 5}>
+        <Result>waited {formatMs(sum('waitMs'))}</Result>
+      </Show>
+    </>
+  )
+}
+
+function CacheRow(props: RowProps): JSX.Element {
+  return (
+    <>
+      <Name>{props.name}</Name>
+      <Show when={props.events[0].hit !== undefined}>
+        <Result>{props.events[0].hit ? 'hit' : 'miss'}</Result>
+      </Show>
+    </>
+  )
+}
+
+function HttpRow(props: RowProps): JSX.Element {
+  return (
+    <>
+      <Name>{props.name}</Name>
+      <Show when={props.events[0].status}>
+        {(status) => <Result class={status() >= 400 ? 'text-bad' : 'text-muted'}>{status()}</Result>}
+      </Show>
+    </>
+  )
+}
+
+function LogRow(props: RowProps): JSX.Element {
+  return <Name>{props.name.replace(/^log: /, '')}</Name>
+}
+
+const SPAN_KINDS: Partial<Record<TimelineEvent['kind'], SpanKind>> = {
+  middleware: { label: 'middleware', tone: 'neutral', Row: PlainRow },
+  guard: { label: 'guard', tone: 'neutral', Row: PlainRow },
+  handler: { label: 'handler', tone: 'accent', Row: PlainRow },
+  operation: { label: 'operation', tone: 'accent', Row: PlainRow },
+  resolver: { label: 'resolver', tone: 'accent', Row: PlainRow },
+  span: { label: 'span', tone: 'accent', Row: PlainRow },
+  query: { label: 'query', tone: 'warn', Row: QueryRow },
+  connection: { label: 'connection', tone: 'warn', Row: PlainRow },
+  cache: { label: 'cache', tone: 'good', Row: CacheRow },
+  http: { label: 'http', tone: 'info', Row: HttpRow },
+  log: { label: 'log', tone: 'neutral', Row: LogRow },
+}
+
+/** A kind that is not listed, such as one from a later version, gets a plain row under its own name. */
+export function spanKind(kind: TimelineEvent['kind']): SpanKind {
+  const listed = Object.hasOwn(SPAN_KINDS, kind) ? SPAN_KINDS[kind] : undefined
+  return listed ?? { label: kind, tone: 'neutral', Row: PlainRow }
+}
