@@ -36,6 +36,7 @@ export function createApp(container: AwilixContainer<Cradle>): Express {
     .delete('/:id', requireAdmin, task.remove.bind(task))
     .put('/:id/assignee/:userId', task.assign.bind(task))
     .post('/:id/schedule', task.schedule.bind(task))
+    .get('/:id/events', task.events.bind(task))
     .use('/:id/comments', comments)
 
   const api = Router()

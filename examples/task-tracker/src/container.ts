@@ -47,14 +47,14 @@ export interface Cradle {
   commentRepository: CommentRepository
   database: NodePgDatabase
   calendarClient: CalendarClient
-  config: { calendarFailureRate: number }
+  config: { calendarFailureRate: number; calendarUrl: string }
   requestContext: RequestContext
   requestId: string
   /** The authentication middleware registers this on each request's scope. */
   currentUser: User
 }
 
-export function createAppContainer(pool: Pool): AwilixContainer<Cradle> {
+export function createAppContainer(pool: Pool, calendarUrl: string): AwilixContainer<Cradle> {
   return createContainer<Cradle>().register({
     workspaceController: asClass(WorkspaceController).singleton(),
     projectController: asClass(ProjectController).singleton(),
@@ -74,7 +74,7 @@ export function createAppContainer(pool: Pool): AwilixContainer<Cradle> {
     commentRepository: asClass(CommentRepository).singleton(),
     database: asFunction(() => drizzle(pool)).singleton(),
     calendarClient: asClass(CalendarClient).singleton(),
-    config: asValue({ calendarFailureRate: 0.35 }),
+    config: asValue({ calendarFailureRate: 0.35, calendarUrl }),
     requestContext: asFunction(({ requestId, currentUser }: Cradle) => ({
       id: requestId,
       user: currentUser,

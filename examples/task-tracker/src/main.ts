@@ -8,9 +8,10 @@ import { createChat, generateChatter } from './chat'
 import { NO_REDIS, startJobs } from './jobs'
 import { devtools } from './devtools'
 import { startPostgres } from './postgres'
+import { startSilentServer } from './silent-server'
 
 const postgres = await startPostgres()
-const container = createAppContainer(postgres.pool)
+const container = createAppContainer(postgres.pool, await startSilentServer())
 devtools.use(awilixSource(container))
 const app = createApp(container)
 devtools.attach(app)
@@ -39,6 +40,8 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   process.once(signal, () => {
     stopping.abort()
     io.close().finally(postgres.stop)
+    // A request that hangs would otherwise delay the exit.
+    server.closeAllConnections()
     jobs?.stop()
   })
 }

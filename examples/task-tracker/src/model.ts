@@ -34,6 +34,10 @@ export interface Comment {
   text: string
 }
 
+export interface ReportRow extends Pick<Task, 'title' | 'status'> {
+  comments: number
+}
+
 export class HttpError extends Error {
   readonly status: number
 

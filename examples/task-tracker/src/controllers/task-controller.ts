@@ -45,6 +45,10 @@ export class TaskController {
     res.json(await this.calendar.schedule(await this.tasks.getFor(userOf(res), idParam(req, 'id'))))
   }
 
+  async events(req: Request, res: Response): Promise<void> {
+    res.json(await this.calendar.events(await this.tasks.getFor(userOf(res), idParam(req, 'id'))))
+  }
+
   async remove(req: Request, res: Response): Promise<void> {
     await this.tasks.remove(idParam(req, 'id'))
     res.status(204).end()

@@ -15,5 +15,9 @@ insert into tasks (project_id, title, status) values
   (1, 'Cache avatars', 'todo'),
   (2, 'Audit permissions', 'todo');
 
--- Added rows start here, so that they can be told from these.
+-- These give each project 14 tasks, so that its report repeats a query often enough to be found.
+insert into tasks (id, project_id, title, status)
+select 10 + number, 1 + number % 2, 'Triage bug report ' || number, 'done' from generate_series(1, 22) as number;
+
+-- Added rows start here, so that they can be told apart from the seeded ones.
 select setval(name || '_id_seq', 100) from unnest(array['workspaces', 'projects', 'tasks', 'comments']) as name;

@@ -1,13 +1,12 @@
-import { sql } from 'drizzle-orm'
+import { eq } from 'drizzle-orm'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Cradle } from '../container'
-import { TASK_STATUSES, type User } from '../model'
+import type { ReportRow, User } from '../model'
 import { devtools } from '../devtools'
 import { comments } from '../repositories/schema'
 
 export class ReportService {
   private readonly tasks: Cradle['taskService']
-
   private readonly comments: Cradle['commentRepository']
 
   constructor({ taskService, commentRepository }: Cradle) {
@@ -15,14 +14,15 @@ export class ReportService {
     this.tasks = taskService
   }
 
-  /** The demo's slow route. */
-  async progress(user: User, projectId: number): Promise<Record<string, number>> {
+  async progress(user: User, projectId: number): Promise<ReportRow[]> {
     const tasks = await this.tasks.list(user, projectId)
-    // A fault on purpose: one query per day, where one for all would do.
-    for (let day = 0; day < 14; day++) await this.comments.where(sql`${comments.id} % 14 = ${day}`)
-    await devtools.span('render report', () => sleep(150 + Math.random() * 200))
-    return Object.fromEntries(
-      TASK_STATUSES.map((status) => [status, tasks.filter((task) => task.status === status).length]),
-    )
+    const rows: ReportRow[] = []
+    // This N+1 is deliberate: it runs a query for each task, where one for all tasks would do.
+    for (const task of tasks) {
+      const taskComments = await this.comments.where(eq(comments.taskId, task.id))
+      rows.push({ title: task.title, status: task.status, comments: taskComments.length })
+    }
+    await devtools.span('render report', () => sleep(105 + Math.random() * 40))
+    return rows
   }
 }
