@@ -10,7 +10,7 @@ const R = '[REDACTED]'
 
 test.each([
   ['{"user":"a","password":"x y"}', `{"user":"a","password":"${R}"}`],
-  ['{"auth":{"id":"a}","n":[1]},"ok":1}', `{"auth":${R},"ok":1}`],
+  ['{"auth":{"id":"a}","n":[1]},"ok":1}', `{"auth":"${R}","ok":1}`],
   [
     String.raw`{"body":"{\"apiKey\":\"a\\\"b\",\"n\":1}"}`,
     String.raw`{"body":"{\"apiKey\":\"${R}\",\"n\":1}"}`,

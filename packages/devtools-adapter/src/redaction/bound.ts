@@ -1,5 +1,6 @@
-// The values that an ORM logs beside a statement, or puts into its error.
-import { endOf, groupEnd, quotedAt, type Range } from './scan'
+// Finds the parameters that an ORM logs beside a statement, or puts into its error.
+import type { Mask } from './masks'
+import { endOf, groupEnd, quotedAt } from './scan'
 
 const LIST_NAME = /^(?:param(?:eter)?s|bindings|values)$/i
 const LIST = /\b(?:param(?:eter)?s|bindings|values)\\?["']?: {0,8}/gi
@@ -9,27 +10,27 @@ const PLACEHOLDER = /\$\d|[=(,] ?\?/
 const CUT = /\.\.\. \d+ more char/
 const REST_OF_LINE = /.*/y
 
-export const isListName = (name: string): boolean => LIST_NAME.test(name)
+export const isListName = (name: string): boolean => name.length >= 6 && LIST_NAME.test(name)
 
-/** Whether a text holds a statement that may take a secret. Which of its values that is, is not worked out. */
+/** Tells whether a text holds a statement that may take a secret. It does not say which parameter that is. */
 export function bindsSecret(text: string, isSecret: (name: string) => boolean): boolean {
   if (!VERB.test(text)) return false
   if (CUT.test(text)) return true
   return PLACEHOLDER.test(text) && [...new Set(text.match(/[a-z_]\w*/gi))].some(isSecret)
 }
 
-export function findBound(text: string, isSecret: (name: string) => boolean): Range[] {
-  const found: Range[] = []
-  const lists = new RegExp(LIST)
-  while (lists.test(text)) {
-    if (found.length === 0 && !bindsSecret(text, isSecret)) break
-    const start = lists.lastIndex
-    const range: Range = quotedAt(text, start)?.content ?? [
+export function findBound(text: string, mayBindSecret: () => boolean): Mask[] {
+  const masks: Mask[] = []
+  LIST.lastIndex = 0
+  while (LIST.test(text) && mayBindSecret()) {
+    const start = LIST.lastIndex
+    const isGroup = /[[{]/.test(text[start] ?? '')
+    const mask: Mask = quotedAt(text, start)?.content ?? [
       start,
-      /[[{]/.test(text[start] ?? '') ? groupEnd(text, start) : endOf(REST_OF_LINE, text, start),
+      isGroup ? groupEnd(text, start) : endOf(REST_OF_LINE, text, start),
     ]
-    found.push(range)
-    lists.lastIndex = range[1]
+    masks.push(mask)
+    LIST.lastIndex = mask[1]
   }
-  return found
+  return masks
 }

@@ -79,15 +79,22 @@ const HARMLESS = anyOf(
   `.${endsIn(`error exception count length size types? at expires(?:_in)? expiry expiration ttl timeout lifetime
     max_age ms seconds minutes days limit usage attempts rounds name policy strength enabled required supported
     methods? alg algorithm provider version status mode scopes? domain issuer audience endpoint arn consent`)}`,
-  endsIn(
-    `foreign primary unique sort cache route routing partition range shard row public publishable idempotency
-     object s_3 file translation i_18_n message lookup project issue group flag feature`,
-    '_keys?',
-  ),
   endsIn('max min total prompt completion input output cached reasoning', '_tokens'),
-  endsIn('page next continuation pagination sync eos bos pad', '_token'),
+  '^(?:(?:next_|prev_)?(?:page|continuation|pagination)|next|eos|bos|pad)_token$',
   endsIn('token_(?:ur[il]|symbol|address|decimals) key_(?:file|path) www_authenticate'),
 )
+
+/** These keys identify something and unlock nothing. */
+const IDENTIFYING_KEY = anyOf(
+  endsIn(
+    `foreign primary unique sort cache route routing partition range shard row public publishable idempotency
+     object file translation i_18_n message lookup project issue group flag feature`,
+    '_keys?',
+  ),
+)
+
+/** In the environment, `COSMOS_PRIMARY_KEY` and `PAGERDUTY_ROUTING_KEY` do unlock something. */
+const KEY_VARIABLE = /(?<!PUBLIC|PUBLISHABLE)_KEYS?$/
 
 /** Headers, query parameters and variables often run their words together, as in `x-authkey`. */
 const LIKELY_SECRET = anyOf(
@@ -117,10 +124,11 @@ const toSnakeCase = (name: string): string =>
 
 function builtInKind(name: string, words: string): NameKind | undefined {
   if (words === 'code' || words === 'key') return words
-  if (SECRET_ENDING.test(words)) return HARMLESS.test(words) ? undefined : 'secret'
+  if (SECRET_ENDING.test(words)) return 'secret'
   // Odd capitals, as in `pAssword`, split a word, so the name is also read as it is.
   const hasPart = SECRET_PART.test(words) || SECRET_PART.test(name.slice(-MAX_NAME_LENGTH).toLowerCase())
   if (!(hasPart || AMBIGUOUS_ENDING.test(words)) || HARMLESS.test(words)) return undefined
+  if (!hasPart && IDENTIFYING_KEY.test(words)) return undefined
   if (COUNTABLE.test(words)) return 'countable'
   return hasPart ? 'secret' : 'ambiguous'
 }
@@ -142,8 +150,10 @@ export function createSecretNames(listed: readonly string[]): SecretNames {
   function judgeParameter(name: string): NameKind | undefined {
     const kind = judgeField(name)
     if (kind && kind !== 'code' && kind !== 'key') return kind
-    const isLikely = LIKELY_SECRET.test(name.toLowerCase()) && !HARMLESS.test(toSnakeCase(name))
-    return isLikely ? 'secret' : undefined
+    if (KEY_VARIABLE.test(name)) return 'secret'
+    if (!LIKELY_SECRET.test(name.toLowerCase())) return undefined
+    const words = toSnakeCase(name)
+    return HARMLESS.test(words) || IDENTIFYING_KEY.test(words) ? undefined : 'secret'
   }
 
   // The cache cannot hold `undefined`, which is the commonest verdict.

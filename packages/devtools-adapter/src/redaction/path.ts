@@ -5,17 +5,17 @@ const PARAMETER = /[:*](\w+)/g
 export const hasSecretParameter = (pattern: string, isSecret: (name: string) => boolean): boolean =>
   [...pattern.matchAll(PARAMETER)].some(([, name]) => isSecret(name!))
 
-/** The indexes, among a path's segments, of those that fill a parameter with a secret's name. */
+/** Returns the indexes of the path segments that fill a parameter with a secret's name. */
 function secretSegments(segments: string[], pattern: string, isSecret: (name: string) => boolean): number[] {
   const parts = pattern.replace(/\/$/, '').split('/')
   const isLiteral = (part: string): boolean => !/[:*({<]/.test(part)
   const linesUp =
     parts.length === segments.length &&
     parts.every((part, at) => !isLiteral(part) || part.toLowerCase() === segments[at]!.toLowerCase())
-  // Wildcards, optional parts and rewrites move the segments. Then all that the pattern does not spell out goes.
-  const spelled = new Set(pattern.split(/[/{}]/))
+  // Wildcards, optional parts and rewrites move the segments. Then every segment that is not in the pattern is masked.
+  const literals = new Set(pattern.split(/[/{}]/))
   return [...segments.keys()].filter((at) =>
-    linesUp ? hasSecretParameter(parts[at]!, isSecret) : !spelled.has(segments[at]!),
+    linesUp ? hasSecretParameter(parts[at]!, isSecret) : !literals.has(segments[at]!),
   )
 }
 

@@ -2,11 +2,16 @@ import { types } from 'node:util'
 import type { Json } from '@kickscope/kit/protocol'
 import { functionName, wholeMessageOf } from '../util/values'
 import { isListName } from './bound'
+import type { NameKind } from './names'
 import { REDACTED, type Redactor } from './redactor'
+import { isEntryName, isSecretValue, LABEL_KEYS, labelKind, VALUE_KEYS } from './values'
 
 const MAX_DEPTH = 6
 const MAX_ENTRIES = 100
 const MAX_VALUES = 1000
+/** A larger object under a secret's name is masked without being read. */
+const MAX_PLAIN_DEPTH = 2
+const MAX_PLAIN_ENTRIES = 12
 const MAX_TEXT_LENGTH = 1000
 const STATEMENT_KEYS = ['query', 'sql', 'text']
 const TRUNCATED = '[truncated]'
@@ -17,7 +22,37 @@ function take<T>(items: Iterable<T>): T[] {
   return taken
 }
 
-/** Any value as bounded, masked, readable JSON: cycles, BigInts, maps and throwing getters included. */
+/** Reads a property without running a getter. */
+const ownValue = (holder: object, key: string): unknown => Object.getOwnPropertyDescriptor(holder, key)?.value
+
+/** Writes a small tree of plain data as JSON. Returns `undefined` for anything else, and runs no getter. */
+function plainJson(value: unknown, depth = 0): string | undefined {
+  if (value === undefined) return 'null'
+  if (value === null || typeof value === 'boolean' || typeof value === 'number') return String(value)
+  if (typeof value === 'string') return value.length <= MAX_TEXT_LENGTH ? JSON.stringify(value) : undefined
+  if (typeof value !== 'object' || types.isProxy(value) || depth >= MAX_PLAIN_DEPTH) return undefined
+  if (Array.isArray(value)) return value.length === 0 ? '[]' : undefined
+  const keys = Object.getPrototypeOf(value) === Object.prototype ? Object.keys(value) : undefined
+  if (!keys || keys.length > MAX_PLAIN_ENTRIES) return undefined
+  const members: string[] = []
+  for (const key of keys) {
+    const property = Object.getOwnPropertyDescriptor(value, key)
+    const json = property?.get ? undefined : plainJson(property?.value, depth + 1)
+    if (json === undefined) return undefined
+    members.push(`${JSON.stringify(key)}:${json}`)
+  }
+  return `{${members.join(',')}}`
+}
+
+/** Tells whether a value is to be masked under a name of this kind. */
+export function isSecretUnder(kind: NameKind, value: unknown): boolean {
+  if (typeof value === 'string') return isSecretValue(kind, value, true)
+  if (kind === 'code' && typeof value === 'object') return false
+  const json = typeof value === 'bigint' ? String(value) : plainJson(value)
+  return json === undefined ? kind !== 'code' : isSecretValue(kind, json, false)
+}
+
+/** Converts any value to bounded, masked JSON. It copes with cycles, BigInts, maps and getters that throw. */
 export function toJson(root: unknown, redactor: Redactor): Json {
   let budget = MAX_VALUES
 
@@ -29,16 +64,33 @@ export function toJson(root: unknown, redactor: Redactor): Json {
 
   const hasSecretStatement = (holder: object): boolean =>
     STATEMENT_KEYS.some((key) => {
-      const statement: unknown = Object.getOwnPropertyDescriptor(holder, key)?.value
+      const statement = ownValue(holder, key)
       return typeof statement === 'string' && redactor.bindsSecret(statement)
     })
 
-  const masked = (holder: object, key: string, value: unknown): unknown =>
-    value &&
-    value !== true &&
-    (redactor.isSecretField(key) || (isListName(key) && hasSecretStatement(holder)))
-      ? REDACTED
-      : value
+  /** Judges the label of `{ name: 'password', value: '…' }`. */
+  function kindOfLabel(holder: object): NameKind | undefined {
+    for (const key of LABEL_KEYS) {
+      const label = ownValue(holder, key)
+      const kind = typeof label === 'string' ? labelKind(label, redactor.fieldKind) : undefined
+      if (kind) return kind
+    }
+    return undefined
+  }
+
+  function masked(holder: object, key: string, value: unknown): unknown {
+    const kind =
+      redactor.fieldKind(key) ??
+      (VALUE_KEYS.has(key) ? kindOfLabel(holder) : undefined) ??
+      (isListName(key) && hasSecretStatement(holder) ? 'listed' : undefined)
+    if (!kind) return value
+    const namesEntry =
+      kind === 'key' &&
+      typeof value === 'string' &&
+      isEntryName(value) &&
+      ('value' in holder || 'Value' in holder)
+    return !namesEntry && isSecretUnder(kind, value) ? REDACTED : value
+  }
 
   function convert(value: unknown, ancestors: object[]): Json {
     budget--

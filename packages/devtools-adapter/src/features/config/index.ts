@@ -17,11 +17,10 @@ interface ConfigOptions {
 export function configFeature({ settings, token, redactor }: ConfigOptions): Feature {
   function displayValue(name: string, value: string): string {
     const accessToken = token()
-    const allowed =
-      settings.configPrefixes.some((prefix) => name.startsWith(prefix)) && !redactor.isSecretName(name)
+    const allowed = settings.configPrefixes.some((prefix) => name.startsWith(prefix))
     const containsToken =
       accessToken && (value.includes(accessToken) || value.includes(encodeURIComponent(accessToken)))
-    return allowed && !containsToken ? redactor.text(value, MAX_VALUE_LENGTH) : REDACTED
+    return allowed && !containsToken ? redactor.variable(name, value, MAX_VALUE_LENGTH) : REDACTED
   }
 
   function read(): ConfigResponse {
