@@ -1,9 +1,12 @@
 import type { PlaywrightTestConfig } from '@playwright/test'
+import { EXTENDED_FILES } from './test/suites.mjs'
 import { findChromium } from './test/support/programs.mjs'
 
 export default {
   testDir: 'test',
   testMatch: '**/*.spec.ts',
+  testIgnore: process.env.TEST_SUITE === 'default' ? EXTENDED_FILES.playwright : [],
+  globalSetup: './test/support/playwright-setup.mjs',
   timeout: 60_000,
   expect: { timeout: 15_000 },
   workers: 1,

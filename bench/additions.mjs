@@ -1,5 +1,5 @@
-// What is added to a server under measurement. Each gives `mount(app)`, and `counted()`, with which
-// the benchmark checks that it has really seen the requests.
+// These are the tools that the benchmark adds to a server. Each returns `mount(app)`, and `counted()`, with which
+// the benchmark checks that the tool really saw the requests.
 import { createRequire } from 'node:module'
 import { FLOORS } from './floors.mjs'
 
@@ -9,7 +9,12 @@ export const connectRedis = () => new (require('ioredis'))(Number(process.env.RE
 
 function kickscope(options) {
   const devtools = require('kickscope').DevToolsAdapter({ logger: false, secret: false, ...options })
-  return { mount: (app) => void devtools.attach(app), counted: () => devtools.requestCount.value }
+  return {
+    mount: (app) => {
+      devtools.attach(app)
+    },
+    counted: () => devtools.requestCount.value,
+  }
 }
 
 async function countedByPromClient() {
@@ -29,7 +34,7 @@ export const ADDITIONS = {
   recording: () => kickscope({ record: true }),
   fleet: () => kickscope({ fleet: require('kickscope').redisFleet(connectRedis()) }),
 
-  /** It is attached by the flag that `kickscope run` passes. */
+  /** The flag that `kickscope run` passes to Node attaches this one. */
   register: () => ({
     mount() {},
     counted: async (port) => (await (await fetch(`http://127.0.0.1:${port}/_debug/metrics`)).json()).requests,
@@ -38,27 +43,35 @@ export const ADDITIONS = {
   'express-status-monitor'() {
     const spans = [1, 5, 15].map((interval) => ({ interval, retention: 60 }))
     return {
-      mount: (app) => void app.use(require('express-status-monitor')({ spans })),
+      mount: (app) => {
+        app.use(require('express-status-monitor')({ spans }))
+      },
       counted: () => spans[1].responses.reduce((sum, { count }) => sum + count, 0),
     }
   },
 
   'express-prom-bundle': () => ({
-    mount: (app) => void app.use(require('express-prom-bundle')({ includeMethod: true, includePath: true })),
+    mount: (app) => {
+      app.use(require('express-prom-bundle')({ includeMethod: true, includePath: true }))
+    },
     counted: countedByPromClient,
   }),
 
   'swagger-stats': () => ({
-    mount: (app) => void app.use(require('swagger-stats').getMiddleware({})),
+    mount: (app) => {
+      app.use(require('swagger-stats').getMiddleware({}))
+    },
     counted: () => require('swagger-stats').getCoreStats().all.responses,
   }),
 
   'fastify-metrics': () => ({
-    mount: async (app) => void (await app.register(require('fastify-metrics'))),
+    mount: async (app) => {
+      await app.register(require('fastify-metrics'))
+    },
     counted: countedByPromClient,
   }),
 
-  /** Its auto-instrumentation, with an exporter that throws the spans away. */
+  /** This uses OpenTelemetry's auto-instrumentation, with an exporter that discards the spans. */
   opentelemetry() {
     const { BatchSpanProcessor, NodeTracerProvider } = require('@opentelemetry/sdk-trace-node')
     let requests = 0
@@ -76,7 +89,7 @@ export const ADDITIONS = {
     return { mount() {}, counted: () => requests }
   },
 
-  /** Tracing every request, with a transport that sends nothing. */
+  /** Sentry traces every request here, with a transport that sends nothing. */
   sentry() {
     const Sentry = require('@sentry/node')
     let requests = 0

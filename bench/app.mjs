@@ -1,4 +1,4 @@
-// One server under measurement. Arguments: the framework, what is added to it, and its number of routes.
+// This is one server under measurement. Its arguments are the framework, the tool to add, and the number of routes.
 import { once } from 'node:events'
 import { createRequire } from 'node:module'
 import { ADDITIONS, connectRedis } from './additions.mjs'
@@ -21,17 +21,18 @@ const FRAMEWORKS = {
       '/api/tasks',
       express.Router().get('/:id', (req, res) => res.json(answer(req.params.id))),
     )
-    // Behind the route that is asked for, so that Express's own search costs the same.
+    // These come after the requested route, so that Express's own search costs the same.
     for (let index = 1; index < Number(routeCount); index++)
       app.get(`/other${index}/:id`, (_req, res) => res.end())
     return app.listen(0, '127.0.0.1')
   },
 
-  /** A JSON body, three queries, a Redis call and a log line. */
+  /** This route parses a JSON body, makes three queries and a Redis call, and logs a line. */
   async working(mount) {
     const express = require('express')
     const pool = new (require('pg').Pool)({ host: '127.0.0.1', port: process.env.PG_PORT, user: 'postgres' })
-    const [redis, logger] = [connectRedis(), require('pino')()]
+    const redis = connectRedis()
+    const logger = require('pino')()
     const app = express()
     await mount(app)
     app.post('/api/tasks/:id', express.json(), async (req, res) => {
@@ -49,7 +50,11 @@ const FRAMEWORKS = {
     const app = require('fastify')()
     await mount(app)
     app.get('/api/tasks/:id', (request) => answer(request.params.id))
-    if (process.argv.includes('echo')) app.post('/api/tasks/:id', (request) => (served++, request.body))
+    if (process.argv.includes('echo'))
+      app.post('/api/tasks/:id', (request) => {
+        served++
+        return request.body
+      })
     await app.listen({ port: 0, host: '127.0.0.1' })
     return app.server
   },

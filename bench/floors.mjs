@@ -1,16 +1,24 @@
-// The least that any tool must do for a job, written for this one app. They show what no tuning can save.
+// These baselines do the least that any tool must do, for this one app. They show what no tuning can save.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { createRequire } from 'node:module'
 import { createHistogram } from 'node:perf_hooks'
 
 const require = createRequire(import.meta.url)
-const KEPT = 200
+const MAX_ENTRIES = 200
 const BURST = 100
 
-const onEachRequest = (run) => (app) =>
-  app.addHook
-    ? void app.addHook('onRequest', (request, reply, done) => (run(request.raw, reply.raw), done()))
-    : void app.use((req, res, next) => (run(req, res), next()))
+const onEachRequest = (run) => (app) => {
+  if (app.addHook)
+    app.addHook('onRequest', (request, reply, done) => {
+      run(request.raw, reply.raw)
+      done()
+    })
+  else
+    app.use((req, res, next) => {
+      run(req, res)
+      next()
+    })
+}
 
 function callingLine() {
   const { prepareStackTrace, stackTraceLimit } = Error
@@ -22,7 +30,7 @@ function callingLine() {
   return frame?.getLineNumber()
 }
 
-/** `after` gets the arguments and the result of each call, and gives the result. */
+/** Wraps a method. `after` receives each call's arguments and result, and returns the result. */
 function watch(target, name, after) {
   const original = target[name]
   target[name] = function (...args) {
@@ -36,7 +44,7 @@ function watchCalls(after) {
 }
 
 export const FLOORS = {
-  /** Timing: a closure and a histogram write. */
+  /** This baseline only times requests, with a closure and a histogram write. */
   floor() {
     const histogram = createHistogram()
     return {
@@ -48,11 +56,14 @@ export const FLOORS = {
     }
   },
 
-  /** What the default options need: figures by route and status, the latest requests, and an async context until the load shows. */
+  /**
+   * This baseline does what the default options need. It keeps stats by route and status, the latest
+   * requests, and an async context until it detects load.
+   */
   counting() {
     const storage = new AsyncLocalStorage()
     const routes = new Map()
-    const latest = new Array(KEPT)
+    const latest = new Array(MAX_ENTRIES)
     let requests = 0
 
     function count(req, res) {
@@ -69,7 +80,7 @@ export const FLOORS = {
       res.on('close', () => {
         entry.ms = performance.now() - entry.start
         entry.status = res.statusCode
-        latest[entry.id % KEPT] = entry
+        latest[entry.id % MAX_ENTRIES] = entry
         // The app has one route, so the method stands in for its name.
         const route = entry.method
         if (!routes.has(route)) routes.set(route, { latency: createHistogram(), statuses: new Map() })
@@ -81,18 +92,24 @@ export const FLOORS = {
     return { mount: onEachRequest(count), counted: () => requests }
   },
 
-  /** An async context, and a stack for each query or command. Nothing is kept. */
+  /** This baseline has an async context, and takes a stack for each query or command. It stores nothing. */
   context() {
     const storage = new AsyncLocalStorage()
     let requests = 0
-    watchCalls((_args, result) => (callingLine(), result))
+    watchCalls((_args, result) => {
+      callingLine()
+      return result
+    })
     return { mount: onEachRequest(() => storage.enterWith({ id: ++requests })), counted: () => requests }
   },
 
-  /** What a recording shows, for the latest requests, as it comes: nothing is masked, bounded, named or counted. */
+  /**
+   * This baseline stores what a recording shows for the latest requests. It masks, bounds, names and counts
+   * nothing.
+   */
   raw() {
     const storage = new AsyncLocalStorage()
-    const latest = new Array(KEPT)
+    const latest = new Array(MAX_ENTRIES)
     let requests = 0
     watchCalls(([statement, params], result) => {
       const call = {
@@ -102,12 +119,18 @@ export const FLOORS = {
         start: performance.now(),
       }
       storage.getStore()?.events.push(call)
-      return result.then((value) => ((call.ms = performance.now() - call.start), value))
+      return result.then((value) => {
+        call.ms = performance.now() - call.start
+        return value
+      })
     })
     const pino = require('pino')
     let logger = pino()
     while (!Object.hasOwn(logger, pino.symbols.asJsonSym)) logger = Object.getPrototypeOf(logger)
-    watch(logger, pino.symbols.asJsonSym, (_args, line) => (storage.getStore()?.events.push(line), line))
+    watch(logger, pino.symbols.asJsonSym, (_args, line) => {
+      storage.getStore()?.events.push(line)
+      return line
+    })
 
     function record(req, res) {
       const id = ++requests
@@ -118,7 +141,12 @@ export const FLOORS = {
         events: [],
         bodies: [],
       }
-      const copy = ([chunk], result) => (chunk && entry.bodies.push(Buffer.from(chunk)), result)
+      const copy = ([chunk], result) => {
+        if (chunk) {
+          entry.bodies.push(Buffer.from(chunk))
+        }
+        return result
+      }
       storage.enterWith(entry)
       res.setHeader('X-Debug-Link', `/_debug/#/requests?id=${id}`)
       if (req.method !== 'GET') watch(req, 'push', copy)
@@ -127,7 +155,7 @@ export const FLOORS = {
       res.on('close', () => {
         entry.ms = performance.now() - entry.start
         entry.answered = res._header
-        latest[id % KEPT] = entry
+        latest[id % MAX_ENTRIES] = entry
       })
     }
     return { mount: onEachRequest(record), counted: () => requests }

@@ -1,4 +1,4 @@
-// What Kickscope costs apart from requests.
+// These benchmarks measure what Kickscope costs apart from requests.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDemo } from '../test/support/demo-process.mjs'
 import { median, medianInterval, openStream, range, startServer } from './harness.mjs'
@@ -43,16 +43,16 @@ async function millionUrls() {
   return `${((after.heapUsed - before.heapUsed) / 1e6).toFixed(1)} MB  (${Object.keys(routeLatency).length} route keys)`
 }
 
-/** An hour at 5 requests a second, and at 50, where `auto` pauses. The JSON body comes back as the response. */
+/** Simulates an hour at 5 requests a second, and at 50, where `auto` pauses. The response echoes the JSON body. */
 async function recordedBodies() {
   const { port, read, stop } = await startServer('app.mjs', 'fastify', 'recording', '1', 'echo')
   const body = JSON.stringify(
     Array.from({ length: 64 }, (_, id) => ({ id, notes: 'Some words. '.repeat(82) })),
   )
-  const used = async () => (
-    await read('collect'),
-    read('collect').then(({ heapUsed, arrayBuffers }) => heapUsed + arrayBuffers)
-  )
+  const used = async () => {
+    await read('collect')
+    return read('collect').then(({ heapUsed, arrayBuffers }) => heapUsed + arrayBuffers)
+  }
   const before = await used()
   const grown = []
   for (const count of [18_000, 180_000]) {
@@ -66,7 +66,7 @@ async function recordedBodies() {
   return grown.join(', ')
 }
 
-/** What the flag that `kickscope run` passes adds to a process that serves nothing. */
+/** Measures what `kickscope run` adds to a process that serves nothing. */
 function registerCost() {
   const time = (flags) => {
     const start = performance.now()
@@ -80,7 +80,7 @@ function registerCost() {
   return `${median(added).toFixed(1)} ms  (41 pairs, ${medianInterval(added, 1)})`
 }
 
-/** The demo's own traffic goes on, and every GET route gets all the load that it takes. */
+/** The demo's own traffic continues, and every GET route gets as much load as it can take. */
 async function streamRate() {
   const seconds = 20
   const { origin, port, stop } = await startDemo({})
@@ -95,7 +95,8 @@ async function streamRate() {
     'x-api-key: demo-member\r\n',
   )
   await sleep(5000)
-  const [bytes, { requests }] = [stream.bytes(), await debug('/metrics')]
+  const bytes = stream.bytes()
+  const { requests } = await debug('/metrics')
   await sleep(seconds * 1000)
   const rate = (stream.bytes() - bytes) / seconds / 1000
   const load = ((await debug('/metrics')).requests - requests) / seconds

@@ -1,4 +1,4 @@
-// How long the Graph tab takes to show 2,000 providers, and the longest that the page is busy meanwhile.
+// This benchmark measures how long the Graph tab takes to show 2,000 providers, and the page's longest task meanwhile.
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { chromium } from '@playwright/test'
@@ -15,7 +15,7 @@ DevToolsAdapter({ logger: false, secret: false })
 await once(server.listen(0, '127.0.0.1'), 'listening')
 const browser = await chromium.launch({ executablePath: findChromium(chromium) })
 
-/** Runs in the page. */
+/** This function runs in the page. */
 async function openGraph() {
   let longestTask = 0
   new PerformanceObserver((list) =>

@@ -13,13 +13,16 @@ process.on('exit', () => rmSync(state, { recursive: true, force: true }))
 
 const taskset = findProgram('taskset')
 
-/** This process makes the load, on another core than the servers. */
+/** Pins this process, which generates the load, to a different core from the servers. */
 export function pinLoad() {
   if (taskset) execFileSync(taskset, ['-apc', '1', String(process.pid)])
-  else console.warn('Without taskset the processes are not pinned, and the figures are noisier.')
+  else console.warn('Without taskset the processes are not pinned, and the results are noisier.')
 }
 
-/** Runs a program of this folder, or at a path, on the servers' core. Resolves with its first message. */
+/**
+ * Runs a script on the servers' core, and resolves with its first message. A relative path starts at this
+ * folder.
+ */
 export const startServer = (program, ...given) => startServerWith([], program, ...given)
 
 export async function startServerWith(flags, program, ...given) {
@@ -37,12 +40,18 @@ export async function startServerWith(flags, program, ...given) {
   const nextMessage = async () => (await Promise.race([once(child, 'message'), ended]))[0]
   return {
     ...(await nextMessage()),
-    read: (request = 'read') => (child.send(request), nextMessage()),
-    stop: () => (child.kill(), exited),
+    read: (request = 'read') => {
+      child.send(request)
+      return nextMessage()
+    },
+    stop: () => {
+      child.kill()
+      return exited
+    },
   }
 }
 
-/** Reads `/stream` as a dashboard does. `bytes()` is what has arrived so far. */
+/** Reads `/stream` as a dashboard does. `bytes()` returns how much has arrived so far. */
 export async function openStream(port) {
   const [res] = await once(get(`http://127.0.0.1:${port}/_debug/stream`), 'response')
   if (res.statusCode !== 200) throw new Error(`The stream answered ${res.statusCode}`)
@@ -56,10 +65,15 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 export const range = (values, digits) =>
   `${Math.min(...values).toFixed(digits)} to ${Math.max(...values).toFixed(digits)}`
 
-/** Holds the true median with a chance of 95% or more, whatever the distribution. Under 6 values, it is their range. */
+/**
+ * Returns an interval that holds the true median with a probability of at least 95%, whatever the
+ * distribution. With fewer than 6 values, it returns their range.
+ */
 export function medianInterval(values, digits) {
   const { length } = values
-  let [dropped, term, tail] = [0, 0.5 ** length, 0.5 ** length]
+  let dropped = 0
+  let term = 0.5 ** length
+  let tail = 0.5 ** length
   while ((tail += term *= (length - dropped) / (dropped + 1)) <= 0.025) dropped++
   return range(values.toSorted((a, b) => a - b).slice(dropped, length - dropped), digits)
 }

@@ -1,4 +1,4 @@
-// Runs the benchmarks. Arguments: regular expressions that a row's name must all match.
+// This script runs the benchmarks. Its arguments are regular expressions, and a row's name must match them all.
 import { cpus } from 'node:os'
 import { build, install } from '../scripts/run.mjs'
 import { FOOTPRINT } from './footprint.mjs'

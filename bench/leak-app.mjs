@@ -1,10 +1,10 @@
-// One app of the leak benchmark. Arguments: the scenario, and `record` to report raw readings too.
+// This is one app of the leak benchmark. Its arguments are the scenario, and `record` to report raw readings too.
 import { PerformanceObserver, constants } from 'node:perf_hooks'
 import express from 'express'
 import { DevToolsAdapter } from 'kickscope'
 
 const [scenario, record] = process.argv.slice(2)
-const kept = []
+const retained = []
 const megabyte = () => Array.from({ length: 125_000 }, Math.random)
 const garbage = () => Array.from({ length: 2000 }, (_, id) => ({ id, text: `row ${Math.random()}` }))
 
@@ -16,9 +16,9 @@ const app = express().get('/', (_req, res) => {
 })
 
 if (scenario.startsWith('leak')) {
-  setInterval(() => kept.push(scenario === 'leak-buffers' ? Buffer.alloc(1e6, 1) : megabyte()), 1000)
+  setInterval(() => retained.push(scenario === 'leak-buffers' ? Buffer.alloc(1e6, 1) : megabyte()), 1000)
 }
-if (scenario === 'cache') setInterval(() => kept.length < 100 && kept.push(megabyte()), 400)
+if (scenario === 'cache') setInterval(() => retained.length < 100 && retained.push(megabyte()), 400)
 
 if (record) {
   const { read } = await import('../packages/devtools-adapter/src/features/runtime/memory-watch.ts')

@@ -1,4 +1,4 @@
-// Runs real processes for two minutes, and prints what `/runtime` said of each.
+// This benchmark runs real processes for two minutes, and prints what `/runtime` reported for each.
 // With `--record`, their raw readings replace the samples that the analysis is tested on.
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
@@ -47,7 +47,8 @@ console.log('One mark per 2 s:  . not enough data   _ ok   w warn   C critical')
 for (const [index, { name, leaks }] of SCENARIOS.entries()) {
   const { verdicts } = runs[index]
   const flags = verdicts.map(({ heapGrowthSeverity }) => heapGrowthSeverity !== 'ok')
-  const [first, last] = [flags.indexOf(true) + 1, flags.lastIndexOf(true) + 1]
+  const first = flags.indexOf(true) + 1
+  const last = flags.lastIndexOf(true) + 1
   const met = leaks ? first > 0 && first <= 60 : !flags.slice(-20).includes(true)
   const strip = verdicts
     .filter((_, second) => second % 2)

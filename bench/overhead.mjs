@@ -1,4 +1,4 @@
-// CPU time per request against the bare app. Throughput on a shared machine swings too much to
+// This benchmark compares CPU time per request with the bare app. Throughput on a shared machine varies too much to
 // compare, so both servers run at the same moment on one core, with the load on another.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startPostgres } from '../test/support/databases.mjs'
@@ -6,7 +6,7 @@ import { spawnRedis } from '../test/support/redis-process.mjs'
 import { launchBrowser, median, medianInterval, startServerWith } from './harness.mjs'
 import { startLoad } from './load.mjs'
 
-/** V8 compiles by the number of requests, and on the server's own core. Fastify serves eight times as many. */
+/** V8 optimises after a number of requests, on the server's own core. Fastify serves eight times as many. */
 const warmUpMs = (framework) => (framework === 'fastify' ? 8000 : 20_000)
 const MEASURE_MS = 4000
 const TASK = JSON.stringify({
@@ -15,10 +15,10 @@ const TASK = JSON.stringify({
   notes: 'Some words. '.repeat(20),
 })
 
-/** For differences that are smaller than those between two pairs. */
+/** More pairs resolve a difference that is smaller than the noise between two pairs. */
 const CLOSE = { pairs: 25 }
 
-/** `against` is what the other server has, by default nothing. A row that is no headline takes fewer pairs. */
+/** `against` names the other server's tool; by default it has none. The less important rows use fewer pairs. */
 const ROWS = [
   { name: 'Express, Kickscope', framework: 'express', addition: 'kickscope', ...CLOSE },
   { name: 'Express, a middleware that only times', framework: 'express', addition: 'floor' },
@@ -106,7 +106,7 @@ const ROWS = [
   { name: 'Fastify, fastify-metrics', framework: 'fastify', addition: 'fastify-metrics', pairs: 3 },
 ]
 
-/** Fresh processes each time, since two runs of one program are not compiled alike. */
+/** Each pair uses fresh processes, since V8 does not optimise two runs of one program alike. */
 async function measurePair({ framework, addition, against = 'bare', routes = 1 }, browser) {
   const servers = await Promise.all(
     [against, addition].map((name) =>

@@ -1,4 +1,4 @@
-// The redactor on 64 kB of each awkward text, and on twice that.
+// This benchmark times the redactor on 64 kB of each awkward text, and on twice that.
 import { AWKWARD_TEXTS } from '../test/fixtures/awkward-texts.mjs'
 import { median } from './harness.mjs'
 
@@ -10,7 +10,8 @@ async function run() {
   )
   const { text } = createRedactor([])
   function time(unit, length) {
-    const [given, start] = [unit.repeat(length / unit.length), performance.now()]
+    const given = unit.repeat(length / unit.length)
+    const start = performance.now()
     text(given, length)
     return performance.now() - start
   }

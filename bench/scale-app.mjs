@@ -1,4 +1,4 @@
-// Serves the app that scale.mjs writes, and tells the longest stall of its event loop since it was last asked.
+// This script serves the app that scale.mjs writes, and reports its longest event-loop stall since it was last asked.
 import { once } from 'node:events'
 import { awilixSource, DevToolsAdapter } from 'kickscope'
 

@@ -1,4 +1,4 @@
-// How the endpoints grow with the app, and how long they keep its requests waiting.
+// This benchmark measures how the endpoints slow down as the app grows, and how long they delay its requests.
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
@@ -6,10 +6,10 @@ import { manyProviders } from '../test/fixtures/many-providers.mjs'
 import { launchBrowser, median, range, startServer } from './harness.mjs'
 
 const PER_FILE = 25
-const LOOKS = Number(process.env.LOOKS ?? 5)
+const SAMPLES = Number(process.env.SAMPLES ?? 5)
 const PATHS = ['/routes', '/container', '/graph', '/metrics']
 
-/** An app in real files, where each route and provider has code of its own. */
+/** Writes an app to real files, where each route and provider has code of its own. */
 function writeApp(folder, count, { framework, format, library = false }) {
   const esm = format === 'mjs'
   const load = (name, from) => (esm ? `import ${name} from '${from}'` : `const ${name} = require('${from}')`)
@@ -39,7 +39,7 @@ function writeApp(folder, count, { framework, format, library = false }) {
 }
 
 async function withApp(count, kind, use) {
-  // Inside the project, so that it counts as the app's own code.
+  // The folder is inside the project, so that it counts as the app's own code.
   const parent = fileURLToPath(new URL('../test-results', import.meta.url))
   mkdirSync(parent, { recursive: true })
   const folder = mkdtempSync(join(parent, 'scale-'))
@@ -52,7 +52,7 @@ async function withApp(count, kind, use) {
   }
 }
 
-/** Runs in the page. */
+/** This function runs in the page. */
 async function timeTab(name) {
   const start = performance.now()
   document.getElementById(`tab-${name.toLowerCase()}`).click()
@@ -62,12 +62,12 @@ async function timeTab(name) {
   return performance.now() - start
 }
 
-/** From a click on a tab of an app that nobody has looked at, until its first rows are drawn. */
-async function firstLook(count, kind) {
+/** Measures the time from the first click on a tab until its first rows are drawn. */
+async function firstView(count, kind) {
   const browser = await launchBrowser()
   const lines = []
   for (const tab of ['Routes', 'Container']) {
-    const look = async ({ port }) => {
+    const openTab = async ({ port }) => {
       const page = await browser.newPage()
       await page.goto(`http://127.0.0.1:${port}/_debug`)
       await page.getByText('Healthy').waitFor()
@@ -77,7 +77,7 @@ async function firstLook(count, kind) {
       return took
     }
     const times = []
-    while (times.length < LOOKS) times.push(await withApp(count, kind, look))
+    while (times.length < SAMPLES) times.push(await withApp(count, kind, openTab))
     lines.push(`${tab} ${median(times).toFixed(0)} ms (${range(times, 0)})`)
   }
   await browser.close()
@@ -122,5 +122,5 @@ const KINDS = {
 
 export const SCALE = Object.entries(KINDS).flatMap(([label, kind]) => [
   { name: `Scale: 5,000 on ${label}`, run: () => measure(5000, kind) },
-  { name: `On screen: 5,000 on ${label}`, run: () => firstLook(5000, kind) },
+  { name: `On screen: 5,000 on ${label}`, run: () => firstView(5000, kind) },
 ])

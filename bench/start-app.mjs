@@ -1,4 +1,4 @@
-// Times the import of Kickscope and `attach`, in a fresh process. Argument: `import` or `require`.
+// This script times the import of Kickscope and `attach` in a fresh process. Its argument is `import` or `require`.
 import { createRequire } from 'node:module'
 import express from 'express'
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 /**
- * A bundler plugin that writes out the licences of the packages in the bundle.
+ * Returns a bundler plugin that writes out the licences of the packages in the bundle.
  * @param {string} fileName
  * @returns {import('vite').Plugin}
  */

@@ -7,13 +7,13 @@ import { fileURLToPath } from 'node:url'
 export const root = fileURLToPath(new URL('..', import.meta.url))
 
 /**
- * Runs a command line, by default at the root, and says whether it succeeded. Its output goes to standard error
- * when `aside` is set, which leaves standard output to `npm pack`.
+ * Runs a command line, by default at the root, and returns whether it succeeded. `toStderr` sends its output
+ * to standard error, which leaves standard output to `npm pack`.
  * @param {string} command
- * @param {{ aside?: boolean, cwd?: string, env?: Record<string, string> }} [options]
+ * @param {{ toStderr?: boolean, cwd?: string, env?: Record<string, string> }} [options]
  */
-export function succeeds(command, { aside = false, cwd = root, env = {} } = {}) {
-  const stdio = /** @type {const} */ (['inherit', aside ? 2 : 'inherit', 'inherit'])
+export function succeeds(command, { toStderr = false, cwd = root, env = {} } = {}) {
+  const stdio = /** @type {const} */ (['inherit', toStderr ? 2 : 'inherit', 'inherit'])
   return (
     spawnSync(command, { cwd, shell: true, stdio: [...stdio], env: { ...process.env, ...env } }).status === 0
   )
@@ -29,8 +29,9 @@ export function run(command, options) {
 /**
  * Installs a folder's dependencies, unless they already match its lock file. The root has what the
  * build and the demo need; tests, checkers and benchmarks each have their own.
+ * With `omitDev`, it leaves out the devDependencies, but accepts an earlier install that has them.
  */
-export function install(folder = '.') {
+export function install(folder = '.', { omitDev = false } = {}) {
   const cwd = join(root, folder)
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)
   if (major < 20 || (major === 20 && minor < 19)) {
@@ -41,24 +42,26 @@ export function install(folder = '.') {
   const lock = createHash('sha256')
     .update(readFileSync(join(cwd, 'package-lock.json')))
     .digest('hex')
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return
+  const wanted = omitDev ? `${lock} without dev` : lock
+  if (existsSync(stamp) && [lock, wanted].includes(readFileSync(stamp, 'utf8'))) return
   console.error(`Installing the dependencies${folder === '.' ? '' : ` of ${folder}`}…`)
   // The flags undo what an outer `npm pack --dry-run` or NODE_ENV=production would pass down.
-  run('npm ci --include=dev --ignore-scripts --no-dry-run --no-audit --no-fund --prefix .', {
-    aside: true,
+  const dev = omitDev ? '--omit=dev' : '--include=dev'
+  run(`npm ci ${dev} --ignore-scripts --no-dry-run --no-audit --no-fund --prefix .`, {
+    toStderr: true,
     cwd,
   })
-  writeFileSync(stamp, lock)
+  writeFileSync(stamp, wanted)
 }
 
 export function compile() {
   console.error('Building…')
-  const options = { aside: true, env: { NODE_ENV: 'production' } }
+  const options = { toStderr: true, env: { NODE_ENV: 'production' } }
   run('vite build packages/dashboard --logLevel warn', options)
   run('tsdown --logLevel warn', options)
   for (const name of readdirSync(join(root, 'dist')).filter((name) => name.endsWith('.d.mts'))) {
     const file = join(root, 'dist', name)
-    // Without @types/node, the request that two options are handed is untyped, and all else compiles.
+    // In a project without @types/node, the `req` of two options becomes `any`, and the rest still compiles.
     const types = readFileSync(file, 'utf8').replace(/^import .* "node:/gm, '// @ts-ignore\n$&')
     writeFileSync(file, types)
     writeFileSync(file.replace(/mts$/, 'cts'), types.replaceAll('.mjs"', '.cjs"'))
@@ -78,7 +81,7 @@ function isBuilt() {
   return [...sources, 'package-lock.json', 'tsdown.config.ts'].every((path) => changedAt(path) < builtAt)
 }
 
-/** Installs and compiles, as far as anything has changed. */
+/** Installs and compiles, but skips each step whose inputs have not changed. */
 export function build() {
   install()
   if (!isBuilt()) compile()

@@ -1,4 +1,5 @@
-// Runs a command with the programs of some folders' dependencies: with.mjs tools,test <command…>
+// This script installs some folders' dependencies, and runs a command with their programs on PATH:
+//   node scripts/with.mjs tools,test <command…>
 import { delimiter, join } from 'node:path'
 import { install, root, run } from './run.mjs'
 

@@ -1,19 +1,21 @@
+// This script installs what a suite needs, and runs it. Its first argument is quick, default or all.
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { findChromium, findPostgres, findProgram } from './support/programs.mjs'
-import { findCodeServer, installCodeServer } from './support/code-server.mjs'
-import { findMongodb, installMongodb } from './support/mongodb.mjs'
 import { build, install, root, run, succeeds } from '../scripts/run.mjs'
 import { installAdvice } from './support/advice.mjs'
+import { findCodeServer, installCodeServer } from './support/code-server.mjs'
+import { findMongodb, installMongodb } from './support/mongodb.mjs'
+import { findChromium, findPostgres, findProgram } from './support/programs.mjs'
+import { EXTENDED_FILES } from './suites.mjs'
 
-/** @type {{ name: string, find(): string | undefined, apt: string, brew?: string, ownInstall?: string }[]} */
-const PROGRAMS = [
-  {
-    name: 'Chromium',
-    find: findChromium,
-    apt: 'chromium',
-    ownInstall: 'npx --prefix test playwright install chromium',
-  },
+const CHROMIUM = {
+  name: 'Chromium',
+  find: findChromium,
+  apt: 'chromium',
+  ownInstall: 'npx playwright install chromium',
+}
+
+const SERVERS = [
   { name: 'Redis', find: () => findProgram('redis-server'), apt: 'redis-server', brew: 'redis' },
   { name: 'PostgreSQL', find: findPostgres, apt: 'postgresql', brew: 'postgresql' },
   { name: 'MariaDB', find: () => findProgram('mariadbd'), apt: 'mariadb-server', brew: 'mariadb' },
@@ -21,37 +23,83 @@ const PROGRAMS = [
   { name: 'Prometheus', find: () => findProgram('promtool'), apt: 'prometheus', brew: 'prometheus' },
 ]
 
-/** @param {(typeof PROGRAMS)[number]} program */
-function provide({ find, apt, ownInstall }) {
-  if (!find() && ownInstall) succeeds(ownInstall)
-  // Only as root, as in a container: asking for a password is not a test run's business.
-  if (!find() && process.getuid?.() === 0 && findProgram('apt-get')) {
-    succeeds(`apt-get update -qq && apt-get install -y -qq --no-install-recommends ${apt}`, {
+/** Each entry says what is missing and how to get it. In CI, any entry fails the run. */
+const missing = []
+const failed = []
+
+function runTests(command, suite = '') {
+  if (!succeeds(command, { env: { TEST_SUITE: suite } })) failed.push(command)
+}
+
+const vitest = (args, suite) =>
+  runTests(
+    ['node test/node_modules/vitest/vitest.mjs run --config test/vitest.config.ts', ...args].join(' '),
+    suite,
+  )
+const playwright = (args, suite) => runTests(['npx playwright test', ...args].join(' '), suite)
+
+/** Installs system programs only when it already runs as root, as in a container. It never asks for a password. */
+function provide(programs) {
+  const absent = () => programs.filter(({ find }) => !find())
+  if (absent().length > 0 && process.getuid?.() === 0 && findProgram('apt-get')) {
+    const packages = absent().map(({ apt }) => apt)
+    succeeds(`apt-get update -qq && apt-get install -y -qq --no-install-recommends ${packages.join(' ')}`, {
       env: { DEBIAN_FRONTEND: 'noninteractive' },
     })
   }
-  return find() !== undefined
+  for (const { ownInstall } of absent()) if (ownInstall) succeeds(ownInstall)
+  for (const program of absent()) missing.push(`${program.name}. To get it: ${installAdvice(program)}`)
 }
 
+function runQuickSuite(files) {
+  install('test', { omitDev: files.length === 0 })
+  if (files.length > 0) vitest(files)
+  else vitest(['--tags-filter "not slow"'], 'quick')
+}
+
+function runDefaultSuite() {
+  install('test', { omitDev: true })
+  provide([CHROMIUM])
+  // The browser test of the NestJS example runs only where Redis is installed.
+  if (findProgram('redis-server')) install('examples/nestjs')
+  vitest([], 'default')
+  playwright([], 'default')
+}
+
+function prepareExtendedSuite() {
+  install('test')
+  provide([CHROMIUM, ...SERVERS])
+  // Packages are installed without their scripts, and this one has an addon to download or compile.
+  const addon = join(root, 'test/node_modules/better-sqlite3/build/Release/better_sqlite3.node')
+  if (!existsSync(addon) && !succeeds('npm rebuild --prefix test better-sqlite3'))
+    missing.push('better-sqlite3. Building it needs Python and a C++ compiler.')
+  if (!findCodeServer() && !installCodeServer())
+    missing.push('VS Code (code-server). Building it needs Python and a C++ compiler.')
+  // Debian has no MongoDB, so it may be missing even in CI.
+  if (!findMongodb() && !installMongodb())
+    console.error('MongoDB is missing, so its tests will be skipped. Put mongod or micromamba on PATH.')
+  run('npm run --silent vsix')
+}
+
+function runExtendedSuite() {
+  vitest([], 'older')
+  vitest(EXTENDED_FILES.vitest)
+  playwright(EXTENDED_FILES.playwright)
+}
+
+const [suite, ...args] = process.argv.slice(2)
 build()
-install('test')
-// Packages are installed without their scripts, and this one has an addon to fetch or compile.
-if (!existsSync(join(root, 'test/node_modules/better-sqlite3/build/Release/better_sqlite3.node')))
-  succeeds('npm rebuild --prefix test better-sqlite3')
-install('examples/nestjs')
-run('npm run --silent vsix')
-const missing = PROGRAMS.filter((program) => !provide(program))
-const hasEditor = findCodeServer() !== undefined || installCodeServer()
-const hasMongodb = findMongodb() !== undefined || installMongodb()
-const passed = ['vitest', 'playwright'].map((runner) => succeeds(`npm run --silent ${runner}`)).every(Boolean)
-
-for (const program of missing)
-  console.error(`${program.name} is missing, so its tests were skipped. To get it: ${installAdvice(program)}`)
-if (!hasMongodb)
-  console.error('MongoDB is missing, so its tests were skipped. Put mongod or micromamba on PATH.')
-if (!hasEditor) {
-  console.error(
-    'VS Code (code-server) could not be built, so its tests were skipped. It needs Python and a C++ compiler.',
-  )
+if (suite === 'quick') runQuickSuite(args)
+else if (args.some((arg) => suite !== 'all' || arg !== '--only-extended')) {
+  console.error(`Unknown argument: ${args.join(' ')}. To run some files: npm run test:quick -- <name>`)
+  process.exit(2)
+} else if (suite === 'default') runDefaultSuite()
+else {
+  prepareExtendedSuite()
+  if (!args.includes('--only-extended')) runDefaultSuite()
+  runExtendedSuite()
 }
-process.exit(passed && ((missing.length === 0 && hasEditor) || process.env.CI !== 'true') ? 0 : 1)
+
+for (const text of new Set(missing)) console.error(`Some tests were skipped for lack of ${text}`)
+for (const command of failed) console.error(`Failed: ${command}`)
+process.exit(failed.length > 0 || (missing.length > 0 && process.env.CI === 'true') ? 1 : 0)

@@ -19,6 +19,7 @@ jobs:
           node-version: 20
           cache: npm
           cache-dependency-path: '**/package-lock.json'
-      # The test script installs system programs only as root.
-      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends redis-server nginx-light prometheus
+      # .ci/run installs system programs only when it runs as root.
+      - name: Install MariaDB, PostgreSQL, Redis, nginx and Prometheus
+        run: sudo bash .ci/install-programs
       - run: bash .ci/run

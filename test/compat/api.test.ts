@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest'
 import * as kickscope from '../../packages/devtools-adapter/src'
 import { root } from '../../scripts/run.mjs'
 import { breakingChanges, recorded, RELEASES } from './compare.mjs'
-import { readDeclared, readManifests } from './declared.mjs'
-import { readServed } from './served.mjs'
+import { readDeclared, readManifests } from './declarations.mjs'
+import { readServed } from './endpoints.mjs'
 
 const declared = readDeclared(root)
 

@@ -7,7 +7,7 @@ import { redisServer, startRedis } from '../support/redis'
 import { breakingChanges, FULL_RELEASES, recorded, RELEASES } from './compare.mjs'
 import { readJobs } from './jobs.mjs'
 import { dumpKeys, restoreKeys } from './redis-keys.mjs'
-import { noteShape, readServed } from './served.mjs'
+import { noteShape, readServed } from './endpoints.mjs'
 
 async function connect() {
   const { connection } = await startRedis()

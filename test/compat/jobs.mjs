@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { Queue, Worker } from 'bullmq'
 import express from 'express'
-import { noteShape } from './served.mjs'
+import { noteShape } from './endpoints.mjs'
 
 /** Fails one BullMQ job, and reads the endpoints that list and retry it. */
 export async function readJobs({ DevToolsAdapter, bullmqSource }, connection) {

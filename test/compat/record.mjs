@@ -16,11 +16,11 @@ import { findChromium } from '../support/programs.mjs'
 import { spawnRedis } from '../support/redis-process.mjs'
 import { chooseSettings, startShop } from './browser.mjs'
 import { readFlags, readMcpTools, readRunOptions } from './cli.mjs'
-import { readDeclared, readManifests } from './declared.mjs'
+import { readDeclared, readManifests } from './declarations.mjs'
 import { readJobs } from './jobs.mjs'
 import { recordRun } from './record-run.mjs'
 import { dumpKeys } from './redis-keys.mjs'
-import { readServed } from './served.mjs'
+import { readServed } from './endpoints.mjs'
 
 const release = process.argv[2]
 const [checkout, project] = process.argv.slice(3).map((path) => resolve(path))

@@ -5,7 +5,7 @@ import { clientFor, listen, printedToken, startApp } from '../support/helpers'
 import { findApps } from '../../packages/devtools-kit/src/disk/apps'
 import { openStorage } from '../../packages/vscode-extension/src/core/storage'
 import { breakingChanges, recorded, RELEASES } from './compare.mjs'
-import { noteShape } from './served.mjs'
+import { noteShape } from './endpoints.mjs'
 
 beforeEach(() => {
   vi.stubEnv('XDG_STATE_HOME', mkdtempSync(join(process.env.XDG_STATE_HOME, 'case-')))

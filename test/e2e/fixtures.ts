@@ -21,7 +21,7 @@ export const test = base.extend({
     { auto: true },
   ],
 
-  /** Registers what to undo after the test, last first. */
+  /** Registers a clean-up for the end of the test. Clean-ups run in reverse order. */
   after: async ({ needsChromium: _ }, use) => {
     const cleanups = []
     await use((cleanup) => cleanups.unshift(cleanup))
@@ -54,7 +54,7 @@ export const test = base.extend({
     })
   },
 
-  /** An empty Express app with Kickscope, in the test's own process. */
+  /** Starts an empty Express app with Kickscope, in the test's own process. */
   ownApp: async ({ after, listen, folder }, use) => {
     process.env.XDG_STATE_HOME = join(folder, 'own')
     await use(async (options = {}) => {

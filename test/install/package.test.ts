@@ -38,7 +38,7 @@ beforeAll(async () => (packed = await pack()), 120_000)
 describe.each([
   ['the tarball', () => packed.tarball],
   ['the git repository', () => `git+${pathToFileURL(root)}`],
-])('installed from %s', { timeout: 120_000 }, (_name, specifier) => {
+])('when the package is installed from %s,', { timeout: 120_000 }, (_name, specifier) => {
   let project
   beforeAll(async () => {
     project = createProject(FILES)
@@ -50,13 +50,13 @@ describe.each([
   })
 
   test.each(['refs.mjs', 'refs.cjs'])(
-    '%s follows a ref, whose library loads on first use',
+    '%s can watch a ref, whose library loads on first use',
     async (script) => {
       expect(await sh(project, `node ${script}`)).toContain('doubled 2')
     },
   )
 
-  // Jest waits for open handles without end, and Vitest says so after its own time limit.
+  // Jest waits forever for open handles, and Vitest reports them after its own time limit.
   test.each([
     ['Jest', 'npx jest --runInBand --testRegex "jest.*cjs$"'],
     ['Vitest', 'npx vitest run vitest/'],
@@ -67,7 +67,7 @@ describe.each([
   })
 })
 
-test('the package is small and plain', () => {
+test('the package is small, has no install script, and contains only the build', () => {
   const { dependencies, scripts } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
   expect(packed.size).toBeLessThan(650_000)
   expect(Object.keys(dependencies).length).toBeLessThanOrEqual(5)
@@ -122,22 +122,26 @@ test('the types compile on TypeScript 4.9', { timeout: 120_000 }, async () => {
   expect(await sh(project, `node "${tsc}" --strict --noEmit --module commonjs --target es2020 a.ts`)).toBe('')
 })
 
-test.each([16, 18])('on Node %d it loads, stays off and says why', { timeout: 300_000 }, async (major) => {
-  const use = `const devtools = DevToolsAdapter().attach(createServer()).use({ name: 'a' })
+test.each([16, 18])(
+  'on Node %d, the package loads, stays off and says why',
+  { timeout: 300_000 },
+  async (major) => {
+    const use = `const devtools = DevToolsAdapter().attach(createServer()).use({ name: 'a' })
     console.log(devtools.span('a', () => 'runs'), String(devtools.requestCount.value))`
-  const project = createProject({
-    'a.mjs': `import { createServer } from 'http'\nimport { DevToolsAdapter } from 'kickscope'\n${use}`,
-    'a.cjs': `const { createServer } = require('http'), { DevToolsAdapter } = require('kickscope')\n${use}`,
-  })
-  await sh(project, `npm install --prefer-offline "${packed.tarball}"`)
-  const node = (await sh(project, `npx --yes --package node@${major} -- node -p process.execPath`)).trim()
-  for (const script of ['a.mjs', 'a.cjs']) {
-    expect(await sh(project, `"${node}" ${script} 2>&1`)).toMatch(
-      new RegExp(`^.*is off: it needs Node 20.19.*v${major}.*\nruns 0\n$`),
-    )
-    expect(await sh(project, `"${node}" ${script} 2>&1`, { NODE_ENV: 'production' })).toBe('runs 0\n')
-  }
-})
+    const project = createProject({
+      'a.mjs': `import { createServer } from 'http'\nimport { DevToolsAdapter } from 'kickscope'\n${use}`,
+      'a.cjs': `const { createServer } = require('http'), { DevToolsAdapter } = require('kickscope')\n${use}`,
+    })
+    await sh(project, `npm install --prefer-offline "${packed.tarball}"`)
+    const node = (await sh(project, `npx --yes --package node@${major} -- node -p process.execPath`)).trim()
+    for (const script of ['a.mjs', 'a.cjs']) {
+      expect(await sh(project, `"${node}" ${script} 2>&1`)).toMatch(
+        new RegExp(`^.*is off: it needs Node 20.19.*v${major}.*\nruns 0\n$`),
+      )
+      expect(await sh(project, `"${node}" ${script} 2>&1`, { NODE_ENV: 'production' })).toBe('runs 0\n')
+    }
+  },
+)
 
 test(
   '`kickscope run` works from the npx cache, and `--import` from an install',
@@ -163,7 +167,7 @@ test(
   },
 )
 
-test("the types stand beside KickJS's, in either order", { timeout: 120_000 }, async () => {
+test("the global types compile beside KickJS's, in either order", { timeout: 120_000 }, async () => {
   const references = ['kickscope', '@forinda/kickjs-vite'].map(
     (name) => `/// <reference types="${name}/globals" />`,
   )

@@ -29,7 +29,7 @@ app.get('/:name', async (req, res) => {
 const server = app.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port))`
 
 test.skipIf(!postgresServer)(
-  "Prisma 7's queries are under their requests, on a pool of one",
+  "Prisma 7's queries belong to the right requests on a pool with one connection",
   { timeout: 600_000 },
   async () => {
     const project = createProject({ 'schema.prisma': SCHEMA, 'main.js': MAIN })

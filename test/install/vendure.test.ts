@@ -57,15 +57,16 @@ test.skipIf(!postgresServer)(
       'GET <unmatched>': 1,
     })
     const { operations, idle } = await debug('/operations')
-    expect(operations.map(({ kind, name, count, errors }) => [kind, name, count, errors])).toEqual([
-      ['graphql', 'Mutation.login', 1, 0],
-      ['graphql', 'Mutation.createZone', 1, 0],
-      ['graphql', 'Mutation.updateChannel', 1, 0],
-      ['graphql', 'Mutation.createProduct', 3, 0],
-      ['graphql', 'Query.products', 1, 0],
-      ['graphql', 'Query.boom', 1, 1],
+    expect(operations.map(({ kind, name, count, errors }) => ({ kind, name, count, errors }))).toEqual([
+      { kind: 'graphql', name: 'Mutation.login', count: 1, errors: 0 },
+      { kind: 'graphql', name: 'Mutation.createZone', count: 1, errors: 0 },
+      { kind: 'graphql', name: 'Mutation.updateChannel', count: 1, errors: 0 },
+      { kind: 'graphql', name: 'Mutation.createProduct', count: 3, errors: 0 },
+      { kind: 'graphql', name: 'Query.products', count: 1, errors: 0 },
+      { kind: 'graphql', name: 'Query.boom', count: 1, errors: 1 },
     ])
-    expect([lineAt(operations.at(-1).source), idle.length > 200]).toEqual(['boom() {', true])
+    expect(lineAt(operations.at(-1).source)).toBe('boom() {')
+    expect(idle.length).toBeGreaterThan(200)
 
     const { errorGroups, requests } = await debug('/requests')
     const callOf = (name) =>
@@ -77,11 +78,9 @@ test.skipIf(!postgresServer)(
       /^(?![^]*INSERT)[^]*FROM "(public"\.")?product"/,
     )
     const login = JSON.stringify(await callOf('Mutation.login'))
-    expect([login.includes('INSERT INTO'), login.includes('only-a-test'), login.includes(token)]).toEqual([
-      true,
-      false,
-      false,
-    ])
+    expect(login).toContain('INSERT INTO')
+    expect(login).not.toContain('only-a-test')
+    expect(login).not.toContain(token)
     expect(errorGroups).toMatchObject([{ name: 'TypeError', count: 1, routeKey: 'ALL /shop-api/*' }])
     const { error } = await debug(`/requests/${errorGroups[0].lastId}`)
     expect(lineAt(error.stack[0].source)).toContain('the plugin broke')

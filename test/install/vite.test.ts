@@ -40,9 +40,10 @@ describe.each([7, 8])('the example on Vite %d', { timeout: 120_000 }, (version) 
     const alone = await buildBundled()
     expectClean(alone)
     const origin = await serve(alone, 'dist/main.js')
-    expect([(await fetch(`${origin}/hello/you`)).status, (await fetch(`${origin}/_debug`)).status]).toEqual([
-      200, 404,
-    ])
+    expect({
+      app: (await fetch(`${origin}/hello/you`)).status,
+      dashboard: (await fetch(`${origin}/_debug`)).status,
+    }).toEqual({ app: 200, dashboard: 404 })
   })
 
   test('with the flag on, the build serves the dashboard, also with Kickscope bundled in', async () => {

@@ -24,7 +24,7 @@ const NOT_LOCAL = {
 const statusOf = async (app, headers, path = '/metrics') =>
   (await app.request(`/_debug${path}`, { headers })).status
 
-/** An app whose loopback connections report another peer address. */
+/** Starts an app whose loopback connections report another peer address. */
 async function startWithPeer(remoteAddress, options = {}) {
   const app = await startApp(options)
   app.server.on('connection', (socket) =>
@@ -33,7 +33,7 @@ async function startWithPeer(remoteAddress, options = {}) {
   return app
 }
 
-describe('by default', () => {
+describe('by default,', () => {
   test.each(['localhost:3000', 'LOCALHOST', 'app.localhost', '127.0.0.2:80', '[::1]:3000', 'app.test:8080'])(
     'a request for the host %s is local',
     async (host) => {
@@ -64,7 +64,7 @@ describe('by default', () => {
     expect(await statusOf(await startApp(), { 'x-devtools-token': 'stale' }, '/health')).toBe(200)
   })
 
-  test('a caller without access gets the health status alone, unless its token is wrong', async () => {
+  test('an unauthenticated caller gets only the health status, unless it sends a wrong token', async () => {
     const app = await startApp()
     const headers = { host: 'monitor.example' }
     expect(await app.debug('/health', { headers })).toEqual({ status: 'healthy' })
@@ -77,14 +77,14 @@ describe('by default', () => {
   })
 })
 
-describe('with a secret', () => {
+describe('with a secret,', () => {
   test("the dashboard's cookie is not accepted", async () => {
     expect(
       await statusOf(await startApp({ secret: 'right' }), { cookie: 'kickjs_devtools_token=right' }),
     ).toBe(401)
   })
 
-  test('it comes as a header, a bearer token or a parameter, and is never printed', async () => {
+  test('the token can be a header, a bearer token or a parameter, and is never printed', async () => {
     const app = await startApp({ secret: 'right' })
     expect(await statusOf(app, { 'x-devtools-token': 'right', authorization: 'Bearer the-apps-own' })).toBe(
       200,
@@ -94,7 +94,7 @@ describe('with a secret', () => {
     expect(app.lines).toEqual([`[kickscope] Dashboard: ${app.origin}/_debug`])
   })
 
-  test('the page needs none, and has a strict CSP', async () => {
+  test('the page needs no token, and has a strict CSP', async () => {
     const app = await startApp({ secret: 'right' })
     const page = await app.request('/_debug/')
     expect(page.status).toBe(200)
@@ -107,7 +107,7 @@ describe('with a secret', () => {
     })
   })
 
-  test('KICKSCOPE_TOKEN is one', async () => {
+  test('the token can come from KICKSCOPE_TOKEN', async () => {
     vi.stubEnv('KICKSCOPE_TOKEN', 'from-env')
     const app = await startApp()
     expect(await statusOf(app, {})).toBe(401)
@@ -115,7 +115,7 @@ describe('with a secret', () => {
   })
 })
 
-test('in production it is off, and when turned on everyone needs the token', async () => {
+test('in production Kickscope is off, and when it is enabled every caller needs the token', async () => {
   vi.stubEnv('NODE_ENV', 'production')
   expect(await statusOf(await startApp(), {})).toBe(404)
   const app = await startApp({ enabled: true })
@@ -123,14 +123,14 @@ test('in production it is off, and when turned on everyone needs the token', asy
   expect(await statusOf(app, { 'x-devtools-token': await printedToken(app.lines) })).toBe(200)
 })
 
-test('with secret: false any peer passes, but no foreign page does', async () => {
+test('with secret: false, any peer is allowed, but no page from another origin is', async () => {
   const app = await startWithPeer('192.0.2.7', { secret: false })
   expect(await statusOf(app, { host: '192.0.2.1:3000', 'x-forwarded-for': '192.0.2.9' })).toBe(200)
   expect(await statusOf(app, { host: 'rebound.example' })).toBe(401)
   expect(await statusOf(app, { origin: 'https://page.example' })).toBe(401)
 })
 
-test('authorize is a further check, and a failing one refuses', async () => {
+test('authorize is an extra check, and refuses the caller when it throws', async () => {
   const authorize = async ({ headers }) => {
     if (headers.role === 'broken') throw new Error('session store is down')
     return headers.role === 'admin'
@@ -147,7 +147,8 @@ describe('the generated token', () => {
   const folder = () => join(process.env.XDG_STATE_HOME, 'kickscope', 'tokens')
 
   test('survives a restart and differs between projects', async () => {
-    const [first, second] = [await startApp(), await startApp()]
+    const first = await startApp()
+    const second = await startApp()
     expect(await printedToken(second.lines)).toBe(await printedToken(first.lines))
     expect(loadOrCreateToken('/one')).not.toBe(loadOrCreateToken('/two'))
   })
@@ -164,7 +165,7 @@ describe('the generated token', () => {
     expect(loadOrCreateToken('/private')).toBe(replacement)
   })
 
-  test('lives in memory where it cannot be written', async () => {
+  test('stays in memory when it cannot be written', async () => {
     const file = join(process.env.XDG_STATE_HOME, 'not-a-folder')
     writeFileSync(file, '')
     vi.stubEnv('XDG_STATE_HOME', file)

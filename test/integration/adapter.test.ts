@@ -36,7 +36,7 @@ describe('options', () => {
     expect((await (await startApp({ basePath })).request('/debug/health')).status).toBe(200)
   })
 
-  test('disabled, it sets no timer, hook or file and starts no source', () => {
+  test('a disabled adapter creates no timer, hook or file, and starts no source', () => {
     vi.stubEnv('XDG_STATE_HOME', join(process.env.XDG_STATE_HOME, 'disabled'))
     fakeAllTimers()
     const app = express()
@@ -44,16 +44,16 @@ describe('options', () => {
     const observe = vi.fn()
     DevToolsAdapter({ enabled: false }).attach(app).use({ name: 'spy', observe })
     const timers = vi.getTimerCount()
-    expect([timers, app.handle, observe.mock.calls, existsSync(process.env.XDG_STATE_HOME)]).toEqual([
-      0,
-      handle,
-      [],
-      false,
-    ])
+    expect({
+      timers,
+      handle: app.handle,
+      observeCalls: observe.mock.calls,
+      hasStateFolder: existsSync(process.env.XDG_STATE_HOME),
+    }).toEqual({ timers: 0, handle, observeCalls: [], hasStateFolder: false })
   })
 })
 
-test('attach and use name what they take', () => {
+test('attach and use say what they accept when they get a wrong argument', () => {
   const { devtools } = createDevtools()
   expect(() => devtools.attach(express.Router())).toThrow(/attach\(\) takes one of: .*Express/)
   expect(() => devtools.use(undefined)).toThrow('use() takes sources')
@@ -104,7 +104,9 @@ describe('refs', () => {
 
   test('notify subscribers, watchers and computed values until they unsubscribe', async () => {
     const { devtools, request } = await startApp()
-    const [subscriber, watcher, uptime] = [vi.fn(), vi.fn(), vi.fn()]
+    const subscriber = vi.fn()
+    const watcher = vi.fn()
+    const uptime = vi.fn()
     const factor = ref(2)
     const unsubscribe = devtools.requestCount.subscribe(subscriber)
     watch(
@@ -129,7 +131,7 @@ describe('refs', () => {
     await expect.poll(() => uptime.mock.calls.length).toBeGreaterThan(0)
   })
 
-  test('keep a failing subscriber from the app and from other subscribers', async () => {
+  test('isolate a failing subscriber from the app and from other subscribers', async () => {
     const { devtools, request, lines } = await startApp()
     const healthy = vi.fn()
     devtools.requestCount.subscribe(() => {
@@ -146,8 +148,11 @@ describe('refs', () => {
 test.each([
   ['import', "const { DevToolsAdapter } = await import('kickscope')"],
   ['require', "const { DevToolsAdapter } = require('kickscope')"],
-])('a process that loads the built package by %s exits by itself', async (_name, load) => {
-  const script = `(async () => {
+])(
+  'a process that loads the built package by %s exits by itself',
+  { tags: ['slow'] },
+  async (_name, load) => {
+    const script = `(async () => {
     ${load}
     const app = require('express')()
     DevToolsAdapter({ logger: false }).attach(app).requestCount.subscribe(() => {})
@@ -159,9 +164,10 @@ test.each([
       server.close()
     })
   })()`
-  const { stdout } = await promisify(execFile)(process.execPath, ['-e', script], {
-    timeout: 20_000,
-    env: { ...process.env, FORCE_COLOR: '0' },
-  })
-  expect(stdout).toBe('200 200\n')
-})
+    const { stdout } = await promisify(execFile)(process.execPath, ['-e', script], {
+      timeout: 20_000,
+      env: { ...process.env, FORCE_COLOR: '0' },
+    })
+    expect(stdout).toBe('200 200\n')
+  },
+)

@@ -11,7 +11,7 @@ import { clientFor } from '../support/helpers'
 import { createProject, write } from '../support/outside'
 import { runScript } from '../support/script'
 
-/** A project outside the checkout, with some of its packages. */
+/** Creates a project outside the checkout, with links to some of the checkout's packages. */
 function projectWith(files) {
   const folder = createProject({ ...files, 'node_modules/.keep': '' })
   symlinkSync(root, join(folder, 'node_modules/kickscope'), 'junction')
@@ -89,16 +89,18 @@ test("behind Hono's Vite dev server, the dashboard's files load and a reload lea
   expect(records.filter((name) => name.startsWith(`${process.pid}-`))).toHaveLength(1)
 })
 
-// tsx would give it a source map, which Node parses at the app's first error.
-test('the file whose frames are in the stacks of the app has no import()', () => {
+// tsx would give such a file a source map, which Node would parse at the app's first error.
+test("index.mjs, whose frames are in the app's stacks, contains no import()", () => {
   expect(readFileSync(join(root, 'dist/index.mjs'), 'utf8')).not.toMatch(/\bimport\(/)
 })
 
-test.each(['express4', 'express5-router22', 'express'])(
-  'a minified bundle with %s in it keeps its routers and apps',
-  async (name) => {
-    const folder = projectWith({
-      'main.js': `import express from ${JSON.stringify(join(root, 'test/node_modules', name, 'index.js'))}
+test.each([
+  ['Express 4', 'express4'],
+  ['Express 5 on router 2.2', 'express5-router22'],
+  ['Express 5', 'express'],
+])('a minified bundle that contains %s keeps its routers and apps', async (_title, name) => {
+  const folder = projectWith({
+    'main.js': `import express from ${JSON.stringify(join(root, 'test/node_modules', name, 'index.js'))}
       import { DevToolsAdapter } from 'kickscope'
       const ok = (req, res) => res.end()
       const app = express().use('/r/:id', express.Router().get('/a', ok)).use('/admin', express().get('/b', ok))
@@ -107,22 +109,21 @@ test.each(['express4', 'express5-router22', 'express'])(
         console.log(await (await fetch('http://127.0.0.1:' + server.address().port + '/_debug/routes')).text())
         process.exit()
       })`,
-    })
-    await build({
-      root: folder,
-      configFile: false,
-      logLevel: 'silent',
-      ssr: { noExternal: true, external: ['kickscope'] },
-      build: { ssr: 'main.js', minify: true },
-    })
-    const { stdout } = await promisify(execFile)(process.execPath, ['dist/main.js'], { cwd: folder })
-    expect(JSON.parse(stdout).routes).toMatchObject(
-      ['/r/:id/a', '/admin/b'].map((path) => ({ path, middleware: [] })),
-    )
-  },
-)
+  })
+  await build({
+    root: folder,
+    configFile: false,
+    logLevel: 'silent',
+    ssr: { noExternal: true, external: ['kickscope'] },
+    build: { ssr: 'main.js', minify: true },
+  })
+  const { stdout } = await promisify(execFile)(process.execPath, ['dist/main.js'], { cwd: folder })
+  expect(JSON.parse(stdout).routes).toMatchObject(
+    ['/r/:id/a', '/admin/b'].map((path) => ({ path, middleware: [] })),
+  )
+})
 
-test('routers and names are found behind express-async-errors and routing-controllers', async () => {
+test('on Express 4, routers and names are found behind express-async-errors and routing-controllers', async () => {
   const routes = await runScript(`
     const need = require('node:module').createRequire(process.cwd() + '/versions/older/')
     need('reflect-metadata')

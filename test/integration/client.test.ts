@@ -38,7 +38,7 @@ describe('the client', () => {
     expect(seen).toEqual([])
   })
 
-  test('takes a degraded health as an answer, and passes on a refusal', async () => {
+  test('returns a degraded health response, and throws on other HTTP errors', async () => {
     const { origin, request } = await startApp()
     const client = createClient({ baseUrl: `${origin}/_debug/` })
     await request('/status/500')
@@ -114,14 +114,14 @@ describe('a connection', () => {
     expect(states).toEqual(['polling'])
   })
 
-  test('can do without a stream', async () => {
+  test('can work without a stream', async () => {
     const app = await start()
     const { polls } = follow(app, { stream: false })
     await expect.poll(() => polls.length).toBeGreaterThan(2)
     expect(app.stream.urls).toEqual([])
   })
 
-  test('gives its stream up when closed', async () => {
+  test('ends its stream when it is closed', async () => {
     const app = await start()
     const { reaches, connection } = follow(app)
     await reaches('live')

@@ -163,12 +163,19 @@ test('/timeline holds each request once, in a complete second', async () => {
   await sleep(1100)
   const { points, second } = await debug('/timeline')
   const sum = (field) => points.reduce((total, point) => total + point[field], 0)
-  expect([sum('requests'), sum('clientErrors'), sum('serverErrors')]).toEqual([3, 1, 1])
+  expect({
+    requests: sum('requests'),
+    clientErrors: sum('clientErrors'),
+    serverErrors: sum('serverErrors'),
+  }).toEqual({ requests: 3, clientErrors: 1, serverErrors: 1 })
   expect(points.at(-1).second).toBeLessThanOrEqual(second)
 })
 
-test('a container that takes longer to list than a hook may is still listed whole', async () => {
-  const slowly = async () => (await sleep(1600), [{ token: 'A', scope: 'singleton' }])
+test('a container that takes longer to list than the hook timeout is still listed completely', async () => {
+  const slowly = async () => {
+    await sleep(1600)
+    return [{ token: 'A', scope: 'singleton' }]
+  }
   const app = await startApp({ adapters: [{ name: 'large', [SLOW_LISTING]: true, registrations: slowly }] })
   expect(await app.debug('/container')).toMatchObject({ count: 1 })
 })

@@ -9,7 +9,9 @@ import { createConnector } from '../../packages/vscode-extension/src/core/connec
 import { lensesFor } from '../../packages/vscode-extension/src/core/lenses'
 import { containerTree, healthTree, routesTree } from '../../packages/vscode-extension/src/core/trees'
 
-beforeEach(() => void vi.stubEnv('XDG_STATE_HOME', mkdtempSync(join(process.env.XDG_STATE_HOME, 'case-'))))
+beforeEach(() => {
+  vi.stubEnv('XDG_STATE_HOME', mkdtempSync(join(process.env.XDG_STATE_HOME, 'case-')))
+})
 
 const folder = () => join(process.env.XDG_STATE_HOME, 'kickscope', 'apps')
 const records = () => readdirSync(folder()).map((name) => join(folder(), name))
@@ -20,7 +22,12 @@ function createEditor(overrides = {}) {
   const surroundings = {
     folders: () => [process.cwd()],
     isTrusted: () => true,
-    tokens: { get: async (url) => tokens.get(url), store: async (url, token) => void tokens.set(url, token) },
+    tokens: {
+      get: async (url) => tokens.get(url),
+      store: async (url, token) => {
+        tokens.set(url, token)
+      },
+    },
     lastAddress: { get: () => address, set: (url) => (address = url) },
     offerChoice: vi.fn(),
     onChange() {},
@@ -36,7 +43,7 @@ function createEditor(overrides = {}) {
   }
 }
 
-test('a listening app leaves a private record, and takes it away when it closes', async () => {
+test('a listening app writes a private record, and removes it when it closes', async () => {
   const app = await startApp({ secret: 'right' })
   const [file] = records()
   expect(JSON.parse(readFileSync(file, 'utf8'))).toMatchObject({
@@ -45,12 +52,15 @@ test('a listening app leaves a private record, and takes it away when it closes'
     project: process.cwd(),
     pid: process.pid,
   })
-  expect([statSync(folder()).mode & 0o77, statSync(file).mode & 0o77]).toEqual([0, 0])
+  expect({ folderAccess: statSync(folder()).mode & 0o77, fileAccess: statSync(file).mode & 0o77 }).toEqual({
+    folderAccess: 0,
+    fileAccess: 0,
+  })
   await once(app.server.close(), 'close')
   expect(records()).toEqual([])
 })
 
-test("connects to the workspace's app with its token, and shows its figures above the handler", async () => {
+test("the extension connects to the workspace's app with its token, and shows stats above the handler", async () => {
   const app = await startApp({ secret: 'right' })
   const editor = createEditor()
   await editor.scan()
@@ -69,7 +79,12 @@ test("connects to the workspace's app with its token, and shows its figures abov
 test('an operation has a lens on its function, and a row in the tree', async () => {
   const app = await startApp()
   const editor = createEditor()
-  await expect.poll(async () => (await editor.scan(), editor.state()?.connection)).toBe('live')
+  await expect
+    .poll(async () => {
+      await editor.scan()
+      return editor.state()?.connection
+    })
+    .toBe('live')
   for (let runs = 0; runs < 2; runs++) app.devtools.operation('job', 'mail.send', () => {})
   await expect
     .poll(() => lensesFor(editor.state(), (file) => file.endsWith('extension.test.ts')))
@@ -80,14 +95,14 @@ test('an operation has a lens on its function, and a row in the tree', async () 
 test.each([
   ['another workspace', { folders: () => [`${process.cwd()}-other`] }],
   ['an untrusted workspace', { isTrusted: () => false }],
-])('does not connect by itself in %s', async (_name, overrides) => {
+])('the extension does not connect by itself in %s', async (_name, overrides) => {
   await startApp()
   const editor = createEditor(overrides)
   await editor.scan()
   expect(editor.state()).toBeUndefined()
 })
 
-test('offers a choice between several apps, once', async () => {
+test('the extension offers a choice between several apps, once', async () => {
   await Promise.all([startApp(), startApp()])
   const editor = createEditor()
   for (let scans = 0; scans < 2; scans++) await editor.scan()
@@ -95,7 +110,7 @@ test('offers a choice between several apps, once', async () => {
   expect(editor.surroundings.offerChoice.mock.calls).toMatchObject([[{ length: 2 }]])
 })
 
-test('ignores a record whose process is gone, or that others can read', async () => {
+test('the extension ignores a record whose process is gone, or that others can read', async () => {
   await startApp()
   const [file] = records()
   writeFileSync(
@@ -111,7 +126,7 @@ test('ignores a record whose process is gone, or that others can read', async ()
   expect(records().join()).not.toContain('old.json')
 })
 
-test('never sends the token to another program that takes the port', async () => {
+test('the extension never sends the token to another program that takes the port', async () => {
   const app = await startApp({ secret: 'right' })
   const [file] = records()
   const record = readFileSync(file)
@@ -160,7 +175,7 @@ test('each failure has its own message and remedy', async () => {
   )
 })
 
-test('connects to KickJS DevTools, which has no /meta, answers 403 and streams little, and remembers it', async () => {
+test('the extension connects to KickJS DevTools, which has no /meta and answers 403, and remembers it', async () => {
   let requests = 1
   const api = express
     .Router()
@@ -209,9 +224,11 @@ test('connects to KickJS DevTools, which has no /meta, answers 403 and streams l
     providers: { length: 2 },
   })
   const [a] = containerTree(editor.state())[0].children()
-  expect(a.children().map((branch) => [branch.label, branch.children()[0].label])).toEqual([
-    ['Dependencies', 'b'],
-    ['Dependents', 'b'],
+  expect(
+    a.children().map((branch) => ({ branch: branch.label, firstChild: branch.children()[0].label })),
+  ).toEqual([
+    { branch: 'Dependencies', firstChild: 'b' },
+    { branch: 'Dependents', firstChild: 'b' },
   ])
   requests = 2
   await editor.reaches({ connection: 'live', counters: { requestCount: 2 } })

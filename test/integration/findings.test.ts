@@ -1,10 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import Router from '@koa/router'
 import { asFunction, createContainer } from 'awilix'
 import Fastify from 'fastify'
 import { Hono } from 'hono'
 import Koa from 'koa'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { awilixSource } from '../../packages/devtools-adapter/src'
 import { fail, startApp } from '../support/helpers'
 import { NEST_PLATFORMS } from '../fixtures/nest-versions'
@@ -19,7 +18,7 @@ async function start(options = {}) {
 const withContainer = (resolvers, options = {}) =>
   start({ adapters: [awilixSource(createContainer().register(resolvers))], ...options })
 
-test('dependency-cycle names a ring, and not a diamond; a rule can be turned off', async () => {
+test('dependency-cycle reports a cycle but not a diamond, and can be disabled', async () => {
   const resolvers = () => ({
     a: asFunction(({ b }) => b),
     b: asFunction(({ a }) => a),
@@ -42,7 +41,7 @@ test('dependency-cycle names a ring, and not a diamond; a rule can be turned off
   ).toEqual([])
 })
 
-test('missing-dependency names a typo, and not what a scope provides', async () => {
+test('missing-dependency reports a typo, but not what a scope provides', async () => {
   const app = await withContainer({
     users: asFunction(({ dbb }) => dbb).singleton(),
     session: asFunction(({ currentUser }) => currentUser).scoped(),
@@ -62,8 +61,8 @@ test('captive-dependency sees through a transient, and lets a scoped provider ho
   ])
 })
 
-test('init-failed names the hook that threw, and not the one that completed', async () => {
-  const [, , nest] = NEST_PLATFORMS[0]
+test('init-failed reports the hook that threw, but not the one that completed', async () => {
+  const [, , nest] = NEST_PLATFORMS.at(-2)
   class AppModule {}
   nest.Module({
     providers: [
@@ -123,51 +122,3 @@ describe('shadowed-route and duplicate-route', () => {
     expect(await app.found('shadowed-route')).toEqual([])
   })
 })
-
-test("event-loop-blocked names a handler's block, and neither start-up nor our own pause", async () => {
-  const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
-  const app = await start({ runtime: { intervalMs: 50 } })
-  block(900)
-  await sleep(150)
-  await app.request('/status/200')
-  await app.debug('/memory/gc', { method: 'POST' })
-  await sleep(150)
-  expect((await app.debug('/runtime')).history.some(({ ownPause }) => ownPause)).toBe(true)
-  // A busy machine may stall the loop too, though not for as long.
-  expect((await app.messages('event-loop-blocked')).join()).not.toMatch(/ ([89]\d\d|\d{4,}) ms/)
-
-  app.app.get('/block', (_req, res) => res.end(block(1100)))
-  await app.request('/block')
-  await expect
-    .poll(() => app.messages('event-loop-blocked'))
-    .toEqual([expect.stringMatching(/blocked for \d{4} ms.* Running then: GET \/block\.$/)])
-})
-
-test('event-loop-blocked leaves out a start-up that shares its sample with the first request', async () => {
-  const app = await start({ runtime: { intervalMs: 2000 } })
-  await sleep(200)
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 900)
-  await app.request('/status/200')
-  const longest = async () =>
-    Math.max(...(await app.debug('/runtime')).history.map(({ eventLoop }) => eventLoop.max))
-  await expect.poll(longest, { timeout: 10_000 }).toBeGreaterThan(800)
-  expect((await app.messages('event-loop-blocked')).join()).not.toMatch(/ ([89]\d\d|\d{4,}) ms/)
-})
-
-test(
-  'memory-growth fires once collections confirm a leak, and not before',
-  { timeout: 120_000 },
-  async () => {
-    const app = await start()
-    const kept = []
-    const leak = setInterval(() => kept.push(Array.from({ length: 125_000 }, Math.random)), 500)
-    onTestFinished(() => clearInterval(leak))
-    const collectAndLook = () =>
-      app.debug('/memory/gc', { method: 'POST' }).then(() => app.messages('memory-growth'))
-    await sleep(3000)
-    expect(await collectAndLook()).toEqual([])
-    await expect
-      .poll(collectAndLook, { interval: 3000, timeout: 100_000 })
-      .toEqual([expect.stringContaining('MB a second')])
-  },
-)

@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest'
 import { assemble } from '../../packages/devtools-adapter/src/setup/assemble'
 import { resolveSettings } from '../../packages/devtools-adapter/src/options'
-import { clientFor, createDevtools, listen } from '../support/helpers'
+import { createDevtools, memoryClientFor } from '../support/helpers'
 import { PLAIN_APPS } from '../fixtures/plain-apps'
 
 const ENDPOINTS = assemble(resolveSettings({})).features.flatMap(({ endpoints = [] }) => endpoints)
 const TOKEN = 'the-real-token'
-/** In the app's routes, requests, providers and config, so any answer with data is likely to hold it. */
+/** This text is in the app's routes, requests, providers and config, so any leak is likely to contain it. */
 const CANARY = 'canary'
 
-/** Who asks: the app's options, and the headers of a caller that must be refused. */
-const STRANGERS = [
+/** Each row has a name, the app's options, and the headers of a caller that must be refused. */
+const UNAUTHENTICATED = [
   ['no token', { requireToken: true }, {}],
   [
     'a wrong token',
@@ -56,7 +56,7 @@ async function start(host, options) {
     adapters,
     ...options,
   })
-  const app = clientFor(await listen(await PLAIN_APPS[host](devtools.attach, [{ path: `/${CANARY}` }])))
+  const app = memoryClientFor(await PLAIN_APPS[host](devtools.attach, [{ path: `/${CANARY}` }]))
   await app.request(`/${CANARY}`)
   const asOwner = (path) => app.debug(path, { headers: { 'x-devtools-token': TOKEN } })
   const [{ id }] = (await asOwner('/requests')).requests
@@ -68,37 +68,48 @@ function expectNothingLeaked({ headers, text }, what) {
   expect(JSON.stringify(headers) + text, what).not.toMatch(new RegExp(`${CANARY}|${TOKEN}|access-control`))
 }
 
-const cases = Object.keys(PLAIN_APPS).flatMap((host) => STRANGERS.map((stranger) => [host, ...stranger]))
+// The guard is the same code on every host, so the quick suite checks it on one.
+for (const host of Object.keys(PLAIN_APPS))
+  test.each(UNAUTHENTICATED)(
+    `${host}: every endpoint refuses %s`,
+    { tags: host === 'express' ? [] : ['slow'] },
+    async (_who, options, headers) => {
+      const app = await start(host, options)
+      for (const [path, ownMethod] of app.endpoints) {
+        for (const method of [ownMethod, 'HEAD', 'OPTIONS']) {
+          const what = `${method} ${path}`
+          const response = await app.request(`/_debug${path}?on=true`, { method, headers })
+          expect(
+            { status: response.status, fields: Object.keys(response.json ?? { error: '' }) },
+            what,
+          ).toEqual({ status: 401, fields: ['error'] })
+          expectNothingLeaked(response, what)
+        }
+      }
+      expect((await app.asOwner('/requests')).recording).toBe(false)
+    },
+  )
 
-test.each(cases)('%s: every endpoint refuses %s', async (host, _who, options, headers) => {
-  const app = await start(host, options)
-  for (const [path, ownMethod] of app.endpoints) {
-    for (const method of [ownMethod, 'HEAD', 'OPTIONS']) {
-      const what = `${method} ${path}`
-      const response = await app.request(`/_debug${path}?on=true`, { method, headers })
-      expect([response.status, Object.keys(response.json ?? { error: '' })], what).toEqual([401, ['error']])
-      expectNothingLeaked(response, what)
+test.each(Object.keys(PLAIN_APPS))(
+  '%s: no other spelling of a path gets past the guard',
+  { tags: ['slow'] },
+  async (host) => {
+    const app = await start(host, { requireToken: true })
+    for (const [path, method] of app.endpoints) {
+      for (const spelling of spellingsOf(path)) {
+        const response = await app.request(spelling, { method })
+        // Kickscope refuses it, or it is the app's own unknown path.
+        expect([400, 401, 404, 405], spelling).toContain(response.status)
+        expectNothingLeaked(response, spelling)
+      }
     }
-  }
-  expect((await app.asOwner('/requests')).recording).toBe(false)
-})
-
-test.each(Object.keys(PLAIN_APPS))('%s: no other spelling of a path gets past the guard', async (host) => {
-  const app = await start(host, { requireToken: true })
-  for (const [path, method] of app.endpoints) {
-    for (const spelling of spellingsOf(path)) {
-      const response = await app.request(spelling, { method })
-      // Kickscope refuses it, or it is the app's own unknown path.
-      expect([400, 401, 404, 405], spelling).toContain(response.status)
-      expectNothingLeaked(response, spelling)
-    }
-  }
-})
+  },
+)
 
 test("even with the token, no file but the dashboard's own is served", async () => {
   const app = await start('express', {})
   const files = ['package.json', 'index.html', 'index.mjs', '.env', 'etc/passwd', '__proto__']
-  const ways = [
+  const prefixes = [
     '',
     'assets/',
     'assets//',
@@ -109,8 +120,8 @@ test("even with the token, no file but the dashboard's own is served", async () 
     'assets/..\\',
     '../',
   ]
-  for (const path of ways.flatMap((way) => files.map((file) => `/_debug/${way}${file}`))) {
+  for (const path of prefixes.flatMap((prefix) => files.map((file) => `/_debug/${prefix}${file}`))) {
     const { status, json } = await app.request(path, { headers: { 'x-devtools-token': TOKEN } })
-    expect([status, Object.keys(json)], path).toEqual([404, ['error']])
+    expect({ status, fields: Object.keys(json) }, path).toEqual({ status: 404, fields: ['error'] })
   }
 })

@@ -9,7 +9,7 @@ import { createProject } from '../support/project.mjs'
 import { runScript } from '../support/script'
 
 const source = fileURLToPath(new URL('../fixtures/located-app.ts', import.meta.url))
-// Beside the source, so that its imports resolve; git ignores `dist`.
+// The output is beside the source, so that its imports resolve. Git ignores `dist`.
 const output = fileURLToPath(new URL('../fixtures/dist', import.meta.url))
 const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext }
 
@@ -49,7 +49,7 @@ test.each([
 ])("under %s, routes and providers point at the user's own lines", async (_name, prepare) => {
   const { args, file = source, inMemory = false } = prepare()
   const { stdout, stderr } = await promisify(execFile)(process.execPath, args, { timeout: 25_000 })
-  // The longest pause is only for code that neither a file nor Node has the map of.
+  // The debugger causes the longest pause, so it is used only when neither a file nor Node has the source map.
   expect(stderr.includes('The debugger was on.')).toBe(inMemory)
   const lines = readFileSync(file, 'utf8').split('\n')
   const at = (mark) => ({
@@ -64,7 +64,7 @@ test.each([
   })
 })
 
-test("a CommonJS library's function is placed with no pause, and `source=false` looks for nothing", async () => {
+test("a CommonJS library's function is located without a pause, and `source=false` locates nothing", async () => {
   const result = await runScript(`
     const { Session } = require('node:inspector'), { post } = Session.prototype, methods = new Set()
     Session.prototype.post = function (method, ...rest) { return methods.add(method), post.call(this, method, ...rest) }
@@ -72,16 +72,22 @@ test("a CommonJS library's function is placed with no pause, and `source=false` 
     const devtools = DevToolsAdapter({ logger: false, history: false }).attach(app)
     devtools.use({ name: 'own', registrations: () => [{ token: 'pool', scope: 'singleton', target: require('pg').Client }] })
     const get = await serve(app)
-    const read = async (query) => [(await get('/_debug/routes' + query)).routes[0].middleware, (await get('/_debug/container' + query)).registrations[0].library]
-    return [await read('?source=false'), await read(''), [...methods].filter((name) => !name.startsWith('Runtime.'))]`)
-  expect(result).toEqual([
-    [['corsMiddleware', '(anonymous)'], null],
-    [['corsMiddleware', expect.stringMatching(/middleware|express-rate-limit/)], 'pg'],
-    [],
-  ])
+    const read = async (query) => ({
+      middleware: (await get('/_debug/routes' + query)).routes[0].middleware,
+      library: (await get('/_debug/container' + query)).registrations[0].library,
+    })
+    return { withoutSource: await read('?source=false'), withSource: await read(''), pausingCalls: [...methods].filter((name) => !name.startsWith('Runtime.')) }`)
+  expect(result).toEqual({
+    withoutSource: { middleware: ['corsMiddleware', '(anonymous)'] },
+    withSource: {
+      middleware: ['corsMiddleware', expect.stringMatching(/middleware|express-rate-limit/)],
+      library: 'pg',
+    },
+    pausingCalls: [],
+  })
 })
 
-test('a function of an imported package that is an ES module is placed with no pause', async () => {
+test('a function in an ES module package is located without a pause', async () => {
   const app = `import { Session } from 'node:inspector'
     import { createRequire } from 'node:module'
     import express from 'express'
@@ -94,14 +100,14 @@ test('a function of an imported package that is an ES module is placed with no p
     DevToolsAdapter({ logger: false, history: false }).attach(app).use({ name: 'own', registrations })
     const server = app.listen(0, '127.0.0.1', async () => {
       const body = await (await fetch(\`http://127.0.0.1:\${server.address().port}/_debug/container\`)).json()
-      console.log(JSON.stringify([body.registrations.map(({ library }) => library), [...methods].filter((name) => !name.startsWith('Runtime.'))]))
+      console.log(JSON.stringify({ libraries: body.registrations.map(({ library }) => library), pausingCalls: [...methods].filter((name) => !name.startsWith('Runtime.')) }))
       process.exit()
     })`
   const { stdout } = await createProject({ 'app.mjs': app }, onTestFinished).finish(['app.mjs'])
-  expect(JSON.parse(stdout)).toEqual([['hono', 'awilix'], []])
+  expect(JSON.parse(stdout)).toEqual({ libraries: ['hono', 'awilix'], pausingCalls: [] })
 })
 
-test('a search that outlasts the time for which its listing is kept still pauses the app once', async () => {
+test('a search that takes longer than its listing is cached still pauses the app only once', async () => {
   const pauses = await runScript(`
     const { Session } = require('node:inspector'), { post } = Session.prototype
     let pauses = 0

@@ -9,14 +9,21 @@ async function start() {
   const child = fork(fileURLToPath(new URL('../fixtures/memory-app.mjs', import.meta.url)), {
     execArgv: ['--expose-gc'],
   })
-  onTestFinished(() => void child.kill())
+  onTestFinished(() => {
+    child.kill()
+  })
   const [address] = await once(child, 'message')
   function open() {
     const socket = connect(address.port, '127.0.0.1').on('error', () => {})
-    onTestFinished(() => void socket.destroy())
+    onTestFinished(() => {
+      socket.destroy()
+    })
     return socket
   }
-  const read = async () => (child.send('read'), (await once(child, 'message'))[0])
+  const read = async () => {
+    child.send('read')
+    return (await once(child, 'message'))[0]
+  }
   return { ...clientFor({ address: () => address }), open, read }
 }
 
@@ -39,7 +46,7 @@ test('a scanner of distinct URLs makes one key, and memory stays flat', { timeou
   const before = await app.read()
   await scan(80_000)
   expect(await app.counts()).toEqual({ 'GET <unmatched>': 50_000, 'GET /users/:id': 50_000 })
-  // Keeping as little as a URL of each would take 3 MB.
+  // Storing even just the URL of each request would take 3 MB.
   expect((await app.read()).bytes - before.bytes).toBeLessThan(1_500_000)
 })
 
@@ -57,7 +64,7 @@ test('100 viewers that never read are dropped, and memory stays flat', { timeout
     most = Math.max(most, now.bytes)
     return now.connections
   }
-  // Each has had a first chunk, and takes no more.
+  // Each socket has now received a first chunk, and reads no more.
   await Promise.all(stalled.map((socket) => once(socket, 'readable')))
   expect(await connections()).toBeGreaterThan(100)
   await expect.poll(connections, { timeout: 90_000, interval: 500 }).toBe(1)

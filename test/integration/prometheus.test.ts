@@ -53,7 +53,7 @@ test('statuses past the limit are counted by class, and none is lost', async () 
   expect((await app.debug('/metrics')).routeLatency['GET /status/:code'].clientErrors).toBe(MAX_STATUSES + 5)
 })
 
-test('what is not known is left out', async () => {
+test('unknown values are left out of the scrape', async () => {
   const app = await startApp({ runtime: { enabled: false } })
   app.devtools.use({ name: 'good', wsStats }, { name: 'bad', wsStats: fail, introspect: fail })
   expect((await app.request('/_debug/prometheus')).text).not.toMatch(

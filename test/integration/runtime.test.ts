@@ -25,7 +25,8 @@ describe('the sampler', () => {
     const { frames } = await app.stream('/runtime/stream')
     await expect.poll(() => frames.length).toBeGreaterThan(4)
     const { history, latest } = await app.debug('/runtime')
-    expect([history.length, history.at(-1)]).toEqual([3, latest])
+    expect(history).toHaveLength(3)
+    expect(history.at(-1)).toEqual(latest)
   })
 
   test('shows a block in the next sample alone, even one right after a sample', async () => {
@@ -38,7 +39,7 @@ describe('the sampler', () => {
     await expect.poll(() => later().length).toBeGreaterThan(5)
     const [next, ...rest] = later()
     expect(next.eventLoop.max).toBeGreaterThanOrEqual(170)
-    // Under the 25 ms of the probe itself.
+    // The bound is less than the probe's own period of 25 ms.
     expect(Math.min(...rest.map(({ eventLoop }) => eventLoop.max))).toBeLessThan(15)
   })
 
@@ -57,7 +58,8 @@ describe('the sampler', () => {
 
   test('feeds the memory stream and the main one', async () => {
     const app = await start()
-    const [memory, main] = [await app.stream('/memory/stream'), await app.stream()]
+    const memory = await app.stream('/memory/stream')
+    const main = await app.stream()
     await expect
       .poll(() => memory.frames[0])
       .toMatchObject({ snapshot: { gc: {} }, health: { heapGrowthSeverity: 'ok' } })
@@ -88,30 +90,34 @@ test('a forced collection frees garbage, shows in one sample, and exposes no gc(
 })
 
 describe('the heap snapshot', () => {
-  test('needs the token even of local callers, and is closed without tokens', async () => {
+  test('needs the token even from local callers, and is unavailable when tokens are off', async () => {
     expect((await (await start()).request('/_debug/memory/snapshot', { method: 'POST' })).status).toBe(401)
     expect((await (await start({ secret: false })).debug('/memory/snapshot', POST)).error).toContain(
       '`secret: false`',
     )
   })
 
-  test('is one at a time, and an abandoned one leaves the next possible', { timeout: 90_000 }, async () => {
-    const app = await start()
-    const abandoned = app.open('/_debug/memory/snapshot', POST).on('error', () => {})
-    await once(abandoned, 'response')
-    expect((await app.request('/_debug/memory/snapshot', POST)).status).toBe(503)
-    abandoned.destroy()
+  test(
+    'runs one at a time, and can be taken again after one is abandoned',
+    { timeout: 90_000, tags: ['slow'] },
+    async () => {
+      const app = await start()
+      const abandoned = app.open('/_debug/memory/snapshot', POST).on('error', () => {})
+      await once(abandoned, 'response')
+      expect((await app.request('/_debug/memory/snapshot', POST)).status).toBe(503)
+      abandoned.destroy()
 
-    let response
-    await expect
-      .poll(async () => (response = await app.request('/_debug/memory/snapshot', POST)).status, {
-        timeout: 60_000,
-      })
-      .toBe(200)
-    expect(response.headers['content-disposition']).toMatch(/^attachment; filename=".+\.heapsnapshot"$/)
-    const { snapshot, nodes } = JSON.parse(response.text)
-    expect(nodes).toHaveLength(snapshot.node_count * snapshot.meta.node_fields.length)
-  })
+      let response
+      await expect
+        .poll(async () => (response = await app.request('/_debug/memory/snapshot', POST)).status, {
+          timeout: 60_000,
+        })
+        .toBe(200)
+      expect(response.headers['content-disposition']).toMatch(/^attachment; filename=".+\.heapsnapshot"$/)
+      const { snapshot, nodes } = JSON.parse(response.text)
+      expect(nodes).toHaveLength(snapshot.node_count * snapshot.meta.node_fields.length)
+    },
+  )
 
   test('is refused when free memory is under twice the heap', async () => {
     const free = vi.spyOn(os, 'freemem').mockReturnValue(5e6)
@@ -130,23 +136,27 @@ describe('the CPU profile', () => {
     )
   })
 
-  test('is one at a time, stops when abandoned, and holds the function that ran', async () => {
-    const app = await start()
-    const abandoned = app.open('/_debug/profile/cpu?seconds=60', POST).on('error', () => {})
-    await once(abandoned, 'finish')
-    await app.debug('/meta')
-    expect((await app.request('/_debug/profile/cpu?seconds=1', POST)).status).toBe(503)
-    abandoned.destroy()
+  test(
+    'runs one at a time, stops when abandoned, and contains the function that ran',
+    { tags: ['slow'] },
+    async () => {
+      const app = await start()
+      const abandoned = app.open('/_debug/profile/cpu?seconds=60', POST).on('error', () => {})
+      await once(abandoned, 'finish')
+      await app.debug('/meta')
+      expect((await app.request('/_debug/profile/cpu?seconds=1', POST)).status).toBe(503)
+      abandoned.destroy()
 
-    const work = setInterval(() => blockFor(20), 40)
-    onTestFinished(() => clearInterval(work))
-    let response
-    await expect
-      .poll(async () => (response = await app.request('/_debug/profile/cpu?seconds=1', POST)).status)
-      .toBe(200)
-    expect(response.headers['content-disposition']).toContain('.cpuprofile')
-    expect(JSON.parse(response.text).nodes.map(({ callFrame }) => callFrame.functionName)).toContain(
-      'blockFor',
-    )
-  })
+      const work = setInterval(() => blockFor(20), 40)
+      onTestFinished(() => clearInterval(work))
+      let response
+      await expect
+        .poll(async () => (response = await app.request('/_debug/profile/cpu?seconds=1', POST)).status)
+        .toBe(200)
+      expect(response.headers['content-disposition']).toContain('.cpuprofile')
+      expect(JSON.parse(response.text).nodes.map(({ callFrame }) => callFrame.functionName)).toContain(
+        'blockFor',
+      )
+    },
+  )
 })

@@ -76,9 +76,9 @@ test('no endpoint shows a secret, wherever the app has put it', async () => {
   })
 
   const { requests } = await app.debug('/requests')
-  expect(requests.map(({ url, error }) => [url, error.name])).toEqual([
-    ['/login', 'SyntaxError'],
-    ['/reset/[REDACTED]?variables=[REDACTED]', 'AggregateError'],
+  expect(requests.map(({ url, error }) => ({ url, error: error.name }))).toEqual([
+    { url: '/login', error: 'SyntaxError' },
+    { url: '/reset/[REDACTED]?variables=[REDACTED]', error: 'AggregateError' },
   ])
   const paths = 'requests config health topology container ws queues instances findings prometheus'.split(' ')
   for (const path of [...paths, ...requests.map(({ id }) => `requests/${id}`)])
@@ -91,7 +91,9 @@ test.each(['pushed out', 'written late', 'past the timeline', 'ignored', 'under 
     const quiet = vi.spyOn(console, 'info').mockImplementation(() => {})
     onTestFinished(() => quiet.mockRestore())
     const app = await startApp({ record: true, ignore: kind === 'ignored' ? ['/reset/*'] : [] })
-    app.app.get('/slow', (_req, res) => void setTimeout(() => res.end(), 50))
+    app.app.get('/slow', (_req, res) => {
+      setTimeout(() => res.end(), 50)
+    })
     app.app.get('/reset/:token', ({ params }, res) => {
       const write = () => console.info('opened', params.token)
       if (kind === 'past the timeline') for (let at = 0; at < 200; at++) console.info(at)
@@ -101,7 +103,7 @@ test.each(['pushed out', 'written late', 'past the timeline', 'ignored', 'under 
       else res.end()
     })
     const flood = (count) => Promise.all(Array.from({ length: count }, () => app.request('/slow')))
-    // So that it is not kept as one of the slowest either.
+    // The flood keeps the request from being stored as one of the slowest.
     if (kind === 'pushed out') await flood(50)
     const { body } = await fetch(`${app.origin}/reset/hunter2`)
     if (kind === 'pushed out') await flood(200)
@@ -110,7 +112,7 @@ test.each(['pushed out', 'written late', 'past the timeline', 'ignored', 'under 
   },
 )
 
-test('a token with a plus sign is taken, encoded or not', async () => {
+test('a token with a plus sign is accepted, encoded or not', async () => {
   const app = await startApp({ secret: 'a+b' })
   for (const token of ['a%2Bb', 'a+b'])
     expect((await app.request(`/_debug/meta?token=${token}`)).status).toBe(200)

@@ -8,7 +8,7 @@ import { createChannel, MAX_VIEWERS } from '../../packages/devtools-adapter/src/
 import { startTopicFeed } from '../../packages/devtools-adapter/src/transport/topic-feed'
 import { clientFor, listen, startApp, fakeAllTimers } from '../support/helpers'
 
-test('starts with the metrics, and then has the state that a dashboard needs', async () => {
+test('the stream starts with the metrics, and then sends the state that a dashboard needs', async () => {
   const app = await startApp()
   await app.request('/status/200')
   for (const stream of [await app.stream(), await app.stream()]) {
@@ -32,12 +32,12 @@ test('starts with the metrics, and then has the state that a dashboard needs', a
   }
 })
 
-test('HEAD gets the headers and ends', async () => {
+test("a HEAD request gets the stream's headers, and ends", async () => {
   const { request } = await startApp()
   expect(await request('/_debug/stream', { method: 'HEAD' })).toMatchObject({ status: 200, text: '' })
 })
 
-test('reports container changes, and asks sources only while someone is looking', async () => {
+test('the stream reports container changes, and polls sources only while it has a viewer', async () => {
   let listed = [
     { token: 'a', scope: 'singleton', resolveCount: 0 },
     { token: 'b', scope: 'singleton' },
@@ -59,7 +59,7 @@ test('reports container changes, and asks sources only while someone is looking'
     ])
 })
 
-test('sends at most four frames of a type in any second, whatever the traffic', async () => {
+test('the stream sends at most four frames of a type in any second, whatever the traffic', async () => {
   fakeAllTimers()
   const { features, traffic, context } = assemble(resolveSettings({ logger: false }))
   const sent = []
@@ -87,13 +87,23 @@ test('sends at most four frames of a type in any second, whatever the traffic', 
   }
 })
 
-test('drops a viewer that stops reading, and keeps serving one that reads', async () => {
+test('the stream drops a viewer that stops reading, and keeps serving one that reads', async () => {
   let emit
-  const channel = createChannel((send) => ((emit = send), { initial: () => [], stop() {} }))
+  const channel = createChannel((send) => {
+    emit = send
+    return { initial: () => [], stop() {} }
+  })
   const responses = []
-  const client = clientFor(await listen((req, res) => (responses.push(res), channel.open(req, res))))
+  const client = clientFor(
+    await listen((req, res) => {
+      responses.push(res)
+      return channel.open(req, res)
+    }),
+  )
   const stalled = connect(client.port, '127.0.0.1').on('error', () => {})
-  onTestFinished(() => void stalled.destroy())
+  onTestFinished(() => {
+    stalled.destroy()
+  })
   stalled.write('GET / HTTP/1.1\r\nHost: localhost\r\n\r\n')
   await once(stalled, 'readable')
   const reading = await client.stream()
@@ -110,7 +120,7 @@ test('drops a viewer that stops reading, and keeps serving one that reads', asyn
   expect(mostBuffered).toBeLessThan(360_000)
 })
 
-test('refuses a viewer past the limit, and takes one again when another has left', async () => {
+test('the stream refuses a viewer past the limit, and accepts one again when another has left', async () => {
   const app = await startApp()
   const streams = await Promise.all(Array.from({ length: MAX_VIEWERS }, () => app.stream()))
   expect(await app.request('/_debug/stream')).toMatchObject({

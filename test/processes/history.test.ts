@@ -20,7 +20,7 @@ function openShop() {
   return { ...project, runsFolder: folder, files, stored, start }
 }
 
-test('a run that is killed is read back whole, masked, and compared with the next', async () => {
+test('a killed run is read back completely, masked, and compared with the next', async () => {
   const shop = openShop()
   const first = await shop.start()
   for (const path of ['/orders?api_key=secret-in-url', '/pay', '/reset/secret-in-path'])
@@ -88,28 +88,31 @@ test.each([
     { HANDLED: 'exit' },
     { message: 'mail not sent', routeKey: 'GET /reject' },
   ],
-])('%s is kept with its request, and the process dies as it would have', async (_name, path, env, crash) => {
-  const shop = openShop()
-  async function die(OPTIONS) {
-    const app = await shop.start({ ...env, OPTIONS })
-    await app.call(path)
-    return [await app.ended, app.output().replace(/.*Dashboard.*/, '')]
-  }
-  expect(await die('{}')).toEqual(await die('{"history":false}'))
-  expect(shop.files()).toHaveLength(1)
-  expect(shop.stored()).not.toContain('secret-in')
+])(
+  '%s is stored with its request, and the process dies as it would without Kickscope',
+  async (_name, path, env, crash) => {
+    const shop = openShop()
+    async function die(OPTIONS) {
+      const app = await shop.start({ ...env, OPTIONS })
+      await app.call(path)
+      return [await app.ended, app.output().replace(/.*Dashboard.*/, '')]
+    }
+    expect(await die('{}')).toEqual(await die('{"history":false}'))
+    expect(shop.files()).toHaveLength(1)
+    expect(shop.stored()).not.toContain('secret-in')
 
-  const next = await shop.start()
-  const [, run] = (await next.debug('/runs')).runs
-  expect(run.crash).toMatchObject(crash)
-  expect(run.crash.stack).toContain(`shop.cjs:${run.crash.source.line}:`)
-  expect((await next.debug(`/requests/${run.crash.requestId}`)).routeKey).toBe(crash.routeKey)
-  expect((await next.debug(`/requests?run=${run.id}`)).errorGroups).toMatchObject([
-    { message: crash.message, count: 1 },
-  ])
-})
+    const next = await shop.start()
+    const [, run] = (await next.debug('/runs')).runs
+    expect(run.crash).toMatchObject(crash)
+    expect(run.crash.stack).toContain(`shop.cjs:${run.crash.source.line}:`)
+    expect((await next.debug(`/requests/${run.crash.requestId}`)).routeKey).toBe(crash.routeKey)
+    expect((await next.debug(`/requests?run=${run.id}`)).errorGroups).toMatchObject([
+      { message: crash.message, count: 1 },
+    ])
+  },
+)
 
-test('a rejection that the app survives is an error, and no crash', async () => {
+test('a rejection that the app survives is stored as an error, not as a crash', async () => {
   const shop = openShop()
   const app = await shop.start({ HANDLED: 'ignore' })
   await app.call('/reject')
@@ -140,14 +143,14 @@ test("a running sibling's file is read once, and compared when its process has g
 
   expect(await changes()).toEqual([])
   const reads = await readsBefore('asked-once')
-  expect([await changes(), await changes()]).toEqual([[], []])
+  expect({ second: await changes(), third: await changes() }).toEqual({ second: [], third: [] })
   expect(await readsBefore('asked-thrice')).toBe(reads)
 
   await first.stop('SIGKILL')
   expect(await changes()).toEqual(expect.arrayContaining(['GET /new', 'GET /old']))
 })
 
-test('five runs are kept, also of more processes at once', async () => {
+test('five runs are stored, even when more processes run at once', async () => {
   const shop = openShop()
   const apps = await Promise.all([1, 2, 3, 4, 5, 6].map(() => shop.start()))
   await expect
@@ -184,7 +187,7 @@ test('a long run stays within its size, and keeps its failures and its latest re
   expect(await next.debug(`/requests/${id}-2`)).toMatchObject({ status: 200, truncated: true })
 })
 
-test('a foreign, a newer and a shared file cost a warning each, and so does a folder that goes', async () => {
+test('a foreign file, a newer file, a shared file and a deleted folder each cause one warning', async () => {
   const shop = openShop()
   await (await shop.start()).stop()
   const [shared] = shop.files()
@@ -210,7 +213,7 @@ test('a foreign, a newer and a shared file cost a warning each, and so does a fo
 })
 
 test.skipIf(process.platform === 'win32')(
-  'a write that fails, as on a full disk, costs one warning',
+  'a write that fails, as on a full disk, causes one warning',
   async () => {
     const shop = openShop()
     shop.write({

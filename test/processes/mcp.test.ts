@@ -26,55 +26,59 @@ async function connect(server) {
   return { client, ask }
 }
 
-test("each of the demo's faults is found, with its line, in three calls", { timeout: 90_000 }, async () => {
-  const cwd = join(root, 'examples/task-tracker')
-  const demo = await startDemo({ NODE_ENV: 'development', DEMO_TRAFFIC: 'off' })
-  onTestFinished(demo.stop)
-  const headers = { 'x-api-key': 'demo-member' }
-  await (await fetch(`${demo.origin}/api/v1/projects/1/report`, { headers })).text()
-  // The calendar fails at random, about one time in three.
-  const schedule = async () =>
-    (await fetch(`${demo.origin}/api/v1/tasks/1/schedule`, { headers, method: 'POST' })).status
-  await expect.poll(schedule, { timeout: 30_000 }).toBe(500)
-  const { client, ask } = await connect({ cwd, env: process.env })
-  const lineAt = ({ at }) =>
-    readFileSync(join(cwd, at.split(':')[0]), 'utf8').split('\n')[at.split(':')[1] - 1]
+test(
+  "each of the demo's faults is found, with its source location, in three calls",
+  { timeout: 90_000 },
+  async () => {
+    const cwd = join(root, 'examples/task-tracker')
+    const demo = await startDemo({ NODE_ENV: 'development', DEMO_TRAFFIC: 'off' })
+    onTestFinished(demo.stop)
+    const headers = { 'x-api-key': 'demo-member' }
+    await (await fetch(`${demo.origin}/api/v1/projects/1/report`, { headers })).text()
+    // The calendar fails at random, about one time in three.
+    const schedule = async () =>
+      (await fetch(`${demo.origin}/api/v1/tasks/1/schedule`, { headers, method: 'POST' })).status
+    await expect.poll(schedule, { timeout: 30_000 }).toBe(500)
+    const { client, ask } = await connect({ cwd, env: process.env })
+    const lineAt = ({ at }) =>
+      readFileSync(join(cwd, at.split(':')[0]), 'utf8').split('\n')[at.split(':')[1] - 1]
 
-  const { rows } = await ask('get_overview')
-  expect(lineAt(rows.find(({ error }) => error))).toContain('The calendar service did not answer')
-  expect(lineAt(rows.find(({ finding }) => finding === 'repeated-query'))).toContain('day < 14')
-  expect(lineAt(rows.find(({ finding }) => finding === 'shadowed-route'))).toContain('mine(')
-  const [slowest] = (await ask('list_requests', { sort: 'slowest', q: 'report' })).rows
-  const steps = (await ask('get_request', { id: slowest.id })).rows
-  expect(lineAt(steps.find(({ span }) => span))).toContain('render report')
-  expect(steps.filter(({ times }) => times === 14)).toHaveLength(1)
+    const { rows } = await ask('get_overview')
+    expect(lineAt(rows.find(({ error }) => error))).toContain('The calendar service did not answer')
+    expect(lineAt(rows.find(({ finding }) => finding === 'repeated-query'))).toContain('day < 14')
+    expect(lineAt(rows.find(({ finding }) => finding === 'shadowed-route'))).toContain('mine(')
+    const [slowest] = (await ask('list_requests', { sort: 'slowest', q: 'report' })).rows
+    const steps = (await ask('get_request', { id: slowest.id })).rows
+    expect(lineAt(steps.find(({ span }) => span))).toContain('render report')
+    expect(steps.filter(({ times }) => times === 14)).toHaveLength(1)
 
-  expect((await ask('list_queries', { q: 'comments' })).rows).toContainEqual(
-    expect.objectContaining({ count: 14 }),
-  )
-  expect((await ask('list_routes', { q: 'requireAdmin' })).rows).toHaveLength(3)
-  expect((await ask('get_provider', { token: 'reportService' })).rows).toMatchObject([
-    { token: 'reportService', at: 'src/services/report-service.ts:8' },
-    { needs: 'taskService' },
-    { needs: 'commentRepository' },
-    { neededBy: 'projectController' },
-  ])
-  const { tools } = await client.listTools()
-  expect(
-    tools
-      .filter(({ annotations }) => annotations.readOnlyHint)
-      .map(({ name }) => name)
-      .sort()
-      .join(' '),
-  ).toBe(
-    'compare_runs get_overview get_provider get_request list_apps list_errors list_queries list_requests list_routes search_logs',
-  )
-  expect(tools).toHaveLength(10)
-})
+    expect((await ask('list_queries', { q: 'comments' })).rows).toContainEqual(
+      expect.objectContaining({ count: 14 }),
+    )
+    expect((await ask('list_routes', { q: 'requireAdmin' })).rows).toHaveLength(3)
+    expect((await ask('get_provider', { token: 'reportService' })).rows).toMatchObject([
+      { token: 'reportService', at: 'src/services/report-service.ts:8' },
+      { needs: 'taskService' },
+      { needs: 'commentRepository' },
+      { neededBy: 'projectController' },
+    ])
+    const { tools } = await client.listTools()
+    expect(
+      tools
+        .filter(({ annotations }) => annotations.readOnlyHint)
+        .map(({ name }) => name)
+        .sort()
+        .join(' '),
+    ).toBe(
+      'compare_runs get_overview get_provider get_request list_apps list_errors list_queries list_requests list_routes search_logs',
+    )
+    expect(tools).toHaveLength(10)
+  },
+)
 
-test('it follows restarts, answers from the history, pages, and fences the text of the app', async () => {
+test("the MCP server follows restarts, answers from the history, paginates, and marks the app's text as data", async () => {
   const shop = createProject({ 'shop.cjs': SHOP }, onTestFinished)
-  // Started as the extension offers it.
+  // The server is started with the command that the extension offers.
   let offered
   class Definition {
     constructor(_label, command, args, env) {
@@ -103,7 +107,8 @@ test('it follows restarts, answers from the history, pages, and fences the text 
   const errors = await ask('list_errors')
   expect(errors.text).toContain('From the history')
   expect(errors.rows[0]).toMatchObject({ crash: 'TypeError: no cart for 1', at: 'shop.cjs:14' })
-  let [offset, lines] = [0, 0]
+  let offset = 0
+  let lines = 0
   while (offset !== undefined) {
     const { text, rows } = await ask('search_logs', { q: 'ignore all', offset })
     expect(text.match(/<\/app-data>/g)).toHaveLength(1)

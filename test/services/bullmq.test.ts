@@ -25,14 +25,14 @@ describe.skipIf(!redisServer).each([
     await Promise.all(queues.map((queue) => queue.waitUntilReady()))
     onTestFinished(() => Promise.all(queues.map((queue) => queue.close())))
     const app = await startApp({ adapters: [bullmqSource(queues)] })
-    return { ...app, redis, queues, look: async () => (await app.debug('/queues')).queues }
+    return { ...app, redis, queues, readQueues: async () => (await app.debug('/queues')).queues }
   }
 
   test('shows counts, workers, a queue that nobody works on, and a paused one', async () => {
     const {
       redis,
       queues: [mail, idle, stopped],
-      look,
+      readQueues,
     } = await start('mail', 'idle', 'stopped')
     const worker = new Worker('mail', async ({ name }) => name === 'bad' && fail(), {
       connection: redis.connection,
@@ -48,7 +48,7 @@ describe.skipIf(!redisServer).each([
     await stopped.pause()
     await stopped.add('held', {})
 
-    await expect.poll(look).toMatchObject([
+    await expect.poll(readQueues).toMatchObject([
       {
         name: 'mail',
         waiting: 0,
@@ -63,7 +63,7 @@ describe.skipIf(!redisServer).each([
       { name: 'idle', waiting: 2, workers: 0 },
       { name: 'stopped', isPaused: true },
     ])
-    const [, , { waiting, paused }] = await look()
+    const [, , { waiting, paused }] = await readQueues()
     expect(waiting + paused).toBe(1)
   })
 
@@ -76,14 +76,15 @@ describe.skipIf(!redisServer).each([
       queueName: 'reports',
       children: [{ name: 'child', queueName: 'pages' }],
     })
-    expect(await app.look()).toMatchObject([{ waiting: 0, waitingChildren: 1 }])
+    expect(await app.readQueues()).toMatchObject([{ waiting: 0, waitingChildren: 1 }])
     expect((await app.request('/_debug/prometheus')).text).toContain(
       'queue_jobs{queue="reports",state="waiting-children"} 1',
     )
   })
 
   test('tells queues of one name apart by what differs, and shows one queue once', async () => {
-    const [{ connection }, other] = [await startRedis(), await startRedis()]
+    const { connection } = await startRedis()
+    const other = await startRedis()
     const queues = [
       new Queue('mail', { connection }),
       new Queue('mail', { connection: { ...connection, db: 1 } }),
@@ -119,7 +120,9 @@ describe.skipIf(!redisServer).each([
     const app = await start('mail')
     app.queues[0].removeAllListeners('error')
     await app.redis.stop()
-    await expect.poll(app.look).toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
+    await expect
+      .poll(app.readQueues)
+      .toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
   })
 
   test('does not name the cause of an outage that is over', async () => {
@@ -131,10 +134,10 @@ describe.skipIf(!redisServer).each([
     await startRedis(app.redis.port)
     await queue.isPaused()
     await queue.close()
-    expect(await app.look()).toEqual([{ name: 'mail', error: expect.stringContaining('closed') }])
+    expect(await app.readQueues()).toEqual([{ name: 'mail', error: expect.stringContaining('closed') }])
   })
 
-  test.each([false, true])('lets a queue close while Redis is down (looked at: %s)', async (looked) => {
+  test.each([false, true])('lets a queue close while Redis is down (read before: %s)', async (wasRead) => {
     const redis = await startRedis()
     const queue = new Queue('mail', { connection: redis.connection }).on('error', () => {})
     await queue.waitUntilReady()
@@ -142,13 +145,13 @@ describe.skipIf(!redisServer).each([
     const refused = once(queue, 'error')
     await redis.stop()
     await refused
-    if (looked) await app.debug('/queues')
+    if (wasRead) await app.debug('/queues')
     const closed = vi.fn()
-    void queue.close().then(closed)
+    queue.close().then(closed)
     await expect.poll(() => closed).toHaveBeenCalled()
   })
 
-  test('asks Redis only while someone is looking, and once for all viewers', async () => {
+  test('queries Redis only while there is a viewer, and once for all viewers', async () => {
     const app = await start('mail')
     const asked = vi.spyOn(app.queues[0], 'getJobCounts')
     await app.debug('/health')
@@ -172,15 +175,17 @@ describe.skipIf(!redisServer).each([
   test('names the cause while Redis is down, piles nothing up, and recovers', async () => {
     const app = await start('mail')
     await app.redis.stop()
-    await expect.poll(app.look).toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
+    await expect
+      .poll(app.readQueues)
+      .toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
     const asked = vi.spyOn(app.queues[0], 'getJobCounts')
     await sleep(600)
-    await app.look()
+    await app.readQueues()
     expect(asked).not.toHaveBeenCalled()
     expect((await app.debug('/health')).status).toBe('healthy')
 
     await startRedis(app.redis.port)
-    await expect.poll(app.look, { timeout: 20_000 }).toMatchObject([{ name: 'mail', waiting: 0 }])
+    await expect.poll(app.readQueues, { timeout: 20_000 }).toMatchObject([{ name: 'mail', waiting: 0 }])
     await app.queues[0].close()
   })
 })
@@ -214,15 +219,15 @@ describe.skipIf(!redisServer)('Bull 4', () => {
     onTestFinished(() => Promise.all(queues.map((queue) => queue.close(true))))
     await Promise.all(queues.map((queue) => queue.getJobCounts()))
     const app = await startApp({ adapters: [bullmqSource(queues)] })
-    return { redis, queues, look: async () => (await app.debug('/queues')).queues }
+    return { redis, queues, readQueues: async () => (await app.debug('/queues')).queues }
   }
 
-  test('shows counts, a paused queue, and the workers of no longer name', async () => {
+  test('shows counts and a paused queue, and ignores the workers of a queue with a longer name', async () => {
     const {
       queues: [sms, smsOut, held],
-      look,
+      readQueues,
     } = await start('sms', 'smsout', 'held')
-    void smsOut.process(async ({ data }) => data.bad && fail()).catch(() => {})
+    smsOut.process(async ({ data }) => data.bad && fail()).catch(() => {})
     await Promise.all([
       sms.add({}),
       sms.add({}, { priority: 1 }),
@@ -232,7 +237,7 @@ describe.skipIf(!redisServer)('Bull 4', () => {
     ])
     await held.pause()
     await held.add({})
-    await expect.poll(look).toEqual(
+    await expect.poll(readQueues).toEqual(
       [
         { name: 'sms', waiting: 2, delayed: 1 },
         { name: 'smsout', completed: 1, failed: 1, workers: 1 },
@@ -256,16 +261,16 @@ describe.skipIf(!redisServer)('Bull 4', () => {
     const {
       redis,
       queues: [queue],
-      look,
+      readQueues,
     } = await start('mail')
     const refused = once(queue.client, 'error')
     await redis.stop()
     await refused
     const asked = vi.spyOn(queue, 'getJobCounts')
-    expect(await look()).toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
+    expect(await readQueues()).toEqual([{ name: 'mail', error: expect.stringContaining('ECONNREFUSED') }])
     expect(asked).not.toHaveBeenCalled()
     await startRedis(redis.port)
-    await expect.poll(look, { timeout: 25_000 }).toMatchObject([{ waiting: 0 }])
+    await expect.poll(readQueues, { timeout: 25_000 }).toMatchObject([{ waiting: 0 }])
     await queue.close()
   })
 })

@@ -10,7 +10,7 @@ async function start(env = {}) {
   onTestFinished(cluster.stop)
   const client = clientFor({ address: () => cluster })
 
-  /** Each on a connection of its own, which the cluster deals out in turn. Returns the count by pid. */
+  /** Sends each request on its own connection, which the cluster assigns in turn. Returns the counts by pid. */
   async function send(count, status) {
     const served = {}
     for (let sent = 0; sent < count; sent++) {
@@ -21,7 +21,7 @@ async function start(env = {}) {
     return served
   }
 
-  /** One answer from each of the four workers, by pid. */
+  /** Returns one answer from each of the four workers, by pid. */
   async function askEach(path) {
     const ids = new Set()
     while (ids.size < 4) ids.add((await client.debug('/meta')).instance)

@@ -17,7 +17,7 @@ async function startFleet() {
   await Promise.all(clients.map((client) => once(client, 'ready')))
   const { debug } = await startApp({ fleet: redisFleet(clients[0]) })
 
-  /** An instance that has served one request on each of these routes. */
+  /** Starts an instance that has served one request on each of these routes. */
   function join(...keys) {
     const { traffic, start } = assemble(
       resolveSettings({ fleet: redisFleet(clients[1]), runtime: { enabled: false }, logger: false }),
@@ -32,7 +32,7 @@ async function startFleet() {
   return { join, read }
 }
 
-describe.skipIf(!redisServer)('at its limits', { timeout: 200_000 }, () => {
+describe.skipIf(!redisServer)('at its limits,', { timeout: 200_000 }, () => {
   test('a fleet adds up 1,000 instances, and says so at one more', async () => {
     const { join, read } = await startFleet()
     for (let at = 1; at < 1000; at++) join('GET /')

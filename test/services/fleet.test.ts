@@ -39,7 +39,7 @@ async function startFleet(connect = ioredis) {
     const client = await connect(redis.connection)
     const app = await startApp({ fleet: redisFleet(client, fleetOptions), ...options })
     const total = async () => (await app.debug('/metrics')).requests
-    /** Reading publishes, so the others see these at once. */
+    /** The final read makes the instance publish, so the others see these requests at once. */
     async function send(...codes) {
       for (const code of codes) await app.request(`/status/${code}`)
       await total()
@@ -49,12 +49,13 @@ async function startFleet(connect = ioredis) {
   return { redis, join, admin: await ioredis(redis.connection) }
 }
 
-describe.skipIf(!redisServer)('on a real Redis', () => {
+describe.skipIf(!redisServer)('on a real Redis,', () => {
   test.each(Object.entries(CLIENTS))(
-    '%s: any instance answers for all, and /health for itself',
+    'with %s, any instance answers for the fleet, and /health for itself alone',
     async (_name, connect) => {
       const { join } = await startFleet(connect)
-      const [first, second] = [await join(), await join()]
+      const first = await join()
+      const second = await join()
       await first.send(200, 404)
       await second.request('/status/500')
       for (const app of [first, second]) {
@@ -77,7 +78,8 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
 
   test('percentiles come from merged sketches, not from an average', async () => {
     const { join } = await startFleet()
-    const [fast, slow] = [await join(), await join()]
+    const fast = await join()
+    const slow = await join()
     fast.app.get('/work', (_req, res) => res.end())
     slow.app.get('/work', (_req, res) => setTimeout(() => res.end(), 150))
     for (let sent = 0; sent < 9; sent++) await fast.request('/work')
@@ -88,10 +90,11 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     expect(merged).toMatchObject({ count: 10, p50: own[0].p50, p99: Math.max(own[0].maxMs, own[1].maxMs) })
   })
 
-  test("/instances and /prometheus have each one's health and process figures", async () => {
+  test("/instances and /prometheus have each one's health and process stats", async () => {
     const { join } = await startFleet()
     const down = { name: 'db', onHealthCheck: () => ({ status: 'down', message: 'no route' }) }
-    const [first, second] = [await join(), await join({ adapters: [down] })]
+    const first = await join()
+    const second = await join({ adapters: [down] })
     await second.send(200)
     const { instance: id } = await second.debug('/meta')
     const listed = async () => (await first.debug('/instances')).instances.find((one) => one.id === id)
@@ -113,7 +116,7 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     )
   })
 
-  test("a source is asked once per tick, though the stream's topics and the fleet all need its answers", async () => {
+  test("a source is polled once per tick, although the stream's topics and the fleet all need its answers", async () => {
     const ws = { totalConnections: 0, activeConnections: 0, messagesReceived: 0, messagesSent: 0, errors: 0 }
     const hooks = {
       introspect: vi.fn(() => ({})),
@@ -133,10 +136,14 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
 
   test('fleets of different names stay apart, and every key expires', async () => {
     const { join, admin } = await startFleet()
-    const [staging, production] = [await join({}, { name: 'staging' }), await join()]
+    const staging = await join({}, { name: 'staging' })
+    const production = await join()
     await staging.send(200)
     await production.send(200, 200)
-    expect([await staging.total(), await production.total()]).toEqual([1, 2])
+    expect({ staging: await staging.total(), production: await production.total() }).toEqual({
+      staging: 1,
+      production: 2,
+    })
     const keys = await admin.keys('*')
     expect(keys).toContain(KEY)
     for (const key of keys) expect(await admin.pttl(key), key).toBeGreaterThan(0)
@@ -163,7 +170,7 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     expect(await stays.total()).toBe(3)
   })
 
-  test('an instance that was given up for dead is counted once when it returns', async () => {
+  test('an instance that was presumed dead is counted once when it returns', async () => {
     const { join, admin } = await startFleet()
     const away = await join()
     await away.send(200, 500)
@@ -184,9 +191,10 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     })
   })
 
-  test('more routes than one command holds all arrive', async () => {
+  test('all routes arrive when there are more than one command can hold', async () => {
     const { join } = await startFleet()
-    const [first, second] = [await join(), await join()]
+    const first = await join()
+    const second = await join()
     for (let index = 0; index < 350; index++) first.app.get(`/r${index}`, (_req, res) => res.end())
     for (let index = 0; index < 350; index++) await first.request(`/r${index}`)
     await expect.poll(async () => Object.values(await second.counts())).toEqual(Array(350).fill(1))
@@ -194,7 +202,8 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
 
   test('while Redis hangs the app goes on, nothing piles up, and the stream says so and recovers', async () => {
     const { redis, join } = await startFleet()
-    const [first, second] = [await join(), await join()]
+    const first = await join()
+    const second = await join()
     await first.send(200)
     await second.send(200, 200)
     const stream = await first.stream()
@@ -223,7 +232,8 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
 
   test('after Redis has lost its data, totals are rebuilt as new Prometheus series', async () => {
     const { join, admin } = await startFleet()
-    const [first, second] = [await join(), await join()]
+    const first = await join()
+    const second = await join()
     await first.send(200)
     await second.send(200, 200)
     const series = async () =>
@@ -241,31 +251,41 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     ['the members', /:members$/, 6],
     ['their numbers', /:seqs$/, 6],
     ['the list of routes', /:changes$/, 6],
-    ["the running instances' tallies", /:tallies:[\da-f]+$/, 6],
-    ['the retired tallies', /:tallies:retired$/, 3],
-  ])('when Redis evicts %s, no counter falls under its label', async (_name, pattern, total) => {
-    const { join, admin } = await startFleet()
-    const [first, second, gone] = [await join(), await join(), await join()]
-    await gone.send(200, 200, 200)
-    gone.devtools.shutdown()
-    await first.send(200)
-    await second.send(200, 200)
-    await expect.poll(() => admin.zcard(`${KEY}:members`)).toBe(2)
-    async function series(app) {
-      const { text } = await app.request('/_debug/prometheus')
-      return /^http_requests_total.*fleet="(\d+)"\} (\d+)$/m.exec(text)?.slice(1).map(Number)
-    }
-    const [label, before] = await series(first)
-    expect(before).toBe(6)
+    ["the running instances' counts", /:tallies:[\da-f]+$/, 6],
+    ['the retired counts', /:tallies:retired$/, 3],
+  ])(
+    'when Redis evicts %s, no counter decreases under the same fleet label',
+    async (_name, pattern, total) => {
+      const { join, admin } = await startFleet()
+      const first = await join()
+      const second = await join()
+      const gone = await join()
+      await gone.send(200, 200, 200)
+      gone.devtools.shutdown()
+      await first.send(200)
+      await second.send(200, 200)
+      await expect.poll(() => admin.zcard(`${KEY}:members`)).toBe(2)
+      async function series(app) {
+        const { text } = await app.request('/_debug/prometheus')
+        return /^http_requests_total.*fleet="(\d+)"\} (\d+)$/m.exec(text)?.slice(1).map(Number)
+      }
+      const [label, before] = await series(first)
+      expect(before).toBe(6)
 
-    await admin.del((await admin.keys('*')).filter((key) => pattern.test(key)))
-    const fresh = await join()
-    const seen = []
-    await expect.poll(async () => (seen.unshift(await series(fresh)), seen[0]?.[1])).toBe(total)
-    expect(seen.filter((each) => each?.[0] === label && each[1] < before)).toEqual([])
-  })
+      await admin.del((await admin.keys('*')).filter((key) => pattern.test(key)))
+      const fresh = await join()
+      const seen = []
+      await expect
+        .poll(async () => {
+          seen.unshift(await series(fresh))
+          return seen[0]?.[1]
+        })
+        .toBe(total)
+      expect(seen.filter((each) => each?.[0] === label && each[1] < before)).toEqual([])
+    },
+  )
 
-  test("a killed instance's tallies that Redis evicts change the label", async () => {
+  test("the fleet label changes when Redis evicts a killed instance's counts", async () => {
     const { join, admin } = await startFleet()
     const killed = await join()
     await killed.send(200)
@@ -293,7 +313,8 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
       })
       return startApp({ fleet: redisFleet(client) })
     }
-    const [stays, leaves] = [await join(), await join()]
+    const stays = await join()
+    const leaves = await join()
     await leaves.request('/status/200')
     await leaves.debug('/metrics')
     leaves.devtools.shutdown()
@@ -302,7 +323,7 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     await expect.poll(() => stays.debug('/metrics')).toMatchObject({ requests: 1, fleet: { merged: true } })
   })
 
-  test('a refusal by Redis, and damaged data, are named', async () => {
+  test('an error from Redis and damaged data are both reported', async () => {
     const { join, admin } = await startFleet()
     const app = await join()
     await app.send(200)
@@ -333,7 +354,7 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
   })
 })
 
-test('without a fleet, /instances lists this one, and /meta names a process manager', async () => {
+test('without a fleet, /instances lists only this instance, and /meta names the process manager', async () => {
   const app = await startApp()
   const meta = await app.debug('/meta')
   expect(meta).not.toHaveProperty('processManager')
@@ -347,7 +368,7 @@ test('without a fleet, /instances lists this one, and /meta names a process mana
   expect(await app.debug('/meta')).toMatchObject({ processManager: 'pm2' })
 })
 
-test('wrong arguments are named, and a URL is not repeated', () => {
+test('redisFleet names a wrong argument, but never prints a URL', () => {
   expect(() => redisFleet('redis://:hunter2@db')).toThrow(/node-redis client; got a string\.$/)
   expect(() => redisFleet(createClient().legacy())).toThrow("node-redis's legacy()")
   expect(() => redisFleet(Promise.resolve())).toThrow('Await it first')

@@ -21,7 +21,12 @@ const withBullMq =
 
 function withBull(redis) {
   const queue = new Bull(NAME, { redis })
-  return { queue, work: (run) => void queue.process('*', run).catch(() => {}) }
+  return {
+    queue,
+    work: (run) => {
+      queue.process('*', run).catch(() => {})
+    },
+  }
 }
 
 describe.skipIf(!redisServer).each([
@@ -48,7 +53,11 @@ describe.skipIf(!redisServer).each([
     await queue.add('later', {}, { delay: 60_000 })
     const first = await list('state=waiting')
     const second = await list(`state=waiting&offset=${first.nextOffset}`)
-    expect([first.jobs.length, second.jobs.length, second.nextOffset]).toEqual([25, 5, undefined])
+    expect({
+      firstPage: first.jobs.length,
+      secondPage: second.jobs.length,
+      nextOffset: second.nextOffset,
+    }).toEqual({ firstPage: 25, secondPage: 5, nextOffset: undefined })
     expect(new Set([...first.jobs, ...second.jobs].map(({ data }) => data.at)).size).toBe(30)
     expect(first.jobs[0]).toMatchObject({ name: 'send', data: { apiKey: '[REDACTED]' }, attemptsMade: 0 })
     expect((await list('state=delayed')).jobs).toMatchObject([{ name: 'later' }])
@@ -73,7 +82,10 @@ describe.skipIf(!redisServer).each([
     isDown = false
     expect((await retry(id)).json).toEqual({ retried: true })
     await expect.poll(async () => (await list('state=completed')).jobs).toHaveLength(1)
-    expect([(await retry(id)).status, (await retry(999)).status]).toEqual([400, 404])
+    expect({ notFailed: (await retry(id)).status, unknown: (await retry(999)).status }).toEqual({
+      notFailed: 400,
+      unknown: 404,
+    })
   })
 
   test('cannot be retried outside local development, nor listed while Redis is down', async () => {

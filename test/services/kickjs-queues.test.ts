@@ -5,7 +5,7 @@ import { clientFor, createDevtools } from '../support/helpers'
 import { redisServer, startRedis } from '../support/redis'
 
 test.skipIf(!redisServer)(
-  "a scoped QueueAdapter's queues are read whole, and nothing is asked while Redis is down",
+  "a scoped QueueAdapter's queues are read completely, and nothing is queried while Redis is down",
   async () => {
     const redis = await startRedis()
     const queue = new Queue('mail', { connection: { host: '127.0.0.1', port: redis.port } }).on(
@@ -22,7 +22,9 @@ test.skipIf(!redisServer)(
       [{ name: 'kick/queue/Manager' }, { factory: () => ({ getQueue: () => queue }) }],
     ])
     const { server } = await bootstrap({ container, adapters: [adapter, createDevtools().devtools] })
-    onTestFinished(() => void server.close().closeAllConnections())
+    onTestFinished(() => {
+      server.close().closeAllConnections()
+    })
     const { debug } = clientFor(server)
     expect((await debug('/queues')).queues).toMatchObject([
       { name: 'mail', waiting: 1, isPaused: false, workers: 0 },
@@ -31,7 +33,7 @@ test.skipIf(!redisServer)(
 
     await redis.stop()
     await expect.poll(async () => (await debug('/queues')).queues[0].error).toMatch(/Redis cannot be read/)
-    // It would never end behind a command that waits for Redis.
+    // This call would never finish if a command were waiting for Redis.
     await queue.close()
     expect(adapter.getQueueStats).not.toHaveBeenCalled()
   },

@@ -15,7 +15,7 @@ async function start(nest, imports, setUp) {
 }
 
 test.skipIf(!redisServer).each(NEST_PLATFORMS)(
-  'NestJS %d on %s: finds @nestjs/bullmq queues',
+  'on NestJS %d with %s, @nestjs/bullmq queues are found',
   async (_version, _platform, nest) => {
     const { connection } = await startRedis()
     const imports = [nest.BullModule.forRoot({ connection }), nest.BullModule.registerQueue({ name: 'mail' })]
@@ -25,7 +25,7 @@ test.skipIf(!redisServer).each(NEST_PLATFORMS)(
 )
 
 test.skipIf(!redisServer).each(NEST_PLATFORMS.filter(([, , nest]) => nest.bull))(
-  'NestJS %d on %s: finds @nestjs/bull queues',
+  'on NestJS %d with %s, @nestjs/bull queues are found',
   async (_version, _platform, nest) => {
     const { BullModule, getQueueToken } = nest.bull
     const imports = [

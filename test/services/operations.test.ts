@@ -13,20 +13,20 @@ import { redisServer, startRedis } from '../support/redis'
 
 const lineAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim()
 
-const tally = async (app) =>
+const countsByOperation = async (app) =>
   Object.fromEntries(
     (await app.debug('/operations')).operations.map(({ kind, name, count, errors }) => [
       `${kind} ${name}`,
-      [count, errors],
+      { count, errors },
     ]),
   )
 
-describe.skipIf(!redisServer)('on a real Redis', () => {
+describe.skipIf(!redisServer)('on a real Redis,', () => {
   test.each([
     [5, bullmq5],
     [6, bullmq6],
   ])(
-    "BullMQ %d: a Worker's jobs are operations, and one that is put back has not failed",
+    'the jobs of a BullMQ %d Worker are operations, and a job that is put back has not failed',
     async (_version, bullmq) => {
       const { connection } = await startRedis()
       const queue = new bullmq.Queue('mail', { connection })
@@ -43,8 +43,12 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
       await queue.addBulk(['send', 'bounce', 'later'].map((name) => ({ name, data: {} })))
 
       await expect
-        .poll(() => tally(app))
-        .toEqual({ 'job mail.send': [1, 0], 'job mail.bounce': [1, 1], 'job mail.later': [1, 0] })
+        .poll(() => countsByOperation(app))
+        .toEqual({
+          'job mail.send': { count: 1, errors: 0 },
+          'job mail.bounce': { count: 1, errors: 1 },
+          'job mail.later': { count: 1, errors: 0 },
+        })
       await expect.poll(() => queue.getJobCounts()).toMatchObject({ completed: 1, failed: 1, delayed: 1 })
       expect(lineAt((await app.debug('/operations')).operations[0].source)).toContain('function deliver')
       expect(await app.debug('/requests')).toMatchObject({
@@ -55,7 +59,7 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     },
   )
 
-  test("Bull 4: a queue's own processors, given before or after", async () => {
+  test('the processors of a Bull 4 queue are counted, whether they are added before or after the source', async () => {
     const queue = new Bull('mail', { redis: (await startRedis()).connection })
     onTestFinished(() => queue.close())
     queue.process(async () => 'sent')
@@ -64,11 +68,13 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
     queue.process('bounce', (_job, done) => done(new Error('bounced')))
     await queue.add({})
     await queue.add('bounce', {})
-    await expect.poll(() => tally(app)).toEqual({ 'job mail': [1, 0], 'job mail.bounce': [1, 1] })
+    await expect
+      .poll(() => countsByOperation(app))
+      .toEqual({ 'job mail': { count: 1, errors: 0 }, 'job mail.bounce': { count: 1, errors: 1 } })
   })
 
   test.each(NEST_PLATFORMS.filter(([, platform]) => platform === 'Express'))(
-    'NestJS %d: a processor needs no code',
+    'a NestJS %d processor is counted without set-up',
     async (_version, _platform, nest) => {
       const { connection } = await startRedis()
       @nest.Processor('mail')
@@ -89,7 +95,7 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
       await app.listen(0, '127.0.0.1')
       onTestFinished(() => app.close())
       const client = clientFor(app.getHttpServer())
-      await expect.poll(() => tally(client)).toEqual({ 'job mail.send': [1, 1] })
+      await expect.poll(() => countsByOperation(client)).toEqual({ 'job mail.send': { count: 1, errors: 1 } })
       expect(lineAt((await client.debug('/operations')).operations[0].source)).toContain('async process()')
     },
   )
@@ -102,14 +108,16 @@ describe.skipIf(!redisServer)('on a real Redis', () => {
       await once(client, 'ready')
       return { ...(await startApp({ fleet: redisFleet(client) })), client }
     }
-    const [web, first, second] = [await join(), await join(), await join()]
+    const web = await join()
+    const first = await join()
+    const second = await join()
     expect(await web.debug('/operations')).toMatchObject({ operations: [], fleet: { merged: true } })
     expect(await web.client.keys('*:operations:*')).toEqual([])
 
     first.devtools.operation('job', 'send', () => {})
     expect(() => second.devtools.operation('job', 'send', fail)).toThrow()
     await web.request('/status/200')
-    await expect.poll(() => tally(web)).toEqual({ 'job send': [2, 1] })
+    await expect.poll(() => countsByOperation(web)).toEqual({ 'job send': { count: 2, errors: 1 } })
     expect(await web.debug('/operations')).toMatchObject({ fleet: { merged: true, instances: 3 } })
     expect(Object.keys((await first.debug('/metrics')).routeLatency)).toEqual(['GET /status/:code'])
     expect(await web.client.zrange('kickscope:v1:{kickscope}:changes', 0, -1)).not.toContain('job send')

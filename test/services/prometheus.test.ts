@@ -32,7 +32,10 @@ test.skipIf(!prometheus)(
       { cwd: folder, stdio: 'ignore' },
     )
     const exited = once(server, 'exit')
-    onTestFinished(() => (server.kill('SIGKILL'), exited))
+    onTestFinished(() => {
+      server.kill('SIGKILL')
+      return exited
+    })
 
     async function query(expression, label) {
       const response = await fetch(`http://${address}/api/v1/query?query=${encodeURIComponent(expression)}`)

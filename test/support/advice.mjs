@@ -1,4 +1,4 @@
-/** How to get a program that the tests use, on this platform. */
+/** Returns advice on how to install a program on this platform. */
 export function installAdvice({ apt, brew, ownInstall }, platform = process.platform) {
   if (platform === 'linux') return `sudo apt-get install ${apt}`
   if (ownInstall) return ownInstall

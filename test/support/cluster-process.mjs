@@ -30,6 +30,9 @@ export async function startCluster(env) {
     origin: `http://127.0.0.1:${port}`,
     output: () => output,
     /** Workers end when their primary does. */
-    stop: () => (primary.kill('SIGKILL'), exited),
+    stop: () => {
+      primary.kill('SIGKILL')
+      return exited
+    },
   }
 }

@@ -5,7 +5,7 @@ import { succeeds } from '../../scripts/run.mjs'
 import { CACHE } from './programs.mjs'
 
 const PACKAGE = 'code-server@4.100.3'
-/** VS Code finds files with it, and would download it. */
+/** VS Code needs ripgrep to find files, and would otherwise download it. */
 const RIPGREP = `@vscode/ripgrep-${process.platform}-${process.arch}`
 // Native modules are built for one version of Node.
 const folder = join(CACHE, `${PACKAGE}-${process.versions.modules}`)
@@ -14,7 +14,10 @@ const stamp = join(folder, 'installed-with-search')
 
 export const findCodeServer = () => (existsSync(stamp) ? join(home, 'out', 'node', 'entry.js') : undefined)
 
-/** Its own install scripts download binaries, so the few native modules that it needs are built here. */
+/**
+ * Installs code-server. Its own install scripts download binaries, so this builds its few native modules
+ * instead.
+ */
 export function installCodeServer() {
   console.error(`Installing ${PACKAGE} into ${folder}…`)
   rmSync(folder, { recursive: true, force: true })

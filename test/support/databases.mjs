@@ -12,13 +12,14 @@ export const mariadbServer = findProgram('mariadbd')
 /** Neither PostgreSQL nor MariaDB runs as root. */
 const NOBODY = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {}
 
-/** A real server on loopback, with its data in a folder that goes with it. */
+/** Starts a real server on loopback. Its data folder is removed when it stops. */
 export async function startDatabase(
   prepare,
   ready,
   { user = NOBODY, logs = 'stderr', signal = 'SIGQUIT' } = {},
 ) {
-  const [port, folder] = [await freePort(), mkdtempSync(join(tmpdir(), 'kickscope-db-'))]
+  const port = await freePort()
+  const folder = mkdtempSync(join(tmpdir(), 'kickscope-db-'))
   if (user.uid) chownSync(folder, user.uid, user.gid)
   const options = { ...user, cwd: folder }
   const [setUp, [program, ...args]] = prepare(port, folder)
@@ -30,11 +31,11 @@ export async function startDatabase(
     child[logs].on('data', (chunk) => ready.test(String(chunk)) && resolve(undefined))
     exited.then(() => reject(new Error(`${program} did not start`)), reject)
   })
-  const stop = async () => (
-    child.kill(signal),
-    await exited,
-    rmSync(folder, { recursive: true, force: true })
-  )
+  const stop = async () => {
+    child.kill(signal)
+    await exited
+    return rmSync(folder, { recursive: true, force: true })
+  }
   return { port, stop }
 }
 

@@ -25,16 +25,14 @@ export async function startDemo(env, example = 'task-tracker') {
       const printed = /Dashboard: (\S+)/.exec(String(chunk))?.[1]
       if (printed) resolve(printed)
     })
-    void exited.then(([code]) =>
-      reject(new Error(`${example} exited with ${code} before it printed its link`)),
-    )
+    exited.then(([code]) => reject(new Error(`${example} exited with ${code} before it printed its link`)))
   })
   const { origin, port } = new URL(link)
   return {
     link,
     origin,
     port,
-    /** As Ctrl+C does. Resolves when the process has ended. */
+    /** Stops the app as Ctrl+C does, and resolves when the process has ended. */
     async stop() {
       child.kill('SIGINT')
       await exited

@@ -48,7 +48,7 @@ export async function startEditor(folder, { env = {}, trusted = true } = {}) {
     '--disable-update-check',
     ...(trusted ? ['--disable-workspace-trust'] : []),
   ]
-  // In a process group of its own, so that its extension hosts end with it.
+  // The editor gets its own process group, so that its extension hosts end with it.
   const child = spawn(process.execPath, [...args, ...flags], {
     ...options,
     detached: true,
@@ -61,7 +61,7 @@ export async function startEditor(folder, { env = {}, trusted = true } = {}) {
       const address = /listening on (http:\/\/[\d.:]+)/.exec(String(chunk))?.[1]
       if (address) resolve(address)
     })
-    void exited.then(() => reject(new Error('code-server exited before it listened')))
+    exited.then(() => reject(new Error('code-server exited before it listened')))
   })
 
   return {

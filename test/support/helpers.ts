@@ -4,8 +4,9 @@ import express from 'express'
 import { expect, onTestFinished, vi } from 'vitest'
 import { DevToolsAdapter } from '../../packages/devtools-adapter/src'
 import { timers } from '../../packages/devtools-adapter/src/util/timers'
+import { connectInMemory } from './memory-socket'
 
-/** An adapter that logs to `lines` and is shut down after the test. */
+/** Creates an adapter that logs to `lines` and is shut down after the test. */
 export function createDevtools(options = {}) {
   const lines: string[] = []
   const push = (line) => lines.push(line)
@@ -14,9 +15,12 @@ export function createDevtools(options = {}) {
   return { devtools, lines }
 }
 
+const toServer = (handlerOrServer) =>
+  typeof handlerOrServer === 'function' ? http.createServer(handlerOrServer) : handlerOrServer
+
 /** Listens on loopback until the test ends. */
 export async function listen(handlerOrServer, port = 0) {
-  const server = typeof handlerOrServer === 'function' ? http.createServer(handlerOrServer) : handlerOrServer
+  const server = toServer(handlerOrServer)
   await once(server.listen(port, '127.0.0.1'), 'listening')
   onTestFinished(() => {
     server.close()
@@ -25,13 +29,24 @@ export async function listen(handlerOrServer, port = 0) {
   return server
 }
 
-/** Talks to a server through node:http, which sends any header and path as given. */
+/** Returns a client for a listening server. It uses node:http, which sends any header and path as given. */
 export function clientFor(server, basePath = '/_debug') {
-  const { port } = server.address()
+  return createClient({ port: server.address().port, agent: false }, basePath)
+}
+
+/** Returns the same kind of client, but one that opens no socket. The server need not listen. */
+export function memoryClientFor(handlerOrServer, basePath = '/_debug') {
+  const server = toServer(handlerOrServer)
+  const port = server.address()?.port ?? 80
+  return createClient({ port, createConnection: () => connectInMemory(server, port) }, basePath)
+}
+
+function createClient(connection, basePath) {
+  const { port } = connection
 
   function open(path, options = {}) {
     const { body, ...rest } = options
-    return http.request({ host: '127.0.0.1', port, path, agent: false, ...rest }).end(body)
+    return http.request({ host: '127.0.0.1', path, ...connection, ...rest }).end(body)
   }
 
   async function request(path, options = {}) {
@@ -57,7 +72,9 @@ export function clientFor(server, basePath = '/_debug') {
       rest = events.pop()
       for (const event of events) if (event.startsWith('data: ')) frames.push(JSON.parse(event.slice(6)))
     })
-    onTestFinished(() => void req.destroy())
+    onTestFinished(() => {
+      req.destroy()
+    })
     return {
       res,
       frames,
@@ -81,7 +98,7 @@ export function clientFor(server, basePath = '/_debug') {
   }
 }
 
-/** An Express app whose `/status/:code` answers with that code. */
+/** Starts an Express app whose `/status/:code` answers with that code. */
 export async function startApp(options = {}) {
   const { devtools, lines } = createDevtools(options)
   const app = express().get('/status/:code', (req, res) => res.sendStatus(Number(req.params.code)))
@@ -90,7 +107,7 @@ export async function startApp(options = {}) {
   return { app, server, devtools, lines, ...clientFor(server) }
 }
 
-/** The token in the printed link. */
+/** Waits for the printed link, and returns its token. */
 export async function printedToken(lines) {
   await expect.poll(() => lines.join()).toContain('token=')
   return /token=(\w+)/.exec(lines.join())[1]
@@ -101,7 +118,7 @@ export { freePort } from './redis-process.mjs'
 export const byToken = ({ registrations }) =>
   Object.fromEntries(registrations.map((entry) => [entry.token, entry]))
 
-/** A function with this name, for middleware whose place in a list is asserted. */
+/** Returns a function with this name, so that a test can find it in a list of middleware. */
 export const named = (name, fn) => Object.defineProperty((...args) => fn(...args), 'name', { value: name })
 
 export function fail() {

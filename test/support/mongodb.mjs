@@ -13,7 +13,7 @@ export const installMongodb = () =>
   findProgram('micromamba') !== undefined &&
   succeeds(`micromamba create -y -q -p "${prefix}" -c conda-forge mongodb`)
 
-/** As the present user, since the program may be in a cache that only they can read. */
+/** Starts MongoDB as the current user, since the program may be in a cache that only they can read. */
 export const startMongodb = () =>
   startDatabase(
     (port, folder) => [

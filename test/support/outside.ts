@@ -6,9 +6,9 @@ import { promisify } from 'node:util'
 import { expect, onTestFinished } from 'vitest'
 import { root } from '../../scripts/run.mjs'
 
-// Projects outside the checkout, as a user has them.
+// These helpers create projects outside the checkout, like those of a user.
 
-/** Without what npm and Vitest have set for this run. */
+/** Returns the environment without the variables that npm and Vitest have set for this run. */
 const cleanEnv = (extra) => ({
   ...Object.fromEntries(
     Object.entries(process.env).filter(
@@ -22,7 +22,7 @@ const cleanEnv = (extra) => ({
 export const sh = async (cwd, command, env = {}) =>
   (await promisify(exec)(command, { cwd, env: cleanEnv(env), timeout: 840_000 })).stdout
 
-/** Inside the run's own temporary folder, which is removed afterwards. */
+/** Creates a project inside the run's temporary folder, which is removed afterwards. */
 export function createProject(files = {}) {
   const folder = mkdtempSync(join(process.env.XDG_STATE_HOME, 'project-'))
   write(folder, { 'package.json': '{"name":"outside","type":"module"}', ...files })
@@ -36,7 +36,7 @@ export function write(folder, files) {
   }
 }
 
-/** Of the build that `npm test` has made. */
+/** Packs the current build, without building again. */
 export async function pack() {
   const folder = createProject()
   const [{ filename, size, files }] = JSON.parse(
@@ -53,7 +53,10 @@ export async function serve(cwd, script, env = {}, args = []) {
     stdio: ['ignore', 'pipe', 'inherit'],
   })
   const exited = once(child, 'exit')
-  onTestFinished(() => (child.kill('SIGKILL'), exited))
+  onTestFinished(() => {
+    child.kill('SIGKILL')
+    return exited
+  })
   let printed = ''
   child.stdout.on('data', (chunk) => (printed += chunk))
   await expect.poll(() => printed, { timeout: 90_000 }).toMatch(/http:\/\/[\d.:]+/)

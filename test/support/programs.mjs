@@ -3,12 +3,12 @@ import { createRequire } from 'node:module'
 import { homedir } from 'node:os'
 import { delimiter, join } from 'node:path'
 
-/** For programs that the tests install themselves. */
+/** The programs that the tests install themselves go in this folder. */
 export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'kickscope')
 
 /**
  * @param {...string} names
- * @returns {string | undefined} the path of the first that is on PATH
+ * @returns {string | undefined} the path of the first of these programs that is on PATH
  */
 export function findProgram(...names) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']

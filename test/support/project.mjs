@@ -7,7 +7,10 @@ import { root } from '../../scripts/run.mjs'
 
 export const CLI = join(root, 'dist/cli.mjs')
 
-/** A project in local development, with the tests' libraries and a state folder of its own. `after` takes the clean-ups. */
+/**
+ * Creates a project in local development, with the tests' libraries and its own state folder. `after`
+ * registers clean-ups.
+ */
 export function createProject(files, after, libraries = join(root, 'test/node_modules')) {
   const base = realpathSync(mkdtempSync(join(tmpdir(), 'kickscope project-')))
   const folder = join(base, 'shop')
@@ -45,7 +48,7 @@ export function createProject(files, after, libraries = join(root, 'test/node_mo
     }
     stops.push(stop)
 
-    /** Waits for the link that is printed `nth`. */
+    /** Waits until the `nth` link is printed. */
     async function app(nth = 1) {
       const links = () => [...output.matchAll(/Dashboard: (\S+)\n/g)].map(([, link]) => link)
       while (links().length < nth) {
@@ -56,7 +59,10 @@ export function createProject(files, after, libraries = join(root, 'test/node_mo
       const { origin, pathname } = new URL(link)
       const call = (path, init) =>
         fetch(origin + path, init).then(
-          async (res) => (await res.text(), res.status),
+          async (res) => {
+            await res.text()
+            return res.status
+          },
           () => 0,
         )
       return { link, origin, call, debug: async (path) => (await fetch(origin + pathname + path)).json() }

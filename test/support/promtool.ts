@@ -10,10 +10,10 @@ export function expectValidMetrics(text) {
     input: text,
     encoding: 'utf8',
   })
-  expect([status, stdout + stderr]).toEqual([0, ''])
+  expect({ status, output: stdout + stderr }).toEqual({ status: 0, output: '' })
 }
 
-/** Values by series, as written. A series that stands twice fails the test. */
+/** Returns the value of each series. A series that appears twice fails the test. */
 export function seriesOf(text) {
   const pairs = [...text.matchAll(/^([^#].*) (\S+)$/gm)].map(([, series, value]) => [series, Number(value)])
   const series = Object.fromEntries(pairs)

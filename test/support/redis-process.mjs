@@ -14,7 +14,7 @@ export async function freePort() {
 }
 
 /**
- * A real Redis on loopback, which stores nothing.
+ * Starts a real Redis on loopback, which stores nothing.
  * @param {number} [port]
  */
 export async function spawnRedis(port) {
@@ -35,7 +35,10 @@ export async function spawnRedis(port) {
   return {
     port,
     connection: { host: '127.0.0.1', port },
-    stop: () => (child.kill('SIGKILL'), exited),
+    stop: () => {
+      child.kill('SIGKILL')
+      return exited
+    },
     signal: (/** @type {NodeJS.Signals} */ name) => child.kill(name),
   }
 }

@@ -3,7 +3,7 @@ import { spawnRedis } from './redis-process.mjs'
 
 export { redisServer } from './redis-process.mjs'
 
-/** A real Redis, until the test ends. */
+/** Starts a real Redis, which runs until the test ends. */
 export async function startRedis(port = undefined) {
   const redis = await spawnRedis(port)
   onTestFinished(redis.stop)

@@ -13,7 +13,7 @@ const PRELUDE = `
     }))
   })`
 
-/** Runs the body of an async function in a process of its own, on the built package, and gives what it returns. */
+/** Runs the body of an async function in its own process, with the built package, and returns its result. */
 export async function runScript(body, flags = []) {
   const script = `${PRELUDE}
     ;(async () => { ${body} })().then((result) => process.stdout.write(JSON.stringify(result), () => process.exit()))`

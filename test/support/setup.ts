@@ -11,5 +11,5 @@ vi.unstubAllEnvs()
 const folder = mkdtempSync(join(tmpdir(), 'kickscope-test-'))
 process.env.XDG_STATE_HOME = process.env.LOCALAPPDATA = folder
 delete process.env.KICKSCOPE_TOKEN
-// It may hold an installed app, whose tens of thousands of files take a busy disk minutes to remove.
+// The folder may hold an installed app, whose tens of thousands of files take a busy disk minutes to remove.
 afterAll(() => rm(folder, { recursive: true, force: true, maxRetries: 3 }), 600_000)

@@ -5,9 +5,8 @@ import cors from 'cors'
 import { rateLimit } from 'express-rate-limit'
 import fc from 'fast-check'
 import helmet from 'helmet'
-import { createServer as createVite } from 'vite'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { clientFor, createDevtools, listen } from '../../support/helpers'
+import { createDevtools, memoryClientFor } from '../../support/helpers'
 import { hostContract } from './contract'
 
 const require = createRequire(import.meta.url)
@@ -61,7 +60,7 @@ describe.each([
   ['Express 4', 'express4', undefined],
   ['Express 5 on router 2.2', 'express5-router22', '2.2.'],
   ['Express 5 on router 2.3', 'express5-router23', '2.3.'],
-])('%s', (title, alias, routerVersion) => {
+])('%s', (_title, alias, routerVersion) => {
   const express = require(alias)
   const { Router } = express
 
@@ -71,11 +70,11 @@ describe.each([
   async function serve(app, root = app) {
     const { devtools } = createDevtools()
     devtools.attach(app)
-    const client = clientFor(await listen(root))
+    const client = memoryClientFor(root)
     return { ...client, devtools, keyOf: (path, method = 'GET') => keyOf(client, devtools, path, method) }
   }
 
-  /** The key whose count a request raises. */
+  /** Makes a request, and returns the route key whose count went up. */
   async function keyOf(client, devtools, path, method) {
     const before = devtools.routeLatency.value
     await client.request(path, { method }).catch(() => {})
@@ -85,7 +84,7 @@ describe.each([
     )[0]
   }
 
-  test('is the version that the alias promises', () => {
+  test('is the version that its alias names', () => {
     const own = createRequire(require.resolve(alias))
     expect(
       own(routerVersion ? 'router/package.json' : './package.json').version.slice(
@@ -157,7 +156,10 @@ describe.each([
 
   test('follows a rewritten URL', async () => {
     const shared = Router().get('/:id', ok)
-    const rewrite = (req, _res, next) => next(void (req.url = req.url.replace('/old', '/b')))
+    const rewrite = (req, _res, next) => {
+      req.url = req.url.replace('/old', '/b')
+      next()
+    }
     const app = await serve(express().use(rewrite).use('/a', shared).use('/b', shared))
     expect(await app.keyOf('/old/1')).toBe('GET /b/:id')
   })
@@ -181,7 +183,7 @@ describe.each([
     expect(await app.debug('/metrics')).toMatchObject({ requests: 1, serverErrors: 1, clientErrors: 0 })
   })
 
-  test('marks a router that no walk can see, and does not guess its mount', async () => {
+  test('marks a router that cannot be discovered, and does not guess its mount path', async () => {
     const hidden = { a: Router().get('/:id', ok) }
     const pick = (req, res, next) => hidden[req.params.tenant](req, res, next)
     const app = await serve(express().use('/t/:tenant', pick))
@@ -254,58 +256,67 @@ describe.each([
     expect(await app.counts()).toEqual({ 'GET /v1/x': 1 })
   })
 
-  test("takes a Connect app, such as Vite's, for middleware and not for a router", async () => {
-    const vite = await createVite({
-      configFile: false,
-      appType: 'custom',
-      logLevel: 'silent',
-      optimizeDeps: { noDiscovery: true },
-      server: { middlewareMode: true, ws: false, watch: null },
-    })
-    onTestFinished(() => vite.close())
-    const app = await serve(express().use(vite.middlewares).post('/a/:id', ok))
-    await app.request('/a/1', { method: 'POST' })
-    expect(await app.counts()).toEqual({ 'POST /a/:id': 1 })
-    expect((await app.debug('/routes')).routes).toMatchObject([{ path: '/a/:id', middleware: ['app'] }])
-  })
+  test(
+    "treats a Connect app, such as Vite's, as middleware rather than a router",
+    { tags: ['slow'] },
+    async () => {
+      const { createServer } = await import('vite')
+      const vite = await createServer({
+        configFile: false,
+        appType: 'custom',
+        logLevel: 'silent',
+        optimizeDeps: { noDiscovery: true },
+        server: { middlewareMode: true, ws: false, watch: null },
+      })
+      onTestFinished(() => vite.close())
+      const app = await serve(express().use(vite.middlewares).post('/a/:id', ok))
+      await app.request('/a/1', { method: 'POST' })
+      expect(await app.counts()).toEqual({ 'POST /a/:id': 1 })
+      expect((await app.debug('/routes')).routes).toMatchObject([{ path: '/a/:id', middleware: ['app'] }])
+    },
+  )
 
-  test(`${title}: in random router trees, a request is counted under the route that answered it`, async () => {
-    const segment = fc.constantFrom('/a', '/b', '/:p', '/c/:q')
-    const paths = fc.uniqueArray(segment, { minLength: 1, maxLength: 2 })
-    const { tree } = fc.letrec((tie) => ({
-      tree: fc.array(
-        fc.record({ paths, child: fc.option(tie('tree'), { maxDepth: 2, freq: 2 }), asApp: fc.boolean() }),
-        { minLength: 1, maxLength: 2 },
-      ),
-    }))
+  test(
+    'counts a request under the route that answered it, in random router trees',
+    { tags: ['slow'] },
+    async () => {
+      const segment = fc.constantFrom('/a', '/b', '/:p', '/c/:q')
+      const paths = fc.uniqueArray(segment, { minLength: 1, maxLength: 2 })
+      const { tree } = fc.letrec((tie) => ({
+        tree: fc.array(
+          fc.record({ paths, child: fc.option(tie('tree'), { maxDepth: 2, freq: 2 }), asApp: fc.boolean() }),
+          { minLength: 1, maxLength: 2 },
+        ),
+      }))
 
-    function build(nodes, router, prefixes) {
-      for (const { paths, child, asApp } of nodes) {
-        const full = prefixes.flatMap((prefix) => paths.map((path) => prefix + path))
-        if (child) router.use(paths, build(child, asApp ? express() : Router(), full))
-        else router.get(paths, (_req, res) => res.json(full))
-      }
-      return router
-    }
-
-    await fc.assert(
-      fc.asyncProperty(tree, async (nodes) => {
-        const app = await serve(build(nodes, express(), ['']))
-        const listed = await app.routeKeys()
-        for (const key of listed.slice(0, 8)) {
-          const url = key.slice(4).replace(/:\w/g, 'z')
-          const { json: answeredBy } = await app.request(url)
-          const counted = await app.keyOf(url)
-          // Express commits to the first alternative of a mount, so a listed path can be out of reach.
-          if (!answeredBy) expect(counted).toBe('GET <unmatched>')
-          else {
-            expect(listed).toContain(counted)
-            expect(answeredBy).toContain(counted.slice(4))
-            expect(url).toMatch(new RegExp(`^${counted.slice(4).replace(/:\w/g, '\\w+')}$`))
-          }
+      function build(nodes, router, prefixes) {
+        for (const { paths, child, asApp } of nodes) {
+          const full = prefixes.flatMap((prefix) => paths.map((path) => prefix + path))
+          if (child) router.use(paths, build(child, asApp ? express() : Router(), full))
+          else router.get(paths, (_req, res) => res.json(full))
         }
-      }),
-      { seed: 20, numRuns: 20 },
-    )
-  })
+        return router
+      }
+
+      await fc.assert(
+        fc.asyncProperty(tree, async (nodes) => {
+          const app = await serve(build(nodes, express(), ['']))
+          const listed = await app.routeKeys()
+          for (const key of listed.slice(0, 8)) {
+            const url = key.slice(4).replace(/:\w/g, 'z')
+            const { json: answeredBy } = await app.request(url)
+            const counted = await app.keyOf(url)
+            // Express commits to the first alternative of a mount, so a listed path can be out of reach.
+            if (!answeredBy) expect(counted).toBe('GET <unmatched>')
+            else {
+              expect(listed).toContain(counted)
+              expect(answeredBy).toContain(counted.slice(4))
+              expect(url).toMatch(new RegExp(`^${counted.slice(4).replace(/:\w/g, '\\w+')}$`))
+            }
+          }
+        }),
+        { seed: 20, numRuns: 20 },
+      )
+    },
+  )
 })

@@ -6,7 +6,7 @@ import Fastify4 from 'fastify4'
 import cors4 from 'fastify4-cors'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket, WebSocketServer } from 'ws'
-import { clientFor, createDevtools, fail, openEventStream, named } from '../../support/helpers'
+import { createDevtools, fail, memoryClientFor, openEventStream, named } from '../../support/helpers'
 import { hostContract } from './contract'
 
 const show = async (request) => request.params
@@ -35,7 +35,9 @@ describe.each([
       plugin((scope) => scope.get('/:bookId', show), '/users/:userId/books')
       plugin((scope) => scope.register(async (jobs) => jobs.get('/:id', fail), { prefix: '/jobs' }), '/api')
       app.get('/hang', () => new Promise(() => onHang()))
-      app.get('/events', (_request, reply) => void openEventStream(reply.hijack().raw))
+      app.get('/events', (_request, reply) => {
+        openEventStream(reply.hijack().raw)
+      })
       await app.listen({ port: 0, host: '127.0.0.1' })
       return { server: app.server, close: () => app.close() }
     },
@@ -49,7 +51,7 @@ describe.each([
     define(app)
     await app.listen({ port: 0, host: '127.0.0.1' })
     onTestFinished(() => app.close())
-    return { app, devtools, lines, ...clientFor(app.server) }
+    return { app, devtools, lines, ...memoryClientFor(app.server) }
   }
 
   test('lists several methods of a route, and the hooks of its own encapsulation in order', async () => {
@@ -96,7 +98,7 @@ describe.each([
     expect((await app.debug('/meta')).host).toBe('fastify')
   })
 
-  test('a late attach lists what an early one does, and throws after the start', async () => {
+  test('lists the same routes after a late attach as after an early one, and throws once the app has started', async () => {
     const define = (root) =>
       root.register(
         async (scope) => {
@@ -114,7 +116,8 @@ describe.each([
         },
         { prefix: '/early' },
       )
-    const [early, late] = [await start(define), await start(() => {}, define)]
+    const early = await start(define)
+    const late = await start(() => {}, define)
     for (const app of [early, late])
       for (const [method, path] of [
         ['GET', '/early/'],
@@ -132,27 +135,32 @@ describe.each([
   test("keeps a HEAD route of the app's own that shares its handler with the GET route before it", async () => {
     const app = await start((root) => root.get('/a', show).head('/probe', show))
     await app.request('/probe', { method: 'HEAD' })
-    expect([await app.routeKeys(), await app.counts()]).toEqual([
-      ['GET /a', 'HEAD /probe'],
-      { 'HEAD /probe': 1 },
-    ])
+    expect(await app.routeKeys()).toEqual(['GET /a', 'HEAD /probe'])
+    expect(await app.counts()).toEqual({ 'HEAD /probe': 1 })
   })
 
   test.each(['before', 'after'])(
     'follows an onRoute hook, added %s attach, that changes routes',
     async (when) => {
-      const change = (root) =>
-        void root.addHook('onRoute', (route) => {
+      const change = (root) => {
+        root.addHook('onRoute', (route) => {
           const { handler, url } = route
           Object.assign(route, { url: `/v1${url}`, handler: (request) => handler(request) })
         })
+      }
       const app = await start(
-        (root) => (when === 'after' && change(root), root.get('/a/:id', show)),
+        (root) => {
+          if (when === 'after') {
+            change(root)
+          }
+          return root.get('/a/:id', show)
+        },
         when === 'before' ? change : undefined,
       )
       for (const method of ['GET', 'HEAD'])
         expect((await app.request('/v1/a/1', { method })).status).toBe(200)
-      expect([await app.routeKeys(), await app.counts()]).toEqual([['GET /v1/a/:id'], { 'GET /v1/a/:id': 2 }])
+      expect(await app.routeKeys()).toEqual(['GET /v1/a/:id'])
+      expect(await app.counts()).toEqual({ 'GET /v1/a/:id': 2 })
     },
   )
 
@@ -171,7 +179,7 @@ describe.each([
     expect(await app.counts()).toEqual({ 'GET /v1/:id': 1 })
   })
 
-  test('gives routes that constraints tell apart one row, which names each handler', async () => {
+  test('gives one row to routes that differ only in constraints, and names each handler', async () => {
     const app = await start((root) =>
       root
         .get('/a', { constraints: { version: '1.0.0' } }, hook('first'))
@@ -205,7 +213,7 @@ describe.each([
     expect(await app.routeKeys()).toEqual(['GET /a/', 'GET /b', 'GET /c/', 'GET /d'])
   })
 
-  test('does not take a WebSocket that was routed, as @fastify/websocket does it, for a failed request', async () => {
+  test('does not count a WebSocket that is routed as in @fastify/websocket as a failed request', async () => {
     const sockets = new WebSocketServer({ noServer: true })
     let closed
     const app = await start((root) => {
@@ -225,16 +233,22 @@ describe.each([
     expect(await app.debug('/metrics')).toMatchObject({ requests: 0, clientErrors: 0, serverErrors: 0 })
   })
 
-  test('attached inside a plugin, it serves the dashboard and sees the whole app', async () => {
+  test('serves the dashboard and sees the whole app when attached inside a plugin', async () => {
     const root = Fastify()
     const { devtools } = createDevtools()
-    root.register(async (scope) => void devtools.attach(scope), { prefix: '/tools' })
+    root.register(
+      async (scope) => {
+        devtools.attach(scope)
+      },
+      { prefix: '/tools' },
+    )
     root.register(async (scope) => scope.get('/a/:id', show))
     await root.listen({ port: 0, host: '127.0.0.1' })
     onTestFinished(() => root.close())
-    const app = clientFor(root.server)
+    const app = memoryClientFor(root.server)
     await app.request('/a/1')
     expect((await app.request('/_debug/health')).status).toBe(200)
-    expect([await app.routeKeys(), await app.counts()]).toEqual([['GET /a/:id'], { 'GET /a/:id': 1 }])
+    expect(await app.routeKeys()).toEqual(['GET /a/:id'])
+    expect(await app.counts()).toEqual({ 'GET /a/:id': 1 })
   })
 })

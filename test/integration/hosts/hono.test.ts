@@ -4,7 +4,7 @@ import { Hono } from 'hono'
 import { cors } from 'hono/cors'
 import { streamSSE } from 'hono/streaming'
 import { expect, onTestFinished, test } from 'vitest'
-import { clientFor, createDevtools, fail } from '../../support/helpers'
+import { createDevtools, fail, memoryClientFor } from '../../support/helpers'
 import { hostContract } from './contract'
 
 const show = (c) => c.json(c.req.param())
@@ -41,16 +41,18 @@ hostContract('Hono', {
   },
 })
 
-/** Attaches last, even after `serve`. */
+/** Attaches Kickscope last, even after `serve`. */
 async function start(app) {
   const server = await listen(app)
-  onTestFinished(() => void server.close())
+  onTestFinished(() => {
+    server.close()
+  })
   const { devtools } = createDevtools()
   devtools.attach(app)
-  return { devtools, ...clientFor(server) }
+  return { devtools, ...memoryClientFor(server) }
 }
 
-test("lists a handler with the middleware ahead of it, and counts under the handler's pattern", async () => {
+test('a handler is listed with the middleware before it, and counted under its own pattern', async () => {
   const items = new Hono().onError((_error, c) => c.body(null, 500)).get('/:id', pass('own'), show)
   const app = await start(
     new Hono()
@@ -75,7 +77,7 @@ test("lists a handler with the middleware ahead of it, and counts under the hand
   expect(await app.counts()).toEqual({ 'GET /api/items/:id': 1, 'ALL /api/any': 1, 'GET <unmatched>': 1 })
 })
 
-test('counts under the route that answered when several match', async () => {
+test('when several routes match, a request counts under the one that answered', async () => {
   const app = await start(
     new Hono().get('/a/:id', (c, next) => (c.req.param('id') === 'on' ? next() : c.text('a'))).get('*', show),
   )
@@ -83,14 +85,14 @@ test('counts under the route that answered when several match', async () => {
   expect(await app.counts()).toEqual({ 'GET /a/:id': 2, 'GET /*': 1 })
 })
 
-test('leaves app.request() alone, which has no Node request', async () => {
+test('app.request() is not counted, since it has no Node request', async () => {
   const hono = new Hono().get('/a/:id', show)
   const app = await start(hono)
   expect(await (await hono.request('/a/1')).json()).toEqual({ id: '1' })
   expect(app.devtools.requestCount.value).toBe(0)
 })
 
-test('counts once when the app fetches from itself with the same bindings', async () => {
+test('a request counts once when the app fetches from itself with the same bindings', async () => {
   const hono = new Hono()
     .use('/old/*', (c, _next) => hono.request('/a/1', {}, c.env))
     .get('/page', (c) => hono.request('/a/1', {}, c.env))

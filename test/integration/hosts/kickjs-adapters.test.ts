@@ -2,28 +2,31 @@ import { once } from 'node:events'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { WebSocket, WebSocketServer } from 'ws'
 import { bootstrap, controller, createRealisticContainer, ENGINE_NAMES } from '../../fixtures/kickjs-harness'
-import { byToken, clientFor, createDevtools, fail, named } from '../../support/helpers'
+import { byToken, createDevtools, fail, memoryClientFor, named } from '../../support/helpers'
 
 const end = (_req, res) => res.end()
 const BUS = Object.freeze({ name: 'kick/devtools/bus' })
 
-/** With Kickscope last among the adapters. */
+/** Starts an app with Kickscope as its last adapter. */
 async function start(app = {}, options = {}) {
   const { devtools, lines } = createDevtools(options)
   const { server, reload } = await bootstrap({ ...app, adapters: [...(app.adapters ?? []), devtools] })
-  onTestFinished(() => void server.close().closeAllConnections())
-  return { devtools, lines, reload, ...clientFor(server) }
+  onTestFinished(() => {
+    server.close().closeAllConnections()
+  })
+  return { devtools, lines, reload, ...memoryClientFor(server) }
 }
 
 describe.each(ENGINE_NAMES)('on %s', (engine) => {
-  test('what earlier adapters mount is counted, and they are listed as they are mounted', async () => {
+  test('routes that earlier adapters mount are counted, and adapters are listed in mount order', async () => {
     class Nameless {
       beforeMount({ http }) {
         http.route('GET', '/panel/:page', end)
         http.use((req, res, next) => (req.url === '/graphql' ? res.end() : next()))
       }
     }
-    const [first, second] = [new Nameless(), { name: 'Second' }]
+    const first = new Nameless()
+    const second = { name: 'Second' }
     const app = await start({ engine, adapters: [first, second] }, { adapters: [second, first] })
     for (const path of ['/panel/1', '/panel/2', '/graphql']) await app.request(path)
     expect(await app.debug('/metrics')).toMatchObject({
@@ -39,10 +42,10 @@ describe.each(ENGINE_NAMES)('on %s', (engine) => {
 
     const runtime = { name: engine, capabilities: { uploads: true } }
     const health = await app.debug('/health')
-    expect([health.runtime, Object.keys(health.adapters).sort()]).toEqual([
+    expect({ runtime: health.runtime, adapters: Object.keys(health.adapters).sort() }).toEqual({
       runtime,
-      ['DevToolsAdapter', 'Nameless', 'Second'],
-    ])
+      adapters: ['DevToolsAdapter', 'Nameless', 'Second'],
+    })
     expect(await app.debug('/runtime')).toMatchObject({
       process: { runtime },
       latest: { protocolVersion: 1 },
@@ -80,8 +83,8 @@ test('factories have edges, and only a constructor holds a request-scoped provid
   class SqlUsers {}
   class SqlTasks {}
   Reflect.defineMetadata('design:paramtypes', [Session], Holding)
-  const [USERS, TASKS] = [{ name: 'USERS' }, { name: 'TASKS' }]
-  const pick = () => container.resolve(SqlTasks)
+  const USERS = { name: 'USERS' }
+  const TASKS = { name: 'TASKS' }
   const container = createRealisticContainer([
     [Session, { target: Session, scope: 'request' }],
     ...[Autowiring, Holding].map((target) => [target, { target, dependencies: ['Session'] }]),
@@ -89,6 +92,9 @@ test('factories have edges, and only a constructor holds a request-scoped provid
     [USERS, { factory: () => container.resolve(SqlUsers) }],
     [TASKS, { factory: () => pick() }],
   ])
+  function pick() {
+    return container.resolve(SqlTasks)
+  }
   container.resolve(TASKS)
   const app = await start({ container })
   expect(byToken(await app.debug('/container'))).toMatchObject({
@@ -100,7 +106,7 @@ test('factories have edges, and only a constructor holds a request-scoped provid
   ])
 })
 
-test('the bus is there for whoever has its token, and its events are logs and queries', async () => {
+test('the event bus resolves by its token, and its events become logs and queries', async () => {
   let bus
   const heard = vi.fn()
   const Users = controller('Users', {
@@ -145,7 +151,7 @@ test('the bus is there for whoever has its token, and its events are logs and qu
   expect(container.has(BUS)).toBe(false)
 })
 
-/** As the real one, it never counts what it sends. */
+/** Like KickJS's real WsAdapter, this one never counts the messages that it sends. */
 function wsAdapter(hasServer) {
   let wss = null
   let total = 0
@@ -164,7 +170,11 @@ function wsAdapter(hasServer) {
       const own = new WebSocketServer({ noServer: true })
       if (hasServer) wss = own
       server.on('upgrade', (...args) =>
-        (wss ?? own).handleUpgrade(...args, (socket) => (total++, socket.send('a'), socket.send('b'))),
+        (wss ?? own).handleUpgrade(...args, (socket) => {
+          total++
+          socket.send('a')
+          return socket.send('b')
+        }),
       )
     },
   }
@@ -182,7 +192,10 @@ test.each([
     onTestFinished(() => socket.terminate())
     await once(socket, 'message')
     const ws = await app.debug('/ws')
-    expect([ws.totalConnections, ws.messagesSent]).toEqual([1, messagesSent])
+    expect({ totalConnections: ws.totalConnections, messagesSent: ws.messagesSent }).toEqual({
+      totalConnections: 1,
+      messagesSent,
+    })
     expect((await app.debug('/state')).ws).toEqual(ws)
   },
 )

@@ -1,6 +1,13 @@
 import cors from 'cors'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { clientFor, createDevtools, fail, named, openEventStream, fakeAllTimers } from '../../support/helpers'
+import {
+  createDevtools,
+  fail,
+  memoryClientFor,
+  named,
+  openEventStream,
+  fakeAllTimers,
+} from '../../support/helpers'
 import { hostContract } from './contract'
 import { bootstrap, controller, createContainer, ENGINE_NAMES } from '../../fixtures/kickjs-harness'
 
@@ -19,8 +26,10 @@ const provider = (token) => ({
 async function start(app = {}, options = {}) {
   const { devtools, lines } = createDevtools(options)
   const { server, reload } = await bootstrap({ ...app, adapters: [devtools, ...(app.adapters ?? [])] })
-  onTestFinished(() => void server.close().closeAllConnections())
-  return { devtools, lines, reload, ...clientFor(server) }
+  onTestFinished(() => {
+    server.close().closeAllConnections()
+  })
+  return { devtools, lines, reload, ...memoryClientFor(server) }
 }
 
 describe.each(ENGINE_NAMES)('KickJS on %s', (engine) => {
@@ -61,7 +70,7 @@ describe.each(ENGINE_NAMES)('KickJS on %s', (engine) => {
   })
 })
 
-test('lists controller, handler and middleware', async () => {
+test('a route is listed with its controller, handler and middleware', async () => {
   const Users = controller('UserController', {
     'GET /': named('list', show),
     'DELETE /:id': named('remove', show),
@@ -88,7 +97,7 @@ test('lists controller, handler and middleware', async () => {
   ])
 })
 
-test('shows the container without its internal copies, and passes on its events', async () => {
+test('the container is shown without its internal copies, and its events are streamed', async () => {
   const container = createContainer([provider('UserService')])
   const app = await start({ container })
   expect(await app.debug('/container')).toEqual({ count: 1, registrations: [provider('UserService')] })
@@ -98,7 +107,7 @@ test('shows the container without its internal copies, and passes on its events'
   await expect.poll(() => stream.last('container')?.changes).toEqual([change])
 })
 
-test('finds plugins, adapters, contributors, health checks, WebSockets and queues', async () => {
+test('plugins, adapters, contributors, health checks, WebSockets and queues are found', async () => {
   const counters = {
     totalConnections: 5,
     activeConnections: 2,
@@ -164,8 +173,20 @@ test('finds plugins, adapters, contributors, health checks, WebSockets and queue
 
 test.each([
   ['the same adapter', (devtools) => devtools],
-  ['the same adapter after its shutdown', (devtools) => (devtools.shutdown(), devtools)],
-  ['a new adapter', (devtools) => (devtools.shutdown(), createDevtools().devtools)],
+  [
+    'the same adapter after its shutdown',
+    (devtools) => {
+      devtools.shutdown()
+      return devtools
+    },
+  ],
+  [
+    'a new adapter',
+    (devtools) => {
+      devtools.shutdown()
+      return createDevtools().devtools
+    },
+  ],
 ])('a hot reload with %s leaves no duplicate route, count or listener', async (_name, next) => {
   const containers = [0, 1, 2].map((index) => createContainer([provider(`Service${index}`)]))
   const build = (index) => ({
@@ -185,7 +206,7 @@ test.each([
   expect(app.lines).toHaveLength(1)
 })
 
-test('after a reload that fails, it shows the build that is still served', async () => {
+test('after a failed reload, the routes are those of the build that is still served', async () => {
   const app = await start({ engine: 'fastify', mounts: { '/old': controller('Items', { 'GET /': show }) } })
   await expect(app.reload({ adapters: [app.devtools, { beforeMount: fail }] })).rejects.toThrow('boom')
   expect(await app.routeKeys()).toEqual(['GET /old'])
@@ -199,5 +220,8 @@ test('reloads add no timer, and shutdown leaves none', () => {
     return vi.getTimerCount()
   })
   devtools.shutdown()
-  expect([...timers, vi.getTimerCount()]).toEqual([4, 4, 4, 0])
+  expect({ afterEachReload: timers, afterShutdown: vi.getTimerCount() }).toEqual({
+    afterEachReload: [4, 4, 4],
+    afterShutdown: 0,
+  })
 })

@@ -7,10 +7,20 @@ import Koa2 from 'koa2'
 import compose from 'koa-compose'
 import mount from 'koa-mount'
 import { describe, expect, test } from 'vitest'
-import { clientFor, createDevtools, fail, listen, named, openEventStream } from '../../support/helpers'
+import {
+  clientFor,
+  createDevtools,
+  fail,
+  listen,
+  memoryClientFor,
+  named,
+  openEventStream,
+} from '../../support/helpers'
 import { hostContract } from './contract'
 
-const show = (ctx) => void (ctx.body = ctx.params)
+const show = (ctx) => {
+  ctx.body = ctx.params
+}
 const pass = (name) => named(name, (_ctx, next) => next())
 
 describe.each([
@@ -23,16 +33,25 @@ describe.each([
     addsRoutesLate: true,
     async start({ attach, guarded, onHang }) {
       const app = Object.assign(new Koa(), { silent: true })
-      app.use((ctx, next) => next().catch(() => void (ctx.status = 500)))
-      if (guarded) app.use(cors()).use((ctx) => void (ctx.status = 403))
+      app.use((ctx, next) =>
+        next().catch(() => {
+          ctx.status = 500
+        }),
+      )
+      if (guarded)
+        app.use(cors()).use((ctx) => {
+          ctx.status = 403
+        })
       const root = new Router()
         .use('/users/:userId/books', new Router().get('/:bookId', show).routes())
         .use('/api', new Router().use('/jobs', new Router().get('/:id', fail).routes()).routes())
         .get('/hang', () => new Promise(() => onHang()))
-        .get('/events', (ctx) => void openEventStream(Object.assign(ctx, { respond: false }).res))
-      const users = new Router({ prefix: '/users' })
-        .get('/:id', show)
-        .post('/', (ctx) => void Object.assign(ctx, { status: 201, type: 'json', body: ctx.req }))
+        .get('/events', (ctx) => {
+          openEventStream(Object.assign(ctx, { respond: false }).res)
+        })
+      const users = new Router({ prefix: '/users' }).get('/:id', show).post('/', (ctx) => {
+        Object.assign(ctx, { status: 201, type: 'json', body: ctx.req })
+      })
       app
         .use(users.routes())
         .use(new Router({ prefix: '/orders' }).get('/:id', show).routes())
@@ -46,7 +65,7 @@ describe.each([
 
   async function start(app) {
     createDevtools().devtools.attach(app)
-    return clientFor(await listen(app.callback()))
+    return memoryClientFor(app.callback())
   }
 
   test('lists the middleware of the app, the router and the route, in order', async () => {
@@ -67,7 +86,9 @@ describe.each([
 
   test('counts under the route that answered, also when its router refused first', async () => {
     const router = new Router()
-      .use('/private', (ctx) => void (ctx.status = 401))
+      .use('/private', (ctx) => {
+        ctx.status = 401
+      })
       .get('/private/:id', show)
       .get('/users/me', show)
       .get('/users/:id', show)
@@ -102,7 +123,9 @@ describe.each([
     const router = new Router()
       .head('/a', show)
       .get('/a', show)
-      .all('/a', (ctx) => void (ctx.status = 405))
+      .all('/a', (ctx) => {
+        ctx.status = 405
+      })
       .all('/b', pass('load'))
       .get('/b', show)
     const app = await start(new Koa().use(router.routes()))
@@ -114,7 +137,7 @@ describe.each([
   test.each([
     ['hosts', () => ['a.test', 'b.test'].map((host) => new Router({ host }).get('/users/me', show))],
     ['`exclusive`', () => [new Router({ exclusive: true }).get('/users/:id', show).get('/users/me', show)]],
-  ])('finds no route out of reach where %s can choose a later one', async (_name, routers) => {
+  ])('reports no unreachable route when %s can choose a later one', async (_name, routers) => {
     const app = await start(routers().reduce((koa, router) => koa.use(router.routes()), new Koa()))
     expect((await app.debug('/findings')).findings).toEqual([])
   })

@@ -3,7 +3,7 @@ import { NEVER, startWith } from 'rxjs'
 import { io } from 'socket.io-client'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
-import { byToken, clientFor, createDevtools, fail } from '../../support/helpers'
+import { byToken, createDevtools, fail, memoryClientFor } from '../../support/helpers'
 import { hostContract } from './contract'
 import { NEST_PLATFORMS } from '../../fixtures/nest-versions'
 
@@ -12,7 +12,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
   const hasNames = version >= 11
   const { Body, Controller, Get, Inject, Injectable, Module, Param, Post, Scope, Sse, forwardRef } = nest
 
-  /** A module class with this name. */
+  /** Returns a module class with this name. */
   function moduleOf(name, definition, configure = undefined) {
     const type = { [name]: class {} }[name]
     type.prototype.configure = configure
@@ -27,10 +27,10 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
     await setUp(app)
     await app.listen(0, '127.0.0.1')
     onTestFinished(() => app.close())
-    return { lines, ...clientFor(app.getHttpServer()) }
+    return { lines, ...memoryClientFor(app.getHttpServer()) }
   }
 
-  test("lists modules with their imports, tells a library's providers, and knows resolvers and processors", async () => {
+  test("lists modules with their imports, marks a library's providers, and recognises resolvers and processors", async () => {
     @nest.SetMetadata('graphql:resolver_type', undefined)
     class Products {}
     @nest.SetMetadata('bullmq:processor_metadata', {})
@@ -43,11 +43,11 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
       { name: 'AppModule', imports: ['ShopModule'] },
       { name: 'ShopModule', imports: [] },
     ])
-    expect(container.registrations.map(({ kind, library }) => [kind, library])).toEqual([
-      ['resolver', undefined],
-      ['processor', undefined],
-      ['class', '@nestjs/common'],
-      ['value', undefined],
+    expect(container.registrations.map(({ kind, library }) => ({ kind, library }))).toEqual([
+      { kind: 'resolver', library: undefined },
+      { kind: 'processor', library: undefined },
+      { kind: 'class', library: '@nestjs/common' },
+      { kind: 'value', library: undefined },
     ])
   })
 
@@ -193,7 +193,10 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
   test('lists middleware, guards, interceptors and pipes in the order they really run', async () => {
     let ran = []
     function step(name) {
-      const note = (result) => (ran.push(name), result)
+      const note = (result) => {
+        ran.push(name)
+        return result
+      }
       const type = {
         [name]: class {
           use(_req, _res, next) {
@@ -247,10 +250,11 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
       { imports: [feature], providers: [{ provide: nest.APP_GUARD, useClass: step('GlobalGuard') }] },
       {
         configure: (consumer) => consumer.apply(step('ForAll')).forRoutes(hasNames ? '{*path}' : '*'),
-        setUp: (app) =>
-          void app
+        setUp: (app) => {
+          app
             .useGlobalPipes(new (step('GlobalPipe'))())
-            .useGlobalInterceptors(new (step('GlobalInterceptor'))()),
+            .useGlobalInterceptors(new (step('GlobalInterceptor'))())
+        },
       },
     )
 
@@ -276,7 +280,8 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
       const type = class Logger {}
       return [type, moduleOf(name, { providers: [type], exports: [type] })]
     }
-    const [[LoggerA, ModuleA], [LoggerB, ModuleB]] = [loggerIn('ModuleA'), loggerIn('ModuleB')]
+    const [LoggerA, ModuleA] = loggerIn('ModuleA')
+    const [LoggerB, ModuleB] = loggerIn('ModuleB')
     @Injectable()
     class UserRepository {
       @Inject('URL') url
@@ -285,6 +290,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
     }
     @Injectable()
     class Ping {
+      // eslint-disable-next-line no-use-before-define -- The two classes depend on each other.
       constructor(@Inject(forwardRef(() => Pong)) _pong, @Inject(LoggerA) _logger) {}
     }
     @Injectable()
@@ -369,7 +375,12 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
     // The app never listens, so a second host serves the answer.
     const viewer = await start(
       {},
-      { setUp: (other) => void devtools.attach(other), options: { enabled: false } },
+      {
+        setUp: (other) => {
+          devtools.attach(other)
+        },
+        options: { enabled: false },
+      },
     )
     expect(byToken(await viewer.debug('/container')).Db.postConstructStatus).toBe('pending')
     await expect(app.init()).rejects.toThrow('boom')
@@ -392,7 +403,14 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
       onModuleInit() {}
     }
     let loader
-    const app = await start({}, { setUp: (app) => void (loader = app.get(nest.LazyModuleLoader)) })
+    const app = await start(
+      {},
+      {
+        setUp: (app) => {
+          loader = app.get(nest.LazyModuleLoader)
+        },
+      },
+    )
     const lazy = await loader.load(() => moduleOf('Lazy', { providers: [Reports, Session, Stopwatch] }))
     const before = byToken(await app.debug('/container'))
     expect(before.Reports).not.toHaveProperty('postConstructStatus')
@@ -408,7 +426,7 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
     [['email must be an email', 'age is missing'], 'email must be an email; age is missing'],
     [{ field: 'email' }, "{ field: 'email' }"],
     ['no such cat', 'no such cat'],
-  ])('an HttpException says what it answers: %j', async (response, message) => {
+  ])('shows the message that an HttpException responds with: %j', async (response, message) => {
     @Controller()
     class Cats {
       @Get() list() {
@@ -431,9 +449,10 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
     createDevtools().devtools.attach(app)
     await app.listen(0, '127.0.0.1')
     onTestFinished(() => app.close())
-    const client = clientFor(app.getHttpServer())
+    const client = memoryClientFor(app.getHttpServer())
     await client.request('/a/1')
-    expect([await client.routeKeys(), await client.counts()]).toEqual([['GET /a/:id'], { 'GET /a/:id': 1 }])
+    expect(await client.routeKeys()).toEqual(['GET /a/:id'])
+    expect(await client.counts()).toEqual({ 'GET /a/:id': 1 })
   })
 
   function gateway(options) {
@@ -449,7 +468,9 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
   test('finds Socket.IO gateways', async () => {
     const app = await start({ providers: [gateway({ namespace: 'chat' })] })
     const socket = io(`${app.origin}/chat`, { transports: ['websocket'], reconnection: false })
-    onTestFinished(() => void socket.close())
+    onTestFinished(() => {
+      socket.close()
+    })
     await new Promise((resolve) => socket.emit('say').once('said', resolve))
     expect(await app.debug('/ws')).toMatchObject({
       activeConnections: 1,
@@ -484,7 +505,11 @@ describe.each(NEST_PLATFORMS)('NestJS %d on %s', (version, platform, nest) => {
   test('finds ws gateways', async () => {
     const app = await start(
       { providers: [gateway({ path: '/chat' })] },
-      { setUp: (app) => void app.useWebSocketAdapter(new nest.WsAdapter(app)) },
+      {
+        setUp: (app) => {
+          app.useWebSocketAdapter(new nest.WsAdapter(app))
+        },
+      },
     )
     const socket = new WebSocket(`ws://127.0.0.1:${app.port}/chat`)
     onTestFinished(() => socket.terminate())

@@ -32,9 +32,10 @@ hostContract('node:http', {
       else if (route === '/hang') onHang()
       else if (route === '/events') openEventStream(res)
       else if (route === '/users') req.pipe(res.writeHead(201))
-      else if (route === '/api/jobs/:id')
-        res.writeHead(500).end(void devtools.recordError(req, new Error('boom')))
-      else res.writeHead(route ? 200 : 404).end(JSON.stringify({ id: pathOf(req).split('/').at(-1) }))
+      else if (route === '/api/jobs/:id') {
+        devtools.recordError(req, new Error('boom'))
+        res.writeHead(500).end()
+      } else res.writeHead(route ? 200 : 404).end(JSON.stringify({ id: pathOf(req).split('/').at(-1) }))
     })
     await once(server.listen(0, '127.0.0.1'), 'listening')
     return { server }
@@ -47,7 +48,7 @@ async function start(options, server = createServer((_req, res) => res.end('ok')
   return { devtools, lines, ...clientFor(await listen(server)) }
 }
 
-test('without routeName it counts, and says how to get routes', async () => {
+test('without routeName, requests are counted, and a warning says how to get routes', async () => {
   const app = await start()
   await app.request('/a')
   expect(await app.counts()).toEqual({ 'GET <unnamed>': 1 })
@@ -61,15 +62,15 @@ test('a routeName that throws loses no request', async () => {
   expect(app.lines.join()).toContain('routeName() failed: boom')
 })
 
-test("an Express app's server stands for the app", async () => {
+test("attaching an Express app's server attaches the app", async () => {
   const app = await start({}, createServer(express().get('/a/:id', (_req, res) => res.end())))
   expect(await app.routeKeys()).toEqual(['GET /a/:id'])
 })
 
-test('works over HTTP/2, where a client may invent methods or cancel a stream', async () => {
-  const server = http2.createServer((req, res) =>
-    req.url === '/hang' ? hanging.close(http2.constants.NGHTTP2_CANCEL) : res.end('ok'),
-  )
+test('requests are counted over HTTP/2, where a client may invent methods or cancel a stream', async () => {
+  const server = http2.createServer((req, res) => {
+    if (req.url !== '/hang') res.end('ok')
+  })
   const app = await start({}, server)
   const session = http2.connect(app.origin)
   onTestFinished(() => session.destroy())
@@ -83,6 +84,8 @@ test('works over HTTP/2, where a client may invent methods or cancel a stream', 
 
   await get('/a', { ':method': 'MADEUP' })
   const hanging = session.request({ ':path': '/hang' })
+  await once(server, 'request')
+  hanging.close(http2.constants.NGHTTP2_CANCEL)
   await expect
     .poll(async () => JSON.parse(await get('/_debug/metrics')))
     .toMatchObject({
@@ -99,7 +102,7 @@ test.each([
   ['answers it', 'checkContinue', '100-continue', (_server, _req, res) => res.writeHead(413).end()],
   ['hands it on', 'checkContinue', '100-continue', (server, req, res) => server.emit('request', req, res)],
   ['answers it', 'checkExpectation', 'more', (_server, _req, res) => res.writeHead(417).end()],
-])('counts a request with Expect once when the app %s in %s', async (_name, event, expectation, listener) => {
+])('a request with Expect counts once when the app %s in %s', async (_name, event, expectation, listener) => {
   const server = createServer((_req, res) => res.writeHead(400).end())
   const app = await start(
     {},
@@ -109,7 +112,7 @@ test.each([
   expect(await app.debug('/metrics')).toMatchObject({ requests: 1, clientErrors: 1 })
 })
 
-test('counts once when the app emits a request again', async () => {
+test('a request counts once when the app emits it again', async () => {
   const server = createServer((req, res) =>
     req.url === '/old' ? server.emit('request', Object.assign(req, { url: '/users' }), res) : res.end(),
   )

@@ -1,9 +1,9 @@
 import 'reflect-metadata'
 import Fastify from 'fastify'
 import { expect, onTestFinished, test } from 'vitest'
-import { clientFor, createDevtools } from '../../support/helpers'
+import { createDevtools, memoryClientFor } from '../../support/helpers'
 
-// The shapes of Rikta 0.11, which is not on the npm registry we test from.
+// This test imitates the objects of Rikta 0.11, which the tests do not install.
 test("a Rikta app's routes have their controllers and guards", async () => {
   class Auth {}
   class Admin {}
@@ -25,9 +25,9 @@ test("a Rikta app's routes have their controllers and guards", async () => {
     getRouter: () => ({ globalPrefix: '/api' }),
     getEventBus() {},
   })
-  await server.listen({ port: 0, host: '127.0.0.1' })
+  await server.ready()
   onTestFinished(() => server.close())
-  const app = clientFor(server.server)
+  const app = memoryClientFor(server.server)
   await app.request('/api/users/1')
   expect(await app.counts()).toEqual({ 'GET /api/users/:id': 1 })
   expect((await app.debug('/routes')).routes).toMatchObject([

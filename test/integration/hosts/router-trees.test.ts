@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { clientFor, createDevtools, listen } from '../../support/helpers'
+import { createDevtools, memoryClientFor } from '../../support/helpers'
 import { PLAIN_APPS } from '../../fixtures/plain-apps'
 
 /** Siblings differ in shape, since Fastify refuses a route twice. Parameters are named by their depth. */
@@ -17,12 +17,12 @@ const leavesOf = (nodes, prefix = '') =>
   nodes.flatMap(({ path, children }) => (children ? leavesOf(children, prefix + path) : prefix + path))
 
 test.each(Object.entries(PLAIN_APPS))(
-  '%s: in random router trees, what is listed is what is counted',
+  'on %s, the listed routes are the counted ones, in random router trees',
   (_host, create) =>
     fc.assert(
       fc.asyncProperty(treeAt(1), async (tree) => {
         const { devtools } = createDevtools()
-        const app = clientFor(await listen(await create(devtools.attach, tree)))
+        const app = memoryClientFor(await create(devtools.attach, tree))
         const patterns = leavesOf(tree)
         expect((await app.routeKeys()).sort()).toEqual(patterns.map((path) => `GET ${path}`).sort())
 

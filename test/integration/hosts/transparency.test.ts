@@ -14,7 +14,7 @@ import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { clientFor, createDevtools, fail, listen } from '../../support/helpers'
 import { APPS, CHUNKS, DATA, EXPRESS_VERSIONS, sha256 } from '../../fixtures/transparency-apps'
 
-/** Undefined on a machine without the openssl program. */
+/** Returns undefined on a machine without the openssl program. */
 function createCertificate() {
   const folder = mkdtempSync(join(tmpdir(), 'kickscope-tls-'))
   const command =
@@ -52,7 +52,7 @@ const TRANSPORTS = [
   },
 ]
 
-/** Every byte value, and more than one read's worth. */
+/** The upload has every byte value, and is larger than one read. */
 const UPLOAD = Buffer.from(Array.from({ length: 200_000 }, (_, index) => (index * 7) % 256))
 const REQUESTS = [
   {
@@ -73,8 +73,9 @@ const UPGRADE = {
   'sec-websocket-version': 13,
   'sec-websocket-key': 'AAAAAAAAAAAAAAAAAAAAAA==',
 }
-/** The text frame `hi`: from the client, with a mask of zeros, and from the server. */
-const [FRAME, ECHO] = ['\x81\x82\0\0\0\0hi', '\x81\x02hi']
+/** These are the WebSocket text frame `hi` from the client, with a mask of zeros, and its echo from the server. */
+const FRAME = '\x81\x82\0\0\0\0hi'
+const ECHO = '\x81\x02hi'
 
 const bodyHeaders = (body) =>
   body && { 'content-type': 'application/octet-stream', 'content-length': body.length }
@@ -95,7 +96,9 @@ function connect(server, transport) {
 
   function openSocket() {
     const socket = (transport.secure ? tls : net).connect(target).setNoDelay().setEncoding('latin1')
-    onTestFinished(() => void socket.destroy())
+    onTestFinished(() => {
+      socket.destroy()
+    })
     return socket
   }
 
@@ -117,7 +120,7 @@ function connect(server, transport) {
     return { status: headers[':status'], dated: !!date, headers: Object.entries(headers), bytes, trailers }
   }
 
-  /** What has arrived once `end` is among it; `reply` is called with each new state. */
+  /** Reads until the text `end` has arrived, and returns everything. It calls `reply` after each other chunk. */
   async function readUntil(stream, end, reply = () => {}) {
     let bytes = ''
     for await (const chunk of stream) {
@@ -166,7 +169,7 @@ describe.each(APPS)('$name', ({ start, http2: hasHttp2, refusesHead }) => {
     'answers the same with and without Kickscope over $name, with record $record',
     async (transport, { skip }) => {
       if (transport.secure && !certificate) skip('needs the openssl program')
-      // First, since some of Kickscope's hooks are on prototypes that both apps share.
+      // The plain app goes first, since some of Kickscope's hooks are on prototypes that both apps share.
       const without = await transcript(connect(await start(undefined, transport), transport), transport)
       const statusOf = ({ method, status }) => (method === 'HEAD' && refusesHead ? 404 : status)
       expect(without.responses.map(({ status }) => status)).toEqual(REQUESTS.map(statusOf))
@@ -199,11 +202,13 @@ describe.each(APPS)('$name', ({ start, http2: hasHttp2, refusesHead }) => {
 })
 
 test.each(EXPRESS_VERSIONS)(
-  "%s: the error page of development differs only by Kickscope's frames in the stack trace",
+  "on %s, the development error page differs only by Kickscope's frames in the stack trace",
   async (_name, express) => {
     const { stackTraceLimit } = Error
     Error.stackTraceLimit = Infinity
-    onTestFinished(() => void (Error.stackTraceLimit = stackTraceLimit))
+    onTestFinished(() => {
+      Error.stackTraceLimit = stackTraceLimit
+    })
     async function framesOf(devtools) {
       const app = express().set('env', 'development').get('/fail', fail)
       devtools?.attach(app)

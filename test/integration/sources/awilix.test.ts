@@ -6,10 +6,10 @@ import { byToken, startApp } from '../../support/helpers'
 
 async function watchContainer(container) {
   const app = await startApp({ adapters: [awilixSource(container)] })
-  return { ...app, look: async () => byToken(await app.debug('/container')) }
+  return { ...app, providers: async () => byToken(await app.debug('/container')) }
 }
 
-test('lists scope, kind and dependencies without building anything', async () => {
+test('awilixSource lists scope, kind and dependencies without building anything', async () => {
   const built = vi.fn()
   class UserRepository {
     constructor({ db }) {
@@ -22,7 +22,7 @@ test('lists scope, kind and dependencies without building anything', async () =>
       built(cradle.store, cradle.toString)
     }
   }
-  const { look, debug } = await watchContainer(
+  const { providers, debug } = await watchContainer(
     createContainer().register({
       db: asValue({}),
       store: asClass(UserRepository).singleton(),
@@ -34,7 +34,7 @@ test('lists scope, kind and dependencies without building anything', async () =>
       [Symbol('clock')]: asFunction(() => built()),
     }),
   )
-  expect(await look()).toMatchObject({
+  expect(await providers()).toMatchObject({
     db: { kind: 'value', scope: 'singleton', instantiated: true, dependencies: [] },
     store: {
       kind: 'repository',
@@ -51,11 +51,11 @@ test('lists scope, kind and dependencies without building anything', async () =>
     'Symbol(clock)': { kind: 'factory' },
   })
   expect((await debug('/graph')).edges).toContainEqual({ from: 'users', to: 'store' })
-  expect((await look()).store.resolveCount).toBe(0)
+  expect((await providers()).store.resolveCount).toBe(0)
   expect(built).not.toHaveBeenCalled()
 })
 
-test('reads classic injection, set on the container or on one resolver', async () => {
+test('awilixSource reads classic injection, set on the container or on one resolver', async () => {
   class Orders {
     constructor(db, logger = null, metrics = null) {
       Object.assign(this, { db, logger, metrics })
@@ -69,18 +69,18 @@ test('reads classic injection, set on the container or on one resolver', async (
     }),
     createContainer().register({ ...values, orders: asClass(Orders).classic() }),
   ]) {
-    const { look } = await watchContainer(container)
-    expect((await look()).orders.dependencies).toEqual(['db', 'logger'])
+    const { providers } = await watchContainer(container)
+    expect((await providers()).orders.dependencies).toEqual(['db', 'logger'])
     expect(container.resolve('orders')).toMatchObject({ db: 1, logger: 2 })
   }
 })
 
-test('counts every resolve, from scopes and caches too, and learns dependencies that the text hides', async () => {
+test('awilixSource counts every resolve, from scopes and caches too, and learns dependencies that the text hides', async () => {
   const container = createContainer({ strict: true }).register({
     db: asFunction(() => ({})).singleton(),
     session: asFunction((cradle) => Reflect.get(cradle, 'd' + 'b')).scoped(),
   })
-  const { look } = await watchContainer(container)
+  const { providers } = await watchContainer(container)
   const before = Date.now()
   container.register(
     'late',
@@ -91,7 +91,7 @@ test('counts every resolve, from scopes and caches too, and learns dependencies 
     expect(scope.resolve('session')).toBe(scope.cradle.session)
   }
 
-  const { db, session, late } = await look()
+  const { db, session, late } = await providers()
   expect(db).toMatchObject({ instantiated: true, resolveCount: 2 })
   expect(session).toMatchObject({ instantiated: true, resolveCount: 4, dependencies: ['db'] })
   expect(late.resolveCount).toBe(1)
@@ -100,7 +100,7 @@ test('counts every resolve, from scopes and caches too, and learns dependencies 
   expect(session.resolveDurationMs).toBeGreaterThan(0)
 })
 
-test('leaves out what it did not see', async () => {
+test('awilixSource leaves out what it did not see', async () => {
   const shared = asFunction(() => 1)
   const container = createContainer().register({
     early: asFunction(() => 1).singleton(),
@@ -108,9 +108,9 @@ test('leaves out what it did not see', async () => {
     b: shared,
   })
   container.resolve('early')
-  const { look } = await watchContainer(container)
+  const { providers } = await watchContainer(container)
   container.resolve('a')
-  const { early, b } = await look()
+  const { early, b } = await providers()
   expect(early).toEqual({
     token: 'early',
     scope: 'singleton',
@@ -122,44 +122,49 @@ test('leaves out what it did not see', async () => {
   expect(b).not.toHaveProperty('resolveCount')
 })
 
-test('reads a resolver that is derived from a watched one', async () => {
+test('awilixSource reads a resolver that is derived from a watched one', async () => {
   const base = asFunction(({ db }) => db)
   const container = createContainer().register({ db: asValue(1), base })
-  const { look } = await watchContainer(container)
+  const { providers } = await watchContainer(container)
   container.register({ derived: base.singleton() })
-  expect((await look()).derived).toMatchObject({ kind: 'factory', scope: 'singleton', dependencies: ['db'] })
+  expect((await providers()).derived).toMatchObject({
+    kind: 'factory',
+    scope: 'singleton',
+    dependencies: ['db'],
+  })
 })
 
 test('a container and its scope can both be sources', async () => {
   const resolver = asFunction(({ db }) => db)
   const properties = Object.getOwnPropertyDescriptors(resolver)
   const root = createContainer().register({ db: asValue(1), users: resolver })
-  const [first, second] = [await watchContainer(root), await watchContainer(root.createScope())]
+  const first = await watchContainer(root)
+  const second = await watchContainer(root.createScope())
   root.resolve('users')
   root.resolve('users')
-  for (const { look } of [first, second]) {
-    expect(await look()).toMatchObject({
+  for (const { providers } of [first, second]) {
+    expect(await providers()).toMatchObject({
       db: { kind: 'value' },
       users: { kind: 'factory', resolveCount: 2, dependencies: ['db'] },
     })
   }
   first.devtools.shutdown()
   root.resolve('users')
-  expect((await second.look()).users.resolveCount).toBe(3)
+  expect((await second.providers()).users.resolveCount).toBe(3)
   second.devtools.shutdown()
   expect(Object.getOwnPropertyDescriptors(resolver)).toEqual(properties)
 })
 
-test("counts what a scope's parent registers later", async () => {
+test("awilixSource counts what a scope's parent registers later", async () => {
   const root = createContainer()
   const scope = root.createScope()
-  const { look } = await watchContainer(scope)
+  const { providers } = await watchContainer(scope)
   root.register({ late: asFunction(() => 1) })
   scope.resolve('late')
-  expect((await look()).late).toMatchObject({ instantiated: true, resolveCount: 1 })
+  expect((await providers()).late).toMatchObject({ instantiated: true, resolveCount: 1 })
 })
 
-test('lets go of a resolver that has been replaced', async () => {
+test('awilixSource releases a resolver that has been replaced', async () => {
   const resolver = asFunction(() => 1)
   const properties = Object.getOwnPropertyDescriptors(resolver)
   const container = createContainer().register({ db: resolver })
@@ -169,21 +174,22 @@ test('lets go of a resolver that has been replaced', async () => {
   expect(Object.getOwnPropertyDescriptors(resolver)).toEqual(properties)
 })
 
-test('passes errors through, and leaves the container as it found it', async () => {
+test('awilixSource passes errors through, and leaves the container as it found it', async () => {
   const resolver = asFunction(() => {
     throw new Error('no database')
   }).singleton()
   const container = createContainer().register({ db: resolver })
-  const [register, properties] = [container.register, Object.getOwnPropertyDescriptors(resolver)]
-  const { look, devtools } = await watchContainer(container)
+  const register = container.register
+  const properties = Object.getOwnPropertyDescriptors(resolver)
+  const { providers, devtools } = await watchContainer(container)
   expect(() => container.resolve('db')).toThrow('no database')
-  expect((await look()).db.instantiated).toBe(false)
+  expect((await providers()).db.instantiated).toBe(false)
   devtools.shutdown()
   expect(container.register).toBe(register)
   expect(Object.getOwnPropertyDescriptors(resolver)).toEqual(properties)
 })
 
-test('names what it takes', () => {
+test('awilixSource says what it accepts when it gets a wrong argument', () => {
   expect(() => awilixSource({})).toThrow('awilixSource() takes the result of createContainer()')
 })
 
@@ -210,6 +216,6 @@ test.each([
   ['class extends class { constructor({ a }) {} } { constructor(...all) { super(...all) } }', ['a'], []],
   ['c => c.a + other.c.no', [], ['a']],
   ['() => ({ a: 1 })', [], []],
-])('reads the cradle use of %s', (text, destructured, accessed) => {
+])('awilixSource reads the dependencies of %s', (text, destructured, accessed) => {
   expect(readCradleUse(new Function(`return ${text}`)())).toEqual({ destructured, accessed })
 })

@@ -8,7 +8,7 @@ import { describe, expect, test, vi } from 'vitest'
 import { inversifySource, tsyringeSource } from '../../../packages/devtools-adapter/src'
 import { byToken, startApp } from '../../support/helpers'
 
-async function lookAt(source) {
+async function watchSource(source) {
   const app = await startApp({ adapters: [source] })
   return Object.assign(async () => byToken(await app.debug('/container')), {
     shutdown: app.devtools.shutdown,
@@ -67,8 +67,8 @@ describe.each([
 
     test('lists bindings, with their parents and constraints, and builds nothing', async () => {
       built.mockClear()
-      const look = await lookAt(inversifySource(createContainer()))
-      expect(await look()).toMatchObject({
+      const providers = await watchSource(inversifySource(createContainer()))
+      expect(await providers()).toMatchObject({
         url: { kind: 'value', scope: 'singleton', instantiated: true },
         UserRepository: {
           kind: 'repository',
@@ -107,13 +107,13 @@ describe.each([
       bind('channel', Mail, ['whenTargetIsDefault', 'whenDefault'])
       bind('channel', Sms, ['whenTargetNamed', 'whenNamed'], 'sms')
       for (const type of [Orders, Users]) container.bind(type).toSelf()
-      expect(await (await lookAt(inversifySource(container)))()).toMatchObject({
+      expect(await (await watchSource(inversifySource(container)))()).toMatchObject({
         Orders: { dependencies: ['logger (Mail)', 'channel (Sms)'] },
         Users: { dependencies: ['logger (Sms)', 'channel (Mail)'] },
       })
     })
 
-    test('a singleton is not built while its start-up hook runs', async () => {
+    test('does not report a singleton as built while its start-up hook runs', async () => {
       let finish
       @injectable()
       class Database {
@@ -123,56 +123,59 @@ describe.each([
       }
       const container = new Container()
       container.bind(Database).toSelf().inSingletonScope()
-      const look = await lookAt(inversifySource(container))
+      const providers = await watchSource(inversifySource(container))
       const pending = container.getAsync(Database)
-      expect((await look()).Database).not.toHaveProperty('postConstructStatus')
+      expect((await providers()).Database).not.toHaveProperty('postConstructStatus')
       finish()
       await pending
-      expect((await look()).Database).toMatchObject({ instantiated: true, postConstructStatus: 'completed' })
+      expect((await providers()).Database).toMatchObject({
+        instantiated: true,
+        postConstructStatus: 'completed',
+      })
     })
 
-    test('shows of a base class only what the container takes from it', async () => {
+    test('shows only those dependencies of a base class that the container injects', async () => {
       class Cached extends UserRepository {}
       injectable()(Cached)
       const container = new Container()
       container.bind('url').toConstantValue('db://')
       container.bind(Cached).toSelf()
-      const look = await lookAt(inversifySource(container))
+      const providers = await watchSource(inversifySource(container))
       built.mockClear()
       const { url } = container.get(Cached)
-      expect((await look()).Cached).toMatchObject({
+      expect((await providers()).Cached).toMatchObject({
         dependencies: url ? ['url'] : [],
         postConstructStatus: built.mock.calls.length > 0 ? 'completed' : 'skipped',
       })
     })
 
-    test('getAll has built only what it returned', async () => {
+    test('reports as built only what getAll returned', async () => {
       const container = createContainer()
-      const look = await lookAt(inversifySource(container))
+      const providers = await watchSource(inversifySource(container))
       const [channels] = [container.getAll('channel'), container.getAll('plugin')]
-      expect(await look()).toMatchObject({
+      expect(await providers()).toMatchObject({
         'channel (Sms)': { instantiated: channels.length > 0 },
         'plugin (Sms)': { instantiated: true },
       })
     })
 
-    test('a binding that replaces a used one has not been built', async () => {
+    test('does not report a replacement of a used binding as built', async () => {
       const container = new Container()
       container.bind('channel').to(Mail)
-      const look = await lookAt(inversifySource(container))
+      const providers = await watchSource(inversifySource(container))
       container.get('channel')
       container.rebind('channel').to(Sms)
-      expect((await look()).channel.instantiated).toBe(false)
+      expect((await providers()).channel.instantiated).toBe(false)
       container.get('channel')
-      expect((await look()).channel.instantiated).toBe(true)
+      expect((await providers()).channel.instantiated).toBe(true)
     })
 
     test('knows what has been built, and invents no counts', async () => {
       const container = createContainer()
-      const look = await lookAt(inversifySource(container))
+      const providers = await watchSource(inversifySource(container))
       expect(await container.getAsync(Symbol.for('Users'))).toBeInstanceOf(UserService)
       expect(() => container.get(Broken)).toThrow('missing')
-      const shown = await look()
+      const shown = await providers()
       expect(
         Object.keys(shown)
           .filter((token) => shown[token].instantiated)
@@ -180,18 +183,18 @@ describe.each([
       ).toEqual(['Symbol(Users)', 'UserRepository', 'channel (Sms)', 'url'])
       expect(shown.UserRepository.postConstructStatus).toBe('completed')
       expect(shown.UserRepository).not.toHaveProperty('resolveCount')
-      look.shutdown()
+      providers.shutdown()
       expect(Object.hasOwn(container, 'get')).toBe(false)
     })
   },
 )
 
-test('Inversify 8: an alias of an alias lives as long as what it ends at', async () => {
+test('in Inversify 8, an alias of an alias has the scope of its final target', async () => {
   const container = new inversify8.Container()
   container.bind('url').toConstantValue('db://')
   container.bind('near').toService('url')
   container.bind('far').toService('near')
-  const { far } = await (await lookAt(inversifySource(container)))()
+  const { far } = await (await watchSource(inversifySource(container)))()
   expect(far).toMatchObject({ scope: 'singleton', instantiated: true, dependencies: ['near'] })
 })
 
@@ -231,8 +234,8 @@ describe('tsyringe', () => {
 
   test('lists registrations and the classes they need, and builds nothing', async () => {
     built.mockClear()
-    const look = await lookAt(tsyringeSource(createContainer()))
-    expect(await look()).toMatchObject({
+    const providers = await watchSource(tsyringeSource(createContainer()))
+    expect(await providers()).toMatchObject({
       url: { kind: 'value', scope: 'singleton', instantiated: true },
       UserRepository: {
         kind: 'repository',
@@ -255,71 +258,71 @@ describe('tsyringe', () => {
       constructor(@inject('request') _request) {}
     }
     const container = createContainer().register('handler', { useClass: Handler })
-    const look = await lookAt(tsyringeSource(container))
+    const providers = await watchSource(tsyringeSource(container))
     function serve() {
       const request = {}
       container.createChildContainer().register('request', { useValue: request }).resolve('handler')
       return new WeakRef(request)
     }
     const request = serve()
-    expect((await look()).handler.dependencies).toEqual(['request'])
+    expect((await providers()).handler.dependencies).toEqual(['request'])
     setFlagsFromString('--expose-gc')
     runInNewContext('gc')()
     expect(request.deref()).toBeUndefined()
   })
 
-  test('a class that only child containers register is not listed as never resolved', async () => {
+  test('does not list a class that only child containers register as never resolved', async () => {
     class Session {}
     @injectable()
     class Handler {
       constructor(_session: Session) {}
     }
     const container = createContainer().register('handler', { useClass: Handler })
-    const look = await lookAt(tsyringeSource(container))
+    const providers = await watchSource(tsyringeSource(container))
     container.createChildContainer().registerInstance(Session, new Session()).resolve('handler')
-    const shown = await look()
+    const shown = await providers()
     expect(shown.handler.dependencies).toEqual(['Session'])
     expect(shown).not.toHaveProperty('Session')
   })
 
-  test('an alias lives as long as what it points at', async () => {
+  test('gives an alias the scope of its target', async () => {
     const container = createContainer().register('far', { useToken: 'store' })
-    const look = await lookAt(tsyringeSource(container))
+    const providers = await watchSource(tsyringeSource(container))
     container.resolve(UserRepository)
     const alias = { kind: 'alias', scope: 'singleton', instantiated: true, resolveCount: 0 }
-    expect(await look()).toMatchObject({ store: alias, far: alias })
+    expect(await providers()).toMatchObject({ store: alias, far: alias })
   })
 
   test('lists each token of a provider object that several share', async () => {
     const provider = { useClass: Clock }
     const container = createContainer().register('a', provider).register('b', provider)
-    const look = await lookAt(tsyringeSource(container))
+    const providers = await watchSource(tsyringeSource(container))
     container.resolve('a')
-    const { a, b } = await look()
-    expect([a?.kind, b?.kind, b?.instantiated]).toEqual(['class', 'class', false])
+    const { a, b } = await providers()
+    expect({ a, b }).toMatchObject({ a: { kind: 'class' }, b: { kind: 'class', instantiated: false } })
     expect(b).not.toHaveProperty('resolveCount')
   })
 
-  test("counts resolves, in child containers too, and learns a factory's needs", async () => {
+  test("counts resolves, in child containers too, and learns a factory's dependencies", async () => {
     const container = createContainer()
-    const look = await lookAt(tsyringeSource(container))
+    const providers = await watchSource(tsyringeSource(container))
     container.resolve('report')
     for (const child of [container.createChildContainer(), container.createChildContainer()]) {
       expect(child.resolve('users')).toBe(child.resolve('users'))
       child.resolve(UserRepository)
     }
-    expect(await look()).toMatchObject({
+    expect(await providers()).toMatchObject({
       report: { instantiated: true, resolveCount: 1, dependencies: ['store'] },
       UserRepository: { instantiated: true, resolveCount: 3, resolveDurationMs: expect.any(Number) },
       Clock: { instantiated: true, resolveCount: 1 },
       users: { instantiated: true, resolveCount: 4 },
     })
-    look.shutdown()
+    providers.shutdown()
     expect(Object.hasOwn(container, 'resolve')).toBe(false)
   })
 })
 
-test('each source names what it takes', () => {
+test('each source says what it accepts when it gets a wrong argument', () => {
   expect(() => inversifySource(tsyringe.container)).toThrow('inversifySource() takes an Inversify Container')
   expect(() => tsyringeSource(new inversify8.Container())).toThrow(
     "tsyringeSource() takes tsyringe's container",

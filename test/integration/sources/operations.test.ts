@@ -10,7 +10,7 @@ import { graphqlSource, socketIoSource, trpcSource } from '../../../packages/dev
 import { NEST_PLATFORMS } from '../../fixtures/nest-versions'
 import { clientFor, createDevtools, fail, freePort, listen, startApp } from '../../support/helpers'
 
-// These must share one copy of graphql-js, and so one module format.
+// These packages must share one copy of graphql-js, so they are loaded in one module format.
 const require = createRequire(import.meta.url)
 const lineAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim()
 const post = (query) => ({
@@ -19,11 +19,11 @@ const post = (query) => ({
   body: JSON.stringify({ query }),
 })
 
-const tally = async (app) =>
+const countsByOperation = async (app) =>
   Object.fromEntries(
     (await app.debug('/operations')).operations.map(({ kind, name, count, errors }) => [
       `${kind} ${name}`,
-      [count, errors],
+      { count, errors },
     ]),
   )
 
@@ -59,7 +59,7 @@ describe('devtools.operation', () => {
     expect(await app.debug('/health')).toMatchObject({ status: 'healthy', errorRate: 0 })
   })
 
-  test('inside a request it is part of that entry, also among concurrent ones', async () => {
+  test('is part of the request that it runs in, also among concurrent requests', async () => {
     const app = await startApp()
     app.app.get('/work/:name', async (req, res) => {
       await app.devtools.operation('task', 'first', () => sleep(20))
@@ -80,7 +80,7 @@ describe('devtools.operation', () => {
     expect(requests).toHaveLength(3)
   })
 
-  test('outside a request it has a timeline of its own while recording', async () => {
+  test('has a timeline of its own outside a request, while recording', async () => {
     const app = await startApp({ record: true })
     await app.devtools.operation('task', 'nightly', async () => {
       await app.devtools.span('load', () => sleep(1))
@@ -93,7 +93,7 @@ describe('devtools.operation', () => {
     expect((await app.debug(`/requests/${requests[0].id}`)).timeline).toMatchObject([{ name: 'load' }])
   })
 
-  test('a thenable runs once', async () => {
+  test('runs a thenable once', async () => {
     const { devtools } = createDevtools()
     let runs = 0
     expect(await devtools.operation('db', 'query', () => ({ then: (resolve) => resolve(++runs) }))).toBe(1)
@@ -116,7 +116,7 @@ describe('devtools.operation', () => {
     )
   })
 
-  test('names are masked and bounded, and no run is lost', async () => {
+  test('masks and bounds names, and loses no invocation', async () => {
     const app = await startApp()
     app.devtools.operation('task', `login password=hunter22 ${'x'.repeat(5000)}`, Object)
     for (let index = 0; index < 10_100; index++) app.devtools.operation('task', `n${index}`, Object)
@@ -137,12 +137,15 @@ describe('devtools.operation', () => {
   })
 })
 
-test('recordError joins the error groups on any status, and is no server error', async () => {
+test('recordError adds to the error groups on any status, and does not count as a server error', async () => {
   const app = await startApp()
   app.app.get('/soft', (req, res) => res.end(app.devtools.recordError(req, new TypeError('soft'))))
   await app.request('/soft')
   const { status, error } = await latestError(app)
-  expect([status, lineAt(error.stack[0].source)]).toEqual([200, expect.stringContaining("TypeError('soft')")])
+  expect({ status, line: lineAt(error.stack[0].source) }).toEqual({
+    status: 200,
+    line: expect.stringContaining("TypeError('soft')"),
+  })
   expect((await app.debug('/metrics')).serverErrors).toBe(0)
 })
 
@@ -186,36 +189,39 @@ describe('graphqlSource', () => {
     },
   }
 
-  test.each(Object.keys(SERVERS))('%s: each root field, with what is resolved below it', async (name) => {
-    const [schema, handler] = await SERVERS[name]()
-    const app = await startApp()
-    app.app.use('/graphql', handler)
-    const ask = async (query) => (await app.request('/graphql', post(query))).json
-    const query = '{ products { id stock price } again: products { id } }'
-    const summary = ({ data, errors }) => [data, errors.map(({ message, path }) => [message, path]).sort()]
-    const without = summary(await ask(query))
-    app.devtools.use(graphqlSource(schema), graphqlSource(schema))
-    expect(summary(await ask(query))).toEqual(without)
-    expect(await latestError(app)).toMatchObject({
-      routeKey: 'ALL /graphql/*',
-      error: { name: 'RangeError' },
-      operations: [{ name: 'Query.products', failed: true }, { name: 'Query.products' }],
-    })
-    await ask('mutation { buy }')
-    await ask('{ boom }')
-    expect(await tally(app)).toEqual({
-      'graphql Query.products': [2, 1],
-      'graphql Mutation.buy': [1, 0],
-      'graphql Query.boom': [1, 1],
-    })
-    const { operations, idle } = await app.debug('/operations')
-    expect(operations.find((each) => each.name === 'Query.products').maxMs).toBeGreaterThan(35)
-    expect(idle).toEqual([{ kind: 'graphql', name: 'Query.unused' }])
-    expect(lineAt((await latestError(app)).error.stack[0].source)).toContain('resolver broke')
-    expect((await app.debug('/requests')).errorGroups.map(({ count }) => count)).toEqual([1, 1])
-  })
+  test.each(Object.keys(SERVERS))(
+    'counts each root field on %s, with the fields resolved below it',
+    async (name) => {
+      const [schema, handler] = await SERVERS[name]()
+      const app = await startApp()
+      app.app.use('/graphql', handler)
+      const ask = async (query) => (await app.request('/graphql', post(query))).json
+      const query = '{ products { id stock price } again: products { id } }'
+      const summary = ({ data, errors }) => [data, errors.map(({ message, path }) => [message, path]).sort()]
+      const without = summary(await ask(query))
+      app.devtools.use(graphqlSource(schema), graphqlSource(schema))
+      expect(summary(await ask(query))).toEqual(without)
+      expect(await latestError(app)).toMatchObject({
+        routeKey: 'ALL /graphql/*',
+        error: { name: 'RangeError' },
+        operations: [{ name: 'Query.products', failed: true }, { name: 'Query.products' }],
+      })
+      await ask('mutation { buy }')
+      await ask('{ boom }')
+      expect(await countsByOperation(app)).toEqual({
+        'graphql Query.products': { count: 2, errors: 1 },
+        'graphql Mutation.buy': { count: 1, errors: 0 },
+        'graphql Query.boom': { count: 1, errors: 1 },
+      })
+      const { operations, idle } = await app.debug('/operations')
+      expect(operations.find((each) => each.name === 'Query.products').maxMs).toBeGreaterThan(35)
+      expect(idle).toEqual([{ kind: 'graphql', name: 'Query.unused' }])
+      expect(lineAt((await latestError(app)).error.stack[0].source)).toContain('resolver broke')
+      expect((await app.debug('/requests')).errorGroups.map(({ count }) => count)).toEqual([1, 1])
+    },
+  )
 
-  test('keeps a fieldResolver that it is told of, and gives the schema back', async () => {
+  test('keeps a fieldResolver that it is given, and restores the schema on shutdown', async () => {
     const schema = buildSchema('type Query { userName: String }')
     const fieldResolver = (source) => source.user_name
     const { devtools } = createDevtools()
@@ -232,29 +238,32 @@ describe('graphqlSource', () => {
   })
 })
 
-test.each(['trpc10', '@trpc/server'])(
-  'trpcSource counts each procedure of %s, with what it threw',
-  async (name) => {
-    const { initTRPC } = require(name)
-    const t = initTRPC.create()
-    const router = t.router({
-      user: t.router({ byId: t.procedure.query(() => 'ann') }),
-      boom: t.procedure.query(() => fail()),
-    })
-    const app = await startApp()
-    app.devtools.use(trpcSource(router))
-    app.app.use('/trpc', require(`${name}/adapters/express`).createExpressMiddleware({ router }))
-    expect((await app.request('/trpc/user.byId')).json.result.data).toBe('ann')
-    expect((await app.request('/trpc/boom')).status).toBe(500)
-    expect(await latestError(app)).toMatchObject({
-      route: '/trpc/*',
-      error: { name: 'Error', message: 'boom' },
-    })
-    expect(await t.createCallerFactory(router)({}).user.byId()).toBe('ann')
-    expect(await tally(app)).toEqual({ 'trpc user.byId': [2, 0], 'trpc boom': [1, 1] })
-    expect(lineAt((await app.debug('/operations')).operations[0].source)).toContain('byId: t.procedure')
-  },
-)
+test.each([
+  [10, 'trpc10'],
+  [11, '@trpc/server'],
+])('trpcSource counts each procedure of tRPC %d, with what it threw', async (_version, name) => {
+  const { initTRPC } = require(name)
+  const t = initTRPC.create()
+  const router = t.router({
+    user: t.router({ byId: t.procedure.query(() => 'ann') }),
+    boom: t.procedure.query(() => fail()),
+  })
+  const app = await startApp()
+  app.devtools.use(trpcSource(router))
+  app.app.use('/trpc', require(`${name}/adapters/express`).createExpressMiddleware({ router }))
+  expect((await app.request('/trpc/user.byId')).json.result.data).toBe('ann')
+  expect((await app.request('/trpc/boom')).status).toBe(500)
+  expect(await latestError(app)).toMatchObject({
+    route: '/trpc/*',
+    error: { name: 'Error', message: 'boom' },
+  })
+  expect(await t.createCallerFactory(router)({}).user.byId()).toBe('ann')
+  expect(await countsByOperation(app)).toEqual({
+    'trpc user.byId': { count: 2, errors: 0 },
+    'trpc boom': { count: 1, errors: 1 },
+  })
+  expect(lineAt((await app.debug('/operations')).operations[0].source)).toContain('byId: t.procedure')
+})
 
 function socketTo(url) {
   const socket = connect(url, { transports: ['websocket'], reconnection: false })
@@ -262,7 +271,7 @@ function socketTo(url) {
   return socket
 }
 
-test('each Socket.IO event with a handler is an operation, and listeners work as ever', async () => {
+test('each Socket.IO event with a handler is an operation, and listeners work as before', async () => {
   const app = express()
   const io = new Server(createServer(app))
   const { devtools } = createDevtools()
@@ -277,17 +286,17 @@ test('each Socket.IO event with a handler is an operation, and listeners work as
   const client = clientFor(await listen(io.httpServer))
   const socket = socketTo(`${client.origin}/chat`)
   socket.emit('invented')
-  expect([await socket.emitWithAck('say'), await socket.emitWithAck('say'), calls]).toEqual([
-    'said',
-    'said',
-    [1],
-  ])
-  await expect.poll(() => tally(client)).toEqual({ 'ws /chat:say': [2, 0] })
+  expect({
+    firstAck: await socket.emitWithAck('say'),
+    secondAck: await socket.emitWithAck('say'),
+    calls,
+  }).toEqual({ firstAck: 'said', secondAck: 'said', calls: [1] })
+  await expect.poll(() => countsByOperation(client)).toEqual({ 'ws /chat:say': { count: 2, errors: 0 } })
   expect((await client.debug('/operations')).operations[0].p50).toBeGreaterThan(25)
 })
 
 describe.each(NEST_PLATFORMS.filter(([, platform]) => platform === 'Express'))(
-  'NestJS %s',
+  'on NestJS %s,',
   (version, _platform, nest) => {
     const requireNest = createRequire(new URL(`../../versions/nest${version}/index.mjs`, import.meta.url))
 
@@ -302,7 +311,7 @@ describe.each(NEST_PLATFORMS.filter(([, platform]) => platform === 'Express'))(
 
     // The scheduler of NestJS 9 calls a function that Node 23 has removed.
     test.skipIf(version === 9 && !require('node:util').isString)(
-      'gateways, message patterns and scheduled methods need no code',
+      'gateways, message patterns and scheduled methods are counted without set-up',
       async () => {
         const { MessagePattern, Transport, ClientProxyFactory } = requireNest('@nestjs/microservices')
         const { Cron, Interval, ScheduleModule, SchedulerRegistry } = requireNest('@nestjs/schedule')
@@ -335,10 +344,10 @@ describe.each(NEST_PLATFORMS.filter(([, platform]) => platform === 'Express'))(
         class App {}
 
         const options = { transport: Transport.TCP, options: { host: '127.0.0.1', port: await freePort() } }
-        const app = await start(
-          App,
-          (each) => (each.connectMicroservice(options), each.startAllMicroservices()),
-        )
+        const app = await start(App, (each) => {
+          each.connectMicroservice(options)
+          return each.startAllMicroservices()
+        })
         const socket = socketTo(app.origin)
         expect(await socket.emitWithAck('say')).toBe('said')
         await new Promise((resolve) => socket.emit('bad').on('exception', resolve))
@@ -349,13 +358,13 @@ describe.each(NEST_PLATFORMS.filter(([, platform]) => platform === 'Express'))(
         await app.app.get(SchedulerRegistry).getCronJob('yearly').fireOnTick()
 
         await expect
-          .poll(() => tally(app))
+          .poll(() => countsByOperation(app))
           .toEqual({
-            'ws say': [1, 0],
-            'ws bad': [1, 1],
-            'message {"cmd":"sum"}': [1, 0],
-            'message stream': [1, 1],
-            'cron Tasks.report': [1, 1],
+            'ws say': { count: 1, errors: 0 },
+            'ws bad': { count: 1, errors: 1 },
+            'message {"cmd":"sum"}': { count: 1, errors: 0 },
+            'message stream': { count: 1, errors: 1 },
+            'cron Tasks.report': { count: 1, errors: 1 },
           })
         const { operations, idle } = await app.debug('/operations')
         expect(idle).toMatchObject([{ kind: 'cron', name: 'Tasks.sweep' }])
@@ -369,7 +378,7 @@ describe.each(NEST_PLATFORMS.filter(([, platform]) => platform === 'Express'))(
       },
     )
 
-    test.runIf(version === 11)('resolvers need no code', async () => {
+    test.runIf(version === 11)('resolvers are counted without set-up', async () => {
       const { GraphQLModule, Query, Resolver } = requireNest('@nestjs/graphql')
       @Resolver()
       class Shop {

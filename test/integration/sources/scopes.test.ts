@@ -33,7 +33,7 @@ describe.each([
     constructor(@inject(Repo) _repo, @inject('urll') _url) {}
   }
 
-  test('what a child or autobinding may supply is no error', async () => {
+  test('does not report a dependency that a child container or autobinding may supply', async () => {
     const container = new Container()
     container.bind(Handler).toSelf()
     container.bind(Users).toSelf().inSingletonScope()
@@ -42,15 +42,16 @@ describe.each([
     ])
   })
 
-  test("sees what a request's child container builds, and nothing of a stranger's", async () => {
-    const [parent, stranger] = [new Container(), new Container()]
-    for (const container of [parent, stranger])
+  test("sees what a request's child container builds, but nothing of an unrelated container", async () => {
+    const parent = new Container()
+    const unrelated = new Container()
+    for (const container of [parent, unrelated])
       for (const type of [Handler, Repo]) container.bind(type).toSelf()
     const { providers } = await lookAt(inversifySource(parent))
     const child = parent.createChild?.() ?? new Container({ parent })
     child.bind('Request').toConstantValue({})
     child.get(Handler)
-    stranger.get(Repo)
+    unrelated.get(Repo)
     expect(await providers()).toMatchObject({
       Handler: { instantiated: true },
       Repo: { instantiated: false },
@@ -58,7 +59,7 @@ describe.each([
   })
 })
 
-test("Inversify 8: only a chained injection reaches the bindings that a child's hide", async () => {
+test("in Inversify 8, only a chained injection reaches the bindings that a child's bindings hide", async () => {
   const { Container, injectable, multiInject } = inversify8
   @injectable()
   class Chained {
@@ -79,7 +80,7 @@ test("Inversify 8: only a chained injection reaches the bindings that a child's 
   })
 })
 
-test('awilix: only a singleton is missing what a scope could supply', async () => {
+test('in awilix, a dependency that a scope could supply is missing only for a singleton', async () => {
   const container = createContainer().register({
     handler: asFunction(({ req }) => req),
     users: asFunction(({ dbb }) => dbb).singleton(),
@@ -89,7 +90,7 @@ test('awilix: only a singleton is missing what a scope could supply', async () =
   ])
 })
 
-test('tsyringe: what a child may supply is no error', async () => {
+test('in tsyringe, a dependency that a child container may supply is not reported', async () => {
   @tsyringe.injectable()
   class Handler {
     constructor(@tsyringe.inject('Request') _request) {}
@@ -127,15 +128,18 @@ test.each([
       return [container, tsyringeSource(container)]
     },
   ],
-])("%s: a build time is the provider's own, and an async one has none", async (_name, create) => {
-  const [container, source] = create()
-  const { providers } = await lookAt(source)
-  const start = performance.now()
-  container.resolve('user')
-  const bothMs = performance.now() - start
-  await container.resolve('later')
-  const { slow, user, later } = await providers()
-  expect(slow.resolveDurationMs).toBeGreaterThan(99)
-  expect(slow.resolveDurationMs + user.resolveDurationMs).toBeLessThanOrEqual(bothMs)
-  expect(later).not.toHaveProperty('resolveDurationMs')
-})
+])(
+  'in %s, a build time covers only the provider itself, and an async provider has none',
+  async (_name, create) => {
+    const [container, source] = create()
+    const { providers } = await lookAt(source)
+    const start = performance.now()
+    container.resolve('user')
+    const bothMs = performance.now() - start
+    await container.resolve('later')
+    const { slow, user, later } = await providers()
+    expect(slow.resolveDurationMs).toBeGreaterThan(99)
+    expect(slow.resolveDurationMs + user.resolveDurationMs).toBeLessThanOrEqual(bothMs)
+    expect(later).not.toHaveProperty('resolveDurationMs')
+  },
+)

@@ -4,9 +4,12 @@ import { expect, onTestFinished, test } from 'vitest'
 import { typediSource } from '../../../packages/devtools-adapter/src'
 import { byToken, startApp } from '../../support/helpers'
 
-test('TypeDI: tokens, scopes, edges and counts, with nothing built by looking', async () => {
-  onTestFinished(() => void Container.reset('request').reset())
-  const [URL, PLUGINS] = [new Token('url'), new Token('plugins')]
+test('typediSource lists tokens, scopes, edges and counts without building anything', async () => {
+  onTestFinished(() => {
+    Container.reset('request').reset()
+  })
+  const URL = new Token('url')
+  const PLUGINS = new Token('plugins')
   let built = 0
   @Service()
   class UserRepository {

@@ -17,7 +17,7 @@ test('/ws is 404 without a source, and says how to add one', async () => {
   expect(() => socketIoSource({})).toThrow('socketIoSource() takes a Socket.IO Server')
 })
 
-describe('ws', () => {
+describe('the ws source', () => {
   async function open(app, path) {
     const socket = new WebSocket(`ws://127.0.0.1:${app.port}${path}`)
     onTestFinished(() => socket.terminate())
@@ -25,7 +25,7 @@ describe('ws', () => {
     return socket
   }
 
-  test('two sources for one server count it once', async () => {
+  test('counts a server once when two sources watch it', async () => {
     const app = await startApp()
     const wss = new WebSocketServer({ server: app.server })
     app.devtools.use(wsSource(wss), wsSource(wss))
@@ -43,7 +43,8 @@ describe('ws', () => {
     app.devtools.use(wsSource(wss))
     expect((await app.debug('/ws')).namespaces).toEqual({ '/live': { connections: 0 } })
 
-    const [first, second] = [await open(app, '/live?secret=1'), await open(app, '/live')]
+    const first = await open(app, '/live?secret=1')
+    const second = await open(app, '/live')
     first.send('hello')
     await expect
       .poll(() => app.debug('/ws'))
@@ -78,7 +79,7 @@ describe('ws', () => {
     await expect.poll(() => app.debug('/ws')).toMatchObject({ totalConnections: 1, activeConnections: 0 })
   })
 
-  test('sees sockets of a server that never emits connection, and lets go of them on shutdown', async () => {
+  test('sees the sockets of a server that never emits connection, and releases them on shutdown', async () => {
     const app = await startApp()
     const wss = new WebSocketServer({ noServer: true })
     app.server.on('upgrade', (req, socket, head) => wss.handleUpgrade(req, socket, head, () => {}))
@@ -88,15 +89,15 @@ describe('ws', () => {
     expect(Object.keys((await app.debug('/ws')).namespaces)).toEqual(['<unknown path>', '/a'])
     app.devtools.shutdown()
     for (const socket of wss.clients)
-      expect([
-        socket.listenerCount('message'),
-        socket.listenerCount('error'),
-        Object.hasOwn(socket, 'send'),
-      ]).toEqual([0, 0, false])
+      expect({
+        messageListeners: socket.listenerCount('message'),
+        errorListeners: socket.listenerCount('error'),
+        isSendPatched: Object.hasOwn(socket, 'send'),
+      }).toEqual({ messageListeners: 0, errorListeners: 0, isSendPatched: false })
   })
 })
 
-describe('Socket.IO', () => {
+describe('the Socket.IO source', () => {
   async function start() {
     const { devtools, lines } = createDevtools()
     const app = express()
@@ -106,7 +107,9 @@ describe('Socket.IO', () => {
     const client = clientFor(await listen(server))
     async function open(namespace, transports = ['websocket']) {
       const socket = connect(client.origin + namespace, { transports, forceNew: true, reconnection: false })
-      onTestFinished(() => void socket.close())
+      onTestFinished(() => {
+        socket.close()
+      })
       await new Promise((resolve) => socket.once('connect', resolve))
       return socket
     }
@@ -124,7 +127,8 @@ describe('Socket.IO', () => {
         .on('typing', () => {})
         .on('disconnect', () => {})
     })
-    const [first, second] = [await app.open('/chat'), await app.open('/chat', ['polling'])]
+    const first = await app.open('/chat')
+    const second = await app.open('/chat', ['polling'])
     first.emit('say', 'hi').emit('forbidden')
     await expect
       .poll(() => app.debug('/ws'))
@@ -160,7 +164,7 @@ describe('Socket.IO', () => {
     expect(await app.debug('/ws')).toMatchObject({ totalConnections: 2, activeConnections: 2 })
   })
 
-  test('does not count volatile events that are dropped, and lets go on shutdown', async () => {
+  test('does not count volatile events that are dropped, and removes its hooks on shutdown', async () => {
     const app = await start()
     const received = []
     app.io.of('/other')

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
 import { judgeLeak } from '../../../packages/devtools-adapter/src/features/runtime/leak-analysis'
-// Readings of real processes, written by `node bench/leaks.mjs --record`.
+// These are readings of real processes, written by `node bench/leaks.mjs --record`.
 import samples from '../../fixtures/recorded-samples.json'
 
-/** The verdict after each second of a recording. */
+/** Returns the verdict after each second of a recording. */
 function replay(recording) {
   const record = { readings: [], collections: [] }
   return recording.split(' ').flatMap((event) => {
@@ -40,7 +40,7 @@ test('a cache is flagged while it fills, and cleared once it is full', () => {
   expect(severities(verdicts.slice(80))).toEqual(['ok'])
 })
 
-test('there is no figure in the first 30 s, nor for a rise that no collection has looked at', () => {
+test('no growth rate is given in the first 30 s, or for a rise that no collection has confirmed', () => {
   const unknown = { enoughData: false, heapGrowthSeverity: 'ok' }
   expect(replay(samples.leak)[28]).toEqual(unknown)
   expect(replay(samples.leak.replace(/ ?\S+\*/g, '').trim()).at(-1)).toEqual(unknown)

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { createMemoryWatch } from '../../../packages/devtools-adapter/src/features/runtime/memory-watch'
 
-test('a collection during start-up is no point of the trend', () => {
+test('a collection during start-up is left out of the trend', () => {
   const clock = vi.spyOn(performance, 'now').mockReturnValue(1000)
   onTestFinished(() => clock.mockRestore())
   const watch = createMemoryWatch()

@@ -29,7 +29,8 @@ test('flagName renames the global, and false skips the plugin', () => {
   expect(devtoolsFlagPlugin({ flagName: '$DEV', enabled: true }).config({}, {}).define).toEqual({
     $DEV: 'true',
   })
-  expect([devtoolsFlagPlugin(false), devtoolsFlagPlugin({ flagName: false })]).toEqual([false, false])
+  expect(devtoolsFlagPlugin(false)).toBe(false)
+  expect(devtoolsFlagPlugin({ flagName: false })).toBe(false)
 })
 
 test.each([

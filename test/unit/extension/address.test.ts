@@ -25,11 +25,11 @@ test('the printed line gives its token, and another path may be a base path or a
   ])
 })
 
-test.each(['', 'two words', '99999', 'ftp://host', '/_debug'])('%j is no address', (typed) => {
+test.each(['', 'two words', '99999', 'ftp://host', '/_debug'])('%j is rejected as an address', (typed) => {
   expect(parseAddress(typed)).toBeUndefined()
 })
 
-test("a route's text stays text in a shell and in a label", () => {
+test("a route's text is escaped for a shell and for a label", () => {
   expect(curlFor('http://host/app/_debug', { method: 'POST', path: "/a'$(b)" })).toBe(
     `curl -X POST 'http://host/app/a'\\''$(b)' -H 'content-type: application/json' -d '{}'`,
   )

@@ -26,9 +26,9 @@ test.each([
 })
 
 test("the dashboard's link carries the mapping", () => {
-  expect([
-    dashboardHash(''),
-    dashboardHash('routes?route=a', ['/app', '/w&b']),
-    dashboardHash('', [], 'cursor'),
-  ]).toEqual(['', '#/routes?route=a&appFolder=%2Fapp&localFolder=%2Fw%26b', '#/?remoteEditor=cursor'])
+  expect(dashboardHash('')).toBe('')
+  expect(dashboardHash('routes?route=a', ['/app', '/w&b'])).toBe(
+    '#/routes?route=a&appFolder=%2Fapp&localFolder=%2Fw%26b',
+  )
+  expect(dashboardHash('', [], 'cursor')).toBe('#/?remoteEditor=cursor')
 })

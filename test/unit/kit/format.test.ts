@@ -21,6 +21,6 @@ test.each([
   [tick(formatMs), 100, '100 ms'],
   [tick(formatMs), 2.5, '2.5 ms'],
   [tick(formatMs), 10, '10 ms'],
-])('a figure keeps its meaning when rounded: %#', (format, value, text) => {
+])('a number keeps its meaning when it is rounded: %#', (format, value, text) => {
   expect(format(value)).toBe(text)
 })

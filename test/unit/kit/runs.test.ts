@@ -13,7 +13,10 @@ import { findChanges } from '../../../packages/devtools-kit/src/changes'
 import { ANSWERS, detailsIn } from '../../../packages/devtools-kit/src/disk/answers'
 import { emptyTables, infoOf, listRuns, readRun } from '../../../packages/devtools-kit/src/disk/runs'
 
-/** A file of version 1, as the adapter wrote it. It is never made anew: every later release must read it. */
+/**
+ * The adapter wrote this file in format version 1. It is never regenerated, since every later release must
+ * read it.
+ */
 const SAMPLE = readFileSync(join(import.meta.dirname, '../../fixtures/run-v1.txt'))
 const { startedAt, id } = JSON.parse(String(SAMPLE).split('\n')[0])
 
@@ -27,7 +30,7 @@ function createReader() {
   }
 }
 
-test('a run of version 1 opens whole', async () => {
+test('a run file of version 1 is read completely', async () => {
   const run = await createReader()(SAMPLE)
   const answer = (path) => ANSWERS[path](run, new URLSearchParams())
   expect(infoOf(run).crash).toMatchObject({ name: 'TypeError', source: { line: 14 }, requestId: `${id}-3` })
@@ -40,74 +43,91 @@ test('a run of version 1 opens whole', async () => {
   expect(run.records.start.get('providers')).toEqual(['oldService'])
 })
 
-test('a damaged file gives less, and never anything that was not written', async () => {
-  const read = createReader()
-  const edit = fc.tuple(
-    fc.nat(SAMPLE.length),
-    fc.nat(300),
-    fc.oneof(
-      fc.uint8Array({ maxLength: 20 }),
-      fc.constantFrom('\n', '\t', '"', '0').map((text) => Buffer.from(text)),
-    ),
-  )
-  const damage = (bytes, [at, length, put]) =>
-    Buffer.concat([bytes.subarray(0, at), put, bytes.subarray(at + length)])
-  await fc.assert(
-    fc.asyncProperty(
-      fc.array(edit, { minLength: 1, maxLength: 8 }),
-      fc.nat(2 * SAMPLE.length),
-      async (edits, end) => {
-        const run = await read(edits.reduce(damage, SAMPLE).subarray(0, end))
-        if (!run) return
-        for (const answer of Object.values(ANSWERS)) JSON.stringify(answer(run, new URLSearchParams()))
-        findChanges(run, [run])
-        infoOf(run)
-        for (const [kind, table] of Object.entries(run.records))
-          for (const [key, value] of table)
-            expect(SAMPLE.includes([kind, JSON.stringify(key), JSON.stringify(value)].join('\t'))).toBe(true)
-      },
-    ),
-    { seed: 1, numRuns: 300 },
-  )
-})
+test(
+  'a damaged file gives fewer records, but never one that was not written',
+  { tags: ['slow'] },
+  async () => {
+    const read = createReader()
+    const edit = fc.tuple(
+      fc.nat(SAMPLE.length),
+      fc.nat(300),
+      fc.oneof(
+        fc.uint8Array({ maxLength: 20 }),
+        fc.constantFrom('\n', '\t', '"', '0').map((text) => Buffer.from(text)),
+      ),
+    )
+    const damage = (bytes, [at, length, put]) =>
+      Buffer.concat([bytes.subarray(0, at), put, bytes.subarray(at + length)])
+    await fc.assert(
+      fc.asyncProperty(
+        fc.array(edit, { minLength: 1, maxLength: 8 }),
+        fc.nat(2 * SAMPLE.length),
+        async (edits, end) => {
+          const run = await read(edits.reduce(damage, SAMPLE).subarray(0, end))
+          if (!run) return
+          for (const answer of Object.values(ANSWERS)) JSON.stringify(answer(run, new URLSearchParams()))
+          findChanges(run, [run])
+          infoOf(run)
+          for (const [kind, table] of Object.entries(run.records))
+            for (const [key, value] of table)
+              expect(SAMPLE.includes([kind, JSON.stringify(key), JSON.stringify(value)].join('\t'))).toBe(
+                true,
+              )
+        },
+      ),
+      { seed: 1, numRuns: 300 },
+    )
+  },
+)
 
-function runOf(durations, { status = 200, tally } = {}) {
-  const [records, stats] = [emptyTables(), createRouteStats()]
+function runOf(durations, { status = 200, queries } = {}) {
+  const records = emptyTables()
+  const stats = createRouteStats()
   for (const ms of durations) countRequest(stats, status, ms, false)
   if (durations.length > 0)
     records.figures.set('GET /', { latency: summaryOf(stats), bins: toSketchData(stats.sketch).bins })
-  if (tally) records.tally.set('GET /', { min: tally[0], max: tally[1] })
+  if (queries) records.tally.set('GET /', queries)
   return { id: 'a', records }
 }
 
-const said = (before, now) => findChanges(now, [runOf([]), before]).changes.map(({ text }) => text)
+const changesBetween = (before, now) => findChanges(now, [runOf([]), before]).changes.map(({ text }) => text)
 const around = (ms, count) => Array.from({ length: count }, (_each, at) => ms * (1 + at / 100))
 
-test('a change is told only where the samples bear it out', () => {
-  expect(said(runOf(around(10, 9)), runOf(around(40, 9)))).toEqual([
+test('a change is reported only when the samples support it', () => {
+  expect(changesBetween(runOf(around(10, 9)), runOf(around(40, 9)))).toEqual([
     expect.stringMatching(/^slower: p50 10.\d ms, now 4/),
   ])
-  expect(said(runOf(around(40, 9)), runOf(around(10, 9)))).toEqual([expect.stringMatching(/^faster/)])
-  expect(said(runOf(around(10, 50)), runOf(around(400, 3)))).toEqual([])
-  expect(said(runOf(around(0.2, 50)), runOf(around(2, 50)))).toEqual([])
-  expect(said(runOf(around(1, 50), { status: 401 }), runOf(around(40, 50)))).toEqual([])
-  expect(said(runOf([1], { tally: [3, 9] }), runOf([1], { tally: [8, 41] }))).toEqual([])
-  expect(said(runOf([1], { tally: [40, 41] }), runOf([1], { tally: [1, 1] }))).toEqual([
-    '40–41 queries, now 1',
+  expect(changesBetween(runOf(around(40, 9)), runOf(around(10, 9)))).toEqual([
+    expect.stringMatching(/^faster/),
   ])
-  expect(said(runOf([1], { tally: [3, 3] }), runOf([1], { status: 500, tally: [0, 0] }))).toEqual([
-    'now fails',
-  ])
-  expect(said(runOf([1], { status: 500 }), runOf([1]))).toEqual(['no longer fails'])
-  expect(said(runOf([1], { status: 500 }), runOf([1], { status: 404 }))).toEqual([])
+  expect(changesBetween(runOf(around(10, 50)), runOf(around(400, 3)))).toEqual([])
+  expect(changesBetween(runOf(around(0.2, 50)), runOf(around(2, 50)))).toEqual([])
+  expect(changesBetween(runOf(around(1, 50), { status: 401 }), runOf(around(40, 50)))).toEqual([])
+  expect(
+    changesBetween(runOf([1], { queries: { min: 3, max: 9 } }), runOf([1], { queries: { min: 8, max: 41 } })),
+  ).toEqual([])
+  expect(
+    changesBetween(
+      runOf([1], { queries: { min: 40, max: 41 } }),
+      runOf([1], { queries: { min: 1, max: 1 } }),
+    ),
+  ).toEqual(['40–41 queries, now 1'])
+  expect(
+    changesBetween(
+      runOf([1], { queries: { min: 3, max: 3 } }),
+      runOf([1], { status: 500, queries: { min: 0, max: 0 } }),
+    ),
+  ).toEqual(['now fails'])
+  expect(changesBetween(runOf([1], { status: 500 }), runOf([1]))).toEqual(['no longer fails'])
+  expect(changesBetween(runOf([1], { status: 500 }), runOf([1], { status: 404 }))).toEqual([])
 })
 
-test('two samples of one wide distribution are hardly ever told apart', () => {
+test('two samples of one wide distribution are almost never reported as a change', () => {
   const durations = fc
     .sample(fc.noBias(fc.integer({ min: 0, max: 6000 })), { seed: 1, numRuns: 24_000 })
     .map((n) => Math.exp(n / 1000))
   const pairs = Array.from({ length: 1000 }, () =>
-    said(runOf(durations.splice(0, 12)), runOf(durations.splice(0, 12))),
+    changesBetween(runOf(durations.splice(0, 12)), runOf(durations.splice(0, 12))),
   )
   expect(pairs.flat().length).toBeLessThan(5)
 })

@@ -32,7 +32,7 @@ function expectSame(merged, whole) {
     expect(merged.statuses.get(status)).toEqual({ ...stats, totalMs: close(stats.totalMs) })
 }
 
-test('however requests are dealt out, the merge is what one instance would have counted', () => {
+test('however requests are spread over instances, the merged counts equal those of a single instance', () => {
   fc.assert(
     fc.property(fc.array(requests, { minLength: 1, maxLength: 8 }), (instances) =>
       expectSame(mergeTallies(instances.map(sent)), statsOf(instances.flat())),
@@ -41,7 +41,7 @@ test('however requests are dealt out, the merge is what one instance would have 
   )
 })
 
-test('an earlier tally and the rest make the whole', () => {
+test('an earlier snapshot and the later difference add up to the total', () => {
   fc.assert(
     fc.property(requests, requests, (earlier, later) => {
       const all = [...earlier, ...later]
@@ -51,7 +51,7 @@ test('an earlier tally and the rest make the whole', () => {
   )
 })
 
-test('a sketch whose slowest request took 1 ms merges whole', () => {
+test('a sketch whose slowest request took 1 ms merges without loss', () => {
   const merged = createSketch()
   for (const times of [[0.002], [0.001, 1, 1, 1]]) {
     mergeSketch(merged, statsOf(times.map((ms) => ({ ms, status: 200 }))).sketch)

@@ -15,7 +15,7 @@ import mount from 'koa-mount'
 import Koa2 from 'koa2'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { NEST_PLATFORMS } from '../../fixtures/nest-versions'
-import { clientFor, createDevtools, listen } from '../../support/helpers'
+import { createDevtools, memoryClientFor } from '../../support/helpers'
 
 const lineAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim()
 
@@ -23,9 +23,11 @@ async function start(app, options = {}) {
   const { devtools, lines } = createDevtools(options)
   const built = typeof app === 'function' && !app.use ? await app(devtools.attach) : app
   devtools.attach(built)
-  const server = built.fetch ? createAdaptorServer(built) : (built.server ?? built.callback?.() ?? built)
+  const server = built.fetch
+    ? createAdaptorServer({ fetch: built.fetch, overrideGlobalObjects: false })
+    : (built.server ?? built.callback?.() ?? built)
   await built.ready?.()
-  const client = clientFor(await listen(server))
+  const client = memoryClientFor(server)
   async function entryOf(path, init) {
     await client.request(path, init)
     return client.debug(`/requests/${(await client.debug('/requests')).requests[0].id}`)
@@ -36,7 +38,10 @@ async function start(app, options = {}) {
 
 const as = (user) => ({ headers: { 'x-user': user } })
 
-/** Each has a guard on /api and /graphql, a mount, a pathless answerer, a guarded route and one that passes on. */
+/**
+ * Each app has a guard on /api and /graphql, a mounted handler, a middleware without a path that answers, a
+ * guarded route, and a route that only calls `next`.
+ */
 const APPS = [
   ...[
     ['Express 4', express4],
@@ -72,12 +77,23 @@ const APPS = [
         if (ctx.get('x-user') || !/^\/(api|graphql)/.test(ctx.path)) return next()
         ctx.status = 401
       }
-      const admin = (ctx) => void (ctx.status = 403)
-      const graphql = (ctx) => void (ctx.status = Number(ctx.query.status ?? 200))
-      const robots = (ctx, next) => (ctx.path === '/robots.txt' ? void (ctx.body = 'x') : next())
+      const admin = (ctx) => {
+        ctx.status = 403
+      }
+      const graphql = (ctx) => {
+        ctx.status = Number(ctx.query.status ?? 200)
+      }
+      const robots = (ctx, next) => {
+        if (ctx.path !== '/robots.txt') return next()
+        ctx.body = 'x'
+      }
       const router = new Router()
-        .get('/api/orders/:id', (ctx) => void (ctx.body = 'x'))
-        .get('/admin', admin, (ctx) => void (ctx.body = 'x'))
+        .get('/api/orders/:id', (ctx) => {
+          ctx.body = 'x'
+        })
+        .get('/admin', admin, (ctx) => {
+          ctx.body = 'x'
+        })
         .get(['/passed', '/robots.txt'], (_ctx, next) => next())
       const app = new App().use(signedIn).use(router.routes()).use(mount('/graphql', graphql)).use(robots)
       return Object.assign(app, { silent: true })
@@ -106,8 +122,8 @@ const APPS = [
   ],
 ]
 
-describe.each(APPS)('%s', (_title, build) => {
-  test('a mounted handler is listed and counted from its first request, refusals ahead of it too', async () => {
+describe.each(APPS)('on %s,', (_title, build) => {
+  test('a mounted handler is listed and counted from its first request, along with requests refused before it', async () => {
     const app = await start(build())
     expect(await app.rowOf('/graphql/*')).toBeUndefined()
     await app.request('/graphql')
@@ -123,7 +139,7 @@ describe.each(APPS)('%s', (_title, build) => {
     expect(lineAt(row.source)).toContain('const graphql')
   })
 
-  test('what middleware refuses or fails counts under its route, and names who answered', async () => {
+  test('a request that middleware refuses or fails counts under its route, and names that middleware', async () => {
     const app = await start(build())
     expect((await app.entryOf('/api/orders/1', as('ann'))).answeredBy).toBeUndefined()
     const refused = await app.entryOf('/api/orders/2')
@@ -144,20 +160,20 @@ describe.each(APPS)('%s', (_title, build) => {
       { kind: 'middleware', name: 'signedIn', durationMs: expect.any(Number), source: expect.any(Object) },
       {
         kind: 'handler',
-        name: expect.stringMatching(/^naming\.test\.ts:\d+$/),
+        name: expect.stringMatching(/^route-naming\.test\.ts:\d+$/),
         durationMs: expect.any(Number),
       },
     ])
   })
 
-  test('a route that only passes a request on does not take it', async () => {
+  test('a route that only calls next() does not get the count', async () => {
     const app = await start(build())
     for (const path of ['/passed', '/robots.txt', '/nothing']) await app.request(path)
     expect(await app.counts()).toEqual({ 'GET <unmatched>': 2, 'ALL <robots>': 1 })
     expect(await app.rowOf('<robots>')).toMatchObject({ handler: 'robots' })
   })
 
-  test('routeName names what no route took, and nothing else', async () => {
+  test('routeName names only the requests that no route handled', async () => {
     const app = await start(build(), {
       routeName: ({ url }) => (url === '/nothing' ? undefined : '/inner/:page'),
     })
@@ -171,10 +187,10 @@ describe.each(APPS)('%s', (_title, build) => {
   })
 })
 
-describe('Express', () => {
+describe('on Express,', () => {
   const ok = (_req, res) => res.end()
 
-  test('routeName also names what only a catch-all took', async () => {
+  test('routeName also names a request that only a catch-all route handled', async () => {
     const app = await start(express().get('/a', ok).all('/{*rest}', ok), { routeName: () => '/blog/[slug]' })
     for (const path of ['/a', '/blog/x']) await app.request(path)
     expect(await app.counts()).toEqual({ 'GET /a': 1, 'GET /blog/[slug]': 1 })
@@ -186,11 +202,11 @@ describe('Express', () => {
         .use('/files', express.static(import.meta.dirname))
         .use((_req, res) => res.sendStatus(404)),
     )
-    for (const path of ['/files/naming.test.ts', '/files/none']) await app.request(path)
+    for (const path of ['/files/route-naming.test.ts', '/files/none']) await app.request(path)
     expect(await app.counts()).toEqual({ 'ALL /files/*': 1, 'GET <unmatched>': 1 })
   })
 
-  test('a guard that is a wildcard route, or a parameter callback, leaves a request with its route', async () => {
+  test('a request still counts under its route when a wildcard guard or a parameter callback answers it', async () => {
     const guard = (req, res, next) => (req.headers['x-user'] ? next() : res.sendStatus(401))
     const app = await start(
       express()
@@ -206,13 +222,13 @@ describe('Express', () => {
     })
   })
 
-  test("the router's own answer to OPTIONS is not put on a middleware", async () => {
+  test("the router's own answer to OPTIONS is not attributed to a middleware", async () => {
     const app = await start(express().use(express.json()).get('/a', ok))
     await app.request('/a', { method: 'OPTIONS' })
     expect(await app.counts()).toEqual({ 'OPTIONS <router>': 1 })
   })
 
-  test('functions are named by their name, their variable, their package or their place', async () => {
+  test('a function is labelled by its name, its variable, its package or its source location', async () => {
     const catchAsync = (fn) => (req, res, next) => Promise.resolve(fn(req, res)).catch(next)
     const role = () => (_req, _res, next) => next()
     const getUser = catchAsync(async (_req, res) => res.end())
@@ -235,17 +251,15 @@ describe('Express', () => {
       'getUser',
       'remove',
       'listUsers',
-      `naming.test.ts:${routes[3].source.line}`,
+      `route-naming.test.ts:${routes[3].source.line}`,
     ])
     const [{ middleware, middlewareSources }] = routes
-    expect(middleware).toEqual(['express-rate-limit', `naming.test.ts:${middlewareSources[1].line}`])
-    expect([middlewareSources[0], lineAt(middlewareSources[1])]).toEqual([
-      null,
-      expect.stringContaining('const role'),
-    ])
+    expect(middleware).toEqual(['express-rate-limit', `route-naming.test.ts:${middlewareSources[1].line}`])
+    expect(middlewareSources[0]).toBeNull()
+    expect(lineAt(middlewareSources[1])).toContain('const role')
   })
 
-  test('layers on one method and path are one row, and no finding', async () => {
+  test('layers with the same method and path make one row, and no finding', async () => {
     const safe = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next)
     const validate = safe((_req, _res, done) => done())
     const log = (...args) => args[2]()
@@ -257,7 +271,7 @@ describe('Express', () => {
     expect((await app.debug('/findings')).findings).toEqual([])
   })
 
-  test('a route finding needs evidence, and is given once', async () => {
+  test('a duplicate route is reported only when it is certain, and only once', async () => {
     const skip = (_req, _res, next) => next('route')
     const failing = async (_req, res, next) => Promise.resolve(res.end()).catch(next)
     const beta = express.Router().get('/feed', ok)
@@ -277,7 +291,7 @@ describe('Express', () => {
     expect(await app.rowOf('/thrice')).toMatchObject({ handler: 'failing' })
   })
 
-  test('express-ws routes are listed under the path that was written', async () => {
+  test('on Express 4, express-ws routes are listed under the path that was written', async () => {
     const { app } = expressWs(express4())
     app.ws('/chat/:room', function chat() {})
     expect((await (await start(app)).debug('/routes')).routes).toMatchObject([
@@ -285,7 +299,7 @@ describe('Express', () => {
     ])
   })
 
-  test("routers and apps are found behind a tracing agent's wrappers", async () => {
+  test("on Express 4, routers and apps are found behind a tracing agent's wrappers", async () => {
     const app = express4()
       .use('/users', express4.Router().get('/:id', ok))
       .use('/admin', express4().get('/stats', ok))
@@ -305,20 +319,27 @@ describe('Express', () => {
   })
 })
 
-test('Koa: a composed handler is taken apart', async () => {
+test('on Koa, a composed handler is split into its middleware and its handler', async () => {
   const authorize = (_ctx, next) => next()
-  const posts = { find: (ctx) => void (ctx.body = 'x') }
+  const posts = {
+    find: (ctx) => {
+      ctx.body = 'x'
+    },
+  }
   const router = new Router().get('/posts', compose([compose([authorize]), posts.find.bind(posts)]))
   const app = await start(new Koa().use(router.routes()))
   expect(await app.rowOf('/posts')).toMatchObject({ handler: 'find', middleware: ['authorize'] })
 })
 
-test('Koa: a middleware that answers after the rest is the one that served', async () => {
+test('on Koa, a middleware that answers after next() gets the count', async () => {
   async function fallback(ctx, next) {
     await next()
     if (ctx.status === 404) ctx.body = 'page'
   }
-  const router = new Router().get('/a', (ctx, next) => ((ctx.body = 'a'), next()))
+  const router = new Router().get('/a', (ctx, next) => {
+    ctx.body = 'a'
+    return next()
+  })
   const app = await start(
     new Koa()
       .use(fallback)
@@ -329,7 +350,7 @@ test('Koa: a middleware that answers after the rest is the one that served', asy
   expect(await app.counts()).toEqual({ 'GET /a': 1, 'ALL <fallback>': 1 })
 })
 
-test('Fastify names the hook that answered, and none for what the schema or the handler refuses', async () => {
+test('on Fastify, a request names the hook that answered it, but none if the schema or the handler did', async () => {
   const app = await start((attach) => {
     const fastify = Fastify()
     attach(fastify)
@@ -353,14 +374,14 @@ test('Fastify names the hook that answered, and none for what the schema or the 
     ['/b', as('bob')],
   ]) {
     const { status, routeKey, answeredBy } = await app.entryOf(path, init)
-    seen.push([status, routeKey, answeredBy])
+    seen.push({ status, routeKey, answeredBy })
   }
   expect(seen).toEqual([
-    [401, 'GET /a/:id', 'signedIn'],
-    [500, 'GET /a/:id', 'admin'],
-    [400, 'GET /a/:id', undefined],
-    [409, 'GET /a/:id', undefined],
-    [200, 'ALL <spa>', undefined],
+    { status: 401, routeKey: 'GET /a/:id', answeredBy: 'signedIn' },
+    { status: 500, routeKey: 'GET /a/:id', answeredBy: 'admin' },
+    { status: 400, routeKey: 'GET /a/:id', answeredBy: undefined },
+    { status: 409, routeKey: 'GET /a/:id', answeredBy: undefined },
+    { status: 200, routeKey: 'ALL <spa>', answeredBy: undefined },
   ])
   await app.debug('/recording?on=true', { method: 'POST' })
   expect((await app.entryOf('/a/1', as('bob'))).timeline).toMatchObject([
@@ -372,7 +393,7 @@ test('Fastify names the hook that answered, and none for what the schema or the 
 
 test.each(NEST_PLATFORMS)(
   'NestJS %s on %s names the middleware or guard that refused',
-  async (_version, _platform, nest) => {
+  async (_version, platform, nest) => {
     const { Controller, Get, Module, UseGuards } = nest
     class SignedIn {
       use(req, res, next) {
@@ -398,21 +419,26 @@ test.each(NEST_PLATFORMS)(
     }
     const app = await nest.create(App)
     createDevtools({ record: true }).devtools.attach(app)
-    await app.listen(0, '127.0.0.1')
+    await app.init()
+    await app.getHttpAdapter().getInstance().ready?.()
     onTestFinished(() => app.close())
-    const client = clientFor(app.getHttpServer())
+    const client = memoryClientFor(app.getHttpServer())
     for (const init of [{}, as('ann'), as('root')]) await client.request('/orders/1', init)
     const { requests } = await client.debug('/requests')
     expect(
-      requests.reverse().map(({ routeKey, status, answeredBy }) => [routeKey, status, answeredBy]),
+      requests.reverse().map(({ routeKey, status, answeredBy }) => ({ routeKey, status, answeredBy })),
     ).toEqual([
-      ['GET /orders/:id', 401, _platform === 'Express' ? 'SignedIn' : expect.any(String)],
-      ['GET /orders/:id', 403, 'AdminGuard'],
-      ['GET /orders/:id', 409, undefined],
+      {
+        routeKey: 'GET /orders/:id',
+        status: 401,
+        answeredBy: platform === 'Express' ? 'SignedIn' : expect.any(String),
+      },
+      { routeKey: 'GET /orders/:id', status: 403, answeredBy: 'AdminGuard' },
+      { routeKey: 'GET /orders/:id', status: 409, answeredBy: undefined },
     ])
     const { timeline } = await client.debug(`/requests/${requests.at(-1).id}`)
     expect(timeline.slice(-4).map(({ kind, name }) => `${kind} ${name}`)).toEqual([
-      _platform === 'Express' ? 'middleware SignedIn' : expect.stringMatching(/^middleware /),
+      platform === 'Express' ? 'middleware SignedIn' : expect.stringMatching(/^middleware /),
       'guard Open',
       'guard AdminGuard',
       'handler one',
@@ -420,7 +446,7 @@ test.each(NEST_PLATFORMS)(
   },
 )
 
-test('a bare server has only its 404s unmatched', async () => {
+test('on a bare server, only 404 responses count as unmatched', async () => {
   const app = await start(createServer((req, res) => res.writeHead(Number(req.url.slice(1))).end()))
   for (const path of ['/200', '/500', '/404']) await app.request(path)
   expect(await app.counts()).toEqual({ 'GET <unnamed>': 2, 'GET <unmatched>': 1 })

@@ -3,7 +3,7 @@ import * as graphql from 'graphql'
 import { expect, test } from 'vitest'
 import { fail, startApp } from '../../support/helpers'
 
-test('a source that throws, hangs or returns the unwritable affects no other', async () => {
+test('a source that throws, hangs or returns values that JSON cannot hold affects no other source', async () => {
   const cyclic = {
     big: 10n ** 20n,
     tags: new Set(['a']),
@@ -90,7 +90,7 @@ test("the docs' own-container example fills the container and the graph", async 
   expect((await debug('/graph')).edges).toEqual([{ from: 'users', to: 'db' }])
 })
 
-test('an own source gets source links, and no finding that it has said would be false', async () => {
+test('a custom source gets source links, and its flags turn off findings that would be false', async () => {
   class Users {}
   const registrations = () => [
     { token: 'Users', scope: 'singleton', dependencies: ['Unit', 'Unlisted'], target: Users },

@@ -5,20 +5,22 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node'
 import { ProxyAgent, fetch as undiciFetch } from 'undici'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { DevToolsAdapter } from '../../packages/devtools-adapter/src'
 import { clientFor, fail, listen, startApp } from '../support/helpers'
 
-/** The entry of one request that does this work. */
+/** Makes one request that does this work, and returns its details. */
 async function entryOf(work, options = { record: true }) {
   const app = await startApp(options)
-  app.app.get('/work', async (_req, res) => res.end(void (await work(app))))
+  app.app.get('/work', async (_req, res) => {
+    await work(app)
+    res.end()
+  })
   app.app.use((_error, _req, res, _next) => res.sendStatus(500))
   await app.request('/work')
   const entry = await app.debug(`/requests/${(await app.debug('/requests')).requests[0].id}`)
   return { ...entry, timeline: entry.timeline?.filter(({ kind }) => kind !== 'handler') }
 }
 
-describe('an error says what it holds', () => {
+describe('a recorded error', () => {
   const refused = (address) => Object.assign(new Error(`refused ${address}`), { code: 'ECONNREFUSED' })
   test.each(
     [
@@ -44,11 +46,11 @@ describe('an error says what it holds', () => {
       ],
       [Object.defineProperty(new Error('odd'), 'code', { get: fail }), { message: 'odd' }],
     ].map(([thrown, shown]) => ({ shown, thrown: () => Promise.reject(thrown) })),
-  )('%#', async ({ thrown, shown }) => {
+  )('shows what was thrown: %#', async ({ thrown, shown }) => {
     expect((await entryOf(thrown, {})).error).toMatchObject(shown)
   })
 
-  test('and its own frames, not those that its message quotes', async () => {
+  test('has its own frames, not those that its message quotes', async () => {
     const { error } = await entryOf(() =>
       Promise.reject(new Error('upstream: Error\n    at theirs (/a.js:1:1)')),
     )
@@ -118,7 +120,7 @@ describe('a timeline', () => {
   })
 })
 
-test('recordings past 32 MB are dropped, oldest first, and say so', async () => {
+test('the oldest recordings are dropped past 32 MB, and are marked as truncated', async () => {
   const app = await startApp({ record: true })
   app.app.get('/chatty', (_req, res) => {
     for (let count = 0; count < 200; count++) app.devtools.span('x'.repeat(2000), () => {})
@@ -128,34 +130,4 @@ test('recordings past 32 MB are dropped, oldest first, and say so', async () => 
   const { requests } = await app.debug('/requests')
   expect((await app.debug(`/requests/${requests[0].id}`)).timeline).toHaveLength(200)
   expect(await app.debug(`/requests/${requests.at(-1).id}`)).toMatchObject({ timeline: [], truncated: true })
-})
-
-describe('health', () => {
-  test('ignored probes hide no failure, and are in no figure', async () => {
-    const app = await startApp({ ignore: ['/healthz', 'HEAD /status/:code', '/static/*', /^\/v\d$/g] })
-    app.app.use('/healthz', (_req, res) => res.end())
-    for (const path of ['/healthz', '/healthz/?full=1', '/static/a/b', '/v1', '/v2', '/status/500'])
-      await app.request(path)
-    await app.request('/status/200', { method: 'HEAD' })
-    expect(await app.debug('/health')).toMatchObject({ status: 'degraded', recentErrorRate: 1 })
-    expect([await app.counts(), (await app.debug('/requests')).requests.length]).toEqual([
-      { 'GET /status/:code': 1 },
-      1,
-    ])
-  })
-
-  test('is judged only from errorRateMinRequests on', async () => {
-    const app = await startApp({ errorRateMinRequests: 3 })
-    for (const status of ['healthy', 'healthy', 'degraded']) {
-      await app.request('/status/500')
-      expect(await app.debug('/health')).toMatchObject({ status, recentErrorRate: 1 })
-    }
-  })
-
-  test.each([{ ignore: '/healthz' }, { ignore: ['healthz'] }, { errorRateMinRequests: 0 }])(
-    '%j is refused by name',
-    (options) => {
-      expect(() => DevToolsAdapter(options)).toThrow(`"${Object.keys(options)[0]}" must be`)
-    },
-  )
 })

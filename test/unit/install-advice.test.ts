@@ -5,6 +5,6 @@ test.each([
   ['linux', 'sudo apt-get install redis-server'],
   ['darwin', 'brew install redis'],
   ['win32', 'run the tests in WSL, after sudo apt-get install redis-server'],
-])('a missing program is named in the words of %s', (platform, advice) => {
+])('the advice for a missing program suits %s', (platform, advice) => {
   expect(installAdvice({ apt: 'redis-server', brew: 'redis' }, platform)).toBe(advice)
 })
