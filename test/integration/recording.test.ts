@@ -6,7 +6,7 @@ import fc from 'fast-check'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createStatementReader } from '../../packages/devtools-adapter/src/redaction/statement'
 import { createPartScanner } from '../../packages/devtools-adapter/src/core/http/bodies/multipart'
-import { createSwitch } from '../../packages/devtools-adapter/src/features/requests/switch'
+import { createRecordingSwitch } from '../../packages/devtools-adapter/src/core/recording-switch'
 import { resolveSettings } from '../../packages/devtools-adapter/src/options'
 import { createRedactor } from '../../packages/devtools-adapter/src/redaction/redactor'
 import { clientFor, listen, startApp } from '../support/helpers'
@@ -32,12 +32,12 @@ describe("record: 'auto'", () => {
     let now = 0
     const spy = vi.spyOn(performance, 'now').mockImplementation(() => now)
     onTestFinished(() => spy.mockRestore())
-    const control = createSwitch('auto', () => {})
+    const control = createRecordingSwitch('auto', () => {})
     function run(seconds, perSecond) {
       for (let count = 0; count < seconds * perSecond; count++) {
         now += 1000 / perSecond
-        control.noteArrival()
-        control.beat()
+        control.noteActivity()
+        control.onTick()
       }
       return control.state()
     }
@@ -54,20 +54,30 @@ describe("record: 'auto'", () => {
     const quiet = vi.spyOn(console, 'debug').mockImplementation(() => {})
     onTestFinished(() => quiet.mockRestore())
     const app = await startApp({ record: 'auto' })
-    let lines = 0
-    for (; console.debug !== quiet && lines < 1e6; lines++) console.debug('row')
-    expect([quiet.mock.calls.length, (await app.debug('/logs')).paused]).toEqual([lines, true])
+    for (let line = 0; line < 20_000; line++) console.debug('row')
+    const { paused, logs } = await app.debug('/logs')
+    expect({ written: quiet.mock.calls.length, paused }).toEqual({ written: 20_000, paused: true })
+    expect(logs[0].id).toBeLessThan(20_000)
   })
 
-  test('adds no header, and takes its hooks out under load', async () => {
-    const { log } = console
+  test('adds no header, and records a method that the app bound before or during a pause', async () => {
+    const quiet = vi.spyOn(console, 'debug').mockImplementation(() => {})
+    onTestFinished(() => quiet.mockRestore())
     const app = await startApp({ record: 'auto' })
+    const { debug: boundBefore } = console
     expect((await app.request('/status/200')).headers).not.toHaveProperty('x-debug-link')
-    expect([(await latest(app)).timeline, console.log === log]).toMatchObject([[{ kind: 'handler' }], false])
-    while (console.log !== log)
+    expect((await latest(app)).timeline).toMatchObject([{ kind: 'handler' }])
+    while (!(await app.debug('/requests')).paused)
       await Promise.all(Array.from({ length: 50 }, () => app.request('/status/200')))
-    expect(await app.debug('/requests')).toMatchObject({ recording: false, paused: true })
+    const { debug: boundDuring } = console
+    boundDuring('while paused')
     await expect.poll(async () => (await app.debug('/requests')).recording).toBe(true)
+    boundBefore('before')
+    boundDuring('during')
+    for (const on of [false, true]) await app.request(`/_debug/recording?on=${on}`, { method: 'POST' })
+    boundBefore('after the switch')
+    const messages = (await app.debug('/logs?level=debug')).logs.map(({ message }) => message)
+    expect(messages).toEqual(['after the switch', 'during', 'before'])
   })
 })
 

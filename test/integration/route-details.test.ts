@@ -2,7 +2,8 @@ import { mkdtempSync, utimesSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
-import { timeParts } from '../../packages/devtools-adapter/src/features/requests/time-parts'
+import { splitTime } from '../../packages/devtools-adapter/src/core/time-split'
+import { createTimeline } from '../../packages/devtools-adapter/src/core/timeline'
 import { fail, startApp } from '../support/helpers'
 
 const details = (app, key) => app.debug(`/route?key=${encodeURIComponent(key)}`)
@@ -52,8 +53,8 @@ test("a route's parts add up to its time, and its queries are tallied", async ()
 })
 
 test('parallel calls count once, and an operation has only its own stretch', () => {
-  const event = (kind, startMs, durationMs) => ({ kind, startMs, durationMs })
-  const timeline = [
+  const event = (kind, start, durationMs) => ({ fields: { kind }, start, durationMs })
+  const spans = [
     event('guard', 1, 9),
     event('cache', 2, 3),
     event('handler', 10, 85),
@@ -62,18 +63,10 @@ test('parallel calls count once, and an operation has only its own stretch', () 
     event('http', 50, 20),
     event('log', 80),
   ]
-  const entry = {
-    key: 'ALL /gql/*',
-    ms: 100,
-    recorded: { timeline },
-    operations: [{ kind: 'graphql', name: 'Query.a', startMs: 40, durationMs: 50 }],
-  }
-  const cut = { ...entry, recorded: { timeline, truncated: true } }
-  expect(timeParts([entry, cut], 'ALL /gql/*')).toEqual({
-    entries: 1,
-    partsMs: { query: 40, cache: 3, http: 10, middleware: 6, handler: 35, other: 6 },
-  })
-  expect(timeParts([entry], 'graphql Query.a').partsMs).toEqual({
+  const timeline = { ...createTimeline(), spans }
+  expect(splitTime(timeline, 0, 100, false)).toEqual({ query: 40, cache: 3, http: 10, middleware: 6, handler: 35, other: 6 })
+  expect(splitTime({ ...timeline, isInterrupted: true }, 0, 100, false)).toBeUndefined()
+  expect(splitTime(timeline, 40, 90, true)).toEqual({
     query: 20,
     cache: 0,
     http: 10,

@@ -12,7 +12,8 @@ import { createSpanProcessor, type SpanProcessor } from './instrumentations/open
 import type { Dispose } from './util/dispose'
 import { describeValue } from './util/values'
 import { isNodeTooOld } from './util/environment'
-import type { AsPromise } from './contracts/operations'
+import type { AsPromise } from './core/tracer'
+import { runInSpan } from './instrumentations/app-span'
 import { createAutoAttach } from './setup/auto-attach'
 import { AUTO_ATTACH, STOP_AUTO_ATTACH } from './contracts/register'
 
@@ -46,33 +47,42 @@ function checkOperation(kind: unknown, name: unknown, run: unknown): void {
 
 export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const given = resolveSettings(options)
-  ;(Reflect.get(globalThis, STOP_AUTO_ATTACH) as (() => void) | undefined)?.()
+  const stopAutoAttach = Reflect.get(globalThis, STOP_AUTO_ATTACH) as (() => void) | undefined
+  stopAutoAttach?.()
   const settings = { ...given, enabled: given.enabled && !isNodeTooOld() }
-  const { endpoints, onListening, identity, attached, recorder, recordError, addRefs, context, start } =
-    assemble(settings)
+  const { core, endpoints, onListening, identity, hosts, addRefs, context, start } = assemble(settings)
   let stop: Dispose | undefined
-  const ensureStarted = (): void => void (stop ??= start())
-  const ensureStopped = (): void => (stop = void stop?.())
+
+  function ensureStarted(): void {
+    stop ??= start()
+  }
+
+  function ensureStopped(): void {
+    stop?.()
+    stop = undefined
+  }
+
   const attachments = createAttachments({
     settings,
     identity,
     endpoints,
     onListening,
-    hosts: attached,
+    hosts,
     context,
+    hasSeen: core.hasSeen,
     start: ensureStarted,
     stop: ensureStopped,
   })
 
   const devtools: DevTools = addRefs<Omit<DevTools, keyof ReactiveRefs>>({
     name: ADAPTER_NAME,
-    span: recorder.span,
-    spanProcessor: createSpanProcessor(recorder),
-    recordError,
+    span: (name, run) => runInSpan(core.tracer, name, run),
+    spanProcessor: createSpanProcessor(core.tracer),
+    recordError: core.recordError,
 
     operation(kind, name, run) {
       checkOperation(kind, name, run)
-      return context.operations.begin({ kind, name, fn: run }).step(run)
+      return core.tracer.openOperation({ kind, name, fn: run }).step(run)
     },
 
     ...createKickJsHooks(settings.enabled ? attachments : undefined),
@@ -105,7 +115,7 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
     value: createAutoAttach({
       ...context,
       attach: devtools.attach,
-      hosts: () => [...attached.values()],
+      hosts: () => [...hosts.values()],
       projectFolder: () => identity.project().folder,
     }),
   })

@@ -10,7 +10,8 @@ import {
 } from '../../../packages/devtools-adapter/src/stats/route-stats'
 import { toSketchData } from '../../../packages/devtools-adapter/src/stats/sketch'
 import { findChanges } from '../../../packages/devtools-kit/src/changes'
-import { ANSWERS, detailsIn } from '../../../packages/devtools-kit/src/disk/answers'
+import { ANSWERS } from '../../../packages/devtools-kit/src/disk/answers'
+import { createRunStore } from '../../../packages/devtools-kit/src/disk/run-store'
 import { emptyTables, infoOf, listRuns, readRun } from '../../../packages/devtools-kit/src/disk/runs'
 
 /**
@@ -34,12 +35,12 @@ test('a run file of version 1 is read completely', async () => {
   const run = await createReader()(SAMPLE)
   const answer = (path) => ANSWERS[path](run, new URLSearchParams())
   expect(infoOf(run).crash).toMatchObject({ name: 'TypeError', source: { line: 14 }, requestId: `${id}-3` })
-  expect(answer('/requests').requests.map(({ status }) => status)).toEqual([500, 500, 200])
-  expect(answer('/requests').errorGroups).toHaveLength(2)
+  expect((await answer('/requests')).requests.map(({ status }) => status)).toEqual([500, 500, 200])
+  expect((await answer('/requests')).errorGroups).toHaveLength(2)
   expect(answer('/logs').logs.at(-1).message).toBe('listed orders')
   expect(answer('/queries').queries[0].count).toBe(3)
   expect(answer('/metrics')).toMatchObject({ requests: 3, routeLatency: { 'GET /pay': { serverErrors: 1 } } })
-  expect(detailsIn(run, `${id}-1`).timeline).toHaveLength(5)
+  expect(createRunStore(run).find(`${id}-1`).timeline).toHaveLength(5)
   expect(run.records.start.get('providers')).toEqual(['oldService'])
 })
 
@@ -65,7 +66,7 @@ test(
         async (edits, end) => {
           const run = await read(edits.reduce(damage, SAMPLE).subarray(0, end))
           if (!run) return
-          for (const answer of Object.values(ANSWERS)) JSON.stringify(answer(run, new URLSearchParams()))
+          for (const answer of Object.values(ANSWERS)) JSON.stringify(await answer(run, new URLSearchParams()))
           findChanges(run, [run])
           infoOf(run)
           for (const [kind, table] of Object.entries(run.records))

@@ -8,33 +8,33 @@ import type { RunRecords, RecordKind } from '@kickscope/kit/run-records'
 export interface EndpointRequest {
   req: IncomingMessage
   res: ServerResponse
-  /** The decoded segments that the endpoint's parameters took. */
+  /** These are the decoded values of the path's parameters. */
   params: string[]
   query: URLSearchParams
 }
 
 export interface Endpoint {
-  /** Under `basePath`. A segment such as `:id` takes any. */
+  /** The path is relative to `basePath`. A segment such as `:id` matches any. */
   path: string
   /** GET implies HEAD. */
   method: 'GET' | 'POST'
   /** Local callers need the token too. */
   alwaysNeedsToken?: true
   handle(call: EndpointRequest): Awaitable<void>
-  /** In place of a 401, for a caller without access who has offered no wrong token. */
+  /** This responds in place of a 401, to a caller who has no access and has offered no wrong token. */
   handleUnauthenticated?(call: EndpointRequest): Awaitable<void>
 }
 
-/** The source of one frame type. It lives for as long as someone is looking. */
+/** A topic makes the stream's frames of one type. It lives for as long as the stream has a viewer. */
 export interface Topic {
   /**
-   * By default it is asked on every tick. `listing` is for one that goes over every route or
-   * provider: once a second, and the larger the app, the less often.
+   * By default a topic is polled on every tick. `listing` is for one that goes over every route or provider:
+   * it is polled once a second, and less often in a large app.
    */
   pace?: 'second' | 'listing'
-  /** The state so far, for a new viewer. */
+  /** Returns the state so far, for a new viewer. */
   initial?(): StreamFrame | undefined
-  /** The news since the last call, if any. */
+  /** Returns what has changed since the last call, if anything has. */
   next(): Awaitable<StreamFrame | undefined>
 }
 
@@ -43,22 +43,24 @@ export type FindingDraft = Omit<Finding, 'source'> & { at?: Pick<Finding, 'sourc
 
 export type WriteRecord = <Kind extends RecordKind>(kind: Kind, key: string, value: RunRecords[Kind]) => void
 
-/** One thing that Kickscope shows. Creating it installs nothing. */
+/** A feature is one thing that Kickscope shows. Creating it installs nothing. */
 export interface Feature {
-  /** What it has to show at the moment. */
+  /** Returns the name under which `/meta` lists it, if it has anything to show at the moment. */
   capability?(): Capability | false
   /** The transport puts each behind the guard. */
   endpoints?: Endpoint[]
-  /** Called when the stream gets its first viewer. */
+  /** It is called when the stream gets its first viewer. */
   topics?(): Topic[]
-  /** Awaited before each viewer's first frame. */
+  /** It is awaited before each viewer's first frame. */
   beforeStream?(): Promise<unknown>
   rules?(): Awaitable<FindingDraft[]>
-  /** Families in Prometheus's text format. */
+  /** Returns metric families in Prometheus's text format. */
   metrics?(scrape: Scrape): Awaitable<(string | Buffer)[]>
-  /** Puts what has changed since the last call into the run's history. It must not pause the app. */
-  persist?(put: WriteRecord): void
-  /** Called every second, and within 100 ms of a request's end. */
+  /** Does the slow part of `persist` ahead of it, in slices. A process that is about to end skips this. */
+  beforePersist?(): Promise<void>
+  /** Writes what has changed since the last call to the run's file. It must not pause the app. */
+  persist?(write: WriteRecord): void
+  /** It is called every second, and within 100 ms of a request's end. */
   onTick?(): void
   /** A feature that has been stopped may be started again. */
   start?(): Dispose

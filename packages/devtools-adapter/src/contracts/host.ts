@@ -1,102 +1,62 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
 import type { ContainerChange, Contributor, Engine } from '@kickscope/kit/protocol'
-import type { Route, Step } from './defined-by'
+import type { RouteList } from '../core/http/route-naming'
+import type { Tracer } from '../core/tracer'
+import type { DisableOnError } from '../util/disable-on-error'
 import type { Log } from './log'
 import type { Settings } from './settings'
 import type { Sources } from './source'
-import type { DisableOnError } from '../util/disable-on-error'
-import type { Operations } from './operations'
-import type { Reports, Steps } from './tap'
 
-/** Answers a request under `basePath` and returns true; leaves any other alone. */
+/** Responds to a request under `basePath` and returns true. It leaves any other request alone. */
 export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
 
-/** How a request ended that no route's handler answered. */
-export interface MiddlewareResponse {
-  /** The middleware that answered or failed, if the host can tell. */
-  by?: object
-  /** The key of the route that it counts under. Without one, it is named after `mount` or `by`. */
-  route?: string
-  /** The paths that `by` is mounted on, such as `/graphql/*`. Absent for all paths. */
-  mount?: string
-  /** What runs ahead of `by`. */
-  ahead?(): Step[]
-}
-
-/** Gives a route's key, or `undefined` when a request was passed on to the end. */
-export type NameRoute<Subject> = (subject: Subject, status: number) => string | MiddlewareResponse | undefined
-
-/**
- * Times one request, and calls `nameRoute` when it ends. A request that is tracked again still counts
- * once, under the first route if there is one and else under the latest.
- */
-export type TrackRequest = <Subject>(
-  req: IncomingMessage,
-  res: ServerResponse,
-  nameRoute: NameRoute<Subject>,
-  subject: Subject,
-) => void
-
-/** Whether middleware that answers so has kept a request from its route, rather than served it. */
-export const isRejection = (status: number): boolean => status >= 300 && status !== 304
-
-/** What a host is given. It offers each request to `serve` ahead of the app, and tracks those not taken. */
+/** A host offers each request to `serve` ahead of the app, and opens an activity for each that is not taken. */
 export interface HostContext {
   serve: Serve
-  track: TrackRequest
-  /** For an error on its way to the app's own handling. `req` is Node's request. */
-  noteError(req: object, error: unknown): void
-  operations: Operations
-  steps: Steps
-  reports: Reports
+  tracer: Tracer
   addSource: Sources['add']
-  /** For a container that reports its own changes. */
+  /** A container that reports its own changes passes them here. */
   reportChanges(changes: ContainerChange[]): void
-  /** For one part, such as `Showing errors`. If that fails, it goes off with one warning. */
+  /** Guards one part of a host, such as `Showing errors`. If that part throws, it is turned off with one warning. */
   disableOnError(part: string): DisableOnError
   settings: Pick<Settings, 'routeName' | 'nestInternals'>
   log: Log
 }
 
-export interface RouteList {
-  routes: Route[]
-  warnings?: string[]
-}
-
-/** A web framework, connected. */
+/** A host connects Kickscope to one app of a web framework. */
 export interface Host {
   name: string
-  /** A bare server, whose warnings hold only while no framework is attached beside it. */
+  /** The app is a bare server. Its warnings apply only while no framework is attached beside it. */
   isBare?: true
-  /** Called about once a second while someone is looking. */
+  /** It is called about once a second while a dashboard is open. */
   routes(): RouteList
   /** Does in slices what would make the next `routes()` slow. */
   prepareRoutes?(): Promise<void>
-  /** Whether this server hands its requests to the app. If none is recognised, the first request tells. */
+  /** Returns true if this server hands its requests to the app. If none does, the first request reveals the server. */
   isServedBy(server: Server): boolean
-  /** Whether the first of `routes()` that fits takes a request. Those then include repeats. */
+  /** Returns true if the first of `routes()` that matches takes a request. The list then includes repeats. */
   matchesInOrder?(): boolean
-  /** The position of `next` among a handler's parameters, where routes can be stacked. */
+  /** This is the position of `next` among a handler's parameters, where routes can be stacked. */
   nextAt?: number
   contributors?(): Contributor[]
-  /** The names of the app's adapters, Kickscope's too, as they are mounted. */
+  /** Returns the names of the app's adapters, including Kickscope's, in the order of mounting. */
   adapterNames?(): string[]
   engine?(): Engine | undefined
   detach(): void
 }
 
-/** A mistake in the call of `attach`, which is thrown at the caller. Any other failure only turns Kickscope off. */
+/** This is a mistake in the call of `attach`, and is thrown at the caller. Any other failure only turns Kickscope off. */
 export class MisuseError extends Error {}
 
 export interface HostDefinition {
-  /** As the error for an unknown app lists it. */
+  /** The error for an unknown app lists the hosts by this label. */
   label: string
   recognizes(app: unknown): boolean
   attach(app: never, context: HostContext): Host
 }
 
-/** For a framework that calls the adapter itself, in place of `attach`. */
+/** A framework that calls the adapter itself uses this in place of `attach`. */
 export interface HostPort {
   /** Does nothing for an app that is attached already. */
   add(app: unknown, connect: (context: HostContext) => Host): void

@@ -1,18 +1,19 @@
 import type { Server } from 'node:net'
 
-// Between `kickscope/register` and the adapter, which may be of different copies and releases.
+// `kickscope/register` and the adapter may come from different copies and releases, so the strings of these keys
+// and the names of the methods behind them must never change.
 
-/** On the global object, while `kickscope/register` is loaded: the app's own adapter calls it to take over. */
+/** The global object has this key while `kickscope/register` is loaded. The app's own adapter calls it to take over. */
 export const STOP_AUTO_ATTACH = Symbol.for('kickscope.standDown')
-/** On an adapter. */
+/** An adapter holds its `AutoAttach` under this key. */
 export const AUTO_ATTACH = Symbol.for('kickscope.adopter')
-/** The options that `kickscope run` hands down, as JSON. */
+/** This variable holds the adapter's options as JSON. */
 export const OPTIONS_VARIABLE = 'KICKSCOPE_OPTIONS'
 
-/** Attaches what nobody has handed over. */
+/** This attaches what the app's own code has not handed over. */
 export interface AutoAttach {
-  /** With the app behind it, if that can be found. */
-  addServer(server: Server): void
-  /** A WebSocket server, a queue, a worker or a container. Anything else is left alone. */
-  addInstance(thing: object): void
+  /** Attaches a server, and the app behind it if that can be found. */
+  server(server: Server): void
+  /** Adds a WebSocket server, a queue, a worker or a container as a source. Anything else is left alone. */
+  thing(instance: object): void
 }

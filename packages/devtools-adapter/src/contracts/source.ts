@@ -3,36 +3,36 @@ import type { Outcome } from '../util/async'
 import type { Dispose } from '../util/dispose'
 import { hasMethods, isObject } from '../util/values'
 import type { DisableOnError } from '../util/disable-on-error'
-import type { Operations } from './operations'
+import type { Tracer } from '../core/tracer'
 import type { Defined } from './defined-by'
 
-/** Our own name among the sources. */
+/** This is Kickscope's own name among the sources. */
 export const ADAPTER_NAME = 'DevToolsAdapter'
-/** The most rooms that are listed, over all namespaces. */
+/** At most this many rooms are listed, over all namespaces. */
 export const MAX_ROOMS = 200
 
-/** On a source: the server that it counts. Of several sources for one, only the first is asked. */
+/** A source holds the server that it counts under this key. Of several sources for one server, only the first is used. */
 export const WATCHES = Symbol.for('kickscope.watches')
-/** On a source whose first listing is work of our own, in slices, which cannot hang but grows with the app. */
+/** A source has this key if its first listing is our own sliced work, which cannot hang but grows with the app. */
 export const SLOW_LISTING = Symbol.for('kickscope.slowListing')
 
-/** On a queue's stats: where it lives, as far as is known. It tells queues of one name apart. */
+/** A queue's stats say under this key where the queue lives, which tells queues of one name apart. */
 export const PLACE = Symbol.for('kickscope.place')
-/** On a registration: whether something other than its container could supply a token that is not listed. */
+/** A registration says under this key whether anything but its container could supply an unlisted token. */
 export const SUPPLY = Symbol.for('kickscope.supply')
 
-/** On a registration: those of its dependencies whose instance it keeps. Default: all. */
+/** A registration lists under this key the dependencies whose instances it holds on to. The default is all. */
 export const HOLDS = Symbol.for('kickscope.holds')
-/** On a source that stands for a framework's own part, which is none of the app's adapters. */
+/** A source has this key if it stands for a part of the framework, and is none of the app's adapters. */
 export const UNLISTED = Symbol.for('kickscope.unlisted')
 
-/** On a source: the modules of its container. */
+/** A source lists the modules of its container under this key. */
 export const MODULES = Symbol.for('kickscope.modules')
 
-/** On a queue's stats: the way to its jobs. */
+/** A queue's stats give access to its jobs under this key. */
 export const JOBS = Symbol.for('kickscope.jobs')
 
-/** As its queue keeps it, unmasked. Times are epoch milliseconds. */
+/** This is a job as its queue stores it, not yet masked. Times are epoch milliseconds. */
 export interface RawJob {
   id: string
   name: string
@@ -56,22 +56,22 @@ export interface QueuePlace {
   server?: string
 }
 
-/** `usual`: by a scope, a request's child container or autobinding. `possible`: only by a child that lives long. */
+/** It is `usual` for a scope, a request's child container or autobinding to supply a token, and `possible` for a long-lived child. */
 export interface Supplied {
   [SUPPLY]?: (token: string) => 'usual' | 'possible' | 'none' | undefined
   [HOLDS]?: string[]
 }
 
-/** Ours are handed a disableOnError for what they run inside the app's calls. Whoever wraps one may not pass it on. */
+/** Kickscope's own sources get these two arguments. They are optional, since an app that wraps a source may drop them. */
 export interface OwnSource extends Source {
-  observe?(disableOnError?: DisableOnError, operations?: Operations): Dispose | void
+  observe?(disableOnError?: DisableOnError, tracer?: Tracer): Dispose | void
   [MODULES]?(): (ModuleInfo & Defined)[]
 }
 
 export type Hook = Exclude<keyof Source, 'name' | 'observe' | 'incomplete' | 'scopeIsHttpRequest'>
 
 export interface NamedSource {
-  /** Unique among the sources. */
+  /** The name is unique among the sources. */
   name: string
   kind: 'adapter' | 'plugin'
   source: Source
@@ -85,8 +85,8 @@ export interface Sources {
   list(): NamedSource[]
   has(hook: Hook): boolean
   /**
-   * Calls a hook on all sources at once, each under a timeout. Whoever asks while that is under way
-   * shares the answers, so a topic asks before it awaits anything. `read` checks one and may throw.
+   * Calls a hook on all sources at once, each under a timeout. Callers that arrive meanwhile share the results,
+   * so a topic calls this before it awaits anything. `read` validates one result, and may throw.
    */
   ask<T>(hook: Hook, read: (answer: unknown) => Awaitable<T>): Promise<SourceResult<T>[]>
 }
@@ -97,7 +97,7 @@ export function isSource(value: unknown): value is Source {
   return typeof value === 'object' && isObject(value) && typeof value.name === 'string' && value.name !== ''
 }
 
-/** A KickJS adapter or plugin. KickJS names one that has no name after its class. */
+/** This is a KickJS adapter or plugin. KickJS names one that has no name after its class. */
 export interface KickAdapter {
   name?: string
   beforeMount?: unknown

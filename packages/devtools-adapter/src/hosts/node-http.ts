@@ -13,7 +13,7 @@ export const isHttpServer = (value: unknown): value is Server =>
 
 const noRoute = (): undefined => undefined
 
-function attach(server: Server, { serve, track, settings }: HostContext): Host {
+function attach(server: Server, { serve, tracer, settings }: HostContext): Host {
   const warnings = settings.routeName
     ? []
     : ['A bare server has no routes to list. Name them with the `routeName` option.']
@@ -24,7 +24,7 @@ function attach(server: Server, { serve, track, settings }: HostContext): Host {
     if (REQUEST_EVENTS.has(event)) {
       const [req, res] = args as [IncomingMessage, ServerResponse]
       if (serve(req, res)) return true
-      track(req, res, noRoute, undefined)
+      tracer.openRequest(req, res, noRoute, undefined)
     }
     return emit.call(server, event, ...args)
   })

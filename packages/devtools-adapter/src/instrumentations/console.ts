@@ -1,23 +1,26 @@
 import { formatWithOptions, stripVTControlCharacters } from 'node:util'
-import type { Tap } from '../contracts/tap'
 import { disposeAll } from '../util/dispose'
-import { patchMethod } from '../util/patch'
+import type { BuiltinInstrumentation } from './instrumentation'
+import { findError, recordLine, writeUnrecorded } from './log-line'
+import { around } from './wrap'
 
 const METHODS = ['log', 'info', 'warn', 'error', 'debug'] as const
 const FORMAT = { depth: 2, maxArrayLength: 20, maxStringLength: 500, breakLength: Infinity }
+const MAX_LENGTH = 10_000
 
-export const consoleTap: Tap = ({ log }) =>
+export const consoleInstrumentation: BuiltinInstrumentation = (tracer) =>
   disposeAll(
     ...METHODS.map((level) =>
-      patchMethod(
-        console,
-        level,
-        (original) =>
-          (...args: unknown[]) =>
-            log(
-              () => [level, stripVTControlCharacters(formatWithOptions(FORMAT, ...args).slice(0, 10_000))],
-              () => original.apply(console, args),
-            ),
-      ),
+      around(tracer, console, level, (_console, args, call) => {
+        recordLine(tracer, () => ({
+          level,
+          // Formatting runs the app's own code, which may log in turn.
+          message: stripVTControlCharacters(
+            writeUnrecorded(tracer, () => formatWithOptions(FORMAT, ...args)).slice(0, MAX_LENGTH),
+          ),
+          error: findError(args),
+        }))
+        return writeUnrecorded(tracer, () => call(args))
+      }),
     ),
   )

@@ -1,9 +1,11 @@
-import type { CallSite, EndEvent, Outcome, Tap, Trace } from '../contracts/tap'
+import { HTTP_CALL, type HttpCallResult } from '../core/kinds/http-call'
+import type { Span, Timeline } from '../core/model'
+import { timelineOf } from '../core/spans'
+import { callSite, type CallSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { onChannel } from './channel'
-import { callName } from './destination'
-import { callSite } from '../reflection/call-site'
-import { around } from './calls'
+import type { BuiltinInstrumentation } from './instrumentation'
+import { around } from './wrap'
 
 interface Message {
   request: { method: string; origin: unknown; path: string; headers?: unknown }
@@ -11,10 +13,10 @@ interface Message {
   error?: unknown
 }
 
-/** Further calls of one request that have not been sent yet get no line. */
-const MAX_WAITING = 200
+/** Further calls of one activity that have not been sent yet get no callers. */
+const MAX_UNSENT = 200
 
-/** undici has them as a list of names and values in turn. */
+/** undici has headers as one list, with names and values in turn. */
 function headersOf(list: unknown): Record<string, string> | undefined {
   if (!Array.isArray(list)) return undefined
   return Object.fromEntries(
@@ -22,70 +24,69 @@ function headersOf(list: unknown): Record<string, string> | undefined {
   )
 }
 
-/** Calls of `fetch`, and of undici itself. */
-export const fetchTap: Tap = ({ current, safely }) => {
-  const calls = new WeakMap<object, { end: EndEvent; outcome: Outcome }>()
-  /** `fetch` sends in a later job, which has none of the app's frames. */
-  const waiting = new WeakMap<Trace, { url: string; site: CallSite | undefined }[]>()
-  const on = (phase: string, listener: (message: Message) => void): (() => void) =>
-    onChannel(`undici:request:${phase}`, safely(listener))
+function urlOf(input: unknown): string {
+  if (input instanceof Request) return input.url
+  return input instanceof URL || typeof input === 'string' ? String(input) : ''
+}
 
-  function finish({ request, error }: Message): void {
-    const call = calls.get(request)
-    call?.end({ ...call.outcome, requestHeaders: headersOf(request.headers), error })
-  }
+/** This records the calls of `fetch`, and of undici itself. */
+export const fetchInstrumentation: BuiltinInstrumentation = (tracer) => {
+  const calls = new WeakMap<object, { span: Span<HttpCallResult>; result: HttpCallResult }>()
+  /** `fetch` sends in a later microtask, which has none of the app's frames, so they are taken at the call. */
+  const unsent = new WeakMap<Timeline, { url: string; callers: CallSite | undefined }[]>()
+  const on = (phase: string, listener: (message: Message) => void): Dispose =>
+    onChannel(`undici:request:${phase}`, tracer.safely(listener))
 
-  const noteCall = safely((input: unknown) => {
-    const trace = current()
-    const given =
-      input instanceof Request
-        ? input.url
-        : input instanceof URL || typeof input === 'string'
-          ? String(input)
-          : ''
-    if (!trace || !URL.canParse(given)) return
+  const noteFetch = tracer.safely((input: unknown) => {
+    const timeline = timelineOf(tracer.current())
+    const given = urlOf(input)
+    if (!timeline || !URL.canParse(given)) return
     const { origin, pathname, search } = new URL(given)
-    const list = waiting.get(trace) ?? []
-    if (list.length < MAX_WAITING)
-      waiting.set(trace, [...list, { url: origin + pathname + search, site: callSite() }])
+    const list = unsent.get(timeline) ?? []
+    if (list.length < MAX_UNSENT)
+      unsent.set(timeline, [...list, { url: origin + pathname + search, callers: callSite() }])
   })
-
-  function siteOf(trace: Trace, url: string): CallSite | undefined {
-    const list = waiting.get(trace) ?? []
-    const at = list.findIndex((call) => call.url === url)
-    return at === -1 ? callSite() : list.splice(at, 1)[0]?.site
-  }
 
   function watchFetch(): Dispose {
     const original = globalThis.fetch
     if (typeof original !== 'function') return () => {}
-    const undo = around(globalThis, 'fetch', (_self, args, call) => (noteCall(args[0]), call(args)))
-    // Next.js and mocks leave marks on theirs, and look for them again.
+    const undo = around(tracer, globalThis, 'fetch', (_self, args, call) => {
+      noteFetch(args[0])
+      return call(args)
+    })
+    // Next.js and mocks leave marks on their own `fetch`, and look for them again.
     Object.setPrototypeOf(globalThis.fetch, original)
     return undo
   }
 
+  function start({ request }: Message): void {
+    const { method, path } = request
+    const timeline = timelineOf(tracer.current())
+    // A tunnel reports no end, and the call that goes through it is recorded too.
+    if (!timeline || method === 'CONNECT') return
+    const origin = String(request.origin)
+    const list = unsent.get(timeline) ?? []
+    const at = list.findIndex(({ url }) => url === origin + path)
+    const callers = at === -1 ? undefined : (list.splice(at, 1)[0]?.callers ?? [])
+    const span = tracer.start(HTTP_CALL, { method, origin, path }, { callers })
+    if (span) calls.set(request, { span, result: {} })
+  }
+
+  function onHeaders({ request, response }: Message): void {
+    const call = calls.get(request)
+    if (call) call.result = { status: response?.statusCode, responseHeaders: headersOf(response?.headers) }
+  }
+
+  function end({ request, error }: Message): void {
+    const call = calls.get(request)
+    if (call) tracer.end(call.span, { ...call.result, requestHeaders: headersOf(request.headers), error })
+  }
+
   return disposeAll(
     watchFetch(),
-    on('create', ({ request }) => {
-      // A tunnel reports no end, and the call that goes through it is seen too.
-      if (request.method === 'CONNECT') return
-      const [trace, origin] = [current(), String(request.origin)]
-      const end = trace?.begin(
-        'http',
-        callName(request.method, origin, request.path),
-        undefined,
-        siteOf(trace, origin + request.path),
-      )
-      if (end) calls.set(request, { end, outcome: {} })
-    }),
-    on('headers', ({ request, response }) =>
-      Object.assign(calls.get(request)?.outcome ?? {}, {
-        status: response?.statusCode,
-        responseHeaders: headersOf(response?.headers),
-      }),
-    ),
-    on('trailers', finish),
-    on('error', finish),
+    on('create', start),
+    on('headers', onHeaders),
+    on('trailers', end),
+    on('error', end),
   )
 }

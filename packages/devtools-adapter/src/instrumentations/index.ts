@@ -1,20 +1,33 @@
-import type { Tap } from '../contracts/tap'
-import { consoleTap } from './console'
-import { fetchTap } from './fetch'
-import { httpClientTap } from './http-client'
-import { libraryTap } from './libraries'
-import { LOGGERS } from './loggers'
+import { consoleInstrumentation } from './console'
+import { fetchInstrumentation } from './fetch'
+import { httpClientInstrumentation } from './http-client'
+import type { BuiltinInstrumentation, Instrumentation } from './instrumentation'
 import { MONGODB } from './mongodb'
 import { MYSQL } from './mysql'
-import { POSTGRES } from './postgres'
+import { NEST_LOGGER } from './nest-logger'
+import { PG } from './pg'
+import { PINO } from './pino'
+import { POSTGRES_JS } from './postgres-js'
 import { REDIS } from './redis'
-import { socketTap } from './sockets'
+import { socketInstrumentation } from './sockets'
 import { SQLITE } from './sqlite'
+import { WINSTON } from './winston'
 
-export const TAPS: Tap[] = [
-  fetchTap,
-  httpClientTap,
-  consoleTap,
-  socketTap,
-  libraryTap([...POSTGRES, ...MYSQL, SQLITE, ...MONGODB, ...REDIS, ...LOGGERS]),
+export const BUILTIN_INSTRUMENTATIONS: BuiltinInstrumentation[] = [
+  fetchInstrumentation,
+  httpClientInstrumentation,
+  consoleInstrumentation,
+  socketInstrumentation,
+]
+
+export const INSTRUMENTATIONS: Instrumentation[] = [
+  ...PG,
+  POSTGRES_JS,
+  ...MYSQL,
+  SQLITE,
+  ...MONGODB,
+  ...REDIS,
+  PINO,
+  ...WINSTON,
+  NEST_LOGGER,
 ]

@@ -1,14 +1,13 @@
-import type { Query } from '../contracts/tap'
+// This file describes a call of a MongoDB collection as a statement, and its result as a count.
+import type { Query } from '../core/kinds/query'
 import { finite, hasMethods, isObject } from '../util/values'
 
-// A call of a MongoDB collection as a statement, and its result as a count.
-
 const MAX_PARTS = 200
-/** BSON's types whose own text is what a person would have typed. */
+/** The text of these BSON types is what a person would have typed. */
 const AS_TEXT = /^(ObjectI[dD]|Decimal128|Long|Int32|Double)$/
 
-/** How many of a method's arguments say what it asks. The rest are options. */
-export const ASKING: Record<string, number> = {
+/** This many of each method's arguments make up the query. The rest are options. */
+export const QUERY_ARGUMENTS: Record<string, number> = {
   find: 1,
   findOne: 1,
   countDocuments: 1,
@@ -28,7 +27,7 @@ export const ASKING: Record<string, number> = {
   findOneAndDelete: 1,
 }
 
-/** Of a plain object, or of a Mongoose document. */
+/** Returns the fields of a plain object or of a Mongoose document. */
 function fieldsOf(value: unknown): object | undefined {
   if (!isObject(value)) return undefined
   if (value.$__ && isObject(value._doc)) return value._doc
@@ -40,7 +39,7 @@ const readable = (value: unknown): unknown =>
     ? String(value)
     : value
 
-/** A call as `users.find({name: ?})`, with its values by position, as a statement has them. */
+/** Describes a call as `users.find({name: ?})`, with its values as parameters by position. */
 export function describeCall(collection: string, method: string, args: unknown[]): Query {
   const params: unknown[] = []
   let left = MAX_PARTS
@@ -59,11 +58,11 @@ export function describeCall(collection: string, method: string, args: unknown[]
     )
     return '?'
   }
-  const asked = args.slice(0, ASKING[method]).filter((arg) => typeof arg !== 'function')
+  const asked = args.slice(0, QUERY_ARGUMENTS[method]).filter((arg) => typeof arg !== 'function')
   return { statement: `${collection}.${method}(${asked.map(shape).join(', ')})`, params }
 }
 
-/** The documents that a call gave, matched or wrote. */
+/** Returns how many documents a call returned, matched or wrote. */
 export function rowsOf(method: string, result: unknown): number | undefined {
   if (Array.isArray(result)) return result.length
   if (method.startsWith('findOne')) {

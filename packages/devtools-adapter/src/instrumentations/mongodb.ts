@@ -1,160 +1,181 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { types } from 'node:util'
-import type { CallSite, Query, Recording } from '../contracts/tap'
-import { callSite } from '../reflection/call-site'
+import { QUERY, type Query } from '../core/kinds/query'
+import type { Tracer } from '../core/tracer'
+import { callSite, type CallSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { hasMethods, isObject } from '../util/values'
-import { around, findSiteLater, watchCall, type Settle } from './calls'
-import type { Library } from './libraries'
-import { ASKING, describeCall, rowsOf } from './mongo-calls'
+import type { Class, Instrumentation } from './instrumentation'
+import { describeCall, QUERY_ARGUMENTS, rowsOf } from './mongo-calls'
+import { around, findCallersLater, watchCall, type Call, type OnOutcome } from './wrap'
 
-// Holds for the driver's versions 4 to 7, and for Mongoose 6 to 9.
+type Exports = Record<string, Class | undefined>
 
-interface Class {
-  prototype: object
-}
-
-/** A call of Mongoose or of the driver. Several ticks lie between the one, the other and the pool. */
-interface Call {
-  site: CallSite
-  /** What the call has set going may outlive it. */
-  isOver?: boolean
+/** This follows one call from Mongoose through the driver to its pool, which lie several ticks apart. */
+interface CallState {
+  callers: CallSite
+  /** Work that the call has started may outlive it, and must then not use its callers. */
+  hasEnded?: boolean
   waitMs?: number
 }
 
-/** `forEach` and streams go through these, or through the iterator. */
-const READS = ['toArray', 'next', 'tryNext', 'hasNext']
+/** `forEach` and streams go through these methods of a cursor, or through its iterator. */
+const CURSOR_READS = ['toArray', 'next', 'tryNext', 'hasNext']
 
-/** Costs nothing until its first `run`. */
-const callsOf = memoByObject<Recording, AsyncLocalStorage<Call>>(() => new AsyncLocalStorage())
+/** The storage costs nothing until its first `run`. */
+const storageOf = memoByObject<Tracer, AsyncLocalStorage<CallState>>(() => new AsyncLocalStorage())
 
-/** Of the call that this one is part of. */
-function outerSite(recording: Recording): CallSite | undefined {
-  const outer = callsOf(recording).getStore()
-  return outer?.isOver ? undefined : outer?.site
+/** Returns the callers of the call that the present one is part of. */
+function outerCallers(tracer: Tracer): CallSite | undefined {
+  const outer = storageOf(tracer).getStore()
+  return outer?.hasEnded ? undefined : outer?.callers
 }
 
-const siteOf = (recording: Recording): CallSite => recording.safely(callSite)() ?? outerSite(recording) ?? []
+const presentCallers = (tracer: Tracer): CallSite => tracer.safely(callSite)() ?? outerCallers(tracer) ?? []
 
-/** By the time that Mongoose calls the driver, the stack has only those who await it. */
-function driverSiteOf(recording: Recording): CallSite {
-  const outer = outerSite(recording)
-  return outer?.length ? outer : siteOf(recording)
+/** By the time that Mongoose calls the driver, the stack holds only those who await it. */
+function driverCallers(tracer: Tracer): CallSite {
+  const outer = outerCallers(tracer)
+  return outer?.length ? outer : presentCallers(tracer)
 }
 
-/** Runs a call so that what it sets going can find it, until it is over. */
-function follow(
-  recording: Recording,
-  own: Call,
+/** Runs a call so that the work which it starts can find its state. */
+function runWithState(
+  tracer: Tracer,
+  state: CallState,
   args: unknown[],
-  call: (args: unknown[]) => unknown,
-  settle?: Settle,
+  call: Call,
+  onOutcome?: OnOutcome,
 ): unknown {
+  const storage = storageOf(tracer)
+  tracer.whileRecording(storage, () => () => storage.disable())
   const result = watchCall(
-    recording,
+    tracer,
     args,
-    (given) => callsOf(recording).run(own, call, given),
+    (given) => storage.run(state, call, given),
     (error, value) => {
-      own.isOver = true
-      settle?.(error, value)
+      state.hasEnded = true
+      onOutcome?.(error, value)
     },
   )
-  return findSiteLater(result, own.site, recording)
+  return findCallersLater(tracer, result, state.callers)
 }
 
 const eachMethod = (target: object, names: string[], watch: (name: string) => Dispose): Dispose[] =>
   names.filter((name) => hasMethods(target, name)).map(watch)
 
-function patchDriver(collection: object, cursor: object, recording: Recording): Dispose {
+function patchDriver(collection: object, cursor: object, tracer: Tracer): Dispose {
   /** A cursor asks the server only when it is first read. */
-  const unread = new WeakMap<object, Query>()
-  /** One method of the driver calls another, before its first `await`. */
-  let isInside = false
+  const unreadCursors = new WeakMap<object, { query: Query; callers: CallSite }>()
+  /** One method of the driver may call another before its first `await`, and that is no second query. */
+  let isInsideDriver = false
 
-  function inside<T>(work: () => T): T {
-    isInside = true
+  function callDriver(call: Call, args: unknown[]): unknown {
+    isInsideDriver = true
     try {
-      return work()
+      return call(args)
     } finally {
-      isInside = false
+      isInsideDriver = false
     }
   }
 
-  function run(query: Query, method: string, args: unknown[], call: (args: unknown[]) => unknown): unknown {
-    const site = query.site?.length ? query.site : driverSiteOf(recording)
-    const [end, own] = [recording.query({ ...query, site }), { site } as Call]
-    return follow(
-      recording,
-      own,
+  function runQuery(query: Query, callers: CallSite, method: string, args: unknown[], call: Call): unknown {
+    const span = tracer.start(QUERY, query, { callers })
+    const state: CallState = { callers }
+    return runWithState(
+      tracer,
+      state,
       args,
-      (given) => inside(() => call(given)),
-      (error, value) => end({ error, rows: !error && rowsOf(method, value), waitMs: own.waitMs }),
+      (given) => callDriver(call, given),
+      (error, value) =>
+        tracer.end(span, { error, rows: !error && rowsOf(method, value), waitMs: state.waitMs }),
     )
   }
 
-  /** A read of one document tells the time to the first batch, and no count. */
-  function read(self: object, name: string, args: unknown[], call: (args: unknown[]) => unknown): unknown {
-    const query = unread.get(self)
-    unread.delete(self)
-    return query ? run(query, name, args, call) : call(args)
+  /** A read of one document gives the time to the first batch, and no count. */
+  function readCursor(self: object, method: string, args: unknown[], call: Call): unknown {
+    const unread = unreadCursors.get(self)
+    if (!unread) return call(args)
+    unreadCursors.delete(self)
+    return runQuery(
+      unread.query,
+      unread.callers.length > 0 ? unread.callers : driverCallers(tracer),
+      method,
+      args,
+      call,
+    )
   }
 
-  const describe = recording.safely(describeCall)
+  const describe = tracer.safely(describeCall)
   const watchMethod = (method: string): Dispose =>
-    around<{ collectionName: string }>(collection, method, (self, args, call) => {
-      const query = isInside ? undefined : describe(self.collectionName, method, args)
+    around<{ collectionName: string }>(tracer, collection, method, (self, args, call) => {
+      const query = isInsideDriver ? undefined : describe(self.collectionName, method, args)
       if (!query) return call(args)
-      if (method !== 'find' && method !== 'aggregate') return run(query, method, args, call)
+      if (method !== 'find' && method !== 'aggregate')
+        return runQuery(query, driverCallers(tracer), method, args, call)
       const made = call(args)
-      if (isObject(made)) unread.set(made, { ...query, site: driverSiteOf(recording) })
+      if (isObject(made)) unreadCursors.set(made, { query, callers: driverCallers(tracer) })
       return made
     })
 
   return disposeAll(
-    ...eachMethod(collection, Object.keys(ASKING), watchMethod),
-    ...eachMethod(cursor, READS, (name) =>
-      around(cursor, name, (self: object, args, call) => read(self, name, args, call)),
+    ...eachMethod(collection, Object.keys(QUERY_ARGUMENTS), watchMethod),
+    ...eachMethod(cursor, CURSOR_READS, (name) =>
+      around<object>(tracer, cursor, name, (self, args, call) => readCursor(self, name, args, call)),
     ),
-    around(cursor, Symbol.asyncIterator, (self: object, args, call) => {
+    around<object>(tracer, cursor, Symbol.asyncIterator, (self, args, call) => {
       const iterator = call(args) as object
-      if (unread.has(self)) around(iterator, 'next', (_iterator, ...rest) => read(self, 'next', ...rest))
+      if (unreadCursors.has(self))
+        around(tracer, iterator, 'next', (_iterator, ...rest) => readCursor(self, 'next', ...rest))
       return iterator
     }),
-    () => callsOf(recording).disable(),
   )
 }
 
-export const MONGODB: Library[] = [
+const DRIVER: Pick<Instrumentation, 'name' | 'package' | 'majors'> = {
+  name: 'mongodb',
+  package: 'mongodb',
+  majors: [4, 7],
+}
+
+export const MONGODB: Instrumentation[] = [
   {
-    name: 'mongodb',
-    file: /mongodb\/lib\/index\.js/,
-    patch: ({ Collection, AbstractCursor }: Record<string, Class | undefined>, recording) =>
-      Collection && AbstractCursor && patchDriver(Collection.prototype, AbstractCursor.prototype, recording),
+    ...DRIVER,
+    file: /^lib\/index\.js$/,
+    patch: ({ Collection, AbstractCursor }: Exports, tracer) =>
+      Collection && AbstractCursor && patchDriver(Collection.prototype, AbstractCursor.prototype, tracer),
   },
   {
-    name: 'mongodb',
-    file: /mongodb\/lib\/cmap\/connection_pool\.js/,
-    patch: ({ ConnectionPool }: Record<string, Class | undefined>, recording) =>
+    ...DRIVER,
+    file: /^lib\/cmap\/connection_pool\.js$/,
+    patch: ({ ConnectionPool }: Exports, tracer) =>
       ConnectionPool &&
-      around(ConnectionPool.prototype, 'checkOut', (_pool, args, call) => {
-        const [own, began, result] = [callsOf(recording).getStore(), clock(), call(args)]
-        // Where it takes a callback instead, the async context may be another call's.
-        if (!own || !types.isPromise(result)) return result
-        return result.then((connection) => ((own.waitMs ??= clock() - began), connection))
+      around(tracer, ConnectionPool.prototype, 'checkOut', (_pool, args, call) => {
+        const state = storageOf(tracer).getStore()
+        const start = clock()
+        const result = call(args)
+        // Where the method takes a callback instead, the async context may be another call's.
+        if (!state || !types.isPromise(result)) return result
+        return result.then((connection) => {
+          state.waitMs ??= clock() - start
+          return connection
+        })
       }),
   },
   {
     name: 'mongoose',
-    file: /mongoose\/lib\/index\.js/,
-    patch({ Model, Query, Aggregate, mongo }: Record<string, Class | undefined>, recording) {
-      // An older driver is not seen, and so neither is its Mongoose.
+    package: 'mongoose',
+    majors: [6, 9],
+    file: /^lib\/index\.js$/,
+    patch({ Model, Query, Aggregate, mongo }: Exports, tracer) {
+      // An older driver is not recorded, and so neither is its Mongoose.
       if (!Model || !Query || !Aggregate || !hasMethods(mongo, 'AbstractCursor')) return undefined
       const watch = (target: object, ...names: string[]): Dispose[] =>
         eachMethod(target, names, (name) =>
-          around(target, name, (_self, args, call) =>
-            follow(recording, { site: siteOf(recording) }, args, call),
+          around(tracer, target, name, (_self, args, call) =>
+            runWithState(tracer, { callers: presentCallers(tracer) }, args, call),
           ),
         )
       return disposeAll(
@@ -162,7 +183,6 @@ export const MONGODB: Library[] = [
         ...watch(Model.prototype, 'save'),
         ...watch(Query.prototype, 'exec'),
         ...watch(Aggregate.prototype, 'exec'),
-        () => callsOf(recording).disable(),
       )
     },
   },

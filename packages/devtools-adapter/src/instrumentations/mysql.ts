@@ -1,66 +1,82 @@
 import { errorMonitor, type EventEmitter } from 'node:events'
-import { disposeAll } from '../util/dispose'
+import type { Tracer } from '../core/tracer'
+import { disposeAll, type Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { isObject } from '../util/values'
-import { around, createLeases, reporting, watchCall, type Method, type Settle } from './calls'
-import type { Library } from './libraries'
+import type { Class, Instrumentation } from './instrumentation'
+import { createPoolWatch } from './pools'
+import { around, watchCall, watchCallback, type Call, type Method, type OnOutcome } from './wrap'
 
-// Holds for mysql2 3. From 3.11 the methods are in `base`, and the other files inherit them.
-
-type Class = { prototype?: object }
-
-/** Options, or a command that a pool has made. */
+/** This is the app's options object, or a command that a pool has made. */
 interface Command {
   sql?: unknown
   values?: unknown
   onResult?: Method
 }
 
-const leasesOf = memoByObject(createLeases)
+const MYSQL2: Pick<Instrumentation, 'name' | 'package' | 'majors'> = {
+  name: 'mysql2',
+  package: 'mysql2',
+  majors: [3, 3],
+}
+const QUERY_METHODS = ['query', 'execute']
+
+const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'mysql2'))
+
 const rowsOf = (result: unknown): unknown =>
   Array.isArray(result) ? result.length : isObject(result) && result.affectedRows
 
-const connection: Library = {
-  name: 'mysql2',
-  file: /mysql2\/lib\/(?:base\/)?connection\.js/,
-  patch({ prototype }: Class, recording) {
-    if (!prototype || !Object.hasOwn(prototype, 'query')) return undefined
-    const watch = (method: string): (() => void) =>
-      around<object>(prototype, method, (self, args, call) => {
-        const command: Command = isObject(args[0]) ? args[0] : { sql: args[0] }
-        if (typeof command.sql !== 'string') return call(args)
-        const params = args[1] !== undefined && typeof args[1] !== 'function' ? args[1] : command.values
-        const end = leasesOf(recording).begin(self, { statement: command.sql, params })
-        const settle: Settle = (error, result) => end({ error, rows: rowsOf(result) })
-        if (args.some((arg) => typeof arg === 'function')) return watchCall(recording, args, call, settle)
-        if (typeof command.onResult === 'function') {
-          command.onResult = reporting(recording, command.onResult, settle)
-          return call(args)
-        }
-        // With no callback, the rows are events.
-        const emitter = call(args) as EventEmitter | undefined
-        emitter?.once(errorMonitor, (error) => end({ error })).once('end', () => end({}))
-        return emitter
-      })
-    return disposeAll(watch('query'), watch('execute'))
+/** From version 3.11 the methods are in the `base` folder, and the files beside it only inherit them. */
+const defines = (prototype: object | undefined, method: string): prototype is object =>
+  prototype !== undefined && Object.hasOwn(prototype, method)
+
+function runQuery(tracer: Tracer, connection: object, args: unknown[], call: Call): unknown {
+  const command: Command = isObject(args[0]) ? args[0] : { sql: args[0] }
+  if (typeof command.sql !== 'string') return call(args)
+  const params = args[1] !== undefined && typeof args[1] !== 'function' ? args[1] : command.values
+  const span = poolsOf(tracer).startQuery(connection, command.sql, params)
+  const end: OnOutcome = (error, result) => tracer.end(span, { error, rows: rowsOf(result) })
+  if (args.some((arg) => typeof arg === 'function')) return watchCall(tracer, args, call, end)
+  if (typeof command.onResult === 'function') {
+    command.onResult = watchCallback(tracer, command.onResult, end)
+    return call(args)
+  }
+  // With no callback, the rows come as events.
+  const emitter = call(args) as EventEmitter | undefined
+  emitter?.once(errorMonitor, (error) => end(error)).once('end', () => end(undefined))
+  return emitter
+}
+
+const watchQueryCalls = (tracer: Tracer, prototype: object): Dispose =>
+  disposeAll(
+    ...QUERY_METHODS.map((method) => around(tracer, prototype, method, poolsOf(tracer).runQueryCall)),
+  )
+
+export const MYSQL: Instrumentation[] = [
+  {
+    ...MYSQL2,
+    file: /^lib\/(base\/)?connection\.js$/,
+    patch({ prototype }: Partial<Class>, tracer) {
+      if (!defines(prototype, 'query')) return undefined
+      const watch = (method: string): Dispose =>
+        around<object>(tracer, prototype, method, (self, args, call) => runQuery(tracer, self, args, call))
+      return disposeAll(...QUERY_METHODS.map(watch))
+    },
   },
-}
-
-const pool: Library = {
-  name: 'mysql2',
-  file: /mysql2\/lib\/(?:base\/)?pool\.js/,
-  patch: ({ prototype }: Class, recording) =>
-    prototype && Object.hasOwn(prototype, 'getConnection')
-      ? leasesOf(recording).watchPool(prototype, 'getConnection')
-      : undefined,
-}
-
-const withPromises: Library = {
-  name: 'mysql2',
-  file: /mysql2\/lib\/promise\/(?:pool|connection)\.js/,
-  patch: ({ prototype }: Class, recording) =>
-    prototype &&
-    disposeAll(...['query', 'execute'].map((method) => leasesOf(recording).watchEntry(prototype, method))),
-}
-
-export const MYSQL = [connection, pool, withPromises]
+  {
+    ...MYSQL2,
+    file: /^lib\/(base\/)?pool\.js$/,
+    patch: ({ prototype }: Partial<Class>, tracer) =>
+      defines(prototype, 'getConnection')
+        ? disposeAll(
+            poolsOf(tracer).watchCheckout(prototype, 'getConnection'),
+            watchQueryCalls(tracer, prototype),
+          )
+        : undefined,
+  },
+  {
+    ...MYSQL2,
+    file: /^lib\/promise\/(pool|connection)\.js$/,
+    patch: ({ prototype }: Partial<Class>, tracer) => prototype && watchQueryCalls(tracer, prototype),
+  },
+]

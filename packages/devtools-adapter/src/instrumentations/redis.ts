@@ -1,82 +1,123 @@
-import type { Recording } from '../contracts/tap'
-import { callSite } from '../reflection/call-site'
+import { CACHE } from '../core/kinds/cache'
+import { timelineOf } from '../core/spans'
+import type { Tracer } from '../core/tracer'
 import { isObject } from '../util/values'
-import { around, watchCall, type Settle } from './calls'
-import type { Library } from './libraries'
+import type { Class, Instrumentation } from './instrumentation'
+import { around, watchCall, type OnOutcome } from './wrap'
 
-type Exports = { default?: { prototype: object } }
-
-/** Their first argument is no key. */
+/** The first argument of these commands is no key, and may be a secret or a script. */
 const KEYLESS = /^(AUTH|HELLO|EVAL|FCALL|SCRIPT|FUNCTION|CONFIG|ACL|MIGRATE|ECHO|PING)/
 const READS = /^(GET|GETEX|GETDEL|MGET|HGET|HMGET|HGETALL|JSON\.GET)$/
-/** What follows such a prefix is the secret itself. */
-const SECRET_KEY = /^(.*?(?:sess|token|secret|auth|password|otp|nonce|api.?key)[a-z]*[:_./-]).+/is
+/** Further commands of one transaction end at once, with no hit or miss. */
+const MAX_QUEUED = 1000
 
-function isHit(command: string, reply: unknown): boolean {
+/** This holds, for each connection that is inside MULTI, the commands whose replies will come with EXEC. */
+const transactions = new WeakMap<object, OnOutcome[]>()
+
+function isHit(command: string, reply: unknown): boolean | undefined {
+  if (!READS.test(command) || reply === undefined) return undefined
   if (command === 'HGETALL')
     return reply instanceof Map ? reply.size > 0 : isObject(reply) && Object.keys(reply).length > 0
   return (Array.isArray(reply) ? reply : [reply]).every((value) => value !== null && value !== undefined)
 }
 
-/** Values are never kept. Kickscope's own commands run under no request, and so are not either. */
-function begin({ current }: Recording, name: unknown, key: unknown): Settle | undefined {
-  const trace = current()
-  if (!trace || trace.ended) return undefined
-  const command = String(name).toUpperCase()
-  const shown =
-    key === undefined || KEYLESS.test(command)
-      ? ''
-      : String(key).slice(0, 200).replace(SECRET_KEY, '$1[REDACTED]')
-  const end = trace.begin('cache', `${command} ${shown}`.trim(), undefined, callSite())
-  return (error, reply) =>
-    end({ error, hit: !error && READS.test(command) ? isHit(command, reply) : undefined })
+const isQueued = (reply: unknown): boolean =>
+  (typeof reply === 'string' || Buffer.isBuffer(reply)) && reply.length === 6 && String(reply) === 'QUEUED'
+
+/** A transaction that was aborted or discarded has no replies, and its commands never ran. */
+function endTransaction(queued: OnOutcome[], error: unknown, replies: unknown): void {
+  const hasReplies = Array.isArray(replies) && replies.length === queued.length
+  queued.forEach((end, at) => {
+    const reply: unknown = hasReplies ? replies[at] : undefined
+    if (reply instanceof Error) end(reply)
+    else end(error, reply)
+  })
 }
 
-interface Command {
+/** Kickscope's own commands run outside any activity, and so are not recorded. */
+function startCommand(
+  tracer: Tracer,
+  connection: object,
+  name: unknown,
+  key: unknown,
+): OnOutcome | undefined {
+  if (!timelineOf(tracer.current())) return undefined
+  const command = String(name).toUpperCase()
+  const span = tracer.start(CACHE, {
+    command,
+    key: key === undefined || KEYLESS.test(command) ? '' : String(key),
+  })
+  const end: OnOutcome = (error, reply) =>
+    tracer.end(span, { error, hit: error ? undefined : isHit(command, reply) })
+
+  return (error, reply) => {
+    const queued = transactions.get(connection)
+    if (queued && isQueued(reply)) return queued.length < MAX_QUEUED ? queued.push(end) : end(undefined)
+    if (command === 'MULTI' && !error) transactions.set(connection, [])
+    else if (queued && (command === 'EXEC' || command === 'DISCARD')) {
+      transactions.delete(connection)
+      endTransaction(queued, error, reply)
+    }
+    return end(error, reply)
+  }
+}
+
+interface IoredisCommand {
   name: string
   args: unknown[]
   resolve(reply: unknown): unknown
   reject(error: unknown): unknown
 }
 
-/** Holds for ioredis 5 and 6. */
-const ioredis: Library = {
+const ioredis: Instrumentation = {
   name: 'ioredis',
-  file: /ioredis\/built\/Redis\.js/,
-  patch(exports: Exports, recording) {
-    // One that has waited for the connection is sent again.
-    const seen = new WeakSet<Command>()
-    const watch = recording.safely((command: Command) => {
+  package: 'ioredis',
+  majors: [5, 6],
+  file: /^built\/Redis\.js$/,
+  patch({ default: Redis }: { default?: Class }, tracer) {
+    // A command that has waited for the connection is sent a second time.
+    const seen = new WeakSet<IoredisCommand>()
+    const watch = tracer.safely((client: object, command: IoredisCommand) => {
       if (seen.has(command)) return
       seen.add(command)
-      const given = begin(recording, command.name, command.args[0])
-      if (!given) return
-      const [{ resolve, reject }, settle] = [command, recording.safely(given)]
-      command.resolve = (reply) => (settle(undefined, reply), resolve.call(command, reply))
-      command.reject = (error) => (settle(error), reject.call(command, error))
+      const onOutcome = startCommand(tracer, client, command.name, command.args[0])
+      if (!onOutcome) return
+      const { resolve, reject } = command
+      const report = tracer.safely(onOutcome)
+      command.resolve = (reply) => {
+        report(undefined, reply)
+        return resolve.call(command, reply)
+      }
+      command.reject = (error) => {
+        report(error)
+        return reject.call(command, error)
+      }
     })
     return (
-      exports.default &&
-      around(
-        exports.default.prototype,
-        'sendCommand',
-        (_client, args, call) => (watch(args[0] as Command), call(args)),
-      )
+      Redis &&
+      around<object>(tracer, Redis.prototype, 'sendCommand', (client, args, call) => {
+        watch(client, args[0] as IoredisCommand)
+        return call(args)
+      })
     )
   },
 }
 
-/** Holds for node-redis 4 to 6. */
-const nodeRedis: Library = {
+const nodeRedis: Instrumentation = {
   name: 'node-redis',
-  file: /@redis\/client\/dist\/lib\/client\/commands-queue\.js/,
-  patch(exports: Exports, recording) {
-    const watch = recording.safely(([name, key]: unknown[]) => begin(recording, name, key))
+  package: '@redis/client',
+  // Version 1 of this package is the client of node-redis 4.
+  majors: [1, 6],
+  file: /^dist\/lib\/client\/commands-queue\.js$/,
+  patch({ default: Queue }: { default?: Class }, tracer) {
+    const start = tracer.safely((queue: object, [name, key]: unknown[]) =>
+      startCommand(tracer, queue, name, key),
+    )
     return (
-      exports.default &&
-      around(exports.default.prototype, 'addCommand', (_queue, args, call) => {
-        const settle = watch(args[0] as unknown[])
-        return settle ? watchCall(recording, args, call, settle) : call(args)
+      Queue &&
+      around<object>(tracer, Queue.prototype, 'addCommand', (queue, args, call) => {
+        const onOutcome = start(queue, args[0] as unknown[])
+        return onOutcome ? watchCall(tracer, args, call, onOutcome) : call(args)
       })
     )
   },

@@ -1,10 +1,10 @@
 import { Socket } from 'node:net'
-import type { Tap } from '../contracts/tap'
-import { around } from './calls'
+import type { BuiltinInstrumentation } from './instrumentation'
+import { around } from './wrap'
 
 /**
- * A connection outlives the request that happened to open it, and would hand that request every later
- * callback. Opened under none, it leaves unknown what the taps of drivers do not put right.
+ * A connection outlives the request that happened to open it, and every later callback would seem to belong to
+ * that request. So it is opened outside any. A driver's instrumentation gives its callbacks the right context.
  */
-export const socketTap: Tap = ({ outside }) =>
-  around(Socket.prototype, 'connect', (_socket, args, call) => outside(() => call(args)))
+export const socketInstrumentation: BuiltinInstrumentation = (tracer) =>
+  around(tracer, Socket.prototype, 'connect', (_socket, args, call) => tracer.runDetached(() => call(args)))

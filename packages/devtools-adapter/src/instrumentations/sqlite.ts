@@ -1,11 +1,8 @@
-import type { Query } from '../contracts/tap'
-import { callSite } from '../reflection/call-site'
+import { QUERY, type Query } from '../core/kinds/query'
 import { disposeAll } from '../util/dispose'
 import { isObject } from '../util/values'
-import { around } from './calls'
-import type { Library } from './libraries'
-
-type Addon = Record<'Statement' | 'Database', { prototype: object }>
+import type { Class, Instrumentation } from './instrumentation'
+import { around } from './wrap'
 
 const ROWS: Record<string, (result: unknown) => unknown> = {
   run: (result) => isObject(result) && result.changes,
@@ -13,37 +10,37 @@ const ROWS: Record<string, (result: unknown) => unknown> = {
   all: (result) => (result as unknown[]).length,
 }
 
-/** Holds for better-sqlite3 12. The addon's own classes cover statements that were prepared earlier. */
-export const SQLITE: Library = {
+/** It patches the native addon's classes, which covers the statements that were prepared earlier. */
+export const SQLITE: Instrumentation = {
   name: 'better-sqlite3',
-  file: /better-sqlite3\/.*better_sqlite3\.node/,
-  patch({ Statement, Database }: Addon, recording) {
-    const findSite = recording.safely(callSite)
-
-    function timed(query: Query, work: () => unknown, rowsOf?: (result: unknown) => unknown): unknown {
-      const end = recording.query({ ...query, site: findSite() })
+  package: 'better-sqlite3',
+  majors: [12, 12],
+  file: /better_sqlite3\.node$/,
+  patch({ Statement, Database }: Record<'Statement' | 'Database', Class>, tracer) {
+    function run(query: Query, work: () => unknown, rowsOf?: (result: unknown) => unknown): unknown {
+      const span = tracer.start(QUERY, query)
       try {
         const result = work()
-        end({ rows: rowsOf?.(result) })
+        tracer.end(span, { rows: rowsOf?.(result) })
         return result
       } catch (error) {
-        end({ error })
+        tracer.end(span, { error })
         throw error
       }
     }
 
     return disposeAll(
       ...Object.entries(ROWS).map(([method, rowsOf]) =>
-        around<{ source: string }>(Statement.prototype, method, ({ source }, args, call) =>
-          timed(
+        around<{ source: string }>(tracer, Statement.prototype, method, ({ source }, args, call) =>
+          run(
             { statement: source, params: args.length === 1 ? args[0] : args.flat() },
             () => call(args),
             rowsOf,
           ),
         ),
       ),
-      around(Database.prototype, 'exec', (_database, args, call) =>
-        typeof args[0] === 'string' ? timed({ statement: args[0] }, () => call(args)) : call(args),
+      around(tracer, Database.prototype, 'exec', (_database, args, call) =>
+        typeof args[0] === 'string' ? run({ statement: args[0] }, () => call(args)) : call(args),
       ),
     )
   },

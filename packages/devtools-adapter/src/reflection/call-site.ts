@@ -1,13 +1,15 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
-import type { CallSite } from '../contracts/tap'
 import { isLibrary, pathOf } from './locations/script'
 import { lazy, memoByText } from '../util/lazy'
 import { frames } from './frames'
 
-const MAX_FRAMES = 4
+/** These are the app's own frames of a call, innermost first, in the code that runs. */
+export type CallSite = SourceLocation[]
+
+const MAX_FRAMES = 5
 const MAX_URLS_LENGTH = 200_000
 const MAX_MAPPED = 5000
-/** For a checkout that is linked, and so is in no `node_modules`. */
+/** A checkout of Kickscope that is linked into an app is in no `node_modules`. */
 const OWN_SOURCE = /[\\/]devtools-adapter[\\/]src[\\/]/
 const OWN_FILE = /(index|register)\.[cm]js$/
 
@@ -15,14 +17,14 @@ const folderOf = (url: string): string | undefined => pathOf(url)?.replace(OWN_F
 
 const ownUrl = lazy(() => frames()[0]?.getFileName())
 
-/** Whether a script is Node's, a library's or Kickscope's. */
+/** Returns true if a script is Node's, a library's or Kickscope's. */
 export const isNotAppCode = (url: string): boolean =>
   isLibrary(url) || OWN_SOURCE.test(url) || (OWN_FILE.test(url) && folderOf(url) === folderOf(ownUrl() ?? ''))
 
-/** `''` for a script that is not the app's own. */
+/** Returns `''` for a script that is not the app's own. */
 const ownFileOf = memoByText((url) => (isNotAppCode(url) ? '' : (pathOf(url) ?? '')), MAX_URLS_LENGTH)
 
-/** Where the app's own code is in the present call, awaits included. */
+/** Returns the app's own frames of the present call, including those that await it. */
 export function callSite(): CallSite | undefined {
   const site: CallSite = []
   for (const frame of frames()) {
@@ -38,13 +40,13 @@ export function callSite(): CallSite | undefined {
   return site.length > 0 ? site : undefined
 }
 
-/** Gives a site's frames in the original source. A bundle holds libraries too, and those are left out. */
+/** Returns a site's frames in the original source. A bundle holds libraries too, and those are left out. */
 export type MapSite = (site: CallSite | undefined) => SourceLocation[]
 
-/** Gives `undefined` for a frame whose place in the original source it cannot tell. */
+/** Returns `undefined` for a frame whose place in the original source is not known. */
 export type MapFrame = (running: SourceLocation) => SourceLocation | undefined
 
-export function remembering(map: MapFrame): MapFrame {
+export function memoizeFrames(map: MapFrame): MapFrame {
   const mapped = new Map<string, SourceLocation | undefined>()
   return (frame) => {
     const key = `${frame.file}:${frame.line}:${frame.column}`

@@ -61,7 +61,7 @@ export function createAutoAdapter(): AutoAdapter {
   }
 
   const adoptWaiting = (): void =>
-    waiting.splice(0).forEach((held) => safely(() => adapter()[AUTO_ATTACH].addInstance(held.deref() ?? {})))
+    waiting.splice(0).forEach((held) => safely(() => adapter()[AUTO_ATTACH].thing(held.deref() ?? {})))
 
   return {
     safely,
@@ -76,7 +76,7 @@ export function createAutoAdapter(): AutoAdapter {
           return turnOff()
         }
         if (!server.listening) return
-        adapter()[AUTO_ATTACH].addServer(server)
+        adapter()[AUTO_ATTACH].server(server)
         hasListened = true
         adoptWaiting()
       }),

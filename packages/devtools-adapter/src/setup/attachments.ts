@@ -6,14 +6,13 @@ import type { Settings } from '../contracts/settings'
 import { createAnnouncer } from '../transport/announce'
 import { createHandler } from '../transport/handler'
 import { createServers } from '../transport/servers'
-import { counterOf } from '../core/http/tracker'
 import { takeOver, type ActiveAdapter } from '../transport/hot-reload'
 import { createDisableOnError } from '../util/disable-on-error'
 import { serverOf } from '../util/response'
 
-/** The apps that one adapter is connected to. */
+/** These are the apps that one adapter is connected to. */
 export interface Attachments extends HostPort {
-  /** Detaches from all, and ends every response of ours. */
+  /** Detaches from all apps, and ends every response of Kickscope's own. */
   clear(): void
 }
 
@@ -21,18 +20,19 @@ interface AttachmentsOptions {
   settings: Settings
   identity: Identity
   endpoints: Endpoint[]
-  /** Filled here, by the app that each was attached to. */
+  /** This map is filled here, by the app that each host was attached to. */
   hosts: Map<unknown, Host>
   context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError'>
+  hasSeen(res: ServerResponse): boolean
   onListening(): void
-  /** Both may be called again. */
+  /** Each of these two may be called more than once. */
   start(): void
   stop(): void
 }
 
 export function createAttachments(options: AttachmentsOptions): Attachments {
   const { settings, identity, endpoints, hosts, start, stop } = options
-  const { log, track } = options.context
+  const { log } = options.context
   const servers = createServers()
   const serve = createHandler({ settings, identity, endpoints, servers, log })
   const announcer = createAnnouncer({
@@ -42,26 +42,26 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
     onListening: options.onListening,
     log,
   })
-  let resting = false
+  let isSuspended = false
 
-  const holder: ActiveAdapter = {
-    hasSeen: (res) => counterOf(res, track) !== undefined,
+  const adapter: ActiveAdapter = {
+    hasSeen: options.hasSeen,
     suspend() {
-      resting = true
+      isSuspended = true
       announcer.stop()
       servers.release()
       stop()
     },
   }
 
-  function meet(req: IncomingMessage, res: ServerResponse): void {
+  function onFirstRequest(req: IncomingMessage, res: ServerResponse): void {
     const server = serverOf(req)
-    if (!resting)
+    if (!isSuspended)
       return announcer.offer(server, {
-        quietly: server !== undefined && takeOver(server, settings.basePath, holder, res),
+        quietly: server !== undefined && takeOver(server, settings.basePath, adapter, res),
       })
-    // Both apps are alive after all.
-    resting = false
+    // The adapter was replaced by a hot reload, but its app still gets requests.
+    isSuspended = false
     start()
   }
 
@@ -74,7 +74,7 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
       ),
     serve(req, res) {
       try {
-        if (resting || announcer.isWaiting()) meet(req, res)
+        if (isSuspended || announcer.isWaiting()) onFirstRequest(req, res)
         return serve(req, res)
       } catch (error) {
         log.failure('A request was not understood, and was left to the app', error)
@@ -102,7 +102,7 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
     announce: announcer.offer,
 
     clear() {
-      resting = false
+      isSuspended = false
       announcer.stop()
       servers.release()
       hosts.forEach((host) => host.detach())

@@ -23,27 +23,27 @@ const MAX_SOURCES = 20
 const MAX_QUEUES = 200
 const MAX_FUNCTIONS = 300
 
-interface Kind {
-  recognizes(thing: unknown): boolean
-  toSource(thing: object): Source
-  /** Other libraries use it too, so it is the app's only if the project depends on it. */
+interface SourceKind {
+  recognizes(instance: unknown): boolean
+  toSource(instance: object): Source
+  /** Libraries use such a container too, so it counts as the app's only if the project depends on this package. */
   onlyWith?: string
 }
 
-const CONTAINERS: Kind[] = [
+const CONTAINERS: SourceKind[] = [
   { recognizes: isAwilixContainer, toSource: awilixSource },
   { recognizes: isInversifyContainer, toSource: inversifySource },
   { recognizes: isTsyringeContainer, toSource: tsyringeSource, onlyWith: 'tsyringe' },
   { recognizes: isTypediContainer, toSource: typediSource, onlyWith: 'typedi' },
 ]
 
-const KINDS: Kind[] = [
+const KINDS: SourceKind[] = [
   ...CONTAINERS,
   { recognizes: isSocketIoServer, toSource: socketIoSource },
   { recognizes: isWsServer, toSource: wsSource },
 ]
 
-/** Their ES builds cannot be watched as they load. */
+/** The ES builds of these cannot be watched as they load, so their containers are searched for in the routes. */
 const SEARCHED_FOR = /awilix|inversify/
 
 interface AutoAttachOptions {
@@ -62,19 +62,19 @@ export function createAutoAttach({
   log,
 }: AutoAttachOptions): AutoAttach {
   const dependencies = lazy(() => dependenciesOf(projectFolder()))
-  const adopted = new Set<object>()
+  const added = new Set<object>()
   let queues: object[] = []
   let removeQueues: Dispose | undefined
 
-  function add(thing: object, kinds: Kind[]): void {
-    const kind = kinds.find(({ recognizes }) => recognizes(thing))
-    if (!kind || adopted.has(thing) || adopted.size >= MAX_SOURCES) return
+  function add(instance: object, kinds: SourceKind[]): void {
+    const kind = kinds.find(({ recognizes }) => recognizes(instance))
+    if (!kind || added.has(instance) || added.size >= MAX_SOURCES) return
     if (kind.onlyWith && !dependencies().includes(kind.onlyWith)) return
-    adopted.add(thing)
-    addSource(kind.toSource(thing))
+    added.add(instance)
+    addSource(kind.toSource(instance))
   }
 
-  /** As one source. An app may make and close a queue for each job that it adds. */
+  /** All queues make one source, because an app may create and close a queue for each job that it adds. */
   function addQueue(queue: object): void {
     const open = [...queues, queue].filter((each) => !Reflect.get(each, 'closing'))
     if (open.length > MAX_QUEUES) return
@@ -89,7 +89,7 @@ export function createAutoAttach({
   }
 
   return {
-    addServer(server) {
+    server(server) {
       const isServed = (): boolean => hosts().some((host) => host.isServedBy(server))
       const app = isServed() ? undefined : appBehind(server)
       if (app) attach(app)
@@ -98,6 +98,7 @@ export function createAutoAttach({
       if (dependencies().some((name) => SEARCHED_FOR.test(name)))
         searchRoutes().catch((error: unknown) => log.failure('The search for containers failed', error))
     },
-    addInstance: (thing) => (isQueue(thing) || isWorker(thing) ? addQueue(thing) : add(thing, KINDS)),
+    thing: (instance) =>
+      isQueue(instance) || isWorker(instance) ? addQueue(instance) : add(instance, KINDS),
   }
 }

@@ -15,7 +15,7 @@ import type { Dispose } from '../util/dispose'
 import { memoByKey } from '../util/lazy'
 import { createNamer } from '../util/values'
 import { createDisableOnError } from '../util/disable-on-error'
-import type { Operations } from '../contracts/operations'
+import type { Operation, Tracer } from '../core/tracer'
 
 const HOOK_TIMEOUT_MS = 1500
 const SLOW_LISTING_MS = 60_000
@@ -29,17 +29,23 @@ export interface SourceRegistry extends Sources {
 interface Entry {
   kind: NamedSource['kind']
   unobserve?: Dispose | void
-  /** Why `observe`, or a hook that it installed, failed. Such a source's counts would be wrong, so it answers with this instead. */
+  /** This is why `observe` or one of its hooks failed. The source's counts would be wrong, so this is reported instead. */
   failure?: { error: unknown }
 }
 
 export function createSourceRegistry(
   log: Log,
   messageOf: (error: unknown) => string,
-  operations: () => Operations,
+  tracer: Tracer,
 ): SourceRegistry {
   const entries = new Map<Source, Entry>()
   let started = false
+  // A source may come from a second copy of Kickscope. Earlier releases open an operation with `begin`.
+  const sourceTracer = {
+    ...tracer,
+    begin: (operation: Operation & { standsAlone?: boolean }, endsOnNextTurn?: boolean) =>
+      tracer.openOperation({ ...operation, isRoot: operation.standsAlone, endsOnNextTurn }),
+  }
 
   function observe(entry: Entry, source: Source): void {
     try {
@@ -51,7 +57,7 @@ export function createSourceRegistry(
           error,
         )
       })
-      entry.unobserve = (source as OwnSource).observe?.(disableOnError, operations())
+      entry.unobserve = (source as OwnSource).observe?.(disableOnError, sourceTracer)
     } catch (error) {
       entry.failure = { error }
       log.failure(`Source "${source.name}" could not start`, error)
@@ -93,7 +99,7 @@ export function createSourceRegistry(
     )
   }
 
-  const roundOf = memoByKey((hook: Hook) =>
+  const callAllOf = memoByKey((hook: Hook) =>
     shared(() =>
       Promise.all(withHook(hook).map(async (named) => ({ ...named, ...(await call(named, hook)) }))),
     ),
@@ -113,7 +119,7 @@ export function createSourceRegistry(
     has: (hook) => withHook(hook).length > 0,
     ask: async <T>(hook: Hook, read: (answer: unknown) => T | PromiseLike<T>) =>
       Promise.all(
-        (await roundOf(hook)()).map(async (answer): Promise<SourceResult<T>> => {
+        (await callAllOf(hook)()).map(async (answer): Promise<SourceResult<T>> => {
           if (!answer.ok) return { ...answer, message: messageOf(answer.message) }
           const { value, ...named } = answer
           try {

@@ -1,6 +1,6 @@
 import { types } from 'node:util'
 import type { Source } from '@kickscope/kit/protocol'
-import type { Operation, Operations, Invocation } from '../contracts/operations'
+import type { Operation, Tracer, Invocation } from '../core/tracer'
 import { WATCHES, type OwnSource } from '../contracts/source'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
@@ -71,8 +71,8 @@ function inspectValue(run: Invocation, value: unknown): unknown {
   return value
 }
 
-function resolveIn(run: Invocation, work: () => unknown): unknown {
-  const result: unknown = run.step(work)
+function resolveIn(run: Invocation, work: () => unknown, resolver?: string): unknown {
+  const result: unknown = run.step(work, resolver)
   return types.isPromise(result)
     ? result.then((value) => inspectValue(run, value))
     : inspectValue(run, result)
@@ -81,7 +81,7 @@ function resolveIn(run: Invocation, work: () => unknown): unknown {
 /** `definitionOf` gives the function behind `Query.products`, where the schema's is a framework's. */
 export function watchSchema(
   schema: Schema,
-  operations: Operations,
+  tracer: Tracer,
   { fieldResolver, definitionOf }: GraphqlSourceOptions & { definitionOf?(name: string): unknown },
 ): Dispose {
   const fallback = (fieldResolver as Resolver | undefined) ?? resolveByDefault
@@ -94,30 +94,31 @@ export function watchSchema(
     const original = field[key] ?? fallback
     const name = `${type.name}.${field.name}`
     const operation: Operation = { kind: 'graphql', name, fn: definitionOf?.(name) ?? field[key] }
-    operations.declare(operation)
+    tracer.declare(operation)
     return replace(field, key, function (this: unknown, ...args) {
       const work = (): unknown => original.apply(this, args)
       const path = (args[3] as Parameters<Resolver>[3] | undefined)?.path
       if (!watching || !path) return work()
       // A root type can also be the type of a field.
-      if (path.prev) return resolveBelow(path, work)
-      const run = operations.begin({ ...operation, req: requestIn(args[2]) }, true)
+      if (path.prev) return resolveBelow(path, name, work)
+      const run = tracer.openOperation({ ...operation, req: requestIn(args[2]), endsOnNextTurn: true })
       runs.set(path, run)
       return resolveIn(run, work)
     })
   }
 
-  function resolveBelow(path: Path | undefined, work: () => unknown): unknown {
+  function resolveBelow(path: Path | undefined, name: string, work: () => unknown): unknown {
     let root = path
     while (root?.prev) root = root.prev
     const run = watching && root && runs.get(root)
-    return run ? resolveIn(run, work) : work()
+    return run ? resolveIn(run, work, name) : work()
   }
 
-  function watchNested(field: Field): Dispose {
+  function watchNested(type: ObjectType, field: Field): Dispose {
+    const name = `${type.name}.${field.name}`
     const original = field.resolve ?? fallback
     return replace(field, 'resolve', function (this: unknown, ...args) {
-      return resolveBelow((args[3] as Parameters<Resolver>[3] | undefined)?.path, () =>
+      return resolveBelow((args[3] as Parameters<Resolver>[3] | undefined)?.path, name, () =>
         original.apply(this, args),
       )
     })
@@ -131,12 +132,15 @@ export function watchSchema(
   const hasResolvers = roots.flatMap(fieldsOf).some(({ resolve }) => resolve)
   const others = Object.entries(schema.getTypeMap())
     .filter(([name, type]) => !name.startsWith('__') && 'isTypeOf' in type && !roots.includes(type as never))
-    .flatMap(([, type]) => fieldsOf(type as ObjectType))
-    .filter(({ resolve }) => resolve || !hasResolvers)
+    .map(([, type]) => type as ObjectType)
 
   const undo = [
     ...roots.flatMap((type) => fieldsOf(type).map((field) => watchRoot(type, field))),
-    ...others.map(watchNested),
+    ...others.flatMap((type) =>
+      fieldsOf(type)
+        .filter(({ resolve }) => resolve || !hasResolvers)
+        .map((field) => watchNested(type, field)),
+    ),
   ]
   return disposeAll(
     () => undo.forEach((each) => each()),
@@ -156,9 +160,9 @@ export function graphqlSource(schema: object, options: GraphqlSourceOptions = {}
   const source: OwnSource & { [WATCHES]: object } = {
     name: 'graphql',
     [WATCHES]: schema,
-    observe(_disableOnError, operations) {
-      operations?.followRequests()
-      return operations?.watchOnce(schema, () => watchSchema(schema, operations, options))
+    observe(_disableOnError, tracer) {
+      tracer?.followRequests()
+      return tracer?.watchOnce(schema, () => watchSchema(schema, tracer, options))
     },
   }
   return source

@@ -1,5 +1,5 @@
 import type { Source } from '@kickscope/kit/protocol'
-import type { Operation, Operations } from '../contracts/operations'
+import type { Operation, Tracer } from '../core/tracer'
 import { WATCHES, type OwnSource } from '../contracts/source'
 import type { Dispose } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
@@ -21,7 +21,7 @@ function failureOf(thrown: unknown): unknown {
   return isWrapped && (thrown.cause as Error).message === thrown.message ? thrown.cause : thrown
 }
 
-function watchRouter(definition: Definition, operations: Operations): Dispose {
+function watchRouter(definition: Definition, tracer: Tracer): Dispose {
   const { procedures } = definition
   const watched = new Map<string, { of: Procedure; proxy: Procedure }>()
 
@@ -31,9 +31,9 @@ function watchRouter(definition: Definition, operations: Operations): Dispose {
     const operation: Operation = { kind: 'trpc', name, fn: procedure._def?.resolver, failureOf }
     const proxy = new Proxy(procedure, {
       apply: (target, self, args: unknown[]) =>
-        operations.begin(operation).step(() => target.apply(self, args)),
+        tracer.openOperation(operation).step(() => target.apply(self, args)),
     })
-    operations.declare(operation)
+    tracer.declare(operation)
     watched.set(name, { of: procedure, proxy })
     return proxy
   }
@@ -48,7 +48,7 @@ function watchRouter(definition: Definition, operations: Operations): Dispose {
   })
   // Reading each lists it.
   Object.values(view)
-  operations.followRequests()
+  tracer.followRequests()
   return replaceMethod(definition, 'procedures', view)
 }
 
@@ -60,8 +60,8 @@ export function trpcSource(router: object): Source {
   const source: OwnSource & { [WATCHES]: object } = {
     name: 'trpc',
     [WATCHES]: router,
-    observe: (_disableOnError, operations) =>
-      operations?.watchOnce(router, () => watchRouter(definition as unknown as Definition, operations)),
+    observe: (_disableOnError, tracer) =>
+      tracer?.watchOnce(router, () => watchRouter(definition as unknown as Definition, tracer)),
   }
   return source
 }

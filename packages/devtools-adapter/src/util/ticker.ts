@@ -6,25 +6,27 @@ const IDLE_MS = 1000
 export interface Ticker {
   /** Schedules a tick within 100 ms. It is cheap enough to call on every request. */
   soon(): void
-  start(): void
+  start(onTick: () => void): void
   stop(): void
 }
 
 /** Ticks every second even when idle, since uptime and the health window change with time alone. */
-export function createTicker(onTick: () => void): Ticker {
+export function createTicker(): Ticker {
+  let onTick: (() => void) | undefined
   let idle: Timer | undefined
   let pending: Timer | undefined
 
   function fire(): void {
     pending = undefined
-    onTick()
+    onTick?.()
   }
 
   return {
     soon() {
       if (pending === undefined && idle !== undefined) pending = timers.after(COALESCE_MS, fire)
     },
-    start() {
+    start(listener) {
+      onTick = listener
       idle ??= timers.every(IDLE_MS, onTick)
     },
     stop() {

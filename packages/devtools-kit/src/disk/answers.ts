@@ -1,45 +1,30 @@
-// What the endpoints say of a run that is read from its file.
+// This file answers the endpoints for a run that is read from its file.
+import { listRequests } from '../activity-store'
 import { isOperationKey } from '../format'
-import { matchesLogQuery } from '../logs'
+import { listLogs } from '../logs'
+import type { Awaitable } from '../sources'
 import type { Endpoints } from '../wire/endpoints'
-import type { RequestDetails } from '../wire/requests'
+import { createRunStore } from './run-store'
 import type { Run } from './runs'
 
 type Answers = {
   [Path in '/requests' | '/logs' | '/queries' | '/metrics' | '/operations']: (
     run: Run,
     query: URLSearchParams,
-  ) => Endpoints[Path]
+  ) => Awaitable<Endpoints[Path]>
 }
 
-const statusOf = ({ records }: Run): { recording: false; pinned: false; drivers: string[] } => ({
-  recording: false,
-  pinned: false,
-  drivers: records.drivers.get('') ?? [],
-})
-
-const numberOf = ({ id }: { id: string }): number => Number(id.split('-')[1])
-
 export const ANSWERS: Answers = {
-  '/requests': (run, query) => ({
-    requests: [...run.records.entry.values(), ...run.records.failure.values()]
-      .filter(({ kind = 'http' }) => ['all', kind].includes(query.get('kind') || 'http'))
-      .sort((a, b) => numberOf(b) - numberOf(a)),
-    errorGroups: [...run.records.group.values()].reverse(),
-    queriesByRoute: Object.fromEntries(run.records.tally),
-    ...statusOf(run),
-  }),
+  '/requests': (run, query) => listRequests(createRunStore(run), query) as Promise<Endpoints['/requests']>,
 
   '/logs': (run, query) => ({
-    logs: [...run.records.log.values()]
-      .filter((line) => matchesLogQuery(line, query))
-      .sort((a, b) => b.id - a.id),
-    ...statusOf(run),
+    logs: listLogs(run.records.log.values(), query),
+    ...createRunStore(run).status(),
   }),
 
   '/queries': (run) => ({
     queries: [...run.records.query.values()].sort((a, b) => b.totalMs - a.totalMs),
-    ...statusOf(run),
+    ...createRunStore(run).status(),
   }),
 
   '/metrics': ({ records, startedAt, touchedAt }) => ({
@@ -66,16 +51,4 @@ export const ANSWERS: Answers = {
       }),
     idle: [],
   }),
-}
-
-export function detailsIn({ records }: Run, id: string): RequestDetails | undefined {
-  const summary = records.failure.get(id) ?? records.entry.get(id)
-  if (!summary) return undefined
-  const dropped = summary.queryCount === undefined ? {} : { timeline: [], truncated: true as const }
-  return {
-    ...summary,
-    error: summary.error && { ...summary.error, stack: [] },
-    ...records.error.get(id),
-    ...(records.recorded.get(id) ?? dropped),
-  }
 }

@@ -24,6 +24,8 @@ export interface Finding {
   fix: string
   /** This is the key of the route or operation that the finding is about. */
   routeKey?: string
+  /** This is a request that shows the fault. */
+  requestId?: string
   source?: SourceLocation
 }
 

@@ -21,7 +21,7 @@ export interface RequestSummary {
   status: number
   durationMs: number
   startedAt: string
-  error?: { name: string; message: string; code?: string }
+  error?: Pick<ErrorDetails, 'name' | 'message' | 'code' | 'logged'>
   /** The reason for a 4xx is taken from the error or from the response's body. */
   reason?: string
   /** This names the middleware that answered or failed in place of the route's handler. */
@@ -95,6 +95,8 @@ export interface ErrorDetails {
   message: string
   /** This is the error's `code`, such as `ECONNREFUSED`. */
   code?: string
+  /** The app caught and logged the error, and then failed the request itself. */
+  logged?: true
   stack: StackFrame[]
   /**
    * The excerpt shows the app's innermost frame. It is absent if that file has changed since the app started.

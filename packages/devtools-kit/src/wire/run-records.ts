@@ -2,7 +2,11 @@ import type { LogLine, QueryGroup } from './recorded'
 import type { ErrorGroup, QueryTally, RequestDetails, RequestSummary } from './requests'
 import type { Crash } from './runs'
 import type { Registration, RouteInfo } from './structure'
+import type { TimelineEvent } from './timeline'
 import type { MetricsResponse, RouteLatency } from './traffic'
+
+/** `callersOf` is the id of an earlier event with the same callers. A release that does not know it ignores it. */
+export type StoredEvent = TimelineEvent & { callersOf?: number }
 
 export type StoredRoute = Omit<RouteInfo, 'middleware' | 'middlewareSources'>
 
@@ -31,7 +35,9 @@ export interface RunRecords {
   entry: RequestSummary
   failure: RequestSummary
   error: Pick<RequestDetails, 'error' | 'otherErrors'>
-  recorded: Omit<RequestDetails, keyof RequestSummary | 'otherErrors'>
+  recorded: Omit<RequestDetails, keyof RequestSummary | 'otherErrors' | 'timeline'> & {
+    timeline?: StoredEvent[]
+  }
   group: ErrorGroup
   log: LogLine
   query: QueryGroup

@@ -5,12 +5,15 @@ import type {
   RequestDetails,
   RequestSummary,
   RouteLatency,
+  RunningDetails,
+  RunningRequest,
+  TimelineEvent,
 } from '@kickscope/kit'
 import { errorTitle } from '@kickscope/kit/format'
 import { groupBy } from '@kickscope/kit/group'
 import type { Project } from '../project'
 
-// What the tools say of each thing: flat, short, and with `at` as `file:line`.
+// These are the rows that the tools return. Each is flat and short, and gives its place in `at` as `file:line`.
 
 type Place = Project['place']
 
@@ -30,12 +33,12 @@ export const crashRow = (place: Place, run: string, crash: Crash): object => ({
   requestId: crash.requestId,
 })
 
-export const figuresOf = (figures: RouteLatency | undefined): object => ({
-  calls: figures?.count ?? 0,
-  failed: figures?.serverErrors || undefined,
-  refused: figures?.clientErrors || undefined,
-  p50Ms: figures?.p50,
-  p95Ms: figures?.p95,
+export const statsRow = (stats: RouteLatency | undefined): object => ({
+  calls: stats?.count ?? 0,
+  failed: stats?.serverErrors || undefined,
+  refused: stats?.clientErrors || undefined,
+  p50Ms: stats?.p50,
+  p95Ms: stats?.p95,
 })
 
 export const requestRow = (entry: RequestSummary): object => ({
@@ -50,6 +53,19 @@ export const requestRow = (entry: RequestSummary): object => ({
   time: entry.startedAt,
 })
 
+export const runningRow = (place: Place, { waitingFor, ...request }: RunningRequest): object => ({
+  id: request.id,
+  running: `${request.method} ${request.url}`,
+  runningMs: request.runningMs,
+  stuck: request.stuck,
+  streaming: request.streaming,
+  uploading: request.uploading,
+  waitingFor:
+    waitingFor &&
+    `${waitingFor.waitsForConnection ? 'a connection for' : waitingFor.kind} ${waitingFor.name}`,
+  at: place(waitingFor?.source),
+})
+
 function failureRows(place: Place, label: string, error: ErrorDetails | undefined): object[] {
   if (!error) return []
   const { stack, excerpt } = error
@@ -57,6 +73,7 @@ function failureRows(place: Place, label: string, error: ErrorDetails | undefine
   return [
     {
       [label]: `${errorTitle(error)}: ${error.message}`,
+      logged: error.logged,
       at: place(own[0]?.source),
       code: excerpt?.lines[excerpt.line - excerpt.firstLine]?.trim(),
       stack: (own.length > 0 ? own : stack)
@@ -68,41 +85,67 @@ function failureRows(place: Place, label: string, error: ErrorDetails | undefine
   ]
 }
 
-/** What is repeated from one line is one row, so that an N+1 query stands out and fits. */
-function timelineRows(place: Place, { timeline = [] }: RequestDetails): object[] {
-  return groupBy(timeline, ({ kind, name, source, error }) => [kind, name, place(source), error].join()).map(
-    ([, events]) => {
-      const { kind, name, source, startMs, durationMs, params, rows, status, hit, error, fields } = events[0]!
-      const times = events.length > 1 ? events.length : undefined
-      const ms =
-        durationMs === undefined ? undefined : events.reduce((sum, each) => sum + (each.durationMs ?? 0), 0)
-      return {
-        [kind]: name,
-        at: place(source),
-        startMs,
-        times,
-        ms,
-        error,
-        ...(!times && { params, rows, status, hit, fields }),
-      }
-    },
-  )
+/** Events that repeat from one line are one row, so that an N+1 query stands out and fits. */
+function timelineRows(place: Place, timeline: TimelineEvent[] = []): object[] {
+  const names = new Map(timeline.map(({ id, name }) => [id, name]))
+  const parentOf = ({ parentId }: TimelineEvent): string | undefined =>
+    parentId === undefined ? undefined : names.get(parentId)
+  const isOpen = ({ kind, durationMs }: TimelineEvent): boolean => kind !== 'log' && durationMs === undefined
+  const keyOf = (event: TimelineEvent): string =>
+    [event.kind, event.name, place(event.source), event.error, parentOf(event), isOpen(event)].join()
+
+  return groupBy(timeline, keyOf).map(([, events]) => {
+    const first = events[0]!
+    const {
+      kind,
+      name,
+      source,
+      callers = [],
+      startMs,
+      durationMs,
+      params,
+      rows,
+      status,
+      hit,
+      error,
+      fields,
+    } = first
+    const times = events.length > 1 ? events.length : undefined
+    return {
+      [kind]: name,
+      under: parentOf(first),
+      at: place(source),
+      calledFrom: callers.length > 1 ? callers.slice(1).map((caller) => place(caller)) : undefined,
+      startMs,
+      times,
+      ms: durationMs && events.reduce((sum, each) => sum + (each.durationMs ?? 0), 0),
+      open: isOpen(first) || undefined,
+      error,
+      ...(!times && { params, rows, status, hit, fields }),
+    }
+  })
 }
 
-export const detailRows = (place: Place, request: RequestDetails): object[] => [
-  {
-    ...requestRow(request),
-    route: request.routeKey,
-    error: request.error ? undefined : request.reason,
-    recorded: request.timeline !== undefined,
-    truncated: request.truncated,
-  },
-  ...[request.error, ...(request.otherErrors ?? [])].flatMap((error) => failureRows(place, 'error', error)),
-  ...timelineRows(place, request),
-  ...(['requestBody', 'responseBody'] as const).flatMap((name) =>
-    request[name] ? [{ [name]: request[name].text, bytes: request[name].size }] : [],
-  ),
-  ...(['requestHeaders', 'responseHeaders'] as const).flatMap((name) =>
-    request[name] ? [{ [name]: request[name] }] : [],
-  ),
-]
+function endedRows(place: Place, request: RequestDetails): object[] {
+  return [
+    { ...requestRow(request), error: request.error ? undefined : request.reason },
+    ...[request.error, ...(request.otherErrors ?? [])].flatMap((error) => failureRows(place, 'error', error)),
+  ]
+}
+
+export function detailRows(place: Place, request: RequestDetails | RunningDetails): object[] {
+  const [summary, ...errors] =
+    'runningMs' in request ? [runningRow(place, request)] : endedRows(place, request)
+  const { routeKey, timeline, truncated, omitted, ...parts }: Partial<RequestDetails> = request
+  return [
+    { ...summary, route: routeKey, recorded: timeline !== undefined, truncated, omitted },
+    ...errors,
+    ...timelineRows(place, timeline),
+    ...(['requestBody', 'responseBody'] as const).flatMap((name) =>
+      parts[name] ? [{ [name]: parts[name].text, bytes: parts[name].size }] : [],
+    ),
+    ...(['requestHeaders', 'responseHeaders'] as const).flatMap((name) =>
+      parts[name] ? [{ [name]: parts[name] }] : [],
+    ),
+  ]
+}

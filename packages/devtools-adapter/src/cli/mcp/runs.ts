@@ -22,7 +22,7 @@ export async function appRows(project: Project): Promise<object[]> {
   ]
 }
 
-/** That of the run itself, or of the one before a running app's. */
+/** Returns the crash of the run itself, or for a running app that of the run before. */
 export async function crashRows({ place }: Project, { client, run, earlier }: Subject): Promise<object[]> {
   const file = client ? earlier[0] : run
   const crash = file && infoOf(await readRun(file, [])).crash

@@ -4,8 +4,10 @@ import {
   type Endpoints,
   type Registration,
   type RequestDetails,
+  type RunningDetails,
 } from '@kickscope/kit'
-import { ANSWERS, detailsIn } from '@kickscope/kit/disk/answers'
+import { ANSWERS } from '@kickscope/kit/disk/answers'
+import { createRunStore } from '@kickscope/kit/disk/run-store'
 import { belongsTo } from '@kickscope/kit/disk/apps'
 import { findRuns, readRun, type RunFile } from '@kickscope/kit/disk/runs'
 import type { StoredRoute } from '@kickscope/kit/run-records'
@@ -21,7 +23,7 @@ export interface Subject {
   /** While the app runs. */
   client?: Client
   get<Path extends keyof typeof ANSWERS>(path: Path, query?: Record<string, string>): Promise<Endpoints[Path]>
-  request(id: string): Promise<RequestDetails | undefined>
+  request(id: string): Promise<RequestDetails | RunningDetails | undefined>
   routes(): Promise<(StoredRoute & { middleware?: string[] })[]>
   providers(): Promise<(Pick<Registration, 'token'> & Partial<Registration>)[]>
 }
@@ -41,7 +43,7 @@ function ofRunning({ app, url, token, instance }: RunningApp, runs: RunFile[]): 
     earlier: before(run, runs),
     client,
     get: client.get,
-    request: client.request,
+    request: client.activity,
     routes: async () => (await client.get('/routes')).routes,
     providers: async () => (await client.get('/container')).registrations,
   }
@@ -59,7 +61,7 @@ async function ofKept(file: RunFile, runs: RunFile[]): Promise<Subject> {
     run,
     earlier: before(run, runs),
     get: async (path, query) => ANSWERS[path](run, new URLSearchParams(query)),
-    request: async (id) => detailsIn(run, id),
+    request: async (id) => createRunStore(run).find(id),
     routes: async () => routes.get('') ?? start.get('routes')?.map(toRoute) ?? [],
     providers: async () => providers.get('') ?? start.get('providers')?.map((token) => ({ token })) ?? [],
   }

@@ -1,10 +1,13 @@
-import type { RouteLatency } from '@kickscope/kit'
+import type { RouteLatency, RunningRequest } from '@kickscope/kit'
 import { formatQueryRange, hasFailed, keyOf, operationKey } from '@kickscope/kit/format'
 import { z } from 'zod'
 import type { Project } from '../project'
-import { detailRows, errorRow, figuresOf, requestRow } from './rows'
+import { detailRows, errorRow, requestRow, runningRow, statsRow } from './rows'
 import { changesOf, crashRows } from './runs'
 import type { Subject } from './subject'
+
+/** A request that has run for longer than this is listed without being asked for. */
+const NOTABLE_MS = 1000
 
 export interface Tool<Shape extends z.ZodRawShape = z.ZodRawShape> {
   description: string
@@ -16,7 +19,7 @@ const tool = <Shape extends z.ZodRawShape>(definition: Tool<Shape>): Tool => def
 
 const text = (description: string): z.ZodOptional<z.ZodString> => z.string().optional().describe(description)
 
-const holds = (query: string | undefined, ...texts: (string | undefined)[]): boolean =>
+const contains = (query: string | undefined, ...texts: (string | undefined)[]): boolean =>
   texts
     .join(' ')
     .toLowerCase()
@@ -32,9 +35,9 @@ async function routeRows(
     subject.get('/operations'),
     subject.get('/requests'),
   ])
-  const figures: Record<string, RouteLatency> = { ...routeLatency }
+  const stats: Record<string, RouteLatency> = { ...routeLatency }
   for (const each of operations)
-    figures[operationKey(each)] = { ...each, serverErrors: each.errors, clientErrors: 0 }
+    stats[operationKey(each)] = { ...each, serverErrors: each.errors, clientErrors: 0 }
   const defined = new Map<string, object>([
     ...routes.map((each): [string, object] => [
       keyOf(each),
@@ -49,9 +52,9 @@ async function routeRows(
       { at: place(each.source) },
     ]),
   ])
-  return [...new Set([...defined.keys(), ...Object.keys(figures)])].map((route) => ({
+  return [...new Set([...defined.keys(), ...Object.keys(stats)])].map((route) => ({
     route,
-    ...figuresOf(figures[route]),
+    ...statsRow(stats[route]),
     queries: queriesByRoute[route]?.max ? formatQueryRange(queriesByRoute[route]) : undefined,
     ...defined.get(route),
   }))
@@ -60,11 +63,17 @@ async function routeRows(
 const slowestFirst = <Row extends { p95Ms?: number }>(rows: Row[]): Row[] =>
   rows.toSorted((a, b) => (b.p95Ms ?? -1) - (a.p95Ms ?? -1))
 
-/** All but `list_apps`, which is about no one run. */
+/** An app of an earlier release would ignore `state`, and list the requests that have ended. */
+async function listRunning({ client }: Subject): Promise<RunningRequest[]> {
+  const isKnown = client && (await client.get('/meta')).capabilities.includes('running')
+  return isKnown ? (await client.running()).requests : []
+}
+
+/** These are all the tools but `list_apps`, which is about no single run. */
 export const TOOLS: Record<string, Tool> = {
   get_overview: tool({
     description:
-      'Start here. Health, a crash, faults such as N+1 queries and unreachable routes, the commonest errors, what the last restart changed, and the slowest routes.',
+      'Start here. Health, a crash, faults such as hanging requests, N+1 queries and unreachable routes, the commonest errors, what the last restart changed, and the slowest routes.',
     input: {},
     async rows(subject, _args, project) {
       const { client } = subject
@@ -94,12 +103,13 @@ export const TOOLS: Record<string, Tool> = {
           .toSorted((a, b) => b.count - a.count)
           .slice(0, 5)
           .map((group) => errorRow(project.place, group)),
-        ...(found?.findings ?? []).map(({ rule, severity, message, fix, source }) => ({
+        ...(found?.findings ?? []).map(({ rule, severity, message, fix, source, requestId }) => ({
           finding: rule,
           severity,
           message,
           at: project.place(source),
           fix,
+          requestId,
         })),
         ...changes.slice(0, 10).map(({ subject: changed, text: how }) => ({ changed, how })),
         ...slowestFirst(routes)
@@ -121,22 +131,31 @@ export const TOOLS: Record<string, Tool> = {
   }),
 
   list_requests: tool({
-    description: 'Recent, failed and slow requests, and jobs and other operations.',
+    description:
+      'Recent, failed and slow requests, and jobs and other operations. Those that have run for over a second and not ended come first, with what they wait for.',
     input: {
       q: text('Part of the method, URL, route or operation'),
-      status: z.union([z.number(), z.string()]).optional().describe('A code, 2xx to 5xx, or "failed"'),
+      status: z
+        .union([z.number(), z.string()])
+        .optional()
+        .describe('A code, 2xx to 5xx, "failed", or "running" for all that have not ended'),
       minMs: z.number().optional(),
       sort: z.enum(['latest', 'slowest']).optional(),
     },
-    async rows(subject, { q, status, minMs = 0, sort }) {
-      if (status !== undefined && !/^([1-5](\d\d|xx)|failed)$/.test(String(status)))
-        throw new Error('"status" takes a code such as 404, a class such as 5xx, or "failed".')
-      return (await subject.get('/requests', { kind: 'all' })).requests
+    async rows(subject, { q, status, minMs = 0, sort }, { place }) {
+      if (status !== undefined && !/^([1-5](\d\d|xx)|failed|running)$/.test(String(status)))
+        throw new Error('"status" takes a code such as 404, a class such as 5xx, "failed" or "running".')
+      const fits = (each: Omit<RunningRequest, 'runningMs'>, ms: number): boolean =>
+        ms >= minMs &&
+        contains(q, each.method, each.url, each.routeKey, ...(each.operations ?? []).map(operationKey))
+      const running = (!status || status === 'running' ? await listRunning(subject) : [])
         .filter(
           (each) =>
-            each.durationMs >= minMs &&
-            holds(q, each.method, each.url, each.routeKey, ...(each.operations ?? []).map(operationKey)),
+            fits(each, each.runningMs) && (status || (each.runningMs > NOTABLE_MS && !each.streaming)),
         )
+        .map((each) => runningRow(place, each))
+      const ended = (await subject.get('/requests', { kind: 'all' })).requests
+        .filter((each) => fits(each, each.durationMs))
         .filter(
           (each) =>
             !status ||
@@ -145,13 +164,13 @@ export const TOOLS: Record<string, Tool> = {
             ),
         )
         .sort((a, b) => (sort === 'slowest' ? b.durationMs - a.durationMs : 0))
-        .map(requestRow)
+      return [...running, ...ended.map(requestRow)]
     },
   }),
 
   get_request: tool({
     description:
-      'One request: its error and stack, then its queries, calls, logs and middleware with their times and lines, then bodies and headers.',
+      'One request, ended or still running: its error and stack, then its queries, calls, logs and middleware with their times and lines, then bodies and headers.',
     input: { id: z.string().describe('From list_requests, list_errors or search_logs') },
     async rows(subject, { id }, { place }) {
       const request = await subject.request(id)
@@ -166,7 +185,7 @@ export const TOOLS: Record<string, Tool> = {
     input: { q: text('Part of the route, handler, file or middleware') },
     rows: async (subject, { q }, project) =>
       slowestFirst(await routeRows(subject, project)).filter((row) =>
-        holds(q, ...Object.values(row).map(String)),
+        contains(q, ...Object.values(row).map(String)),
       ),
   }),
 
@@ -176,7 +195,7 @@ export const TOOLS: Record<string, Tool> = {
     input: { token: text('Its token, or a part of it') },
     async rows(subject, { token: wanted }, { place }) {
       const all = await subject.providers()
-      const matching = all.filter(({ token }) => holds(wanted, token))
+      const matching = all.filter(({ token }) => contains(wanted, token))
       const exact =
         matching.find(({ token }) => token === wanted) ?? (matching.length === 1 ? matching[0] : undefined)
       if (!exact) return matching.map(({ token, scope, source }) => ({ token, scope, at: place(source) }))
@@ -198,7 +217,7 @@ export const TOOLS: Record<string, Tool> = {
     input: { q: text('Part of the statement or route') },
     rows: async (subject, { q }, { place }) =>
       (await subject.get('/queries')).queries
-        .filter(({ statement, routes }) => holds(q, statement, ...routes))
+        .filter(({ statement, routes }) => contains(q, statement, ...routes))
         .map(({ statement, source, count, errors, totalMs, maxMs, routes }) => ({
           statement,
           at: place(source),

@@ -1,91 +1,75 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Http2Stream } from 'node:http2'
-import type { MiddlewareResponse, NameRoute, TrackRequest } from '../../contracts/host'
 import type { Log } from '../../contracts/log'
 import { routeKey } from '../../contracts/route-key'
-import type { Timing } from '../../contracts/timing'
 import { peek } from '../../util/peek'
 import { onResponseClose, responseTo } from '../../util/response'
 import { clock } from '../../util/timers'
+import { isObject } from '../../util/values'
+import type { Activities } from '../activities'
+import { addError, HTTP } from '../activity'
+import type { AsyncContext } from '../async-context'
+import type { Activity, EndedActivity, OpenRequest } from '../model'
+import type { Tracer } from '../tracer'
+import { snapshotExchange, startExchange } from './exchange'
+import type { IgnoreTest } from './ignore'
+import { CLIENT_CLOSED_REQUEST, isEventStream, statusWhenAborted } from './response-state'
+import type { NameRoute, RouteName } from './route-naming'
 import type { Unrouted } from './unrouted'
 
-interface TrackerOptions<Entry extends Timing> {
-  /** These run on the request path. */
-  begin(req: IncomingMessage, res: ServerResponse, start: number): Entry
-  close(entry: Entry): void
-  finish(entry: Entry, req: IncomingMessage): void
-  count(entry: Entry): void
-  keyOf: Unrouted['keyOf']
-  isIgnored: ((entry: Entry) => boolean) | undefined
+/** The tracker makes an activity of each HTTP request. Most of it runs on the request path. */
+export interface RequestTracker extends Pick<Tracer, 'openRequest' | 'noteError'> {
+  /** Reports an error that the app names itself, which is a failure whatever the status. */
+  recordError(req: object, error: unknown): void
+  /** Returns the activity of a request, whether or not that has ended. */
+  activityOf(req: object): Activity | undefined
+  /** Does the same more quickly, for a recorded request that is still running. */
+  recordedActivityOf(req: object): Activity | undefined
+  hasSeen(res: ServerResponse): boolean
+  /** Ends a request whose response never will, because the process is dying. */
+  abort(activity: Activity): void
+  /** Names a running request as it would be named if its client hung up now. */
+  peekRoute(activity: Activity, http: OpenRequest): { key: string; middleware: object | undefined }
+}
+
+interface TrackerOptions {
+  activities: Activities
+  context: AsyncContext
+  unrouted: Unrouted
+  isIgnored: IgnoreTest | undefined
+  withBodies: boolean
+  /** Returns the value of the `X-Debug-Link` header, if the response is to have one. */
+  linkTo(activity: Activity): string | undefined
   log: Log
 }
 
-/** The listener that counts a request. Being on the response, it also marks the request as tracked. */
-interface Counter {
+/** This listener ends an activity. Being on the response, it also marks the request as tracked. */
+interface CloseListener {
   (finished?: true): void
-  by: TrackRequest
-  entry: Timing
-  /** From the latest time that the request was tracked again. */
-  nameAgain?: NameRoute<undefined>
+  /** Several adapters may track one request. */
+  owner: Activities
+  activity: Activity
 }
 
 const UNKNOWN_KEY = routeKey('ALL', '<unknown>')
-const CLIENT_CLOSED_REQUEST = 499
-/** Quicker responses distort nothing, so they are spared the look at their headers. */
+/** A quicker response distorts no latency, so its headers are not checked for an event stream. */
 const LONG_RESPONSE_MS = 100
 
-function isEventStream(res: ServerResponse): boolean {
-  if (!res.headersSent) return false
-  // Headers given only to writeHead() are not in getHeader(); HTTP/1 keeps their text in `_header`.
-  const sent =
-    (res as { _header?: string })._header ?? `\ncontent-type: ${String(res.getHeader('content-type'))}`
-  return /\ncontent-type: *text\/event-stream/i.test(sent)
-}
+const hasRoute = (name: RouteName): boolean => typeof name === 'string' || name?.route !== undefined
 
-/** The status of a response that closed before its end: either side may have hung up. */
-function statusWhenCut(req: IncomingMessage, res: ServerResponse, streaming: boolean): number {
-  // Hanging up is how a client leaves an event stream.
-  if (streaming) return res.statusCode
-  const { socket, stream } = req as IncomingMessage & { stream?: Http2Stream }
-  // Over HTTP/2 the app's cut shows only if it gave an error. Those that Node makes are the peer's doing.
-  const byClient =
-    req.httpVersionMajor > 1
-      ? !stream?.errored || /^(ERR_HTTP2_|ECONNRESET|EPIPE)/.test(errorCode(stream.errored))
-      : socket.readableEnded || /^(ECONNRESET|EPIPE|ETIMEDOUT|HPE_)/.test(errorCode(socket.errored))
-  return byClient ? CLIENT_CLOSED_REQUEST : 500
-}
+export function createRequestTracker(options: TrackerOptions): RequestTracker {
+  const { activities, context, unrouted, isIgnored, withBodies, linkTo, log } = options
+  const recorded = new WeakMap<object, Activity>()
+  /** The first error of a request is its cause. Later ones come from handling it. */
+  const notedErrors = new WeakMap<object, unknown>()
+  let namedErrors: WeakMap<object, unknown> | undefined
 
-const hasRoute = (named: string | MiddlewareResponse | undefined): boolean =>
-  typeof named === 'string' || named?.route !== undefined
+  const listenerOf = (res: ServerResponse): CloseListener | undefined =>
+    res.listenerCount('close') === 0
+      ? undefined
+      : (res.listeners('close') as CloseListener[]).find(({ owner }) => owner === activities)
 
-const errorCode = (error: Error | null): string => (error as NodeJS.ErrnoException | null)?.code ?? ''
-
-export const counterOf = (res: ServerResponse, track: TrackRequest): Counter | undefined =>
-  res.listenerCount('close') === 0
-    ? undefined
-    : (res.listeners('close') as Counter[]).find(({ by }) => by === track)
-
-/** The entry of a request that is being tracked. */
-export function entryOf(req: object, track: TrackRequest): Timing | undefined {
-  const res = responseTo(req)
-  return res && counterOf(res, track)?.entry
-}
-
-export function createTracker<Entry extends Timing>({
-  begin,
-  close,
-  finish,
-  count,
-  keyOf,
-  isIgnored,
-  log,
-}: TrackerOptions<Entry>): TrackRequest {
-  /** A request whose route cannot be told still counts. */
-  function nameSafely<Subject>(
-    nameRoute: NameRoute<Subject>,
-    subject: Subject,
-    status: number,
-  ): string | MiddlewareResponse | undefined {
+  /** A request whose route cannot be found still counts. */
+  function nameSafely(nameRoute: NameRoute<unknown>, subject: unknown, status: number): RouteName {
     try {
       return nameRoute(subject, status)
     } catch (error) {
@@ -97,50 +81,111 @@ export function createTracker<Entry extends Timing>({
     }
   }
 
-  // One closure and no property on req or res: Express swaps their prototypes, which makes those slow.
-  const start: TrackRequest = (req, res, nameRoute, subject) => {
-    // An app may be mounted in another, or hand a request to itself again.
-    const known = counterOf(res, track)
-    if (known) return void (known.nameAgain = (_none, status) => nameRoute(subject, status))
-
-    const entry = begin(req, res, clock())
-    const counter: Counter = (finished) => {
-      if (entry.status !== 0) return
-      try {
-        try {
-          entry.ms = clock() - entry.start
-          // What `writableEnded` returns, less the getter.
-          const ended = finished === true || peek(res, 'finished')
-          entry.streaming = (!ended || entry.ms > LONG_RESPONSE_MS) && isEventStream(res)
-          entry.status = ended ? peek(res, 'statusCode') : statusWhenCut(req, res, entry.streaming)
-          // Both are asked, since a host may note the request's error then.
-          const first = nameSafely(nameRoute, subject, entry.status)
-          const latest = counter.nameAgain && nameSafely(counter.nameAgain, undefined, entry.status)
-          entry.key = keyOf(latest && !hasRoute(first) ? latest : first, entry, req)
-        } finally {
-          close(entry)
-        }
-        if (isIgnored?.(entry)) return
-        try {
-          finish(entry, req)
-        } finally {
-          count(entry)
-        }
-      } catch (error) {
-        log.failure('A request could not be counted', error)
-      }
-    }
-    counter.by = track
-    counter.entry = entry
-    onResponseClose(req, res, counter)
+  function nameOf({ nameRoute, subject, nameAgain }: OpenRequest, status: number): RouteName {
+    // Both are called, since a host may report the request's error then.
+    const first = nameSafely(nameRoute, subject, status)
+    const latest = nameAgain && nameSafely(nameAgain, undefined, status)
+    return latest && !hasRoute(first) ? latest : first
   }
 
-  const track: TrackRequest = (req, res, nameRoute, subject) => {
+  function collectErrors(activity: Activity, req: object, status: number): void {
+    if (namedErrors?.has(req)) addError(activity, namedErrors.get(req))
+    if (status < 400 || !notedErrors.has(req)) return
+    if (!activity.thrown) activity.thrown = [notedErrors.get(req)]
+    else if (status >= 500) addError(activity, notedErrors.get(req))
+  }
+
+  function close(activity: Activity, finished?: true): void {
+    const { http, exchange } = activity
+    if (!http) return
+    const { req, res } = http
     try {
-      start(req, res, nameRoute, subject)
+      const durationMs = clock() - activity.start
+      // `finished` is what the getter `writableEnded` returns.
+      const isComplete = finished === true || peek(res, 'finished')
+      const streaming =
+        (!isComplete || durationMs > LONG_RESPONSE_MS) && res.headersSent && isEventStream(res)
+      // Hanging up is how a client leaves an event stream.
+      const status = isComplete || streaming ? peek(res, 'statusCode') : statusWhenAborted(req)
+      activity.durationMs = durationMs
+      activity.streaming = streaming
+      activity.status = status
+      activity.key = unrouted.keyOf(nameOf(http, status), activity, status, req)
+      // The garbage collector is slow to clear a weak map.
+      if (exchange) recorded.delete(req)
+      if (isIgnored?.(activity.key, activity)) return activities.drop(activity)
+      if (exchange) activity.exchange = snapshotExchange(exchange, req, res, status)
+      collectErrors(activity, req, status)
+      activities.close(activity as EndedActivity)
     } catch (error) {
+      activities.drop(activity)
       log.failure('A request could not be counted', error)
     }
   }
-  return track
+
+  function startRecording(activity: Activity, req: IncomingMessage, res: ServerResponse): void {
+    const link = linkTo(activity)
+    if (link && !res.headersSent) res.setHeader('X-Debug-Link', link)
+    activity.exchange = startExchange(req, res, withBodies)
+    recorded.set(req, activity)
+  }
+
+  /** It puts no property on `req` or `res`: Express swaps their prototypes, which makes that slow. */
+  function open(
+    req: IncomingMessage,
+    res: ServerResponse,
+    nameRoute: NameRoute<unknown>,
+    subject: unknown,
+  ): void {
+    // An app may be mounted in another, or hand a request to itself again.
+    const known = listenerOf(res)?.activity
+    if (known?.http) known.http.nameAgain = (_none, status) => nameRoute(subject, status)
+    if (known) return
+
+    const activity = activities.open(HTTP, req.method ?? '', req.url ?? '', clock())
+    activity.http = { req, res, nameRoute, subject, nameAgain: undefined }
+    const listener: CloseListener = (finished) => close(activity, finished)
+    listener.owner = activities
+    listener.activity = activity
+    onResponseClose(req, res, listener)
+    if (activity.root) context.enter(activity.root)
+    if (activity.timeline) startRecording(activity, req, res)
+  }
+
+  return {
+    openRequest(req, res, nameRoute, subject) {
+      try {
+        open(req, res, nameRoute as NameRoute<unknown>, subject)
+      } catch (error) {
+        log.failure('A request could not be counted', error)
+      }
+    },
+
+    noteError(req, error) {
+      if (isObject(req) && !notedErrors.has(req)) notedErrors.set(req, error)
+    },
+
+    recordError(req, error) {
+      namedErrors ??= new WeakMap()
+      if (isObject(req) && !namedErrors.has(req)) namedErrors.set(req, error)
+    },
+
+    activityOf(req) {
+      const res = responseTo(req)
+      return res && listenerOf(res)?.activity
+    },
+
+    recordedActivityOf: (req) => recorded.get(req),
+    hasSeen: (res) => listenerOf(res) !== undefined,
+    abort: close,
+
+    peekRoute(activity, http) {
+      const status = http.res.headersSent ? http.res.statusCode : CLIENT_CLOSED_REQUEST
+      const name = nameOf(http, status)
+      return {
+        key: unrouted.peekKey(name, activity, http.req),
+        middleware: typeof name === 'object' ? name.by : undefined,
+      }
+    },
+  }
 }

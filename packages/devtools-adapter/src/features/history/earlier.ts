@@ -1,4 +1,5 @@
-import { ANSWERS, detailsIn } from '@kickscope/kit/disk/answers'
+import { ANSWERS } from '@kickscope/kit/disk/answers'
+import { createRunStore } from '@kickscope/kit/disk/run-store'
 import type { Run } from '@kickscope/kit/disk/runs'
 import type { Endpoint } from '../../contracts/feature'
 import { HttpError, sendJson } from '../../transport/respond'
@@ -6,13 +7,13 @@ import type { RecordKind } from '@kickscope/kit/run-records'
 
 const DETAILS = '/requests/:id'
 
-/** The dashboard asks these of every run, and the rest of a file is most of it. */
+/** The dashboard reads these endpoints for every run, so only the records that they need are parsed. */
 const NEEDED: Record<string, RecordKind[]> = {
   '/requests': ['entry', 'failure', 'group', 'tally', 'drivers'],
   '/logs': ['log', 'drivers'],
 }
 
-/** Gives `undefined` for a run that is not kept. */
+/** Returns `undefined` for a run that is not stored. */
 type FindRun = (id: string, kinds: RecordKind[] | undefined) => Promise<Run | undefined>
 
 /** Makes an endpoint answer for the run that `?run=` or a request's id names. */
@@ -31,7 +32,7 @@ export function withEarlierRuns(endpoint: Endpoint, currentId: () => string, fin
       const run = await find(id, NEEDED[path])
       if (!run && query.get('run'))
         throw new HttpError(404, 'No such run is kept. /runs lists those that are.')
-      const body = run && (answer ? answer(run, query) : detailsIn(run, requestId))
+      const body = run && (await (answer ? answer(run, query) : createRunStore(run).find(requestId)))
       return body ? sendJson(res, 200, body) : endpoint.handle(call)
     },
   }

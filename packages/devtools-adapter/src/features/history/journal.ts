@@ -11,25 +11,27 @@ import { createWriter, type Writer } from './writer'
 const BATCH_MS = 800
 const RETRY_MS = 50
 
-/** This run's file, written in batches. After any failure it says so once, and does nothing more. */
+/** The journal writes this run's file in batches. After any failure it warns once, and does nothing more. */
 export interface Journal {
-  put: WriteRecord
+  add: WriteRecord
   hasBegun(): boolean
-  /** Makes the file. Resolves once the old ones are cleared out. */
+  /** Creates the file, and resolves once the oldest files have been removed. */
   begin(): Promise<void>
-  soon(): void
-  now(): void
+  flushSoon(): void
+  flushSync(): void
 }
 
 interface JournalOptions {
   header(): RunHeader
-  /** The moment to `put` what has changed. */
+  /** Does the slow part of `collect` ahead of it, in slices. */
+  prepare(): Promise<unknown>
+  /** Calls `add` for all that has changed. */
   collect(): void
   onUnreadable: OnUnreadable
   log: Log
 }
 
-export function createJournal({ header, collect, onUnreadable, log }: JournalOptions): Journal {
+export function createJournal({ header, prepare, collect, onUnreadable, log }: JournalOptions): Journal {
   let writer: Writer | undefined
   let begun: Promise<void> | undefined
   let isOff = false
@@ -60,11 +62,15 @@ export function createJournal({ header, collect, onUnreadable, log }: JournalOpt
   }
 
   async function write(): Promise<void> {
-    if (writer?.isBusy()) return void (timer = timers.after(RETRY_MS, flush))
-    await writer?.write(take())
+    await prepare()
+    if (writer?.isBusy()) scheduleFlush(RETRY_MS)
+    else await writer?.write(take())
   }
 
-  const flush = (): void => void write().catch(fail)
+  function scheduleFlush(ms: number): void {
+    timers.cancel(timer)
+    timer = timers.after(ms, () => write().catch(fail))
+  }
 
   async function begin(): Promise<void> {
     const own = header()
@@ -77,18 +83,17 @@ export function createJournal({ header, collect, onUnreadable, log }: JournalOpt
   }
 
   return {
-    put: (kind, key, value) => void (isOff || (waiting += encodeLine(++serial, kind, key, value))),
+    add(kind, key, value) {
+      if (!isOff) waiting += encodeLine(++serial, kind, key, value)
+    },
     hasBegun: () => begun !== undefined,
     begin: () => (begun ??= begin().catch(fail)),
-    soon() {
-      if (!writer || timer) return
-      const wait = writtenAt + BATCH_MS - clock()
-      if (wait > 0) timer = timers.after(wait, flush)
-      else flush()
+    flushSoon() {
+      if (writer && !timer) scheduleFlush(Math.max(0, writtenAt + BATCH_MS - clock()))
     },
-    now() {
+    flushSync() {
       try {
-        writer?.writeNow(take())
+        writer?.writeSync(take())
       } catch (error) {
         fail(error)
       }

@@ -1,5 +1,4 @@
-import type { Crash } from '@kickscope/kit/protocol'
-import type { KeepUncaught } from '../../contracts/uncaught'
+import type { RecordUncaught } from '../../core/uncaught'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { clock } from '../../util/timers'
@@ -8,37 +7,37 @@ import { clock } from '../../util/timers'
 const SHUTDOWN_MS = 30_000
 
 interface Watcher {
-  keepUncaught: KeepUncaught
-  /** May be called more than once. */
-  onEnd(crash: (() => Crash) | undefined): void
+  recordUncaught: RecordUncaught
+  /** It may be called more than once. */
+  onEnd(crash: ReturnType<RecordUncaught> | undefined): void
   onFailure(error: unknown): void
 }
 
 interface Uncaught {
   error: unknown
   at: number
-  crash(): Crash
+  crash: ReturnType<RecordUncaught>
 }
 
-/** Of all adapters, so that many of them add one listener. */
+/** All adapters share this map, so that together they add only one listener. */
 const watchers = new Map<Watcher, Uncaught | undefined>()
 let uninstall: Dispose | undefined
 
 /** A throw in these listeners would change how the process dies. */
-function tellEach(tell: (watcher: Watcher, latest: Uncaught | undefined) => void): void {
+function notifyEach(notify: (watcher: Watcher, latest: Uncaught | undefined) => void): void {
   for (const [watcher, latest] of watchers) {
     try {
-      tell(watcher, latest)
+      notify(watcher, latest)
     } catch (error) {
       watcher.onFailure(error)
     }
   }
 }
 
-function note(error: unknown, name: 'exception' | 'rejection', isFatal: boolean): void {
-  tellEach((watcher, latest) => {
+function record(error: unknown, name: 'exception' | 'rejection', isFatal: boolean): void {
+  notifyEach((watcher, latest) => {
     // A listener for rejections often throws them again.
-    const crash = latest && latest.error === error ? latest.crash : watcher.keepUncaught(error, name)
+    const crash = latest && latest.error === error ? latest.crash : watcher.recordUncaught(error, name)
     watchers.set(watcher, isFatal ? undefined : { error, at: clock(), crash })
     if (isFatal) watcher.onEnd(crash)
   })
@@ -47,11 +46,11 @@ function note(error: unknown, name: 'exception' | 'rejection', isFatal: boolean)
 function onUncaught(error: unknown, origin: string): void {
   const isHandled =
     process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()
-  note(error, origin === 'unhandledRejection' ? 'rejection' : 'exception', !isHandled)
+  record(error, origin === 'unhandledRejection' ? 'rejection' : 'exception', !isHandled)
 }
 
 const onExit = (code: number): void =>
-  tellEach(({ onEnd }, latest) =>
+  notifyEach(({ onEnd }, latest) =>
     onEnd(code !== 0 && latest && clock() - latest.at < SHUTDOWN_MS ? latest.crash : undefined),
   )
 
@@ -63,18 +62,20 @@ function install(): Dispose {
     () => process.off('uncaughtExceptionMonitor', onUncaught).off('exit', onExit),
     patchMethod(emitter, 'emit', (emit) => (event, ...args) => {
       if (event === 'unhandledRejection' && process.listenerCount(event) > 0)
-        note(args[0], 'rejection', false)
+        record(args[0], 'rejection', false)
       return emit.call(process, event, ...args)
     }),
   )
 }
 
-/** Sees uncaught errors and the process's end, and changes neither. */
+/** Watches for uncaught errors and for the process's exit, and changes neither. */
 export function watchProcess(watcher: Watcher): Dispose {
   watchers.set(watcher, undefined)
   uninstall ??= install()
   return () => {
     watchers.delete(watcher)
-    if (watchers.size === 0) uninstall = void uninstall?.()
+    if (watchers.size > 0) return
+    uninstall?.()
+    uninstall = undefined
   }
 }

@@ -3,25 +3,25 @@ import { basename, join } from 'node:path'
 import { isRunFile, MAX_RUNS } from '@kickscope/kit/disk/run-format'
 import { listRuns, readRun, type OnUnreadable, type Run } from '@kickscope/kit/disk/runs'
 
-/** No other process has this one's id. An earlier adapter in this one has stopped, or is about to. */
-export const isOver = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean =>
+/** A run with this process's id is an earlier adapter's, which has stopped or is about to. */
+export const hasEnded = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean =>
   !isAlive || pid === process.pid
 
 /**
- * Leaves five files. Says whether the run `id` is among them: running ones are never removed, so
- * that of a sixth process is.
+ * Removes all but five run files, and returns true if the run `id` is among them. The files of running processes
+ * are never removed, so a sixth process loses its own.
  */
 export async function prune(folder: string, id: string, onUnreadable: OnUnreadable): Promise<boolean> {
   const names = await fs.promises.readdir(folder)
   const listed = await listRuns(folder, onUnreadable)
   const runs = await Promise.all(listed.map((run) => readRun(run, [])))
-  const running = runs.filter((run) => run.id === id || !isOver(run)).reverse()
-  const over = runs.filter((run) => !running.includes(run))
+  const running = runs.filter((run) => run.id === id || !hasEnded(run)).reverse()
+  const ended = runs.filter((run) => !running.includes(run))
   const unreadable = names
     .filter((name) => isRunFile(name) && !runs.some(({ file }) => basename(file) === name))
     .sort()
     .reverse()
-  const wanted = [...running, ...over].map(({ file }) => basename(file))
+  const wanted = [...running, ...ended].map(({ file }) => basename(file))
   const hasRoom = running.findIndex((run) => run.id === id) < MAX_RUNS
   const mustStay = running.filter((run) => hasRoom || run.id !== id).map(({ file }) => basename(file))
   const surplus = [

@@ -14,24 +14,24 @@ const PRIVATE = { mode: 0o600 }
 /** A file that has been deleted must not come back without its header. */
 const APPEND = { flag: (constants.O_WRONLY | constants.O_APPEND) as unknown as string }
 
-/** How often an idle run marks itself as alive. */
+/** An idle run marks itself as alive this often. */
 const TOUCH_SECONDS = 5
 
 export interface Writer {
   isBusy(): boolean
-  /** Never blocks. Without lines, it only marks the run as alive. */
+  /** It never blocks. Without lines, it only marks the run as alive. */
   write(lines: string): Promise<void>
-  /** For a process that is about to end. */
-  writeNow(lines: string): void
+  /** This is for a process that is about to end. */
+  writeSync(lines: string): void
 }
 
-/** Makes a run's file. Every failure is thrown. */
+/** Creates a run's file. The writer throws every failure. */
 export function createWriter(file: string, header: RunHeader): Writer {
   const head = encodeHeader(header)
   const draft = `${file}.draft`
   let size = Buffer.byteLength(head)
-  /** What is being written, which a process that ends may never get to. */
-  let underWay: string | undefined
+  /** These lines are being written, and a process that ends may never finish that. */
+  let pending: string | undefined
   let rewrites = 0
   let touchedAt = 0
 
@@ -50,7 +50,7 @@ export function createWriter(file: string, header: RunHeader): Writer {
     const turn = rewrites
     try {
       await fs.promises.writeFile(draft, compacted(await fs.promises.readFile(file), lines), PRIVATE)
-      // At once, so that `writeNow` always knows which file it adds to.
+      // The rename is synchronous, so that `writeSync` always knows which file it appends to.
       if (turn === rewrites) renameSync(draft, file)
     } finally {
       rmSync(draft, { force: true })
@@ -58,25 +58,25 @@ export function createWriter(file: string, header: RunHeader): Writer {
   }
 
   return {
-    isBusy: () => underWay !== undefined,
+    isBusy: () => pending !== undefined,
 
     async write(lines) {
       const now = Date.now() / 1000
       if (!lines && Math.abs(now - touchedAt) < TOUCH_SECONDS) return
       touchedAt = now
-      underWay = lines
+      pending = lines
       try {
         if (!lines) await fs.promises.utimes(file, now, now)
         else await (fits(lines) ? fs.promises.appendFile(file, lines, APPEND) : rewrite(lines))
       } finally {
-        underWay = undefined
+        pending = undefined
       }
     },
 
-    writeNow(given) {
-      const lines = `\n${underWay ?? ''}${given}`
+    writeSync(given) {
+      const lines = `\n${pending ?? ''}${given}`
       rewrites++
-      if (underWay === undefined && fits(lines)) return appendFileSync(file, lines, APPEND)
+      if (pending === undefined && fits(lines)) return appendFileSync(file, lines, APPEND)
       writeFileSync(`${draft}2`, compacted(readFileSync(file), lines), PRIVATE)
       renameSync(`${draft}2`, file)
     },

@@ -3,7 +3,7 @@ import { histogramLines } from '../../stats/histogram'
 import type { RouteStats } from '../../stats/route-stats'
 import { forEachSliced } from '../../util/async'
 import { heading, labelText, line, type Labels } from '../../util/prometheus-text'
-import { OK } from './table'
+import { OK } from './stats'
 
 const TOTAL = 'kickscope_operations_total'
 const DURATION = 'kickscope_operation_duration_seconds'

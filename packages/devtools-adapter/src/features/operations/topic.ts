@@ -1,10 +1,13 @@
 import type { StreamFrame } from '@kickscope/kit/protocol'
 import type { Topic } from '../../contracts/feature'
 import type { Totals, TotalsReading } from '../../stats/totals'
-import { toStats, type Table } from './table'
+import { toStats } from './stats'
 
-/** Silent in an app that has no operations. */
-export function operationsTopic(table: Table, read: () => Promise<TotalsReading>): Topic {
+/** The topic sends nothing in an app that has no operations. */
+export function operationsTopic(
+  known: ReadonlyMap<string, unknown>,
+  read: () => Promise<TotalsReading>,
+): Topic {
   let sent: { totals: Totals; count: number; known: number } | undefined
 
   function frameOf(totals: Totals, afterCount?: number): StreamFrame & { known: number } {
@@ -14,7 +17,7 @@ export function operationsTopic(table: Table, read: () => Promise<TotalsReading>
       type: 'operations',
       full: afterCount === undefined,
       operations: changed.map(([key, stats]) => toStats(key, stats)),
-      known: new Set([...all.keys(), ...table.rows.keys()]).size,
+      known: new Set([...all.keys(), ...known.keys()]).size,
     }
   }
 
@@ -25,13 +28,13 @@ export function operationsTopic(table: Table, read: () => Promise<TotalsReading>
       const { totals } = await read()
       const previous = sent
       const count = totals.counters().requestCount
-      const goesOn = previous?.totals === totals && count >= previous.count
-      const frame = frameOf(totals, goesOn ? previous.count : undefined)
+      const isSameSeries = previous?.totals === totals && count >= previous.count
+      const frame = frameOf(totals, isSameSeries ? previous.count : undefined)
       sent = { totals, count, known: frame.known }
-      const isNews = goesOn
+      const hasChanged = isSameSeries
         ? count > previous.count || frame.known !== previous.known
         : frame.known > 0 || previous?.known
-      return isNews ? frame : undefined
+      return hasChanged ? frame : undefined
     },
   }
 }

@@ -1,23 +1,22 @@
 import type { QueriesResponse, QueryGroup } from '@kickscope/kit/protocol'
 import type { Route } from '../../contracts/defined-by'
 import type { Feature } from '../../contracts/feature'
-import type { RecordingStatus } from '../../contracts/tap'
-import type { Redactor } from '../../redaction/redactor'
+import type { CoreEvents } from '../../core/events'
 import type { MapSite } from '../../reflection/call-site'
 import { summarize } from '../../stats/sketch'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { mapSliced } from '../../util/async'
 import { createQueryRules } from './rules'
-import { createQueryTable, type Group, type QueryTable } from './table'
+import { createQueryTable, type Group } from './table'
 
 interface QueriesOptions {
-  look(): RecordingStatus
+  events: Pick<CoreEvents, 'spanEnd' | 'timelineEnd'>
+  status(): Omit<QueriesResponse, 'queries'>
   listRoutes(): Promise<Route[]>
   mapSite: MapSite
   mapSiteNonBlocking: MapSite
   linesOf(file: string): string[]
-  redactor: Redactor
 }
 
 function toQueryGroup(
@@ -38,13 +37,13 @@ function toQueryGroup(
   }
 }
 
-/** Recorded statements, grouped with their values aside. */
-export function queriesFeature(options: QueriesOptions): Feature & Pick<QueryTable, 'begin' | 'note'> {
-  const table = createQueryTable(options.redactor)
+/** This feature groups the recorded queries by statement, ignoring their values. */
+export function queriesFeature(options: QueriesOptions): Feature {
+  const table = createQueryTable()
   const rules = createQueryRules(options)
 
   async function read(): Promise<QueriesResponse> {
-    const status = options.look()
+    const status = options.status()
     const queries = await mapSliced([...table.groups.values()], (group) =>
       toQueryGroup(group, options.mapSite),
     )
@@ -55,17 +54,20 @@ export function queriesFeature(options: QueriesOptions): Feature & Pick<QueryTab
     }
   }
 
+  options.events.spanEnd.subscribe(table.addSpan)
+  options.events.timelineEnd.subscribe(table.addActivity)
   return {
-    begin: table.begin,
-    note: table.note,
     capability: () => 'queries',
     endpoints: [jsonEndpoint('/queries', read)],
     topics: () => [
-      whenChanged(() => (table.runs() > 0 ? { type: 'queries', count: table.runs() } : undefined)),
+      whenChanged(() =>
+        table.executions() > 0 ? { type: 'queries', count: table.executions() } : undefined,
+      ),
     ],
-    persist(put) {
+    persist(write) {
       for (const group of table.groups.values()) {
-        if (group.hasChanged) put('query', String(group.id), toQueryGroup(group, options.mapSiteNonBlocking))
+        if (group.hasChanged)
+          write('query', String(group.id), toQueryGroup(group, options.mapSiteNonBlocking))
         group.hasChanged = false
       }
     },

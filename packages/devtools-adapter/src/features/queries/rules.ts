@@ -2,15 +2,16 @@ import type { SourceLocation } from '@kickscope/kit/protocol'
 import type { Route } from '../../contracts/defined-by'
 import type { FindingDraft } from '../../contracts/feature'
 import { routeKey } from '../../contracts/route-key'
-import type { MapSite } from '../../reflection/call-site'
+import type { CallSite, MapSite } from '../../reflection/call-site'
+import { isInLoop } from '../../reflection/loops'
 import { memoByObject } from '../../util/lazy'
 import { truncate } from '../../util/text'
 import type { Group } from './table'
 
 const MIN_REPEATS = 10
 const SLOW_MS = 100
-const LOOP = /\b(?:for|while)\s*(?:await\s*)?\(|\.(?:map|forEach|flatMap)\(/
-const LOOP_LINES = 4
+/** A longer file is a bundle without a source map, and scanning it would block the app. */
+const MAX_SCANNED_LENGTH = 300_000
 const TRANSACTION = /^(begin|start transaction|commit|rollback|savepoint|release)\b/i
 
 interface RulesOptions {
@@ -24,17 +25,23 @@ export function createQueryRules({
   mapSite,
   linesOf,
 }: RulesOptions): (groups: Iterable<Group>) => Promise<FindingDraft[]> {
-  const isInLoop = ({ file, line }: SourceLocation): boolean =>
-    LOOP.test(
-      linesOf(file)
-        .slice(Math.max(0, line - LOOP_LINES), line)
-        .join('\n'),
-    )
+  const repeatsCall = memoByObject(({ file, line, column }: SourceLocation): boolean => {
+    const lines = linesOf(file).slice(0, line)
+    const source = lines.join('\n')
+    const offset = source.length - (lines.at(-1)?.length ?? 0) + column - 1
+    return lines.length === line && source.length <= MAX_SCANNED_LENGTH && isInLoop(source, offset)
+  })
 
-  /** The query is often in a repository, and the loop in its caller. */
-  const loopOf = memoByObject((site: SourceLocation[]) => {
-    const frames = mapSite(site)
-    return frames.find(isInLoop) ?? frames[0]
+  /**
+   * The query is often in a helper, and the loop in one of its callers. Where a library does the looping, as
+   * GraphQL does, the outermost frame is the closest that the app has.
+   */
+  const findRepeatingLine = memoByObject((sites: CallSite[]): SourceLocation | undefined => {
+    const samples = sites
+      .toReversed()
+      .map(mapSite)
+      .filter(({ length }) => length > 0)
+    return samples.flat().find(repeatsCall) ?? samples[0]?.at(-1)
   })
 
   return async (groups) => {
@@ -48,10 +55,10 @@ export function createQueryRules({
           message: `${slowKey} ran a statement that took ${Math.round(slowest.maxMs)} ms: ${truncate(statement, 200, '…')}`,
           fix: 'Look at its plan with EXPLAIN. It may lack an index, read more than it needs, or wait for a lock.',
           key: slowKey,
-          source: mapSite(slowest.site)[0],
+          source: mapSite(slowest.slowestSite)[0],
         })
       }
-      for (const [key, { repeats, site }] of TRANSACTION.test(statement) ? [] : routes) {
+      for (const [key, { repeats, sites }] of TRANSACTION.test(statement) ? [] : routes) {
         if (repeats < MIN_REPEATS) continue
         found.push({
           rule: 'repeated-query',
@@ -59,12 +66,12 @@ export function createQueryRules({
           message: `${key} ran one statement ${repeats} times in a request: ${truncate(statement, 200, '…')}`,
           fix: 'Fetch the rows in one query, with a join or IN, or batch the calls.',
           key,
-          source: site && loopOf(site),
+          source: findRepeatingLine(sites),
         })
       }
     }
     const routes = found.some(({ source }) => !source) ? await listRoutes() : []
-    // By text, since the table's own order changes with each query.
+    // The findings are sorted by their text, so that their order does not change with each query.
     return found
       .sort((a, b) => a.message.localeCompare(b.message))
       .map(({ key, source, ...draft }) => ({

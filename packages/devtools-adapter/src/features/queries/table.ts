@@ -1,85 +1,73 @@
-import type { RequestSummary } from '@kickscope/kit/protocol'
-import { CALLED_AT, REPEATS, type CallSite, type Event, type Sinks, type Trace } from '../../contracts/tap'
-import type { Redactor } from '../../redaction/redactor'
+import type { EndedActivity, Span, Timeline } from '../../core/model'
+import { timelineOf } from '../../core/spans'
+import type { Statement } from '../../redaction/statement'
+import type { CallSite } from '../../reflection/call-site'
 import { addValue, binOf, createSketch, type Sketch } from '../../stats/sketch'
-import { clock } from '../../util/timers'
-import { finite, toThreeDecimals } from '../../util/values'
-import { createStatementReader, type Statement } from '../../redaction/statement'
+import { toThreeDecimals } from '../../util/values'
 
-/** Each takes up to 4 kB of text and a sketch. */
+/** Each group takes up to 4 kB of text and a sketch. */
 const MAX_GROUPS = 500
 const MAX_ROUTES = 20
 const MAX_IDS = 100
 
-const NO_QUERIES = { queryCount: 0, queryMs: 0, queryIds: [] }
+const NO_QUERIES = { count: 0, ms: 0, usages: new Map<Group, Usage>() }
 
-/** The most that one route has made of a statement. */
-interface Use {
-  /** In one request. */
+/** This describes how one request, or at worst one route, has used a statement. */
+export interface Usage {
+  /** This counts the executions within one request. */
   repeats: number
   maxMs: number
-  site: CallSite | undefined
+  slowestSite: CallSite | undefined
+  /** These are the callers of the 1st, 2nd, 4th, 8th… execution, since not all of them need come from the loop. */
+  sites: CallSite[]
 }
 
+/** A group holds all executions of one statement, whatever its values. */
 export interface Group {
   id: number
   statement: string
-  /** The sketch lacks those whose time is not known. */
+  /** The count includes executions whose time is unknown, which the sketch lacks. */
   count: number
   errors: number
-  /** The table's count of runs at its latest. */
+  /** This is the table's count of executions when the group was last used. */
   usedAt: number
-  /** Since it was last put into the history. */
+  /** The group has changed since it was last written to the history. */
   hasChanged: boolean
   sketch: Sketch
   site: CallSite | undefined
-  routes: Map<string, Use>
-}
-
-interface Tally {
-  count: number
-  ms: number
-  uses: Map<Group, Use>
+  routes: Map<string, Usage>
 }
 
 export interface QueryTable {
   groups: ReadonlyMap<string, Group>
-  runs(): number
+  executions(): number
   isTruncated(): boolean
-  begin: Sinks['query']
-  /** Puts an ended timeline's queries under its route. */
-  note(
-    trace: Trace,
-    key: string,
-    events: Event[],
-  ): Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'>
+  /** Counts a span that has ended, if it is a query. */
+  addSpan(span: Span): void
+  /** Puts the queries of an activity that has ended under its key, and sets the activity's `queries`. */
+  addActivity(activity: EndedActivity): void
 }
 
-function describe(event: Event, statement: Statement, params: unknown): void {
-  event.name = statement.text()
-  event.params = statement.params(params)
-}
-
-export function createQueryTable(redactor: Redactor): QueryTable {
+export function createQueryTable(): QueryTable {
   const groups = new Map<string, Group>()
-  // Apart from the events, since a timeline holds only so many.
-  const tallies = new WeakMap<Trace, Tally>()
-  const read = createStatementReader(redactor)
-  let [ids, runs] = [0, 0]
+  // These are counted apart from the spans, since a long timeline leaves some of those out.
+  const totalsByTimeline = new WeakMap<Timeline, { count: number; ms: number; usages: Map<Group, Usage> }>()
+  let lastId = 0
+  let executions = 0
 
-  function dropLongestUnused(): void {
-    let [oldest, usedAt] = ['', Infinity]
-    groups.forEach((group, key) => {
-      if (group.usedAt < usedAt) [oldest, usedAt] = [key, group.usedAt]
+  function dropLeastRecentlyUsed(): void {
+    let oldest = { key: '', usedAt: Infinity }
+    groups.forEach(({ usedAt }, key) => {
+      if (usedAt < oldest.usedAt) oldest = { key, usedAt }
     })
-    groups.delete(oldest)
+    groups.delete(oldest.key)
   }
 
-  function addGroup({ shape, key }: Statement): Group {
-    if (groups.size >= MAX_GROUPS) dropLongestUnused()
+  function addGroup(statement: Statement): Group {
+    if (groups.size >= MAX_GROUPS) dropLeastRecentlyUsed()
     const group: Group = {
-      id: ++ids,
-      statement: shape(),
+      id: ++lastId,
+      statement: statement.shape(),
       count: 0,
       errors: 0,
       usedAt: 0,
@@ -88,99 +76,69 @@ export function createQueryTable(redactor: Redactor): QueryTable {
       site: undefined,
       routes: new Map(),
     }
-    groups.set(key(), group)
+    groups.set(statement.key(), group)
     return group
   }
 
-  function count(
-    statement: Statement,
-    { durationMs, error, [CALLED_AT]: site }: Event,
-    trace: Trace | undefined,
-  ): void {
-    const group = groups.get(statement.key()) ?? addGroup(statement)
-    group.usedAt = ++runs
-    group.hasChanged = true
-    const ms = durationMs ?? 0
-    group.count++
-    if (durationMs !== undefined) addValue(group.sketch, ms, binOf(group.sketch, ms))
-    group.errors += Number(error !== undefined)
-    // A site may be filled a moment after its query has ended.
-    if (!group.site?.length) group.site = site
-    if (!trace) return
-    let tally = tallies.get(trace)
-    if (!tally) tallies.set(trace, (tally = { count: 0, ms: 0, uses: new Map() }))
-    tally.count++
-    tally.ms += ms
-    const use = tally.uses.get(group)
-    if (use || tally.uses.size < MAX_GROUPS)
-      tally.uses.set(group, {
-        repeats: (use?.repeats ?? 0) + 1,
-        maxMs: Math.max(use?.maxMs ?? 0, ms),
-        site: use?.site?.length ? use.site : site,
-      })
+  function addToTimeline(timeline: Timeline, group: Group, ms: number, site: CallSite | undefined): void {
+    const totals = totalsByTimeline.get(timeline) ?? { count: 0, ms: 0, usages: new Map<Group, Usage>() }
+    if (totals.count++ === 0) totalsByTimeline.set(timeline, totals)
+    totals.ms += ms
+    const usage = totals.usages.get(group) ?? { repeats: 0, maxMs: 0, slowestSite: site, sites: [] }
+    if (usage.repeats === 0 && totals.usages.size >= MAX_GROUPS) return
+    if (usage.repeats === 0) totals.usages.set(group, usage)
+    usage.repeats++
+    if (site && usage.repeats >= 2 ** usage.sites.length) usage.sites.push(site)
+    if (ms <= usage.maxMs) return
+    usage.maxMs = ms
+    usage.slowestSite = site
   }
 
   return {
     groups,
-    runs: () => runs,
-    isTruncated: () => ids > groups.size,
+    executions: () => executions,
+    isTruncated: () => lastId > groups.size,
 
-    begin(query, trace) {
-      const began = clock() - (query.tookMs ?? 0)
-      const event: Event = {
-        kind: 'query',
-        name: '',
-        startMs: 0,
-        params: undefined,
-        durationMs: undefined,
-        waitMs: undefined,
-        rows: undefined,
-        error: undefined,
-      }
-      event[CALLED_AT] = query.site
-      trace?.add(event, began)
-      const isKept = trace?.events.at(-1) === event
-      const asked = read(query.statement)
-      if (isKept) describe(event, asked, query.params)
-
-      return ({ error, rows, statement, params, waitMs: lateWaitMs = 0 }) => {
-        if (event.durationMs !== undefined) return
-        const isLate = trace?.ended
-        // A timeline that has ended stays as it was.
-        const done: Event = isLate ? { ...event } : event
-        const sent = statement ? read(statement) : asked
-        if (statement && isKept && !isLate) describe(event, sent, params)
-        const waitMs = query.waitMs ?? (lateWaitMs || undefined)
-        done.startMs = toThreeDecimals(event.startMs + lateWaitMs)
-        if (query.tookMs !== null)
-          done.durationMs = toThreeDecimals(query.tookMs ?? clock() - began - lateWaitMs)
-        done.waitMs = waitMs && toThreeDecimals(waitMs)
-        done.rows = finite(rows)
-        if (error !== undefined) done.error = redactor.message(error)
-        count(sent, done, isLate ? undefined : trace)
-      }
+    addSpan(span) {
+      const { fields, callers } = span
+      const { statement } = fields
+      if (!statement) return
+      // The statement holds its raw text, which may be megabytes long.
+      fields.statement = undefined
+      // The time of a query that never got a connection says nothing about its statement.
+      const ms = fields.waitsForConnection ? undefined : span.durationMs && toThreeDecimals(span.durationMs)
+      const group = groups.get(statement.key()) ?? addGroup(statement)
+      group.usedAt = ++executions
+      group.hasChanged = true
+      group.count++
+      if (ms !== undefined) addValue(group.sketch, ms, binOf(group.sketch, ms))
+      if (fields.error !== undefined) group.errors++
+      // The callers may be filled a moment after their query has ended.
+      if (!group.site?.length) group.site = callers
+      const timeline = timelineOf(span)
+      if (timeline) addToTimeline(timeline, group, ms ?? 0, callers)
     },
 
-    note(trace, key, events) {
-      for (const event of events)
-        if (event.kind === 'query' && event[REPEATS]) count(read(event.name), event, trace)
-      const tally = tallies.get(trace)
-      if (!tally) return NO_QUERIES
-      tallies.delete(trace)
-      const { count: queryCount, ms, uses } = tally
-      for (const [group, use] of uses) {
-        const { routes } = group
+    addActivity(activity) {
+      const timeline = activity.timeline!
+      const totals = totalsByTimeline.get(timeline) ?? NO_QUERIES
+      totalsByTimeline.delete(timeline)
+      for (const [group, usage] of totals.usages) {
         group.hasChanged = true
-        const known = routes.get(key)
-        if (!known && routes.size >= MAX_ROUTES) continue
-        const most = known && known.repeats >= use.repeats ? known : use
-        most.maxMs = Math.max(known?.maxMs ?? 0, use.maxMs)
-        routes.set(key, most)
+        const known = group.routes.get(activity.key)
+        if (!known && group.routes.size >= MAX_ROUTES) continue
+        const worst = known && known.repeats >= usage.repeats ? known : usage
+        const slowest = known && known.maxMs >= usage.maxMs ? known : usage
+        worst.maxMs = slowest.maxMs
+        worst.slowestSite = slowest.slowestSite
+        group.routes.set(activity.key, worst)
       }
-      return {
-        queryCount,
-        queryMs: toThreeDecimals(ms),
-        queryIds: [...uses.keys()].slice(0, MAX_IDS).map(({ id }) => id),
+      // A count that may be short is left out, so that no comparison is made with it.
+      if (timeline.isInterrupted) return
+      activity.queries = {
+        queryCount: totals.count,
+        queryMs: toThreeDecimals(totals.ms),
+        queryIds: [...totals.usages.keys()].slice(0, MAX_IDS).map(({ id }) => id),
       }
     },
   }

@@ -8,6 +8,7 @@ import {
 import type { Endpoint, Feature, Topic } from '../../contracts/feature'
 import type { Log } from '../../contracts/log'
 import { perInstance } from '../../contracts/scrape'
+import type { CoreEvents } from '../../core/events'
 import type { Settings } from '../../contracts/settings'
 import { createChannel, type Channel } from '../../transport/channel'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -21,7 +22,8 @@ import type { MapSite } from '../../reflection/call-site'
 
 interface RuntimeOptions {
   settings: Settings['runtime']
-  lasting: FindSlowActivities
+  events: Pick<CoreEvents, 'open' | 'ownPause'>
+  findSlowActivities: FindSlowActivities
   engine(): Engine | undefined
   mapSite: MapSite
   /** The time is in epoch milliseconds. */
@@ -54,11 +56,12 @@ function runtimeTopic(sampler: Sampler): Topic {
 export function runtimeFeature({
   settings,
   firstRequestAt,
-  lasting,
+  events,
+  findSlowActivities,
   engine,
   mapSite,
   log,
-}: RuntimeOptions): Feature & Pick<Sampler, 'history' | 'noteOwnPause' | 'wake'> {
+}: RuntimeOptions): Feature & Pick<Sampler, 'history'> {
   const { enabled } = settings
   const sampler = createSampler({ ...settings, log })
   const samples = sampleChannel(sampler, (sample) => sample)
@@ -92,10 +95,10 @@ export function runtimeFeature({
     },
   })
 
+  events.open.subscribe(sampler.wake)
+  events.ownPause.subscribe(sampler.noteOwnPause)
   return {
     history: sampler.history,
-    wake: sampler.wake,
-    noteOwnPause: sampler.noteOwnPause,
     capability: () => enabled && 'runtime',
     endpoints: [
       jsonEndpoint('/runtime', read),
@@ -104,7 +107,7 @@ export function runtimeFeature({
       ...diagnosticEndpoints(sampler.noteOwnPause, mapSite),
     ],
     topics: () => [runtimeTopic(sampler)],
-    rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt(), lasting) : []),
+    rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt(), findSlowActivities) : []),
     metrics: (scrape) => perInstance(scrape, PROCESS_METRICS),
     start: () => disposeAll(...(enabled ? [sampler.start()] : []), samples.closeAll, memory.closeAll),
   }

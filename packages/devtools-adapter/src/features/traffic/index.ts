@@ -1,5 +1,6 @@
 import type { MetricsResponse } from '@kickscope/kit/protocol'
 import type { Feature } from '../../contracts/feature'
+import type { Core } from '../../core'
 import { summaryOf } from '../../stats/route-stats'
 import { routeLatencyOf, type Totals, type TotalsReader, type TotalsReading } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -10,11 +11,23 @@ import { createTraffic, type Traffic } from './traffic'
 import { trackChangedStats } from '../../stats/changed-stats'
 
 interface TrafficOptions {
-  windowSeconds: number
-  /** The moment to record what has been held back. */
-  beforeRead(): void
-  /** What is shown as the totals: a fleet's, where there is one. */
+  /** These are the requests of this instance. */
+  own: Traffic
+  /** These are the totals to show, which are a fleet's if there is one. */
   shown: TotalsReader
+}
+
+/** Counts the requests that the core reports. A read first flushes those that are still queued. */
+export function countRequests(
+  { events, store }: Pick<Core, 'events' | 'store'>,
+  windowSeconds: number,
+): Traffic {
+  const traffic = createTraffic({ windowSeconds, beforeRead: store.flush })
+  events.activities.subscribe((batch) => {
+    for (const { key, status, durationMs, streaming, start } of batch)
+      if (status !== undefined) traffic.record(key, status, durationMs, streaming, start + durationMs)
+  })
+  return traffic
 }
 
 function sumsOf(totals: Totals): Omit<MetricsResponse, 'routeLatency'> {
@@ -34,29 +47,29 @@ const toMetrics = ({ totals, fleet }: TotalsReading): MetricsResponse => ({
   fleet,
 })
 
-/** Counts and latencies. `own` are those of this instance. */
-export function trafficFeature({ shown, ...options }: TrafficOptions): Feature & { own: Traffic } {
-  const own = createTraffic(options)
-  const changed = trackChangedStats(own)
+/** This feature shows the counts and latencies of requests. */
+export function trafficFeature({ own, shown }: TrafficOptions): Feature {
+  const takeChanged = trackChangedStats(own)
 
-  /** Works the percentiles out in slices, so that what is then done with the reading is quick. */
+  /** Calculates the percentiles in slices, so that whatever uses the totals next is quick. */
   async function readTotals(): Promise<TotalsReading> {
     const reading = await shown.read()
-    await forEachSliced(reading.totals.routes().values(), (route) => void summaryOf(route))
+    await forEachSliced(reading.totals.routes().values(), (route) => {
+      summaryOf(route)
+    })
     return reading
   }
 
   return {
-    own,
     capability: () => 'metrics',
     endpoints: [
       jsonEndpoint('/metrics', async () => toMetrics(await readTotals())),
       jsonEndpoint('/timeline', () => own.timeline.since(-1)),
     ],
-    persist(put) {
-      const routes = changed()
-      for (const [key, figures] of routes) put('figures', key, figures)
-      if (routes.length > 0) put('metrics', '', sumsOf(own))
+    persist(write) {
+      const routes = takeChanged()
+      for (const [key, stats] of routes) write('figures', key, stats)
+      if (routes.length > 0) write('metrics', '', sumsOf(own))
     },
     beforeStream: readTotals,
     topics: () => [metricsTopic(shown.latest), latencyTopic(shown.latest), timelineTopic(own)],

@@ -16,7 +16,7 @@ export interface Dispatch {
   lastVisit(req: object): Visit | null | undefined
 }
 
-export function watchDispatch(app: App, { noteError, steps, disableOnError }: HostContext): Dispatch {
+export function watchDispatch(app: App, { tracer, disableOnError }: HostContext): Dispatch {
   const passedAll = new WeakSet<object>()
   let undo: Dispose | undefined
 
@@ -26,7 +26,7 @@ export function watchDispatch(app: App, { noteError, steps, disableOnError }: Ho
       name,
       (original) =>
         function (this: unknown, error, req, ...rest) {
-          noteError(req, error)
+          tracer.noteError(req, error)
           return original.call(this, error, req, ...rest)
         },
     )
@@ -40,14 +40,14 @@ export function watchDispatch(app: App, { noteError, steps, disableOnError }: Ho
     // Express 4 and 5 spell them differently.
     const spelled = (...names: string[]): string[] => names.filter((name) => name in prototype)
     undo = disposeAll(
-      ...spelled('handleRequest', 'handle_request').map((name) => watchLayers(prototype, name, steps)),
+      ...spelled('handleRequest', 'handle_request').map((name) => watchLayers(prototype, name, tracer)),
       ...spelled('handleError', 'handle_error').map((name) => watchErrors(prototype, name)),
       // Past the last layer, a request or its error goes to the router's callback.
       replaceMethod(dispatcher, 'handle', (req, res, done) => {
         // It may come through a second mount of the app.
         passedAll.delete(req)
         return handle.call(router, req, res, (error) => {
-          if (error) noteError(req, error)
+          if (error) tracer.noteError(req, error)
           else passedAll.add(req)
           done(error)
         })

@@ -1,6 +1,7 @@
 import { requestListeners } from '../../reflection/listeners'
 import { replaceMethod } from '../../util/patch'
-import type { Host, HostContext, HostDefinition, NameRoute } from '../../contracts/host'
+import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { NameRoute } from '../../core/http/route-naming'
 import { createExpressRoutes } from './routes'
 import { isApp, type App, type Request } from './shapes'
 import { disposeAll } from '../../util/dispose'
@@ -8,7 +9,7 @@ import { watchDispatch } from './dispatch'
 
 /** `isPlumbing` tells the keys of routes that a framework on top has added for its middleware. */
 export function attachExpress(app: App, context: HostContext, isPlumbing?: (key: string) => boolean): Host {
-  const { serve, track } = context
+  const { serve, tracer } = context
   const dispatch = watchDispatch(app, context)
   const { list, prepare, nameRoute } = createExpressRoutes(app, dispatch, isPlumbing)
   const { handle } = app
@@ -22,11 +23,11 @@ export function attachExpress(app: App, context: HostContext, isPlumbing?: (key:
     if (serve(req, res)) return undefined
     dispatch.ensure()
     const outerBase = req.baseUrl
-    if (outerBase === undefined) track(req, res, nameRoute, req)
+    if (outerBase === undefined) tracer.openRequest(req, res, nameRoute, req)
     else {
       // It has been in a router: a parent app's, or ours, if it now enters a second time.
       outerBases.set(req, outerBase)
-      track(req, res, nameUnderParent, req)
+      tracer.openRequest(req, res, nameUnderParent, req)
     }
     return handle.call(app, req, res, next)
   })

@@ -1,5 +1,5 @@
 import { chainOf, CONDITIONAL, handledBy, type Route as Row } from '../../contracts/defined-by'
-import { isRejection, type MiddlewareResponse, type RouteList } from '../../contracts/host'
+import { isRejection, type MiddlewareResponse, type RouteList } from '../../core/http/route-naming'
 import { forEachSliced } from '../../util/async'
 import { peek } from '../../util/peek'
 import { createAnswers } from './answers'

@@ -2,7 +2,7 @@ import type { Dispose } from '../../util/dispose'
 import { memoByObject } from '../../util/lazy'
 import { peek } from '../../util/peek'
 import { isBuiltIn, type Layer, type Request, type Route } from './shapes'
-import type { Steps } from '../../contracts/tap'
+import type { Tracer } from '../../core/tracer'
 
 // All apps of one copy of Express share its layers' prototype, and so all adapters share one watch on it.
 
@@ -18,7 +18,7 @@ export interface Visit {
 const visits = new WeakMap<object, Visit>()
 /** The layers of routes that have several. */
 const stacked = new WeakSet<Layer>()
-const watches = new WeakMap<object, { users: Steps[]; undo: Dispose }>()
+const watches = new WeakMap<object, { users: Tracer[]; undo: Dispose }>()
 
 export const visitOf = (req: object): Visit | undefined => visits.get(req)
 
@@ -32,7 +32,7 @@ function noteVisit(req: Request, layer: Layer): void {
 
 const isMiddleware = memoByObject((layer: Layer) => !('stack' in layer.handle) && !isBuiltIn(layer))
 
-const isRecording = (steps: Steps): boolean => steps.isOn()
+const isRecording = (tracer: Tracer): boolean => tracer.isRecording()
 
 function isWatched(layer: Layer): boolean {
   const stack = layer.route?.stack
@@ -42,7 +42,7 @@ function isWatched(layer: Layer): boolean {
 }
 
 /** A getter hands out the wrapper for middleware alone, so other layers add no frame to the app's stacks. */
-function install(prototype: object, name: string, users: Steps[]): Dispose {
+function install(prototype: object, name: string, users: Tracer[]): Dispose {
   const before = Object.getOwnPropertyDescriptor(prototype, name)!
   const original = (layer: object): OnRequest => (before.get?.call(layer) ?? before.value) as OnRequest
   let watching = true
@@ -59,9 +59,10 @@ function install(prototype: object, name: string, users: Steps[]): Dispose {
         : 'middleware'
     const fn = this.handle.length > 3 ? undefined : this.handle
     if (isWatched(this)) noteVisit(req, this)
-    const work = original(this).bind(this, req, res, next)
-    const resume = users.map((steps) => steps.enter(req, kind, fn)).find(Boolean)
-    return resume ? resume(work) : work()
+    // Binding adds no frame to the app's stacks, as an arrow function would.
+    let work: () => unknown = original(this).bind(this, req, res, next)
+    for (const tracer of users) work = tracer.run.bind(undefined, tracer.startStep(req, kind, fn), work)
+    return work()
   }
   function get(this: Layer): OnRequest {
     if (!watching) return original(this)
@@ -84,11 +85,11 @@ function install(prototype: object, name: string, users: Steps[]): Dispose {
 }
 
 /** `name` is the method that hands a request to a layer's function. */
-export function watchLayers(prototype: object, name: string, steps: Steps): Dispose {
+export function watchLayers(prototype: object, name: string, tracer: Tracer): Dispose {
   const users = watches.get(prototype)?.users ?? []
-  if (users.push(steps) === 1) watches.set(prototype, { users, undo: install(prototype, name, users) })
+  if (users.push(tracer) === 1) watches.set(prototype, { users, undo: install(prototype, name, users) })
   return () => {
-    users.splice(users.indexOf(steps), 1)
+    users.splice(users.indexOf(tracer), 1)
     if (users.length > 0) return
     watches.get(prototype)?.undo()
     watches.delete(prototype)

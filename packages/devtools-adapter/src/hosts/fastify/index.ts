@@ -1,12 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import { bySymbol, hasMethods } from '../../util/values'
-import {
-  MisuseError,
-  type MiddlewareResponse,
-  type Host,
-  type HostContext,
-  type HostDefinition,
-} from '../../contracts/host'
+import { MisuseError, type Host, type HostContext, type HostDefinition } from '../../contracts/host'
+import type { MiddlewareResponse } from '../../core/http/route-naming'
 import { createFastifyRoutes } from './routes'
 import {
   createContextReader,
@@ -33,16 +28,16 @@ interface Reply {
 const itself = <T>(value: T): T => value
 
 export const errorHook =
-  (noteError: HostContext['noteError']) =>
+  (tracer: HostContext['tracer']) =>
   (request: Request, _reply: unknown, error: unknown, done: () => void): void => {
-    noteError(request.raw, error)
+    tracer.noteError(request.raw, error)
     done()
   }
 
 /** `listedElsewhere`: a framework on top lists the routes, so it does not matter if some came before us. */
 export function attachFastify(
   app: Fastify,
-  { serve, track, noteError, steps, disableOnError, log }: HostContext,
+  { serve, tracer, disableOnError, log }: HostContext,
   listedElsewhere = false,
 ): Host {
   if (!hooksOf(app)?.onRequest) throw new Error('its hooks are not where Fastify 4 and 5 have them')
@@ -58,7 +53,7 @@ export function attachFastify(
   warnings.forEach(log.warn)
 
   const contextOf = createContextReader()
-  const hooks = createHookWatch(steps)
+  const hooks = createHookWatch(tracer)
   const { nameRoute, list, ...routes } = createFastifyRoutes(app, contextOf)
   const onRoute = disableOnError('Listing routes')(function (this: object, options: RouteOptions) {
     try {
@@ -104,15 +99,15 @@ export function attachFastify(
     const hasHooks = context !== undefined && hooks.follow(context)
     // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
     const key = listedElsewhere ? undefined : nameRoute(request)
-    if (!key) track(raw, reply.raw, answerOf, request)
-    else if (hasHooks) track(raw, reply.raw, () => withHook(key, request), undefined)
-    else track(raw, reply.raw, itself, key)
-    if (key && context && steps.isOn()) timeHandler(context, steps)
+    if (!key) tracer.openRequest(raw, reply.raw, answerOf, request)
+    else if (hasHooks) tracer.openRequest(raw, reply.raw, () => withHook(key, request), undefined)
+    else tracer.openRequest(raw, reply.raw, itself, key)
+    if (key && context && tracer.isRecording()) timeHandler(context, tracer)
     return false
   })
 
   // `addHook` would put ours behind the app's guards. Plugins copy these lists when they load.
-  const onError = errorHook(noteError)
+  const onError = errorHook(tracer)
   for (const lists of withDescendants(app).map(hooksOf)) {
     lists?.onRequest.unshift(Object.assign(onRequest, { [OWN_HOOK]: true }))
     lists?.onRoute.push(onRoute)

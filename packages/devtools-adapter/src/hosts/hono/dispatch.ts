@@ -1,8 +1,9 @@
 import type { IncomingMessage } from 'node:http'
+import { runStep } from '../steps'
 import type { Step } from '../../contracts/defined-by'
-import { isRejection, type MiddlewareResponse } from '../../contracts/host'
+import { isRejection, type MiddlewareResponse } from '../../core/http/route-naming'
 import { routeKey } from '../../contracts/route-key'
-import type { Steps } from '../../contracts/tap'
+import type { Tracer } from '../../core/tracer'
 import { below } from '../paths'
 import { isRoute, unwrap, type Context, type Handler, type Match, type Route } from './shapes'
 
@@ -45,10 +46,11 @@ export function watchEnd(dispatch: Dispatch): Match[] {
   return matches.with(-1, [[watched, route], ...params])
 }
 
-export const timeEach = (matches: Match[], req: IncomingMessage, steps: Steps): Match[] =>
+export const timeEach = (matches: Match[], req: IncomingMessage, tracer: Tracer): Match[] =>
   matches.map(([[handler, route], ...params], at) => {
     const next = matches[at + 1]?.[0][1]
     const kind = isRoute(route) && !(next && keyOf(next) === keyOf(route)) ? 'handler' : 'middleware'
-    const timed: Handler = (...args) => steps.run(req, kind, unwrap(route.handler), () => handler(...args))
+    const timed: Handler = (...args) =>
+      runStep(tracer, req, kind, unwrap(route.handler), () => handler(...args))
     return [[timed, route], ...params]
   })

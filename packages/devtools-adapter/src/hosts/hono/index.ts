@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Host, HostContext, HostDefinition, RouteList, NameRoute } from '../../contracts/host'
+import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { RouteList, NameRoute } from '../../core/http/route-naming'
 import { closureVariables } from '../../reflection/closures'
 import { requestListeners } from '../../reflection/listeners'
 import { disposeAll } from '../../util/dispose'
@@ -13,7 +14,7 @@ import type { Bindings, Handler, Hono, Match, MatchResult, Router } from './shap
 /** We have taken over the Node response, so the server must never get one to write. */
 const neverAnswer: Handler = () => new Promise(() => {})
 
-function attach(app: Hono, { serve, track, noteError, steps, disableOnError }: HostContext): Host {
+function attach(app: Hono, { serve, tracer, disableOnError }: HostContext): Host {
   const { router } = app
   let bindings: Bindings | undefined
   let listed = { length: -1, routes: [] as RouteList['routes'] }
@@ -39,18 +40,18 @@ function attach(app: Hono, { serve, track, noteError, steps, disableOnError }: H
     const dispatch: Dispatch = { matches }
     const onEnd: NameRoute<undefined> = (_none, status) => {
       const error = dispatch.context?.error
-      if (error) noteError(incoming, error)
+      if (error) tracer.noteError(incoming, error)
       return nameRoute(dispatch, status)
     }
-    track(incoming, outgoing, onEnd, undefined)
+    tracer.openRequest(incoming, outgoing, onEnd, undefined)
     if (matches.length === 0) return result
-    const watched = steps.isOn() ? timeEach(watchEnd(dispatch), incoming, steps) : watchEnd(dispatch)
+    const watched = tracer.isRecording() ? timeEach(watchEnd(dispatch), incoming, tracer) : watchEnd(dispatch)
     const [[[first, route], ...params], ...others] = watched as [Match, ...Match[]]
     // Hono puts an error on the context, except that of a lone handler.
     const capture: Handler = (context, next) =>
       watchFailure(
         () => first((dispatch.context = context), next),
-        (error) => noteError(incoming, error),
+        (error) => tracer.noteError(incoming, error),
       )
     return [[[[capture, route], ...params], ...others], ...stash]
   })

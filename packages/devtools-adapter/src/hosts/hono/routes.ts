@@ -1,5 +1,5 @@
 import { chainOf, handledBy, type Step } from '../../contracts/defined-by'
-import type { RouteList } from '../../contracts/host'
+import type { RouteList } from '../../core/http/route-naming'
 import { createMiddlewareIndex } from '../middleware-index'
 import { isRoute, unwrap, type Route } from './shapes'
 

@@ -1,9 +1,10 @@
-import type { Reports } from '../../contracts/tap'
+import type { HostContext } from '../../contracts/host'
 import type { Log } from '../../contracts/log'
 import { callSafely } from '../../util/async'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
-import { finite, hasMethods, isObject } from '../../util/values'
+import { hasMethods, isObject } from '../../util/values'
+import { createBusRecorder, type BusRecorder } from './bus-events'
 import type { Container } from './shapes'
 
 const TOKEN_NAME = 'kick/devtools/bus'
@@ -20,20 +21,8 @@ interface Bus {
   emit(type: string, payload?: unknown): void
 }
 
-/** Of the newest build. A database client outlives a hot reload, and keeps the bus that it was given. */
-let shownBy: Reports | undefined
-
-function show(reports: Reports, { type, payload }: BusEvent): void {
-  const { sql, parameters, durationMs, error, ...rest } = isObject(payload)
-    ? payload
-    : ({} as Record<string, unknown>)
-  if (typeof sql !== 'string' || !type.startsWith('db:'))
-    return reports.log('info', type, isObject(payload) && !Array.isArray(payload) ? payload : { payload })
-  // A slow query has been told as `db:query` too. Only in a query are its parameters masked by their columns.
-  if (type !== 'db:query' && type !== 'db:query-error')
-    return reports.log('warn', `${type} ${sql}`, { durationMs, ...rest })
-  reports.query({ statement: sql, params: parameters, tookMs: finite(durationMs) ?? null }, error)
-}
+/** This belongs to the newest build. A database client outlives a hot reload, and keeps the bus that it was given. */
+let newestRecorder: BusRecorder | undefined
 
 function createBus(log: Log): Bus {
   const handlers = new Set<(event: BusEvent) => unknown>()
@@ -46,7 +35,7 @@ function createBus(log: Log): Bus {
     onAny: (handler) => add((event) => handler(event)),
     emit(type, payload) {
       const event = { type: String(type), payload, ts: Date.now() }
-      for (const handler of [(each: BusEvent) => shownBy && show(shownBy, each), ...handlers])
+      for (const handler of [() => newestRecorder?.record(event.type, payload), ...handlers])
         callSafely(
           () => handler(event),
           (error) => log.failure('A handler on the DevTools bus failed', error),
@@ -59,21 +48,25 @@ function createBus(log: Log): Bus {
  * Answers for `DEVTOOLS_BUS`, unless the app has registered it. The container is keyed by the token's
  * identity, which is known only once the app asks.
  */
-export function provideBus(given: Container, { reports, log }: { reports: Reports; log: Log }): Dispose {
+export function provideBus(given: Container, { tracer, log }: Pick<HostContext, 'tracer' | 'log'>): Dispose {
   if (!hasMethods(given, 'resolve')) return () => {}
   const container = given as Required<Container>
   const isBusToken = (token: unknown): boolean =>
     typeof token === 'object' && isObject(token) && token.name === TOKEN_NAME
   const has = container.has?.bind(container)
   const bus = createBus(log)
-  shownBy = reports
+  const recorder = createBusRecorder(tracer)
+  newestRecorder = recorder
   return disposeAll(
     patchMethod(container, 'resolve', (resolve) => (token) => {
       if (!isBusToken(token) || has?.(token)) return resolve.call(container, token)
-      reports.expectQueries()
+      recorder.expectQueries()
       return bus
     }),
     patchMethod(container, 'has', () => (token) => isBusToken(token) || has?.(token)),
-    () => void (shownBy === reports && (shownBy = undefined)),
+    recorder.stop,
+    () => {
+      if (newestRecorder === recorder) newestRecorder = undefined
+    },
   )
 }

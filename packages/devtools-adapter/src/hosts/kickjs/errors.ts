@@ -12,13 +12,13 @@ export function watchEngineErrors(app: unknown, context: HostContext): Dispatch 
   const fused = context.disableOnError('Showing errors')
   if (hasMethods(app, 'addHook')) {
     const fastify = app as { addHook(name: string, hook: unknown): void }
-    fused(() => fastify.addHook('onError', errorHook(context.noteError)))()
+    fused(() => fastify.addHook('onError', errorHook(context.tracer)))()
   } else if (isObject(app) && hasMethods(app.options, 'onError')) {
     const options = app.options as { onError: H3OnError }
     const { onError } = options
     // h3 wraps what was thrown.
     const note = fused<void, Parameters<H3OnError>, void>((error, event) =>
-      context.noteError(event.node.req, error.cause instanceof Error ? error.cause : error),
+      context.tracer.noteError(event.node.req, error.cause instanceof Error ? error.cause : error),
     )
     options.onError = (error, event) => {
       note(error, event)

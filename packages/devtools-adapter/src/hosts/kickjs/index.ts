@@ -93,7 +93,7 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
       if (shown?.build !== build) show(build, hostContext)
       if (hostContext.serve(req, res)) return true
       build.errors.ensure()
-      build.routes.trackWith(hostContext.track, req, res)
+      build.routes.trackWith(hostContext.tracer.openRequest, req, res)
       return false
     })
   }

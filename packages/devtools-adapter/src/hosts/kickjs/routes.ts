@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { RouteList, TrackRequest } from '../../contracts/host'
+import type { Tracer } from '../../core/tracer'
+import type { RouteList } from '../../core/http/route-naming'
 import { routeKey } from '../../contracts/route-key'
 import { metadata } from '../../reflection/metadata'
 import { functionName } from '../../util/values'
@@ -17,7 +18,7 @@ import { engineRoutes } from './engines'
 export interface KickRoutes {
   addController(controller: object, mountPath: string): void
   list(): RouteList
-  trackWith(track: TrackRequest, req: IncomingMessage, res: ServerResponse): void
+  trackWith(track: Tracer['openRequest'], req: IncomingMessage, res: ServerResponse): void
 }
 
 const FRAMEWORK_PATHS = ['/health/live', '/health/ready']

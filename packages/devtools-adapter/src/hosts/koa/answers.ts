@@ -1,4 +1,4 @@
-import { isRejection, type MiddlewareResponse } from '../../contracts/host'
+import { isRejection, type MiddlewareResponse } from '../../core/http/route-naming'
 import { routeKey } from '../../contracts/route-key'
 import { pathnameOf } from '../../util/url'
 import { below, hasWildcard } from '../paths'

@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { runStep } from '../steps'
 import { types } from 'node:util'
 import type { Dispose } from '../../util/dispose'
 import type { HostContext } from '../../contracts/host'
-import type { Steps } from '../../contracts/tap'
+import type { Tracer } from '../../core/tracer'
 import { patchMethod } from '../../util/patch'
 import { originalOf, type Layer, type Router } from './routers'
 
@@ -46,10 +47,7 @@ export const createFlow = (): Flow => ({
 const isOpen = ({ res }: Context): boolean => res.statusCode === 404
 
 /** Koa apps catch errors in a middleware of their own, so each of the app's is watched. */
-export function watchMiddleware(
-  fn: object,
-  { noteError, steps }: Pick<HostContext, 'noteError' | 'steps'>,
-): Run {
+export function watchMiddleware(fn: object, tracer: Tracer): Run {
   const step = 'router' in fn ? undefined : fn
   return (ctx, next) => {
     const flow = ctx[FLOW] ?? createFlow()
@@ -76,13 +74,13 @@ export function watchMiddleware(
     }
     function onError(error: unknown): never {
       if (flow.passedAll) take()
-      noteError(ctx.req, error)
+      tracer.noteError(ctx.req, error)
       throw error
     }
 
     try {
-      const result = steps.isOn()
-        ? steps.run(ctx.req, 'middleware', step, () => (fn as Run)(ctx, passOn))
+      const result = tracer.isRecording()
+        ? runStep(tracer, ctx.req, 'middleware', step, () => (fn as Run)(ctx, passOn))
         : (fn as Run)(ctx, passOn)
       return types.isPromise(result) ? result.then(onEnd, onError) : onEnd(result)
     } catch (error) {
@@ -92,34 +90,34 @@ export function watchMiddleware(
 }
 
 const watchInner =
-  (fn: object, steps: Steps): Run =>
+  (fn: object, tracer: Tracer): Run =>
   (ctx, next) => {
     const flow = ctx[FLOW] ?? createFlow()
     const passOn = (): unknown => ((flow.inner = undefined), next())
     flow.inner = fn
-    return steps.isOn()
-      ? steps.run(ctx.req, 'middleware', fn, () => (fn as Run)(ctx, passOn))
+    return tracer.isRecording()
+      ? runStep(tracer, ctx.req, 'middleware', fn, () => (fn as Run)(ctx, passOn))
       : (fn as Run)(ctx, passOn)
   }
 
 const timeHandler =
-  (fn: object, steps: Steps): Run =>
+  (fn: object, tracer: Tracer): Run =>
   (ctx, next) =>
-    steps.run(ctx.req, 'handler', fn, () => (fn as Run)(ctx, next))
+    runStep(tracer, ctx.req, 'handler', fn, () => (fn as Run)(ctx, next))
 
 /** The router's own layers stay as they are. It runs views of them, whose middleware is watched. */
-export function watchRouter(router: Router, steps: Steps): Dispose {
+export function watchRouter(router: Router, tracer: Tracer): Dispose {
   const views = new WeakMap<Layer, { length: number; timed: boolean; view: Layer }>()
 
   function viewOf(layer: Layer): Layer {
     const { stack, methods } = layer
-    const timed = steps.isOn()
+    const timed = tracer.isRecording()
     if (!timed && methods.length > 0 && stack.length < 2) return layer
     const known = views.get(layer)
     if (known?.length === stack.length && known.timed === timed) return known.view
     const handler = methods.length > 0 ? stack.length - 1 : -1
     const watched = stack.map((fn, index) =>
-      index !== handler ? watchInner(fn, steps) : timed ? timeHandler(fn, steps) : fn,
+      index !== handler ? watchInner(fn, tracer) : timed ? timeHandler(fn, tracer) : fn,
     )
     const view = Object.create(layer, { stack: { value: watched } }) as Layer
     views.set(layer, { length: stack.length, timed, view })

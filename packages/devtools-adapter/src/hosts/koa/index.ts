@@ -1,4 +1,5 @@
-import type { Host, HostContext, HostDefinition, NameRoute } from '../../contracts/host'
+import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { NameRoute } from '../../core/http/route-naming'
 import { requestListeners } from '../../reflection/listeners'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { memoByObject } from '../../util/lazy'
@@ -18,7 +19,7 @@ interface Koa {
   compose?(middleware: Middleware[]): object
 }
 
-function attach(app: Koa, { serve, track, noteError, steps, disableOnError }: HostContext): Host {
+function attach(app: Koa, { serve, tracer, disableOnError }: HostContext): Host {
   const listeners = new WeakSet<object>()
   const watchedChains = new WeakSet<object>()
   let index: RouterIndex | undefined
@@ -29,18 +30,18 @@ function attach(app: Koa, { serve, track, noteError, steps, disableOnError }: Ho
     index = indexRouters(app.middleware)
     for (const router of index.routers)
       if (!watchedRouters.has(router) && hasMethods(router, 'match'))
-        watchedRouters.set(router, watchRouter(router, steps))
+        watchedRouters.set(router, watchRouter(router, tracer))
     return index
   }
 
   const nameRoute: NameRoute<Context> = (ctx, status) => nameRequest(ctx, status, freshIndex)
   const watchRouters = disableOnError('Telling which middleware answered')(() => void freshIndex())
-  const watched = memoByObject((fn: object) => watchMiddleware(fn, { noteError, steps }))
+  const watched = memoByObject((fn: object) => watchMiddleware(fn, tracer))
   const watchedWhole = memoByObject(
     (run: object) => (ctx: Context) =>
       watchFailure(
         () => (run as (ctx: Context) => unknown)(ctx),
-        (error) => noteError(ctx.req, error),
+        (error) => tracer.noteError(ctx.req, error),
       ),
   )
   const watchedView = (list: Middleware[]): Middleware[] =>
@@ -64,7 +65,7 @@ function attach(app: Koa, { serve, track, noteError, steps, disableOnError }: Ho
       if (serve(ctx.req, ctx.res)) return Promise.resolve()
       if (!index) watchRouters()
       ctx[FLOW] = createFlow()
-      track(ctx.req, ctx.res, nameRoute, ctx)
+      tracer.openRequest(ctx.req, ctx.res, nameRoute, ctx)
       // Of a chain put together before `attach`, only the errors that leave it can be seen.
       return handleRequest.call(app, ctx, watchedChains.has(run) ? run : watchedWhole(run))
     }),

@@ -8,11 +8,11 @@ interface ExceptionsHandler {
 }
 
 /** Nest catches errors itself and hands each to an ExceptionsHandler, ahead of the app's filters. */
-export function watchNestErrors(app: NestApp, { noteError, disableOnError }: HostContext): Dispose {
+export function watchNestErrors(app: NestApp, { tracer, disableOnError }: HostContext): Dispose {
   const fused = disableOnError('Showing errors')
   const note = fused<void, Parameters<ExceptionsHandler['next']>, void>((error, host) => {
     const request = host.getArgByIndex(0)
-    if (request) noteError(request.raw ?? request, error)
+    if (request) tracer.noteError(request.raw ?? request, error)
   })
   const install = fused(() => {
     const sample = app.routesResolver.routerExplorer.exceptionsFilter.create({}, () => {}, undefined)

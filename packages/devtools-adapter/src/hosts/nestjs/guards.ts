@@ -16,13 +16,13 @@ interface GuardsConsumer {
 export function watchGuards(
   app: NestApp,
   refusals: WeakMap<object, object>,
-  { steps, disableOnError }: HostContext,
+  { tracer, disableOnError }: HostContext,
 ): Dispose {
   function* followed(guards: object[], req: object): Generator<object> {
     let current: object | undefined
     try {
       for (current of guards) {
-        steps.enter(req, 'guard', current.constructor)
+        tracer.startStep(req, 'guard', current.constructor)
         yield current
       }
       current = undefined

@@ -1,4 +1,4 @@
-import type { Operation, Operations, Invocation } from '../../contracts/operations'
+import type { Operation, Tracer, Invocation } from '../../core/tracer'
 import { metadata } from '../../reflection/metadata'
 import { eventName } from '../../sources/websocket/events'
 import type { Dispose } from '../../util/dispose'
@@ -34,7 +34,7 @@ const patternText = (pattern: unknown): string =>
   typeof pattern === 'object' ? JSON.stringify(pattern) : String(pattern)
 
 export function handlerOperation(type: object, method: object): Operation | undefined {
-  const common = { fn: method, standsAlone: true }
+  const common = { fn: method, isRoot: true }
   if (metadata('websockets:message_mapping', method)) {
     const { namespace } = metadata<{ namespace?: unknown }>('websockets:gateway_options', type) ?? {}
     const path = namespace ? String(namespace).replace(/^\/?/, '/') : undefined
@@ -60,11 +60,7 @@ function untilEnd(run: Invocation, result: unknown): unknown {
 }
 
 /** Nest runs every handler through its interceptors' consumer, whenever and in whichever scope it was set up. */
-export function watchHandlers(
-  app: NestApp,
-  known: WeakMap<object, Operation>,
-  operations: Operations,
-): Dispose {
+export function watchHandlers(app: NestApp, known: WeakMap<object, Operation>, tracer: Tracer): Dispose {
   const consumer = app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer
   return patchMethod(
     Object.getPrototypeOf(consumer) as Consumer,
@@ -73,7 +69,7 @@ export function watchHandlers(
       function (this: unknown, interceptors, args, instance, method, next, type) {
         const operation = type === 'ws' || type === 'rpc' ? known.get(method) : undefined
         async function watched(): Promise<unknown> {
-          const run = operations.begin(operation!, true)
+          const run = tracer.openOperation({ ...operation!, endsOnNextTurn: true })
           return untilEnd(run, await run.step(next))
         }
         return original.call(this, interceptors, args, instance, method, operation ? watched : next, type)

@@ -5,13 +5,8 @@ import { lazy, memoByKey } from '../../util/lazy'
 import { hasMethods } from '../../util/values'
 import { attachExpress, expressHost } from '../express'
 import { attachFastify, fastifyHost, type Fastify } from '../fastify'
-import {
-  isRejection,
-  type Host,
-  type HostContext,
-  type HostDefinition,
-  type RouteList,
-} from '../../contracts/host'
+import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import { isRejection, type RouteList } from '../../core/http/route-naming'
 import { nestContainerSource } from './container'
 import { discoverSources } from './discovery'
 import { readModuleMiddleware } from './middleware'
@@ -21,7 +16,7 @@ import type { NestApp } from './shapes'
 import { watchNestErrors } from './errors'
 import { watchOperations } from './operations'
 import { watchGuards } from './guards'
-import { platformSteps, timeControllers } from './steps'
+import { startPlatformStep, timeControllers } from './steps'
 
 function attach(app: NestApp, context: HostContext): Host {
   const instance = app.httpAdapter.getInstance()
@@ -56,10 +51,10 @@ function attach(app: NestApp, context: HostContext): Host {
   )
 
   const refusals = new WeakMap<object, object>()
-  const steps = platformSteps(context.steps)
-  const installTiming = (): Dispose => timeControllers(app, context.steps)
-  const track: HostContext['track'] = (req, res, nameRoute, subject) => {
-    context.track(
+  const { tracer } = context
+  const installTiming = (): Dispose => timeControllers(app, tracer)
+  const openRequest: typeof tracer.openRequest = (req, res, nameRoute, subject) => {
+    tracer.openRequest(
       req,
       res,
       (_none, status) => {
@@ -70,11 +65,15 @@ function attach(app: NestApp, context: HostContext): Host {
       },
       undefined,
     )
-    if (steps.isOn()) steps.whileOn(installTiming, installTiming)
+    if (tracer.isRecording()) tracer.whileRecording(installTiming, installTiming)
+  }
+  const platformContext = {
+    ...context,
+    tracer: { ...tracer, openRequest, startStep: startPlatformStep(tracer) },
   }
   const platform = onExpress
-    ? attachExpress(instance as never, { ...context, track, steps }, isPlumbing)
-    : attachFastify(instance as Fastify, { ...context, track, steps }, true)
+    ? attachExpress(instance as never, platformContext, isPlumbing)
+    : attachFastify(instance as Fastify, platformContext, true)
 
   function routes(): RouteList {
     const listed = platform.routes()

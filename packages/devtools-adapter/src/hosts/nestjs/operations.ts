@@ -1,5 +1,5 @@
 import type { HostContext } from '../../contracts/host'
-import type { Operation, Operations } from '../../contracts/operations'
+import type { Operation, Tracer } from '../../core/tracer'
 import { metadata } from '../../reflection/metadata'
 import { watchJobs } from '../../sources/bullmq/jobs'
 import { isSchema, watchSchema } from '../../sources/graphql'
@@ -14,7 +14,7 @@ import { className, type NestApp } from './shapes'
 type Method = (...args: unknown[]) => unknown
 
 interface Watch {
-  operations: Operations
+  tracer: Tracer
   disableOnError: DisableOnError
   /** Takes what undoes a hook, also later on. */
   keep(undo: Dispose): void
@@ -45,13 +45,13 @@ function methodsOf(type: { prototype?: unknown }): [string, Method][] {
 function watchGraphql(
   module: GraphqlModule,
   resolvers: Map<string, Method>,
-  { operations, disableOnError, keep }: Watch,
+  { tracer, disableOnError, keep }: Watch,
 ): void {
   const watch = disableOnError((schema: unknown) => {
     if (!isSchema(schema)) return
     keep(
-      operations.watchOnce(schema, () =>
-        watchSchema(schema, operations, { definitionOf: (name) => resolvers.get(name) }),
+      tracer.watchOnce(schema, () =>
+        watchSchema(schema, tracer, { definitionOf: (name) => resolvers.get(name) }),
       ),
     )
   })
@@ -66,26 +66,26 @@ function watchGraphql(
   )
 }
 
-function watchSchedule(explorer: ScheduleExplorer, { operations, keep }: Watch): void {
+function watchSchedule(explorer: ScheduleExplorer, { tracer, keep }: Watch): void {
   keep(
     patchMethod(explorer, 'wrapFunctionInTryCatchBlocks', (wrap) => (method, instance) => {
       const operation = {
         kind: 'cron',
         name: `${className(instance)}.${method.name}`,
         fn: method,
-        standsAlone: true,
+        isRoot: true,
       }
-      operations.declare(operation)
+      tracer.declare(operation)
       const watched: Method = (...args) =>
-        operations.begin(operation).step(() => method.apply(instance, args))
+        tracer.openOperation(operation).step(() => method.apply(instance, args))
       return wrap.call(explorer, watched, instance)
     }),
   )
 }
 
 /** A `WorkerHost` is given its Worker during start-up, and that takes jobs at once. */
-function watchProcessor(host: { _worker?: object }, { operations, disableOnError, keep }: Watch): void {
-  const watch = disableOnError((worker: object) => keep(watchJobs(worker, operations)))
+function watchProcessor(host: { _worker?: object }, { tracer, disableOnError, keep }: Watch): void {
+  const watch = disableOnError((worker: object) => keep(watchJobs(worker, tracer)))
   if (host._worker) return watch(host._worker)
   const settle = (value: object | undefined): unknown =>
     Object.defineProperty(host, '_worker', { value, writable: true, enumerable: true, configurable: true })
@@ -99,10 +99,10 @@ function watchProcessor(host: { _worker?: object }, { operations, disableOnError
 
 /** Finds resolvers, processors, gateways, message patterns and scheduled methods. */
 export function watchOperations(app: NestApp, context: HostContext): Dispose {
-  const { operations } = context
+  const { tracer } = context
   const undo: Dispose[] = []
   const watchFor = (part: string): Watch => ({
-    operations,
+    tracer,
     disableOnError: context.disableOnError(part),
     keep: (each) => undo.push(each),
   })
@@ -112,14 +112,14 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
 
   function readClass(type: object): void {
     for (const [name, method] of methodsOf(type)) {
-      operations.noteOwner(method, className(type))
+      tracer.noteOwner(method, className(type))
       const parent = metadata<string>('graphql:resolver_type', method)
       if (parent)
         resolvers.set(`${parent}.${metadata<string>('graphql:resolver_name', method) ?? name}`, method)
       const operation = handlerOperation(type, method)
       if (!operation) continue
       handlers.set(method, operation)
-      operations.declare(operation)
+      tracer.declare(operation)
       hasHandlers = true
     }
   }
@@ -129,7 +129,7 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
       metatype && !inject ? { type: metatype, instance } : [],
     )
     for (const type of new Set(classes.map((each) => each.type))) readClass(type)
-    if (hasHandlers) undo.push(watchHandlers(app, handlers, operations))
+    if (hasHandlers) undo.push(watchHandlers(app, handlers, tracer))
 
     for (const { type, instance } of classes) {
       if (!isObject(instance)) continue

@@ -3,7 +3,7 @@ import type { ModuleMiddleware } from './middleware'
 import type { NestApp } from './shapes'
 import { splitRouteKey } from '../../contracts/route-key'
 import type { Step } from '../../contracts/defined-by'
-import type { MiddlewareResponse } from '../../contracts/host'
+import type { MiddlewareResponse } from '../../core/http/route-naming'
 import { ownName } from '../../reflection/wrappers'
 import { textOf } from '../../util/values'
 

@@ -1,4 +1,5 @@
-import type { Steps } from '../../contracts/tap'
+import type { Tracer } from '../../core/tracer'
+import { runStep } from '../steps'
 import { linksOf, ownName } from '../../reflection/wrappers'
 import type { Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
@@ -17,17 +18,19 @@ interface Consumer {
 }
 
 /** A controller's step begins once the guards have passed, and takes in its interceptors and pipes. */
-export function timeControllers(app: NestApp, steps: Steps): Dispose {
+export function timeControllers(app: NestApp, tracer: Tracer): Dispose {
   const consumer = app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer as Consumer
   const inherited = (): Consumer['intercept'] => (Object.getPrototypeOf(consumer) as Consumer).intercept
   return patchMethod(consumer, 'intercept', () => (...given) => {
     const [, [request = {}], , method] = given
-    return steps.run(request.raw ?? request, 'handler', method, () => inherited().apply(consumer, given))
+    return runStep(tracer, request.raw ?? request, 'handler', method, () =>
+      inherited().apply(consumer, given),
+    )
   })
 }
 
 /** For the platform below, where Nest's own functions are no steps. On Express, its middleware is bound to an instance. */
-export function platformSteps(steps: Steps): Steps {
+export function startPlatformStep(tracer: Tracer): Tracer['startStep'] {
   const roleOf = memoByObject((fn: object) => {
     const links = linksOf(fn)
     // NestJS 12 names its function for a route after the controller's method.
@@ -35,16 +38,8 @@ export function platformSteps(steps: Steps): Steps {
     if (!links.some((link) => isNests(link.fn, true))) return 'foreign'
     return links.some((link) => link.owner !== undefined && ownName(link.fn) === 'use') ? 'middleware' : 'own'
   })
-  const enter: Steps['enter'] = (req, kind, fn) => {
+  return (req, kind, fn) => {
     const role = fn && roleOf(fn)
-    return steps.enter(req, role === 'middleware' ? role : kind, role === 'own' ? undefined : fn)
-  }
-  return {
-    ...steps,
-    enter,
-    run(req, kind, fn, work) {
-      const resume = enter(req, kind, fn)
-      return resume ? resume(work) : work()
-    },
+    return tracer.startStep(req, role === 'middleware' ? role : kind, role === 'own' ? undefined : fn)
   }
 }

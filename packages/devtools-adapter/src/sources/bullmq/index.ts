@@ -86,10 +86,10 @@ export function bullmqSource(given: readonly object[]): Source {
   const readers = queues.map(createReader)
   const source: OwnSource = {
     name: 'bullmq',
-    observe: (_disableOnError, operations) =>
+    observe: (_disableOnError, tracer) =>
       disposeAll(
         ...readers.map(({ observe }) => observe()),
-        ...(operations ? given.map((each) => watchJobs(each, operations)) : []),
+        ...(tracer ? given.map((each) => watchJobs(each, tracer)) : []),
       ),
     introspect: () => ({
       protocolVersion: 1,

@@ -1,4 +1,4 @@
-import type { Operation, Operations } from '../../contracts/operations'
+import type { Operation, Tracer } from '../../core/tracer'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods, isObject } from '../../util/values'
@@ -37,20 +37,20 @@ const jobOperation = (queue: string, name: unknown, fn: unknown): Operation => (
 
 export const isWorker = (value: unknown): boolean => hasMethods(value, 'callProcessJob', 'run')
 
-function watchWorker(worker: Worker, operations: Operations): Dispose {
+function watchWorker(worker: Worker, tracer: Tracer): Dispose {
   return patchMethod(
     worker,
     'callProcessJob',
     (original) =>
       (job, ...rest) =>
-        operations
-          .begin(jobOperation(worker.name, job?.name, worker.processFn))
+        tracer
+          .openOperation(jobOperation(worker.name, job?.name, worker.processFn))
           .step(() => original.call(worker, job, ...rest)),
   )
 }
 
 /** A Bull queue is its own worker. */
-function watchBull(queue: Bull, operations: Operations): Dispose {
+function watchBull(queue: Bull, tracer: Tracer): Dispose {
   const undo: Dispose[] = []
   const watch = (name: string, fn: unknown): void =>
     void undo.push(
@@ -59,7 +59,7 @@ function watchBull(queue: Bull, operations: Operations): Dispose {
         name,
         (original) =>
           (job, ...rest) =>
-            operations.begin(jobOperation(queue.name, job?.name, fn)).step(() => original(job, ...rest)),
+            tracer.openOperation(jobOperation(queue.name, job?.name, fn)).step(() => original(job, ...rest)),
       ),
     )
   Object.entries(queue.handlers).forEach(([name, handler]) => watch(name, handler))
@@ -73,8 +73,8 @@ function watchBull(queue: Bull, operations: Operations): Dispose {
 }
 
 /** Counts each job that a Worker or a Bull queue processes. A BullMQ queue processes none. */
-export function watchJobs(target: object, operations: Operations): Dispose {
-  if (isWorker(target)) return operations.watchOnce(target, () => watchWorker(target as Worker, operations))
+export function watchJobs(target: object, tracer: Tracer): Dispose {
+  if (isWorker(target)) return tracer.watchOnce(target, () => watchWorker(target as Worker, tracer))
   if (!hasMethods(target, 'setHandler')) return () => {}
-  return operations.watchOnce(target, () => watchBull(target as Bull, operations))
+  return tracer.watchOnce(target, () => watchBull(target as Bull, tracer))
 }

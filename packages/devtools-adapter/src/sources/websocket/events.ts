@@ -1,4 +1,4 @@
-import type { Operations, Invocation } from '../../contracts/operations'
+import type { Tracer, Invocation } from '../../core/tracer'
 import type { Dispose } from '../../util/dispose'
 import { memoByObject } from '../../util/lazy'
 import { patchMethod } from '../../util/patch'
@@ -22,7 +22,7 @@ export const eventName = (namespace: string | undefined, event: unknown): string
 const feedsRxjs = memoByObject((listener: Listener) => /\bsubscriber\.next\(/.test(textOf(listener)))
 
 /** Stands in for an event's listeners until one is called, or the result is. So the app never sees it. */
-function standIn(socket: EventSocket, event: string, operations: Operations): Dispose {
+function standIn(socket: EventSocket, event: string, tracer: Tracer): Dispose {
   const events = socket._events
   const given = Object.hasOwn(events, event) ? events[event] : undefined
   const listeners = [given ?? []].flat()
@@ -32,14 +32,16 @@ function standIn(socket: EventSocket, event: string, operations: Operations): Di
     kind: 'ws',
     name: eventName(socket.nsp.name, event),
     fn: first.listener ?? first,
-    standsAlone: true,
+    isRoot: true,
   }
   let run: Invocation | undefined
   const standIns = listeners.map(
     (listener): Listener =>
       function (this: unknown, ...args) {
         restore()
-        return (run ??= operations.begin(operation, true)).step(() => listener.apply(this, args))
+        return (run ??= tracer.openOperation({ ...operation, endsOnNextTurn: true })).step(() =>
+          listener.apply(this, args),
+        )
       },
   )
   const restore = (): void => void (events[event] === standIns && (events[event] = given))
@@ -48,14 +50,10 @@ function standIn(socket: EventSocket, event: string, operations: Operations): Di
 }
 
 /** Counts each event that has a handler. `emit` drops what a listener returns, so listeners are stood in for. */
-export function watchEvents(
-  socket: EventSocket,
-  operations: Operations,
-  disableOnError: DisableOnError,
-): Dispose {
+export function watchEvents(socket: EventSocket, tracer: Tracer, disableOnError: DisableOnError): Dispose {
   const prepare = disableOnError((event: unknown) =>
     typeof event === 'string' || typeof event === 'number'
-      ? standIn(socket, String(event), operations)
+      ? standIn(socket, String(event), tracer)
       : undefined,
   )
 

@@ -6,7 +6,7 @@ import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
 import { createConnections, tap, type Emit } from './counters'
 import { disableSilentlyOnError } from '../../util/disable-on-error'
-import type { Operations } from '../../contracts/operations'
+import type { Tracer } from '../../core/tracer'
 import { watchEvents, type EventSocket } from './events'
 
 // Holds for Socket.IO 4.5 and later.
@@ -57,7 +57,7 @@ export function socketIoSource(io: object): Source {
   // Weak, since dynamic namespaces come and go.
   const mostHandlers = new WeakMap<Namespace, number>()
   let disableOnError = disableSilentlyOnError()
-  let operations: Operations | undefined
+  let tracer: Tracer | undefined
   const unlisten = new WeakMap<Namespace, Dispose>()
 
   function noteHandlers(namespace: Namespace, socket: Socket): void {
@@ -102,7 +102,7 @@ export function socketIoSource(io: object): Source {
       }),
     )
     const unwatch =
-      operations?.watchOnce(socket, () => watchEvents(socket, operations!, disableOnError)) ?? (() => {})
+      tracer?.watchOnce(socket, () => watchEvents(socket, tracer!, disableOnError)) ?? (() => {})
     connections.add(socket, undefined, untap, unwatch, discountDropped(socket.client), () => {
       noteHandlers(namespace, socket)
       socket.offAny(onReceived)
@@ -148,9 +148,9 @@ export function socketIoSource(io: object): Source {
 
   return {
     ...connections.toSource('socket.io', io, describe),
-    observe(given = disableSilentlyOnError(), givenOperations?: Operations) {
+    observe(given = disableSilentlyOnError(), givenTracer?: Tracer) {
       disableOnError = given
-      operations = givenOperations
+      tracer = givenTracer
       // `timeout` came in 4.5, with the hook for outgoing events.
       if (!server._nsps || !hasMethods(server, 'timeout')) throw new Error('unsupported version of Socket.IO')
       server._nsps.forEach(watchNamespace)

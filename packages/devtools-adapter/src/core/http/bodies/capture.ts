@@ -3,21 +3,25 @@ import { replaceMethod } from '../../../util/patch'
 import { createPartScanner, type PartScanner } from './multipart'
 
 export const MAX_BODY_BYTES = 64 * 1024
-/** What follows the cut may show that the text before it is a secret. */
-const KEPT_BYTES = MAX_BODY_BYTES + 6000
+/** The text after the limit is captured too, since it may show that the text before it is a secret. */
+const CAPTURED_BYTES = MAX_BODY_BYTES + 6000
 
-/** The start of a body as it went over the wire. */
-export interface Captured {
+/** This is the start of a body, as it went over the wire. */
+export interface CapturedBody {
   chunks: Buffer[]
-  kept: number
+  capturedBytes: number
+  /** The size counts all bytes, captured or not. */
   size: number
+  /** An upload has this in place of its content. */
   parts?: PartScanner
+  /** The request ended before the whole body had passed. */
+  isPartial?: boolean
 }
 
 type Write = (chunk?: unknown, ...rest: unknown[]) => unknown
 
-function add(body: Captured, chunk: unknown, encoding: unknown): void {
-  const room = KEPT_BYTES - body.kept
+function add(body: CapturedBody, chunk: unknown, encoding: unknown): void {
+  const room = CAPTURED_BYTES - body.capturedBytes
   let piece: Buffer | undefined
   if (typeof chunk === 'string') {
     const as = (
@@ -29,23 +33,23 @@ function add(body: Captured, chunk: unknown, encoding: unknown): void {
   } else if (chunk instanceof Uint8Array) {
     body.size += chunk.length
     if (body.parts) return body.parts.push(chunk)
-    // A copy, since the app may fill its buffer again.
+    // This is a copy, since the app may fill its buffer again.
     piece = Buffer.from(chunk.subarray(0, room))
   }
   if (!piece?.length) return
-  body.kept += piece.length
+  body.capturedBytes += piece.length
   body.chunks.push(piece)
   // A stream of tiny writes would otherwise keep an object for each.
   if (body.chunks.length > 64) body.chunks = [Buffer.concat(body.chunks)]
 }
 
-/** Sees each chunk as Node hands it to the request, whether or not the app reads it. Nothing is subscribed to. */
-export function captureRequest(req: IncomingMessage): Captured | undefined {
-  // Some of it has gone by.
+/** Captures each chunk as Node hands it to the request. It adds no listener, which would start the stream. */
+export function captureRequest(req: IncomingMessage): CapturedBody | undefined {
+  // Part of the body has passed already.
   if (req.readableDidRead || req.readableLength > 0) return undefined
-  const body: Captured = {
+  const body: CapturedBody = {
     chunks: [],
-    kept: 0,
+    capturedBytes: 0,
     size: 0,
     parts: createPartScanner(req.headers['content-type']),
   }
@@ -57,10 +61,10 @@ export function captureRequest(req: IncomingMessage): Captured | undefined {
   return body
 }
 
-/** Middleware such as compression wraps these in turn, so what is seen is what is sent. */
-export function captureResponse(res: ServerResponse): Captured {
-  const body: Captured = { chunks: [], kept: 0, size: 0 }
-  // Assigned, as such middleware does: defining a property is slower.
+/** Middleware such as compression wraps `write` and `end` after us, so the captured bytes are those that are sent. */
+export function captureResponse(res: ServerResponse): CapturedBody {
+  const body: CapturedBody = { chunks: [], capturedBytes: 0, size: 0 }
+  // The methods are assigned, as such middleware does it, because defining a property is slower.
   const methods = res as Record<'write' | 'end', Write>
   let inside = false
   for (const name of ['write', 'end'] as const) {

@@ -2,15 +2,15 @@ const MAX_PARTS = 100
 const MAX_HEAD_BYTES = 1000
 
 interface Part {
-  /** Its first bytes, which hold its headers. */
+  /** These are the part's first bytes, which hold its headers. */
   head: Buffer
   size: number
 }
 
-/** Follows an upload as it streams by, and keeps none of its content. */
+/** A scanner reads a multipart upload as it streams by, and stores none of its content. */
 export interface PartScanner {
   push(chunk: Uint8Array): void
-  /** A line for each part that has ended. */
+  /** Returns a line for each part that has ended. */
   describe(): string[]
 }
 
@@ -31,7 +31,7 @@ export function createPartScanner(contentType = ''): PartScanner | undefined {
   const delimiter = Buffer.from(`\r\n--${boundary}`)
   const lines: string[] = []
   let part: Part | undefined
-  /** What could be the start of a delimiter. The first has no line break ahead of it. */
+  /** These bytes could be the start of a delimiter. The first delimiter has no line break ahead of it, so one is supplied. */
   let held = Buffer.from('\r\n')
 
   function extend(bytes: Buffer): void {

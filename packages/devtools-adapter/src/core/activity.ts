@@ -1,0 +1,59 @@
+import { routeKey } from '../contracts/route-key'
+import { isObject } from '../util/values'
+import type { Activity, EndedActivity } from './model'
+
+/** This is the `kind` of a request. No operation may have it. */
+export const HTTP = 'http'
+
+const MAX_ERRORS = 5
+
+export const createActivity = (
+  number: number,
+  kind: string,
+  method: string,
+  url: string,
+  start: number,
+): Activity => ({
+  number,
+  kind,
+  method,
+  url,
+  key: '',
+  start,
+  durationMs: undefined,
+  status: undefined,
+  streaming: false,
+  answeredBy: undefined,
+  failed: false,
+  thrown: undefined,
+  loggedError: undefined,
+  operations: undefined,
+  queries: undefined,
+  runningIndex: -1,
+  root: undefined,
+  timeline: undefined,
+  exchange: undefined,
+  http: undefined,
+})
+
+export const hasEnded = (activity: Activity): activity is EndedActivity => activity.durationMs !== undefined
+
+export const isFailure = ({ status = 0, failed }: Activity): boolean => failed || status >= 500
+
+export const isClientError = ({ status = 0 }: Activity): boolean => status >= 400 && status < 500
+
+/** Returns the keys that a timeline counts for. With several operations inside, it cannot be split among them. */
+export const keysOf = ({ key, operations = [] }: Activity): string[] => [
+  key,
+  ...(operations.length === 1 ? operations.map(({ kind, name }) => routeKey(kind, name)) : []),
+]
+
+const sameMessage = (a: unknown, b: unknown): boolean =>
+  a === b || (isObject(a) && isObject(b) && typeof a.message === 'string' && a.message === b.message)
+
+/** Marks an activity as failed. Repeats are skipped, since a resolver in a list may throw the same for each item. */
+export function addError(activity: Activity, error: unknown): void {
+  const thrown = (activity.thrown ??= [])
+  activity.failed = true
+  if (thrown.length < MAX_ERRORS && !thrown.some((known) => sameMessage(known, error))) thrown.push(error)
+}

@@ -1,0 +1,183 @@
+import type { IncomingMessage } from 'node:http'
+import type { Log } from '../contracts/log'
+import type { Redactor } from '../redaction/redactor'
+import { disposeAll, type Dispose } from '../util/dispose'
+import { createActivities } from './activities'
+import { createAsyncContext } from './async-context'
+import { createEvents, type CoreEvents } from './events'
+import { createIgnoreTest } from './http/ignore'
+import type { RouteList } from './http/route-naming'
+import { createRequestTracker, type RequestTracker } from './http/tracker'
+import { createUnrouted } from './http/unrouted'
+import { createOperationOpener } from './operations'
+import { createOperationRegistry, type OperationRegistry } from './operations/registry'
+import { createRecordingSwitch, type RecordingSwitch } from './recording-switch'
+import { createSpans } from './spans'
+import { createMemoryStore, type MemoryStore } from './store/memory-store'
+import { createRunningActivities, type RunningActivities } from './store/running'
+import type { Tracer } from './tracer'
+import { createUncaughtRecorder, type RecordUncaught } from './uncaught'
+
+interface CoreOptions {
+  settings: {
+    basePath: string
+    record: boolean | 'auto'
+    bodies: boolean
+    ignore: readonly (string | RegExp)[]
+    routeName?: (req: IncomingMessage) => string | undefined
+  }
+  /** Every id starts with this, so that a link from before a restart cannot open another request. */
+  runId(): string
+  /** Asks for `onTick` to be called soon. */
+  requestTick(): void
+  redactor: Redactor
+  log: Log
+}
+
+/** The core takes reports through its tracer, stores them, and tells its subscribers. */
+export interface Core extends Pick<RequestTracker, 'recordError' | 'hasSeen'> {
+  tracer: Tracer
+  events: CoreEvents
+  recording: RecordingSwitch
+  store: MemoryStore
+  running: RunningActivities
+  operations: OperationRegistry
+  recordUncaught: RecordUncaught
+  /** Lists the names that were given to requests which no route took. */
+  listUnrouted(): RouteList
+  idOf(number: number): string
+  /** Call this at least once a second. */
+  onTick(): void
+  start(): Dispose
+}
+
+/** Returns a function that installs a hook once for each key, until the hook is removed again. */
+function createInstallOnce(): (key: object, install: () => Dispose) => Dispose | undefined {
+  const installed = new WeakSet<object>()
+  return (key, install) => {
+    if (installed.has(key)) return undefined
+    installed.add(key)
+    return disposeAll(install(), () => installed.delete(key))
+  }
+}
+
+export function createCore({ settings, runId, requestTick, redactor, log }: CoreOptions): Core {
+  const events = createEvents()
+  const context = createAsyncContext()
+  const recording = createRecordingSwitch(settings.record, events.recording.emit)
+  const idOf = (number: number): string => `${runId()}-${number}`
+  const redaction = { redactor, idOf, log }
+  const store = createMemoryStore({ ...redaction, events, requestFlush: requestTick })
+  const spans = createSpans({ context, recording, events, redactor })
+  const activities = createActivities({ context, recording, events, spans, store: store.add })
+  const unrouted = createUnrouted(settings.routeName, log)
+  const tracker = createRequestTracker({
+    activities,
+    context,
+    unrouted,
+    isIgnored: createIgnoreTest(settings.ignore),
+    withBodies: settings.bodies,
+    linkTo: ({ number }) =>
+      recording.isExplicit() ? `${settings.basePath}/#/requests?id=${idOf(number)}` : undefined,
+    log,
+  })
+  const running = createRunningActivities({ ...redaction, activities, tracker, spans })
+  const registry = createOperationRegistry(redactor)
+  const installOnce = createInstallOnce()
+  const recordingHooks: Dispose[] = []
+  let isStarted = false
+
+  const safely: Tracer['safely'] =
+    (run) =>
+    (...args) => {
+      try {
+        return run(...args)
+      } catch (error) {
+        log.failure('Something could not be recorded', error)
+        return undefined
+      }
+    }
+
+  const spanTracer: Pick<Tracer, 'start' | 'end' | 'run' | 'safely'> = {
+    start: safely(spans.start),
+    end: safely(spans.end),
+    run: context.run,
+    safely,
+  }
+
+  const tracer: Tracer = {
+    ...spanTracer,
+    openRequest: tracker.openRequest,
+    noteError: tracker.noteError,
+    noteLoggedError(error) {
+      const activity = activities.current()
+      if (activity) activity.loggedError = error
+    },
+    openOperation: createOperationOpener({
+      activities,
+      context,
+      registry,
+      redactor,
+      tracer: spanTracer,
+      events,
+      activityOf: tracker.activityOf,
+      isStarted: () => isStarted,
+    }),
+    declare: safely(registry.register),
+    noteOwner: registry.noteOwner,
+    followRequests: () => context.need('operations', true),
+    startStep: safely((req, kind, fn) => {
+      const activity = tracker.recordedActivityOf(req)
+      return activity && spans.startStep(activity, kind, fn)
+    }),
+    discard: safely(spans.discard),
+    current: context.current,
+    findParentsWith: spans.findParentsWith,
+    runDetached: context.runDetached,
+    isRecording: recording.isOn,
+    whileRecording: safely((key, install) => {
+      const remove = recording.isOn() && installOnce(key, install)
+      if (remove) recordingHooks.push(remove)
+    }),
+    watchOnce: (target, install) => installOnce(target, install) ?? (() => {}),
+    safely,
+    onSpanEnd: events.spanEnd.subscribe,
+  }
+
+  events.recording.subscribe((isOn) => {
+    context.need('recording', isOn)
+    if (isOn) return
+    for (const remove of recordingHooks.splice(0).reverse()) safely(remove)()
+    for (const { timeline } of activities.running) if (timeline) timeline.isInterrupted = true
+  })
+
+  return {
+    tracer,
+    events,
+    recording,
+    store,
+    running,
+    operations: registry,
+    recordError: tracker.recordError,
+    hasSeen: tracker.hasSeen,
+    recordUncaught: createUncaughtRecorder({ activities, tracer, tracker, store, redactor }),
+    listUnrouted: unrouted.list,
+    idOf,
+
+    onTick() {
+      store.flush()
+      recording.onTick()
+      running.onTick()
+    },
+
+    start() {
+      isStarted = true
+      recording.start()
+      return () => {
+        isStarted = false
+        context.need('operations', false)
+        recording.stop()
+      }
+    },
+  }
+}

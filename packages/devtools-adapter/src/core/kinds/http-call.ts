@@ -1,0 +1,28 @@
+import type { SpanKind } from './kind'
+
+interface HttpCall {
+  method: string
+  origin: string
+  /** To a proxy, the path is the whole URL, or the host of a tunnel. */
+  path: string
+}
+
+export interface HttpCallResult {
+  status?: number
+  requestHeaders?: Record<string, unknown>
+  responseHeaders?: Record<string, unknown>
+}
+
+/** This is an outgoing HTTP request. */
+export const HTTP_CALL: SpanKind<HttpCall, HttpCallResult> = {
+  hasCallers: true,
+  redact({ method, origin, path }, redactor) {
+    const url = method === 'CONNECT' || /^https?:\/\//i.test(path) ? path : origin + path
+    return { kind: 'http', name: redactor.text(`${method} ${url}`) }
+  },
+  redactResult: ({ status, requestHeaders, responseHeaders }, redactor) => ({
+    status,
+    requestHeaders: requestHeaders && redactor.headers(requestHeaders),
+    responseHeaders: responseHeaders && redactor.headers(responseHeaders),
+  }),
+}

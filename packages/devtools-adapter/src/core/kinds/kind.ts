@@ -1,0 +1,39 @@
+import type { TimelineEvent } from '@kickscope/kit/protocol'
+import type { Redactor } from '../../redaction/redactor'
+import type { Statement } from '../../redaction/statement'
+
+export type EventKind = TimelineEvent['kind']
+
+/** These are the fields of an event that come from its kind. The timeline adds the others. */
+export type WireFields = Omit<
+  TimelineEvent,
+  'id' | 'parentId' | 'startMs' | 'durationMs' | 'source' | 'callers'
+>
+
+/** These are masked and bounded. The last four never reach the wire. */
+export interface SpanFields extends WireFields {
+  /** A step is named after this function when somebody reads it, because finding the name can be slow. */
+  definedBy?: object
+  /** The span is dropped if one of Kickscope's own, of one of these kinds, reports the same call. */
+  duplicates?: EventKind[]
+  /** The queries feature groups by this, and then clears it. */
+  statement?: Statement
+  /** This is the length of the fields' text, apart from the name, where that may be long. */
+  textLength?: number
+}
+
+/** A kind turns what an instrumentation saw into fields that may be shown. Raw data has no other way to a span. */
+export interface SpanKind<Data, Result = unknown> {
+  /** It runs when the span starts, so it sees the data before the app can change it. */
+  redact(data: Data, redactor: Redactor): SpanFields
+  /** It runs when the span ends, and its fields replace the earlier ones. */
+  redactResult?: (result: Result, redactor: Redactor) => Partial<SpanFields>
+  /** The tracer records the app's frames at the start. */
+  hasCallers?: true
+  /** The span is recorded outside activities too, for a feature that lists all of its kind. */
+  isAppWide?: true
+  /** The span is a moment, and ends as it starts. */
+  isInstant?: true
+  /** The span is too common to list, unless it has a child or an error. */
+  isListedOnDemand?: true
+}

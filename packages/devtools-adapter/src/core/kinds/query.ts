@@ -1,0 +1,44 @@
+import { createStatementReader } from '../../redaction/statement'
+import { memoByObject } from '../../util/lazy'
+import { finite, toThreeDecimals } from '../../util/values'
+import type { SpanFields, SpanKind } from './kind'
+
+export interface Query {
+  statement: string
+  /** Parameters come by position or by name. */
+  params?: unknown
+  /** This is how long the query waited for a connection before its span started. */
+  waitMs?: number
+  waitsForConnection?: true
+}
+
+/** A driver that builds its statement late gives it with the result. */
+export interface QueryResult extends Partial<Pick<Query, 'statement' | 'params'>> {
+  rows?: unknown
+}
+
+const statementReaderOf = memoByObject(createStatementReader)
+
+export const QUERY: SpanKind<Query, QueryResult> = {
+  hasCallers: true,
+  isAppWide: true,
+
+  redact({ statement: text, params, waitMs, waitsForConnection }, redactor) {
+    const statement = statementReaderOf(redactor)(text)
+    return {
+      kind: 'query',
+      name: statement.text(),
+      params: statement.params(params),
+      rows: undefined,
+      waitMs: waitMs && toThreeDecimals(waitMs),
+      waitsForConnection,
+      statement,
+    }
+  },
+
+  redactResult({ statement: text, params, rows }, redactor): Partial<SpanFields> {
+    if (!text) return { rows: finite(rows) }
+    const statement = statementReaderOf(redactor)(text)
+    return { name: statement.text(), params: statement.params(params), rows: finite(rows), statement }
+  },
+}

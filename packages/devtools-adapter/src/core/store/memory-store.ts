@@ -1,0 +1,143 @@
+import type { QueryTally } from '@kickscope/kit/protocol'
+import { createBatchQueue } from '../../util/batch-queue'
+import { clock } from '../../util/timers'
+import { HTTP, isFailure, keysOf } from '../activity'
+import type { CoreEvents } from '../events'
+import type { EndedActivity } from '../model'
+import { createErrorGroups, type StoredErrorGroup } from './error-groups'
+import { createQueryCounts } from './query-counts'
+import { redactActivity, type RedactOptions, type StoredActivity } from './redact'
+import { createRedactionQueue } from './redaction-queue'
+import { createRetention, type SampleSize } from './retention'
+
+/** With what waits to be masked, the running activities, the log lines and the queries, all stays under 32 MB. */
+const MAX_RECORDED_BYTES = 18e6
+const NOTICEABLE_PAUSE_MS = 50
+
+/** This holds the activities that have ended. Every read flushes by itself, and returns only masked copies. */
+export interface MemoryStore {
+  /** It runs on the request path, and only queues the activity. */
+  add(activity: EndedActivity): void
+  /** Hands the queued activities to the subscribers. A subscriber calls this before its own state is read. */
+  flush(): void
+  counts(): { requests: number; operations: number }
+  /** With a sample size, it returns only the newest few of the requests and of the operations. */
+  read(sample?: SampleSize): Promise<StoredActivity[]>
+  /** Does the same without yielding to the event loop. */
+  readSync(sample?: SampleSize): StoredActivity[]
+  find(id: string): Promise<StoredActivity | undefined>
+  /** The groups are complete as of the last read. */
+  errorGroups(): StoredErrorGroup[]
+  queriesByRoute(): Record<string, QueryTally>
+  /** Returns the keys of activities that ran for `ms` or more between two epoch times, shortest first. */
+  keysRunningFor(ms: number, from: number, to: number): string[]
+}
+
+interface StoreOptions extends RedactOptions {
+  events: Pick<CoreEvents, 'activities' | 'ownPause'>
+  /** Asks for `flush` to be called soon. */
+  requestFlush(): void
+}
+
+export function createMemoryStore({ events, requestFlush, ...options }: StoreOptions): MemoryStore {
+  // The two are apart, so that a busy queue pushes out no request.
+  const requests = createRetention()
+  const operations = createRetention()
+  const masked = new WeakMap<EndedActivity, StoredActivity | undefined>()
+  const errorGroups = createErrorGroups()
+  const queryCounts = createQueryCounts()
+
+  const maskedOf = (activities: EndedActivity[]): StoredActivity[] =>
+    activities.flatMap((activity) => masked.get(activity) ?? [])
+
+  function redact(activity: EndedActivity): void {
+    if (masked.has(activity)) return
+    const start = clock()
+    masked.set(activity, undefined)
+    try {
+      const stored = redactActivity(activity, options)
+      masked.set(activity, stored)
+      if (stored.isFailure) errorGroups.add(stored)
+    } catch (error) {
+      options.log.failure('A request could not be stored', error)
+    }
+    // The first stack that is formatted may make Node parse a large source map.
+    if (clock() - start > NOTICEABLE_PAUSE_MS) events.ownPause.emit()
+  }
+
+  /** The oldest activities lose their recordings first. */
+  function boundRecordings(): void {
+    let bytes = 0
+    for (const stored of maskedOf(retained()).sort((a, b) => b.number - a.number)) {
+      bytes += stored.bytes
+      if (bytes <= MAX_RECORDED_BYTES || stored.bytes === 0) continue
+      stored.recording = { spans: [], details: { truncated: true } }
+      stored.bytes = 0
+    }
+  }
+
+  const queue = createRedactionQueue({
+    waiting: () => retained().filter((activity) => !masked.has(activity)),
+    redact,
+    onFlushed: boundRecordings,
+  })
+
+  const batch = createBatchQueue<EndedActivity>((activities) => {
+    for (const activity of activities) {
+      const retention = activity.kind === HTTP ? requests : operations
+      retention.add(activity)
+      const count = activity.queries?.queryCount
+      if (count !== undefined) for (const key of keysOf(activity)) queryCounts.add(key, count)
+    }
+    queue.schedule()
+    events.activities.emit(activities)
+  }, requestFlush)
+
+  function retained(sample?: SampleSize): EndedActivity[] {
+    batch.flush()
+    return [requests, operations].flatMap((each) => (sample ? each.newest(sample) : each.all()))
+  }
+
+  async function read(activities: EndedActivity[]): Promise<StoredActivity[]> {
+    await queue.flush(activities.filter((activity) => !masked.has(activity)))
+    return maskedOf(activities)
+  }
+
+  return {
+    add(activity) {
+      if (activity.loggedError && !isFailure(activity)) activity.loggedError = undefined
+      queue.add(activity)
+      batch.add(activity)
+    },
+    flush: batch.flush,
+
+    counts() {
+      batch.flush()
+      return { requests: requests.count(), operations: operations.count() }
+    },
+
+    read: (sample) => read(retained(sample)),
+
+    readSync(sample) {
+      const activities = retained(sample)
+      queue.flushSync(activities)
+      return maskedOf(activities)
+    },
+
+    find: async (id) => (await read(retained().filter(({ number }) => options.idOf(number) === id)))[0],
+    errorGroups: errorGroups.all,
+
+    queriesByRoute() {
+      batch.flush()
+      return queryCounts.all()
+    },
+
+    keysRunningFor(ms, from, to) {
+      const origin = Date.now() - clock()
+      const overlap = ({ start, durationMs }: EndedActivity): number =>
+        Math.min(to, origin + start + durationMs) - Math.max(from, origin + start)
+      const found = retained().filter((activity) => !activity.streaming && overlap(activity) >= ms)
+      return [...new Set(found.sort((a, b) => a.durationMs - b.durationMs).map(({ key }) => key))]
+    },
+  }
+}

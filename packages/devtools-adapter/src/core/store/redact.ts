@@ -1,0 +1,172 @@
+// This file makes the masked copy of an activity, which is all that the store hands out.
+import type { RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit/protocol'
+import type { Log } from '../../contracts/log'
+import { splitRouteKey } from '../../contracts/route-key'
+import { maskValues, maskValuesIn } from '../../redaction/known-values'
+import type { Redactor } from '../../redaction/redactor'
+import type { CallSite } from '../../reflection/call-site'
+import { snapshotError, type ErrorSnapshot } from '../../reflection/error-snapshot'
+import { clock } from '../../util/timers'
+import { toThreeDecimals } from '../../util/values'
+import { HTTP, isClientError, isFailure, keysOf } from '../activity'
+import { redactExchange, type Exchange } from '../http/exchange'
+import type { Activity, EndedActivity, Span, Timeline } from '../model'
+import { splitTime, type TimeSplit } from '../time-split'
+import { reasonIn } from './reason'
+
+/** This is an estimate of what a span's callers take. Their file names are shared. */
+const CALLERS_BYTES = 300
+
+/** A span's name and source locations are looked up only when somebody reads it. */
+export interface StoredSpan {
+  event: TimelineEvent
+  definedBy: object | undefined
+  callers: CallSite | undefined
+}
+
+export interface StoredRecording {
+  spans: StoredSpan[]
+  details: Omit<RequestDetails, keyof RequestSummary | 'otherErrors' | 'answeredBySource' | 'timeline'>
+}
+
+export interface StoredActivity {
+  number: number
+  summary: RequestSummary
+  isFailure: boolean
+  answeredBy: object | undefined
+  /** The first error is the cause of a failure. */
+  errors: ErrorSnapshot[]
+  recording: StoredRecording | undefined
+  /** This is what the recording takes, at two bytes a character. */
+  bytes: number
+  /** This has an entry for each key that the timeline counts for. The split is absent if it is not known. */
+  timeByKey: Map<string, TimeSplit | undefined>
+}
+
+export interface RedactOptions {
+  redactor: Redactor
+  idOf(number: number): string
+  log: Log
+}
+
+/** `secrets` are the values that the request's path held under a secret's name. */
+export function toStoredSpan(span: Span, origin: number, secrets: string[]): StoredSpan {
+  const { definedBy, duplicates, statement, textLength, ...fields } = span.fields
+  let { parent } = span
+  while (parent && parent.listing !== 'listed') parent = parent.parent
+  const event: TimelineEvent = {
+    id: span.id,
+    parentId: parent?.id,
+    // The fields are copied before masking, because the list of log lines shares them.
+    ...(secrets.length > 0 ? structuredClone(fields) : fields),
+    startMs: toThreeDecimals(span.start - origin),
+    durationMs: span.durationMs && toThreeDecimals(span.durationMs),
+  }
+  maskValuesIn(event, secrets)
+  return { event, definedBy, callers: span.callers }
+}
+
+export function redactRecording(
+  { kind, start }: Activity,
+  { timeline, exchange, end }: { timeline: Timeline; exchange: Exchange | undefined; end: number },
+  secrets: string[],
+  { redactor, log }: RedactOptions,
+): StoredRecording {
+  const masked =
+    exchange && redactExchange(exchange, redactor, (error) => log.failure('A body could not be read', error))
+  maskValuesIn(masked, secrets)
+  const hasOmitted = Object.keys(timeline.omitted ?? {}).length > 0
+  return {
+    spans: timeline.spans
+      .toSorted((a, b) => a.start - b.start || a.id - b.id)
+      .map((span) => toStoredSpan(span, start, secrets)),
+    details: {
+      ...masked,
+      truncated: hasOmitted || timeline.isInterrupted || undefined,
+      omitted: hasOmitted ? { ...timeline.omitted } : undefined,
+      timeMs: splitTime(timeline, start, end, kind !== HTTP),
+    },
+  }
+}
+
+/** Returns the fields that a running and an ended activity have in common. `url` must be masked already. */
+export function identify(
+  { number, kind, method, start, operations }: Activity,
+  key: string,
+  url: string,
+  { idOf }: RedactOptions,
+): Omit<RequestSummary, 'status' | 'durationMs'> {
+  const { route } = splitRouteKey(key)
+  // On the wire, an operation has its kind as its method and its name as its URL.
+  const names = kind === HTTP ? { method, url } : { kind, method: kind, url: route }
+  const startedAt = new Date(Date.now() - (clock() - start)).toISOString()
+  return { id: idOf(number), ...names, route, routeKey: key, startedAt, operations }
+}
+
+function redactErrors(
+  activity: Activity,
+  secrets: string[],
+  { redactor, log }: RedactOptions,
+): ErrorSnapshot[] {
+  const mask = (text: string, max?: number): string => maskValues(redactor.text(text, max), secrets)
+  // Scanners cause many 4xx, and formatting a stack is the costly part.
+  const firstStack = isFailure(activity) ? 'whole' : 'none'
+  const errors = activity.thrown ?? (activity.loggedError ? [activity.loggedError] : [])
+  try {
+    return errors.map((error, index) => snapshotError(error, mask, index === 0 ? firstStack : 'short'))
+  } catch (error) {
+    log.failure('An error could not be read', error)
+    return []
+  }
+}
+
+function timeByKeyOf(activity: EndedActivity, whole: TimeSplit | undefined): StoredActivity['timeByKey'] {
+  const { timeline, start, durationMs, operations } = activity
+  return new Map(
+    keysOf(activity).map((key) => {
+      if (!timeline || key === activity.key) return [key, whole]
+      // An operation inside a request has only its own stretch of the timeline.
+      const { startMs, durationMs: ownMs = durationMs } = operations![0]!
+      return [key, splitTime(timeline, start + startMs, start + Math.min(startMs + ownMs, durationMs), true)]
+    }),
+  )
+}
+
+const bytesOf = ({ spans, details }: StoredRecording): number =>
+  2 * JSON.stringify([details, spans.map(({ event }) => event)]).length + spans.length * CALLERS_BYTES
+
+/** Makes the masked copy of an activity, and clears the raw data from the original. */
+export function redactActivity(activity: EndedActivity, options: RedactOptions): StoredActivity {
+  const { key, timeline, exchange, start, durationMs } = activity
+  const { url, secrets } = options.redactor.url(activity.url, splitRouteKey(key).route)
+  const recording =
+    timeline && redactRecording(activity, { timeline, exchange, end: start + durationMs }, secrets, options)
+  const errors = redactErrors(activity, secrets, options)
+  const [error] = errors
+  const body = recording?.details.responseBody
+  const stored: StoredActivity = {
+    number: activity.number,
+    summary: {
+      ...identify(activity, key, url, options),
+      status: activity.status ?? 0,
+      durationMs: toThreeDecimals(durationMs),
+      error: error && {
+        name: error.name,
+        message: error.message,
+        code: error.code,
+        logged: activity.thrown ? undefined : true,
+      },
+      reason: isClientError(activity) ? error?.message || (body && reasonIn(body)) : undefined,
+      ...activity.queries,
+    },
+    isFailure: isFailure(activity),
+    answeredBy: activity.answeredBy,
+    errors,
+    recording,
+    bytes: recording ? bytesOf(recording) : 0,
+    timeByKey: timeByKeyOf(activity, recording?.details.timeMs),
+  }
+  activity.url = ''
+  activity.timeline = activity.exchange = activity.thrown = activity.loggedError = undefined
+  return stored
+}

@@ -1,0 +1,168 @@
+import type { RunningRequest } from '@kickscope/kit/protocol'
+import { splitRouteKey } from '../../contracts/route-key'
+import { serverOf } from '../../util/response'
+import { clock } from '../../util/timers'
+import { toThreeDecimals } from '../../util/values'
+import type { Activities } from '../activities'
+import { snapshotExchange } from '../http/exchange'
+import { hasSentBytes, isEventStream, isUploading, isWebSocket } from '../http/response-state'
+import type { RequestTracker } from '../http/tracker'
+import { createUploadWatch } from '../http/uploads'
+import type { Activity, Span, Timeline } from '../model'
+import type { Spans } from '../spans'
+import { partOf } from '../time-split'
+import { maskForAnyRoute, secretPatternsOf } from './path-secrets'
+import {
+  identify,
+  redactRecording,
+  toStoredSpan,
+  type RedactOptions,
+  type StoredRecording,
+  type StoredSpan,
+} from './redact'
+
+export const STUCK_AFTER_MS = 10_000
+const MAX_LISTED = 200
+/** A request that is younger than this is not checked for an upload or a dead connection. */
+const CHECK_AFTER_MS = 1000
+/** A key like this names middleware or a catch-all, so the request may still be on its way to any route. */
+const NO_FINAL_ROUTE = /[<*]/
+
+/** This is a masked copy of an activity that has not ended. */
+export interface RunningActivity {
+  summary: Omit<RunningRequest, 'waitingFor'>
+  waitingFor: StoredSpan | undefined
+  recording?: StoredRecording
+}
+
+/** `listRouteKeys` gives the app's routes. It is called only if a request has not reached its own yet. */
+type ListRouteKeys = () => Promise<string[] | undefined>
+
+export interface RunningActivities {
+  count(kind?: string): number
+  /** Returns up to 200. Stuck requests come first and streams last, and in each group the oldest leads. */
+  list(listRouteKeys: ListRouteKeys, only?: { kind?: string; stuck?: true }): Promise<RunningActivity[]>
+  /** Returns one activity with its recording so far. */
+  find(id: string, listRouteKeys: ListRouteKeys): Promise<RunningActivity | undefined>
+  /** Call this at least once a second. */
+  onTick(): void
+}
+
+interface RunningOptions extends RedactOptions {
+  activities: Pick<Activities, 'running' | 'drop'>
+  tracker: Pick<RequestTracker, 'peekRoute'>
+  spans: Pick<Spans, 'trim'>
+}
+
+const isStreaming = ({ http }: Activity): boolean =>
+  http !== undefined && (hasSentBytes(http.res) || isEventStream(http.res) || isWebSocket(http.req))
+
+const isCall = ({ fields: { kind } }: Span): boolean =>
+  ['query', 'cache', 'http'].includes(partOf(kind) ?? '')
+
+/** Returns the oldest open call, or else the innermost open span. What an earlier step left behind is not awaited. */
+function findAwaited({ spans, step }: Timeline): Span | undefined {
+  const open = spans.filter(
+    ({ isOpen, durationMs, id }) => isOpen && durationMs === undefined && id >= (step?.id ?? 0),
+  )
+  return open.find(isCall) ?? open.at(-1)
+}
+
+const middlewareSpan = (fn: object): StoredSpan => ({
+  event: { kind: 'middleware', name: '', startMs: 0 },
+  definedBy: fn,
+  callers: undefined,
+})
+
+export function createRunningActivities(options: RunningOptions): RunningActivities {
+  const { activities, tracker, spans, redactor, idOf } = options
+  const uploads = createUploadWatch()
+
+  const isStuck = (activity: Activity, now: number): boolean =>
+    activity.http !== undefined &&
+    now - uploads.lastProgressAt(activity) >= STUCK_AFTER_MS &&
+    !isStreaming(activity)
+
+  const routeOf = (activity: Activity): ReturnType<RequestTracker['peekRoute']> =>
+    activity.http ? tracker.peekRoute(activity, activity.http) : { key: activity.key, middleware: undefined }
+
+  function recordingOf(activity: Activity, timeline: Timeline, secrets: string[]): StoredRecording {
+    const { exchange: open, http } = activity
+    spans.trim(timeline)
+    const exchange = open &&
+      http && { ...snapshotExchange(open, http.req, http.res, 0), responseBody: undefined }
+    const recording = redactRecording(activity, { timeline, exchange, end: clock() }, secrets, options)
+    delete recording.details.responseHeaders
+    return recording
+  }
+
+  function describe(activity: Activity, secretPatterns: string[], withRecording: boolean): RunningActivity {
+    const { http, timeline, start } = activity
+    const now = clock()
+    const { key, middleware } = routeOf(activity)
+    const own = redactor.url(activity.url, splitRouteKey(key).route)
+    const any = NO_FINAL_ROUTE.test(key) ? maskForAnyRoute(activity.url, secretPatterns, redactor) : undefined
+    const { url, secrets } = any?.secrets.length ? any : own
+    const awaited = timeline && !timeline.isInterrupted ? findAwaited(timeline) : undefined
+    const streaming = isStreaming(activity)
+    return {
+      summary: {
+        ...identify(activity, key, url, options),
+        runningMs: toThreeDecimals(now - start),
+        status: http?.res.headersSent ? http.res.statusCode : undefined,
+        streaming: streaming || undefined,
+        uploading: (http && serverOf(http.req) && isUploading(http.req)) || undefined,
+        stuck: isStuck(activity, now) || undefined,
+      },
+      waitingFor: awaited
+        ? toStoredSpan(awaited, start, secrets)
+        : middleware && !streaming
+          ? middlewareSpan(middleware)
+          : undefined,
+      recording: withRecording && timeline ? recordingOf(activity, timeline, secrets) : undefined,
+    }
+  }
+
+  async function describeAll(
+    chosen: Activity[],
+    listRouteKeys: ListRouteKeys,
+    withRecording: boolean,
+  ): Promise<RunningActivity[]> {
+    const needsRoutes = chosen.some((activity) => activity.http && NO_FINAL_ROUTE.test(routeOf(activity).key))
+    const patterns = needsRoutes ? secretPatternsOf((await listRouteKeys()) ?? [], redactor) : []
+    // Some may have ended while the routes were listed.
+    return chosen
+      .filter(({ runningIndex }) => runningIndex !== -1)
+      .map((each) => describe(each, patterns, withRecording))
+  }
+
+  return {
+    count: (kind) => activities.running.filter((activity) => !kind || activity.kind === kind).length,
+
+    list(listRouteKeys, { kind, stuck } = {}) {
+      const now = clock()
+      const chosen = activities.running
+        .filter((activity) => (!kind || activity.kind === kind) && (!stuck || isStuck(activity, now)))
+        .map((activity) => ({ activity, rank: isStuck(activity, now) ? 0 : isStreaming(activity) ? 2 : 1 }))
+        .sort((a, b) => a.rank - b.rank || a.activity.number - b.activity.number)
+        .slice(0, MAX_LISTED)
+        .map(({ activity }) => activity)
+      return describeAll(chosen, listRouteKeys, false)
+    },
+
+    async find(id, listRouteKeys) {
+      const chosen = activities.running.filter(({ number }) => idOf(number) === id)
+      return (await describeAll(chosen, listRouteKeys, true))[0]
+    },
+
+    onTick() {
+      const before = clock() - CHECK_AFTER_MS
+      for (const activity of activities.running.filter(({ start }) => start < before)) {
+        const req = activity.http?.req
+        // Node closes neither a pipelined response whose connection has died, nor the response of an upgrade.
+        if (req && serverOf(req) && req.httpVersionMajor === 1 && req.socket.closed) activities.drop(activity)
+        else uploads.sample(activity)
+      }
+    },
+  }
+}

@@ -1,0 +1,116 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { CallSite } from '../reflection/call-site'
+import type { Dispose } from '../util/dispose'
+import type { NameRoute } from './http/route-naming'
+import type { SpanKind } from './kinds/kind'
+import type { StepKind } from './kinds/step'
+import type { Span } from './model'
+
+/** Any thenable becomes a promise, because some, such as query builders, run again at each `then`. */
+export type AsPromise<T> = T extends PromiseLike<infer Value> ? Promise<Value> : T
+
+/** An operation is work that is no HTTP route: a job, a GraphQL field, a socket event. */
+export interface Operation {
+  kind: string
+  name: string
+  /** This is the app's function behind it. */
+  fn?: unknown
+  /** It is never part of the request in whose async context it happens to run. */
+  isRoot?: boolean
+  /** This is Node's request that it belongs to, where that is known without an async context. */
+  req?: unknown
+  /** Another step may follow in the event loop turn in which the last one ended, so the end waits for that turn. */
+  endsOnNextTurn?: boolean
+  /** Returns the error to report for a thrown value, or `undefined` if that value is no failure. */
+  failureOf?(thrown: unknown): unknown
+}
+
+/** An invocation is one call of an operation. It ends when its last step does. */
+export interface Invocation {
+  /** Runs part of the work and passes its outcome on. With a field's name, its calls are listed under that resolver. */
+  step<T>(work: () => T, resolver?: string): AsPromise<T>
+  /** Keeps the invocation open until the returned function is called. */
+  hold(): Dispose
+  fail(error: unknown): void
+}
+
+export interface StartOptions {
+  /** The default is the current span. */
+  parent?: Span
+  /** This is a reading of `clock()`. The default is now. */
+  start?: number
+  /** These replace the frames of the present call. An empty list may still be filled after the span has ended. */
+  callers?: CallSite
+}
+
+/** Any kind of span may end with these, beside its own result. */
+export interface EndOptions {
+  error?: unknown
+  /** Work that timed itself gives its duration, and `null` says that the duration is unknown. */
+  durationMs?: number | null
+  /** The span spent its first milliseconds waiting for a connection. They are taken off its duration. */
+  waitMs?: number
+}
+
+/**
+ * The tracer is all that hosts, sources and instrumentations use to report what happens. No method throws
+ * on its own account, and those that take a span accept `undefined`, which `start` returns while nothing records.
+ */
+export interface Tracer {
+  /**
+   * Opens an activity that closes with the response, and calls `nameRoute` then. A request that is opened
+   * again still counts once, under the first route if there is one and else under the latest.
+   */
+  openRequest<Subject>(
+    req: IncomingMessage,
+    res: ServerResponse,
+    nameRoute: NameRoute<Subject>,
+    subject: Subject,
+  ): void
+  /** Reports an error that is on its way to the app's own handling. `req` is Node's request. */
+  noteError(req: object, error: unknown): void
+  /** Reports an `Error` that the app has logged. It explains the current request if that fails with no other. */
+  noteLoggedError(error: object): void
+
+  /** Opens an activity, or a span if the operation runs inside another activity. */
+  openOperation(operation: Operation): Invocation
+  /** Lists an operation before its first call. */
+  declare(operation: Operation): void
+  /** Records the name of the class that a method belongs to. */
+  noteOwner(method: object, owner: string): void
+  /** Gives requests an async context even while nothing records, so that operations can find theirs. */
+  followRequests(): void
+
+  start<Data, Result>(
+    kind: SpanKind<Data, Result>,
+    data: Data,
+    options?: StartOptions,
+  ): Span<Result> | undefined
+  /**
+   * Ends a request's current step and starts the next. Without a function it only ends the current one.
+   * Returns the span to run the step under.
+   */
+  startStep(req: object, kind: StepKind, fn: object | undefined): Span | undefined
+  end<Result>(span: Span<Result> | undefined, result: Result & EndOptions): void
+  /** Takes back a span that turned out not to be worth showing. Its time until now still counts. */
+  discard(span: Span | undefined): void
+
+  current(): Span | undefined
+  /** Adds a second source of parents, for a library that has an async context of its own. */
+  findParentsWith(find: () => Span | undefined): void
+  /** Runs work with a span as the parent of all that it starts. */
+  run<T>(span: Span | undefined, work: () => T): T
+  /** Runs work outside any activity. */
+  runDetached<T>(work: () => T): T
+
+  isRecording(): boolean
+  /** Installs a hook once for each key, and removes it when recording stops. */
+  whileRecording(key: object, install: () => Dispose): void
+  /** Installs a hook unless another source watches the same target already. */
+  watchOnce(target: object, install: () => Dispose): Dispose
+  /** Wraps code of ours that runs inside the app's calls, so that its throw is logged and never reaches the app. */
+  safely<Args extends unknown[], Result>(
+    run: (...args: Args) => Result,
+  ): (...args: Args) => Result | undefined
+  onSpanEnd(listener: (span: Span) => void): Dispose
+}

@@ -1,0 +1,58 @@
+import type { Crash, ErrorDetails } from '@kickscope/kit/protocol'
+import type { Redactor } from '../redaction/redactor'
+import { snapshotError } from '../reflection/error-snapshot'
+import type { Stacks } from '../reflection/stacks'
+import type { Activities } from './activities'
+import type { RequestTracker } from './http/tracker'
+import type { MemoryStore } from './store/memory-store'
+import type { Tracer } from './tracer'
+
+/**
+ * Records an error that nothing caught, on the request whose work is running. Returns the function to call
+ * if the process dies of it, which ends that request.
+ */
+export type RecordUncaught = (error: unknown, name: 'exception' | 'rejection') => (stacks: Stacks) => Crash
+
+interface UncaughtOptions {
+  activities: Pick<Activities, 'current'>
+  tracer: Pick<Tracer, 'current' | 'openOperation'>
+  tracker: Pick<RequestTracker, 'abort'>
+  store: Pick<MemoryStore, 'readSync'>
+  redactor: Redactor
+}
+
+function toCrash({ name, message, stack, excerpt }: ErrorDetails): Crash {
+  const lines = stack.map(({ name: caller, source: at }) =>
+    at ? `    at ${caller} (${at.file}:${at.line}:${at.column})` : `    at ${caller}`,
+  )
+  const source = stack.find(({ library }) => !library)?.source
+  return { name, message, stack: [`${name}: ${message}`, ...lines].join('\n'), source, excerpt }
+}
+
+export const createUncaughtRecorder =
+  ({ activities, tracer, tracker, store, redactor }: UncaughtOptions): RecordUncaught =>
+  (error, name) => {
+    const current = activities.current()
+    const request = current?.http && current
+    // The scope still has the number of an activity that has ended.
+    const number = current?.number ?? tracer.current()?.scope?.number
+    if (request) {
+      request.failed = true
+      request.thrown = [error, ...(request.thrown ?? [])]
+    } else {
+      const invocation = tracer.openOperation({ kind: 'uncaught', name, isRoot: true })
+      invocation.step(() => invocation.fail(error))
+    }
+
+    return (stacks) => {
+      if (request) tracker.abort(request)
+      const cause = store.readSync().find((each) => each.number === number)
+      // The request's copy of the error also has the secrets of its path masked.
+      const snapshot = (request && cause?.errors[0]) ?? snapshotError(error, redactor.text, 'whole')
+      return {
+        ...toCrash(stacks.details(snapshot)),
+        requestId: cause?.summary.id,
+        routeKey: cause?.summary.routeKey,
+      }
+    }
+  }

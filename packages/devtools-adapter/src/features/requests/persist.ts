@@ -1,0 +1,92 @@
+import type { Body } from '@kickscope/kit/protocol'
+import { shareCallers } from '@kickscope/kit/disk/callers'
+import type { Feature, WriteRecord } from '../../contracts/feature'
+import type { MemoryStore } from '../../core/store/memory-store'
+import type { StoredActivity } from '../../core/store/redact'
+import type { SampleSize } from '../../core/store/retention'
+import { toErrorGroup, toErrors, toRecorded, toSummary, type Lookup } from '../../core/store/to-wire'
+import type { Locator } from '../../reflection/locations/locator'
+import type { SourceMapper } from '../../reflection/source-mapper'
+import { isGenericName, nameOf } from '../../reflection/wrappers'
+import { truncate } from '../../util/text'
+
+const MAX_BODY_LENGTH = 8000
+/** More new activities than this, in two batches in a row, are a load test. The rest is written when that is over. */
+const BUSY = 80
+const SAMPLE_WHEN_BUSY: SampleSize = { latest: 2, failures: 10 }
+
+interface PersistOptions {
+  store: MemoryStore
+  locator: Pick<Locator, 'known'>
+  /** This mapper must never pause the app. */
+  mapper: SourceMapper
+  drivers(): string[]
+}
+
+const shorten = (body: Body | undefined): Body | undefined =>
+  body && body.text.length > MAX_BODY_LENGTH
+    ? { ...body, text: truncate(body.text, MAX_BODY_LENGTH), truncated: true }
+    : body
+
+/** Writes each activity to the run's file once. */
+export function createPersistence(options: PersistOptions): Pick<Feature, 'beforePersist' | 'persist'> {
+  const { store, locator, mapper, drivers } = options
+  const written = new WeakSet<object>()
+  const lookup: Lookup = {
+    ...mapper,
+    originOf: (fn) => locator.known(fn) ?? (isGenericName(nameOf(fn)) ? {} : { name: nameOf(fn) }),
+  }
+  let countWritten = 0
+  let wasBusy = false
+
+  function arrivals(): number {
+    const { requests, operations } = store.counts()
+    return requests + operations - countWritten
+  }
+
+  const sampleFor = (arrived: number): SampleSize | undefined =>
+    wasBusy && arrived > BUSY ? SAMPLE_WHEN_BUSY : undefined
+
+  function writeActivity(activity: StoredActivity, write: WriteRecord): void {
+    const { id } = activity.summary
+    written.add(activity)
+    write(activity.isFailure ? 'failure' : 'entry', id, toSummary(activity, lookup))
+    if (activity.errors.length > 0) write('error', id, toErrors(activity, lookup))
+    if (!activity.recording) return
+    const recorded = toRecorded(activity.recording, lookup)
+    write('recorded', id, {
+      ...recorded,
+      timeline: shareCallers(recorded.timeline),
+      requestBody: shorten(recorded.requestBody),
+      responseBody: shorten(recorded.responseBody),
+    })
+  }
+
+  return {
+    async beforePersist() {
+      const arrived = arrivals()
+      if (arrived > 0 || wasBusy) await store.read(sampleFor(arrived))
+    },
+
+    persist(write) {
+      const arrived = arrivals()
+      if (arrived === 0 && !wasBusy) return
+      const activities = store
+        .readSync(sampleFor(arrived))
+        .filter((activity) => !written.has(activity))
+        .sort((a, b) => a.number - b.number)
+      countWritten += arrived
+      wasBusy = arrived > BUSY
+      for (const activity of activities) writeActivity(activity, write)
+
+      const queryCounts = store.queriesByRoute()
+      for (const key of new Set(activities.flatMap(({ timeByKey }) => [...timeByKey.keys()])))
+        if (queryCounts[key]) write('tally', key, queryCounts[key])
+      for (const group of store.errorGroups().reverse()) {
+        if (!written.has(group)) write('group', group.key, toErrorGroup(group, lookup))
+        written.add(group)
+      }
+      if (activities.some(({ recording }) => recording)) write('drivers', '', drivers())
+    },
+  }
+}

@@ -1,0 +1,25 @@
+import type { Tracer } from '../core/tracer'
+import type { Dispose } from '../util/dispose'
+import type { ModuleHook } from '../util/module-watcher'
+
+/** This instruments a part of Node itself, and returns the function that undoes it. */
+export type BuiltinInstrumentation = (tracer: Tracer) => Dispose
+
+/** This instruments one file of a package, once the app has loaded it. */
+export interface Instrumentation extends ModuleHook {
+  /** The dashboard lists the library under this name. */
+  name: string
+  /**
+   * An ES module is in no cache that can be read. This returns the same exports as `file` has, or throws if the
+   * project lacks the package. It must load nothing that could harm an app which has not loaded it too.
+   */
+  loadEsm?(load: NodeJS.Require): unknown
+  /** `loadEsm` cannot tell whether the app uses the package, so `patch` calls `markUsed` when it does. */
+  mayBeUnused?: true
+  /** Returns `undefined` if the exports are not the ones to patch. */
+  patch(exports: never, tracer: Tracer, markUsed: () => void): Dispose | undefined
+}
+
+export interface Class {
+  prototype: object
+}

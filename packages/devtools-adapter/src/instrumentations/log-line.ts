@@ -1,0 +1,62 @@
+// The instrumentations of loggers share these helpers.
+import { types } from 'node:util'
+import { LOG, type LogData } from '../core/kinds/log'
+import type { Tracer } from '../core/tracer'
+import { describeContent, isObject } from '../util/values'
+
+const JSON_STRING_OR_NUMBER = /"(?:\\.|[^"\\])*"|-?\d[\d.eE+-]*/g
+
+/** These tracers are inside a logger's write. */
+const writing = new WeakSet<Tracer>()
+
+export interface LogLine extends LogData {
+  /** This is an `Error` among what the app gave to the logger. */
+  error?: object
+}
+
+export const messageText = (message: unknown): string =>
+  typeof message === 'string' ? message : describeContent(message)
+
+/** Returns the first `Error` among a logger's arguments or their own fields. It runs none of the app's getters. */
+export function findError(args: unknown[]): object | undefined {
+  const fieldsOf = (arg: unknown): unknown[] =>
+    isObject(arg) && !types.isProxy(arg)
+      ? ['err', 'error', 'e', 'exception', 'cause', 'message'].map(
+          (key): unknown => Object.getOwnPropertyDescriptor(arg, key)?.value,
+        )
+      : []
+  return args.find(types.isNativeError) ?? args.flatMap(fieldsOf).find(types.isNativeError)
+}
+
+/** Parses a line of JSON. An integer that a number cannot hold exactly, such as a BigInt, becomes a string. */
+export function parseJsonLine(line: string): Record<string, unknown> | undefined {
+  const quoteIfInexact = (token: string): string =>
+    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token
+  try {
+    const parsed: unknown = JSON.parse(
+      /\d{16}/.test(line) ? line.replace(JSON_STRING_OR_NUMBER, quoteIfInexact) : line,
+    )
+    return isObject(parsed) ? parsed : undefined
+  } catch {
+    return undefined
+  }
+}
+
+export function recordLine(tracer: Tracer, read: () => LogLine | undefined): void {
+  const line = writing.has(tracer) ? undefined : tracer.safely(read)()
+  // One of Kickscope's own lines holds the token.
+  if (!line || line.message.includes('[kickscope] ')) return
+  tracer.start(LOG, line)
+  if (line.error) tracer.noteLoggedError(line.error)
+}
+
+/** Runs a logger's write. A line that it hands to another logger, such as the console, is not recorded again. */
+export function writeUnrecorded<T>(tracer: Tracer, write: () => T): T {
+  if (writing.has(tracer)) return write()
+  writing.add(tracer)
+  try {
+    return write()
+  } finally {
+    writing.delete(tracer)
+  }
+}

@@ -1,0 +1,33 @@
+import { stripVTControlCharacters } from 'node:util'
+import type { Class, Instrumentation } from './instrumentation'
+import { findError, messageText, recordLine, writeUnrecorded } from './log-line'
+import { around } from './wrap'
+
+const LEVELS: Record<string, string> = { log: 'info', verbose: 'trace' }
+
+/** If the app has replaced this logger with its own, that one is recorded where it writes. */
+export const NEST_LOGGER: Instrumentation = {
+  name: 'NestJS Logger',
+  package: '@nestjs/common',
+  majors: [9, 12],
+  file: /^services\/console-logger\.service\.js$/,
+  loadEsm(load) {
+    // If reflect-metadata is not loaded, the app has not loaded NestJS either.
+    const path = 'getMetadata' in Reflect && load.resolve('@nestjs/common')
+    const isEsm =
+      path && (load(path.replace(/index\.js$/, 'package.json')) as { type?: string }).type === 'module'
+    return isEsm ? load(path) : undefined
+  },
+  patch: ({ ConsoleLogger }: { ConsoleLogger?: Class }, tracer) =>
+    ConsoleLogger &&
+    around(tracer, ConsoleLogger.prototype, 'printMessages', (_logger, args, call) => {
+      const [messages, context, level = 'log'] = args as [unknown[], string | undefined, string | undefined]
+      recordLine(tracer, () => ({
+        level: LEVELS[level] ?? level,
+        message: stripVTControlCharacters(messages.map(messageText).join(' ')),
+        fields: context ? { context } : undefined,
+        error: findError(messages),
+      }))
+      return writeUnrecorded(tracer, () => call(args))
+    }),
+}

@@ -1,0 +1,78 @@
+import { disposeAll } from '../util/dispose'
+import { memoByObject } from '../util/lazy'
+import { replaceMethod } from '../util/patch'
+import { bySymbol, symbolOf } from '../util/values'
+import type { Instrumentation } from './instrumentation'
+import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded, type LogLine } from './log-line'
+import { around } from './wrap'
+
+const HOOKS = Symbol.for('pino.hooks')
+const PINO_FIELDS = new Set(['level', 'time', 'pid', 'hostname'])
+
+interface Logger {
+  levels: { labels: Record<number, string> }
+  [HOOKS]?: { streamWrite?: (line: string) => string }
+}
+
+/** A child logger inherits the key. */
+const messageKeyOf = memoByObject((logger: object): string => {
+  const parent = Object.getPrototypeOf(logger) as object | null
+  return String(bySymbol(logger, 'pino.messageKey') ?? (parent && messageKeyOf(parent)))
+})
+
+function toLogLine(logger: Logger, line: string, [given, , levelNumber]: unknown[]): LogLine {
+  const written = parseJsonLine(line)
+  const messageKey = messageKeyOf(logger)
+  const { [messageKey]: message = '', ...rest } = written ?? { [messageKey]: line.trimEnd() }
+  return {
+    level: logger.levels.labels[levelNumber as number] ?? String(written?.level),
+    message: messageText(message),
+    fields: Object.fromEntries(Object.entries(rest).filter(([name]) => !PINO_FIELDS.has(name))),
+    isTemplate: typeof message === 'string' && message.includes('@{'),
+    error: findError([given]),
+  }
+}
+
+/** A line is read as pino writes it, so the app's serializers, `redact` and hooks have been applied. */
+export const PINO: Instrumentation = {
+  name: 'pino',
+  package: 'pino',
+  majors: [8, 10],
+  file: /^lib\/proto\.js$/,
+  patch(createPrototype: () => object, tracer) {
+    const prototype = Object.getPrototypeOf(createPrototype()) as object
+    const write = symbolOf(prototype, 'pino.write')
+    const asJson = symbolOf(prototype, 'pino.asJson')
+    if (!write || !asJson) return undefined
+    /** This receives the line of the `write` that is on the stack. */
+    let onJson: ((line: string) => void) | undefined
+
+    return disposeAll(
+      around(tracer, prototype, asJson, (_logger, args, call) => {
+        const line = call(args)
+        onJson?.(line as string)
+        return line
+      }),
+      around<Logger>(tracer, prototype, write, (logger, args, call) => {
+        const outer = onJson
+        const hooks = logger[HOOKS]
+        const streamWrite = hooks?.streamWrite
+        let written: string | undefined
+        onJson = streamWrite ? undefined : (line) => (written = line)
+        // The hook may change the line. If it cannot be wrapped, the line is not recorded.
+        const restore =
+          streamWrite &&
+          tracer.safely(() => replaceMethod(hooks, 'streamWrite', (line) => (written = streamWrite(line))))()
+        try {
+          return writeUnrecorded(tracer, () => call(args))
+        } finally {
+          onJson = outer
+          restore?.()
+          recordLine(tracer, () =>
+            typeof written === 'string' ? toLogLine(logger, written, args) : undefined,
+          )
+        }
+      }),
+    )
+  },
+}

@@ -1,0 +1,78 @@
+import { CONNECTION } from '../core/kinds/connection'
+import { QUERY, type QueryResult } from '../core/kinds/query'
+import type { Span } from '../core/model'
+import type { Tracer } from '../core/tracer'
+import { callSite, type CallSite } from '../reflection/call-site'
+import type { Dispose } from '../util/dispose'
+import { clock } from '../util/timers'
+import { isObject } from '../util/values'
+import { around, findCallersLater, watchCall, type Call } from './wrap'
+
+/** This carries what is known at a pool, the wait and the app's frames, to the first query on its connection. */
+export interface PoolWatch {
+  /** Runs a `query()` that the app has called, and that goes on to a pool or a connection. */
+  runQueryCall(self: object, args: unknown[], call: Call): unknown
+  /** Wraps the method by which a pool gives out a connection. */
+  watchCheckout(prototype: object, method: string): Dispose
+  startQuery(connection: object, statement: string, params: unknown): Span<QueryResult> | undefined
+}
+
+interface Checkout {
+  waitMs: number
+  callers: CallSite | undefined
+}
+
+function statementIn([first]: unknown[]): string | undefined {
+  const text = isObject(first) ? (first.text ?? first.sql) : first
+  return typeof text === 'string' ? text : undefined
+}
+
+export function createPoolWatch(tracer: Tracer, driver: string): PoolWatch {
+  const checkouts = new WeakMap<object, Checkout | undefined>()
+  const presentCallers = tracer.safely(callSite)
+  /** This is the `query()` call of the app's that is on the stack. */
+  let asking: { args: unknown[]; callers: CallSite } | undefined
+  const findCallers = (): CallSite => asking?.callers ?? presentCallers() ?? []
+
+  /** The wait is a span only while it lasts or if it fails. After that it is the `waitMs` of its query. */
+  function startWait(callers: CallSite): Span<object> | undefined {
+    const statement = asking && statementIn(asking.args)
+    return statement
+      ? tracer.start(QUERY, { statement, waitsForConnection: true }, { callers })
+      : tracer.start(CONNECTION, driver, { callers })
+  }
+
+  return {
+    runQueryCall(self, args, call) {
+      const outer = asking
+      const callers = checkouts.get(self)?.callers ?? findCallers()
+      asking = { args, callers }
+      try {
+        return findCallersLater(tracer, call(args), callers)
+      } finally {
+        asking = outer
+      }
+    },
+
+    watchCheckout: (prototype, method) =>
+      around(tracer, prototype, method, (_pool, args, call) => {
+        const start = clock()
+        const callers = findCallers()
+        const wait = startWait(callers)
+        return watchCall(tracer, args, call, (error, connection) => {
+          if (!isObject(connection)) return tracer.end(wait, { error })
+          tracer.discard(wait)
+          // A callback is called with none of the app's frames, or with those of whoever freed the connection.
+          const hasCallback = typeof args[0] === 'function'
+          checkouts.set(connection, { waitMs: clock() - start, callers: hasCallback ? callers : undefined })
+        })
+      }),
+
+    startQuery(connection, statement, params) {
+      const checkout = checkouts.get(connection)
+      if (checkout) checkouts.set(connection, undefined)
+      const callers = checkout?.callers ?? findCallers()
+      return tracer.start(QUERY, { statement, params, waitMs: checkout?.waitMs }, { callers })
+    },
+  }
+}

@@ -1,0 +1,120 @@
+// The instrumentations wrap methods and follow their outcomes with these helpers.
+import { types } from 'node:util'
+import type { Tracer } from '../core/tracer'
+import { callSite, type CallSite } from '../reflection/call-site'
+import type { Dispose } from '../util/dispose'
+import { memoByObject } from '../util/lazy'
+import { replaceMethod } from '../util/patch'
+import { isObject } from '../util/values'
+
+export type Method = (this: unknown, ...args: unknown[]) => unknown
+/** This calls the original method, with the same or other arguments. */
+export type Call = (args: unknown[]) => unknown
+export type OnOutcome = (error: unknown, result?: unknown) => void
+
+type Around<Self> = (self: Self, args: unknown[], call: Call) => unknown
+
+interface Wrapper {
+  original: Method
+  method: Method
+  run: Around<never> | undefined
+}
+
+const wrappersOf = memoByObject((_tracer: Tracer) =>
+  memoByObject((_target: object) => new Map<string | symbol, Wrapper>()),
+)
+
+function createWrapper(tracer: Tracer, original: Method): Wrapper {
+  const wrapper: Wrapper = {
+    original,
+    run: undefined,
+    method(...args) {
+      if (!wrapper.run || !tracer.isRecording()) return original.apply(this, args)
+      return wrapper.run(this as never, args, (given) => original.apply(this, given))
+    },
+  }
+  return wrapper
+}
+
+/**
+ * Wraps a library's method. While recording is off, calls pass straight through. Wrapping the same method again
+ * later reuses the wrapper, because the app may have bound or destructured it.
+ */
+export function around<Self>(
+  tracer: Tracer,
+  target: object,
+  name: string | symbol,
+  run: Around<Self>,
+): Dispose {
+  const original: unknown = Reflect.get(target, name)
+  if (typeof original !== 'function') throw new Error(`it has no ${String(name)}()`)
+  const wrappers = wrappersOf(tracer)(target)
+  const earlier = wrappers.get(name)
+  const wrapper = earlier?.original === original ? earlier : createWrapper(tracer, original as Method)
+  wrappers.set(name, wrapper)
+  wrapper.run = run
+  const restore = replaceMethod(target as Record<string | symbol, Method>, name, wrapper.method)
+  return () => {
+    wrapper.run = undefined
+    restore()
+  }
+}
+
+/** Returns a callback that first reports its outcome, and that runs in the present context whoever calls it. */
+export function watchCallback(tracer: Tracer, callback: Method, onOutcome: OnOutcome): Method {
+  const span = tracer.current()
+  return function (...args) {
+    const work = (): unknown => {
+      tracer.safely(onOutcome)(args[0] ?? undefined, args[1])
+      return callback.apply(this, args)
+    }
+    return span ? tracer.run(span, work) : tracer.runDetached(work)
+  }
+}
+
+/**
+ * Reports the outcome of a call: its throw, its callback's arguments, or its promise's result. The caller gets
+ * the promise that follows ours, so a rejection that it does not handle stays unhandled.
+ */
+export function watchCall(tracer: Tracer, args: unknown[], call: Call, onOutcome: OnOutcome): unknown {
+  const report = tracer.safely(onOutcome)
+  const last = args.findLastIndex((arg) => arg !== undefined)
+  const hasCallback = typeof args[last] === 'function'
+  function onValue(value: unknown): unknown {
+    report(undefined, value)
+    return value
+  }
+  function onError(error: unknown): never {
+    report(error)
+    throw error
+  }
+  try {
+    const result = call(
+      hasCallback ? args.with(last, watchCallback(tracer, args[last] as Method, onOutcome)) : args,
+    )
+    const isPromise =
+      types.isPromise(result) || (isObject(result) && typeof result.catch === 'function' && !('on' in result))
+    return hasCallback || !isPromise ? result : (result as Promise<unknown>).then(onValue, onError)
+  } catch (error) {
+    return onError(error)
+  }
+}
+
+/**
+ * An ORM's query that is awaited starts in a microtask with none of the app's frames. When it ends, V8 can follow
+ * the promise that the app awaits back to them. This fills `callers` then, and returns that promise.
+ */
+export function findCallersLater<T>(tracer: Tracer, result: T, callers: CallSite): T {
+  if (callers.length > 0 || !types.isPromise(result)) return result
+  const fill = tracer.safely(() => callers.length > 0 || callers.push(...(callSite() ?? [])))
+  return result.then(
+    (value) => {
+      fill()
+      return value
+    },
+    (error: unknown) => {
+      fill()
+      throw error
+    },
+  ) as T
+}
