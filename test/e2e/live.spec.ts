@@ -96,7 +96,7 @@ test('the auth gate refuses a wrong token, takes the right one and remembers it'
   await expect(pill(page)).toHaveText('Live')
   const [cookie] = await context.cookies()
   expect(cookie).toMatchObject({
-    name: 'kickjs_devtools_token',
+    name: `kickjs_devtools_token_${app.port}`,
     value: 'let-me-in',
     path: '/_debug',
     sameSite: 'Strict',

@@ -8,6 +8,7 @@ import { AuthGate } from './shell/AuthGate'
 import { ConnectionNotice } from './shell/ConnectionNotice'
 import { Header } from './shell/Header'
 import { TabBar } from './shell/TabBar'
+import { ViewBoundary } from './shell/ViewBoundary'
 import { createDashboardStore } from './store/store'
 import { TABS, tabById } from './tabs'
 import { InstanceNotice } from './shell/InstanceNotice'
@@ -36,7 +37,7 @@ export function App(props: { baseUrl: string }): JSX.Element {
   createEffect(
     on(
       owningInstance,
-      (id) => id && !store.state.meta?.instance?.startsWith(id) && store.session.switchInstance(id),
+      (id) => id && !store.state.meta?.instance?.startsWith(id) && store.session.reconnect(id),
     ),
   )
 
@@ -59,7 +60,9 @@ export function App(props: { baseUrl: string }): JSX.Element {
             class="flex flex-col gap-4"
           >
             <Show when={store.state.meta}>
-              <Dynamic component={tabById(location.tab()).view} />
+              <ViewBoundary>
+                <Dynamic component={tabById(location.tab()).view} />
+              </ViewBoundary>
             </Show>
           </div>
         </main>

@@ -39,9 +39,11 @@ export function createLocation(tabs: string[]): Location {
     scrollTo(0, 0)
   })
 
-  const fallback = tabs.find((id) => id === readSetting('tab')) ?? tabs[0] ?? ''
+  // A contributed tab cannot be restored without its `id`, which is not stored.
+  const fallback = tabs.find((id) => id === readSetting('tab') && id !== 'contributed') ?? tabs[0] ?? ''
   const tab = createMemo(() => tabs.find((id) => id === /^#\/([\w-]+)/.exec(hash())?.[1]) ?? fallback)
   const query = createMemo(() => new URLSearchParams(/\?.*/.exec(hash())?.[0]))
+
   createEffect(() => writeSetting('tab', tab()))
 
   return {

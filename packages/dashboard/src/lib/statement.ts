@@ -12,3 +12,11 @@ const elide = (text: string, part: RegExp, maxLength: number): string =>
 /** Long column lists and joins are elided, because they would push the table and condition out of sight. */
 export const outline = (statement: string): string =>
   statement.length > SHORT_TEXT ? elide(elide(statement, COLUMNS, 40), JOINS, 120) : statement
+
+/** A statement's id changes with each run, so a link names the statement by this hash of its text. */
+export function statementKey(statement: string): string {
+  let hash = 0n
+  for (const character of statement)
+    hash = BigInt.asUintN(48, hash * 1_000_003n + BigInt(character.codePointAt(0)!))
+  return hash.toString(36)
+}

@@ -9,8 +9,9 @@ export function ConnectionNotice(): JSX.Element {
     <Show when={state.failure?.kind !== 'unauthorized' && state.failure}>
       {(failure) => (
         <Notice tone="bad">
-          <b class="font-semibold">{failure().message}</b> {failure().remedy} The dashboard reconnects by
-          itself
+          <b class="font-semibold">{failure().message}</b>{' '}
+          {state.isFrozen ? 'The app may be paused at a breakpoint, or busy in a loop.' : failure().remedy}{' '}
+          The dashboard reconnects by itself
           {state.updatedAt ? `; until then it shows the data from ${formatClock(state.updatedAt)}.` : '.'}
         </Notice>
       )}

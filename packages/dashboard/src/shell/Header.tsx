@@ -1,13 +1,14 @@
 import Moon from 'lucide-solid/icons/moon'
 import Sun from 'lucide-solid/icons/sun'
 import Code from 'lucide-solid/icons/code'
-import { createSignal, lazy, Show, type JSX } from 'solid-js'
+import { createSignal, Show, type JSX } from 'solid-js'
+import { lazyView } from '../ui/lazy-view'
 import { useDashboard } from '../context'
 import logo from '../logo.svg'
 import { ConnectionPill } from './ConnectionPill'
 import { Palette } from './Palette'
 
-const EditorDialog = lazy(() => import('./EditorDialog'))
+const EditorDialog = lazyView(() => import('./EditorDialog'), { quiet: true })
 
 export function Header(): JSX.Element {
   const { store, theme } = useDashboard()

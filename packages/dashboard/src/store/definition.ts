@@ -1,6 +1,9 @@
 import type { Capability, Client, StreamFrame } from '@kickscope/kit'
 
-/** A resource is one endpoint's data, fetched only while a view shows it. Unchanged rows keep their identity. */
+/**
+ * A resource is the only way in which a view loads data. It is fetched only while a view shows it, waits while
+ * the app is down, and always belongs to the process that the header names. Views never handle a restart.
+ */
 export interface Resource<T> {
   data(): T | undefined
   /** This returns the data without per-field tracking, which is slow on thousands of rows. Any change is tracked. */
@@ -28,20 +31,24 @@ export function handleFrame<Target>(
   if (Object.hasOwn(handlers, frame.type)) handlers[frame.type]?.(target, frame as never)
 }
 
-/** A definition says how data is fetched and how the stream updates it. The store makes a resource of each. */
+/** A definition says how data is fetched and what keeps it fresh. */
 export interface ResourceDefinition<T> {
   load(client: Client, has: (capability: Capability) => boolean): Promise<T | undefined>
   /** A preview is a quicker but incomplete response. It is shown if the first `load` is slow. */
   preview?(client: Client): Promise<T>
   /** This field identifies an item in the value's arrays. The default is `id`. */
   key?: string
-  /** Each response replaces the last one whole. By default it is merged in, so that unchanged rows are not redrawn. */
+  /** Each response replaces the last one whole. By default it is merged in, so unchanged rows are not redrawn. */
   immutable?: true
-  /** While a view shows the value, it is reloaded after this delay. `undefined` stops the polling. */
-  pollMs?(value: T): number | undefined
+  /** A final value is not loaded again until another process answers. */
+  isFinal?(value: T): boolean
+  /** While a view shows a value that is not final, it is reloaded this long after each response. */
+  pollMs?: number
+  /** The resource reloads when a signal that this function reads has changed. */
+  reloadOn?(): unknown
+  /** All changes within this delay cause one reload. The default is a second. */
+  reloadDelayMs?(): number | undefined
   frames?: FrameHandlers<Resource<T>>
-  /** The data is dropped on a switch to another instance, so that it never appears under the wrong pid. */
-  perInstance?: true
 }
 
 export type AnyResourceDefinition = Omit<ResourceDefinition<unknown>, 'frames'> & {

@@ -1,52 +1,55 @@
 import { createClient, type Client } from '@kickscope/kit'
 import { createMemo, createSignal, on } from 'solid-js'
-import { storedToken, storeToken, takeLinkToken } from './token'
+import { storedTokens, storeToken, takeLinkToken } from './token'
 
-/** The session owns the client and the token that it sends. */
+/** The session owns the clients and the token that they send. */
 export interface Session {
+  /** This client is pinned to the process that is shown, so no other process can answer in its place. */
   client(): Client
-  /** This makes a client for a token without storing the token. */
+  /** This is like `client`, with a token that is not stored. */
   clientWith(token: string): Client
+  /** The connection uses this client to find out who answers. A new one makes the store reconnect. */
+  connectionClient(): Client
   /** This checks a token and stores it, or rejects with a `ClientError`. */
   signIn(token: string): Promise<void>
+  /** This reconnects. Where several instances share the address, it prefers the one whose id starts so. */
+  reconnect(instance?: string): void
   /** The store calls this after a handshake. `instance` is set only if the app has several. */
   onAccepted(instance: string | undefined): void
-  /** This switches to another instance, if it can be reached. A prefix of its id is enough. */
-  switchInstance(instance: string): void
-  /** This falls back from the link's token to the cookie's, and returns false if there is none to try. */
+  /** This falls back from the link's token to a cookie's, and returns false if there is none to try. */
   tryNextToken(): boolean
 }
 
-export function createSession(baseUrl: string): Session {
-  const [candidates, setCandidates] = createSignal(
-    [...new Set([takeLinkToken(), storedToken()])].filter(Boolean),
-  )
-  const [moves, setMoves] = createSignal(0)
-  let shown: string | undefined
+export function createSession(baseUrl: string, shownInstance: () => string | undefined): Session {
+  const [tokens, setTokens] = createSignal([...new Set([takeLinkToken(), ...storedTokens()])].filter(Boolean))
+  const [reconnects, setReconnects] = createSignal(0)
+  let preferred: string | undefined
 
-  const clientWith = (token?: string): Client => createClient({ baseUrl, token, pin: shown ?? true })
-  const client = createMemo(on([moves, candidates], () => clientWith(candidates()[0])))
+  const clientWith = (token?: string): Client => createClient({ baseUrl, token, pin: shownInstance() })
 
   return {
-    client,
+    client: createMemo(() => clientWith(tokens()[0])),
     clientWith,
+    connectionClient: createMemo(
+      on([reconnects, tokens], () => createClient({ baseUrl, token: tokens()[0], pin: preferred ?? true })),
+    ),
     async signIn(token) {
-      await clientWith(token).get('/health')
+      await createClient({ baseUrl, token }).get('/health')
       storeToken(token, baseUrl)
-      setCandidates([token])
+      setTokens([token])
     },
-    switchInstance(instance) {
-      shown = instance
-      setMoves(moves() + 1)
+    reconnect(instance = preferred) {
+      preferred = instance
+      setReconnects(reconnects() + 1)
     },
     onAccepted(instance) {
-      shown = instance
-      const [token] = candidates()
+      preferred = instance
+      const [token] = tokens()
       if (token) storeToken(token, baseUrl)
     },
     tryNextToken() {
-      if (candidates().length < 2) return false
-      setCandidates(candidates().slice(1))
+      if (tokens().length < 2) return false
+      setTokens(tokens().slice(1))
       return true
     },
   }

@@ -14,6 +14,8 @@ import type { FrameHandlers } from './definition'
 /** The connection delivers this state itself, even while it only polls. All tabs share it. */
 export interface State {
   connection: ConnectionState
+  /** The app holds its connection open and sends nothing, as at a breakpoint or in an endless loop. */
+  isFrozen: boolean
   failure?: { kind: FailureKind; message: string; remedy: string }
   /** This is the time of the last successful refresh, in epoch milliseconds. */
   updatedAt?: number
@@ -27,7 +29,6 @@ export interface State {
 }
 
 export const STATE_FRAMES: FrameHandlers<SetStoreFunction<State>> = {
-  meta: (set, { meta }) => set('meta', reconcile(meta)),
   health: (set, { health }) => set('health', reconcile(health)),
   metrics(set, frame) {
     set({ fleet: frame.fleet })

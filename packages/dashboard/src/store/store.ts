@@ -1,90 +1,168 @@
-import { connect, type Capability, type StreamFrame } from '@kickscope/kit'
-import { batch, createEffect, onCleanup } from 'solid-js'
+import {
+  connect,
+  type AppInfo,
+  type Capability,
+  type ConnectionOptions,
+  type StreamFrame,
+} from '@kickscope/kit'
+import { batch, createEffect, createMemo, getOwner, onCleanup, runWithOwner } from 'solid-js'
 import { createStore, reconcile } from 'solid-js/store'
-import { createSession, type Session } from './session'
+import { createAction, type AsyncAction } from './action'
 import { handleFrame, type AnyResourceDefinition, type Resource, type ResourceDefinition } from './definition'
-import { createResource } from './resource'
+import { createResource, type Backend, type ManagedResource } from './resource'
+import { createSession, type Session } from './session'
 import { STATE_FRAMES, type State } from './state'
 import { createStreamMode } from './stream-mode'
+
+/** A running app sends a frame every second. */
+const FROZEN_AFTER_MS = 2500
 
 /** One store and one stream feed every tab. */
 export interface DashboardStore {
   baseUrl: string
   state: State
   session: Session
-  resource<T>(data: ResourceDefinition<T>): Resource<T>
+  /** This returns the resource that all views share for a definition in `TABS`. */
+  resource<T>(definition: ResourceDefinition<T>): Resource<T>
+  /** This makes a resource that lives as long as the calling view, for a request that has parameters. */
+  viewResource<T>(definition: ResourceDefinition<T>): Resource<T>
+  /** The action with this name outlives its view, and is cancelled when another process answers. */
+  action<Result>(name: string): AsyncAction<Result>
   has(capability: Capability): boolean
-  /** This is true when the app is known to run as several instances. */
+  /** This is false while the app is down or frozen, when nothing on screen is known to be current. */
+  isAnswering(): boolean
   hasSeveralInstances(): boolean
 }
 
-export function createDashboardStore(baseUrl: string, allData: AnyResourceDefinition[]): DashboardStore {
-  const [state, setState] = createStore<State>({ connection: 'connecting', routeLatency: {} })
-  const session = createSession(baseUrl)
+const processOf = (meta: AppInfo | undefined): string => [meta?.instance, meta?.pid, meta?.startedAt].join()
+
+function framesOfPoll({
+  health,
+  metrics,
+}: Parameters<NonNullable<ConnectionOptions['onPoll']>>[0]): StreamFrame[] {
+  const { requests, serverErrors, clientErrors, routeLatency, latency, ...rest } = metrics
+  return [
+    {
+      type: 'metrics',
+      requestCount: requests,
+      errorCount: serverErrors,
+      clientErrorCount: clientErrors,
+      ...rest,
+    },
+    { type: 'latency', full: true, routeLatency, latency },
+    { type: 'health', health },
+  ]
+}
+
+export function createDashboardStore(baseUrl: string, definitions: AnyResourceDefinition[]): DashboardStore {
+  const owner = getOwner()
+  const [state, setState] = createStore<State>({
+    connection: 'connecting',
+    isFrozen: false,
+    routeLatency: {},
+  })
+  const session = createSession(baseUrl, () => state.meta?.instance)
   const mode = createStreamMode()
   const has = (capability: Capability): boolean => state.meta?.capabilities.includes(capability) ?? false
   const hasSeveralInstances = (): boolean => has('fleet') || state.meta?.processManager !== undefined
-  const resources = new Map(
-    allData.map((data) => [data, createResource(data as ResourceDefinition<unknown>, session.client, has)]),
-  )
+  const isAnswering = (): boolean => state.connection !== 'disconnected' && !state.isFrozen
+  const canLoad = createMemo(() => Boolean(state.meta) && isAnswering() && mode() !== 'hidden')
+  const backend: Backend = { client: session.client, has, canLoad, onUnreachable: isSameProcess }
+  const resources = new Map<AnyResourceDefinition, ManagedResource<unknown>>()
+  const actions = new Map<string, AsyncAction<unknown>>()
   const invalidateAll = (): void => resources.forEach((resource) => resource.invalidate())
+  let frozenTimer: ReturnType<typeof setTimeout> | undefined
+
+  function addResource<T>(definition: ResourceDefinition<T>): Resource<T> {
+    const resource = createResource(definition, backend)
+    resources.set(definition as AnyResourceDefinition, resource as ManagedResource<unknown>)
+    onCleanup(() => resources.delete(definition as AnyResourceDefinition))
+    return resource
+  }
+
+  /** This is the one place that handles a restart: all that came from the previous process is let go. */
+  function setMeta(meta: AppInfo): void {
+    const isNewProcess = state.meta !== undefined && processOf(meta) !== processOf(state.meta)
+    batch(() => {
+      setState('meta', reconcile(meta))
+      if (!isNewProcess) return
+      setState({ counters: undefined, health: undefined, latency: undefined, fleet: undefined })
+      setState('routeLatency', reconcile({}))
+      actions.forEach((action) => action.cancel())
+      resources.forEach((resource) => resource.reset())
+    })
+  }
+
+  /** Behind a proxy, another process can take over without any gap. The store then reconnects to that one. */
+  async function isSameProcess(): Promise<boolean> {
+    const client = session.connectionClient()
+    const meta = await client.handshake().catch(() => undefined)
+    const isSame = processOf(meta) === processOf(state.meta)
+    if (meta && !isSame && client === session.connectionClient()) session.reconnect()
+    return isSame
+  }
 
   function applyFrame(frame: StreamFrame): void {
-    setState('updatedAt', Date.now())
+    setState({ updatedAt: Date.now(), isFrozen: false })
+    if (frame.type === 'meta') setMeta(frame.meta)
     handleFrame(STATE_FRAMES, setState, frame)
     for (const [{ frames = {} }, resource] of resources) handleFrame(frames, resource as never, frame)
   }
 
+  for (const definition of definitions) addResource(definition as ResourceDefinition<unknown>)
+
   createEffect(() => {
     if (mode() === 'hidden') return
     const connection = connect({
-      client: session.client(),
+      client: session.connectionClient(),
       stream: mode() === 'stream',
       onState(next, error) {
         if (error?.kind === 'unauthorized' && session.tryNextToken()) return
-        const failure = error && { kind: error.kind, message: error.message, remedy: error.remedy }
-        setState({ connection: next, failure })
+        clearTimeout(frozenTimer)
+        setState({
+          connection: next,
+          // A stopped app refuses the connection at once, and only a frozen one lets it time out.
+          isFrozen: (error?.cause as Error | undefined)?.name === 'TimeoutError',
+          failure: error && { kind: error.kind, message: error.message, remedy: error.remedy },
+        })
         // Changes that happened while the stream was down were never announced.
         if (next === 'live') invalidateAll()
       },
       onMeta(meta) {
-        const moved = hasSeveralInstances() && meta.instance !== state.meta?.instance
-        batch(() => {
-          setState('meta', reconcile(meta))
-          if (moved)
-            for (const [{ perInstance }, resource] of resources) if (perInstance) resource.set(undefined)
-        })
+        setMeta(meta)
         session.onAccepted(hasSeveralInstances() ? meta.instance : undefined)
       },
-      onFrame: (frame) => batch(() => applyFrame(frame)),
-      onPoll({ health, metrics }) {
-        const { requests, serverErrors, clientErrors, routeLatency, latency, ...rest } = metrics
-        const counters = {
-          requestCount: requests,
-          errorCount: serverErrors,
-          clientErrorCount: clientErrors,
-          ...rest,
-        }
-        batch(() => {
-          applyFrame({ type: 'metrics', ...counters })
-          applyFrame({ type: 'latency', full: true, routeLatency, latency })
-          applyFrame({ type: 'health', health })
-        })
+      onFrame(frame) {
+        clearTimeout(frozenTimer)
+        frozenTimer = setTimeout(() => setState('isFrozen', true), FROZEN_AFTER_MS)
+        batch(() => applyFrame(frame))
+      },
+      async onPoll(poll) {
+        if (!(await isSameProcess())) return
+        batch(() => framesOfPoll(poll).forEach(applyFrame))
         invalidateAll()
       },
     })
     onCleanup(() => {
       connection.close()
-      setState('connection', 'connecting')
+      clearTimeout(frozenTimer)
+      setState({ connection: 'connecting', isFrozen: false })
     })
   })
 
   return {
-    resource: <T>(data: ResourceDefinition<T>) => resources.get(data) as Resource<T>,
     baseUrl,
     state,
     session,
+    resource: <T>(definition: ResourceDefinition<T>) =>
+      resources.get(definition as AnyResourceDefinition) as Resource<T>,
+    viewResource: addResource,
+    action<Result>(name: string) {
+      if (!actions.has(name)) actions.set(name, runWithOwner(owner, createAction)!)
+      return actions.get(name) as AsyncAction<Result>
+    },
     has,
+    isAnswering,
     hasSeveralInstances,
   }
 }

@@ -1,6 +1,9 @@
 import { tokenIn } from '@kickscope/kit/local'
 
-const COOKIE = 'kickjs_devtools_token'
+/** Earlier releases stored one token under this name for all ports. It is still read, and never written. */
+const SHARED_COOKIE = 'kickjs_devtools_token'
+/** A browser sends a cookie to every port of its host, so the name has to tell apps apart. */
+const ownCookie = (): string => `${SHARED_COOKIE}_${window.location.port || 'default'}`
 const THIRTY_DAYS_SECONDS = 30 * 24 * 60 * 60
 
 /** The token is removed from the address bar, so that it is not shared along with a link. */
@@ -13,8 +16,8 @@ export function takeLinkToken(): string | undefined {
   return token
 }
 
-export function storedToken(): string | undefined {
-  const value = new RegExp(`(?:^|; )${COOKIE}=([^;]+)`).exec(document.cookie)?.[1]
+function readCookie(name: string): string | undefined {
+  const value = new RegExp(`(?:^|; )${name}=([^;]+)`).exec(document.cookie)?.[1]
   try {
     return value && decodeURIComponent(value)
   } catch {
@@ -22,11 +25,13 @@ export function storedToken(): string | undefined {
   }
 }
 
+export const storedTokens = (): (string | undefined)[] => [ownCookie(), SHARED_COOKIE].map(readCookie)
+
 /** The cookie's path hides it from the app's own routes. The server never reads it. */
 export function storeToken(token: string, baseUrl: string): void {
   const { pathname, protocol } = new URL(baseUrl)
   const secure = protocol === 'https:' ? '; Secure' : ''
-  document.cookie = `${COOKIE}=${encodeURIComponent(token)}; Path=${pathname}; Max-Age=${THIRTY_DAYS_SECONDS}; SameSite=Strict${secure}`
+  document.cookie = `${ownCookie()}=${encodeURIComponent(token)}; Path=${pathname}; Max-Age=${THIRTY_DAYS_SECONDS}; SameSite=Strict${secure}`
 }
 
 /** People paste the whole printed link as often as the token. */

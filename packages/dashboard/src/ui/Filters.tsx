@@ -52,9 +52,12 @@ export function Pills(props: {
 
 /** The choice is stored as `kind` in the URL. An app without operations has nothing to choose from. */
 export function KindPills(props: { kinds: string[] }): JSX.Element {
+  const { location } = useDashboard()
+  // The chosen kind stays listed after a restart has forgotten it, so that there is a way back.
+  const kinds = (): string[] => [...new Set([...props.kinds, location.param('kind')])].filter(Boolean).sort()
   return (
-    <Show when={props.kinds.length > 0}>
-      <Pills label="Kind" param="kind" options={['http', ...[...new Set(props.kinds)].sort()]} />
+    <Show when={kinds().length > 0}>
+      <Pills label="Kind" param="kind" options={['http', ...kinds()]} />
     </Show>
   )
 }

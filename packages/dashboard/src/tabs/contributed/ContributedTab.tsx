@@ -1,11 +1,11 @@
-import type { ActionResponse, ContributedTab, TabAction } from '@kickscope/kit'
-import { appUrl } from '@kickscope/kit/format'
+import type { ActionResponse, ContributedTab, TabAction, TabView } from '@kickscope/kit'
+
 import { createMemo, For, onCleanup, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { createAction } from '../../store/action'
+
 import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
-import { fetchForPage, openBridge } from './bridge'
+import { loadPage, openBridge } from './bridge'
 import { tabsData } from './data'
 
 const SANDBOX = 'allow-scripts allow-forms'
@@ -31,34 +31,34 @@ function Sandbox(props: { title: string; html: string; base: string }): JSX.Elem
   )
 }
 
-function Page(props: { title: string; src: string }): JSX.Element {
-  const { baseUrl } = useDashboard().store
-  const url = new URL(
-    /^\/(?!\/)/.test(props.src) ? appUrl(baseUrl, props.src) : props.src,
-    appUrl(baseUrl, '/'),
-  )
-  if (url.origin !== location.origin)
-    return <iframe title={props.title} sandbox={SANDBOX} class={FRAME} src={url.href} />
-  const action = createAction<{ html: string; base: string }>()
-  action.run(async () => {
-    const response = await fetchForPage(baseUrl, { url: url.href })
-    if (!response.ok) throw new Error(`${props.src} answered ${response.status}.`)
-    return { html: await response.text(), base: response.url }
+function Page(props: { title: string; view: Exclude<TabView, { type: 'launch' }> }): JSX.Element {
+  const { store } = useDashboard()
+  // Each process gets a new copy of the page, because a page may show data that it fetched from the last one.
+  const page = store.viewResource({
+    load: () => loadPage(store.baseUrl, props.view),
+    immutable: true,
+    isFinal: () => true,
   })
   return (
-    <Show
-      when={action.result()}
-      keyed
-      fallback={action.error() && <Notice tone="bad">{action.error()?.message}</Notice>}
-    >
-      {(page) => <Sandbox title={props.title} {...page} />}
-    </Show>
+    <Loaded resource={page}>
+      {(loaded) => (
+        <Show when={loaded()} keyed>
+          {({ url, html }) =>
+            html === undefined ? (
+              <iframe title={props.title} sandbox={SANDBOX} class={FRAME} src={url} />
+            ) : (
+              <Sandbox title={props.title} html={html} base={url} />
+            )
+          }
+        </Show>
+      )}
+    </Loaded>
   )
 }
 
 function Action(props: { tab: string; action: TabAction }): JSX.Element {
   const { store } = useDashboard()
-  const action = createAction<ActionResponse>()
+  const action = store.action<ActionResponse>(JSON.stringify([props.tab, props.action.id]))
   return (
     <li class="flex flex-wrap items-center gap-x-4 gap-y-2 p-4">
       <button
@@ -79,9 +79,7 @@ function Action(props: { tab: string; action: TabAction }): JSX.Element {
 function View(props: { tab: ContributedTab }): JSX.Element {
   const { store } = useDashboard()
   const { id, title, view } = props.tab
-  if (view.type === 'iframe') return <Page title={title} src={view.src} />
-  if (view.type === 'html')
-    return <Sandbox title={title} html={view.html} base={appUrl(store.baseUrl, '/')} />
+  if (view.type !== 'launch') return <Page title={title} view={view} />
   return (
     <>
       <Show when={!store.has('actions')}>

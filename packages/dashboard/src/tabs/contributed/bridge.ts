@@ -1,3 +1,5 @@
+import { ClientError, type TabView } from '@kickscope/kit'
+import { appUrl } from '@kickscope/kit/format'
 import { CONTRIBUTED_HEADER } from '@kickscope/kit/local'
 
 interface PageRequest {
@@ -8,7 +10,7 @@ interface PageRequest {
 }
 
 /** A contributed page may fetch the app's own paths. It never gets the token or Kickscope's endpoints. */
-export async function fetchForPage(
+async function fetchForPage(
   baseUrl: string,
   { url, method, headers = [], body }: PageRequest,
 ): Promise<Response> {
@@ -17,6 +19,23 @@ export async function fetchForPage(
     throw new Error("A contributed page can fetch only the app's own routes.")
   // The server refuses this header, which also covers a redirect or a rewrite that leads to Kickscope.
   return fetch(href, { method, body, mode: 'same-origin', headers: [...headers, [CONTRIBUTED_HEADER, '1']] })
+}
+
+/** A page of another origin has no `html`, because its frame loads it directly. */
+export async function loadPage(
+  baseUrl: string,
+  view: Exclude<TabView, { type: 'launch' }>,
+): Promise<{ url: string; html?: string }> {
+  const root = appUrl(baseUrl, '/')
+  if (view.type === 'html') return { url: root, html: view.html }
+  const { href, origin } = new URL(/^\/(?!\/)/.test(view.src) ? appUrl(baseUrl, view.src) : view.src, root)
+  if (origin !== location.origin) return { url: href }
+  const response = await fetchForPage(baseUrl, { url: href }).catch((error: unknown) => {
+    // `fetch` reports a network failure as a TypeError, and the store retries only what is unreachable.
+    throw error instanceof TypeError ? new ClientError('unreachable', `No answer from ${view.src}.`) : error
+  })
+  if (!response.ok) throw new Error(`${view.src} answered ${response.status}.`)
+  return { url: response.url, html: await response.text() }
 }
 
 /** This sends the sandbox its page, and answers its `fetch` calls until the returned function is called. */

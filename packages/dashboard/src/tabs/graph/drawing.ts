@@ -1,7 +1,9 @@
 import { createEffect, createSignal, onCleanup, type Accessor } from 'solid-js'
+import { whenAppServes } from '../../lib/app-server'
 import type { Layout, LayoutRequest } from './layout'
 import type { GraphNode } from './model'
 
+const MAX_ATTEMPTS = 5
 const MAX_EDGES = 200
 const MAX_LABEL_LENGTH = 36
 /** This is the width of one character of the monospaced label font, in pixels. */
@@ -26,8 +28,11 @@ export function createDrawing(shown: Accessor<GraphNode[]>): {
   const [drawing, setDrawing] = createSignal<Drawing>()
   const [failed, setFailed] = createSignal(false)
 
+  const [attempt, setAttempt] = createSignal(1)
+
   createEffect(() => {
     const nodes = shown()
+    const isLastAttempt = attempt() >= MAX_ATTEMPTS
     const indexes = new Map(nodes.map((node, index) => [node, index]))
     const indexOf = (node: GraphNode): number => indexes.get(node) ?? -1
     const all = nodes.flatMap((from) =>
@@ -41,7 +46,9 @@ export function createDrawing(shown: Accessor<GraphNode[]>): {
     const worker = new Worker(new URL('./layout.worker.ts', import.meta.url), { type: 'module' })
     onCleanup(() => worker.terminate())
     setFailed(false)
-    worker.onerror = () => setFailed(true)
+    // The worker's script comes from the app, which may be restarting.
+    worker.onerror = () =>
+      isLastAttempt ? setFailed(true) : whenAppServes().then(() => setAttempt(attempt() + 1))
     worker.onmessage = ({ data: layout }: MessageEvent<Layout>) =>
       setDrawing({ nodes, edges, hiddenEdges: all.length - edges.length, layout })
     worker.postMessage({

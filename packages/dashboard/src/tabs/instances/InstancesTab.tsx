@@ -57,7 +57,7 @@ function Row(props: { instance: InstanceInfo }): JSX.Element {
           <button
             class="button"
             aria-label={`Show pid ${props.instance.pid} on ${props.instance.host}`}
-            onClick={() => session.switchInstance(props.instance.id)}
+            onClick={() => session.reconnect(props.instance.id)}
           >
             Show
           </button>

@@ -8,7 +8,6 @@ export const logsData: ResourceDefinition<LogsResponse> = {
     logs: (resource) => resource.invalidate(),
     requests: (resource, { recording }) => recording !== resource.data()?.recording && resource.invalidate(),
   },
-  perInstance: true,
 }
 
 export const earlierLogsData = ofEarlierRuns(async (client, run) => (await client.get('/logs', { run })).logs)

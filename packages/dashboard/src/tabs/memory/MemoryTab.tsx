@@ -2,7 +2,7 @@ import type { GcResponse, MemoryHealth } from '@kickscope/kit'
 import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { formatBytes, formatCount, formatMs, formatPercent, UNKNOWN } from '@kickscope/kit/format'
-import { createAction } from '../../store/action'
+
 import { TEXT_TONES } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
@@ -53,8 +53,9 @@ function LeakRiskCard(props: { health: MemoryHealth }): JSX.Element {
 }
 
 function GcCard(): JSX.Element {
-  const { session } = useDashboard().store
-  const action = createAction<GcResponse>()
+  const { store } = useDashboard()
+  const { session } = store
+  const action = store.action<GcResponse>('gc')
   const describe = ({ reclaimedBytes, elapsedMs, after }: GcResponse): string =>
     `Freed ${formatBytes(reclaimedBytes)} in ${formatMs(elapsedMs)}, which left ${formatBytes(after)}.`
   return (

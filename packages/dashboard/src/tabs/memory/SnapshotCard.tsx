@@ -3,19 +3,22 @@ import { createSignal, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { fileNameOf, saveFile } from '../../lib/download'
 import { formatBytes } from '@kickscope/kit/format'
-import { createAction } from '../../store/action'
+
 import { tokenFromInput } from '../../store/token'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
 import { Modal } from '../../ui/Modal'
 import { runtimeData } from '../runtime/data'
 
+/** The count of bytes is outside the component, because the download goes on when the user leaves the tab. */
+const [received, setReceived] = createSignal(0)
+
 export function SnapshotCard(): JSX.Element {
   const { store } = useDashboard()
   const { session } = store
-  const action = createAction<string>()
+  const action = store.action<string>('snapshot')
   const [confirming, setConfirming] = createSignal(false)
-  const [received, setReceived] = createSignal(0)
+
   const wantsToken = (): boolean => (action.error() as ClientError | undefined)?.kind === 'unauthorized'
 
   async function download(token: string, signal: AbortSignal): Promise<string> {

@@ -11,6 +11,7 @@ import { Badge } from '../../ui/Badge'
 import { Empty } from '../../ui/Empty'
 import { KindPills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Info } from '../../ui/Info'
+import { Loading } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { RouteLink, RouteName } from '../../ui/RouteName'
 import { operationStatsData } from './data'
@@ -118,11 +119,13 @@ export default function MetricsTab(): JSX.Element {
 
   return (
     <Show
-      when={Object.keys(state.routeLatency).length + Object.keys(operations()).length > 0}
+      when={kind() || Object.keys(state.routeLatency).length + Object.keys(operations()).length > 0}
       fallback={
-        <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
-          A route gets its row with its first request.
-        </Empty>
+        <Show when={state.counters} fallback={<Loading />}>
+          <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
+            A route gets its row with its first request.
+          </Empty>
+        </Show>
       }
     >
       <Toolbar>

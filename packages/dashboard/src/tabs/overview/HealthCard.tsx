@@ -14,10 +14,10 @@ const STYLES = {
 } as const
 
 export function HealthCard(): JSX.Element {
-  const { state } = useDashboard().store
+  const { state, isAnswering } = useDashboard().store
   // An app that does not answer has an unknown status, whatever it last reported.
   const status = (): HealthStatus | 'unknown' =>
-    state.connection === 'disconnected' ? 'unknown' : (state.health?.status ?? 'unknown')
+    isAnswering() ? (state.health?.status ?? 'unknown') : 'unknown'
 
   return (
     <Card title="Health" aside={<ScopeBadge of="process" />}>

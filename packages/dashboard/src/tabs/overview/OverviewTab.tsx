@@ -1,4 +1,5 @@
-import { lazy, Show, type JSX } from 'solid-js'
+import { Show, type JSX } from 'solid-js'
+import { lazyView } from '../../ui/lazy-view'
 import { useDashboard } from '../../context'
 import { HealthCard } from './HealthCard'
 import { MetricsCard } from './MetricsCard'
@@ -7,7 +8,7 @@ import { TrafficCharts } from './TrafficCharts'
 import { WebSocketCard } from './WebSocketCard'
 import { FindingsCard } from '../findings/FindingsCard'
 
-const SinceRestart = lazy(() => import('../runs/SinceRestart'))
+const SinceRestart = lazyView(() => import('../runs/SinceRestart'), { quiet: true })
 
 export function OverviewTab(): JSX.Element {
   const { store } = useDashboard()

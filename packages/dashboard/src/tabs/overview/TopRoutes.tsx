@@ -53,7 +53,9 @@ function Ranking(props: RankingProps): JSX.Element {
     >
       <Show
         when={keys().length > 0}
-        fallback={<p class="my-auto py-6 text-center text-muted">{props.empty}</p>}
+        fallback={
+          <p class="my-auto py-6 text-center text-muted">{store.state.counters ? props.empty : 'Loading…'}</p>
+        }
       >
         <ol ref={list} class="-mx-2">
           <For each={keys()}>

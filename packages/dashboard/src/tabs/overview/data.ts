@@ -9,7 +9,6 @@ export const timelineData: ResourceDefinition<TimelineResponse> = {
     timeline: (resource, frame) =>
       resource.set(extendTimeline(frame.full ? undefined : resource.data(), frame)),
   },
-  perInstance: true,
 }
 
 export const wsData: ResourceDefinition<WsResponse> = {

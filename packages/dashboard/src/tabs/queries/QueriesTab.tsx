@@ -5,7 +5,7 @@ import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { matchesQuery } from '../../lib/search'
 import { createStableOrder } from '../../lib/stable-order'
-import { outline } from '../../lib/statement'
+import { outline, statementKey } from '../../lib/statement'
 import { Empty, Notice } from '../../ui/Empty'
 import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
@@ -28,7 +28,7 @@ function Row(props: { query: QueryGroup }): JSX.Element {
     <tr>
       <td>
         <a
-          href={hrefTo('requests', { query: String(props.query.id) })}
+          href={hrefTo('requests', { query: statementKey(props.query.statement) })}
           title={`Show the requests that ran ${props.query.statement}`}
           class="code line-clamp-3 rounded-sm wrap-anywhere hover:underline"
         >

@@ -7,5 +7,4 @@ export const queriesData: ResourceDefinition<QueriesResponse> = {
     queries: (resource) => resource.invalidate(),
     requests: (resource, { recording }) => recording !== resource.data()?.recording && resource.invalidate(),
   },
-  perInstance: true,
 }

@@ -5,7 +5,6 @@ import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { METRIC_DEFS } from '../../metric-defs'
-import { createViewResource } from '../../store/view-resource'
 import { createAction } from '../../store/action'
 import { Notice, Snippet } from '../../ui/Empty'
 import { Failure } from '../../ui/Failure'
@@ -60,7 +59,7 @@ function JobRow(props: { job: JobInfo; action: JSX.Element }): JSX.Element {
 function Page(props: { queue: QueueStats; state: JobState; offset: number }): JSX.Element {
   const { store, location } = useDashboard()
   const { queue, state, offset } = props
-  const resource = createViewResource(store, {
+  const resource = store.viewResource({
     load: (client) => client.jobs(queue.name, state, offset),
     reloadOn: () => JOB_STATES.map((each) => queue[each]),
   })

@@ -1,9 +1,12 @@
 import type { ErrorGroup, RequestsResponse, RequestSummary, RunInfo } from '@kickscope/kit'
 import { errorTitle, formatClock, formatCount, formatMs } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
-import { createMemo, createSignal, Index, lazy, Show, untrack, type JSX } from 'solid-js'
+import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-js'
+import { lazyView } from '../../ui/lazy-view'
 import { useDashboard } from '../../context'
 import { createStableOrder } from '../../lib/stable-order'
+import { outline, statementKey } from '../../lib/statement'
+import { queriesData } from '../queries/data'
 import { createAction } from '../../store/action'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
@@ -21,7 +24,7 @@ import { Drivers } from './RecordingNote'
 import type { Earlier } from '../runs/data'
 import { RunDivider, withDividers } from '../runs/RunDivider'
 
-const RequestPage = lazy(() => import('./page/RequestPage'))
+const RequestPage = lazyView(() => import('./page/RequestPage'))
 
 const SHOWN_GROUPS = 4
 
@@ -84,13 +87,20 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
     (frozen() ?? props.data.requests).filter(({ id }) => !runOf(id.split('-')[0]!))
   const all = createMemo(() => [...own(), ...earlier().flatMap(({ items }) => items)])
   const seen = createMemo(() => new Map(all().map((request) => [request.id, request])))
+  const queries = store.resource(queriesData)
+  createMemo(() => location.param('query') && queries.use())
+  const statement = createMemo(() => {
+    const key = location.param('query')
+    return key ? queries.data()?.queries.find((query) => statementKey(query.statement) === key) : undefined
+  })
   const passing = (requests: RequestSummary[]): string[] =>
-    requests.filter((request) => passes(request, location.param)).map(({ id }) => id)
+    requests.filter((request) => passes(request, location.param, statement()?.id)).map(({ id }) => id)
   const hasQueries = createMemo(() => all().some(({ queryCount }) => queryCount))
 
   const ownIds = createStableOrder({
     element: () => body,
-    intent: () => ['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param).join(),
+    intent: () =>
+      [statement()?.id, ...['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param)].join(),
     keys: () => passing(own()),
   })
   // A statement's id is valid for only one run.
@@ -131,11 +141,14 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
         </Show>
         <Show when={location.param('query')}>
           <button
-            class="button"
+            class="button code max-w-full"
             aria-label="Show all requests, not only those with one statement"
             onClick={() => location.update({ query: '' })}
           >
-            With one statement <X size={14} />
+            <span class="truncate">
+              {outline(statement()?.statement ?? 'A statement that this run has not made')}
+            </span>{' '}
+            <X size={14} class="shrink-0" />
           </button>
         </Show>
         <Show when={props.data.recording}>

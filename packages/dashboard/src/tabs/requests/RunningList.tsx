@@ -52,8 +52,7 @@ export function RunningList(): JSX.Element {
   const { store } = useDashboard()
   const resource = store.resource(runningData).use()
   // An app that does not answer may have stopped, so its last list says nothing about now.
-  const response = (): RunningResponse | undefined =>
-    store.state.connection === 'disconnected' ? undefined : resource.data()
+  const response = (): RunningResponse | undefined => (store.isAnswering() ? resource.data() : undefined)
   const [showAll, setShowAll] = createSignal(false)
   const slow = createMemo<RunningRow[]>((previous) => {
     const latest = response()
@@ -70,7 +69,7 @@ export function RunningList(): JSX.Element {
 
   function summary(): string {
     const { total, requests = [] } = response() ?? {}
-    if (total === undefined) return ''
+    if (total === undefined) return store.isAnswering() ? '' : 'Unknown while the app does not answer'
     if (total === 0) return 'Nothing right now'
     if (total > requests.length)
       return `${formatCount(total)} now, of which ${formatCount(requests.length)} are listed`

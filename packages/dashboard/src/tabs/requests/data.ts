@@ -5,15 +5,13 @@ import { ofEarlierRuns } from '../runs/data'
 export const requestsData: ResourceDefinition<RequestsResponse> = {
   load: (client) => client.entries(),
   frames: { requests: (resource) => resource.invalidate() },
-  perInstance: true,
 }
 
 export const runningData: ResourceDefinition<RunningResponse> = {
   load: async (client, has) => (has('running') ? client.running() : undefined),
   immutable: true,
   // The running times and open spans change without a frame to announce it.
-  pollMs: () => 1000,
-  perInstance: true,
+  pollMs: 1000,
 }
 
 export const earlierRequestsData = ofEarlierRuns(

@@ -1,5 +1,6 @@
 import { tally } from '@kickscope/kit/group'
-import { For, lazy, Match, Show, Switch, type JSX } from 'solid-js'
+import { For, Match, Show, Switch, type JSX } from 'solid-js'
+import { lazyView } from '../../ui/lazy-view'
 import { useDashboard } from '../../context'
 import { createJsonMemo } from '../../store/resource'
 import { Empty, Notice } from '../../ui/Empty'
@@ -9,7 +10,7 @@ import { operationsData, routesData, type RouteRow } from './data'
 import { OperationTable } from './OperationTable'
 import { RouteTable } from './RouteTable'
 
-const RoutePage = lazy(() => import('./page/RoutePage'))
+const RoutePage = lazyView(() => import('./page/RoutePage'))
 
 function Listing(): JSX.Element {
   const { store, location } = useDashboard()
@@ -22,7 +23,7 @@ function Listing(): JSX.Element {
       {(data) => (
         <>
           <For each={data().warnings}>{(warning) => <Notice>{warning}</Notice>}</For>
-          <Show when={data().routes.length + kinds().length > 0}>
+          <Show when={data().routes.length + kinds().length > 0 || location.param('kind')}>
             <Toolbar>
               <SearchBox label="Search routes" />
               <KindPills kinds={kinds()} />

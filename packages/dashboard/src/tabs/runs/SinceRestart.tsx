@@ -3,7 +3,6 @@ import { formatMoment } from '@kickscope/kit/format'
 import { createSignal, For, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
-import { createViewResource } from '../../store/view-resource'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
@@ -21,16 +20,18 @@ function useChanges(calls: () => number | undefined): () => Change[] {
   const { store } = useDashboard()
   let seen: number | undefined
   let isBusy = false
-  const response = createViewResource(store, {
-    async load(client) {
-      const now = untrack(calls)
-      isBusy = now !== undefined && seen !== undefined && now - seen > BUSY_CALLS
-      seen = now
-      return store.has('history') ? client.get('/changes') : { changes: [] }
-    },
-    reloadOn: () => [calls(), store.state.meta?.instance],
-    reloadDelayMs: () => (isBusy ? BUSY_DELAY_MS : undefined),
-  }).use()
+  const response = store
+    .viewResource({
+      async load(client) {
+        const now = untrack(calls)
+        isBusy = now !== undefined && seen !== undefined && now - seen > BUSY_CALLS
+        seen = now
+        return store.has('history') ? client.get('/changes') : { changes: [] }
+      },
+      reloadOn: calls,
+      reloadDelayMs: () => (isBusy ? BUSY_DELAY_MS : undefined),
+    })
+    .use()
   return () => response.data()?.changes ?? []
 }
 

@@ -2,7 +2,7 @@ import { For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { fileNameOf, saveFile } from '../../lib/download'
 import { formatMs, formatPercent } from '@kickscope/kit/format'
-import { createAction } from '../../store/action'
+
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
 import { Pills } from '../../ui/Filters'
@@ -56,7 +56,7 @@ function Hottest(props: { recorded: Recorded }): JSX.Element {
 
 export function ProfileCard(): JSX.Element {
   const { store, location } = useDashboard()
-  const action = createAction<Recorded>()
+  const action = store.action<Recorded>('profile')
   const seconds = (): number =>
     parseInt(LENGTHS.find((length) => length === location.param('length')) ?? DEFAULT_LENGTH)
 

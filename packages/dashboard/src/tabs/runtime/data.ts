@@ -16,5 +16,4 @@ export const runtimeData: ResourceDefinition<Omit<RuntimeResponse, 'latest'>> = 
         history: appendSamples(history, samples),
       })),
   },
-  perInstance: true,
 }

@@ -7,7 +7,6 @@ import { headerText } from '../../../lib/headers'
 import { draftOfRequest } from '../../../send/draft'
 import { SendButton } from '../../../send/SendButton'
 import { createJsonMemo } from '../../../store/resource'
-import { createViewResource } from '../../../store/view-resource'
 import { Card } from '../../../ui/Card'
 import { CopyButton } from '../../../ui/CopyButton'
 import { Notice, Snippet } from '../../../ui/Empty'
@@ -111,7 +110,13 @@ function Message(props: {
   )
 }
 
+function describeState({ stuck }: RunningDetails, isAppAnswering: boolean): string {
+  if (!isAppAnswering) return 'It was running when the app last answered.'
+  return stuck ? 'It seems to be stuck.' : 'It is still running.'
+}
+
 function Details(props: { activity: Activity }): JSX.Element {
+  const { store } = useDashboard()
   const running = (): RunningDetails | undefined => (isRunning(props.activity) ? props.activity : undefined)
   const ended = (): RequestDetails | undefined => (isRunning(props.activity) ? undefined : props.activity)
   const errors = createJsonMemo(() => [ended()?.error ?? [], ended()?.otherErrors ?? []].flat())
@@ -121,7 +126,7 @@ function Details(props: { activity: Activity }): JSX.Element {
       <Show when={running()}>
         {(request) => (
           <Notice tone={request().stuck ? 'bad' : 'info'}>
-            <b class="font-semibold">{request().stuck ? 'It seems to be stuck.' : 'It is still running.'}</b>{' '}
+            <b class="font-semibold">{describeState(request(), store.isAnswering())}</b>{' '}
             <WaitingFor request={request()} withSource />
           </Notice>
         )}
@@ -146,10 +151,11 @@ function Details(props: { activity: Activity }): JSX.Element {
 
 export default function RequestPage(props: { id: string }): JSX.Element {
   const { id } = props
-  const resource = createViewResource(useDashboard().store, {
+  const resource = useDashboard().store.viewResource({
     load: (client) => client.activity(id),
     immutable: true,
-    pollMs: (activity) => (isRunning(activity) ? RUNNING_POLL_MS : undefined),
+    isFinal: (activity) => !isRunning(activity),
+    pollMs: RUNNING_POLL_MS,
   })
   return (
     <section aria-label="Request details" class="flex flex-col gap-4">

@@ -2,6 +2,7 @@ import type { SourceLocation, TimelineEvent } from '@kickscope/kit'
 import { formatCount, formatMs, plural } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
 import { createMemo, createSignal, Index, Show, type JSX, type ParentProps } from 'solid-js'
+import { importFromApp } from '../../../lib/app-server'
 import { headerText } from '../../../lib/headers'
 import { Badge } from '../../../ui/Badge'
 import { CopyButton } from '../../../ui/CopyButton'
@@ -32,7 +33,7 @@ function Section(props: ParentProps<{ title: string }>): JSX.Element {
 /** The formatter is large, so it loads on first use. The statement shows as it was sent until then. */
 function Sql(props: { statement: string }): JSX.Element {
   const [formatter, setFormatter] = createSignal<typeof import('./format-sql')>()
-  import('./format-sql').then(setFormatter, () => undefined)
+  importFromApp(() => import('./format-sql')).then(setFormatter, () => undefined)
   const statement = createMemo(() => props.statement)
   const text = createMemo(() => formatter()?.formatSql(statement()) ?? statement())
   return <Snippet code={text()} />

@@ -7,7 +7,6 @@ import { hrefTo } from '../../../lib/location'
 import { ROUTE_STATS, splitKey } from '../../../lib/route-stats'
 import { draftOfRoute } from '../../../send/draft'
 import { SendButton } from '../../../send/SendButton'
-import { createViewResource } from '../../../store/view-resource'
 import { Stat } from '../../../ui/Card'
 import { ScopeBadge } from '../../../ui/ScopeBadge'
 import { Notice } from '../../../ui/Empty'
@@ -77,9 +76,9 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
   const findings = store.resource(findingsData).use()
   const stats = (): RouteLatency | undefined =>
     (isOperation ? operationStats.data() : store.state.routeLatency)?.[key]
-  const details = createViewResource(store, {
+  const details = store.viewResource({
     load: (client) => client.route(key),
-    reloadOn: () => [stats()?.count, store.state.meta?.instance],
+    reloadOn: () => stats()?.count,
   })
 
   const defined = (): RouteDefinition | undefined =>
