@@ -116,6 +116,7 @@ test('a large app opens on its modules, and leads to a provider, its two sides a
   await expectAccessible()
   await page.getByRole('button', { name: 'drawing' }).click()
   await expect(node(page, 'service1234')).toBeInViewport()
+  await expect(page.getByText(/^Only the nearest 30 of [\d,]+ connected providers/)).toBeVisible()
 
   await page.getByRole('combobox', { name: 'Find a provider' }).fill('config')
   await page.keyboard.press('Enter')

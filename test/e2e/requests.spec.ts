@@ -127,3 +127,25 @@ test("with the default options, the demo's statements, log lines and bodies lead
   )
   expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
 })
+
+test('every group of errors can be shown, and rows that wait under the pointer are announced', async ({
+  page,
+  ownApp,
+}) => {
+  const { app, origin, link } = await ownApp()
+  app.get('/fail/:word', (req) => {
+    throw new Error(req.params.word)
+  })
+  app.use((_error, _req, res, _next) => res.sendStatus(500))
+  for (const word of ['one', 'two', 'three', 'four', 'five']) await fetch(`${origin}/fail/${word}`)
+  await page.goto(`${link}#/requests`)
+  await page.getByRole('button', { name: 'Show all 5' }).click()
+  await expect(page.getByRole('region', { name: 'Errors thrown' }).getByRole('link')).toHaveCount(5)
+
+  await rows(page).first().hover()
+  await fetch(`${origin}/new`)
+  await expect(page.getByRole('button', { name: 'Show 1 new request' })).toBeVisible()
+  await expect(rows(page).first()).toContainText('five')
+  await page.mouse.move(0, 0)
+  await expect(rows(page).first()).toContainText('/new')
+})

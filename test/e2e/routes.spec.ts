@@ -24,6 +24,16 @@ test('a route takes one line, what all share is said once, and those without aut
   await page.getByRole('combobox', { name: 'Without middleware' }).selectOption('')
   await page.getByRole('combobox', { name: 'With middleware' }).selectOption('auth')
   await expect(rows(page)).toHaveCount(39)
+
+  await page.getByRole('searchbox').fill('things/1')
+  await expect(page.locator('select[aria-label="With middleware"] option:checked')).toHaveText(
+    'With auth (11)',
+  )
+  await rows(page).first().getByRole('link').first().click()
+  await page.getByRole('link', { name: 'All routes' }).click()
+  await expect(rows(page)).toHaveCount(11)
+  await page.goto(`${link}#/routes?route=GET /gone`)
+  await expect(page.getByRole('heading', { name: 'No such route' })).toBeVisible()
 })
 
 test('while the whole list is being named, the rows on screen are named first', async ({ page, ownApp }) => {
@@ -42,6 +52,10 @@ test('while the whole list is being named, the rows on screen are named first', 
   await page.getByRole('button', { name: 'Next page' }).click()
   await expect(rows(page).getByRole('link', { name: /routes\.spec\.ts:\d+/ })).toHaveCount(20)
   expect(asked).toHaveLength(70)
+
+  // The names are incomplete, so a filter by name has no answer yet.
+  await page.goto(`${link}#/routes?without=auth`)
+  await expect(page.getByRole('tabpanel')).toContainText('Loading…')
 })
 
 test("a finding leads to its route's page, which follows the route live", async ({ page, demo }) => {
@@ -83,6 +97,8 @@ test('Send asks for parameters and masked values, sends no token, and opens the 
   await dialog.getByLabel('Path and query').fill('/users/:id')
   await dialog.getByLabel(':id', { exact: true }).fill('a/b')
   await dialog.getByLabel('Body').fill('{"password":"first"}')
+  await page.mouse.click(5, 500)
+  await page.getByRole('button', { name: 'Send…' }).click()
   await send()
   await expect(card(page, 'Request details')).toContainText('/users/a%2Fb')
 

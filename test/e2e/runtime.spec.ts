@@ -80,7 +80,7 @@ test("the flame graph sets the app's code apart, and leads to its line in the or
     return flames.count()
   }
   await expect.poll(keepBusy, { intervals: [50] }).toBe(1)
-  await page.getByRole('button', { name: 'libraries folded' }).click()
+  await expect(page.getByRole('button', { name: 'libraries folded' })).toHaveAttribute('aria-pressed', 'true')
   await flames.locator('[data-own=true]', { hasText: 'crunch' }).first().click()
   const line =
     readFileSync(import.meta.filename, 'utf8')

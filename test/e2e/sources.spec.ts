@@ -64,7 +64,7 @@ test('a count opens its jobs, and a failed one is retried', async ({ page, ownAp
   after(stop)
   let runs = 0
   const queue = new Queue('mail', { connection })
-  const worker = new Worker('mail', async () => runs++ || Promise.reject(new Error('<b>bounced</b>')), {
+  const worker = new Worker('mail', async () => runs++ > 1 || Promise.reject(new Error('<b>bounced</b>')), {
     connection,
   })
   after(() => Promise.all([queue.close(), worker.close()]))
@@ -76,6 +76,11 @@ test('a count opens its jobs, and a failed one is retried', async ({ page, ownAp
     /1 of 1 attempts[^]*"token": "\[REDACTED\]"[^]*Error: <b>bounced<\/b>/,
   )
   expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  await page.getByRole('button', { name: 'Retry' }).click()
+  // The job fails again at once, which leaves every count as it was.
+  await expect(page.getByText('2 attempts')).toBeVisible()
+  if (!(await page.getByRole('button', { name: 'Retry' }).isVisible()))
+    await page.getByText('welcome').click()
   await page.getByRole('button', { name: 'Retry' }).click()
   await expect(page.getByText('No job is in this state.')).toBeVisible()
   await page.getByRole('button', { name: 'Completed 1' }).click()

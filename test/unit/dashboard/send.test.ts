@@ -1,15 +1,38 @@
 import { expect, test } from 'vitest'
 import { blanksOf, draftOfRequest, draftOfRoute, fill } from '../../../packages/dashboard/src/send/draft'
+import { toRequest } from '../../../packages/dashboard/src/send/request'
 
 test.each([
   ['/users/:id/books/:bookId', '/users/:id/books/:bookId', [':id', ':bookId']],
   ['/users/:id(\\d+)/:tab?', '/users/:id/:tab', [':id', ':tab']],
   ['/users{/:id}', '/users/:id', [':id']],
   ['/posts/:date{[0-9]+}', '/posts/:date', [':date']],
-  ['/graphql/*', '/graphql', []],
+  ['/graphql/*', '/graphql/*', ['*']],
+  ['/files{/*path}', '/files/*path', ['*path']],
 ])('the route %s is edited as %s', (path, edited, blanks) => {
   const draft = draftOfRoute({ method: 'GET', path })
   expect({ path: draft.path, blanks: blanksOf(draft) }).toEqual({ path: edited, blanks })
+})
+
+test.each([
+  ['/files/*path', 'a b/c.txt', '/files/a%20b/c.txt'],
+  ['/graphql/*', '', '/graphql'],
+  ['/*', '', '/'],
+  ['/things/:id\\:undo', '7', '/things/7:undo'],
+  ['/things/::batch', '', '/things/:batch'],
+])('the route %s with the value %j is sent as %s', (path, value, expected) => {
+  expect(fill(draftOfRoute({ method: 'GET', path }), () => value).path).toBe(expected)
+})
+
+test.each([
+  [{ path: '/a?tag=#1' }, 'follows a #'],
+  [{ path: '/users/../admin' }, 'resolves'],
+  [{ path: '/users/%2E%2e' }, 'resolves'],
+  [{ path: '/a\\b' }, 'backslash'],
+  [{ headers: [['Host', 'shop.test']] }, 'cannot set Host'],
+])('%j cannot be sent as typed, and is refused with the reason', (typed, reason) => {
+  const draft = { method: 'GET', path: '/', headers: [], body: '', ...typed }
+  expect(() => toRequest('http://localhost/_debug', draft, 'mark')).toThrow(reason)
 })
 
 test('each mask is asked for, and its value is written as its place needs', () => {

@@ -46,10 +46,8 @@ export function draftOfRoute({ method, path }: Pick<RouteInfo, 'method' | 'path'
   const hasBody = ['POST', 'PUT', 'PATCH'].includes(method)
   return {
     method: method === 'ALL' ? 'GET' : method,
-    // Parameter constraints, optional markers and a trailing wildcard are removed.
-    path: path
-      .replace(/(?<=:\w+)(\([^/]*\)\??|\{[^/:]*\}\??|\?)|[{}]/g, '')
-      .replace(/(?<=.)\/?\*\w*$|\*\w*$/, ''),
+    // Parameter constraints and optional markers are removed, and a catch-all group becomes a wildcard.
+    path: path.replace(/(?<=:\w+)(\([^/]*\)\??|\{[^/:]*\}\??|\?)|[{}]/g, '').replace(/\(\.\*\)/g, '*'),
     headers: hasBody ? [['content-type', 'application/json']] : [],
     body: hasBody ? '{}' : '',
     isPattern: true,
@@ -57,7 +55,10 @@ export function draftOfRoute({ method, path }: Pick<RouteInfo, 'method' | 'path'
 }
 
 const MASK = /\[REDACTED\]|%5BREDACTED%5D/gi
-const PARAMETER = /\[REDACTED\]|%5BREDACTED%5D|(?<=^[^?]*[/.-]):[a-z_]\w*/gi
+/** In a route's path, this matches a mask, an escaped colon, a wildcard with its slash, or a parameter. */
+const PATTERN_PART = /\[REDACTED\]|%5BREDACTED%5D|(?<=^[^?]*)(?:\\:|::|\/?\*\w*|(?<=[/.-]):[a-z_]\w*)/gi
+
+export const isWildcard = (label: string): boolean => label.startsWith('*')
 
 const nameBefore = (text: string): string => /([\w.-]+)\W*$/.exec(text.slice(-80))?.[1] ?? 'value'
 
@@ -76,12 +77,21 @@ export function fill(draft: Draft, valueOf: (label: string) => string): Draft {
     const count = uses.set(label, (uses.get(label) ?? 0) + 1).get(label)!
     return valueOf(count > 1 ? `${label} (${count})` : label)
   }
+  function fillPath(found: string, at: number): string {
+    if (found === '\\:' || found === '::') return ':'
+    if (found.includes('*')) {
+      // A wildcard may span several segments, or none.
+      const value = ask(found.replace('/', '')).split('/').map(encodeURIComponent).join('/')
+      return found.startsWith('/') && (value || at === 0) ? `/${value}` : value
+    }
+    return encodeURIComponent(
+      ask(found[0] === ':' ? found : `${nameBefore(draft.path.slice(0, at))} in the URL`),
+    )
+  }
   const type = draft.headers.find(([name]) => name.toLowerCase() === 'content-type')?.[1] ?? ''
   return {
     ...draft,
-    path: draft.path.replace(draft.isPattern ? PARAMETER : MASK, (found, at: number) =>
-      encodeURIComponent(ask(found[0] === ':' ? found : `${nameBefore(draft.path.slice(0, at))} in the URL`)),
-    ),
+    path: draft.path.replace(draft.isPattern ? PATTERN_PART : MASK, fillPath),
     headers: draft.headers.map(([name, value]) => [name, value.replace(MASK, () => ask(`${name} header`))]),
     body: draft.body.replace(MASK, (_found, at: number) => {
       const before = draft.body.slice(0, at)
@@ -104,7 +114,7 @@ export function blanksOf(draft: Draft): string[] {
 
 /** A page cannot set these headers. The browser sends its own, along with the app's cookies. */
 export const isBrowserControlled = (name: string): boolean =>
-  /^(sec-|proxy-|access-control-request-|(cookie|origin|referer|user-agent|accept-charset|date|dnt|expect|keep-alive|te|trailer|upgrade|via)$)/i.test(
+  /^(sec-|proxy-|access-control-request-|(host|connection|content-length|(accept|transfer)-encoding|cookie|origin|referer|user-agent|accept-charset|date|dnt|expect|keep-alive|te|trailer|upgrade|via)$)/i.test(
     name,
   )
 

@@ -4,6 +4,9 @@ import { For, Show, type JSX } from 'solid-js'
 import { Notice } from './Empty'
 import { shortLocation, SourceLink } from './SourceLink'
 
+const contains = ({ file, firstLine, lines }: Excerpt, other: Excerpt): boolean =>
+  file === other.file && other.line >= firstLine && other.line < firstLine + lines.length
+
 function Lines(props: { excerpt: Excerpt }): JSX.Element {
   const indent = (): number =>
     Math.min(...props.excerpt.lines.map((text) => (text.trim() ? text.search(/\S/) : Infinity)))
@@ -31,8 +34,13 @@ function Lines(props: { excerpt: Excerpt }): JSX.Element {
   )
 }
 
-export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Excerpt }): JSX.Element {
-  const isNew = (): boolean => JSON.stringify(props.error.excerpt) !== JSON.stringify(props.shown)
+export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Excerpt[] }): JSX.Element {
+  // A cause is often created on or beside the line that threw, which is already on screen.
+  const newExcerpt = (): Excerpt | undefined => {
+    const { excerpt } = props.error
+    return excerpt && !props.shown?.some((shown) => contains(shown, excerpt)) ? excerpt : undefined
+  }
+  const shownSoFar = (): Excerpt[] => [props.shown ?? [], newExcerpt() ?? []].flat()
   const frames = (library: boolean): JSX.Element => (
     <For each={props.error.stack.filter((frame) => frame.library === library)}>
       {({ name, source }) => (
@@ -55,7 +63,7 @@ export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Exc
           </b>{' '}
           {props.error.message}
         </Notice>
-        <Show when={isNew() && props.error.excerpt}>{(excerpt) => <Lines excerpt={excerpt()} />}</Show>
+        <Show when={newExcerpt()}>{(excerpt) => <Lines excerpt={excerpt()} />}</Show>
         {frames(false)}
         <Show when={props.error.stack.some(({ library }) => library)}>
           <details>
@@ -65,11 +73,11 @@ export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Exc
         </Show>
       </div>
       <Show when={props.error.cause}>
-        {(cause) => <Failure error={cause()} lead="Caused by " shown={props.error.excerpt} />}
+        {(cause) => <Failure error={cause()} lead="Caused by " shown={shownSoFar()} />}
       </Show>
       <Show when={props.error.errors}>
         <div class="flex flex-col gap-3 border-l-2 pl-3">
-          <For each={props.error.errors}>{(inner) => <Failure error={inner} />}</For>
+          <For each={props.error.errors}>{(inner) => <Failure error={inner} shown={shownSoFar()} />}</For>
         </div>
       </Show>
     </>

@@ -62,8 +62,13 @@ export function KindPills(props: { kinds: string[] }): JSX.Element {
   )
 }
 
-/** The choice is stored in a URL parameter. Each option is a value and its count. */
-export function Select(props: { label: string; param: string; options: [string, number][] }): JSX.Element {
+/** The choice is stored in a URL parameter. Each option is a value and its count, shown after `prefix`. */
+export function Select(props: {
+  label: string
+  param: string
+  options: [string, number][]
+  prefix?: string
+}): JSX.Element {
   const { location } = useDashboard()
   const chosen = (): string => location.param(props.param)
   const options = (): [string, number][] =>
@@ -83,7 +88,7 @@ export function Select(props: { label: string; param: string; options: [string, 
       <For each={options()}>
         {([value, count]) => (
           <option value={value} selected={value === chosen()}>
-            {value} ({count})
+            {props.prefix} {value} ({count})
           </option>
         )}
       </For>

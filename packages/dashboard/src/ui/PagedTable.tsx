@@ -2,6 +2,7 @@ import ChevronLeft from 'lucide-solid/icons/chevron-left'
 import ChevronRight from 'lucide-solid/icons/chevron-right'
 import { createEffect, For, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../context'
+import type { StableOrder } from '../lib/stable-order'
 import { formatCount, plural } from '@kickscope/kit/format'
 
 interface PagedTableProps<Row> {
@@ -17,6 +18,8 @@ interface PagedTableProps<Row> {
   class?: string
   /** This is called with the visible rows whenever they change. */
   onPage?: (rows: readonly Row[]) => void
+  /** While this order is frozen, a button says how many new rows are waiting. */
+  order?: StableOrder
   bodyRef?: (element: HTMLElement) => void
 }
 
@@ -34,7 +37,17 @@ export function PagedTable<Row>(props: PagedTableProps<Row>): JSX.Element {
   createEffect(() => props.onPage?.(props.rows.slice(start(), end())))
 
   return (
-    <div class="card">
+    <div class="card relative">
+      <Show when={props.order?.newCount()}>
+        {(count) => (
+          <button
+            class="button button-primary absolute top-1.5 left-1/2 z-1 h-7 -translate-x-1/2 rounded-full text-caption"
+            onClick={() => props.order?.release()}
+          >
+            Show {plural(count(), `new ${props.noun}`)}
+          </button>
+        )}
+      </Show>
       <div
         role="region"
         aria-label={`Table of ${props.noun}s`}

@@ -1,4 +1,5 @@
 import { For, type JSX, type ParentProps } from 'solid-js'
+import { useDashboard } from '../context'
 import { splitKey } from '../lib/route-stats'
 import { Badge, type Tone } from './Badge'
 import { hrefTo } from '../lib/location'
@@ -44,12 +45,14 @@ export function RouteName(props: { routeKey: string }): JSX.Element {
 }
 
 export function RouteLink(props: ParentProps<{ routeKey: string }>): JSX.Element {
+  const { location } = useDashboard()
+  // From the list of routes, the link carries the filters along, so that "All routes" can restore them.
+  const href = (): string =>
+    location.tab() === 'routes'
+      ? location.hrefWith({ route: props.routeKey })
+      : hrefTo('routes', { route: props.routeKey })
   return (
-    <a
-      href={hrefTo('routes', { route: props.routeKey })}
-      title={props.routeKey}
-      class="min-w-0 rounded-sm hover:underline"
-    >
+    <a href={href()} title={props.routeKey} class="min-w-0 rounded-sm hover:underline">
       {props.children}
     </a>
   )

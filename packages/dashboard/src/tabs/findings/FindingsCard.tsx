@@ -6,6 +6,7 @@ import { hrefTo } from '../../lib/location'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { ScopeBadge } from '../../ui/ScopeBadge'
+import { shortLocation, SourceLink } from '../../ui/SourceLink'
 import { findingsData } from './data'
 
 const SHOWN_ON_OVERVIEW = 3
@@ -15,6 +16,18 @@ export function RuleBadge(props: { finding: Finding }): JSX.Element {
     <Badge tone={props.finding.severity === 'error' ? 'bad' : 'warn'} class="shrink-0">
       {props.finding.rule}
     </Badge>
+  )
+}
+
+export function FindingSource(props: { finding: Finding }): JSX.Element {
+  return (
+    <Show when={props.finding.source}>
+      {(source) => (
+        <span class="code text-muted wrap-anywhere">
+          <SourceLink source={source()}>{shortLocation(source())}</SourceLink>
+        </span>
+      )}
+    </Show>
   )
 }
 
@@ -53,6 +66,9 @@ export function FindingsCard(): JSX.Element {
                 >
                   {finding().message}
                 </a>
+                <span class="max-w-full shrink-0 sm:ml-auto">
+                  <FindingSource finding={finding()} />
+                </span>
               </li>
             )}
           </Index>

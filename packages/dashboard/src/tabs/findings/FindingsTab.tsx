@@ -3,9 +3,9 @@ import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { Empty, Notice } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
-import { shortLocation, SourceLink } from '../../ui/SourceLink'
+
 import { findingsData } from './data'
-import { RuleBadge } from './FindingsCard'
+import { FindingSource, RuleBadge } from './FindingsCard'
 
 export default function FindingsTab(): JSX.Element {
   return (
@@ -26,13 +26,7 @@ export default function FindingsTab(): JSX.Element {
                 <li class="flex flex-col gap-1.5 p-4">
                   <div class="flex flex-wrap items-center justify-between gap-2">
                     <RuleBadge finding={finding()} />
-                    <Show when={finding().source}>
-                      {(source) => (
-                        <span class="code text-muted wrap-anywhere">
-                          <SourceLink source={source()}>{shortLocation(source())}</SourceLink>
-                        </span>
-                      )}
-                    </Show>
+                    <FindingSource finding={finding()} />
                   </div>
                   <p class="font-medium wrap-anywhere">{finding().message}</p>
                   <p class="text-muted wrap-anywhere">{finding().fix}</p>

@@ -42,7 +42,12 @@ function Legend(props: { nodes: GraphNode[] }): JSX.Element {
 }
 
 /** The canvas draws a few providers, and can be panned, zoomed and exported. */
-export function Canvas(props: { nodes: GraphNode[]; selected: GraphNode | undefined }): JSX.Element {
+export function Canvas(props: {
+  nodes: GraphNode[]
+  selected: GraphNode | undefined
+  /** This counts all the providers that belong in the drawing, when `nodes` holds only the nearest. */
+  total?: number
+}): JSX.Element {
   const { location } = useDashboard()
   const { drawing, failed } = createDrawing(() => props.nodes)
   let frame!: HTMLDivElement
@@ -59,7 +64,13 @@ export function Canvas(props: { nodes: GraphNode[]; selected: GraphNode | undefi
 
   function summary(): string {
     const hidden = drawing()?.hiddenEdges ? ` ${plural(drawing()!.hiddenEdges, 'arrow')} left out.` : ''
-    return `${plural(props.nodes.length, 'provider')}.${hidden}`
+    const { length } = props.nodes
+    const { total = length } = props
+    const shown =
+      total > length
+        ? `Only the nearest ${length} of ${plural(total, 'connected provider')} are drawn.`
+        : `${plural(length, 'provider')}.`
+    return shown + hidden
   }
 
   return (

@@ -12,7 +12,7 @@ import { containerData } from '../container/data'
 import { WithProviders } from '../container/WithProviders'
 import { Canvas } from './Canvas'
 import { FocusView } from './FocusView'
-import { buildGraph, hubsOf, neighbourhood, toMermaid, type GraphNode } from './model'
+import { buildGraph, connectedCount, hubsOf, neighbourhood, toMermaid, type GraphNode } from './model'
 import { ModuleMap } from './ModuleMap'
 import { buildModules } from './modules'
 import { ModuleView } from './ModuleView'
@@ -115,7 +115,13 @@ function Explorer(props: { providers: Registration[] }): JSX.Element {
           <Canvas nodes={nodes()} selected={selected()} />
         </Match>
         <Match when={location.param('view') !== '' && selected()}>
-          {(node) => <Canvas nodes={neighbourhood(node(), MAX_DRAWN)} selected={node()} />}
+          {(node) => (
+            <Canvas
+              nodes={neighbourhood(node(), MAX_DRAWN)}
+              selected={node()}
+              total={connectedCount(node())}
+            />
+          )}
         </Match>
         <Match when={selected()} keyed>
           {(node) => <FocusView node={node} hubs={hubs()} />}

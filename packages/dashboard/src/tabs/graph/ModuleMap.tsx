@@ -2,6 +2,7 @@ import { formatCount, plural } from '@kickscope/kit/format'
 import { KIND_GROUPS } from '@kickscope/kit/kinds'
 import { createMemo, createSignal, For, Show, type JSX } from 'solid-js'
 import { hrefTo } from '../../lib/location'
+import { Identifier } from '../../ui/Identifier'
 import type { GraphNode } from './model'
 import { layersOf, type Module } from './modules'
 import { Dot, KindLegend } from './parts'
@@ -69,7 +70,7 @@ export function ModuleMap(props: { modules: Module[]; nodes: GraphNode[] }): JSX
       >
         <span class="flex items-baseline justify-between gap-2.5">
           <span class="text-caption font-medium wrap-anywhere">
-            {module.id.split(/(?<=[a-z/])(?=[A-Z])/).map((part) => [part, <wbr />])}
+            <Identifier name={module.id} />
           </span>
           <span class="text-caption text-muted tabular-nums">{formatCount(module.providers.length)}</span>
         </span>

@@ -55,6 +55,9 @@ export function reach(start: GraphNode, direction: Direction): Set<GraphNode> {
   return reached
 }
 
+export const connectedCount = (centre: GraphNode): number =>
+  new Set([...reach(centre, 'needs'), ...reach(centre, 'neededBy')]).size
+
 /** The result alternates between the nearest dependencies and the nearest dependents. */
 export function neighbourhood(centre: GraphNode, size: number): GraphNode[] {
   const down = [...reach(centre, 'needs')]

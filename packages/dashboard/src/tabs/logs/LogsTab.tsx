@@ -79,13 +79,13 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
           matchesQuery(location.param('q'), line.message, fieldsOf(line)),
       )
       .map(keyOf)
-  const ownIds = createStableOrder({
+  const order = createStableOrder({
     element: () => body,
     intent: () => ['q', 'level'].map(location.param).join(),
     keys: () => passing(props.data.logs),
   })
   const ids = createMemo(() => [
-    ...new Set([...ownIds(), ...withDividers(earlier(), ({ items }) => passing(items))]),
+    ...new Set([...order.keys(), ...withDividers(earlier(), ({ items }) => passing(items))]),
   ])
 
   return (
@@ -109,6 +109,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
         <PagedTable
           noun="line"
           rows={ids()}
+          order={order}
           isDivider={(id) => runOf(id) !== undefined}
           pageSize={50}
           class="min-w-2xl table-fixed"

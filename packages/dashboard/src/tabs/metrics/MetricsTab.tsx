@@ -80,7 +80,7 @@ export default function MetricsTab(): JSX.Element {
     'count'
   const reversed = (): boolean => location.param('reverse') !== ''
   let body: HTMLElement | undefined
-  const keys = createStableOrder({
+  const order = createStableOrder({
     element: () => body,
     intent: () => [kind(), sort(), reversed(), location.param('q')].join(),
     keys() {
@@ -134,7 +134,8 @@ export default function MetricsTab(): JSX.Element {
       </Toolbar>
       <PagedTable
         noun={kind() ? 'operation' : 'route'}
-        rows={keys()}
+        rows={order.keys()}
+        order={order}
         pageSize={50}
         bodyRef={(element) => (body = element)}
         head={

@@ -21,7 +21,7 @@ export function HealthCard(): JSX.Element {
 
   return (
     <Card title="Health" aside={<ScopeBadge of="process" />}>
-      <dl class="grid grid-cols-3 gap-x-3 gap-y-4">
+      <dl class="flex flex-wrap gap-x-5 gap-y-4 *:grow *:whitespace-nowrap">
         <Stat metric="status" tone={STYLES[status()].tone}>
           {STYLES[status()].label}
         </Stat>

@@ -34,7 +34,7 @@ function Ranking(props: RankingProps): JSX.Element {
     element: () => list,
     keys: () => sortedKeys(stats(), props.by).filter((key) => props.include(stats()[key]!)),
   })
-  const keys = (): string[] => order().slice(0, SHOWN)
+  const keys = (): string[] => order.keys().slice(0, SHOWN)
   const valueOf = (key: string): number => (stats()[key] ? ROUTE_STATS[props.by](stats()[key]!) : 0)
   const share = (key: string): number =>
     valueOf(key) / ((stats()[key] && props.whole?.(stats()[key]!)) ?? Math.max(...keys().map(valueOf)))

@@ -62,7 +62,7 @@ function Row(props: { query: QueryGroup }): JSX.Element {
 function QueryList(props: { data: QueriesResponse }): JSX.Element {
   const { location } = useDashboard()
   let body: HTMLElement | undefined
-  const ids = createStableOrder({
+  const order = createStableOrder({
     element: () => body,
     intent: () => ['q', 'sort'].map(location.param).join(),
     keys() {
@@ -96,7 +96,8 @@ function QueryList(props: { data: QueriesResponse }): JSX.Element {
       >
         <PagedTable
           noun="statement"
-          rows={ids()}
+          rows={order.keys()}
+          order={order}
           pageSize={25}
           class="min-w-3xl table-fixed"
           bodyRef={(element) => (body = element)}

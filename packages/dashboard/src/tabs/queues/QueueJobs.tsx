@@ -32,6 +32,10 @@ function Retry(props: { queue: string; id: string; onDone(): void }): JSX.Elemen
   )
 }
 
+/** A manual retry can take a job past its limit of attempts. */
+const describeAttempts = ({ attemptsMade, maxAttempts }: JobInfo): string =>
+  attemptsMade > maxAttempts ? `${attemptsMade} attempts` : `${attemptsMade} of ${maxAttempts} attempts`
+
 function JobRow(props: { job: JobInfo; action: JSX.Element }): JSX.Element {
   const time = (): string | undefined => props.job.finishedAt ?? props.job.startedAt ?? props.job.createdAt
   return (
@@ -40,10 +44,10 @@ function JobRow(props: { job: JobInfo; action: JSX.Element }): JSX.Element {
         <span class="code max-w-40 shrink-0 truncate text-muted">#{props.job.id}</span>
         <span class="max-w-60 shrink-0 truncate font-medium">{props.job.name}</span>
         <span class={`mr-auto truncate ${props.job.error ? 'text-bad' : 'code text-muted'}`}>
-          {props.job.error?.message ?? JSON.stringify(props.job.data)}
+          {props.job.error ? props.job.error.message || props.job.error.name : JSON.stringify(props.job.data)}
         </span>
         <span class="shrink-0 text-caption text-muted tabular-nums max-sm:hidden">
-          {props.job.attemptsMade > 0 && `${props.job.attemptsMade} of ${props.job.maxAttempts} attempts · `}
+          {props.job.attemptsMade > 0 && `${describeAttempts(props.job)} · `}
           {formatMoment(time() ? Date.parse(time()!) : undefined)}
         </span>
       </summary>
@@ -61,7 +65,8 @@ function Page(props: { queue: QueueStats; state: JobState; offset: number }): JS
   const { queue, state, offset } = props
   const resource = store.viewResource({
     load: (client) => client.jobs(queue.name, state, offset),
-    reloadOn: () => JOB_STATES.map((each) => queue[each]),
+    // The jobs can change while the counts stay the same, as when a retried job fails again.
+    pollMs: 1000,
   })
   return (
     <Loaded resource={resource}>
@@ -86,13 +91,19 @@ function Page(props: { queue: QueueStats; state: JobState; offset: number }): JS
           </div>
           <Show when={offset > 0 || data().nextOffset}>
             <div class="flex justify-end gap-2">
-              <button class="button" disabled={offset === 0} onClick={() => location.update({ offset: '' })}>
-                First page
+              <button
+                class="button"
+                disabled={offset === 0}
+                onClick={() => location.update({ offset: location.params('offset').slice(0, -1) })}
+              >
+                Previous page
               </button>
               <button
                 class="button"
                 disabled={!data().nextOffset}
-                onClick={() => location.update({ offset: String(data().nextOffset) })}
+                onClick={() =>
+                  location.update({ offset: [...location.params('offset'), String(data().nextOffset)] })
+                }
               >
                 Next page
               </button>
@@ -107,7 +118,8 @@ function Page(props: { queue: QueueStats; state: JobState; offset: number }): JS
 export function QueueJobs(props: { queue: QueueStats }): JSX.Element {
   const { location } = useDashboard()
   const state = (): JobState => JOB_STATES.find((each) => each === location.param('state')) ?? 'failed'
-  const offset = (): number => Math.max(0, parseInt(location.param('offset')) || 0)
+  // The URL lists the offset of each page on the way here, because only the server knows the size of a page.
+  const offset = (): number => Math.max(0, parseInt(location.params('offset').at(-1) ?? '') || 0)
   return (
     <>
       <div class="flex flex-wrap items-center gap-3">

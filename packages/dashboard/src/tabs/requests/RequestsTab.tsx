@@ -50,9 +50,19 @@ function RecordSwitch(props: { on: boolean; paused: boolean }): JSX.Element {
 
 function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
   const { location } = useDashboard()
-  const shown = createMemo(() => props.groups.toSorted((a, b) => b.count - a.count).slice(0, SHOWN_GROUPS))
+  const [showAll, setShowAll] = createSignal(false)
+  const shown = createMemo(() =>
+    props.groups.toSorted((a, b) => b.count - a.count).slice(0, showAll() ? undefined : SHOWN_GROUPS),
+  )
+  const toggle = (
+    <Show when={props.groups.length > SHOWN_GROUPS}>
+      <button class="link py-1 text-caption" onClick={() => setShowAll(!showAll())}>
+        {showAll() ? 'Show fewer' : `Show all ${formatCount(props.groups.length)}`}
+      </button>
+    </Show>
+  )
   return (
-    <Card metric="errorGroups">
+    <Card metric="errorGroups" aside={toggle}>
       <div class="-mx-2">
         <Index each={shown()}>
           {(group) => (
@@ -97,7 +107,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
     requests.filter((request) => passes(request, location.param, statement()?.id)).map(({ id }) => id)
   const hasQueries = createMemo(() => all().some(({ queryCount }) => queryCount))
 
-  const ownIds = createStableOrder({
+  const order = createStableOrder({
     element: () => body,
     intent: () =>
       [statement()?.id, ...['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param)].join(),
@@ -105,7 +115,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
   })
   // A statement's id is valid for only one run.
   const ids = createMemo(() => [
-    ...ownIds(),
+    ...order.keys(),
     ...withDividers(location.param('query') ? [] : earlier(), ({ items }) => passing(items)),
   ])
 
@@ -173,6 +183,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
         <PagedTable
           noun="request"
           rows={ids()}
+          order={order}
           isDivider={(id) => runOf(id) !== undefined}
           pageSize={25}
           class="table-fixed"

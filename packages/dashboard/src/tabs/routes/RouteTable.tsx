@@ -3,7 +3,7 @@ import { formatCount, keyOf, plural, UNKNOWN } from '@kickscope/kit/format'
 import { tally } from '@kickscope/kit/group'
 import { createMemo, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { matchesQuery } from '../../lib/search'
+import { filterRoutes } from './filter'
 import { createJsonMemo, reactiveRow } from '../../store/resource'
 import { MetricLabel } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
@@ -64,20 +64,7 @@ function Row(props: { route: RouteInfo; shared: Middleware[]; uses: Map<string, 
 /** `routes` is raw data, without per-field tracking. */
 export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
   const { store, location } = useDashboard()
-  const { param } = location
-  const shown = createMemo(() => {
-    const wanted = param('method')
-    const needed = param('with')
-    const excluded = param('without')
-    const query = param('q')
-    return props.routes.filter(
-      ({ method, path, controller, handler, middleware }) =>
-        (!wanted || method === 'ALL' || method === wanted) &&
-        (!needed || middleware.includes(needed)) &&
-        !middleware.includes(excluded) &&
-        matchesQuery(query, method, path, controller, handler, ...middleware),
-    )
-  })
+  const shown = createMemo(() => filterRoutes(props.routes, location.param))
   const shared = createJsonMemo(() => sharedBy(shown()))
   const uses = createMemo(() => new Map(tally(props.routes.flatMap(({ middleware }) => middleware))))
 

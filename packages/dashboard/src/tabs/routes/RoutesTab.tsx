@@ -1,12 +1,12 @@
-import { tally } from '@kickscope/kit/group'
 import { For, Match, Show, Switch, type JSX } from 'solid-js'
 import { lazyView } from '../../ui/lazy-view'
 import { useDashboard } from '../../context'
 import { createJsonMemo } from '../../store/resource'
 import { Empty, Notice } from '../../ui/Empty'
 import { KindPills, Pills, SearchBox, Select, Toolbar } from '../../ui/Filters'
-import { Loaded } from '../../ui/Loaded'
+import { Loaded, Loading } from '../../ui/Loaded'
 import { operationsData, routesData, type RouteRow } from './data'
+import { middlewareChoices } from './filter'
 import { OperationTable } from './OperationTable'
 import { RouteTable } from './RouteTable'
 
@@ -17,7 +17,10 @@ function Listing(): JSX.Element {
   const operations = store.resource(operationsData).use()
   const kinds = (): string[] => operations.data()?.map(({ kind }) => kind) ?? []
   const routes = (): RouteRow[] => store.resource(routesData).raw()?.routes ?? []
-  const middleware = createJsonMemo(() => tally(routes().flatMap((route) => [...new Set(route.middleware)])))
+  const withChoices = createJsonMemo(() => middlewareChoices(routes(), location.param, 'with'))
+  const withoutChoices = createJsonMemo(() => middlewareChoices(routes(), location.param, 'without'))
+  // A preview lacks some middleware names, so filtering by them would give a wrong list.
+  const isPreview = (): boolean => routes().some((route) => route.isPreview)
   return (
     <Loaded resource={store.resource(routesData)}>
       {(data) => (
@@ -33,12 +36,13 @@ function Listing(): JSX.Element {
                   param="method"
                   options={['ALL', 'GET', 'POST', 'PUT', 'DELETE', 'PATCH']}
                 />
-                <Show when={middleware().length > 0}>
-                  <Select label="With middleware" param="with" options={middleware()} />
+                <Show when={withChoices().length + withoutChoices().length > 0 && !isPreview()}>
+                  <Select label="With middleware" prefix="With" param="with" options={withChoices()} />
                   <Select
                     label="Without middleware"
+                    prefix="Without"
                     param="without"
-                    options={middleware().map(([name, count]) => [name, data().routes.length - count])}
+                    options={withoutChoices()}
                   />
                 </Show>
               </Show>
@@ -53,6 +57,9 @@ function Listing(): JSX.Element {
           >
             <Match when={location.param('kind')}>
               <OperationTable operations={operations.data() ?? []} />
+            </Match>
+            <Match when={isPreview() && (location.param('with') || location.param('without'))}>
+              <Loading />
             </Match>
             <Match when={data().routes.length > 0}>
               <RouteTable routes={routes()} />

@@ -1,15 +1,15 @@
-import type { Change, RunInfo } from '@kickscope/kit'
-import { formatMoment } from '@kickscope/kit/format'
+import type { Change } from '@kickscope/kit'
+
 import { createSignal, For, Show, untrack, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
-import { hrefTo } from '../../lib/location'
+
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
-import { Failure } from '../../ui/Failure'
+
 import { RouteLink, RouteName } from '../../ui/RouteName'
-import { shortLocation, SourceLink } from '../../ui/SourceLink'
-import { runsData } from './data'
+
+import { CrashCard } from './CrashCard'
 
 const SHOWN = 6
 /** Each response makes the app read its run files, so it is requested less often above this many new calls. */
@@ -33,37 +33,6 @@ function useChanges(calls: () => number | undefined): () => Change[] {
     })
     .use()
   return () => response.data()?.changes ?? []
-}
-
-function CrashCard(props: { run: RunInfo }): JSX.Element {
-  return (
-    <Show when={props.run.crash}>
-      {(crash) => (
-        <Card
-          title="The last run crashed"
-          aside={
-            <span class="text-caption text-muted">{formatMoment(Date.parse(props.run.endedAt ?? ''))}</span>
-          }
-        >
-          <Failure error={{ ...crash(), stack: [] }} />
-          <p class="code flex flex-wrap gap-x-4">
-            <Show when={crash().source}>
-              {(source) => <SourceLink source={source()}>{shortLocation(source())}</SourceLink>}
-            </Show>
-            <Show when={crash().requestId}>
-              <a class="link" href={hrefTo('requests', { id: crash().requestId })}>
-                in {crash().routeKey}
-              </a>
-            </Show>
-          </p>
-          <details>
-            <summary class="text-caption text-muted">Stack</summary>
-            <pre class="code mt-2 whitespace-pre-wrap wrap-anywhere">{crash().stack}</pre>
-          </details>
-        </Card>
-      )}
-    </Show>
-  )
 }
 
 function ChangeRow(props: { change: Change }): JSX.Element {
@@ -90,12 +59,12 @@ function ChangeRow(props: { change: Change }): JSX.Element {
 
 export default function SinceRestart(): JSX.Element {
   const { store } = useDashboard()
-  const runs = store.resource(runsData).use()
+
   const changes = useChanges(() => store.state.counters?.requestCount)
   const [all, setAll] = createSignal(false)
   return (
     <>
-      <Show when={runs.data()?.[0]}>{(run) => <CrashCard run={run()} />}</Show>
+      <CrashCard />
       <Show when={changes().length > 0}>
         <Card
           metric="changes"

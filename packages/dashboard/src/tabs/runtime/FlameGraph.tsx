@@ -10,7 +10,7 @@ const ROW_PX = 24
 /** Frames narrower than this share appear only after zooming in on their caller. */
 const MIN_SHARE = 0.004
 const MAX_DEPTH = 200
-const FOLDED = 'libraries folded'
+const ALL_FRAMES = 'all frames'
 
 interface Bar {
   flame: Flame
@@ -34,7 +34,7 @@ function barsOf(top: Flame): Bar[] {
 export function FlameGraph(props: { profile: CpuProfile }): JSX.Element {
   const { location } = useDashboard()
   const tree = createMemo(() => {
-    const root = toFlames(props.profile, location.param('frames') === FOLDED)
+    const root = toFlames(props.profile, location.param('frames') !== ALL_FRAMES)
     const [top, zoom] = createSignal(root)
     return { root, top, zoom }
   })
@@ -47,7 +47,7 @@ export function FlameGraph(props: { profile: CpuProfile }): JSX.Element {
   return (
     <>
       <div class="flex flex-wrap items-center gap-3 border-t pt-3">
-        <Pills label="Frames" param="frames" options={['all frames', FOLDED]} />
+        <Pills label="Frames" param="frames" options={['libraries folded', ALL_FRAMES]} />
         <span class="flex items-center gap-1.5 text-caption text-muted">
           <span class="size-3 rounded-sm bg-accent" /> the app's code
         </span>

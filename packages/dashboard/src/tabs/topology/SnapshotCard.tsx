@@ -5,6 +5,7 @@ import { TokenChips } from '../../detail/ProviderParts'
 import { formatBytes, formatCount } from '@kickscope/kit/format'
 import { Badge } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
+import { Identifier } from '../../ui/Identifier'
 import { Notice } from '../../ui/Empty'
 
 const TONES = { running: 'neutral', up: 'good', down: 'bad' } as const
@@ -24,9 +25,11 @@ function Rows<Value>(props: {
       <dl class="flex flex-col gap-1.5 border-t pt-3">
         <For each={Object.keys(props.values)}>
           {(name) => (
-            <div class="flex items-baseline justify-between gap-4">
-              <dt class="max-w-1/2 shrink-0 text-muted wrap-anywhere">{name}</dt>
-              <dd class={`min-w-0 text-right wrap-anywhere ${props.class}`}>
+            <div class="flex flex-wrap items-baseline gap-x-4">
+              <dt class="min-w-0 text-muted wrap-anywhere">
+                <Identifier name={name} />
+              </dt>
+              <dd class={`ml-auto min-w-0 text-right wrap-anywhere ${props.class}`}>
                 {props.format(props.values[name] as Value)}
               </dd>
             </div>

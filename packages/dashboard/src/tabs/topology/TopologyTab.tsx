@@ -89,7 +89,7 @@ function Tokens(): JSX.Element {
                     <For each={members().slice(0, SHOWN_TOKENS)}>
                       {(provider) => (
                         <button
-                          class="flex w-full items-baseline gap-3 rounded-lg px-2 py-1 text-left hover:bg-sunken"
+                          class="flex w-full flex-wrap items-baseline gap-x-3 rounded-lg px-2 py-1 text-left hover:bg-sunken"
                           onClick={() => location.update({ detail: provider.token })}
                         >
                           <span class="code mr-auto min-w-0 wrap-anywhere">{provider.token}</span>

@@ -1,41 +1,28 @@
-import type { Body, Json } from '@kickscope/kit'
+import type { Body } from '@kickscope/kit'
 import { formatBytes, plural } from '@kickscope/kit/format'
 import { createSignal, For, Show, type JSX } from 'solid-js'
 import { Snippet } from '../../../ui/Empty'
-
-/** Masking leaves an unquoted marker in place of a value that was not a string. */
-function parse({ text, contentType, truncated }: Body): Json | undefined {
-  try {
-    const quoted = text.replace(/"(?:\\.|[^"\\])*"|\[REDACTED\]|-?\d{16,}(?![.e\d])/g, (found) =>
-      found[0] === '"' ? found : `"${found}"`,
-    )
-    return contentType.includes('json') && !truncated ? (JSON.parse(quoted) as Json) : undefined
-  } catch {
-    return undefined
-  }
-}
+import { parseJsonTree, type JsonNode } from './json-tree'
 
 /** A node's children are rendered only when it is opened. */
-function Fold(props: { name?: string; value: Json; depth: number }): JSX.Element {
+function Fold(props: { name?: string; value: JsonNode; depth: number }): JSX.Element {
   const { name, value, depth } = props
   const label = name !== undefined && <span class="text-accent">{name}: </span>
-  if (typeof value !== 'object' || value === null || Object.keys(value).length === 0)
+  if (typeof value === 'string')
     return (
       <div class="pl-4 wrap-anywhere">
         {label}
-        {JSON.stringify(value)}
+        {value}
       </div>
     )
-  const entries = Object.entries(value)
+  const { isArray, entries } = value
   const [open, setOpen] = createSignal(depth === 0 || (depth === 1 && entries.length <= 5))
   return (
     <details open={open()} onToggle={(event) => setOpen(event.currentTarget.open)}>
       <summary class="py-0.5">
         {label}
         <span class="text-muted">
-          {Array.isArray(value)
-            ? `[${plural(entries.length, 'item')}]`
-            : `{${plural(entries.length, 'field')}}`}
+          {isArray ? `[${plural(entries.length, 'item')}]` : `{${plural(entries.length, 'field')}}`}
         </span>
       </summary>
       <div class="pl-4">
@@ -51,7 +38,8 @@ export function BodyView(props: { body: Body | undefined }): JSX.Element {
   return (
     <Show when={props.body} keyed>
       {(body) => {
-        const json = parse(body)
+        const json =
+          body.contentType.includes('json') && !body.truncated ? parseJsonTree(body.text) : undefined
         return (
           <details open>
             <summary class="py-0.5 font-medium">

@@ -1,4 +1,4 @@
-import type { RequestDetails, RunningDetails } from '@kickscope/kit'
+import type { Crash, RequestDetails, RunningDetails } from '@kickscope/kit'
 import { curlCommand, formatMoment, formatMs } from '@kickscope/kit/format'
 import ArrowLeft from 'lucide-solid/icons/arrow-left'
 import { createMemo, For, Show, type JSX } from 'solid-js'
@@ -13,7 +13,8 @@ import { Notice, Snippet } from '../../../ui/Empty'
 import { Failure } from '../../../ui/Failure'
 import { Loaded } from '../../../ui/Loaded'
 import { MethodBadge, RouteLink } from '../../../ui/RouteName'
-import { SourceLink } from '../../../ui/SourceLink'
+import { shortLocation, SourceLink } from '../../../ui/SourceLink'
+import { runsData } from '../../runs/data'
 import { RunningBadge, StatusBadge } from '../StatusBadge'
 import { WaitingFor } from '../WaitingFor'
 import { BodyView } from './BodyView'
@@ -119,6 +120,9 @@ function Details(props: { activity: Activity }): JSX.Element {
   const { store } = useDashboard()
   const running = (): RunningDetails | undefined => (isRunning(props.activity) ? props.activity : undefined)
   const ended = (): RequestDetails | undefined => (isRunning(props.activity) ? undefined : props.activity)
+  const runs = store.resource(runsData).use()
+  const crash = (): Crash | undefined =>
+    runs.data()?.find((run) => run.crash?.requestId === props.activity.id)?.crash
   const errors = createJsonMemo(() => [ended()?.error ?? [], ended()?.otherErrors ?? []].flat())
   return (
     <>
@@ -128,6 +132,19 @@ function Details(props: { activity: Activity }): JSX.Element {
           <Notice tone={request().stuck ? 'bad' : 'info'}>
             <b class="font-semibold">{describeState(request(), store.isAnswering())}</b>{' '}
             <WaitingFor request={request()} withSource />
+          </Notice>
+        )}
+      </Show>
+      <Show when={crash()}>
+        {(fatal) => (
+          <Notice tone="bad">
+            <b class="font-semibold">Work that this request started crashed the app.</b>{' '}
+            <Show when={ended()?.error?.message !== fatal().message}>
+              {fatal().name}: {fatal().message}{' '}
+              <Show when={fatal().source}>
+                {(source) => <SourceLink source={source()}>{shortLocation(source())}</SourceLink>}
+              </Show>
+            </Show>
           </Notice>
         )}
       </Show>

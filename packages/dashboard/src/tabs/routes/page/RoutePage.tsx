@@ -9,10 +9,11 @@ import { draftOfRoute } from '../../../send/draft'
 import { SendButton } from '../../../send/SendButton'
 import { Stat } from '../../../ui/Card'
 import { ScopeBadge } from '../../../ui/ScopeBadge'
-import { Notice } from '../../../ui/Empty'
+import { Empty, Notice } from '../../../ui/Empty'
 import { Loaded } from '../../../ui/Loaded'
 import { RouteName } from '../../../ui/RouteName'
 import { findingsData } from '../../findings/data'
+import { FindingSource } from '../../findings/FindingsCard'
 import { operationStatsData } from '../../metrics/data'
 import { queriesData } from '../../queries/data'
 import { requestsData } from '../../requests/data'
@@ -65,7 +66,7 @@ function runsOf(entry: RequestSummary, key: string): RequestSummary[] {
 }
 
 export default function RoutePage(props: { routeKey: string }): JSX.Element {
-  const { store } = useDashboard()
+  const { store, location } = useDashboard()
   const key = props.routeKey
   const isOperation = isOperationKey(key)
   const listing = isOperation ? store.resource(operationsData).use().data : undefined
@@ -84,6 +85,8 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
   const defined = (): RouteDefinition | undefined =>
     listing?.()?.find(({ id }) => id === key) ?? routes?.data()?.routes.find(({ id }) => id === key)
   const entries = createMemo(() => requests.data()?.requests.flatMap((entry) => runsOf(entry, key)) ?? [])
+  const isListLoaded = (): boolean => Boolean(listing?.() ?? routes?.data())
+  const isUnknown = (): boolean => isListLoaded() && !defined() && !stats() && entries().length === 0
   const statements = createMemo(() => {
     const ids = new Set(entries().flatMap(({ queryIds = [] }) => queryIds))
     return queries.data()?.queries.filter((query) => ids.has(query.id) || query.routes.includes(key)) ?? []
@@ -95,7 +98,7 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
         <a
           class="button button-icon"
           aria-label="All routes"
-          href={hrefTo('routes', { kind: isOperation ? splitKey(key).method : '' })}
+          href={location.hrefWith({ route: '', kind: isOperation ? splitKey(key).method : '' })}
         >
           <ArrowLeft size={16} />
         </a>
@@ -110,40 +113,50 @@ export default function RoutePage(props: { routeKey: string }): JSX.Element {
       <For each={findings.data()?.findings.filter(({ routeKey }) => routeKey === key)}>
         {(finding) => (
           <Notice>
-            {finding.message} <span class="text-muted">{finding.fix}</span>
+            {finding.message} <span class="text-muted">{finding.fix}</span>{' '}
+            <FindingSource finding={finding} />
           </Notice>
         )}
       </For>
       <RouteChanges routeKey={key} calls={stats()?.count} />
-      <Summary routeKey={key} stats={stats()} />
-      <Errors entries={entries()} />
-      <Loaded resource={details}>
-        {(data) => (
-          <div class="grid gap-4 lg:grid-cols-3">
-            <Distribution buckets={data().buckets} />
-            <TimeParts time={data().time} />
-            <Statuses details={data()} />
-          </div>
-        )}
-      </Loaded>
-      <div class="grid gap-4 lg:grid-cols-2">
-        <Entries
-          title="Slowest"
-          entries={entries().toSorted((a, b) => b.durationMs - a.durationMs)}
-          aside={<ScopeBadge of="process" />}
-        />
-        <Entries
-          title="Latest"
-          entries={entries()}
-          aside={
-            <a class="link text-caption" href={hrefTo('requests', { route: key })}>
-              Show all
-            </a>
-          }
-        />
-      </div>
-      <Statements queries={statements()} tally={requests.data()?.queriesByRoute[key]} />
-      <Show when={defined()}>{(code) => <Code of={code()} />}</Show>
+      <Show
+        when={!isUnknown()}
+        fallback={
+          <Empty title={isOperation ? 'No such operation' : 'No such route'}>
+            The running app does not list it, and has had no call for it.
+          </Empty>
+        }
+      >
+        <Summary routeKey={key} stats={stats()} />
+        <Errors entries={entries()} />
+        <Loaded resource={details}>
+          {(data) => (
+            <div class="grid gap-4 lg:grid-cols-3">
+              <Distribution buckets={data().buckets} />
+              <TimeParts time={data().time} />
+              <Statuses details={data()} />
+            </div>
+          )}
+        </Loaded>
+        <div class="grid gap-4 lg:grid-cols-2">
+          <Entries
+            title="Slowest"
+            entries={entries().toSorted((a, b) => b.durationMs - a.durationMs)}
+            aside={<ScopeBadge of="process" />}
+          />
+          <Entries
+            title="Latest"
+            entries={entries()}
+            aside={
+              <a class="link text-caption" href={hrefTo('requests', { route: key })}>
+                Show all
+              </a>
+            }
+          />
+        </div>
+        <Statements queries={statements()} tally={requests.data()?.queriesByRoute[key]} />
+        <Show when={defined()}>{(code) => <Code of={code()} />}</Show>
+      </Show>
     </>
   )
 }

@@ -1,0 +1,40 @@
+import type { RouteInfo } from '@kickscope/kit'
+import { matchesQuery } from '../../lib/search'
+
+type Filterable = Pick<RouteInfo, 'method' | 'path' | 'controller' | 'handler' | 'middleware'>
+type ReadParam = (name: string) => string
+
+/** `param` reads a filter from the URL. An empty filter matches every route. */
+export function filterRoutes<Route extends Filterable>(routes: Route[], param: ReadParam): Route[] {
+  const wantedMethod = param('method')
+  const required = param('with')
+  const excluded = param('without')
+  const query = param('q')
+  return routes.filter(
+    ({ method, path, controller, handler, middleware }) =>
+      (!wantedMethod || method === 'ALL' || method === wantedMethod) &&
+      (!required || middleware.includes(required)) &&
+      !middleware.includes(excluded) &&
+      matchesQuery(query, method, path, controller, handler, ...middleware),
+  )
+}
+
+/** Each count is the number of routes that would be listed with that choice and all the other filters. */
+export function middlewareChoices(
+  routes: Filterable[],
+  param: ReadParam,
+  filter: 'with' | 'without',
+): [string, number][] {
+  const candidates = filterRoutes(routes, (name) => (name === filter ? '' : param(name)))
+  const names = new Set([...routes.flatMap(({ middleware }) => middleware), param(filter)])
+  const uses = new Map<string, number>()
+  for (const name of candidates.flatMap(({ middleware }) => [...new Set(middleware)]))
+    uses.set(name, (uses.get(name) ?? 0) + 1)
+  return [...names]
+    .filter(Boolean)
+    .sort((a, b) => a.localeCompare(b))
+    .map((name) => [
+      name,
+      filter === 'with' ? (uses.get(name) ?? 0) : candidates.length - (uses.get(name) ?? 0),
+    ])
+}
