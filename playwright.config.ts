@@ -9,7 +9,8 @@ export default {
   globalSetup: './test/support/playwright-setup.mjs',
   timeout: 60_000,
   expect: { timeout: 15_000 },
-  workers: 1,
+  // Most browser tests spend their time waiting, but VS Code needs both cores of a small machine.
+  workers: process.env.TEST_SUITE === 'default' ? 2 : 1,
   forbidOnly: Boolean(process.env.CI),
   reporter: 'list',
   use: {

@@ -26,10 +26,12 @@ export function run(command, options) {
   process.exit(1)
 }
 
+const WITHOUT_DEV = ' without devDependencies'
+
 /**
  * Installs a folder's dependencies, unless they already match its lock file. The root has what the
  * build and the demo need; tests, checkers and benchmarks each have their own.
- * With `omitDev`, it leaves out the devDependencies, but accepts an earlier install that has them.
+ * With `omitDev`, it leaves out the devDependencies, unless an earlier install had them.
  */
 export function install(folder = '.', { omitDev = false } = {}) {
   const cwd = join(root, folder)
@@ -42,11 +44,13 @@ export function install(folder = '.', { omitDev = false } = {}) {
   const lock = createHash('sha256')
     .update(readFileSync(join(cwd, 'package-lock.json')))
     .digest('hex')
-  const wanted = omitDev ? `${lock} without dev` : lock
-  if (existsSync(stamp) && [lock, wanted].includes(readFileSync(stamp, 'utf8'))) return
+  const installed = existsSync(stamp) ? readFileSync(stamp, 'utf8') : undefined
+  const withDev = !omitDev || installed?.endsWith(WITHOUT_DEV) === false
+  const wanted = withDev ? lock : lock + WITHOUT_DEV
+  if (installed === wanted) return
   console.error(`Installing the dependencies${folder === '.' ? '' : ` of ${folder}`}…`)
   // The flags undo what an outer `npm pack --dry-run` or NODE_ENV=production would pass down.
-  const dev = omitDev ? '--omit=dev' : '--include=dev'
+  const dev = withDev ? '--include=dev' : '--omit=dev'
   run(`npm ci ${dev} --ignore-scripts --no-dry-run --no-audit --no-fund --prefix .`, {
     toStderr: true,
     cwd,
