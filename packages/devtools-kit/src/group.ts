@@ -11,7 +11,7 @@ export function groupBy<T, Name>(items: Iterable<T>, nameOf: (item: T) => Name):
 }
 
 /** Counts how often each name occurs, and sorts the result by name. */
-export const tally = (names: string[]): [string, number][] =>
+export const countByName = (names: string[]): [string, number][] =>
   groupBy(names, (name) => name)
     .map(([name, all]): [string, number] => [name, all.length])
     .sort(([a], [b]) => a.localeCompare(b))

@@ -6,7 +6,11 @@ import {
   createRouteStats,
   summaryOf,
 } from '../../../packages/devtools-adapter/src/stats/route-stats'
-import { mergeTallies, subtract, toTally } from '../../../packages/devtools-adapter/src/features/fleet/tally'
+import {
+  mergeSerializedStats,
+  subtract,
+  serializeStats,
+} from '../../../packages/devtools-adapter/src/features/fleet/serialized-stats'
 
 const request = fc.record({
   ms: fc.oneof(
@@ -23,7 +27,7 @@ function statsOf(list) {
   return route
 }
 
-const sent = (list) => JSON.parse(JSON.stringify(toTally(statsOf(list))))
+const sent = (list) => JSON.parse(JSON.stringify(serializeStats(statsOf(list))))
 
 function expectSame(merged, whole) {
   const close = (ms) => expect.closeTo(ms, 2)
@@ -35,7 +39,7 @@ function expectSame(merged, whole) {
 test('however requests are spread over instances, the merged counts equal those of a single instance', () => {
   fc.assert(
     fc.property(fc.array(requests, { minLength: 1, maxLength: 8 }), (instances) =>
-      expectSame(mergeTallies(instances.map(sent)), statsOf(instances.flat())),
+      expectSame(mergeSerializedStats(instances.map(sent)), statsOf(instances.flat())),
     ),
     { seed: 11, numRuns: 200 },
   )
@@ -45,7 +49,7 @@ test('an earlier snapshot and the later difference add up to the total', () => {
   fc.assert(
     fc.property(requests, requests, (earlier, later) => {
       const all = [...earlier, ...later]
-      expectSame(mergeTallies([sent(earlier), subtract(sent(all), sent(earlier))]), statsOf(all))
+      expectSame(mergeSerializedStats([sent(earlier), subtract(sent(all), sent(earlier))]), statsOf(all))
     }),
     { seed: 12, numRuns: 200 },
   )

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { judgeLeak } from '../../../packages/devtools-adapter/src/features/runtime/leak-analysis'
+import { analyzeLeak } from '../../../packages/devtools-adapter/src/features/runtime/leak-analysis'
 // These are readings of real processes, written by `node bench/leaks.mjs --record`.
 import samples from '../../fixtures/recorded-samples.json'
 
@@ -10,7 +10,7 @@ function replay(recording) {
     const [seconds, kilobytes] = event.split(':').map(parseFloat)
     const isCollection = event.endsWith('*')
     record[isCollection ? 'collections' : 'readings'].push({ seconds, bytes: kilobytes * 1000 })
-    return isCollection ? [] : judgeLeak(record)
+    return isCollection ? [] : analyzeLeak(record)
   })
 }
 

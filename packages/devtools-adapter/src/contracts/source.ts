@@ -17,7 +17,7 @@ export const WATCHES = Symbol.for('kickscope.watches')
 export const SLOW_LISTING = Symbol.for('kickscope.slowListing')
 
 /** A queue's stats say under this key where the queue lives, which tells queues of one name apart. */
-export const PLACE = Symbol.for('kickscope.place')
+export const QUEUE_LOCATION = Symbol.for('kickscope.place')
 /** A registration says under this key whether anything but its container could supply an unlisted token. */
 export const SUPPLY = Symbol.for('kickscope.supply')
 
@@ -50,7 +50,7 @@ export interface Jobs {
   retry(id: string): Promise<'retried' | 'unknown' | 'not-failed'>
 }
 
-export interface QueuePlace {
+export interface QueueLocation {
   prefix: string
   db?: string
   server?: string

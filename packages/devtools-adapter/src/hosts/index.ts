@@ -9,7 +9,7 @@ import { nestHost } from './nestjs'
 import { isHttpServer, nodeHttpHost } from './node-http'
 import { riktaHost } from './rikta'
 
-/** NestJS is first, since its app passes property reads on to the platform below it. */
+/** NestJS comes first, since its app forwards property reads to the underlying platform. */
 const HOSTS: HostDefinition[] = [
   nestHost,
   expressHost,
@@ -21,7 +21,7 @@ const HOSTS: HostDefinition[] = [
 ]
 
 export function findHost(app: unknown): { host: HostDefinition; target: unknown } {
-  // The server of an Express app stands for the app, which knows the routes.
+  // Given an Express app's server, Kickscope attaches to the app, which knows the routes.
   const target = (isHttpServer(app) && requestListeners(app).find(expressHost.recognizes)) || app
   const host = HOSTS.find((candidate) => candidate.recognizes(target))
   if (host) return { host, target }

@@ -3,14 +3,14 @@ interface Node<T> {
   children: Map<string, Node<T>>
 }
 
-/** Which middleware runs for every request to a route, judged by their path patterns. */
+/** Finds, from their path patterns, the middleware that runs for every request to a route. */
 export interface MiddlewareIndex<T> {
   /**
-   * `order` is the place in the app; one middleware under several prefixes repeats it. With `exact`,
-   * paths below the prefix are covered only if it ends in a wildcard.
+   * `order` is the middleware's position in the app, and is the same for each of its prefixes. With `exact`,
+   * paths under the prefix are covered only if it ends in a wildcard.
    */
   add(prefix: string, step: T, order: number, exact?: boolean): void
-  /** With `beforeOrder`, only what has an earlier place. */
+  /** Returns the middleware that covers a path. With `beforeOrder`, only earlier positions are included. */
   covering(path: string, beforeOrder?: number): T[]
 }
 
@@ -19,7 +19,7 @@ const ANY_SEGMENT = ':'
 const createNode = <T>(): Node<T> => ({ entries: [], children: new Map() })
 const segmentsOf = (path: string): string[] => path.toLowerCase().split('/').filter(Boolean)
 
-/** A tree of path segments, so that listing stays linear in the number of routes. */
+/** The index is a tree of path segments, so that listing stays linear in the number of routes. */
 export function createMiddlewareIndex<T>(): MiddlewareIndex<T> {
   const root = createNode<T>()
   return {

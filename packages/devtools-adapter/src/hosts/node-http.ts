@@ -4,10 +4,12 @@ import { patchMethod } from '../util/patch'
 import { hasMethods } from '../util/values'
 import type { Host, HostContext, HostDefinition } from '../contracts/host'
 
-/** A request with `Expect` goes to one of the last two instead, if the app listens for it. */
+/**
+ * A request with an `Expect` header goes to one of the last two events instead, if the app listens for it.
+ */
 const REQUEST_EVENTS = new Set<unknown>(['request', 'checkContinue', 'checkExpectation'])
 
-/** An HTTP, HTTPS or HTTP/2 server; a plain TCP server has no `setTimeout`. */
+/** Matches an HTTP, HTTPS or HTTP/2 server. A plain TCP server has no `setTimeout`. */
 export const isHttpServer = (value: unknown): value is Server =>
   value instanceof Server && hasMethods(value, 'setTimeout')
 
@@ -18,7 +20,7 @@ function attach(server: Server, { serve, tracer, settings }: HostContext): Host 
     ? []
     : ['A bare server has no routes to list. Name them with the `routeName` option.']
 
-  // Patching `emit` leaves the listeners alone, and holds for those added later.
+  // Patching `emit` leaves the listeners unchanged, and also covers those that are added later.
   const emitter = server as { emit(event: unknown, ...args: unknown[]): boolean }
   const detach = patchMethod(emitter, 'emit', (emit) => (event, ...args) => {
     if (REQUEST_EVENTS.has(event)) {

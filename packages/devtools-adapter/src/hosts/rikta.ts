@@ -6,7 +6,8 @@ import { lazy } from '../util/lazy'
 import { functionName, hasMethods } from '../util/values'
 import { attachFastify, fastifyHost, type Fastify } from './fastify'
 
-// Holds for Rikta 0.11, which runs a route's guards, middleware and method inside one Fastify handler.
+// This shape holds for Rikta 0.11, which runs a route's guards, middleware and method inside one Fastify
+// handler.
 interface Rikta {
   server: Fastify
   /** These members are private. */

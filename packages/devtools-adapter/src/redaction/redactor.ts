@@ -1,6 +1,6 @@
 import { memoByKey, memoByText } from '../util/lazy'
 import { copyString, truncate } from '../util/text'
-import { wholeMessageOf } from '../util/values'
+import { fullMessageOf } from '../util/values'
 import { bindsSecret } from './bound'
 import { secretStartOf } from './cache-key'
 import { createFinder, mayHoldSecret } from './finder'
@@ -82,7 +82,7 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
     variable,
     sql: (statement, maxLength, dialect) =>
       maskWith((sql) => findInStatement(sql, dialect, fieldKind, find) ?? find(sql), statement, maxLength),
-    message: (error) => text(wholeMessageOf(error), MAX_MESSAGE_LENGTH),
+    message: (error) => text(fullMessageOf(error), MAX_MESSAGE_LENGTH),
     url(url, pattern) {
       const masked = isSensitiveRoute(pattern)
         ? maskPath(url, pattern, isField, REDACTED)

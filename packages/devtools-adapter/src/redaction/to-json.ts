@@ -1,6 +1,6 @@
 import { types } from 'node:util'
 import type { Json } from '@kickscope/kit/protocol'
-import { functionName, wholeMessageOf } from '../util/values'
+import { functionName, fullMessageOf } from '../util/values'
 import { isListName } from './bound'
 import type { NameKind } from './names'
 import { REDACTED, type Redactor } from './redactor'
@@ -107,7 +107,7 @@ export function toJson(root: unknown, redactor: Redactor): Json {
       try {
         return index < MAX_ENTRIES ? convert(read(), [...ancestors, value]) : TRUNCATED
       } catch (error) {
-        return `[threw: ${textOf(wholeMessageOf(error))}]`
+        return `[threw: ${textOf(fullMessageOf(error))}]`
       }
     }
     if (Array.isArray(value) || types.isSet(value))

@@ -1,5 +1,5 @@
 import { memoByKey, memoByObject } from '../util/lazy'
-import { escapeName, linksOf, parse, partsOf } from './wrappers'
+import { escapeName, wrapperChainOf, parse, composedPartsOf } from './wrappers'
 
 function mayCallNext(fn: object, position: number, isWrapper: boolean): boolean {
   const { parameters, body } = parse(fn)
@@ -18,7 +18,7 @@ function mayCallNext(fn: object, position: number, isWrapper: boolean): boolean 
 
 const byPosition = memoByKey((position: string) =>
   memoByObject((handler: object) => {
-    const links = linksOf(partsOf(handler).at(-1)!)
+    const links = wrapperChainOf(composedPartsOf(handler).at(-1)!)
     return links.some(({ fn }, index) => mayCallNext(fn, Number(position), index < links.length - 1))
   }),
 )

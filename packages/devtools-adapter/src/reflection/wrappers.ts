@@ -126,7 +126,7 @@ function innerOf(fn: object): Inner | undefined {
 }
 
 /** Returns a function and those that it wraps or is bound to, outermost first. */
-export const linksOf = memoByObject((fn: object): Link[] => {
+export const wrapperChainOf = memoByObject((fn: object): Link[] => {
   const links: Link[] = []
   for (let next: object | undefined = fn; next;) {
     // An Express app or router forwards its arguments too, but it is what callers are looking for.
@@ -139,11 +139,12 @@ export const linksOf = memoByObject((fn: object): Link[] => {
 })
 
 /** Returns the function whose name is shown: the first in the chain that is more than a wrapper. */
-export const principalOf = (fn: object): object => linksOf(fn).find(({ transparent }) => !transparent)!.fn
+export const unwrapFunction = (fn: object): object =>
+  wrapperChainOf(fn).find(({ transparent }) => !transparent)!.fn
 
 /** Returns the class name of the object that a function is bound to, as in `users.list.bind(users)`. */
 export function ownerNameOf(fn: object): string | undefined {
-  const owner = linksOf(fn).findLast((link) => link.owner !== undefined)?.owner
+  const owner = wrapperChainOf(fn).findLast((link) => link.owner !== undefined)?.owner
   const prototype: unknown = isObject(owner) ? Object.getPrototypeOf(owner) : undefined
   const type = typeof owner === 'function' ? owner : isObject(prototype) && prototype.constructor
   const name = type ? ownName(type) : ''
@@ -152,7 +153,7 @@ export function ownerNameOf(fn: object): string | undefined {
 
 /** Returns a function's display name, or '' if it can be named only by its location. */
 export function nameOf(fn: object): string {
-  const name = writtenName(principalOf(fn))
+  const name = writtenName(unwrapFunction(fn))
   // Every middleware class names its method `use`, so the class's name is shown instead.
   return (name === 'use' && ownerNameOf(fn)) || name
 }
@@ -163,8 +164,8 @@ const composing = new Set<object>()
 /**
  * Returns the functions that a composed one runs in order, as with koa-compose, or else the function itself.
  */
-export const partsOf = memoByObject((fn: object): object[] => {
-  const principal = principalOf(fn)
+export const composedPartsOf = memoByObject((fn: object): object[] => {
+  const principal = unwrapFunction(fn)
   const text = textOf(principal)
   const isComposed = /^(every|composed?\w*)$/.test(ownName(principal)) || isGenericName(ownName(principal))
   // Only an array that the function indexes or reduces is looked up, so most functions need no inspector
@@ -187,7 +188,7 @@ export const partsOf = memoByObject((fn: object): object[] => {
   const runsAll = /\bnext\b|\bdone\b|dispatch/.test(text) && /\+\+|\+ ?1|\.reduce/.test(text)
   if (lists.length !== 1 || !runsAll || composing.has(fn)) return [fn]
   composing.add(fn)
-  const parts = lists[0]!.flatMap((part) => partsOf(part))
+  const parts = lists[0]!.flatMap((part) => composedPartsOf(part))
   composing.delete(fn)
   return parts
 })

@@ -4,8 +4,8 @@ import type { Host } from '../contracts/host'
 import type { Log } from '../contracts/log'
 import type { AutoAttach } from '../contracts/register'
 import type { Sources } from '../contracts/source'
-import { appBehind } from '../hosts/behind'
-import { reachedFrom } from '../reflection/reach'
+import { findAppOfServer } from '../hosts/find-app'
+import { referencedValues } from '../reflection/references'
 import { awilixSource, isAwilixContainer } from '../sources/awilix'
 import { bullmqSource, isQueue } from '../sources/bullmq'
 import { isWorker } from '../sources/bullmq/jobs'
@@ -85,13 +85,13 @@ export function createAutoAttach({
   async function searchRoutes(): Promise<void> {
     const routes = hosts().flatMap((host) => host.routes().routes)
     const functions = routes.flatMap((route) => [...(route[CHAIN] ?? []).map(functionOf), route[DEFINED_BY]])
-    await forEachSliced(reachedFrom(functions, MAX_FUNCTIONS), (value) => add(value, CONTAINERS))
+    await forEachSliced(referencedValues(functions, MAX_FUNCTIONS), (value) => add(value, CONTAINERS))
   }
 
   return {
     server(server) {
       const isServed = (): boolean => hosts().some((host) => host.isServedBy(server))
-      const app = isServed() ? undefined : appBehind(server)
+      const app = isServed() ? undefined : findAppOfServer(server)
       if (app) attach(app)
       // A listener of the app's own may hand on only some requests.
       if (!isServed()) attach(server)

@@ -1,5 +1,5 @@
 import type { Awaitable } from '@kickscope/kit/protocol'
-import { wholeMessageOf } from './values'
+import { fullMessageOf } from './values'
 import { clock, nextTurn, timers, type Timer } from './timers'
 
 /** A failure's `message` is neither truncated nor masked. */
@@ -14,7 +14,7 @@ export async function attempt<T>(run: () => Awaitable<T>, timeoutMs: number): Pr
   try {
     return { ok: true, value: await Promise.race([run(), timeout]) }
   } catch (error) {
-    return { ok: false, message: wholeMessageOf(error) }
+    return { ok: false, message: fullMessageOf(error) }
   } finally {
     timers.cancel(timer)
   }

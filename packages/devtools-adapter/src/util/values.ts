@@ -29,14 +29,14 @@ export const describeContent = (value: unknown): string =>
   })
 
 /** Returns an error's message, neither truncated nor masked. */
-export function wholeMessageOf(error: unknown): string {
+export function fullMessageOf(error: unknown): string {
   // A failed connection to a name with two addresses is an AggregateError with no message.
   const text = isObject(error) ? error.message || error.code : error
   if (typeof text === 'string') return text
   return types.isNativeError(error) ? String(error.name) : describeContent(error)
 }
 
-export const messageOf = (error: unknown): string => truncate(wholeMessageOf(error), MAX_MESSAGE_LENGTH)
+export const messageOf = (error: unknown): string => truncate(fullMessageOf(error), MAX_MESSAGE_LENGTH)
 
 export function functionName(fn: unknown): string {
   const name = isObject(fn) && typeof fn.name === 'string' ? fn.name.replace(/^(bound )+/, '') : ''

@@ -11,7 +11,7 @@ import { containerData } from './data'
 import { ProviderRow } from './ProviderRow'
 import { WithProviders } from './WithProviders'
 import { formatCount } from '@kickscope/kit/format'
-import { tally } from '@kickscope/kit/group'
+import { countByName } from '@kickscope/kit/group'
 import { moduleNamer } from '../../lib/providers'
 
 function Providers(): JSX.Element {
@@ -19,7 +19,7 @@ function Providers(): JSX.Element {
   const { param } = location
   const all = (): Registration[] => store.resource(containerData).raw()?.registrations ?? []
   const moduleOf = createMemo(() => moduleNamer(all()))
-  const modules = createJsonMemo(() => tally(all().map(moduleOf())))
+  const modules = createJsonMemo(() => countByName(all().map(moduleOf())))
   const found = createMemo(() => {
     const kind = param('kind')
     const scope = param('scope')

@@ -1,6 +1,6 @@
 import type { RouteInfo } from '@kickscope/kit'
 import { formatCount, keyOf, plural, UNKNOWN } from '@kickscope/kit/format'
-import { tally } from '@kickscope/kit/group'
+import { countByName } from '@kickscope/kit/group'
 import { createMemo, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { filterRoutes } from './filter'
@@ -66,7 +66,7 @@ export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
   const { store, location } = useDashboard()
   const shown = createMemo(() => filterRoutes(props.routes, location.param))
   const shared = createJsonMemo(() => sharedBy(shown()))
-  const uses = createMemo(() => new Map(tally(props.routes.flatMap(({ middleware }) => middleware))))
+  const uses = createMemo(() => new Map(countByName(props.routes.flatMap(({ middleware }) => middleware))))
 
   return (
     <>

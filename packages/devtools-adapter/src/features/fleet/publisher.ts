@@ -4,7 +4,7 @@ import type { Sketch } from '../../stats/sketch'
 import type { Totals } from '../../stats/totals'
 import { pushBounded } from '../../util/bounded'
 import { MAX_MEMBERS, PUBLISH, ROUTES_PER_WRITE } from './scripts'
-import { OVERALL, subtract, toTally, type SerializedStats } from './tally'
+import { OVERALL, subtract, serializeStats, type SerializedStats } from './serialized-stats'
 
 const MAX_UNACKNOWLEDGED = 16
 
@@ -80,7 +80,7 @@ export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher 
         sketch: traffic.timeline!.overallSketch(),
       }
       if (route.sketch.count === 0) continue
-      const stats = toTally(route)
+      const stats = serializeStats(route)
       const text = JSON.stringify(stats)
       const baselineText = sender.baseline.get(key)
       sentStats.set(key, text)

@@ -5,7 +5,7 @@ import type { Totals } from '../../stats/totals'
 import { forEachSliced } from '../../util/async'
 import type { RunScript } from './publisher'
 import { MAX_FLEET_ROUTES, MAX_MEMBERS, READ, type ReadHeader } from './scripts'
-import { mergeTallies, OVERALL, type SerializedStats } from './tally'
+import { mergeSerializedStats, OVERALL, type SerializedStats } from './serialized-stats'
 
 /** After Redis loses data, every running instance publishes its stats again within this time. */
 const REBUILD_MS = 3000
@@ -85,7 +85,10 @@ export function createReader(run: RunScript): (joined: boolean) => Promise<Merge
     const current = table?.header.epoch === header.epoch ? table : createTable(header)
     await forEachSliced(pairs.keys(), (index) => {
       if (index % 2 === 1)
-        current.replace(pairs[index - 1]!, mergeTallies(JSON.parse(pairs[index]!) as SerializedStats[]))
+        current.replace(
+          pairs[index - 1]!,
+          mergeSerializedStats(JSON.parse(pairs[index]!) as SerializedStats[]),
+        )
     })
     current.header = header
     table = current

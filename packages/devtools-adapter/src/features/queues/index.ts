@@ -1,5 +1,5 @@
 import type { QueuesResponse, QueueStats } from '@kickscope/kit/protocol'
-import { JOBS, PLACE, type Sources } from '../../contracts/source'
+import { JOBS, QUEUE_LOCATION, type Sources } from '../../contracts/source'
 import { describeValue, finite, isObject } from '../../util/values'
 import type { FindingDraft, Feature } from '../../contracts/feature'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -36,8 +36,8 @@ interface QueuesOptions {
 function readQueue(value: unknown, redactor: Redactor): LocatedQueue {
   if (!isObject(value) || typeof value.name !== 'string') throw new Error('each queue needs a string "name"')
   const { name, error, isPaused } = value
-  const { [PLACE]: place, [JOBS]: jobs } = value as Partial<LocatedQueue>
-  const identity = { name, [PLACE]: place, [JOBS]: jobs }
+  const { [QUEUE_LOCATION]: place, [JOBS]: jobs } = value as Partial<LocatedQueue>
+  const identity = { name, [QUEUE_LOCATION]: place, [JOBS]: jobs }
   if (error) return { ...identity, error: redactor.message(error) }
   const counts = Object.fromEntries(COUNTS.map((count) => [count, finite(value[count])]))
   return {

@@ -1,12 +1,12 @@
 import type { QueueStats } from '@kickscope/kit/protocol'
-import { JOBS, PLACE, type Jobs, type QueuePlace } from '../../contracts/source'
+import { JOBS, QUEUE_LOCATION, type Jobs, type QueueLocation } from '../../contracts/source'
 import { createNamer } from '../../util/values'
 
-export type LocatedQueue = QueueStats & { [PLACE]?: QueuePlace; [JOBS]?: Jobs }
+export type LocatedQueue = QueueStats & { [QUEUE_LOCATION]?: QueueLocation; [JOBS]?: Jobs }
 
 const PARTS = ['server', 'db', 'prefix'] as const
 
-const isSame = ({ [PLACE]: a }: LocatedQueue, { [PLACE]: b }: LocatedQueue): boolean =>
+const isSame = ({ [QUEUE_LOCATION]: a }: LocatedQueue, { [QUEUE_LOCATION]: b }: LocatedQueue): boolean =>
   a?.server !== undefined && PARTS.every((part) => a[part] === b?.[part])
 
 /**
@@ -22,8 +22,8 @@ export function disambiguate(queues: LocatedQueue[]): QueueStats[] {
     return true
   })
   const unique = createNamer()
-  return distinct.map(({ [PLACE]: location, ...queue }) => {
-    const others = byName.get(queue.name)!.flatMap((other) => other[PLACE] ?? [])
+  return distinct.map(({ [QUEUE_LOCATION]: location, ...queue }) => {
+    const others = byName.get(queue.name)!.flatMap((other) => other[QUEUE_LOCATION] ?? [])
     const differences = PARTS.filter(
       (part) => location?.[part] && others.some((other) => other[part] !== location[part]),
     )

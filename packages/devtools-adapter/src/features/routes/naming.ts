@@ -9,10 +9,10 @@ import {
   type Step,
 } from '../../contracts/defined-by'
 import type { Locator } from '../../reflection/locations/locator'
-import { partsOf } from '../../reflection/wrappers'
+import { composedPartsOf } from '../../reflection/wrappers'
 import { mapSliced } from '../../util/async'
 
-const expand = (step: Step): Step[] => (isNamedStep(step) ? [step] : partsOf(step))
+const expand = (step: Step): Step[] => (isNamedStep(step) ? [step] : composedPartsOf(step))
 
 /**
  * Lists a route's functions, with composed ones taken apart. All parts of a handler but the last are
@@ -20,7 +20,9 @@ const expand = (step: Step): Step[] => (isNamedStep(step) ? [step] : partsOf(ste
  */
 function functionsOf(route: Route): { chain: Step[]; handlers: unknown[] | undefined } {
   const chain = (route[CHAIN] ?? []).flatMap(expand)
-  const parts = route[HANDLERS]?.map((handler) => (typeof handler === 'function' ? partsOf(handler) : []))
+  const parts = route[HANDLERS]?.map((handler) =>
+    typeof handler === 'function' ? composedPartsOf(handler) : [],
+  )
   if (parts?.length === 1) chain.push(...parts[0]!.slice(0, -1))
   return { chain, handlers: parts?.flatMap((each) => each.slice(-1)) }
 }

@@ -8,13 +8,13 @@ import {
   type Route,
 } from '../../contracts/defined-by'
 import { mayPassOn } from '../../reflection/passing-on'
-import { principalOf } from '../../reflection/wrappers'
+import { unwrapFunction } from '../../reflection/wrappers'
 import { memoByObject } from '../../util/lazy'
 import { textOf } from '../../util/values'
 
 /** Express middleware can skip the handlers after it with `next('route')` or `next('router')`. */
 const skips = memoByObject((fn: object) =>
-  /\(\s*['"`]router?['"`]\s*\)|[?:]\s*['"]router?['"]/.test(textOf(principalOf(fn))),
+  /\(\s*['"`]router?['"`]\s*\)|[?:]\s*['"]router?['"]/.test(textOf(unwrapFunction(fn))),
 )
 
 /** Checks whether a route's handler can pass a request on. `nextAt` is the index of its `next` parameter. */

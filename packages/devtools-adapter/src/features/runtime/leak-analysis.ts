@@ -64,7 +64,7 @@ function retainedTrend(collections: Reading[]): { slope: number; steady: boolean
   return { slope, steady: slope * span > Math.max(MIN_RISE_BYTES, RISE_OVER_SCATTER * scatter) }
 }
 
-export function judgeLeak(record: MemoryRecord): LeakAnalysis {
+export function analyzeLeak(record: MemoryRecord): LeakAnalysis {
   const ceiling = recentCeiling(record)
   const trend = retainedTrend(record.collections)
   const newest = record.collections.at(-1)?.seconds ?? -Infinity

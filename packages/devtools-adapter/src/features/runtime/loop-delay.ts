@@ -17,7 +17,7 @@ export interface LoopDelay {
    */
   take(lateMs: number): RuntimeSample['eventLoop']
   /** A paused probe does not wake the process, and does not see blocks. */
-  rest(): void
+  pause(): void
   wake(): void
   stop(): void
 }
@@ -47,7 +47,7 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
   coverSkippedProbe()
 
   return {
-    rest() {
+    pause() {
       paused = true
       monitor.disable()
       timers.cancel(gapTimer)

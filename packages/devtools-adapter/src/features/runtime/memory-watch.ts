@@ -1,6 +1,6 @@
 import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8'
 import type { MemoryHealth } from '@kickscope/kit/protocol'
-import { CEILING_SECONDS, judgeLeak, type MemoryRecord, type Reading } from './leak-analysis'
+import { CEILING_SECONDS, analyzeLeak, type MemoryRecord, type Reading } from './leak-analysis'
 import { pushBounded } from '../../util/bounded'
 import { clock } from '../../util/timers'
 
@@ -63,7 +63,7 @@ export function createMemoryWatch(): MemoryWatch {
     health() {
       const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics()
       return {
-        ...judgeLeak(record),
+        ...analyzeLeak(record),
         gcReclaimRatio: latest?.before && Math.max(0, 1 - latest.after.bytes / latest.before.bytes),
         heapUtilization: used / limit,
         ...countHandles(),

@@ -7,7 +7,7 @@ import { pushBounded } from '../../util/bounded'
 import { watchLoopDelay } from './loop-delay'
 import { toThreeDecimals } from '../../util/values'
 import { clock, timers, type Timer } from '../../util/timers'
-import { createRest, type Rest } from './rest'
+import { createIdlePause, type IdlePause } from './idle-pause'
 
 const FIRST_SAMPLE_MS = 100
 const READING_MS = 1000
@@ -33,11 +33,11 @@ export function createSampler(options: { intervalMs: number; bufferSize: number;
   const listeners = new Set<(sample: RuntimeSample) => void>()
   const memory = createMemoryWatch()
   let ownPause: true | undefined
-  let idlePause: Rest | undefined
+  let idlePause: IdlePause | undefined
 
   function start(): Dispose {
     const delays = watchLoopDelay(intervalMs)
-    idlePause = createRest(delays)
+    idlePause = createIdlePause(delays)
     let gc = { count: 0, totalPauseMs: 0 }
     let cpuBefore = process.cpuUsage()
     let sampledAt = clock()

@@ -1,7 +1,9 @@
-// Express 4, and Express 5 before router 2.3, keep a mount path only as the regular expression that
-// path-to-regexp made of it. These functions turn that back into the path, or give `undefined`.
+// Express 4, and Express 5 before router 2.3, store a mount path only as the regular expression that
+// path-to-regexp compiled. These functions turn that back into the path, or return undefined.
 
-/** A regular expression's source as escapes, character classes, whole groups and single characters. */
+/**
+ * Splits a regular expression's source into escapes, character classes, whole groups and single characters.
+ */
 function pieces(source: string): string[] {
   const result: string[] = []
   let depth = 0
@@ -25,7 +27,10 @@ const V4_MOUNT_END = /(?:\\\/\?)?\(\?=\\\/\|\$\)$/
 const V4_PARAMETER = /^\(\?:((?:\\[./])*)(\(.*)\)$/
 const V4_DEFAULT_CAPTURE = /^\((?:\[\^[\\/.]+\]|\(\?:\(\?!.*\)\.\))\+\?\)$/
 
-/** One alternative from path-to-regexp 0.1. Takes the parameter names that it uses off the front of `names`. */
+/**
+ * Decompiles one alternative from path-to-regexp 0.1. It removes the parameter names that it uses from the
+ * front of `names`.
+ */
 export function decompileV4(source: string, names: string[]): string | undefined {
   if (!source.startsWith('^') || !V4_MOUNT_END.test(source)) return undefined
   return pieces(source.slice(1).replace(V4_MOUNT_END, ''))
@@ -45,7 +50,10 @@ export interface V8Key {
   name: string
 }
 
-/** From path-to-regexp 8. A path with optional parts comes back as each of its forms. */
+/**
+ * Decompiles an expression from path-to-regexp 8. A path with optional parts gives one result for each of its
+ * forms.
+ */
 export function decompileV8(source: string, keys: V8Key[]): { path: string; source: string }[] | undefined {
   const [start, body = '', ...end] = pieces(source)
   if (start !== '^' || !body.startsWith('(?:')) return undefined

@@ -7,12 +7,12 @@ import { visitOf, watchLayers, type Visit } from './visits'
 type Done = (error?: unknown) => void
 type OnError = (error: unknown, req: object, ...rest: unknown[]) => unknown
 
-/** Watches how requests move through an app's layers, and changes none of it. */
+/** Watches how requests move through an app's layers, without changing their flow. */
 export interface Dispatch {
-  /** For request time, when the router exists. */
+  /** Installs the hooks once. Call it when a request arrives, since the router exists by then. */
   ensure(): void
   stop: Dispose
-  /** The last middleware that was handed a request; `null` once all layers have passed it on. */
+  /** Returns the last middleware that received a request, or `null` if all layers have passed it on. */
   lastVisit(req: object): Visit | null | undefined
 }
 
@@ -37,14 +37,14 @@ export function watchDispatch(app: App, { tracer, disableOnError }: HostContext)
     const prototype = Object.getPrototypeOf(router.stack[0]) as Record<string, never>
     const dispatcher = router as unknown as { handle(req: object, res: unknown, done: Done): void }
     const { handle } = dispatcher
-    // Express 4 and 5 spell them differently.
-    const spelled = (...names: string[]): string[] => names.filter((name) => name in prototype)
+    // Express 4 and 5 spell these methods' names differently.
+    const existing = (...names: string[]): string[] => names.filter((name) => name in prototype)
     undo = disposeAll(
-      ...spelled('handleRequest', 'handle_request').map((name) => watchLayers(prototype, name, tracer)),
-      ...spelled('handleError', 'handle_error').map((name) => watchErrors(prototype, name)),
-      // Past the last layer, a request or its error goes to the router's callback.
+      ...existing('handleRequest', 'handle_request').map((name) => watchLayers(prototype, name, tracer)),
+      ...existing('handleError', 'handle_error').map((name) => watchErrors(prototype, name)),
+      // After the last layer, a request or its error goes to the router's callback.
       replaceMethod(dispatcher, 'handle', (req, res, done) => {
-        // It may come through a second mount of the app.
+        // The request may enter again, through a second mount of the app.
         passedAll.delete(req)
         return handle.call(router, req, res, (error) => {
           if (error) tracer.noteError(req, error)
@@ -57,8 +57,13 @@ export function watchDispatch(app: App, { tracer, disableOnError }: HostContext)
 
   const installOnce = disableOnError('Showing errors')(install)
   return {
-    ensure: () => void (undo ?? installOnce()),
-    stop: () => (undo = void undo?.()),
+    ensure() {
+      if (!undo) installOnce()
+    },
+    stop() {
+      undo?.()
+      undo = undefined
+    },
     lastVisit: (req) => (passedAll.has(req) ? null : visitOf(req)),
   }
 }

@@ -7,17 +7,24 @@ import { isApp, type App, type Request } from './shapes'
 import { disposeAll } from '../../util/dispose'
 import { watchDispatch } from './dispatch'
 
-/** `isPlumbing` tells the keys of routes that a framework on top has added for its middleware. */
-export function attachExpress(app: App, context: HostContext, isPlumbing?: (key: string) => boolean): Host {
+/**
+ * `isInternalRoute` recognises the keys of routes that a framework on top of Express has added for its
+ * middleware.
+ */
+export function attachExpress(
+  app: App,
+  context: HostContext,
+  isInternalRoute?: (key: string) => boolean,
+): Host {
   const { serve, tracer } = context
   const dispatch = watchDispatch(app, context)
-  const { list, prepare, nameRoute } = createExpressRoutes(app, dispatch, isPlumbing)
+  const { list, prepare, nameRoute } = createExpressRoutes(app, dispatch, isInternalRoute)
   const { handle } = app
   const outerBases = new WeakMap<Request, string>()
   const nameUnderParent: NameRoute<Request> = (req, status) => nameRoute(req, status, outerBases.get(req))
   let attached = true
 
-  // Every request enters through `handle`, which puts us ahead of all middleware whenever we attach.
+  // Every request enters through `handle`, so Kickscope runs before all middleware, whenever it was attached.
   const restore = replaceMethod(app, 'handle', (req, res, next) => {
     if (!attached) return handle.call(app, req, res, next)
     if (serve(req, res)) return undefined
@@ -25,7 +32,8 @@ export function attachExpress(app: App, context: HostContext, isPlumbing?: (key:
     const outerBase = req.baseUrl
     if (outerBase === undefined) tracer.openRequest(req, res, nameRoute, req)
     else {
-      // It has been in a router: a parent app's, or ours, if it now enters a second time.
+      // The request has already been in a router: a parent app's, or this app's if it is entering a second
+      // time.
       outerBases.set(req, outerBase)
       tracer.openRequest(req, res, nameUnderParent, req)
     }

@@ -5,10 +5,10 @@ import { regExpLabel } from '../paths'
 import { decompileV4, decompileV8, splitAlternatives, type V8Key } from './decompile'
 import type { Layer, Matcher, PathArgument, Route, Router } from './shapes'
 
-/** One alternative of a layer's path. */
+/** A pattern is one alternative of a layer's path. */
 export interface Pattern {
   label: string
-  /** How many characters of a path it takes; -1 when it does not match. Changes no state in the app. */
+  /** Returns how many characters of a path it matches, or -1 for no match. It changes no state in the app. */
   consume(path: string): number
 }
 
@@ -35,22 +35,29 @@ function fromMatcher(path: string | RegExp, matcher: Matcher | undefined): Patte
         const match = matcher?.(candidate)
         return match ? match.path.length : -1
       } catch {
-        return -1 // A malformed escape, which Express refuses too.
+        return -1 // The path has a malformed escape, which Express rejects too.
       }
     },
   }
 }
 
 function fromRouter22(matcher: Matcher): Pattern[] {
-  // By type, since a bundler may have changed the names.
-  const [own = {}, outer = {}] = closureScopes(matcher)
-  const held: unknown[] = Object.values(own)
+  // The closure's variables are found by type, since a bundler may have changed their names.
+  const [innerScope = {}, outerScope = {}] = closureScopes(matcher)
+  const captured: unknown[] = Object.values(innerScope)
   const isKeys = (value: unknown): boolean =>
     Array.isArray(value) && value.every(isObject) && !value.some((key) => typeof key === 'function')
-  const [regexp, keys] = [held.find(types.isRegExp), held.find(isKeys)]
-  // That is path-to-regexp's. The other matcher is the router's own, for a path given as a regular expression.
+  const regexp = captured.find(types.isRegExp)
+  const keys = captured.find(isKeys)
+  // Only path-to-regexp's matcher has this text. The other is the router's own, for a path given as a regular
+  // expression.
   if (!textOf(matcher).includes('Object.create(null)'))
-    return [fromMatcher([...held, ...Object.values(outer)].find(types.isRegExp) ?? UNREADABLE_MOUNT, matcher)]
+    return [
+      fromMatcher(
+        [...captured, ...Object.values(outerScope)].find(types.isRegExp) ?? UNREADABLE_MOUNT,
+        matcher,
+      ),
+    ]
   if (types.isRegExp(regexp) && Array.isArray(keys)) {
     const forms = decompileV8(regexp.source, keys as V8Key[])
     if (forms) return forms.map(({ path, source }) => fromSource(path, source, regexp.flags))
@@ -95,7 +102,8 @@ export function routePatterns(layer: Layer, route: Route, router: Router): Patte
   } else if (paths.length === 1) {
     return paths.map((path) => fromSource(labelOf(path), regexp.source, regexp.flags))
   }
-  // The layer has merged alternatives, so have Express compile each into a layer that is in no router.
+  // The layer has merged the alternatives, so each is compiled into a separate layer that belongs to no
+  // router.
   const LayerClass = layer.constructor as new (path: unknown, options: object, handle: unknown) => Layer
   const { strict, caseSensitive: sensitive } = router
   return paths.map((path) => {

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { closureVariables } from '../../reflection/closures'
-import { linksOf, principalOf } from '../../reflection/wrappers'
+import { wrapperChainOf, unwrapFunction } from '../../reflection/wrappers'
 import { hasMethods, textOf } from '../../util/values'
 
-// Holds for Express 4.17 to 4.22, and for Express 5 on router 2.0 to 2.3.
+// These shapes hold for Express 4.17 to 4.22, and for Express 5 on router 2.0 to 2.3.
 
 export type Handler = (...args: never[]) => unknown
 export type PathArgument = string | RegExp | PathArgument[]
@@ -11,9 +11,9 @@ export type Matcher = (path: string) => { path: string } | false
 
 export interface App {
   handle(req: Request, res: ServerResponse, next?: unknown): unknown
-  /** The prototype that the app gives its requests. Those of mounted apps inherit from it. */
+  /** This is the prototype that the app gives its requests. Those of mounted apps inherit from it. */
   request: object
-  /** Express 4 only, where reading `router` throws. */
+  /** Only Express 4 has this, and there reading `router` throws. */
   lazyrouter?: unknown
   _router?: Router
   router?: Router
@@ -30,22 +30,22 @@ export interface Router {
   stack: Layer[]
   strict?: boolean
   caseSensitive?: boolean
-  /** Callbacks by parameter. */
+  /** Maps a parameter's name to its `param` callbacks. */
   params?: Record<string, unknown[]>
 }
 
 export interface Layer {
   handle: Handler
   route?: Route
-  /** On the layers of a route; absent for `all`. */
+  /** A route's layers have a method, except those for `all`. */
   method?: string
-  /** Express 4. */
+  /** Express 4 has `regexp` and `keys`. */
   regexp?: RegExp & { fast_slash?: boolean }
   keys?: { name: string | number }[]
-  /** Express 5. */
+  /** Express 5 has `matchers` and `slash`. */
   matchers?: Matcher[]
   slash?: boolean
-  /** From router 2.3. */
+  /** This exists from router 2.3. */
   rawPath?: PathArgument
 }
 
@@ -58,16 +58,16 @@ export interface Route {
 export const isApp = (value: unknown): value is App =>
   typeof value === 'function' && hasMethods(value, 'handle', 'set', 'use')
 
-/** On Express 5 this creates the router and so fixes the routing settings: never call it during set-up. */
+/** Never call this during set-up: on Express 5 it creates the router, which freezes the routing settings. */
 export const routerOf = (app: App): Router | undefined => (app.lazyrouter ? app._router : app.router)
 
-/** Express mounts an app through a function of its own, whose names a bundler may have changed. */
+/** Matches the function through which Express mounts an app, even if a bundler has renamed its variables. */
 const APP_MOUNT = /^[^{]*\{\s*(?:var|const|let) [\w$]+\s*=\s*[\w$]+\.app[;,]\s*([\w$]+)\.handle\(/
 
 export interface Mounted {
-  /** `unreadable` for an app whose closure is closed to us. */
+  /** The target is `unreadable` for an app in a closure that cannot be inspected. */
   target: Router | App | 'unreadable'
-  /** It is behind a function that may choose not to call it. */
+  /** The target is behind a function that may choose not to call it. */
   conditional: boolean
 }
 
@@ -81,18 +81,20 @@ function targetOf(fn: unknown): Mounted['target'] | undefined {
   return isApp(app) ? app : 'unreadable'
 }
 
-/** The router or app that a `use` layer leads into, also behind wrappers. */
+/** Returns the router or app that a `use` layer mounts, even behind wrappers. */
 export function mountedBy({ handle }: Layer): Mounted | undefined {
-  const links = linksOf(handle)
+  const links = wrapperChainOf(handle)
   const target = links.map(({ fn }) => targetOf(fn)).findLast(Boolean)
   // A tracing agent's wrapper branches too, but always applies the original.
   const branches = (text: string): boolean => /\bif\b|\?|&&/.test(text) && !text.includes('.apply(')
   return target && { target, conditional: links.slice(0, -1).some(({ fn }) => branches(textOf(fn))) }
 }
 
-/** Express 4's `query` and `expressInit`, by their code, since a bundler may have changed the names. */
+/**
+ * Matches Express 4's `query` and `expressInit` by their code, since a bundler may have changed their names.
+ */
 const BUILT_IN =
   /\.enabled\(['"`]x-powered-by['"`]\)|^[^{]*\{\s*if ?\(![\w$]+\.query\) ?\{\s*var [^;]*\)\.query;/
 
 export const isBuiltIn = ({ regexp, handle }: Layer): boolean =>
-  regexp !== undefined && BUILT_IN.test(textOf(principalOf(handle)))
+  regexp !== undefined && BUILT_IN.test(textOf(unwrapFunction(handle)))

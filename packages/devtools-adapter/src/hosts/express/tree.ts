@@ -15,46 +15,46 @@ import {
   type Router,
 } from './shapes'
 
-/** Arrays of mount paths multiply, level by level. */
+/** Arrays of mount paths multiply the number of paths at each level. */
 const MAX_PLACEMENTS = 50_000
-/** express-ws registers a WebSocket route as a GET of this below its path. */
+/** express-ws registers a WebSocket route as a GET route with this suffix. */
 const WS_SUFFIX = /\/?\.websocket$/
 
-/** One full path at which a layer can be reached. */
-export interface Place {
+/** Describes one full path at which a layer can be reached. */
+export interface LayerPosition {
   mounts: Pattern[]
   path: string
-  /** Among all layers, in the order Express tries them. */
+  /** This is the layer's position among all layers, in the order in which Express tries them. */
   order: number
-  /** Of the routers above it. */
+  /** Returns the middleware that runs before the layer. */
   middleware(): Step[]
 }
 
-export interface Placement extends Place {
+export interface Placement extends LayerPosition {
   route: Route
   pattern: Pattern
   isWebSocket: boolean
   conditional: boolean
   /** A later route has the same path. */
   isRepeated?: boolean
-  /** Route keys by request method, filled as requests come. */
+  /** Caches the route's key for each request method. */
   keys: Map<string, string>
-  /** The `req.baseUrl` of the last request that was matched against `mounts`. */
+  /** This is the `req.baseUrl` of the last request that was matched against `mounts`. */
   checkedBase?: string
 }
 
 export interface Tree {
-  /** In the order Express tries them. */
+  /** The placements are in the order in which Express tries them. */
   placements: Placement[]
   byRoute: Map<Route, Placement[]>
-  /** Of middleware, whose own path is the last of its `mounts`. */
-  byLayer: Map<Layer, Place[]>
+  /** Maps each middleware layer to its positions. The layer's own path is the last of their `mounts`. */
+  byLayer: Map<Layer, LayerPosition[]>
   warnings: string[]
-  /** Whether a layer has been added or removed since the walk. Takes one step per router. */
+  /** Checks whether a layer has been added or removed since the walk. It takes one step per router. */
   isStale(): boolean
 }
 
-/** Returns a function that walks the app's routers. What it learns of a layer is kept between walks. */
+/** Returns a function that walks the app's routers. What it reads from a layer is cached between walks. */
 export function createWalker(app: App): () => Tree {
   const patternsOf = memoByObject(mountPatterns)
   const targetOf = memoByObject(mountedBy)
@@ -62,7 +62,7 @@ export function createWalker(app: App): () => Tree {
   return () => {
     const placements: Placement[] = []
     const byRoute = new Map<Route, Placement[]>()
-    const byLayer = new Map<Layer, Place[]>()
+    const byLayer = new Map<Layer, LayerPosition[]>()
     const latestByPath = new Map<string, Placement>()
     const warnings = new Set<string>()
     const unchanged: (() => boolean)[] = []
@@ -74,10 +74,10 @@ export function createWalker(app: App): () => Tree {
     function addRoute(layer: Layer, route: Route, router: Router, mounts: Pattern[], prefix: string): void {
       if (prefix.includes(UNREADABLE_MOUNT))
         warnings.add('Some mount paths could not be read without the inspector.')
-      const known = byRoute.get(route) ?? []
-      byRoute.set(route, known)
-      const place = order++
-      const skips = Object.values(router.params ?? {})
+      const routePlacements = byRoute.get(route) ?? []
+      byRoute.set(route, routePlacements)
+      const position = order++
+      const maySkip = Object.values(router.params ?? {})
         .flat()
         .some((fn) => /['"]route['"]/.test(textOf(fn)))
       for (const pattern of routePatterns(layer, route, router)) {
@@ -88,40 +88,42 @@ export function createWalker(app: App): () => Tree {
           mounts,
           pattern,
           path,
-          order: place,
+          order: position,
           isWebSocket,
-          conditional: conditions > 0 || skips,
-          // Left for later, since the first request waits for this walk.
-          middleware: () => middleware.covering(path, place),
+          conditional: conditions > 0 || maySkip,
+          // This is computed lazily, since the first request waits for the walk.
+          middleware: () => middleware.covering(path, position),
           keys: new Map(),
         }
         const earlier = latestByPath.get(path)
         if (earlier) earlier.isRepeated = true
         latestByPath.set(path, placement)
         placements.push(placement)
-        known.push(placement)
+        routePlacements.push(placement)
       }
     }
 
     function addUse(layer: Layer, mounts: Pattern[], prefix: string): void {
       const { target, conditional = false } = targetOf(layer) ?? {}
-      if (target === 'unreadable')
-        return void warnings.add('A mounted app could not be read without the inspector.')
+      if (target === 'unreadable') {
+        warnings.add('A mounted app could not be read without the inspector.')
+        return
+      }
       const isErrorHandler = layer.handle.length > 3
       if (!target && (isErrorHandler || isBuiltIn(layer))) return
-      const place = order++
+      const position = order++
       for (const pattern of patternsOf(layer)) {
         const path = joinPaths(prefix, pattern.label)
-        const through = pattern.label === '' ? mounts : [...mounts, pattern]
+        const layerMounts = pattern.label === '' ? mounts : [...mounts, pattern]
         if (target) {
           conditions += Number(conditional)
-          walk(target, through, path)
+          walk(target, layerMounts, path)
           conditions -= Number(conditional)
-        } else middleware.add(path, layer.handle, place)
-        const ahead = (): Step[] => middleware.covering(path, place)
+        } else middleware.add(path, layer.handle, position)
+        const ahead = (): Step[] => middleware.covering(path, position)
         byLayer.set(layer, [
           ...(byLayer.get(layer) ?? []),
-          { mounts: through, path, order: place, middleware: ahead },
+          { mounts: layerMounts, path, order: position, middleware: ahead },
         ])
       }
     }

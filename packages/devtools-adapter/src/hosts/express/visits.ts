@@ -4,30 +4,34 @@ import { peek } from '../../util/peek'
 import { isBuiltIn, type Layer, type Request, type Route } from './shapes'
 import type { Tracer } from '../../core/tracer'
 
-// All apps of one copy of Express share its layers' prototype, and so all adapters share one watch on it.
+// All apps of one copy of Express share the layers' prototype, so all adapters share one patch of it.
 
 type OnRequest = (this: Layer, req: Request, res: unknown, next: unknown) => unknown
 
-/** The last middleware that was handed a request. */
+/** A visit records the last middleware that received a request. */
 export interface Visit {
   layer: Layer
-  /** The last route that the request had reached by then. */
+  /** This is the last route that the request had reached by then. */
   route: Route | undefined
 }
 
 const visits = new WeakMap<object, Visit>()
-/** The layers of routes that have several. */
+/** Holds the layers of routes that have more than one. */
 const stacked = new WeakSet<Layer>()
 const watches = new WeakMap<object, { users: Tracer[]; undo: Dispose }>()
 
 export const visitOf = (req: object): Visit | undefined => visits.get(req)
 
-/** Adding to a weak map is what costs, so a request is added once. */
+/** Adding to a WeakMap is the costly part, so a request is added once and then updated in place. */
 function noteVisit(req: Request, layer: Layer): void {
-  const [known, route] = [visits.get(req), peek(req, 'route')]
-  if (!known) return void visits.set(req, { layer, route })
-  known.layer = layer
-  known.route = route
+  const visit = visits.get(req)
+  const route = peek(req, 'route')
+  if (!visit) {
+    visits.set(req, { layer, route })
+    return
+  }
+  visit.layer = layer
+  visit.route = route
 }
 
 const isMiddleware = memoByObject((layer: Layer) => !('stack' in layer.handle) && !isBuiltIn(layer))
@@ -41,7 +45,9 @@ function isWatched(layer: Layer): boolean {
   return false
 }
 
-/** A getter hands out the wrapper for middleware alone, so other layers add no frame to the app's stacks. */
+/**
+ * A getter returns the wrapper only for middleware, so other layers add no frame to the app's stack traces.
+ */
 function install(prototype: object, name: string, users: Tracer[]): Dispose {
   const before = Object.getOwnPropertyDescriptor(prototype, name)!
   const original = (layer: object): OnRequest => (before.get?.call(layer) ?? before.value) as OnRequest
@@ -84,7 +90,7 @@ function install(prototype: object, name: string, users: Tracer[]): Dispose {
   }
 }
 
-/** `name` is the method that hands a request to a layer's function. */
+/** `name` is the method that passes a request to a layer's function. */
 export function watchLayers(prototype: object, name: string, tracer: Tracer): Dispose {
   const users = watches.get(prototype)?.users ?? []
   if (users.push(tracer) === 1) watches.set(prototype, { users, undo: install(prototype, name, users) })

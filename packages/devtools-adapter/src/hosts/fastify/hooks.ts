@@ -5,14 +5,17 @@ import { OWN_HOOK, PHASES, type Context, type Request } from './shapes'
 
 type Handler = (request: Request, reply: unknown) => unknown
 
-const AT = Symbol('kickscope.hook')
+const CURRENT_HOOK = Symbol('kickscope.hook')
 
-/** A hook that runs when the one before it has passed the request on. `done` is last in every phase. */
+/**
+ * Creates a hook that runs when the previous one has passed the request on. `done` is the last argument in
+ * every phase.
+ */
 const marker =
   (next: object | undefined, tracer: Tracer) =>
   (request: Request, _reply: unknown, third: unknown, fourth: unknown): void => {
     const done = (fourth ?? third) as () => void
-    request[AT] = next
+    request[CURRENT_HOOK] = next
     if (tracer.isRecording()) runStep(tracer, request.raw, 'middleware', next, done)
     else done()
   }
@@ -20,7 +23,7 @@ const marker =
 const ownMarker = (next: object | undefined, tracer: Tracer): object =>
   Object.assign(marker(next, tracer), { [OWN_HOOK]: true })
 
-/** Until recording stops. Fastify reads a route's handler anew for each request. */
+/** Times a route's handler until recording stops. Fastify reads the handler again for each request. */
 export function timeHandler(context: Context, tracer: Tracer): void {
   tracer.whileRecording(context, () =>
     patchMethod(
@@ -34,9 +37,14 @@ export function timeHandler(context: Context, tracer: Tracer): void {
   )
 }
 
-/** Tells which of the app's hooks a request did not get past, by markers between them. The hooks stay as they are. */
+/**
+ * Finds the hook that stopped a request, by putting markers between the app's hooks, which stay unchanged.
+ */
 export function createHookWatch(tracer: Tracer): {
-  /** Call from the first `onRequest` hook. False for a route with no hooks of the app's, which gets no markers. */
+  /**
+   * Call this from the first `onRequest` hook. Returns false, and adds no markers, if the app has no hooks on
+   * the route.
+   */
   follow(context: Context): boolean
   stoppedAt(request: Request): object | undefined
 } {
@@ -45,10 +53,13 @@ export function createHookWatch(tracer: Tracer): {
   function mark(context: Context): void {
     for (const phase of PHASES) {
       const hooks = context[phase] ?? []
-      // Fastify is going through `onRequest` at this moment, and has come to its second place.
-      const own = hooks.splice(phase === 'onRequest' ? 1 : 0)
-      if (own.length > 0)
-        hooks.push(...own.flatMap((hook) => [ownMarker(hook, tracer), hook]), ownMarker(undefined, tracer))
+      // Fastify is iterating over `onRequest` right now, and its second item is next.
+      const appHooks = hooks.splice(phase === 'onRequest' ? 1 : 0)
+      if (appHooks.length > 0)
+        hooks.push(
+          ...appHooks.flatMap((hook) => [ownMarker(hook, tracer), hook]),
+          ownMarker(undefined, tracer),
+        )
     }
   }
 
@@ -62,6 +73,6 @@ export function createHookWatch(tracer: Tracer): {
       }
       return true
     },
-    stoppedAt: (request) => request[AT] as object | undefined,
+    stoppedAt: (request) => request[CURRENT_HOOK] as object | undefined,
   }
 }

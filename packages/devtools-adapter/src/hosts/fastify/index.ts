@@ -14,7 +14,7 @@ import {
   type RouteOptions,
 } from './shapes'
 import { createHookWatch, timeHandler } from './hooks'
-import { earlierRoutes } from './earlier'
+import { existingRoutes } from './existing-routes'
 
 export type { Fastify }
 
@@ -25,7 +25,7 @@ interface Reply {
   hijack(): void
 }
 
-const itself = <T>(value: T): T => value
+const identity = <T>(value: T): T => value
 
 export const errorHook =
   (tracer: HostContext['tracer']) =>
@@ -34,7 +34,10 @@ export const errorHook =
     done()
   }
 
-/** `listedElsewhere`: a framework on top lists the routes, so it does not matter if some came before us. */
+/**
+ * `listedElsewhere` means that a framework on top lists the routes, so those defined before `attach` do not
+ * matter.
+ */
 export function attachFastify(
   app: Fastify,
   { serve, tracer, disableOnError, log }: HostContext,
@@ -46,7 +49,7 @@ export function attachFastify(
       `Kickscope: this Fastify app has already started. ${CALL_EARLIER}, or at least before ready() and listen().`,
     )
   }
-  const earlier = listedElsewhere || app.printRoutes() === '(empty tree)' ? [] : earlierRoutes(app)
+  const earlier = listedElsewhere || app.printRoutes() === '(empty tree)' ? [] : existingRoutes(app)
   const warnings = earlier
     ? []
     : [`Routes defined before attach() are counted but not listed. ${CALL_EARLIER}.`]
@@ -66,7 +69,7 @@ export function attachFastify(
   for (const options of earlier ?? []) onRoute.call({}, options)
   let attached = true
 
-  function serveAsSent({ raw }: Request, res: ServerResponse): boolean {
+  function serveOriginalUrl({ raw }: Request, res: ServerResponse): boolean {
     const { url, originalUrl = url } = raw
     if (originalUrl === url) return false
     raw.url = originalUrl
@@ -75,38 +78,42 @@ export function attachFastify(
     return false
   }
 
-  function onRequest(request: Request, reply: Reply, done: () => void): void {
-    if (!attached || !takeOver(request, reply)) done()
-  }
-
   function withHook(route: string, request: Request): string | MiddlewareResponse {
     const by = hooks.stoppedAt(request)
     return by ? { by, route } : route
   }
 
-  function answerOf(request: Request): string | MiddlewareResponse {
+  function responderOf(request: Request): string | MiddlewareResponse {
     const route = nameRoute(request)
-    // With no route, the handler is the one given to `setNotFoundHandler`.
+    // Without a route, the handler is the one given to `setNotFoundHandler`.
     return route ? withHook(route, request) : { by: hooks.stoppedAt(request) ?? contextOf(request)?.handler }
   }
 
-  const takeOver = disableOnError('Kickscope')((request: Request, reply: Reply): boolean => {
+  const intercept = disableOnError('Kickscope')((request: Request, reply: Reply): boolean => {
     const { raw } = request
-    // @fastify/websocket routes upgrades with a response that never ends, which would read as cut off.
+    // @fastify/websocket routes upgrades with a response that never ends, which would be counted as aborted.
     if (raw.upgrade) return false
-    if (serve(raw, reply.raw) || serveAsSent(request, reply.raw)) return (reply.hijack(), true)
+    if (serve(raw, reply.raw) || serveOriginalUrl(request, reply.raw)) {
+      reply.hijack()
+      return true
+    }
     const context = contextOf(request)
     const hasHooks = context !== undefined && hooks.follow(context)
-    // `callNotFound()` takes the route off the request. NestJS calls it for what it holds to be no match.
+    // `callNotFound()` removes the route from the request. NestJS calls it when it decides that a route does
+    // not match.
     const key = listedElsewhere ? undefined : nameRoute(request)
-    if (!key) tracer.openRequest(raw, reply.raw, answerOf, request)
+    if (!key) tracer.openRequest(raw, reply.raw, responderOf, request)
     else if (hasHooks) tracer.openRequest(raw, reply.raw, () => withHook(key, request), undefined)
-    else tracer.openRequest(raw, reply.raw, itself, key)
+    else tracer.openRequest(raw, reply.raw, identity, key)
     if (key && context && tracer.isRecording()) timeHandler(context, tracer)
     return false
   })
 
-  // `addHook` would put ours behind the app's guards. Plugins copy these lists when they load.
+  function onRequest(request: Request, reply: Reply, done: () => void): void {
+    if (!attached || !intercept(request, reply)) done()
+  }
+
+  // `addHook` would put Kickscope's hook after the app's guards. Plugins copy these lists when they load.
   const onError = errorHook(tracer)
   for (const lists of withDescendants(app).map(hooksOf)) {
     lists?.onRequest.unshift(Object.assign(onRequest, { [OWN_HOOK]: true }))

@@ -13,7 +13,7 @@ import {
 } from './shapes'
 
 export interface FastifyRoutes {
-  /** The hook through which routes become known. */
+  /** This hook collects the routes as they are defined. */
   onRoute(this: object, options: RouteOptions): void
   nameRoute(request: Request): string | undefined
   list(): Route[]
@@ -21,23 +21,23 @@ export interface FastifyRoutes {
 
 interface Declared {
   methods: string[]
-  /** As requests report it, whatever `onRoute` hooks have made of it. */
+  /** This is the URL that requests report, however `onRoute` hooks have changed it. */
   givenUrl: string
-  /** As it is served. Known once the `onRoute` hooks after ours have run. */
+  /** Returns the URL that is served, which is known once the later `onRoute` hooks have run. */
   url(): string
   handler: object
   options: RouteOptions
-  /** The plugin's own instance, which has the hooks of its encapsulation. */
+  /** This is the plugin's own instance, which has the hooks of its encapsulation context. */
   scope: object
 }
 
-/** Of those that `all` registers, enough to tell it from a list that someone has typed. */
+/** These are enough of the methods that `all` registers to tell it from a hand-written list. */
 const FASTIFY_4_METHODS = ['DELETE', 'GET', 'HEAD', 'PATCH', 'POST', 'PUT', 'OPTIONS', 'TRACE']
 
 /** Fastify follows each GET route with a HEAD route of its own. */
 function isAutomaticHead(options: RouteOptions, givenUrl: string, previous: Declared): boolean {
   if (options.method !== 'HEAD' || !previous.methods.includes('GET')) return false
-  // Another plugin's `onRoute` hook may have wrapped each route's handler apart.
+  // Another plugin's `onRoute` hook may have wrapped each route's handler separately.
   const isAlike =
     previous.handler === options.handler ||
     functionName([options.onSend].flat().at(-1)) === 'headRouteOnSendHandler'
@@ -47,20 +47,20 @@ function isAutomaticHead(options: RouteOptions, givenUrl: string, previous: Decl
   )
 }
 
-/** Routes that constraints tell apart share a method and path, and so a row. */
+/** Routes that differ only in their constraints share a method and path, and so a row. */
 function mergeRows(rows: Route[]): Route[] {
   const merged = new Map<string, Route>()
   for (const row of rows) {
-    const known = merged.get(routeKey(row.method, row.path))
-    if (!known) merged.set(routeKey(row.method, row.path), row)
-    else Object.assign(known, handledBy(...known[HANDLERS]!, ...row[HANDLERS]!))
+    const existing = merged.get(routeKey(row.method, row.path))
+    if (!existing) merged.set(routeKey(row.method, row.path), row)
+    else Object.assign(existing, handledBy(...existing[HANDLERS]!, ...row[HANDLERS]!))
   }
   return [...merged.values()]
 }
 
 export function createFastifyRoutes(app: Fastify, contextOf: ContextOf): FastifyRoutes {
   const declared: Declared[] = []
-  /** By given URL, then by method. */
+  /** The outer key is the given URL, and the inner key is the method. */
   const keys = new Map<string, Map<string, () => string>>()
 
   function onRoute(this: object, options: RouteOptions): void {
@@ -70,28 +70,29 @@ export function createFastifyRoutes(app: Fastify, contextOf: ContextOf): Fastify
     const previous = declared.at(-1)
     const byMethod = keys.get(givenUrl) ?? new Map<string, () => string>()
     keys.set(givenUrl, byMethod)
-    const addKey = (requested: string, listed: string, url: Declared['url']): void =>
-      void byMethod.set(
+    const addKey = (requested: string, listed: string, url: Declared['url']): void => {
+      byMethod.set(
         requested,
         lazy(() => routeKey(listed, url())),
       )
+    }
     if (previous && isAutomaticHead(options, givenUrl, previous)) return addKey('HEAD', 'GET', previous.url)
 
-    // At the root of a prefix, Fastify reuses the options for a twin with a trailing slash.
+    // At the root of a prefix, Fastify reuses the options for a duplicate with a trailing slash.
     const url = (): string => (options.routePath === routePath ? options.url : seenUrl)
-    const takesAll = (app.supportedMethods ?? FASTIFY_4_METHODS).every((supported) =>
+    const hasAllMethods = (app.supportedMethods ?? FASTIFY_4_METHODS).every((supported) =>
       given.includes(supported),
     )
-    for (const each of given) addKey(each, takesAll ? 'ALL' : each, url)
-    declared.push({ methods: takesAll ? ['ALL'] : given, givenUrl, url, handler, options, scope: this })
+    for (const each of given) addKey(each, hasAllMethods ? 'ALL' : each, url)
+    declared.push({ methods: hasAllMethods ? ['ALL'] : given, givenUrl, url, handler, options, scope: this })
   }
 
   function nameRoute(request: Request): string | undefined {
-    // `routeOptions` builds an object on each read, so the route's own context is asked first.
+    // `routeOptions` builds an object on each read, so the route's own context is tried first.
     const url = (contextOf(request) ?? { config: request.routeOptions }).config?.url
     const method = request.raw.method ?? ''
     if (url === undefined) return undefined
-    // Fastify 4 reports the twin at the root of a prefix with its slash.
+    // At the root of a prefix, Fastify 4 reports the duplicate route with its trailing slash.
     const key = keys.get(url)?.get(method) ?? keys.get(url.replace(/\/$/, ''))?.get(method)
     return key?.() ?? routeKey(method, url)
   }

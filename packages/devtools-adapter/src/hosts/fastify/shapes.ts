@@ -2,9 +2,9 @@ import type { IncomingMessage } from 'node:http'
 import type { Server } from 'node:net'
 import { bySymbol, symbolOf } from '../../util/values'
 
-// Holds for Fastify 4 and 5.
+// These shapes hold for Fastify 4 and 5.
 
-/** On our hook. One of an adapter that has been shut down stays in Fastify's lists. */
+/** This marks Kickscope's hooks. Those of an adapter that has been shut down stay in Fastify's lists. */
 export const OWN_HOOK = Symbol.for('kickscope.hook')
 
 export const PHASES = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const
@@ -18,7 +18,7 @@ export interface RouteOptions extends Partial<Record<(typeof PHASES)[number], ob
   routePath: string
   handler: object
   onSend?: object | object[]
-  /** Absent in Fastify 4 and early versions of 5. */
+  /** This is absent in Fastify 4 and early versions of 5. */
   isGeneratedHeadRoute?: boolean
 }
 
@@ -29,7 +29,7 @@ export interface Request {
   [context: symbol]: unknown
 }
 
-/** A route as Fastify has compiled it, with its own lists of bound hooks. */
+/** This is a route as Fastify has compiled it, with its own lists of bound hooks. */
 export interface Context extends Partial<Record<(typeof PHASES)[number], object[] | null>> {
   config?: { url?: string }
   handler?: object
@@ -46,7 +46,7 @@ export function createContextReader(): ContextOf {
 
 export interface Fastify {
   server: Server
-  /** From version 5. */
+  /** This exists from version 5. */
   supportedMethods?: string[]
   printRoutes(): string
 }
@@ -58,7 +58,9 @@ export const withDescendants = (scope: object): object[] => [
   ...((bySymbol(scope, 'fastify.children') as object[] | undefined) ?? []).flatMap(withDescendants),
 ]
 
-/** A plugin's instance inherits from its parent's. Only the root's hooks see a request that no route takes. */
+/**
+ * A plugin's instance inherits from its parent's. Only the root's hooks see a request that matches no route.
+ */
 export function rootOf(scope: Fastify): Fastify {
   const parent = Object.getPrototypeOf(scope) as Fastify | null
   return parent && hooksOf(parent) ? rootOf(parent) : scope

@@ -4,7 +4,7 @@ import type { Step } from '../../contracts/defined-by'
 import { isRejection, type MiddlewareResponse } from '../../core/http/route-naming'
 import { routeKey } from '../../contracts/route-key'
 import type { Tracer } from '../../core/tracer'
-import { below } from '../paths'
+import { subpathPattern } from '../paths'
 import { isRoute, unwrap, type Context, type Handler, type Match, type Route } from './shapes'
 
 export interface Dispatch {
@@ -22,7 +22,7 @@ export function nameRoute(
 ): string | MiddlewareResponse | undefined {
   const at = context?.req.routeIndex ?? 0
   const last = matches[at]?.[0][1]
-  // A handler may also answer after the rest has had its turn.
+  // A handler may also answer after the later ones have run.
   if (!last || (passedAll && (status === 404 || !isRoute(last)))) return undefined
   if (at === matches.length - 1 && isRoute(last)) return keyOf(last)
 
@@ -30,19 +30,23 @@ export function nameRoute(
   const routes = matches.map(([[, route]]) => route)
   const next = routes.slice(at + 1).find(isRoute)
   if (isRoute(last)) return next && keyOf(next) === keyOf(last) ? { by, route: keyOf(last) } : keyOf(last)
-  const mount = below(last.path) && last.path
-  const wanted = next && isRejection(status) && (!mount || below(next.path)) ? keyOf(next) : undefined
+  const mount = subpathPattern(last.path) && last.path
+  const intended =
+    next && isRejection(status) && (!mount || subpathPattern(next.path)) ? keyOf(next) : undefined
   const ahead = (): Step[] => routes.slice(0, at).map(({ handler }) => unwrap(handler))
-  return { by, route: wanted, mount, ahead }
+  return { by, route: intended, mount, ahead }
 }
 
-/** Notes when the last match calls `next`. One that has no such parameter is left as it is. */
+/** Records when the last match calls `next`. A handler without that parameter is not wrapped. */
 export function watchEnd(dispatch: Dispatch): Match[] {
   const { matches } = dispatch
   const [[handler, route], ...params] = matches.at(-1)!
   if (handler.length === 1) return matches
   const watched: Handler = (context, next) =>
-    handler(context, () => ((dispatch.passedAll = true), (next as () => unknown)()))
+    handler(context, () => {
+      dispatch.passedAll = true
+      return (next as () => unknown)()
+    })
   return matches.with(-1, [[watched, route], ...params])
 }
 

@@ -11,25 +11,13 @@ import { nameRoute, timeEach, watchEnd, type Dispatch } from './dispatch'
 import { listRoutes } from './routes'
 import type { Bindings, Handler, Hono, Match, MatchResult, Router } from './shapes'
 
-/** We have taken over the Node response, so the server must never get one to write. */
+/** Kickscope has taken over the Node response, so the server must never get a response to write. */
 const neverAnswer: Handler = () => new Promise(() => {})
 
 function attach(app: Hono, { serve, tracer, disableOnError }: HostContext): Host {
   const { router } = app
   let bindings: Bindings | undefined
   let listed = { length: -1, routes: [] as RouteList['routes'] }
-
-  // `serve()` keeps the `fetch` it was given, so the hooks are on the two calls that each dispatch
-  // makes, one right after the other: `getPath`, which gets the Node request, and `router.match`.
-  function match(method: string, path: string): MatchResult {
-    const { incoming, outgoing } = bindings ?? {}
-    bindings = undefined
-    if (!incoming || !outgoing) return router.match(method, path)
-    if (serve(incoming, outgoing)) return [[[[neverAnswer, { method, path, handler: neverAnswer }], {}]]]
-
-    const result = router.match(method, path)
-    return follow(result, incoming, outgoing) ?? result
-  }
 
   const follow = disableOnError('Counting requests')((
     result: MatchResult,
@@ -47,14 +35,29 @@ function attach(app: Hono, { serve, tracer, disableOnError }: HostContext): Host
     if (matches.length === 0) return result
     const watched = tracer.isRecording() ? timeEach(watchEnd(dispatch), incoming, tracer) : watchEnd(dispatch)
     const [[[first, route], ...params], ...others] = watched as [Match, ...Match[]]
-    // Hono puts an error on the context, except that of a lone handler.
-    const capture: Handler = (context, next) =>
-      watchFailure(
-        () => first((dispatch.context = context), next),
+    // Hono puts an error on the context, unless the handler was the only match.
+    const capture: Handler = (context, next) => {
+      dispatch.context = context
+      return watchFailure(
+        () => first(context, next),
         (error) => tracer.noteError(incoming, error),
       )
+    }
     return [[[[capture, route], ...params], ...others], ...stash]
   })
+
+  // `serve()` holds on to the `fetch` that it was given, so patching that would do nothing. The hooks are
+  // instead on two calls that each dispatch makes in a row: `getPath`, which gets the Node request, and
+  // `router.match`.
+  function match(method: string, path: string): MatchResult {
+    const { incoming, outgoing } = bindings ?? {}
+    bindings = undefined
+    if (!incoming || !outgoing) return router.match(method, path)
+    if (serve(incoming, outgoing)) return [[[[neverAnswer, { method, path, handler: neverAnswer }], {}]]]
+
+    const result = router.match(method, path)
+    return follow(result, incoming, outgoing) ?? result
+  }
 
   const facade: Router = {
     get name() {

@@ -3,7 +3,7 @@ import type { RouteList } from '../../core/http/route-naming'
 import { createMiddlewareIndex } from '../middleware-index'
 import { isRoute, unwrap, type Route } from './shapes'
 
-/** Each function of `get(path, a, b)` is stored as a route of its own, and so listed here. */
+/** Hono stores each function of `get(path, a, b)` as a separate route, so each is listed here. */
 export function listRoutes(routes: Route[]): RouteList['routes'] {
   const middleware = createMiddlewareIndex<Step>()
   return routes.flatMap((route, order) => {

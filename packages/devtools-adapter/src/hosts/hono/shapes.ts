@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 
-// Holds for Hono 4 on @hono/node-server 1 and 2.
+// These shapes hold for Hono 4 on @hono/node-server 1 and 2.
 
 export interface Context {
-  /** The index, among the matches, of the last handler that ran. */
+  /** `routeIndex` is the index, among the matches, of the last handler that ran. */
   req: { routeIndex: number }
   error?: unknown
 }
@@ -37,9 +37,9 @@ export interface Hono {
   getPath(request: unknown, options?: { env?: Bindings }): string
 }
 
-/** A sub-app with its own error handler has its handlers wrapped. */
+/** Hono wraps the handlers of a sub-app that has its own error handler. */
 export const unwrap = (handler: Handler): Handler =>
   handler.__COMPOSED_HANDLER ? unwrap(handler.__COMPOSED_HANDLER) : handler
 
-/** `use` and `all` are stored alike; Hono itself takes a function with `next` for middleware. */
+/** `use` and `all` are stored alike. As in Hono itself, a function with `next` counts as middleware. */
 export const isRoute = ({ method, handler }: Route): boolean => method !== 'ALL' || unwrap(handler).length < 2

@@ -6,13 +6,16 @@ import { queueHooks, type QueueAdapter } from './queues'
 import type { Container } from './shapes'
 import { wsHooks, type WsAdapter } from './websockets'
 
-/** Of the build that each adapter was last seen in. */
+/** Maps each adapter to the container of the build in which it was last seen. */
 export const containers = new WeakMap<object, Container>()
 
-/** A KickJS adapter or plugin as a source. Most are one already; each object always gives the same source. */
+/**
+ * Turns a KickJS adapter or plugin into a source. Most are one already, and an object always gives the same
+ * source.
+ */
 export const fromKickAdapter = memoByObject((given: Partial<Source> | KickAdapter): Source => {
   const adapter = given as Partial<Source>
-  // `scoped('x')` names it `Base:x`.
+  // `scoped('x')` names the adapter `Base:x`.
   const [base] = String(adapter.name).split(':')
   const isWs = base === 'WsAdapter' && hasMethods(adapter, 'getStats')
   const isQueue = base === 'QueueAdapter' && hasMethods(adapter, 'getQueueNames', 'getQueueStats')

@@ -26,10 +26,12 @@ let newestRecorder: BusRecorder | undefined
 
 function createBus(log: Log): Bus {
   const handlers = new Set<(event: BusEvent) => unknown>()
-  const add = (handler: (event: BusEvent) => unknown): Dispose => (
-    handlers.add(handler),
-    () => void handlers.delete(handler)
-  )
+  const add = (handler: (event: BusEvent) => unknown): Dispose => {
+    handlers.add(handler)
+    return () => {
+      handlers.delete(handler)
+    }
+  }
   return {
     on: (type, handler) => add((event) => event.type === type && handler(event.payload)),
     onAny: (handler) => add((event) => handler(event)),
@@ -45,8 +47,8 @@ function createBus(log: Log): Bus {
 }
 
 /**
- * Answers for `DEVTOOLS_BUS`, unless the app has registered it. The container is keyed by the token's
- * identity, which is known only once the app asks.
+ * Provides `DEVTOOLS_BUS`, unless the app has registered it. The container is keyed by the token's identity,
+ * which is known only once the app resolves it.
  */
 export function provideBus(given: Container, { tracer, log }: Pick<HostContext, 'tracer' | 'log'>): Dispose {
   if (!hasMethods(given, 'resolve')) return () => {}

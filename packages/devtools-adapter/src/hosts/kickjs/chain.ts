@@ -11,24 +11,24 @@ export interface Declared {
 
 const step = (name: string, fn?: unknown): NamedStep => ({ name, fn })
 
-/** What a route's decorators put ahead of its handler, in the order in which it runs. */
+/** Returns the steps that a route's decorators put before its handler, in the order in which they run. */
 export function stepsOf(controller: object, { handlerName, validation }: Declared): Step[] {
   const { prototype = controller } = controller as { prototype?: object }
-  const ofMethod = <T>(key: string): T | undefined =>
+  const methodMetadata = <T>(key: string): T | undefined =>
     metadata<T>(key, controller, handlerName) ?? metadata<T>(key, prototype, handlerName)
-  const ofBoth = <T>(kind: string): T[] => [
+  const classAndMethodMetadata = <T>(kind: string): T[] => [
     ...(metadata<T[]>(`kick:class:${kind}`, controller) ?? []),
-    ...(ofMethod<T[]>(`kick:method:${kind}`) ?? []),
+    ...(methodMetadata<T[]>(`kick:method:${kind}`) ?? []),
   ]
 
-  const isPublic = ofMethod('kick:auth:public')
-  const roles = ofMethod<string[]>('kick:auth:roles')
+  const isPublic = methodMetadata('kick:auth:public')
+  const roles = methodMetadata<string[]>('kick:auth:roles')
   const needsUser =
-    roles ?? ofMethod('kick:auth:authenticated') ?? metadata('kick:auth:authenticated', controller)
+    roles ?? methodMetadata('kick:auth:authenticated') ?? metadata('kick:auth:authenticated', controller)
   const validated = ['body', 'query', 'params'].filter((part) => validation?.[part])
-  // A method's contributor takes the place of its class's for the same key.
+  // A method's contributor replaces its class's contributor with the same key.
   const contributors = new Map(
-    ofBoth<{ key: unknown; resolve?: unknown }>('contributors').map((each) => [
+    classAndMethodMetadata<{ key: unknown; resolve?: unknown }>('contributors').map((each) => [
       nameOfToken(each.key),
       each.resolve,
     ]),
@@ -37,8 +37,8 @@ export function stepsOf(controller: object, { handlerName, validation }: Declare
     ...(needsUser && !isPublic ? [step('Authenticated')] : []),
     ...(roles && !isPublic ? [step(`Roles(${roles.join(', ')})`)] : []),
     ...(validated.length > 0 ? [step(`validate(${validated.join(', ')})`)] : []),
-    ...(ofMethod('kick:file:upload') ? [step('FileUpload')] : []),
-    ...ofBoth<object>('middlewares'),
+    ...(methodMetadata('kick:file:upload') ? [step('FileUpload')] : []),
+    ...classAndMethodMetadata<object>('middlewares'),
     ...[...contributors].map(([key, resolve]) => step(`contributor(${key})`, resolve)),
   ]
 }

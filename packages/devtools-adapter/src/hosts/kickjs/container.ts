@@ -13,8 +13,8 @@ const RESOLVE = /\.resolve\(\s*(?:(['"`])(.+?)\1|([\w$.]+))\s*\)/g
 
 const isShown = ({ token }: { token: string }): boolean => !token.startsWith('__hmr__')
 
-/** The tokens that a factory's text resolves, read from its closure. */
-const askedBy = memoByObject((factory: object): unknown[] =>
+/** Returns the tokens that a factory's text resolves, read from its closure. */
+const resolvedBy = memoByObject((factory: object): unknown[] =>
   [...textOf(factory).matchAll(RESOLVE)].map(([, , literal, path = '']) => {
     const [variable = '', ...fields] = path.split('.')
     const start = literal ?? closureVariables(factory, variable)[variable]
@@ -22,14 +22,20 @@ const askedBy = memoByObject((factory: object): unknown[] =>
   }),
 )
 
-/** An `@Autowired()` property is resolved at each access, so only a constructor's arguments are kept. */
+/**
+ * An `@Autowired()` property is resolved on each access, so an instance holds only its constructor's
+ * arguments.
+ */
 function heldBy(target: unknown): string[] {
   if (typeof target !== 'function') return []
   const injected = metadata<Record<number, unknown>>('kick:inject', target)
   return Object.values({ ...metadata<unknown[]>('design:paramtypes', target), ...injected }).map(nameOfToken)
 }
 
-/** What an options parameter compiles to. Such a class is built by hand, as those of KickJS's auth package are. */
+/**
+ * An options parameter compiles to one of these types. A class with one is built by hand, like those in
+ * KickJS's auth package.
+ */
 const supplyOf = (token: string): 'usual' | undefined =>
   /^(Object|String|Number|Boolean|Array|Function|Map|Set)$/.test(token) ? 'usual' : undefined
 
@@ -38,7 +44,9 @@ function listRegistrations(container: Container): Promise<Registration[]> {
   const byToken =
     container.registrations?.size === listed.length ? container.registrations : new Map<unknown, Entry>()
   const entries = [...byToken.values()]
-  const rows = listed.map((row, at) => ({ row, entry: entries[at] ?? {} })).filter(({ row }) => isShown(row))
+  const rows = listed
+    .map((row, index) => ({ row, entry: entries[index] ?? {} }))
+    .filter(({ row }) => isShown(row))
   const owners = new Map(
     rows.flatMap(({ row, entry }) =>
       !entry.factory && isObject(entry.instance) ? [[entry.instance as unknown, row.token]] : [],
@@ -47,11 +55,12 @@ function listRegistrations(container: Container): Promise<Registration[]> {
 
   return mapSliced(rows, ({ row, entry: { target, factory, instance } }) => {
     if (!factory) return { ...row, ...definedBy(target), [HOLDS]: heldBy(target), [SUPPLY]: supplyOf }
-    // KickJS lists none for a factory. One that only forwards shares its instance with what it needs.
-    const asked = askedBy(factory)
+    // KickJS lists no dependencies for a factory. One that only forwards has the same instance as its
+    // dependency.
+    const resolved = resolvedBy(factory)
       .filter((token) => byToken.has(token))
       .map(nameOfToken)
-    const dependencies = [...row.dependencies, ...asked, owners.get(instance) ?? []].flat()
+    const dependencies = [...row.dependencies, ...resolved, owners.get(instance) ?? []].flat()
     return { ...row, dependencies, ...definedBy(factory), [HOLDS]: [] }
   })
 }

@@ -4,44 +4,46 @@ import { patchMethod } from '../../util/patch'
 import { hasMethods, isObject } from '../../util/values'
 import { isApp } from '../express/shapes'
 import { fastifyHost, type Fastify } from '../fastify'
-import { earlierRoutes } from '../fastify/earlier'
+import { existingRoutes } from '../fastify/existing-routes'
 import type { KickContext } from './shapes'
 
-type Entrance = (req: IncomingMessage, res: ServerResponse, ...rest: unknown[]) => unknown
+type EntryPoint = (req: IncomingMessage, res: ServerResponse, ...rest: unknown[]) => unknown
 
 const layersOf = (app: unknown): { handler?: unknown }[] =>
   isObject(app) && Array.isArray(app.stack) ? app.stack : []
 
 /**
- * Offers each request to `take` ahead of all that any adapter has mounted, also one that came before
- * Kickscope. The hook goes with the engine's app, which each reload replaces.
+ * Offers each request to `take` before anything that an adapter has mounted, even an adapter that came before
+ * Kickscope. The hook is never undone, since each reload replaces the engine's app.
  */
-export function enterFirst(
+export function interceptRequests(
   { app, http }: KickContext,
   take: (req: IncomingMessage, res: ServerResponse) => boolean,
 ): void {
-  const entrance = isApp(app) ? 'handle' : hasMethods(app, 'routing') && 'routing'
-  if (entrance) {
+  const entryPoint = isApp(app) ? 'handle' : hasMethods(app, 'routing') && 'routing'
+  if (entryPoint) {
     patchMethod(
-      app as Record<string, Entrance>,
-      entrance,
+      app as Record<string, EntryPoint>,
+      entryPoint,
       (original) =>
         (req, res, ...rest) =>
           take(req, res) ? undefined : original.call(app, req, res, ...rest),
     )
     return
   }
-  // h3 goes through its stack in order.
+  // h3 runs its stack in order, so the new layer is moved to the front.
   const layers = layersOf(app)
   const { length } = layers
-  http.use((req, res, next) => void (take(req, res) || next()))
+  http.use((req, res, next) => {
+    if (!take(req, res)) next()
+  })
   layers.unshift(...layers.splice(length))
 }
 
-/** The method and path of every route on Fastify or h3, also of those that adapters have mounted. */
+/** Lists the method and path of every route on Fastify or h3, including those that adapters have mounted. */
 export function engineRoutes(app: unknown): { method: string; path: string }[] {
   if (fastifyHost.recognizes(app))
-    return (earlierRoutes(app as Fastify) ?? []).flatMap(({ method, url, isGeneratedHeadRoute }) =>
+    return (existingRoutes(app as Fastify) ?? []).flatMap(({ method, url, isGeneratedHeadRoute }) =>
       isGeneratedHeadRoute ? [] : [method].flat().map((each) => ({ method: each, path: url })),
     )
   return layersOf(app).flatMap(({ handler }) => {

@@ -8,19 +8,19 @@ import { containers, fromKickAdapter } from './adapters'
 import { createKickRoutes, type KickRoutes } from './routes'
 import { provideBus } from './bus'
 import { containerSource } from './container'
-import { enterFirst } from './engines'
+import { interceptRequests } from './engines'
 import type { Application, KickContext } from './shapes'
 import { watchEngineErrors } from './errors'
 import { isApp } from '../express/shapes'
 
-/** Called by KickJS when the adapter is in `bootstrap({ adapters })`. */
+/** KickJS calls these when the adapter is in `bootstrap({ adapters })`. */
 export interface KickJsHooks {
   beforeMount(context: unknown): void
   onRouteMount(controller: unknown, mountPath: string): void
   afterStart(context: unknown): void
 }
 
-/** The app between two hot reloads. */
+/** A build is the app as it is between two hot reloads. */
 interface Build {
   context: KickContext
   routes: KickRoutes
@@ -31,7 +31,10 @@ function addSources({ container, app }: KickContext, context: HostContext): Disp
   const addAll = (list: Partial<Source>[] = [], kind: 'adapter' | 'plugin'): Dispose[] =>
     list
       .filter(({ name }) => name !== ADAPTER_NAME)
-      .map((each) => (containers.set(each, container), context.addSource(fromKickAdapter(each), kind)))
+      .map((each) => {
+        containers.set(each, container)
+        return context.addSource(fromKickAdapter(each), kind)
+      })
   return disposeAll(
     provideBus(container, context),
     context.addSource(containerSource(container, context.reportChanges)),
@@ -44,14 +47,14 @@ function addSources({ container, app }: KickContext, context: HostContext): Disp
 export function createKickJsHooks(attachments: HostPort | undefined): KickJsHooks {
   let hostContext: HostContext | undefined
   let newest: Build | undefined
-  let shown: { build: Build; removeSources: Dispose } | undefined
+  let active: { build: Build; removeSources: Dispose } | undefined
 
-  function show(build: Build, context: HostContext): void {
-    shown?.removeSources()
-    shown?.build.errors.stop()
-    shown = { build, removeSources: () => {} }
+  function activate(build: Build, context: HostContext): void {
+    active?.removeSources()
+    active?.build.errors.stop()
+    active = { build, removeSources: () => {} }
     try {
-      shown.removeSources = addSources(build.context, context)
+      active.removeSources = addSources(build.context, context)
     } catch (error) {
       context.log.failure(
         'Adapters and plugins could not be read, perhaps from an unsupported version of KickJS',
@@ -60,11 +63,11 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
     }
   }
 
-  const application = (): Application | undefined => shown?.build.context.app?.__kickApp
+  const application = (): Application | undefined => active?.build.context.app?.__kickApp
 
   const host: Host = {
     name: 'kickjs',
-    routes: () => shown?.build.routes.list() ?? { routes: [] },
+    routes: () => active?.build.routes.list() ?? { routes: [] },
     contributors: () =>
       (application()?.getContributors?.() ?? []).map(({ key, source, dependsOn }) => ({
         key: tokenName(key),
@@ -73,24 +76,25 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
       })),
     adapterNames: () => (application()?.getAdapters?.() ?? []).map((each) => fromKickAdapter(each).name),
     engine: () => application()?.getActiveRuntime?.(),
-    matchesInOrder: () => isApp(shown?.build.context.app),
-    // `afterStart` names the server.
+    matchesInOrder: () => isApp(active?.build.context.app),
+    // `afterStart` announces the server instead.
     isServedBy: () => false,
     detach() {
-      shown?.removeSources()
-      shown?.build.errors.stop()
-      hostContext = newest = shown = undefined
+      active?.removeSources()
+      active?.build.errors.stop()
+      hostContext = newest = active = undefined
     },
   }
 
   function mount(context: KickContext, attached: HostContext): void {
     const errors = watchEngineErrors(context.app, attached)
-    const build = (newest = { context, routes: createKickRoutes(context.app, errors), errors })
-    show(build, attached)
-    enterFirst(context, (req, res) => {
+    const build = { context, routes: createKickRoutes(context.app, errors), errors }
+    newest = build
+    activate(build, attached)
+    interceptRequests(context, (req, res) => {
       if (!hostContext) return false
-      // After a reload that fails, KickJS goes on serving the build before it.
-      if (shown?.build !== build) show(build, hostContext)
+      // After a failed reload, KickJS goes on serving the previous build.
+      if (active?.build !== build) activate(build, hostContext)
       if (hostContext.serve(req, res)) return true
       build.errors.ensure()
       build.routes.trackWith(hostContext.tracer.openRequest, req, res)
@@ -100,7 +104,10 @@ export function createKickJsHooks(attachments: HostPort | undefined): KickJsHook
 
   return {
     beforeMount(given) {
-      attachments?.add(host, (context) => ((hostContext = context), host))
+      attachments?.add(host, (context) => {
+        hostContext = context
+        return host
+      })
       if (!hostContext) return
       hostContext.disableOnError('Kickscope')(mount)(given as KickContext, hostContext)
     },

@@ -22,7 +22,10 @@ interface Reader {
 
 const MANAGER = 'kick/queue/Manager'
 
-/** The adapter's own first, since of several scoped adapters the container holds only the last one's. */
+/**
+ * The adapter's own manager is preferred, since with several scoped adapters the container holds only the
+ * last one's.
+ */
 function managerOf(adapter: QueueAdapter, container: Container | undefined): Manager | undefined {
   const own = closureVariables(adapter.getQueueNames, 'queueService').queueService
   if (hasMethods(own, 'getQueue')) return own as Manager
@@ -36,17 +39,20 @@ function managerOf(adapter: QueueAdapter, container: Container | undefined): Man
   }
 }
 
-function ofQueue(queue: object): Reader {
+function queueReader(queue: object): Reader {
   const source = bullmqSource([queue])
   return { stop: source.observe?.(), read: async () => (await source.queueStats!())[0]! }
 }
 
-/** Its question waits for Redis without end, and so does the queue's `close()` behind it. */
-function ofAdapter(adapter: QueueAdapter, name: string): Reader {
-  const ask = shared(async () => adapter.getQueueStats(name))
+/**
+ * `getQueueStats` waits for Redis forever, and the queue's `close()` waits behind it, so only one call is
+ * ever pending.
+ */
+function adapterReader(adapter: QueueAdapter, name: string): Reader {
+  const readStats = shared(async () => adapter.getQueueStats(name))
   return {
     async read() {
-      const outcome = await attempt(ask, QUEUE_TIMEOUT_MS)
+      const outcome = await attempt(readStats, QUEUE_TIMEOUT_MS)
       return outcome.ok
         ? { ...outcome.value, name }
         : { name, error: `Redis cannot be read: ${outcome.message}` }
@@ -54,23 +60,23 @@ function ofAdapter(adapter: QueueAdapter, name: string): Reader {
   }
 }
 
-/** Reads the BullMQ queues behind a `QueueAdapter`, where they can be reached. */
+/** Reads the BullMQ queues behind a `QueueAdapter` directly, if they can be reached. */
 export function queueHooks(
   adapter: QueueAdapter,
   container: () => Container | undefined,
 ): Pick<Source, 'observe' | 'queueStats'> {
-  /** By queue, or by name. */
+  /** The key is the queue, or its name if the queue cannot be reached. */
   let readers = new Map<unknown, Reader>()
   let manager: Manager | undefined
 
-  function keepOnly(kept: Map<unknown, Reader>): void {
-    for (const [key, { stop }] of readers) if (!kept.has(key)) stop?.()
-    readers = kept
+  function replaceReaders(next: Map<unknown, Reader>): void {
+    for (const [key, { stop }] of readers) if (!next.has(key)) stop?.()
+    readers = next
   }
 
   return {
     observe: () => () => {
-      keepOnly(new Map())
+      replaceReaders(new Map())
       manager = undefined
     },
     queueStats() {
@@ -78,10 +84,10 @@ export function queueHooks(
       const current = adapter.getQueueNames().map((name): [unknown, Reader] => {
         const queue = manager?.getQueue(name)
         return isQueue(queue)
-          ? [queue, readers.get(queue) ?? ofQueue(queue as object)]
-          : [name, readers.get(name) ?? ofAdapter(adapter, name)]
+          ? [queue, readers.get(queue) ?? queueReader(queue as object)]
+          : [name, readers.get(name) ?? adapterReader(adapter, name)]
       })
-      keepOnly(new Map(current))
+      replaceReaders(new Map(current))
       return Promise.all(current.map(([, { read }]) => read()))
     },
   }

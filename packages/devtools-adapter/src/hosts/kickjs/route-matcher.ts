@@ -2,7 +2,7 @@ import { routeKey } from '../../contracts/route-key'
 
 interface Node {
   children: Map<string, Node>
-  /** Route keys by method. */
+  /** Maps a method to its route's key. */
   keys: Map<string, string>
 }
 
@@ -11,27 +11,35 @@ export interface RouteMatcher {
   match(method: string, path: string): string | undefined
 }
 
-// Neither can be a segment of a path.
+// These keys cannot collide with a path segment, which never has a slash.
 const PARAMETER = '/:'
 const WILDCARD = '/*'
 
 const createNode = (): Node => ({ children: new Map(), keys: new Map() })
 const segmentsOf = (path: string): string[] => path.replace(/\/$/, '').split('/').slice(1)
 
-/** Matches as the routers of Fastify and h3 do: text before a parameter, a parameter before a wildcard. */
+/**
+ * Matches as the routers of Fastify and h3 do: a literal wins over a parameter, and a parameter over a
+ * wildcard.
+ */
 export function createRouteMatcher(): RouteMatcher {
   const root = createNode()
 
-  function find(node: Node | undefined, segments: string[], at: number, method: string): string | undefined {
+  function find(
+    node: Node | undefined,
+    segments: string[],
+    index: number,
+    method: string,
+  ): string | undefined {
     if (!node) return undefined
-    const segment = segments[at]
+    const segment = segments[index]
     const { children, keys } = node
-    const below =
+    const key =
       segment === undefined
         ? keys.get(method)
-        : (find(children.get(segment), segments, at + 1, method) ??
-          find(children.get(PARAMETER), segments, at + 1, method))
-    return below ?? children.get(WILDCARD)?.keys.get(method)
+        : (find(children.get(segment), segments, index + 1, method) ??
+          find(children.get(PARAMETER), segments, index + 1, method))
+    return key ?? children.get(WILDCARD)?.keys.get(method)
   }
 
   return {

@@ -38,7 +38,9 @@ function readController(controller: object, mountPath: string): Route[] {
   })
 }
 
-/** Express tells which route took a request. On other engines the controllers' patterns are matched. */
+/**
+ * Express reports which route matched a request. On other engines the controllers' patterns are matched here.
+ */
 export function createKickRoutes(engineApp: unknown, dispatch: Dispatch): KickRoutes {
   const express = isApp(engineApp) ? createExpressRoutes(engineApp, dispatch) : undefined
   const matcher = createRouteMatcher()
@@ -49,7 +51,7 @@ export function createKickRoutes(engineApp: unknown, dispatch: Dispatch): KickRo
     matcher.add(row.method, row.path)
   }
 
-  /** Called once the app serves, when all are mounted. */
+  /** This is first called once the app is serving, when all routes have been mounted. */
   const addOthers = lazy(() => {
     const known = new Set(rows.map(({ method, path }) => routeKey(method, path)))
     for (const { method, path } of express ? [] : engineRoutes(engineApp))

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { ContainerChange, Contributor, Engine, Registration, Source } from '@kickscope/kit/protocol'
 import type { Dispose } from '../../util/dispose'
 
-// Holds for KickJS 7; older versions lack some of the optional members.
+// These shapes hold for KickJS 7. Older versions lack some of the optional members.
 
 export interface Entry {
   target?: unknown
@@ -12,7 +12,7 @@ export interface Entry {
 
 export interface Container {
   getRegistrations(): Registration[]
-  /** Private, and in the same order. */
+  /** This private map has the same order as `getRegistrations()`. */
   registrations?: Map<unknown, Entry>
   onChange?(listener: (changes: ContainerChange[]) => void): Dispose
   has?(token: unknown): boolean
@@ -26,11 +26,11 @@ export interface Application extends Partial<Record<'getAdapters' | 'getPlugins'
 
 export interface KickContext {
   http: { use(handler: (req: IncomingMessage, res: ServerResponse, next: () => void) => void): void }
-  /** The engine's. */
+  /** This is the HTTP engine's app. */
   app?: { __kickApp?: Application }
   container: Container
 }
 
-/** As KickJS names it: a class and a token object both have a name. */
+/** Names a token as KickJS does. Both a class and a token object have a `name`. */
 export const nameOfToken = (token: unknown): string =>
   (token as { name?: string } | undefined)?.name || String(token)

@@ -8,11 +8,11 @@ import { patchMethod } from '../../util/patch'
 
 export interface WsAdapter {
   getStats(): Omit<WsStats, 'rooms'> & { rooms?: Record<string, number> }
-  /** Makes its server. */
+  /** The adapter creates its server in this hook. */
   afterStart?(context: unknown): unknown
 }
 
-/** `WsAdapter` never counts what it sends, so that is counted on its server. */
+/** `WsAdapter` never counts the messages that it sends, so they are counted on its server. */
 export function wsHooks(adapter: WsAdapter): Pick<OwnSource, 'observe' | 'wsStats'> {
   let counter: Source | undefined
 
@@ -23,9 +23,10 @@ export function wsHooks(adapter: WsAdapter): Pick<OwnSource, 'observe' | 'wsStat
         const { wss } = closureVariables(adapter.getStats, 'wss')
         if (!isWsServer(wss)) return
         stop?.()
-        stop = ((counter = wsSource(wss as object)) as OwnSource).observe?.(disableOnError)
+        counter = wsSource(wss as object)
+        stop = (counter as OwnSource).observe?.(disableOnError)
       })
-      // Begun any later, the count would be of only some messages.
+      // Counting starts as soon as the server exists, since a later start would miss messages.
       const unpatch =
         adapter.afterStart &&
         patchMethod(adapter, 'afterStart', (original) => (context) => {
@@ -33,13 +34,16 @@ export function wsHooks(adapter: WsAdapter): Pick<OwnSource, 'observe' | 'wsStat
           watch()
           return result
         })
-      return disposeAll(unpatch ?? (() => {}), () => (counter = void stop?.()))
+      return disposeAll(unpatch ?? (() => {}), () => {
+        stop?.()
+        counter = undefined
+      })
     },
 
     async wsStats() {
       const { rooms = {}, ...stats } = adapter.getStats()
       const counted = (await counter?.wsStats?.())?.messagesSent
-      // Its rooms span namespaces.
+      // The adapter's rooms span namespaces, so with several namespaces they are listed under `*`.
       const [only, ...others] = Object.keys(stats.namespaces)
       return {
         ...stats,

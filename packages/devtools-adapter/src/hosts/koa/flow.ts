@@ -2,35 +2,34 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { runStep } from '../steps'
 import { types } from 'node:util'
 import type { Dispose } from '../../util/dispose'
-import type { HostContext } from '../../contracts/host'
 import type { Tracer } from '../../core/tracer'
 import { patchMethod } from '../../util/patch'
 import { originalOf, type Layer, type Router } from './routers'
 
 export const FLOW = Symbol('kickscope.flow')
 
-/** How far a request has come. Koa's status is 404 until something answers. */
+/** Tracks how far a request has come. Koa's status is 404 until something answers. */
 export interface Flow {
-  /** The app's middleware that has the request, or has answered it. */
+  /** This is the app-level middleware that is handling the request, or has answered it. */
   by: object | undefined
-  /** The same, among the middleware of a router or route. */
+  /** This is the same, among the middleware of a router or a route. */
   inner: object | undefined
-  /** The path of the last route that passed it on. */
+  /** This is the path of the last route that passed the request on. */
   passedRoute: unknown
-  /** No middleware was left to pass it to. */
+  /** No middleware was left to pass the request to. */
   passedAll: boolean
 }
 
-// Holds for Koa 2 and 3.
+// This shape holds for Koa 2 and 3.
 export interface Context {
   req: IncomingMessage
   res: ServerResponse
   method: string
   path: string
   originalUrl: string
-  /** Layers whose path matched, from every router that the request came through. */
+  /** These are the layers whose path matched, from every router that the request went through. */
   matched?: Layer[]
-  /** The path of the last layer that ran. */
+  /** This is the path of the last layer that ran. */
   _matchedRoute?: string | RegExp
   [FLOW]?: Flow
 }
@@ -44,36 +43,38 @@ export const createFlow = (): Flow => ({
   passedAll: false,
 })
 
-const isOpen = ({ res }: Context): boolean => res.statusCode === 404
+const isUnanswered = ({ res }: Context): boolean => res.statusCode === 404
 
-/** Koa apps catch errors in a middleware of their own, so each of the app's is watched. */
+/** Koa apps catch errors in their own middleware, so every middleware is wrapped to see them first. */
 export function watchMiddleware(fn: object, tracer: Tracer): Run {
   const step = 'router' in fn ? undefined : fn
   return (ctx, next) => {
     const flow = ctx[FLOW] ?? createFlow()
     const { passedRoute } = flow
-    const wasOpen = isOpen(ctx)
-    if (wasOpen) {
+    const wasUnanswered = isUnanswered(ctx)
+    if (wasUnanswered) {
       flow.by = fn
       flow.passedAll = false
     }
 
     function passOn(): unknown {
-      if (isOpen(ctx)) {
+      if (isUnanswered(ctx)) {
         flow.passedRoute = ctx._matchedRoute
         flow.passedAll = true
       }
       if (flow.by === fn) flow.by = undefined
       return next()
     }
-    // It may also answer after the rest has had its turn.
-    const take = (): void => void Object.assign(flow, { by: fn, passedRoute, passedAll: false })
+    // A middleware may also answer after the later ones have run.
+    const markAsResponder = (): void => {
+      Object.assign(flow, { by: fn, passedRoute, passedAll: false })
+    }
     function onEnd<T>(value: T): T {
-      if (flow.passedAll && wasOpen && !isOpen(ctx)) take()
+      if (flow.passedAll && wasUnanswered && !isUnanswered(ctx)) markAsResponder()
       return value
     }
     function onError(error: unknown): never {
-      if (flow.passedAll) take()
+      if (flow.passedAll) markAsResponder()
       tracer.noteError(ctx.req, error)
       throw error
     }
@@ -93,7 +94,10 @@ const watchInner =
   (fn: object, tracer: Tracer): Run =>
   (ctx, next) => {
     const flow = ctx[FLOW] ?? createFlow()
-    const passOn = (): unknown => ((flow.inner = undefined), next())
+    const passOn = (): unknown => {
+      flow.inner = undefined
+      return next()
+    }
     flow.inner = fn
     return tracer.isRecording()
       ? runStep(tracer, ctx.req, 'middleware', fn, () => (fn as Run)(ctx, passOn))
@@ -105,7 +109,7 @@ const timeHandler =
   (ctx, next) =>
     runStep(tracer, ctx.req, 'handler', fn, () => (fn as Run)(ctx, next))
 
-/** The router's own layers stay as they are. It runs views of them, whose middleware is watched. */
+/** The router's layers stay unchanged. It is given views of them, whose middleware is wrapped. */
 export function watchRouter(router: Router, tracer: Tracer): Dispose {
   const views = new WeakMap<Layer, { length: number; timed: boolean; view: Layer }>()
 
@@ -113,8 +117,8 @@ export function watchRouter(router: Router, tracer: Tracer): Dispose {
     const { stack, methods } = layer
     const timed = tracer.isRecording()
     if (!timed && methods.length > 0 && stack.length < 2) return layer
-    const known = views.get(layer)
-    if (known?.length === stack.length && known.timed === timed) return known.view
+    const cached = views.get(layer)
+    if (cached?.length === stack.length && cached.timed === timed) return cached.view
     const handler = methods.length > 0 ? stack.length - 1 : -1
     const watched = stack.map((fn, index) =>
       index !== handler ? watchInner(fn, tracer) : timed ? timeHandler(fn, tracer) : fn,

@@ -6,16 +6,16 @@ import { memoByObject } from '../../util/lazy'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { watchFailure } from '../../util/watch-failure'
-import { nameRequest } from './answers'
+import { nameRequest } from './responder'
 import { createFlow, FLOW, watchMiddleware, watchRouter, type Context } from './flow'
 import { indexRouters, type Layer, type Middleware, type Router, type RouterIndex } from './routers'
 
-// Holds for Koa 2 and 3.
+// This shape holds for Koa 2 and 3.
 interface Koa {
   middleware: Middleware[]
   handleRequest(ctx: Context, run: object): unknown
   callback(): object
-  /** From Koa 3. */
+  /** This exists from Koa 3. */
   compose?(middleware: Middleware[]): object
 }
 
@@ -35,7 +35,9 @@ function attach(app: Koa, { serve, tracer, disableOnError }: HostContext): Host 
   }
 
   const nameRoute: NameRoute<Context> = (ctx, status) => nameRequest(ctx, status, freshIndex)
-  const watchRouters = disableOnError('Telling which middleware answered')(() => void freshIndex())
+  const watchRouters = disableOnError('Telling which middleware answered')(() => {
+    freshIndex()
+  })
   const watched = memoByObject((fn: object) => watchMiddleware(fn, tracer))
   const watchedWhole = memoByObject(
     (run: object) => (ctx: Context) =>
@@ -66,12 +68,12 @@ function attach(app: Koa, { serve, tracer, disableOnError }: HostContext): Host 
       if (!index) watchRouters()
       ctx[FLOW] = createFlow()
       tracer.openRequest(ctx.req, ctx.res, nameRoute, ctx)
-      // Of a chain put together before `attach`, only the errors that leave it can be seen.
+      // If the chain was composed before `attach`, only the errors that escape it can be seen.
       return handleRequest.call(app, ctx, watchedChains.has(run) ? run : watchedWhole(run))
     }),
     patchMethod(app, 'callback', (callback) => () => {
       const { middleware } = app
-      // Koa 2 has no `compose` to wrap, and hands its list to koa-compose here.
+      // Koa 2 has no `compose` to wrap, and passes its list to koa-compose here.
       if (!app.compose && Array.isArray(middleware)) app.middleware = watchedView(middleware)
       try {
         const listener = callback.call(app)

@@ -3,13 +3,13 @@ import { memoByObject } from '../../util/lazy'
 import { textOf } from '../../util/values'
 import { chainOf, handledBy, type Route, type Step } from '../../contracts/defined-by'
 import { joinPaths, regExpLabel } from '../paths'
-import { linksOf, principalOf } from '../../reflection/wrappers'
+import { wrapperChainOf, unwrapFunction } from '../../reflection/wrappers'
 
-// Holds for @koa/router 12 to 15, koa-router 7 to 14, koa-mount 4 and koa-compose 4.
+// These shapes hold for @koa/router 12 to 15, koa-router 7 to 14, koa-mount 4 and koa-compose 4.
 
 export interface Layer {
   path: string | RegExp
-  /** Empty for `router.use`. */
+  /** The list is empty for `router.use`. */
   methods: string[]
   stack: object[]
   match(path: string): boolean
@@ -26,22 +26,25 @@ export type Middleware = object & { router?: Router }
 
 export interface RouterIndex {
   rows: Route[]
-  /** The `koa-mount` prefixes under which each route is found; `''` for none. */
+  /** Maps each route to the `koa-mount` prefixes that it is under; `''` means none. */
   prefixes: Map<Layer, string[]>
   routers: Set<Router>
-  /** What runs ahead of each middleware. */
+  /** Maps each middleware to the steps that run before it. */
   ahead: Map<object, Step[]>
-  /** Hosts and `exclusive` let a later route take what an earlier one fits. */
+  /**
+   * This is false if a router has `host` or `exclusive`, which let a later route take a request that an
+   * earlier one matches.
+   */
   inOrder: boolean
   isStale(): boolean
 }
 
 /** `router.all` registers each method that Node knows. */
-export const takesAll = ({ methods }: Layer): boolean => methods.length > 10
+export const hasAllMethods = ({ methods }: Layer): boolean => methods.length > 10
 
 /** The router adds HEAD to every GET route. */
 export function listedMethods(layer: Layer): string[] {
-  if (takesAll(layer)) return ['ALL']
+  if (hasAllMethods(layer)) return ['ALL']
   return layer.methods.filter((method) => method !== 'HEAD' || !layer.methods.includes('GET'))
 }
 
@@ -54,10 +57,10 @@ export const originalOf = memoByObject(
     ('_originalFn' in fn ? fn._originalFn : ('param' in fn && closureVariables(fn, 'fn').fn) || fn) as object,
 )
 
-/** What koa-mount and koa-compose hold in their closures. */
+/** Reads what a koa-mount or koa-compose function holds in its closure. */
 export const contentsOf = memoByObject(
   (outer: Middleware): { prefix: string; inner: Middleware[] } | undefined => {
-    const fn = principalOf(outer)
+    const fn = unwrapFunction(outer)
     const text = textOf(fn)
     if (text.includes('mountPath')) {
       const { prefix, downstream } = closureVariables(fn, 'prefix', 'downstream')
@@ -71,10 +74,11 @@ export const contentsOf = memoByObject(
   },
 )
 
-/** The router whose `routes()` a middleware is, also behind wrappers. */
+/** Returns the router whose `routes()` this middleware is, even behind wrappers. */
 const routerOf = (fn: Middleware): Router | undefined =>
-  (fn.router ? [fn] : linksOf(fn).map((link): Middleware => link.fn)).find(({ router }) => router?.stack)
-    ?.router
+  (fn.router ? [fn] : wrapperChainOf(fn).map((link): Middleware => link.fn)).find(
+    ({ router }) => router?.stack,
+  )?.router
 
 export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
   const rows: Route[] = []
@@ -105,7 +109,7 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
     }
   }
 
-  /** Adds to `ahead` the middleware that goes on to run for what follows. */
+  /** Walks a list of middleware, and adds to `ahead` those that also run for the routes that follow. */
   function walk(list: Middleware[], prefix: string, ahead: Step[]): void {
     lengths.set(list, list.length)
     for (const fn of list) {

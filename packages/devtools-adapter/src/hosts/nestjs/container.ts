@@ -13,7 +13,7 @@ import { disableSilentlyOnError } from '../../util/disable-on-error'
 import { watchInstances } from './instances'
 
 const INTERNAL_MODULES = new Set(['InternalCoreModule', 'DiscoveryModule'])
-/** Nest puts these in every module. */
+/** Nest adds these providers to every module. */
 const INTERNAL_PROVIDERS = new Set<unknown>(['ModuleRef', 'ApplicationConfig'])
 
 export function wrappersOf(app: NestApp): { wrapper: Wrapper; module: Module }[] {
@@ -24,17 +24,17 @@ export function wrappersOf(app: NestApp): { wrapper: Wrapper; module: Module }[]
   )
 }
 
-const needsOf = (wrapper: Wrapper): Wrapper[] => [
-  ...(wrapper.getCtorMetadata() ?? []).flatMap((need) => need ?? []),
+const dependenciesOf = (wrapper: Wrapper): Wrapper[] => [
+  ...(wrapper.getCtorMetadata() ?? []).flatMap((dependency) => dependency ?? []),
   ...(wrapper.getPropertiesMetadata() ?? []).map((property) => property.wrapper),
 ]
 
 function isInternal(wrapper: Wrapper, module: Module): boolean {
   if (INTERNAL_MODULES.has(className(module.metatype)) || INTERNAL_PROVIDERS.has(wrapper.name)) return true
-  // A module is its own provider, which matters only when it does something.
+  // A module is also a provider, which is listed only if it has dependencies or a start-up hook.
   return (
     wrapper.token === module.metatype &&
-    needsOf(wrapper).length === 0 &&
+    dependenciesOf(wrapper).length === 0 &&
     !hasMethods(wrapper.instance, 'onModuleInit')
   )
 }
@@ -53,18 +53,18 @@ function kindOf(wrapper: Wrapper, module: Module): string {
   if (wrapper.isAlias) return 'alias'
   if (subtype) return subtype
   if (metatype && metadata('websockets:is_gateway', metatype)) return 'gateway'
-  const marks = metatype && !inject ? metadataKeys(metatype) : []
-  if (marks.includes('graphql:resolver_type')) return 'resolver'
-  if (marks.includes('bullmq:processor_metadata') || marks.includes('bull:module_queue')) return 'processor'
+  const keys = metatype && !inject ? metadataKeys(metatype) : []
+  if (keys.includes('graphql:resolver_type')) return 'resolver'
+  if (keys.includes('bullmq:processor_metadata') || keys.includes('bull:module_queue')) return 'processor'
   const form = !metatype ? 'value' : inject ? 'factory' : 'class'
   return kindFromNames([nameOf(wrapper), form === 'class' ? className(metatype) : ''], form)
 }
 
-// What depends on a request-scoped provider is request-scoped itself.
+// A provider that depends on a request-scoped one is request-scoped itself.
 const scopeOf = (wrapper: Wrapper): Scope =>
   wrapper.scope === 1 ? 'transient' : wrapper.isDependencyTreeStatic() ? 'singleton' : 'request'
 
-/** The modules that the app started with. Nest runs no start-up hook in one that is loaded lazily. */
+/** Returns the modules that the app started with. Nest runs no start-up hook in a lazily loaded module. */
 function eagerModules(app: NestApp): Set<Module> {
   const all = [...app.container.getModules().values()]
   const found = new Set(
@@ -75,8 +75,8 @@ function eagerModules(app: NestApp): Set<Module> {
 }
 
 /**
- * There is no build time: Nest builds its providers before `attach` can be called, and its own figure
- * includes the wait for all others.
+ * Lists Nest's providers, without build times. Nest builds them before `attach` can be called, and its own
+ * timing includes the wait for all other providers.
  */
 export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSource {
   const builtOnDemand = new WeakSet<Wrapper>()
@@ -86,8 +86,9 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSo
     const built = new Set(
       wrappers.filter((wrapper) => scopeOf(wrapper) === 'singleton' || builtOnDemand.has(wrapper)),
     )
-    // Whatever holds a transient provider has been given an instance of it.
-    for (const wrapper of built) for (const need of needsOf(wrapper)) if (need.scope === 1) built.add(need)
+    // A built provider that depends on a transient one has been given an instance of it.
+    for (const wrapper of built)
+      for (const dependency of dependenciesOf(wrapper)) if (dependency.scope === 1) built.add(dependency)
     return built
   }
 
@@ -104,7 +105,7 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSo
       kind: kindOf(wrapper, module),
       scope: scopeOf(wrapper),
       instantiated,
-      needs: needsOf(wrapper),
+      needs: dependenciesOf(wrapper),
       ...definedBy(wrapper.isAlias ? undefined : wrapper.metatype),
       ...initHooks?.outcomeOf(wrapper, isEager),
     }
@@ -130,7 +131,8 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSo
     },
     async registrations() {
       const shown = new Map<Wrapper, Provider<Wrapper>>()
-      const [all, eager] = [wrappersOf(app), eagerModules(app)]
+      const all = wrappersOf(app)
+      const eager = eagerModules(app)
       const built = findBuilt(all.map(({ wrapper }) => wrapper))
       await forEachSliced(all, ({ wrapper, module }) => {
         // Function middleware is wrapped in a class that injects nothing.

@@ -20,7 +20,7 @@ export function discoverSources(app: NestApp, { addSource, log }: HostContext): 
 
   function addGateways(): void {
     const hosts = [...(app.socketModule?.socketsContainer.getAll().values() ?? [])]
-    // A namespaced gateway holds a Namespace, whose `server` is the one that all share.
+    // A namespaced gateway holds a Namespace, whose `server` is the one that all gateways share.
     for (const server of new Set(hosts.flatMap(({ server }) => [server, server.server]))) {
       if (isSocketIoServer(server)) removers.push(addSource(socketIoSource(server as object)))
       else if (isWsServer(server)) removers.push(addSource(wsSource(server as object)))

@@ -10,15 +10,15 @@ interface GuardsConsumer {
 }
 
 /**
- * Notes the guard that refuses or fails a request. Nest goes through the list until one does, so that is
- * the one at which the loop is left early. Routes without guards never come here.
+ * Records the guard that rejects or fails a request. Nest iterates over the guards until one does, so it is
+ * the one at which the loop exits early. This is never called for a route without guards.
  */
 export function watchGuards(
   app: NestApp,
-  refusals: WeakMap<object, object>,
+  rejectedBy: WeakMap<object, object>,
   { tracer, disableOnError }: HostContext,
 ): Dispose {
-  function* followed(guards: object[], req: object): Generator<object> {
+  function* iterateGuards(guards: object[], req: object): Generator<object> {
     let current: object | undefined
     try {
       for (current of guards) {
@@ -27,7 +27,7 @@ export function watchGuards(
       }
       current = undefined
     } finally {
-      if (current) refusals.set(req, current.constructor)
+      if (current) rejectedBy.set(req, current.constructor)
     }
   }
 
@@ -39,7 +39,7 @@ export function watchGuards(
         function (this: unknown, guards, args, ...rest) {
           const req = args[0] && (peek(args[0], 'raw') ?? args[0])
           if (!guards || !isObject(req)) return original.call(this, guards, args, ...rest)
-          const view = Object.assign([...guards], { [Symbol.iterator]: () => followed(guards, req) })
+          const view = Object.assign([...guards], { [Symbol.iterator]: () => iterateGuards(guards, req) })
           return original.call(this, view, args, ...rest)
         },
     ),

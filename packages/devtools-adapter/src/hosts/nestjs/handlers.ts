@@ -6,7 +6,7 @@ import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import type { NestApp } from './shapes'
 
-// The handlers of gateways and of microservices' patterns.
+// Nest runs the handlers of gateways and of microservices' patterns through this.
 
 interface Consumer {
   intercept(
@@ -45,21 +45,29 @@ export function handlerOperation(type: object, method: object): Operation | unde
   return { ...common, kind: 'message', name: [patterns].flat().map(patternText).join(', ') }
 }
 
-/** A handler that returns an Observable has its work done when that ends. */
+/** A handler that returns an Observable is finished when the Observable ends. */
 function untilEnd(run: Invocation, result: unknown): unknown {
   if (!hasMethods(result, 'subscribe', 'lift')) return result
   return (result as Observable).lift(function (source) {
     const release = run.hold()
     const subscription = source.subscribe({
       next: (value) => this.next(value),
-      error: (error) => (run.fail(error), this.error(error)),
+      error: (error) => {
+        run.fail(error)
+        this.error(error)
+      },
       complete: () => this.complete(),
     })
-    return () => (subscription.unsubscribe(), release())
+    return () => {
+      subscription.unsubscribe()
+      release()
+    }
   })
 }
 
-/** Nest runs every handler through its interceptors' consumer, whenever and in whichever scope it was set up. */
+/**
+ * Nest runs every handler through its InterceptorsConsumer, whenever and in whichever scope it was set up.
+ */
 export function watchHandlers(app: NestApp, known: WeakMap<object, Operation>, tracer: Tracer): Dispose {
   const consumer = app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer
   return patchMethod(

@@ -10,7 +10,7 @@ import { isRejection, type RouteList } from '../../core/http/route-naming'
 import { nestContainerSource } from './container'
 import { discoverSources } from './discovery'
 import { readModuleMiddleware } from './middleware'
-import { isNests, readPlumbing, withoutNestsHook } from './plumbing'
+import { isNestInternal, readInternalRoutes, withoutNestHook } from './internal-routes'
 import { firstMatchWins, readControllerRoutes } from './routes'
 import type { NestApp } from './shapes'
 import { watchNestErrors } from './errors'
@@ -41,16 +41,19 @@ function attach(app: NestApp, context: HostContext): Host {
   // Controllers and middleware are fixed once the app has started, which is before any request.
   const declared = readOnce(() => {
     const middleware = readModuleMiddleware(app, onExpress)
-    return { isPlumbing: readPlumbing(app, middleware), routes: readControllerRoutes(app, middleware) }
+    return {
+      isInternalRoute: readInternalRoutes(app, middleware),
+      routes: readControllerRoutes(app, middleware),
+    }
   })
   const controllerRoutes = readOnce(() => declared()?.routes.all())
 
-  // It is asked for each request, and only ever about the keys of routes.
-  const isPlumbing = memoByKey(
-    (key) => onExpress && declared()?.isPlumbing(key) === true && controllerRoutes()?.has(key) === false,
+  // This is called for each request. The cache is bounded, since its only keys are those of routes.
+  const isInternalRoute = memoByKey(
+    (key) => onExpress && declared()?.isInternalRoute(key) === true && controllerRoutes()?.has(key) === false,
   )
 
-  const refusals = new WeakMap<object, object>()
+  const rejectedBy = new WeakMap<object, object>()
   const { tracer } = context
   const installTiming = (): Dispose => timeControllers(app, tracer)
   const openRequest: typeof tracer.openRequest = (req, res, nameRoute, subject) => {
@@ -59,8 +62,8 @@ function attach(app: NestApp, context: HostContext): Host {
       res,
       (_none, status) => {
         const named = nameRoute(subject, status)
-        if (typeof named === 'object') return withoutNestsHook(named)
-        const guard = isRejection(status) && refusals.get(req)
+        if (typeof named === 'object') return withoutNestHook(named)
+        const guard = isRejection(status) && rejectedBy.get(req)
         return guard && named ? { route: named, by: guard } : named
       },
       undefined,
@@ -72,21 +75,25 @@ function attach(app: NestApp, context: HostContext): Host {
     tracer: { ...tracer, openRequest, startStep: startPlatformStep(tracer) },
   }
   const platform = onExpress
-    ? attachExpress(instance as never, platformContext, isPlumbing)
+    ? attachExpress(instance as never, platformContext, isInternalRoute)
     : attachFastify(instance as Fastify, platformContext, true)
 
   function routes(): RouteList {
     const listed = platform.routes()
     const known = app.isInitialized ? controllerRoutes() : undefined
     if (!known) return { ...listed, warnings: ["Only the platform's routes are known, without controllers."] }
-    const below = new Map<string, Route>()
-    for (const row of listed.routes.toReversed()) below.set(routeKey(row.method, row.path), row)
+    const platformRoutes = new Map<string, Route>()
+    for (const row of listed.routes.toReversed()) platformRoutes.set(routeKey(row.method, row.path), row)
 
     const withPlatformMiddleware = ([key, row]: [string, Route]): Route => {
-      const own = (below.get(key)?.[CHAIN] ?? []).filter((step) => !isNests(step, onExpress))
-      return { ...row, ...chainOf([...own, ...(row[CHAIN] ?? [])]) }
+      const platformChain = (platformRoutes.get(key)?.[CHAIN] ?? []).filter(
+        (step) => !isNestInternal(step, onExpress),
+      )
+      return { ...row, ...chainOf([...platformChain, ...(row[CHAIN] ?? [])]) }
     }
-    const others = [...below].filter(([key]) => !known.has(key) && !isPlumbing(key)).map(([, row]) => row)
+    const others = [...platformRoutes]
+      .filter(([key]) => !known.has(key) && !isInternalRoute(key))
+      .map(([, row]) => row)
     return { ...listed, routes: [...[...known].map(withPlatformMiddleware), ...others.reverse()] }
   }
 
@@ -96,7 +103,7 @@ function attach(app: NestApp, context: HostContext): Host {
     async prepareRoutes() {
       await platform.prepareRoutes?.()
       if (!app.isInitialized) return
-      // The next line meets the same failure, and reports it.
+      // If this fails, the next line fails in the same way and reports it.
       await Promise.allSettled([declared()?.routes.prepare()])
       controllerRoutes()
     },
@@ -105,7 +112,7 @@ function attach(app: NestApp, context: HostContext): Host {
     detach: disposeAll(
       platform.detach,
       watchNestErrors(app, context),
-      watchGuards(app, refusals, context),
+      watchGuards(app, rejectedBy, context),
       context.addSource(nestContainerSource(app, context.settings.nestInternals)),
       discoverSources(app, context),
       watchOperations(app, context),

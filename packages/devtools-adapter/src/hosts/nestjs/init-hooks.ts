@@ -10,12 +10,15 @@ type Outcome = Pick<Registration, 'postConstructStatus' | 'postConstructMs'>
 type Initializable = { onModuleInit(): unknown }
 
 export interface InitHooks {
-  /** Empty for a lazily loaded provider whose hook was not seen: it runs only if that was before the start. */
+  /**
+   * The outcome is empty for a lazily loaded provider whose hook was not seen, since it runs only if the
+   * module was loaded before start-up.
+   */
   outcomeOf(wrapper: Wrapper, isEager: boolean): Outcome
   stop: Dispose
 }
 
-/** The instances on which Nest calls `onModuleInit`. It never does on request-scoped ones. */
+/** Returns the instances on which Nest calls `onModuleInit`, which never include request-scoped ones. */
 function initializables(wrapper: Wrapper): Initializable[] {
   if (wrapper.isAlias || !wrapper.isDependencyTreeStatic()) return []
   const instances =
@@ -32,8 +35,9 @@ export function watchInitHooks(app: NestApp, wrappers: Wrapper[]): InitHooks {
     const unpatch = patchMethod(instance, 'onModuleInit', (original) => () => {
       unpatch()
       const start = clock()
-      const settle = (postConstructStatus: 'completed' | 'failed'): void =>
-        void outcomes.set(instance, { postConstructStatus, postConstructMs: clock() - start })
+      const settle = (postConstructStatus: 'completed' | 'failed'): void => {
+        outcomes.set(instance, { postConstructStatus, postConstructMs: clock() - start })
+      }
       try {
         const result = original.call(instance)
         if (!types.isPromise(result)) settle('completed')
@@ -51,7 +55,7 @@ export function watchInitHooks(app: NestApp, wrappers: Wrapper[]): InitHooks {
     return unpatch
   }
 
-  // A proxy, such as an ORM's client, may do anything on a write.
+  // A proxy, such as an ORM's client, may do anything when it is written to.
   const watchable = [...new Set(app.isInitialized ? [] : wrappers.flatMap(initializables))].filter(
     (instance) => Object.isExtensible(instance) && !types.isProxy(instance),
   )
@@ -62,7 +66,7 @@ export function watchInitHooks(app: NestApp, wrappers: Wrapper[]): InitHooks {
       const [instance] = initializables(wrapper)
       if (!instance) return { postConstructStatus: 'skipped' }
       if (!isEager) return outcomes.get(instance) ?? {}
-      // The app finishes its start only when every hook has.
+      // The app finishes starting only when every hook has completed.
       return outcomes.get(instance) ?? { postConstructStatus: app.isInitialized ? 'completed' : 'pending' }
     },
   }

@@ -19,17 +19,17 @@ interface Injector {
 
 const STATIC_CONTEXT_ID = 1
 
-/** Adds to `built` each provider of which Nest makes an instance for a request or for `resolve()`. */
+/** Adds to `built` each provider that Nest instantiates for a request or for `resolve()`. */
 export function watchInstances(
   app: NestApp,
   built: WeakSet<Wrapper>,
   disableOnError: DisableOnError,
 ): Dispose {
   const note = disableOnError((result: unknown, wrapper: Wrapper, context: Context) => {
-    // In the static context Nest only walks such providers.
+    // In the static context Nest only visits such providers, and does not instantiate them.
     const id = (context?.contextId ?? context)?.id ?? STATIC_CONTEXT_ID
     if (id === STATIC_CONTEXT_ID || built.has(wrapper) || !types.isPromise(result)) return
-    // Nest awaits the same promise, and so deals with its failure.
+    // Nest awaits the same promise, and so handles its rejection.
     result.then(
       () => built.add(wrapper),
       () => {},

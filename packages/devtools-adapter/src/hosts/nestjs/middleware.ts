@@ -10,13 +10,15 @@ interface Applied {
 }
 
 export interface ModuleMiddleware {
-  /** What `configure(consumer)` has applied to a route, in the order it runs. */
+  /**
+   * Returns the middleware that `configure(consumer)` has applied to a route, in the order in which it runs.
+   */
   forRoute(method: string, path: string): Step[]
-  /** Paths that were mounted for middleware, which Express holds as routes. */
+  /** These paths were mounted for middleware, which Express stores as routes. */
   paths: Set<string>
 }
 
-const takes = (requestMethod: number, method: string): boolean =>
+const matchesMethod = (requestMethod: number, method: string): boolean =>
   ['ALL', method].includes(methodName(requestMethod))
 
 /** Nest wraps a function, or anything with exclusions, in a class whose closure has the original. */
@@ -33,15 +35,20 @@ function describe(type: Class, instance: unknown): Applied {
   }
 }
 
-/** Whether middleware for `/users` also runs for `/users/1`. */
-function coversBelow({ httpAdapter }: NestApp, onExpress: boolean, { method }: { method: number }): boolean {
-  // On Express that holds for `forRoutes('users')`. On Fastify it holds for all in NestJS 9, whose adapter has no SEARCH.
+/** Checks whether middleware for `/users` also runs for `/users/1`. */
+function coversSubpaths(
+  { httpAdapter }: NestApp,
+  onExpress: boolean,
+  { method }: { method: number },
+): boolean {
+  // On Express it does for `forRoutes('users')`. On Fastify it always does in NestJS 9, whose adapter has no
+  // SEARCH.
   return onExpress ? method === -1 : !hasMethods(httpAdapter, 'search')
 }
 
 export function readModuleMiddleware(app: NestApp, onExpress: boolean): ModuleMiddleware {
   const modules = app.container.getModules()
-  // Global modules come first, and are stored as the farthest.
+  // Global modules run first, although Nest stores them with the greatest distance.
   const rank = (key: string): number => {
     const distance = modules.get(key)?.distance ?? 0
     return distance === Number.MAX_VALUE ? -1 : distance
@@ -63,7 +70,7 @@ export function readModuleMiddleware(app: NestApp, onExpress: boolean): ModuleMi
           for (const mount of mounts) {
             const path = mount.replace(/\\?\$$/, '')
             paths.add(path)
-            index.add(path, order, order, path !== mount || !coversBelow(app, onExpress, target))
+            index.add(path, order, order, path !== mount || !coversSubpaths(app, onExpress, target))
           }
         }
       }
@@ -74,12 +81,12 @@ export function readModuleMiddleware(app: NestApp, onExpress: boolean): ModuleMi
     const running = index
       .covering(path)
       .flatMap((order) => bindings[order] ?? [])
-      .filter((binding) => takes(binding.method, method))
+      .filter((binding) => matchesMethod(binding.method, method))
       .filter(
         ({ excluded }) =>
-          !excluded.some((route) => takes(route.requestMethod, method) && route.pathRegex.test(path)),
+          !excluded.some((route) => matchesMethod(route.requestMethod, method) && route.pathRegex.test(path)),
       )
-    // One middleware may be bound through several targets that all fit.
+    // One middleware may be bound through several targets that all match.
     return [...new Map(running.map(({ step }) => [functionOf(step), step])).values()]
   }
 

@@ -16,22 +16,22 @@ type Method = (...args: unknown[]) => unknown
 interface Watch {
   tracer: Tracer
   disableOnError: DisableOnError
-  /** Takes what undoes a hook, also later on. */
-  keep(undo: Dispose): void
+  /** Registers a function that undoes a hook. It may be called after set-up too. */
+  addCleanup(undo: Dispose): void
 }
 
-/** Holds for @nestjs/graphql 10 to 13. */
+/** This shape holds for @nestjs/graphql 10 to 13. */
 interface GraphqlModule {
   _graphQlAdapter: { start(options: { schema?: unknown }): Promise<unknown> }
   gqlSchemaHost: { _schema?: unknown }
 }
 
-/** Holds for @nestjs/schedule 3 to 6. */
+/** This shape holds for @nestjs/schedule 3 to 6. */
 interface ScheduleExplorer {
   wrapFunctionInTryCatchBlocks(method: Method, instance: object): unknown
 }
 
-/** A class's methods, inherited ones too. No getter runs. */
+/** Lists a class's methods, including inherited ones, without running any getter. */
 function methodsOf(type: { prototype?: unknown }): [string, Method][] {
   const found = new Map<string, unknown>()
   for (let at = type.prototype; isObject(at) && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
@@ -45,11 +45,11 @@ function methodsOf(type: { prototype?: unknown }): [string, Method][] {
 function watchGraphql(
   module: GraphqlModule,
   resolvers: Map<string, Method>,
-  { tracer, disableOnError, keep }: Watch,
+  { tracer, disableOnError, addCleanup }: Watch,
 ): void {
   const watch = disableOnError((schema: unknown) => {
     if (!isSchema(schema)) return
-    keep(
+    addCleanup(
       tracer.watchOnce(schema, () =>
         watchSchema(schema, tracer, { definitionOf: (name) => resolvers.get(name) }),
       ),
@@ -57,17 +57,16 @@ function watchGraphql(
   })
   const driver = module._graphQlAdapter
   watch(module.gqlSchemaHost._schema)
-  keep(
-    patchMethod(
-      driver,
-      'start',
-      (start) => (options) => (watch(options.schema), start.call(driver, options)),
-    ),
+  addCleanup(
+    patchMethod(driver, 'start', (start) => (options) => {
+      watch(options.schema)
+      return start.call(driver, options)
+    }),
   )
 }
 
-function watchSchedule(explorer: ScheduleExplorer, { tracer, keep }: Watch): void {
-  keep(
+function watchSchedule(explorer: ScheduleExplorer, { tracer, addCleanup }: Watch): void {
+  addCleanup(
     patchMethod(explorer, 'wrapFunctionInTryCatchBlocks', (wrap) => (method, instance) => {
       const operation = {
         kind: 'cron',
@@ -83,18 +82,21 @@ function watchSchedule(explorer: ScheduleExplorer, { tracer, keep }: Watch): voi
   )
 }
 
-/** A `WorkerHost` is given its Worker during start-up, and that takes jobs at once. */
-function watchProcessor(host: { _worker?: object }, { tracer, disableOnError, keep }: Watch): void {
-  const watch = disableOnError((worker: object) => keep(watchJobs(worker, tracer)))
+/** A `WorkerHost` is given its Worker during start-up, and the Worker takes jobs at once. */
+function watchProcessor(host: { _worker?: object }, { tracer, disableOnError, addCleanup }: Watch): void {
+  const watch = disableOnError((worker: object) => addCleanup(watchJobs(worker, tracer)))
   if (host._worker) return watch(host._worker)
-  const settle = (value: object | undefined): unknown =>
+  const defineWorker = (value: object | undefined): unknown =>
     Object.defineProperty(host, '_worker', { value, writable: true, enumerable: true, configurable: true })
   Object.defineProperty(host, '_worker', {
     configurable: true,
     get: () => undefined,
-    set: (worker: object) => (settle(worker), watch(worker)),
+    set(worker: object) {
+      defineWorker(worker)
+      watch(worker)
+    },
   })
-  keep(() => host._worker ?? settle(undefined))
+  addCleanup(() => host._worker ?? defineWorker(undefined))
 }
 
 /** Finds resolvers, processors, gateways, message patterns and scheduled methods. */
@@ -104,7 +106,7 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
   const watchFor = (part: string): Watch => ({
     tracer,
     disableOnError: context.disableOnError(part),
-    keep: (each) => undo.push(each),
+    addCleanup: (each) => undo.push(each),
   })
   const resolvers = new Map<string, Method>()
   const handlers = new WeakMap<object, Operation>()

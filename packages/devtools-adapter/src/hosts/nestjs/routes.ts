@@ -12,7 +12,10 @@ const ENHANCERS = [
   ['Pipes', '__pipes__'],
 ] as const
 
-/** Guards, interceptors and pipes: each global, then of the class, then of the method; parameters' pipes last. */
+/**
+ * Lists guards, interceptors and pipes. For each kind the order is global, class, method; parameters' pipes
+ * come last.
+ */
 function enhancersOf({ config }: NestApp, controller: Class, handler: object, name: string): Step[] {
   const bound = ENHANCERS.flatMap(([kind, key]) => [
     ...config[`getGlobal${kind}`](),
@@ -26,10 +29,10 @@ function enhancersOf({ config }: NestApp, controller: Class, handler: object, na
   return [...bound.map(stepOf), ...new Map(parameterPipes.map((step) => [step.name, step])).values()]
 }
 
-/** Any versioning but by URI, whose type is 0. */
+/** This is true for every kind of versioning except by URI, whose type is 0. */
 const isHeaderVersioned = ({ config }: NestApp): boolean => Boolean(config.getVersioning()?.type)
 
-/** Versions and hosts let a later route take what an earlier one passes over. */
+/** Versions and hosts let a later route take a request that an earlier one matches. */
 export function firstMatchWins(app: NestApp): boolean {
   const controllers = [...app.container.getModules().values()].flatMap((module) => [
     ...module.controllers.values(),
@@ -38,7 +41,7 @@ export function firstMatchWins(app: NestApp): boolean {
   return !byHost && !isHeaderVersioned(app) && app.config.getRouteResolutionStrategy?.() !== 'specificity'
 }
 
-/** Nest's own factory makes the paths, so prefixes and versions are its own. */
+/** Nest's own factory builds the paths, so that prefixes and versions come out as Nest has them. */
 function readController(
   app: NestApp,
   middleware: ModuleMiddleware,
@@ -64,7 +67,7 @@ function readController(
       .extractRouterPath(controller)
       .flatMap((ctrlPath) => route.path.map((methodPath) => ({ ...common, ctrlPath, methodPath })))
       .flatMap((parts) => explorer.routePathFactory.create(parts, route.requestMethod))
-      // The platform rewrites wildcards of the old style.
+      // The platform rewrites old-style wildcards.
       .map((path) => (/[*+(]/.test(path) ? (httpAdapter.normalizePath?.(path) ?? path) : path))
     for (const path of paths) {
       const ahead = [...middleware.forRoute(method, path), ...enhancers]
@@ -86,9 +89,9 @@ function byKey(app: NestApp, routes: Route[]): Map<string, Route> {
   for (const row of routes) {
     const known = rows.get(routeKey(row.method, row.path))
     if (!known) rows.set(routeKey(row.method, row.path), row)
-    // A repeat is kept under a key of its own, for the findings.
+    // A duplicate is stored under a key of its own, so that the findings can see it.
     else if (!isHeaderVersioned(app)) rows.set(String(rows.size), row)
-    // Versions told apart by a header share a method and path, and so a row.
+    // Versions that differ by a header share a method and path, and so a row.
     else if (known.controller !== row.controller || known.handler !== row.handler) {
       if (!known.controller.split(', ').includes(row.controller)) known.controller += `, ${row.controller}`
       known.handler += `, ${row.handler}`
@@ -98,9 +101,9 @@ function byKey(app: NestApp, routes: Route[]): Map<string, Route> {
 }
 
 export interface ControllerRoutes {
-  /** By key. It merges rows in place, so call it once. */
+  /** Returns the routes by key. It merges rows in place, so call it only once. */
   all(): Map<string, Route>
-  /** Does the work of `all` in slices. */
+  /** Does the work of `all` ahead of time, in time slices. */
   prepare(): Promise<void>
 }
 
@@ -116,6 +119,9 @@ export function readControllerRoutes(app: NestApp, middleware: ModuleMiddleware)
         app,
         readers.flatMap((read) => read()),
       ),
-    prepare: () => forEachSliced(readers, (read) => void read()),
+    prepare: () =>
+      forEachSliced(readers, (read) => {
+        read()
+      }),
   }
 }

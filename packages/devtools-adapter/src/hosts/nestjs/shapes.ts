@@ -3,7 +3,7 @@ import { functionName } from '../../util/values'
 import type { NamedStep } from '../../contracts/defined-by'
 import { writtenName } from '../../reflection/wrappers'
 
-// Holds for NestJS 9 to 12.
+// These shapes hold for NestJS 9 to 12.
 
 export type Class = object & { prototype: Record<string, unknown> }
 
@@ -14,9 +14,9 @@ export interface Wrapper {
   instance: unknown
   inject?: unknown[] | null
   isAlias: boolean
-  /** 0: default, 1: transient, 2: request. */
+  /** The scope is 0 for the default, 1 for transient and 2 for request. */
   scope?: number
-  /** `guard`, `pipe`, `interceptor` or `filter`. */
+  /** The subtype is `guard`, `pipe`, `interceptor` or `filter`. */
   subtype?: string
   isDependencyTreeStatic(): boolean
   getCtorMetadata(): (Wrapper | undefined)[] | undefined
@@ -36,7 +36,7 @@ export interface Module {
 
 interface RouteTarget {
   path: string
-  /** -1 where `forRoutes` was given a string. */
+  /** The method is -1 if `forRoutes` was given a string. */
   method: number
 }
 
@@ -85,7 +85,7 @@ export interface NestApp {
   socketModule?: { socketsContainer: { getAll(): Map<string, { server: { server?: unknown } }> } } | null
 }
 
-/** By the `RequestMethod` enum. */
+/** The index is a value of Nest's `RequestMethod` enum. */
 const METHODS =
   'GET POST PUT DELETE PATCH ALL OPTIONS HEAD SEARCH PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK QUERY'.split(
     ' ',
@@ -93,13 +93,13 @@ const METHODS =
 
 export const methodName = (method: number): string => METHODS[method] ?? 'ALL'
 
-/** A class's name or an instance's. */
+/** Returns the name of a class, or of an instance's class. */
 export function className(value: unknown): string {
   const type = typeof value === 'function' ? value : (value as object | undefined)?.constructor
   return (type && writtenName(type)) || functionName(type)
 }
 
-/** A class or an instance, as a step that is found at its class. */
+/** Turns a class or an instance into a step that is located at the class. */
 export const stepOf = (value: unknown): NamedStep => ({
   name: className(value),
   fn: typeof value === 'function' ? value : (value as object | undefined)?.constructor,

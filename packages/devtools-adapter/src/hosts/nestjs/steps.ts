@@ -1,9 +1,9 @@
 import type { Tracer } from '../../core/tracer'
 import { runStep } from '../steps'
-import { linksOf, ownName } from '../../reflection/wrappers'
+import { wrapperChainOf, ownName } from '../../reflection/wrappers'
 import type { Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
-import { isNests } from './plumbing'
+import { isNestInternal } from './internal-routes'
 import type { NestApp } from './shapes'
 import { memoByObject } from '../../util/lazy'
 
@@ -17,7 +17,7 @@ interface Consumer {
   ): unknown
 }
 
-/** A controller's step begins once the guards have passed, and takes in its interceptors and pipes. */
+/** A controller's step begins once the guards have passed, and includes its interceptors and pipes. */
 export function timeControllers(app: NestApp, tracer: Tracer): Dispose {
   const consumer = app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer as Consumer
   const inherited = (): Consumer['intercept'] => (Object.getPrototypeOf(consumer) as Consumer).intercept
@@ -29,13 +29,16 @@ export function timeControllers(app: NestApp, tracer: Tracer): Dispose {
   })
 }
 
-/** For the platform below, where Nest's own functions are no steps. On Express, its middleware is bound to an instance. */
+/**
+ * Wraps `steps` for the underlying platform, so that Nest's own functions are not shown. On Express, Nest's
+ * middleware is bound to an instance.
+ */
 export function startPlatformStep(tracer: Tracer): Tracer['startStep'] {
   const roleOf = memoByObject((fn: object) => {
-    const links = linksOf(fn)
+    const links = wrapperChainOf(fn)
     // NestJS 12 names its function for a route after the controller's method.
     if (/^\w+\.\w+$/.test(ownName(fn))) return 'own'
-    if (!links.some((link) => isNests(link.fn, true))) return 'foreign'
+    if (!links.some((link) => isNestInternal(link.fn, true))) return 'foreign'
     return links.some((link) => link.owner !== undefined && ownName(link.fn) === 'use') ? 'middleware' : 'own'
   })
   return (req, kind, fn) => {

@@ -4,7 +4,7 @@ import { forEachSliced, mapSliced } from '../../util/async'
 import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'
 import { internalSlots } from '../inspector'
-import { isGenericName, linksOf, nameOf, ownerNameOf, ownName } from '../wrappers'
+import { isGenericName, wrapperChainOf, nameOf, ownerNameOf, ownName } from '../wrappers'
 import { assignedName, factoryName, packageLabel, packageOf, locationLabel } from './labels'
 import { isLibrary, type Position } from './script'
 import type { ScriptIndex } from './script-index'
@@ -64,7 +64,7 @@ function capturedFunction(fn: object): object | undefined {
 }
 
 async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Promise<Origin> {
-  const links = linksOf(fn)
+  const links = wrapperChainOf(fn)
   const locations: (SourceLocation | undefined)[] = []
   for (const link of links) locations.push(await locationOf(link.fn, scripts))
   const depth = links.findIndex(({ transparent }) => !transparent)

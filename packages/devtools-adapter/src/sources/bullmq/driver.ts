@@ -2,9 +2,9 @@ import type { EventEmitter } from 'node:events'
 import type { JobState, QueueStats } from '@kickscope/kit/protocol'
 import { hasMethods } from '../../util/values'
 
-// Holds for BullMQ 5 and 6, and Bull 4.
+// These shapes hold for BullMQ 5 and 6, and Bull 4.
 
-/** ioredis's. `condition` is there on a single server. */
+/** This is an ioredis client. Only a client of a single server has `condition`. */
 export interface Client {
   status?: string
   isCluster?: boolean
@@ -45,9 +45,9 @@ export interface Queue extends EventEmitter {
 
 interface BullMq extends Queue {
   opts?: { prefix?: string }
-  /** Version 5. */
+  /** Version 5 has the connection here. */
   connection?: Connection
-  /** Version 6. */
+  /** Version 6 has the connection here. */
   backend?: { connection?: Connection }
   getWorkers(): Promise<Worker[] | undefined>
 }
@@ -55,22 +55,22 @@ interface BullMq extends Queue {
 interface Bull extends Queue {
   keyPrefix: string
   closing?: unknown
-  /** Reading `client` connects it. */
+  /** This is checked first, because reading `client` opens the connection. */
   clientInitialized?: boolean
   client: Client & { client(command: 'list'): Promise<string> }
   clientName(): string
 }
 
-/** What differs between the libraries. */
+/** A driver hides the differences between the libraries. */
 export interface Driver {
   prefix: string
   client(): Client | undefined
-  /** Where its connection's errors are emitted. */
+  /** Returns the emitter of the connection's errors. */
   emitter(): EventEmitter
   counts(): Promise<Partial<QueueStats>>
-  /** The library's lists behind one of our counts. */
+  /** Returns the library's job types that make up one of Kickscope's states. */
   typesOf(state: JobState): string[]
-  /** On the whole server. */
+  /** Lists the queue's workers in every database of the server. */
   workers(): Promise<Worker[] | undefined>
 }
 
@@ -84,7 +84,7 @@ function bullMqDriver(queue: BullMq): Driver {
   return {
     prefix: queue.opts?.prefix ?? 'bull',
     client: () => connection()?._client,
-    // Version 5 passes a connection's errors on only to a queue that has an `error` listener.
+    // Version 5 forwards a connection's errors only to a queue that has an `error` listener.
     emitter: () => connection() ?? queue,
     async counts() {
       const counts = await queue.getJobCounts(...STATES, 'prioritized', 'waiting-children')
@@ -107,15 +107,23 @@ function bullDriver(queue: Bull): Driver {
     prefix: queue.keyPrefix,
     client: () => (queue.clientInitialized ? queue.client : undefined),
     emitter: () => queue,
-    counts: async () => (requireOpen(), queue.getJobCounts(...STATES)),
-    typesOf: (state) => (requireOpen(), state === 'waitingChildren' ? [] : [state]),
-    // Bull's own `getWorkers` also takes those of a queue whose name merely starts with this one's.
-    workers: async () =>
-      (requireOpen(), await queue.client.client('list'))
+    async counts() {
+      requireOpen()
+      return queue.getJobCounts(...STATES)
+    },
+    typesOf(state) {
+      requireOpen()
+      return state === 'waitingChildren' ? [] : [state]
+    },
+    // Bull's own `getWorkers` also returns the workers of any queue whose name starts with this one's.
+    async workers() {
+      requireOpen()
+      return (await queue.client.client('list'))
         .split('\n')
         .map((line) => new Map(line.split(' ').map((field) => field.split(/=(.*)/) as [string, string])))
         .filter((fields) => fields.get('name') === queue.clientName())
-        .map((fields) => ({ addr: fields.get('addr'), db: fields.get('db') })),
+        .map((fields) => ({ addr: fields.get('addr'), db: fields.get('db') }))
+    },
   }
 }
 

@@ -1,6 +1,6 @@
 import { errorMonitor, EventEmitter } from 'node:events'
 import type { QueueStats, Source } from '@kickscope/kit/protocol'
-import { JOBS, PLACE, type OwnSource, type QueuePlace } from '../../contracts/source'
+import { JOBS, QUEUE_LOCATION, type OwnSource, type QueueLocation } from '../../contracts/source'
 import { attempt, shared } from '../../util/async'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { messageOf } from '../../util/values'
@@ -12,23 +12,23 @@ import { jobsOf } from './listing'
 
 export { isQueue }
 
-/** Under the registry's own limit, so that one stuck queue does not hide the others. */
+/** This is shorter than the source registry's timeout, so that one stuck queue does not hide the others. */
 export const QUEUE_TIMEOUT_MS = 1200
 const CONNECTION_POLL_MS = 50
 const OFFLINE = new Set<unknown>(['connecting', 'connect', 'close', 'reconnecting'])
 
-/** A cluster can work without ever getting past `connect`. */
+/** A cluster client can work without its status ever getting past `connect`. */
 const isOffline = ({ status, isCluster }: Client = {}): boolean =>
   OFFLINE.has(status) && !(isCluster && status === 'connect')
 
-/** From the options, so that it is the same while Redis is down. */
-function placeOf({ prefix, client }: Driver): QueuePlace {
+/** The location is read from the options, so that it stays the same while Redis is down. */
+function locationOf({ prefix, client }: Driver): QueueLocation {
   const { host, port, path, db, sentinels, name } = client()?.options ?? {}
   return { prefix, db: String(db ?? 0), server: sentinels ? name : (path ?? (host && `${host}:${port}`)) }
 }
 
 async function readQueue(queue: Queue, driver: Driver): Promise<Partial<QueueStats>> {
-  // First, since it refuses a closed queue.
+  // This goes first, since it rejects a closed queue.
   const counting = driver.counts()
   const [counts, isPaused, workers] = await Promise.all([
     counting,
@@ -36,19 +36,23 @@ async function readQueue(queue: Queue, driver: Driver): Promise<Partial<QueueSta
     // Managed servers may forbid CLIENT LIST; BullMQ then rejects, or invents one client with no address.
     driver.workers().catch(() => undefined),
   ])
-  const known = workers?.every(({ addr }) => addr)
+  const areWorkersKnown = workers?.every(({ addr }) => addr)
   // CLIENT LIST covers the whole server, where another database may have a queue of this name.
   const database = driver.client()?.condition?.select
-  const own = workers?.filter(({ db }) => database === undefined || !db || Number(db) === Number(database))
-  return { ...counts, isPaused, workers: known ? own?.length : undefined }
+  const inDatabase = workers?.filter(
+    ({ db }) => database === undefined || !db || Number(db) === Number(database),
+  )
+  return { ...counts, isPaused, workers: areWorkersKnown ? inDatabase?.length : undefined }
 }
 
 function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): Dispose } {
   const driver = driverOf(queue)
   let lastError: string | undefined
-  const onError = (error: unknown): void => void (lastError = messageOf(error))
+  const onError = (error: unknown): void => {
+    lastError = messageOf(error)
+  }
   const onReady = (): void => (lastError = undefined)
-  /** A command that waits for a connection would keep the app's `queue.close()` waiting behind it. */
+  /** A command that waits for a connection would make the app's `queue.close()` wait behind it. */
   async function whenOnline(): Promise<void> {
     for (let waited = 0; isOffline(driver.client()); waited += CONNECTION_POLL_MS) {
       if (lastError || waited >= QUEUE_TIMEOUT_MS) throw new Error('not connected')
@@ -56,32 +60,39 @@ function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): D
     }
   }
 
-  // Commands to a Redis that hangs stay in the client, so there is never more than one round of them.
-  const readOnce = shared(async () => (await whenOnline(), readQueue(queue, driver)))
+  // Commands to a Redis that hangs pile up in the client, so only one read is ever pending.
+  const readOnce = shared(async () => {
+    await whenOnline()
+    return readQueue(queue, driver)
+  })
   const jobs = jobsOf(queue, driver, whenOnline)
 
   return {
     observe() {
       const emitter = driver.emitter()
-      // Unlike an `error` listener, this does not mark errors as handled. Bull's own `on` takes no symbol.
+      // Unlike an `error` listener, this does not mark errors as handled. Bull's own `on` does not accept a
+      // symbol.
       EventEmitter.prototype.on.call(emitter, errorMonitor, onError).on('ready', onReady)
       return () => emitter.off(errorMonitor, onError).off('ready', onReady)
     },
     async read() {
       const outcome = await attempt(readOnce, QUEUE_TIMEOUT_MS)
-      const which = { name: queue.name, [PLACE]: placeOf(driver), [JOBS]: jobs }
-      if (!outcome.ok) return { ...which, error: `Redis cannot be read: ${lastError ?? outcome.message}` }
+      const identity = { name: queue.name, [QUEUE_LOCATION]: locationOf(driver), [JOBS]: jobs }
+      if (!outcome.ok) return { ...identity, error: `Redis cannot be read: ${lastError ?? outcome.message}` }
       lastError = undefined
-      return { ...which, ...outcome.value }
+      return { ...identity, ...outcome.value }
     },
   }
 }
 
-/** Job counts of BullMQ or Bull queues, and the jobs that Workers run. Redis is asked only while someone is looking. */
+/**
+ * Reports the job counts of BullMQ or Bull queues, and the jobs that Workers run. Redis is queried only on
+ * demand.
+ */
 export function bullmqSource(given: readonly object[]): Source {
-  const wrong = Array.isArray(given) ? given.filter((each) => !isQueue(each) && !isWorker(each)) : [given]
-  if (wrong.length > 0)
-    throw wrongArgument('bullmqSource', 'an array of Queue objects, and of Workers', wrong[0])
+  const invalid = Array.isArray(given) ? given.filter((each) => !isQueue(each) && !isWorker(each)) : [given]
+  if (invalid.length > 0)
+    throw wrongArgument('bullmqSource', 'an array of Queue objects, and of Workers', invalid[0])
   const queues = given.filter(isQueue) as Queue[]
   const readers = queues.map(createReader)
   const source: OwnSource = {
@@ -97,7 +108,7 @@ export function bullmqSource(given: readonly object[]): Source {
       kind: 'adapter',
       state: { queues: [...new Set((given as Queue[]).map(({ name }) => name))] },
     }),
-    // Workers alone tell nothing of queues.
+    // Workers alone cannot give the stats of queues.
     ...((queues.length > 0 || given.length === 0) && {
       queueStats: () => Promise.all(readers.map(({ read }) => read())),
     }),

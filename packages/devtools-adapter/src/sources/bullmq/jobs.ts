@@ -3,7 +3,7 @@ import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods, isObject } from '../../util/values'
 
-// Holds for BullMQ 5 and 6, and Bull 4.
+// These shapes hold for BullMQ 5 and 6, and Bull 4.
 
 type Processor = (job: { name?: unknown }, ...rest: unknown[]) => unknown
 
@@ -19,7 +19,7 @@ interface Bull {
   setHandler(name: string, handler: unknown): void
 }
 
-/** What a processor throws to put its job back, which has then not failed. */
+/** A processor throws these errors to postpone its job, which has then not failed. */
 const POSTPONING = /^(Delayed|WaitingChildren|Waiting|RateLimit)Error$|^bullmq:rateLimitExceeded$/
 
 const failureOf = (thrown: unknown): unknown =>
@@ -52,8 +52,8 @@ function watchWorker(worker: Worker, tracer: Tracer): Dispose {
 /** A Bull queue is its own worker. */
 function watchBull(queue: Bull, tracer: Tracer): Dispose {
   const undo: Dispose[] = []
-  const watch = (name: string, fn: unknown): void =>
-    void undo.push(
+  const watch = (name: string, fn: unknown): void => {
+    undo.push(
       patchMethod(
         queue.handlers,
         name,
@@ -62,6 +62,7 @@ function watchBull(queue: Bull, tracer: Tracer): Dispose {
             tracer.openOperation(jobOperation(queue.name, job?.name, fn)).step(() => original(job, ...rest)),
       ),
     )
+  }
   Object.entries(queue.handlers).forEach(([name, handler]) => watch(name, handler))
   return disposeAll(
     patchMethod(queue, 'setHandler', (original) => (name, handler) => {

@@ -14,7 +14,9 @@ const toRawJob = (job: Job): RawJob => ({
   failure: job.failedReason ? { message: job.failedReason, stack: job.stacktrace?.at(-1) } : undefined,
 })
 
-/** `whenOnline` rejects while Redis is away, since a command would then wait in the app's connection. */
+/**
+ * `whenOnline` rejects while Redis is unreachable, since a command would then wait in the app's connection.
+ */
 export function jobsOf(queue: Queue, driver: Driver, whenOnline: () => Promise<void>): Jobs {
   async function list(state: JobState, offset: number, count: number): Promise<RawJob[]> {
     await whenOnline()

@@ -5,8 +5,11 @@ import { WATCHES } from '../../contracts/source'
 
 export type Emit = (event: unknown, ...args: unknown[]) => unknown
 
-/** Sees events ahead of the app's listeners without being one, which `removeAllListeners()` would take away. */
-export function tap<Method extends string>(
+/**
+ * Sees events before the app's listeners do. It is not a listener, so `removeAllListeners()` cannot remove
+ * it.
+ */
+export function watchEmits<Method extends string>(
   emitter: Record<Method, Emit>,
   method: Method,
   onEvent: (event: unknown, first: unknown) => void,
@@ -22,15 +25,15 @@ export function tap<Method extends string>(
   )
 }
 
-export interface Connections<Socket, Note> {
+export interface Connections<Socket, Label> {
   counts: Record<'totalConnections' | 'messagesReceived' | 'messagesSent' | 'errors', number>
-  /** One entry per open connection. */
-  open: Map<Socket, { note: Note; undo: Dispose }>
-  add(socket: Socket, note: Note, ...hooks: Dispose[]): void
+  /** The map has one entry per open connection. */
+  open: Map<Socket, { label: Label; undo: Dispose }>
+  add(socket: Socket, label: Label, ...hooks: Dispose[]): void
   /** Undoes the connection's hooks. */
   remove(socket: Socket): void
   releaseAll(): void
-  /** The hooks that both WebSocket sources share, given their namespaces and rooms. */
+  /** Creates the hooks that both WebSocket sources share. `describe` supplies the namespaces and rooms. */
   toSource(
     name: string,
     server: object,
@@ -38,9 +41,9 @@ export interface Connections<Socket, Note> {
   ): Source
 }
 
-export function createConnections<Socket, Note>(): Connections<Socket, Note> {
+export function createConnections<Socket, Label>(): Connections<Socket, Label> {
   const counts = { totalConnections: 0, messagesReceived: 0, messagesSent: 0, errors: 0 }
-  const open: Connections<Socket, Note>['open'] = new Map()
+  const open: Connections<Socket, Label>['open'] = new Map()
   const totals = (): typeof counts & { activeConnections: number } => ({
     activeConnections: open.size,
     ...counts,
@@ -49,9 +52,9 @@ export function createConnections<Socket, Note>(): Connections<Socket, Note> {
   return {
     counts,
     open,
-    add(socket, note, ...hooks) {
+    add(socket, label, ...hooks) {
       counts.totalConnections++
-      open.set(socket, { note, undo: disposeAll(...hooks, () => open.delete(socket)) })
+      open.set(socket, { label, undo: disposeAll(...hooks, () => open.delete(socket)) })
     },
     remove: (socket) => open.get(socket)?.undo(),
     releaseAll: () => open.forEach(({ undo }) => undo()),

@@ -7,7 +7,7 @@ import type { DisableOnError } from '../../util/disable-on-error'
 
 type Listener = ((...args: unknown[]) => unknown) & { listener?: Listener }
 
-/** Holds for Socket.IO 4. */
+/** This shape holds for Socket.IO 4. */
 export interface EventSocket {
   nsp: { name: string }
   _events: Record<string, Listener | Listener[] | undefined>
@@ -21,11 +21,14 @@ export const eventName = (namespace: string | undefined, event: unknown): string
 /** Such a listener only feeds a stream, as for a NestJS gateway, whose handlers are counted where they run. */
 const feedsRxjs = memoByObject((listener: Listener) => /\bsubscriber\.next\(/.test(textOf(listener)))
 
-/** Stands in for an event's listeners until one is called, or the result is. So the app never sees it. */
-function standIn(socket: EventSocket, event: string, tracer: Tracer): Dispose {
+/**
+ * Replaces an event's listeners with wrappers until one of them, or the returned function, is called. The app
+ * therefore never sees the wrappers.
+ */
+function wrapListeners(socket: EventSocket, event: string, tracer: Tracer): Dispose {
   const events = socket._events
-  const given = Object.hasOwn(events, event) ? events[event] : undefined
-  const listeners = [given ?? []].flat()
+  const registered = Object.hasOwn(events, event) ? events[event] : undefined
+  const listeners = [registered ?? []].flat()
   const [first] = listeners
   if (!first || listeners.some(feedsRxjs)) return () => {}
   const operation = {
@@ -35,7 +38,7 @@ function standIn(socket: EventSocket, event: string, tracer: Tracer): Dispose {
     isRoot: true,
   }
   let run: Invocation | undefined
-  const standIns = listeners.map(
+  const wrappers = listeners.map(
     (listener): Listener =>
       function (this: unknown, ...args) {
         restore()
@@ -44,20 +47,25 @@ function standIn(socket: EventSocket, event: string, tracer: Tracer): Dispose {
         )
       },
   )
-  const restore = (): void => void (events[event] === standIns && (events[event] = given))
-  events[event] = standIns
+  function restore(): void {
+    if (events[event] === wrappers) events[event] = registered
+  }
+  events[event] = wrappers
   return restore
 }
 
-/** Counts each event that has a handler. `emit` drops what a listener returns, so listeners are stood in for. */
+/**
+ * Counts each event that has a handler. `emit` discards what a listener returns, so the listeners are
+ * wrapped.
+ */
 export function watchEvents(socket: EventSocket, tracer: Tracer, disableOnError: DisableOnError): Dispose {
   const prepare = disableOnError((event: unknown) =>
     typeof event === 'string' || typeof event === 'number'
-      ? standIn(socket, String(event), tracer)
+      ? wrapListeners(socket, String(event), tracer)
       : undefined,
   )
 
-  // Depending on its version, Socket.IO emits at once or in a tick that comes right between these two.
+  // Depending on its version, Socket.IO emits either at once or in a tick that falls between the two below.
   function emitWatched(event: unknown, emit: () => void): void {
     let restore: Dispose | undefined
     process.nextTick(() => (restore = prepare(event)))

@@ -4,15 +4,15 @@ import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
-import { createConnections, tap, type Emit } from './counters'
+import { createConnections, watchEmits, type Emit } from './counters'
 import { disableSilentlyOnError } from '../../util/disable-on-error'
 import type { Tracer } from '../../core/tracer'
 import { watchEvents, type EventSocket } from './events'
 
-// Holds for Socket.IO 4.5 and later.
+// These shapes hold for Socket.IO 4.5 and later.
 type AnyHook = 'prependAny' | 'offAny' | 'prependAnyOutgoing' | 'offAnyOutgoing'
 
-/** One transport, which its sockets in several namespaces share. */
+/** A client is one transport, which its sockets in several namespaces share. */
 interface Client {
   conn: { transport: { writable: boolean } }
   writeToEngine(packets: unknown, options?: { volatile?: boolean }): void
@@ -36,7 +36,7 @@ interface Server {
 }
 
 const RESERVED_EVENTS = new Set<unknown>(['error', 'disconnect', 'disconnecting'])
-/** Sockets of one namespace mostly have the same handlers, so a few stand for all. */
+/** The sockets of one namespace mostly have the same handlers, so a sample is enough. */
 const SAMPLED_SOCKETS = 20
 
 export const isSocketIoServer = (value: unknown): boolean => hasMethods(value, 'of', 'attach', 'serveClient')
@@ -44,17 +44,19 @@ export const isSocketIoServer = (value: unknown): boolean => hasMethods(value, '
 const handlerCount = (socket: Socket): number =>
   socket.eventNames().filter((name) => typeof name === 'string' && !RESERVED_EVENTS.has(name)).length
 
-/** Connections, events, namespaces and rooms of a Socket.IO server, in this process. */
+/** Reports the connections, events, namespaces and rooms of a Socket.IO server, in this process. */
 export function socketIoSource(io: object): Source {
   if (!isSocketIoServer(io)) throw wrongArgument('socketIoSource', 'a Socket.IO Server', io)
   const server = io as Server
   const connections = createConnections<Socket, undefined>()
   const { counts } = connections
-  const onReceived = (): void => void counts.messagesReceived++
+  const onReceived = (): void => {
+    counts.messagesReceived++
+  }
   const clients = new Map<Client, { sockets: number; unpatch: Dispose }>()
-  /** Where the event that was counted last is about to be written. */
+  /** This is the client that the most recently counted event is about to be written to. */
   let sendingTo: Client | undefined
-  // Weak, since dynamic namespaces come and go.
+  // The map is weak, since dynamic namespaces come and go.
   const mostHandlers = new WeakMap<Namespace, number>()
   let disableOnError = disableSilentlyOnError()
   let tracer: Tracer | undefined
@@ -64,7 +66,9 @@ export function socketIoSource(io: object): Source {
     mostHandlers.set(namespace, Math.max(mostHandlers.get(namespace) ?? 0, handlerCount(socket)))
   }
 
-  /** A volatile event is announced like any other, and then dropped if the transport is busy. */
+  /**
+   * A volatile event triggers the outgoing hook like any other, and is then dropped if the transport is busy.
+   */
   function discountDropped(client: Client): Dispose {
     const hooked = clients.get(client) ?? {
       sockets: 0,
@@ -91,9 +95,9 @@ export function socketIoSource(io: object): Source {
       sendingTo = socket.client
     }
     socket.prependAny(onReceived)
-    // Called once per recipient of a broadcast too.
+    // A broadcast calls this too, once per recipient.
     socket.prependAnyOutgoing(onSent)
-    const untap = tap(
+    const stopWatching = watchEmits(
       socket,
       'emitReserved',
       disableOnError((event) => {
@@ -103,7 +107,7 @@ export function socketIoSource(io: object): Source {
     )
     const unwatch =
       tracer?.watchOnce(socket, () => watchEvents(socket, tracer!, disableOnError)) ?? (() => {})
-    connections.add(socket, undefined, untap, unwatch, discountDropped(socket.client), () => {
+    connections.add(socket, undefined, stopWatching, unwatch, discountDropped(socket.client), () => {
       noteHandlers(namespace, socket)
       socket.offAny(onReceived)
       socket.offAnyOutgoing(onSent)
@@ -112,7 +116,7 @@ export function socketIoSource(io: object): Source {
 
   function watchNamespace(namespace: Namespace): void {
     for (const socket of namespace.sockets.values()) watchSocket(namespace, socket)
-    const untap = tap(
+    const stopWatching = watchEmits(
       namespace,
       'emitReserved',
       disableOnError((event, subject) => {
@@ -121,12 +125,13 @@ export function socketIoSource(io: object): Source {
         else if (event === 'new_namespace') watchNamespace(subject as Namespace)
       }),
     )
-    unlisten.set(namespace, untap)
+    unlisten.set(namespace, stopWatching)
   }
 
   function roomsOf({ adapter }: Namespace): string[] {
     const names: string[] = []
-    // Each socket is alone in a room named by its id. One more than the limit shows that there are more.
+    // Each socket has a room named after its id, which is skipped. One room over the limit shows that there
+    // are more.
     for (const [name, members] of adapter.rooms)
       if (!members.has(name) && names.push(String(name)) > MAX_ROOMS) break
     return names
@@ -151,7 +156,7 @@ export function socketIoSource(io: object): Source {
     observe(given = disableSilentlyOnError(), givenTracer?: Tracer) {
       disableOnError = given
       tracer = givenTracer
-      // `timeout` came in 4.5, with the hook for outgoing events.
+      // `timeout` was added in 4.5, together with the hook for outgoing events.
       if (!server._nsps || !hasMethods(server, 'timeout')) throw new Error('unsupported version of Socket.IO')
       server._nsps.forEach(watchNamespace)
       return disposeAll(

@@ -5,11 +5,11 @@ import { disposeAll } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
-import { createConnections, tap, type Emit } from './counters'
+import { createConnections, watchEmits, type Emit } from './counters'
 import { disableSilentlyOnError } from '../../util/disable-on-error'
 import { truncate } from '../../util/text'
 
-// Holds for ws 7 and 8.
+// These shapes hold for ws 7 and 8.
 interface Socket {
   emit: Emit
   listenerCount(event: string): number
@@ -19,7 +19,7 @@ interface Socket {
 
 interface Server {
   options: { path?: string | null }
-  /** Set by NestJS's adapter. */
+  /** NestJS's adapter sets this. */
   path?: string
   clients?: Set<Socket>
   handleUpgrade(
@@ -35,7 +35,10 @@ const MAX_PATH_LENGTH = 200
 
 export const isWsServer = (value: unknown): boolean => hasMethods(value, 'handleUpgrade', 'shouldHandle')
 
-/** Connections and messages of a `ws` WebSocketServer. Each path that has a connection is a namespace. */
+/**
+ * Reports the connections and messages of a `ws` WebSocketServer. Each path that has a connection is a
+ * namespace.
+ */
 export function wsSource(wss: object): Source {
   if (!isWsServer(wss)) throw wrongArgument('wsSource', 'a WebSocketServer', wss)
   const server = wss as Server
@@ -47,7 +50,7 @@ export function wsSource(wss: object): Source {
     connections.add(
       socket,
       path,
-      tap(socket, 'emit', (event) => {
+      watchEmits(socket, 'emit', (event) => {
         if (event === 'message') counts.messagesReceived++
         else if (event === 'error') counts.errors++
         else if (event === 'close') connections.remove(socket)
@@ -67,9 +70,9 @@ export function wsSource(wss: object): Source {
     const namespaces = new Map<string, WsStats['namespaces'][string]>(
       path ? [[path, { connections: 0 }]] : [],
     )
-    for (const [socket, { note }] of connections.open) {
-      const { connections: count = 0, handlers = 0 } = namespaces.get(note) ?? {}
-      namespaces.set(note, {
+    for (const [socket, { label }] of connections.open) {
+      const { connections: count = 0, handlers = 0 } = namespaces.get(label) ?? {}
+      namespaces.set(label, {
         connections: count + 1,
         handlers: Math.max(handlers, socket.listenerCount('message')),
       })

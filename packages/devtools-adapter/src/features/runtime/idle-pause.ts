@@ -11,7 +11,7 @@ const QUIET_MS = 30
 const IDLE_COLLECTIONS = 3
 
 /** Pauses the event-loop probe while the process is idle and no client is reading the samples. */
-export interface Rest {
+export interface IdlePause {
   /**
    * Call this before the app does work, and when a client reads. It is cheap enough to call on every request.
    */
@@ -25,7 +25,7 @@ export interface Rest {
   hasMissed(): boolean
 }
 
-export function createRest(probe: Pick<LoopDelay, 'rest' | 'wake'>): Rest {
+export function createIdlePause(probe: Pick<LoopDelay, 'pause' | 'wake'>): IdlePause {
   const active = (): number => performance.eventLoopUtilization().active
   let activeBefore = active()
   let awakeUntil = clock() + PAUSE_AFTER_MS
@@ -68,7 +68,7 @@ export function createRest(probe: Pick<LoopDelay, 'rest' | 'wake'>): Rest {
       collected = false
       if (!paused && clock() > awakeUntil) {
         paused = true
-        probe.rest()
+        probe.pause()
       }
       return result
     },

@@ -30,7 +30,7 @@ function referencedBy(fn: object): object[] {
  * Yields the values that these functions reference, breadth first and transitively. It inspects at most
  * `limit` functions.
  */
-export function* reachedFrom(functions: unknown[], limit: number): Generator<object> {
+export function* referencedValues(functions: unknown[], limit: number): Generator<object> {
   const depths = new Map(functions.filter(isPlainlyReadable).map((fn) => [fn, 0]))
   let left = limit
   for (const [value, depth] of depths) {

@@ -2,7 +2,7 @@ import type { Server } from 'node:net'
 import { closureScopes, closureVariables } from '../reflection/closures'
 import { instancesOf } from '../reflection/inspector'
 import { requestListeners } from '../reflection/listeners'
-import { reachedFrom } from '../reflection/reach'
+import { referencedValues } from '../reflection/references'
 import { hasMethods, isObject, textOf } from '../util/values'
 import { expressHost } from './express'
 import { honoHost } from './hono'
@@ -10,7 +10,10 @@ import { koaHost } from './koa'
 
 const MAX_FUNCTIONS = 40
 
-/** `serve()` is given the app's `fetch` alone, an arrow function whose `this` cannot be read. */
+/**
+ * Finds the Hono app that owns a `fetch`. `serve()` is given only that arrow function, whose `this` cannot be
+ * read.
+ */
 function honoAppOf(fetch: unknown): unknown {
   const type = closureScopes(fetch)
     .flatMap((scope): unknown[] => Object.values(scope))
@@ -19,15 +22,17 @@ function honoAppOf(fetch: unknown): unknown {
   return apps.find((app) => isObject(app) && app.fetch === fetch)
 }
 
-/** The app that a server's listener is, or calls. Fastify and NestJS are known before they listen. */
-export function appBehind(server: Server): unknown {
+/**
+ * Finds the app that a server's listener is, or calls. Fastify and NestJS apps are found before they listen.
+ */
+export function findAppOfServer(server: Server): unknown {
   const listeners = requestListeners(server)
   const fetches = listeners
     .filter((listener) => textOf(listener).includes('fetchCallback'))
     .map((listener) => closureVariables(listener, 'fetchCallback').fetchCallback)
   const hono = fetches.map(honoAppOf).find(Boolean)
   if (hono) return hono
-  for (const value of reachedFrom([...listeners, ...fetches], MAX_FUNCTIONS))
+  for (const value of referencedValues([...listeners, ...fetches], MAX_FUNCTIONS))
     if ([expressHost, koaHost, honoHost].some((host) => host.recognizes(value))) return value
   return undefined
 }

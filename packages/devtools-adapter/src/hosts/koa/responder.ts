@@ -1,9 +1,9 @@
 import { isRejection, type MiddlewareResponse } from '../../core/http/route-naming'
 import { routeKey } from '../../contracts/route-key'
 import { pathnameOf } from '../../util/url'
-import { below, hasWildcard } from '../paths'
+import { subpathPattern, hasWildcard } from '../paths'
 import { FLOW, innerOf, type Context } from './flow'
-import { contentsOf, fullPath, listedMethods, takesAll, type Layer, type RouterIndex } from './routers'
+import { contentsOf, fullPath, listedMethods, hasAllMethods, type Layer, type RouterIndex } from './routers'
 
 function keyOf(layer: Layer, prefix: string, method: string): string {
   const listed = listedMethods(layer).find((each) => each === method || each === 'ALL')
@@ -12,28 +12,37 @@ function keyOf(layer: Layer, prefix: string, method: string): string {
 
 const isUnder = (prefix: string, path: string): boolean => `${path}/`.startsWith(`${prefix}/`)
 
-/** The route that ran last, or that the request was on its way to when the router's own middleware answered. */
+/**
+ * Returns the route that ran last, or the one that the request was meant for when the router's own middleware
+ * answered.
+ */
 function routeOf(
   { matched, method, originalUrl, _matchedRoute }: Context,
   prefixesOf: (layer: Layer) => string[],
 ): string | undefined {
   const routes = matched?.filter(({ methods }) => methods.includes(method)) ?? []
   const ran = routes.filter(({ path }) => path === _matchedRoute)
-  // Beside a route for the method, `all` on the same path either passes on to it or takes what is left.
-  const layer = ran.find((each) => !takesAll(each)) ?? ran[0] ?? routes[0]
+  // A route for the method wins over `all` on the same path, which either passes on to it or handles what is
+  // left.
+  const layer = ran.find((each) => !hasAllMethods(each)) ?? ran[0] ?? routes[0]
   if (!layer) return undefined
-  const known = prefixesOf(layer)
-  const fitting =
-    known.length === 1 ? known : known.filter((prefix) => isUnder(prefix, pathnameOf(originalUrl)))
+  const allPrefixes = prefixesOf(layer)
+  const matching =
+    allPrefixes.length === 1
+      ? allPrefixes
+      : allPrefixes.filter((prefix) => isUnder(prefix, pathnameOf(originalUrl)))
   return keyOf(
     layer,
-    fitting.reduce((longest, each) => (each.length > longest.length ? each : longest), ''),
+    matching.reduce((longest, each) => (each.length > longest.length ? each : longest), ''),
     method,
   )
 }
 
-/** The first route that fits a request which reached no router. One with a wildcard counts only if no other does. */
-function headingFor(
+/**
+ * Returns the first route that matches a request which reached no router. A route with a wildcard counts only
+ * if no other matches.
+ */
+function intendedRoute(
   { method, originalUrl, matched }: Context,
   index: RouterIndex,
   isMounted: boolean,
@@ -51,7 +60,7 @@ function headingFor(
   return wildcard
 }
 
-/** `index(layer)` may spare the check for new routes where it knows the layer. */
+/** `index(layer)` may skip the check for new routes if it already knows the layer. */
 export function nameRequest(
   ctx: Context,
   status: number,
@@ -67,10 +76,10 @@ export function nameRequest(
 
   const outer = flow.by
   const contents = outer && contentsOf(outer)
-  const mount = below(contents?.prefix ?? '')
+  const mount = subpathPattern(contents?.prefix ?? '')
   return {
     by: mount ? contents?.inner[0] : outer,
-    route: isRejection(status) ? headingFor(ctx, index(), mount !== undefined) : undefined,
+    route: isRejection(status) ? intendedRoute(ctx, index(), mount !== undefined) : undefined,
     mount,
     ahead: () => (outer && index().ahead.get(outer)) ?? [],
   }

@@ -14,19 +14,22 @@ const unbound = memoByObject(
   (fn: object) => (internalSlots(fn, '[[TargetFunction]]')[0] as object | undefined) ?? fn,
 )
 
-/** Fastify keeps its router in a closure. `undefined` without an inspector. */
+/** Reads Fastify's router from the closure that holds it. Returns undefined if there is no inspector. */
 function routesIn(app: Fastify): { path: string; store: Compiled }[] | undefined {
   const routing = closureVariables(app.printRoutes, 'router').router as Partial<Fastify> | undefined
   const [router] = routing?.printRoutes ? internalSlots(routing.printRoutes, '[[BoundThis]]') : []
   return (router as { routes?: { path: string; store: Compiled }[] } | undefined)?.routes
 }
 
-/** The routes that have been defined so far, as `onRoute` would have been given them. Their hooks are in the options. */
-export function earlierRoutes(app: Fastify): RouteOptions[] | undefined {
+/**
+ * Returns the routes that are already defined, in the form that `onRoute` receives. The options include their
+ * hooks.
+ */
+export function existingRoutes(app: Fastify): RouteOptions[] | undefined {
   const routes = routesIn(app)
   if (!routes) return undefined
   const paths = new Set(routes.map(({ path }) => path))
-  // At the root of a prefix, Fastify adds a twin with a trailing slash.
+  // At the root of a prefix, Fastify adds a duplicate with a trailing slash.
   const own = routes.filter(
     ({ path, store }) => path !== `${store.server.prefix}/` || !paths.has(store.server.prefix),
   )
@@ -39,7 +42,7 @@ export function earlierRoutes(app: Fastify): RouteOptions[] | undefined {
       handler: unbound(context.handler),
       isGeneratedHeadRoute: Boolean(bySymbol(context, 'fastify.routeByFastify')),
     }
-    // They are compiled, bound to their plugin, when the app starts.
+    // Fastify compiles the hooks, bound to their plugin, only when the app starts.
     for (const phase of PHASES)
       Object.defineProperty(options, phase, { get: () => context[phase]?.map(unbound) })
     return options

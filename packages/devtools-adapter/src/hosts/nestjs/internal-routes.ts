@@ -7,25 +7,33 @@ import type { MiddlewareResponse } from '../../core/http/route-naming'
 import { ownName } from '../../reflection/wrappers'
 import { textOf } from '../../util/values'
 
-/** Nest rewrites wildcards and trailing slashes on their way to Express, so paths are compared without them. */
-const outline = (path: string): string =>
+/**
+ * Nest rewrites wildcards and trailing slashes before Express sees them, so paths are compared without them.
+ */
+const normalizePath = (path: string): string =>
   `/${path}`
     .replace(/[{/]*(\*|\(\.\*\)|\/\+).*$/, '/*')
     .replace(/^\/+/, '/')
     .replace(/\/*\$?$/, '')
 
-/** On Express, Nest's middleware and its 404 handlers are routes too. Returns a test for their keys. */
-export function readPlumbing({ config }: NestApp, middleware: ModuleMiddleware): (key: string) => boolean {
-  const forMiddleware = new Set([...middleware.paths].map(outline))
+/**
+ * On Express, Nest's middleware and its 404 handlers are routes too. Returns a function that recognises their
+ * keys.
+ */
+export function readInternalRoutes(
+  { config }: NestApp,
+  middleware: ModuleMiddleware,
+): (key: string) => boolean {
+  const forMiddleware = new Set([...middleware.paths].map(normalizePath))
   const prefix = config.getGlobalPrefix()
-  const belowPrefix = prefix && outline(joinPaths(prefix, '*'))
-  const excluded = (config.getGlobalPrefixOptions().exclude ?? []).map(({ path }) => outline(path))
+  const belowPrefix = prefix && normalizePath(joinPaths(prefix, '*'))
+  const excluded = (config.getGlobalPrefixOptions().exclude ?? []).map(({ path }) => normalizePath(path))
 
   return (key) => {
-    const path = outline(splitRouteKey(key).route)
+    const path = normalizePath(splitRouteKey(key).route)
     if (forMiddleware.has(path)) return true
     if (!belowPrefix || !key.startsWith('ALL ')) return false
-    // A path that is excluded from the prefix may still have a version ahead of it.
+    // A path that is excluded from the prefix may still start with a version.
     return (
       path === belowPrefix ||
       excluded.some((each) => (each ? path.endsWith(each) : /^(\/v[^/]*)?$/.test(path)))
@@ -33,22 +41,25 @@ export function readPlumbing({ config }: NestApp, middleware: ModuleMiddleware):
   }
 }
 
-/** What Fastify's side calls the functions with which Nest runs its own middleware. */
+/** On Fastify, these are the names of the functions through which Nest runs its own middleware. */
 const FASTIFY_WRAPPERS = /^(|handler|runMiddie|runMiddieWithPayload|onRequest|onMiddie)$/
-/** On Express: Nest's proxy around a middleware, its filter by method, and its function that sets the `params`. */
+/**
+ * On Express, these are Nest's proxy around a middleware, its filter by method, and its function that sets
+ * `params`.
+ */
 const EXPRESS_WRAPPERS =
   /\btargetCallback\(|\b(proxy|middlewareFunction)\(req, res, next\)|\bexceptionsHandler\.next\(|\bonRe(quest|sponse)Hook\b/
 
-/** Whether a step on the platform is Nest's own, or stands for middleware that Nest lists itself. */
-export function isNests(step: Step, onExpress: boolean): boolean {
+/** Checks whether a step on the platform is Nest's own, or wraps middleware that Nest lists itself. */
+export function isNestInternal(step: Step, onExpress: boolean): boolean {
   const name = ownName(step)
   return onExpress
     ? EXPRESS_WRAPPERS.test(textOf(step))
     : FASTIFY_WRAPPERS.test(name) && (name !== '' || /Hook\b|middie|\.raw\b/.test(textOf(step)))
 }
 
-/** An answer without the function that Nest puts ahead of all on Express. */
-export function withoutNestsHook(answer: MiddlewareResponse): MiddlewareResponse {
+/** Removes from a response's steps the function that Nest puts before all others on Express. */
+export function withoutNestHook(answer: MiddlewareResponse): MiddlewareResponse {
   const ahead = (): Step[] => answer.ahead?.().filter((step) => !/\bonRequestHook\b/.test(textOf(step))) ?? []
   return { ...answer, ahead }
 }

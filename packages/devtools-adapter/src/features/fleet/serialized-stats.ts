@@ -17,7 +17,7 @@ export type SerializedStats = SketchData & {
   statuses: Record<string, { count: number; totalMs: number; buckets: Record<string, number> }>
 }
 
-export function toTally({ sketch, streaming, statuses }: RouteStats): SerializedStats {
+export function serializeStats({ sketch, streaming, statuses }: RouteStats): SerializedStats {
   const stored: SerializedStats = { ...toSketchData(sketch), streaming: Number(streaming), statuses: {} }
   for (const [status, { count, totalMs, buckets }] of statuses) {
     const filled = Object.fromEntries([...buckets.entries()].filter(([, inBucket]) => inBucket > 0))
@@ -44,7 +44,7 @@ function requireNumbers(value: unknown): void {
   else if (typeof value !== 'number' || value < 0) throw new Error(`a tally holds ${describeValue(value)}`)
 }
 
-export function mergeTallies(parts: SerializedStats[]): RouteStats {
+export function mergeSerializedStats(parts: SerializedStats[]): RouteStats {
   const route = createRouteStats()
   for (const stored of parts) {
     requireNumbers([stored, stored.min, stored.max, stored.sum])
