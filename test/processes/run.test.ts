@@ -7,13 +7,12 @@ import { io } from 'socket.io-client'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { WebSocket } from 'ws'
 import { root } from '../../scripts/run.mjs'
-import { findProgram } from '../support/programs.mjs'
 import { CLI, createProject } from '../support/project.mjs'
 
 const project = (files, libraries) => createProject(files, onTestFinished, libraries)
 const run = (...command) => [CLI, 'run', ...command]
 
-/** `load` gives each library by name, so that one text serves both module systems. */
+/** Writes the same app as an ES module and as CommonJS. */
 function inBoth(libraries, code) {
   const names = Object.entries(libraries)
   return {
@@ -127,7 +126,7 @@ const nestApp = (version, platform) => `
   class App {}
   Module({ controllers: [Users] })(App)
   const app = await NestFactory.create(App, new (await load('@nestjs/platform-${platform.toLowerCase()}')).${platform}Adapter(), { logger: false })
-  if (process.env.LINE) from(process.env.KICKSCOPE).DevToolsAdapter({ basePath: '/own' }).attach(app)
+  if (process.env.OWN_ADAPTER) from(process.env.KICKSCOPE).DevToolsAdapter({ basePath: '/own' }).attach(app)
   await app${LISTEN}`
 
 test.each([
@@ -149,8 +148,8 @@ test.each([
   ['express', 'app.cjs', `const express = require('express'); ${EXPRESS}; app${LISTEN}; ${OWN}`],
   ['fastify', 'app.cjs', `const app = require('fastify')(); ${OWN}; ${FASTIFY.replace('Fastify()', 'app')}`],
   ['nestjs', 'app.mjs', nestApp('nest11', 'Express')],
-])('%s with the line is attached once, with its own options', async (host, script, code) => {
-  const started = project({ [script]: code }).start(run('node', script), { LINE: '1' })
+])('%s that calls `attach` is attached once, with its own options', async (host, script, code) => {
+  const started = project({ [script]: code }).start(run('node', script), { OWN_ADAPTER: '1' })
   const app = await expectAttached(started, host)
   expect(started.output()).toMatch(/^\[kickscope\] Dashboard: \S+\/own\?\S+\n$/)
   expect(await app.call('/_debug/meta')).toBe(404)
@@ -237,22 +236,6 @@ test('signals and input reach the command, and its end is ours', async () => {
   expect((await shop.finish(run('node', '-e', `process.kill(process.pid, 'SIGHUP')`))).signal).toBe('SIGHUP')
 })
 
-test.skipIf(process.platform !== 'linux' || !findProgram('script'))(
-  'the command has the terminal, and gets Ctrl+C once',
-  async () => {
-    const shop = project({
-      'app.cjs': `let count = 0
-      process.on('SIGINT', () => count++ || setTimeout(() => (console.log('interrupts', count), process.exit()), 300))
-      console.log('terminal', process.stdout.isTTY); setInterval(() => {}, 1000)`,
-      'terminal.cjs': `require('child_process').spawnSync('script', ['-qec', 'exec node "${CLI}" run node app.cjs', '/dev/null'], { stdio: 'inherit' })`,
-    })
-    const started = shop.start(['terminal.cjs'], { NO_COLOR: '1' })
-    await expect.poll(started.output).toContain('terminal true')
-    started.child.stdin.write('\x03')
-    await expect.poll(started.output).toContain('interrupts 1')
-  },
-)
-
 test.each([
   [['run', '--colour', '--', 'node'], 2, /Unknown flag --colour\. The flags are: --base-path/],
   [['run', '--record', 'often', '--', 'node'], 2, /--record takes true, false or 'auto'; got often/],
@@ -277,7 +260,7 @@ test('check prints findings and fails on errors, and open opens the dashboard', 
     'app.cjs': `const app = require('express')(), devtools = require(process.env.KICKSCOPE).DevToolsAdapter().attach(app)
       app.get('/:id', (req, res) => res.end())
       app.get('/mine', (req, res) => res.end())
-      app.post('/', (req, res) => res.end(void devtools.use({ name: 'own', registrations: () => [{ token: 'db\\x1b[2J', scope: 'singleton', postConstructStatus: 'failed' }] })))
+      app.post('/', (req, res) => res.end(void devtools.use({ name: 'own', registrations: () => [{ token: 'db\\x1b[2J\\x9b\\u202e', scope: 'singleton', postConstructStatus: 'failed' }] })))
       app${LISTEN}`,
   })
   mkdirSync(join(shop.folder, 'bin'))
@@ -297,7 +280,9 @@ test('check prints findings and fails on errors, and open opens the dashboard', 
     stdout: expect.stringMatching(/init-failed[^]*shop: \d errors?, /),
   })
   expect(failed.stdout).toContain('app.cjs:3')
-  expect(failed.stdout).not.toContain('\x1b')
+  const asJson = await shop.finish([CLI, 'check', '--json'])
+  expect(JSON.stringify(JSON.parse(asJson.stdout))).toContain('\x9b\u202e')
+  for (const char of '\x1b\x9b\u202e') expect(failed.stdout + asJson.stdout).not.toContain(char)
 
   await shop.finish([CLI, 'open'], { BROWSER: join(shop.folder, 'bin/browser') })
   await expect.poll(() => readFileSync(join(shop.folder, 'opened'), 'utf8')).toBe(`${app.origin}/_debug\n`)

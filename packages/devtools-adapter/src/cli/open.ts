@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process'
 import { createClient } from '@kickscope/kit'
 import { findRunning } from './running'
+import { printable } from './usage'
 
 const OPENERS: Record<string, string[]> = {
   darwin: ['open'],
@@ -9,7 +10,7 @@ const OPENERS: Record<string, string[]> = {
 
 export async function open(args: string[]): Promise<void> {
   const { url, token } = (await findRunning(args)).app
-  // Other users can read a command line, so the token is on it only where it must be.
+  // Other users can read a command line, so the link has the token only if the app asks for it.
   const needsToken = await createClient({ baseUrl: url })
     .handshake()
     .then(
@@ -17,7 +18,7 @@ export async function open(args: string[]): Promise<void> {
       () => true,
     )
   const link = needsToken && token ? `${url}?token=${encodeURIComponent(token)}` : url
-  console.log(`Dashboard: ${url}`)
+  console.log(`Dashboard: ${printable(url)}`)
 
   const { BROWSER: chosen } = process.env
   if (chosen === 'none') return

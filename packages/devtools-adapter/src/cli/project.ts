@@ -8,15 +8,15 @@ import { readFlags, UsageError, type Flags } from './usage'
 
 export type RunningApp = Pick<AppRecord, 'url' | 'token' | 'app'> & Partial<AppRecord>
 
-/** The project that a command is about. */
+/** A command is about one project, which is a folder and the apps that run in it. */
 export interface Project {
   folder: string
   runningApps(): Promise<RunningApp[]>
-  /** As `file:line`, from the project's folder where the file is in it. */
+  /** Formats a location as `file:line`. A file inside the project gets a relative path. */
   place(source: SourceLocation | undefined): string | undefined
 }
 
-/** Of those around and inside a folder, its own come alone if it has any. */
+/** Returns the entries of the folder itself if it has any, and otherwise all of them. */
 export function nearest<T extends { project?: string }>(folder: string, found: T[]): T[] {
   const own = found.filter(({ project }) => project === folder)
   return own.length > 0 ? own : found
@@ -45,7 +45,8 @@ export function readProject(
 ): { project: Project; given: Map<string, string[]> } {
   const { given, rest } = readFlags(args, { project: 'string', url: 'string', ...more })
   if (rest.length > 0) throw new UsageError(`Unexpected argument: ${rest[0]}`)
-  const [named = '.', url] = ['project', 'url'].map((name) => given.get(name)?.at(-1))
+  const named = given.get('project')?.at(-1) ?? '.'
+  const url = given.get('url')?.at(-1)
   if (!existsSync(named)) throw new UsageError(`--project names no folder: ${named}`)
   const folder = realpathSync(named)
   const project: Project = {

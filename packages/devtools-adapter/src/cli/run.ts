@@ -1,14 +1,12 @@
-import { createRequire } from 'node:module'
 import { constants } from 'node:os'
-import { join } from 'node:path'
-import { isatty } from 'node:tty'
-import { fileURLToPath } from 'node:url'
 import spawn from 'cross-spawn'
-import { OPTIONS_VARIABLE } from '../contracts/register'
 import type { DevToolsOptions } from '../contracts/settings'
 import { resolveSettings } from '../options'
-import { readFlags, UsageError } from './usage'
+import { createEnvironment } from './environment'
+import { startWithSignals } from './signals'
+import { readFlags, UsageError, type Flags } from './usage'
 
+/** A flag sets its option to a fixed value, or to one that is read from the flag's arguments. */
 type Flag = [option: keyof DevToolsOptions, value: boolean | ((given: string[]) => unknown)]
 
 const last = (given: string[]): string | undefined => given.at(-1)
@@ -28,8 +26,6 @@ const FLAGS: Record<string, Flag> = {
   'disable-rule': ['disabledRules', all],
 }
 
-const SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR2'] as const
-
 function toOption(name: string, given: string[]): DevToolsOptions {
   const [option, value] = FLAGS[name]!
   const options = { [option]: typeof value === 'function' ? value(given) : value }
@@ -42,60 +38,49 @@ function toOption(name: string, given: string[]): DevToolsOptions {
   }
 }
 
-/** Such a release cannot tell us that the app has its own adapter, and all would be shown twice. */
-function hasOlderRelease(): boolean {
-  try {
-    const manifest = createRequire(join(process.cwd(), 'index.js'))('kickscope/package.json') as {
-      exports: object
-    }
-    return !('./register' in manifest.exports)
-  } catch {
-    return false
-  }
+function readArguments(args: string[]): { options: DevToolsOptions; command: string[] } {
+  const types: Flags = {}
+  for (const [name, [, value]] of Object.entries(FLAGS))
+    types[name] = typeof value === 'boolean' ? 'boolean' : 'string'
+  const { given, rest } = readFlags(args, types)
+  const options: DevToolsOptions = {}
+  for (const [name, values] of given) Object.assign(options, toOption(name, values))
+  return { options, command: rest }
 }
 
-function environmentWith(options: DevToolsOptions): NodeJS.ProcessEnv {
-  if (hasOlderRelease()) {
-    console.warn(
-      '[kickscope] The project has an older Kickscope, so the command runs as it is. Update that one.',
-    )
-    return process.env
-  }
-  const register = fileURLToPath(new URL('register.cjs', import.meta.url))
-  const quoted = `"${register.replace(/["\\]/g, '\\$&')}"`
-  return {
-    ...process.env,
-    NODE_OPTIONS: `--require ${quoted} ${process.env.NODE_OPTIONS ?? ''}`.trim(),
-    ...(Object.keys(options).length > 0 && { [OPTIONS_VARIABLE]: JSON.stringify(options) }),
-  }
+/** With `--inspect` in NODE_OPTIONS, this process has taken the port that is meant for the app. */
+function releaseInspectorPort(): void {
+  if (process.features.inspector && process.env.NODE_OPTIONS?.includes('--inspect'))
+    process.getBuiltinModule?.('node:inspector').close()
 }
 
-/** The terminal sends its keys' signals to the command itself, and a second would count as a forced stop. */
-const comesFromTerminal = (signal: string): boolean => /INT|QUIT/.test(signal) && isatty(0)
+/** Ends this process the way the command ended, so that the shell or the process manager sees no difference. */
+function exitLike(code: number | null, signal: NodeJS.Signals | null): never {
+  // SIGUSR1 would open Node's inspector.
+  if (signal && signal !== 'SIGUSR1') {
+    process.removeAllListeners(signal)
+    process.kill(process.pid, signal)
+  }
+  process.exit(code ?? 128 + constants.signals[signal!])
+}
 
 export function run(args: string[]): void {
-  const types = Object.entries(FLAGS).map(
-    ([name, [, value]]) => [name, typeof value === 'boolean' ? 'boolean' : 'string'] as const,
-  )
-  const { given, rest } = readFlags(args, Object.fromEntries(types))
-  const options = Object.assign(
-    {},
-    ...[...given].map(([name, values]) => toOption(name, values)),
-  ) as DevToolsOptions
-  const [command, ...commandArgs] = rest
-  if (!command) throw new UsageError('Name a command, as in: kickscope run -- npm run dev')
+  const { options, command } = readArguments(args)
+  const [program, ...programArgs] = command
+  if (!program) throw new UsageError('Name a command, as in: kickscope run -- npm run dev')
 
-  const child = spawn(command, commandArgs, { stdio: 'inherit', env: environmentWith(options) })
-  for (const signal of SIGNALS) process.on(signal, () => comesFromTerminal(signal) || child.kill(signal))
+  releaseInspectorPort()
+  const { env, dispose } = createEnvironment(options)
+  const child = startWithSignals(() => spawn(program, programArgs, { stdio: 'inherit', env }))
   child.on('error', ({ code, message }: NodeJS.ErrnoException) => {
-    console.error(`kickscope: ${code === 'ENOENT' ? `No such command: ${command}` : message}`)
+    // A running command reports here that a signal could not be sent to it.
+    if (child.pid !== undefined && code !== 'ENOENT') return
+    console.error(`kickscope: ${code === 'ENOENT' ? `No such command: ${program}` : message}`)
+    dispose()
     process.exit(code === 'ENOENT' ? 127 : 126)
   })
   child.on('exit', (code, signal) => {
-    process.exitCode = code ?? 128 + constants.signals[signal!]
-    // Node would open its inspector at this one.
-    if (!signal || signal === 'SIGUSR1') return
-    process.removeAllListeners(signal)
-    process.kill(process.pid, signal)
+    dispose()
+    exitLike(code, signal)
   })
 }

@@ -10,10 +10,12 @@ interface Running {
   given: Map<string, string[]>
 }
 
-/** The one running app that the flags mean. */
+/** Finds the one running app that the flags select, and waits for it if `--wait` is given. */
 export async function findRunning(args: string[], more: Flags = {}): Promise<Running> {
   const { project, given } = readProject(args, { app: 'string', wait: 'string', ...more })
-  const [name, wait = '0', url] = ['app', 'wait', 'url'].map((flag) => given.get(flag)?.at(-1))
+  const name = given.get('app')?.at(-1)
+  const wait = given.get('wait')?.at(-1) ?? '0'
+  const url = given.get('url')?.at(-1)
   if (!(Number(wait) >= 0)) throw new UsageError(`--wait takes a number of seconds; got ${wait}.`)
   for (const deadline = Date.now() + Number(wait) * 1000; ; await sleep(POLL_MS)) {
     const all = await project.runningApps()

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
 
-/** A mistake of the user's. Its message is all that is printed. */
+/** The user has made a mistake. Only the message is printed, without a stack. */
 export class UsageError extends Error {}
 
 export const HELP = `Kickscope: DevTools for a running Node server
@@ -18,7 +18,7 @@ Flags of run:
   --no-actions             lets the dashboard change nothing
   --require-token          local callers need the token too
   --expose-config          shows environment variables
-  --ignore <route>         leaves a route out of all figures; may be repeated, like the next three
+  --ignore <route>         leaves a route out of all stats; may be repeated, like the next three
   --redact <name>          masks the values under one more name
   --allowed-host <name>    counts one more host name as local
   --disable-rule <rule>    turns a finding off
@@ -32,7 +32,7 @@ Flags of open, check and mcp:
 
 export type Flags = Record<string, 'string' | 'boolean'>
 
-/** The values of each flag that is given, and all from the first word that is no flag. */
+/** Returns the values of each flag that is given, and the arguments from the first one that is no flag. */
 export function readFlags(args: string[], flags: Flags): { given: Map<string, string[]>; rest: string[] } {
   const options = Object.fromEntries(Object.entries(flags).map(([name, type]) => [name, { type }]))
   const given = new Map<string, string[]>()
@@ -52,5 +52,14 @@ export function readFlags(args: string[], flags: Flags): { given: Map<string, st
   return { given, rest: [] }
 }
 
-/** The app's text must not drive the terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ')
+/** Control characters can drive a terminal, and the others reorder or break the lines that it shows. */
+const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu
+
+/** Makes text from the app safe to print. */
+export const printable = (text: string): string => text.replace(UNPRINTABLE, ' ')
+
+/** Returns JSON that is safe to print, and that parses to the same value. */
+export const printableJson = (value: unknown): string =>
+  JSON.stringify(value, undefined, 2).replace(UNPRINTABLE, (char) =>
+    char === '\n' ? char : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  )

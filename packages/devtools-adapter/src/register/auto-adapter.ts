@@ -1,43 +1,45 @@
 import { createRequire } from 'node:module'
 import type { Server } from 'node:net'
 import type { DevTools, DevToolsAdapter } from '../adapter'
-import { AUTO_ATTACH, OPTIONS_VARIABLE, type AutoAttach } from '../contracts/register'
+import { AUTO_ATTACH, type AutoAttach } from '../contracts/register'
 import type { DevToolsOptions } from '../contracts/settings'
 import { isProduction } from '../util/environment'
 
-const MAX_WAITING = 300
+const MAX_PENDING_INSTANCES = 300
+const MAX_WARNINGS = 10
 
-/** The one adapter of a process whose code makes none. None of these throws. */
+type Adapter = DevTools & { [AUTO_ATTACH]: AutoAttach }
+
+/** Creates and feeds the adapter of a process whose own code creates none. None of its methods throws. */
 export interface AutoAdapter {
-  /** For a framework that must be attached before it listens. */
+  /** Attaches a framework that must be attached before it listens. */
   onApp(app: object): void
   onListening(server: Server): void
-  /** For what may become a source, while it is still being constructed. */
-  onInstance(thing: object): void
-  /** The app has made an adapter of its own. */
+  /** Takes note of an object that may become a source. Its constructor is still running. */
+  onInstance(instance: object): void
+  /** The app calls this when it creates an adapter of its own. */
   stop(): void
+  /** Runs the work unless Kickscope is off, and turns an error into a warning. */
   safely(work: () => void): void
 }
 
-function readOptions(): DevToolsOptions {
-  try {
-    return JSON.parse(process.env[OPTIONS_VARIABLE] || '{}') as DevToolsOptions
-  } catch {
-    throw new Error(`${OPTIONS_VARIABLE} must be the options as JSON.`)
-  }
+/** This uses a promise, because an app's fake timers may have replaced `queueMicrotask`. */
+export function afterCurrentCode(work: () => void): void {
+  Promise.resolve().then(work, work)
 }
 
-export function createAutoAdapter(): AutoAdapter {
-  let devtools: (DevTools & { [AUTO_ATTACH]: AutoAttach }) | undefined
+export function createAutoAdapter(readOptions: () => DevToolsOptions): AutoAdapter {
+  let devtools: Adapter | undefined
   let isOff = false
-  let isMaking = false
+  let isCreating = false
   let hasListened = false
-  const waiting: WeakRef<object>[] = []
-  const warned = new Set<string>()
+  const pendingInstances: WeakRef<object>[] = []
+  const warnings = new Set<string>()
 
   function turnOff(): void {
     isOff = true
-    devtools = void devtools?.shutdown()
+    devtools?.shutdown()
+    devtools = undefined
   }
 
   function safely(work: () => void): void {
@@ -45,32 +47,44 @@ export function createAutoAdapter(): AutoAdapter {
       if (!isOff) work()
     } catch (error) {
       const message = String((error as Error | undefined)?.message).replace(/^Kickscope: /, '')
-      if (warned.size < 10 && !warned.has(message)) console.warn(`[kickscope] Not attached: ${message}`)
-      warned.add(message)
+      if (warnings.size >= MAX_WARNINGS || warnings.has(message)) return
+      warnings.add(message)
+      console.warn(`[kickscope] Not attached: ${message}`)
     }
   }
 
-  function adapter(): NonNullable<typeof devtools> {
+  function adapter(): Adapter {
     const built = createRequire(import.meta.url)('./index.cjs') as { DevToolsAdapter: typeof DevToolsAdapter }
-    isMaking = true
+    // Every new adapter calls `stop`, this one included.
+    isCreating = true
     try {
-      return (devtools ??= built.DevToolsAdapter(readOptions()) as NonNullable<typeof devtools>)
+      devtools ??= built.DevToolsAdapter(readOptions()) as Adapter
+      return devtools
     } finally {
-      isMaking = false
+      isCreating = false
     }
   }
 
-  const adoptWaiting = (): void =>
-    waiting.splice(0).forEach((held) => safely(() => adapter()[AUTO_ATTACH].thing(held.deref() ?? {})))
+  function addPendingInstances(): void {
+    for (const reference of pendingInstances.splice(0))
+      safely(() => adapter()[AUTO_ATTACH].thing(reference.deref() ?? {}))
+  }
 
   return {
     safely,
-    stop: () => void (isMaking || turnOff()),
-    onApp: (app) => safely(() => void (isProduction() || adapter().attach(app))),
+
+    stop() {
+      if (!isCreating) turnOff()
+    },
+
+    onApp: (app) =>
+      safely(() => {
+        if (!isProduction()) adapter().attach(app)
+      }),
 
     onListening: (server) =>
       safely(() => {
-        // Asked only now, since an app may load its environment from a file.
+        // NODE_ENV is read only now, since an app may load its environment from a file.
         if (isProduction()) {
           console.warn('[kickscope] Kickscope is off, because NODE_ENV says production.')
           return turnOff()
@@ -78,12 +92,13 @@ export function createAutoAdapter(): AutoAdapter {
         if (!server.listening) return
         adapter()[AUTO_ATTACH].server(server)
         hasListened = true
-        adoptWaiting()
+        addPendingInstances()
       }),
 
-    onInstance(thing) {
-      if (isOff || waiting.length >= MAX_WAITING) return
-      if (waiting.push(new WeakRef(thing)) === 1 && hasListened) void Promise.resolve().then(adoptWaiting)
+    onInstance(instance) {
+      if (isOff || pendingInstances.length >= MAX_PENDING_INSTANCES) return
+      pendingInstances.push(new WeakRef(instance))
+      if (hasListened && pendingInstances.length === 1) afterCurrentCode(addPendingInstances)
     },
   }
 }
