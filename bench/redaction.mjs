@@ -1,23 +1,41 @@
-// This benchmark times the redactor on 64 kB of each awkward text, and on twice that.
+// These rows time the redactor on 64 kB of ordinary text, and on 64 and 128 kB of each awkward text.
 import { AWKWARD_TEXTS } from '../test/fixtures/awkward-texts.mjs'
 import { median } from './harness.mjs'
 
-async function run() {
+const ITEMS = Array.from({ length: 1000 }, (_, id) => ({ id, title: `Item ${id}`, tags: ['new', 'sale'], city: 'Lisbon' }))
+const ORDINARY_TEXTS = {
+  JSON: JSON.stringify(ITEMS),
+  HTML: ITEMS.map(({ id, title }) => `<li class="item"><a href="/items/${id}?ref=list">${title}</a></li>`).join('\n'),
+  prose: 'The quick brown fox, which is known to all, jumps over the lazy dog. '.repeat(1000),
+}
+
+/** Returns a function that gives the median CPU time of masking a text, in milliseconds. */
+async function createTimer(rounds) {
   const { tsImport } = await import('tsx/esm/api')
-  const { createRedactor } = await tsImport(
-    '../packages/devtools-adapter/src/redaction/redactor.ts',
-    import.meta.url,
-  )
-  const { text } = createRedactor([])
-  function time(unit, length) {
-    const given = unit.repeat(length / unit.length)
-    const start = performance.now()
-    text(given, length)
-    return performance.now() - start
+  const { createRedactor } = await tsImport('../packages/devtools-adapter/src/redaction/redactor.ts', import.meta.url)
+  const redactor = createRedactor([])
+  function timeOnce(text) {
+    const start = process.cpuUsage()
+    redactor.text(text, text.length)
+    const { user, system } = process.cpuUsage(start)
+    return (user + system) / 1000
   }
-  const slowest = (length) =>
-    Math.max(...AWKWARD_TEXTS.map((unit) => median([1, 2, 3, 4, 5].map(() => time(unit, length)))))
+  return (text) => median(Array.from({ length: rounds }, () => timeOnce(text)))
+}
+
+async function maskOrdinary() {
+  const time = await createTimer(51)
+  const times = Object.entries(ORDINARY_TEXTS).map(([name, text]) => `${name} ${time(text.slice(0, 64_000)).toFixed(1)} ms`)
+  return `${times.join(', ')} at 64 kB`
+}
+
+async function maskAwkward() {
+  const time = await createTimer(5)
+  const slowest = (length) => Math.max(...AWKWARD_TEXTS.map((unit) => time(unit.repeat(length / unit.length))))
   return `slowest text: ${slowest(64_000).toFixed(0)} ms at 64 kB, ${slowest(128_000).toFixed(0)} ms at 128 kB`
 }
 
-export const REDACTION = [{ name: 'Masking awkward text', run }]
+export const REDACTION = [
+  { name: 'Masking ordinary text', run: maskOrdinary },
+  { name: 'Masking awkward text', run: maskAwkward },
+]

@@ -72,7 +72,7 @@ async function start(cwd: string, command: string, more: Record<string, string> 
 async function expectAttached({ origin }: { origin: string }, ssn = '[REDACTED]'): Promise<void> {
   await fetch(`${origin}/users/7?ssn=1`)
   const { requests } = await (await fetch(`${origin}/_debug/requests`)).json()
-  expect(requests).toMatchObject([{ key: 'GET /users/:id', url: `/users/7?ssn=${ssn}` }])
+  expect(requests).toMatchObject([{ route: '/users/:id', url: `/users/7?ssn=${ssn}` }])
 }
 
 const SLOW = { timeout: 180_000 }
