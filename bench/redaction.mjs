@@ -2,17 +2,27 @@
 import { AWKWARD_TEXTS } from '../test/fixtures/awkward-texts.mjs'
 import { median } from './harness.mjs'
 
-const ITEMS = Array.from({ length: 1000 }, (_, id) => ({ id, title: `Item ${id}`, tags: ['new', 'sale'], city: 'Lisbon' }))
+const ITEMS = Array.from({ length: 1000 }, (_, id) => ({
+  id,
+  title: `Item ${id}`,
+  tags: ['new', 'sale'],
+  city: 'Lisbon',
+}))
 const ORDINARY_TEXTS = {
   JSON: JSON.stringify(ITEMS),
-  HTML: ITEMS.map(({ id, title }) => `<li class="item"><a href="/items/${id}?ref=list">${title}</a></li>`).join('\n'),
+  HTML: ITEMS.map(
+    ({ id, title }) => `<li class="item"><a href="/items/${id}?ref=list">${title}</a></li>`,
+  ).join('\n'),
   prose: 'The quick brown fox, which is known to all, jumps over the lazy dog. '.repeat(1000),
 }
 
 /** Returns a function that gives the median CPU time of masking a text, in milliseconds. */
 async function createTimer(rounds) {
   const { tsImport } = await import('tsx/esm/api')
-  const { createRedactor } = await tsImport('../packages/devtools-adapter/src/redaction/redactor.ts', import.meta.url)
+  const { createRedactor } = await tsImport(
+    '../packages/devtools-adapter/src/redaction/redactor.ts',
+    import.meta.url,
+  )
   const redactor = createRedactor([])
   function timeOnce(text) {
     const start = process.cpuUsage()
@@ -25,13 +35,16 @@ async function createTimer(rounds) {
 
 async function maskOrdinary() {
   const time = await createTimer(51)
-  const times = Object.entries(ORDINARY_TEXTS).map(([name, text]) => `${name} ${time(text.slice(0, 64_000)).toFixed(1)} ms`)
+  const times = Object.entries(ORDINARY_TEXTS).map(
+    ([name, text]) => `${name} ${time(text.slice(0, 64_000)).toFixed(1)} ms`,
+  )
   return `${times.join(', ')} at 64 kB`
 }
 
 async function maskAwkward() {
   const time = await createTimer(5)
-  const slowest = (length) => Math.max(...AWKWARD_TEXTS.map((unit) => time(unit.repeat(length / unit.length))))
+  const slowest = (length) =>
+    Math.max(...AWKWARD_TEXTS.map((unit) => time(unit.repeat(length / unit.length))))
   return `slowest text: ${slowest(64_000).toFixed(0)} ms at 64 kB, ${slowest(128_000).toFixed(0)} ms at 128 kB`
 }
 

@@ -33,7 +33,11 @@ beforeAll(async () => {
   tarball = (await pack()).tarball
   tools = createProject({ 'package.json': manifest({}) })
   const packages = TOOLS.replace(/\s+/g, ' ')
-  await sh(tools, `npm install --prefer-offline --ignore-scripts --no-audit --no-fund "${tarball}" ${packages}`, QUIET)
+  await sh(
+    tools,
+    `npm install --prefer-offline --ignore-scripts --no-audit --no-fund "${tarball}" ${packages}`,
+    QUIET,
+  )
   // Yarn does not take its registry from npm.
   const registry = new URL((await sh(tools, 'npm config get registry')).trim())
   env = {
@@ -48,7 +52,9 @@ beforeAll(async () => {
 
 /** Runs a shell command until the test ends, and returns the origin of the dashboard's link. */
 async function start(cwd: string, command: string, more: Record<string, string> = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_)|npm_config_local_prefix|VITEST|NODE_(ENV|PATH)$)/.test(name))
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(?!config_)|npm_config_local_prefix|VITEST|NODE_(ENV|PATH)$)/.test(name),
+  )
   const child = spawn(command, {
     cwd,
     env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env, ...more },
@@ -64,7 +70,9 @@ async function start(cwd: string, command: string, more: Record<string, string> 
     if (child.exitCode === null) process.kill(-child.pid!, 'SIGINT')
     await closed
   })
-  await expect.poll(() => child.exitCode !== null || output.includes('Dashboard: '), { timeout: 90_000 }).toBe(true)
+  await expect
+    .poll(() => child.exitCode !== null || output.includes('Dashboard: '), { timeout: 90_000 })
+    .toBe(true)
   expect(output).toContain('Dashboard: ')
   return { origin: /Dashboard: (http:\/\/[\d.:]+)/.exec(output)![1]!, output: () => output }
 }
@@ -123,7 +131,10 @@ test.for([
   ["Node's type stripping", 'app.ts'],
 ])('`--require kickscope/register` and `run` work with %s', SLOW, async ([, args], { skip }) => {
   if (args === 'app.ts' && !process.features.typescript) skip()
-  write(tools, { 'app.ts': TYPED_APP, 'tsconfig.json': '{"ts-node":{"transpileOnly":true},"compilerOptions":{"module":"nodenext"}}' })
+  write(tools, {
+    'app.ts': TYPED_APP,
+    'tsconfig.json': '{"ts-node":{"transpileOnly":true},"compilerOptions":{"module":"nodenext"}}',
+  })
   await expectAttached(await start(tools, `node --require kickscope/register ${args}`), '1')
   await expectAttached(await start(tools, `kickscope run --redact ssn -- node ${args}`))
 })

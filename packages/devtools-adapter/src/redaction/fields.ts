@@ -41,7 +41,7 @@ const VALUE_PREFIX =
   /(?:[A-Z][\w$]{0,60}(?:\(\d{1,9}\))? |\[Object: null prototype\] )(?=[{[])|[\w$]{1,60}(?=\()|[ENXB](?=')/y
 /** HTML may put tags between a caption and its value. */
 const TAGS = /(?:<\/?(?:b|i|em|strong|code|span|label|t[dh]|d[dt]|br|p|div)\b[^<>]{0,200}>\s{0,80}){1,6}/y
-const TAG = String.raw`<(?:\/[a-z][\w:-]{0,40}>|(?:input|select|textarea|button|br)\b)`
+const TAG = String.raw`<(?:\/[a-z][\w:-]{0,40}>|(?:input|select|textarea|button|br|img|svg|div|span|label|small)[\s/>]|a href)`
 const NUMBER_ARGUMENT = /\d{1,20}(?=\)(?:\s|$))/y
 const WORD = new RegExp(
   String.raw`(?:[^\s"',;&)}<]|(?!${TAG})<|["',;&)}](?![\s"',;&)}\]]|[\w.-]{1,60}=|$))*`,

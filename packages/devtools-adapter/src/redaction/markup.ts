@@ -16,7 +16,7 @@ const TEXTAREA_TEXT = /(?:[^<]|<(?!\/textarea))*/iy
 const LABEL_ATTRIBUTES = new Set(['name', 'id', 'key', 'property', 'autocomplete'])
 const VALUE_ATTRIBUTES = new Set(['value', 'content'])
 /** These HTML elements have names, but their text is a caption. */
-const CAPTIONED = /^(?:a|button|fieldset|form|iframe|input|label|meta|option|select|slot)$/i
+const CAPTIONED = /^(?:a|button|fieldset|form|iframe|img|input|label|meta|option|select|slot)$/i
 const BUTTON_TYPE = /^(?:submit|button|reset|checkbox)$/i
 
 interface Attributes {
@@ -102,7 +102,7 @@ export function findInMarkup(text: string, kindOf: KindOf): Mask[] {
       isLabel && isEntryName(content) && /^<[^>]*>\s*<value/i.test(text.slice(range[1], range[1] + 100))
     if (!textKind || namesEntry) continue
     if (content !== '') mask(textKind, range)
-    else if (textKind !== 'code') parent ??= { tag, kind: textKind }
+    else if (textKind !== 'code' && attributes.values.length === 0) parent ??= { tag, kind: textKind }
   }
   return masks
 }
