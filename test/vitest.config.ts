@@ -17,7 +17,8 @@ const exclude = ['**/node_modules/**', ...suite.exclude.map((path) => path.repla
  */
 const SHARED = [
   'test/unit/**/*.test.ts',
-  'test/integration/{hosts,sources}/*.test.ts',
+  'test/integration/hosts/*.test.ts',
+  'test/integration/sources/!(operations).test.ts',
   'test/integration/{access,adapter,client,endpoints,extension,findings,guard,health,memory,prometheus,recorded-details,route-details,secrets,stream,unsupported-versions}.test.ts',
 ]
 
