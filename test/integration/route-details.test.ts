@@ -64,7 +64,14 @@ test('parallel calls count once, and an operation has only its own stretch', () 
     event('log', 80),
   ]
   const timeline = { ...createTimeline(), spans }
-  expect(splitTime(timeline, 0, 100, false)).toEqual({ query: 40, cache: 3, http: 10, middleware: 6, handler: 35, other: 6 })
+  expect(splitTime(timeline, 0, 100, false)).toEqual({
+    query: 40,
+    cache: 3,
+    http: 10,
+    middleware: 6,
+    handler: 35,
+    other: 6,
+  })
   expect(splitTime({ ...timeline, isInterrupted: true }, 0, 100, false)).toBeUndefined()
   expect(splitTime(timeline, 40, 90, true)).toEqual({
     query: 20,

@@ -90,7 +90,10 @@ describe('devtools.operation', () => {
     expect(requests).toMatchObject([
       { kind: 'task', routeKey: 'task nightly', operations: [{ name: 'inner' }] },
     ])
-    expect((await app.debug(`/requests/${requests[0].id}`)).timeline).toMatchObject([{ name: 'load' }, { kind: 'operation', name: 'task inner' }])
+    expect((await app.debug(`/requests/${requests[0].id}`)).timeline).toMatchObject([
+      { name: 'load' },
+      { kind: 'operation', name: 'task inner' },
+    ])
   })
 
   test('runs a thenable once', async () => {

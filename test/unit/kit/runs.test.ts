@@ -66,7 +66,8 @@ test(
         async (edits, end) => {
           const run = await read(edits.reduce(damage, SAMPLE).subarray(0, end))
           if (!run) return
-          for (const answer of Object.values(ANSWERS)) JSON.stringify(await answer(run, new URLSearchParams()))
+          for (const answer of Object.values(ANSWERS))
+            JSON.stringify(await answer(run, new URLSearchParams()))
           findChanges(run, [run])
           infoOf(run)
           for (const [kind, table] of Object.entries(run.records))
