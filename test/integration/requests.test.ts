@@ -70,12 +70,12 @@ test("a library's frame links to no file that is not there", async () => {
 
 describe('recording', () => {
   test('off, nothing is installed; switched on, it stops after the last viewer has left', async () => {
+    const { log } = console
     const installed = () => [
       hasSubscribers('undici:request:create'),
       hasSubscribers('http.client.response.finish'),
       console.log !== log,
     ]
-    const { log } = console
     const app = await startApp()
     expect((await app.request('/status/200')).headers).not.toHaveProperty('x-debug-link')
     expect([app.devtools.span('off', () => 7), ...installed()]).toEqual([7, false, false, false])

@@ -28,21 +28,21 @@ function hasSqlite() {
   }
 }
 
-/** Results, errors and unhandled rejections, and that another tool's wrappers outlast ours. */
+/** Compares results, errors and unhandled rejections, and checks that another tool's wrappers outlast ours. */
 async function expectUnchanged(name, port) {
   const { stdout } = await promisify(execFile)(
     process.execPath,
-    ['fixtures/tapped-app.mjs', name, String(port)],
+    ['fixtures/instrumented-app.mjs', name, String(port)],
     { cwd: join(root, 'test'), timeout: 25_000 },
   )
   const { without, recording, after, wrappers } = JSON.parse(stdout)
   expect(without.unhandled).toHaveLength(1)
-  expect([recording, after]).toEqual([without, without])
+  expect({ recording, after }).toEqual({ recording: without, after: without })
   expect([...new Set(wrappers)]).toEqual([true])
 }
 
 test.skipIf(!redisServer).each(['ioredis', 'redis', 'redis4'])(
-  '%s gives what it gives without the tap',
+  '%s behaves the same with and without its instrumentation',
   async (name) => expectUnchanged(name, (await startRedis()).port),
 )
 
@@ -74,7 +74,9 @@ describe.each([
   ['MongoDB', findMongodb(), startMongodb, ['Mongoose', 'Mongoose 8', 'Mongoose 6', 'mongodb']],
 ])('on %s', (_title, isThere, start, drivers) => {
   let server
-  beforeAll(async () => void (server = isThere && (await start())), 120_000)
+  beforeAll(async () => {
+ server = isThere && (await start())
+}, 120_000)
   afterAll(() => server?.stop?.())
 
   test
@@ -83,7 +85,7 @@ describe.each([
       drivers.filter((name) =>
         /^(pg|mysql2|better-sqlite3|Mongoose|mongodb|postgres.js (4|3, required))/.test(name),
       ),
-    )('%s gives what it gives without the tap', (name) => expectUnchanged(name, server.port))
+    )('%s behaves the same with and without its instrumentation', (name) => expectUnchanged(name, server.port))
 
   const cases = drivers.flatMap((name) =>
     /^(pg|mysql2|better-sqlite3|Mongoose|postgres.js 4)$/.test(name)
@@ -113,7 +115,7 @@ describe.each([
       const entries = await Promise.all(NAMES.map((user) => entryOf(`/users/${user}`)))
       const waits = entries.map(({ timeline, queryCount }, index) => {
         const [query] = timeline.filter(({ kind }) => kind === 'query')
-        expect([queryCount, query.rows]).toEqual([1, 1])
+        expect({ queryCount, rows: query.rows }).toEqual({ queryCount: 1, rows: 1 })
         // MikroORM writes the values into the statement.
         if (name === 'MikroORM') expect(query.name).toContain(`'${NAMES[index]}'`)
         else
@@ -163,6 +165,7 @@ test.skipIf(!redisServer).each([
       await client.get(key)
       await client.get('sess:hunter2')
       await client.incr(key).catch(() => {})
+      await client.multi().get(key).get('missing').exec()
       res.end()
     })
     const get = await serve(app)
@@ -177,6 +180,10 @@ test.skipIf(!redisServer).each([
       { name: `GET ${key}`, hit: true },
       { name: 'GET sess:[REDACTED]' },
       { name: `INCR ${key}`, error: expect.stringContaining('not an integer') },
+      { name: 'MULTI' },
+      { name: `GET ${key}`, hit: true },
+      { name: 'GET missing', hit: false },
+      { name: 'EXEC' },
     ]),
   )
 })
@@ -194,6 +201,6 @@ test("a failed query that the app ignores stays an unhandled rejection, and anot
     devtools.shutdown()
     await fail(2)
     await sleep(50)
-    return [unhandled, pg.Pool.prototype.query === theirs]`)
-  expect(result).toEqual([['ECONNREFUSED', 'ECONNREFUSED'], true])
+    return { unhandled, keepsTheirs: pg.Pool.prototype.query === theirs }`)
+  expect(result).toEqual({ unhandled: ['ECONNREFUSED', 'ECONNREFUSED'], keepsTheirs: true })
 })

@@ -9,7 +9,9 @@ const APP = join(root, 'test/fixtures/mongoose-app.mjs')
 const lines = readFileSync(APP, 'utf8').split('\n')
 
 let server
-beforeAll(async () => void (server = findMongodb() && (await startMongodb())), 120_000)
+beforeAll(async () => {
+ server = findMongodb() && (await startMongodb())
+}, 120_000)
 afterAll(() => server?.stop())
 
 /** In the order in which they run: each call's name, and its count. */

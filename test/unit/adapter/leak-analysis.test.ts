@@ -34,10 +34,10 @@ test.each(['churn', 'churn-slowly'])(
   },
 )
 
-test('a cache is flagged while it fills, and cleared once it is full', () => {
+test('a cache is flagged while it fills, and cleared within 10 s of being full', () => {
   const verdicts = replay(samples.cache)
   expect(severities(verdicts)).toContain('critical')
-  expect(severities(verdicts.slice(80))).toEqual(['ok'])
+  expect(severities(verdicts.slice(50))).toEqual(['ok'])
 })
 
 test('no growth rate is given in the first 30 s, or for a rise that no collection has confirmed', () => {

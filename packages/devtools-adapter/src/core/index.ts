@@ -71,17 +71,18 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
   const spans = createSpans({ context, recording, events, redactor })
   const activities = createActivities({ context, recording, events, spans, store: store.add })
   const unrouted = createUnrouted(settings.routeName, log)
+  const isIgnored = createIgnoreTest(settings.ignore)
   const tracker = createRequestTracker({
     activities,
     context,
     unrouted,
-    isIgnored: createIgnoreTest(settings.ignore),
+    isIgnored,
     withBodies: settings.bodies,
     linkTo: ({ number }) =>
       recording.isExplicit() ? `${settings.basePath}/#/requests?id=${idOf(number)}` : undefined,
     log,
   })
-  const running = createRunningActivities({ ...redaction, activities, tracker, spans })
+  const running = createRunningActivities({ ...redaction, activities, tracker, isIgnored, spans })
   const registry = createOperationRegistry(redactor)
   const installOnce = createInstallOnce()
   const recordingHooks: Dispose[] = []

@@ -7,10 +7,10 @@ const ITERATING =
 const CONTROL = /^(for|while|if)$/
 /** A slash after one of these starts a regular expression. After anything else it divides. */
 const BEFORE_REGEX = /^([(,=:[!&|?{;+*%~-]|=>|return|typeof|case|)$/
-const ENDS_EXPRESSION = /[\w$)\]}'"`]$/
+const ENDS_EXPRESSION = /([\w$)\]}'"`]|\+\+|--)$/
 const CONTINUES_STATEMENT = /^(else|as|satisfies|in|instanceof|catch|finally)$/
 
-const TOKEN = /\/\/.*|\/\*[^]*?(?:\*\/|$)|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|[\w$]+|=>|\S/g
+const TOKEN = /\/\/.*|\/\*[^]*?(?:\*\/|$)|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|[\w$]+|=>|\+\+|--|\S/g
 const REGEX_REST = /(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n[])+\//y
 const TEMPLATE_REST = /(?:\\[^]|[^`\\$]|\$(?!\{))*(?:`|\$\{|$)/y
 

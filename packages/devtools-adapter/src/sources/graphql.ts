@@ -5,9 +5,10 @@ import { WATCHES, type OwnSource } from '../contracts/source'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
 import { bySymbol, hasMethods, isObject } from '../util/values'
+import { followStream } from './streams'
 import { wrongArgument } from './wrong-argument'
 
-// Holds for graphql-js 15 and 16, and so for the servers that execute its schemas.
+// This file is known to fit graphql-js 15 and 16, and so the servers that execute its schemas.
 
 interface Path {
   prev: Path | undefined
@@ -39,13 +40,13 @@ export type Schema = Record<
 }
 
 export interface GraphqlSourceOptions {
-  /** The one that you give to `execute`, if any. It serves the watched fields that have no resolver. */
+  /** This is the `fieldResolver` that you give to `execute`, if any. It serves the watched fields that have no resolver. */
   fieldResolver?: (...args: never[]) => unknown
 }
 
 export const isSchema = (value: unknown): value is Schema => hasMethods(value, 'getTypeMap', 'getQueryType')
 
-/** What graphql-js does for a field with no resolver, unless Apollo has been given another way. */
+/** Does what graphql-js does for a field with no resolver, unless Apollo has been given a resolver for those. */
 const resolveByDefault: Resolver = (source, args, context, info) => {
   const given = isObject(context) && bySymbol(context, 'apolloServerUserFieldResolver')
   if (typeof given === 'function') return (given as Resolver)(source, args, context, info)
@@ -53,40 +54,40 @@ const resolveByDefault: Resolver = (source, args, context, info) => {
   return typeof value === 'function' ? value.call(source, args, context, info) : value
 }
 
-/** NestJS, Yoga and most Apollo apps put the request on the context. No getter of the app's runs. */
+/** NestJS, Yoga and most Apollo apps put the request on the context. No getter of the app's invocations. */
 function requestIn(context: unknown): unknown {
   const req: unknown = isObject(context) && Object.getOwnPropertyDescriptor(context, 'req')?.value
   return isObject(req) ? (Object.getOwnPropertyDescriptor(req, 'raw')?.value ?? req) : undefined
 }
 
 /** A resolver may return its error, and a list may hold errors and promises, for which the query waits. */
-function inspectValue(run: Invocation, value: unknown): unknown {
-  if (value instanceof Error) run.fail(value)
+function inspectValue(invocation: Invocation, value: unknown): unknown {
+  if (value instanceof Error) invocation.fail(value)
   else if (Array.isArray(value)) {
     for (const item of value) {
-      if (types.isPromise(item)) run.step(() => item).catch(() => {})
-      else if (item instanceof Error) run.fail(item)
+      if (types.isPromise(item)) invocation.step(() => item).catch(() => {})
+      else if (item instanceof Error) invocation.fail(item)
     }
   }
   return value
 }
 
-function resolveIn(run: Invocation, work: () => unknown, resolver?: string): unknown {
-  const result: unknown = run.step(work, resolver)
+function resolveIn(invocation: Invocation, work: () => unknown, resolver?: string): unknown {
+  const result: unknown = invocation.step(work, resolver)
   return types.isPromise(result)
-    ? result.then((value) => inspectValue(run, value))
-    : inspectValue(run, result)
+    ? result.then((value) => inspectValue(invocation, value))
+    : inspectValue(invocation, result)
 }
 
-/** `definitionOf` gives the function behind `Query.products`, where the schema's is a framework's. */
+/** `definitionOf` returns the app's function behind `Query.products`, where the schema's resolver is a framework's. */
 export function watchSchema(
   schema: Schema,
   tracer: Tracer,
   { fieldResolver, definitionOf }: GraphqlSourceOptions & { definitionOf?(name: string): unknown },
 ): Dispose {
   const fallback = (fieldResolver as Resolver | undefined) ?? resolveByDefault
-  /** By the path of a root field, which is one object for all that is resolved below it. */
-  const runs = new WeakMap<Path, Invocation>()
+  /** The key is the path of a root field, which is the same object for all that is resolved below it. */
+  const invocations = new WeakMap<Path, Invocation>()
   let watching = true
 
   function watchRoot(type: ObjectType, field: Field): Dispose {
@@ -101,17 +102,21 @@ export function watchSchema(
       if (!watching || !path) return work()
       // A root type can also be the type of a field.
       if (path.prev) return resolveBelow(path, name, work)
-      const run = tracer.openOperation({ ...operation, req: requestIn(args[2]), endsOnNextTurn: true })
-      runs.set(path, run)
-      return resolveIn(run, work)
+      const invocation = tracer.openOperation({ ...operation, req: requestIn(args[2]), endsOnNextTurn: true })
+      invocations.set(path, invocation)
+      if (key === 'resolve') return resolveIn(invocation, work)
+      return resolveIn(invocation, () => {
+        const events = work()
+        return types.isPromise(events) ? events.then((value) => followStream(invocation, value)) : followStream(invocation, events)
+      })
     })
   }
 
   function resolveBelow(path: Path | undefined, name: string, work: () => unknown): unknown {
     let root = path
     while (root?.prev) root = root.prev
-    const run = watching && root && runs.get(root)
-    return run ? resolveIn(run, work, name) : work()
+    const invocation = watching && root && invocations.get(root)
+    return invocation ? resolveIn(invocation, work, name) : work()
   }
 
   function watchNested(type: ObjectType, field: Field): Dispose {
@@ -154,7 +159,7 @@ function replace(field: Field, key: 'resolve' | 'subscribe', resolver: Resolver)
   return replaceMethod(field, key, resolver)
 }
 
-/** Each root field of a GraphQL schema as an operation, with all that is resolved below it. */
+/** Counts each root field of a GraphQL schema as an operation, with all that is resolved below it. */
 export function graphqlSource(schema: object, options: GraphqlSourceOptions = {}): Source {
   if (!isSchema(schema)) throw wrongArgument('graphqlSource', 'a GraphQLSchema', schema)
   const source: OwnSource & { [WATCHES]: object } = {

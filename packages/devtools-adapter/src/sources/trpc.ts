@@ -4,14 +4,15 @@ import { WATCHES, type OwnSource } from '../contracts/source'
 import type { Dispose } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
 import { isObject } from '../util/values'
+import { followStream } from './streams'
 import { wrongArgument } from './wrong-argument'
 
-// Holds for tRPC 10 and 11.
+// This file is known to fit tRPC 10 and 11.
 
 type Procedure = ((...args: unknown[]) => unknown) & { _def?: { resolver?: unknown } }
 
 interface Definition {
-  /** By full path. Adapters and callers look each up here at every call, and lazy routers add to it. */
+  /** The keys are full paths. Adapters and callers look a procedure up here at every call, and lazy routers add to it. */
   procedures: Record<string, Procedure | undefined>
 }
 
@@ -30,8 +31,10 @@ function watchRouter(definition: Definition, tracer: Tracer): Dispose {
     if (known?.of === procedure) return known.proxy
     const operation: Operation = { kind: 'trpc', name, fn: procedure._def?.resolver, failureOf }
     const proxy = new Proxy(procedure, {
-      apply: (target, self, args: unknown[]) =>
-        tracer.openOperation(operation).step(() => target.apply(self, args)),
+      apply(target, self, args: unknown[]) {
+        const invocation = tracer.openOperation(operation)
+        return invocation.step(async () => followStream(invocation, await target.apply(self, args)))
+      },
     })
     tracer.declare(operation)
     watched.set(name, { of: procedure, proxy })
@@ -46,13 +49,13 @@ function watchRouter(definition: Definition, tracer: Tracer): Dispose {
       return isProcedure ? watch(name, found as Procedure) : found
     },
   })
-  // Reading each lists it.
+  // Reading a procedure declares it.
   Object.values(view)
   tracer.followRequests()
   return replaceMethod(definition, 'procedures', view)
 }
 
-/** Each procedure of a tRPC router as an operation. */
+/** Counts each procedure of a tRPC router as an operation. */
 export function trpcSource(router: object): Source {
   const definition = isObject(router) ? router._def : undefined
   if (!isObject(definition) || !isObject(definition.procedures))

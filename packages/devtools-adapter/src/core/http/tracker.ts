@@ -1,3 +1,4 @@
+import { errorMonitor, type EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Log } from '../../contracts/log'
 import { routeKey } from '../../contracts/route-key'
@@ -88,6 +89,27 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     return latest && !hasRoute(first) ? latest : first
   }
 
+  function statusOfUnfinished(req: IncomingMessage, res: ServerResponse, streaming: boolean): number {
+    // The app may have given its error to `res.destroy()`, as `pipeline()` does.
+    if (res.errored && res.errored !== req.errored && !notedErrors.has(req)) notedErrors.set(req, res.errored)
+    const hasFailed = notedErrors.has(req) && (res.errored || namedErrors?.has(req))
+    // Hanging up is how a client leaves an event stream.
+    return hasFailed ? 500 : streaming ? res.statusCode : statusWhenAborted(req)
+  }
+
+  function recordError(req: object, error: unknown): void {
+    namedErrors ??= new WeakMap()
+    if (isObject(req) && !namedErrors.has(req)) namedErrors.set(req, error)
+  }
+
+  function noteError(req: object, error: unknown): void {
+    if (!isObject(req) || notedErrors.has(req)) return
+    notedErrors.set(req, error)
+    // A response that has begun can no longer show the failure in its status.
+    const res = responseTo(req)
+    if (res?.headersSent && !res.writableEnded && !res.destroyed && res.statusCode < 400) recordError(req, error)
+  }
+
   function collectErrors(activity: Activity, req: object, status: number): void {
     if (namedErrors?.has(req)) addError(activity, namedErrors.get(req))
     if (status < 400 || !notedErrors.has(req)) return
@@ -105,8 +127,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
       const isComplete = finished === true || peek(res, 'finished')
       const streaming =
         (!isComplete || durationMs > LONG_RESPONSE_MS) && res.headersSent && isEventStream(res)
-      // Hanging up is how a client leaves an event stream.
-      const status = isComplete || streaming ? peek(res, 'statusCode') : statusWhenAborted(req)
+      const status = isComplete ? peek(res, 'statusCode') : statusOfUnfinished(req, res, streaming)
       activity.durationMs = durationMs
       activity.streaming = streaming
       activity.status = status
@@ -128,6 +149,8 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     if (link && !res.headersSent) res.setHeader('X-Debug-Link', link)
     activity.exchange = startExchange(req, res, withBodies)
     recorded.set(req, activity)
+    // Frameworks often close the response without the error of the stream that fed it.
+    res.once('pipe', (source: EventEmitter) => source.once?.(errorMonitor, (error) => noteError(req, error)))
   }
 
   /** It puts no property on `req` or `res`: Express swaps their prototypes, which makes that slow. */
@@ -161,14 +184,8 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
       }
     },
 
-    noteError(req, error) {
-      if (isObject(req) && !notedErrors.has(req)) notedErrors.set(req, error)
-    },
-
-    recordError(req, error) {
-      namedErrors ??= new WeakMap()
-      if (isObject(req) && !namedErrors.has(req)) namedErrors.set(req, error)
-    },
+    noteError,
+    recordError,
 
     activityOf(req) {
       const res = responseTo(req)

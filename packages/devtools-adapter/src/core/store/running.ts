@@ -6,6 +6,7 @@ import { toThreeDecimals } from '../../util/values'
 import type { Activities } from '../activities'
 import { snapshotExchange } from '../http/exchange'
 import { hasSentBytes, isEventStream, isUploading, isWebSocket } from '../http/response-state'
+import type { IgnoreTest } from '../http/ignore'
 import type { RequestTracker } from '../http/tracker'
 import { createUploadWatch } from '../http/uploads'
 import type { Activity, Span, Timeline } from '../model'
@@ -51,6 +52,7 @@ export interface RunningActivities {
 interface RunningOptions extends RedactOptions {
   activities: Pick<Activities, 'running' | 'drop'>
   tracker: Pick<RequestTracker, 'peekRoute'>
+  isIgnored: IgnoreTest | undefined
   spans: Pick<Spans, 'trim'>
 }
 
@@ -75,16 +77,22 @@ const middlewareSpan = (fn: object): StoredSpan => ({
 })
 
 export function createRunningActivities(options: RunningOptions): RunningActivities {
-  const { activities, tracker, spans, redactor, idOf } = options
+  const { activities, tracker, isIgnored, spans, redactor, idOf } = options
   const uploads = createUploadWatch()
 
-  const isStuck = (activity: Activity, now: number): boolean =>
-    activity.http !== undefined &&
-    now - uploads.lastProgressAt(activity) >= STUCK_AFTER_MS &&
-    !isStreaming(activity)
+  function isStuck(activity: Activity, now: number): boolean {
+    if (!activity.http || now - activity.start < STUCK_AFTER_MS || isStreaming(activity)) return false
+    uploads.sample(activity)
+    return now - uploads.lastProgressAt(activity) >= STUCK_AFTER_MS
+  }
 
   const routeOf = (activity: Activity): ReturnType<RequestTracker['peekRoute']> =>
     activity.http ? tracker.peekRoute(activity, activity.http) : { key: activity.key, middleware: undefined }
+
+  const listed = (kind: string | undefined): Activity[] =>
+    activities.running.filter(
+      (activity) => (!kind || activity.kind === kind) && !(activity.http && isIgnored?.(routeOf(activity).key, activity)),
+    )
 
   function recordingOf(activity: Activity, timeline: Timeline, secrets: string[]): StoredRecording {
     const { exchange: open, http } = activity
@@ -137,12 +145,12 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
   }
 
   return {
-    count: (kind) => activities.running.filter((activity) => !kind || activity.kind === kind).length,
+    count: (kind) => listed(kind).length,
 
     list(listRouteKeys, { kind, stuck } = {}) {
       const now = clock()
-      const chosen = activities.running
-        .filter((activity) => (!kind || activity.kind === kind) && (!stuck || isStuck(activity, now)))
+      const chosen = listed(kind)
+.filter((activity) => !stuck || isStuck(activity, now))
         .map((activity) => ({ activity, rank: isStuck(activity, now) ? 0 : isStreaming(activity) ? 2 : 1 }))
         .sort((a, b) => a.rank - b.rank || a.activity.number - b.activity.number)
         .slice(0, MAX_LISTED)

@@ -26,18 +26,34 @@ const MIN_SPAN_SECONDS = 20
 const RISE_OVER_SCATTER = 6
 /** An app that has just started gains a few megabytes of compiled code and connections. */
 const MIN_RISE_BYTES = 5e6
+/** Growth has stopped after this long at the least, and only if this many pauses have shown its rhythm. */
+const MIN_STOP_SECONDS = 8
+const MIN_PAUSES = 4
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0
 
-/**
- * Returns an upper bound on the recent growth rate. This clears the warning once a cache has stopped filling.
- */
+/** Returns an upper bound on the recent growth rate. */
 function recentCeiling({ readings, collections }: MemoryRecord): number | undefined {
   const last = readings.at(-1)
   const first = last && readings.findLast(({ seconds }) => last.seconds - seconds >= CEILING_SECONDS)
   if (!last || !first) return undefined
   const since = [...readings, ...collections].filter(({ seconds }) => seconds >= first.seconds)
   return (last.bytes - Math.min(...since.map(({ bytes }) => bytes))) / (last.seconds - first.seconds)
+}
+
+/**
+ * Returns the present growth rate if memory has stopped rising at `slope`, as it does once a cache is full.
+ * Memory grows in steps, so a pause counts only if it is much longer than the usual one between them.
+ */
+function rateAfterStop(readings: Reading[], slope: number): number | undefined {
+  const steps = readings.filter(({ bytes }, index) => index > 0 && bytes - readings[index - 1]!.bytes > slope / 2)
+  const pauses = steps.slice(1).map(({ seconds }, index) => seconds - steps[index]!.seconds)
+  const lastStep = steps.at(-1)
+  const last = readings.at(-1)
+  if (!last || !lastStep || pauses.length < MIN_PAUSES) return undefined
+  const pause = last.seconds - lastStep.seconds
+  const rate = Math.max(0, last.bytes - lastStep.bytes) / pause
+  return pause >= Math.max(MIN_STOP_SECONDS, 3 * median(pauses)) && rate < slope / 10 ? rate : undefined
 }
 
 /** Returns the median slope between collections (Theil–Sen), which a single outlier does not move. */
@@ -74,8 +90,9 @@ export function analyzeLeak(record: MemoryRecord): LeakAnalysis {
   if (ceiling === undefined || (unexplained && ceiling >= HEAP_GROWTH_LIMITS.warn)) {
     return { enoughData: false, heapGrowthSeverity: 'ok' }
   }
-  const growth = Math.round(unexplained ? ceiling : Math.min(ceiling, trend.slope))
-  const flagged = trend?.steady && growth >= HEAP_GROWTH_LIMITS.warn
+  const stoppedAt = unexplained ? undefined : (rateAfterStop(record.readings, trend.slope) ?? rateAfterStop(record.collections, trend.slope))
+  const growth = Math.round(unexplained ? ceiling : Math.min(stoppedAt ?? ceiling, ceiling, trend.slope))
+  const flagged = trend?.steady && stoppedAt === undefined && growth >= HEAP_GROWTH_LIMITS.warn
   return {
     enoughData: true,
     heapGrowthBytesPerSec: growth,
