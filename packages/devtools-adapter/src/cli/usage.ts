@@ -15,7 +15,7 @@ Flags of run:
   --record <auto|true|false>
   --no-bodies              records no request or response bodies
   --no-history             keeps no runs on disk
-  --no-actions             lets the dashboard change nothing
+  --no-actions             turns off retrying jobs and tabs' buttons; Send still works
   --require-token          local callers need the token too
   --expose-config          shows environment variables
   --ignore <route>         leaves a route out of all stats; may be repeated, like the next three
