@@ -16,6 +16,10 @@ export default defineConfig(
   {
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      'no-void': 'error',
+      'no-sequences': ['error', { allowInParentheses: false }],
+      // Function declarations are hoisted, and mutual recursion needs that.
+      'no-use-before-define': ['error', { functions: false, ignoreTypeReferences: true }],
     },
   },
   {

@@ -1,23 +1,32 @@
-// The layers of the adapter, as CONTRIBUTING.md draws them. Type imports count.
+// This file checks the adapter's layers, as CONTRIBUTING.md draws them. Type imports count too.
 const SRC = '^packages/devtools-adapter/src/'
 
-const BASE = ['contracts', 'reflection', 'redaction', 'stats', 'util']
+const BASE = ['reflection', 'redaction', 'stats', 'util']
+const CORE = ['contracts', 'core', ...BASE]
+const LIBRARIES = ['hosts', 'sources', 'instrumentations']
 
-/** What each folder may import, beside itself. The files at the top may import all. */
+/** This lists what each folder may import, beside itself. Features have a rule of their own. */
 const MAY_IMPORT = {
-  transport: BASE,
-  hosts: ['sources', ...BASE],
-  sources: BASE,
-  taps: BASE,
-  reflection: ['contracts', 'util'],
-  contracts: ['stats', 'util'],
+  cli: ['options.ts', 'register', 'contracts', 'util'],
+  setup: ['features', 'transport', ...LIBRARIES, ...CORE],
+  transport: ['contracts', ...BASE],
+  hosts: ['sources', ...CORE],
+  sources: CORE,
+  instrumentations: CORE,
+  contracts: ['core', ...BASE],
+  core: BASE,
+  reflection: ['util'],
   redaction: ['util'],
   stats: ['util'],
   util: [],
 }
 
+/** These files are the public API. They may import any folder but `cli`. */
+const PUBLIC_API = '(index|adapter|options|vite|globals\\.d)\\.ts$'
+const RULED = [...Object.keys(MAY_IMPORT), 'features', 'register']
+
 const rule = (name, from, to) => ({ name, severity: 'error', from, to })
-const only = (folders) => ({ path: SRC, pathNot: `${SRC}(${folders.join('|')})/` })
+const only = (folders) => ({ path: SRC, pathNot: `${SRC}(${folders.join('|')})(/|$)` })
 
 module.exports = {
   forbidden: [
@@ -25,7 +34,14 @@ module.exports = {
     rule(
       'feature-knows-no-other',
       { path: `${SRC}features/([^/]+)/` },
-      only(['features/$1', 'transport', ...BASE]),
+      only(['features/$1', 'transport', ...CORE]),
+    ),
+    rule('every-file-has-a-layer', { path: SRC, pathNot: `${SRC}(${PUBLIC_API}|(${RULED.join('|')})/)` }, {}),
+    // Hosts, sources and instrumentations report through the tracer, and never read what is stored.
+    rule(
+      'libraries-know-no-store',
+      { path: `${SRC}(${LIBRARIES.join('|')})/` },
+      { path: `${SRC}core/store/` },
     ),
     ...Object.entries(MAY_IMPORT).map(([folder, below]) =>
       rule(`${folder}-imports-down`, { path: `${SRC}${folder}/` }, only([folder, ...below])),

@@ -54,9 +54,15 @@ describe('winston', () => {
 
   test.each([
     ["a transport's format", format.combine(maskCards(), format.json()), 'charged ****1234'],
-    ['printf', format.printf(({ level, message }) => `${level} ${maskCard(message)}`), 'info charged ****1234'],
+    [
+      'printf',
+      format.printf(({ level, message }) => `${level} ${maskCard(message)}`),
+      'info charged ****1234',
+    ],
   ])('what %s masks is not shown', async (_name, own, message) => {
-    const logger = winston.createLogger({ transports: [new transports.Stream({ ...createSink(), format: own })] })
+    const logger = winston.createLogger({
+      transports: [new transports.Stream({ ...createSink(), format: own })],
+    })
     const { logs } = await logInRequest(() => logger.info('charged 4000000000001234'))
     expect(logs.map((line) => line.message)).toEqual([message])
   })
@@ -88,23 +94,34 @@ describe('winston', () => {
   test('an error has its message and its stack', async () => {
     const logger = winston.createLogger({ transports: [new transports.Stream(createSink())] })
     const { logs } = await logInRequest(() => logger.error(new Error('no stock')))
-    expect(logs).toMatchObject([{ message: 'no stock', fields: { stack: expect.stringContaining('log-lines.test.ts') } }])
+    expect(logs).toMatchObject([
+      { message: 'no stock', fields: { stack: expect.stringContaining('log-lines.test.ts') } },
+    ])
   })
 })
 
 describe('pino', () => {
   test('a line is shown as the last hook leaves it, with exact BigInts', async () => {
     const sink = createSink()
-    const logger = pino({ hooks: { streamWrite: (line) => line.replace('4000000000001234', '****1234') } }, sink.stream)
-    const { logs } = await logInRequest(() => logger.info({ id: 9007199254740993n, share: 1 / 3 }, 'charged 4000000000001234'))
-    expect(logs).toMatchObject([{ message: 'charged ****1234', fields: { id: '9007199254740993', share: 1 / 3 } }])
+    const logger = pino(
+      { hooks: { streamWrite: (line) => line.replace('4000000000001234', '****1234') } },
+      sink.stream,
+    )
+    const { logs } = await logInRequest(() =>
+      logger.info({ id: 9007199254740993n, share: 1 / 3 }, 'charged 4000000000001234'),
+    )
+    expect(logs).toMatchObject([
+      { message: 'charged ****1234', fields: { id: '9007199254740993', share: 1 / 3 } },
+    ])
     expect(sink.lines).toEqual([expect.stringContaining('charged ****1234')])
   })
 
   test("Verdaccio's templates are filled from the masked fields", async () => {
     const logger = pino(createSink().stream)
     const fields = { request: { method: 'GET' }, status: 200, token: 'hunter2' }
-    const { logs } = await logInRequest(() => logger.info(fields, '@{status} for @{request.method} with @{!token} @{other}'))
+    const { logs } = await logInRequest(() =>
+      logger.info(fields, '@{status} for @{request.method} with @{!token} @{other}'),
+    )
     expect(logs[0].message).toBe('200 for GET with [REDACTED] @{other}')
   })
 })
@@ -112,7 +129,11 @@ describe('pino', () => {
 describe.each([
   ['console', (error) => console.error('could not order', error)],
   ['pino', (error) => pino(createSink().stream).error({ err: error }, 'could not order')],
-  ['winston', (error) => winston.createLogger({ transports: [new transports.Stream(createSink())] }).error('failed', { error })],
+  [
+    'winston',
+    (error) =>
+      winston.createLogger({ transports: [new transports.Stream(createSink())] }).error('failed', { error }),
+  ],
 ])('an error that is logged with %s', (_name, log) => {
   function logError() {
     const quiet = vi.spyOn(process.stderr, 'write').mockReturnValue(true)
@@ -123,8 +144,13 @@ describe.each([
   test('explains a 500 that has no other', async () => {
     const { app } = await logInRequest(logError, 500)
     const { requests, errorGroups } = await app.debug('/requests')
-    expect(errorGroups).toMatchObject([{ name: 'RangeError', message: 'no stock', source: { file: import.meta.filename } }])
-    expect((await app.debug(`/requests/${requests[0].id}`)).error).toMatchObject({ message: 'no stock', logged: true })
+    expect(errorGroups).toMatchObject([
+      { name: 'RangeError', message: 'no stock', source: { file: import.meta.filename } },
+    ])
+    expect((await app.debug(`/requests/${requests[0].id}`)).error).toMatchObject({
+      message: 'no stock',
+      logged: true,
+    })
   })
 
   test('is no failure in a request that succeeds', async () => {
@@ -138,6 +164,9 @@ describe.each([
       logError()
       throw new TypeError('the real cause')
     })
-    expect((await app.debug('/requests')).requests[0].error).toEqual({ name: 'TypeError', message: 'the real cause' })
+    expect((await app.debug('/requests')).requests[0].error).toEqual({
+      name: 'TypeError',
+      message: 'the real cause',
+    })
   })
 })

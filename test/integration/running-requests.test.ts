@@ -32,7 +32,8 @@ function createTimeTravel() {
   return (ms) => (offset += ms)
 }
 
-const stuckFindings = async (app) => (await app.debug('/findings')).findings.filter(({ rule }) => rule === 'stuck-request')
+const stuckFindings = async (app) =>
+  (await app.debug('/findings')).findings.filter(({ rule }) => rule === 'stuck-request')
 
 /** Each app has the route `/reset/:token`, behind a middleware named `loadSession` that never passes a request on. */
 const HOSTS = {
@@ -72,34 +73,46 @@ const HOSTS = {
 }
 
 describe.each(Object.entries(HOSTS))('on %s', (_name, start) => {
-  test.each([true, false])('a request that hangs in middleware is listed and found stuck, with record: %s', async (record) => {
-    const travel = createTimeTravel()
-    const app = clientFor(await start(createDevtools({ record }).devtools))
-    const req = await leaveOpen(app, '/reset/hunter2hunter2')
-    const [request] = await running(app)
-    expect(request).toMatchObject({
-      method: 'GET',
-      url: '/reset/[REDACTED]',
-      routeKey: 'GET /reset/:token',
-      runningMs: expect.any(Number),
-      waitingFor: { kind: 'middleware', name: 'loadSession' },
-    })
-    expect(request).not.toHaveProperty('durationMs')
-    expect(request).not.toHaveProperty('status')
-    expect((await app.debug('/requests')).requests).toEqual([])
-    const { timeline } = await app.debug(`/requests/${request.id}`)
-    expect(timeline?.map(({ name, durationMs }) => ({ name, durationMs }))).toEqual(record ? [{ name: 'loadSession' }] : undefined)
+  test.each([true, false])(
+    'a request that hangs in middleware is listed and found stuck, with record: %s',
+    async (record) => {
+      const travel = createTimeTravel()
+      const app = clientFor(await start(createDevtools({ record }).devtools))
+      const req = await leaveOpen(app, '/reset/hunter2hunter2')
+      const [request] = await running(app)
+      expect(request).toMatchObject({
+        method: 'GET',
+        url: '/reset/[REDACTED]',
+        routeKey: 'GET /reset/:token',
+        runningMs: expect.any(Number),
+        waitingFor: { kind: 'middleware', name: 'loadSession' },
+      })
+      expect(request).not.toHaveProperty('durationMs')
+      expect(request).not.toHaveProperty('status')
+      expect((await app.debug('/requests')).requests).toEqual([])
+      const { timeline } = await app.debug(`/requests/${request.id}`)
+      expect(timeline?.map(({ name, durationMs }) => ({ name, durationMs }))).toEqual(
+        record ? [{ name: 'loadSession' }] : undefined,
+      )
 
-    travel(10_000)
-    expect(await stuckFindings(app)).toMatchObject([
-      { routeKey: 'GET /reset/:token', requestId: request.id, message: expect.stringContaining('middleware loadSession') },
-    ])
+      travel(10_000)
+      expect(await stuckFindings(app)).toMatchObject([
+        {
+          routeKey: 'GET /reset/:token',
+          requestId: request.id,
+          message: expect.stringContaining('middleware loadSession'),
+        },
+      ])
 
-    req.destroy()
-    await expect.poll(() => running(app)).toEqual([])
-    expect(await stuckFindings(app)).toEqual([])
-    expect(await app.debug(`/requests/${request.id}`)).toMatchObject({ status: 499, routeKey: 'GET /reset/:token' })
-  })
+      req.destroy()
+      await expect.poll(() => running(app)).toEqual([])
+      expect(await stuckFindings(app)).toEqual([])
+      expect(await app.debug(`/requests/${request.id}`)).toMatchObject({
+        status: 499,
+        routeKey: 'GET /reset/:token',
+      })
+    },
+  )
 })
 
 test('a call that is not answered is open in the timeline, and is what the finding names', async () => {
@@ -132,36 +145,40 @@ test('a call that is not answered is open in the timeline, and is what the findi
   expect(await client.activity(id)).toMatchObject({ stuck: true })
 })
 
-test('streams and uploads that move are never stuck, but an upload that has stopped is', { tags: ['slow'] }, async () => {
-  const travel = createTimeTravel()
-  const app = await startApp({ record: true })
-  let received = 0
-  app.app.get('/events', (_req, res) => openEventStream(res))
-  app.app.get('/quiet-events', (_req, res) => res.setHeader('content-type', 'text/event-stream'))
-  app.app.get('/download', (_req, res) => res.write('first part'))
-  app.app.post('/upload', (req) => req.on('data', (chunk) => (received += chunk.length)))
-  for (const path of ['/events', '/quiet-events', '/download']) await leaveOpen(app, path)
-  const upload = http.request(`${app.origin}/upload`, { method: 'POST' }).on('error', () => {})
-  onTestFinished(() => upload.destroy())
+test(
+  'streams and uploads that move are never stuck, but an upload that has stopped is',
+  { tags: ['slow'] },
+  async () => {
+    const travel = createTimeTravel()
+    const app = await startApp({ record: true })
+    let received = 0
+    app.app.get('/events', (_req, res) => openEventStream(res))
+    app.app.get('/quiet-events', (_req, res) => res.setHeader('content-type', 'text/event-stream'))
+    app.app.get('/download', (_req, res) => res.write('first part'))
+    app.app.post('/upload', (req) => req.on('data', (chunk) => (received += chunk.length)))
+    for (const path of ['/events', '/quiet-events', '/download']) await leaveOpen(app, path)
+    const upload = http.request(`${app.origin}/upload`, { method: 'POST' }).on('error', () => {})
+    onTestFinished(() => upload.destroy())
 
-  for (let part = 1; part <= 3; part++) {
-    upload.write('x')
-    await expect.poll(() => received).toBe(part)
-    travel(6000)
-    expect(await stuckFindings(app)).toEqual([])
-  }
-  expect(await running(app)).toMatchObject([
-    { url: '/upload', uploading: true },
-    { url: '/events', streaming: true, status: 200 },
-    { url: '/quiet-events', streaming: true },
-    { url: '/download', streaming: true },
-  ])
+    for (let part = 1; part <= 3; part++) {
+      upload.write('x')
+      await expect.poll(() => received).toBe(part)
+      travel(6000)
+      expect(await stuckFindings(app)).toEqual([])
+    }
+    expect(await running(app)).toMatchObject([
+      { url: '/upload', uploading: true },
+      { url: '/events', streaming: true, status: 200 },
+      { url: '/quiet-events', streaming: true },
+      { url: '/download', streaming: true },
+    ])
 
-  travel(10_000)
-  expect(await stuckFindings(app)).toMatchObject([
-    { routeKey: 'POST /upload', message: expect.stringContaining('body has stopped arriving') },
-  ])
-})
+    travel(10_000)
+    expect(await stuckFindings(app)).toMatchObject([
+      { routeKey: 'POST /upload', message: expect.stringContaining('body has stopped arriving') },
+    ])
+  },
+)
 
 test('an operation is listed while it runs, and is never called stuck', async () => {
   const travel = createTimeTravel()
@@ -171,7 +188,9 @@ test('an operation is listed while it runs, and is never called stuck', async ()
     app.devtools.span('download', () => new Promise((resolve) => (finish = resolve))),
   )
   travel(10_000)
-  expect(await running(app)).toMatchObject([{ kind: 'import', routeKey: 'import prices', waitingFor: { name: 'download' } }])
+  expect(await running(app)).toMatchObject([
+    { kind: 'import', routeKey: 'import prices', waitingFor: { name: 'download' } },
+  ])
   expect(await running(app, '&kind=http')).toEqual([])
   expect(await stuckFindings(app)).toEqual([])
   finish()

@@ -30,7 +30,9 @@ async function record(app, path = '/') {
 
 /** Maps the name of each event to the name of its parent. */
 const parentsOf = ({ timeline }) =>
-  Object.fromEntries(timeline.map(({ name, parentId }) => [name, timeline.find(({ id }) => id === parentId)?.name]))
+  Object.fromEntries(
+    timeline.map(({ name, parentId }) => [name, timeline.find(({ id }) => id === parentId)?.name]),
+  )
 
 test('a query is under the span, middleware or handler that made it, also when they overlap', async () => {
   const app = await startApp({ record: true })
@@ -41,7 +43,9 @@ test('a query is under the span, middleware or handler that made it, also when t
     next()
   })
   app.app.get('/', async function show(_req, res) {
-    await Promise.all(['left', 'right'].map((side) => app.devtools.span(side, () => pool.query(`select 1 as ${side}_side`))))
+    await Promise.all(
+      ['left', 'right'].map((side) => app.devtools.span(side, () => pool.query(`select 1 as ${side}_side`))),
+    )
     await audited
     await pool.query('select 1 as own')
     res.end()
@@ -85,12 +89,17 @@ test("a query is under the app's active OpenTelemetry span", async () => {
   provider.register()
   onTestFinished(() => delete globalThis[Symbol.for('opentelemetry.js.api.1')])
   const pool = createPool()
-  const inSpan = (name, work) => provider.getTracer('app').startActiveSpan(name, (span) => work().finally(() => span.end()))
+  const inSpan = (name, work) =>
+    provider.getTracer('app').startActiveSpan(name, (span) => work().finally(() => span.end()))
   app.app.get('/', async function show(_req, res) {
     await inSpan('checkout', () => inSpan('price', () => pool.query('select 1')))
     res.end()
   })
-  expect(parentsOf(await record(app))).toMatchObject({ checkout: 'show', price: 'checkout', 'select 1': 'price' })
+  expect(parentsOf(await record(app))).toMatchObject({
+    checkout: 'show',
+    price: 'checkout',
+    'select 1': 'price',
+  })
 })
 
 test('a query is under its resolver, a resolver that makes no call is not listed, and the N+1 points at the resolver', async () => {
@@ -183,7 +192,9 @@ test('a query that waits for a connection is shown while it waits, and fails wit
   app.app.get('/connect', async (_req, res) => res.json((await pool.connect()).release()))
   const responses = [app.request('/query'), app.request('/connect')]
   const waits = async () =>
-    Object.fromEntries((await app.debug('/requests?state=running')).requests.map(({ url, waitingFor }) => [url, waitingFor]))
+    Object.fromEntries(
+      (await app.debug('/requests?state=running')).requests.map(({ url, waitingFor }) => [url, waitingFor]),
+    )
   await expect.poll(waits).toMatchObject({
     '/query': { kind: 'query', name: 'select 42', waitsForConnection: true },
     '/connect': { kind: 'connection', name: 'a connection from the pg pool' },
@@ -198,7 +209,9 @@ test('a query that waits for a connection is shown while it waits, and fails wit
 
   held.release()
   await Promise.all(responses)
-  const { id } = (await app.debug('/requests')).requests.find(({ url, status }) => url === '/query' && status === 200)
+  const { id } = (await app.debug('/requests')).requests.find(
+    ({ url, status }) => url === '/query' && status === 200,
+  )
   const { timeline } = await app.debug(`/requests/${id}`)
   expect(timeline.slice(1)).toMatchObject([{ name: 'select 42', rows: 1 }])
   expect(timeline[1].waitMs).toBeGreaterThan(45)
@@ -213,6 +226,10 @@ test('a request during which recording stopped has no query count and no split o
     res.json((await pool.query('select 2')).rows)
   })
   const { truncated, queryCount, timeMs } = await record(app)
-  expect({ truncated, queryCount, timeMs }).toEqual({ truncated: true, queryCount: undefined, timeMs: undefined })
+  expect({ truncated, queryCount, timeMs }).toEqual({
+    truncated: true,
+    queryCount: undefined,
+    timeMs: undefined,
+  })
   expect((await app.debug('/requests')).queriesByRoute).toEqual({})
 })

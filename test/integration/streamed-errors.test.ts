@@ -25,12 +25,14 @@ async function* pages() {
 const failingStream = () => Readable.from(pages(), { objectMode: false })
 const groupsOf = async (app) => (await app.debug('/requests')).errorGroups.map(({ message }) => message)
 
-const onExpress = (handler, onError = undefined) => (devtools) => {
-  const app = express().get('/', handler)
-  if (onError) app.use(onError)
-  devtools.attach(app)
-  return listen(app)
-}
+const onExpress =
+  (handler, onError = undefined) =>
+  (devtools) => {
+    const app = express().get('/', handler)
+    if (onError) app.use(onError)
+    devtools.attach(app)
+    return listen(app)
+  }
 
 const failAfterHeaders = (begin) => async (_req, res) => {
   begin(res)
@@ -101,7 +103,9 @@ async function serveTrpc(define) {
 
 test('a tRPC generator lasts until it ends, and its error is seen', async () => {
   const app = await serveTrpc((procedure) => procedure.query(pages))
-  const response = await fetch(`${app.origin}/trpc/report?batch=1&input={}`, { headers: { 'trpc-accept': 'application/jsonl' } })
+  const response = await fetch(`${app.origin}/trpc/report?batch=1&input={}`, {
+    headers: { 'trpc-accept': 'application/jsonl' },
+  })
   expect(await response.text()).toMatch(/page one[^]*page two is missing/)
   await expectOneFailure(app)
 })
@@ -129,14 +133,20 @@ test('a tRPC subscription whose client leaves has not failed', async () => {
   const req = app.open('/trpc/report').on('error', () => {})
   const [res] = await once(req, 'response')
   for await (const chunk of res) if (String(chunk).includes('hello')) break
-  await expect.poll(async () => (await app.debug('/operations')).operations).toMatchObject([{ count: 1, errors: 0 }])
+  await expect
+    .poll(async () => (await app.debug('/operations')).operations)
+    .toMatchObject([{ count: 1, errors: 0 }])
 })
 
 test('a GraphQL subscription lasts until it ends, and its error is seen', async () => {
   const app = await startApp()
   const schema = buildSchema('type Query { ok: Boolean } type Subscription { page: String }')
   app.devtools.use(graphqlSource(schema))
-  const events = await subscribe({ schema, document: parse('subscription { page }'), rootValue: { page: pages } })
+  const events = await subscribe({
+    schema,
+    document: parse('subscription { page }'),
+    rootValue: { page: pages },
+  })
   expect(await events.next()).toMatchObject({ done: false })
   await expect(events.next()).rejects.toThrow('page two is missing')
   await expectOneFailure(app)

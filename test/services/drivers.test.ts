@@ -75,8 +75,8 @@ describe.each([
 ])('on %s', (_title, isThere, start, drivers) => {
   let server
   beforeAll(async () => {
- server = isThere && (await start())
-}, 120_000)
+    server = isThere && (await start())
+  }, 120_000)
   afterAll(() => server?.stop?.())
 
   test
@@ -85,7 +85,9 @@ describe.each([
       drivers.filter((name) =>
         /^(pg|mysql2|better-sqlite3|Mongoose|mongodb|postgres.js (4|3, required))/.test(name),
       ),
-    )('%s behaves the same with and without its instrumentation', (name) => expectUnchanged(name, server.port))
+    )('%s behaves the same with and without its instrumentation', (name) =>
+    expectUnchanged(name, server.port),
+  )
 
   const cases = drivers.flatMap((name) =>
     /^(pg|mysql2|better-sqlite3|Mongoose|postgres.js 4)$/.test(name)

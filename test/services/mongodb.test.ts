@@ -10,7 +10,7 @@ const lines = readFileSync(APP, 'utf8').split('\n')
 
 let server
 beforeAll(async () => {
- server = findMongodb() && (await startMongodb())
+  server = findMongodb() && (await startMongodb())
 }, 120_000)
 afterAll(() => server?.stop())
 

@@ -4,7 +4,7 @@ import {
   createTraffic,
   MAX_ROUTE_KEYS,
 } from '../../../packages/devtools-adapter/src/features/traffic/traffic'
-import { OVERFLOW_KEY } from '../../../packages/devtools-adapter/src/contracts/route-key'
+import { OVERFLOW_KEY } from '../../../packages/devtools-adapter/src/util/route-key'
 import { routeLatencyOf } from '../../../packages/devtools-adapter/src/stats/totals'
 
 const create = () => createTraffic({ windowSeconds: 60, beforeRead() {} })

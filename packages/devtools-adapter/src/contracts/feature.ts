@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Awaitable, Capability, Finding, StreamFrame } from '@kickscope/kit/protocol'
 import type { Dispose } from '../util/dispose'
-import type { Defined } from './defined-by'
+import type { Defined } from '../reflection/defined-by'
 import type { Scrape } from './scrape'
 import type { RunRecords, RecordKind } from '@kickscope/kit/run-records'
 

@@ -4,7 +4,7 @@ import type { ContainerChange, Contributor, Engine } from '@kickscope/kit/protoc
 import type { RouteList } from '../core/http/route-naming'
 import type { Tracer } from '../core/tracer'
 import type { DisableOnError } from '../util/disable-on-error'
-import type { Log } from './log'
+import type { Log } from '../util/log'
 import type { Settings } from './settings'
 import type { Sources } from './source'
 

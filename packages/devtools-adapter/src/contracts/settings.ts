@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Awaitable, FindingRule, Source } from '@kickscope/kit/protocol'
-import type { Logger } from './log'
+import type { Logger } from '../util/log'
 import type { KickAdapter } from './source'
 
 /** `redisFleet` returns this, as the value for the `fleet` option. */

@@ -4,7 +4,7 @@ import type { Dispose } from '../util/dispose'
 import { hasMethods, isObject } from '../util/values'
 import type { DisableOnError } from '../util/disable-on-error'
 import type { Tracer } from '../core/tracer'
-import type { Defined } from './defined-by'
+import type { Defined } from '../reflection/defined-by'
 
 /** This is Kickscope's own name among the sources. */
 export const ADAPTER_NAME = 'DevToolsAdapter'

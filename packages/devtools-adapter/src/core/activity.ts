@@ -1,4 +1,4 @@
-import { routeKey } from '../contracts/route-key'
+import { routeKey } from '../util/route-key'
 import { isObject } from '../util/values'
 import type { Activity, EndedActivity } from './model'
 

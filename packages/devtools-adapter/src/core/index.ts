@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import type { Log } from '../contracts/log'
+import type { Log } from '../util/log'
 import type { Redactor } from '../redaction/redactor'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { createActivities } from './activities'

@@ -1,6 +1,6 @@
-import { CHAIN, chainOf, definedBy, HANDLERS, type Route } from '../contracts/defined-by'
+import { CHAIN, chainOf, definedBy, HANDLERS, type Route } from '../reflection/defined-by'
 import type { Host, HostContext, HostDefinition } from '../contracts/host'
-import { routeKey } from '../contracts/route-key'
+import { routeKey } from '../util/route-key'
 import { metadata } from '../reflection/metadata'
 import { lazy } from '../util/lazy'
 import { functionName, hasMethods } from '../util/values'

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import type { RecordingState } from '@kickscope/kit/protocol'
-import type { Log } from '../contracts/log'
+import type { Log } from '../util/log'
 import type { Core } from '../core'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { describeVersions, watchModules } from '../util/module-watcher'

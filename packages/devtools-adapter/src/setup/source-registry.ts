@@ -1,5 +1,5 @@
 import type { Source } from '@kickscope/kit/protocol'
-import type { Log } from '../contracts/log'
+import type { Log } from '../util/log'
 import {
   ADAPTER_NAME,
   SLOW_LISTING,

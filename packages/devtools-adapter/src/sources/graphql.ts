@@ -107,7 +107,9 @@ export function watchSchema(
       if (key === 'resolve') return resolveIn(invocation, work)
       return resolveIn(invocation, () => {
         const events = work()
-        return types.isPromise(events) ? events.then((value) => followStream(invocation, value)) : followStream(invocation, events)
+        return types.isPromise(events)
+          ? events.then((value) => followStream(invocation, value))
+          : followStream(invocation, events)
       })
     })
   }

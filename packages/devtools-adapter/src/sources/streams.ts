@@ -79,9 +79,11 @@ function followObservable(invocation: Invocation, observable: Observable): void 
 /** Keeps an invocation open until the async iterator or tRPC observable that it returned has ended. */
 export function followStream<T>(invocation: Invocation, value: T): T {
   if (!isObject(value) || followed.has(value) || !Object.isExtensible(value)) return value
-  if (Symbol.asyncIterator in value && hasMethods(value, 'next')) followIterator(invocation, value as unknown as Iterator)
+  if (Symbol.asyncIterator in value && hasMethods(value, 'next'))
+    followIterator(invocation, value as unknown as Iterator)
   // An RxJS observable has `lift`, and takes other arguments.
-  else if (hasMethods(value, 'subscribe', 'pipe') && !('lift' in value)) followObservable(invocation, value as unknown as Observable)
+  else if (hasMethods(value, 'subscribe', 'pipe') && !('lift' in value))
+    followObservable(invocation, value as unknown as Observable)
   else return value
   followed.add(value)
   return value

@@ -1,5 +1,5 @@
 import type { Source } from '@kickscope/kit/protocol'
-import { definedBy } from '../contracts/defined-by'
+import { definedBy } from '../reflection/defined-by'
 import { SUPPLY, type OwnSource } from '../contracts/source'
 import { metadata } from '../reflection/metadata'
 import { disableSilentlyOnError } from '../util/disable-on-error'

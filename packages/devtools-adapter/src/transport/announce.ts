@@ -1,6 +1,6 @@
 import type { AddressInfo, Server } from 'node:net'
 import type { Identity } from '../contracts/identity'
-import type { Log } from '../contracts/log'
+import type { Log } from '../util/log'
 import type { Settings } from '../contracts/settings'
 import { watchListening } from '../reflection/listeners'
 import type { Dispose } from '../util/dispose'

@@ -1,6 +1,6 @@
 import type { StreamFrame } from '@kickscope/kit/protocol'
 import type { Feature } from '../contracts/feature'
-import type { Log } from '../contracts/log'
+import type { Log } from '../util/log'
 import { createChannel } from './channel'
 import { startTopicFeed } from './topic-feed'
 

@@ -1,5 +1,5 @@
 import type { Awaitable, StreamFrame } from '@kickscope/kit/protocol'
-import type { Log } from '../contracts/log'
+import type { Log } from '../util/log'
 import type { Feed } from './channel'
 import type { Topic } from '../contracts/feature'
 import { timers } from '../util/timers'

@@ -1,5 +1,5 @@
 import { types } from 'node:util'
-import { splitRouteKey } from '../../contracts/route-key'
+import { splitRouteKey } from '../../util/route-key'
 import { pathnameOf } from '../../util/url'
 
 const RULE = /^(?:([A-Z-]+) )?(\/\S*|<\S+>)$/

@@ -1,4 +1,4 @@
-import type { Route, Step } from '../../contracts/defined-by'
+import type { Route, Step } from '../../reflection/defined-by'
 
 /** This describes a request to which middleware responded, and not a route's handler. */
 export interface MiddlewareResponse {

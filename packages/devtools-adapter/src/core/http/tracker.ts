@@ -1,7 +1,7 @@
 import { errorMonitor, type EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Log } from '../../contracts/log'
-import { routeKey } from '../../contracts/route-key'
+import type { Log } from '../../util/log'
+import { routeKey } from '../../util/route-key'
 import { peek } from '../../util/peek'
 import { onResponseClose, responseTo } from '../../util/response'
 import { clock } from '../../util/timers'
@@ -107,7 +107,8 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     notedErrors.set(req, error)
     // A response that has begun can no longer show the failure in its status.
     const res = responseTo(req)
-    if (res?.headersSent && !res.writableEnded && !res.destroyed && res.statusCode < 400) recordError(req, error)
+    if (res?.headersSent && !res.writableEnded && !res.destroyed && res.statusCode < 400)
+      recordError(req, error)
   }
 
   function collectErrors(activity: Activity, req: object, status: number): void {

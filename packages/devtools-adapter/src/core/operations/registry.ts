@@ -1,4 +1,4 @@
-import { routeKey } from '../../contracts/route-key'
+import { routeKey } from '../../util/route-key'
 import type { Redactor } from '../../redaction/redactor'
 import type { Operation } from '../tracer'
 

@@ -1,4 +1,4 @@
-import { splitRouteKey } from '../../contracts/route-key'
+import { splitRouteKey } from '../../util/route-key'
 import { hasSecretParameter } from '../../redaction/path'
 import type { Redactor } from '../../redaction/redactor'
 

@@ -1,7 +1,7 @@
 // This file makes the masked copy of an activity, which is all that the store hands out.
 import type { RequestDetails, RequestSummary, TimelineEvent } from '@kickscope/kit/protocol'
-import type { Log } from '../../contracts/log'
-import { splitRouteKey } from '../../contracts/route-key'
+import type { Log } from '../../util/log'
+import { splitRouteKey } from '../../util/route-key'
 import { maskValues, maskValuesIn } from '../../redaction/known-values'
 import type { Redactor } from '../../redaction/redactor'
 import type { CallSite } from '../../reflection/call-site'

@@ -1,5 +1,5 @@
 import type { RunningRequest } from '@kickscope/kit/protocol'
-import { splitRouteKey } from '../../contracts/route-key'
+import { splitRouteKey } from '../../util/route-key'
 import { serverOf } from '../../util/response'
 import { clock } from '../../util/timers'
 import { toThreeDecimals } from '../../util/values'
@@ -91,7 +91,8 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
 
   const listed = (kind: string | undefined): Activity[] =>
     activities.running.filter(
-      (activity) => (!kind || activity.kind === kind) && !(activity.http && isIgnored?.(routeOf(activity).key, activity)),
+      (activity) =>
+        (!kind || activity.kind === kind) && !(activity.http && isIgnored?.(routeOf(activity).key, activity)),
     )
 
   function recordingOf(activity: Activity, timeline: Timeline, secrets: string[]): StoredRecording {
@@ -150,7 +151,7 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
     list(listRouteKeys, { kind, stuck } = {}) {
       const now = clock()
       const chosen = listed(kind)
-.filter((activity) => !stuck || isStuck(activity, now))
+        .filter((activity) => !stuck || isStuck(activity, now))
         .map((activity) => ({ activity, rank: isStuck(activity, now) ? 0 : isStreaming(activity) ? 2 : 1 }))
         .sort((a, b) => a.rank - b.rank || a.activity.number - b.activity.number)
         .slice(0, MAX_LISTED)

@@ -1,5 +1,5 @@
 import type { ContainerResponse, ModuleInfo, Registration } from '@kickscope/kit/protocol'
-import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
+import { DEFINED_BY, type Defined } from '../../reflection/defined-by'
 import { MODULES, type OwnSource, type Sources } from '../../contracts/source'
 import type { Locator } from '../../reflection/locations/locator'
 import { mapSliced } from '../../util/async'

@@ -1,6 +1,6 @@
 import type { PostConstructStatus, Registration, Scope, SourceLocation } from '@kickscope/kit/protocol'
 import { describeValue, finite, isObject } from '../../util/values'
-import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
+import { DEFINED_BY, type Defined } from '../../reflection/defined-by'
 import { mapSliced } from '../../util/async'
 import { HOLDS, SUPPLY, type Supplied } from '../../contracts/source'
 

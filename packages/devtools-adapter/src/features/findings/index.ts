@@ -1,5 +1,5 @@
 import type { Finding, FindingRule, FindingsResponse } from '@kickscope/kit/protocol'
-import { DEFINED_BY, definedBy } from '../../contracts/defined-by'
+import { DEFINED_BY, definedBy } from '../../reflection/defined-by'
 import type { Feature } from '../../contracts/feature'
 import type { Locate } from '../../reflection/locations/locator'
 import { jsonEndpoint } from '../../transport/json-endpoint'

@@ -1,6 +1,6 @@
 import type { InstancesResponse } from '@kickscope/kit/protocol'
 import type { Feature } from '../../contracts/feature'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import type { Fleet } from '../../contracts/settings'
 import type { TotalsReader } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'

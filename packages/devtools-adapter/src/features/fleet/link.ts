@@ -1,6 +1,6 @@
 import type { Fleet } from '../../contracts/settings'
 import type { TotalsReading } from '../../stats/totals'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import { attempt } from '../../util/async'
 import type { Dispose } from '../../util/dispose'
 import { createPublisher, type OwnTraffic, type RunScript } from './publisher'

@@ -1,6 +1,6 @@
 import type { Counters, Engine, HealthCheckResult, HealthResponse } from '@kickscope/kit/protocol'
 import type { EndpointRequest, Feature } from '../../contracts/feature'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import { perInstance, type InstanceMetric } from '../../contracts/scrape'
 import type { Settings } from '../../contracts/settings'
 import { ADAPTER_NAME, UNLISTED, type Sources } from '../../contracts/source'

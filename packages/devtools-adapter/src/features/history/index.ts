@@ -4,7 +4,7 @@ import type { ChangesResponse, Crash, RunsResponse } from '@kickscope/kit/protoc
 import type { RecordKind, RunRecords } from '@kickscope/kit/run-records'
 import type { Endpoint, Feature } from '../../contracts/feature'
 import type { Identity } from '../../contracts/identity'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import type { RecordUncaught } from '../../core/uncaught'
 import type { Stacks } from '../../reflection/stacks'
 import { jsonEndpoint } from '../../transport/json-endpoint'

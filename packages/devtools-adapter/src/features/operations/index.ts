@@ -1,5 +1,5 @@
 import type { OperationInfo, OperationsResponse, OperationStats } from '@kickscope/kit/protocol'
-import { definedBy, type Defined } from '../../contracts/defined-by'
+import { definedBy, type Defined } from '../../reflection/defined-by'
 import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { OperationRegistry } from '../../core/operations/registry'
 import type { Locate } from '../../reflection/locations/locator'

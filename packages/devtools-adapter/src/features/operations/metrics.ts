@@ -1,4 +1,4 @@
-import { splitRouteKey } from '../../contracts/route-key'
+import { splitRouteKey } from '../../util/route-key'
 import { histogramLines } from '../../stats/histogram'
 import type { RouteStats } from '../../stats/route-stats'
 import { forEachSliced } from '../../util/async'

@@ -1,5 +1,5 @@
 import type { OperationStats } from '@kickscope/kit/protocol'
-import { splitRouteKey } from '../../contracts/route-key'
+import { splitRouteKey } from '../../util/route-key'
 import type { CoreEvents } from '../../core/events'
 import { countRequest, createRouteStats, errorsOf, type RouteStats } from '../../stats/route-stats'
 import { summarize } from '../../stats/sketch'

@@ -1,5 +1,5 @@
 import type { QueriesResponse, QueryGroup } from '@kickscope/kit/protocol'
-import type { Route } from '../../contracts/defined-by'
+import type { Route } from '../../reflection/defined-by'
 import type { Feature } from '../../contracts/feature'
 import type { CoreEvents } from '../../core/events'
 import type { MapSite } from '../../reflection/call-site'

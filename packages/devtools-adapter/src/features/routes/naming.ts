@@ -7,7 +7,7 @@ import {
   isNamedStep,
   type Route,
   type Step,
-} from '../../contracts/defined-by'
+} from '../../reflection/defined-by'
 import type { Locator } from '../../reflection/locations/locator'
 import { composedPartsOf } from '../../reflection/wrappers'
 import { mapSliced } from '../../util/async'

@@ -1,5 +1,5 @@
-import { routeKey } from '../../contracts/route-key'
-import type { Route } from '../../contracts/defined-by'
+import { routeKey } from '../../util/route-key'
+import type { Route } from '../../reflection/defined-by'
 import type { FindingDraft } from '../../contracts/feature'
 
 interface Node {

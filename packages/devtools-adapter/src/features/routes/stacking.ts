@@ -6,7 +6,7 @@ import {
   functionOf,
   HANDLERS,
   type Route,
-} from '../../contracts/defined-by'
+} from '../../reflection/defined-by'
 import { mayPassOn } from '../../reflection/passing-on'
 import { unwrapFunction } from '../../reflection/wrappers'
 import { memoByObject } from '../../util/lazy'

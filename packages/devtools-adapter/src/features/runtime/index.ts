@@ -6,7 +6,7 @@ import {
   type RuntimeSample,
 } from '@kickscope/kit/protocol'
 import type { Endpoint, Feature, Topic } from '../../contracts/feature'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import { perInstance } from '../../contracts/scrape'
 import type { CoreEvents } from '../../core/events'
 import type { Settings } from '../../contracts/settings'

@@ -46,7 +46,9 @@ function recentCeiling({ readings, collections }: MemoryRecord): number | undefi
  * Memory grows in steps, so a pause counts only if it is much longer than the usual one between them.
  */
 function rateAfterStop(readings: Reading[], slope: number): number | undefined {
-  const steps = readings.filter(({ bytes }, index) => index > 0 && bytes - readings[index - 1]!.bytes > slope / 2)
+  const steps = readings.filter(
+    ({ bytes }, index) => index > 0 && bytes - readings[index - 1]!.bytes > slope / 2,
+  )
   const pauses = steps.slice(1).map(({ seconds }, index) => seconds - steps[index]!.seconds)
   const lastStep = steps.at(-1)
   const last = readings.at(-1)
@@ -90,7 +92,9 @@ export function analyzeLeak(record: MemoryRecord): LeakAnalysis {
   if (ceiling === undefined || (unexplained && ceiling >= HEAP_GROWTH_LIMITS.warn)) {
     return { enoughData: false, heapGrowthSeverity: 'ok' }
   }
-  const stoppedAt = unexplained ? undefined : (rateAfterStop(record.readings, trend.slope) ?? rateAfterStop(record.collections, trend.slope))
+  const stoppedAt = unexplained
+    ? undefined
+    : (rateAfterStop(record.readings, trend.slope) ?? rateAfterStop(record.collections, trend.slope))
   const growth = Math.round(unexplained ? ceiling : Math.min(stoppedAt ?? ceiling, ceiling, trend.slope))
   const flagged = trend?.steady && stoppedAt === undefined && growth >= HEAP_GROWTH_LIMITS.warn
   return {

@@ -1,6 +1,6 @@
 import { constants, PerformanceObserver, type PerformanceEntry } from 'node:perf_hooks'
 import type { MemoryHealth, RuntimeSample } from '@kickscope/kit/protocol'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import type { Dispose } from '../../util/dispose'
 import { createMemoryWatch } from './memory-watch'
 import { pushBounded } from '../../util/bounded'

@@ -1,5 +1,5 @@
 import type { Feature } from '../../contracts/feature'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import { routeLatencyOf, type Totals } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { createReactiveState, type ReactiveState } from './reactive-state'

@@ -1,6 +1,6 @@
 import type { Counters, RouteLatencyMap } from '@kickscope/kit/protocol'
 import { routeLatencyOf, type Totals } from '../../stats/totals'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import { lazy } from '../../util/lazy'
 import { liveRef, type ReadonlyRef } from './refs'
 

@@ -1,7 +1,7 @@
 import { statusLabel, type RouteStats } from '../../stats/route-stats'
 import { forEachSliced } from '../../util/async'
 import { heading, labelText, line, type Labels } from '../../util/prometheus-text'
-import { splitRouteKey } from '../../contracts/route-key'
+import { splitRouteKey } from '../../util/route-key'
 import { histogramLines } from '../../stats/histogram'
 
 const TOTAL = 'http_requests_total'

@@ -2,7 +2,7 @@ import { binOf, summarize } from '../../stats/sketch'
 import { countRequest, createRouteStats, type RouteStats } from '../../stats/route-stats'
 import { createTimeline, type Timeline } from './timeline'
 import type { Totals } from '../../stats/totals'
-import { OVERFLOW_KEY } from '../../contracts/route-key'
+import { OVERFLOW_KEY } from '../../util/route-key'
 import { clock } from '../../util/timers'
 
 /** Routes past this many share one key. */

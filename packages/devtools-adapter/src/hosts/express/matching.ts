@@ -1,4 +1,4 @@
-import { boundedMethod, routeKey } from '../../contracts/route-key'
+import { boundedMethod, routeKey } from '../../util/route-key'
 import { pathnameOf } from '../../util/url'
 import { listedMethodFor } from './methods'
 import type { Route } from './shapes'

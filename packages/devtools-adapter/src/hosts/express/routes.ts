@@ -1,4 +1,4 @@
-import { chainOf, CONDITIONAL, handledBy, type Route as Row } from '../../contracts/defined-by'
+import { chainOf, CONDITIONAL, handledBy, type Route as Row } from '../../reflection/defined-by'
 import { isRejection, type MiddlewareResponse, type RouteList } from '../../core/http/route-naming'
 import { forEachSliced } from '../../util/async'
 import { peek } from '../../util/peek'

@@ -1,5 +1,5 @@
 import { memoByObject } from '../../util/lazy'
-import type { Step } from '../../contracts/defined-by'
+import type { Step } from '../../reflection/defined-by'
 import { textOf } from '../../util/values'
 import { createMiddlewareIndex } from '../middleware-index'
 import { joinPaths } from '../paths'

@@ -1,5 +1,5 @@
-import { routeKey } from '../../contracts/route-key'
-import { chainOf, handledBy, HANDLERS, type Route } from '../../contracts/defined-by'
+import { routeKey } from '../../util/route-key'
+import { chainOf, handledBy, HANDLERS, type Route } from '../../reflection/defined-by'
 import { lazy } from '../../util/lazy'
 import { functionName } from '../../util/values'
 import {

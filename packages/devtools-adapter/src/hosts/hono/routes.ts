@@ -1,4 +1,4 @@
-import { chainOf, handledBy, type Step } from '../../contracts/defined-by'
+import { chainOf, handledBy, type Step } from '../../reflection/defined-by'
 import type { RouteList } from '../../core/http/route-naming'
 import { createMiddlewareIndex } from '../middleware-index'
 import { isRoute, unwrap, type Route } from './shapes'

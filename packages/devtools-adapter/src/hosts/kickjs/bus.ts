@@ -1,5 +1,5 @@
 import type { HostContext } from '../../contracts/host'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import { callSafely } from '../../util/async'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'

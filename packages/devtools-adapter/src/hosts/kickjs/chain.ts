@@ -1,4 +1,4 @@
-import type { NamedStep, Step } from '../../contracts/defined-by'
+import type { NamedStep, Step } from '../../reflection/defined-by'
 import { metadata } from '../../reflection/metadata'
 import { nameOfToken } from './shapes'
 

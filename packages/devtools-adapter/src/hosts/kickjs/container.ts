@@ -1,5 +1,5 @@
 import type { Registration, Source } from '@kickscope/kit/protocol'
-import { definedBy } from '../../contracts/defined-by'
+import { definedBy } from '../../reflection/defined-by'
 import type { HostContext } from '../../contracts/host'
 import { HOLDS, SLOW_LISTING, SUPPLY, UNLISTED } from '../../contracts/source'
 import { closureVariables } from '../../reflection/closures'

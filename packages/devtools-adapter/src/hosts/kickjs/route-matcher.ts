@@ -1,4 +1,4 @@
-import { routeKey } from '../../contracts/route-key'
+import { routeKey } from '../../util/route-key'
 
 interface Node {
   children: Map<string, Node>

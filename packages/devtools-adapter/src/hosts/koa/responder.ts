@@ -1,5 +1,5 @@
 import { isRejection, type MiddlewareResponse } from '../../core/http/route-naming'
-import { routeKey } from '../../contracts/route-key'
+import { routeKey } from '../../util/route-key'
 import { pathnameOf } from '../../util/url'
 import { subpathPattern, hasWildcard } from '../paths'
 import { FLOW, innerOf, type Context } from './flow'

@@ -1,7 +1,7 @@
 import { closureVariables } from '../../reflection/closures'
 import { memoByObject } from '../../util/lazy'
 import { textOf } from '../../util/values'
-import { chainOf, handledBy, type Route, type Step } from '../../contracts/defined-by'
+import { chainOf, handledBy, type Route, type Step } from '../../reflection/defined-by'
 import { joinPaths, regExpLabel } from '../paths'
 import { wrapperChainOf, unwrapFunction } from '../../reflection/wrappers'
 

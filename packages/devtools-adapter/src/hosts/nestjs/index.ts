@@ -1,5 +1,5 @@
-import { CHAIN, chainOf, type Route } from '../../contracts/defined-by'
-import { routeKey } from '../../contracts/route-key'
+import { CHAIN, chainOf, type Route } from '../../reflection/defined-by'
+import { routeKey } from '../../util/route-key'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { lazy, memoByKey } from '../../util/lazy'
 import { hasMethods } from '../../util/values'

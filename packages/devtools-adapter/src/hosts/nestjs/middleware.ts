@@ -2,7 +2,7 @@ import { closureVariables } from '../../reflection/closures'
 import { hasMethods, textOf } from '../../util/values'
 import { createMiddlewareIndex } from '../middleware-index'
 import { methodName, stepOf, type Class, type NestApp } from './shapes'
-import { functionOf, type Step } from '../../contracts/defined-by'
+import { functionOf, type Step } from '../../reflection/defined-by'
 
 interface Applied {
   step: Step

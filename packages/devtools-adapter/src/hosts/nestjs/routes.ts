@@ -1,8 +1,8 @@
-import { routeKey } from '../../contracts/route-key'
+import { routeKey } from '../../util/route-key'
 import { metadata } from '../../reflection/metadata'
 import type { ModuleMiddleware } from './middleware'
 import { className, methodName, stepOf, type Class, type Module, type NestApp, type Wrapper } from './shapes'
-import { chainOf, definedBy, type Route, type Step } from '../../contracts/defined-by'
+import { chainOf, definedBy, type Route, type Step } from '../../reflection/defined-by'
 import { forEachSliced } from '../../util/async'
 import { lazy } from '../../util/lazy'
 

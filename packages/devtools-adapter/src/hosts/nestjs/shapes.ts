@@ -1,6 +1,6 @@
 import type { Server } from 'node:net'
 import { functionName } from '../../util/values'
-import type { NamedStep } from '../../contracts/defined-by'
+import type { NamedStep } from '../../reflection/defined-by'
 import { writtenName } from '../../reflection/wrappers'
 
 // These shapes hold for NestJS 9 to 12.

@@ -1,5 +1,5 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
-import { DEFINED_BY, type Defined } from '../../contracts/defined-by'
+import { DEFINED_BY, type Defined } from '../defined-by'
 import { forEachSliced, mapSliced } from '../../util/async'
 import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'

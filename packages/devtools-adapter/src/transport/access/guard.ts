@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 import { TOKEN_HEADER } from '@kickscope/kit/protocol'
-import type { Log } from '../../contracts/log'
+import type { Log } from '../../util/log'
 import type { Settings } from '../../contracts/settings'
 import { attempt } from '../../util/async'
 import { whyForeignPage, whyNotLocal } from './locality'

@@ -1,4 +1,4 @@
-import { callSafely } from '../util/async'
+import { callSafely } from './async'
 
 export interface Logger {
   info?(message: string): unknown
