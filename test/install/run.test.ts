@@ -104,7 +104,12 @@ test.for([
   })
   await sh(project, `${manager} install ${flags}`, env)
   await expectAttached(await start(project, `${manager} run debug`))
-  await expectAttached(await start(project, `kickscope run --redact ssn -- ${manager} run dev`))
+  const second = await start(project, `kickscope run --redact ssn -- ${manager} run dev`)
+  await expectAttached(second)
+  // Plug'n'Play replaces parts of `node:fs`, through which the first run's file is read.
+  await expect
+    .poll(async () => (await (await fetch(`${second.origin}/_debug/runs`)).json()).runs)
+    .toHaveLength(2)
 })
 
 test.for([

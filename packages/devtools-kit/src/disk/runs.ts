@@ -35,7 +35,8 @@ async function readHeader(file: string): Promise<RunFile> {
   if (stats.size > 2 * MAX_FILE_BYTES) throw new Error('it is too large')
   const handle = await fs.promises.open(file)
   try {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(MAX_HEADER_BYTES))
+    // Yarn's Plug'n'Play replaces `read` with one that reads nothing unless it is given a length.
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(MAX_HEADER_BYTES), 0, MAX_HEADER_BYTES, 0)
     const header = decodeHeader(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!, basename(file))
     const isAlive = Date.now() - stats.mtimeMs < SILENT_MS && isRunning(header.pid, process)
     return { ...header, file, touchedAt: stats.mtimeMs, size: stats.size, isAlive }
