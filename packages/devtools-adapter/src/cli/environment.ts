@@ -8,7 +8,7 @@ import type { DevToolsOptions } from '../contracts/settings'
 import { mergeOptions, readOptions } from '../register/options'
 import { preloadFlag, withPreloadFlag, type CarriedOptions } from '../register/preload-flag'
 
-export interface CommandEnvironment {
+interface CommandEnvironment {
   env: NodeJS.ProcessEnv
   /** Removes the token's file. */
   dispose(): void

@@ -22,7 +22,7 @@ const ESCAPING: Escaping = {
   escape: (text) => JSON.stringify(text).slice(1, -1),
 }
 
-export interface JsonRules {
+interface JsonRules {
   kindOf: KindOf
   findInString: FindMasks
   /** Tells whether the text holds a statement whose parameters may be secrets. */

@@ -13,7 +13,7 @@ export interface Syntax {
   doubleQuotes: 'name' | 'string' | 'either'
 }
 
-export type TokenType = 'word' | 'quotedName' | 'string' | 'number' | 'placeholder' | 'comment' | 'symbol'
+type TokenType = 'word' | 'quotedName' | 'string' | 'number' | 'placeholder' | 'comment' | 'symbol'
 
 export interface Token {
   type: TokenType
