@@ -61,3 +61,53 @@ for (const options of [{ requireToken: true }, { requireToken: false }, { secret
     expect(JSON.stringify(seen)).not.toContain('the-token')
   })
 }
+
+test("a page's anchors, links, dialogs and files work, also under Helmet's headers", async ({
+  page,
+  ownApp,
+}) => {
+  const { app, devtools, link } = await ownApp()
+  app.use((_req, res, next) => {
+    res.set({ 'cross-origin-resource-policy': 'same-origin', 'x-frame-options': 'DENY' })
+    next()
+  })
+  const files = {
+    'first.html': `<link rel="stylesheet" href="style.css"><script src="script.js"></script><img src="dot.svg">
+      <a href="#end">Jump</a> <a href="second.html">Next</a>
+      <button onclick="this.textContent = confirm('Sure?') && greeting">Ask</button>
+      <p id="end" style="margin-top: 3000px">The end</p>`,
+    'second.html':
+      '<body><script>fetch("data.txt").then(async (res) => document.body.append(await res.text()))</script>',
+    'style.css': '@import "colors.css";',
+    'colors.css': 'button { color: rgb(1, 2, 3) }',
+    'script.js': 'greeting = "Confirmed"',
+    'dot.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>',
+    'data.txt': 'The second page',
+  }
+  app.get('/admin/:file', (req, res) => res.type(req.params.file).send(files[req.params.file]))
+  const twins = ['Keep', 'Delete'].map((label) => ({ id: 'same', label, run: () => label }))
+  devtools.use({
+    name: 'own',
+    devtoolsTabs: () => [
+      { id: 'p', title: 'Admin', view: { type: 'iframe', src: '/admin/first.html' } },
+      { id: 'twins', title: 'Twins', view: { type: 'launch', actions: twins } },
+    ],
+  })
+  page.on('dialog', (dialog) => dialog.accept())
+  await page.goto(link)
+  await openTab(page, 'Admin')
+  await expect(page.getByText('two of its actions have the id "same"')).toBeVisible()
+  await frame(page).getByRole('button').click()
+  await expect(frame(page).getByRole('button')).toHaveText('Confirmed')
+  await expect(frame(page).getByRole('button')).toHaveCSS('color', 'rgb(1, 2, 3)')
+  await expect(frame(page).locator('img')).toHaveJSProperty('naturalWidth', 7)
+  await frame(page).getByText('Jump').click()
+  await expect.poll(() => frame(page).evaluate(() => scrollY)).toBeGreaterThan(1000)
+  await frame(page).getByText('Next').click()
+  await expect(frame(page)).toHaveText('The second page', { useInnerText: true })
+  await page.getByRole('button', { name: 'Back' }).click()
+  await expect(frame(page)).toContainText('The end')
+
+  await page.goto(`${link}/`)
+  await expect(page.getByRole('tab', { selected: true })).toHaveText('Overview')
+})

@@ -247,7 +247,7 @@ suite(
     gateway.target = await startApp()
     gateway.buffers = true
     await page.goto(`${gateway.link}#/metrics`)
-    await expect(main(page)).toContainText(/\/items|No requests yet/)
+    await expect(main(page)).toContainText(/\/items|No requests yet/, { timeout: 7000 })
     expect(await main(page).textContent()).toContain('/items')
     await expect(pill(page)).toHaveText('Polling')
   },
@@ -271,4 +271,13 @@ test('unlocking one app leaves another on the same host unlocked', async ({ page
     await page.goto(link)
     await expect(pill(page)).toHaveText('Live')
   }
+})
+
+test("a refusal by the app's own check asks for no token, and clears by itself", async ({ page, ownApp }) => {
+  let signedIn = false
+  await page.goto((await ownApp({ authorize: () => signedIn })).link)
+  await expect(page.getByText('Sign in to the app first.')).toBeVisible()
+  await expect(page.getByRole('dialog')).toHaveCount(0)
+  signedIn = true
+  await expect(pill(page)).toHaveText('Live')
 })

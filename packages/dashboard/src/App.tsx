@@ -1,7 +1,7 @@
 import { createEffect, createMemo, on, Show, type JSX } from 'solid-js'
 import { Dynamic } from 'solid-js/web'
 import { DashboardContext } from './context'
-import { DetailModal } from './detail/DetailModal'
+import { lazyView } from './ui/lazy-view'
 import { createLocation } from './lib/location'
 import { createTheme } from './lib/theme'
 import { AuthGate } from './shell/AuthGate'
@@ -13,6 +13,8 @@ import { createDashboardStore } from './store/store'
 import { TABS, tabById } from './tabs'
 import { InstanceNotice } from './shell/InstanceNotice'
 import { createEditor } from './lib/editor'
+
+const DetailModal = lazyView(() => import('./detail/DetailModal'), { quiet: true })
 
 export function App(props: { baseUrl: string }): JSX.Element {
   const store = createDashboardStore(
@@ -67,7 +69,14 @@ export function App(props: { baseUrl: string }): JSX.Element {
           </div>
         </main>
       </div>
-      <Show when={store.state.failure?.kind === 'unauthorized'} fallback={<DetailModal />}>
+      <Show
+        when={store.state.failure?.needsToken}
+        fallback={
+          <Show when={location.param('detail')}>
+            <DetailModal />
+          </Show>
+        }
+      >
         <AuthGate />
       </Show>
     </DashboardContext.Provider>

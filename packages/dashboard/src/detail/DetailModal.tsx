@@ -58,7 +58,7 @@ function Details(props: { all: Registration[]; token: string; onOpen(token: stri
 }
 
 /** The modal is open while the URL has `detail`. That parameter repeats for each token that was visited. */
-export function DetailModal(): JSX.Element {
+export default function DetailModal(): JSX.Element {
   const { store, location } = useDashboard()
   const trail = (): string[] => location.params('detail')
 

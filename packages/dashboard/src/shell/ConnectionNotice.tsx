@@ -6,7 +6,7 @@ import { Notice } from '../ui/Empty'
 export function ConnectionNotice(): JSX.Element {
   const { state } = useDashboard().store
   return (
-    <Show when={state.failure?.kind !== 'unauthorized' && state.failure}>
+    <Show when={!state.failure?.needsToken && state.failure}>
       {(failure) => (
         <Notice tone="bad">
           <b class="font-semibold">{failure().message}</b>{' '}

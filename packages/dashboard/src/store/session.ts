@@ -1,4 +1,4 @@
-import { createClient, type Client } from '@kickscope/kit'
+import { createClient, type Client, type ClientError } from '@kickscope/kit'
 import { createMemo, createSignal, on } from 'solid-js'
 import { storedTokens, storeToken, takeLinkToken } from './token'
 
@@ -34,7 +34,12 @@ export function createSession(baseUrl: string, shownInstance: () => string | und
       on([reconnects, tokens], () => createClient({ baseUrl, token: tokens()[0], pin: preferred ?? true })),
     ),
     async signIn(token) {
-      await createClient({ baseUrl, token }).get('/health')
+      await createClient({ baseUrl, token })
+        .get('/health')
+        .catch((error: ClientError) => {
+          // The token is right if only the app's own check refuses. The connection then reports that refusal.
+          if (error.kind !== 'unauthorized' || error.needsToken) throw error
+        })
       storeToken(token, baseUrl)
       setTokens([token])
     },

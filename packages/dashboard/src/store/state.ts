@@ -2,7 +2,6 @@ import type {
   AppInfo,
   ConnectionState,
   Counters,
-  FailureKind,
   FleetStatus,
   HealthResponse,
   LatencySummary,
@@ -16,7 +15,7 @@ export interface State {
   connection: ConnectionState
   /** The app holds its connection open and sends nothing, as at a breakpoint or in an endless loop. */
   isFrozen: boolean
-  failure?: { kind: FailureKind; message: string; remedy: string }
+  failure?: { needsToken: boolean; message: string; remedy: string }
   /** This is the time of the last successful refresh, in epoch milliseconds. */
   updatedAt?: number
   meta?: AppInfo

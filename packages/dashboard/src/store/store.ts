@@ -16,6 +16,8 @@ import { createStreamMode } from './stream-mode'
 
 /** A running app sends a frame every second. */
 const FROZEN_AFTER_MS = 2500
+/** A developer who has just fixed a crash should not wait long for the page to notice. */
+const RECONNECT_MS = 1000
 
 /** One store and one stream feed every tab. */
 export interface DashboardStore {
@@ -116,14 +118,15 @@ export function createDashboardStore(baseUrl: string, definitions: AnyResourceDe
     const connection = connect({
       client: session.connectionClient(),
       stream: mode() === 'stream',
+      reconnectMs: RECONNECT_MS,
       onState(next, error) {
-        if (error?.kind === 'unauthorized' && session.tryNextToken()) return
+        if (error?.needsToken && session.tryNextToken()) return
         clearTimeout(frozenTimer)
         setState({
           connection: next,
           // A stopped app refuses the connection at once, and only a frozen one lets it time out.
           isFrozen: (error?.cause as Error | undefined)?.name === 'TimeoutError',
-          failure: error && { kind: error.kind, message: error.message, remedy: error.remedy },
+          failure: error && { needsToken: error.needsToken, message: error.message, remedy: error.remedy },
         })
         // Changes that happened while the stream was down were never announced.
         if (next === 'live') invalidateAll()

@@ -64,7 +64,8 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
     const decision = await guard(req, query, endpoint?.alwaysNeedsToken)
     if (!decision.granted) {
       if (!endpoint?.handleUnauthenticated || decision.wrongToken) {
-        res.setHeader('www-authenticate', 'Bearer realm="Kickscope"')
+        const reason = decision.tokenHelps ? '' : ', error="insufficient_scope"'
+        res.setHeader('www-authenticate', `Bearer realm="Kickscope"${reason}`)
         throw new HttpError(401, decision.message)
       }
       requireMethod(req, res, endpoint.method)

@@ -108,10 +108,15 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     throw new ClientError('unreachable', 'The instance that was shown does not answer any more.')
   }
 
-  function failureOf(path: string, status: number, body: unknown): ClientError {
+  function failureOf(
+    path: string,
+    { status, headers }: Pick<Response, 'status' | 'headers'>,
+    body: unknown,
+  ): ClientError {
     const message = isObject(body) && typeof body.error === 'string' ? body.error : undefined
     if (status === 401 || status === 403) {
-      return new ClientError('unauthorized', message ?? 'The app wants a valid token.')
+      const deniedByApp = headers.get('www-authenticate')?.includes('insufficient_scope')
+      return new ClientError('unauthorized', message ?? 'The app wants a valid token.', { deniedByApp })
     }
     if (message && path !== '/meta') return new ClientError('refused', message)
     if (status >= 502 && status <= 504) {
@@ -138,13 +143,13 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     if (isObject(body) && (response.ok || (path === '/health' && body.status === 'degraded'))) {
       return body as Body
     }
-    throw failureOf(path, response.status, body)
+    throw failureOf(path, response, body)
   }
 
   async function post(path: string, signal?: AbortSignal): Promise<Response> {
     const response = await send(base + path, { method: 'POST', signal }).catch(unreachable)
     if (response.ok) return response
-    throw failureOf(path, response.status, await bodyOf(response))
+    throw failureOf(path, response, await bodyOf(response))
   }
 
   async function tryKickJsDevTools(failure: ClientError): Promise<AppInfo> {
@@ -190,7 +195,8 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
         pinned = undefined
         return get('/meta')
       })
-      if (typeof meta.protocolVersion !== 'number') throw failureOf('/meta', 200, undefined)
+      if (typeof meta.protocolVersion !== 'number')
+        throw failureOf('/meta', { status: 200, headers: new Headers() }, undefined)
       if (meta.protocolVersion > PROTOCOL_VERSION) {
         throw new ClientError(
           'newer-protocol',

@@ -18,6 +18,8 @@ export interface ConnectionOptions {
   stream?: boolean
   /** Sets the time between polls, and the longest wait before the stream is retried. Default: 5000. */
   pollIntervalMs?: number
+  /** Sets the longest wait between attempts while the app is unreachable. Default: `pollIntervalMs`. */
+  reconnectMs?: number
   /**
    * A running app sends a frame every second, so a stream that is silent this long has dropped. Default:
    * 8000.
@@ -31,10 +33,18 @@ export interface Connection {
 }
 
 const FIRST_RETRY_MS = 500
+/** A stream that has sent nothing after this long may be held back by a proxy, so polling starts beside it. */
+const FIRST_FRAME_MS = 2000
 
 /** Connects a client to the stream. It polls while the stream is down, and reconnects when it can. */
 export function connect(options: ConnectionOptions): Connection {
-  const { client, stream = true, pollIntervalMs = 5000, silenceMs = 8000 } = options
+  const {
+    client,
+    stream = true,
+    pollIntervalMs = 5000,
+    reconnectMs = pollIntervalMs,
+    silenceMs = 8000,
+  } = options
   let state: ConnectionState = 'connecting'
   let failure: ClientError | undefined
   let closed = false
@@ -44,7 +54,8 @@ export function connect(options: ConnectionOptions): Connection {
   let closeStream: (() => void) | undefined
   /** Identifies the latest poll, so that a late response to an earlier one is ignored. */
   let currentPoll: symbol | undefined
-  const timers: Partial<Record<'retry' | 'poll' | 'silence', ReturnType<typeof setTimeout>>> = {}
+  const timers: Partial<Record<'retry' | 'poll' | 'silence' | 'firstFrame', ReturnType<typeof setTimeout>>> =
+    {}
 
   function after(name: keyof typeof timers, ms: number, run: () => void): void {
     clearTimeout(timers[name])
@@ -93,18 +104,21 @@ export function connect(options: ConnectionOptions): Connection {
   }
 
   function retryLater(): void {
-    after('retry', Math.min(FIRST_RETRY_MS * 1.5 ** retries++, pollIntervalMs), tryConnect)
+    const longestWait = failure?.kind === 'unreachable' ? reconnectMs : pollIntervalMs
+    after('retry', Math.min(FIRST_RETRY_MS * 1.5 ** retries++, longestWait), tryConnect)
   }
 
   function onDrop(): void {
     closeStream?.()
     closeStream = undefined
     clearTimeout(timers.silence)
+    clearTimeout(timers.firstFrame)
     if (!currentPoll || state === 'live') poll()
     retryLater()
   }
 
   function onFrame(frame: StreamFrame): void {
+    clearTimeout(timers.firstFrame)
     retries = 0
     if (sparseStream) {
       clearTimeout(timers.silence)
@@ -125,6 +139,7 @@ export function connect(options: ConnectionOptions): Connection {
         if (stream) {
           closeStream?.()
           closeStream = client.stream({ onFrame, onDrop })
+          after('firstFrame', FIRST_FRAME_MS, () => currentPoll ?? poll())
           after('silence', silenceMs, onDrop)
         } else poll()
         options.onMeta?.(meta)

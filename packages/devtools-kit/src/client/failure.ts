@@ -13,10 +13,13 @@ export class ClientError extends Error {
   override readonly name = 'ClientError'
   readonly kind: FailureKind
   readonly remedy: string
+  /** This is true when access was denied, and the right token would grant it. */
+  readonly needsToken: boolean
 
-  constructor(kind: FailureKind, message: string, options?: { cause?: unknown }) {
+  constructor(kind: FailureKind, message: string, options?: { cause?: unknown; deniedByApp?: boolean }) {
     super(message, options)
     this.kind = kind
-    this.remedy = REMEDIES[kind]
+    this.remedy = options?.deniedByApp ? 'A token does not change this.' : REMEDIES[kind]
+    this.needsToken = kind === 'unauthorized' && !options?.deniedByApp
   }
 }

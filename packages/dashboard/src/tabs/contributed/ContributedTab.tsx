@@ -1,6 +1,6 @@
 import type { ActionResponse, ContributedTab, TabAction, TabView } from '@kickscope/kit'
 
-import { createMemo, For, onCleanup, Show, type JSX } from 'solid-js'
+import { createMemo, createSignal, For, onCleanup, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 
 import { Empty, Notice } from '../../ui/Empty'
@@ -8,17 +8,27 @@ import { Loaded } from '../../ui/Loaded'
 import { loadPage, openBridge } from './bridge'
 import { tabsData } from './data'
 
-const SANDBOX = 'allow-scripts allow-forms'
+const SANDBOX = 'allow-scripts allow-forms allow-modals'
 /** The frame is white, because a page that sets no colours expects that. */
 const FRAME = 'card h-[calc(100vh-6.5rem)] w-full bg-white! [color-scheme:light]'
 
-function Sandbox(props: { title: string; html: string; base: string }): JSX.Element {
+function Sandbox(props: {
+  title: string
+  html: string
+  base: string
+  onNavigate(url: string): void
+}): JSX.Element {
   const { baseUrl } = useDashboard().store
   let close: (() => void) | undefined
   onCleanup(() => close?.())
   // Only the first page to load is the sandbox page, so later ones get no bridge.
   function onLoad({ currentTarget }: { currentTarget: HTMLIFrameElement }): void {
-    close ??= openBridge(currentTarget.contentWindow!, { html: props.html, base: props.base }, baseUrl)
+    close ??= openBridge(
+      currentTarget.contentWindow!,
+      { html: props.html, base: props.base },
+      baseUrl,
+      props.onNavigate,
+    )
   }
   return (
     <iframe
@@ -31,7 +41,9 @@ function Sandbox(props: { title: string; html: string; base: string }): JSX.Elem
   )
 }
 
-function Page(props: { title: string; view: Exclude<TabView, { type: 'launch' }> }): JSX.Element {
+type PageView = Exclude<TabView, { type: 'launch' }>
+
+function Page(props: { title: string; view: PageView; onNavigate(url: string): void }): JSX.Element {
   const { store } = useDashboard()
   // Each process gets a new copy of the page, because a page may show data that it fetched from the last one.
   const page = store.viewResource({
@@ -47,12 +59,35 @@ function Page(props: { title: string; view: Exclude<TabView, { type: 'launch' }>
             html === undefined ? (
               <iframe title={props.title} sandbox={SANDBOX} class={FRAME} src={url} />
             ) : (
-              <Sandbox title={props.title} html={html} base={url} />
+              <Sandbox title={props.title} html={html} base={url} onNavigate={props.onNavigate} />
             )
           }
         </Show>
       )}
     </Loaded>
+  )
+}
+
+/** A link that the user follows is not put in the URL, where a crafted link could make the browser request any route. */
+function LinkedPages(props: { title: string; start: PageView }): JSX.Element {
+  const [trail, setTrail] = createSignal([props.start])
+  return (
+    <>
+      <Show when={trail().length > 1}>
+        <button class="button self-start" onClick={() => setTrail(trail().slice(0, -1))}>
+          Back
+        </button>
+      </Show>
+      <Show when={trail().at(-1)} keyed>
+        {(view) => (
+          <Page
+            title={props.title}
+            view={view}
+            onNavigate={(src) => setTrail([...trail(), { type: 'iframe', src }])}
+          />
+        )}
+      </Show>
+    </>
   )
 }
 
@@ -79,7 +114,7 @@ function Action(props: { tab: string; action: TabAction }): JSX.Element {
 function View(props: { tab: ContributedTab }): JSX.Element {
   const { store } = useDashboard()
   const { id, title, view } = props.tab
-  if (view.type !== 'launch') return <Page title={title} view={view} />
+  if (view.type !== 'launch') return <LinkedPages title={title} start={view} />
   return (
     <>
       <Show when={!store.has('actions')}>

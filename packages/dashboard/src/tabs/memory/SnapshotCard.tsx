@@ -19,7 +19,7 @@ export function SnapshotCard(): JSX.Element {
   const action = store.action<string>('snapshot')
   const [confirming, setConfirming] = createSignal(false)
 
-  const wantsToken = (): boolean => (action.error() as ClientError | undefined)?.kind === 'unauthorized'
+  const wantsToken = (): boolean => (action.error() as ClientError | undefined)?.needsToken === true
 
   async function download(token: string, signal: AbortSignal): Promise<string> {
     setReceived(0)

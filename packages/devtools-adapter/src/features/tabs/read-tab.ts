@@ -31,6 +31,9 @@ function readView(view: unknown): SourceTab['view'] {
     throw new Error(`the type of its view must be iframe, html or launch; got ${describeValue(type)}`)
   if (!Array.isArray(actions) || actions.length > MAX_ACTIONS)
     throw new Error(`"actions" must be an array of up to ${MAX_ACTIONS}`)
+  const ids = actions.map((action) => requiredString(action, 'id', MAX_NAME_LENGTH))
+  const repeated = ids.find((id, index) => ids.indexOf(id) !== index)
+  if (repeated) throw new Error(`two of its actions have the id "${repeated}"`)
   return {
     type,
     actions: actions.map((action: Record<string, unknown>) => ({

@@ -10,7 +10,7 @@ import { tokenIn } from '@kickscope/kit/local'
 type AccessDecision =
   | { granted: true }
   /** `wrongToken` means that a token was required and the one that was sent did not match. */
-  | { granted: false; wrongToken: boolean; message: string }
+  | { granted: false; wrongToken: boolean; tokenHelps: boolean; message: string }
 
 export type Guard = (
   req: IncomingMessage,
@@ -32,6 +32,15 @@ const GRANTED: AccessDecision = { granted: true }
 const deny = (message: string, wrongToken = false): AccessDecision => ({
   granted: false,
   wrongToken,
+  tokenHelps: true,
+  message,
+})
+
+/** No token can lift this refusal, so a client should not ask the user for one. */
+const forbid = (message: string): AccessDecision => ({
+  granted: false,
+  wrongToken: false,
+  tokenHelps: false,
   message,
 })
 
@@ -54,9 +63,9 @@ export function createGuard({ settings, token, log }: GuardOptions): Guard {
     const expected = token()
     if (expected === false) {
       if (needsToken)
-        return deny('This endpoint always needs a token, and `secret: false` has turned tokens off.')
+        return forbid('This endpoint always needs a token, and `secret: false` has turned tokens off.')
       const reason = whyForeignPage(req, settings.allowedHosts, true)
-      return reason ? deny(`This request is refused because ${reason}.`) : GRANTED
+      return reason ? forbid(`This request is refused because ${reason}.`) : GRANTED
     }
     const reason = needsToken
       ? 'this endpoint always does'
@@ -81,6 +90,6 @@ export function createGuard({ settings, token, log }: GuardOptions): Guard {
     if (!outcome.ok) log.failure('authorize() failed, so the request was refused', outcome.message)
     return outcome.ok && outcome.value
       ? GRANTED
-      : deny("The app's own `authorize` check refused this request. Sign in to the app first.")
+      : forbid("The app's own `authorize` check refused this request. Sign in to the app first.")
   }
 }
