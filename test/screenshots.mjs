@@ -1,4 +1,4 @@
-// This script refreshes the screenshots in the docs from the demo.
+// This script refreshes the screenshots in the docs from the demo. Arguments name the images to take; the default is all.
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -22,8 +22,12 @@ const SHOTS = /** @type {const} */ ([
   ['route', 'routes?route=GET /api/v1/projects/:projectId/report', 'light'],
   ['graph', 'graph?focus=projectService', 'light'],
   ['runtime', 'runtime', 'dark'],
+  // This one comes last, because its stuck request would show in the others.
+  ['running', 'requests', 'light'],
 ])
 
+const names = process.argv.slice(2)
+const isWanted = (/** @type {string} */ name) => names.length === 0 || names.includes(name)
 const imagePath = (/** @type {string} */ name) => join(root, 'docs', 'images', `${name}.png`)
 
 /** @param {import('@playwright/test').Browser} browser */
@@ -92,8 +96,10 @@ async function shootRestart(browser) {
 }
 
 build()
-run('npm run --silent vsix')
-if (!findCodeServer()) installCodeServer()
+if (isWanted('vscode')) {
+  run('npm run --silent vsix')
+  if (!findCodeServer()) installCodeServer()
+}
 const { chromium } = await import('@playwright/test')
 const demo = await startDemo({})
 try {
@@ -101,29 +107,34 @@ try {
   // The first read of source locations pauses the app, which would show in the charts.
   for (const path of ['routes', 'container']) await fetch(`${demo.origin}/_debug/${path}`)
   await sleep(WARM_UP_MS)
-  for (const [name, place, colorScheme] of SHOTS) {
+  for (const [name, place, colorScheme] of SHOTS.filter(([name]) => isWanted(name))) {
     const page = await browser.newPage({
-      viewport: { width: 1440, height: 900 },
+      viewport: { width: 1440, height: name === 'request' ? 960 : 900 },
       colorScheme,
       reducedMotion: 'reduce',
     })
     await page.goto(`${demo.link}#/${place}`)
     if (name === 'requests')
       await page.getByRole('region', { name: 'Errors thrown' }).getByText('calendar').click()
-    if (name === 'request') await page.locator('tbody button').first().click()
+    if (name === 'request') {
+      await page.locator('tbody a').first().click()
+      // The first click opens the folded row, and the second closes it again and leaves it selected.
+      await page.getByRole('treeitem').filter({ hasText: '×' }).dblclick()
+    }
+    if (name === 'running') {
+      fetch(`${demo.origin}/api/v1/tasks/1/events`, { headers: { 'x-api-key': 'demo-member' } }).catch(
+        () => {},
+      )
+      await page.getByText('1 stuck').waitFor()
+    }
+    await page.mouse.move(0, 0)
     await sleep(2500)
-    if (name === 'request')
-      await page
-        .getByRole('table')
-        .evaluate((table) =>
-          table.ownerDocument.defaultView.scrollBy(0, table.getBoundingClientRect().top - 76),
-        )
     await page.screenshot({ path: imagePath(name) })
     await page.close()
   }
-  await shootInstances(browser)
-  await shootRestart(browser)
-  await shootEditor(browser)
+  if (isWanted('instances')) await shootInstances(browser)
+  if (isWanted('restart')) await shootRestart(browser)
+  if (isWanted('vscode')) await shootEditor(browser)
   await browser.close()
 } finally {
   await demo.stop()

@@ -185,7 +185,7 @@ export const METRIC_DEFS = {
   },
   databaseTime: {
     label: 'Database',
-    summary: 'Time spent waiting for queries. Parallel queries count once.',
+    summary: 'Time spent waiting for queries and their connections. Parallel queries count once.',
   },
   cacheTime: { label: 'Cache', summary: 'Time spent waiting for Redis commands.' },
   outgoingTime: { label: 'Outgoing calls', summary: 'Time spent waiting for HTTP calls to other services.' },

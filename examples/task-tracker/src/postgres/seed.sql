@@ -18,6 +18,8 @@ insert into tasks (project_id, title, status) values
 -- These give each project 14 tasks, so that its report repeats a query often enough to be found.
 insert into tasks (id, project_id, title, status)
 select 10 + number, 1 + number % 2, 'Triage bug report ' || number, 'done' from generate_series(1, 22) as number;
+insert into comments (id, task_id, author_id, text)
+select id, id, 1, 'I can reproduce this.' from tasks where id > 10;
 
 -- Added rows start here, so that they can be told apart from the seeded ones.
 select setval(name || '_id_seq', 100) from unnest(array['workspaces', 'projects', 'tasks', 'comments']) as name;

@@ -1,5 +1,5 @@
 /** Statements of up to this many characters are shown in full. */
-export const SHORT_TEXT = 90
+const SHORT_TEXT = 60
 
 const COLUMNS = /\b(select)\s[^]*?\s(from)(?=\s)/gi
 const JOINS = /\b(join)\s[^]*?\s(where)(?=\s)/gi
@@ -11,7 +11,7 @@ const elide = (text: string, part: RegExp, maxLength: number): string =>
 
 /** Long column lists and joins are elided, because they would push the table and condition out of sight. */
 export const outline = (statement: string): string =>
-  statement.length > SHORT_TEXT ? elide(elide(statement, COLUMNS, 40), JOINS, 120) : statement
+  statement.length > SHORT_TEXT ? elide(elide(statement, COLUMNS, 30), JOINS, 120) : statement
 
 /** A statement's id changes with each run, so a link names the statement by this hash of its text. */
 export function statementKey(statement: string): string {

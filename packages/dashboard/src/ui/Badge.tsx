@@ -11,6 +11,13 @@ export const TEXT_TONES: Record<Tone, string> = {
   info: 'text-info',
 }
 
+/** Bars use brighter colours than text can, which are easier to tell apart in the light theme. */
+export const MARK_TONES: Record<Tone, string> = {
+  ...TEXT_TONES,
+  warn: 'text-warn-mark',
+  info: 'text-info-mark',
+}
+
 export function Badge(props: ParentProps<{ tone?: Tone; class?: string }>): JSX.Element {
   return (
     <span

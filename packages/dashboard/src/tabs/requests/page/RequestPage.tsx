@@ -158,7 +158,7 @@ function Details(props: { activity: Activity }): JSX.Element {
         {(timeMs) => <TimeSplit activity={props.activity} timeMs={timeMs()} />}
       </Show>
       <TimelineCard activity={props.activity} />
-      <div class="grid items-start gap-4 lg:grid-cols-2">
+      <div class="grid items-start gap-4 empty:hidden lg:auto-cols-fr lg:grid-flow-col">
         <Message title="Request" headers={props.activity.requestHeaders} body={props.activity.requestBody} />
         <Message title="Response" headers={ended()?.responseHeaders} body={ended()?.responseBody} />
       </div>

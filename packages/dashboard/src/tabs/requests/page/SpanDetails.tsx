@@ -115,11 +115,14 @@ export function SpanDetails(props: SpanDetailsProps): JSX.Element {
         <div class="flex min-w-0 flex-col gap-3">
           <Show when={event().params?.length}>
             <Section title={titled('Parameters')}>
-              <ol class="code grid grid-cols-[auto_1fr] gap-x-3">
+              <ol class="code grid grid-cols-[auto_1fr] gap-x-2">
                 <Index each={event().params}>
                   {(value, index) => (
                     <li class="col-span-2 grid grid-cols-subgrid">
-                      <span class="text-muted select-none">{index + 1}</span>
+                      <span class="text-muted select-none">
+                        {/\$\d/.test(event().name) ? '$' : '#'}
+                        {index + 1} =
+                      </span>
                       <span class="wrap-anywhere">{JSON.stringify(value())}</span>
                     </li>
                   )}

@@ -3,7 +3,7 @@ import { formatCount, formatMs, formatQueries } from '@kickscope/kit/format'
 import ChevronRight from 'lucide-solid/icons/chevron-right'
 import { createMemo, Index, Show, type JSX } from 'solid-js'
 import { Dynamic } from 'solid-js/web'
-import { Badge, TEXT_TONES } from '../../../ui/Badge'
+import { Badge, MARK_TONES, TEXT_TONES } from '../../../ui/Badge'
 import { shortLocation } from '../../../ui/SourceLink'
 import { eventsInside, eventsOf, isOpenSpan, nameOf, type VisibleRow } from './span-tree'
 import { spanKind, type RowProps } from './SpanKinds'
@@ -67,7 +67,7 @@ export function SpanRow(props: SpanRowProps): JSX.Element {
       aria-expanded={hasChildren() ? props.expanded : undefined}
       aria-selected={props.selected}
       tabIndex={props.tabStop ? 0 : -1}
-      class={`${COLUMNS} cursor-pointer scroll-mt-28 items-center text-caption -outline-offset-2 hover:bg-sunken/60 aria-selected:bg-sunken aria-selected:shadow-[inset_3px_0_var(--color-accent)] max-md:pb-1.5`}
+      class={`${COLUMNS} cursor-pointer scroll-mt-28 select-none items-center text-caption -outline-offset-2 hover:bg-sunken/60 aria-selected:bg-sunken aria-selected:shadow-[inset_3px_0_var(--color-accent)] max-md:pb-1.5`}
       onClick={() => props.onClick()}
     >
       <span class="flex h-7 items-center gap-2 overflow-hidden" classList={{ 'text-muted': props.dimmed }}>
@@ -117,7 +117,7 @@ export function SpanRow(props: SpanRowProps): JSX.Element {
         </Show>
       </span>
       <span
-        class={`relative h-1.5 max-md:order-last max-md:col-span-2 max-md:rounded-xs max-md:bg-line/50 md:h-2.5 ${TEXT_TONES[event().error ? 'bad' : spanKind(event().kind).tone]}`}
+        class={`relative h-1.5 max-md:order-last max-md:col-span-2 max-md:rounded-xs max-md:bg-line/50 md:h-2.5 ${MARK_TONES[event().error ? 'bad' : spanKind(event().kind).tone]}`}
         classList={{ 'opacity-35': props.dimmed }}
       >
         <Index each={events()}>{(each) => <Bar event={each()} totalMs={props.totalMs} />}</Index>

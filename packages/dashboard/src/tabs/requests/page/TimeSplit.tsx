@@ -2,7 +2,7 @@ import type { TimePart } from '@kickscope/kit'
 import { formatMs, formatPercent, formatQueries, plural } from '@kickscope/kit/format'
 import { For, Show, type JSX } from 'solid-js'
 import type { MetricId } from '../../../metric-defs'
-import { TEXT_TONES, type Tone } from '../../../ui/Badge'
+import { MARK_TONES, type Tone } from '../../../ui/Badge'
 import { MetricLabel } from '../../../ui/Info'
 import { countOf, type Activity } from './timing'
 
@@ -46,7 +46,7 @@ export function TimeSplit(props: { activity: Activity; timeMs: Record<TimePart, 
           {(slice) => (
             <div data-metric={slice.metric}>
               <dt class="flex items-center gap-1.5 text-caption text-muted">
-                <span class={`size-2 rounded-xs bg-current ${TEXT_TONES[slice.tone]}`} />
+                <span class={`size-2 rounded-xs bg-current ${MARK_TONES[slice.tone]}`} />
                 <MetricLabel metric={slice.metric} />
               </dt>
               <dd class="mt-0.5 flex flex-wrap items-baseline gap-x-2.5 tabular-nums">
@@ -71,7 +71,7 @@ export function TimeSplit(props: { activity: Activity; timeMs: Record<TimePart, 
       <div aria-hidden="true" class="flex h-1.5 gap-0.5 overflow-hidden rounded-full">
         <For each={SLICES.filter((slice) => msOf(slice) > 0)}>
           {(slice) => (
-            <span class={`bg-current ${TEXT_TONES[slice.tone]}`} style={{ flex: shareOf(slice) }} />
+            <span class={`bg-current ${MARK_TONES[slice.tone]}`} style={{ flex: shareOf(slice) }} />
           )}
         </For>
       </div>

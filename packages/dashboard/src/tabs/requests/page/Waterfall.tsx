@@ -1,6 +1,6 @@
 import type { TimelineEvent } from '@kickscope/kit'
 import { formatMs, tick } from '@kickscope/kit/format'
-import { createMemo, For, Index, onMount, Show, type JSX } from 'solid-js'
+import { createMemo, For, Index, onCleanup, onMount, Show, type JSX } from 'solid-js'
 import { createStore } from 'solid-js/store'
 import { useDashboard } from '../../../context'
 import { callSiteFinder } from './callers'
@@ -59,10 +59,28 @@ export function Waterfall(props: {
     for (const { key } of ancestorsOf(tree(), location.param('span')) ?? []) setExpanded(key, true)
   })
 
+  // The details grow when they open and when their SQL is formatted, which could hide the selected row.
+  const observer = new ResizeObserver(() => selected() && reveal(selected()?.key))
+  onCleanup(() => observer.disconnect())
+
+  function observeDetails(element: HTMLElement): void {
+    details = element
+    observer.disconnect()
+    observer.observe(element)
+  }
+
+  function rowElement(key: string | undefined): HTMLElement | null {
+    return treeElement.querySelector(`[data-span="${key}"]`)
+  }
+
   function focusRow(key: string | undefined): void {
-    const element = treeElement.querySelector<HTMLElement>(`[data-span="${key}"]`)
+    rowElement(key)?.focus({ preventScroll: true })
+    reveal(key)
+  }
+
+  function reveal(key: string | undefined): void {
+    const element = rowElement(key)
     if (!element) return
-    element.focus({ preventScroll: true })
     // The details cover the bottom of the window, and must not cover the row.
     element.style.scrollMarginBottom = `${selected() ? (details?.offsetHeight ?? 0) : 0}px`
     element.scrollIntoView({ block: 'nearest' })
@@ -140,7 +158,7 @@ export function Waterfall(props: {
       <Show when={selected()}>
         {(node) => (
           <section
-            ref={details}
+            ref={observeDetails}
             aria-label="Span details"
             class="sticky bottom-0 flex max-h-[48vh] flex-col gap-2 rounded-b-xl border-t bg-surface px-4 pt-3 pb-4 shadow-[0_-6px_12px_-8px_#0004]"
           >

@@ -9,7 +9,7 @@ export const callersOf = ({ callers, source }: TimelineEvent): SourceLocation[] 
 
 /**
  * A line through which several different calls pass is a generic helper, and says nothing about any of them.
- * The returned function finds an event's innermost caller that is not such a line.
+ * The returned function finds the innermost of an event's callers that the fewest other calls share.
  */
 export function callSiteFinder(
   events: readonly TimelineEvent[],
@@ -20,6 +20,6 @@ export function callSiteFinder(
       callsByLine.set(key, (callsByLine.get(key) ?? new Set<string>()).add(withoutValues(name)))
     }
   }
-  return ({ callers, source }) =>
-    callers?.find((caller) => callsByLine.get(lineKey(caller))?.size === 1) ?? source
+  const sharing = (caller: SourceLocation): number => callsByLine.get(lineKey(caller))?.size ?? 0
+  return (event) => callersOf(event).toSorted((a, b) => sharing(a) - sharing(b))[0]
 }

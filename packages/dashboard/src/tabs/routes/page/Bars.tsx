@@ -2,7 +2,7 @@ import { TIME_PARTS, type RouteDetails, type TimePart } from '@kickscope/kit'
 import { formatCount, formatMs, formatPercent, plural, tick } from '@kickscope/kit/format'
 import { For, Index, Show, type JSX } from 'solid-js'
 import { hrefTo } from '../../../lib/location'
-import { TEXT_TONES, type Tone } from '../../../ui/Badge'
+import { MARK_TONES, type Tone } from '../../../ui/Badge'
 import { Card } from '../../../ui/Card'
 
 const PARTS: Record<TimePart, { label: string; tone: Tone }> = {
@@ -24,7 +24,7 @@ function Bar(props: { label: JSX.Element; share: number; tone: Tone; value: stri
       <span class="tabular-nums">{props.label}</span>
       <span class="h-1.5 rounded-full bg-sunken">
         <span
-          class={`block h-full rounded-full bg-current ${TEXT_TONES[props.tone]}`}
+          class={`block h-full rounded-full bg-current ${MARK_TONES[props.tone]}`}
           style={{ width: props.share > 0 ? `max(6px, ${props.share * 100}%)` : '0' }}
         />
       </span>
