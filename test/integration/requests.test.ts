@@ -218,3 +218,18 @@ test('a secret header is masked however its name is written, and so is a secret 
     { seed: 12, numRuns: 300 },
   )
 })
+
+test('errors that differ only in an id are one group, and rare errors push out no common one', async () => {
+  const app = await startApp()
+  app.app.get('/:message', (req, _res, next) => next(new Error(req.params.message)))
+  app.app.use((_error, _req, res, _next) => res.sendStatus(500))
+  const words = Array.from({ length: 110 }, (_each, index) => 'x'.repeat(index + 1))
+  for (const message of ['down', 'down', 'no user 7', 'no user 3f2a-9c', ...words, 'down'])
+    await app.request(`/${encodeURIComponent(message)}`)
+  const { errorGroups } = await app.debug('/requests')
+  expect(errorGroups).toHaveLength(100)
+  expect(errorGroups.filter(({ count }) => count > 1)).toMatchObject([
+    { message: 'down', count: 3 },
+    { message: 'no user 3f2a-9c', count: 2 },
+  ])
+})

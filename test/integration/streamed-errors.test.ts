@@ -10,8 +10,9 @@ import Fastify from 'fastify'
 import { buildSchema, parse, subscribe } from 'graphql'
 import { Hono } from 'hono'
 import Koa from 'koa'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { graphqlSource, trpcSource } from '../../packages/devtools-adapter/src'
+import { timers } from '../../packages/devtools-adapter/src/util/timers'
 import { clientFor, createDevtools, listen, openEventStream, startApp } from '../support/helpers'
 
 const PAUSE_MS = 50
@@ -136,6 +137,24 @@ test('a tRPC subscription whose client leaves has not failed', async () => {
   await expect
     .poll(async () => (await app.debug('/operations')).operations)
     .toMatchObject([{ count: 1, errors: 0 }])
+})
+
+test('a stream that nobody reads does not run for ever, and its wait is not its time', async () => {
+  const t = initTRPC.create()
+  const app = await startApp()
+  const router = t.router({ report: t.procedure.query(pages) })
+  app.devtools.use(trpcSource(router))
+  const after = vi.spyOn(timers, 'after')
+  onTestFinished(() => after.mockRestore())
+  const start = performance.now()
+  await t.createCallerFactory(router)({}).report()
+  const callMs = performance.now() - start
+  expect(await app.debug('/requests?state=running')).toMatchObject({ total: 1 })
+
+  const [, giveUp] = after.mock.calls.find(([ms]) => ms === 10_000)
+  giveUp()
+  expect(await app.debug('/requests?state=running')).toMatchObject({ total: 0 })
+  expect((await app.debug('/operations')).operations[0].maxMs).toBeLessThan(callMs + 0.01)
 })
 
 test('a GraphQL subscription lasts until it ends, and its error is seen', async () => {

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { SHOP } from '../fixtures/shop.mjs'
 import { createProject } from '../support/project.mjs'
+import { freePort } from '../support/redis-process.mjs'
 
 function openShop() {
   const project = createProject({ 'shop.cjs': SHOP }, onTestFinished)
@@ -148,6 +149,47 @@ test("a running sibling's file is read once, and compared when its process has g
 
   await first.stop('SIGKILL')
   expect(await changes()).toEqual(expect.arrayContaining(['GET /new', 'GET /old']))
+})
+
+test('neither saves with no request nor `node --test` push out a run that has something', async () => {
+  const shop = openShop()
+  shop.write({
+    'shop.test.cjs': `require('node:test')('listens', (_t, done) => {
+      const app = require('express')()
+      require(process.env.KICKSCOPE).DevToolsAdapter().attach(app)
+      const server = app.listen(0, '127.0.0.1', () => server.close(done))
+    })`,
+  })
+  const first = await shop.start()
+  await first.call('/crash/cart-7')
+  await first.ended
+  expect(await shop.finish(['--test', 'shop.test.cjs'])).toMatchObject({ code: 0 })
+  expect(shop.files()).toHaveLength(1)
+
+  for (let save = 0; save < 5; save++) {
+    const idle = await shop.start()
+    await idle.debug('/runs')
+    await idle.stop()
+  }
+  const { runs } = await (await shop.start()).debug('/runs')
+  expect(runs.map(({ crash }) => crash?.name)).toEqual([undefined, undefined, undefined, undefined, 'TypeError'])
+})
+
+test("a throw in a driver's callback is a crash of its request", async () => {
+  const shop = openShop()
+  shop.write({
+    'db.cjs': `const app = require('express')()
+      require(process.env.KICKSCOPE).DevToolsAdapter().attach(app)
+      const pool = new (require('pg').Pool)({ host: '127.0.0.1', port: ${await freePort()} })
+      app.get('/users', () => pool.query('select 1', (error) => { throw error }))
+      app.listen(0, '127.0.0.1')`,
+  })
+  const first = await shop.start({}, 'db.cjs')
+  await first.call('/users')
+  await first.ended
+  const next = await shop.start()
+  const { crash } = (await next.debug('/runs')).runs[1]
+  expect(await next.debug(`/requests/${crash.requestId}`)).toMatchObject({ url: '/users', status: 500 })
 })
 
 test('five runs are stored, even when more processes run at once', async () => {

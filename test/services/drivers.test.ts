@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
 import { mariadbServer, postgresServer, startMariadb, startPostgres } from '../support/databases.mjs'
 import { findMongodb, startMongodb } from '../support/mongodb.mjs'
@@ -188,6 +188,41 @@ test.skipIf(!redisServer).each([
       { name: 'EXEC' },
     ]),
   )
+})
+
+test.skipIf(!postgresServer)('the helpers of postgres.js 3 do not shift a password into view', async () => {
+  const server = await startPostgres()
+  onTestFinished(() => server.stop())
+  const params = await runScript(`
+    const postgres = require('node:module').createRequire(${JSON.stringify(join(root, 'test/versions/older/'))})('postgres')
+    const sql = postgres({ host: '127.0.0.1', port: ${server.port}, user: 'postgres' }), app = express()
+    await sql\`create table users (id int, password text)\`
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    app.get('/', async (_req, res) =>
+      res.json(await sql\`update \${sql('users')} set password = \${'hunter2'} where id in \${sql([1, 2])}\`))
+    const get = await serve(app)
+    await get('/')
+    const { requests } = await get('/_debug/requests')
+    return (await get('/_debug/requests/' + requests[0].id)).timeline.at(-1).params`)
+  expect(params.map(String)).toEqual(['[REDACTED]', '1', '2'])
+})
+
+test.skipIf(!mariadbServer)('a reply of mysql2 with several results has no count of rows', { timeout: 120_000 }, async () => {
+  const server = await startMariadb()
+  onTestFinished(() => server.stop())
+  const rows = await runScript(`
+    const options = { host: '127.0.0.1', port: ${server.port}, user: 'root', multipleStatements: true }
+    const pool = require('mysql2/promise').createPool(options), app = express()
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    app.get('/', async (_req, res) => {
+      await pool.query('select 1 union select 2 union select 3')
+      res.json(await pool.query('select 1; select 2'))
+    })
+    const get = await serve(app)
+    await get('/')
+    const { requests } = await get('/_debug/requests')
+    return (await get('/_debug/requests/' + requests[0].id)).timeline.slice(1).map(({ rows }) => rows ?? 'unknown')`)
+  expect(rows).toEqual([3, 'unknown'])
 })
 
 test("a failed query that the app ignores stays an unhandled rejection, and another tool's wrapper stays", async () => {

@@ -67,6 +67,15 @@ describe.skipIf(!redisServer).each([
     expect((await list('state=failed&offset=-1')).error).toContain('`offset`')
   })
 
+  test('have their error also when it has no message', async () => {
+    const { queue, work, list } = await start()
+    work(() => Promise.reject(new AggregateError([])))
+    await queue.add('welcome', {})
+    await expect
+      .poll(async () => (await list('state=failed')).jobs)
+      .toMatchObject([{ error: { name: 'AggregateError', message: '(no message)' } }])
+  })
+
   test('have their failure and its stack, and one can be retried', async () => {
     const { queue, work, list, retry } = await start({ actions: true })
     let isDown = true

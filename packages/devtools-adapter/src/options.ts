@@ -5,7 +5,7 @@ import { isFleet } from './features/fleet/redis'
 import { hostnameOf } from './transport/access/locality'
 import { describeValue, hasMethods, isObject } from './util/values'
 import { isIgnoreRule } from './core/http/ignore'
-import { isProduction, isTest } from './util/environment'
+import { isNodeTestFile, isProduction, isTest } from './util/environment'
 
 type Rule = [accepts: string, test: (value: unknown) => boolean]
 
@@ -142,7 +142,7 @@ export function resolveSettings(options: DevToolsOptions): Settings {
     record: options.record ?? (isLocalDevelopment && 'auto'),
     bodies: options.bodies ?? isLocalDevelopment,
     actions: options.actions ?? isLocalDevelopment,
-    history: options.history ?? isLocalDevelopment,
+    history: options.history ?? (isLocalDevelopment && !isNodeTestFile()),
     redact: options.redact ?? [],
     disabledRules: options.disabledRules ?? [],
     routeName: options.routeName,

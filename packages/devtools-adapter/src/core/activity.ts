@@ -5,7 +5,7 @@ import type { Activity, EndedActivity } from './model'
 /** This is the `kind` of a request. No operation may have it. */
 export const HTTP = 'http'
 
-const MAX_ERRORS = 5
+export const MAX_ERRORS = 5
 
 export const createActivity = (
   number: number,

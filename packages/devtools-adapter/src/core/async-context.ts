@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { nextTurn } from '../util/timers'
 import type { Span } from './model'
 
 /** An async context slows every promise of the app, so it is enabled only while something needs it. */
@@ -8,6 +9,9 @@ export interface AsyncContext {
   current(): Span | undefined
   run<T>(span: Span | undefined, work: () => T): T
   runDetached<T>(work: () => T): T
+  /** Remembers the current span until the next turn of the event loop, for a throw that is leaving its context. */
+  noteThrow(): void
+  lastThrownFrom(): Span | undefined
   /** Makes a span current for the rest of the present call, and for all async work that it starts. */
   enter(span: Span): void
 }
@@ -16,6 +20,7 @@ export function createAsyncContext(): AsyncContext {
   const storage = new AsyncLocalStorage<Span | undefined>()
   const needs = { recording: false, operations: false }
   let isEnabled = false
+  let thrownFrom: Span | undefined
 
   return {
     isEnabled: () => isEnabled,
@@ -27,6 +32,11 @@ export function createAsyncContext(): AsyncContext {
     current: () => storage.getStore(),
     run: (span, work) => (span && isEnabled ? storage.run(span, work) : work()),
     runDetached: (work) => (isEnabled ? storage.run(undefined, work) : work()),
+    noteThrow() {
+      thrownFrom = storage.getStore()
+      nextTurn().then(() => (thrownFrom = undefined))
+    },
+    lastThrownFrom: () => thrownFrom,
     enter: (span) => storage.enterWith(span),
   }
 }

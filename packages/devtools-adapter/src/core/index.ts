@@ -110,6 +110,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     ...spanTracer,
     openRequest: tracker.openRequest,
     noteError: tracker.noteError,
+    noteThrow: context.noteThrow,
     noteLoggedError(error) {
       const activity = activities.current()
       if (activity) activity.loggedError = error
@@ -161,7 +162,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     operations: registry,
     recordError: tracker.recordError,
     hasSeen: tracker.hasSeen,
-    recordUncaught: createUncaughtRecorder({ activities, tracer, tracker, store, redactor }),
+    recordUncaught: createUncaughtRecorder({ activities, context, tracer, tracker, store, redactor }),
     listUnrouted: unrouted.list,
     idOf,
 

@@ -29,8 +29,8 @@ export interface Operation {
 export interface Invocation {
   /** Runs part of the work and passes its outcome on. With a field's name, its calls are listed under that resolver. */
   step<T>(work: () => T, resolver?: string): AsPromise<T>
-  /** Keeps the invocation open until the returned function is called. */
-  hold(): Dispose
+  /** Keeps the invocation open until the returned function is called. With `wasIdle`, that time does not count. */
+  hold(): (wasIdle?: boolean) => void
   fail(error: unknown): void
 }
 
@@ -71,6 +71,8 @@ export interface Tracer {
   noteError(req: object, error: unknown): void
   /** Reports an `Error` that the app has logged. It explains the current request if that fails with no other. */
   noteLoggedError(error: object): void
+  /** Reports that a throw is leaving the current context. If nothing catches it, the context is gone by then. */
+  noteThrow(): void
 
   /** Opens an activity, or a span if the operation runs inside another activity. */
   openOperation(operation: Operation): Invocation

@@ -3,6 +3,8 @@ import type { Redactor } from '../redaction/redactor'
 import { snapshotError } from '../reflection/error-snapshot'
 import type { Stacks } from '../reflection/stacks'
 import type { Activities } from './activities'
+import { MAX_ERRORS } from './activity'
+import type { AsyncContext } from './async-context'
 import type { RequestTracker } from './http/tracker'
 import type { MemoryStore } from './store/memory-store'
 import type { Tracer } from './tracer'
@@ -15,7 +17,8 @@ export type RecordUncaught = (error: unknown, name: 'exception' | 'rejection') =
 
 interface UncaughtOptions {
   activities: Pick<Activities, 'current'>
-  tracer: Pick<Tracer, 'current' | 'openOperation'>
+  context: Pick<AsyncContext, 'current' | 'lastThrownFrom'>
+  tracer: Pick<Tracer, 'openOperation'>
   tracker: Pick<RequestTracker, 'abort'>
   store: Pick<MemoryStore, 'readSync'>
   redactor: Redactor
@@ -30,15 +33,16 @@ function toCrash({ name, message, stack, excerpt }: ErrorDetails): Crash {
 }
 
 export const createUncaughtRecorder =
-  ({ activities, tracer, tracker, store, redactor }: UncaughtOptions): RecordUncaught =>
+  ({ activities, context, tracer, tracker, store, redactor }: UncaughtOptions): RecordUncaught =>
   (error, name) => {
-    const current = activities.current()
+    const scope = (context.lastThrownFrom() ?? context.current())?.scope
+    const current = scope ? scope.activity : activities.current()
     const request = current?.http && current
     // The scope still has the number of an activity that has ended.
-    const number = current?.number ?? tracer.current()?.scope?.number
+    const number = current?.number ?? scope?.number
     if (request) {
       request.failed = true
-      request.thrown = [error, ...(request.thrown ?? [])]
+      request.thrown = [error, ...(request.thrown ?? [])].slice(0, MAX_ERRORS)
     } else {
       const invocation = tracer.openOperation({ kind: 'uncaught', name, isRoot: true })
       invocation.step(() => invocation.fail(error))

@@ -23,8 +23,12 @@ const QUERY_METHODS = ['query', 'execute']
 
 const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'mysql2'))
 
-const rowsOf = (result: unknown): unknown =>
-  Array.isArray(result) ? result.length : isObject(result) && result.affectedRows
+/** A `CALL`, or a text of several statements, gives a list of results. Its length is no count of rows. */
+function rowsOf(result: unknown, fields: unknown): unknown {
+  if (!Array.isArray(result)) return isObject(result) && result.affectedRows
+  const hasOneResult = Array.isArray(fields) && fields.every((field) => isObject(field) && !Array.isArray(field))
+  return hasOneResult ? result.length : undefined
+}
 
 /** From version 3.11 the methods are in the `base` folder, and the files beside it only inherit them. */
 const defines = (prototype: object | undefined, method: string): prototype is object =>
@@ -35,7 +39,7 @@ function runQuery(tracer: Tracer, connection: object, args: unknown[], call: Cal
   if (typeof command.sql !== 'string') return call(args)
   const params = args[1] !== undefined && typeof args[1] !== 'function' ? args[1] : command.values
   const span = poolsOf(tracer).startQuery(connection, command.sql, params)
-  const end: OnOutcome = (error, result) => tracer.end(span, { error, rows: rowsOf(result) })
+  const end: OnOutcome = (error, result, fields) => tracer.end(span, { error, rows: rowsOf(result, fields) })
   if (args.some((arg) => typeof arg === 'function')) return watchCall(tracer, args, call, end)
   if (typeof command.onResult === 'function') {
     command.onResult = watchCallback(tracer, command.onResult, end)

@@ -4,6 +4,7 @@ import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
+import { hasMethods } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
 import { around, findCallersLater } from './wrap'
 
@@ -18,6 +19,9 @@ interface PostgresQuery extends Partial<Record<'resolve' | 'reject' | 'fulfil' |
   parameters?: unknown[]
   built?: { text: string; values: unknown[] } | null
 }
+
+/** The results of `sql(name)` and `sql(list)`, and nested queries, all have a `then`. */
+const isHelper = (arg: unknown): boolean => (Array.isArray(arg) ? arg.some(isHelper) : hasMethods(arg, 'then'))
 
 /** Calls back when a property is first set. It is an ordinary property from then on. */
 function onFirstSet(target: object, name: string, listener: (self: object) => void): Dispose {
@@ -42,8 +46,9 @@ function watchQuery(tracer: Tracer, query: PostgresQuery, callers: CallSite): vo
     const original = query[name]!
     query[name] = (outcome) => {
       const { built, string, args, parameters } = query
-      // Version 3 has turned its own list into text for the server.
-      const params = built?.values ?? (args.length === parameters?.length ? args : parameters)
+      // Version 3 has turned `parameters` into text. `args` has the values, but helpers shift their positions.
+      const isAligned = args.length === parameters?.length && !args.some(isHelper)
+      const params = built?.values ?? (isAligned ? args : parameters)
       tracer.end(span, { statement: built?.text ?? string, params, waitMs, ...resultOf(outcome) })
       return original(outcome)
     }

@@ -10,7 +10,7 @@ import { isObject } from '../util/values'
 export type Method = (this: unknown, ...args: unknown[]) => unknown
 /** This calls the original method, with the same or other arguments. */
 export type Call = (args: unknown[]) => unknown
-export type OnOutcome = (error: unknown, result?: unknown) => void
+export type OnOutcome = (error: unknown, result?: unknown, extra?: unknown) => void
 
 type Around<Self> = (self: Self, args: unknown[], call: Call) => unknown
 
@@ -65,8 +65,16 @@ export function watchCallback(tracer: Tracer, callback: Method, onOutcome: OnOut
   const span = tracer.current()
   return function (...args) {
     const work = (): unknown => {
-      tracer.safely(onOutcome)(args[0] ?? undefined, args[1])
-      return callback.apply(this, args)
+      tracer.safely(onOutcome)(args[0] ?? undefined, args[1], args[2])
+      // Catching and rethrowing would change the line that Node prints for a crash.
+      let hasReturned = false
+      try {
+        const result = callback.apply(this, args)
+        hasReturned = true
+        return result
+      } finally {
+        if (!hasReturned) tracer.noteThrow()
+      }
     }
     return span ? tracer.run(span, work) : tracer.runDetached(work)
   }

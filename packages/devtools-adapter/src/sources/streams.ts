@@ -2,6 +2,7 @@
 import type { Invocation } from '../core/tracer'
 import { disposeAll } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
+import { timers } from '../util/timers'
 import { hasMethods, isObject } from '../util/values'
 
 type Step = (...args: unknown[]) => PromiseLike<IteratorResult<unknown>>
@@ -20,17 +21,28 @@ interface Observable {
 /** Several subscribers may be given the same object. Only the first one's operation follows it. */
 const followed = new WeakSet<object>()
 
+/** A stream that nobody has begun to read after this long never will be, as when its client left first. */
+const UNREAD_MS = 10_000
+
+function holdUntilEnd(invocation: Invocation): { markRead(): void; release(): void } {
+  const release = invocation.hold()
+  const timer = timers.after(UNREAD_MS, () => release(true))
+  return { markRead: () => timers.cancel(timer), release: () => release() }
+}
+
 /** A subscription whose client has left ends with this error, and has not failed. */
 const isAbort = (error: unknown): boolean => isObject(error) && error.name === 'AbortError'
 
 /** The iterator's own methods are wrapped, so that it keeps its identity and its other methods. */
 function followIterator(invocation: Invocation, iterator: Iterator): void {
-  const undo = [invocation.hold()]
+  const { markRead, release } = holdUntilEnd(invocation)
+  const undo = [release]
   const end = (): void => disposeAll(...undo.splice(0))()
 
   for (const name of (['next', 'return', 'throw'] as const).filter((each) => hasMethods(iterator, each))) {
     const original = iterator[name]
     const step: Step = async (...args) => {
+      markRead()
       let failure: { error: unknown } | undefined
       const result = await invocation.step(async () => {
         try {
@@ -51,9 +63,10 @@ function followIterator(invocation: Invocation, iterator: Iterator): void {
 
 function followObservable(invocation: Invocation, observable: Observable): void {
   const { subscribe } = observable
-  const release = invocation.hold()
+  const { markRead, release } = holdUntilEnd(invocation)
   const restore = replaceMethod(observable, 'subscribe', (observer) => {
     restore()
+    markRead()
     const watching: Observer = {
       next: (value) => observer?.next?.(value),
       error(error) {

@@ -10,5 +10,10 @@ export const isProduction = (): boolean =>
 
 export const isTest = (): boolean => /\btest(?:ing)?\b/.test(wordsOf(process.env.NODE_ENV))
 
+/** `node --test` sets no `NODE_ENV`. Its own variable also reaches the servers that a test starts, which are no tests. */
+export const isNodeTestFile = (): boolean =>
+  process.env.NODE_TEST_CONTEXT !== undefined &&
+  (process as { moduleLoadList?: string[] }).moduleLoadList?.includes('NativeModule test') === true
+
 /** `getBuiltinModule`, added in Node 20.16 and 22.3, is the newest API that Kickscope calls. */
 export const isNodeTooOld = (): boolean => typeof process.getBuiltinModule !== 'function'

@@ -54,9 +54,6 @@ export function snapshotExchange(
   }
 }
 
-export const bytesOfBodies = (exchange: Exchange | undefined): number =>
-  (exchange?.requestBody?.capturedBytes ?? 0) + (exchange?.responseBody?.capturedBytes ?? 0)
-
 function parseHeaders(text: unknown): Headers {
   const headers = new Map<string, string>()
   for (const line of typeof text === 'string' ? text.split('\r\n').slice(1) : []) {

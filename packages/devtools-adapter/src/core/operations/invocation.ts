@@ -50,9 +50,9 @@ export function createInvocation(
     if (pendingSteps++ === 0 && isEndScheduled) target.setDuration(undefined)
   }
 
-  function endStep(): void {
+  function endStep(wasIdle = false): void {
+    if (!wasIdle) durationMs = clock() - start
     if (--pendingSteps > 0 || hasEnded) return
-    durationMs = clock() - start
     target.setDuration(durationMs)
     if (!operation.endsOnNextTurn) end()
     else if (!isEndScheduled) {
@@ -99,10 +99,10 @@ export function createInvocation(
     hold() {
       let isHeld = true
       beginStep()
-      return () => {
+      return (wasIdle) => {
         if (!isHeld) return
         isHeld = false
-        endStep()
+        endStep(wasIdle === true)
       }
     },
   }

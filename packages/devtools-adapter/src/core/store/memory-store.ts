@@ -11,7 +11,7 @@ import { createRedactionQueue } from './redaction-queue'
 import { createRetention, type SampleSize } from './retention'
 
 /** With what waits to be masked, the running activities, the log lines and the queries, all stays under 32 MB. */
-const MAX_RECORDED_BYTES = 18e6
+const MAX_RECORDED_BYTES = 17e6
 const NOTICEABLE_PAUSE_MS = 50
 
 /** This holds the activities that have ended. Every read flushes by itself, and returns only masked copies. */

@@ -1,7 +1,7 @@
 import { forEachSliced } from '../../util/async'
 import { clock, timers, type Timer } from '../../util/timers'
-import { bytesOfBodies } from '../http/exchange'
-import type { Activity, EndedActivity } from '../model'
+import type { EndedActivity } from '../model'
+import { rawBytesOf } from './raw-size'
 import { LATEST } from './retention'
 
 /** An error waits this long at most, or until there are this many, because each may keep megabytes alive. */
@@ -10,8 +10,6 @@ const ERROR_BATCH = 16
 /** An activity waits between one and two times this. Under load, most are dropped by then and need no masking. */
 const WAIT_MS = 1000
 const MAX_WAITING_BYTES = 3e6
-/** This is an estimate of what a span takes until it is measured. */
-const SPAN_BYTES = 1000
 
 /** The queue decides when activities are masked: off the request path, in slices, and as few as possible. */
 export interface RedactionQueue {
@@ -32,9 +30,6 @@ interface QueueOptions {
   redact(activity: EndedActivity): void
   onFlushed(): void
 }
-
-export const rawBytesOf = ({ exchange, timeline }: Activity): number =>
-  bytesOfBodies(exchange) + (timeline?.spans.length ?? 0) * SPAN_BYTES
 
 export function createRedactionQueue({ waiting, redact, onFlushed }: QueueOptions): RedactionQueue {
   /** These are masked whether or not they are still retained, since each counts in its error group. */

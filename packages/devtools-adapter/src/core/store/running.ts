@@ -13,6 +13,7 @@ import type { Activity, Span, Timeline } from '../model'
 import type { Spans } from '../spans'
 import { partOf } from '../time-split'
 import { maskForAnyRoute, secretPatternsOf } from './path-secrets'
+import { boundRunning } from './raw-size'
 import {
   identify,
   redactRecording,
@@ -24,7 +25,7 @@ import {
 
 export const STUCK_AFTER_MS = 10_000
 const MAX_LISTED = 200
-/** A request that is younger than this is not checked for an upload or a dead connection. */
+/** A request that is younger than this is not checked for its size, an upload or a dead connection. */
 const CHECK_AFTER_MS = 1000
 /** A key like this names middleware or a catch-all, so the request may still be on its way to any route. */
 const NO_FINAL_ROUTE = /[<*]/
@@ -166,12 +167,15 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
 
     onTick() {
       const before = clock() - CHECK_AFTER_MS
-      for (const activity of activities.running.filter(({ start }) => start < before)) {
+      const longRunning = activities.running.filter(({ start }) => start < before)
+      for (const activity of longRunning) {
         const req = activity.http?.req
         // Node closes neither a pipelined response whose connection has died, nor the response of an upgrade.
         if (req && serverOf(req) && req.httpVersionMajor === 1 && req.socket.closed) activities.drop(activity)
         else uploads.sample(activity)
       }
+      const recorded = longRunning.filter(({ timeline }) => timeline).sort((a, b) => a.number - b.number)
+      boundRunning([...recorded.filter((each) => !isStreaming(each)), ...recorded.filter(isStreaming)], spans.trim)
     },
   }
 }

@@ -7,6 +7,8 @@ import { listRuns, readRun, type OnUnreadable, type Run } from '@kickscope/kit/d
 export const hasEnded = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean =>
   !isAlive || pid === process.pid
 
+const isEmpty = ({ records }: Run): boolean => records.figures.size === 0 && records.crash.size === 0
+
 /**
  * Removes all but five run files, and returns true if the run `id` is among them. The files of running processes
  * are never removed, so a sixth process loses its own.
@@ -14,9 +16,10 @@ export const hasEnded = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolea
 export async function prune(folder: string, id: string, onUnreadable: OnUnreadable): Promise<boolean> {
   const names = await fs.promises.readdir(folder)
   const listed = await listRuns(folder, onUnreadable)
-  const runs = await Promise.all(listed.map((run) => readRun(run, [])))
+  const runs = await Promise.all(listed.map((run) => readRun(run, ['figures'])))
   const running = runs.filter((run) => run.id === id || !hasEnded(run)).reverse()
-  const ended = runs.filter((run) => !running.includes(run))
+  // A save in watch mode leaves a run in which nothing happened. Such runs are removed first.
+  const ended = runs.filter((run) => !running.includes(run)).sort((a, b) => Number(isEmpty(a)) - Number(isEmpty(b)))
   const unreadable = names
     .filter((name) => isRunFile(name) && !runs.some(({ file }) => basename(file) === name))
     .sort()

@@ -16,12 +16,14 @@ export interface CapturedBody {
   parts?: PartScanner
   /** The request ended before the whole body had passed. */
   isPartial?: boolean
+  /** The content was dropped to save memory, and only the size is still counted. */
+  isDropped?: boolean
 }
 
 type Write = (chunk?: unknown, ...rest: unknown[]) => unknown
 
 function add(body: CapturedBody, chunk: unknown, encoding: unknown): void {
-  const room = CAPTURED_BYTES - body.capturedBytes
+  const room = body.isDropped ? 0 : CAPTURED_BYTES - body.capturedBytes
   let piece: Buffer | undefined
   if (typeof chunk === 'string') {
     const as = (
@@ -41,6 +43,10 @@ function add(body: CapturedBody, chunk: unknown, encoding: unknown): void {
   body.chunks.push(piece)
   // A stream of tiny writes would otherwise keep an object for each.
   if (body.chunks.length > 64) body.chunks = [Buffer.concat(body.chunks)]
+}
+
+export function dropContent(body: CapturedBody | undefined): void {
+  if (body) Object.assign(body, { chunks: [], capturedBytes: 0, isDropped: true })
 }
 
 /** Captures each chunk as Node hands it to the request. It adds no listener, which would start the stream. */
