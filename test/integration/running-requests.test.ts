@@ -218,27 +218,35 @@ test('a pipelined request leaves the list when its connection dies', { tags: ['s
   await expect.poll(() => running(app)).toEqual([])
 })
 
-test('many open streams lose most of their recordings, and still count what they sent', { tags: ['slow'] }, async () => {
-  const travel = createTimeTravel()
-  const app = await startApp({ record: true, bodies: true })
-  const responses = []
-  app.app.get('/events', (_req, res) => {
-    for (let line = 0; line < 10; line++) app.devtools.span('step', () => {})
-    res.type('text/event-stream').write('x'.repeat(60_000))
-    responses.push(res)
-  })
-  for (let stream = 0; stream < 60; stream++) app.open('/events').on('response', (res) => res.resume())
-  await expect.poll(() => responses).toHaveLength(60)
-  travel(1000)
-  const ids = (await running(app)).map(({ id }) => id)
-  const details = (id) => app.debug(`/requests/${id}`)
-  await expect.poll(() => details(ids.at(-1))).toMatchObject({ omitted: { span: 8 } })
+test(
+  'many open streams lose most of their recordings, and still count what they sent',
+  { tags: ['slow'] },
+  async () => {
+    const travel = createTimeTravel()
+    const app = await startApp({ record: true, bodies: true })
+    const responses = []
+    app.app.get('/events', (_req, res) => {
+      for (let line = 0; line < 10; line++) app.devtools.span('step', () => {})
+      res.type('text/event-stream').write('x'.repeat(60_000))
+      responses.push(res)
+    })
+    for (let stream = 0; stream < 60; stream++) app.open('/events').on('response', (res) => res.resume())
+    await expect.poll(() => responses).toHaveLength(60)
+    travel(1000)
+    const ids = (await running(app)).map(({ id }) => id)
+    const details = (id) => app.debug(`/requests/${id}`)
+    await expect.poll(() => details(ids.at(-1))).toMatchObject({ omitted: { span: 8 } })
 
-  for (const res of responses) res.end('end')
-  await expect.poll(() => running(app)).toEqual([])
-  expect((await details(ids.at(-1))).responseBody).toMatchObject({ text: '', size: 60_003, truncated: true })
-  expect((await details(ids[0])).responseBody.text).toHaveLength(60_003)
-})
+    for (const res of responses) res.end('end')
+    await expect.poll(() => running(app)).toEqual([])
+    expect((await details(ids.at(-1))).responseBody).toMatchObject({
+      text: '',
+      size: 60_003,
+      truncated: true,
+    })
+    expect((await details(ids[0])).responseBody.text).toHaveLength(60_003)
+  },
+)
 
 test('another state is refused', async () => {
   const app = await startApp()

@@ -172,7 +172,13 @@ test('neither saves with no request nor `node --test` push out a run that has so
     await idle.stop()
   }
   const { runs } = await (await shop.start()).debug('/runs')
-  expect(runs.map(({ crash }) => crash?.name)).toEqual([undefined, undefined, undefined, undefined, 'TypeError'])
+  expect(runs.map(({ crash }) => crash?.name)).toEqual([
+    undefined,
+    undefined,
+    undefined,
+    undefined,
+    'TypeError',
+  ])
 })
 
 test("a throw in a driver's callback is a crash of its request", async () => {

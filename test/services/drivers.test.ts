@@ -207,10 +207,13 @@ test.skipIf(!postgresServer)('the helpers of postgres.js 3 do not shift a passwo
   expect(params.map(String)).toEqual(['[REDACTED]', '1', '2'])
 })
 
-test.skipIf(!mariadbServer)('a reply of mysql2 with several results has no count of rows', { timeout: 120_000 }, async () => {
-  const server = await startMariadb()
-  onTestFinished(() => server.stop())
-  const rows = await runScript(`
+test.skipIf(!mariadbServer)(
+  'a reply of mysql2 with several results has no count of rows',
+  { timeout: 120_000 },
+  async () => {
+    const server = await startMariadb()
+    onTestFinished(() => server.stop())
+    const rows = await runScript(`
     const options = { host: '127.0.0.1', port: ${server.port}, user: 'root', multipleStatements: true }
     const pool = require('mysql2/promise').createPool(options), app = express()
     DevToolsAdapter({ logger: false, record: true }).attach(app)
@@ -222,8 +225,9 @@ test.skipIf(!mariadbServer)('a reply of mysql2 with several results has no count
     await get('/')
     const { requests } = await get('/_debug/requests')
     return (await get('/_debug/requests/' + requests[0].id)).timeline.slice(1).map(({ rows }) => rows ?? 'unknown')`)
-  expect(rows).toEqual([3, 'unknown'])
-})
+    expect(rows).toEqual([3, 'unknown'])
+  },
+)
 
 test("a failed query that the app ignores stays an unhandled rejection, and another tool's wrapper stays", async () => {
   const result = await runScript(`

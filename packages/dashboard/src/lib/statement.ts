@@ -10,7 +10,7 @@ const elide = (text: string, part: RegExp, maxLength: number): string =>
   )
 
 /** Long column lists and joins are elided, because they would push the table and condition out of sight. */
-export const outline = (statement: string): string =>
+export const shortenSql = (statement: string): string =>
   statement.length > SHORT_TEXT ? elide(elide(statement, COLUMNS, 30), JOINS, 120) : statement
 
 /** A statement's id changes with each run, so a link names the statement by this hash of its text. */

@@ -10,7 +10,7 @@ import {
   type OwnSource,
   type Sources,
 } from '../contracts/source'
-import { attempt, shared, type Outcome } from '../util/async'
+import { attempt, singleFlight, type Outcome } from '../util/async'
 import type { Dispose } from '../util/dispose'
 import { memoByKey } from '../util/lazy'
 import { createNamer } from '../util/values'
@@ -100,7 +100,7 @@ export function createSourceRegistry(
   }
 
   const callAllOf = memoByKey((hook: Hook) =>
-    shared(() =>
+    singleFlight(() =>
       Promise.all(withHook(hook).map(async (named) => ({ ...named, ...(await call(named, hook)) }))),
     ),
   )

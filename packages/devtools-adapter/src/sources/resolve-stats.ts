@@ -6,6 +6,7 @@ export type ResolveStats = Pick<
 >
 
 /**
+ * Counts one call of a DI container's `resolve()` for a provider.
  * `builtEarlier` means that an instance existed before watching began, so the time of the first resolve is
  * unknown.
  */

@@ -13,7 +13,7 @@ export function trackChangedStats(totals: Totals): () => [key: string, RunRecord
     seen = totals.counters().requestCount
     if (seen === since) return []
     return [...totals.routes()]
-      .filter(([, { changedAt }]) => changedAt > since)
+      .filter(([, { changedAtCount }]) => changedAtCount > since)
       .map(([key, route]) => [key, { latency: summaryOf(route), bins: toSketchData(route.sketch).bins }])
   }
 }

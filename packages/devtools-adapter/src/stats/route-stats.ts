@@ -22,7 +22,7 @@ export interface RouteStats {
   statuses: Map<number, StatusStats>
   streaming: boolean
   /** This is the value that the total request count had when the route last changed. */
-  changedAt: number
+  changedAtCount: number
   summary: RouteLatency | undefined
 }
 
@@ -30,7 +30,7 @@ export const createRouteStats = (): RouteStats => ({
   sketch: createSketch(),
   statuses: new Map(),
   streaming: false,
-  changedAt: 0,
+  changedAtCount: 0,
   summary: undefined,
 })
 

@@ -30,6 +30,7 @@ export interface TotalsReader {
  */
 export function routeLatencyOf(totals: Totals, afterCount = 0): RouteLatencyMap {
   const map: RouteLatencyMap = {}
-  for (const [key, route] of totals.routes()) if (route.changedAt > afterCount) map[key] = summaryOf(route)
+  for (const [key, route] of totals.routes())
+    if (route.changedAtCount > afterCount) map[key] = summaryOf(route)
   return map
 }

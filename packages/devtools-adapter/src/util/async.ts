@@ -23,7 +23,7 @@ export async function attempt<T>(run: () => Awaitable<T>, timeoutMs: number): Pr
 /**
  * Deduplicates calls: those made while `run` is pending, or within `reuseMs` of its end, share its result.
  */
-export function shared<T>(run: () => Promise<T>, reuseMs = 0): () => Promise<T> {
+export function singleFlight<T>(run: () => Promise<T>, reuseMs = 0): () => Promise<T> {
   let result: Promise<T> | undefined
   let expiresAt = 0
   return () => {

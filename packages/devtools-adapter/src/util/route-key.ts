@@ -8,6 +8,7 @@ const KNOWN_METHODS = new Set(METHODS)
 /** Maps unknown methods to `OTHER`. HTTP/2 lets a client invent methods, and each would add a key. */
 export const boundedMethod = (method = ''): string => (KNOWN_METHODS.has(method) ? method : 'OTHER')
 
+/** Builds a key such as `GET /users/:id`. An operation's key has the same form, as in `job emails`. */
 export const routeKey = (method: string, path: string): string => `${method} ${path}`
 
 export function splitRouteKey(key: string): { method: string; route: string } {

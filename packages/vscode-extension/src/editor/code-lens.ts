@@ -21,12 +21,13 @@ export function createCodeLenses(
     )
       return []
     const path = await realpath(document.uri.fsPath).catch(() => document.uri.fsPath)
-    return lensesFor(state, (file) => relative(file, path) === '').map(
-      ({ line, title, place }) =>
+    const isSameFile = (file: string): boolean => relative(file, path) === ''
+    return lensesFor(state, isSameFile).map(
+      ({ line, title, place: dashboardPage }) =>
         new vscode.CodeLens(new vscode.Range(line - 1, 0, line - 1, 0), {
           title,
           command: 'kickscope.openDashboard',
-          arguments: [place],
+          arguments: [dashboardPage],
         }),
     )
   }

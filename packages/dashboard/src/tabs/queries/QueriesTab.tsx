@@ -5,7 +5,7 @@ import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { matchesQuery } from '../../lib/search'
 import { createStableOrder } from '../../lib/stable-order'
-import { outline, statementKey } from '../../lib/statement'
+import { shortenSql, statementKey } from '../../lib/statement'
 import { Empty, Notice } from '../../ui/Empty'
 import { Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Loaded } from '../../ui/Loaded'
@@ -32,7 +32,7 @@ function Row(props: { query: QueryGroup }): JSX.Element {
           title={`Show the requests that ran ${props.query.statement}`}
           class="code line-clamp-3 rounded-sm wrap-anywhere hover:underline"
         >
-          {outline(props.query.statement)}
+          {shortenSql(props.query.statement)}
         </a>
         <span class="mt-1 flex flex-wrap gap-x-4 font-mono text-caption leading-6 text-muted">
           <Show when={props.query.source}>

@@ -5,7 +5,7 @@ import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-
 import { lazyView } from '../../ui/lazy-view'
 import { useDashboard } from '../../context'
 import { createStableOrder } from '../../lib/stable-order'
-import { outline, statementKey } from '../../lib/statement'
+import { shortenSql, statementKey } from '../../lib/statement'
 import { queriesData } from '../queries/data'
 import { createAction } from '../../store/action'
 import { Badge } from '../../ui/Badge'
@@ -156,7 +156,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
             onClick={() => location.update({ query: '' })}
           >
             <span class="truncate">
-              {outline(statement()?.statement ?? 'A statement that this run has not made')}
+              {shortenSql(statement()?.statement ?? 'A statement that this run has not made')}
             </span>{' '}
             <X size={14} class="shrink-0" />
           </button>

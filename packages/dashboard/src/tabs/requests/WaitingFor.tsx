@@ -1,6 +1,6 @@
 import type { RunningRequest } from '@kickscope/kit'
 import { Show, type JSX } from 'solid-js'
-import { outline } from '../../lib/statement'
+import { shortenSql } from '../../lib/statement'
 import { shortLocation, SourceLink } from '../../ui/SourceLink'
 
 function describeWait({ kind, waitsForConnection }: NonNullable<RunningRequest['waitingFor']>): string {
@@ -15,7 +15,7 @@ export function WaitingFor(props: { request: RunningRequest; withSource?: boolea
     <Show when={props.request.waitingFor} fallback={props.request.stuck && 'No response has been sent.'}>
       {(span) => (
         <>
-          {describeWait(span())} <span class="font-mono">{outline(span().name)}</span>
+          {describeWait(span())} <span class="font-mono">{shortenSql(span().name)}</span>
           <Show when={props.withSource && span().source}>
             {(source) => (
               <>

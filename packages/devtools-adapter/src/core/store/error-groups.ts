@@ -5,7 +5,8 @@ const MAX_GROUPS = 100
 /** A word with a digit in it is taken for an id, so `no user 7` and `no user 8` are one error. */
 const WORD = /[\w-]+/g
 
-const withoutIds = (message: string): string => message.replace(WORD, (word) => (/\d/.test(word) ? '#' : word))
+const withoutIds = (message: string): string =>
+  message.replace(WORD, (word) => (/\d/.test(word) ? '#' : word))
 
 /** A group is replaced by a new object whenever it changes. */
 export interface StoredErrorGroup {

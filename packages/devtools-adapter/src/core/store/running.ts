@@ -175,7 +175,10 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
         else uploads.sample(activity)
       }
       const recorded = longRunning.filter(({ timeline }) => timeline).sort((a, b) => a.number - b.number)
-      boundRunning([...recorded.filter((each) => !isStreaming(each)), ...recorded.filter(isStreaming)], spans.trim)
+      boundRunning(
+        [...recorded.filter((each) => !isStreaming(each)), ...recorded.filter(isStreaming)],
+        spans.trim,
+      )
     },
   }
 }

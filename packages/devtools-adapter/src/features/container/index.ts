@@ -3,10 +3,10 @@ import type { Feature, Topic } from '../../contracts/feature'
 import type { Sources } from '../../contracts/source'
 import type { Locator } from '../../reflection/locations/locator'
 import { jsonEndpoint } from '../../transport/json-endpoint'
-import { mapSliced, shared } from '../../util/async'
+import { mapSliced, singleFlight } from '../../util/async'
 import { collectContainer, diffRegistrations, toGraph, type ContainerReading } from './reading'
 import { containerFindings } from './rules'
-import { withOrigins } from './origins'
+import { withLocations } from './origins'
 
 const MAX_CHANGES_PER_FRAME = 100
 const MAX_REPORTED_CHANGES = 1000
@@ -55,7 +55,7 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
   let count = 0
   /** Holds the latest response that a client received, until it is persisted. */
   let lastServed: ContainerResponse | undefined
-  const read = shared(async () => {
+  const read = singleFlight(async () => {
     const reading = await collectContainer(sources)
     count = reading.body.count
     return reading
@@ -73,7 +73,7 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
       jsonEndpoint('/container', async ({ query }) => {
         const { body } = await read()
         if (query.get('source') === 'false') return body
-        lastServed = await withOrigins(body, sources, locator)
+        lastServed = await withLocations(body, sources, locator)
         return lastServed
       }),
       jsonEndpoint('/graph', async () => toGraph((await read()).body.registrations)),

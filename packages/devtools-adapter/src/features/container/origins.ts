@@ -13,7 +13,7 @@ function listModules(sources: Sources): (ModuleInfo & Defined)[] {
 }
 
 /** Adds where each provider and module is defined: a location in the app's code, or a library's name. */
-export async function withOrigins(
+export async function withLocations(
   body: ContainerResponse,
   sources: Sources,
   { learn }: Locator,

@@ -60,7 +60,8 @@ export function createPublisher(traffic: OwnTraffic, run: RunScript): Publisher 
 
   function changedKeys(): string[][] {
     const keys: string[] = []
-    for (const [key, { changedAt }] of traffic.routes()) if (changedAt > member.sentCount) keys.push(key)
+    for (const [key, { changedAtCount }] of traffic.routes())
+      if (changedAtCount > member.sentCount) keys.push(key)
     if (keys.length > 0 && traffic.timeline) keys.push(OVERALL)
     const batches = [keys.splice(0, ROUTES_PER_WRITE)]
     while (keys.length > 0) batches.push(keys.splice(0, ROUTES_PER_WRITE))

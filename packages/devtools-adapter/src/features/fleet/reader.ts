@@ -55,8 +55,8 @@ function createTable(header: ReadHeader): Table {
       const previous = routes.get(key)
       if (previous) count(previous, -1)
       count(route, 1)
-      route.changedAt =
-        previous?.sketch.count === route.sketch.count ? previous.changedAt : counts.requestCount
+      route.changedAtCount =
+        previous?.sketch.count === route.sketch.count ? previous.changedAtCount : counts.requestCount
       routes.set(key, route)
     },
   }

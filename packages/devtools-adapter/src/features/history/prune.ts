@@ -19,7 +19,9 @@ export async function prune(folder: string, id: string, onUnreadable: OnUnreadab
   const runs = await Promise.all(listed.map((run) => readRun(run, ['figures'])))
   const running = runs.filter((run) => run.id === id || !hasEnded(run)).reverse()
   // A save in watch mode leaves a run in which nothing happened. Such runs are removed first.
-  const ended = runs.filter((run) => !running.includes(run)).sort((a, b) => Number(isEmpty(a)) - Number(isEmpty(b)))
+  const ended = runs
+    .filter((run) => !running.includes(run))
+    .sort((a, b) => Number(isEmpty(a)) - Number(isEmpty(b)))
   const unreadable = names
     .filter((name) => isRunFile(name) && !runs.some(({ file }) => basename(file) === name))
     .sort()

@@ -19,6 +19,7 @@ export function metaFeature({ features, identity, hosts }: MetaOptions): Feature
   const read = (): MetaResponse => ({
     protocolVersion: PROTOCOL_VERSION,
     app: identity.project().name,
+    // `host` is the web framework. Its name is preferred to that of a bare server attached beside it.
     host: (hosts().find(({ isBare }) => !isBare) ?? hosts()[0])?.name ?? '',
     pid: process.pid,
     instance: identity.instance(),

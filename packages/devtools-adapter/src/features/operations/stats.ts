@@ -23,7 +23,7 @@ export function countOperations(events: Pick<CoreEvents, 'operationEnd'>): Total
   events.operationEnd.subscribe((key, durationMs, failed) => {
     const stats = statsByKey.get(key) ?? createRouteStats()
     statsByKey.set(key, stats)
-    stats.changedAt = ++requestCount
+    stats.changedAtCount = ++requestCount
     countRequest(stats, failed ? FAILED : OK, durationMs, false)
   })
 

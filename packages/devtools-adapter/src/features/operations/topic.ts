@@ -12,7 +12,7 @@ export function operationsTopic(
 
   function frameOf(totals: Totals, afterCount?: number): StreamFrame & { known: number } {
     const all = totals.routes()
-    const changed = [...all].filter(([, { changedAt }]) => changedAt > (afterCount ?? 0))
+    const changed = [...all].filter(([, { changedAtCount }]) => changedAtCount > (afterCount ?? 0))
     return {
       type: 'operations',
       full: afterCount === undefined,

@@ -4,7 +4,7 @@ import { describeValue, finite, isObject } from '../../util/values'
 import type { FindingDraft, Feature } from '../../contracts/feature'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
-import { shared } from '../../util/async'
+import { singleFlight } from '../../util/async'
 import { queueFamilies } from './metrics'
 import type { Redactor } from '../../redaction/redactor'
 import { disambiguate, type LocatedQueue } from './names'
@@ -72,7 +72,7 @@ function withoutWorker(queues: QueueStats[]): FindingDraft[] {
 }
 
 export function queuesFeature(options: QueuesOptions): Feature {
-  const read = shared(() => collectQueues(options), REUSE_MS)
+  const read = singleFlight(() => collectQueues(options), REUSE_MS)
   return {
     capability: () => options.sources.has('queueStats') && 'queues',
     endpoints: [

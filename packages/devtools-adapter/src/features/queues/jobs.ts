@@ -52,7 +52,15 @@ export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOpt
       createdAt: toTime(createdAt),
       startedAt: toTime(startedAt),
       finishedAt: toTime(finishedAt),
-      error: failure && stacks.unmappedDetails(snapshotError({ ...failure, name, message: failure.message || '(no message)' }, redactor.text, 'whole')),
+      error:
+        failure &&
+        stacks.unmappedDetails(
+          snapshotError(
+            { ...failure, name, message: failure.message || '(no message)' },
+            redactor.text,
+            'whole',
+          ),
+        ),
     }
   }
 

@@ -55,7 +55,7 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
     record(key, status, ms, streaming, now) {
       const route = routes.get(key) ?? addRoute(key)
       firstRequestAt ??= Date.now() - (clock() - now) - ms
-      route.changedAt = ++requestCount
+      route.changedAtCount = ++requestCount
       const bin = binOf(route.sketch, ms)
       countRequest(route, status, ms, streaming, bin)
       if (status >= 500) errorCount++

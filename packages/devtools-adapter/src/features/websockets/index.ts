@@ -6,7 +6,7 @@ import { perInstance, type InstanceMetric } from '../../contracts/scrape'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { HttpError } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
-import { shared } from '../../util/async'
+import { singleFlight } from '../../util/async'
 import type { Redactor } from '../../redaction/redactor'
 
 const MAX_NAMESPACES = 100
@@ -107,7 +107,7 @@ const METRICS: InstanceMetric[] = [
 export function websocketsFeature(
   options: WebSocketsOptions,
 ): Feature & { read(): Promise<WsResponse | undefined> } {
-  const read = shared(() => collectWs(options))
+  const read = singleFlight(() => collectWs(options))
   return {
     read,
     capability: () => options.sources.has('wsStats') && 'ws',

@@ -23,29 +23,29 @@ export function splitAlternatives(source: string): string[] {
 
 const unescape = (piece: string): string => piece.replace(/^\\(?=\W)/, '')
 
-const V4_MOUNT_END = /(?:\\\/\?)?\(\?=\\\/\|\$\)$/
-const V4_PARAMETER = /^\(\?:((?:\\[./])*)(\(.*)\)$/
-const V4_DEFAULT_CAPTURE = /^\((?:\[\^[\\/.]+\]|\(\?:\(\?!.*\)\.\))\+\?\)$/
+const EXPRESS4_MOUNT_END = /(?:\\\/\?)?\(\?=\\\/\|\$\)$/
+const EXPRESS4_PARAMETER = /^\(\?:((?:\\[./])*)(\(.*)\)$/
+const EXPRESS4_DEFAULT_CAPTURE = /^\((?:\[\^[\\/.]+\]|\(\?:\(\?!.*\)\.\))\+\?\)$/
 
 /**
  * Decompiles one alternative from path-to-regexp 0.1. It removes the parameter names that it uses from the
  * front of `names`.
  */
-export function decompileV4(source: string, names: string[]): string | undefined {
-  if (!source.startsWith('^') || !V4_MOUNT_END.test(source)) return undefined
-  return pieces(source.slice(1).replace(V4_MOUNT_END, ''))
+export function decompileExpress4(source: string, names: string[]): string | undefined {
+  if (!source.startsWith('^') || !EXPRESS4_MOUNT_END.test(source)) return undefined
+  return pieces(source.slice(1).replace(EXPRESS4_MOUNT_END, ''))
     .map((piece) => {
       if (piece === '(.*)') return '*'
-      const [, prefix = '', groups] = V4_PARAMETER.exec(piece) ?? []
+      const [, prefix = '', groups] = EXPRESS4_PARAMETER.exec(piece) ?? []
       if (groups === undefined || names.length === 0) return unescape(piece)
       const [capture = '', repeat] = pieces(groups)
-      const constraint = V4_DEFAULT_CAPTURE.test(capture) ? '' : capture
+      const constraint = EXPRESS4_DEFAULT_CAPTURE.test(capture) ? '' : capture
       return `${prefix.replaceAll('\\', '')}:${names.shift()}${constraint}${repeat ? '*' : ''}`
     })
     .join('')
 }
 
-export interface V8Key {
+export interface Express5Key {
   type: string
   name: string
 }
@@ -54,7 +54,10 @@ export interface V8Key {
  * Decompiles an expression from path-to-regexp 8. A path with optional parts gives one result for each of its
  * forms.
  */
-export function decompileV8(source: string, keys: V8Key[]): { path: string; source: string }[] | undefined {
+export function decompileExpress5(
+  source: string,
+  keys: Express5Key[],
+): { path: string; source: string }[] | undefined {
   const [start, body = '', ...end] = pieces(source)
   if (start !== '^' || !body.startsWith('(?:')) return undefined
   const remaining = [...keys]

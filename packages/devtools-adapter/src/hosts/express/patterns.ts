@@ -2,7 +2,7 @@ import { types } from 'node:util'
 import { closureScopes } from '../../reflection/closures'
 import { isObject, textOf } from '../../util/values'
 import { regExpLabel } from '../paths'
-import { decompileV4, decompileV8, splitAlternatives, type V8Key } from './decompile'
+import { decompileExpress4, decompileExpress5, splitAlternatives, type Express5Key } from './decompile'
 import type { Layer, Matcher, PathArgument, Route, Router } from './shapes'
 
 /** A pattern is one alternative of a layer's path. */
@@ -41,7 +41,7 @@ function fromMatcher(path: string | RegExp, matcher: Matcher | undefined): Patte
   }
 }
 
-function fromRouter22(matcher: Matcher): Pattern[] {
+function fromRouterV2_2(matcher: Matcher): Pattern[] {
   // The closure's variables are found by type, since a bundler may have changed their names.
   const [innerScope = {}, outerScope = {}] = closureScopes(matcher)
   const captured: unknown[] = Object.values(innerScope)
@@ -59,7 +59,7 @@ function fromRouter22(matcher: Matcher): Pattern[] {
       ),
     ]
   if (types.isRegExp(regexp) && Array.isArray(keys)) {
-    const forms = decompileV8(regexp.source, keys as V8Key[])
+    const forms = decompileExpress5(regexp.source, keys as Express5Key[])
     if (forms) return forms.map(({ path, source }) => fromSource(path, source, regexp.flags))
   }
   return [fromMatcher(UNREADABLE_MOUNT, matcher)]
@@ -68,7 +68,7 @@ function fromRouter22(matcher: Matcher): Pattern[] {
 function fromExpress4({ source, flags }: RegExp, keys: Layer['keys'] = []): Pattern[] {
   const names = keys.map(({ name }) => name).filter((name) => typeof name === 'string')
   const forms = splitAlternatives(source).map((alternative) => {
-    const path = decompileV4(alternative, names)
+    const path = decompileExpress4(alternative, names)
     // The named groups of a hand-written expression are among the keys too.
     if (path === undefined) names.splice(0, alternative.match(/\(\?<\w+>/g)?.length ?? 0)
     return { alternative, path }
@@ -89,7 +89,7 @@ export function mountPatterns(layer: Layer): Pattern[] {
   if (layer.slash || regexp?.fast_slash) return [ROOT]
   if (regexp) return fromExpress4(regexp, layer.keys)
   if (!matchers) throw new Error('a layer has neither `regexp` nor `matchers`')
-  if (rawPath === undefined) return matchers.flatMap(fromRouter22)
+  if (rawPath === undefined) return matchers.flatMap(fromRouterV2_2)
   return flatten(rawPath).map((path, index) => fromMatcher(path, matchers[index]))
 }
 

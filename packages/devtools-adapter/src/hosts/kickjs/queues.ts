@@ -1,7 +1,7 @@
 import type { QueueStats, Source } from '@kickscope/kit/protocol'
 import { closureVariables } from '../../reflection/closures'
 import { bullmqSource, isQueue, QUEUE_TIMEOUT_MS } from '../../sources/bullmq'
-import { attempt, shared } from '../../util/async'
+import { attempt, singleFlight } from '../../util/async'
 import type { Dispose } from '../../util/dispose'
 import { hasMethods } from '../../util/values'
 import { nameOfToken, type Container } from './shapes'
@@ -49,7 +49,7 @@ function queueReader(queue: object): Reader {
  * ever pending.
  */
 function adapterReader(adapter: QueueAdapter, name: string): Reader {
-  const readStats = shared(async () => adapter.getQueueStats(name))
+  const readStats = singleFlight(async () => adapter.getQueueStats(name))
   return {
     async read() {
       const outcome = await attempt(readStats, QUEUE_TIMEOUT_MS)

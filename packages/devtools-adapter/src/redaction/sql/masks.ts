@@ -1,4 +1,4 @@
-// Masks the values of a statement and keeps its syntax, whether it stands alone or in a log line.
+// This file masks the values of a statement and keeps its syntax, whether it stands alone or in a log line.
 import { findInEscaped, type Escaping } from '../escapes'
 import { addShifted, REDACTED, type FindMasks, type Mask } from '../masks'
 import type { KindOf, NameKind } from '../names'
@@ -34,8 +34,11 @@ function maskSecretTokens(sql: string, tokens: Token[], syntax: Syntax, kindOf: 
 /** Strings and comments may hold JSON, URLs and keys of their own. */
 function findInsideToken(sql: string, token: Token, syntax: Syntax, find: FindMasks): Mask[] {
   const content = sql.slice(token.contentStart, token.contentEnd)
-  if (token.type !== 'string' || sql[token.start] === '$') return find(content)
-  const hasBackslashes = syntax.backslashEscapes || /e/i.test(sql[token.start]!)
+  const isDollarQuoted = sql[token.start] === '$'
+  if (token.type !== 'string' || isDollarQuoted) return find(content)
+  // In PostgreSQL, backslashes escape only in a string that is written as E'…'.
+  const isEscapeString = /e/i.test(sql[token.start]!)
+  const hasBackslashes = syntax.backslashEscapes || isEscapeString
   return findInEscaped(content, hasBackslashes ? BACKSLASHES : DOUBLED_QUOTES, find)
 }
 
@@ -87,8 +90,8 @@ export function findInEmbeddedSql(text: string, kindOf: KindOf): Mask[] {
 }
 
 /**
- * Maps each of the first positions to the kind of its column's name, or to `undefined` for an ordinary column.
- * A position that is missing could not be placed, and its value must not be shown.
+ * Maps the first `maxCount` parameter indexes to the kind of secret that their column holds, or to `undefined`
+ * for an ordinary column. An index that is missing was not found in the statement, and its value must not be shown.
  */
 export function placeParameters(
   sql: string,

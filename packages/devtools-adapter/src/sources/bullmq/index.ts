@@ -1,7 +1,7 @@
 import { errorMonitor, EventEmitter } from 'node:events'
 import type { QueueStats, Source } from '@kickscope/kit/protocol'
 import { JOBS, QUEUE_LOCATION, type OwnSource, type QueueLocation } from '../../contracts/source'
-import { attempt, shared } from '../../util/async'
+import { attempt, singleFlight } from '../../util/async'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { messageOf } from '../../util/values'
 import { wrongArgument } from '../wrong-argument'
@@ -61,7 +61,7 @@ function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): D
   }
 
   // Commands to a Redis that hangs pile up in the client, so only one read is ever pending.
-  const readOnce = shared(async () => {
+  const readOnce = singleFlight(async () => {
     await whenOnline()
     return readQueue(queue, driver)
   })

@@ -11,7 +11,10 @@ const toRawJob = (job: Job): RawJob => ({
   createdAt: job.timestamp,
   startedAt: job.processedOn,
   finishedAt: job.finishedOn,
-  failure: job.failedReason || job.stacktrace?.length ? { message: job.failedReason ?? '', stack: job.stacktrace?.at(-1) } : undefined,
+  failure:
+    job.failedReason || job.stacktrace?.length
+      ? { message: job.failedReason ?? '', stack: job.stacktrace?.at(-1) }
+      : undefined,
 })
 
 /**

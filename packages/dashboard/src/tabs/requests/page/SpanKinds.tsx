@@ -1,8 +1,11 @@
 import type { TimelineEvent } from '@kickscope/kit'
 import { formatMs, plural } from '@kickscope/kit/format'
 import { Show, type Component, type JSX, type ParentProps } from 'solid-js'
-import { outline } from '../../../lib/statement'
+import { shortenSql } from '../../../lib/statement'
 import type { Tone } from '../../../ui/Badge'
+
+/** A shorter wait for a connection is only noise in a row. */
+const MIN_SHOWN_WAIT_MS = 5
 
 export interface RowProps {
   /** For a group, this is the name that its members share. */
@@ -39,14 +42,14 @@ function QueryRow(props: RowProps): JSX.Element {
     props.events.reduce((total, event) => total + (event[field] ?? 0), 0)
   return (
     <>
-      <Name>{outline(props.name)}</Name>
+      <Name>{shortenSql(props.name)}</Name>
       <Show when={props.events.every(({ rows }) => rows !== undefined)}>
         <Result>{plural(sum('rows'), 'row')}</Result>
       </Show>
       <Show when={props.events[0].waitsForConnection}>
         <Result class="text-warn">no connection yet</Result>
       </Show>
-      <Show when={props.events.length === 1 && sum('waitMs') >= 5}>
+      <Show when={props.events.length === 1 && sum('waitMs') >= MIN_SHOWN_WAIT_MS}>
         <Result>waited {formatMs(sum('waitMs'))}</Result>
       </Show>
     </>

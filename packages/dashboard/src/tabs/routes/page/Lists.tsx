@@ -14,7 +14,7 @@ import { hrefTo } from '../../../lib/location'
 import { Badge } from '../../../ui/Badge'
 import { Card } from '../../../ui/Card'
 import { StatusBadge } from '../../requests/StatusBadge'
-import { outline, statementKey } from '../../../lib/statement'
+import { shortenSql, statementKey } from '../../../lib/statement'
 import { Nothing } from './Bars'
 
 const SHOWN = 5
@@ -96,7 +96,7 @@ export function Statements(props: { queries: QueryGroup[]; tally: QueryTally | u
           <Index each={props.queries.slice(0, 2 * SHOWN)}>
             {(query) => (
               <Row href={hrefTo('requests', { query: statementKey(query().statement) })}>
-                <span class="code mr-auto truncate">{outline(query().statement)}</span>
+                <span class="code mr-auto truncate">{shortenSql(query().statement)}</span>
                 <span class="shrink-0 text-muted tabular-nums">{formatCount(query().count)}×</span>
                 <span class="w-16 shrink-0 text-right font-medium tabular-nums">
                   {formatMs(query().totalMs)}
