@@ -21,12 +21,13 @@ const MYSQL2: Pick<Instrumentation, 'name' | 'package' | 'majors'> = {
 }
 const QUERY_METHODS = ['query', 'execute']
 
-const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'mysql2'))
+const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'mysql2', 'mysql'))
 
 /** A `CALL`, or a text of several statements, gives a list of results. Its length is no count of rows. */
 function rowsOf(result: unknown, fields: unknown): unknown {
   if (!Array.isArray(result)) return isObject(result) && result.affectedRows
-  const hasOneResult = Array.isArray(fields) && fields.every((field) => isObject(field) && !Array.isArray(field))
+  const hasOneResult =
+    Array.isArray(fields) && fields.every((field) => isObject(field) && !Array.isArray(field))
   return hasOneResult ? result.length : undefined
 }
 

@@ -14,7 +14,7 @@ interface QueryConfig {
   submit?: unknown
 }
 
-const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'pg'))
+const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'pg', 'postgres'))
 
 /** Several statements in one text give a result each. */
 const rowsOf = (result: unknown): unknown =>

@@ -1,5 +1,5 @@
 import { CONNECTION } from '../core/kinds/connection'
-import { QUERY, type QueryResult } from '../core/kinds/query'
+import { QUERY, type Query, type QueryResult } from '../core/kinds/query'
 import type { Span } from '../core/model'
 import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
@@ -27,7 +27,7 @@ function statementIn([first]: unknown[]): string | undefined {
   return typeof text === 'string' ? text : undefined
 }
 
-export function createPoolWatch(tracer: Tracer, driver: string): PoolWatch {
+export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['dialect']): PoolWatch {
   const checkouts = new WeakMap<object, Checkout | undefined>()
   const presentCallers = tracer.safely(callSite)
   /** This is the `query()` call of the app's that is on the stack. */
@@ -38,7 +38,7 @@ export function createPoolWatch(tracer: Tracer, driver: string): PoolWatch {
   function startWait(callers: CallSite): Span<object> | undefined {
     const statement = asking && statementIn(asking.args)
     return statement
-      ? tracer.start(QUERY, { statement, waitsForConnection: true }, { callers })
+      ? tracer.start(QUERY, { statement, dialect, waitsForConnection: true }, { callers })
       : tracer.start(CONNECTION, driver, { callers })
   }
 
@@ -72,7 +72,7 @@ export function createPoolWatch(tracer: Tracer, driver: string): PoolWatch {
       const checkout = checkouts.get(connection)
       if (checkout) checkouts.set(connection, undefined)
       const callers = checkout?.callers ?? findCallers()
-      return tracer.start(QUERY, { statement, params, waitMs: checkout?.waitMs }, { callers })
+      return tracer.start(QUERY, { statement, dialect, params, waitMs: checkout?.waitMs }, { callers })
     },
   }
 }

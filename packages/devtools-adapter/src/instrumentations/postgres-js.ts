@@ -21,7 +21,8 @@ interface PostgresQuery extends Partial<Record<'resolve' | 'reject' | 'fulfil' |
 }
 
 /** The results of `sql(name)` and `sql(list)`, and nested queries, all have a `then`. */
-const isHelper = (arg: unknown): boolean => (Array.isArray(arg) ? arg.some(isHelper) : hasMethods(arg, 'then'))
+const isHelper = (arg: unknown): boolean =>
+  Array.isArray(arg) ? arg.some(isHelper) : hasMethods(arg, 'then')
 
 /** Calls back when a property is first set. It is an ordinary property from then on. */
 function onFirstSet(target: object, name: string, listener: (self: object) => void): Dispose {
@@ -38,7 +39,11 @@ function watchQuery(tracer: Tracer, query: PostgresQuery, callers: CallSite): vo
     ? (['fulfil', 'fail', 'connection'] as const)
     : (['resolve', 'reject', 'string'] as const)
   const start = clock()
-  const span = tracer.start(QUERY, { statement: query.strings.join('?') }, { callers, start })
+  const span = tracer.start(
+    QUERY,
+    { statement: query.strings.join('?'), dialect: 'postgres' },
+    { callers, start },
+  )
   let waitMs: number | undefined
   onFirstSet(query, sent, () => (waitMs = clock() - start))
 
@@ -49,7 +54,13 @@ function watchQuery(tracer: Tracer, query: PostgresQuery, callers: CallSite): vo
       // Version 3 has turned `parameters` into text. `args` has the values, but helpers shift their positions.
       const isAligned = args.length === parameters?.length && !args.some(isHelper)
       const params = built?.values ?? (isAligned ? args : parameters)
-      tracer.end(span, { statement: built?.text ?? string, params, waitMs, ...resultOf(outcome) })
+      tracer.end(span, {
+        statement: built?.text ?? string,
+        dialect: 'postgres',
+        params,
+        waitMs,
+        ...resultOf(outcome),
+      })
       return original(outcome)
     }
   }

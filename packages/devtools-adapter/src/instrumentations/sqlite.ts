@@ -18,7 +18,7 @@ export const SQLITE: Instrumentation = {
   file: /better_sqlite3\.node$/,
   patch({ Statement, Database }: Record<'Statement' | 'Database', Class>, tracer) {
     function run(query: Query, work: () => unknown, rowsOf?: (result: unknown) => unknown): unknown {
-      const span = tracer.start(QUERY, query)
+      const span = tracer.start(QUERY, { ...query, dialect: 'sqlite' })
       try {
         const result = work()
         tracer.end(span, { rows: rowsOf?.(result) })

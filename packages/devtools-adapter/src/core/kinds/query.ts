@@ -1,3 +1,4 @@
+import type { Dialect } from '../../redaction/sql/tokens'
 import { createStatementReader } from '../../redaction/statement'
 import { memoByObject } from '../../util/lazy'
 import { finite, toThreeDecimals } from '../../util/values'
@@ -5,6 +6,8 @@ import type { SpanFields, SpanKind } from './kind'
 
 export interface Query {
   statement: string
+  /** The dialect decides how quotes and escapes are read. Without one, the statement is read in each that fits. */
+  dialect?: Dialect
   /** Parameters come by position or by name. */
   params?: unknown
   /** This is how long the query waited for a connection before its span started. */
@@ -13,7 +16,7 @@ export interface Query {
 }
 
 /** A driver that builds its statement late gives it with the result. */
-export interface QueryResult extends Partial<Pick<Query, 'statement' | 'params'>> {
+export interface QueryResult extends Partial<Pick<Query, 'statement' | 'dialect' | 'params'>> {
   rows?: unknown
 }
 
@@ -23,8 +26,8 @@ export const QUERY: SpanKind<Query, QueryResult> = {
   hasCallers: true,
   isAppWide: true,
 
-  redact({ statement: text, params, waitMs, waitsForConnection }, redactor) {
-    const statement = statementReaderOf(redactor)(text)
+  redact({ statement: text, dialect, params, waitMs, waitsForConnection }, redactor) {
+    const statement = statementReaderOf(redactor)(text, dialect)
     return {
       kind: 'query',
       name: statement.text(),
@@ -36,9 +39,9 @@ export const QUERY: SpanKind<Query, QueryResult> = {
     }
   },
 
-  redactResult({ statement: text, params, rows }, redactor): Partial<SpanFields> {
+  redactResult({ statement: text, dialect, params, rows }, redactor): Partial<SpanFields> {
     if (!text) return { rows: finite(rows) }
-    const statement = statementReaderOf(redactor)(text)
+    const statement = statementReaderOf(redactor)(text, dialect)
     return { name: statement.text(), params: statement.params(params), rows: finite(rows), statement }
   },
 }
