@@ -1,7 +1,8 @@
 import { CACHE } from '../core/kinds/cache'
 import { timelineOf } from '../core/spans'
 import type { Tracer } from '../core/tracer'
-import { isObject } from '../util/values'
+import { disposeAll } from '../util/dispose'
+import { hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
 import { around, watchCall, type OnOutcome } from './wrap'
 
@@ -113,13 +114,25 @@ const nodeRedis: Instrumentation = {
     const start = tracer.safely((queue: object, [name, key]: unknown[]) =>
       startCommand(tracer, queue, name, key),
     )
-    return (
-      Queue &&
-      around<object>(tracer, Queue.prototype, 'addCommand', (queue, args, call) => {
-        const onOutcome = start(queue, args[0] as unknown[])
-        return onOutcome ? watchCall(tracer, args, call, onOutcome) : call(args)
-      })
+    if (!Queue) return undefined
+
+    function watchReply(queue: object, command: unknown, reply: () => unknown): unknown {
+      const onOutcome = start(queue, command as unknown[])
+      return onOutcome ? watchCall(tracer, [], reply, onOutcome) : reply()
+    }
+
+    const watchCommands = around<object>(tracer, Queue.prototype, 'addCommand', (queue, args, call) =>
+      watchReply(queue, args[0], () => call(args)),
     )
+    if (!hasMethods(Queue.prototype, 'addBatch')) return watchCommands
+    // Later releases queue a transaction or a pipeline as a whole, and return a promise for each command.
+    const watchBatches = around<object>(tracer, Queue.prototype, 'addBatch', (queue, args, call) => {
+      const commands = args[0] as { args?: unknown }[]
+      const replies = call(args)
+      if (!Array.isArray(replies)) return replies
+      return replies.map((reply: unknown, at) => watchReply(queue, commands[at]?.args, () => reply))
+    })
+    return disposeAll(watchCommands, watchBatches)
   },
 }
 
