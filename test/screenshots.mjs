@@ -109,7 +109,7 @@ try {
   await sleep(WARM_UP_MS)
   for (const [name, place, colorScheme] of SHOTS.filter(([name]) => isWanted(name))) {
     const page = await browser.newPage({
-      viewport: { width: 1440, height: name === 'request' ? 960 : 900 },
+      viewport: { width: 1440, height: name === 'request' ? 932 : 900 },
       colorScheme,
       reducedMotion: 'reduce',
     })
