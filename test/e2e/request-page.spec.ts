@@ -144,3 +144,15 @@ test("an earlier release's timeline, and a span kind of a later one, are shown a
   await expect(region(page, 'Timeline')).toContainText('4 queries in 4.00 ms')
   await expect(region(page, 'Where the time went')).toHaveCount(0)
 })
+
+test('Send opens a slow request while it runs, and leaves it running', async ({ page, ownApp }) => {
+  const { app, link } = await ownApp({ record: true })
+  const waiting = []
+  app.get('/slow', (_req, res) => waiting.push(res))
+  await page.goto(`${link}#/routes?route=GET /slow`)
+  await page.getByRole('button', { name: 'Send…' }).click()
+  await page.getByRole('button', { name: 'Send', exact: true }).click()
+  await expect(page.getByText('It is still running.')).toBeVisible()
+  waiting[0].status(202).end()
+  await expect(region(page, 'Request details').getByText('202', { exact: true })).toBeVisible()
+})

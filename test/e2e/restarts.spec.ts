@@ -281,3 +281,29 @@ test("a refusal by the app's own check asks for no token, and clears by itself",
   signedIn = true
   await expect(pill(page)).toHaveText('Live')
 })
+
+test('under node --watch, a statement filter keeps its statement through a broken save and a fix', async ({
+  page,
+  after,
+}) => {
+  const source = (port) => `const app = require('express')()
+    const devtools = require(process.env.KICKSCOPE).DevToolsAdapter().attach(app)
+    app.get('/:table', (req, res) => res.json(devtools.span('select * from ' + req.params.table, () => [])))
+    app.listen(${port}, '127.0.0.1')`
+  const project = createProject({ 'app.cjs': source(0) }, after)
+  const watcher = project.start(['--watch', 'app.cjs'])
+  const first = await watcher.app()
+  for (const path of ['/users', '/orders']) await first.call(path)
+  const expectNoReload = await openDashboard(page, `${first.link}#/queries`)
+  await page.getByRole('link', { name: 'select * from orders' }).click()
+  await expect(page.locator('tbody tr')).toHaveText([/orders/])
+
+  project.write({ 'app.cjs': 'not JavaScript' })
+  await expect(pill(page)).toHaveText('Disconnected')
+  project.write({ 'app.cjs': source(new URL(first.origin).port) })
+  const second = await watcher.app(2)
+  // The statements run in the other order this time, so their ids are swapped.
+  for (const path of ['/orders?again', '/users']) await second.call(path)
+  await expect(page.locator('tbody tr')).toHaveText([/orders\?again/])
+  await expectNoReload()
+})
