@@ -1,7 +1,7 @@
 import type { RunningRequest, RunningResponse } from '@kickscope/kit'
 
 /** A request gets a row only after this long, so that ordinary traffic never moves the page. */
-export const MIN_RUNNING_MS = 1000
+const MIN_RUNNING_MS = 1000
 /** A row stays this long after its request has ended, so that it does not vanish under the pointer. */
 const LINGER_MS = 5000
 
