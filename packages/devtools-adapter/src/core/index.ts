@@ -88,20 +88,45 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
   const recordingHooks: Dispose[] = []
   let isStarted = false
 
+  function reportFailure(error: unknown): undefined {
+    log.failure('Something could not be recorded', error)
+    return undefined
+  }
+
   const safely: Tracer['safely'] =
     (run) =>
     (...args) => {
       try {
         return run(...args)
       } catch (error) {
-        log.failure('Something could not be recorded', error)
-        return undefined
+        return reportFailure(error)
       }
     }
 
-  const spanTracer: Pick<Tracer, 'start' | 'end' | 'run' | 'safely'> = {
-    start: safely(spans.start),
-    end: safely(spans.end),
+  // The most frequent calls do not go through `safely`, whose one shared call site V8 cannot inline.
+  const spanTracer: Pick<Tracer, 'start' | 'startStep' | 'end' | 'run' | 'safely'> = {
+    start(kind, data, options) {
+      try {
+        return spans.start(kind, data, options)
+      } catch (error) {
+        return reportFailure(error)
+      }
+    },
+    startStep(req, kind, fn) {
+      try {
+        const activity = tracker.recordedActivityOf(req)
+        return activity && spans.startStep(activity, kind, fn)
+      } catch (error) {
+        return reportFailure(error)
+      }
+    },
+    end(span, result) {
+      try {
+        spans.end(span, result)
+      } catch (error) {
+        reportFailure(error)
+      }
+    },
     run: context.run,
     safely,
   }
@@ -128,10 +153,6 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     declare: safely(registry.register),
     noteOwner: registry.noteOwner,
     followRequests: () => context.need('operations', true),
-    startStep: safely((req, kind, fn) => {
-      const activity = tracker.recordedActivityOf(req)
-      return activity && spans.startStep(activity, kind, fn)
-    }),
     discard: safely(spans.discard),
     current: context.current,
     findParentsWith: spans.findParentsWith,

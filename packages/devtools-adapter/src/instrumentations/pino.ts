@@ -23,11 +23,14 @@ const messageKeyOf = memoByObject((logger: object): string => {
 function toLogLine(logger: Logger, line: string, [given, , levelNumber]: unknown[]): LogLine {
   const written = parseJsonLine(line)
   const messageKey = messageKeyOf(logger)
-  const { [messageKey]: message = '', ...rest } = written ?? { [messageKey]: line.trimEnd() }
+  const all = written ?? { [messageKey]: line.trimEnd() }
+  const { [messageKey]: message = '' } = all
   return {
     level: logger.levels.labels[levelNumber as number] ?? String(written?.level),
     message: messageText(message),
-    fields: Object.fromEntries(Object.entries(rest).filter(([name]) => !PINO_FIELDS.has(name))),
+    fields: Object.fromEntries(
+      Object.entries(all).filter(([name]) => name !== messageKey && !PINO_FIELDS.has(name)),
+    ),
     isTemplate: typeof message === 'string' && message.includes('@{'),
     error: findError([given]),
   }

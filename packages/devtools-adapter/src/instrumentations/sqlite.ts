@@ -17,8 +17,12 @@ export const SQLITE: Instrumentation = {
   majors: [12, 12],
   file: /better_sqlite3\.node$/,
   patch({ Statement, Database }: Record<'Statement' | 'Database', Class>, tracer) {
-    function run(query: Query, work: () => unknown, rowsOf?: (result: unknown) => unknown): unknown {
-      const span = tracer.start(QUERY, { ...query, dialect: 'sqlite' })
+    function run(
+      { statement, params }: Query,
+      work: () => unknown,
+      rowsOf?: (result: unknown) => unknown,
+    ): unknown {
+      const span = tracer.start(QUERY, { statement, params, dialect: 'sqlite' })
       try {
         const result = work()
         tracer.end(span, { rows: rowsOf?.(result) })

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Body, RequestDetails } from '@kickscope/kit/protocol'
 import type { Redactor } from '../../redaction/redactor'
 import { serverOf } from '../../util/response'
-import { captureRequest, captureResponse, type CapturedBody } from './bodies/capture'
+import { captureRequest, captureResponse, snapshotBody, type CapturedBody } from './bodies/capture'
 import { toBody } from './bodies/decode'
 import { mayHaveBody } from './response-state'
 
@@ -31,10 +31,6 @@ export const startExchange = (req: IncomingMessage, res: ServerResponse, withBod
   responseHeaders: undefined,
 })
 
-/** Returns a copy, since the app may go on writing. */
-const snapshot = (body: CapturedBody | undefined, isPartial: boolean): CapturedBody | undefined =>
-  body?.size ? { ...body, chunks: body.chunks.slice(), isPartial } : undefined
-
 /** Returns the exchange as it is now. The copy keeps neither the request nor the response alive. */
 export function snapshotExchange(
   { requestHeaders, requestBody, responseBody }: Exchange,
@@ -47,8 +43,8 @@ export function snapshotExchange(
   const hasBody = req.method !== 'HEAD' && status !== 204 && status !== 304
   return {
     requestHeaders,
-    requestBody: snapshot(requestBody, !req.complete || isShort),
-    responseBody: hasBody ? snapshot(responseBody, !res.writableEnded) : undefined,
+    requestBody: snapshotBody(requestBody, !req.complete || isShort),
+    responseBody: hasBody ? snapshotBody(responseBody, !res.writableEnded) : undefined,
     responseHeaderText,
     responseHeaders: responseHeaderText && serverOf(req) ? undefined : res.getHeaders(),
   }
@@ -79,7 +75,7 @@ export function redactExchange(
       return undefined
     }
   }
-  const responseHeaders = { ...parseHeaders(exchange.responseHeaderText), ...exchange.responseHeaders }
+  const responseHeaders = Object.assign(parseHeaders(exchange.responseHeaderText), exchange.responseHeaders)
   return {
     requestHeaders: redactor.headers(exchange.requestHeaders),
     responseHeaders: redactor.headers(responseHeaders),

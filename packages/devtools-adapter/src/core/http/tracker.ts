@@ -145,13 +145,17 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     }
   }
 
+  /** Frameworks often close a response without the error of the stream that fed it. */
+  function watchSource(this: ServerResponse, source: EventEmitter): void {
+    source.once?.(errorMonitor, (error) => noteError(this.req, error))
+  }
+
   function startRecording(activity: Activity, req: IncomingMessage, res: ServerResponse): void {
     const link = linkTo(activity)
     if (link && !res.headersSent) res.setHeader('X-Debug-Link', link)
     activity.exchange = startExchange(req, res, withBodies)
     recorded.set(req, activity)
-    // Frameworks often close the response without the error of the stream that fed it.
-    res.once('pipe', (source: EventEmitter) => source.once?.(errorMonitor, (error) => noteError(req, error)))
+    res.on('pipe', watchSource)
   }
 
   /** It puts no property on `req` or `res`: Express swaps their prototypes, which makes that slow. */

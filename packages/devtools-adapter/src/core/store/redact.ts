@@ -10,12 +10,20 @@ import { clock } from '../../util/timers'
 import { toThreeDecimals } from '../../util/values'
 import { HTTP, isClientError, isFailure, keysOf } from '../activity'
 import { redactExchange, type Exchange } from '../http/exchange'
+import type { SpanFields } from '../kinds/kind'
 import type { Activity, EndedActivity, Span, Timeline } from '../model'
 import { splitTime, type TimeSplit } from '../time-split'
 import { reasonIn } from './reason'
 
 /** This is an estimate of what a span's callers take. Their file names are shared. */
 const CALLERS_BYTES = 300
+
+const INTERNAL_FIELDS = new Set<string>([
+  'definedBy',
+  'duplicates',
+  'statement',
+  'textLength',
+] satisfies (keyof SpanFields)[])
 
 /** A span's name and source locations are looked up only when somebody reads it. */
 export interface StoredSpan {
@@ -51,19 +59,17 @@ export interface RedactOptions {
 
 /** `secrets` are the values that the request's path held under a secret's name. */
 export function toStoredSpan(span: Span, origin: number, secrets: string[]): StoredSpan {
-  const { definedBy, duplicates, statement, textLength, ...fields } = span.fields
+  const { fields } = span
   let { parent } = span
   while (parent && parent.listing !== 'listed') parent = parent.parent
-  const event: TimelineEvent = {
-    id: span.id,
-    parentId: parent?.id,
-    // The fields are copied before masking, because the list of log lines shares them.
-    ...(secrets.length > 0 ? structuredClone(fields) : fields),
-    startMs: toThreeDecimals(span.start - origin),
-    durationMs: span.durationMs && toThreeDecimals(span.durationMs),
-  }
-  maskValuesIn(event, secrets)
-  return { event, definedBy, callers: span.callers }
+  const event = { id: span.id, parentId: parent?.id } as TimelineEvent & Record<string, unknown>
+  for (const name in fields) if (!INTERNAL_FIELDS.has(name)) event[name] = fields[name as keyof SpanFields]
+  event.startMs = toThreeDecimals(span.start - origin)
+  event.durationMs = span.durationMs && toThreeDecimals(span.durationMs)
+  // The event is copied before it is masked, because the list of log lines shares its fields.
+  const masked = secrets.length > 0 ? structuredClone(event) : event
+  maskValuesIn(masked, secrets)
+  return { event: masked, definedBy: fields.definedBy, callers: span.callers }
 }
 
 export function redactRecording(
@@ -81,7 +87,10 @@ export function redactRecording(
       .toSorted((a, b) => a.start - b.start || a.id - b.id)
       .map((span) => toStoredSpan(span, start, secrets)),
     details: {
-      ...masked,
+      requestHeaders: masked?.requestHeaders,
+      responseHeaders: masked?.responseHeaders,
+      requestBody: masked?.requestBody,
+      responseBody: masked?.responseBody,
       truncated: hasOmitted || timeline.isInterrupted || undefined,
       omitted: hasOmitted ? { ...timeline.omitted } : undefined,
       timeMs: splitTime(timeline, start, end, kind !== HTTP),
@@ -98,9 +107,18 @@ export function identify(
 ): Omit<RequestSummary, 'status' | 'durationMs'> {
   const { route } = splitRouteKey(key)
   // On the wire, an operation has its kind as its method and its name as its URL.
-  const names = kind === HTTP ? { method, url } : { kind, method: kind, url: route }
+  const isRequest = kind === HTTP
   const startedAt = new Date(Date.now() - (clock() - start)).toISOString()
-  return { id: idOf(number), ...names, route, routeKey: key, startedAt, operations }
+  return {
+    id: idOf(number),
+    kind: isRequest ? undefined : kind,
+    method: isRequest ? method : kind,
+    url: isRequest ? url : route,
+    route,
+    routeKey: key,
+    startedAt,
+    operations,
+  }
 }
 
 function redactErrors(
@@ -146,19 +164,21 @@ export function redactActivity(activity: EndedActivity, options: RedactOptions):
   const body = recording?.details.responseBody
   const stored: StoredActivity = {
     number: activity.number,
-    summary: {
-      ...identify(activity, key, url, options),
-      status: activity.status ?? 0,
-      durationMs: toThreeDecimals(durationMs),
-      error: error && {
-        name: error.name,
-        message: error.message,
-        code: error.code,
-        logged: activity.thrown ? undefined : true,
+    summary: Object.assign(
+      identify(activity, key, url, options),
+      {
+        status: activity.status ?? 0,
+        durationMs: toThreeDecimals(durationMs),
+        error: error && {
+          name: error.name,
+          message: error.message,
+          code: error.code,
+          logged: activity.thrown ? undefined : true,
+        },
+        reason: isClientError(activity) ? error?.message || (body && reasonIn(body)) : undefined,
       },
-      reason: isClientError(activity) ? error?.message || (body && reasonIn(body)) : undefined,
-      ...activity.queries,
-    },
+      activity.queries,
+    ),
     isFailure: isFailure(activity),
     answeredBy: activity.answeredBy,
     errors,

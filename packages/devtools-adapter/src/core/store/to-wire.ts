@@ -19,12 +19,14 @@ export interface Lookup extends SourceMapper {
 }
 
 function toEvent({ event, definedBy, callers }: StoredSpan, { originOf, mapSite }: Lookup): TimelineEvent {
+  // On Node 20, this is several times faster than a spread with more fields after it.
+  const copy: TimelineEvent = Object.assign({}, event)
   if (definedBy) {
     const { name = event.kind, source } = originOf(definedBy)
-    return { ...event, name, source }
+    return Object.assign(copy, { name, source })
   }
   const frames = mapSite(callers)
-  return { ...event, source: frames[0], callers: frames.length > 0 ? frames : undefined }
+  return Object.assign(copy, { source: frames[0], callers: frames.length > 0 ? frames : undefined })
 }
 
 export const toRecorded = (

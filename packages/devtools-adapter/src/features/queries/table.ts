@@ -10,7 +10,7 @@ const MAX_GROUPS = 500
 const MAX_ROUTES = 20
 const MAX_IDS = 100
 
-const NO_QUERIES = { count: 0, ms: 0, usages: new Map<Group, Usage>() }
+const NO_QUERIES = { queryCount: 0, queryMs: 0, queryIds: [] }
 
 /** This describes how one request, or at worst one route, has used a statement. */
 export interface Usage {
@@ -121,7 +121,10 @@ export function createQueryTable(): QueryTable {
 
     addActivity(activity) {
       const timeline = activity.timeline!
-      const totals = totalsByTimeline.get(timeline) ?? NO_QUERIES
+      const totals = totalsByTimeline.get(timeline)
+      // A count that may be short is left out, so that no comparison is made with it.
+      if (!timeline.isInterrupted) activity.queries = NO_QUERIES
+      if (!totals) return
       totalsByTimeline.delete(timeline)
       for (const [group, usage] of totals.usages) {
         group.hasChanged = true
@@ -133,7 +136,6 @@ export function createQueryTable(): QueryTable {
         worst.slowestSite = slowest.slowestSite
         group.routes.set(activity.key, worst)
       }
-      // A count that may be short is left out, so that no comparison is made with it.
       if (timeline.isInterrupted) return
       activity.queries = {
         queryCount: totals.count,

@@ -13,11 +13,27 @@ export interface CapturedBody {
   /** The size counts all bytes, captured or not. */
   size: number
   /** An upload has this in place of its content. */
-  parts?: PartScanner
+  parts: PartScanner | undefined
   /** The request ended before the whole body had passed. */
-  isPartial?: boolean
+  isPartial: boolean
   /** The content was dropped to save memory, and only the size is still counted. */
-  isDropped?: boolean
+  isDropped: boolean
+}
+
+const emptyBody = (parts?: PartScanner): CapturedBody => ({
+  chunks: [],
+  capturedBytes: 0,
+  size: 0,
+  parts,
+  isPartial: false,
+  isDropped: false,
+})
+
+/** Returns a copy, since the app may go on writing. The fields are spelled out, because a spread is slow on Node 20. */
+export function snapshotBody(body: CapturedBody | undefined, isPartial: boolean): CapturedBody | undefined {
+  if (!body?.size) return undefined
+  const { chunks, capturedBytes, size, parts, isDropped } = body
+  return { chunks: chunks.slice(), capturedBytes, size, parts, isPartial, isDropped }
 }
 
 type Write = (chunk?: unknown, ...rest: unknown[]) => unknown
@@ -53,12 +69,7 @@ export function dropContent(body: CapturedBody | undefined): void {
 export function captureRequest(req: IncomingMessage): CapturedBody | undefined {
   // Part of the body has passed already.
   if (req.readableDidRead || req.readableLength > 0) return undefined
-  const body: CapturedBody = {
-    chunks: [],
-    capturedBytes: 0,
-    size: 0,
-    parts: createPartScanner(req.headers['content-type']),
-  }
+  const body = emptyBody(createPartScanner(req.headers['content-type']))
   const push = req.push as Write
   replaceMethod(req as { push: Write }, 'push', function (this: unknown, ...args) {
     add(body, args[0], args[1])
@@ -69,7 +80,7 @@ export function captureRequest(req: IncomingMessage): CapturedBody | undefined {
 
 /** Middleware such as compression wraps `write` and `end` after us, so the captured bytes are those that are sent. */
 export function captureResponse(res: ServerResponse): CapturedBody {
-  const body: CapturedBody = { chunks: [], capturedBytes: 0, size: 0 }
+  const body = emptyBody()
   // The methods are assigned, as such middleware does it, because defining a property is slower.
   const methods = res as Record<'write' | 'end', Write>
   let inside = false
