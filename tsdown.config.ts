@@ -47,8 +47,12 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
     {
       // The sketch library is bundled because its unused protobuf codec requires a package that it
       // does not declare, which would break the bundler of any app that includes us.
-      name: 'drop-sketch-protobuf',
-      load: (id) => (/sketches-js.*proto[\\/]compiled/.test(id) ? 'module.exports = {}' : null),
+      // The mappings and stores that Kickscope does not use go too, since they would load at every start.
+      name: 'drop-unused-sketch-code',
+      load: (id) =>
+        /sketches-js.*(proto[\\/]compiled|Interpolated|Collapsing|math\.js)/.test(id)
+          ? 'module.exports = {}'
+          : null,
     },
     {
       name: 'load-vue-on-first-use',
@@ -85,6 +89,14 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
         const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
         for (const file of Object.values(bundle))
           if (file.type === 'chunk') file.code = file.code.replace(/[\u0080-\uffff]/g, escape)
+      },
+    },
+    {
+      // Indentation is a tenth of the file. The source has no tabs, so none of these is inside a string.
+      name: 'drop-indentation',
+      generateBundle(_options, bundle) {
+        for (const file of Object.values(bundle))
+          if (file.type === 'chunk') file.code = file.code.replace(/^\t+/gm, '')
       },
     },
     licenseNotices('LICENSES-server.txt'),

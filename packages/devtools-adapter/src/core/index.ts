@@ -114,7 +114,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     },
     startStep(req, kind, fn) {
       try {
-        const activity = tracker.recordedActivityOf(req)
+        const activity = recording.isOn() ? tracker.activityOf(req) : undefined
         return activity && spans.startStep(activity, kind, fn)
       } catch (error) {
         return reportFailure(error)

@@ -71,7 +71,7 @@ export function assemble(settings: Settings): Assembly {
   const redactor = createRedactor(settings.redact)
   const log = createLog(settings.logger, redactor.message)
   const identity = createIdentity(settings)
-  const runId = (): string => identity.instance().slice(0, 6)
+  const runId = lazy(() => identity.instance().slice(0, 6))
   const ticker = createTicker()
   const core = createCore({ settings, runId, requestTick: ticker.soon, redactor, log })
   const { tracer, events, store } = core

@@ -52,24 +52,23 @@ function onModuleLoaded(listener: Listener): Dispose {
   }
 }
 
-function matches({ package: name, file }: ModuleHook, path: string): boolean {
-  if (!path.startsWith(name)) return false
-  // A second version of a package is often installed under an alias with a number, such as `koa2`.
-  const inside = /^\d*\/(.*)/.exec(path.slice(name.length))?.[1]
-  return inside !== undefined && file.test(inside)
-}
-
 /** Calls back for each copy of these files: first for those that are loaded already, then as more load. */
 export function watchModules<Hook extends ModuleHook>(
   hooks: Hook[],
   onLoad: (hook: Hook, exports: unknown) => void,
 ): Dispose {
+  // A second version of a package is often installed under an alias with a number, such as `koa2`.
+  const names = [...new Set(hooks.map((hook) => hook.package))].join('|').replaceAll('.', '\\.')
+  const inPackage = new RegExp(`^(${names})\\d*/(.*)`)
+
   function visit(module: Pick<LoadedModule, 'filename' | 'exports'>): void {
-    const filename = module.filename ?? ''
-    const at = filename.lastIndexOf('node_modules')
-    if (at === -1) return
-    const path = filename.slice(at + 'node_modules/'.length).replaceAll('\\', '/')
-    for (const hook of hooks) if (matches(hook, path)) onLoad(hook, module.exports)
+    const { filename } = module
+    const at = filename?.lastIndexOf('node_modules') ?? -1
+    const match =
+      at !== -1 && inPackage.exec(filename.slice(at + 'node_modules/'.length).replaceAll('\\', '/'))
+    if (!match) return
+    for (const hook of hooks)
+      if (hook.package === match[1] && hook.file.test(match[2]!)) onLoad(hook, module.exports)
   }
 
   for (const module of Object.values(createRequire(process.execPath).cache)) if (module?.loaded) visit(module)

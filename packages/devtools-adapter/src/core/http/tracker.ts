@@ -23,8 +23,6 @@ export interface RequestTracker extends Pick<Tracer, 'openRequest' | 'noteError'
   recordError(req: object, error: unknown): void
   /** Returns the activity of a request, whether or not that has ended. */
   activityOf(req: object): Activity | undefined
-  /** Does the same more quickly, for a recorded request that is still running. */
-  recordedActivityOf(req: object): Activity | undefined
   hasSeen(res: ServerResponse): boolean
   /** Ends a request whose response never will, because the process is dying. */
   abort(activity: Activity): void
@@ -59,7 +57,6 @@ const hasRoute = (name: RouteName): boolean => typeof name === 'string' || name?
 
 export function createRequestTracker(options: TrackerOptions): RequestTracker {
   const { activities, context, unrouted, isIgnored, withBodies, linkTo, log } = options
-  const recorded = new WeakMap<object, Activity>()
   /** The first error of a request is its cause. Later ones come from handling it. */
   const notedErrors = new WeakMap<object, unknown>()
   let namedErrors: WeakMap<object, unknown> | undefined
@@ -133,8 +130,6 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
       activity.streaming = streaming
       activity.status = status
       activity.key = unrouted.keyOf(nameOf(http, status), activity, status, req)
-      // The garbage collector is slow to clear a weak map.
-      if (exchange) recorded.delete(req)
       if (isIgnored?.(activity.key, activity)) return activities.drop(activity)
       if (exchange) activity.exchange = snapshotExchange(exchange, req, res, status)
       collectErrors(activity, req, status)
@@ -154,7 +149,6 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     const link = linkTo(activity)
     if (link && !res.headersSent) res.setHeader('X-Debug-Link', link)
     activity.exchange = startExchange(req, res, withBodies)
-    recorded.set(req, activity)
     res.on('pipe', watchSource)
   }
 
@@ -193,11 +187,13 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     recordError,
 
     activityOf(req) {
+      // The async context usually knows, which is quicker than searching the response's listeners.
+      const current = activities.current()
+      if (current?.http?.req === req) return current
       const res = responseTo(req)
       return res && listenerOf(res)?.activity
     },
 
-    recordedActivityOf: (req) => recorded.get(req),
     hasSeen: (res) => listenerOf(res) !== undefined,
     abort: close,
 

@@ -5,10 +5,7 @@ import type { Statement } from '../../redaction/statement'
 export type EventKind = TimelineEvent['kind']
 
 /** These are the fields of an event that come from its kind. The timeline adds the others. */
-export type WireFields = Omit<
-  TimelineEvent,
-  'id' | 'parentId' | 'startMs' | 'durationMs' | 'source' | 'callers'
->
+type WireFields = Omit<TimelineEvent, 'id' | 'parentId' | 'startMs' | 'durationMs' | 'source' | 'callers'>
 
 /** These are masked and bounded. The last four never reach the wire. */
 export interface SpanFields extends WireFields {

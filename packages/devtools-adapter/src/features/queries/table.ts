@@ -13,7 +13,7 @@ const MAX_IDS = 100
 const NO_QUERIES = { queryCount: 0, queryMs: 0, queryIds: [] }
 
 /** This describes how one request, or at worst one route, has used a statement. */
-export interface Usage {
+interface Usage {
   /** This counts the executions within one request. */
   repeats: number
   maxMs: number
