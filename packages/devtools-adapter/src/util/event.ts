@@ -17,7 +17,8 @@ export function createEvent<Args extends unknown[] = []>(): Event<Args> {
       }
     },
     emit(...args) {
-      for (const listener of listeners) listener(...args)
+      if (listeners.length === 1) listeners[0]!(...args)
+      else for (const listener of listeners) listener(...args)
     },
   }
 }

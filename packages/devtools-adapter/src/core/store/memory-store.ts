@@ -106,7 +106,7 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
   return {
     add(activity) {
       if (activity.loggedError && !isFailure(activity)) activity.loggedError = undefined
-      queue.add(activity)
+      if (activity.thrown || activity.loggedError || activity.timeline) queue.add(activity)
       batch.add(activity)
     },
     flush: batch.flush,
