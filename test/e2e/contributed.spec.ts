@@ -85,7 +85,7 @@ test("a page's anchors, links, dialogs and files work, also under Helmet's heade
     'data.txt': 'The second page',
   }
   app.get('/admin/:file', (req, res) => res.type(req.params.file).send(files[req.params.file]))
-  const twins = ['Keep', 'Delete'].map((label) => ({ id: 'same', label, run: () => label }))
+  const twins = ['Keep', 'Delete'].map((label) => ({ id: 'same', label, run: () => `${label} has run` }))
   devtools.use({
     name: 'own',
     devtoolsTabs: () => [
@@ -96,7 +96,9 @@ test("a page's anchors, links, dialogs and files work, also under Helmet's heade
   page.on('dialog', (dialog) => dialog.accept())
   await page.goto(link)
   await openTab(page, 'Admin')
-  await expect(page.getByText('two of its actions have the id "same"')).toBeVisible()
+  await openTab(page, 'Twins')
+  await page.getByRole('button', { name: 'Delete' }).click()
+  await expect(page.getByText('Delete has run')).toBeVisible()
   await frame(page).getByRole('button').click()
   await expect(frame(page).getByRole('button')).toHaveText('Confirmed')
   await expect(frame(page).getByRole('button')).toHaveCSS('color', 'rgb(1, 2, 3)')

@@ -1,6 +1,6 @@
 import type { SourceTab } from '@kickscope/kit/protocol'
 import { truncate } from '../../util/text'
-import { describeValue, isObject } from '../../util/values'
+import { createNamer, describeValue, isObject } from '../../util/values'
 
 const MAX_NAME_LENGTH = 200
 const MAX_TEXT_LENGTH = 2000
@@ -31,13 +31,12 @@ function readView(view: unknown): SourceTab['view'] {
     throw new Error(`the type of its view must be iframe, html or launch; got ${describeValue(type)}`)
   if (!Array.isArray(actions) || actions.length > MAX_ACTIONS)
     throw new Error(`"actions" must be an array of up to ${MAX_ACTIONS}`)
-  const ids = actions.map((action) => requiredString(action, 'id', MAX_NAME_LENGTH))
-  const repeated = ids.find((id, index) => ids.indexOf(id) !== index)
-  if (repeated) throw new Error(`two of its actions have the id "${repeated}"`)
+  // A repeated id gets a number, so that each button runs its own action.
+  const unique = createNamer()
   return {
     type,
     actions: actions.map((action: Record<string, unknown>) => ({
-      id: requiredString(action, 'id', MAX_NAME_LENGTH),
+      id: unique(requiredString(action, 'id', MAX_NAME_LENGTH)),
       label: requiredString(action, 'label', MAX_NAME_LENGTH),
       description: optionalString(action.description),
       run: typeof action.run === 'function' ? (action.run.bind(action) as () => unknown) : undefined,
