@@ -96,9 +96,6 @@ test("a page's anchors, links, dialogs and files work, also under Helmet's heade
   page.on('dialog', (dialog) => dialog.accept())
   await page.goto(link)
   await openTab(page, 'Admin')
-  await openTab(page, 'Twins')
-  await page.getByRole('button', { name: 'Delete' }).click()
-  await expect(page.getByText('Delete has run')).toBeVisible()
   await frame(page).getByRole('button').click()
   await expect(frame(page).getByRole('button')).toHaveText('Confirmed')
   await expect(frame(page).getByRole('button')).toHaveCSS('color', 'rgb(1, 2, 3)')
@@ -112,4 +109,8 @@ test("a page's anchors, links, dialogs and files work, also under Helmet's heade
 
   await page.goto(`${link}/`)
   await expect(page.getByRole('tab', { selected: true })).toHaveText('Overview')
+
+  await openTab(page, 'Twins')
+  await page.getByRole('button', { name: 'Delete' }).click()
+  await expect(page.getByText('Delete has run')).toBeVisible()
 })

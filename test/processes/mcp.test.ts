@@ -45,7 +45,9 @@ test(
 
     const { rows } = await ask('get_overview')
     expect(lineAt(rows.find(({ error }) => error))).toContain('The calendar service did not answer')
-    expect(lineAt(rows.find(({ finding }) => finding === 'repeated-query'))).toContain('this.comments.where(eq(comments.taskId, task.id))')
+    expect(lineAt(rows.find(({ finding }) => finding === 'repeated-query'))).toContain(
+      'this.comments.where(eq(comments.taskId, task.id))',
+    )
     expect(lineAt(rows.find(({ finding }) => finding === 'shadowed-route'))).toContain('mine(')
     const [slowest] = (await ask('list_requests', { sort: 'slowest', q: 'report' })).rows
     const steps = (await ask('get_request', { id: slowest.id })).rows
