@@ -83,6 +83,12 @@ test('a request that hangs stands out, says what it waits for, and its page foll
   await expect(running).toContainText('1 stuck')
   await expectAccessibleAndNarrow(page, 'dark')
 
+  const requestLink = await running.getByRole('link').getAttribute('href')
+  await page.getByRole('tab', { name: 'Findings' }).click()
+  const fromFinding = await page.getByRole('link', { name: 'Open the request' }).getAttribute('href')
+  expect(requestLink).toContain(/id=[\w-]+/.exec(fromFinding)[0])
+  await page.goBack()
+
   await running.getByRole('link').click()
   await expect(page.getByText('It seems to be stuck.')).toBeVisible()
   await expect(span(page, '/silent')).toContainText('running')
@@ -98,6 +104,17 @@ test('a request that hangs stands out, says what it waits for, and its page foll
   await expect(region(page, 'Request details')).not.toContainText(/running|stuck/)
   await page.getByRole('link', { name: 'All requests' }).click()
   await expect(page.getByRole('searchbox')).toHaveValue('quick')
+})
+
+test('an error that the app logged is marked so', async ({ page, ownApp }) => {
+  const { app, origin, link } = await ownApp({ record: true })
+  app.get('/order', (_req, res) => {
+    console.debug(new RangeError('no stock'))
+    res.sendStatus(500)
+  })
+  const { headers } = await fetch(`${origin}/order`)
+  await page.goto(link + new URL(headers.get('x-debug-link'), origin).hash)
+  await expect(page.getByText('The app caught and logged this error')).toBeVisible()
 })
 
 test('like subtrees fold, and a long timeline says how many events it left out', async ({ page, ownApp }) => {

@@ -63,6 +63,11 @@ export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Exc
           </b>{' '}
           {props.error.message}
         </Notice>
+        <Show when={props.error.logged}>
+          <p class="text-caption text-muted">
+            The app caught and logged this error, and then sent the response itself.
+          </p>
+        </Show>
         <Show when={newExcerpt()}>{(excerpt) => <Lines excerpt={excerpt()} />}</Show>
         {frames(false)}
         <Show when={props.error.stack.some(({ library }) => library)}>

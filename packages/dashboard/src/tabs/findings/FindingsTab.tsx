@@ -30,6 +30,13 @@ export default function FindingsTab(): JSX.Element {
                   </div>
                   <p class="font-medium wrap-anywhere">{finding().message}</p>
                   <p class="text-muted wrap-anywhere">{finding().fix}</p>
+                  <Show when={finding().requestId}>
+                    {(id) => (
+                      <a class="link self-start" href={hrefTo('requests', { id: id() })}>
+                        Open the request
+                      </a>
+                    )}
+                  </Show>
                   <Show when={finding().routeKey}>
                     {(key) => (
                       <a class="link self-start wrap-anywhere" href={hrefTo('routes', { route: key() })}>
