@@ -1,6 +1,6 @@
 import type { Runtime, Session } from 'node:inspector'
-import { runInThisContext } from 'node:vm'
 import { lazy } from '../util/lazy'
+import { vm } from '../util/builtins'
 
 // An in-process inspector session sees what JavaScript cannot, without opening a port or running app code. If
 // there is no inspector, every read returns undefined.
@@ -19,7 +19,7 @@ interface Shared {
 
 /** Jest gives modules a global of their own, while the inspector evaluates in the real one. */
 const realGlobal = lazy(
-  () => runInThisContext('globalThis') as Record<string, unknown> & { [SHARED]?: Shared },
+  () => vm().runInThisContext('globalThis') as Record<string, unknown> & { [SHARED]?: Shared },
 )
 
 /**

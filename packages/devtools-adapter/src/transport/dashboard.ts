@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { gunzipSync } from 'node:zlib'
 import { HttpError, send } from './respond'
 import loadDashboard from './load-dashboard'
 import { SANDBOX_HEADERS, SANDBOX_PAGE, SANDBOX_PATH } from './sandbox-page'
+import { zlib } from '../util/builtins'
 
 const PAGE_HEADERS = {
   'content-type': 'text/html; charset=utf-8',
@@ -48,5 +48,5 @@ export async function serveDashboard(
     vary: 'Accept-Encoding',
     ...(acceptsGzip && { 'content-encoding': 'gzip' }),
   }
-  send(res, 200, headers, acceptsGzip ? gzipped : gunzipSync(gzipped))
+  send(res, 200, headers, acceptsGzip ? gzipped : zlib().gunzipSync(gzipped))
 }

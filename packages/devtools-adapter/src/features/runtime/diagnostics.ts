@@ -1,7 +1,6 @@
 import { once } from 'node:events'
 import type { ServerResponse } from 'node:http'
 import type { Profiler } from 'node:inspector'
-import { getHeapSnapshot, getHeapStatistics } from 'node:v8'
 import { HttpError, send, sendJson, writeHead } from '../../transport/respond'
 import type { EndpointRequest, Endpoint } from '../../contracts/feature'
 import { forceGc } from './force-gc'
@@ -14,6 +13,7 @@ import type { CpuProfile } from '@kickscope/kit/protocol'
 import { isNotAppCode, type MapSite } from '../../reflection/call-site'
 import { pathOf } from '../../reflection/locations/script'
 import { forEachSliced } from '../../util/async'
+import { v8 } from '../../util/builtins'
 
 /** A download that stalls for this long is aborted, so that another can start. */
 const STALL_MS = 30_000
@@ -53,7 +53,7 @@ function lock({ runningTasks, req, res }: DiagnosticRequest, task: string): bool
 
 async function requireFreeMemory(): Promise<void> {
   const free = await obtainableMemory()
-  const heap = getHeapStatistics().used_heap_size
+  const heap = v8().getHeapStatistics().used_heap_size
   if (free >= 2 * heap) return
   throw new HttpError(
     507,
@@ -70,7 +70,7 @@ async function sendHeapSnapshot(request: DiagnosticRequest): Promise<void> {
   await new Promise((resolve) => res.write('', resolve))
   if (res.destroyed) return
 
-  const snapshot = getHeapSnapshot()
+  const snapshot = v8().getHeapSnapshot()
   const stall = timers.after(STALL_MS, () => res.destroy())
   res.on('close', () => {
     timers.cancel(stall)

@@ -1,8 +1,8 @@
-import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8'
 import type { MemoryHealth } from '@kickscope/kit/protocol'
 import { CEILING_SECONDS, analyzeLeak, type MemoryRecord, type Reading } from './leak-analysis'
 import { pushBounded } from '../../util/bounded'
 import { clock } from '../../util/timers'
+import { v8 } from '../../util/builtins'
 
 const MAX_READINGS = 2 * CEILING_SECONDS
 /** At most one is stored per second, so these cover the leak analysis's whole window. */
@@ -21,8 +21,13 @@ export interface MemoryWatch {
 
 /** The young generation is left out, because it fills and empties within seconds whatever the app retains. */
 export function read(): Reading {
-  const old = getHeapSpaceStatistics().filter(({ space_name }) => !space_name.startsWith('new_'))
-  const bytes = old.reduce((sum, space) => sum + space.space_used_size, getHeapStatistics().external_memory)
+  const old = v8()
+    .getHeapSpaceStatistics()
+    .filter(({ space_name }) => !space_name.startsWith('new_'))
+  const bytes = old.reduce(
+    (sum, space) => sum + space.space_used_size,
+    v8().getHeapStatistics().external_memory,
+  )
   return { seconds: clock() / 1000, bytes }
 }
 
@@ -61,7 +66,7 @@ export function createMemoryWatch(): MemoryWatch {
     },
 
     health() {
-      const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics()
+      const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics()
       return {
         ...analyzeLeak(record),
         gcReclaimRatio: latest?.before && Math.max(0, 1 - latest.after.bytes / latest.before.bytes),

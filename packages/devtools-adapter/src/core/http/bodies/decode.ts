@@ -1,5 +1,6 @@
 import type { Body } from '@kickscope/kit/protocol'
 import type { Redactor } from '../../../redaction/redactor'
+import { zlib } from '../../../util/builtins'
 import { truncate } from '../../../util/text'
 import { MAX_BODY_BYTES, type CapturedBody } from './capture'
 
@@ -8,13 +9,12 @@ const MAX_INFLATED_BYTES = 2e6
 const TEXT_TYPE = /^text\/|json|xml|javascript|graphql|yaml|x-www-form-urlencoded/i
 
 function inflate(bytes: Buffer, encoding: string): { bytes: Buffer; whole: boolean } | undefined {
-  const zlib = process.getBuiltinModule('node:zlib')
-  const { Z_SYNC_FLUSH, BROTLI_OPERATION_FLUSH } = zlib.constants
+  const { Z_SYNC_FLUSH, BROTLI_OPERATION_FLUSH } = zlib().constants
   const limit = { maxOutputLength: MAX_INFLATED_BYTES }
   const decode = {
-    gzip: (input: Buffer) => zlib.unzipSync(input, { ...limit, finishFlush: Z_SYNC_FLUSH }),
+    gzip: (input: Buffer) => zlib().unzipSync(input, { ...limit, finishFlush: Z_SYNC_FLUSH }),
     br: (input: Buffer) =>
-      zlib.brotliDecompressSync(input, { ...limit, finishFlush: BROTLI_OPERATION_FLUSH }),
+      zlib().brotliDecompressSync(input, { ...limit, finishFlush: BROTLI_OPERATION_FLUSH }),
   }[encoding.replace(/^(x-gzip|deflate)$/, 'gzip')]
   for (let length = bytes.length; typeof decode === 'function' && length > 0; length >>= 2) {
     try {

@@ -1,0 +1,7 @@
+// These modules of Node's are loaded at their first use, because loading them would slow every start of an app.
+
+export const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8')
+
+export const vm = (): typeof import('node:vm') => process.getBuiltinModule('node:vm')
+
+export const zlib = (): typeof import('node:zlib') => process.getBuiltinModule('node:zlib')
