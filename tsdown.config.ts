@@ -92,11 +92,11 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
       },
     },
     {
-      // Indentation is a tenth of the file. The source has no tabs, so none of these is inside a string.
-      name: 'drop-indentation',
+      // One tab is enough to tell nested code from the top level. The source has none inside a string.
+      name: 'shorten-indentation',
       generateBundle(_options, bundle) {
         for (const file of Object.values(bundle))
-          if (file.type === 'chunk') file.code = file.code.replace(/^\t+/gm, '')
+          if (file.type === 'chunk') file.code = file.code.replace(/^\t+/gm, '\t')
       },
     },
     licenseNotices('LICENSES-server.txt'),
