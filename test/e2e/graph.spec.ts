@@ -67,6 +67,22 @@ test('pans, zooms, fits and exports', async ({ page, demo }) => {
   expect(await page.evaluate(parse, await exported(page, 'Export SVG'))).toContain('taskService')
 })
 
+test('a live update leaves the view where the user has put it', async ({ page, ownApp }) => {
+  const providers = ['a', 'b', 'c'].map((token) => ({ token, dependencies: [], scope: 'singleton' }))
+  const registrations = () => structuredClone(providers)
+  await page.goto(`${(await ownApp({ adapters: [{ name: 'di', registrations }] })).link}#/graph`)
+  const view = () => canvas(page).locator('svg > g').getAttribute('transform')
+  await expect(node(page, 'a')).toBeVisible()
+  const fitted = await view()
+  await canvas(page).press('ArrowLeft')
+  const panned = await view()
+  expect(panned).not.toBe(fitted)
+
+  providers[0].dependencies.push('b')
+  await expect(page.locator('[data-edge]')).toHaveCount(1)
+  expect(await view()).toBe(panned)
+})
+
 test('marks cycles', async ({ page, ownApp }) => {
   const registrations = () =>
     Object.entries({ a: ['b'], b: ['a', 'c'], c: [] }).map(([token, dependencies]) => ({

@@ -2,7 +2,7 @@ import { plural } from '@kickscope/kit/format'
 import Maximize from 'lucide-solid/icons/maximize'
 import Minus from 'lucide-solid/icons/minus'
 import Plus from 'lucide-solid/icons/plus'
-import { createEffect, For, on, Show, type JSX } from 'solid-js'
+import { createEffect, createMemo, For, on, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../context'
 import { saveFile } from '../../lib/download'
 import { resolveColor } from '../../lib/theme'
@@ -54,10 +54,14 @@ export function Canvas(props: {
   const viewport = createViewport(() => frame)
   const fit = (): void => drawing() && viewport.fit(drawing()!.layout)
 
-  createEffect(on(drawing, (drawn) => drawn && viewport.fit(drawn.layout, READABLE_SCALE)))
+  // A live update replaces the nodes with equal ones, which must not undo the user's panning and zooming.
+  const drawnIds = createMemo(() => JSON.stringify(drawing()?.nodes.map(({ id }) => id)))
+  const selectedId = createMemo(() => props.selected?.id)
+  createEffect(on(drawnIds, () => drawing() && viewport.fit(drawing()!.layout, READABLE_SCALE)))
   createEffect(
-    on([drawing, () => props.selected], ([drawn, node]) => {
-      const box = node && drawn?.layout.nodes[drawn.nodes.indexOf(node)]
+    on([drawnIds, selectedId], ([, wanted]) => {
+      const drawn = drawing()
+      const box = drawn?.layout.nodes[drawn.nodes.findIndex(({ id }) => id === wanted)]
       if (box) viewport.reveal(box)
     }),
   )
