@@ -29,8 +29,14 @@ export const CHAIN = Symbol('chain')
 export const HANDLERS = Symbol('handlers')
 /** This key marks a route that a request may skip even though its path matches. */
 export const CONDITIONAL = Symbol('conditional')
+/** This key holds the functions of those steps that are known to leave some of a route's requests alone. */
+export const MAY_SKIP = Symbol('maySkip')
+/** This key holds what the app's decorators have attached to a route. It is not masked. */
+export const METADATA = Symbol('metadata')
 
 export interface Route extends RouteInfo, Defined {
+  [MAY_SKIP]?: unknown[]
+  [METADATA]?: Record<string, unknown>
   [CHAIN]?: Step[]
   [HANDLERS]?: unknown[]
   [CONDITIONAL]?: boolean
@@ -44,6 +50,33 @@ export const chainOf = (steps: Step[]): Pick<Route, 'middleware' | typeof CHAIN>
   middleware: steps.map(functionName),
   [CHAIN]: steps,
 })
+
+/** Returns the chain of a row that two routes share, as versions do. A step that only one of them has may be skipped. */
+export function mergedChainOf(
+  a: Route,
+  b: Route,
+): Pick<Route, 'middleware' | typeof CHAIN | typeof MAY_SKIP> {
+  const missingIn = (route: Route, other: Route): Step[] =>
+    (other[CHAIN] ?? []).filter((step) => !route[CHAIN]?.map(functionOf).includes(functionOf(step)))
+  const added = missingIn(a, b)
+  return {
+    ...chainOf([...(a[CHAIN] ?? []), ...added]),
+    [MAY_SKIP]: [
+      ...(a[MAY_SKIP] ?? []),
+      ...(b[MAY_SKIP] ?? []),
+      ...[...added, ...missingIn(b, a)].map(functionOf),
+    ],
+  }
+}
+
+const mountPaths = new WeakMap<object, Set<string>>()
+
+/** Records a path that middleware was mounted on, which tells it apart from other middleware of the same name. */
+export function noteMount(fn: object, path: string): void {
+  mountPaths.set(fn, (mountPaths.get(fn) ?? new Set<string>()).add(path || '/'))
+}
+
+export const mountsOf = (fn: object): string[] => [...(mountPaths.get(fn) ?? [])]
 
 export const handledBy = (
   ...handlers: unknown[]

@@ -3,7 +3,8 @@ import { escapeName, wrapperChainOf, parse, composedPartsOf } from './wrappers'
 
 function mayCallNext(fn: object, position: number, isWrapper: boolean): boolean {
   const { parameters, body } = parse(fn)
-  if (!parameters || /\.next\b/.test(body)) return true
+  // Under express-promise-router, a handler passes a request on by returning 'next'.
+  if (!parameters || /\.next\b|(return |resolve\(|=> ?)['"](next|route)['"]/.test(body)) return true
   const hidesIt =
     /\barguments\b|\[native code\]/.test(body) || parameters.some((name) => name.startsWith('...'))
   if (hidesIt) return !isWrapper

@@ -1,5 +1,6 @@
 import { memoByObject } from '../util/lazy'
 import { isObject, textOf } from '../util/values'
+import { authMiddlewareName, passportGuardName } from './auth-names'
 import { closureScopes, closureVariables } from './closures'
 import { internalSlots } from './inspector'
 
@@ -23,19 +24,6 @@ export function ownName(fn: object): string {
   const { name } = fn as { name?: unknown }
   return typeof name === 'string' ? name.replace(/^(bound )+/, '') : ''
 }
-
-/**
- * Names a guard as the app wrote it. In @nestjs/passport 9 to 11 all guards share one class, with the
- * strategies in its closure.
- */
-const passportGuardName = memoByObject((guard: object): string => {
-  const scope = closureScopes(guard).find((each) => Object.hasOwn(each, 'type'))
-  // Empty brackets would wrongly imply the default strategy.
-  if (!scope) return 'AuthGuard'
-  const { type } = scope as { type: unknown }
-  const strategies = [type].flat().flatMap((each) => (typeof each === 'string' ? `'${each}'` : []))
-  return `AuthGuard(${Array.isArray(type) ? `[${strategies.join(', ')}]` : strategies.join()})`
-})
 
 /** Returns the name in a function's source. NestJS gives mixins random names at run time. */
 export function writtenName(fn: object): string {
@@ -102,6 +90,14 @@ function actionOf(fn: object): Inner | undefined {
   return typeof inner === 'function' ? { inner, transparent: true, owner: target } : undefined
 }
 
+/** These wrappers do not simply forward their arguments. Each is known by its text, and names the variable that it calls. */
+const LIBRARY_WRAPPERS: [text: string, ...callees: string[]][] = [
+  // express-ws passes the socket before the request.
+  ['.wsHandled = true', 'middleware'],
+  // express-unless and koa-unless call the middleware only for some requests.
+  ['opts.useOriginalUrl ?', 'middleware', 'originalMiddleware'],
+]
+
 function innerOf(fn: object): Inner | undefined {
   const text = textOf(fn)
   if (text.length > MAX_LENGTH || text.startsWith('class')) return undefined
@@ -110,8 +106,12 @@ function innerOf(fn: object): Inner | undefined {
     return typeof inner === 'function' ? { inner, transparent: true, owner } : undefined
   }
   if (text.includes('executeCallback({')) return actionOf(fn)
-  // express-ws passes the socket before the request, so its wrapper does not forward its arguments unchanged.
-  const callees = [...new Set(text.includes('.wsHandled = true') ? ['middleware'] : calleesOf(fn))]
+  // express-promise-router gives its wrapper the handler's name.
+  const { handler } = text.includes('handleReturn([') ? closureVariables(fn, 'handler') : {}
+  if (typeof handler === 'function') return { inner: handler, transparent: true }
+  const callees = LIBRARY_WRAPPERS.find(([mark]) => text.includes(mark))?.slice(1) ?? [
+    ...new Set(calleesOf(fn)),
+  ]
   if (callees.length === 0) return undefined
   const captured = Object.entries(closureVariables(fn, ...callees)).filter(
     ([, value]) => typeof value === 'function',
@@ -153,7 +153,9 @@ export function ownerNameOf(fn: object): string | undefined {
 
 /** Returns a function's display name, or '' if it can be named only by its location. */
 export function nameOf(fn: object): string {
-  const name = writtenName(unwrapFunction(fn))
+  const principal = unwrapFunction(fn)
+  // @fastify/auth keeps its list on the object that its function is bound to, so the outer function is needed.
+  const name = authMiddlewareName(fn) ?? authMiddlewareName(principal) ?? writtenName(principal)
   // Every middleware class names its method `use`, so the class's name is shown instead.
   return (name === 'use' && ownerNameOf(fn)) || name
 }

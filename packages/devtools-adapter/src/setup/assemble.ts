@@ -110,6 +110,7 @@ export function assemble(settings: Settings): Assembly {
     hosts,
     wasReached: (key) => traffic.routes().has(key),
     unrouted: core.listUnrouted,
+    redactor,
     locator,
   })
   const health = healthFeature({ settings, traffic, sources, engine, redactor, log })

@@ -16,6 +16,10 @@ export interface RouteInfo {
   middleware: string[]
   /** This has one item per middleware, `null` for a library's. It is absent if all would be `null`. */
   middlewareSources?: (SourceLocation | null)[]
+  /** These names in `middleware` are known to leave some or all of the route's requests alone. */
+  maySkip?: string[]
+  /** This is what the app's own decorators say about a NestJS route. Each value is masked JSON. */
+  metadata?: Record<string, string>
   source?: SourceLocation
 }
 

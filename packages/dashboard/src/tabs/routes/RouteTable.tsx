@@ -9,7 +9,7 @@ import { MetricLabel } from '../../ui/Info'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge, Path, RouteLink } from '../../ui/RouteName'
 import { SourceLink } from '../../ui/SourceLink'
-import { Chain } from './Chain'
+import { Chain, metadataLabels } from './Chain'
 import { chainOf, hasPath, rarestThatFit, sharedBy, without, type Middleware } from './chains'
 import { resolveVisibleRows, type RouteRow } from './data'
 
@@ -52,6 +52,13 @@ function Row(props: { route: RouteInfo; shared: Middleware[]; uses: Map<string, 
             </span>
           </Show>
           <Chain links={visible()} />
+          <Show when={metadataLabels(props.route).join(', ')}>
+            {(text) => (
+              <span class="code truncate text-muted" title={text()}>
+                {text()}
+              </span>
+            )}
+          </Show>
         </span>
       </td>
       <td class="number" classList={{ 'text-muted': !calls() }}>
@@ -70,6 +77,12 @@ export function RouteTable(props: { routes: RouteRow[] }): JSX.Element {
 
   return (
     <>
+      <Show when={location.param('with') || location.param('without')}>
+        <p role="note" class="text-caption text-muted">
+          This list shows where middleware is mounted, and counts one that may skip a route both ways.
+          Kickscope cannot know what the middleware's own code lets through, or what a handler checks itself.
+        </p>
+      </Show>
       <Show when={shared().length > 0}>
         <div role="group" aria-label="Shared middleware" class="flex flex-wrap items-center gap-1">
           <span class="mr-1 text-caption text-muted">

@@ -1,8 +1,15 @@
 import type { RouteInfo } from '@kickscope/kit'
 import { matchesQuery } from '../../lib/search'
 
-type Filterable = Pick<RouteInfo, 'method' | 'path' | 'controller' | 'handler' | 'middleware'>
+type Filterable = Pick<
+  RouteInfo,
+  'method' | 'path' | 'controller' | 'handler' | 'middleware' | 'maySkip' | 'metadata'
+>
 type ReadParam = (name: string) => string
+
+/** A route that some middleware may skip is listed both with and without it. */
+const alwaysRun = ({ middleware, maySkip }: Filterable): string[] =>
+  maySkip ? middleware.filter((name) => !maySkip.includes(name)) : middleware
 
 /** `param` reads a filter from the URL. An empty filter matches every route. */
 export function filterRoutes<Route extends Filterable>(routes: Route[], param: ReadParam): Route[] {
@@ -10,13 +17,23 @@ export function filterRoutes<Route extends Filterable>(routes: Route[], param: R
   const required = param('with')
   const excluded = param('without')
   const query = param('q')
-  return routes.filter(
-    ({ method, path, controller, handler, middleware }) =>
+  return routes.filter((route) => {
+    const { method, path, controller, handler, middleware, metadata = {} } = route
+    return (
       (!wantedMethod || method === 'ALL' || method === wantedMethod) &&
       (!required || middleware.includes(required)) &&
-      !middleware.includes(excluded) &&
-      matchesQuery(query, method, path, controller, handler, ...middleware),
-  )
+      !alwaysRun(route).includes(excluded) &&
+      matchesQuery(
+        query,
+        method,
+        path,
+        controller,
+        handler,
+        ...middleware,
+        ...Object.entries(metadata).flat(),
+      )
+    )
+  })
 }
 
 /** Each count is the number of routes that would be listed with that choice and all the other filters. */
@@ -28,7 +45,9 @@ export function middlewareChoices(
   const candidates = filterRoutes(routes, (name) => (name === filter ? '' : param(name)))
   const names = new Set([...routes.flatMap(({ middleware }) => middleware), param(filter)])
   const uses = new Map<string, number>()
-  for (const name of candidates.flatMap(({ middleware }) => [...new Set(middleware)]))
+  for (const name of candidates.flatMap((route) => [
+    ...new Set(filter === 'with' ? route.middleware : alwaysRun(route)),
+  ]))
     uses.set(name, (uses.get(name) ?? 0) + 1)
   return [...names]
     .filter(Boolean)

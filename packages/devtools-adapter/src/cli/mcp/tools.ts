@@ -44,7 +44,10 @@ async function routeRows(
       {
         handler: [each.controller, each.handler].filter(Boolean).join('.'),
         at: place(each.source),
-        middleware: each.middleware,
+        middleware: each.middleware?.map((name) =>
+          each.maySkip?.includes(name) ? `${name} (may skip)` : name,
+        ),
+        metadata: each.metadata,
       },
     ]),
     ...[...operations, ...idle].map((each): [string, object] => [
@@ -115,7 +118,7 @@ export const TOOLS: Record<string, Tool> = {
         ...slowestFirst(routes)
           .filter(({ p95Ms }) => p95Ms !== undefined)
           .slice(0, 5)
-          .map((row) => ({ ...row, middleware: undefined })),
+          .map((row) => ({ ...row, middleware: undefined, metadata: undefined })),
       ]
     },
   }),

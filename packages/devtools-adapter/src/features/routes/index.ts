@@ -5,6 +5,7 @@ import type { Host } from '../../contracts/host'
 import type { RouteList } from '../../core/http/route-naming'
 import { routeKey } from '../../util/route-key'
 import type { Locator } from '../../reflection/locations/locator'
+import type { Redactor } from '../../redaction/redactor'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { forEachSliced } from '../../util/async'
 import { messageOf } from '../../util/values'
@@ -19,6 +20,7 @@ interface RoutesOptions {
   /** Lists the handlers that have answered requests which matched no route. */
   unrouted(): RouteList
   locator: Locator
+  redactor: Redactor
 }
 
 export interface Routes extends Feature {
@@ -90,7 +92,7 @@ function routesTopic(read: Routes['read']): Topic {
   }
 }
 
-export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOptions): Routes {
+export function routesFeature({ hosts, wasReached, unrouted, locator, redactor }: RoutesOptions): Routes {
   let count = 0
   /** Holds the latest list that a client received, until it is persisted. */
   let lastServed: RouteInfo[] | undefined
@@ -124,7 +126,7 @@ export function routesFeature({ hosts, wasReached, unrouted, locator }: RoutesOp
           ? body.routes.filter(({ method, path }) => only.has(routeKey(method, path)))
           : body.routes
         if (query.get('source') === 'false') return { ...body, routes: selected }
-        const routes = await nameRoutes(selected, locator)
+        const routes = await nameRoutes(selected, locator, redactor)
         if (!only) lastServed = routes
         return { ...body, routes }
       }),

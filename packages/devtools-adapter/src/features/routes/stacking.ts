@@ -40,6 +40,6 @@ export function stack(earlier: Route, later: Route): Route {
   const ahead = [...(earlier[CHAIN] ?? []), ...(earlier[HANDLERS] as object[])]
   return {
     ...later,
-    ...chainOf([...ahead, ...(later[CHAIN] ?? []).filter((step) => !earlier[CHAIN]?.includes(step))]),
+    ...chainOf([...ahead, ...(later[CHAIN] ?? []).filter((step) => !ahead.includes(step))]),
   }
 }

@@ -5,11 +5,12 @@ import type { Route } from './shapes'
 import type { LayerPosition, Placement, Tree } from './tree'
 
 /** Strips a layer's mount paths from a request's path. Returns undefined if they do not match. */
-export function stripMounts({ mounts }: LayerPosition, path: string): string | undefined {
+export function stripMounts({ mounts }: Pick<LayerPosition, 'mounts'>, path: string): string | undefined {
   let rest = path
   for (const mount of mounts) {
     const length = mount.consume(rest)
-    if (length < 0) return undefined
+    // A mount ends at the end of a segment, even if it is a regular expression.
+    if (length < 0 || (length > 0 && !/\/|^.$/.test(rest.slice(length - 1, length + 1)))) return undefined
     rest = rest.slice(length)
     if (!rest.startsWith('/')) rest = `/${rest}`
   }

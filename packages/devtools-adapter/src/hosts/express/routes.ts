@@ -46,7 +46,7 @@ export function createExpressRoutes(
         method: isWebSocket ? 'WS' : method,
         path,
         ...handledBy(handler),
-        ...chainOf([...middleware(), ...handlers]),
+        ...chainOf([...middleware(method), ...handlers]),
         [CONDITIONAL]: conditional,
       }
     })

@@ -1,8 +1,11 @@
 import { memoByObject } from '../../util/lazy'
-import type { Step } from '../../reflection/defined-by'
+import { noteMount, type Step } from '../../reflection/defined-by'
+import { mayPassOn } from '../../reflection/passing-on'
 import { textOf } from '../../util/values'
-import { createMiddlewareIndex } from '../middleware-index'
+import { createMiddlewareIndex, hasPattern } from '../middleware-index'
 import { joinPaths } from '../paths'
+import { matches, stripMounts } from './matching'
+import { handlersFor, listedMethodFor, listedMethods } from './methods'
 import { mountPatterns, routePatterns, UNREADABLE_MOUNT, type Pattern } from './patterns'
 import {
   isApp,
@@ -26,8 +29,8 @@ export interface LayerPosition {
   path: string
   /** This is the layer's position among all layers, in the order in which Express tries them. */
   order: number
-  /** Returns the middleware that runs before the layer. */
-  middleware(): Step[]
+  /** Returns the middleware that runs before the layer, for one method or else for all. */
+  middleware(method?: string): Step[]
 }
 
 export interface Placement extends LayerPosition {
@@ -54,6 +57,13 @@ export interface Tree {
   isStale(): boolean
 }
 
+/** Returns the functions of a route that hands its requests on, as the guard in `app.all('/api/*', guard)` does. */
+function guardsIn(route: Route, method: string): Step[] {
+  const listed = listedMethodFor(route, method)
+  const handlers = listed ? handlersFor(route, listed) : []
+  return handlers.length > 0 && mayPassOn(handlers.at(-1)!, 2) ? handlers : []
+}
+
 /** Returns a function that walks the app's routers. What it reads from a layer is cached between walks. */
 export function createWalker(app: App): () => Tree {
   const patternsOf = memoByObject(mountPatterns)
@@ -66,7 +76,12 @@ export function createWalker(app: App): () => Tree {
     const latestByPath = new Map<string, Placement>()
     const warnings = new Set<string>()
     const unchanged: (() => boolean)[] = []
-    const middleware = createMiddlewareIndex<Step>()
+    const middleware = createMiddlewareIndex<(method: string) => Step[]>()
+    // The chain is computed lazily, since the first request waits for the walk.
+    const ahead =
+      (path: string, position: number): LayerPosition['middleware'] =>
+      (method = 'ALL') =>
+        middleware.covering(path, position).flatMap((stepsFor) => stepsFor(method))
     const ancestors = new Set<Router>()
     let order = 0
     let conditions = 0
@@ -91,9 +106,12 @@ export function createWalker(app: App): () => Tree {
           order: position,
           isWebSocket,
           conditional: conditions > 0 || maySkip,
-          // This is computed lazily, since the first request waits for the walk.
-          middleware: () => middleware.covering(path, position),
+          middleware: ahead(path, position),
           keys: new Map(),
+        }
+        if (hasPattern(path) || listedMethods(route).includes('ALL')) {
+          const covers = (later: string): boolean => later === path || matches(placement, later, true)
+          middleware.addMatching(path, (method) => guardsIn(route, method), position, covers)
         }
         const earlier = latestByPath.get(path)
         if (earlier) earlier.isRepeated = true
@@ -101,6 +119,14 @@ export function createWalker(app: App): () => Tree {
         placements.push(placement)
         routePlacements.push(placement)
       }
+    }
+
+    function addMiddleware({ handle }: Layer, path: string, mounts: Pattern[], position: number): void {
+      const covers = (later: string): boolean =>
+        later === path || later.startsWith(`${path}/`) || stripMounts({ mounts }, later) !== undefined
+      noteMount(handle, path)
+      if (hasPattern(path)) middleware.addMatching(path, () => [handle], position, covers)
+      else middleware.add(path, () => [handle], position)
     }
 
     function addUse(layer: Layer, mounts: Pattern[], prefix: string): void {
@@ -119,11 +145,10 @@ export function createWalker(app: App): () => Tree {
           conditions += Number(conditional)
           walk(target, layerMounts, path)
           conditions -= Number(conditional)
-        } else middleware.add(path, layer.handle, position)
-        const ahead = (): Step[] => middleware.covering(path, position)
+        } else addMiddleware(layer, path, layerMounts, position)
         byLayer.set(layer, [
           ...(byLayer.get(layer) ?? []),
-          { mounts: layerMounts, path, order: position, middleware: ahead },
+          { mounts: layerMounts, path, order: position, middleware: ahead(path, position) },
         ])
       }
     }

@@ -1,5 +1,12 @@
 import { routeKey } from '../../util/route-key'
-import { chainOf, handledBy, HANDLERS, type Route } from '../../reflection/defined-by'
+import {
+  chainOf,
+  handledBy,
+  HANDLERS,
+  mergedChainOf,
+  noteMount,
+  type Route,
+} from '../../reflection/defined-by'
 import { lazy } from '../../util/lazy'
 import { functionName } from '../../util/values'
 import {
@@ -53,9 +60,25 @@ function mergeRows(rows: Route[]): Route[] {
   for (const row of rows) {
     const existing = merged.get(routeKey(row.method, row.path))
     if (!existing) merged.set(routeKey(row.method, row.path), row)
-    else Object.assign(existing, handledBy(...existing[HANDLERS]!, ...row[HANDLERS]!))
+    else
+      Object.assign(
+        existing,
+        handledBy(...existing[HANDLERS]!, ...row[HANDLERS]!),
+        mergedChainOf(existing, row),
+      )
   }
   return [...merged.values()]
+}
+
+/** A plugin copies its parent's hooks, so a hook was added by the outermost plugin that has it. */
+function noteHookMounts(scope: object): void {
+  const parent = Object.getPrototypeOf(scope) as object | null
+  const inherited = parent ? hooksOf(parent) : undefined
+  for (const phase of PHASES) {
+    for (const hook of hooksOf(scope)?.[phase] ?? [])
+      if (!inherited?.[phase].includes(hook)) noteMount(hook, (scope as { prefix: string }).prefix)
+  }
+  if (parent && inherited) noteHookMounts(parent)
 }
 
 export function createFastifyRoutes(app: Fastify, contextOf: ContextOf): FastifyRoutes {
@@ -105,5 +128,10 @@ export function createFastifyRoutes(app: Fastify, contextOf: ContextOf): Fastify
     return methods.map((method) => ({ method, ...row }))
   }
 
-  return { onRoute, nameRoute, list: () => mergeRows(declared.flatMap(rowsOf)) }
+  function list(): Route[] {
+    new Set(declared.map(({ scope }) => scope)).forEach(noteHookMounts)
+    return mergeRows(declared.flatMap(rowsOf))
+  }
+
+  return { onRoute, nameRoute, list }
 }

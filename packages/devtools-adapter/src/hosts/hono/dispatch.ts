@@ -4,7 +4,7 @@ import type { Step } from '../../reflection/defined-by'
 import { isRejection, type MiddlewareResponse } from '../../core/http/route-naming'
 import { routeKey } from '../../util/route-key'
 import type { Tracer } from '../../core/tracer'
-import { subpathPattern } from '../paths'
+import { hasWildcard, subpathPattern } from '../paths'
 import { isRoute, unwrap, type Context, type Handler, type Match, type Route } from './shapes'
 
 export interface Dispatch {
@@ -29,7 +29,11 @@ export function nameRoute(
   const by = unwrap(last.handler)
   const routes = matches.map(([[, route]]) => route)
   const next = routes.slice(at + 1).find(isRoute)
-  if (isRoute(last)) return next && keyOf(next) === keyOf(last) ? { by, route: keyOf(last) } : keyOf(last)
+  if (isRoute(last)) {
+    const isGuard =
+      next && isRejection(status) && hasWildcard(last.path) && !hasWildcard(next.path) && by.length > 1
+    return next && (isGuard || keyOf(next) === keyOf(last)) ? { by, route: keyOf(next) } : keyOf(last)
+  }
   const mount = subpathPattern(last.path) && last.path
   const intended =
     next && isRejection(status) && (!mount || subpathPattern(next.path)) ? keyOf(next) : undefined

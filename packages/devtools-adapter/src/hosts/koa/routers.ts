@@ -1,7 +1,9 @@
 import { closureVariables } from '../../reflection/closures'
 import { memoByObject } from '../../util/lazy'
 import { textOf } from '../../util/values'
-import { chainOf, handledBy, type Route, type Step } from '../../reflection/defined-by'
+import { chainOf, handledBy, noteMount, type Route, type Step } from '../../reflection/defined-by'
+import { mayPassOn } from '../../reflection/passing-on'
+import { createMiddlewareIndex, hasPattern } from '../middleware-index'
 import { joinPaths, regExpLabel } from '../paths'
 import { wrapperChainOf, unwrapFunction } from '../../reflection/wrappers'
 
@@ -38,6 +40,9 @@ export interface RouterIndex {
   inOrder: boolean
   isStale(): boolean
 }
+
+/** The router gives this path to middleware that was added with none. */
+const ANY_REST = /(\(\[\^\\?\/\]\*\)|\(\.\*\)|\{\/\*rest\})$/
 
 /** `router.all` registers each method that Node knows. */
 export const hasAllMethods = ({ methods }: Layer): boolean => methods.length > 10
@@ -86,7 +91,32 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
   const lengths = new Map<unknown[], number>()
   const routers = new Set<Router>()
   const aheadOf = new Map<object, Step[]>()
+  /** These routes may hand their requests on, as in `router.all('/api/(.*)', guard)`. */
+  const guards = createMiddlewareIndex<{ layer: Layer; router: Router; outerCount: number }>()
+  let guardCount = 0
   let inOrder = true
+
+  const guardsRequests = (layer: Layer, method: string): boolean =>
+    (hasAllMethods(layer) || layer.methods.includes(method)) && mayPassOn(layer.stack.at(-1)!, 1)
+
+  function chainFor(
+    layer: Layer,
+    method: string,
+    router: Router,
+    path: string,
+    outer: Step[],
+    uses: Layer[],
+  ): Step[] {
+    const chain = [...outer]
+    const own = uses.filter((use) => use.match(String(layer.path)))
+    for (const guard of guards.covering(path).reverse()) {
+      if (!guardsRequests(guard.layer, method)) continue
+      if (guard.router === router) own.push(guard.layer)
+      else chain.splice(guard.outerCount, 0, ...guard.layer.stack.map(originalOf))
+    }
+    own.sort((a, b) => router.stack.indexOf(a) - router.stack.indexOf(b))
+    return [...chain, ...[...own.flatMap(({ stack }) => stack), ...layer.stack.slice(0, -1)].map(originalOf)]
+  }
 
   function addRouter(router: Router, prefix: string, outer: Step[]): void {
     const { stack, host, exclusive } = router
@@ -96,16 +126,25 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
     const uses: Layer[] = []
     for (const layer of stack) {
       const handler = layer.stack.at(-1)
-      if (layer.methods.length === 0) uses.push(layer)
+      const path = fullPath(prefix, layer)
+      if (layer.methods.length === 0) {
+        uses.push(layer)
+        for (const fn of layer.stack) noteMount(fn, path.replace(ANY_REST, ''))
+      }
       if (layer.methods.length === 0 || !handler) continue
       prefixes.set(layer, [...(prefixes.get(layer) ?? []), prefix])
-      const ahead = uses.filter((use) => use.match(String(layer.path))).flatMap((use) => use.stack)
-      const row = {
-        path: fullPath(prefix, layer),
-        ...handledBy(handler),
-        ...chainOf([...outer, ...[...ahead, ...layer.stack.slice(0, -1)].map(originalOf)]),
+      for (const method of listedMethods(layer))
+        rows.push({
+          method,
+          path,
+          ...handledBy(handler),
+          ...chainOf(chainFor(layer, method, router, path, outer, uses)),
+        })
+      if (hasPattern(path) || hasAllMethods(layer)) {
+        const covers = (later: string): boolean =>
+          later === path || layer.match(later.slice(prefix.length) || '/')
+        guards.addMatching(path, { layer, router, outerCount: outer.length }, guardCount++, covers)
       }
-      rows.push(...listedMethods(layer).map((method) => ({ method, ...row })))
     }
   }
 
@@ -117,8 +156,10 @@ export function indexRouters(appMiddleware: Middleware[]): RouterIndex {
       const contents = router ? undefined : contentsOf(fn)
       aheadOf.set(fn, [...ahead])
       if (router) addRouter(router, prefix, ahead)
-      else if (!contents) ahead.push(fn)
-      else
+      else if (!contents) {
+        ahead.push(fn)
+        noteMount(fn, prefix)
+      } else
         walk(
           contents.inner,
           prefix + contents.prefix.replace(/\/$/, ''),

@@ -2,31 +2,39 @@ import { routeKey } from '../../util/route-key'
 import { metadata } from '../../reflection/metadata'
 import type { ModuleMiddleware } from './middleware'
 import { className, methodName, stepOf, type Class, type Module, type NestApp, type Wrapper } from './shapes'
-import { chainOf, definedBy, type Route, type Step } from '../../reflection/defined-by'
+import { describeMetadata } from './route-metadata'
+import {
+  chainOf,
+  definedBy,
+  mergedChainOf,
+  METADATA,
+  type Route,
+  type Step,
+} from '../../reflection/defined-by'
 import { forEachSliced } from '../../util/async'
 import { lazy } from '../../util/lazy'
 
-const ENHANCERS = [
-  ['Guards', '__guards__'],
-  ['Interceptors', '__interceptors__'],
-  ['Pipes', '__pipes__'],
-] as const
+const ENHANCER_KEYS = { Guards: '__guards__', Interceptors: '__interceptors__', Pipes: '__pipes__' }
 
-/**
- * Lists guards, interceptors and pipes. For each kind the order is global, class, method; parameters' pipes
- * come last.
- */
-function enhancersOf({ config }: NestApp, controller: Class, handler: object, name: string): Step[] {
-  const bound = ENHANCERS.flatMap(([kind, key]) => [
+/** Lists the enhancers of one kind in the order in which they run: global, class, method. */
+const enhancersOf = (
+  { config }: NestApp,
+  kind: keyof typeof ENHANCER_KEYS,
+  controller: Class,
+  handler: object,
+): Step[] =>
+  [
     ...config[`getGlobal${kind}`](),
     ...(config[`getGlobalRequest${kind}`]() as Wrapper[]).map(({ metatype }) => metatype),
-    ...(metadata<unknown[]>(key, controller) ?? []),
-    ...(metadata<unknown[]>(key, handler) ?? []),
-  ])
+    ...(metadata<unknown[]>(ENHANCER_KEYS[kind], controller) ?? []),
+    ...(metadata<unknown[]>(ENHANCER_KEYS[kind], handler) ?? []),
+  ].map(stepOf)
+
+function parameterPipesOf(controller: Class, name: string): Step[] {
   const parameters =
     metadata<Record<string, { pipes?: unknown[] }>>('__routeArguments__', controller, name) ?? {}
   const parameterPipes = Object.values(parameters).flatMap(({ pipes = [] }) => pipes.map(stepOf))
-  return [...bound.map(stepOf), ...new Map(parameterPipes.map((step) => [step.name, step])).values()]
+  return [...new Map(parameterPipes.map((step) => [step.name, step])).values()]
 }
 
 /** This is true for every kind of versioning except by URI, whose type is 0. */
@@ -55,7 +63,14 @@ function readController(
   const rows: Route[] = []
   for (const route of explorer.pathsExplorer.scanForPaths(controller.prototype, controller.prototype)) {
     const method = methodName(route.requestMethod)
-    const enhancers = enhancersOf(app, controller, route.targetCallback, route.methodName)
+    const handler = route.targetCallback
+    const guards = enhancersOf(app, 'Guards', controller, handler)
+    const enhancers = [
+      ...guards,
+      ...enhancersOf(app, 'Interceptors', controller, handler),
+      ...enhancersOf(app, 'Pipes', controller, handler),
+      ...parameterPipesOf(controller, route.methodName),
+    ]
     const common = {
       globalPrefix: prefix,
       modulePath,
@@ -77,7 +92,8 @@ function readController(
         controller: className(controller),
         handler: route.methodName,
         ...chainOf(ahead),
-        ...definedBy(route.targetCallback),
+        ...definedBy(handler),
+        ...describeMetadata(controller, handler, guards),
       })
     }
   }
@@ -95,6 +111,8 @@ function byKey(app: NestApp, routes: Route[]): Map<string, Route> {
     else if (known.controller !== row.controller || known.handler !== row.handler) {
       if (!known.controller.split(', ').includes(row.controller)) known.controller += `, ${row.controller}`
       known.handler += `, ${row.handler}`
+      Object.assign(known, mergedChainOf(known, row))
+      if (row[METADATA]) known[METADATA] = { ...row[METADATA], ...known[METADATA] }
     }
   }
   return rows

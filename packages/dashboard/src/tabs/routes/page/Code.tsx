@@ -7,7 +7,7 @@ import { Badge } from '../../../ui/Badge'
 import { Card } from '../../../ui/Card'
 import { shortLocation, SourceLink } from '../../../ui/SourceLink'
 import { containerData } from '../../container/data'
-import { Chain } from '../Chain'
+import { Chain, metadataLabels } from '../Chain'
 import { chainOf } from '../chains'
 import { providersBehind } from './providers'
 
@@ -32,6 +32,13 @@ export function Code(props: { of: RouteDefinition }): JSX.Element {
             {props.of.source && shortLocation(props.of.source)}
           </span>
         </div>
+        <Show when={metadataLabels(props.of).join(', ')}>
+          {(text) => (
+            <p class="text-caption text-muted">
+              Metadata: <span class="code text-ink wrap-anywhere">{text()}</span>
+            </p>
+          )}
+        </Show>
       </Card>
       <Show when={behind().own.length > 0}>
         <Card title="Providers">
