@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Server } from 'node:net'
+import type { Dispose } from '../util/dispose'
 import { patchMethod } from '../util/patch'
 import { hasMethods } from '../util/values'
 import type { Host, HostContext, HostDefinition } from '../contracts/host'
@@ -15,20 +16,29 @@ export const isHttpServer = (value: unknown): value is Server =>
 
 const noRoute = (): undefined => undefined
 
+/**
+ * Offers each request to `take` ahead of a server's listeners, which get it unless that returns true. Patching
+ * `emit` leaves the listeners unchanged, and also covers those that are added later.
+ */
+export const interceptRequests = (server: Server, take: HostContext['serve']): Dispose =>
+  patchMethod(
+    server as { emit(event: unknown, ...args: unknown[]): boolean },
+    'emit',
+    (emit) =>
+      (event, ...args) =>
+        (REQUEST_EVENTS.has(event) && take(args[0] as IncomingMessage, args[1] as ServerResponse)) ||
+        emit.call(server, event, ...args),
+  )
+
 function attach(server: Server, { serve, tracer, settings }: HostContext): Host {
   const warnings = settings.routeName
     ? []
     : ['A bare server has no routes to list. Name them with the `routeName` option.']
 
-  // Patching `emit` leaves the listeners unchanged, and also covers those that are added later.
-  const emitter = server as { emit(event: unknown, ...args: unknown[]): boolean }
-  const detach = patchMethod(emitter, 'emit', (emit) => (event, ...args) => {
-    if (REQUEST_EVENTS.has(event)) {
-      const [req, res] = args as [IncomingMessage, ServerResponse]
-      if (serve(req, res)) return true
-      tracer.openRequest(req, res, noRoute, undefined)
-    }
-    return emit.call(server, event, ...args)
+  const detach = interceptRequests(server, (req, res) => {
+    if (serve(req, res)) return true
+    tracer.openRequest(req, res, noRoute, undefined)
+    return false
   })
 
   return {

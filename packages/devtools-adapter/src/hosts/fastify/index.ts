@@ -15,6 +15,7 @@ import {
 } from './shapes'
 import { createHookWatch, timeHandler } from './hooks'
 import { existingRoutes } from './existing-routes'
+import { serveAheadOfLogger } from './own-requests'
 
 export type { Fastify }
 
@@ -121,6 +122,8 @@ export function attachFastify(
     lists?.onError.unshift(onError)
   }
 
+  const stopServingAhead = serveAheadOfLogger(app, serve)
+
   return {
     name: 'fastify',
     routes: () => ({ routes: list(), warnings }),
@@ -128,6 +131,7 @@ export function attachFastify(
     detach() {
       // Once Fastify has compiled the hook into its routes, it stays there as a pass-through.
       attached = false
+      stopServingAhead()
       for (const lists of withDescendants(app).flatMap((scope) => hooksOf(scope) ?? []))
         for (const name of ['onRequest', 'onRoute', 'onError'] as const)
           lists[name] = lists[name].filter(

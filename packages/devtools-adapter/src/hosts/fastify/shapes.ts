@@ -9,7 +9,10 @@ export const OWN_HOOK = Symbol.for('kickscope.hook')
 
 export const PHASES = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const
 
-type Hooks = Record<(typeof PHASES)[number] | 'onRoute' | 'onError', object[]>
+type Hooks = Record<(typeof PHASES)[number] | 'onRoute' | 'onError', object[]> & {
+  /** This exists from version 4.23. */
+  onListen?: object[]
+}
 
 export interface RouteOptions extends Partial<Record<(typeof PHASES)[number], object | object[]>> {
   method: string | string[]
@@ -46,6 +49,8 @@ export function createContextReader(): ContextOf {
 
 export interface Fastify {
   server: Server
+  /** The stand-in for a missing logger has no level. */
+  log: { level?: string }
   /** This exists from version 5. */
   supportedMethods?: string[]
   printRoutes(): string
