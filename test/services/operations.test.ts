@@ -56,6 +56,9 @@ describe.skipIf(!redisServer)('on a real Redis,', () => {
         errorGroups: [{ routeKey: 'job mail.bounce' }],
       })
       expect((await app.debug('/queues')).queues).toHaveLength(1)
+      const [{ stacktrace }] = await queue.getFailed()
+      expect(stacktrace[0]).toContain('deliver')
+      expect(stacktrace[0]).not.toContain('devtools-adapter')
     },
   )
 

@@ -35,6 +35,13 @@ const jobOperation = (queue: string, name: unknown, fn: unknown): Operation => (
   failureOf,
 })
 
+/**
+ * Calls a processor in a microtask of its own. The queue stores ten frames of a failed job's stack, and most of
+ * them would otherwise be Kickscope's.
+ */
+const withoutOurFrames = (boundProcessor: () => unknown) => (): Promise<unknown> =>
+  Promise.resolve().then(boundProcessor)
+
 export const isWorker = (value: unknown): boolean => hasMethods(value, 'callProcessJob', 'run')
 
 function watchWorker(worker: Worker, tracer: Tracer): Dispose {
@@ -45,7 +52,7 @@ function watchWorker(worker: Worker, tracer: Tracer): Dispose {
       (job, ...rest) =>
         tracer
           .openOperation(jobOperation(worker.name, job?.name, worker.processFn))
-          .step(() => original.call(worker, job, ...rest)),
+          .step(withoutOurFrames(original.bind(worker, job, ...rest))),
   )
 }
 
@@ -59,7 +66,9 @@ function watchBull(queue: Bull, tracer: Tracer): Dispose {
         name,
         (original) =>
           (job, ...rest) =>
-            tracer.openOperation(jobOperation(queue.name, job?.name, fn)).step(() => original(job, ...rest)),
+            tracer
+              .openOperation(jobOperation(queue.name, job?.name, fn))
+              .step(withoutOurFrames(original.bind(undefined, job, ...rest))),
       ),
     )
   }
