@@ -250,6 +250,8 @@ suite(
     await expect(main(page)).toContainText(/\/items|No requests yet/, { timeout: 7000 })
     expect(await main(page).textContent()).toContain('/items')
     await expect(pill(page)).toHaveText('Polling')
+    await page.route('**/_debug/**', () => {})
+    await expect(pill(page)).toHaveText('Not answering', { timeout: 4000 })
   },
 )
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import * as graphql from 'graphql'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { fail, startApp } from '../../support/helpers'
 
 test('a source that throws, hangs or returns values that JSON cannot hold affects no other source', async () => {
@@ -103,4 +103,23 @@ test('a custom source gets source links, and its flags turn off findings that wo
   }
   expect(await rulesWith({ incomplete: true })).toEqual(['captive-dependency'])
   expect(await rulesWith({ scopeIsHttpRequest: false })).toEqual(['missing-dependency'])
+})
+
+test('an action that is still running is refused, as after a reload of the page', async () => {
+  let finish
+  const run = vi.fn(() => new Promise((resolve) => (finish = resolve)))
+  const view = { type: 'launch', actions: [{ id: 'seed', label: 'Seed', run }] }
+  const app = await startApp({
+    actions: true,
+    adapters: [{ name: 'db', devtoolsTabs: () => [{ id: 'db', title: 'DB', view }] }],
+  })
+  const press = () => app.request('/_debug/tabs/db/actions/seed', { method: 'POST' })
+  const first = press()
+  await expect.poll(() => run.mock.calls).toHaveLength(1)
+  expect((await press()).json.error).toMatch(/still running/)
+  finish('seeded')
+  expect({ first: (await first).json, runs: run.mock.calls.length }).toEqual({
+    first: { message: 'seeded' },
+    runs: 1,
+  })
 })

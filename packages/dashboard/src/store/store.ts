@@ -16,6 +16,8 @@ import { createStreamMode } from './stream-mode'
 
 /** A running app sends a frame every second. */
 const FROZEN_AFTER_MS = 2500
+/** While the page polls, it asks this often whether the app still answers. */
+const HEARTBEAT_MS = 1000
 /** A developer who has just fixed a crash should not wait long for the page to notice. */
 const RECONNECT_MS = 1000
 
@@ -104,6 +106,11 @@ export function createDashboardStore(baseUrl: string, definitions: AnyResourceDe
     return isSame
   }
 
+  function expectSignOfLife(): void {
+    clearTimeout(frozenTimer)
+    frozenTimer = setTimeout(() => setState('isFrozen', true), FROZEN_AFTER_MS)
+  }
+
   function applyFrame(frame: StreamFrame): void {
     setState({ updatedAt: Date.now(), isFrozen: false })
     if (frame.type === 'meta') setMeta(frame.meta)
@@ -136,8 +143,7 @@ export function createDashboardStore(baseUrl: string, definitions: AnyResourceDe
         session.onAccepted(hasSeveralInstances() ? meta.instance : undefined)
       },
       onFrame(frame) {
-        clearTimeout(frozenTimer)
-        frozenTimer = setTimeout(() => setState('isFrozen', true), FROZEN_AFTER_MS)
+        expectSignOfLife()
         batch(() => applyFrame(frame))
       },
       async onPoll(poll) {
@@ -150,6 +156,28 @@ export function createDashboardStore(baseUrl: string, definitions: AnyResourceDe
       connection.close()
       clearTimeout(frozenTimer)
       setState({ connection: 'connecting', isFrozen: false })
+    })
+  })
+
+  // Polls are seconds apart, so without a stream only this notices a frozen app in time.
+  createEffect(() => {
+    if (state.connection !== 'polling') return
+    let isActive = true
+    let timer: ReturnType<typeof setTimeout> | undefined
+    async function beat(): Promise<void> {
+      const isAlive = await isSameProcess()
+      if (!isActive) return
+      if (isAlive) {
+        setState('isFrozen', false)
+        expectSignOfLife()
+      }
+      timer = setTimeout(beat, HEARTBEAT_MS)
+    }
+    expectSignOfLife()
+    timer = setTimeout(beat, HEARTBEAT_MS)
+    onCleanup(() => {
+      isActive = false
+      clearTimeout(timer)
     })
   })
 

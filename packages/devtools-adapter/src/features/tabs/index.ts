@@ -48,6 +48,8 @@ async function collectTabs({
 /** Serves the tabs that sources add to the dashboard. */
 export function tabsFeature(options: TabsOptions): Feature {
   const { settings, sources, redactor } = options
+  /** A reloaded page, or a second one, does not know that an action is still running. */
+  const running = new Set<string>()
 
   async function runAction({ res, params: [tabId, actionId] }: EndpointRequest): Promise<void> {
     if (!settings.actions)
@@ -56,7 +58,12 @@ export function tabsFeature(options: TabsOptions): Feature {
     const action = view?.type === 'launch' ? view.actions.find(({ id }) => id === actionId) : undefined
     if (!action) throw new HttpError(404, 'No such action. /tabs lists those that there are.')
     if (!action.run) throw new HttpError(501, 'This action has no run() function.')
+    const key = JSON.stringify([tabId, actionId])
+    if (running.has(key))
+      throw new HttpError(429, 'This action is still running. Wait until it has finished.')
+    running.add(key)
     const outcome = await attempt(action.run, ACTION_TIMEOUT_MS)
+    running.delete(key)
     if (!outcome.ok) throw new HttpError(500, redactor.message(outcome.message))
     const message = typeof outcome.value === 'string' ? redactor.text(outcome.value) : undefined
     sendJson(res, 200, { message } satisfies ActionResponse)
