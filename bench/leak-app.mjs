@@ -15,6 +15,10 @@ const app = express().get('/', (_req, res) => {
   res.end()
 })
 
+app.post('/', express.json(), (req, res) => res.json(req.body))
+
+if (scenario === 'steps') setInterval(() => retained.push(Array.from({ length: 30 }, megabyte)), 45_000)
+if (scenario === 'slow') setInterval(() => retained.push(megabyte()), 12_000)
 if (scenario.startsWith('leak')) {
   setInterval(() => retained.push(scenario === 'leak-buffers' ? Buffer.alloc(1e6, 1) : megabyte()), 1000)
 }

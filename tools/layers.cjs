@@ -50,7 +50,10 @@ module.exports = {
     rule(
       'register-stays-small',
       { path: `${SRC}register/` },
-      { ...only(['register', 'contracts', 'reflection', 'util']), dependencyTypesNot: ['type-only'] },
+      {
+        ...only(['register', 'instrumentations', 'contracts', 'reflection', 'util']),
+        dependencyTypesNot: ['type-only'],
+      },
     ),
     rule('app-never-loads-the-cli', { path: SRC, pathNot: `${SRC}cli/` }, { path: `${SRC}cli/` }),
     rule(

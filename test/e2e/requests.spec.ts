@@ -116,7 +116,10 @@ test("with the default options, the demo's statements, log lines and bodies lead
   await expect(rows(page)).toHaveText([/comments201.*\d+ · /])
 
   await openTab(page, 'Logs')
-  await rows(page).filter({ hasText: 'commented on' }).getByRole('link', { name: 'Open' }).click()
+  await rows(page)
+    .filter({ hasText: 'commented on' })
+    .getByRole('link', { name: /^POST .*comments$/ })
+    .click()
   const details = page.getByRole('region', { name: 'Request details' })
   await expect(details.getByRole('tree')).toContainText(/requireUser.*from "users".*1 row[\w-]+\.ts:\d+/)
 

@@ -54,3 +54,22 @@ test('an open dashboard carries on across a crash, and says what has changed', a
   await page.getByRole('button', { name: 'Dismiss' }).click()
   await expect(card(page, 'The last run crashed')).toHaveCount(0)
 })
+
+test('a run that exits in a request says where, and leads to what it left running', async ({
+  page,
+  after,
+}) => {
+  const shop = createProject({ 'shop.cjs': SHOP }, after)
+  const process = shop.start(['shop.cjs'])
+  const first = await process.app()
+  await first.call('/exit')
+  await process.ended
+  await page.goto((await shop.start(['shop.cjs']).app()).link)
+  const ended = card(page, 'The last run ended abruptly')
+  await expect(ended).toContainText(/exited with code 3.*shop\.cjs:\d+/)
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  await ended.getByRole('link', { name: 'in GET /exit' }).click()
+  await expect(card(page, 'Request details')).toContainText(/last seen running.*giving up/)
+  await page.getByRole('link', { name: 'All requests' }).click()
+  await expect(page.locator('tbody tr')).toHaveText([/exited with code 3 .*last seen running:GET \/exit/])
+})

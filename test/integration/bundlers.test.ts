@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process'
+import { createRequire } from 'node:module'
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
@@ -7,7 +8,7 @@ import { build, createServer } from 'vite'
 import { expect, onTestFinished, test } from 'vitest'
 import webpack from 'webpack'
 import { root } from '../../scripts/run.mjs'
-import { clientFor } from '../support/helpers'
+import { clientFor, createDevtools, memoryClientFor } from '../support/helpers'
 import { createProject, write } from '../support/outside'
 import { runScript } from '../support/script'
 
@@ -152,4 +153,17 @@ test("the package declares none of the names that a bundle's banner does", () =>
   expect(
     names.filter((name) => /^(\w|c[rR]|_r|_*(createRequire|require|dirname|filename))$/.test(name)),
   ).toEqual([])
+})
+
+test('on Express 4, a handler under express-promise-router has its name and its source', async () => {
+  const need = createRequire(join(root, 'test/versions/older/'))
+  const app = need('express')()
+  app.use(
+    '/users',
+    need('express-promise-router')().get('/:id', async function showUser() {}),
+  )
+  createDevtools().devtools.attach(app)
+  expect((await memoryClientFor(app).debug('/routes')).routes).toMatchObject([
+    { path: '/users/:id', handler: 'showUser', source: { file: import.meta.filename } },
+  ])
 })

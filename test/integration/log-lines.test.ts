@@ -1,8 +1,11 @@
 import { Writable } from 'node:stream'
+import Fastify from 'fastify'
+import Fastify4 from 'fastify4'
 import pino from 'pino'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import winston from 'winston'
-import { startApp } from '../support/helpers'
+import { createDevtools, startApp } from '../support/helpers'
+import { runScript } from '../support/script'
 
 const { format, transports } = winston
 const maskCard = (text) => text.replace(/\d{12}(\d{4})/, '****$1')
@@ -169,4 +172,52 @@ describe.each([
       message: 'the real cause',
     })
   })
+})
+
+test("the console formats a line once, so the app's toJSON and inspect run once, and `dir` is a line too", async () => {
+  const { calls, messages } = await runScript(`
+    const app = express()
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    const get = await serve(app), { write } = process.stdout
+    let calls = 0
+    process.stdout.write = () => true
+    console.log('%j', { toJSON: () => ++calls }, { [Symbol.for('nodejs.util.inspect.custom')]: () => 'call ' + ++calls })
+    console.dir({ size: 3 })
+    process.stdout.write = write
+    return { calls, messages: (await get('/_debug/logs')).logs.map(({ message }) => message) }`)
+  expect({ calls, messages }).toEqual({ calls: 2, messages: ['{ size: 3 }', '1 call 2'] })
+})
+
+test('a line names its request, and links to it for far longer than the list shows it', async () => {
+  const app = await startApp({ record: true, ignore: ['/ping'] })
+  const logger = pino(createSink().stream)
+  app.app.get(['/reset/:token', '/ping'], (_req, res) => res.end(logger.info('called')))
+  await app.request('/reset/secret-in-path')
+  await app.request('/ping')
+  for (let round = 0; round < 4; round++) {
+    await app.debug('/requests')
+    await Promise.all(Array.from({ length: 100 }, () => app.request('/status/200')))
+  }
+  const [ignored, first] = (await app.debug('/logs')).logs
+  expect({ request: ignored.request, requestId: ignored.requestId }).toEqual({ request: 'GET /ping' })
+  expect(first.request).toBe('GET /reset/[REDACTED]')
+  expect((await app.debug(`/requests/${first.requestId}`)).timeline.at(-1).name).toBe('info: called')
+})
+
+test.each([
+  ['Fastify 5', Fastify],
+  ['Fastify 4', Fastify4],
+])("%s logs the app's requests, and none of Kickscope's own", async (_name, create) => {
+  const { lines, stream } = createSink()
+  const app = create({ logger: { stream } })
+  createDevtools({ record: true }).devtools.attach(app)
+  app.get('/cart', async () => 1)
+  await app.listen({ port: 0, host: 'localhost' })
+  onTestFinished(() => app.close())
+  for (const { address, family, port } of app.addresses()) {
+    const origin = `http://${family === 'IPv6' ? `[${address}]` : address}:${port}`
+    for (const path of ['/cart', '/_debug/logs']) expect((await fetch(origin + path)).status).toBe(200)
+  }
+  expect(lines.join()).toContain('/cart')
+  expect(lines.join()).not.toContain('_debug')
 })

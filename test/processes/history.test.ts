@@ -35,7 +35,12 @@ test('a killed run is read back completely, masked, and compared with the next',
   const { runs } = await second.debug('/runs')
   expect(runs).toEqual([
     { id: expect.any(String), startedAt: expect.any(String), current: true },
-    { id: requests[0].id.split('-')[0], startedAt: expect.any(String), endedAt: expect.any(String) },
+    {
+      id: requests[0].id.split('-')[0],
+      startedAt: expect.any(String),
+      endedAt: expect.any(String),
+      ending: { how: 'killed' },
+    },
   ])
   const run = `run=${runs[1].id}`
   expect((await second.debug(`/requests?${run}`)).requests).toEqual(requests)

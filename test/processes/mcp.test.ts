@@ -118,7 +118,7 @@ test("the MCP server follows restarts, answers from the history, paginates, and 
     offset = /offset: (\d+)/.test(text) ? Number(/offset: (\d+)/.exec(text)[1]) : undefined
   }
   expect(lines).toBe(12)
-  expect((await ask('list_routes')).rows).toHaveLength(7)
+  expect((await ask('list_routes')).rows).toHaveLength(9)
 
   await (await shop.start(['shop.cjs'], { QUERIES: '41' }).app()).call('/orders')
   const [{ run: earlier, requestId }] = (await ask('list_errors')).rows

@@ -287,3 +287,23 @@ test('check prints findings and fails on errors, and open opens the dashboard', 
   await shop.finish([CLI, 'open'], { BROWSER: join(shop.folder, 'bin/browser') })
   await expect.poll(() => readFileSync(join(shop.folder, 'opened'), 'utf8')).toBe(`${app.origin}/_debug\n`)
 })
+
+test('what the app logs before it listens is in Logs, once, masked and in order', async () => {
+  const { start } = project({
+    'app.cjs': `console.log('loading, password=hunter2')
+      require('pino')().warn({ pool: 5 }, 'connecting')
+      const winston = require('winston')
+      winston.createLogger({ transports: [new winston.transports.Console()] }).info('connected')
+      setTimeout(() => require('express')().listen(0, '127.0.0.1', () => console.log('listening')), 300)`,
+  })
+  const app = await start(run('--', 'node', 'app.cjs')).app()
+  await app.call('/')
+  const logs = (await app.debug('/logs')).logs.reverse()
+  expect(logs).toMatchObject([
+    { level: 'log', message: 'loading, password=[REDACTED]' },
+    { level: 'warn', message: 'connecting', fields: { pool: 5 } },
+    { level: 'info', message: 'connected' },
+    { message: 'listening' },
+  ])
+  expect(Date.parse(logs[3].time) - Date.parse(logs[0].time)).toBeGreaterThan(250)
+})

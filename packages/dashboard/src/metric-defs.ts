@@ -213,14 +213,18 @@ export const METRIC_DEFS = {
     summary: 'Whether the memory that survives full collections keeps growing.',
     details: {
       explanation:
-        'The heap rises and falls with garbage, so its slope says little. Kickscope reads memory right after each full collection and fits a line through the last minute of those readings. It needs 30 seconds, and for a heap that rises, two collections 20 seconds apart. Growth that stops, as when a cache is full, clears within about half a minute.',
+        'The heap rises and falls with garbage, so its slope says little. Kickscope reads memory right after each full collection and fits a line through the last minute of those readings, and another through the last 20 minutes. It needs 30 seconds, and for a heap that rises, two collections 20 seconds apart. Growth that stops, as when a cache is full, soon clears. Its own recordings are not counted.',
       levels: [
         {
           name: 'ok',
           tone: 'good',
-          when: `Under ${perSecond(HEAP_GROWTH_LIMITS.warn)}, or no steady rise of 5 MB or more.`,
+          when: 'Neither line shows a steady rise.',
         },
-        { name: 'warn', tone: 'warn', when: `Steady growth from ${perSecond(HEAP_GROWTH_LIMITS.warn)}.` },
+        {
+          name: 'warn',
+          tone: 'warn',
+          when: `Steady growth from ${perSecond(HEAP_GROWTH_LIMITS.warn)}, or of 20 MB within 20 minutes.`,
+        },
         {
           name: 'critical',
           tone: 'bad',

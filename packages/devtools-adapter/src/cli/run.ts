@@ -3,6 +3,7 @@ import spawn from 'cross-spawn'
 import type { DevToolsOptions } from '../contracts/settings'
 import { resolveSettings } from '../options'
 import { createEnvironment } from './environment'
+import { noteSignal } from './note-signal'
 import { startWithSignals } from './signals'
 import { readFlags, UsageError, type Flags } from './usage'
 
@@ -71,6 +72,7 @@ export function run(args: string[]): void {
 
   releaseInspectorPort()
   const { env, dispose } = createEnvironment(options)
+  const startedAt = Date.now()
   const child = startWithSignals(() => spawn(program, programArgs, { stdio: 'inherit', env }))
   child.on('error', ({ code, message }: NodeJS.ErrnoException) => {
     // A running command reports here that a signal could not be sent to it.
@@ -81,6 +83,7 @@ export function run(args: string[]): void {
   })
   child.on('exit', (code, signal) => {
     dispose()
-    exitLike(code, signal)
+    const exit = (): never => exitLike(code, signal)
+    noteSignal({ pid: child.pid, startedAt, code, signal }).then(exit, exit)
   })
 }

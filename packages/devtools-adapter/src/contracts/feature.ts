@@ -58,8 +58,8 @@ export interface Feature {
   metrics?(scrape: Scrape): Awaitable<(string | Buffer)[]>
   /** Does the slow part of `persist` ahead of it, in slices. A process that is about to end skips this. */
   beforePersist?(): Promise<void>
-  /** Writes what has changed since the last call to the run's file. It must not pause the app. */
-  persist?(write: WriteRecord): void
+  /** Writes what has changed since the last call to the run's file. It must not pause the app, unless `isLast`. */
+  persist?(write: WriteRecord, isLast: boolean): void
   /** It is called every second, and within 100 ms of a request's end. */
   onTick?(): void
   /** A feature that has been stopped may be started again. */

@@ -1,4 +1,5 @@
 import type { Server } from 'node:net'
+import type { LogLine } from '../core/kinds/log'
 
 // `kickscope/register` and the adapter may come from different copies and releases, so the strings of these keys
 // and the names of the methods behind them must never change.
@@ -10,10 +11,14 @@ export const AUTO_ATTACH = Symbol.for('kickscope.adopter')
 /** This variable holds the adapter's options as JSON. */
 export const OPTIONS_VARIABLE = 'KICKSCOPE_OPTIONS'
 
+/** The app logged this line before there was an adapter. `start` is a reading of `clock()`. */
+export type EarlyLine = LogLine & { start: number }
+
 /** This attaches what the app's own code has not handed over. */
 export interface AutoAttach {
   /** Attaches a server, and the app behind it if that can be found. */
   server(server: Server): void
   /** Adds a WebSocket server, a queue, a worker or a container as a source. Anything else is left alone. */
   thing(instance: object): void
+  lines(lines: EarlyLine[]): void
 }

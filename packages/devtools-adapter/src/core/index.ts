@@ -9,6 +9,7 @@ import { createIgnoreTest } from './http/ignore'
 import type { RouteList } from './http/route-naming'
 import { createRequestTracker, type RequestTracker } from './http/tracker'
 import { createUnrouted } from './http/unrouted'
+import { LOG } from './kinds/log'
 import { createOperationOpener } from './operations'
 import { createOperationRegistry, type OperationRegistry } from './operations/registry'
 import { createRecordingSwitch, type RecordingSwitch } from './recording-switch'
@@ -56,8 +57,9 @@ function createInstallOnce(): (key: object, install: () => Dispose) => Dispose |
   const installed = new WeakSet<object>()
   return (key, install) => {
     if (installed.has(key)) return undefined
+    const remove = install()
     installed.add(key)
-    return disposeAll(install(), () => installed.delete(key))
+    return disposeAll(remove, () => installed.delete(key))
   }
 }
 
@@ -136,9 +138,11 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     openRequest: tracker.openRequest,
     noteError: tracker.noteError,
     noteThrow: context.noteThrow,
-    noteLoggedError(error) {
-      const activity = activities.current()
-      if (activity) activity.loggedError = error
+    notePromise: tracker.notePromise,
+    log(line, options) {
+      spanTracer.start(LOG, line, options)
+      const activity = line.error && activities.current()
+      if (activity) activity.loggedError = line.error
     },
     openOperation: createOperationOpener({
       activities,
@@ -159,7 +163,8 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     runDetached: context.runDetached,
     isRecording: recording.isOn,
     whileRecording: safely((key, install) => {
-      const remove = recording.isOn() && installOnce(key, install)
+      // This is called for each request, so an install that fails counts as done.
+      const remove = recording.isOn() && installOnce(key, () => safely(install)() ?? (() => {}))
       if (remove) recordingHooks.push(remove)
     }),
     watchOnce: (target, install) => installOnce(target, install) ?? (() => {}),

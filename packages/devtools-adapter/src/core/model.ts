@@ -88,6 +88,7 @@ export interface Span<Result = never> {
 export interface Scope {
   activity: Activity | undefined
   readonly number: number
+  readonly method: string
   /** The URL is not masked. A log line that quotes a secret from its path is masked with it and the key. */
   readonly url: string
   key: string | undefined

@@ -34,7 +34,7 @@ const NO_DURATION: EndOptions = { durationMs: null }
 export const createRootSpan = (activity: Activity): Span => ({
   id: 0,
   parent: undefined,
-  scope: { activity, number: activity.number, url: activity.url, key: undefined },
+  scope: { activity, number: activity.number, method: activity.method, url: activity.url, key: undefined },
   kind: ROOT,
   fields: ROOT_FIELDS,
   callers: undefined,

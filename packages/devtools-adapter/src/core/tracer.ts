@@ -3,6 +3,7 @@ import type { CallSite } from '../reflection/call-site'
 import type { Dispose } from '../util/dispose'
 import type { NameRoute } from './http/route-naming'
 import type { SpanKind } from './kinds/kind'
+import type { LogLine } from './kinds/log'
 import type { StepKind } from './kinds/step'
 import type { Span } from './model'
 
@@ -69,8 +70,10 @@ export interface Tracer {
   ): void
   /** Reports an error that is on its way to the app's own handling. `req` is Node's request. */
   noteError(req: object, error: unknown): void
-  /** Reports an `Error` that the app has logged. It explains the current request if that fails with no other. */
-  noteLoggedError(error: object): void
+  /** Reports a handler's promise that its framework ignores, so that a rejection finds its request without a context. */
+  notePromise(req: object, promise: object): void
+  /** Records a log line. Its `error` explains the current request, if that fails with no other. */
+  log(line: LogLine, options?: StartOptions): void
   /** Reports that a throw is leaving the current context. If nothing catches it, the context is gone by then. */
   noteThrow(): void
 

@@ -11,32 +11,56 @@ import type { Tracer } from './tracer'
 
 /**
  * Records an error that nothing caught, on the request whose work is running. Returns the function to call
- * if the process dies of it, which ends that request.
+ * if the process dies of it, which ends that request. `promise` is the one that was rejected.
  */
-export type RecordUncaught = (error: unknown, name: 'exception' | 'rejection') => (stacks: Stacks) => Crash
+export type RecordUncaught = (
+  error: unknown,
+  name: 'exception' | 'rejection',
+  promise?: object,
+) => (stacks: Stacks) => Crash
+
+/** A crash must fit one record of the run's file. */
+const MAX_CAUSE_FRAMES = 3
 
 interface UncaughtOptions {
   activities: Pick<Activities, 'current'>
   context: Pick<AsyncContext, 'current' | 'lastThrownFrom'>
   tracer: Pick<Tracer, 'openOperation'>
-  tracker: Pick<RequestTracker, 'abort'>
+  tracker: Pick<RequestTracker, 'abort' | 'activityAwaiting'>
   store: Pick<MemoryStore, 'readSync'>
   redactor: Redactor
 }
 
-function toCrash({ name, message, stack, excerpt }: ErrorDetails): Crash {
+const shorten = ({ name, message, code, stack, cause }: ErrorDetails): ErrorDetails => ({
+  name,
+  message,
+  code,
+  stack: stack.filter(({ library }) => !library).slice(0, MAX_CAUSE_FRAMES),
+  cause: cause && shorten(cause),
+})
+
+function toCrash({ name, message, stack, excerpt, cause }: ErrorDetails): Crash {
   const lines = stack.map(({ name: caller, source: at }) =>
     at ? `    at ${caller} (${at.file}:${at.line}:${at.column})` : `    at ${caller}`,
   )
   const source = stack.find(({ library }) => !library)?.source
-  return { name, message, stack: [`${name}: ${message}`, ...lines].join('\n'), source, excerpt }
+  return {
+    name,
+    message,
+    stack: [`${name}: ${message}`, ...lines].join('\n'),
+    source,
+    excerpt,
+    cause: cause && shorten(cause),
+  }
 }
 
 export const createUncaughtRecorder =
   ({ activities, context, tracer, tracker, store, redactor }: UncaughtOptions): RecordUncaught =>
-  (error, name) => {
+  (error, name, promise) => {
     const scope = (context.lastThrownFrom() ?? context.current())?.scope
-    const current = scope ? scope.activity : activities.current()
+    const current = scope
+      ? scope.activity
+      : ((promise && tracker.activityAwaiting(promise)) ?? activities.current())
     const request = current?.http && current
     // The scope still has the number of an activity that has ended.
     const number = current?.number ?? scope?.number

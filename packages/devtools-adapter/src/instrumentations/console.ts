@@ -1,26 +1,62 @@
 import { formatWithOptions, stripVTControlCharacters } from 'node:util'
-import { disposeAll } from '../util/dispose'
-import type { BuiltinInstrumentation } from './instrumentation'
+import { disposeAll, type Dispose } from '../util/dispose'
+import { symbolOf } from '../util/values'
+import type { LogTracer } from './instrumentation'
 import { findError, recordLine, writeUnrecorded } from './log-line'
 import { around } from './wrap'
 
-const METHODS = ['log', 'info', 'warn', 'error', 'debug'] as const
-const FORMAT = { depth: 2, maxArrayLength: 20, maxStringLength: 500, breakLength: Infinity }
+const LEVELS = {
+  log: 'log',
+  info: 'info',
+  warn: 'warn',
+  error: 'error',
+  debug: 'debug',
+  trace: 'trace',
+  dir: 'log',
+  table: 'log',
+}
+const FORMAT = { maxArrayLength: 20, maxStringLength: 500, breakLength: Infinity, customInspect: false }
 const MAX_LENGTH = 10_000
 
-export const consoleInstrumentation: BuiltinInstrumentation = (tracer) =>
-  disposeAll(
-    ...METHODS.map((level) =>
-      around(tracer, console, level, (_console, args, call) => {
-        recordLine(tracer, () => ({
-          level,
-          // Formatting runs the app's own code, which may log in turn.
-          message: stripVTControlCharacters(
-            writeUnrecorded(tracer, () => formatWithOptions(FORMAT, ...args)).slice(0, MAX_LENGTH),
-          ),
-          error: findError(args),
-        }))
+/** All methods of Node's console pass their formatted text to this one. */
+const writeMethodOf = (target: object | null): symbol | undefined =>
+  target
+    ? (symbolOf(target, 'kWriteToConsole') ?? writeMethodOf(Object.getPrototypeOf(target) as object | null))
+    : undefined
+
+/** A line is read as the console writes it. Formatting it a second time would run the app's `toJSON` twice. */
+export function consoleInstrumentation(tracer: LogTracer): Dispose {
+  const write = writeMethodOf(console)
+  let written: unknown
+
+  const watchMethod = ([method, level]: [string, string]): Dispose =>
+    around(tracer, console, method, (_console, args, call) => {
+      written = undefined
+      try {
         return writeUnrecorded(tracer, () => call(args))
-      }),
-    ),
+      } finally {
+        recordLine(tracer, () => {
+          // The app may have replaced the method with one that writes elsewhere.
+          const text = typeof written === 'string' ? written : formatWithOptions(FORMAT, ...args)
+          written = undefined
+          return {
+            level,
+            message: stripVTControlCharacters(text.slice(0, MAX_LENGTH)),
+            error: findError(args),
+          }
+        })
+      }
+    })
+
+  return disposeAll(
+    ...Object.entries(LEVELS)
+      .filter(([method]) => method in console)
+      .map(watchMethod),
+    write
+      ? around(tracer, console, write, (_console, args, call) => {
+          written = args[1]
+          return call(args)
+        })
+      : () => {},
   )
+}

@@ -5,8 +5,11 @@ import type { ModuleHook } from '../util/module-watcher'
 /** This instruments a part of Node itself, and returns the function that undoes it. */
 export type BuiltinInstrumentation = (tracer: Tracer) => Dispose
 
+/** Loggers need only this much, which `kickscope/register` provides until there is an adapter. */
+export type LogTracer = Pick<Tracer, 'log' | 'safely' | 'isRecording' | 'current' | 'run' | 'runDetached'>
+
 /** This instruments one file of a package, once the app has loaded it. */
-export interface Instrumentation extends ModuleHook {
+export interface Instrumentation<Needed = Tracer> extends ModuleHook {
   /** The dashboard lists the library under this name. */
   name: string
   /**
@@ -17,7 +20,7 @@ export interface Instrumentation extends ModuleHook {
   /** `loadEsm` cannot tell whether the app uses the package, so `patch` calls `markUsed` when it does. */
   mayBeUnused?: true
   /** Returns `undefined` if the exports are not the ones to patch. */
-  patch(exports: never, tracer: Tracer, markUsed: () => void): Dispose | undefined
+  patch: (exports: never, tracer: Needed, markUsed: () => void) => Dispose | undefined
 }
 
 export interface Class {

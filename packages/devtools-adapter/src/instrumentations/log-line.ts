@@ -1,18 +1,13 @@
 // The instrumentations of loggers share these helpers.
 import { types } from 'node:util'
-import { LOG, type LogData } from '../core/kinds/log'
-import type { Tracer } from '../core/tracer'
+import type { LogLine } from '../core/kinds/log'
+import type { LogTracer } from './instrumentation'
 import { describeContent, isObject } from '../util/values'
 
 const JSON_STRING_OR_NUMBER = /"(?:\\.|[^"\\])*"|-?\d[\d.eE+-]*/g
 
 /** These tracers are inside a logger's write. */
-const writing = new WeakSet<Tracer>()
-
-export interface LogLine extends LogData {
-  /** This is an `Error` among what the app gave to the logger. */
-  error?: object
-}
+const writing = new WeakSet<LogTracer>()
 
 export const messageText = (message: unknown): string =>
   typeof message === 'string' ? message : describeContent(message)
@@ -42,16 +37,14 @@ export function parseJsonLine(line: string): Record<string, unknown> | undefined
   }
 }
 
-export function recordLine(tracer: Tracer, read: () => LogLine | undefined): void {
+export function recordLine(tracer: LogTracer, read: () => LogLine | undefined): void {
   const line = writing.has(tracer) ? undefined : tracer.safely(read)()
   // One of Kickscope's own lines holds the token.
-  if (!line || line.message.includes('[kickscope] ')) return
-  tracer.start(LOG, line)
-  if (line.error) tracer.noteLoggedError(line.error)
+  if (line && !line.message.includes('[kickscope] ')) tracer.log(line)
 }
 
 /** Runs a logger's write. A line that it hands to another logger, such as the console, is not recorded again. */
-export function writeUnrecorded<T>(tracer: Tracer, write: () => T): T {
+export function writeUnrecorded<T>(tracer: LogTracer, write: () => T): T {
   if (writing.has(tracer)) return write()
   writing.add(tracer)
   try {

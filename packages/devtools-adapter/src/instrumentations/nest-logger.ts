@@ -1,12 +1,12 @@
 import { stripVTControlCharacters } from 'node:util'
-import type { Class, Instrumentation } from './instrumentation'
+import type { Class, Instrumentation, LogTracer } from './instrumentation'
 import { findError, messageText, recordLine, writeUnrecorded } from './log-line'
 import { around } from './wrap'
 
 const LEVELS: Record<string, string> = { log: 'info', verbose: 'trace' }
 
 /** If the app has replaced this logger with its own, that one is recorded where it writes. */
-export const NEST_LOGGER: Instrumentation = {
+export const NEST_LOGGER: Instrumentation<LogTracer> = {
   name: 'NestJS Logger',
   package: '@nestjs/common',
   majors: [9, 12],

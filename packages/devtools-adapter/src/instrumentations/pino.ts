@@ -1,9 +1,10 @@
+import type { LogLine } from '../core/kinds/log'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
 import { bySymbol, symbolOf } from '../util/values'
-import type { Instrumentation } from './instrumentation'
-import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded, type LogLine } from './log-line'
+import type { Instrumentation, LogTracer } from './instrumentation'
+import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded } from './log-line'
 import { around } from './wrap'
 
 const HOOKS = Symbol.for('pino.hooks')
@@ -37,7 +38,7 @@ function toLogLine(logger: Logger, line: string, [given, , levelNumber]: unknown
 }
 
 /** A line is read as pino writes it, so the app's serializers, `redact` and hooks have been applied. */
-export const PINO: Instrumentation = {
+export const PINO: Instrumentation<LogTracer> = {
   name: 'pino',
   package: 'pino',
   majors: [8, 10],

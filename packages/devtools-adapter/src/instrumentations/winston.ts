@@ -2,13 +2,13 @@
 // have been applied. A transport may write later than the app logged, so the line's context is carried along.
 import { stripVTControlCharacters } from 'node:util'
 import type { Span } from '../core/model'
-import type { Tracer } from '../core/tracer'
+import type { LogLine } from '../core/kinds/log'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
 import { isObject } from '../util/values'
-import type { Class, Instrumentation } from './instrumentation'
-import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded, type LogLine } from './log-line'
+import type { Class, Instrumentation, LogTracer } from './instrumentation'
+import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded } from './log-line'
 import { around, type Call, type Method } from './wrap'
 
 const LEVEL = Symbol.for('level')
@@ -25,7 +25,7 @@ interface PendingLine {
 }
 
 /** The keys are the `info` objects, before and after the logger's format. */
-const pendingOf = memoByObject((_tracer: Tracer) => new WeakMap<object, PendingLine>())
+const pendingOf = memoByObject((_tracer: LogTracer) => new WeakMap<object, PendingLine>())
 
 /** A format such as `printf` may leave a field out or mask it. Only a field whose values are in the line is shown. */
 function isInLine(value: unknown, line: string, depth = 0): boolean {
@@ -60,7 +60,7 @@ function toLogLine(info: Info, error: object | undefined): LogLine {
   }
 }
 
-const logger: Instrumentation = {
+const logger: Instrumentation<LogTracer> = {
   name: 'winston',
   package: 'winston',
   majors: [3, 3],
@@ -97,7 +97,7 @@ const logger: Instrumentation = {
   },
 }
 
-const transport: Instrumentation = {
+const transport: Instrumentation<LogTracer> = {
   name: 'winston',
   package: 'winston-transport',
   majors: [4, 4],

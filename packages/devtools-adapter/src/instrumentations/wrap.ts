@@ -20,11 +20,13 @@ interface Wrapper {
   run: Around<never> | undefined
 }
 
-const wrappersOf = memoByObject((_tracer: Tracer) =>
+type Switch = Pick<Tracer, 'isRecording'>
+
+const wrappersOf = memoByObject((_tracer: Switch) =>
   memoByObject((_target: object) => new Map<string | symbol, Wrapper>()),
 )
 
-function createWrapper(tracer: Tracer, original: Method): Wrapper {
+function createWrapper(tracer: Switch, original: Method): Wrapper {
   const wrapper: Wrapper = {
     original,
     run: undefined,
@@ -41,7 +43,7 @@ function createWrapper(tracer: Tracer, original: Method): Wrapper {
  * later reuses the wrapper, because the app may have bound or destructured it.
  */
 export function around<Self>(
-  tracer: Tracer,
+  tracer: Switch,
   target: object,
   name: string | symbol,
   run: Around<Self>,

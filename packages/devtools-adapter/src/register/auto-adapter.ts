@@ -4,6 +4,7 @@ import type { DevTools, DevToolsAdapter } from '../adapter'
 import { AUTO_ATTACH, type AutoAttach } from '../contracts/register'
 import type { DevToolsOptions } from '../contracts/settings'
 import { isProduction } from '../util/environment'
+import type { StartUpLogs } from './start-up-logs'
 
 const MAX_PENDING_INSTANCES = 300
 const MAX_WARNINGS = 10
@@ -17,6 +18,7 @@ export interface AutoAdapter {
   onListening(server: Server): void
   /** Takes note of an object that may become a source. Its constructor is still running. */
   onInstance(instance: object): void
+  watchNestLogger: StartUpLogs['watchNest']
   /** The app calls this when it creates an adapter of its own. */
   stop(): void
   /** Runs the work unless Kickscope is off, and turns an error into a warning. */
@@ -28,7 +30,7 @@ export function afterCurrentCode(work: () => void): void {
   Promise.resolve().then(work, work)
 }
 
-export function createAutoAdapter(readOptions: () => DevToolsOptions): AutoAdapter {
+export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLogs: StartUpLogs): AutoAdapter {
   let devtools: Adapter | undefined
   let isOff = false
   let isCreating = false
@@ -38,6 +40,7 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions): AutoAdapt
 
   function turnOff(): void {
     isOff = true
+    startUpLogs.take()
     devtools?.shutdown()
     devtools = undefined
   }
@@ -58,7 +61,9 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions): AutoAdapt
     // Every new adapter calls `stop`, this one included.
     isCreating = true
     try {
+      const lines = startUpLogs.take()
       devtools ??= built.DevToolsAdapter(readOptions()) as Adapter
+      devtools[AUTO_ATTACH].lines(lines)
       return devtools
     } finally {
       isCreating = false
@@ -72,6 +77,7 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions): AutoAdapt
 
   return {
     safely,
+    watchNestLogger: startUpLogs.watchNest,
 
     stop() {
       if (!isCreating) turnOff()

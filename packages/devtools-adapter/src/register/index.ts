@@ -8,6 +8,7 @@ import { afterCurrentCode, createAutoAdapter } from './auto-adapter'
 import { keepPreloadInChildren } from './child-processes'
 import { watchLibraries } from './libraries'
 import { readOptions } from './options'
+import { keepStartUpLogs } from './start-up-logs'
 
 if (isNodeTooOld()) {
   console.warn(
@@ -16,7 +17,7 @@ if (isNodeTooOld()) {
 } else if (!(STOP_AUTO_ATTACH in globalThis)) {
   // The variable is read now, since an app may clear it for its own child processes.
   const nodeOptions = process.env.NODE_OPTIONS ?? ''
-  const automatic = createAutoAdapter(() => readOptions(nodeOptions))
+  const automatic = createAutoAdapter(() => readOptions(nodeOptions), keepStartUpLogs())
   Object.defineProperty(globalThis, STOP_AUTO_ATTACH, { value: automatic.stop })
   watchLibraries(automatic)
   automatic.safely(() => keepPreloadInChildren(nodeOptions, __dirname))

@@ -63,8 +63,11 @@ function onPlatform(app: object, auto: AutoAdapter): void {
     const platform = callers()
       .slice(0, 5)
       .find((file) => file.includes('/@nestjs/platform-'))
-    if (platform) watchNest(createRequire(platform)('@nestjs/core') as never, auto)
-    else if ('addHook' in app) auto.onApp(app)
+    if (platform) {
+      const load = createRequire(platform)
+      watchNest(load('@nestjs/core') as never, auto)
+      auto.watchNestLogger(load('@nestjs/common'))
+    } else if ('addHook' in app) auto.onApp(app)
   })
 }
 

@@ -96,15 +96,7 @@ export function assemble(settings: Settings): Assembly {
   const traffic = countRequests(core, settings.errorRateWindowSeconds)
   const operationTotals = countOperations(events)
 
-  const runtime = runtimeFeature({
-    settings: settings.runtime,
-    events,
-    engine,
-    firstRequestAt: traffic.firstRequestAt,
-    findSlowActivities: store.keysRunningFor,
-    mapSite: mapper.mapSite,
-    log,
-  })
+  const { status, libraries: drivers } = installer
   const container = containerFeature({ sources, locator })
   const routes = routesFeature({
     hosts,
@@ -112,6 +104,18 @@ export function assemble(settings: Settings): Assembly {
     unrouted: core.listUnrouted,
     redactor,
     locator,
+  })
+  const listRouteKeys = routes.keys
+  const logs = logsFeature({ core, status, listRouteKeys, onLine: ticker.soon, redactor })
+  const runtime = runtimeFeature({
+    ownBytes: () => store.bytes() + logs.bytes(),
+    settings: settings.runtime,
+    events,
+    engine,
+    firstRequestAt: traffic.firstRequestAt,
+    findSlowActivities: store.keysRunningFor,
+    mapSite: mapper.mapSite,
+    log,
   })
   const health = healthFeature({ settings, traffic, sources, engine, redactor, log })
   const websockets = websocketsFeature({ sources, redactor })
@@ -144,8 +148,6 @@ export function assemble(settings: Settings): Assembly {
     log,
   })
 
-  const { status, libraries: drivers } = installer
-  const listRouteKeys = routes.keys
   // A viewer's first frames, and the findings of one severity, come in this order.
   const dataFeatures: Feature[] = [
     trafficFeature({ own: traffic, shown: fleet }),
@@ -160,7 +162,7 @@ export function assemble(settings: Settings): Assembly {
       mapSiteNonBlocking: mapper.nonBlocking.mapSite,
       linesOf: (file) => scripts().linesOf(file),
     }),
-    logsFeature({ core, status, listRouteKeys, onLine: ticker.soon, redactor }),
+    logs,
     operationsFeature({
       registry: core.operations,
       own: operationTotals,
@@ -183,10 +185,12 @@ export function assemble(settings: Settings): Assembly {
     features: dataFeatures,
     identity,
     runId,
-    hasWorked: () => traffic.counters().requestCount + operationTotals.counters().requestCount > 0,
+    hasWorked: () =>
+      traffic.counters().requestCount + operationTotals.counters().requestCount + core.running.count() > 0,
     structure: { routes: routes.keys, providers: container.tokens },
     recordUncaught: core.recordUncaught,
-    stacks: mapper.stacks,
+    identifyCurrent: core.running.identifyCurrent,
+    mapper,
     log,
   })
   const capable: Feature[] = [

@@ -4,6 +4,7 @@ import type { Host } from '../contracts/host'
 import type { Log } from '../util/log'
 import type { AutoAttach } from '../contracts/register'
 import type { Sources } from '../contracts/source'
+import type { Tracer } from '../core/tracer'
 import { findAppOfServer } from '../hosts/find-app'
 import { referencedValues } from '../reflection/references'
 import { awilixSource, isAwilixContainer } from '../sources/awilix'
@@ -51,6 +52,7 @@ interface AutoAttachOptions {
   hosts(): Host[]
   addSource: Sources['add']
   projectFolder(): string
+  tracer: Pick<Tracer, 'log'>
   log: Log
 }
 
@@ -59,6 +61,7 @@ export function createAutoAttach({
   hosts,
   addSource,
   projectFolder,
+  tracer,
   log,
 }: AutoAttachOptions): AutoAttach {
   const dependencies = lazy(() => dependenciesOf(projectFolder()))
@@ -98,6 +101,7 @@ export function createAutoAttach({
       if (dependencies().some((name) => SEARCHED_FOR.test(name)))
         searchRoutes().catch((error: unknown) => log.failure('The search for containers failed', error))
     },
+    lines: (lines) => lines.forEach((line) => tracer.log(line, { start: line.start })),
     thing: (instance) =>
       isQueue(instance) || isWorker(instance) ? addQueue(instance) : add(instance, KINDS),
   }

@@ -5,7 +5,8 @@ import { listLogs } from '../logs'
 import type { Awaitable } from '../sources'
 import type { Endpoints } from '../wire/endpoints'
 import { createRunStore } from './run-store'
-import type { Run } from './runs'
+import type { LogLine } from '../wire/recorded'
+import { runningIn, type Run } from './runs'
 
 type Answers = {
   [Path in '/requests' | '/logs' | '/queries' | '/metrics' | '/operations']: (
@@ -14,11 +15,26 @@ type Answers = {
   ) => Awaitable<Endpoints[Path]>
 }
 
+/** A line that was written while its request ran has no name for it, and compaction may have dropped that request. */
+function linesOf(run: Run): LogLine[] {
+  const { log, entry, failure } = run.records
+  const running = new Map(runningIn(run).map((request) => [request.id, request]))
+  return [...log.values()].map((line) => {
+    const id = line.requestId ?? ''
+    const stored = entry.get(id) ?? failure.get(id) ?? running.get(id)
+    return {
+      ...line,
+      request: line.request ?? (stored && `${stored.method} ${stored.url}`),
+      requestId: stored?.id,
+    }
+  })
+}
+
 export const ANSWERS: Answers = {
   '/requests': (run, query) => listRequests(createRunStore(run), query) as Promise<Endpoints['/requests']>,
 
   '/logs': (run, query) => ({
-    logs: listLogs(run.records.log.values(), query),
+    logs: listLogs(linesOf(run), query),
     ...createRunStore(run).status(),
   }),
 

@@ -7,15 +7,18 @@ const FORMAT = 'kickscope-run'
 const VERSION = 1
 
 export const MAX_RUNS = 5
-/** Five files of this size, plus the copy that is made during compaction, take at most 20 MB. */
+/** Five files of this size, plus those of idle processes and the copy that is made during compaction, take at most 20 MB. */
 export const MAX_FILE_BYTES = 2.5e6
 
-/** Compaction retains this many bytes of each kind, newest first. The budgets total less than 1.5 MB. */
+/** Compaction retains this many bytes of each kind, newest first. The budgets total less than 1.6 MB. */
 const BUDGETS: Record<RecordKind, number> = {
   metrics: 1e3,
   drivers: 1e3,
   end: 1e3,
   crash: 40e3,
+  ending: 5e3,
+  heap: 1e3,
+  running: 60e3,
   start: 120e3,
   routes: 110e3,
   providers: 140e3,

@@ -3,7 +3,8 @@ import fs from 'node:fs'
 import { basename, join } from 'node:path'
 import { isPrivate, isRunning } from '../local'
 import type { RecordKind, RecordTables } from '../wire/run-records'
-import type { RunInfo } from '../wire/runs'
+import type { RunningRequest } from '../wire/running'
+import type { Ending, RunInfo } from '../wire/runs'
 import { decodeHeader, decodeLines, isRunFile, KINDS, MAX_FILE_BYTES, type RunHeader } from './run-format'
 import { projectId, statePath } from './state-folder'
 
@@ -12,6 +13,9 @@ const MAX_HEADER_BYTES = 16_000
  * A live run touches its file every few seconds. The pid alone is not enough, since a container reuses it.
  */
 const SILENT_MS = 30_000
+const CLOCK_SLACK_MS = 50
+/** These records tell how a run has ended, and are always read. */
+const END_KINDS = ['end', 'crash', 'ending', 'heap', 'running'] as const
 
 export interface RunFile extends RunHeader {
   file: string
@@ -19,6 +23,8 @@ export interface RunFile extends RunHeader {
   touchedAt: number
   size: number
   isAlive: boolean
+  /** The process is known to be gone. One that is merely silent may be paused at a breakpoint. */
+  isGone: boolean
 }
 
 export interface Run extends RunFile {
@@ -39,7 +45,12 @@ async function readHeader(file: string): Promise<RunFile> {
     const { buffer, bytesRead } = await handle.read(Buffer.alloc(MAX_HEADER_BYTES), 0, MAX_HEADER_BYTES, 0)
     const header = decodeHeader(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!, basename(file))
     const isAlive = Date.now() - stats.mtimeMs < SILENT_MS && isRunning(header.pid, process)
-    return { ...header, file, touchedAt: stats.mtimeMs, size: stats.size, isAlive }
+    // In a container, each start may have the same pid.
+    const isGone =
+      header.pid === process.pid
+        ? header.startedAt < Date.now() - process.uptime() * 1000 - CLOCK_SLACK_MS
+        : !isRunning(header.pid, process)
+    return { ...header, file, touchedAt: stats.mtimeMs, size: stats.size, isAlive, isGone }
   } finally {
     await handle.close()
   }
@@ -76,7 +87,7 @@ export const emptyTables = (): RecordTables =>
 export async function readRun(run: RunFile, kinds: readonly RecordKind[] = KINDS): Promise<Run> {
   const records = emptyTables()
   const text = await fs.promises.readFile(run.file, 'utf8').catch(() => '')
-  for (const { kind, key, value } of decodeLines(text, [...kinds, 'end', 'crash'])) {
+  for (const { kind, key, value } of decodeLines(text, [...kinds, ...END_KINDS])) {
     try {
       records[kind].set(JSON.parse(key) as string, JSON.parse(value) as never)
     } catch {
@@ -86,11 +97,34 @@ export async function readRun(run: RunFile, kinds: readonly RecordKind[] = KINDS
   return { ...run, isAlive: run.isAlive && !records.end.get('') && !records.crash.has(''), records }
 }
 
-export const infoOf = ({ id, startedAt, touchedAt, isAlive, records }: Run): RunInfo => ({
-  id,
-  startedAt: new Date(startedAt).toISOString(),
-  endedAt: isAlive
-    ? undefined
-    : (records.end.get('') ?? new Date(Math.max(touchedAt, startedAt)).toISOString()),
-  crash: records.crash.get(''),
-})
+function endingOf({ isGone, records }: Run): Ending | undefined {
+  if (records.crash.has('')) return undefined
+  const wasKilled = isGone && !records.end.get('')
+  const ending = records.ending.get('') ?? (wasKilled ? { how: 'killed' as const } : undefined)
+  return ending?.how === 'killed' ? { ...ending, heap: records.heap.get('') ?? undefined } : ending
+}
+
+/** Returns what was running at a run's latest write. If its process has ended since, each is `interrupted`. */
+export function runningIn(run: Run): RunningRequest[] {
+  const { running, entry, failure, crash } = run.records
+  const hasDied = crash.has('') || endingOf(run) !== undefined
+  if (!hasDied && !run.isAlive) return []
+  return (running.get('') ?? [])
+    .filter(({ id }) => !entry.has(id) && !failure.has(id))
+    .map((request) => (hasDied ? { ...request, interrupted: true } : request))
+}
+
+export function infoOf(run: Run): RunInfo {
+  const { id, startedAt, touchedAt, isAlive, records } = run
+  const interrupted = runningIn(run).filter((request) => request.interrupted)
+  return {
+    id,
+    startedAt: new Date(startedAt).toISOString(),
+    endedAt: isAlive
+      ? undefined
+      : (records.end.get('') ?? new Date(Math.max(touchedAt, startedAt)).toISOString()),
+    crash: records.crash.get(''),
+    ending: endingOf(run),
+    interrupted: interrupted.length > 0 ? interrupted : undefined,
+  }
+}

@@ -31,7 +31,9 @@ export interface LogLine {
   level: string
   message: string
   fields?: Json
-  /** This is the id of the request or operation that logged the line, which may no longer be stored. */
+  /** This is the method and masked URL of the request that logged the line, or an operation's kind and name. */
+  request?: string
+  /** This is the id of that request or operation. It is absent once that is no longer stored. */
   requestId?: string
 }
 

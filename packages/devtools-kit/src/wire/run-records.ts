@@ -1,6 +1,7 @@
 import type { LogLine, QueryGroup } from './recorded'
 import type { ErrorGroup, QueryTally, RequestDetails, RequestSummary } from './requests'
-import type { Crash } from './runs'
+import type { RunningRequest } from './running'
+import type { Crash, Ending } from './runs'
 import type { Registration, RouteInfo } from './structure'
 import type { TimelineEvent } from './timeline'
 import type { MetricsResponse, RouteLatency } from './traffic'
@@ -20,6 +21,11 @@ export interface RunRecords {
   /** This is when the run stopped, or `null` if it has started again. */
   end: string | null
   crash: Crash
+  /** The app writes this as it exits. For a killed process, `kickscope run` does. */
+  ending: Ending
+  heap: Ending['heap'] | null
+  /** These were running at the latest write. */
+  running: RunningRequest[]
   /**
    * The keys `routes` and `providers` hold the route keys and tokens that the app had when it began to
    * listen.

@@ -15,6 +15,8 @@ export interface RunningRequest extends Pick<
   uploading?: true
   /** The request has sent no byte of a response, and received none of an upload, for 10 s. */
   stuck?: true
+  /** The process ended first, so this request never will. */
+  interrupted?: true
   /** This is the innermost span that is open. Without recording, only a middleware may be known. */
   waitingFor?: Pick<TimelineEvent, 'kind' | 'name' | 'source' | 'waitsForConnection'>
 }

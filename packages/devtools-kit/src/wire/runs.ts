@@ -1,4 +1,5 @@
-import type { Excerpt } from './requests'
+import type { ErrorDetails, Excerpt } from './requests'
+import type { RunningRequest } from './running'
 import type { SourceLocation } from './structure'
 
 /** Describes the uncaught exception or rejection that ended a process. */
@@ -10,9 +11,27 @@ export interface Crash {
   /** This is the innermost frame of the app's own code. */
   source?: SourceLocation
   excerpt?: Excerpt
+  /** The cause has only the app's own frames. */
+  cause?: ErrorDetails
   /** These identify the request or operation that threw, if that is known. */
   requestId?: string
   routeKey?: string
+}
+
+/** Describes how a process ended, if that was not by a crash. */
+export interface Ending {
+  /** A process that a signal has ended, or that has run out of memory, is `killed`: it could record nothing. */
+  how: 'exited' | 'killed'
+  /** This is the exit code of a process that has exited. */
+  code?: number
+  /** These three say where the app called `process.exit()`. */
+  source?: SourceLocation
+  requestId?: string
+  routeKey?: string
+  /** The signal is known if `kickscope run` saw it. Node ends itself with `SIGABRT` when its heap is full. */
+  signal?: string
+  /** This is the last reading of the heap, in bytes, if that was at least half full. */
+  heap?: { used: number; limit: number }
 }
 
 export interface RunInfo {
@@ -25,6 +44,13 @@ export interface RunInfo {
    */
   endedAt?: string
   crash?: Crash
+  /** It is absent for a crash, and if the app shut Kickscope down before its process ended. */
+  ending?: Ending
+  /**
+   * These are up to 20 requests and operations that never ended, without streams. For a killed process they are
+   * those of its last write, about a second earlier.
+   */
+  interrupted?: RunningRequest[]
   /** This marks the run that served the response. */
   current?: true
 }

@@ -76,7 +76,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
       .filter(
         (line) =>
           ['', groupOf(line.level)].includes(location.param('level')) &&
-          matchesQuery(location.param('q'), line.message, fieldsOf(line)),
+          matchesQuery(location.param('q'), line.message, fieldsOf(line), line.request),
       )
       .map(keyOf)
   const order = createStableOrder({
@@ -119,7 +119,7 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
               <th class="w-24">Time</th>
               <th class="w-20">Level</th>
               <th>Message</th>
-              <th class="w-24">Request</th>
+              <th class="w-1/4">Request</th>
             </>
           }
         >
@@ -137,12 +137,14 @@ function LogList(props: { data: LogsResponse }): JSX.Element {
                   <td class="code whitespace-pre-wrap wrap-anywhere">
                     <LogText line={line} />
                   </td>
-                  <td>
-                    {line.requestId && (
-                      <a class="link" href={hrefTo('requests', { id: line.requestId })}>
-                        Open
-                      </a>
-                    )}
+                  <td class="code truncate text-muted" title={lines().get(id)?.request}>
+                    <Show when={lines().get(id)?.requestId} fallback={lines().get(id)?.request}>
+                      {(requestId) => (
+                        <a class="link" href={hrefTo('requests', { id: requestId() })}>
+                          {lines().get(id)?.request ?? 'Open'}
+                        </a>
+                      )}
+                    </Show>
                   </td>
                 </tr>
               )

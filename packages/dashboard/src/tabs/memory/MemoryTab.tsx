@@ -19,7 +19,7 @@ const VERDICTS = {
   ok: {
     title: 'No sign of a leak',
     tone: 'good',
-    advice: 'What survives collections is not growing steadily.',
+    advice: 'No steady growth has stood out so far. A slow leak shows once it has kept about 20 MB.',
   },
   warn: {
     title: 'Memory is growing',

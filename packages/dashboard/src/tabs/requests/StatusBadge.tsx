@@ -12,7 +12,8 @@ export function StatusBadge(props: { entry: RequestSummary }): JSX.Element {
   )
 }
 
-function stateOf({ stuck, streaming, uploading }: RunningRequest): string {
+function stateOf({ interrupted, stuck, streaming, uploading }: RunningRequest): string {
+  if (interrupted) return 'last seen running'
   if (stuck) return 'stuck'
   if (streaming) return 'streaming'
   return uploading ? 'uploading' : 'running'
@@ -20,8 +21,10 @@ function stateOf({ stuck, streaming, uploading }: RunningRequest): string {
 
 export function RunningBadge(props: { request: RunningRequest }): JSX.Element {
   return (
-    <Badge tone={props.request.stuck ? 'bad' : 'info'} class="shrink-0">
-      <span class="size-1.5 rounded-full bg-current motion-safe:animate-pulse" />
+    <Badge tone={props.request.stuck || props.request.interrupted ? 'bad' : 'info'} class="shrink-0">
+      {!props.request.interrupted && (
+        <span class="size-1.5 rounded-full bg-current motion-safe:animate-pulse" />
+      )}
       {stateOf(props.request)}
     </Badge>
   )

@@ -3,6 +3,7 @@ import { Show, type JSX } from 'solid-js'
 import { shortenSql } from '../../lib/statement'
 import { shortLocation, SourceLink } from '../../ui/SourceLink'
 
+/** The phrases have no tense, so that they also fit a request of a run that has ended. */
 function describeWait({ kind, waitsForConnection }: NonNullable<RunningRequest['waitingFor']>): string {
   if (waitsForConnection) return 'Waiting for a database connection to run'
   if (kind === 'connection') return 'Waiting for a connection:'

@@ -1,12 +1,16 @@
 import type { RequestSummary, RouteLatencyMap, RunInfo } from '@kickscope/kit'
+import { isAbnormal } from '@kickscope/kit/endings'
 
-/** This finds the latest run that crashed, unless its route has succeeded since. `runs` is sorted newest first. */
+export const hasFailed = ({ crash, ending }: RunInfo): boolean =>
+  crash !== undefined || (ending !== undefined && isAbnormal(ending))
+
+/** This finds the latest run that crashed or ended abnormally, unless its route has succeeded since. `runs` is sorted newest first. */
 export function unresolvedCrash(
   runs: (RunInfo & { items?: RequestSummary[] })[],
   current: RouteLatencyMap,
 ): RunInfo | undefined {
-  const index = runs.findIndex(({ crash }) => crash)
-  const key = runs[index]?.crash?.routeKey
+  const index = runs.findIndex(hasFailed)
+  const key = runs[index]?.crash?.routeKey ?? runs[index]?.ending?.routeKey
   if (key === undefined) return runs[index]
   const stats = current[key]
   const succeededNow = stats !== undefined && stats.count > stats.serverErrors + stats.clientErrors

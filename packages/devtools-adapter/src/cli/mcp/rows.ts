@@ -1,14 +1,15 @@
 import type {
-  Crash,
   ErrorDetails,
   ErrorGroup,
   RequestDetails,
   RequestSummary,
   RouteLatency,
+  RunInfo,
   RunningDetails,
   RunningRequest,
   TimelineEvent,
 } from '@kickscope/kit'
+import { describeEnding, describeHeap, isAbnormal } from '@kickscope/kit/endings'
 import { errorTitle } from '@kickscope/kit/format'
 import { groupBy } from '@kickscope/kit/group'
 import type { Project } from '../project'
@@ -25,13 +26,22 @@ export const errorRow = (place: Place, group: ErrorGroup): object => ({
   requestId: group.lastId,
 })
 
-export const crashRow = (place: Place, run: string, crash: Crash): object => ({
-  crash: `${crash.name}: ${crash.message}`,
-  at: place(crash.source),
-  run,
-  route: crash.routeKey,
-  requestId: crash.requestId,
-})
+/** Returns a row if a run has crashed, ended abnormally or left requests unfinished. */
+export function endRow(place: Place, { id: run, crash, ending, interrupted }: RunInfo): object | undefined {
+  if (!crash && !interrupted && !(ending && isAbnormal(ending))) return undefined
+  const { source, routeKey: route, requestId } = crash ?? ending ?? {}
+  return {
+    crash: crash && `${crash.name}: ${crash.message}`,
+    cause: crash?.cause && `${errorTitle(crash.cause)}: ${crash.cause.message}`,
+    ended: ending && describeEnding(ending),
+    heap: ending?.heap && describeHeap(ending.heap),
+    at: place(source),
+    run,
+    route,
+    requestId,
+    lastSeenRunning: interrupted?.map(({ id, method, url }) => `${id} ${method} ${url}`),
+  }
+}
 
 export const statsRow = (stats: RouteLatency | undefined): object => ({
   calls: stats?.count ?? 0,
@@ -58,6 +68,7 @@ export const runningRow = (place: Place, { waitingFor, ...request }: RunningRequ
   running: `${request.method} ${request.url}`,
   runningMs: request.runningMs,
   stuck: request.stuck,
+  interrupted: request.interrupted,
   streaming: request.streaming,
   uploading: request.uploading,
   waitingFor:

@@ -2,7 +2,7 @@ import type { ChangesResponse } from '@kickscope/kit'
 import { COMPARED, findChanges } from '@kickscope/kit/changes'
 import { infoOf, readRun } from '@kickscope/kit/disk/runs'
 import type { Project } from '../project'
-import { crashRow } from './rows'
+import { endRow } from './rows'
 import { keptRuns, type Subject } from './subject'
 
 export async function appRows(project: Project): Promise<object[]> {
@@ -12,21 +12,21 @@ export async function appRows(project: Project): Promise<object[]> {
   )
   return [
     ...apps.map(({ app, url, project: folder }) => ({ app, running: true, url, folder })),
-    ...infos.map(({ app, id, startedAt, endedAt, crash }) => ({
-      app,
-      run: id,
-      startedAt,
-      endedAt,
-      ...(crash && crashRow(project.place, id, crash)),
+    ...infos.map((info) => ({
+      app: info.app,
+      run: info.id,
+      startedAt: info.startedAt,
+      endedAt: info.endedAt,
+      ...endRow(project.place, info),
     })),
   ]
 }
 
-/** Returns the crash of the run itself, or for a running app that of the run before. */
+/** Returns the crash or abnormal end of the run itself, or for a running app that of the run before. */
 export async function crashRows({ place }: Project, { client, run, earlier }: Subject): Promise<object[]> {
   const file = client ? earlier[0] : run
-  const crash = file && infoOf(await readRun(file, [])).crash
-  return file && crash ? [crashRow(place, file.id, crash)] : []
+  const row = file && endRow(place, infoOf(await readRun(file, [])))
+  return row ? [row] : []
 }
 
 export async function changesOf(

@@ -18,7 +18,9 @@ import type { NameRoute, RouteName } from './route-naming'
 import type { Unrouted } from './unrouted'
 
 /** The tracker makes an activity of each HTTP request. Most of it runs on the request path. */
-export interface RequestTracker extends Pick<Tracer, 'openRequest' | 'noteError'> {
+export interface RequestTracker extends Pick<Tracer, 'openRequest' | 'noteError' | 'notePromise'> {
+  /** Returns the activity of the request whose handler has returned this promise. */
+  activityAwaiting(promise: object): Activity | undefined
   /** Reports an error that the app names itself, which is a failure whatever the status. */
   recordError(req: object, error: unknown): void
   /** Returns the activity of a request, whether or not that has ended. */
@@ -59,6 +61,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
   const { activities, context, unrouted, isIgnored, withBodies, linkTo, log } = options
   /** The first error of a request is its cause. Later ones come from handling it. */
   const notedErrors = new WeakMap<object, unknown>()
+  const requestsByPromise = new WeakMap<object, object>()
   let namedErrors: WeakMap<object, unknown> | undefined
 
   const listenerOf = (res: ServerResponse): CloseListener | undefined =>
@@ -174,6 +177,14 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     if (activity.timeline) startRecording(activity, req, res)
   }
 
+  function activityOf(req: object): Activity | undefined {
+    // The async context usually knows, which is quicker than searching the response's listeners.
+    const current = activities.current()
+    if (current?.http?.req === req) return current
+    const res = responseTo(req)
+    return res && listenerOf(res)?.activity
+  }
+
   return {
     openRequest(req, res, nameRoute, subject) {
       try {
@@ -186,12 +197,12 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     noteError,
     recordError,
 
-    activityOf(req) {
-      // The async context usually knows, which is quicker than searching the response's listeners.
-      const current = activities.current()
-      if (current?.http?.req === req) return current
-      const res = responseTo(req)
-      return res && listenerOf(res)?.activity
+    activityOf,
+    notePromise: (req, promise) => requestsByPromise.set(promise, req),
+
+    activityAwaiting(promise) {
+      const req = requestsByPromise.get(promise)
+      return req && activityOf(req)
     },
 
     hasSeen: (res) => listenerOf(res) !== undefined,

@@ -8,12 +8,14 @@ const MAX_FIELDS_LENGTH = 4000
 const MAX_LEVEL_LENGTH = 20
 const MAX_TEMPLATE_LENGTH = 8000
 
-export interface LogData {
+export interface LogLine {
   level: string
   message: string
   fields?: unknown
   /** The message may name fields as `@{request.method}`, which Verdaccio's pino transport fills in. */
   isTemplate?: boolean
+  /** This is an `Error` among what the app gave to the logger. */
+  error?: object
 }
 
 /** The values come from the masked fields, so that a secret field does not show in the message. */
@@ -30,7 +32,7 @@ function fillTemplate(message: string, fields: Json | undefined): string {
 }
 
 /** This is a log line. Its name is the level, a colon and the message. */
-export const LOG: SpanKind<LogData> = {
+export const LOG: SpanKind<LogLine> = {
   isAppWide: true,
   isInstant: true,
   redact(line, redactor) {

@@ -7,11 +7,10 @@ import type { EndedActivity } from '../model'
 import { createErrorGroups, type StoredErrorGroup } from './error-groups'
 import { createQueryCounts } from './query-counts'
 import { redactActivity, type RedactOptions, type StoredActivity } from './redact'
+import { createRecordings } from './recordings'
 import { createRedactionQueue } from './redaction-queue'
 import { createRetention, type SampleSize } from './retention'
 
-/** With what waits to be masked, the running activities, the log lines and the queries, all stays under 32 MB. */
-const MAX_RECORDED_BYTES = 17e6
 const NOTICEABLE_PAUSE_MS = 50
 
 /** This holds the activities that have ended. Every read flushes by itself, and returns only masked copies. */
@@ -25,7 +24,12 @@ export interface MemoryStore {
   read(sample?: SampleSize): Promise<StoredActivity[]>
   /** Does the same without yielding to the event loop. */
   readSync(sample?: SampleSize): StoredActivity[]
+  /** It also finds the older recordings, which `read` does not return. */
   find(id: string): Promise<StoredActivity | undefined>
+  /** Returns a test for whether `find` would find the activity with a given number. */
+  createStoredTest(): (number: number) => boolean
+  /** This estimates the memory that the masked recordings take. */
+  bytes(): number
   /** The groups are complete as of the last read. */
   errorGroups(): StoredErrorGroup[]
   queriesByRoute(): Record<string, QueryTally>
@@ -46,6 +50,7 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
   const masked = new WeakMap<EndedActivity, StoredActivity | undefined>()
   const errorGroups = createErrorGroups()
   const queryCounts = createQueryCounts()
+  const recordings = createRecordings()
 
   const maskedOf = (activities: EndedActivity[]): StoredActivity[] =>
     activities.flatMap((activity) => masked.get(activity) ?? [])
@@ -58,6 +63,7 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
       const stored = redactActivity(activity, options)
       masked.set(activity, stored)
       if (stored.isFailure) errorGroups.add(stored)
+      if (stored.recording) recordings.add(stored)
     } catch (error) {
       options.log.failure('A request could not be stored', error)
     }
@@ -65,21 +71,12 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
     if (clock() - start > NOTICEABLE_PAUSE_MS) events.ownPause.emit()
   }
 
-  /** The oldest activities lose their recordings first. */
-  function boundRecordings(): void {
-    let bytes = 0
-    for (const stored of maskedOf(retained()).sort((a, b) => b.number - a.number)) {
-      bytes += stored.bytes
-      if (bytes <= MAX_RECORDED_BYTES || stored.bytes === 0) continue
-      stored.recording = { spans: [], details: { truncated: true } }
-      stored.bytes = 0
-    }
-  }
+  const retainedNumbers = (): Set<number> => new Set(retained().map(({ number }) => number))
 
   const queue = createRedactionQueue({
     waiting: () => retained().filter((activity) => !masked.has(activity)),
     redact,
-    onFlushed: boundRecordings,
+    onFlushed: () => recordings.bound(retainedNumbers),
   })
 
   const batch = createBatchQueue<EndedActivity>((activities) => {
@@ -124,7 +121,18 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
       return maskedOf(activities)
     },
 
-    find: async (id) => (await read(retained().filter(({ number }) => options.idOf(number) === id)))[0],
+    async find(id) {
+      const wanted = Number(id.slice(id.indexOf('-') + 1))
+      if (options.idOf(wanted) !== id) return undefined
+      return recordings.get(wanted) ?? (await read(retained().filter(({ number }) => number === wanted)))[0]
+    },
+
+    createStoredTest() {
+      const numbers = retainedNumbers()
+      return (number) => numbers.has(number) || recordings.get(number) !== undefined
+    },
+
+    bytes: recordings.bytes,
     errorGroups: errorGroups.all,
 
     queriesByRoute() {

@@ -6,6 +6,7 @@ import { maskValues, maskValuesIn } from '../../redaction/known-values'
 import type { Redactor } from '../../redaction/redactor'
 import type { CallSite } from '../../reflection/call-site'
 import { snapshotError, type ErrorSnapshot } from '../../reflection/error-snapshot'
+import { stringBytes } from '../../util/text'
 import { clock } from '../../util/timers'
 import { toThreeDecimals } from '../../util/values'
 import { HTTP, isClientError, isFailure, keysOf } from '../activity'
@@ -15,8 +16,9 @@ import type { Activity, EndedActivity, Span, Timeline } from '../model'
 import { splitTime, type TimeSplit } from '../time-split'
 import { reasonIn } from './reason'
 
-/** This is an estimate of what a span's callers take. Their file names are shared. */
-const CALLERS_BYTES = 300
+/** These estimate what a span's and an activity's objects take, beside their text. */
+const SPAN_BYTES = 500
+const ACTIVITY_BYTES = 2000
 
 const INTERNAL_FIELDS = new Set<string>([
   'definedBy',
@@ -45,7 +47,7 @@ export interface StoredActivity {
   /** The first error is the cause of a failure. */
   errors: ErrorSnapshot[]
   recording: StoredRecording | undefined
-  /** This is what the recording takes, at two bytes a character. */
+  /** This estimates the memory that a recorded activity takes. */
   bytes: number
   /** This has an entry for each key that the timeline counts for. The split is absent if it is not known. */
   timeByKey: Map<string, TimeSplit | undefined>
@@ -150,8 +152,12 @@ function timeByKeyOf(activity: EndedActivity, whole: TimeSplit | undefined): Sto
   )
 }
 
-const bytesOf = ({ spans, details }: StoredRecording): number =>
-  2 * JSON.stringify([details, spans.map(({ event }) => event)]).length + spans.length * CALLERS_BYTES
+function bytesOf({ spans, details }: StoredRecording, url: string, errors: ErrorSnapshot[]): number {
+  const { requestBody, responseBody, requestHeaders, responseHeaders } = details
+  const rest = JSON.stringify([url, errors, requestHeaders, responseHeaders, spans.map(({ event }) => event)])
+  const bodies = stringBytes(requestBody?.text ?? '') + stringBytes(responseBody?.text ?? '')
+  return bodies + stringBytes(rest) + spans.length * SPAN_BYTES + ACTIVITY_BYTES
+}
 
 /** Makes the masked copy of an activity, and clears the raw data from the original. */
 export function redactActivity(activity: EndedActivity, options: RedactOptions): StoredActivity {
@@ -183,7 +189,7 @@ export function redactActivity(activity: EndedActivity, options: RedactOptions):
     answeredBy: activity.answeredBy,
     errors,
     recording,
-    bytes: recording ? bytesOf(recording) : 0,
+    bytes: recording ? bytesOf(recording, url, errors) : 0,
     timeByKey: timeByKeyOf(activity, recording?.details.timeMs),
   }
   activity.url = ''

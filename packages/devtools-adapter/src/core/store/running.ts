@@ -46,15 +46,24 @@ export interface RunningActivities {
   list(listRouteKeys: ListRouteKeys, only?: { kind?: string; stuck?: true }): Promise<RunningActivity[]>
   /** Returns one activity with its recording so far. */
   find(id: string, listRouteKeys: ListRouteKeys): Promise<RunningActivity | undefined>
+  /** Returns the oldest that are no streams, without waiting. One that has not reached its route has no URL but that. */
+  listSync(max: number, withRecording: boolean): RunningActivity[]
+  /** Identifies the activity whose code is running. */
+  identifyCurrent(): { requestId: string; routeKey: string } | undefined
   /** Call this at least once a second. */
   onTick(): void
 }
 
 interface RunningOptions extends RedactOptions {
-  activities: Pick<Activities, 'running' | 'drop'>
+  activities: Pick<Activities, 'running' | 'drop' | 'current'>
   tracker: Pick<RequestTracker, 'peekRoute'>
   isIgnored: IgnoreTest | undefined
   spans: Pick<Spans, 'trim'>
+}
+
+/** Naming a route may call the app's `routeName`, so it is done once for each list. */
+interface Routed extends ReturnType<RequestTracker['peekRoute']> {
+  activity: Activity
 }
 
 const isStreaming = ({ http }: Activity): boolean =>
@@ -87,14 +96,25 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
     return now - uploads.lastProgressAt(activity) >= STUCK_AFTER_MS
   }
 
-  const routeOf = (activity: Activity): ReturnType<RequestTracker['peekRoute']> =>
-    activity.http ? tracker.peekRoute(activity, activity.http) : { key: activity.key, middleware: undefined }
+  const withRoute = (activity: Activity): Routed => ({
+    activity,
+    ...(activity.http
+      ? tracker.peekRoute(activity, activity.http)
+      : { key: activity.key, middleware: undefined }),
+  })
 
-  const listed = (kind: string | undefined): Activity[] =>
-    activities.running.filter(
-      (activity) =>
-        (!kind || activity.kind === kind) && !(activity.http && isIgnored?.(routeOf(activity).key, activity)),
-    )
+  const ofKind = (kind: string | undefined): Activity[] =>
+    activities.running.filter((activity) => !kind || activity.kind === kind)
+
+  /** Returns the first activities that are not ignored, with their routes. */
+  function firstListed(candidates: Activity[], max: number): Routed[] {
+    const listed: Routed[] = []
+    for (const activity of candidates) {
+      const routed = withRoute(activity)
+      if (!(activity.http && isIgnored?.(routed.key, activity)) && listed.push(routed) === max) break
+    }
+    return listed
+  }
 
   function recordingOf(activity: Activity, timeline: Timeline, secrets: string[]): StoredRecording {
     const { exchange: open, http } = activity
@@ -106,10 +126,13 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
     return recording
   }
 
-  function describe(activity: Activity, secretPatterns: string[], withRecording: boolean): RunningActivity {
+  function describe(
+    { activity, key, middleware }: Routed,
+    secretPatterns: string[],
+    withRecording: boolean,
+  ): RunningActivity {
     const { http, timeline, start } = activity
     const now = clock()
-    const { key, middleware } = routeOf(activity)
     const own = redactor.url(activity.url, splitRouteKey(key).route)
     const any = NO_FINAL_ROUTE.test(key) ? maskForAnyRoute(activity.url, secretPatterns, redactor) : undefined
     const { url, secrets } = any?.secrets.length ? any : own
@@ -134,34 +157,54 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
   }
 
   async function describeAll(
-    chosen: Activity[],
+    chosen: Routed[],
     listRouteKeys: ListRouteKeys,
     withRecording: boolean,
   ): Promise<RunningActivity[]> {
-    const needsRoutes = chosen.some((activity) => activity.http && NO_FINAL_ROUTE.test(routeOf(activity).key))
+    const needsRoutes = chosen.some(({ activity, key }) => activity.http && NO_FINAL_ROUTE.test(key))
     const patterns = needsRoutes ? secretPatternsOf((await listRouteKeys()) ?? [], redactor) : []
     // Some may have ended while the routes were listed.
     return chosen
-      .filter(({ runningIndex }) => runningIndex !== -1)
+      .filter(({ activity }) => activity.runningIndex !== -1)
       .map((each) => describe(each, patterns, withRecording))
   }
 
   return {
-    count: (kind) => listed(kind).length,
+    count: (kind) => (isIgnored ? firstListed(ofKind(kind), Infinity) : ofKind(kind)).length,
 
     list(listRouteKeys, { kind, stuck } = {}) {
       const now = clock()
-      const chosen = listed(kind)
+      const sorted = ofKind(kind)
         .filter((activity) => !stuck || isStuck(activity, now))
         .map((activity) => ({ activity, rank: isStuck(activity, now) ? 0 : isStreaming(activity) ? 2 : 1 }))
         .sort((a, b) => a.rank - b.rank || a.activity.number - b.activity.number)
-        .slice(0, MAX_LISTED)
         .map(({ activity }) => activity)
-      return describeAll(chosen, listRouteKeys, false)
+      return describeAll(firstListed(sorted, MAX_LISTED), listRouteKeys, false)
+    },
+
+    listSync(max, withRecording) {
+      const sorted = activities.running
+        .filter((each) => !isStreaming(each))
+        .sort((a, b) => a.number - b.number)
+      return firstListed(sorted, max).map((routed) => {
+        if (!routed.activity.http || !NO_FINAL_ROUTE.test(routed.key))
+          return describe(routed, [], withRecording)
+        // Which parts of its URL are secret is not known yet, and a span may quote them.
+        const { summary, waitingFor } = describe(routed, [], false)
+        return {
+          summary: { ...summary, url: summary.route },
+          waitingFor: waitingFor?.definedBy && waitingFor,
+        }
+      })
+    },
+
+    identifyCurrent() {
+      const activity = activities.current()
+      return activity && { requestId: idOf(activity.number), routeKey: withRoute(activity).key }
     },
 
     async find(id, listRouteKeys) {
-      const chosen = activities.running.filter(({ number }) => idOf(number) === id)
+      const chosen = activities.running.filter(({ number }) => idOf(number) === id).map(withRoute)
       return (await describeAll(chosen, listRouteKeys, true))[0]
     },
 

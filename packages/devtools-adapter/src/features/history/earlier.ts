@@ -10,7 +10,7 @@ const DETAILS = '/requests/:id'
 /** The dashboard reads these endpoints for every run, so only the records that they need are parsed. */
 const NEEDED: Record<string, RecordKind[]> = {
   '/requests': ['entry', 'failure', 'group', 'tally', 'drivers'],
-  '/logs': ['log', 'drivers'],
+  '/logs': ['log', 'entry', 'failure', 'drivers'],
 }
 
 /** Returns `undefined` for a run that is not stored. */

@@ -1,12 +1,13 @@
 import { COMPARED, findChanges, type Comparable } from '@kickscope/kit/changes'
 import { emptyTables, infoOf, listRuns, readRun, runsFolder, type RunFile } from '@kickscope/kit/disk/runs'
-import type { ChangesResponse, Crash, RunsResponse } from '@kickscope/kit/protocol'
+import type { ChangesResponse, Ending, RunsResponse } from '@kickscope/kit/protocol'
 import type { RecordKind, RunRecords } from '@kickscope/kit/run-records'
 import type { Endpoint, Feature } from '../../contracts/feature'
 import type { Identity } from '../../contracts/identity'
 import type { Log } from '../../util/log'
 import type { RecordUncaught } from '../../core/uncaught'
-import type { Stacks } from '../../reflection/stacks'
+import { callSite } from '../../reflection/call-site'
+import type { SourceMapper } from '../../reflection/source-mapper'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { nextTurn } from '../../util/timers'
 import { withEarlierRuns } from './earlier'
@@ -24,7 +25,9 @@ interface HistoryOptions {
   /** Each returns `undefined` if the list may be incomplete. */
   structure: Record<'routes' | 'providers', () => Promise<string[] | undefined>>
   recordUncaught: RecordUncaught
-  stacks: Stacks
+  /** Identifies the request or operation whose code is running. */
+  identifyCurrent(): Pick<Ending, 'requestId' | 'routeKey'> | undefined
+  mapper: SourceMapper
   log: Log
 }
 
@@ -43,6 +46,8 @@ export function historyFeature(options: HistoryOptions): History {
   /** These are the ids of the runs that were alive when they were last read. */
   let siblings = new Set<string>()
   let listed: Promise<void> | undefined
+  let hasCrashed = false
+  let isEnding = false
 
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
   const onFailure = (error: unknown): void => log.failure('The history may be incomplete', error)
@@ -54,6 +59,7 @@ export function historyFeature(options: HistoryOptions): History {
     },
     prepare,
     collect,
+    hasWorked: options.hasWorked,
     onUnreadable,
     log,
   })
@@ -64,7 +70,7 @@ export function historyFeature(options: HistoryOptions): History {
   }
 
   function collect(): void {
-    for (const feature of features) feature.persist?.(write)
+    for (const feature of features) feature.persist?.(write, isEnding)
   }
 
   async function otherRuns(): Promise<RunFile[]> {
@@ -104,12 +110,28 @@ export function historyFeature(options: HistoryOptions): History {
     journal.flushSoon()
   }
 
-  function end(crash?: (stacks: Stacks) => Crash): void {
-    if (!crash && !journal.hasBegun() && !options.hasWorked()) return
+  function end(): void {
+    if (!journal.hasBegun() && !options.hasWorked()) return
     journal.begin()
-    if (crash) write('crash', '', crash(options.stacks))
     write('end', '', new Date().toISOString())
+    isEnding = true
     journal.flushSync()
+    isEnding = false
+  }
+
+  function onCrash(crash: ReturnType<RecordUncaught>): void {
+    hasCrashed = true
+    journal.begin()
+    write('crash', '', crash(options.mapper.stacks))
+    end()
+  }
+
+  function onExit(code: number): void {
+    if (!hasCrashed) {
+      const [source] = options.mapper.mapSite(callSite())
+      write('ending', '', { how: 'exited', code, source, ...(source && options.identifyCurrent()) })
+    }
+    end()
   }
 
   return {
@@ -136,7 +158,7 @@ export function historyFeature(options: HistoryOptions): History {
     start() {
       if (!enabled) return () => {}
       if (journal.hasBegun()) write('end', '', null)
-      const unwatch = watchProcess({ recordUncaught: options.recordUncaught, onEnd: end, onFailure })
+      const unwatch = watchProcess({ recordUncaught: options.recordUncaught, onCrash, onExit, onFailure })
       return () => {
         unwatch()
         end()

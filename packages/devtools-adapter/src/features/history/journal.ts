@@ -27,14 +27,24 @@ interface JournalOptions {
   prepare(): Promise<unknown>
   /** Calls `add` for all that has changed. */
   collect(): void
+  hasWorked(): boolean
   onUnreadable: OnUnreadable
   log: Log
 }
 
-export function createJournal({ header, prepare, collect, onUnreadable, log }: JournalOptions): Journal {
+export function createJournal({
+  header,
+  prepare,
+  collect,
+  hasWorked,
+  onUnreadable,
+  log,
+}: JournalOptions): Journal {
   let writer: Writer | undefined
   let begun: Promise<void> | undefined
   let isOff = false
+  /** An idle run is kept beside the five that have worked, so the oldest goes only once this one has worked too. */
+  let hasPrunedForWork = false
   let waiting = ''
   let serial = 0
   let writtenAt = -Infinity
@@ -65,6 +75,13 @@ export function createJournal({ header, prepare, collect, onUnreadable, log }: J
     await prepare()
     if (writer?.isBusy()) scheduleFlush(RETRY_MS)
     else await writer?.write(take())
+    if (!hasPrunedForWork && hasWorked()) await makeRoom()
+  }
+
+  function makeRoom(): Promise<boolean> {
+    const { id, project } = header()
+    hasPrunedForWork = hasWorked()
+    return prune(runsFolder(project), { id, hasWorked: hasPrunedForWork }, onUnreadable)
   }
 
   function scheduleFlush(ms: number): void {
@@ -74,9 +91,8 @@ export function createJournal({ header, prepare, collect, onUnreadable, log }: J
 
   async function begin(): Promise<void> {
     const own = header()
-    const folder = runsFolder(own.project)
-    writer = createWriter(join(folder, fileNameOf(own)), own)
-    if (!(await prune(folder, own.id, onUnreadable))) {
+    writer = createWriter(join(runsFolder(own.project), fileNameOf(own)), own)
+    if (!(await makeRoom())) {
       turnOff()
       log.warn('Five processes of this project keep a history already, so this one does not.')
     }

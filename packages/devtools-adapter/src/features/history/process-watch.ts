@@ -2,6 +2,7 @@ import type { RecordUncaught } from '../../core/uncaught'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { clock } from '../../util/timers'
+import { isObject } from '../../util/values'
 
 /** An app that handles the error itself may take this long to close down. */
 const SHUTDOWN_MS = 30_000
@@ -9,7 +10,9 @@ const SHUTDOWN_MS = 30_000
 interface Watcher {
   recordUncaught: RecordUncaught
   /** It may be called more than once. */
-  onEnd(crash: ReturnType<RecordUncaught> | undefined): void
+  onCrash(crash: ReturnType<RecordUncaught>): void
+  /** It is called inside `process.exit()`, or when the event loop has run empty. */
+  onExit(code: number): void
   onFailure(error: unknown): void
 }
 
@@ -22,6 +25,8 @@ interface Uncaught {
 /** All adapters share this map, so that together they add only one listener. */
 const watchers = new Map<Watcher, Uncaught | undefined>()
 let uninstall: Dispose | undefined
+/** Node emits a rejection's promise just before it raises the reason as an exception. */
+let lastRejected: WeakRef<object> | undefined
 
 /** A throw in these listeners would change how the process dies. */
 function notifyEach(notify: (watcher: Watcher, latest: Uncaught | undefined) => void): void {
@@ -37,9 +42,11 @@ function notifyEach(notify: (watcher: Watcher, latest: Uncaught | undefined) => 
 function record(error: unknown, name: 'exception' | 'rejection', isFatal: boolean): void {
   notifyEach((watcher, latest) => {
     // A listener for rejections often throws them again.
-    const crash = latest && latest.error === error ? latest.crash : watcher.recordUncaught(error, name)
+    const promise = name === 'rejection' ? lastRejected?.deref() : undefined
+    const crash =
+      latest && latest.error === error ? latest.crash : watcher.recordUncaught(error, name, promise)
     watchers.set(watcher, isFatal ? undefined : { error, at: clock(), crash })
-    if (isFatal) watcher.onEnd(crash)
+    if (isFatal) watcher.onCrash(crash)
   })
 }
 
@@ -50,8 +57,10 @@ function onUncaught(error: unknown, origin: string): void {
 }
 
 const onExit = (code: number): void =>
-  notifyEach(({ onEnd }, latest) =>
-    onEnd(code !== 0 && latest && clock() - latest.at < SHUTDOWN_MS ? latest.crash : undefined),
+  notifyEach((watcher, latest) =>
+    code !== 0 && latest && clock() - latest.at < SHUTDOWN_MS
+      ? watcher.onCrash(latest.crash)
+      : watcher.onExit(code),
   )
 
 function install(): Dispose {
@@ -61,8 +70,10 @@ function install(): Dispose {
   return disposeAll(
     () => process.off('uncaughtExceptionMonitor', onUncaught).off('exit', onExit),
     patchMethod(emitter, 'emit', (emit) => (event, ...args) => {
-      if (event === 'unhandledRejection' && process.listenerCount(event) > 0)
-        record(args[0], 'rejection', false)
+      if (event === 'unhandledRejection') {
+        lastRejected = isObject(args[1]) ? new WeakRef(args[1]) : undefined
+        if (process.listenerCount(event) > 0) record(args[0], 'rejection', false)
+      }
       return emit.call(process, event, ...args)
     }),
   )

@@ -7,13 +7,18 @@ import { listRuns, readRun, type OnUnreadable, type Run } from '@kickscope/kit/d
 export const hasEnded = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean =>
   !isAlive || pid === process.pid
 
-const isEmpty = ({ records }: Run): boolean => records.figures.size === 0 && records.crash.size === 0
+const isEmpty = ({ records }: Run): boolean =>
+  records.figures.size === 0 && records.crash.size === 0 && !records.running.get('')?.length
 
 /**
  * Removes all but five run files, and returns true if the run `id` is among them. The files of running processes
- * are never removed, so a sixth process loses its own.
+ * are never removed, so a sixth process loses its own. Until a run has worked, it pushes out none that has.
  */
-export async function prune(folder: string, id: string, onUnreadable: OnUnreadable): Promise<boolean> {
+export async function prune(
+  folder: string,
+  { id, hasWorked }: { id: string; hasWorked: boolean },
+  onUnreadable: OnUnreadable,
+): Promise<boolean> {
   const names = await fs.promises.readdir(folder)
   const listed = await listRuns(folder, onUnreadable)
   const runs = await Promise.all(listed.map((run) => readRun(run, ['figures'])))
@@ -28,7 +33,11 @@ export async function prune(folder: string, id: string, onUnreadable: OnUnreadab
     .reverse()
   const wanted = [...running, ...ended].map(({ file }) => basename(file))
   const hasRoom = running.findIndex((run) => run.id === id) < MAX_RUNS
-  const mustStay = running.filter((run) => hasRoom || run.id !== id).map(({ file }) => basename(file))
+  const busy = running.filter((run) => (run.id === id ? hasWorked : !isEmpty(run)))
+  const mustStay = [
+    ...running.filter((run) => hasRoom || run.id !== id),
+    ...ended.filter((run) => !isEmpty(run)).slice(0, Math.max(0, MAX_RUNS - busy.length)),
+  ].map(({ file }) => basename(file))
   const surplus = [
     ...[...wanted, ...unreadable].slice(MAX_RUNS),
     ...names.filter((name) => /^\d+-\w+\.run\.draft2?$/.test(name)),

@@ -36,7 +36,13 @@ export function createWriter(file: string, header: RunHeader): Writer {
   let touchedAt = 0
 
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
-  writeFileSync(file, head, { ...PRIVATE, flag: 'wx' })
+  try {
+    writeFileSync(file, head, { ...PRIVATE, flag: 'wx' })
+  } catch (error) {
+    // On a full disk the file is created, and then gets no header.
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') rmSync(file, { force: true })
+    throw error
+  }
 
   const fits = (lines: string): boolean => (size += Buffer.byteLength(lines)) <= MAX_FILE_BYTES
 

@@ -10,12 +10,15 @@ import { maskValuesIn, MIN_SECRET_LENGTH } from '../../redaction/known-values'
 import type { Redactor } from '../../redaction/redactor'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
+import { mapSliced } from '../../util/async'
+import { stringBytes, truncate } from '../../util/text'
+import { clock } from '../../util/timers'
 
 const MAX_LINES = 2000
-/** The limit counts two bytes a character. */
 const MAX_BYTES = 4e6
-/** A line takes this many characters beside its message and fields. */
-const LINE_OVERHEAD = 100
+/** A line takes this many bytes beside its text. Its fields are objects, and count two bytes a character. */
+const LINE_BYTES = 300
+const MAX_REQUEST_LENGTH = 200
 /** More new lines than this, in two batches of the history in a row, are a flood, of which only the latest are written. */
 const BUSY = 200
 const SAMPLE_WHEN_BUSY = 20
@@ -26,6 +29,8 @@ interface Line {
   level: string
   text: Pick<LogLine, 'message' | 'fields'>
   activityNumber: number | undefined
+  /** This names the line's request, once that has ended. */
+  request: string | undefined
   /** The scope is held until the secrets of its request's path have been masked in the line. */
   scope: Scope | undefined
   isPersisted: boolean
@@ -33,7 +38,7 @@ interface Line {
 }
 
 interface LogsOptions {
-  core: Pick<Core, 'events' | 'idOf'>
+  core: Pick<Core, 'events' | 'idOf' | 'store'>
   status(): Omit<LogsResponse, 'logs'>
   listRouteKeys(): Promise<string[] | undefined>
   onLine(): void
@@ -55,25 +60,36 @@ function masked(text: Line['text'], secrets: string[]): Line['text'] {
   return copy
 }
 
+/** An operation has no method, and is named by its key. */
+const nameOf = ({ method, activity, key }: Scope, maskedUrl: string): string | undefined =>
+  method ? truncate(`${method} ${maskedUrl}`, MAX_REQUEST_LENGTH, '…') : (key ?? activity?.key)
+
 /** This feature lists the latest recorded log lines, including those outside any request. */
-export function logsFeature({ core, status, listRouteKeys, onLine, redactor }: LogsOptions): Feature {
+export function logsFeature({
+  core,
+  status,
+  listRouteKeys,
+  onLine,
+  redactor,
+}: LogsOptions): Feature & { bytes(): number } {
   const lines: Line[] = []
   let count = 0
   let bytes = 0
   let countPersisted = 0
   let wasBusy = false
 
-  function add({ fields: { kind, name, level = '', fields, textLength = 0 }, scope }: Span): void {
+  function add({ fields: { kind, name, level = '', fields, textLength = 0 }, scope, start }: Span): void {
     if (kind !== 'log') return
     const line: Line = {
       id: ++count,
-      at: Date.now(),
+      at: Math.round(Date.now() - (clock() - start)),
       level,
       text: { message: name.slice(level.length + 2), fields },
       activityNumber: scope?.number,
+      request: undefined,
       scope,
       isPersisted: false,
-      bytes: 2 * (name.length + textLength + (scope?.url.length ?? 0) + LINE_OVERHEAD),
+      bytes: stringBytes(name) + 2 * textLength + (scope?.url.length ?? 0) + LINE_BYTES,
     }
     lines.push(line)
     onLine()
@@ -83,41 +99,50 @@ export function logsFeature({ core, status, listRouteKeys, onLine, redactor }: L
 
   /** Masks the secrets of the request's path for good, once its route is known. */
   function maskIfRouted(line: Line): Line {
-    const { url = '', key } = line.scope ?? {}
-    if (key === undefined) return line
-    line.text = masked(line.text, redactor.url(url, splitRouteKey(key).route).secrets)
+    const { scope } = line
+    if (scope?.key === undefined) return line
+    const { url, secrets } = redactor.url(scope.url, splitRouteKey(scope.key).route)
+    line.text = masked(line.text, secrets)
+    line.request = nameOf(scope, url)
     line.scope = undefined
     return line
   }
 
-  function toLogLine(
-    { id, at, level, text, activityNumber, scope }: Line,
-    secretPatterns: string[],
-  ): LogLine {
-    const secrets =
-      scope && secretPatterns.length > 0 ? maskForAnyRoute(scope.url, secretPatterns, redactor).secrets : []
+  function toLogLine({ id, at, level, text, activityNumber, request }: Line): LogLine {
     const requestId = activityNumber === undefined ? undefined : core.idOf(activityNumber)
-    return { id, time: new Date(at).toISOString(), level, ...masked(text, secrets), requestId }
+    return { id, time: new Date(at).toISOString(), level, ...text, request, requestId }
+  }
+
+  /** A request that has not ended may be on its way to any route. */
+  function maskForNow(line: Line, secretPatterns: string[]): Line {
+    const { scope } = maskIfRouted(line)
+    if (!scope) return line
+    const { url, secrets } = maskForAnyRoute(scope.url, secretPatterns, redactor)
+    return { ...line, text: masked(line.text, secrets), request: nameOf(scope, url) }
   }
 
   async function read({ query }: EndpointRequest): Promise<LogsResponse> {
-    const shown = lines.map(maskIfRouted)
-    const patterns = shown.some(mayQuoteSecret)
-      ? secretPatternsOf((await listRouteKeys()) ?? [], redactor)
-      : []
-    const logs = shown.map((line) => toLogLine(maskIfRouted(line), patterns))
+    const shown = await mapSliced([...lines], maskIfRouted)
+    const needsRoutes = shown.some(({ scope }) => scope?.method)
+    const patterns = needsRoutes ? secretPatternsOf((await listRouteKeys()) ?? [], redactor) : []
+    const isStored = core.store.createStoredTest()
+    const logs = shown.map((line) => {
+      const canOpen = line.scope?.activity !== undefined || isStored(line.activityNumber ?? 0)
+      return Object.assign(toLogLine(maskForNow(line, patterns)), canOpen ? {} : { requestId: undefined })
+    })
     return { logs: listLogs(logs, query), ...status() }
   }
 
   core.events.spanEnd.subscribe(add)
   return {
+    bytes: () => bytes,
     capability: () => 'logs',
     endpoints: [jsonEndpoint('/logs', read)],
     persist(write) {
       const isBusy = count - countPersisted > BUSY
       for (const line of lines.slice(isBusy && wasBusy ? -SAMPLE_WHEN_BUSY : 0)) {
         if (line.isPersisted || mayQuoteSecret(maskIfRouted(line))) continue
-        write('log', String(line.id), toLogLine(line, []))
+        write('log', String(line.id), toLogLine(line))
         line.isPersisted = true
       }
       countPersisted = count

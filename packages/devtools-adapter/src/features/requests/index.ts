@@ -47,7 +47,7 @@ export function requestsFeature({
   }
 
   return {
-    ...createPersistence({ store, locator, mapper: mapper.nonBlocking, drivers }),
+    ...createPersistence({ store, running, locator, mapper: mapper.nonBlocking, drivers }),
     capability: () => 'requests',
     endpoints: [
       { path: '/requests', method: 'GET', handle: sendList },

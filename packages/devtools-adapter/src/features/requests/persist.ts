@@ -2,9 +2,17 @@ import type { Body } from '@kickscope/kit/protocol'
 import { shareCallers } from '@kickscope/kit/disk/callers'
 import type { Feature, WriteRecord } from '../../contracts/feature'
 import type { MemoryStore } from '../../core/store/memory-store'
-import type { StoredActivity } from '../../core/store/redact'
+import type { StoredActivity, StoredRecording } from '../../core/store/redact'
 import type { SampleSize } from '../../core/store/retention'
-import { toErrorGroup, toErrors, toRecorded, toSummary, type Lookup } from '../../core/store/to-wire'
+import type { RunningActivities } from '../../core/store/running'
+import {
+  toErrorGroup,
+  toErrors,
+  toRecorded,
+  toRunning,
+  toSummary,
+  type Lookup,
+} from '../../core/store/to-wire'
 import type { Locator } from '../../reflection/locations/locator'
 import type { SourceMapper } from '../../reflection/source-mapper'
 import { isGenericName, nameOf } from '../../reflection/wrappers'
@@ -14,9 +22,15 @@ const MAX_BODY_LENGTH = 8000
 /** More new activities than this, in two batches in a row, are a load test. The rest is written when that is over. */
 const BUSY = 80
 const SAMPLE_WHEN_BUSY: SampleSize = { latest: 2, failures: 10 }
+const MAX_RUNNING = 20
+/** A younger request will most likely have ended long before the next batch. */
+const MIN_RUNNING_MS = 200
+/** With this limit, the list of running requests fits one record. */
+const MAX_RUNNING_TEXT = 300
 
 interface PersistOptions {
   store: MemoryStore
+  running: Pick<RunningActivities, 'listSync'>
   locator: Pick<Locator, 'known'>
   /** This mapper must never pause the app. */
   mapper: SourceMapper
@@ -30,7 +44,7 @@ const shorten = (body: Body | undefined): Body | undefined =>
 
 /** Writes each activity to the run's file once. */
 export function createPersistence(options: PersistOptions): Pick<Feature, 'beforePersist' | 'persist'> {
-  const { store, locator, mapper, drivers } = options
+  const { store, running, locator, mapper, drivers } = options
   const written = new WeakSet<object>()
   const lookup: Lookup = {
     ...mapper,
@@ -38,6 +52,7 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
   }
   let countWritten = 0
   let wasBusy = false
+  let wereRunning = false
 
   function arrivals(): number {
     const { requests, operations } = store.counts()
@@ -52,8 +67,11 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
     written.add(activity)
     write(activity.isFailure ? 'failure' : 'entry', id, toSummary(activity, lookup))
     if (activity.errors.length > 0) write('error', id, toErrors(activity, lookup))
-    if (!activity.recording) return
-    const recorded = toRecorded(activity.recording, lookup)
+    if (activity.recording) writeRecording(id, activity.recording, write)
+  }
+
+  function writeRecording(id: string, recording: StoredRecording, write: WriteRecord): void {
+    const recorded = toRecorded(recording, lookup)
     write('recorded', id, {
       ...recorded,
       timeline: shareCallers(recorded.timeline),
@@ -62,13 +80,34 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
     })
   }
 
+  /** A process that is killed cannot say what it was doing, so each batch does. The last one adds the timelines. */
+  function writeRunning(write: WriteRecord, isLast: boolean): void {
+    const all = running
+      .listSync(MAX_RUNNING, isLast)
+      .filter(({ summary }) => isLast || summary.runningMs >= MIN_RUNNING_MS)
+    if (all.length === 0 && !wereRunning) return
+    wereRunning = all.length > 0
+    for (const { summary, recording } of all) if (recording) writeRecording(summary.id, recording, write)
+    const requests = all.map((each) => {
+      const { url, waitingFor, ...rest } = toRunning({ ...each, recording: undefined }, lookup)
+      return {
+        ...rest,
+        url: truncate(url, MAX_RUNNING_TEXT, '…'),
+        operations: rest.operations?.slice(0, 3),
+        waitingFor: waitingFor && { ...waitingFor, name: truncate(waitingFor.name, MAX_RUNNING_TEXT, '…') },
+      }
+    })
+    write('running', '', requests)
+  }
+
   return {
     async beforePersist() {
       const arrived = arrivals()
       if (arrived > 0 || wasBusy) await store.read(sampleFor(arrived))
     },
 
-    persist(write) {
+    persist(write, isLast) {
+      writeRunning(write, isLast)
       const arrived = arrivals()
       if (arrived === 0 && !wasBusy) return
       const activities = store

@@ -13,6 +13,7 @@ import type { Settings } from '../../contracts/settings'
 import { createChannel, type Channel } from '../../transport/channel'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { HttpError } from '../../transport/respond'
+import { v8 } from '../../util/builtins'
 import { disposeAll } from '../../util/dispose'
 import { diagnosticEndpoints } from './diagnostics'
 import { PROCESS_METRICS } from './metrics'
@@ -24,6 +25,8 @@ interface RuntimeOptions {
   settings: Settings['runtime']
   events: Pick<CoreEvents, 'open' | 'ownPause'>
   findSlowActivities: FindSlowActivities
+  /** This estimates the memory that Kickscope's own recordings take. */
+  ownBytes(): number
   engine(): Engine | undefined
   mapSite: MapSite
   /** The time is in epoch milliseconds. */
@@ -53,17 +56,31 @@ function runtimeTopic(sampler: Sampler): Topic {
   }
 }
 
+/** A process that runs out of memory cannot say so, so its run's file has the last reading of a heap this full. */
+const NOTABLE_HEAP_SHARE = 0.5
+
+function createHeapWriter(): Feature['persist'] {
+  let wasNotable = false
+  return (write) => {
+    const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics()
+    const isNotable = used >= NOTABLE_HEAP_SHARE * limit
+    if (isNotable || wasNotable) write('heap', '', isNotable ? { used, limit } : null)
+    wasNotable = isNotable
+  }
+}
+
 export function runtimeFeature({
   settings,
   firstRequestAt,
   events,
   findSlowActivities,
+  ownBytes,
   engine,
   mapSite,
   log,
 }: RuntimeOptions): Feature & Pick<Sampler, 'history'> {
   const { enabled } = settings
-  const sampler = createSampler({ ...settings, log })
+  const sampler = createSampler({ ...settings, ownBytes, log })
   const samples = sampleChannel(sampler, (sample) => sample)
   const memory = sampleChannel(sampler, (snapshot): MemoryFrame => ({ snapshot, health: sampler.health() }))
 
@@ -106,6 +123,7 @@ export function runtimeFeature({
       streamOf('/memory/stream', memory),
       ...diagnosticEndpoints(sampler.noteOwnPause, mapSite),
     ],
+    persist: enabled ? createHeapWriter() : undefined,
     topics: () => [runtimeTopic(sampler)],
     rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt(), findSlowActivities) : []),
     metrics: (scrape) => perInstance(scrape, PROCESS_METRICS),

@@ -19,6 +19,12 @@ export interface MemoryRecord {
 
 export type LeakAnalysis = Pick<MemoryHealth, 'enoughData' | 'heapGrowthBytesPerSec' | 'heapGrowthSeverity'>
 
+/** The slope is in bytes per second. A steady trend stands out from the scatter around it. */
+interface Trend {
+  slope: number
+  steady: boolean
+}
+
 export const CEILING_SECONDS = 30
 const LOOKBACK_SECONDS = 60
 const MIN_SPAN_SECONDS = 20
@@ -45,7 +51,7 @@ function recentCeiling({ readings, collections }: MemoryRecord): number | undefi
  * Returns the present growth rate if memory has stopped rising at `slope`, as it does once a cache is full.
  * Memory grows in steps, so a pause counts only if it is much longer than the usual one between them.
  */
-function rateAfterStop(readings: Reading[], slope: number): number | undefined {
+export function rateAfterStop(readings: Reading[], slope: number): number | undefined {
   const steps = readings.filter(
     ({ bytes }, index) => index > 0 && bytes - readings[index - 1]!.bytes > slope / 2,
   )
@@ -58,15 +64,8 @@ function rateAfterStop(readings: Reading[], slope: number): number | undefined {
   return pause >= Math.max(MIN_STOP_SECONDS, 3 * median(pauses)) && rate < slope / 10 ? rate : undefined
 }
 
-/** Returns the median slope between collections (Theil–Sen), which a single outlier does not move. */
-function retainedTrend(collections: Reading[]): { slope: number; steady: boolean } | undefined {
-  const last = collections.at(-1)
-  if (!last) return undefined
-  const farEnough = collections.findLastIndex(({ seconds }) => last.seconds - seconds >= MIN_SPAN_SECONDS)
-  if (farEnough === -1) return undefined
-  const points = collections.filter(
-    ({ seconds }, index) => index >= farEnough || last.seconds - seconds <= LOOKBACK_SECONDS,
-  )
+/** Returns the median slope between points (Theil–Sen), which a single outlier does not move. */
+export function fitTrend(points: Reading[], minRiseBytes: number): Trend {
   const slope = median(
     points.flatMap((from, index) =>
       points
@@ -78,9 +77,23 @@ function retainedTrend(collections: Reading[]): { slope: number; steady: boolean
   const offsets = points.map(({ seconds, bytes }) => bytes - slope * seconds)
   const centre = median(offsets)
   const scatter = offsets.reduce((sum, offset) => sum + Math.abs(offset - centre), 0) / offsets.length
-  const span = last.seconds - (points[0] ?? last).seconds
-  return { slope, steady: slope * span > Math.max(MIN_RISE_BYTES, RISE_OVER_SCATTER * scatter) }
+  const span = points.at(-1)!.seconds - points[0]!.seconds
+  return { slope, steady: slope * span > Math.max(minRiseBytes, RISE_OVER_SCATTER * scatter) }
 }
+
+function retainedTrend(collections: Reading[]): Trend | undefined {
+  const last = collections.at(-1)
+  if (!last) return undefined
+  const farEnough = collections.findLastIndex(({ seconds }) => last.seconds - seconds >= MIN_SPAN_SECONDS)
+  if (farEnough === -1) return undefined
+  const points = collections.filter(
+    ({ seconds }, index) => index >= farEnough || last.seconds - seconds <= LOOKBACK_SECONDS,
+  )
+  return fitTrend(points, MIN_RISE_BYTES)
+}
+
+export const severityOf = (growth: number): 'warn' | 'critical' =>
+  growth >= HEAP_GROWTH_LIMITS.critical ? 'critical' : 'warn'
 
 export function analyzeLeak(record: MemoryRecord): LeakAnalysis {
   const ceiling = recentCeiling(record)
@@ -100,6 +113,6 @@ export function analyzeLeak(record: MemoryRecord): LeakAnalysis {
   return {
     enoughData: true,
     heapGrowthBytesPerSec: growth,
-    heapGrowthSeverity: !flagged ? 'ok' : growth >= HEAP_GROWTH_LIMITS.critical ? 'critical' : 'warn',
+    heapGrowthSeverity: flagged ? severityOf(growth) : 'ok',
   }
 }

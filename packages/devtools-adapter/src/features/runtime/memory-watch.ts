@@ -1,5 +1,6 @@
 import type { MemoryHealth } from '@kickscope/kit/protocol'
 import { CEILING_SECONDS, analyzeLeak, type MemoryRecord, type Reading } from './leak-analysis'
+import { addToLongTerm, withLongTerm } from './slow-leak'
 import { pushBounded } from '../../util/bounded'
 import { clock } from '../../util/timers'
 import { v8 } from '../../util/builtins'
@@ -38,19 +39,27 @@ function countHandles(): Pick<MemoryHealth, 'activeHandles' | 'handlesByType'> {
   return { activeHandles: types.length, handlesByType }
 }
 
-export function createMemoryWatch(): MemoryWatch {
+/** `ownBytes` estimates what Kickscope's recordings take, which is never counted as the app's. */
+export function createMemoryWatch(ownBytes: () => number = () => 0): MemoryWatch {
+  const longTerm: MemoryRecord = { readings: [], collections: [] }
   const record: MemoryRecord = { readings: [], collections: [] }
   const { readings, collections } = record
   const loadedAt = clock() / 1000 + START_UP_SECONDS
   /** This is the latest full collection, with the reading that came before it. */
   let latest: { before: Reading | undefined; after: Reading; settled: boolean } | undefined
 
+  function readApp(): Reading {
+    const { seconds, bytes } = read()
+    return { seconds, bytes: bytes - ownBytes() }
+  }
+
   return {
     record,
 
     takeReading() {
-      const reading = read()
+      const reading = readApp()
       pushBounded(readings, reading, MAX_READINGS)
+      addToLongTerm(longTerm.readings, reading)
       if (!latest || latest.settled) return
       // Buffers are freed shortly after the collection that found them unreachable.
       latest.after.bytes = Math.min(latest.after.bytes, reading.bytes)
@@ -58,17 +67,18 @@ export function createMemoryWatch(): MemoryWatch {
     },
 
     afterFullCollection() {
-      const after = read()
+      const after = readApp()
       latest = { before: readings.at(-1), after, settled: false }
       if (after.seconds < loadedAt) return
       if (Math.floor(collections.at(-1)?.seconds ?? -1) === Math.floor(after.seconds)) collections.pop()
       pushBounded(collections, after, MAX_COLLECTIONS)
+      addToLongTerm(longTerm.collections, after)
     },
 
     health() {
       const { used_heap_size: used, heap_size_limit: limit } = v8().getHeapStatistics()
       return {
-        ...analyzeLeak(record),
+        ...withLongTerm(analyzeLeak(record), record, longTerm),
         gcReclaimRatio: latest?.before && Math.max(0, 1 - latest.after.bytes / latest.before.bytes),
         heapUtilization: used / limit,
         ...countHandles(),

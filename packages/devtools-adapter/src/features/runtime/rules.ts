@@ -33,6 +33,11 @@ function worstBlock(
   return undefined
 }
 
+const describeGrowth = (bytesPerSecond: number): string =>
+  bytesPerSecond >= 2e5
+    ? `${(bytesPerSecond / 1e6).toFixed(1)} MB a second`
+    : `${Math.round((bytesPerSecond * 3600) / 1e6)} MB an hour`
+
 export function runtimeFindings(
   sampler: Sampler,
   firstRequestAt: number | undefined,
@@ -55,7 +60,7 @@ export function runtimeFindings(
     drafts.push({
       rule: 'memory-growth',
       severity: heapGrowthSeverity === 'critical' ? 'error' : 'warning',
-      message: `Memory that survives garbage collection grows by ${(heapGrowthBytesPerSec / 1e6).toFixed(1)} MB a second.`,
+      message: `Memory that survives garbage collection grows by ${describeGrowth(heapGrowthBytesPerSec)}.`,
       fix: 'Unless a cache is still filling, compare two heap snapshots taken a minute apart.',
     })
   }

@@ -27,11 +27,17 @@ export interface Sampler {
   start(): Dispose
 }
 
-export function createSampler(options: { intervalMs: number; bufferSize: number; log: Log }): Sampler {
-  const { intervalMs, bufferSize, log } = options
+interface SamplerOptions {
+  intervalMs: number
+  bufferSize: number
+  ownBytes(): number
+  log: Log
+}
+
+export function createSampler({ intervalMs, bufferSize, ownBytes, log }: SamplerOptions): Sampler {
   const history: RuntimeSample[] = []
   const listeners = new Set<(sample: RuntimeSample) => void>()
-  const memory = createMemoryWatch()
+  const memory = createMemoryWatch(ownBytes)
   let ownPause: true | undefined
   let idlePause: IdlePause | undefined
 

@@ -1,3 +1,5 @@
+import { types } from 'node:util'
+import { textOf } from '../../util/values'
 import type { Dispose } from '../../util/dispose'
 import { memoByObject } from '../../util/lazy'
 import { peek } from '../../util/peek'
@@ -45,17 +47,37 @@ function isWatched(layer: Layer): boolean {
   return false
 }
 
+/** Express 4 ignores the promise of an async function. */
+const ignoresPromise = memoByObject(
+  (layer: Layer) =>
+    layer.handle.length < 4 &&
+    (types.isAsyncFunction(layer.handle) || textOf(layer.handle).includes('__awaiter(')),
+)
+
 /**
  * A getter returns the wrapper only for middleware, so other layers add no frame to the app's stack traces.
  */
 function install(prototype: object, name: string, users: Tracer[]): Dispose {
   const before = Object.getOwnPropertyDescriptor(prototype, name)!
   const original = (layer: object): OnRequest => (before.get?.call(layer) ?? before.value) as OnRequest
+  const isExpress4 = name === 'handle_request'
   let watching = true
 
   const watched: OnRequest = function (req, res, next) {
     if (watching && !this.route) noteVisit(req, this)
     return original(this).call(this, req, res, next)
+  }
+  /** Without an async context, only its promise leads from a handler's unhandled rejection to its request. */
+  const withPromise = memoByObject((layer: Layer): Layer => {
+    function handle(req: Request, res: unknown, next: unknown): void {
+      const result = (layer.handle as OnRequest).call(undefined as never, req, res, next)
+      if (types.isPromise(result)) for (const tracer of users) tracer.notePromise(req, result)
+    }
+    return Object.create(layer, { handle: { value: handle } }) as Layer
+  })
+  const followed: OnRequest = function (req, res, next) {
+    if (isWatched(this)) noteVisit(req, this)
+    return original(this).call(withPromise(this), req, res, next)
   }
   /** While recording, handlers are watched too. */
   const recorded: OnRequest = function (req, res, next) {
@@ -75,7 +97,9 @@ function install(prototype: object, name: string, users: Tracer[]): Dispose {
     // Another tool that wraps the method reads it from the prototype.
     if (this === prototype) return watched
     const needed = isWatched(this)
-    if ((needed || 'method' in this) && users.some(isRecording)) return recorded
+    if (!needed && !('method' in this)) return original(this)
+    if (users.some(isRecording)) return recorded
+    if (isExpress4 && ignoresPromise(this)) return followed
     return needed ? watched : original(this)
   }
   function set(this: object, value: unknown): void {

@@ -111,7 +111,8 @@ function Message(props: {
   )
 }
 
-function describeState({ stuck }: RunningDetails, isAppAnswering: boolean): string {
+function describeState({ stuck, interrupted }: RunningDetails, isAppAnswering: boolean): string {
+  if (interrupted) return 'The process ended before this request was seen to finish.'
   if (!isAppAnswering) return 'It was running when the app last answered.'
   return stuck ? 'It seems to be stuck.' : 'It is still running.'
 }
@@ -129,7 +130,7 @@ function Details(props: { activity: Activity }): JSX.Element {
       <Heading activity={props.activity} ended={ended()} running={running()} />
       <Show when={running()}>
         {(request) => (
-          <Notice tone={request().stuck ? 'bad' : 'info'}>
+          <Notice tone={request().stuck || request().interrupted ? 'bad' : 'info'}>
             <b class="font-semibold">{describeState(request(), store.isAnswering())}</b>{' '}
             <WaitingFor request={request()} withSource />
           </Notice>
@@ -171,7 +172,7 @@ export default function RequestPage(props: { id: string }): JSX.Element {
   const resource = useDashboard().store.viewResource({
     load: (client) => client.activity(id),
     immutable: true,
-    isFinal: (activity) => !isRunning(activity),
+    isFinal: (activity) => !isRunning(activity) || activity.interrupted === true,
     pollMs: RUNNING_POLL_MS,
   })
   return (

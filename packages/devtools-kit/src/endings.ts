@@ -1,0 +1,23 @@
+// The dashboard and the MCP server describe the end of a run in the same words. This is not part of `kickscope/kit`.
+import { formatBytes } from './format'
+import type { Ending } from './wire/runs'
+
+/** A restart or Ctrl+C ends a process with one of these signals, or with its exit code. */
+const ORDINARY_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGUSR2']
+const ORDINARY_CODES = [0, 129, 130, 143]
+
+/** Checks whether an ending is worth a developer's attention, unlike a restart or Ctrl+C. */
+export function isAbnormal({ how, code = 0, signal, heap }: Ending): boolean {
+  if (how === 'exited') return !ORDINARY_CODES.includes(code)
+  return signal ? !ORDINARY_SIGNALS.includes(signal) : heap !== undefined
+}
+
+/** Returns a phrase such as `exited with code 1` or `was killed by SIGKILL`. */
+export function describeEnding({ how, code, signal }: Ending): string {
+  if (how === 'exited') return `exited with code ${code}`
+  if (signal === 'SIGABRT') return 'aborted, as Node does when it runs out of memory'
+  return signal ? `was killed by ${signal}` : 'was killed'
+}
+
+export const describeHeap = ({ used, limit }: NonNullable<Ending['heap']>): string =>
+  `At the last reading, its heap held ${formatBytes(used)} of the ${formatBytes(limit)} allowed.`
