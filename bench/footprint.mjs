@@ -1,4 +1,6 @@
 // These benchmarks measure what Kickscope costs apart from requests.
+import { once } from 'node:events'
+import { get } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDemo } from '../test/support/demo-process.mjs'
 import { median, medianInterval, openStream, range, startServer } from './harness.mjs'
@@ -105,7 +107,48 @@ async function streamRate() {
   return `${rate.toFixed(1)} kB/s  (${load.toFixed(0)} requests a second on ${paths.length} routes)`
 }
 
+/** Sends bursts of 90 lists of 130 kB, until the run's file has been compacted a few times. */
+async function longestBlock() {
+  async function measure(tool) {
+    const { port, read, stop } = await startServer('busy-app.mjs', tool)
+    const list = async () => (await fetch(`http://127.0.0.1:${port}/list`)).arrayBuffer()
+    await list()
+    await sleep(2000)
+    await read()
+    for (let burst = 0; burst < 8; burst++) {
+      for (let at = 0; at < 90; at++) await list()
+      await sleep(2500)
+    }
+    const { blocks } = await read()
+    await stop()
+    const sorted = blocks.toSorted((a, b) => b - a)
+    return `${sorted[0].toFixed(0)} ms, and ${sorted.filter((ms) => ms > 10).length} over 10 ms`
+  }
+  return `${await measure('kickscope')}  (bare ${await measure('bare')})`
+}
+
+/** Each stream has sent 100 kB and made 100 spans, and stays open. */
+async function openStreams() {
+  async function measure(tool) {
+    const { port, read, stop } = await startServer('busy-app.mjs', tool, 'record')
+    const used = () => read('collect').then(() => read('collect'))
+    const before = await used()
+    for (let at = 0; at < 1000; at++) {
+      const [res] = await once(get(`http://127.0.0.1:${port}/events`), 'response')
+      res.on('error', () => {}).resume()
+    }
+    await sleep(3000)
+    const after = await used()
+    await stop()
+    return (after.bytes - before.bytes) / 1e6
+  }
+  const bare = await measure('bare')
+  return `${((await measure('kickscope')) - bare).toFixed(1)} MB more  (bare ${bare.toFixed(1)} MB)`
+}
+
 export const FOOTPRINT = [
+  { name: 'Longest block of the event loop', run: longestBlock },
+  { name: 'Heap growth with 1,000 open streams', run: openStreams },
   { name: 'Start: import and attach', run: () => startUp('import') },
   { name: 'Start: require and attach', run: () => startUp('require') },
   { name: 'Start: a process with no server, under run', run: registerCost },

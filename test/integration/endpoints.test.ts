@@ -179,3 +179,23 @@ test('a container that takes longer to list than the hook timeout is still liste
   const app = await startApp({ adapters: [{ name: 'large', [SLOW_LISTING]: true, registrations: slowly }] })
   expect(await app.debug('/container')).toMatchObject({ count: 1 })
 })
+
+test('an unknown level or kind is refused with the choices, and one of the app is not', async () => {
+  const app = await startApp()
+  app.devtools.operation('import', 'prices', () => {})
+  const ask = async (path) => {
+    const { status, json } = await app.request(`/_debug${path}`)
+    return json.error ? `${status} ${json.error}` : status
+  }
+  expect({
+    level: await ask('/logs?level=eror'),
+    kind: await ask('/requests?kind=jobs'),
+    knownLevel: await ask('/logs?level=error'),
+    ownKind: await ask('/requests?kind=import'),
+  }).toEqual({
+    level: expect.stringMatching(/^400 "level" takes one of: .*error/),
+    kind: expect.stringMatching(/^400 "kind" takes one of: .*job.*import/),
+    knownLevel: 200,
+    ownKind: 200,
+  })
+})

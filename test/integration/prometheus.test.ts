@@ -68,3 +68,13 @@ test('an unknown scope is refused', async () => {
     json: { error: expect.stringContaining('scope=instance') },
   })
 })
+
+test('names that are cut inside an emoji give no duplicate series', async () => {
+  const app = await startApp()
+  for (let length = 50; length < 260; length++)
+    for (const emoji of ['😀', '🧀'])
+      app.devtools.operation('task', `${'a'.repeat(length)}${emoji}!`, () => {})
+  const series = (await app.request('/_debug/prometheus')).text.match(/^\w+\{.*\}/gm)
+  expect(series.length).toBeGreaterThan(100)
+  expect(new Set(series).size).toBe(series.length)
+})

@@ -6,7 +6,7 @@ import Koa from 'koa'
 import pg from 'pg'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { graphqlSource } from '../../packages/devtools-adapter/src'
-import { clientFor, createDevtools, listen, startApp } from '../support/helpers'
+import { clientFor, createDevtools, freePort, listen, startApp } from '../support/helpers'
 import { startPglite } from '../support/pglite'
 
 let database
@@ -232,4 +232,33 @@ test('a request during which recording stopped has no query count and no split o
     timeMs: undefined,
   })
   expect((await app.debug('/requests')).queriesByRoute).toEqual({})
+})
+
+test("OpenTelemetry's query is kept beside a Redis command, and its Redis span is dropped", async () => {
+  const app = await startApp({ record: true })
+  const otel = new NodeTracerProvider({ spanProcessors: [app.devtools.spanProcessor] }).getTracer('test')
+  app.app.get('/', async (_req, res) => {
+    const spans = [
+      otel.startSpan('get', { attributes: { 'db.system': 'redis', 'db.statement': 'get cart' } }),
+      otel.startSpan('query', { attributes: { 'db.system': 'mssql', 'db.statement': 'select 1' } }),
+    ]
+    await new Redis({
+      lazyConnect: true,
+      enableOfflineQueue: false,
+      retryStrategy: null,
+      port: await freePort(),
+    })
+      .on('error', () => {})
+      .get('cart')
+      .catch(() => {})
+    for (const span of spans) span.end()
+    res.end()
+  })
+  await app.request('/')
+  const [{ id }] = (await app.debug('/requests')).requests
+  const { timeline } = await app.debug(`/requests/${id}`)
+  expect(timeline.slice(1).map(({ kind, name }) => `${kind} ${name}`)).toEqual([
+    'query select 1',
+    'cache GET cart',
+  ])
 })

@@ -136,3 +136,48 @@ test("the MCP server follows restarts, answers from the history, paginates, and 
   expect((await ask('list_apps')).rows).toMatchObject([{ running: true }, {}, { run: earlier }])
   expect((await ask('list_requests', { status: 'bad' })).isError).toBe(true)
 })
+
+test('a batch is answered as one array, under the revision that has batches', async () => {
+  const server = createProject({}, onTestFinished).start([CLI, 'mcp'])
+  const send = (message) => server.child.stdin.write(`${JSON.stringify(message)}\n`)
+  const replies = () =>
+    server
+      .output()
+      .split('\n')
+      .slice(0, -1)
+      .map((line) => JSON.parse(line))
+  const params = {
+    protocolVersion: '2025-03-26',
+    capabilities: {},
+    clientInfo: { name: 'test', version: '1' },
+  }
+  send({ jsonrpc: '2.0', id: 1, method: 'initialize', params })
+  await expect.poll(replies).toHaveLength(1)
+  send([
+    { jsonrpc: '2.0', method: 'notifications/initialized' },
+    { jsonrpc: '2.0', id: 2, method: 'ping' },
+    { jsonrpc: '2.0', id: 3, method: 'tools/list' },
+  ])
+  await expect
+    .poll(() =>
+      replies()[1]
+        ?.map(({ id }) => id)
+        .sort(),
+    )
+    .toEqual([2, 3])
+  server.child.stdin.end()
+  expect(await server.ended).toEqual([0, null])
+})
+
+test('the next page repeats no row, although the app has had requests meanwhile', async () => {
+  const shop = createProject({ 'shop.cjs': SHOP }, onTestFinished)
+  const app = await shop.start(['shop.cjs']).app()
+  for (let at = 1; at <= 4; at++) await app.call(`/pay?n=${at}`)
+  const { ask } = await connect({ cwd: shop.folder, env: shop.env })
+  const urls = async (offset) =>
+    (await ask('list_requests', { limit: 2, offset })).rows.map(({ request }) => request)
+  expect(await urls(0)).toEqual(['GET /pay?n=4', 'GET /pay?n=3'])
+  await app.call('/pay?n=5')
+  expect(await urls(2)).toEqual(['GET /pay?n=2', 'GET /pay?n=1'])
+  expect(await urls(0)).toEqual(['GET /pay?n=5', 'GET /pay?n=4'])
+})

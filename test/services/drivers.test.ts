@@ -208,24 +208,26 @@ test.skipIf(!postgresServer)('the helpers of postgres.js 3 do not shift a passwo
 })
 
 test.skipIf(!mariadbServer)(
-  'a reply of mysql2 with several results has no count of rows',
+  "mysql2 counts the rows of a procedure's one result, and none of several",
   { timeout: 120_000 },
   async () => {
     const server = await startMariadb()
     onTestFinished(() => server.stop())
     const rows = await runScript(`
-    const options = { host: '127.0.0.1', port: ${server.port}, user: 'root', multipleStatements: true }
+    const options = { host: '127.0.0.1', port: ${server.port}, user: 'root', database: 'mysql', multipleStatements: true }
     const pool = require('mysql2/promise').createPool(options), app = express()
+    await pool.query('create procedure three() select 1 union select 2 union select 3')
     DevToolsAdapter({ logger: false, record: true }).attach(app)
     app.get('/', async (_req, res) => {
       await pool.query('select 1 union select 2 union select 3')
+      await pool.query('call three()')
       res.json(await pool.query('select 1; select 2'))
     })
     const get = await serve(app)
     await get('/')
     const { requests } = await get('/_debug/requests')
     return (await get('/_debug/requests/' + requests[0].id)).timeline.slice(1).map(({ rows }) => rows ?? 'unknown')`)
-    expect(rows).toEqual([3, 'unknown'])
+    expect(rows).toEqual([3, 3, 'unknown'])
   },
 )
 
@@ -245,3 +247,44 @@ test("a failed query that the app ignores stays an unhandled rejection, and anot
     return { unhandled, keepsTheirs: pg.Pool.prototype.query === theirs }`)
   expect(result).toEqual({ unhandled: ['ECONNREFUSED', 'ECONNREFUSED'], keepsTheirs: true })
 })
+
+test.skipIf(!redisServer)('a redirect in an ioredis cluster is no failure', async () => {
+  // This stand-in for a node claims all slots, and then redirects each GET to the real Redis.
+  const cache = await runScript(`
+    const target = ${(await startRedis()).port}
+    const node = require('node:net').createServer((socket) => socket.on('data', (data) => {
+      const port = node.address().port
+      for (const command of String(data).toUpperCase().split(/^\\*\\d+\\r\\n/m).slice(1))
+        socket.write(/\\nGET\\r/.test(command) ? '-ASK 1 127.0.0.1:' + target + '\\r\\n'
+          : /SLOTS/.test(command) ? '*1\\r\\n*3\\r\\n:0\\r\\n:16383\\r\\n*2\\r\\n$9\\r\\n127.0.0.1\\r\\n:' + port + '\\r\\n' : '+OK\\r\\n')
+    }).on('error', () => {}))
+    await require('node:events').once(node.listen(0, '127.0.0.1'), 'listening')
+    const { Cluster } = require('node:module').createRequire(process.cwd() + '/versions/older/')('ioredis')
+    const cluster = new Cluster([node.address().port], { enableReadyCheck: false }), app = express()
+    process.on('unhandledRejection', () => {})
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    app.get('/', async (_req, res) => res.json({ value: await cluster.get('cart') }))
+    const get = await serve(app)
+    await get('/')
+    const { requests } = await get('/_debug/requests')
+    return (await get('/_debug/requests/' + requests[0].id)).timeline.filter(({ name }) => name.startsWith('GET'))`)
+  expect(cache).toEqual([expect.objectContaining({ name: 'GET cart', hit: false })])
+})
+
+test.skipIf(parseInt(process.versions.node) < 22)(
+  "undici 8 has a response's headers over HTTP/2",
+  async () => {
+    const call = await runScript(`
+    const { H2CClient } = require('node:module').createRequire(process.cwd() + '/versions/newest/')('undici')
+    const other = require('node:http2').createServer((_req, res) => res.writeHead(200, { 'x-cache': 'hit' }).end())
+    await require('node:events').once(other.listen(0, '127.0.0.1'), 'listening')
+    const client = new H2CClient('http://127.0.0.1:' + other.address().port), app = express()
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    app.get('/', async (_req, res) => res.end(await (await client.request({ method: 'GET', path: '/' })).body.text()))
+    const get = await serve(app)
+    await get('/')
+    const { requests } = await get('/_debug/requests')
+    return (await get('/_debug/requests/' + requests[0].id)).timeline.at(-1)`)
+    expect(call).toMatchObject({ kind: 'http', status: 200, responseHeaders: { 'x-cache': 'hit' } })
+  },
+)

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { chownSync, mkdtempSync, rmSync } from 'node:fs'
+import { chownSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { findPostgres, findProgram } from './programs.mjs'
@@ -27,6 +27,8 @@ export async function startDatabase(
   const stdio = ['stdin', 'stdout', 'stderr'].map((name) => (name === logs ? 'pipe' : 'ignore'))
   const child = spawn(program, args, { ...options, stdio })
   const exited = once(child, 'exit')
+  let output = ''
+  child[logs].on('data', (chunk) => (output += chunk))
   await new Promise((resolve, reject) => {
     child[logs].on('data', (chunk) => ready.test(String(chunk)) && resolve(undefined))
     exited.then(() => reject(new Error(`${program} did not start`)), reject)
@@ -36,7 +38,9 @@ export async function startDatabase(
     await exited
     return rmSync(folder, { recursive: true, force: true })
   }
-  return { port, stop }
+  // MariaDB writes its statements to a file, and the others to their output.
+  const file = join(folder, 'general.log')
+  return { port, stop, log: () => (existsSync(file) ? readFileSync(file, 'utf8') : output) }
 }
 
 export const startPostgres = () =>
@@ -55,7 +59,20 @@ export const startPostgres = () =>
         '-D',
         folder,
       ],
-      [postgresServer, '-D', folder, '-p', String(port), '-k', '', '-h', '127.0.0.1', '-F'],
+      [
+        postgresServer,
+        '-D',
+        folder,
+        '-p',
+        String(port),
+        '-k',
+        '',
+        '-h',
+        '127.0.0.1',
+        '-F',
+        '-c',
+        'log_statement=all',
+      ],
     ],
     /ready to accept connections/,
   )
@@ -72,6 +89,8 @@ export const startMariadb = () =>
         `--port=${port}`,
         '--bind-address=127.0.0.1',
         '--skip-grant-tables',
+        '--general-log',
+        `--general-log-file=${folder}/general.log`,
       ],
     ],
     /ready for connections/,

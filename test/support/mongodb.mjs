@@ -18,7 +18,18 @@ export const startMongodb = () =>
   startDatabase(
     (port, folder) => [
       undefined,
-      [findMongodb(), '--dbpath', folder, '--port', String(port), '--bind_ip', '127.0.0.1', '--nounixsocket'],
+      [
+        findMongodb(),
+        '--dbpath',
+        folder,
+        '--port',
+        String(port),
+        '--bind_ip',
+        '127.0.0.1',
+        '--nounixsocket',
+        '--slowms',
+        '-1',
+      ],
     ],
     /Waiting for connections/,
     { user: {}, logs: 'stdout', signal: 'SIGKILL' },

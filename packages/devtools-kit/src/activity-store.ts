@@ -1,3 +1,4 @@
+import { checkChoice } from './parameters'
 import type { Awaitable } from './sources'
 import type {
   ErrorGroup,
@@ -12,6 +13,8 @@ import type { RunningDetails, RunningResponse } from './wire/running'
 export interface ActivityStore {
   /** `kind` is `http` or that of an operation. Without it, all are listed. */
   list(kind: string | undefined): Awaitable<RequestSummary[]>
+  /** Returns the kinds of operation that the app is known to have. */
+  kinds(): string[]
   listRunning(kind: string | undefined): Awaitable<Pick<RunningResponse, 'requests' | 'total'>>
   find(id: string): Awaitable<RequestDetails | RunningDetails | undefined>
   /** The group that occurred last comes first. */
@@ -19,6 +22,9 @@ export interface ActivityStore {
   queriesByRoute(): RequestsResponse['queriesByRoute']
   status(): RecordingState & { drivers: string[] }
 }
+
+/** Kickscope's own sources report these kinds, which an app may simply not have run yet. */
+const KINDS = ['all', 'http', 'graphql', 'trpc', 'job', 'ws', 'message', 'cron', 'uncaught']
 
 const numberOf = ({ id }: RequestSummary): number => Number(id.split('-')[1])
 
@@ -29,6 +35,7 @@ export async function listRequests(
 ): Promise<RequestsResponse | RunningResponse> {
   const isRunning = query.get('state') === 'running'
   const wanted = query.get('kind') || (isRunning ? 'all' : 'http')
+  checkChoice('kind', wanted, [...KINDS, ...store.kinds()])
   const kind = wanted === 'all' ? undefined : wanted
   if (isRunning) return { ...(await store.listRunning(kind)), ...store.status() }
   return {

@@ -2,7 +2,7 @@ import { formatCount, formatMs, formatQueryRange, isOperationKey } from './forma
 import type { RunRecords, RecordTables } from './wire/run-records'
 import type { Change, ChangesResponse } from './wire/runs'
 
-export const COMPARED = ['figures', 'tally', 'start'] as const
+export const COMPARED = ['figures', 'tally', 'start', 'metrics'] as const
 
 export interface Comparable {
   id: string
@@ -72,10 +72,20 @@ function compareQueries(before?: RunRecords['tally'], now?: RunRecords['tally'])
   return { kind: 'queries', text, worse: now.min > before.max || undefined }
 }
 
+/** Checks whether compaction has dropped some routes of a run, which its total count then shows. */
+export function lacksRoutes({ records }: Comparable): boolean {
+  let counted = 0
+  for (const [key, { latency }] of records.figures) if (!isOperationKey(key)) counted += latency.count
+  return counted < (records.metrics.get('')?.requests ?? 0)
+}
+
 function statsChanges(now: Comparable, earlier: Comparable[]): Change[] {
+  // A run that lacks routes may have had any of them, so the runs before it are no baseline.
+  const incomplete = earlier.findIndex(lacksRoutes)
+  const baselines = incomplete === -1 ? earlier : earlier.slice(0, incomplete + 1)
   return [...now.records.figures].flatMap(([subject, stats]) => {
     // The route may not have been called in the last run or two, so this finds the latest run that has it.
-    const run = earlier.find(({ records }) => records.figures.has(subject))
+    const run = baselines.find(({ records }) => records.figures.has(subject))
     if (!run || (!isOperationKey(subject) && /<(unmatched|truncated|unknown)>$/.test(subject))) return []
     const before = run.records.figures.get(subject)!
     // If every request failed or was rejected, the route's queries may never have run.

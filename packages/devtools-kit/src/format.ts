@@ -74,7 +74,14 @@ export const formatBytes = orUnknown((bytes) => {
   return `${bytes <= -0.5 ? '−' : ''}${amount} ${units[power]}`
 })
 
-const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
+/** A terminal would act on these characters when they are pasted, or show the text around them in another order. */
+const UNSAFE_TO_PASTE = /(?![\n\t])[\p{Cc}\p{Bidi_Control}]/gu
+
+const escapeBytes = (char: string): string =>
+  [...new TextEncoder().encode(char)].map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('')
+
+const quote = (text: string): string =>
+  `'${text.replaceAll("'", "'\\''").replace(UNSAFE_TO_PASTE, (char) => `'$'${escapeBytes(char)}''`)}'`
 
 /** Returns the URL of one of the app's paths, given the URL of its dashboard. */
 export function appUrl(baseUrl: string, path: string): string {

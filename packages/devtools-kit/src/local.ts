@@ -23,11 +23,11 @@ export interface AppRecord {
 export function stateFolderParts(
   env: Record<string, string | undefined>,
   platform: string,
-  home: string,
+  home: () => string,
 ): string[] {
   const configured = env[platform === 'win32' ? 'LOCALAPPDATA' : 'XDG_STATE_HOME']
   const isAbsolute = configured !== undefined && /^([a-z]:)?[\\/]/i.test(configured)
-  return [...(isAbsolute ? [configured] : [home, '.local', 'state']), 'kickscope']
+  return [...(isAbsolute ? [configured] : [home(), '.local', 'state']), 'kickscope']
 }
 
 /**

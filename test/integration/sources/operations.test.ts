@@ -224,6 +224,25 @@ describe('graphqlSource', () => {
     },
   )
 
+  test("a method of a parent's value has its error and its time, and plain fields stay unwatched", async () => {
+    const schema = buildSchema(
+      'type Team { name: String, posts: String } type User { team: Team } type Query { users: [User] }',
+    )
+    class Team {
+      name = 'sales'
+      async posts() {
+        await new Promise((done) => setTimeout(done, 40))
+        throw new Error('posts are down')
+      }
+    }
+    schema.getQueryType().getFields().users.resolve = () => [{ team: new Team() }]
+    const app = await startApp({ adapters: [graphqlSource(schema)] })
+    await graphql({ schema, source: '{ users { team { name posts } } }' })
+    await expect.poll(async () => (await app.debug('/operations')).operations).toMatchObject([{ errors: 1 }])
+    expect((await app.debug('/operations')).operations[0].maxMs).toBeGreaterThan(35)
+    expect(schema.getType('Team').getFields().name.resolve).toBeUndefined()
+  })
+
   test('keeps a fieldResolver that it is given, and restores the schema on shutdown', async () => {
     const schema = buildSchema('type Query { userName: String }')
     const fieldResolver = (source) => source.user_name

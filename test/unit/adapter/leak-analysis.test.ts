@@ -1,16 +1,23 @@
 import { expect, test } from 'vitest'
 import { analyzeLeak } from '../../../packages/devtools-adapter/src/features/runtime/leak-analysis'
-// These are readings of real processes, written by `node bench/leaks.mjs --record`.
+import {
+  addToLongTerm,
+  withLongTerm,
+} from '../../../packages/devtools-adapter/src/features/runtime/slow-leak'
+// These are readings of real processes, written by `node bench/leaks.mjs --record`, with and without `--long`.
 import samples from '../../fixtures/recorded-samples.json'
 
 /** Returns the verdict after each second of a recording. */
 function replay(recording) {
   const record = { readings: [], collections: [] }
+  const longTerm = { readings: [], collections: [] }
   return recording.split(' ').flatMap((event) => {
     const [seconds, kilobytes] = event.split(':').map(parseFloat)
     const isCollection = event.endsWith('*')
-    record[isCollection ? 'collections' : 'readings'].push({ seconds, bytes: kilobytes * 1000 })
-    return isCollection ? [] : analyzeLeak(record)
+    const list = isCollection ? 'collections' : 'readings'
+    record[list] = [...record[list].slice(-59), { seconds, bytes: kilobytes * 1000 }]
+    addToLongTerm(longTerm[list], record[list].at(-1))
+    return isCollection ? [] : withLongTerm(analyzeLeak(record), record, longTerm)
   })
 }
 
@@ -24,6 +31,25 @@ test.each(['leak', 'leak-under-load', 'leak-buffers'])(
     expect(verdicts.at(-1).heapGrowthBytesPerSec / 1e6).toBeCloseTo(1, 0.5)
   },
 )
+
+test.each([
+  ['30 MB every 45 s', 'steps', 140, 30e6 / 45],
+  ['300 MB an hour', 'slow', 300, 300e6 / 3600],
+])('a leak of %s is flagged without a gap, at its true rate', (_title, name, from, rate) => {
+  const verdicts = replay(samples[name])
+  expect(severities(verdicts.slice(from))).not.toContain('ok')
+  expect(verdicts.at(-1).heapGrowthBytesPerSec / rate).toBeCloseTo(1, 0.5)
+})
+
+test('a slow leak that has stopped is cleared within a minute and a half', () => {
+  const [lastSecond, kilobytes] = samples.slow.split(' ').at(-1).split(':').map(parseFloat)
+  const flat = Array.from({ length: 200 }, (_, at) => `${lastSecond + at + 1}:${kilobytes}`)
+  expect(severities(replay([samples.slow, ...flat].join(' ')).slice(-110))).toEqual(['ok'])
+})
+
+test('an app that has filled its buffers stays clear for a quarter of an hour', () => {
+  expect(severities(replay(samples.steady).slice(90))).toEqual(['ok'])
+})
 
 test.each(['churn', 'churn-slowly'])(
   '%s is never flagged, though its heap climbs between collections',

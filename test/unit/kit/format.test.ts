@@ -1,5 +1,7 @@
+import { execFileSync } from 'node:child_process'
 import { expect, test } from 'vitest'
 import {
+  curlCommand,
   formatCount,
   formatDuration,
   formatMs,
@@ -23,4 +25,13 @@ test.each([
   [tick(formatMs), 10, '10 ms'],
 ])('a number keeps its meaning when it is rounded: %#', (format, value, text) => {
   expect(format(value)).toBe(text)
+})
+
+test('a curl command has no control character, and the shell still sends each one', () => {
+  const body = "a\u001b[2J'b\u009b\u202e\nc"
+  const command = curlCommand('http://localhost/_debug', 'POST', '/', [], body)
+  expect(command).toMatch(/^[ -~\n]+$/)
+  expect(
+    execFileSync('bash', ['-c', `curl() { printf %s "\${@: -1}"; }; ${command}`], { encoding: 'utf8' }),
+  ).toBe(body)
 })

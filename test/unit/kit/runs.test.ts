@@ -12,6 +12,7 @@ import { toSketchData } from '../../../packages/devtools-adapter/src/stats/sketc
 import { findChanges } from '../../../packages/devtools-kit/src/changes'
 import { ANSWERS } from '../../../packages/devtools-kit/src/disk/answers'
 import { createRunStore } from '../../../packages/devtools-kit/src/disk/run-store'
+import { stateFolderParts } from '../../../packages/devtools-kit/src/local'
 import { emptyTables, infoOf, listRuns, readRun } from '../../../packages/devtools-kit/src/disk/runs'
 
 /**
@@ -132,4 +133,32 @@ test('two samples of one wide distribution are almost never reported as a change
     changesBetween(runOf(durations.splice(0, 12)), runOf(durations.splice(0, 12))),
   )
   expect(pairs.flat().length).toBeLessThan(5)
+})
+
+test('a run that has lost routes to compaction says so, and the run before it is no baseline', () => {
+  function runWith(runId, counts, requests, status) {
+    const records = emptyTables()
+    for (const [key, count] of Object.entries(counts)) {
+      const latency = { count, serverErrors: status === 500 ? count : 0, clientErrors: 0, p50: 1 }
+      records.figures.set(key, { latency, bins: {} })
+    }
+    records.metrics.set('', { requests })
+    return { id: runId, records, startedAt: 0, touchedAt: 0 }
+  }
+  const now = runWith('now', { 'GET /a': 1 }, 1, 500)
+  const oldest = runWith('oldest', { 'GET /a': 1 }, 1, 200)
+  const [whole, compacted] = [1, 2].map((requests) => runWith('before', { 'GET /b': 1 }, requests, 200))
+  expect(findChanges(now, [whole, oldest]).changes).toMatchObject([{ kind: 'fails', since: 'oldest' }])
+  expect(findChanges(now, [compacted, oldest]).changes).toEqual([])
+  expect({
+    whole: ANSWERS['/metrics'](whole).truncated,
+    compacted: ANSWERS['/metrics'](compacted).truncated,
+  }).toEqual({ compacted: true })
+})
+
+test('the state folder needs no home folder when XDG_STATE_HOME names it', () => {
+  function home() {
+    throw new Error('this uid has no entry')
+  }
+  expect(stateFolderParts({ XDG_STATE_HOME: '/state' }, 'linux', home)).toEqual(['/state', 'kickscope'])
 })

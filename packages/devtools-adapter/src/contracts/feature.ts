@@ -56,8 +56,8 @@ export interface Feature {
   rules?(): Awaitable<FindingDraft[]>
   /** Returns metric families in Prometheus's text format. */
   metrics?(scrape: Scrape): Awaitable<(string | Buffer)[]>
-  /** Does the slow part of `persist` ahead of it, in slices. A process that is about to end skips this. */
-  beforePersist?(): Promise<void>
+  /** Writes the records that take long, in slices. A process that is about to end skips this. */
+  beforePersist?(write: WriteRecord): Promise<void>
   /** Writes what has changed since the last call to the run's file. It must not pause the app, unless `isLast`. */
   persist?(write: WriteRecord, isLast: boolean): void
   /** It is called every second, and within 100 ms of a request's end. */

@@ -1,3 +1,4 @@
+import type { Dispose } from '../util/dispose'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
 import type { ContainerChange, Contributor, Engine } from '@kickscope/kit/protocol'
@@ -13,6 +14,11 @@ export type Serve = (req: IncomingMessage, res: ServerResponse) => boolean
 
 /** A host offers each request to `serve` ahead of the app, and opens an activity for each that is not taken. */
 export interface HostContext {
+  /**
+   * Installs a hook that all apps of a framework share. It is removed while a hot reload has suspended the
+   * adapter, since it would otherwise keep each earlier app in memory.
+   */
+  whileActive(install: () => Dispose): Dispose
   serve: Serve
   tracer: Tracer
   addSource: Sources['add']

@@ -157,6 +157,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     declare: safely(registry.register),
     noteOwner: registry.noteOwner,
     followRequests: () => context.need('operations', true),
+    answer: safely(spans.answer),
     discard: safely(spans.discard),
     current: context.current,
     findParentsWith: spans.findParentsWith,

@@ -12,7 +12,7 @@ import { addUnlistedTime, dropDuplicates, listSpan, trimTimeline, unlistSpan } f
 import type { EndOptions, StartOptions, Tracer } from './tracer'
 
 /** These start and end spans, and put them into their activity's timeline. Unlike the tracer's, they may throw. */
-export interface Spans extends Pick<Tracer, 'start' | 'end' | 'discard' | 'findParentsWith'> {
+export interface Spans extends Pick<Tracer, 'start' | 'end' | 'answer' | 'discard' | 'findParentsWith'> {
   startStep(activity: Activity, kind: StepKind, fn: object | undefined): Span | undefined
   /** Cuts a timeline down to its limit now. */
   trim(timeline: Timeline): void
@@ -85,7 +85,7 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
     if (waitMs) {
       if (timeline) addUnlistedTime(timeline, span, span.start, span.start + waitMs)
       span.start += waitMs
-      span.fields.waitMs = toThreeDecimals(waitMs)
+      span.fields.waitMs = toThreeDecimals((span.fields.waitMs ?? 0) + waitMs)
     }
     if (durationMs !== null) span.durationMs = durationMs ?? now - span.start
     if (span.kind.redactResult) Object.assign(span.fields, span.kind.redactResult(result, redactor))
@@ -145,6 +145,11 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
       return timeline.step ?? root
     },
 
+    answer(span, result) {
+      if (span?.isOpen && timelineOf(span))
+        Object.assign(span.fields, span.kind.redactResult?.(result, redactor), { answeredAt: clock() })
+    },
+
     discard(span) {
       const timeline = timelineOf(span)
       if (!span?.isOpen || !timeline) return
@@ -155,6 +160,11 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
 
     endTimeline(activity, timeline) {
       endStep(timeline, activity.start + activity.durationMs)
+      for (const span of timeline.spans) {
+        if (!span.isOpen || span.fields.answeredAt === undefined) continue
+        span.isOpen = false
+        span.durationMs = span.fields.answeredAt - span.start
+      }
       trim(timeline)
       events.timelineEnd.emit(activity)
     },

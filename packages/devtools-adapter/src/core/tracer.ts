@@ -97,6 +97,8 @@ export interface Tracer {
    */
   startStep(req: object, kind: StepKind, fn: object | undefined): Span | undefined
   end<Result>(span: Span<Result> | undefined, result: Result & EndOptions): void
+  /** Gives a span its result while its body is still to be read. If that never happens, the span lasted until now. */
+  answer<Result>(span: Span<Result> | undefined, result: Result): void
   /** Takes back a span that turned out not to be worth showing. Its time until now still counts. */
   discard(span: Span | undefined): void
 

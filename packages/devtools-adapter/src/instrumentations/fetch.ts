@@ -1,27 +1,58 @@
 import { HTTP_CALL, type HttpCallResult } from '../core/kinds/http-call'
 import type { Span, Timeline } from '../core/model'
 import { timelineOf } from '../core/spans'
+import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
+import { memoByObject } from '../util/lazy'
+import { clock } from '../util/timers'
+import { bySymbol, isObject } from '../util/values'
 import { onChannel } from './channel'
 import type { BuiltinInstrumentation } from './instrumentation'
 import { around } from './wrap'
 
+export interface Dispatched {
+  method: string
+  origin?: unknown
+  path: string
+  headers?: unknown
+}
+
 interface Message {
-  request: { method: string; origin: unknown; path: string; headers?: unknown }
+  request: Dispatched
   response?: { statusCode: number; headers?: unknown }
+  socket?: object
   error?: unknown
+}
+
+/** This is a call of `fetch` that undici has not announced yet. */
+interface Unsent {
+  url: string
+  callers: CallSite | undefined
+  signal: AbortSignal | undefined
+}
+
+interface OpenCall {
+  span: Span<HttpCallResult>
+  result: HttpCallResult
+  signal: AbortSignal | undefined
+  socket?: object
 }
 
 /** Further calls of one activity that have not been sent yet get no callers. */
 const MAX_UNSENT = 200
 
-/** undici has headers as one list, with names and values in turn. */
-function headersOf(list: unknown): Record<string, string> | undefined {
-  if (!Array.isArray(list)) return undefined
-  return Object.fromEntries(
-    list.flatMap((name, at) => (at % 2 ? [] : [[String(name).toLowerCase(), String(list[at + 1])]])),
-  )
+/** undici has headers as one list, with names and values in turn. Over HTTP/2, version 8 has an object. */
+function headersOf(given: unknown): Record<string, string> | undefined {
+  if (!isObject(given)) return undefined
+  const list: unknown[] = Array.isArray(given) ? given : Object.entries(given).flat()
+  const headers: Record<string, string> = Object.create(null) as Record<string, string>
+  for (let at = 0; at < list.length; at += 2) {
+    const name = String(list[at]).toLowerCase()
+    const value = String(list[at + 1])
+    if (!name.startsWith(':')) headers[name] = name in headers ? `${headers[name]}, ${value}` : value
+  }
+  return headers
 }
 
 function urlOf(input: unknown): string {
@@ -29,64 +60,142 @@ function urlOf(input: unknown): string {
   return input instanceof URL || typeof input === 'string' ? String(input) : ''
 }
 
-/** This records the calls of `fetch`, and of undici itself. */
-export const fetchInstrumentation: BuiltinInstrumentation = (tracer) => {
-  const calls = new WeakMap<object, { span: Span<HttpCallResult>; result: HttpCallResult }>()
+/** An app that does not want a response's body cancels it, which undici reports as an error too. */
+function isCancellation(error: unknown, { result, signal }: OpenCall): boolean {
+  if (result.status === undefined || signal?.aborted) return false
+  const code = isObject(error) ? error.code : undefined
+  return typeof code !== 'string' || ['UND_ERR_ABORTED', 'ABORT_ERR'].includes(code)
+}
+
+export interface UndiciCalls {
+  noteFetch(input: unknown, init: unknown): void
+  /** This counts the calls that undici has announced. */
+  count(): number
+  noteQueued(pool: object, options: Dispatched, handler: object): void
+  /** Runs a dispatch. If its handler has waited in a pool, the call keeps the span that it got there. */
+  resume(handler: object, dispatch: () => unknown): unknown
+  subscribe(): Dispose
+}
+
+export const callsOf = memoByObject((tracer: Tracer): UndiciCalls => {
+  const calls = new WeakMap<object, OpenCall>()
   /** `fetch` sends in a later microtask, which has none of the app's frames, so they are taken at the call. */
-  const unsent = new WeakMap<Timeline, { url: string; callers: CallSite | undefined }[]>()
-  const on = (phase: string, listener: (message: Message) => void): Dispose =>
-    onChannel(`undici:request:${phase}`, tracer.safely(listener))
+  const unsent = new WeakMap<Timeline, Unsent[]>()
+  /** The value is `undefined` for a call that is not recorded. */
+  const queued = new WeakMap<object, OpenCall | undefined>()
+  const freedAt = new WeakMap<object, number>()
+  let resumed: { call: OpenCall | undefined } | undefined
+  let count = 0
 
-  const noteFetch = tracer.safely((input: unknown) => {
-    const timeline = timelineOf(tracer.current())
-    const given = urlOf(input)
-    if (!timeline || !URL.canParse(given)) return
-    const { origin, pathname, search } = new URL(given)
-    const list = unsent.get(timeline) ?? []
-    if (list.length < MAX_UNSENT)
-      unsent.set(timeline, [...list, { url: origin + pathname + search, callers: callSite() }])
-  })
-
-  function watchFetch(): Dispose {
-    const original = globalThis.fetch
-    if (typeof original !== 'function') return () => {}
-    const undo = around(tracer, globalThis, 'fetch', (_self, args, call) => {
-      noteFetch(args[0])
-      return call(args)
-    })
-    // Next.js and mocks leave marks on their own `fetch`, and look for them again.
-    Object.setPrototypeOf(globalThis.fetch, original)
-    return undo
-  }
-
-  function start({ request }: Message): void {
-    const { method, path } = request
+  function open({ method, path }: Dispatched, origin: string): OpenCall | undefined {
     const timeline = timelineOf(tracer.current())
     // A tunnel reports no end, and the call that goes through it is recorded too.
-    if (!timeline || method === 'CONNECT') return
-    const origin = String(request.origin)
+    if (!timeline || method === 'CONNECT') return undefined
     const list = unsent.get(timeline) ?? []
     const at = list.findIndex(({ url }) => url === origin + path)
-    const callers = at === -1 ? undefined : (list.splice(at, 1)[0]?.callers ?? [])
-    const span = tracer.start(HTTP_CALL, { method, origin, path }, { callers })
-    if (span) calls.set(request, { span, result: {} })
+    const [fetched] = at === -1 ? [] : list.splice(at, 1)
+    const span = tracer.start(
+      HTTP_CALL,
+      { method, origin, path },
+      { callers: fetched && (fetched.callers ?? []) },
+    )
+    return span && { span, result: {}, signal: fetched?.signal }
+  }
+
+  function onCreate({ request }: Message): void {
+    count++
+    const call = resumed ? resumed.call : open(request, String(request.origin))
+    if (call && resumed) call.result.queuedMs = clock() - call.span.start
+    if (call) calls.set(request, call)
+  }
+
+  /** A single client has a queue too, in which a call waits until its socket is free. */
+  function onSend({ request, socket }: Message): void {
+    const call = calls.get(request)
+    if (!call || !socket) return
+    call.socket = socket
+    call.result.queuedMs ??= Math.max(0, (freedAt.get(socket) ?? 0) - call.span.start)
   }
 
   function onHeaders({ request, response }: Message): void {
     const call = calls.get(request)
-    if (call) call.result = { status: response?.statusCode, responseHeaders: headersOf(response?.headers) }
+    if (!call || !response || (response.statusCode < 200 && response.statusCode !== 101)) return
+    call.result.status = response.statusCode
+    call.result.responseHeaders = headersOf(response.headers)
+    call.result.requestHeaders = headersOf(request.headers)
+    tracer.answer(call.span, call.result)
   }
 
-  function end({ request, error }: Message): void {
+  function onEnd({ request, error }: Message): void {
     const call = calls.get(request)
-    if (call) tracer.end(call.span, { ...call.result, requestHeaders: headersOf(request.headers), error })
+    if (!call) return
+    if (call.socket) freedAt.set(call.socket, clock())
+    const requestHeaders = headersOf(request.headers)
+    tracer.end(call.span, {
+      ...call.result,
+      requestHeaders,
+      error: isCancellation(error, call) ? undefined : error,
+    })
   }
 
-  return disposeAll(
-    watchFetch(),
-    on('create', start),
-    on('headers', onHeaders),
-    on('trailers', end),
-    on('error', end),
-  )
+  const on = (name: string, listener: (message: Message) => void): Dispose =>
+    onChannel(`undici:${name}`, tracer.safely(listener))
+
+  return {
+    count: () => count,
+
+    noteFetch: tracer.safely((input, init) => {
+      const timeline = timelineOf(tracer.current())
+      const given = urlOf(input)
+      if (!timeline || !URL.canParse(given)) return
+      const { origin, pathname, search } = new URL(given)
+      const signal =
+        (init as RequestInit | undefined)?.signal ?? (input instanceof Request ? input.signal : undefined)
+      const list = unsent.get(timeline) ?? []
+      if (list.length < MAX_UNSENT)
+        unsent.set(timeline, [...list, { url: origin + pathname + search, callers: callSite(), signal }])
+    }),
+
+    noteQueued: tracer.safely((pool, options, handler) => {
+      const { origin } = new URL(String(options.origin ?? bySymbol(pool, 'url')))
+      if (!queued.has(handler)) queued.set(handler, open(options, origin))
+    }),
+
+    resume(handler, dispatch) {
+      if (!queued.has(handler)) return dispatch()
+      const outer = resumed
+      resumed = { call: queued.get(handler) }
+      queued.delete(handler)
+      try {
+        return dispatch()
+      } finally {
+        resumed = outer
+      }
+    },
+
+    subscribe: () =>
+      disposeAll(
+        on('request:create', onCreate),
+        on('client:sendHeaders', onSend),
+        on('request:headers', onHeaders),
+        on('request:trailers', onEnd),
+        on('request:error', onEnd),
+      ),
+  }
+})
+
+function watchFetch(tracer: Tracer): Dispose {
+  const original = globalThis.fetch
+  if (typeof original !== 'function') return () => {}
+  const undo = around(tracer, globalThis, 'fetch', (_self, args, call) => {
+    callsOf(tracer).noteFetch(args[0], args[1])
+    return call(args)
+  })
+  // Next.js and mocks leave marks on their own `fetch`, and look for them again.
+  Object.setPrototypeOf(globalThis.fetch, original)
+  return undo
 }
+
+/** This records the calls of `fetch`, and of undici itself. */
+export const fetchInstrumentation: BuiltinInstrumentation = (tracer) =>
+  disposeAll(watchFetch(tracer), callsOf(tracer).subscribe())

@@ -1,6 +1,6 @@
 import { errorMonitor } from 'node:events'
-import { ClientRequest, type IncomingMessage } from 'node:http'
-import { HTTP_CALL } from '../core/kinds/http-call'
+import { ClientRequest, type Agent, type IncomingMessage } from 'node:http'
+import { HTTP_CALL, type HttpCallResult } from '../core/kinds/http-call'
 import { timelineOf } from '../core/spans'
 import type { StartOptions } from '../core/tracer'
 import { callSite } from '../reflection/call-site'
@@ -10,7 +10,16 @@ import { onChannel } from './channel'
 import type { BuiltinInstrumentation } from './instrumentation'
 import { around } from './wrap'
 
-type Call = ClientRequest & { res?: IncomingMessage | null }
+type Call = ClientRequest & { res?: IncomingMessage | null; agent?: Partial<Pick<Agent, 'requests'>> }
+
+/** An agent queues a call while all the sockets that it may open are busy. */
+const isQueued = (call: Call): boolean =>
+  !call.socket && Object.values(call.agent?.requests ?? {}).some((queue) => queue?.includes(call as never))
+
+/** Returns the error of a body that was cut short. An app that stops reading causes an `AbortError` itself. */
+function bodyErrorOf({ res }: Call): Error | undefined {
+  return res?.errored && res.errored.name !== 'AbortError' ? res.errored : undefined
+}
 
 /**
  * Node 20 announces a call only once it has a socket and its whole body is written. One of these methods is
@@ -20,24 +29,29 @@ const FIRST_METHODS = ['setHeader', '_storeHeader'] as const
 
 /** This records the calls of `node:http` and `node:https`. */
 export const httpClientInstrumentation: BuiltinInstrumentation = (tracer) => {
-  /** This has every call that was seen, with the function that ends its span if it has one. */
-  const calls = new WeakMap<Call, (() => void) | undefined>()
+  /** This has every call that was seen, with the function that takes its response if it has a span. */
+  const calls = new WeakMap<Call, ((response: IncomingMessage) => void) | undefined>()
 
   const start = tracer.safely((call: Call, options: StartOptions) => {
     if (!call.path || (!call.headersSent && call.getHeaderNames().length === 0)) return
     const origin = `${call.protocol}//${String(call.getHeader('host') ?? call.host)}`
     const span = tracer.start(HTTP_CALL, { method: call.method, origin, path: call.path }, options)
-    const end = tracer.safely((error?: unknown) =>
-      tracer.end(span, {
-        status: call.res?.statusCode,
-        requestHeaders: call.getHeaders(),
-        responseHeaders: call.res?.headers,
-        error,
-      }),
-    )
+    let queuedMs: number | undefined
+    if (span && isQueued(call)) call.once('socket', () => (queuedMs = clock() - span.start))
+
+    const resultOf = (res: Call['res']): HttpCallResult => ({
+      status: res?.statusCode,
+      queuedMs,
+      requestHeaders: call.getHeaders(),
+      responseHeaders: res?.headers,
+    })
+    const end = tracer.safely((error?: unknown) => tracer.end(span, { ...resultOf(call.res), error }))
     // A `response` or `error` listener would change what Node does when the app has none.
-    call.once(errorMonitor, end).once('close', () => end())
-    calls.set(call, end)
+    call.once(errorMonitor, end).once('close', () => end(bodyErrorOf(call)))
+    calls.set(call, (response) => {
+      tracer.answer(span, resultOf(response))
+      response.prependOnceListener('end', () => end())
+    })
   })
 
   const noteCall = tracer.safely((call: Call) => {
@@ -58,10 +72,9 @@ export const httpClientInstrumentation: BuiltinInstrumentation = (tracer) => {
     ),
     onChannel(
       'http.client.response.finish',
-      tracer.safely(({ request, response }: { request: Call; response: IncomingMessage }) => {
-        const end = calls.get(request)
-        if (end) response.prependOnceListener('end', () => end())
-      }),
+      tracer.safely(({ request, response }: { request: Call; response: IncomingMessage }) =>
+        calls.get(request)?.(response),
+      ),
     ),
   )
 }

@@ -4,9 +4,12 @@ import type { RecordingState } from '@kickscope/kit/protocol'
 import type { Log } from '../util/log'
 import type { Core } from '../core'
 import { disposeAll, type Dispose } from '../util/dispose'
+import { lazy, memoByKey } from '../util/lazy'
 import { describeVersions, watchModules } from '../util/module-watcher'
+import { readManifest } from '../util/project'
 import { timers } from '../util/timers'
 import { BUILTIN_INSTRUMENTATIONS, INSTRUMENTATIONS } from '.'
+import { findAppFolders, hasLoader, loadEsModule } from './es-modules'
 import type { Instrumentation } from './instrumentation'
 
 /** ES modules are looked for at the first activity or after this long, so that the app has loaded them first. */
@@ -24,20 +27,42 @@ export interface Installer {
 export function createInstaller({ tracer, events, recording }: Core, log: Log): Installer {
   const found = new Set<string>()
   const libraries = (): string[] => [...found].sort()
+  /** The key is the folder of a package that the app has loaded. */
+  const copies = new Map<
+    string,
+    { instrumentation: Instrumentation; state: 'loaded' | 'patched' | 'failed' }
+  >()
+  const versionOf = memoByKey((folder) => String(readManifest(folder).version))
+  const appFolders = lazy(findAppFolders)
+
+  /** A known major that is not patched has only not loaded the file yet. */
+  function listUnreached(): string[] {
+    return [...copies].flatMap(([folder, { instrumentation, state }]) => {
+      if (state === 'patched') return []
+      const major = parseInt(versionOf(folder))
+      const isKnown = major >= instrumentation.majors[0] && major <= instrumentation.majors[1]
+      return state === 'failed' || !isKnown ? [`${instrumentation.package} ${versionOf(folder)}`] : []
+    })
+  }
 
   function install(): Dispose {
+    let isInstalled = true
     const undo = BUILTIN_INSTRUMENTATIONS.flatMap((each) => tracer.safely(each)(tracer) ?? [])
     const patched = new WeakSet<object>()
 
-    function patch(instrumentation: Instrumentation, exports: unknown, isUsed = true): void {
+    function patch(instrumentation: Instrumentation, exports: unknown, folder?: string): void {
       const markUsed = (): unknown => found.add(instrumentation.name)
       try {
-        if (!exports || patched.has(exports)) return
+        if (!isInstalled || !exports || patched.has(exports)) return
         patched.add(exports)
         const unpatch = instrumentation.patch(exports as never, tracer, markUsed)
-        if (unpatch) undo.push(unpatch)
-        if (unpatch && isUsed) markUsed()
+        if (!unpatch) return
+        undo.push(unpatch)
+        if (folder && copies.get(folder)?.state !== 'failed')
+          copies.set(folder, { instrumentation, state: 'patched' })
+        if (folder || !instrumentation.mayBeUnused) markUsed()
       } catch (error) {
+        if (folder) copies.set(folder, { instrumentation, state: 'failed' })
         log.failure(
           `${instrumentation.name} is not recorded. Kickscope knows ${describeVersions(instrumentation)}`,
           error,
@@ -45,12 +70,18 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
       }
     }
 
+    function notePackage(instrumentation: Instrumentation, folder: string): void {
+      if (!copies.has(folder)) copies.set(folder, { instrumentation, state: 'loaded' })
+    }
+
     function patchEsm(): void {
       if (!(process.features as { require_module?: boolean }).require_module) return
-      for (const each of INSTRUMENTATIONS.filter(({ loadEsm }) => loadEsm)) {
-        for (const from of [process.argv[1] ?? '', join(process.cwd(), 'index.js')]) {
+      for (const folder of appFolders()) {
+        const load = createRequire(join(folder, 'index.js'))
+        for (const each of INSTRUMENTATIONS) {
           try {
-            patch(each, each.loadEsm?.(createRequire(from)), !each.mayBeUnused)
+            const file = each.findEsm?.(load)
+            if (file) loadEsModule(file, load, (exports) => patch(each, exports))
           } catch {
             // The project does not have the package.
           }
@@ -67,8 +98,11 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
     const timer = timers.after(ESM_DELAY_MS, onAppRunning)
     waits.push(() => timers.cancel(timer), events.open.subscribe(onAppRunning))
 
-    const unwatch = tracer.safely(watchModules<Instrumentation>)(INSTRUMENTATIONS, patch)
+    const unwatch = tracer.safely(watchModules<Instrumentation>)(INSTRUMENTATIONS, patch, notePackage)
+    // An `import()` takes a while, so it must not wait for the first activity.
+    if (hasLoader()) tracer.safely(patchEsm)()
     return () => {
+      isInstalled = false
       stopWaiting()
       unwatch?.()
       for (const unpatch of undo.reverse()) tracer.safely(unpatch)()
@@ -79,7 +113,12 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
     libraries,
     status() {
       recording.markViewed()
-      return { ...recording.state(), drivers: libraries() }
+      const unreached = listUnreached()
+      return {
+        ...recording.state(),
+        drivers: libraries(),
+        unreached: unreached.length > 0 ? unreached : undefined,
+      }
     },
     start() {
       let uninstall: Dispose | undefined

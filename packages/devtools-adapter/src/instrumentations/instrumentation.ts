@@ -13,11 +13,11 @@ export interface Instrumentation<Needed = Tracer> extends ModuleHook {
   /** The dashboard lists the library under this name. */
   name: string
   /**
-   * An ES module is in no cache that can be read. This returns the same exports as `file` has, or throws if the
-   * project lacks the package. It must load nothing that could harm an app which has not loaded it too.
+   * An ES module is in no cache that can be read. This returns a module with the same exports as `file`, or throws
+   * if the project lacks the package. Loading that module must not harm an app which has not loaded it too.
    */
-  loadEsm?(load: NodeJS.Require): unknown
-  /** `loadEsm` cannot tell whether the app uses the package, so `patch` calls `markUsed` when it does. */
+  findEsm?(load: NodeJS.Require): string | undefined
+  /** `findEsm` cannot tell whether the app uses the package, so `patch` calls `markUsed` when it does. */
   mayBeUnused?: true
   /** Returns `undefined` if the exports are not the ones to patch. */
   patch: (exports: never, tracer: Needed, markUsed: () => void) => Dispose | undefined

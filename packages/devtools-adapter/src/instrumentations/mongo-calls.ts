@@ -10,6 +10,7 @@ const AS_TEXT = /^(ObjectI[dD]|Decimal128|Long|Int32|Double)$/
 export const QUERY_ARGUMENTS: Record<string, number> = {
   find: 1,
   findOne: 1,
+  count: 1,
   countDocuments: 1,
   estimatedDocumentCount: 0,
   distinct: 2,
@@ -58,7 +59,7 @@ export function describeCall(collection: string, method: string, args: unknown[]
     )
     return '?'
   }
-  const asked = args.slice(0, QUERY_ARGUMENTS[method]).filter((arg) => typeof arg !== 'function')
+  const asked = args.slice(0, QUERY_ARGUMENTS[method] ?? 1).filter((arg) => typeof arg !== 'function')
   return { statement: `${collection}.${method}(${asked.map(shape).join(', ')})`, params }
 }
 

@@ -6,10 +6,10 @@ import { callSite, type CallSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
-import { hasMethods, isObject } from '../util/values'
+import { bySymbol, hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
 import { describeCall, QUERY_ARGUMENTS, rowsOf } from './mongo-calls'
-import { around, findCallersLater, watchCall, type Call, type OnOutcome } from './wrap'
+import { around, captureContext, findCallersLater, watchCall, type Call, type OnOutcome } from './wrap'
 
 type Exports = Record<string, Class | undefined>
 
@@ -18,10 +18,31 @@ interface CallState {
   callers: CallSite
   /** Work that the call has started may outlive it, and must then not use its callers. */
   hasEnded?: boolean
+  /** The call is a query of the driver, and the driver's other calls inside it are no further queries. */
+  isQuery?: true
   waitMs?: number
 }
 
-/** `forEach` and streams go through these methods of a cursor, or through its iterator. */
+interface UnreadCursor {
+  collection: string
+  method: string
+  callers: CallSite
+  /** A stream may read the cursor from another context. */
+  inContext<T>(work: () => T): T
+}
+
+/** Before version 6, the filter is under a symbol. */
+interface Cursor {
+  cursorFilter?: unknown
+  pipeline?: unknown
+}
+
+interface BulkOperation {
+  s: { namespace: { collection: string } }
+  batches: { operations: unknown[] }[]
+}
+
+/** Any other way to read a cursor is seen when the driver initialises it. */
 const CURSOR_READS = ['toArray', 'next', 'tryNext', 'hasNext']
 
 /** The storage costs nothing until its first `run`. */
@@ -66,9 +87,12 @@ function runWithState(
 const eachMethod = (target: object, names: string[], watch: (name: string) => Dispose): Dispose[] =>
   names.filter((name) => hasMethods(target, name)).map(watch)
 
-function patchDriver(collection: object, cursor: object, tracer: Tracer): Dispose {
-  /** A cursor asks the server only when it is first read. */
-  const unreadCursors = new WeakMap<object, { query: Query; callers: CallSite }>()
+function patchDriver(classes: Exports, tracer: Tracer): Dispose {
+  const prototypeOf = (name: string): object => classes[name]?.prototype ?? {}
+  const cursor = prototypeOf('AbstractCursor')
+  const describe = tracer.safely(describeCall)
+  /** A cursor asks the server only when it is first read, and its filter may change until then. */
+  const unreadCursors = new WeakMap<object, UnreadCursor>()
   /** One method of the driver may call another before its first `await`, and that is no second query. */
   let isInsideDriver = false
 
@@ -81,9 +105,16 @@ function patchDriver(collection: object, cursor: object, tracer: Tracer): Dispos
     }
   }
 
-  function runQuery(query: Query, callers: CallSite, method: string, args: unknown[], call: Call): unknown {
+  function runQuery(
+    query: Query | undefined,
+    callers: CallSite,
+    method: string,
+    args: unknown[],
+    call: Call,
+  ): unknown {
+    if (!query) return call(args)
     const span = tracer.start(QUERY, query, { callers })
-    const state: CallState = { callers }
+    const state: CallState = { callers, isQuery: true }
     return runWithState(
       tracer,
       state,
@@ -94,34 +125,79 @@ function patchDriver(collection: object, cursor: object, tracer: Tracer): Dispos
     )
   }
 
+  const describeCursor = (self: Cursor, collection: string, method: string): Query | undefined =>
+    describe(collection, method, [self.cursorFilter ?? bySymbol(self, 'filter') ?? self.pipeline])
+
   /** A read of one document gives the time to the first batch, and no count. */
-  function readCursor(self: object, method: string, args: unknown[], call: Call): unknown {
+  function readCursor(self: Cursor, read: string, args: unknown[], call: Call): unknown {
     const unread = unreadCursors.get(self)
     if (!unread) return call(args)
     unreadCursors.delete(self)
-    return runQuery(
-      unread.query,
-      unread.callers.length > 0 ? unread.callers : driverCallers(tracer),
-      method,
-      args,
-      call,
-    )
+    const query = describeCursor(self, unread.collection, unread.method)
+    const run = (): unknown =>
+      runQuery(query, unread.callers.length > 0 ? unread.callers : driverCallers(tracer), read, args, call)
+    return read === '_initialize' ? unread.inContext(run) : run()
   }
 
-  const describe = tracer.safely(describeCall)
-  const watchMethod = (method: string): Dispose =>
-    around<{ collectionName: string }>(tracer, collection, method, (self, args, call) => {
-      const query = isInsideDriver ? undefined : describe(self.collectionName, method, args)
-      if (!query) return call(args)
-      if (method !== 'find' && method !== 'aggregate')
-        return runQuery(query, driverCallers(tracer), method, args, call)
-      const made = call(args)
-      if (isObject(made)) unreadCursors.set(made, { query, callers: driverCallers(tracer) })
-      return made
-    })
+  function runMethod(collection: string, method: string, args: unknown[], call: Call): unknown {
+    if (isInsideDriver) return call(args)
+    const callers = driverCallers(tracer)
+    if (method !== 'find' && method !== 'aggregate')
+      return runQuery(describe(collection, method, args), callers, method, args, call)
+    const made = call(args)
+    if (isObject(made))
+      unreadCursors.set(made, { collection, method, callers, inContext: captureContext(tracer) })
+    return made
+  }
+
+  /** The driver itself calls these methods, also after an `await`. */
+  const watchInner = <Self>(
+    target: object,
+    method: string,
+    queryOf: (self: Self, args: unknown[]) => Query | undefined,
+  ): Dispose[] =>
+    eachMethod(target, [method], () =>
+      around<Self>(tracer, target, method, (self, args, call) => {
+        const outer = storageOf(tracer).getStore()
+        if (outer?.isQuery && !outer.hasEnded) return call(args)
+        return runQuery(tracer.safely(queryOf)(self, args), driverCallers(tracer), method, args, call)
+      }),
+    )
+
+  const watchMethods = (
+    target: object,
+    methods: string[],
+    nameOf: (self: { collectionName: string }) => string,
+  ): Dispose[] =>
+    eachMethod(target, methods, (method) =>
+      around<{ collectionName: string }>(tracer, target, method, (self, args, call) =>
+        runMethod(nameOf(self), method, args, call),
+      ),
+    )
 
   return disposeAll(
-    ...eachMethod(collection, Object.keys(QUERY_ARGUMENTS), watchMethod),
+    ...watchMethods(prototypeOf('Collection'), Object.keys(QUERY_ARGUMENTS), (self) => self.collectionName),
+    ...watchMethods(prototypeOf('Db'), ['aggregate'], () => 'db'),
+    ...watchMethods(prototypeOf('MongoClient'), ['bulkWrite'], () => 'client'),
+    ...watchInner(prototypeOf('Db'), 'command', (_db, args) => describe('db', 'command', args)),
+    ...watchInner(prototypeOf('Admin'), 'command', (_admin, args) => describe('admin', 'command', args)),
+    ...watchInner<Cursor>(prototypeOf('FindCursor'), 'count', (self) => {
+      const unread = unreadCursors.get(self)
+      return unread && describeCursor(self, unread.collection, 'count')
+    }),
+    ...watchInner<BulkOperation>(
+      Object.getPrototypeOf(prototypeOf('OrderedBulkOperation')) as object,
+      'execute',
+      ({ s, batches }) =>
+        describe(s.namespace.collection, 'bulk', [batches.flatMap(({ operations }) => operations)]),
+    ),
+    ...['FindCursor', 'AggregationCursor']
+      .map(prototypeOf)
+      .flatMap((target) =>
+        eachMethod(target, ['_initialize'], (name) =>
+          around<object>(tracer, target, name, (self, args, call) => readCursor(self, name, args, call)),
+        ),
+      ),
     ...eachMethod(cursor, CURSOR_READS, (name) =>
       around<object>(tracer, cursor, name, (self, args, call) => readCursor(self, name, args, call)),
     ),
@@ -144,8 +220,8 @@ export const MONGODB: Instrumentation[] = [
   {
     ...DRIVER,
     file: /^lib\/index\.js$/,
-    patch: ({ Collection, AbstractCursor }: Exports, tracer) =>
-      Collection && AbstractCursor && patchDriver(Collection.prototype, AbstractCursor.prototype, tracer),
+    patch: (classes: Exports, tracer) =>
+      classes.Collection && classes.AbstractCursor && patchDriver(classes, tracer),
   },
   {
     ...DRIVER,

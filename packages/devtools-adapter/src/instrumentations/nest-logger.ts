@@ -11,12 +11,12 @@ export const NEST_LOGGER: Instrumentation<LogTracer> = {
   package: '@nestjs/common',
   majors: [9, 12],
   file: /^services\/console-logger\.service\.js$/,
-  loadEsm(load) {
+  findEsm(load) {
     // If reflect-metadata is not loaded, the app has not loaded NestJS either.
     const path = 'getMetadata' in Reflect && load.resolve('@nestjs/common')
     const isEsm =
       path && (load(path.replace(/index\.js$/, 'package.json')) as { type?: string }).type === 'module'
-    return isEsm ? load(path) : undefined
+    return isEsm ? path : undefined
   },
   patch: ({ ConsoleLogger }: { ConsoleLogger?: Class }, tracer) =>
     ConsoleLogger &&

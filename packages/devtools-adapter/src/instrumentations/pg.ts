@@ -1,17 +1,35 @@
 import type { Tracer } from '../core/tracer'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
+import { replaceMethod } from '../util/patch'
 import { isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
-import { createPoolWatch } from './pools'
-import { around, watchCall, watchCallback, type Call, type Method, type OnOutcome } from './wrap'
+import { createPoolWatch, type OpenQuery } from './pools'
+import {
+  around,
+  emitInContext,
+  onCall,
+  watchCall,
+  watchCallback,
+  type Call,
+  type Method,
+  type OnOutcome,
+} from './wrap'
 
 interface QueryConfig {
   text?: unknown
+  /** A prepared statement may be given by its name alone. */
+  name?: unknown
   values?: unknown
   callback?: Method
-  /** A cursor or a stream has this. It reads for as long as the app likes, and is not recorded. */
+  /** A `Query`, a pg-cursor and a pg-query-stream have this, and handle the server's messages themselves. */
   submit?: unknown
+  /** A pg-query-stream reads through this cursor. */
+  cursor?: QueryConfig
+}
+
+interface Client {
+  connection?: { parsedStatements?: Record<string, unknown> }
 }
 
 const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'pg', 'postgres'))
@@ -20,15 +38,43 @@ const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'pg', '
 const rowsOf = (result: unknown): unknown =>
   ((Array.isArray(result) ? result.at(-1) : result) as { rowCount?: number } | undefined)?.rowCount
 
-function runQuery(tracer: Tracer, client: object, args: unknown[], call: Call): unknown {
-  const config: QueryConfig = isObject(args[0]) ? args[0] : { text: args[0] }
-  if (typeof config.text !== 'string' || config.submit) return call(args)
-  const span = poolsOf(tracer).startQuery(
-    client,
-    config.text,
-    Array.isArray(args[1]) ? args[1] : config.values,
+const withCallbacksInContext = (tracer: Tracer, args: unknown[]): unknown[] =>
+  args.map((arg) => (typeof arg === 'function' ? watchCallback(tracer, arg as Method) : arg))
+
+/** A cursor reads for as long as the app likes, so it shows the time to its first batch. */
+function watchSubmittable(tracer: Tracer, submittable: QueryConfig, query: OpenQuery): void {
+  const reader = (submittable.cursor ?? submittable) as {
+    read?: Method
+    emit?: Method
+    _result?: unknown
+    _results?: unknown
+  }
+  const { read, emit } = reader
+  onCall(submittable, 'handlePortalSuspended', query.endFirstBatch)
+  onCall(submittable, 'handleError', query.end)
+  onCall(submittable, 'handleReadyForQuery', () =>
+    query.end(undefined, rowsOf(reader._results ?? reader._result)),
   )
-  const end: OnOutcome = (error, result) => tracer.end(span, { error, rows: rowsOf(result) })
+  if (submittable.callback) submittable.callback = watchCallback(tracer, submittable.callback)
+  if (emit) emitInContext(tracer, reader as { emit: Method })
+  if (read)
+    replaceMethod(reader, 'read', (...args) => read.apply(reader, withCallbacksInContext(tracer, args)))
+}
+
+function runQuery(tracer: Tracer, client: Client, args: unknown[], call: Call): unknown {
+  const config: QueryConfig = isObject(args[0]) ? args[0] : { text: args[0] }
+  const {
+    name,
+    text = client.connection?.parsedStatements?.[String(name)],
+    values,
+  } = config.submit && config.cursor ? config.cursor : config
+  if (typeof text !== 'string') return call(args)
+  const query = poolsOf(tracer).startQuery(client, text, Array.isArray(args[1]) ? args[1] : values)
+  if (config.submit) {
+    tracer.safely(watchSubmittable)(tracer, config, query)
+    return call(withCallbacksInContext(tracer, args))
+  }
+  const end: OnOutcome = (error, result) => query.end(error, rowsOf(result))
   if (typeof config.callback !== 'function' || args.some((arg) => typeof arg === 'function'))
     return watchCall(tracer, args, call, end)
   const callback = { value: watchCallback(tracer, config.callback, end), writable: true }

@@ -1,11 +1,12 @@
 import { CONNECTION } from '../core/kinds/connection'
-import { QUERY, type Query, type QueryResult } from '../core/kinds/query'
+import { QUERY, type Query } from '../core/kinds/query'
 import type { Span } from '../core/model'
 import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
 import type { Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 import { isObject } from '../util/values'
+import { createConnectionQueue } from './connection-queue'
 import { around, findCallersLater, watchCall, type Call } from './wrap'
 
 /** This carries what is known at a pool, the wait and the app's frames, to the first query on its connection. */
@@ -14,7 +15,16 @@ export interface PoolWatch {
   runQueryCall(self: object, args: unknown[], call: Call): unknown
   /** Wraps the method by which a pool gives out a connection. */
   watchCheckout(prototype: object, method: string): Dispose
-  startQuery(connection: object, statement: string, params: unknown): Span<QueryResult> | undefined
+  startQuery(connection: object, statement: string, params: unknown): OpenQuery
+}
+
+export interface OpenQuery {
+  /** Ends the query, and frees its connection. */
+  end(error: unknown, rows?: unknown): void
+  /** Ends a cursor's query at its first batch. Its connection stays busy until `end`. */
+  endFirstBatch(): void
+  /** Takes back what turned out to be no query, and frees its connection. */
+  discard(): void
 }
 
 interface Checkout {
@@ -29,6 +39,7 @@ function statementIn([first]: unknown[]): string | undefined {
 
 export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['dialect']): PoolWatch {
   const checkouts = new WeakMap<object, Checkout | undefined>()
+  const takeTurn = createConnectionQueue()
   const presentCallers = tracer.safely(callSite)
   /** This is the `query()` call of the app's that is on the stack. */
   let asking: { args: unknown[]; callers: CallSite } | undefined
@@ -72,7 +83,24 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
       const checkout = checkouts.get(connection)
       if (checkout) checkouts.set(connection, undefined)
       const callers = checkout?.callers ?? findCallers()
-      return tracer.start(QUERY, { statement, dialect, params, waitMs: checkout?.waitMs }, { callers })
+      const span = tracer.start(QUERY, { statement, dialect, params, waitMs: checkout?.waitMs }, { callers })
+      const turn = takeTurn(connection)
+      let hasEnded = false
+      function endSpan(error?: unknown, rows?: unknown): void {
+        if (!hasEnded) tracer.end(span, { error, rows, waitMs: turn.waitMs() })
+        hasEnded = true
+      }
+      return {
+        end(error, rows) {
+          endSpan(error, rows)
+          turn.release()
+        },
+        endFirstBatch: () => endSpan(),
+        discard() {
+          tracer.discard(span)
+          turn.release()
+        },
+      }
     },
   }
 }

@@ -6,11 +6,12 @@ import { disposeAll, type Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 import { hasMethods } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
-import { around, findCallersLater } from './wrap'
+import { createConnectionQueue, type Turn } from './connection-queue'
+import { around, findCallersLater, watchCallback, type Method } from './wrap'
 
 type Finish = (outcome: unknown) => unknown
 
-/** Version 3 has `resolve` and `reject`, and sets `string` once it has a connection. 4 has `fulfil`, `fail` and `connection`. */
+/** Version 3 has `resolve` and `reject`, and sets `state` once it has a connection. 4 has `fulfil`, `fail` and `connection`. */
 interface PostgresQuery extends Partial<Record<'resolve' | 'reject' | 'fulfil' | 'fail', Finish>> {
   executed: boolean
   strings: string[]
@@ -18,6 +19,12 @@ interface PostgresQuery extends Partial<Record<'resolve' | 'reject' | 'fulfil' |
   string?: string
   parameters?: unknown[]
   built?: { text: string; values: unknown[] } | null
+  /** One of these stands for the connection that has the query. */
+  connection?: object
+  state?: object | null
+  /** These receive a cursor's batches, and the rows of `forEach`. */
+  cursorFn?: Method
+  forEachFn?: Method
 }
 
 /** The results of `sql(name)` and `sql(list)`, and nested queries, all have a `then`. */
@@ -34,38 +41,56 @@ function onFirstSet(target: object, name: string, listener: (self: object) => vo
   return () => Reflect.deleteProperty(target, name)
 }
 
-function watchQuery(tracer: Tracer, query: PostgresQuery, callers: CallSite): void {
+function watchQuery(
+  tracer: Tracer,
+  query: PostgresQuery,
+  callers: CallSite,
+  takeTurn: (connection: object) => Turn,
+): void {
   const [succeeds, fails, sent] = query.fulfil
     ? (['fulfil', 'fail', 'connection'] as const)
-    : (['resolve', 'reject', 'string'] as const)
+    : (['resolve', 'reject', 'state'] as const)
   const start = clock()
   const span = tracer.start(
     QUERY,
     { statement: query.strings.join('?'), dialect: 'postgres' },
     { callers, start },
   )
-  let waitMs: number | undefined
-  onFirstSet(query, sent, () => (waitMs = clock() - start))
+  let poolWaitMs: number | undefined
+  let turn: Turn | undefined
+  // The driver sends a query before the earlier ones on its connection have been answered.
+  onFirstSet(query, sent, () => {
+    const connection = query.connection ?? query.state
+    poolWaitMs = clock() - start
+    turn = connection ? takeTurn(connection) : undefined
+  })
 
-  function endOn(name: typeof succeeds | typeof fails, resultOf: (outcome: unknown) => object): void {
+  let hasEnded = false
+  const end = tracer.safely((error: unknown, rows?: unknown) => {
+    if (hasEnded) return
+    hasEnded = true
+    const { built, string, args, parameters } = query
+    // Version 3 has turned `parameters` into text. `args` has the values, but helpers shift their positions.
+    const isAligned = args.length === parameters?.length && !args.some(isHelper)
+    const params = built?.values ?? (isAligned ? args : parameters)
+    const waitMs = poolWaitMs && poolWaitMs + (turn?.waitMs() ?? 0)
+    turn?.release()
+    tracer.end(span, { statement: built?.text ?? string, dialect: 'postgres', params, waitMs, error, rows })
+  })
+
+  function endOn(name: typeof succeeds | typeof fails, onOutcome: (outcome: unknown) => void): void {
     const original = query[name]!
     query[name] = (outcome) => {
-      const { built, string, args, parameters } = query
-      // Version 3 has turned `parameters` into text. `args` has the values, but helpers shift their positions.
-      const isAligned = args.length === parameters?.length && !args.some(isHelper)
-      const params = built?.values ?? (isAligned ? args : parameters)
-      tracer.end(span, {
-        statement: built?.text ?? string,
-        dialect: 'postgres',
-        params,
-        waitMs,
-        ...resultOf(outcome),
-      })
+      onOutcome(outcome)
       return original(outcome)
     }
   }
-  endOn(succeeds, (result) => ({ rows: (result as { count?: number } | undefined)?.count }))
-  endOn(fails, (error) => ({ error }))
+  // A cursor reads for as long as the app likes, so it shows the time to its first batch.
+  const { cursorFn, forEachFn } = query
+  if (cursorFn) query.cursorFn = watchCallback(tracer, cursorFn, () => end(undefined))
+  if (forEachFn) query.forEachFn = watchCallback(tracer, forEachFn)
+  endOn(succeeds, (result) => end(undefined, (result as { count?: number } | undefined)?.count))
+  endOn(fails, end)
 }
 
 export const POSTGRES_JS: Instrumentation = {
@@ -74,15 +99,16 @@ export const POSTGRES_JS: Instrumentation = {
   majors: [3, 4],
   file: /^cjs\/src\/query\.js$/,
   // That file opens no connection and changes nothing global.
-  loadEsm: (load) => load(join(dirname(load.resolve('postgres')).replace(/cjs[\\/]src$/, 'src'), 'query.js')),
+  findEsm: (load) => join(dirname(load.resolve('postgres')).replace(/cjs[\\/]src$/, 'src'), 'query.js'),
   mayBeUnused: true,
   patch({ Query: { prototype } }: { Query: Class }, tracer, markUsed) {
     const callersOf = new WeakMap<object, CallSite>()
+    const takeTurn = createConnectionQueue()
     const watch = tracer.safely((query: PostgresQuery) => {
       markUsed()
       // The driver asks each new connection for its array types.
       if (!query.executed && !query.strings[0]?.includes('typarray'))
-        watchQuery(tracer, query, callersOf.get(query) ?? [])
+        watchQuery(tracer, query, callersOf.get(query) ?? [], takeTurn)
     })
     const noteCallers = tracer.safely((query: object) => {
       if (tracer.isRecording()) callersOf.set(query, callSite() ?? [])

@@ -17,7 +17,8 @@ type Around<Self> = (self: Self, args: unknown[], call: Call) => unknown
 interface Wrapper {
   original: Method
   method: Method
-  run: Around<never> | undefined
+  /** A wrapper that has been removed lets go of its tracer, since the app may still hold the wrapper. */
+  active: { tracer: Switch; run: Around<never> } | undefined
 }
 
 type Switch = Pick<Tracer, 'isRecording'>
@@ -26,13 +27,14 @@ const wrappersOf = memoByObject((_tracer: Switch) =>
   memoByObject((_target: object) => new Map<string | symbol, Wrapper>()),
 )
 
-function createWrapper(tracer: Switch, original: Method): Wrapper {
+function createWrapper(first: Method): Wrapper {
   const wrapper: Wrapper = {
-    original,
-    run: undefined,
+    original: first,
+    active: undefined,
     method(...args) {
-      if (!wrapper.run || !tracer.isRecording()) return original.apply(this, args)
-      return wrapper.run(this as never, args, (given) => original.apply(this, given))
+      const { active, original } = wrapper
+      if (!active?.tracer.isRecording()) return original.apply(this, args)
+      return active.run(this as never, args, (given) => original.apply(this, given))
     },
   }
   return wrapper
@@ -52,22 +54,42 @@ export function around<Self>(
   if (typeof original !== 'function') throw new Error(`it has no ${String(name)}()`)
   const wrappers = wrappersOf(tracer)(target)
   const earlier = wrappers.get(name)
-  const wrapper = earlier?.original === original ? earlier : createWrapper(tracer, original as Method)
+  const wrapper = earlier?.original === original ? earlier : createWrapper(original as Method)
   wrappers.set(name, wrapper)
-  wrapper.run = run
-  const restore = replaceMethod(target as Record<string | symbol, Method>, name, wrapper.method)
+  wrapper.active = { tracer, run }
+  return install(target as Record<string | symbol, Method>, name, wrapper)
+}
+
+function install(target: Record<string | symbol, Method>, name: string | symbol, wrapper: Wrapper): Dispose {
+  const restore = replaceMethod(target, name, wrapper.method, (below) => (wrapper.original = below))
   return () => {
-    wrapper.run = undefined
+    wrapper.active = undefined
     restore()
   }
 }
 
-/** Returns a callback that first reports its outcome, and that runs in the present context whoever calls it. */
-export function watchCallback(tracer: Tracer, callback: Method, onOutcome: OnOutcome): Method {
+/** Wraps a method of an object that lives for one call, so nothing has to be undone. */
+export function onCall(target: object, name: string, listener: (...args: unknown[]) => void): void {
+  const original: unknown = Reflect.get(target, name)
+  if (typeof original !== 'function') return
+  replaceMethod(target as Record<string, Method>, name, function (...args) {
+    listener(...args)
+    return (original as Method).apply(this, args)
+  })
+}
+
+/** Returns a function that runs work in the present context, whoever calls it. */
+export function captureContext(tracer: Tracer): <T>(work: () => T) => T {
   const span = tracer.current()
+  return (work) => (span ? tracer.run(span, work) : tracer.runDetached(work))
+}
+
+/** Returns a callback that first reports its outcome, and that runs in the present context whoever calls it. */
+export function watchCallback(tracer: Tracer, callback: Method, onOutcome?: OnOutcome): Method {
+  const inContext = captureContext(tracer)
   return function (...args) {
     const work = (): unknown => {
-      tracer.safely(onOutcome)(args[0] ?? undefined, args[1], args[2])
+      if (onOutcome) tracer.safely(onOutcome)(args[0] ?? undefined, args[1], args[2])
       // Catching and rethrowing would change the line that Node prints for a crash.
       let hasReturned = false
       try {
@@ -78,8 +100,13 @@ export function watchCallback(tracer: Tracer, callback: Method, onOutcome: OnOut
         if (!hasReturned) tracer.noteThrow()
       }
     }
-    return span ? tracer.run(span, work) : tracer.runDetached(work)
+    return inContext(work)
   }
+}
+
+/** Makes an emitter's listeners run in the present context, although a shared connection emits its events. */
+export function emitInContext(tracer: Tracer, emitter: { emit: Method }): void {
+  replaceMethod(emitter, 'emit', watchCallback(tracer, emitter.emit))
 }
 
 /**

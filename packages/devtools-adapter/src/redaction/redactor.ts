@@ -53,9 +53,8 @@ function maskWith(find: FindMasks, given: string, maxLength: number): string {
   const scanned = given.slice(0, maxLength + LOOKAHEAD)
   const masks = find(scanned)
   const masked = masks.length === 0 ? scanned : applyMasks(scanned, masks, maxLength)
-  return given.length > maxLength
-    ? copyString(`${masked.slice(0, maxLength)}…`)
-    : truncate(masked, maxLength, '…')
+  const cut = truncate(masked, maxLength)
+  return given.length > maxLength || cut.length < masked.length ? `${cut}…` : cut
 }
 
 export function createRedactor(extraNames: readonly string[]): Redactor {

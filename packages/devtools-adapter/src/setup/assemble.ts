@@ -51,7 +51,7 @@ export interface Assembly {
   /** The attachments fill this map, by the app that each host was attached to. */
   hosts: Map<unknown, Host>
   traffic: Traffic
-  context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError'>
+  context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError' | 'whileActive'>
   addRefs: ReturnType<typeof stateFeature>['addRefs']
   onListening(): void
   start(): Dispose

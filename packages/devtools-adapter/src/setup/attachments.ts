@@ -6,8 +6,15 @@ import type { Settings } from '../contracts/settings'
 import { createAnnouncer } from '../transport/announce'
 import { createHandler } from '../transport/handler'
 import { createServers } from '../transport/servers'
-import { takeOver, type ActiveAdapter } from '../transport/hot-reload'
+import {
+  forgetAdapter,
+  noteServerClosed,
+  noteServerOpened,
+  takeOver,
+  type ActiveAdapter,
+} from '../transport/hot-reload'
 import { createDisableOnError } from '../util/disable-on-error'
+import type { Dispose } from '../util/dispose'
 import { serverOf } from '../util/response'
 
 /** These are the apps that one adapter is connected to. */
@@ -22,7 +29,7 @@ interface AttachmentsOptions {
   endpoints: Endpoint[]
   /** This map is filled here, by the app that each host was attached to. */
   hosts: Map<unknown, Host>
-  context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError'>
+  context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError' | 'whileActive'>
   hasSeen(res: ServerResponse): boolean
   onListening(): void
   /** Each of these two may be called more than once. */
@@ -35,23 +42,32 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
   const { log } = options.context
   const servers = createServers()
   const serve = createHandler({ settings, identity, endpoints, servers, log })
+  /** This maps the function that installs a hook to the one that removes it. */
+  const sharedHooks = new Map<() => Dispose, Dispose | undefined>()
+  let isSuspended = false
+
+  const adapter: ActiveAdapter = { hasSeen: options.hasSeen, suspend }
   const announcer = createAnnouncer({
     settings,
     identity,
     servesApp: (server) => [...hosts.values()].some((host) => host.isServedBy(server)),
-    onListening: options.onListening,
+    onListening() {
+      noteServerOpened(adapter)
+      options.onListening()
+    },
+    onClose: () => noteServerClosed(adapter),
     log,
   })
-  let isSuspended = false
 
-  const adapter: ActiveAdapter = {
-    hasSeen: options.hasSeen,
-    suspend() {
-      isSuspended = true
-      announcer.stop()
-      servers.release()
-      stop()
-    },
+  function suspend(): void {
+    isSuspended = true
+    announcer.stop()
+    servers.release()
+    for (const [install, remove] of sharedHooks) {
+      remove?.()
+      sharedHooks.set(install, undefined)
+    }
+    stop()
   }
 
   function onFirstRequest(req: IncomingMessage, res: ServerResponse): void {
@@ -62,12 +78,20 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
       })
     // The adapter was replaced by a hot reload, but its app still gets requests.
     isSuspended = false
+    for (const [install, remove] of sharedHooks) sharedHooks.set(install, remove ?? install())
     start()
   }
 
   const context: HostContext = {
     ...options.context,
     settings,
+    whileActive(install) {
+      sharedHooks.set(install, install())
+      return () => {
+        sharedHooks.get(install)?.()
+        sharedHooks.delete(install)
+      }
+    },
     disableOnError: (part) =>
       createDisableOnError((error) =>
         log.failure(`${part} is off, perhaps because this version of the framework is not supported`, error),
@@ -103,6 +127,7 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
 
     clear() {
       isSuspended = false
+      forgetAdapter(adapter)
       announcer.stop()
       servers.release()
       hosts.forEach((host) => host.detach())

@@ -5,6 +5,7 @@ import { WATCHES, type OwnSource } from '../contracts/source'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
 import { bySymbol, hasMethods, isObject } from '../util/values'
+import { createMethodFinder, type OutputType } from './graphql-methods'
 import { followStream } from './streams'
 import { wrongArgument } from './wrong-argument'
 
@@ -23,6 +24,7 @@ type Resolver = (
 
 interface Field {
   name: string
+  type?: OutputType
   resolve?: Resolver
   subscribe?: Resolver
 }
@@ -37,6 +39,7 @@ export type Schema = Record<
   () => ObjectType | null | undefined
 > & {
   getTypeMap(): Record<string, object>
+  getPossibleTypes(type: OutputType): readonly OutputType[]
 }
 
 export interface GraphqlSourceOptions {
@@ -54,7 +57,7 @@ const resolveByDefault: Resolver = (source, args, context, info) => {
   return typeof value === 'function' ? value.call(source, args, context, info) : value
 }
 
-/** NestJS, Yoga and most Apollo apps put the request on the context. No getter of the app's invocations. */
+/** NestJS, Yoga and most Apollo apps put the request on the context. This runs none of the app's getters. */
 function requestIn(context: unknown): unknown {
   const req: unknown = isObject(context) && Object.getOwnPropertyDescriptor(context, 'req')?.value
   return isObject(req) ? (Object.getOwnPropertyDescriptor(req, 'raw')?.value ?? req) : undefined
@@ -72,13 +75,6 @@ function inspectValue(invocation: Invocation, value: unknown): unknown {
   return value
 }
 
-function resolveIn(invocation: Invocation, work: () => unknown, resolver?: string): unknown {
-  const result: unknown = invocation.step(work, resolver)
-  return types.isPromise(result)
-    ? result.then((value) => inspectValue(invocation, value))
-    : inspectValue(invocation, result)
-}
-
 /** `definitionOf` returns the app's function behind `Query.products`, where the schema's resolver is a framework's. */
 export function watchSchema(
   schema: Schema,
@@ -88,7 +84,24 @@ export function watchSchema(
   const fallback = (fieldResolver as Resolver | undefined) ?? resolveByDefault
   /** The key is the path of a root field, which is the same object for all that is resolved below it. */
   const invocations = new WeakMap<Path, Invocation>()
+  const undo: Dispose[] = []
   let watching = true
+  const findMethods = tracer.safely(
+    createMethodFinder({
+      possibleTypesOf: (type) => schema.getPossibleTypes(type),
+      onFound: (type, field) => undo.push(watchNested(type as ObjectType, field as Field)),
+      isRecording: tracer.isRecording,
+    }),
+  )
+
+  function resolveIn(invocation: Invocation, field: Field, work: () => unknown, resolver?: string): unknown {
+    function inspect(value: unknown): unknown {
+      if (watching) findMethods(field, value)
+      return inspectValue(invocation, value)
+    }
+    const result: unknown = invocation.step(work, resolver)
+    return types.isPromise(result) ? result.then(inspect) : inspect(result)
+  }
 
   function watchRoot(type: ObjectType, field: Field): Dispose {
     const key = type === schema.getSubscriptionType() ? 'subscribe' : 'resolve'
@@ -101,11 +114,11 @@ export function watchSchema(
       const path = (args[3] as Parameters<Resolver>[3] | undefined)?.path
       if (!watching || !path) return work()
       // A root type can also be the type of a field.
-      if (path.prev) return resolveBelow(path, name, work)
+      if (path.prev) return resolveBelow(path, field, name, work)
       const invocation = tracer.openOperation({ ...operation, req: requestIn(args[2]), endsOnNextTurn: true })
       invocations.set(path, invocation)
-      if (key === 'resolve') return resolveIn(invocation, work)
-      return resolveIn(invocation, () => {
+      if (key === 'resolve') return resolveIn(invocation, field, work)
+      return resolveIn(invocation, field, () => {
         const events = work()
         return types.isPromise(events)
           ? events.then((value) => followStream(invocation, value))
@@ -114,18 +127,18 @@ export function watchSchema(
     })
   }
 
-  function resolveBelow(path: Path | undefined, name: string, work: () => unknown): unknown {
+  function resolveBelow(path: Path | undefined, field: Field, name: string, work: () => unknown): unknown {
     let root = path
     while (root?.prev) root = root.prev
     const invocation = watching && root && invocations.get(root)
-    return invocation ? resolveIn(invocation, work, name) : work()
+    return invocation ? resolveIn(invocation, field, work, name) : work()
   }
 
   function watchNested(type: ObjectType, field: Field): Dispose {
     const name = `${type.name}.${field.name}`
     const original = field.resolve ?? fallback
     return replace(field, 'resolve', function (this: unknown, ...args) {
-      return resolveBelow((args[3] as Parameters<Resolver>[3] | undefined)?.path, name, () =>
+      return resolveBelow((args[3] as Parameters<Resolver>[3] | undefined)?.path, field, name, () =>
         original.apply(this, args),
       )
     })
@@ -141,14 +154,14 @@ export function watchSchema(
     .filter(([name, type]) => !name.startsWith('__') && 'isTypeOf' in type && !roots.includes(type as never))
     .map(([, type]) => type as ObjectType)
 
-  const undo = [
+  undo.push(
     ...roots.flatMap((type) => fieldsOf(type).map((field) => watchRoot(type, field))),
     ...others.flatMap((type) =>
       fieldsOf(type)
         .filter(({ resolve }) => resolve || !hasResolvers)
         .map((field) => watchNested(type, field)),
     ),
-  ]
+  )
   return disposeAll(
     () => undo.forEach((each) => each()),
     () => (watching = false),

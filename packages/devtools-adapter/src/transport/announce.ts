@@ -32,6 +32,7 @@ interface AnnouncerOptions {
   identity: Identity
   servesApp(server: Server): boolean
   onListening(): void
+  onClose(): void
   log: Log
 }
 
@@ -46,6 +47,7 @@ export function createAnnouncer({
   identity,
   servesApp,
   onListening,
+  onClose: notifyClosed,
   log,
 }: AnnouncerOptions): Announcer {
   let stopWatching: Dispose | undefined
@@ -91,6 +93,7 @@ export function createAnnouncer({
     const onClose = (): void => {
       stop()
       start()
+      notifyClosed()
     }
     server.once('close', onClose)
     unpublish = () => {

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { ParameterError } from '@kickscope/kit/parameters'
 import { CONTRIBUTED_HEADER, INSTANCE_HEADER } from '@kickscope/kit/local'
 import { PIN_HEADER } from '@kickscope/kit/protocol'
 import type { Endpoint } from '../contracts/feature'
@@ -82,7 +83,8 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
     await endpoint.handle(request)
   }
 
-  function sendFailure(res: ServerResponse, error: unknown): void {
+  function sendFailure(res: ServerResponse, thrown: unknown): void {
+    const error = thrown instanceof ParameterError ? new HttpError(400, thrown.message) : thrown
     if (!(error instanceof HttpError)) log.failure('An endpoint failed', error)
     if (res.headersSent) res.destroy()
     else if (error instanceof HttpError) sendError(res, error.status, error.message)

@@ -33,3 +33,24 @@ export function takeOver(
   previous?.suspend()
   return previous !== undefined
 }
+
+/** These adapters have seen their server close. A reload may start a new server each time, and never reuse one. */
+const WITHOUT_SERVER = Symbol.for('kickscope.withoutServer.v1')
+
+function adaptersWithoutServer(): Set<ActiveAdapter> {
+  if (!(WITHOUT_SERVER in process)) Object.defineProperty(process, WITHOUT_SERVER, { value: new Set() })
+  return Reflect.get(process, WITHOUT_SERVER) as Set<ActiveAdapter>
+}
+
+/** An adapter goes on after its server has closed, since jobs may still run. It stops once another has a server. */
+export const noteServerClosed = (adapter: ActiveAdapter): unknown => adaptersWithoutServer().add(adapter)
+
+export const forgetAdapter = (adapter: ActiveAdapter): unknown => adaptersWithoutServer().delete(adapter)
+
+export function noteServerOpened(adapter: ActiveAdapter): void {
+  forgetAdapter(adapter)
+  for (const other of adaptersWithoutServer()) {
+    forgetAdapter(other)
+    other.suspend()
+  }
+}

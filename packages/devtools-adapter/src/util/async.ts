@@ -44,20 +44,25 @@ export function callSafely(run: () => unknown, onError: (error: unknown) => void
   }
 }
 
-const SLICE_MS = 10
+/** With the item that crosses this limit, a slice usually stays under 10 ms. */
+const SLICE_MS = 3
+
+/** All loops share one slice, since those that resume in the same turn would otherwise add up. */
+let slice: { end: number; over: Promise<unknown> } | undefined
+
+const currentSlice = (): NonNullable<typeof slice> =>
+  (slice ??= { end: clock() + SLICE_MS, over: nextTurn().then(() => (slice = undefined)) })
 
 /** Runs a long loop in time slices, and yields to the event loop between them. */
 export async function forEachSliced<T>(
   items: Iterable<T>,
   visit: (item: T) => void | Promise<void>,
 ): Promise<void> {
-  let sliceEnd = clock() + SLICE_MS
   for (const item of items) {
+    const { end, over } = currentSlice()
     const pending = visit(item)
     if (pending) await pending
-    if (clock() < sliceEnd) continue
-    await nextTurn()
-    sliceEnd = clock() + SLICE_MS
+    if (clock() >= end) await over
   }
 }
 

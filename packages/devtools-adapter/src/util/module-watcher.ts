@@ -52,10 +52,14 @@ function onModuleLoaded(listener: Listener): Dispose {
   }
 }
 
-/** Calls back for each copy of these files: first for those that are loaded already, then as more load. */
+/**
+ * Calls back for each copy of these files: first for those that are loaded already, then as more load. `folder` is
+ * that of the package's copy, and `onPackage` gets it for any of the package's files.
+ */
 export function watchModules<Hook extends ModuleHook>(
   hooks: Hook[],
-  onLoad: (hook: Hook, exports: unknown) => void,
+  onLoad: (hook: Hook, exports: unknown, folder: string) => void,
+  onPackage?: (hook: Hook, folder: string) => void,
 ): Dispose {
   // A second version of a package is often installed under an alias with a number, such as `koa2`.
   const names = [...new Set(hooks.map((hook) => hook.package))].join('|').replaceAll('.', '\\.')
@@ -67,8 +71,12 @@ export function watchModules<Hook extends ModuleHook>(
     const match =
       at !== -1 && inPackage.exec(filename.slice(at + 'node_modules/'.length).replaceAll('\\', '/'))
     if (!match) return
-    for (const hook of hooks)
-      if (hook.package === match[1] && hook.file.test(match[2]!)) onLoad(hook, module.exports)
+    const folder = filename.slice(0, -match[2]!.length - 1)
+    for (const hook of hooks) {
+      if (hook.package !== match[1]) continue
+      onPackage?.(hook, folder)
+      if (hook.file.test(match[2]!)) onLoad(hook, module.exports, folder)
+    }
   }
 
   for (const module of Object.values(createRequire(process.execPath).cache)) if (module?.loaded) visit(module)

@@ -44,9 +44,8 @@ function workingFolder(): string {
   }
 }
 
-/** Finds the nearest folder with a package.json at or above the working directory, which is the fallback. */
-export function findProject(): Project {
-  const start = workingFolder()
+/** Finds the nearest folder with a package.json at or above `start`, which is the fallback. */
+export function findProject(start = workingFolder()): Project {
   let folder = start
   while (!hasManifest(folder)) {
     if (dirname(folder) === folder) return { folder: start, name: basename(start) }

@@ -1,5 +1,6 @@
 // This file answers the endpoints for a run that is read from its file.
 import { listRequests } from '../activity-store'
+import { lacksRoutes } from '../changes'
 import { isOperationKey } from '../format'
 import { listLogs } from '../logs'
 import type { Awaitable } from '../sources'
@@ -43,7 +44,7 @@ export const ANSWERS: Answers = {
     ...createRunStore(run).status(),
   }),
 
-  '/metrics': ({ records, startedAt, touchedAt }) => ({
+  '/metrics': ({ id, records, startedAt, touchedAt }) => ({
     ...(records.metrics.get('') ?? {
       requests: 0,
       serverErrors: 0,
@@ -51,6 +52,7 @@ export const ANSWERS: Answers = {
       errorRate: 0,
       startedAt: new Date(startedAt).toISOString(),
     }),
+    truncated: lacksRoutes({ id, records }) || undefined,
     uptimeSeconds: Math.max(0, Math.floor((touchedAt - startedAt) / 1000)),
     routeLatency: Object.fromEntries(
       [...records.figures].flatMap(([key, { latency }]) => (isOperationKey(key) ? [] : [[key, latency]])),

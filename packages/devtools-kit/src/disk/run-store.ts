@@ -18,6 +18,11 @@ export function createRunStore(run: Run): ActivityStore {
         ({ kind = 'http' }) => !wanted || kind === wanted,
       ),
 
+    kinds: () =>
+      [...records.entry.values(), ...records.failure.values(), ...runningIn(run)].flatMap(
+        ({ kind }) => kind ?? [],
+      ),
+
     listRunning(wanted) {
       const requests = runningIn(run).filter(({ kind = 'http' }) => !wanted || kind === wanted)
       return { requests, total: requests.length }

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { stateFolderParts } from '../local'
 
 export const statePath = (...parts: string[]): string =>
-  join(...stateFolderParts(process.env, process.platform, homedir()), ...parts)
+  join(...stateFolderParts(process.env, process.platform, homedir), ...parts)
 
 /** Returns the name under which a project is stored in the state folder. */
 export const projectId = (folder: string): string =>

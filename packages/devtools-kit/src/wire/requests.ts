@@ -65,6 +65,8 @@ export interface RecordingState {
   pinned: boolean
   /** With `record: 'auto'`, recording is paused while there is too much traffic. */
   paused?: true
+  /** The app has loaded these packages, each with its version, and their calls cannot be recorded. */
+  unreached?: string[]
 }
 
 export interface RequestsResponse extends RecordingState {

@@ -33,14 +33,17 @@ export interface TimelineEvent {
   status?: number
   requestHeaders?: Record<string, string>
   responseHeaders?: Record<string, string>
+  /** This much of an outgoing call's duration was spent in its agent's queue, until a connection was free. */
+  queuedMs?: number
   error?: string
   /** This is the app's line that made the call, or the place where a step is defined. */
   source?: SourceLocation
   /** These are the first five of the app's own frames at the call, innermost first. `source` is the first. */
   callers?: SourceLocation[]
-  /** A query has its first 50 parameters, the rows that it returned or changed, and its wait for a connection. */
+  /** A query has its first 50 parameters, and the rows that it returned or changed. */
   params?: Json[]
   rows?: number
+  /** A query or a cache command waited this long for a free connection, before `startMs`. */
   waitMs?: number
   /** The query has not been sent, because its pool has given it no connection. */
   waitsForConnection?: true

@@ -45,6 +45,8 @@ export interface MetricsResponse {
   uptimeSeconds: number
   startedAt: string
   routeLatency: RouteLatencyMap
+  /** An earlier run's file had no room for all its routes, so `routeLatency` lacks some. */
+  truncated?: true
   /** This covers all routes except event streams. It is absent until there has been such a request. */
   latency?: LatencySummary
   /** This is absent without the `fleet` option. */

@@ -14,10 +14,23 @@ export function Drivers(props: { drivers: string[] }): JSX.Element {
   )
 }
 
+export function UnreachedNote(props: { state: RecordingState }): JSX.Element {
+  return (
+    <Show when={props.state.unreached}>
+      {(names) => (
+        <Notice>
+          The calls of {names().join(', ')} are not recorded, because Kickscope does not know how that version
+          works. Timelines and counts leave them out.
+        </Notice>
+      )}
+    </Show>
+  )
+}
+
 /** This note explains why no new rows arrive. */
 export function RecordingNote(props: { state: RecordingState }): JSX.Element {
   return (
-    <Show when={!props.state.recording}>
+    <Show when={!props.state.recording} fallback={<UnreachedNote state={props.state} />}>
       <Notice>
         {props.state.paused
           ? 'Recording is paused under load, and resumes when traffic is lighter.'

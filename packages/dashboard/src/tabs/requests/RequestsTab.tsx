@@ -20,7 +20,7 @@ import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
 import { RunningList } from './RunningList'
 import { StatusBadge } from './StatusBadge'
 import { earlierRequestsData, requestsData } from './data'
-import { Drivers } from './RecordingNote'
+import { Drivers, UnreachedNote } from './RecordingNote'
 import type { Earlier } from '../runs/data'
 import { RunDivider, withDividers } from '../runs/RunDivider'
 
@@ -165,6 +165,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
           <Drivers drivers={props.data.drivers} />
         </Show>
       </Toolbar>
+      <UnreachedNote state={props.data} />
       <Show when={store.has('running')}>
         <RunningList />
       </Show>

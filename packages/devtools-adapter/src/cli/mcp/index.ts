@@ -1,9 +1,10 @@
 import { McpServer, type CallToolResult } from '@modelcontextprotocol/server'
-import { serveStdio } from '@modelcontextprotocol/server/stdio'
+import { serveStdio, StdioServerTransport } from '@modelcontextprotocol/server/stdio'
 import { z } from 'zod'
 import { truncate } from '../../util/text'
 import { readProject, type Project } from '../project'
-import { DEFAULT_BYTES, toPage } from './page'
+import { withBatches } from './batches'
+import { createPager, DEFAULT_BYTES, toPage } from './page'
 import { appRows } from './runs'
 import { findSubject, type Subject } from './subject'
 import { TOOLS } from './tools'
@@ -42,6 +43,7 @@ function leadOf({ client, run, earlier }: Subject): string {
 
 function createServer(project: Project, version: string): McpServer {
   const server = new McpServer({ name: 'kickscope', version }, { instructions: INSTRUCTIONS })
+  const pageOf = createPager()
   server.registerTool(
     'list_apps',
     {
@@ -54,15 +56,17 @@ function createServer(project: Project, version: string): McpServer {
   for (const [name, { description, input, rows }] of Object.entries(TOOLS)) {
     const inputSchema = z.object({ ...input, ...WHICH, ...PAGING })
     server.registerTool(name, { description, inputSchema, annotations }, (args) =>
-      answer(async () => {
-        // A request's id starts with that of its run.
-        const run = args.run ?? /^([\da-f]{6})-/.exec(String(Reflect.get(args, 'id')))?.[1]
-        const subject = await findSubject(project, { app: args.app, run }).catch((error: unknown) => {
-          if (run === args.run) throw error
-          return findSubject(project, args)
-        })
-        return toPage(leadOf(subject), await rows(subject, args, project), args)
-      }),
+      answer(() =>
+        pageOf(name, args, async () => {
+          // A request's id starts with that of its run.
+          const run = args.run ?? /^([\da-f]{6})-/.exec(String(Reflect.get(args, 'id')))?.[1]
+          const subject = await findSubject(project, { app: args.app, run }).catch((error: unknown) => {
+            if (run === args.run) throw error
+            return findSubject(project, args)
+          })
+          return { lead: leadOf(subject), rows: await rows(subject, args, project) }
+        }),
+      ),
     )
   }
   return server
@@ -70,5 +74,6 @@ function createServer(project: Project, version: string): McpServer {
 
 export function serve(args: string[], version: string): void {
   const { project } = readProject(args)
-  serveStdio(() => createServer(project, version))
+  const transport = new StdioServerTransport(...withBatches(process.stdin, process.stdout))
+  serveStdio(() => createServer(project, version), { transport })
 }

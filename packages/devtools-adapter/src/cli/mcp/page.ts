@@ -56,3 +56,27 @@ export function toPage(
       : []),
   ].join('\n')
 }
+
+interface Listing {
+  lead: string
+  rows: object[]
+}
+
+const MAX_LISTINGS = 5
+const LISTING_MS = 300_000
+
+/** A live app adds rows at the top, so the later pages of a listing come from the rows that its first page saw. */
+export function createPager(): (tool: string, args: Paging, list: () => Promise<Listing>) => Promise<string> {
+  const listings = new Map<string, Listing & { at: number }>()
+  return async (tool, args, list) => {
+    const filters = Object.entries(args).filter(([name]) => !['offset', 'limit', 'maxBytes'].includes(name))
+    const key = JSON.stringify([tool, filters.sort()])
+    const known = args.offset ? listings.get(key) : undefined
+    const listing =
+      known && Date.now() - known.at < LISTING_MS ? known : { ...(await list()), at: Date.now() }
+    listings.delete(key)
+    if (listings.size >= MAX_LISTINGS) listings.delete([...listings.keys()][0]!)
+    listings.set(key, listing)
+    return toPage(listing.lead, listing.rows, args)
+  }
+}

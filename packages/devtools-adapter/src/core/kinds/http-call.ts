@@ -1,3 +1,4 @@
+import { toThreeDecimals } from '../../util/values'
 import type { SpanKind } from './kind'
 
 interface HttpCall {
@@ -9,6 +10,7 @@ interface HttpCall {
 
 export interface HttpCallResult {
   status?: number
+  queuedMs?: number
   requestHeaders?: Record<string, unknown>
   responseHeaders?: Record<string, unknown>
 }
@@ -20,8 +22,9 @@ export const HTTP_CALL: SpanKind<HttpCall, HttpCallResult> = {
     const url = method === 'CONNECT' || /^https?:\/\//i.test(path) ? path : origin + path
     return { kind: 'http', name: redactor.text(`${method} ${url}`) }
   },
-  redactResult: ({ status, requestHeaders, responseHeaders }, redactor) => ({
+  redactResult: ({ status, queuedMs, requestHeaders, responseHeaders }, redactor) => ({
     status,
+    queuedMs: queuedMs ? toThreeDecimals(queuedMs) : undefined,
     requestHeaders: requestHeaders && redactor.headers(requestHeaders),
     responseHeaders: responseHeaders && redactor.headers(responseHeaders),
   }),

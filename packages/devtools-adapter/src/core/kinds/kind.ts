@@ -7,12 +7,14 @@ export type EventKind = TimelineEvent['kind']
 /** These are the fields of an event that come from its kind. The timeline adds the others. */
 type WireFields = Omit<TimelineEvent, 'id' | 'parentId' | 'startMs' | 'durationMs' | 'source' | 'callers'>
 
-/** These are masked and bounded. The last four never reach the wire. */
+/** These are masked and bounded. The last five never reach the wire. */
 export interface SpanFields extends WireFields {
   /** A step is named after this function when somebody reads it, because finding the name can be slow. */
   definedBy?: object
   /** The span is dropped if one of Kickscope's own, of one of these kinds, reports the same call. */
   duplicates?: EventKind[]
+  /** A call whose body is never read is taken to have ended at this reading of `clock()`, when it was answered. */
+  answeredAt?: number
   /** The queries feature groups by this, and then clears it. */
   statement?: Statement
   /** This is the length of the fields' text, apart from the name, where that may be long. */

@@ -21,6 +21,7 @@ const SPAN_BYTES = 500
 const ACTIVITY_BYTES = 2000
 
 const INTERNAL_FIELDS = new Set<string>([
+  'answeredAt',
   'definedBy',
   'duplicates',
   'statement',

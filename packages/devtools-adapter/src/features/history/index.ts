@@ -48,10 +48,12 @@ export function historyFeature(options: HistoryOptions): History {
   let listed: Promise<void> | undefined
   let hasCrashed = false
   let isEnding = false
+  let hasStopped = false
 
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
   const onFailure = (error: unknown): void => log.failure('The history may be incomplete', error)
-  const prepare = (): Promise<unknown> => Promise.all(features.map((feature) => feature.beforePersist?.()))
+  const prepare = (): Promise<unknown> =>
+    Promise.all(features.map((feature) => feature.beforePersist?.(write)))
   const journal = createJournal({
     header() {
       const { folder, name } = identity.project()
@@ -60,6 +62,7 @@ export function historyFeature(options: HistoryOptions): History {
     prepare,
     collect,
     hasWorked: options.hasWorked,
+    hasStopped: () => hasStopped,
     onUnreadable,
     log,
   })
@@ -157,11 +160,13 @@ export function historyFeature(options: HistoryOptions): History {
 
     start() {
       if (!enabled) return () => {}
+      hasStopped = false
       if (journal.hasBegun()) write('end', '', null)
       const unwatch = watchProcess({ recordUncaught: options.recordUncaught, onCrash, onExit, onFailure })
       return () => {
         unwatch()
         end()
+        hasStopped = true
       }
     },
   }

@@ -28,6 +28,8 @@ interface JournalOptions {
   /** Calls `add` for all that has changed. */
   collect(): void
   hasWorked(): boolean
+  /** A later adapter of the process may remove the file of one that has stopped, which is no failure. */
+  hasStopped(): boolean
   onUnreadable: OnUnreadable
   log: Log
 }
@@ -37,6 +39,7 @@ export function createJournal({
   prepare,
   collect,
   hasWorked,
+  hasStopped,
   onUnreadable,
   log,
 }: JournalOptions): Journal {
@@ -57,7 +60,7 @@ export function createJournal({
   }
 
   function fail(error: unknown): void {
-    if (!isOff) log.failure('This run is not kept in the history from here on', error)
+    if (!isOff && !hasStopped()) log.failure('This run is not kept in the history from here on', error)
     turnOff()
   }
 

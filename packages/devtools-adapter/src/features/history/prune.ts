@@ -22,7 +22,11 @@ export async function prune(
   const names = await fs.promises.readdir(folder)
   const listed = await listRuns(folder, onUnreadable)
   const runs = await Promise.all(listed.map((run) => readRun(run, ['figures'])))
-  const running = runs.filter((run) => run.id === id || !hasEnded(run)).reverse()
+  // After quick hot reloads, a later adapter of this process may have begun its run meanwhile.
+  const ownIndex = runs.findIndex((run) => run.id === id)
+  const running = runs
+    .filter((run, index) => index === ownIndex || (index < ownIndex ? run.isAlive : !hasEnded(run)))
+    .reverse()
   // A save in watch mode leaves a run in which nothing happened. Such runs are removed first.
   const ended = runs
     .filter((run) => !running.includes(run))

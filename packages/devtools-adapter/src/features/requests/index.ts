@@ -9,7 +9,7 @@ import { createPersistence } from './persist'
 import { stuckFindings } from './stuck-rule'
 
 interface RequestsOptions extends LiveStoreOptions {
-  core: Pick<Core, 'store' | 'running' | 'recording'>
+  core: Pick<Core, 'store' | 'running' | 'recording' | 'operations'>
   mapper: SourceMapper & { nonBlocking: SourceMapper }
   drivers(): string[]
 }

@@ -10,7 +10,7 @@ import { isGenericName, nameOf } from '../../reflection/wrappers'
 import { memoByObject } from '../../util/lazy'
 
 export interface LiveStoreOptions {
-  core: Pick<Core, 'store' | 'running'>
+  core: Pick<Core, 'store' | 'running' | 'operations'>
   locator: Locator
   mapper: SourceMapper
   status: ActivityStore['status']
@@ -61,6 +61,7 @@ export function createLiveStore({
       return { requests: await listRunning({ kind }), total }
     },
 
+    kinds: () => [...core.operations.known.values()].map(({ kind }) => kind),
     listStuck: () => listRunning({ stuck: true }),
 
     async find(id) {

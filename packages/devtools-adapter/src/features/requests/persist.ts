@@ -16,6 +16,7 @@ import {
 import type { Locator } from '../../reflection/locations/locator'
 import type { SourceMapper } from '../../reflection/source-mapper'
 import { isGenericName, nameOf } from '../../reflection/wrappers'
+import { forEachSliced } from '../../util/async'
 import { truncate } from '../../util/text'
 
 const MAX_BODY_LENGTH = 8000
@@ -59,11 +60,9 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
     return requests + operations - countWritten
   }
 
-  const sampleFor = (arrived: number): SampleSize | undefined =>
-    wasBusy && arrived > BUSY ? SAMPLE_WHEN_BUSY : undefined
-
   function writeActivity(activity: StoredActivity, write: WriteRecord): void {
     const { id } = activity.summary
+    if (written.has(activity)) return
     written.add(activity)
     write(activity.isFailure ? 'failure' : 'entry', id, toSummary(activity, lookup))
     if (activity.errors.length > 0) write('error', id, toErrors(activity, lookup))
@@ -100,32 +99,43 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
     write('running', '', requests)
   }
 
+  /** Notes that the activities so far are being written, and returns the sample to write if they are too many. */
+  function takeBatch(): SampleSize | undefined {
+    const arrived = arrivals()
+    const sample = wasBusy && arrived > BUSY ? SAMPLE_WHEN_BUSY : undefined
+    countWritten += arrived
+    wasBusy = arrived > BUSY
+    return sample
+  }
+
+  const unwritten = (activities: StoredActivity[]): StoredActivity[] =>
+    activities.filter((activity) => !written.has(activity)).sort((a, b) => a.number - b.number)
+
+  function writeTotals(activities: StoredActivity[], write: WriteRecord): void {
+    const queryCounts = store.queriesByRoute()
+    for (const key of new Set(activities.flatMap(({ timeByKey }) => [...timeByKey.keys()])))
+      if (queryCounts[key]) write('tally', key, queryCounts[key])
+    for (const group of store.errorGroups().reverse()) {
+      if (!written.has(group)) write('group', group.key, toErrorGroup(group, lookup))
+      written.add(group)
+    }
+    if (activities.some(({ recording }) => recording)) write('drivers', '', drivers())
+  }
+
   return {
-    async beforePersist() {
-      const arrived = arrivals()
-      if (arrived > 0 || wasBusy) await store.read(sampleFor(arrived))
+    async beforePersist(write) {
+      if (arrivals() === 0 && !wasBusy) return
+      const activities = unwritten(await store.read(takeBatch()))
+      writeTotals(activities, write)
+      await forEachSliced(activities, (activity) => writeActivity(activity, write))
     },
 
     persist(write, isLast) {
       writeRunning(write, isLast)
-      const arrived = arrivals()
-      if (arrived === 0 && !wasBusy) return
-      const activities = store
-        .readSync(sampleFor(arrived))
-        .filter((activity) => !written.has(activity))
-        .sort((a, b) => a.number - b.number)
-      countWritten += arrived
-      wasBusy = arrived > BUSY
+      if (!isLast) return
+      const activities = unwritten(store.readSync(takeBatch()))
+      writeTotals(activities, write)
       for (const activity of activities) writeActivity(activity, write)
-
-      const queryCounts = store.queriesByRoute()
-      for (const key of new Set(activities.flatMap(({ timeByKey }) => [...timeByKey.keys()])))
-        if (queryCounts[key]) write('tally', key, queryCounts[key])
-      for (const group of store.errorGroups().reverse()) {
-        if (!written.has(group)) write('group', group.key, toErrorGroup(group, lookup))
-        written.add(group)
-      }
-      if (activities.some(({ recording }) => recording)) write('drivers', '', drivers())
     },
   }
 }

@@ -51,9 +51,9 @@ function recentCeiling({ readings, collections }: MemoryRecord): number | undefi
  * Returns the present growth rate if memory has stopped rising at `slope`, as it does once a cache is full.
  * Memory grows in steps, so a pause counts only if it is much longer than the usual one between them.
  */
-export function rateAfterStop(readings: Reading[], slope: number): number | undefined {
+export function rateAfterStop(readings: Reading[], slope: number, minStep = slope / 2): number | undefined {
   const steps = readings.filter(
-    ({ bytes }, index) => index > 0 && bytes - readings[index - 1]!.bytes > slope / 2,
+    ({ bytes }, index) => index > 0 && bytes - readings[index - 1]!.bytes > minStep,
   )
   const pauses = steps.slice(1).map(({ seconds }, index) => seconds - steps[index]!.seconds)
   const lastStep = steps.at(-1)

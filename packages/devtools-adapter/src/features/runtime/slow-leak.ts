@@ -16,6 +16,8 @@ const MIN_SPAN_SECONDS = 75
 const MIN_COLLECTIONS = 3
 /** Compiled code and small caches add less than this. */
 const MIN_RISE_BYTES = 20e6
+/** A smaller rise between two readings is ordinary garbage, and says nothing about the rhythm of a leak. */
+const MIN_STEP_BYTES = 500_000
 /** Growth must have gone on for at least this long before now, to tell it from a single step. */
 const MIN_RECENT_SECONDS = 60
 
@@ -44,7 +46,10 @@ function longTermGrowth(recent: MemoryRecord, { readings, collections }: MemoryR
   const seconds = Math.max(MIN_RECENT_SECONDS, span / 4)
   const since = [...readings, ...collections].filter((each) => each.seconds >= now.seconds - seconds)
   const isRising = now.bytes - Math.min(now.bytes, ...since.map(({ bytes }) => bytes)) > (slope * seconds) / 3
-  const hasStopped = [recent.readings, readings].some((each) => rateAfterStop(each, slope) !== undefined)
+  const minStep = Math.max(slope / 2, MIN_STEP_BYTES)
+  const hasStopped = [recent.readings, readings].some(
+    (each) => rateAfterStop(each, slope, minStep) !== undefined,
+  )
   return isRising && !hasStopped ? Math.round(slope) : undefined
 }
 

@@ -47,7 +47,11 @@ export function attachExpress(
     isServedBy: (server) => requestListeners(server).includes(app),
     matchesInOrder: () => true,
     nextAt: 2,
-    detach: disposeAll(restore, dispatch.stop, () => (attached = false)),
+    detach: disposeAll(
+      restore,
+      context.whileActive(() => dispatch.stop),
+      () => (attached = false),
+    ),
   }
 }
 

@@ -111,7 +111,7 @@ function attach(app: NestApp, context: HostContext): Host {
     isServedBy: (server) => server === app.httpServer,
     detach: disposeAll(
       platform.detach,
-      watchNestErrors(app, context),
+      context.whileActive(() => watchNestErrors(app, context)),
       watchGuards(app, rejectedBy, context),
       context.addSource(nestContainerSource(app, context.settings.nestInternals)),
       discoverSources(app, context),

@@ -131,7 +131,7 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
       metatype && !inject ? { type: metatype, instance } : [],
     )
     for (const type of new Set(classes.map((each) => each.type))) readClass(type)
-    if (hasHandlers) undo.push(watchHandlers(app, handlers, tracer))
+    if (hasHandlers) undo.push(context.whileActive(() => watchHandlers(app, handlers, tracer)))
 
     for (const { type, instance } of classes) {
       if (!isObject(instance)) continue

@@ -40,7 +40,7 @@ function Sql(props: { statement: string }): JSX.Element {
 }
 
 function summarize({ node, totalMs, running }: SpanDetailsProps): string[] {
-  const { kind, startMs, status, rows, waitMs, hit, level } = node.event
+  const { kind, startMs, status, rows, waitMs, queuedMs, hit, level } = node.event
   const events = eventsOf(node)
   const start = startMs < 0 ? `${formatMs(-startMs)} before the request` : `at ${formatMs(startMs)}`
   const time = formatMs(coveredMs(events, totalMs))
@@ -55,6 +55,7 @@ function summarize({ node, totalMs, running }: SpanDetailsProps): string[] {
     node.isGroup && isTimed && `slowest ${formatMs(Math.max(...events.map((each) => each.durationMs ?? 0)))}`,
     !node.isGroup && rows !== undefined && plural(rows, 'row'),
     !node.isGroup && waitMs !== undefined && waitMs > 0 && `waited ${formatMs(waitMs)} for a connection`,
+    !node.isGroup && queuedMs !== undefined && `${formatMs(queuedMs)} of it in the agent's queue`,
   ]
   return facts.filter((fact) => typeof fact === 'string')
 }

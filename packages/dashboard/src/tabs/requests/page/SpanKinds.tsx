@@ -37,21 +37,29 @@ function PlainRow(props: RowProps): JSX.Element {
   return <Name>{props.name}</Name>
 }
 
+function Wait(props: RowProps): JSX.Element {
+  const ms = (): number => props.events[0].waitMs ?? props.events[0].queuedMs ?? 0
+  return (
+    <Show when={props.events.length === 1 && ms() >= MIN_SHOWN_WAIT_MS}>
+      <Result>
+        {props.events[0].waitMs ? 'waited' : 'queued for'} {formatMs(ms())}
+      </Result>
+    </Show>
+  )
+}
+
 function QueryRow(props: RowProps): JSX.Element {
-  const sum = (field: 'rows' | 'waitMs'): number =>
-    props.events.reduce((total, event) => total + (event[field] ?? 0), 0)
+  const rowCount = (): number => props.events.reduce((total, { rows = 0 }) => total + rows, 0)
   return (
     <>
       <Name>{shortenSql(props.name)}</Name>
       <Show when={props.events.every(({ rows }) => rows !== undefined)}>
-        <Result>{plural(sum('rows'), 'row')}</Result>
+        <Result>{plural(rowCount(), 'row')}</Result>
       </Show>
       <Show when={props.events[0].waitsForConnection}>
         <Result class="text-warn">no connection yet</Result>
       </Show>
-      <Show when={props.events.length === 1 && sum('waitMs') >= MIN_SHOWN_WAIT_MS}>
-        <Result>waited {formatMs(sum('waitMs'))}</Result>
-      </Show>
+      <Wait {...props} />
     </>
   )
 }
@@ -63,6 +71,7 @@ function CacheRow(props: RowProps): JSX.Element {
       <Show when={props.events[0].hit !== undefined}>
         <Result>{props.events[0].hit ? 'hit' : 'miss'}</Result>
       </Show>
+      <Wait {...props} />
     </>
   )
 }
@@ -74,6 +83,7 @@ function HttpRow(props: RowProps): JSX.Element {
       <Show when={props.events[0].status}>
         {(status) => <Result class={status() >= 400 ? 'text-bad' : 'text-muted'}>{status()}</Result>}
       </Show>
+      <Wait {...props} />
     </>
   )
 }

@@ -1,0 +1,92 @@
+import type { Span } from '../core/model'
+import { timelineOf } from '../core/spans'
+import type { Tracer } from '../core/tracer'
+import { callSite, type CallSite } from '../reflection/call-site'
+import { memoByObject } from '../util/lazy'
+import { clock } from '../util/timers'
+import { bySymbol, fullMessageOf } from '../util/values'
+import type { Class, Instrumentation } from './instrumentation'
+import { startCommand, type OpenCommand } from './redis-commands'
+import { around } from './wrap'
+
+interface Command {
+  name: string
+  args: unknown[]
+  resolve(reply: unknown): unknown
+  reject(error: unknown): unknown
+}
+
+/** A pipeline or a cluster may send a command later, and from another request's context. */
+interface Origin {
+  parent: Span | undefined
+  callers: CallSite | undefined
+  /** The app has been waiting since this reading of `clock()`. A pipeline of its own waits for its `exec`. */
+  waitsSince: number | undefined
+  open?: OpenCommand
+}
+
+const originsOf = memoByObject((_tracer: Tracer) => new WeakMap<Command, Origin>())
+
+function originOf(tracer: Tracer, command: Command, isWaiting: boolean): Origin {
+  const known = originsOf(tracer).get(command)
+  if (known) return known
+  const parent = tracer.current()
+  const origin = {
+    parent,
+    callers: timelineOf(parent) && (callSite() ?? []),
+    waitsSince: isWaiting ? clock() : undefined,
+  }
+  originsOf(tracer).set(command, origin)
+  return origin
+}
+
+function watchCommand(tracer: Tracer, client: object, command: Command): void {
+  const origin = originOf(tracer, command, false)
+  // A command that has waited for the connection is sent a second time.
+  if (origin.open) return origin.open.noteSent()
+  const waitMs = origin.waitsSince && clock() - origin.waitsSince
+  const open = startCommand(tracer, client, [command.name, command.args[0]], { ...origin, waitMs })
+  if (!open) return
+  origin.open = open
+  const { resolve, reject } = command
+  const report = tracer.safely(open.onOutcome)
+  command.resolve = (reply) => {
+    report(undefined, reply)
+    return resolve.call(command, reply)
+  }
+  command.reject = (error) => {
+    // A cluster answers a redirect by sending the command to another node.
+    if (origin.waitsSince !== undefined && /^(MOVED|ASK) /.test(fullMessageOf(error))) {
+      open.discard()
+      origin.open = undefined
+    } else report(error)
+    return reject.call(command, error)
+  }
+}
+
+const onSend = (
+  file: RegExp,
+  listener: (tracer: Tracer, self: object, command: Command) => void,
+): Instrumentation => ({
+  name: 'ioredis',
+  package: 'ioredis',
+  majors: [5, 6],
+  file,
+  patch: ({ default: Sender }: { default?: Class }, tracer) =>
+    Sender &&
+    around<object>(tracer, Sender.prototype, 'sendCommand', (self, args, call) => {
+      tracer.safely(listener)(tracer, self, args[0] as Command)
+      return call(args)
+    }),
+})
+
+export const IOREDIS = [
+  onSend(/^built\/Redis\.js$/, watchCommand),
+  // Only a pipeline that `enableAutoPipelining` has made holds callbacks under this symbol.
+  onSend(/^built\/Pipeline\.js$/, (tracer, pipeline, command) =>
+    originOf(tracer, command, bySymbol(pipeline, 'callbacks') !== undefined),
+  ),
+  onSend(/^built\/cluster\/index\.js$/, (tracer, _cluster, command) => {
+    originOf(tracer, command, true).waitsSince ??= clock()
+  }),
+]
