@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { NodeTracerProvider } from '@opentelemetry/sdk-trace-node'
 import { buildSchema, graphql } from 'graphql'
+import { Redis } from 'ioredis'
 import Koa from 'koa'
 import pg from 'pg'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
@@ -237,24 +238,23 @@ test('a request during which recording stopped has no query count and no split o
 test("OpenTelemetry's query is kept beside a Redis command, and its Redis span is dropped", async () => {
   const app = await startApp({ record: true })
   const otel = new NodeTracerProvider({ spanProcessors: [app.devtools.spanProcessor] }).getTracer('test')
-  app.app.get('/', async (_req, res) => {
+  const redis = new Redis({
+    lazyConnect: true,
+    enableOfflineQueue: false,
+    retryStrategy: null,
+    port: await freePort(),
+  })
+  redis.on('error', () => {})
+  app.app.get('/cart', async (_req, res) => {
     const spans = [
       otel.startSpan('get', { attributes: { 'db.system': 'redis', 'db.statement': 'get cart' } }),
       otel.startSpan('query', { attributes: { 'db.system': 'mssql', 'db.statement': 'select 1' } }),
     ]
-    await new Redis({
-      lazyConnect: true,
-      enableOfflineQueue: false,
-      retryStrategy: null,
-      port: await freePort(),
-    })
-      .on('error', () => {})
-      .get('cart')
-      .catch(() => {})
+    await redis.get('cart').catch(() => {})
     for (const span of spans) span.end()
     res.end()
   })
-  await app.request('/')
+  expect((await app.request('/cart')).status).toBe(200)
   const [{ id }] = (await app.debug('/requests')).requests
   const { timeline } = await app.debug(`/requests/${id}`)
   expect(timeline.slice(1).map(({ kind, name }) => `${kind} ${name}`)).toEqual([

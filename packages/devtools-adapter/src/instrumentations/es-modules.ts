@@ -37,11 +37,8 @@ export function findAppFolders(): string[] {
   return [...folders]
 }
 
-/** A bundler that includes Kickscope would take a plain `import()` for one of its own. */
-const importer = lazy(
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- The code is fixed.
-  () => new Function('url', 'return import(url)') as (url: string) => Promise<unknown>,
-)
+/** A bundler that includes Kickscope would take a plain dynamic import for one of its own, and tsx would rewrite this file for it. */
+const importer = lazy(() => new Function('url', 'return import (url)') as (url: string) => Promise<unknown>)
 
 /** Calls back with a module's exports. Under a loader such as tsx, `require` and `import` each have a copy. */
 export function loadEsModule(file: string, load: NodeJS.Require, onLoad: (exports: unknown) => void): void {

@@ -2,25 +2,8 @@ import { boundedMethod, routeKey } from '../../util/route-key'
 import { pathnameOf } from '../../util/url'
 import { listedMethodFor } from './methods'
 import type { Route } from './shapes'
-import type { LayerPosition, Placement, Tree } from './tree'
-
-/** Strips a layer's mount paths from a request's path. Returns undefined if they do not match. */
-export function stripMounts({ mounts }: Pick<LayerPosition, 'mounts'>, path: string): string | undefined {
-  let rest = path
-  for (const mount of mounts) {
-    const length = mount.consume(rest)
-    // A mount ends at the end of a segment, even if it is a regular expression.
-    if (length < 0 || (length > 0 && !/\/|^.$/.test(rest.slice(length - 1, length + 1)))) return undefined
-    rest = rest.slice(length)
-    if (!rest.startsWith('/')) rest = `/${rest}`
-  }
-  return rest
-}
-
-export function matches(placement: Placement, path: string, checkRoutePath: boolean): boolean {
-  const rest = stripMounts(placement, path)
-  return rest !== undefined && (!checkRoutePath || placement.pattern.consume(rest) >= 0)
-}
+import { matches } from './patterns'
+import type { Placement, Tree } from './tree'
 
 /**
  * The mounts are checked even if there is one candidate, since its router may have been mounted again since

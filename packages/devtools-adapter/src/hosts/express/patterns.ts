@@ -113,3 +113,27 @@ export function routePatterns(layer: Layer, route: Route, router: Router): Patte
       : fromMatcher(path, single.matchers?.[0])
   })
 }
+
+/** Strips a layer's mount paths from a request's path. Returns undefined if they do not match. */
+export function stripMounts({ mounts }: { mounts: Pattern[] }, path: string): string | undefined {
+  let rest = path
+  for (const mount of mounts) {
+    const length = mount.consume(rest)
+    // A mount ends at the end of a segment, even if it is a regular expression.
+    const endsInSegment =
+      length > 0 && length < rest.length && rest[length] !== '/' && rest[length - 1] !== '/'
+    if (length < 0 || endsInSegment) return undefined
+    rest = rest.slice(length)
+    if (!rest.startsWith('/')) rest = `/${rest}`
+  }
+  return rest
+}
+
+export function matches(
+  route: { mounts: Pattern[]; pattern: Pattern },
+  path: string,
+  checkRoutePath: boolean,
+): boolean {
+  const rest = stripMounts(route, path)
+  return rest !== undefined && (!checkRoutePath || route.pattern.consume(rest) >= 0)
+}

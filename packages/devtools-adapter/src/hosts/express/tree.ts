@@ -4,9 +4,15 @@ import { mayPassOn } from '../../reflection/passing-on'
 import { textOf } from '../../util/values'
 import { createMiddlewareIndex, hasPattern } from '../middleware-index'
 import { joinPaths } from '../paths'
-import { matches, stripMounts } from './matching'
 import { handlersFor, listedMethodFor, listedMethods } from './methods'
-import { mountPatterns, routePatterns, UNREADABLE_MOUNT, type Pattern } from './patterns'
+import {
+  matches,
+  mountPatterns,
+  routePatterns,
+  stripMounts,
+  UNREADABLE_MOUNT,
+  type Pattern,
+} from './patterns'
 import {
   isApp,
   isBuiltIn,
