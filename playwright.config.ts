@@ -15,6 +15,8 @@ export default {
   reporter: 'list',
   use: {
     viewport: { width: 1440, height: 900 },
+    // Without a GPU, a pulsing dot keeps Chromium drawing all the time.
+    contextOptions: { reducedMotion: 'reduce' },
     launchOptions: { executablePath: findChromium() },
   },
 } satisfies PlaywrightTestConfig

@@ -1,5 +1,4 @@
-import AxeBuilder from '@axe-core/playwright'
-import { expect, openTab, pill, routeFigure, test } from './fixtures'
+import { expect, openTab, pill, routeFigure, test, violationsOn } from './fixtures'
 
 const TABS =
   'Overview Findings Requests Queries Logs Metrics Queues Routes Container Graph Topology Runtime Memory Config'.split(
@@ -12,45 +11,44 @@ async function show(page, name) {
   await expect(page.getByText(/^(Loading|Laying out)…$/)).toHaveCount(0)
 }
 
+/** Only the colours differ between the themes, so the dark one is checked for its contrast alone. */
 async function expectAccessible(page, where) {
-  const { violations } = await new AxeBuilder({ page }).analyze()
+  expect.soft(await violationsOn(page), `${where}, light`).toEqual([])
+  await page.emulateMedia({ colorScheme: 'dark' })
+  await expect(page.locator('html')).toHaveCSS('color-scheme', 'dark')
   expect
-    .soft(
-      violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
-      where,
-    )
+    .soft(await violationsOn(page, 'html', ['color-contrast', 'link-in-text-block']), `${where}, dark`)
     .toEqual([])
+  await page.emulateMedia({ colorScheme: 'light' })
+  await expect(page.locator('html')).toHaveCSS('color-scheme', 'light')
 }
 
-for (const colorScheme of ['light', 'dark']) {
-  test(`axe finds nothing on any tab or modal in the ${colorScheme} theme`, async ({ page, demo }) => {
-    test.slow()
-    await page.emulateMedia({ colorScheme })
-    await page.goto((await demo({ DEMO_TRAFFIC: 'on' })).link)
-    await expect(page.getByRole('tab')).toHaveText(TABS)
-    for (const name of TABS) {
-      await show(page, name)
-      await expectAccessible(page, name)
-    }
-    await show(page, 'Metrics')
-    await page.getByTitle('GET /api/v1/tasks/:id', { exact: true }).click()
-    await expect(page.getByRole('region', { name: 'Providers' })).toBeVisible()
-    await expectAccessible(page, "a route's page")
-    for (const name of ['Send…', 'Source links']) {
-      await page.getByRole('button', { name }).click()
-      await expect(page.getByRole('dialog')).toBeVisible()
-      await expectAccessible(page, name)
-      await page.keyboard.press('Escape')
-    }
-    await page.keyboard.press('Control+k')
-    await page.getByRole('combobox').fill('taskService')
-    await expect(page.getByRole('option')).toHaveCount(1)
-    await expectAccessible(page, 'palette')
-    await page.keyboard.press('Enter')
-    await expect(page.getByRole('dialog')).toHaveAccessibleName('taskService')
-    await expectAccessible(page, 'detail modal')
-  })
-}
+test('axe finds nothing on any tab or modal, in either theme', async ({ page, demo }) => {
+  test.slow()
+  await page.goto((await demo({ DEMO_TRAFFIC: 'on' })).link)
+  await expect(page.getByRole('tab')).toHaveText(TABS)
+  for (const name of TABS) {
+    await show(page, name)
+    await expectAccessible(page, name)
+  }
+  await show(page, 'Metrics')
+  await page.getByTitle('GET /api/v1/tasks/:id', { exact: true }).click()
+  await expect(page.getByRole('region', { name: 'Providers' })).toBeVisible()
+  await expectAccessible(page, "a route's page")
+  for (const name of ['Send…', 'Source links']) {
+    await page.getByRole('button', { name }).click()
+    await expect(page.getByRole('dialog')).toBeVisible()
+    await expectAccessible(page, name)
+    await page.keyboard.press('Escape')
+  }
+  await page.keyboard.press('Control+k')
+  await page.getByRole('combobox').fill('taskService')
+  await expect(page.getByRole('option')).toHaveCount(1)
+  await expectAccessible(page, 'palette')
+  await page.keyboard.press('Enter')
+  await expect(page.getByRole('dialog')).toHaveAccessibleName('taskService')
+  await expectAccessible(page, 'detail modal')
+})
 
 test('no tab is wider than a 400 px screen', async ({ page, demo }) => {
   await page.setViewportSize({ width: 400, height: 800 })

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import http from 'node:http'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import AxeBuilder from '@axe-core/playwright'
 import { test as base, expect } from '@playwright/test'
 import express from 'express'
 import { DevToolsAdapter } from 'kickscope'
@@ -82,6 +83,17 @@ export const test = base.extend({
     expect(problems).toEqual([])
   },
 })
+
+/** Runs axe, and returns each violation as its rule and element. Legacy mode spares axe a second page. */
+export async function violationsOn(page, selector = 'html', rules = undefined) {
+  const options = { resultTypes: ['violations'], ...(rules && { runOnly: rules }) }
+  const { violations } = await new AxeBuilder({ page })
+    .setLegacyMode()
+    .include(selector)
+    .options(options)
+    .analyze()
+  return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))
+}
 
 export const pill = (page) => page.getByRole('status', { name: 'Connection' })
 export const openTab = (page, name) => page.getByRole('tab', { name }).click()

@@ -1,7 +1,6 @@
-import AxeBuilder from '@axe-core/playwright'
 import { startCluster } from '../support/cluster-process.mjs'
 import { redisServer, spawnRedis } from '../support/redis-process.mjs'
-import { expect, openTab, pill, stat, test } from './fixtures'
+import { expect, openTab, pill, stat, test, violationsOn } from './fixtures'
 
 const send = ({ origin }, count) =>
   Promise.all(Array.from({ length: count }, () => fetch(`${origin}/status/200`).then((res) => res.json())))
@@ -35,7 +34,7 @@ test('a fleet shows its total and its instances, and labels what covers only one
 
   await openTab(page, 'Instances')
   await expect(page.locator('[data-pid]')).toHaveCount(4)
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  expect(await violationsOn(page)).toEqual([])
   const row = page.locator('[data-pid]', { has: page.getByRole('button', { name: /^Show pid/ }) }).first()
   const pid = Number(await row.getAttribute('data-pid'))
   await row.getByRole('button').click()

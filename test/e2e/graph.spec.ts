@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { manyProviders } from '../fixtures/many-providers.mjs'
-import { expect, openTab, pill, test } from './fixtures'
-import AxeBuilder from '@axe-core/playwright'
+import { expect, openTab, pill, test, violationsOn } from './fixtures'
 
 const canvas = (page) => page.getByRole('group', { name: 'Dependency graph' })
 const node = (page, name) => canvas(page).getByRole('button', { name, exact: true })
@@ -110,8 +109,7 @@ test('a large app opens on its modules, and leads to a provider, its two sides a
     { token: 'config', module: 'Config', library: 'shop-core', scope: 'singleton', dependencies: [] },
   ]
   const { link } = await ownApp({ adapters: [{ name: 'di', registrations: () => providers }] })
-  const expectAccessible = async () =>
-    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  const expectAccessible = async () => expect(await violationsOn(page)).toEqual([])
   await page.goto(`${link}#/graph`)
   const map = page.getByRole('group', { name: 'Map of modules' })
   await expect(map).toContainText('2,001 providers in 21 modules')

@@ -1,5 +1,4 @@
-import AxeBuilder from '@axe-core/playwright'
-import { expect, test } from './fixtures'
+import { expect, test, violationsOn } from './fixtures'
 
 const region = (page, name) => page.getByRole('region', { name, exact: true })
 const span = (page, text) => page.getByRole('treeitem').filter({ hasText: text })
@@ -7,7 +6,7 @@ const span = (page, text) => page.getByRole('treeitem').filter({ hasText: text }
 async function expectAccessibleAndNarrow(page, colorScheme) {
   await page.emulateMedia({ colorScheme })
   await expect(page.locator('html')).toHaveAttribute('data-theme', colorScheme)
-  expect((await new AxeBuilder({ page }).include('main').analyze()).violations).toEqual([])
+  expect(await violationsOn(page, 'main')).toEqual([])
   await page.setViewportSize({ width: 400, height: 800 })
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(400)
   await page.setViewportSize({ width: 1440, height: 900 })

@@ -1,5 +1,4 @@
-import AxeBuilder from '@axe-core/playwright'
-import { expect, openTab, test } from './fixtures'
+import { expect, openTab, test, violationsOn } from './fixtures'
 
 const rows = (page) => page.locator('tbody tr')
 test.use({ permissions: ['clipboard-read', 'clipboard-write'] })
@@ -35,7 +34,7 @@ test('leads from a red number to the request, its error and its timeline', async
   await expect(details.getByRole('tree')).toContainText('load order')
   await details.getByRole('button', { name: 'Copy as curl' }).click()
   expect(await page.evaluate(() => navigator.clipboard.readText())).toContain(`curl '${origin}/orders/1' -H`)
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  expect(await violationsOn(page)).toEqual([])
 })
 
 test('the list is live, and can be paused and filtered', async ({ page, demo }) => {
@@ -84,7 +83,7 @@ test('an operation leads from the Overview to its error, and has its rows in Rou
   await page.getByRole('region', { name: 'Errors' }).getByRole('link', { name: 'Error: no file' }).click()
   const details = page.getByRole('region', { name: 'Request details' })
   await expect(details).toContainText('Error: no file')
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  expect(await violationsOn(page)).toEqual([])
 
   for (const [tab, expected] of [
     ['Routes', [/stock.*requests\.spec\.ts:\d+/, /prices/]],
@@ -128,7 +127,7 @@ test("with the default options, the demo's statements, log lines and bodies lead
   expect(await page.evaluate(() => navigator.clipboard.readText())).toContain(
     `--data-raw '{"text":"<i>Ship it</i>"}'`,
   )
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  expect(await violationsOn(page)).toEqual([])
 })
 
 test('every group of errors can be shown, and rows that wait under the pointer are announced', async ({

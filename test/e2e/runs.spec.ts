@@ -1,7 +1,6 @@
-import AxeBuilder from '@axe-core/playwright'
 import { SHOP } from '../fixtures/shop.mjs'
 import { createProject } from '../support/project.mjs'
-import { expect, openTab, pill, test } from './fixtures'
+import { expect, openTab, pill, test, violationsOn } from './fixtures'
 
 const card = (page, name) => page.getByRole('region', { name, exact: true })
 
@@ -42,7 +41,7 @@ test('an open dashboard carries on across a crash, and says what has changed', a
     /provider added/,
     /provider gone/,
   ])
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  expect(await violationsOn(page)).toEqual([])
   await card(page, 'Since the restart')
     .getByRole('link', { name: /orders/ })
     .click()
@@ -67,7 +66,7 @@ test('a run that exits in a request says where, and leads to what it left runnin
   await page.goto((await shop.start(['shop.cjs']).app()).link)
   const ended = card(page, 'The last run ended abruptly')
   await expect(ended).toContainText(/exited with code 3.*shop\.cjs:\d+/)
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  expect(await violationsOn(page)).toEqual([])
   await ended.getByRole('link', { name: 'in GET /exit' }).click()
   await expect(card(page, 'Request details')).toContainText(/last seen running.*giving up/)
   await page.getByRole('link', { name: 'All requests' }).click()

@@ -1,8 +1,7 @@
 import { execSync } from 'node:child_process'
 import { io } from 'socket.io-client'
 import { findProgram } from '../support/programs.mjs'
-import { expect, openTab, pill, stat, test } from './fixtures'
-import AxeBuilder from '@axe-core/playwright'
+import { expect, openTab, pill, stat, test, violationsOn } from './fixtures'
 import { Queue, Worker } from 'bullmq'
 import { bullmqSource } from 'kickscope'
 import { spawnRedis } from '../support/redis-process.mjs'
@@ -75,7 +74,7 @@ test('a count opens its jobs, and a failed one is retried', async ({ page, ownAp
   await expect(page.getByRole('tabpanel')).toContainText(
     /1 of 1 attempts[^]*"token": "\[REDACTED\]"[^]*Error: <b>bounced<\/b>/,
   )
-  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  expect(await violationsOn(page)).toEqual([])
   await page.getByRole('button', { name: 'Retry' }).click()
   // The job fails again at once, which leaves every count as it was.
   await expect(page.getByText('2 attempts')).toBeVisible()

@@ -174,7 +174,7 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
       </Show>
 
       <Show
-        when={seen().size > 0}
+        when={seen().size > 0 || earlier().some(({ interrupted }) => interrupted)}
         fallback={
           <Empty title="No requests yet" code={`curl ${window.location.origin}/`}>
             The latest requests, the latest failures and the slowest are listed here.
