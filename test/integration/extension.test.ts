@@ -175,65 +175,69 @@ test('each failure has its own message and remedy', async () => {
   )
 })
 
-test('the extension connects to KickJS DevTools, which has no /meta and answers 403, and remembers it', async () => {
-  let requests = 1
-  const api = express
-    .Router()
-    .use((req, res, next) =>
-      req.get('x-devtools-token') === 'right' ? next() : res.status(403).json({ error: 'Forbidden' }),
-    )
-    .get('/health', (_req, res) =>
-      res.json({ status: 'healthy', errorRate: 0, uptime: 1, adapters: { DevToolsAdapter: 'running' } }),
-    )
-    .get('/metrics', (_req, res) =>
-      res.json({
-        requests,
-        serverErrors: 0,
-        clientErrors: 0,
-        errorRate: 0,
-        uptimeSeconds: 1,
-        routeLatency: {},
-      }),
-    )
-    .get('/routes', (_req, res) =>
-      res.json({
-        routes: [{ method: 'GET', path: '/users', controller: 'Users', handler: 'list', middleware: [] }],
-      }),
-    )
-    .get('/container', (_req, res) =>
-      res.json({
-        registrations: ['a', 'b'].map((token, at) => ({
-          token,
-          scope: 'singleton',
-          dependencies: [at ? 'a' : 'b'],
-        })),
-      }),
-    )
-    .get('/stream', (_req, res) =>
-      res.type('text/event-stream').write(`data: {"type":"metrics","requestCount":${requests}}\n\n`),
-    )
-  const { origin } = clientFor(await listen(express().use('/app/_debug', api)))
-  const editor = createEditor()
-  await editor.type(`${origin}/app`)
-  await editor.reaches({ failure: { kind: 'unauthorized' } })
-  await editor.setToken('right')
-  await editor.reaches({
-    connection: 'live',
-    health: { status: 'healthy' },
-    routes: [{ controller: 'Users' }],
-    providers: { length: 2 },
-  })
-  const [a] = containerTree(editor.state())[0].children()
-  expect(
-    a.children().map((branch) => ({ branch: branch.label, firstChild: branch.children()[0].label })),
-  ).toEqual([
-    { branch: 'Dependencies', firstChild: 'b' },
-    { branch: 'Dependents', firstChild: 'b' },
-  ])
-  requests = 2
-  await editor.reaches({ connection: 'live', counters: { requestCount: 2 } })
+test(
+  'the extension connects to KickJS DevTools, which has no /meta and answers 403, and remembers it',
+  { tags: ['slow'] },
+  async () => {
+    let requests = 1
+    const api = express
+      .Router()
+      .use((req, res, next) =>
+        req.get('x-devtools-token') === 'right' ? next() : res.status(403).json({ error: 'Forbidden' }),
+      )
+      .get('/health', (_req, res) =>
+        res.json({ status: 'healthy', errorRate: 0, uptime: 1, adapters: { DevToolsAdapter: 'running' } }),
+      )
+      .get('/metrics', (_req, res) =>
+        res.json({
+          requests,
+          serverErrors: 0,
+          clientErrors: 0,
+          errorRate: 0,
+          uptimeSeconds: 1,
+          routeLatency: {},
+        }),
+      )
+      .get('/routes', (_req, res) =>
+        res.json({
+          routes: [{ method: 'GET', path: '/users', controller: 'Users', handler: 'list', middleware: [] }],
+        }),
+      )
+      .get('/container', (_req, res) =>
+        res.json({
+          registrations: ['a', 'b'].map((token, at) => ({
+            token,
+            scope: 'singleton',
+            dependencies: [at ? 'a' : 'b'],
+          })),
+        }),
+      )
+      .get('/stream', (_req, res) =>
+        res.type('text/event-stream').write(`data: {"type":"metrics","requestCount":${requests}}\n\n`),
+      )
+    const { origin } = clientFor(await listen(express().use('/app/_debug', api)))
+    const editor = createEditor()
+    await editor.type(`${origin}/app`)
+    await editor.reaches({ failure: { kind: 'unauthorized' } })
+    await editor.setToken('right')
+    await editor.reaches({
+      connection: 'live',
+      health: { status: 'healthy' },
+      routes: [{ controller: 'Users' }],
+      providers: { length: 2 },
+    })
+    const [a] = containerTree(editor.state())[0].children()
+    expect(
+      a.children().map((branch) => ({ branch: branch.label, firstChild: branch.children()[0].label })),
+    ).toEqual([
+      { branch: 'Dependencies', firstChild: 'b' },
+      { branch: 'Dependents', firstChild: 'b' },
+    ])
+    requests = 2
+    await editor.reaches({ connection: 'live', counters: { requestCount: 2 } })
 
-  const reopened = createEditor(editor.surroundings)
-  await reopened.scan()
-  await reopened.reaches({ connection: 'live' })
-})
+    const reopened = createEditor(editor.surroundings)
+    await reopened.scan()
+    await reopened.reaches({ connection: 'live' })
+  },
+)

@@ -221,3 +221,15 @@ test.each([
   expect(lines.join()).toContain('/cart')
   expect(lines.join()).not.toContain('_debug')
 })
+
+test('an error whose message a format has replaced with its stack keeps its own message', async () => {
+  const app = await startApp()
+  app.app.get('/', () => {
+    const error = new RangeError('no stock')
+    throw Object.assign(error, { message: error.stack })
+  })
+  await app.request('/')
+  expect((await app.debug('/requests')).errorGroups).toMatchObject([
+    { message: 'no stock', source: { file: import.meta.filename } },
+  ])
+})

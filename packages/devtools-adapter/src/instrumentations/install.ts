@@ -58,6 +58,9 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
         const unpatch = instrumentation.patch(exports as never, tracer, markUsed)
         if (!unpatch) return
         undo.push(unpatch)
+        // A package's first instrumentation records its calls, and the others only add to that.
+        if (INSTRUMENTATIONS.find((each) => each.package === instrumentation.package) !== instrumentation)
+          return
         if (folder && copies.get(folder)?.state !== 'failed')
           copies.set(folder, { instrumentation, state: 'patched' })
         if (folder || !instrumentation.mayBeUnused) markUsed()

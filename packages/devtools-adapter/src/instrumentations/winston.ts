@@ -51,7 +51,7 @@ function toLogLine(info: Info, error: object | undefined): LogLine {
   )
   // winston's formats lose the message of an `Error` that is logged by itself.
   const errorMessage = error ? messageText((error as Error).message) : ''
-  const stack = error && !fields.stack ? framesOf(error) : undefined
+  const stack = error && !fields.stack && !text.includes('\n    at ') ? framesOf(error) : undefined
   return {
     level: String(info[LEVEL] ?? level),
     message: isPlainText && !line.includes(text) ? line : text || errorMessage,

@@ -52,6 +52,9 @@ function responseOf(error: unknown): string | undefined {
 
 function messageOf(error: unknown, nested: ErrorSnapshot[]): string {
   const message = typeof error === 'string' ? error : (responseOf(error) ?? read(error, 'message'))
+  // A common winston format replaces an error's message with its stack.
+  if (typeof message === 'string' && message.includes('\n    at ') && message === read(error, 'stack'))
+    return message.slice(0, message.indexOf('\n    at ')).replace(/^[\w$]+: /, '')
   if (typeof message === 'string' && message) return message
   if (nested.length > 0) return nested.map((inner) => inner.message).join('; ')
   return types.isNativeError(error) && !message ? '' : describeContent(message || error)

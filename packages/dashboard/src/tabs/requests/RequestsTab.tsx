@@ -217,6 +217,9 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
                       {url}
                       <span class="text-muted">{operations.map(({ name }) => ` · ${name}`).join('')}</span>
                       {request.reason && <span class="font-sans text-warn"> {request.reason}</span>}
+                      {!request.reason && request.error && (
+                        <span class="font-sans text-bad"> {request.error.message}</span>
+                      )}
                     </span>
                   </a>
                 </td>

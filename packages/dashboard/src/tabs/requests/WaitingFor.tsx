@@ -16,7 +16,8 @@ export function WaitingFor(props: { request: RunningRequest; withSource?: boolea
     <Show when={props.request.waitingFor} fallback={props.request.stuck && 'No response has been sent.'}>
       {(span) => (
         <>
-          {describeWait(span())} <span class="font-mono">{shortenSql(span().name)}</span>
+          {describeWait(span())} {/* A step whose name is not known is named by its kind. */}
+          {span().name !== span().kind && <span class="font-mono">{shortenSql(span().name)}</span>}
           <Show when={props.withSource && span().source}>
             {(source) => (
               <>
