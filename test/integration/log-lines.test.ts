@@ -233,3 +233,20 @@ test('an error whose message a format has replaced with its stack keeps its own 
     { message: 'no stock', source: { file: import.meta.filename } },
   ])
 })
+
+test("secrets stay masked in the console's tables, and in objects that it breaks into lines", async () => {
+  const messages = await runScript(`
+    const app = express()
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    const get = await serve(app), { write } = process.stdout, filler = 'x'.repeat(80)
+    process.stdout.write = () => true
+    console.table([{ user: 'ann', password: 'hunter2' }])
+    console.log({ secret: filler + '\\nhunter2\\nhunter2' })
+    console.log({ filler, name: 'password', value: 'hunter2', auth: { filler, token: ['hunter2', filler] } })
+    console.log({ query: 'update users set password = $1 where ' + filler, parameters: ['hunter2', filler] })
+    console.log(new Map([['password', 'hunter2'], ['filler', filler]]))
+    process.stdout.write = write
+    return (await get('/_debug/logs')).logs.map(({ message }) => message)`)
+  expect(messages).toHaveLength(5)
+  expect(messages.filter((message) => message.includes('hunter2'))).toEqual([])
+})

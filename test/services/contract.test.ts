@@ -31,6 +31,7 @@ const startHttp = () =>
       res.setHeader('x-way', way)
       if (way === 'cut')
         res.setHeader('content-length', 1000).write('part', () => setTimeout(() => res.destroy(), 30))
+      else if (way === 'stalled') res.write('part')
       else if (way === 'slow') setTimeout(() => res.end(), 400)
       else res.end(way === 'large' ? Buffer.alloc(20e6) : 'ok')
     }),
@@ -63,7 +64,7 @@ const SERVERS = [
   {
     name: 'PostgreSQL',
     isThere: postgresServer,
-    start: startPostgres,
+    start: () => startPostgres({ logStatements: 'all' }),
     isCall: /LOG: +(statement|execute (?!fetch))/,
     clients: [...inEachWay('pg'), older('pg'), ...inEachWay('postgres'), older('postgres')],
   },
@@ -197,6 +198,7 @@ describe.each(SERVERS)('on $name,', ({ isThere, start, isCall = /./, clients }) 
 
       for (const name of plan.failures) {
         const { failed, calls } = await call('failures', name)
+        expect.soft(JSON.stringify(calls), `${name} shows no secret`).not.toContain('hunter2')
         expect
           .soft({ failed, calls }, `${name} fails`)
           .toMatchObject({ failed: true, calls: [{ error: expect.any(String) }] })

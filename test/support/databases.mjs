@@ -43,7 +43,7 @@ export async function startDatabase(
   return { port, stop, log: () => (existsSync(file) ? readFileSync(file, 'utf8') : output) }
 }
 
-export const startPostgres = () =>
+export const startPostgres = ({ logStatements = 'none' } = {}) =>
   startDatabase(
     (port, folder) => [
       [
@@ -71,7 +71,7 @@ export const startPostgres = () =>
         '127.0.0.1',
         '-F',
         '-c',
-        'log_statement=all',
+        `log_statement=${logStatements}`,
       ],
     ],
     /ready to accept connections/,

@@ -17,6 +17,8 @@ const LEVELS = {
 }
 const FORMAT = { maxArrayLength: 20, maxStringLength: 500, breakLength: Infinity, customInspect: false }
 const MAX_LENGTH = 10_000
+/** The console splits a long string at its line breaks. The pieces are joined again, so that all are masked. */
+const STRING_BREAK = /\\n['"`] \+\n *['"`]/g
 
 /** All methods of Node's console pass their formatted text to this one. */
 const writeMethodOf = (target: object | null): symbol | undefined =>
@@ -36,8 +38,11 @@ export function consoleInstrumentation(tracer: LogTracer): Dispose {
         return writeUnrecorded(tracer, () => call(args))
       } finally {
         recordLine(tracer, () => {
-          // The app may have replaced the method with one that writes elsewhere.
-          const text = typeof written === 'string' ? written : formatWithOptions(FORMAT, ...args)
+          // The app may have replaced the method, and in a drawn table no secret could be told by its name.
+          const text =
+            typeof written === 'string' && method !== 'table'
+              ? written.slice(0, MAX_LENGTH).replace(STRING_BREAK, '\\n')
+              : formatWithOptions(FORMAT, ...args)
           written = undefined
           return {
             level,

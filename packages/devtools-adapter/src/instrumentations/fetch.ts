@@ -9,13 +9,15 @@ import { clock } from '../util/timers'
 import { bySymbol, isObject } from '../util/values'
 import { onChannel } from './channel'
 import type { BuiltinInstrumentation } from './instrumentation'
-import { around } from './wrap'
+import { around, onCall } from './wrap'
 
 export interface Dispatched {
   method: string
   origin?: unknown
   path: string
   headers?: unknown
+  /** The options of `request()` have this, and the request that undici announces does not. */
+  signal?: AbortSignal
 }
 
 interface Message {
@@ -63,17 +65,18 @@ function urlOf(input: unknown): string {
 /** An app that does not want a response's body cancels it, which undici reports as an error too. */
 function isCancellation(error: unknown, { result, signal }: OpenCall): boolean {
   if (result.status === undefined || signal?.aborted) return false
-  const code = isObject(error) ? error.code : undefined
+  const { name, code } = isObject(error) ? error : {}
+  if (name === 'TimeoutError') return false
   return typeof code !== 'string' || ['UND_ERR_ABORTED', 'ABORT_ERR'].includes(code)
 }
 
 export interface UndiciCalls {
   noteFetch(input: unknown, init: unknown): void
-  /** This counts the calls that undici has announced. */
+  /** This counts the calls that undici has announced or queued. */
   count(): number
   noteQueued(pool: object, options: Dispatched, handler: object): void
   /** Runs a dispatch. If its handler has waited in a pool, the call keeps the span that it got there. */
-  resume(handler: object, dispatch: () => unknown): unknown
+  dispatch(options: Dispatched, handler: object, dispatch: () => unknown): unknown
   subscribe(): Dispose
 }
 
@@ -84,7 +87,8 @@ export const callsOf = memoByObject((tracer: Tracer): UndiciCalls => {
   /** The value is `undefined` for a call that is not recorded. */
   const queued = new WeakMap<object, OpenCall | undefined>()
   const freedAt = new WeakMap<object, number>()
-  let resumed: { call: OpenCall | undefined } | undefined
+  /** This is the dispatch that is on the stack. */
+  let current: { signal: AbortSignal | undefined; hasWaited: boolean; call: OpenCall | undefined } | undefined
   let count = 0
 
   function open({ method, path }: Dispatched, origin: string): OpenCall | undefined {
@@ -99,13 +103,13 @@ export const callsOf = memoByObject((tracer: Tracer): UndiciCalls => {
       { method, origin, path },
       { callers: fetched && (fetched.callers ?? []) },
     )
-    return span && { span, result: {}, signal: fetched?.signal }
+    return span && { span, result: {}, signal: fetched?.signal ?? current?.signal }
   }
 
   function onCreate({ request }: Message): void {
     count++
-    const call = resumed ? resumed.call : open(request, String(request.origin))
-    if (call && resumed) call.result.queuedMs = clock() - call.span.start
+    const call = current?.hasWaited ? current.call : open(request, String(request.origin))
+    if (call && current?.hasWaited) call.result.queuedMs = clock() - call.span.start
     if (call) calls.set(request, call)
   }
 
@@ -158,18 +162,25 @@ export const callsOf = memoByObject((tracer: Tracer): UndiciCalls => {
 
     noteQueued: tracer.safely((pool, options, handler) => {
       const { origin } = new URL(String(options.origin ?? bySymbol(pool, 'url')))
-      if (!queued.has(handler)) queued.set(handler, open(options, origin))
+      const call = open(options, origin)
+      count++
+      queued.set(handler, call)
+      // A pool that is destroyed fails its queue with no announcement.
+      for (const name of call ? ['onError', 'onResponseError'] : [])
+        onCall(
+          handler,
+          name,
+          (...args) => queued.delete(handler) && tracer.end(call?.span, { error: args.at(-1) }),
+        )
     }),
 
-    resume(handler, dispatch) {
-      if (!queued.has(handler)) return dispatch()
-      const outer = resumed
-      resumed = { call: queued.get(handler) }
-      queued.delete(handler)
+    dispatch(options, handler, dispatch) {
+      const outer = current
+      current = { signal: options?.signal, call: queued.get(handler), hasWaited: queued.delete(handler) }
       try {
         return dispatch()
       } finally {
-        resumed = outer
+        current = outer
       }
     },
 

@@ -6,6 +6,7 @@ import type { StartOptions } from '../core/tracer'
 import { callSite } from '../reflection/call-site'
 import { disposeAll } from '../util/dispose'
 import { clock } from '../util/timers'
+import { watchFailure } from '../util/watch-failure'
 import { onChannel } from './channel'
 import type { BuiltinInstrumentation } from './instrumentation'
 import { around } from './wrap'
@@ -32,8 +33,11 @@ export const httpClientInstrumentation: BuiltinInstrumentation = (tracer) => {
   /** This has every call that was seen, with the function that takes its response if it has a span. */
   const calls = new WeakMap<Call, ((response: IncomingMessage) => void) | undefined>()
 
-  const start = tracer.safely((call: Call, options: StartOptions) => {
-    if (!call.path || (!call.headersSent && call.getHeaderNames().length === 0)) return
+  /** The constructor of these calls has thrown, so they are never sent. */
+  const abandoned = new WeakSet<Call>()
+
+  const start = tracer.safely((call: Call, options: StartOptions, earlyError: unknown) => {
+    if (abandoned.has(call) || !call.path || (!call.headersSent && call.getHeaderNames().length === 0)) return
     const origin = `${call.protocol}//${String(call.getHeader('host') ?? call.host)}`
     const span = tracer.start(HTTP_CALL, { method: call.method, origin, path: call.path }, options)
     let queuedMs: number | undefined
@@ -46,6 +50,7 @@ export const httpClientInstrumentation: BuiltinInstrumentation = (tracer) => {
       responseHeaders: res?.headers,
     })
     const end = tracer.safely((error?: unknown) => tracer.end(span, { ...resultOf(call.res), error }))
+    if (earlyError) return end(earlyError)
     // A `response` or `error` listener would change what Node does when the app has none.
     call.once(errorMonitor, end).once('close', () => end(bodyErrorOf(call)))
     calls.set(call, (response) => {
@@ -59,15 +64,21 @@ export const httpClientInstrumentation: BuiltinInstrumentation = (tracer) => {
     calls.set(call, undefined)
     if (!timelineOf(tracer.current())) return
     const options = { start: clock(), callers: callSite() ?? [] }
+    let earlyError: unknown
+    call.once(errorMonitor, (error) => (earlyError = error))
     // The call's constructor is still running, and may yet throw.
-    Promise.resolve().then(() => start(call, options))
+    Promise.resolve().then(() => start(call, options, earlyError))
   })
 
   return disposeAll(
     ...FIRST_METHODS.map((name) =>
       around<Call>(tracer, ClientRequest.prototype, name, (self, args, call) => {
         noteCall(self)
-        return call(args)
+        // The constructor sets the `host` header last, so a call without one is still inside it.
+        return watchFailure(
+          () => call(args),
+          () => self.hasHeader('host') || abandoned.add(self),
+        )
       }),
     ),
     onChannel(

@@ -9,6 +9,7 @@ import { createPoolWatch, type OpenQuery } from './pools'
 import {
   around,
   emitInContext,
+  onCall,
   watchCall,
   watchCallback,
   type Call,
@@ -48,25 +49,31 @@ function rowsOf(statement: string, result: unknown, fields: unknown): unknown {
 const defines = (prototype: object | undefined, method: string): prototype is object =>
   prototype !== undefined && Object.hasOwn(prototype, method)
 
-const endWithRows =
-  (query: OpenQuery, statement: string): OnOutcome =>
-  (error, result, fields) =>
-    query.end(error, rowsOf(statement, result, fields))
-
 function watchCommand(
   tracer: Tracer,
   command: Command,
   args: unknown[],
   call: Call,
-  end: OnOutcome,
+  query: OpenQuery,
+  onOutcome: OnOutcome,
 ): unknown {
-  if (args.some((arg) => typeof arg === 'function')) return watchCall(tracer, args, call, end)
+  let emitter: EventEmitter | undefined
+  const end: OnOutcome = (error, result, fields) => {
+    if (!isObject(error) || error.code !== 'PROTOCOL_SEQUENCE_TIMEOUT')
+      return onOutcome(error, result, fields)
+    // The server goes on with the query that the client has given up.
+    query.endEarly(error)
+    emitter?.once('end', () => query.end(error))
+  }
+  const send: Call = (given) => (emitter = call(given) as EventEmitter | undefined)
+  if (args.some((arg) => typeof arg === 'function')) return watchCall(tracer, args, send, end)
   const hasCallback = typeof command.onResult === 'function'
   if (hasCallback) command.onResult = watchCallback(tracer, command.onResult!, end)
-  // With no callback, the rows come as events.
-  const emitter = watchFailure(() => call(args), end) as EventEmitter | undefined
+  watchFailure(() => send(args), end)
   if (hasCallback || !emitter) return emitter
+  // With no callback, the rows come as events. A stream reads them for as long as the app likes.
   emitInContext(tracer, emitter as unknown as { emit: Method })
+  onCall(emitter, 'stream', () => emitter?.once('result', () => query.endEarly()))
   return emitter.once(errorMonitor, (error) => end(error)).once('end', () => end(undefined))
 }
 
@@ -74,37 +81,39 @@ function patchConnection(tracer: Tracer, prototype: object): Dispose {
   const { startQuery } = poolsOf(tracer)
   const commandIn = ([first]: unknown[]): Command => (isObject(first) ? first : { sql: first })
 
-  function runQuery(connection: object, args: unknown[], call: Call): unknown {
-    const command = commandIn(args)
-    const { sql } = command
+  function run(connection: object, sql: unknown, params: unknown, args: unknown[], call: Call): unknown {
     if (typeof sql !== 'string') return call(args)
-    const params = args[1] !== undefined && typeof args[1] !== 'function' ? args[1] : command.values
-    return watchCommand(tracer, command, args, call, endWithRows(startQuery(connection, sql, params), sql))
+    const query = startQuery(connection, sql, params)
+    return watchCommand(tracer, commandIn(args), args, call, query, (error, result, fields) =>
+      query.end(error, rowsOf(sql, result, fields)),
+    )
   }
+
+  /** If both the options and an argument have values, `query` takes the argument's and `execute` the options'. */
+  const watchMethod = (method: string): Dispose =>
+    around<object>(tracer, prototype, method, (connection, args, call) => {
+      const { sql, values } = commandIn(args)
+      const given = typeof args[1] === 'function' ? undefined : args[1]
+      return run(connection, sql, method === 'query' ? (given ?? values) : (values ?? given), args, call)
+    })
 
   /** Preparing is shown only while it lasts or if it fails, so that a statement counts once for each execution. */
   function runPrepare(connection: object, args: unknown[], call: Call): unknown {
     const { sql } = commandIn(args)
     if (typeof sql !== 'string') return call(args)
     const query = startQuery(connection, sql, undefined)
-    return watchCommand(tracer, {}, args, call, (error) => (error ? query.end(error) : query.discard()))
-  }
-
-  function runPrepared(connection: object, args: unknown[], call: Call): unknown {
-    const command = commandIn(args)
-    const sql = command.sql === undefined && command.statement?.query
-    if (typeof sql !== 'string') return call(args)
-    return watchCommand(
-      tracer,
-      command,
-      args,
-      call,
-      endWithRows(startQuery(connection, sql, command.values), sql),
+    return watchCommand(tracer, {}, args, call, query, (error) =>
+      error ? query.end(error) : query.discard(),
     )
   }
 
+  function runPrepared(connection: object, args: unknown[], call: Call): unknown {
+    const { sql, statement, values } = commandIn(args)
+    return run(connection, sql === undefined && statement?.query, values, args, call)
+  }
+
   return disposeAll(
-    ...QUERY_METHODS.map((method) => around(tracer, prototype, method, runQuery)),
+    ...QUERY_METHODS.map(watchMethod),
     around(tracer, prototype, 'prepare', runPrepare),
     around(tracer, prototype, 'addCommand', runPrepared),
   )

@@ -29,7 +29,10 @@ interface QueryConfig {
 }
 
 interface Client {
-  connection?: { parsedStatements?: Record<string, unknown> }
+  connection?: {
+    parsedStatements?: Record<string, unknown>
+    once(event: string, listener: () => void): unknown
+  }
 }
 
 const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'pg', 'postgres'))
@@ -50,7 +53,7 @@ function watchSubmittable(tracer: Tracer, submittable: QueryConfig, query: OpenQ
     _results?: unknown
   }
   const { read, emit } = reader
-  onCall(submittable, 'handlePortalSuspended', query.endFirstBatch)
+  onCall(submittable, 'handlePortalSuspended', () => query.endEarly())
   onCall(submittable, 'handleError', query.end)
   onCall(submittable, 'handleReadyForQuery', () =>
     query.end(undefined, rowsOf(reader._results ?? reader._result)),
@@ -74,7 +77,12 @@ function runQuery(tracer: Tracer, client: Client, args: unknown[], call: Call): 
     tracer.safely(watchSubmittable)(tracer, config, query)
     return call(withCallbacksInContext(tracer, args))
   }
-  const end: OnOutcome = (error, result) => query.end(error, rowsOf(result))
+  const end: OnOutcome = (error, result) => {
+    if (!isObject(error) || error.message !== 'Query read timeout') return query.end(error, rowsOf(result))
+    // The server goes on with the query that the client has given up.
+    query.endEarly(error)
+    client.connection?.once('readyForQuery', () => query.end(error))
+  }
   if (typeof config.callback !== 'function' || args.some((arg) => typeof arg === 'function'))
     return watchCall(tracer, args, call, end)
   const callback = { value: watchCallback(tracer, config.callback, end), writable: true }

@@ -21,8 +21,8 @@ export interface PoolWatch {
 export interface OpenQuery {
   /** Ends the query, and frees its connection. */
   end(error: unknown, rows?: unknown): void
-  /** Ends a cursor's query at its first batch. Its connection stays busy until `end`. */
-  endFirstBatch(): void
+  /** Ends a query whose connection stays busy until `end`: a cursor at its first batch, or one that has timed out. */
+  endEarly(error?: unknown): void
   /** Takes back what turned out to be no query, and frees its connection. */
   discard(): void
 }
@@ -95,7 +95,7 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
           endSpan(error, rows)
           turn.release()
         },
-        endFirstBatch: () => endSpan(),
+        endEarly: (error) => endSpan(error),
         discard() {
           tracer.discard(span)
           turn.release()

@@ -69,11 +69,15 @@ function watchQuery(
   const end = tracer.safely((error: unknown, rows?: unknown) => {
     if (hasEnded) return
     hasEnded = true
-    const { built, string, args, parameters } = query
+    const { built, string, args } = query
+    // In version 4 this is a getter, which builds the query again and may throw.
+    const parameters = query.fulfil ? undefined : query.parameters
     // Version 3 has turned `parameters` into text. `args` has the values, but helpers shift their positions.
     const isAligned = args.length === parameters?.length && !args.some(isHelper)
     const params = built?.values ?? (isAligned ? args : parameters)
-    const waitMs = poolWaitMs && poolWaitMs + (turn?.waitMs() ?? 0)
+    // Version 4 makes a transaction's first query only once it has a connection, so its wait is not known.
+    const isWaitKnown = !query.fulfil || !/^begin\b/i.test(query.strings[0] ?? '')
+    const waitMs = poolWaitMs && isWaitKnown ? poolWaitMs + (turn?.waitMs() ?? 0) : undefined
     turn?.release()
     tracer.end(span, { statement: built?.text ?? string, dialect: 'postgres', params, waitMs, error, rows })
   })

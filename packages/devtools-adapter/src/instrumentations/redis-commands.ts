@@ -3,7 +3,7 @@ import { CACHE } from '../core/kinds/cache'
 import { timelineOf } from '../core/spans'
 import type { StartOptions, Tracer } from '../core/tracer'
 import { clock } from '../util/timers'
-import { isObject } from '../util/values'
+import { fullMessageOf, isObject } from '../util/values'
 import type { OnOutcome } from './wrap'
 
 /** This says where a command came from, if it was queued before it is sent. */
@@ -34,6 +34,10 @@ function isHit(command: string, reply: unknown): boolean | undefined {
   return (Array.isArray(reply) ? reply : [reply]).every((value) => value !== null && value !== undefined)
 }
 
+/** Redis quotes the arguments of a command that it does not know. */
+const withoutArguments = (error: unknown): string =>
+  fullMessageOf(error).replace(/, with args beginning with.*/s, '')
+
 const isQueued = (reply: unknown): boolean =>
   (typeof reply === 'string' || Buffer.isBuffer(reply)) && reply.length === 6 && String(reply) === 'QUEUED'
 
@@ -61,7 +65,11 @@ export function startCommand(
   const span = tracer.run(parent, () => tracer.start(CACHE, data, { callers }))
   let offlineMs: number | undefined
   const end: OnOutcome = (error, reply) =>
-    tracer.end(span, { error, hit: error ? undefined : isHit(command, reply), waitMs: offlineMs })
+    tracer.end(span, {
+      error: error && withoutArguments(error),
+      hit: error ? undefined : isHit(command, reply),
+      waitMs: offlineMs,
+    })
 
   return {
     onOutcome(error, reply) {
