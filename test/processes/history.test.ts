@@ -280,6 +280,19 @@ test.skipIf(process.platform === 'win32')(
   },
 )
 
+test.skipIf(process.platform === 'win32')(
+  'a disk that is full from the start gets no empty run file',
+  async () => {
+    const shop = openShop()
+    shop.write({
+      'full.cjs': `require('child_process').spawnSync('sh', ['-c', 'ulimit -f 0; exec "$0" shop.cjs', process.execPath], { stdio: 'inherit' })`,
+    })
+    const app = await shop.start({}, 'full.cjs')
+    await expect.poll(app.output).toContain('not kept in the history')
+    expect(shop.files()).toEqual([])
+  },
+)
+
 test.each([{ NODE_ENV: 'test' }, { KICKSCOPE_TOKEN: 'abc' }])(
   'outside local development nothing is written: %o',
   async (env) => {

@@ -5,6 +5,7 @@ import type { LogTracer } from './instrumentation'
 import { describeContent, isObject } from '../util/values'
 
 const JSON_STRING_OR_NUMBER = /"(?:\\.|[^"\\])*"|-?\d[\d.eE+-]*/g
+const ERROR_KEYS = ['err', 'error', 'e', 'exception', 'cause', 'message']
 
 /** These tracers are inside a logger's write. */
 const writing = new WeakSet<LogTracer>()
@@ -14,13 +15,16 @@ export const messageText = (message: unknown): string =>
 
 /** Returns the first `Error` among a logger's arguments or their own fields. It runs none of the app's getters. */
 export function findError(args: unknown[]): object | undefined {
-  const fieldsOf = (arg: unknown): unknown[] =>
-    isObject(arg) && !types.isProxy(arg)
-      ? ['err', 'error', 'e', 'exception', 'cause', 'message'].map(
-          (key): unknown => Object.getOwnPropertyDescriptor(arg, key)?.value,
-        )
-      : []
-  return args.find(types.isNativeError) ?? args.flatMap(fieldsOf).find(types.isNativeError)
+  const given = args.find(types.isNativeError)
+  if (given) return given
+  for (const arg of args) {
+    if (!isObject(arg) || types.isProxy(arg)) continue
+    for (const key of ERROR_KEYS) {
+      const value: unknown = Object.hasOwn(arg, key) && Object.getOwnPropertyDescriptor(arg, key)?.value
+      if (value && types.isNativeError(value)) return value
+    }
+  }
+  return undefined
 }
 
 /** Parses a line of JSON. An integer that a number cannot hold exactly, such as a BigInt, becomes a string. */

@@ -1,12 +1,18 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import { isLibrary, pathOf } from './locations/script'
 import { lazy, memoByText } from '../util/lazy'
-import { frames } from './frames'
+import { frames, MAX_DEPTH } from './frames'
 
 /** These are the app's own frames of a call, innermost first, in the code that runs. */
 export type CallSite = SourceLocation[]
 
 const MAX_FRAMES = 5
+/** Each frame costs about a microsecond, and this many reach from most calls to their handler. */
+const SHALLOW_DEPTH = 20
+/** After a stack that was deeper, this many are read in full at once. */
+const DEEP_CALLS = 16
+/** These functions of the hosts start a step. Above them are only the framework and earlier middleware. */
+const STEP_FUNCTIONS = new Set<string | null>(['runStep', 'recorded'])
 const MAX_URLS_LENGTH = 200_000
 const MAX_MAPPED = 5000
 /** A checkout of Kickscope that is linked into an app is in no `node_modules`. */
@@ -17,27 +23,42 @@ const folderOf = (url: string): string | undefined => pathOf(url)?.replace(OWN_F
 
 const ownUrl = lazy(() => frames()[0]?.getFileName())
 
+const isKickscope = memoByText(
+  (url) => OWN_SOURCE.test(url) || (OWN_FILE.test(url) && folderOf(url) === folderOf(ownUrl() ?? '')),
+  MAX_URLS_LENGTH,
+)
+
 /** Returns true if a script is Node's, a library's or Kickscope's. */
-export const isNotAppCode = (url: string): boolean =>
-  isLibrary(url) || OWN_SOURCE.test(url) || (OWN_FILE.test(url) && folderOf(url) === folderOf(ownUrl() ?? ''))
+export const isNotAppCode = (url: string): boolean => isLibrary(url) || isKickscope(url)
 
 /** Returns `''` for a script that is not the app's own. */
 const ownFileOf = memoByText((url) => (isNotAppCode(url) ? '' : (pathOf(url) ?? '')), MAX_URLS_LENGTH)
 
-/** Returns the app's own frames of the present call, including those that await it. */
-export function callSite(): CallSite | undefined {
+/** Returns `undefined` if a deeper stack might have more of the app's frames. */
+function readSite(stack: NodeJS.CallSite[], depth: number): CallSite | undefined {
   const site: CallSite = []
-  for (const frame of frames()) {
+  for (const frame of stack) {
     const url = frame.getFileName()
-    const file = url && ownFileOf(url)
-    if (
-      file &&
-      site.push({ file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 }) ===
-        MAX_FRAMES
-    )
-      break
+    if (!url) continue
+    const file = ownFileOf(url)
+    if (file) site.push({ file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 })
+    const isStep = !file && site.length > 0 && isKickscope(url) && STEP_FUNCTIONS.has(frame.getFunctionName())
+    if (isStep || site.length === MAX_FRAMES) return site
   }
-  return site.length > 0 ? site : undefined
+  return stack.length < depth || depth === MAX_DEPTH ? site : undefined
+}
+
+let deepCallsLeft = 0
+
+/** Returns the app's own frames of the present call, including those that await it, up to its step. */
+export function callSite(): CallSite | undefined {
+  const isShallow = deepCallsLeft === 0
+  let site = isShallow ? readSite(frames(SHALLOW_DEPTH), SHALLOW_DEPTH) : undefined
+  if (!site) {
+    deepCallsLeft = isShallow ? DEEP_CALLS : deepCallsLeft - 1
+    site = readSite(frames(), MAX_DEPTH)
+  }
+  return site?.length ? site : undefined
 }
 
 /** Returns a site's frames in the original source. A bundle holds libraries too, and those are left out. */
