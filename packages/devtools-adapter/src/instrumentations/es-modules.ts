@@ -23,18 +23,18 @@ function linkedPackage(name: string, from: string): string | undefined {
 
 /** Returns the app's folders, and those of the workspace's packages that it depends on. */
 export function findAppFolders(): string[] {
-  const entry = process.argv[1] ? [findProject(dirname(process.argv[1])).folder] : []
-  const folders = new Set([
-    findProject().folder,
-    ...entry.filter((folder) => !folder.includes('node_modules')),
-  ])
+  const entry = process.argv[1] ? [dirname(process.argv[1])] : []
+  const projects = entry
+    .filter((folder) => !folder.includes('node_modules'))
+    .map((folder) => findProject(folder).folder)
+  const folders = new Set([findProject().folder, ...projects])
   for (const folder of folders) {
     for (const name of dependenciesOf(folder)) {
       const linked = folders.size < MAX_PACKAGES && linkedPackage(name, folder)
       if (linked) folders.add(linked)
     }
   }
-  return [...folders]
+  return [...new Set([...entry, ...folders])]
 }
 
 /** A bundler that includes Kickscope would take a plain dynamic import for one of its own, and tsx would rewrite this file for it. */

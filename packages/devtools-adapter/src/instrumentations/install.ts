@@ -4,13 +4,13 @@ import type { RecordingState } from '@kickscope/kit/protocol'
 import type { Log } from '../util/log'
 import type { Core } from '../core'
 import { disposeAll, type Dispose } from '../util/dispose'
-import { lazy, memoByKey } from '../util/lazy'
+import { lazy } from '../util/lazy'
 import { describeVersions, watchModules } from '../util/module-watcher'
-import { readManifest } from '../util/project'
 import { timers } from '../util/timers'
 import { BUILTIN_INSTRUMENTATIONS, INSTRUMENTATIONS } from '.'
 import { findAppFolders, hasLoader, loadEsModule } from './es-modules'
 import type { Instrumentation } from './instrumentation'
+import { createPackageCopies } from './package-copies'
 
 /** ES modules are looked for at the first activity or after this long, so that the app has loaded them first. */
 const ESM_DELAY_MS = 1000
@@ -27,23 +27,8 @@ export interface Installer {
 export function createInstaller({ tracer, events, recording }: Core, log: Log): Installer {
   const found = new Set<string>()
   const libraries = (): string[] => [...found].sort()
-  /** The key is the folder of a package that the app has loaded. */
-  const copies = new Map<
-    string,
-    { instrumentation: Instrumentation; state: 'loaded' | 'patched' | 'failed' }
-  >()
-  const versionOf = memoByKey((folder) => String(readManifest(folder).version))
+  const copies = createPackageCopies()
   const appFolders = lazy(findAppFolders)
-
-  /** A known major that is not patched has only not loaded the file yet. */
-  function listUnreached(): string[] {
-    return [...copies].flatMap(([folder, { instrumentation, state }]) => {
-      if (state === 'patched') return []
-      const major = parseInt(versionOf(folder))
-      const isKnown = major >= instrumentation.majors[0] && major <= instrumentation.majors[1]
-      return state === 'failed' || !isKnown ? [`${instrumentation.package} ${versionOf(folder)}`] : []
-    })
-  }
 
   function install(): Dispose {
     let isInstalled = true
@@ -61,20 +46,15 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
         // A package's first instrumentation records its calls, and the others only add to that.
         if (INSTRUMENTATIONS.find((each) => each.package === instrumentation.package) !== instrumentation)
           return
-        if (folder && copies.get(folder)?.state !== 'failed')
-          copies.set(folder, { instrumentation, state: 'patched' })
+        if (folder) copies.note(instrumentation, folder, 'patched')
         if (folder || !instrumentation.mayBeUnused) markUsed()
       } catch (error) {
-        if (folder) copies.set(folder, { instrumentation, state: 'failed' })
+        if (folder) copies.note(instrumentation, folder, 'failed')
         log.failure(
           `${instrumentation.name} is not recorded. Kickscope knows ${describeVersions(instrumentation)}`,
           error,
         )
       }
-    }
-
-    function notePackage(instrumentation: Instrumentation, folder: string): void {
-      if (!copies.has(folder)) copies.set(folder, { instrumentation, state: 'loaded' })
     }
 
     function patchEsm(): void {
@@ -101,7 +81,9 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
     const timer = timers.after(ESM_DELAY_MS, onAppRunning)
     waits.push(() => timers.cancel(timer), events.open.subscribe(onAppRunning))
 
-    const unwatch = tracer.safely(watchModules<Instrumentation>)(INSTRUMENTATIONS, patch, notePackage)
+    const unwatch = tracer.safely(watchModules<Instrumentation>)(INSTRUMENTATIONS, patch, (hook, folder) =>
+      copies.note(hook, folder, 'loaded'),
+    )
     // An `import()` takes a while, so it must not wait for the first activity.
     if (hasLoader()) tracer.safely(patchEsm)()
     return () => {
@@ -116,12 +98,7 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
     libraries,
     status() {
       recording.markViewed()
-      const unreached = listUnreached()
-      return {
-        ...recording.state(),
-        drivers: libraries(),
-        unreached: unreached.length > 0 ? unreached : undefined,
-      }
+      return { ...recording.state(), drivers: libraries(), unreached: copies.listUnreached() }
     },
     start() {
       let uninstall: Dispose | undefined
