@@ -44,6 +44,12 @@ const APPS = {
     { Koa: 'koa2', Router: 'koa-router', ...HTTP },
     `${KOA}; let handle; createServer((req, res) => (handle ??= app.callback())(req, res))${LISTEN}`,
   ],
+  hapi: [
+    'hapi',
+    { Hapi: '@hapi/hapi' },
+    `const server = Hapi.server({ host: '127.0.0.1' })
+    server.route({ method: 'GET', path: '/users/{id}', handler: () => 'ok' }); server.start()`,
+  ],
   Hono: ['hono', OF_HONO, `${HONO}; serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' })`],
   'Hono, behind a function': [
     'hono',
@@ -53,6 +59,7 @@ const APPS = {
 }
 
 async function expectAttached(started, host, nth) {
+  const path = host === 'hapi' ? '/users/{id}' : '/users/:id'
   const app = await started.app(nth)
   expect(await app.call('/users/7')).toBe(200)
   expect((await app.debug('/meta')).host).toBe(host)
@@ -60,14 +67,14 @@ async function expectAttached(started, host, nth) {
     routes: [
       expect.objectContaining({
         method: 'GET',
-        path: '/users/:id',
+        path,
         middleware: host === 'nestjs' ? expect.anything() : [],
       }),
     ],
   })
   expect(await app.debug('/metrics')).toMatchObject({
     requests: 1,
-    routeLatency: { 'GET /users/:id': { count: 1 } },
+    routeLatency: { [`GET ${path}`]: { count: 1 } },
   })
   return app
 }

@@ -21,6 +21,8 @@ import { clientFor, createDevtools, memoryClientFor } from '../../support/helper
  * `addRoute()` adds GET /late/:id.
  */
 export function hostContract(title, fixture) {
+  /** A host may write a parameter in another way than `:id`. */
+  const spell = (pattern) => pattern.replace(/:(\w+)/g, fixture.parameter ?? '$&')
   for (const { name, basePath, base, tags } of [
     { name: 'the default base path', basePath: undefined, base: '/_debug', tags: [] },
     { name: 'a custom base path', basePath: 'ops/tools/', base: '/ops/tools', tags: ['slow'] },
@@ -75,9 +77,9 @@ export function hostContract(title, fixture) {
 
         const counts = await app.counts()
         expect(counts).toEqual({
-          'GET /users/:id': 2,
-          'GET /orders/:id': 1,
-          'GET /users/:userId/books/:bookId': 1,
+          [spell('GET /users/:id')]: 2,
+          [spell('GET /orders/:id')]: 1,
+          [spell('GET /users/:userId/books/:bookId')]: 1,
           'POST /users': 1,
         })
         const listed = await app.routeKeys()
@@ -100,7 +102,7 @@ export function hostContract(title, fixture) {
           requests: 1,
           serverErrors: 1,
           errorRate: 1,
-          routeLatency: { 'GET /api/jobs/:id': { count: 1, serverErrors: 1, clientErrors: 0 } },
+          routeLatency: { [spell('GET /api/jobs/:id')]: { count: 1, serverErrors: 1, clientErrors: 0 } },
         })
       })
 
@@ -111,7 +113,7 @@ export function hostContract(title, fixture) {
         expect(summary).toMatchObject({
           method: 'GET',
           url: '/api/jobs/7',
-          route: '/api/jobs/:id',
+          route: spell('/api/jobs/:id'),
           status: 500,
           error: { name: 'Error', message: 'boom' },
         })
@@ -167,11 +169,11 @@ export function hostContract(title, fixture) {
         await once(events, 'response')
         await app.request('/users/1')
         events.destroy()
-        await expect.poll(app.counts).toEqual({ 'GET /users/:id': 1, 'GET /events': 1 })
+        await expect.poll(app.counts).toEqual({ [spell('GET /users/:id')]: 1, 'GET /events': 1 })
 
         const { latency, routeLatency, clientErrors } = await app.debug('/metrics')
         expect(routeLatency['GET /events'].streaming).toBe(true)
-        expect(latency).toMatchObject({ count: 1, maxMs: routeLatency['GET /users/:id'].maxMs })
+        expect(latency).toMatchObject({ count: 1, maxMs: routeLatency[spell('GET /users/:id')].maxMs })
         expect(clientErrors).toBe(0)
       })
 
@@ -202,7 +204,7 @@ export function hostContract(title, fixture) {
         const stream = await app.stream()
         await app.request('/orders/5')
         await expect.poll(() => stream.last('metrics')?.requestCount).toBe(1)
-        await expect.poll(() => stream.last('latency')?.routeLatency['GET /orders/:id']?.count).toBe(1)
+        await expect.poll(() => stream.last('latency')?.routeLatency[spell('GET /orders/:id')]?.count).toBe(1)
       })
 
       test('lets the server close while a dashboard is open', async () => {
@@ -242,8 +244,8 @@ export function hostContract(title, fixture) {
           await app.routeKeys()
           app.addRoute()
           await app.request('/late/1')
-          expect(await app.counts()).toHaveProperty(['GET /late/:id'], 1)
-          expect(await app.routeKeys()).toContain('GET /late/:id')
+          expect(await app.counts()).toHaveProperty([spell('GET /late/:id')], 1)
+          expect(await app.routeKeys()).toContain(spell('GET /late/:id'))
           await expect.poll(() => stream.last('routes')).toBeDefined()
         })
       }

@@ -67,3 +67,9 @@ test('a body that was cut is left out, and that is said', () => {
     note: expect.stringContaining('not captured in full'),
   })
 })
+
+test("hapi's parameters become fields too", () => {
+  expect(draftOfRoute({ method: 'GET', path: '/users/{id}/files/{rest*}' }).path).toBe(
+    '/users/:id/files/*rest',
+  )
+})

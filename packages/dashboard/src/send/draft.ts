@@ -47,7 +47,14 @@ export function draftOfRoute({ method, path }: Pick<RouteInfo, 'method' | 'path'
   return {
     method: method === 'ALL' ? 'GET' : method,
     // Parameter constraints and optional markers are removed, and a catch-all group becomes a wildcard.
-    path: path.replace(/(?<=:\w+)(\([^/]*\)\??|\{[^/:]*\}\??|\?)|[{}]/g, '').replace(/\(\.\*\)/g, '*'),
+    // hapi's `{id}` and `{rest*}` are respelled first.
+    path: path
+      .replace(
+        /(?<=\/)\{(\w+)(?:\?|(\*)\d*)?\}/g,
+        (_all, name: string, star?: string) => (star ?? ':') + name,
+      )
+      .replace(/(?<=:\w+)(\([^/]*\)\??|\{[^/:]*\}\??|\?)|[{}]/g, '')
+      .replace(/\(\.\*\)/g, '*'),
     headers: hasBody ? [['content-type', 'application/json']] : [],
     body: hasBody ? '{}' : '',
     isPattern: true,

@@ -27,7 +27,7 @@ export function Path(props: { path: string }): JSX.Element {
       <For each={props.path.split(/(?=\/)/)}>
         {(segment) => (
           <>
-            <span classList={{ 'text-accent': /^\/[:*]/.test(segment) }}>{segment}</span>
+            <span classList={{ 'text-accent': /^\/[:*{]/.test(segment) }}>{segment}</span>
             <wbr />
           </>
         )}

@@ -2,6 +2,7 @@ import { requestListeners } from '../reflection/listeners'
 import { describeValue } from '../util/values'
 import { expressHost } from './express'
 import { fastifyHost } from './fastify'
+import { hapiHost } from './hapi'
 import { honoHost } from './hono'
 import type { HostDefinition } from '../contracts/host'
 import { koaHost } from './koa'
@@ -16,6 +17,7 @@ const HOSTS: HostDefinition[] = [
   fastifyHost,
   koaHost,
   honoHost,
+  hapiHost,
   riktaHost,
   nodeHttpHost,
 ]

@@ -1,6 +1,7 @@
 import { pathnameOf } from '../util/url'
 
-const PARAMETER = /[:*](\w+)/g
+/** hapi writes a parameter as `{name}`. */
+const PARAMETER = /[:*{](\w+)/g
 
 export const hasSecretParameter = (pattern: string, isSecret: (name: string) => boolean): boolean =>
   [...pattern.matchAll(PARAMETER)].some(([, name]) => isSecret(name!))

@@ -103,6 +103,13 @@ const LIBRARIES: Library[] = [
     watch: (type: Class, { onApp }) => before(type, 'callback', onApp),
   },
   {
+    package: '@hapi/hapi',
+    majors: [21, 21],
+    file: /^lib\/core\.js$/,
+    watch: (type: Class, { onApp }) =>
+      before(type, '_start', (core) => onApp((core as { root: object }).root)),
+  },
+  {
     package: 'ws',
     majors: [8, 8],
     file: /^lib\/websocket-server\.js$/,
