@@ -19,7 +19,10 @@ test('leads from a red number to the request, its error and its timeline', async
 
   await openTab(page, 'Metrics')
   await page.locator('[data-route^="GET /orders"] [data-metric=serverErrors] a').click()
-  await expect(rows(page)).toHaveText([/orders\/2\?token=\[REDACTED\]500/, /orders\/1500/])
+  await expect(rows(page)).toHaveText([
+    /orders\/2\?token=\[REDACTED\] no such order500/,
+    /orders\/1 no such order500/,
+  ])
   await expect(page.getByRole('region', { name: 'Errors thrown' })).toContainText('2×Error: no such order')
   await rows(page).last().getByRole('link').click()
   const details = page.getByRole('region', { name: 'Request details' })
