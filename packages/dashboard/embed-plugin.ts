@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { extname, join } from 'node:path'
-import { gzipSync } from 'node:zlib'
+import { brotliCompressSync } from 'node:zlib'
 import type { Plugin } from 'vite'
 
 const TYPES: Record<string, string> = {
@@ -23,13 +23,14 @@ export function embedFiles(): Plugin {
       const read = (...path: string[]): string => relink(readFileSync(join(dir, ...path), 'utf8'))
       const assets = names.map((name) => {
         const type = TYPES[extname(name)] ?? this.error(`No content type is known for ${name}`)
-        const gzipBase64 = gzipSync(read('assets', name), { level: 9 }).toString('base64')
-        return [`/assets/${servedName(name)}`, { type, gzipBase64 }]
+        return [`/assets/${servedName(name)}`, { type, text: read('assets', name) }]
       })
+      // Compressed together, the files take a quarter less of the package than one by one.
+      const packed = brotliCompressSync(JSON.stringify(assets)).toString('base64')
       const page = read('index.html')
       writeFileSync(
         join(dir, 'files.js'),
-        `export const page = ${JSON.stringify(page)}\nexport const assets = new Map(${JSON.stringify(assets)})\n`,
+        `export const page = ${JSON.stringify(page)}\nexport const packedAssets = '${packed}'\n`,
       )
     },
   }

@@ -1,5 +1,4 @@
-// `embed-plugin.ts` writes the module that this file declares.
-
-export declare const page: string
-/** The keys are paths, such as `/assets/index-abc123-js`. */
-export declare const assets: ReadonlyMap<string, { type: string; gzipBase64: string }>
+// `embed-plugin.ts` writes this module when the dashboard is built.
+export const page: string
+/** This is a list of `[path, { type, text }]` as JSON, compressed with Brotli and encoded in Base64. */
+export const packedAssets: string

@@ -1,8 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { promisify } from 'node:util'
 import { HttpError, send } from './respond'
 import loadDashboard from './load-dashboard'
 import { SANDBOX_HEADERS, SANDBOX_PAGE, SANDBOX_PATH } from './sandbox-page'
 import { zlib } from '../util/builtins'
+import { memoByKey, memoByObject } from '../util/lazy'
+
+interface Asset {
+  type: string
+  text: string
+}
 
 const PAGE_HEADERS = {
   'content-type': 'text/html; charset=utf-8',
@@ -13,6 +20,13 @@ const PAGE_HEADERS = {
   'referrer-policy': 'no-referrer',
   'cross-origin-opener-policy': 'same-origin',
 }
+
+// Both run in Node's thread pool and only once, so that opening the dashboard does not block the app.
+const unpack = memoByKey(async (packed: string) => {
+  const json = await promisify(zlib().brotliDecompress)(Buffer.from(packed, 'base64'))
+  return new Map(JSON.parse(String(json)) as [string, Asset][])
+})
+const gzip = memoByObject(({ text }: Asset) => promisify(zlib().gzip)(text, { level: 9 }))
 
 export const isDashboardPath = (path: string): boolean =>
   path === '' || path === '/' || path.startsWith('/assets/')
@@ -28,7 +42,7 @@ export async function serveDashboard(
   path: string,
 ): Promise<void> {
   if (path === SANDBOX_PATH) return send(res, 200, SANDBOX_HEADERS, SANDBOX_PAGE)
-  const { page, assets } = await loadDashboard()
+  const { page, packedAssets } = await loadDashboard()
 
   if (path === '' || path === '/') {
     // Links are relative, so that they work under a proxy's prefix. Without a trailing slash, the browser
@@ -37,9 +51,8 @@ export async function serveDashboard(
     return send(res, 200, PAGE_HEADERS, page.replaceAll('"./assets/', `"${folder}/assets/`))
   }
 
-  const asset = assets.get(path)
+  const asset = (await unpack(packedAssets)).get(path)
   if (!asset) throw new HttpError(404, 'The dashboard has no such file. Reload the page.')
-  const gzipped = Buffer.from(asset.gzipBase64, 'base64')
   const acceptsGzip = /\bgzip\b(?!;q=0(?![.\d]*[1-9]))/.test(String(req.headers['accept-encoding']))
   const headers = {
     'content-type': asset.type,
@@ -48,5 +61,5 @@ export async function serveDashboard(
     vary: 'Accept-Encoding',
     ...(acceptsGzip && { 'content-encoding': 'gzip' }),
   }
-  send(res, 200, headers, acceptsGzip ? gzipped : zlib().gunzipSync(gzipped))
+  send(res, 200, headers, acceptsGzip ? await gzip(asset) : asset.text)
 }
