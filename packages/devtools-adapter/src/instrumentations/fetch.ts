@@ -67,7 +67,7 @@ function isCancellation(error: unknown, { result, signal }: OpenCall): boolean {
   if (result.status === undefined || signal?.aborted) return false
   const { name, code } = isObject(error) ? error : {}
   if (name === 'TimeoutError') return false
-  return typeof code !== 'string' || ['UND_ERR_ABORTED', 'ABORT_ERR'].includes(code)
+  return typeof code !== 'string' || ['UND_ERR_ABORT', 'UND_ERR_ABORTED', 'ABORT_ERR'].includes(code)
 }
 
 export interface UndiciCalls {
