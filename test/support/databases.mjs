@@ -80,11 +80,13 @@ export const startPostgres = ({ logStatements = 'none' } = {}) =>
 export const startMariadb = () =>
   startDatabase(
     (port, folder) => [
-      ['mariadb-install-db', '--no-defaults', `--datadir=${folder}`],
+      // As it starts, MariaDB deletes the temporary tables that it finds, also those of another server.
+      ['mariadb-install-db', '--no-defaults', `--datadir=${folder}`, `--tmpdir=${folder}`],
       [
         mariadbServer,
         '--no-defaults',
         `--datadir=${folder}`,
+        `--tmpdir=${folder}`,
         `--socket=${folder}/socket`,
         `--port=${port}`,
         '--bind-address=127.0.0.1',
