@@ -1,6 +1,6 @@
 // The dashboard and the MCP server describe the end of a run in the same words. This is not part of `kickscope/kit`.
 import { formatBytes } from './format'
-import type { Ending } from './wire/runs'
+import type { Ending, RunInfo } from './wire/runs'
 
 /** A restart or Ctrl+C ends a process with one of these signals, or with its exit code. */
 const ORDINARY_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGUSR2']
@@ -11,6 +11,10 @@ export function isAbnormal({ how, code = 0, signal, heap }: Ending): boolean {
   if (how === 'exited') return !ORDINARY_CODES.includes(code)
   return signal ? !ORDINARY_SIGNALS.includes(signal) : heap !== undefined
 }
+
+/** Checks whether a run has crashed or ended abnormally. */
+export const hasFailed = ({ crash, ending }: RunInfo): boolean =>
+  crash !== undefined || (ending !== undefined && isAbnormal(ending))
 
 /** Returns a phrase such as `exited with code 1` or `was killed by SIGKILL`. */
 export function describeEnding({ how, code, signal }: Ending): string {

@@ -90,12 +90,15 @@ function actionOf(fn: object): Inner | undefined {
   return typeof inner === 'function' ? { inner, transparent: true, owner: target } : undefined
 }
 
+/** The wrapper of express-unless and koa-unless has this in its text. */
+export const UNLESS_TEXT = 'opts.useOriginalUrl ?'
+
 /** These wrappers do not simply forward their arguments. Each is known by its text, and names the variable that it calls. */
 const LIBRARY_WRAPPERS: [text: string, ...callees: string[]][] = [
   // express-ws passes the socket before the request.
   ['.wsHandled = true', 'middleware'],
   // express-unless and koa-unless call the middleware only for some requests.
-  ['opts.useOriginalUrl ?', 'middleware', 'originalMiddleware'],
+  [UNLESS_TEXT, 'middleware', 'originalMiddleware'],
 ]
 
 function innerOf(fn: object): Inner | undefined {

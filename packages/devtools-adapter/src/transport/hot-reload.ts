@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
+import { processWide } from '../util/process-wide'
 
 // A dev server that reloads the app creates a new adapter each time, and never shuts the old one down.
 
@@ -37,10 +38,7 @@ export function takeOver(
 /** These adapters have seen their server close. A reload may start a new server each time, and never reuse one. */
 const WITHOUT_SERVER = Symbol.for('kickscope.withoutServer.v1')
 
-function adaptersWithoutServer(): Set<ActiveAdapter> {
-  if (!(WITHOUT_SERVER in process)) Object.defineProperty(process, WITHOUT_SERVER, { value: new Set() })
-  return Reflect.get(process, WITHOUT_SERVER) as Set<ActiveAdapter>
-}
+const adaptersWithoutServer = (): Set<ActiveAdapter> => processWide(WITHOUT_SERVER, () => new Set())
 
 /** An adapter goes on after its server has closed, since jobs may still run. It stops once another has a server. */
 export const noteServerClosed = (adapter: ActiveAdapter): unknown => adaptersWithoutServer().add(adapter)

@@ -1,4 +1,5 @@
 import type { Dispose } from './dispose'
+import { processWide } from './process-wide'
 
 type Method = (...args: never[]) => unknown
 
@@ -13,10 +14,7 @@ interface Link {
 /** A hot reload may load Kickscope again, so all copies share this map. */
 const LINKS = Symbol.for('kickscope.wrappers.v1')
 
-function sharedLinks(): WeakMap<object, Link> {
-  if (!(LINKS in process)) Object.defineProperty(process, LINKS, { value: new WeakMap() })
-  return Reflect.get(process, LINKS) as WeakMap<object, Link>
-}
+const sharedLinks = (): WeakMap<object, Link> => processWide(LINKS, () => new WeakMap())
 
 /** Takes a wrapper out from under another of Kickscope's, so that each hot reload does not add to the chain. */
 function unlink(top: unknown, method: unknown, { own, original }: Link): void {

@@ -1,3 +1,4 @@
+import { hasFailed } from '@kickscope/kit/endings'
 import type { RunInfo } from '@kickscope/kit'
 import { formatMoment } from '@kickscope/kit/format'
 import { createMemo, createSignal, Show, type JSX } from 'solid-js'
@@ -6,7 +7,7 @@ import { readSetting, writeSetting } from '../../lib/storage'
 import { Card } from '../../ui/Card'
 import { lazyView } from '../../ui/lazy-view'
 import { earlierRequestsData } from '../requests/data'
-import { hasFailed, unresolvedCrash } from './crashes'
+import { unresolvedCrash } from './crashes'
 import { runsData } from './data'
 
 const RunEnd = lazyView(() => import('./RunEnd'))

@@ -1,8 +1,5 @@
 import type { RequestSummary, RouteLatencyMap, RunInfo } from '@kickscope/kit'
-import { isAbnormal } from '@kickscope/kit/endings'
-
-export const hasFailed = ({ crash, ending }: RunInfo): boolean =>
-  crash !== undefined || (ending !== undefined && isAbnormal(ending))
+import { hasFailed } from '@kickscope/kit/endings'
 
 /** This finds the latest run that crashed or ended abnormally, unless its route has succeeded since. `runs` is sorted newest first. */
 export function unresolvedCrash(

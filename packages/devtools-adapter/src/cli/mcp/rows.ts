@@ -9,7 +9,7 @@ import type {
   RunningRequest,
   TimelineEvent,
 } from '@kickscope/kit'
-import { describeEnding, describeHeap, isAbnormal } from '@kickscope/kit/endings'
+import { describeEnding, describeHeap, hasFailed } from '@kickscope/kit/endings'
 import { errorTitle } from '@kickscope/kit/format'
 import { groupBy } from '@kickscope/kit/group'
 import type { Project } from '../project'
@@ -27,8 +27,9 @@ export const errorRow = (place: Place, group: ErrorGroup): object => ({
 })
 
 /** Returns a row if a run has crashed, ended abnormally or left requests unfinished. */
-export function endRow(place: Place, { id: run, crash, ending, interrupted }: RunInfo): object | undefined {
-  if (!crash && !interrupted && !(ending && isAbnormal(ending))) return undefined
+export function endRow(place: Place, info: RunInfo): object | undefined {
+  const { id: run, crash, ending, interrupted } = info
+  if (!hasFailed(info) && !interrupted) return undefined
   const { source, routeKey: route, requestId } = crash ?? ending ?? {}
   return {
     crash: crash && `${crash.name}: ${crash.message}`,

@@ -3,7 +3,7 @@
 import { types } from 'node:util'
 import type { RouteInfo } from '@kickscope/kit/protocol'
 import { closureVariables } from '../../reflection/closures'
-import { wrapperChainOf } from '../../reflection/wrappers'
+import { UNLESS_TEXT, wrapperChainOf } from '../../reflection/wrappers'
 import { memoByObject } from '../../util/lazy'
 import { isObject, textOf } from '../../util/values'
 
@@ -19,7 +19,7 @@ interface Rules {
 }
 
 const rulesOf = memoByObject((fn: object): Rules | undefined => {
-  const wrapper = wrapperChainOf(fn).find((link) => textOf(link.fn).includes('opts.useOriginalUrl ?'))
+  const wrapper = wrapperChainOf(fn).find((link) => textOf(link.fn).includes(UNLESS_TEXT))
   if (!wrapper) return undefined
   // Without the inspector the rules cannot be read, so they may be any.
   return (closureVariables(wrapper.fn, 'opts').opts as Rules | undefined) ?? { custom: true }
