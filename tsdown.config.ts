@@ -1,5 +1,6 @@
 import { defineConfig, type UserConfig } from 'tsdown'
 import { licenseNotices } from './scripts/license-notices.mjs'
+import { coreChunk, esEntry, loadOnDemand } from './scripts/on-demand.mjs'
 
 const ADAPTER = 'packages/devtools-adapter'
 
@@ -27,11 +28,11 @@ const GET_BUILTIN = `import { createRequire as requireFrom } from "node:module";
 const getBuiltin = process.getBuiltinModule ?? requireFrom(process.execPath);
 `
 
-/** The server is built alone, so that it has no shared chunks: every file adds to an app's start-up time. */
+/** Node runs the CommonJS build, which loads its parts on demand. Bundlers get the ES build, which is one file. */
 const server = (format: 'esm' | 'cjs'): UserConfig => ({
   ...common,
   format,
-  entry: SERVER,
+  entry: format === 'cjs' ? SERVER : { 'kickscope-for-bundlers': SERVER.index },
   // Parsing is most of the import's cost. Line breaks and function names are preserved for stack traces.
   minify: {
     compress: false,
@@ -40,10 +41,19 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
     codegen: { removeWhitespace: false },
   },
   inputOptions: { experimental: { attachDebugInfo: 'none' } },
-  outputOptions: { comments: false, dynamicImportInCjs: false },
+  outputOptions: {
+    comments: false,
+    dynamicImportInCjs: false,
+    ...(format === 'cjs' && {
+      strict: true,
+      chunkFileNames: 'kickscope-[name].cjs',
+      codeSplitting: coreChunk(SERVER.index),
+    }),
+  },
   deps: { onlyBundle: ['@datadog/sketches-js'] },
   plugins: [
     oneDashboard,
+    format === 'cjs' && [loadOnDemand(), esEntry()],
     {
       // The sketch library is bundled because its unused protobuf codec requires a package that it
       // does not declare, which would break the bundler of any app that includes us.

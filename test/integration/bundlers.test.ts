@@ -91,8 +91,12 @@ test("behind Hono's Vite dev server, the dashboard's files load and a reload lea
 })
 
 // tsx would give such a file a source map, which Node would parse at the app's first error.
-test("index.mjs, whose frames are in the app's stacks, contains no import()", () => {
-  expect(readFileSync(join(root, 'dist/index.mjs'), 'utf8')).not.toMatch(/\bimport\(/)
+test("the files whose frames are in the app's stacks contain no import()", () => {
+  const names = readdirSync(join(root, 'dist')).filter((name) => name.startsWith('kickscope-'))
+  expect(names).toContain('kickscope-core.cjs')
+  expect(names.filter((name) => /\bimport\(/.test(readFileSync(join(root, 'dist', name), 'utf8')))).toEqual(
+    [],
+  )
 })
 
 test.each([
@@ -145,7 +149,7 @@ test('on Express 4, routers and names are found behind express-async-errors and 
 
 // esbuild keeps a library's top-level names, and does not read the banner that gives an ES module its `require`.
 test("the package declares none of the names that a bundle's banner does", () => {
-  const code = readFileSync(join(root, 'dist/index.mjs'), 'utf8')
+  const code = readFileSync(join(root, 'dist/kickscope-for-bundlers.mjs'), 'utf8')
   const names = [...code.matchAll(/^(?:const|let|var|class|(?:async )?function) ([\w$]+)/gm)].map(
     ([, name]) => name,
   )
@@ -166,4 +170,11 @@ test('on Express 4, a handler under express-promise-router has its name and its 
   expect((await memoryClientFor(app).debug('/routes')).routes).toMatchObject([
     { path: '/users/:id', handler: 'showUser', source: { file: import.meta.filename } },
   ])
+})
+
+test('an Express app loads no other host, and no source', async () => {
+  const script = `require('kickscope').DevToolsAdapter({ logger: false }).attach(require('express')())
+    console.log(Object.keys(require.cache).join('\\n'))`
+  const { stdout } = await promisify(execFile)(process.execPath, ['-e', script], { cwd: projectWith({}) })
+  expect(stdout.match(/kickscope-(hosts|sources)-[\w-]+/g)).toEqual(['kickscope-hosts-express'])
 })

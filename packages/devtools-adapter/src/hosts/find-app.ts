@@ -4,9 +4,7 @@ import { instancesOf } from '../reflection/inspector'
 import { requestListeners } from '../reflection/listeners'
 import { referencedValues } from '../reflection/references'
 import { hasMethods, isObject, textOf } from '../util/values'
-import { expressHost } from './express'
-import { honoHost } from './hono'
-import { koaHost } from './koa'
+import { isExpress, isHono, isKoa } from './recognize'
 
 const MAX_FUNCTIONS = 40
 
@@ -33,6 +31,6 @@ export function findAppOfServer(server: Server): unknown {
   const hono = fetches.map(honoAppOf).find(Boolean)
   if (hono) return hono
   for (const value of referencedValues([...listeners, ...fetches], MAX_FUNCTIONS))
-    if ([expressHost, koaHost, honoHost].some((host) => host.recognizes(value))) return value
+    if (isExpress(value) || isKoa(value) || isHono(value)) return value
   return undefined
 }

@@ -3,7 +3,7 @@ import { Server } from 'node:net'
 import type { Dispose } from '../util/dispose'
 import { patchMethod } from '../util/patch'
 import { hasMethods } from '../util/values'
-import type { Host, HostContext, HostDefinition } from '../contracts/host'
+import type { Host, HostContext } from '../contracts/host'
 
 /**
  * A request with an `Expect` header goes to one of the last two events instead, if the app listens for it.
@@ -30,7 +30,7 @@ export const interceptRequests = (server: Server, take: HostContext['serve']): D
         emit.call(server, event, ...args),
   )
 
-function attach(server: Server, { serve, tracer, settings }: HostContext): Host {
+export function attachServer(server: Server, { serve, tracer, settings }: HostContext): Host {
   const warnings = settings.routeName
     ? []
     : ['A bare server has no routes to list. Name them with the `routeName` option.']
@@ -49,5 +49,3 @@ function attach(server: Server, { serve, tracer, settings }: HostContext): Host 
     detach,
   }
 }
-
-export const nodeHttpHost: HostDefinition = { label: 'a node:http server', recognizes: isHttpServer, attach }

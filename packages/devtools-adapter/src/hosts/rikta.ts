@@ -1,10 +1,10 @@
 import { CHAIN, chainOf, definedBy, HANDLERS, type Route } from '../reflection/defined-by'
-import type { Host, HostContext, HostDefinition } from '../contracts/host'
+import type { Host, HostContext } from '../contracts/host'
 import { routeKey } from '../util/route-key'
 import { metadata } from '../reflection/metadata'
 import { lazy } from '../util/lazy'
-import { functionName, hasMethods } from '../util/values'
-import { attachFastify, fastifyHost, type Fastify } from './fastify'
+import { functionName } from '../util/values'
+import { attachFastify, type Fastify } from './fastify'
 
 // This shape holds for Rikta 0.11, which runs a route's guards, middleware and method inside one Fastify
 // handler.
@@ -45,7 +45,7 @@ function routesOf(type: Controller, globalPrefix: string): [string, Partial<Rout
   })
 }
 
-function attach(app: Rikta, context: HostContext): Host {
+export function attach(app: Rikta, context: HostContext): Host {
   const platform = attachFastify(app.server, context)
   const declared = lazy(() => {
     const { singletons = new Map(), providers = new Map() } = app.getContainer()
@@ -68,12 +68,4 @@ function attach(app: Rikta, context: HostContext): Host {
       return { ...listed, routes: listed.routes.map(named) }
     },
   }
-}
-
-export const riktaHost: HostDefinition = {
-  label: 'a Rikta app',
-  recognizes: (app) =>
-    hasMethods(app, 'getContainer', 'getEventBus', 'getRouter') &&
-    fastifyHost.recognizes((app as Rikta).server),
-  attach,
 }

@@ -17,7 +17,7 @@ const MAX_URLS_LENGTH = 200_000
 const MAX_MAPPED = 5000
 /** A checkout of Kickscope that is linked into an app is in no `node_modules`. */
 const OWN_SOURCE = /[\\/]devtools-adapter[\\/]src[\\/]/
-const OWN_FILE = /(index|register)\.[cm]js$/
+const OWN_FILE = /(kickscope-[\w-]+|register)\.[cm]js$/
 
 const folderOf = (url: string): string | undefined => pathOf(url)?.replace(OWN_FILE, '')
 

@@ -31,9 +31,10 @@ import type { Traffic } from '../features/traffic/traffic'
 import { websocketsFeature } from '../features/websockets'
 import { createInstaller } from '../instrumentations/install'
 import { createRedactor } from '../redaction/redactor'
-import { readExcerpt } from '../reflection/locations/excerpt'
+import * as excerpts from '../reflection/locations/excerpt'
 import { createLocator } from '../reflection/locations/locator'
-import { createScriptIndex } from '../reflection/locations/script-index'
+import type { ScriptIndex } from '../reflection/locations/script-index'
+import * as scriptIndex from '../reflection/locations/script-index'
 import { createSourceMapper } from '../reflection/source-mapper'
 import { loadOrCreateToken } from '../transport/access/token-store'
 import { createStream } from '../transport/stream'
@@ -85,11 +86,11 @@ export function assemble(settings: Settings): Assembly {
       .find((host) => host.engine)
       ?.engine?.()
 
-  const scripts = createScriptIndex(events.ownPause.emit)
+  const scripts = (): ScriptIndex => scriptIndex.currentIndex(events.ownPause.emit)
   const locator = createLocator(scripts)
   const { locate } = locator
   const mapper = createSourceMapper(scripts, (source) =>
-    readExcerpt(source, workspaceOf(identity.project().folder), redactor.text),
+    excerpts.readExcerpt(source, workspaceOf(identity.project().folder), redactor.text),
   )
 
   // These two are the counts of this instance. A fleet adds them up, and the features show its totals.

@@ -5,20 +5,20 @@ import type { Log } from '../util/log'
 import type { AutoAttach } from '../contracts/register'
 import type { Sources } from '../contracts/source'
 import type { Tracer } from '../core/tracer'
-import { findAppOfServer } from '../hosts/find-app'
+import * as search from '../hosts/find-app'
 import { referencedValues } from '../reflection/references'
-import { awilixSource, isAwilixContainer } from '../sources/awilix'
-import { bullmqSource, isQueue } from '../sources/bullmq'
-import { isWorker } from '../sources/bullmq/jobs'
-import { inversifySource, isInversifyContainer } from '../sources/inversify'
-import { isTsyringeContainer, tsyringeSource } from '../sources/tsyringe'
-import { isSocketIoServer, socketIoSource } from '../sources/websocket/socket-io'
-import { isWsServer, wsSource } from '../sources/websocket/ws'
+import * as awilix from '../sources/awilix'
+import * as bullmq from '../sources/bullmq'
+import * as jobs from '../sources/bullmq/jobs'
+import * as inversify from '../sources/inversify'
+import * as tsyringe from '../sources/tsyringe'
+import * as typedi from '../sources/typedi'
+import * as socketIo from '../sources/websocket/socket-io'
+import * as ws from '../sources/websocket/ws'
 import { forEachSliced } from '../util/async'
 import type { Dispose } from '../util/dispose'
 import { lazy } from '../util/lazy'
 import { dependenciesOf } from '../util/project'
-import { isTypediContainer, typediSource } from '../sources/typedi'
 
 const MAX_SOURCES = 20
 const MAX_QUEUES = 200
@@ -31,17 +31,17 @@ interface SourceKind {
   onlyWith?: string
 }
 
-const CONTAINERS: SourceKind[] = [
-  { recognizes: isAwilixContainer, toSource: awilixSource },
-  { recognizes: isInversifyContainer, toSource: inversifySource },
-  { recognizes: isTsyringeContainer, toSource: tsyringeSource, onlyWith: 'tsyringe' },
-  { recognizes: isTypediContainer, toSource: typediSource, onlyWith: 'typedi' },
+const containerKinds = (): SourceKind[] => [
+  { recognizes: awilix.isAwilixContainer, toSource: awilix.awilixSource },
+  { recognizes: inversify.isInversifyContainer, toSource: inversify.inversifySource },
+  { recognizes: tsyringe.isTsyringeContainer, toSource: tsyringe.tsyringeSource, onlyWith: 'tsyringe' },
+  { recognizes: typedi.isTypediContainer, toSource: typedi.typediSource, onlyWith: 'typedi' },
 ]
 
-const KINDS: SourceKind[] = [
-  ...CONTAINERS,
-  { recognizes: isSocketIoServer, toSource: socketIoSource },
-  { recognizes: isWsServer, toSource: wsSource },
+const allKinds = (): SourceKind[] => [
+  ...containerKinds(),
+  { recognizes: socketIo.isSocketIoServer, toSource: socketIo.socketIoSource },
+  { recognizes: ws.isWsServer, toSource: ws.wsSource },
 ]
 
 /** The ES builds of these cannot be watched as they load, so their containers are searched for in the routes. */
@@ -82,19 +82,19 @@ export function createAutoAttach({
     const open = [...queues, queue].filter((each) => !Reflect.get(each, 'closing'))
     if (open.length > MAX_QUEUES) return
     removeQueues?.()
-    removeQueues = addSource(bullmqSource((queues = open)))
+    removeQueues = addSource(bullmq.bullmqSource((queues = open)))
   }
 
   async function searchRoutes(): Promise<void> {
     const routes = hosts().flatMap((host) => host.routes().routes)
     const functions = routes.flatMap((route) => [...(route[CHAIN] ?? []).map(functionOf), route[DEFINED_BY]])
-    await forEachSliced(referencedValues(functions, MAX_FUNCTIONS), (value) => add(value, CONTAINERS))
+    await forEachSliced(referencedValues(functions, MAX_FUNCTIONS), (value) => add(value, containerKinds()))
   }
 
   return {
     server(server) {
       const isServed = (): boolean => hosts().some((host) => host.isServedBy(server))
-      const app = isServed() ? undefined : findAppOfServer(server)
+      const app = isServed() ? undefined : search.findAppOfServer(server)
       if (app) attach(app)
       // A listener of the app's own may hand on only some requests.
       if (!isServed()) attach(server)
@@ -103,6 +103,6 @@ export function createAutoAttach({
     },
     lines: (lines) => lines.forEach((line) => tracer.log(line, { start: line.start })),
     thing: (instance) =>
-      isQueue(instance) || isWorker(instance) ? addQueue(instance) : add(instance, KINDS),
+      bullmq.isQueue(instance) || jobs.isWorker(instance) ? addQueue(instance) : add(instance, allKinds()),
   }
 }

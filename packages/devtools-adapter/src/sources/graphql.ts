@@ -174,7 +174,6 @@ function replace(field: Field, key: 'resolve' | 'subscribe', resolver: Resolver)
   return replaceMethod(field, key, resolver)
 }
 
-/** Counts each root field of a GraphQL schema as an operation, with all that is resolved below it. */
 export function graphqlSource(schema: object, options: GraphqlSourceOptions = {}): Source {
   if (!isSchema(schema)) throw wrongArgument('graphqlSource', 'a GraphQLSchema', schema)
   const source: OwnSource & { [WATCHES]: object } = {

@@ -55,7 +55,6 @@ function watchRouter(definition: Definition, tracer: Tracer): Dispose {
   return replaceMethod(definition, 'procedures', view)
 }
 
-/** Counts each procedure of a tRPC router as an operation. */
 export function trpcSource(router: object): Source {
   const definition = isObject(router) ? router._def : undefined
   if (!isObject(definition) || !isObject(definition.procedures))

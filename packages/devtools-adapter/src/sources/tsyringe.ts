@@ -231,7 +231,6 @@ function listProviders(
 export const isTsyringeContainer = (value: unknown): boolean =>
   hasMethods(value, 'resolve', 'isRegistered', 'createChildContainer')
 
-/** Lists the registrations of a tsyringe container, without ever building a provider. */
 export function tsyringeSource(container: object): Source {
   if (!isTsyringeContainer(container)) {
     throw wrongArgument('tsyringeSource', "tsyringe's container", container)

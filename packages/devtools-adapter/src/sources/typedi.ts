@@ -96,7 +96,6 @@ export const isTypediContainer = (value: unknown): boolean =>
   hasMethods(value, 'of', 'registerHandler') &&
   hasMethods((value as Container).globalInstance, 'getServiceValue')
 
-/** Lists the services of TypeDI's global container, without ever building one. */
 export function typediSource(container: object): Source {
   if (!isTypediContainer(container))
     throw wrongArgument('typediSource', "TypeDI's Container class", container)

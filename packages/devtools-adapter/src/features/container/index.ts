@@ -5,8 +5,8 @@ import type { Locator } from '../../reflection/locations/locator'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { mapSliced, singleFlight } from '../../util/async'
 import { collectContainer, diffRegistrations, toGraph, type ContainerReading } from './reading'
-import { containerFindings } from './rules'
-import { withLocations } from './origins'
+import * as rules from './rules'
+import * as origins from './origins'
 
 const MAX_CHANGES_PER_FRAME = 100
 const MAX_REPORTED_CHANGES = 1000
@@ -73,7 +73,7 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
       jsonEndpoint('/container', async ({ query }) => {
         const { body } = await read()
         if (query.get('source') === 'false') return body
-        lastServed = await withLocations(body, sources, locator)
+        lastServed = await origins.withLocations(body, sources, locator)
         return lastServed
       }),
       jsonEndpoint('/graph', async () => toGraph((await read()).body.registrations)),
@@ -103,7 +103,7 @@ export function containerFeature({ sources, locator }: { sources: Sources; locat
       const sourcesByName = new Map(sources.list().map(({ name, source }) => [name, source]))
       return (
         await mapSliced(bySource, ([name, providers]) =>
-          containerFindings(sourcesByName.get(name), providers),
+          rules.containerFindings(sourcesByName.get(name), providers),
         )
       ).flat()
     },

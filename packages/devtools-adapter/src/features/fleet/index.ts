@@ -6,13 +6,14 @@ import type { TotalsReader } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { family } from '../../util/prometheus-text'
-import { createFleetLink, type FleetReading } from './link'
+import type { FleetReading } from './link'
+import * as redisLink from './link'
 import type { OwnTraffic } from './publisher'
 import { reportInstance, runChecks, type Checks, type ReportSources } from './report'
 import type { Redactor } from '../../redaction/redactor'
 import { disposeAll } from '../../util/dispose'
 import { clock } from '../../util/timers'
-import { fleetKey, operationsKey } from './scripts'
+import * as scripts from './scripts'
 
 /**
  * The app's health checks and other hooks run this often, to refresh the report that other instances read.
@@ -57,19 +58,19 @@ export function fleetFeature(options: FleetOptions): Instances {
 
   const link =
     fleet &&
-    createFleetLink({
+    redisLink.createFleetLink({
       ...options,
       fleet,
-      keyOf: fleetKey,
+      keyOf: scripts.fleetKey,
       report: () => reportInstance(options, checks),
       onHeartbeat: checkIfDue,
     })
   const operationsLink =
     fleet &&
-    createFleetLink({
+    redisLink.createFleetLink({
       ...options,
       fleet,
-      keyOf: operationsKey,
+      keyOf: scripts.operationsKey,
       traffic: operations,
       report: () => (operations.routes().size > 0 ? {} : undefined),
     })

@@ -6,7 +6,7 @@ import { HttpError, sendJson } from '../../transport/respond'
 import { whenChanged } from '../../transport/topic-feed'
 import { createLiveStore, type LiveStoreOptions } from './live-store'
 import { createPersistence } from './persist'
-import { stuckFindings } from './stuck-rule'
+import * as stuckRule from './stuck-rule'
 
 interface RequestsOptions extends LiveStoreOptions {
   core: Pick<Core, 'store' | 'running' | 'recording' | 'operations'>
@@ -71,6 +71,6 @@ export function requestsFeature({
         return hasRun ? { type: 'running', count } : undefined
       }),
     ],
-    rules: async () => stuckFindings(await live.listStuck()),
+    rules: async () => stuckRule.stuckFindings(await live.listStuck()),
   }
 }

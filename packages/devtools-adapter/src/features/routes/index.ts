@@ -9,9 +9,9 @@ import type { Redactor } from '../../redaction/redactor'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { forEachSliced } from '../../util/async'
 import { messageOf } from '../../util/values'
-import { routeFindings } from './rules'
+import * as rules from './rules'
 import { nextTurn } from '../../util/timers'
-import { nameRoutes } from './naming'
+import * as naming from './naming'
 import { mayCallNext, isFinal, stack } from './stacking'
 
 interface RoutesOptions {
@@ -107,7 +107,7 @@ export function routesFeature({ hosts, wasReached, unrouted, locator, redactor }
     try {
       await host.prepareRoutes?.()
       return host.matchesInOrder?.()
-        ? routeFindings(host.routes().routes, (route) => isFinal(route, host.nextAt), wasReached)
+        ? rules.routeFindings(host.routes().routes, (route) => isFinal(route, host.nextAt), wasReached)
         : []
     } catch {
       return [] // `/routes` reports this failure as a warning.
@@ -126,7 +126,7 @@ export function routesFeature({ hosts, wasReached, unrouted, locator, redactor }
           ? body.routes.filter(({ method, path }) => only.has(routeKey(method, path)))
           : body.routes
         if (query.get('source') === 'false') return { ...body, routes: selected }
-        const routes = await nameRoutes(selected, locator, redactor)
+        const routes = await naming.nameRoutes(selected, locator, redactor)
         if (!only) lastServed = routes
         return { ...body, routes }
       }),

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import type { ServerResponse } from 'node:http'
 import type { Profiler } from 'node:inspector'
 import { HttpError, send, sendJson, writeHead } from '../../transport/respond'
-import type { EndpointRequest, Endpoint } from '../../contracts/feature'
+import type { EndpointRequest } from '../../contracts/feature'
 import { forceGc } from './force-gc'
 import { inspector } from '../../reflection/inspector'
 import { onResponseClose } from '../../util/response'
@@ -19,7 +19,7 @@ import { v8 } from '../../util/builtins'
 const STALL_MS = 30_000
 const DEFAULT_PROFILE_SECONDS = 10
 
-interface DiagnosticRequest extends EndpointRequest {
+export interface DiagnosticRequest extends EndpointRequest {
   /** These are the names of the running tasks, of which only one of a kind may run at a time. */
   runningTasks: Set<string>
   noteOwnPause(): void
@@ -61,7 +61,7 @@ async function requireFreeMemory(): Promise<void> {
   )
 }
 
-async function sendHeapSnapshot(request: DiagnosticRequest): Promise<void> {
+export async function sendHeapSnapshot(request: DiagnosticRequest): Promise<void> {
   const { res } = request
   await requireFreeMemory()
   if (!lock(request, 'heap snapshot')) return
@@ -84,7 +84,7 @@ async function sendHeapSnapshot(request: DiagnosticRequest): Promise<void> {
   })
 }
 
-function sendForcedGc({ noteOwnPause, res }: DiagnosticRequest): void {
+export function sendForcedGc({ noteOwnPause, res }: DiagnosticRequest): void {
   noteOwnPause()
   sendJson(res, 200, forceGc())
 }
@@ -121,7 +121,13 @@ const addSources = (nodes: CpuProfile['nodes'], mapSite: MapSite): Promise<void>
     if (file) node.source = mapSite([{ file, line: lineNumber + 1, column: columnNumber + 1 }])[0]
   })
 
-async function sendCpuProfile({ req, res, query, noteOwnPause, mapSite }: DiagnosticRequest): Promise<void> {
+export async function sendCpuProfile({
+  req,
+  res,
+  query,
+  noteOwnPause,
+  mapSite,
+}: DiagnosticRequest): Promise<void> {
   const seconds = profileSeconds(query)
   const { shared, post } = requireInspector()
   if (shared.profiling) throw alreadyRunning('CPU profile')
@@ -141,20 +147,4 @@ async function sendCpuProfile({ req, res, query, noteOwnPause, mapSite }: Diagno
     // This also ends a recording that was abandoned.
     post('Profiler.disable')
   }
-}
-
-/** Creates the endpoints whose work pauses the app. */
-export function diagnosticEndpoints(noteOwnPause: () => void, mapSite: MapSite): Endpoint[] {
-  const runningTasks = new Set<string>()
-  const action = (path: string, send: (task: DiagnosticRequest) => Promise<void> | void): Endpoint => ({
-    path,
-    method: 'POST',
-    handle: (request) => send({ ...request, runningTasks, noteOwnPause, mapSite }),
-  })
-  return [
-    action('/memory/gc', sendForcedGc),
-    // The heap holds every secret of the app.
-    { ...action('/memory/snapshot', sendHeapSnapshot), alwaysNeedsToken: true },
-    action('/profile/cpu', sendCpuProfile),
-  ]
 }

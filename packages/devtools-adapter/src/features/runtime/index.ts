@@ -15,9 +15,10 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { HttpError } from '../../transport/respond'
 import { v8 } from '../../util/builtins'
 import { disposeAll } from '../../util/dispose'
-import { diagnosticEndpoints } from './diagnostics'
+import { diagnosticEndpoints } from './diagnostic-endpoints'
 import { PROCESS_METRICS } from './metrics'
-import { runtimeFindings, type FindSlowActivities } from './rules'
+import type { FindSlowActivities } from './rules'
+import * as rules from './rules'
 import { createSampler, type Sampler } from './sampler'
 import type { MapSite } from '../../reflection/call-site'
 
@@ -125,7 +126,7 @@ export function runtimeFeature({
     ],
     persist: enabled ? createHeapWriter() : undefined,
     topics: () => [runtimeTopic(sampler)],
-    rules: () => (enabled ? runtimeFindings(sampler, firstRequestAt(), findSlowActivities) : []),
+    rules: () => (enabled ? rules.runtimeFindings(sampler, firstRequestAt(), findSlowActivities) : []),
     metrics: (scrape) => perInstance(scrape, PROCESS_METRICS),
     start: () => disposeAll(...(enabled ? [sampler.start()] : []), samples.closeAll, memory.closeAll),
   }

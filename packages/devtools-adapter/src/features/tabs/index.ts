@@ -7,7 +7,7 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { HttpError, sendJson } from '../../transport/respond'
 import { attempt } from '../../util/async'
 import { describeValue } from '../../util/values'
-import { readTab } from './read-tab'
+import * as reader from './read-tab'
 
 const MAX_TABS = 20
 const ACTION_TIMEOUT_MS = 60_000
@@ -33,7 +33,7 @@ async function collectTabs({
     if (!result.ok) errors.push({ source: result.name, reason: result.message })
     for (const [index, rawTab] of (result.ok ? result.value : []).entries()) {
       try {
-        const tab = readTab(rawTab)
+        const tab = reader.readTab(rawTab)
         if (tabs.has(tab.id)) throw new Error(`the id "${tab.id}" is taken`)
         if (tabs.size >= MAX_TABS) throw new Error(`there are ${MAX_TABS} tabs already`)
         tabs.set(tab.id, tab)

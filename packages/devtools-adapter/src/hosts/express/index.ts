@@ -1,9 +1,9 @@
 import { requestListeners } from '../../reflection/listeners'
 import { replaceMethod } from '../../util/patch'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { Host, HostContext } from '../../contracts/host'
 import type { NameRoute } from '../../core/http/route-naming'
 import { createExpressRoutes } from './routes'
-import { isApp, type App, type Request } from './shapes'
+import { type App, type Request } from './shapes'
 import { disposeAll } from '../../util/dispose'
 import { watchDispatch } from './dispatch'
 
@@ -53,10 +53,4 @@ export function attachExpress(
       () => (attached = false),
     ),
   }
-}
-
-export const expressHost: HostDefinition = {
-  label: 'an Express 4 or 5 app',
-  recognizes: isApp,
-  attach: attachExpress,
 }

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { closureVariables } from '../../reflection/closures'
 import { wrapperChainOf, unwrapFunction } from '../../reflection/wrappers'
 import { hasMethods, textOf } from '../../util/values'
+import { isExpress } from '../recognize'
 
 // These shapes hold for Express 4.17 to 4.22, and for Express 5 on router 2.0 to 2.3.
 
@@ -55,8 +56,7 @@ export interface Route {
   methods: Record<string, boolean>
 }
 
-export const isApp = (value: unknown): value is App =>
-  typeof value === 'function' && hasMethods(value, 'handle', 'set', 'use')
+export const isApp = (value: unknown): value is App => isExpress(value)
 
 /** Never call this during set-up: on Express 5 it creates the router, which freezes the routing settings. */
 export const routerOf = (app: App): Router | undefined => (app.lazyrouter ? app._router : app.router)

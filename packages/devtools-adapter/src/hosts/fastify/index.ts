@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http'
-import { bySymbol, hasMethods } from '../../util/values'
-import { MisuseError, type Host, type HostContext, type HostDefinition } from '../../contracts/host'
+import { bySymbol } from '../../util/values'
+import { MisuseError, type Host, type HostContext } from '../../contracts/host'
 import type { MiddlewareResponse } from '../../core/http/route-naming'
 import { createFastifyRoutes } from './routes'
 import {
@@ -141,8 +141,4 @@ export function attachFastify(
   }
 }
 
-export const fastifyHost: HostDefinition = {
-  label: 'a Fastify instance',
-  recognizes: (app) => hasMethods(app, 'addHook', 'printRoutes', 'register'),
-  attach: (app: Fastify, context) => attachFastify(rootOf(app), context),
-}
+export const attach = (app: Fastify, context: HostContext): Host => attachFastify(rootOf(app), context)

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { Host, HostContext } from '../../contracts/host'
 import { isRejection, type NameRoute } from '../../core/http/route-naming'
 import { disposeAll } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
-import { hasMethods, isObject } from '../../util/values'
+import { isObject } from '../../util/values'
 import { interceptRequests } from '../node-http'
 import { runStep } from '../steps'
 import { keyOf, listRoutes } from './routes'
@@ -21,7 +21,7 @@ interface Progress {
 
 const AFTER_HANDLER = new Set<unknown>(['onPostHandler', 'onPreResponse', 'onPostResponse'])
 
-function attach(server: Hapi, { serve, tracer }: HostContext): Host {
+export function attach(server: Hapi, { serve, tracer }: HostContext): Host {
   const { listener, _core: core } = server
   const progress = new WeakMap<IncomingMessage, Progress>()
 
@@ -96,10 +96,4 @@ function attach(server: Hapi, { serve, tracer }: HostContext): Host {
       }),
     ),
   }
-}
-
-export const hapiHost: HostDefinition = {
-  label: 'a hapi server',
-  recognizes: (app) => hasMethods(app, 'route', 'ext', 'table', 'match'),
-  attach,
 }

@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { Host, HostContext } from '../../contracts/host'
 import type { RouteList, NameRoute } from '../../core/http/route-naming'
 import { closureVariables } from '../../reflection/closures'
 import { requestListeners } from '../../reflection/listeners'
 import { disposeAll } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
-import { hasMethods } from '../../util/values'
 import { watchFailure } from '../../util/watch-failure'
 import { nameRoute, timeEach, watchEnd, type Dispatch } from './dispatch'
 import { listRoutes } from './routes'
@@ -14,7 +13,7 @@ import type { Bindings, Handler, Hono, Match, MatchResult, Router } from './shap
 /** Kickscope has taken over the Node response, so the server must never get a response to write. */
 const neverAnswer: Handler = () => new Promise(() => {})
 
-function attach(app: Hono, { serve, tracer, disableOnError }: HostContext): Host {
+export function attach(app: Hono, { serve, tracer, disableOnError }: HostContext): Host {
   const { router } = app
   let bindings: Bindings | undefined
   let listed = { length: -1, routes: [] as RouteList['routes'] }
@@ -90,10 +89,4 @@ function attach(app: Hono, { serve, tracer, disableOnError }: HostContext): Host
       () => app.router === facade && (app.router = router),
     ),
   }
-}
-
-export const honoHost: HostDefinition = {
-  label: 'a Hono app',
-  recognizes: (app) => hasMethods(app, 'fetch', 'getPath', 'basePath', 'route'),
-  attach,
 }

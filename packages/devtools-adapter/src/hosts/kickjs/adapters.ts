@@ -2,9 +2,9 @@ import type { Source } from '@kickscope/kit/protocol'
 import { isSource, type KickAdapter } from '../../contracts/source'
 import { memoByObject } from '../../util/lazy'
 import { functionName, hasMethods } from '../../util/values'
-import { queueHooks, type QueueAdapter } from './queues'
+import * as queues from './queues'
 import type { Container } from './shapes'
-import { wsHooks, type WsAdapter } from './websockets'
+import * as websockets from './websockets'
 
 /** Maps each adapter to the container of the build in which it was last seen. */
 export const containers = new WeakMap<object, Container>()
@@ -30,7 +30,7 @@ export const fromKickAdapter = memoByObject((given: Partial<Source> | KickAdapte
     introspect: adapter.introspect?.bind(adapter),
     onHealthCheck: adapter.onHealthCheck?.bind(adapter),
     devtoolsTabs: adapter.devtoolsTabs?.bind(adapter),
-    ...(isWs && wsHooks(adapter as WsAdapter)),
-    ...(isQueue && queueHooks(adapter as QueueAdapter, () => containers.get(adapter))),
+    ...(isWs && websockets.wsHooks(adapter as websockets.WsAdapter)),
+    ...(isQueue && queues.queueHooks(adapter as queues.QueueAdapter, () => containers.get(adapter))),
   }
 })

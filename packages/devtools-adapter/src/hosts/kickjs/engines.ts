@@ -3,7 +3,8 @@ import { closureVariables } from '../../reflection/closures'
 import { patchMethod } from '../../util/patch'
 import { hasMethods, isObject } from '../../util/values'
 import { isApp } from '../express/shapes'
-import { fastifyHost, type Fastify } from '../fastify'
+import type { Fastify } from '../fastify'
+import { isFastify } from '../recognize'
 import { existingRoutes } from '../fastify/existing-routes'
 import type { KickContext } from './shapes'
 
@@ -42,7 +43,7 @@ export function interceptRequests(
 
 /** Lists the method and path of every route on Fastify or h3, including those that adapters have mounted. */
 export function engineRoutes(app: unknown): { method: string; path: string }[] {
-  if (fastifyHost.recognizes(app))
+  if (isFastify(app))
     return (existingRoutes(app as Fastify) ?? []).flatMap(({ method, url, isGeneratedHeadRoute }) =>
       isGeneratedHeadRoute ? [] : [method].flat().map((each) => ({ method: each, path: url })),
     )

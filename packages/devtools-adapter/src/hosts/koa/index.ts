@@ -1,4 +1,4 @@
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import type { Host, HostContext } from '../../contracts/host'
 import type { NameRoute } from '../../core/http/route-naming'
 import { requestListeners } from '../../reflection/listeners'
 import { disposeAll, type Dispose } from '../../util/dispose'
@@ -19,7 +19,7 @@ interface Koa {
   compose?(middleware: Middleware[]): object
 }
 
-function attach(app: Koa, { serve, tracer, disableOnError }: HostContext): Host {
+export function attach(app: Koa, { serve, tracer, disableOnError }: HostContext): Host {
   const listeners = new WeakSet<object>()
   const watchedChains = new WeakSet<object>()
   let index: RouterIndex | undefined
@@ -93,10 +93,4 @@ function attach(app: Koa, { serve, tracer, disableOnError }: HostContext): Host 
     nextAt: 1,
     detach,
   }
-}
-
-export const koaHost: HostDefinition = {
-  label: 'a Koa app',
-  recognizes: (app) => hasMethods(app, 'handleRequest', 'callback', 'createContext'),
-  attach,
 }

@@ -2,10 +2,10 @@ import { CHAIN, chainOf, type Route } from '../../reflection/defined-by'
 import { routeKey } from '../../util/route-key'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { lazy, memoByKey } from '../../util/lazy'
-import { hasMethods } from '../../util/values'
-import { attachExpress, expressHost } from '../express'
-import { attachFastify, fastifyHost, type Fastify } from '../fastify'
-import type { Host, HostContext, HostDefinition } from '../../contracts/host'
+import * as express from '../express'
+import * as fastify from '../fastify'
+import { isExpress, isFastify } from '../recognize'
+import type { Host, HostContext } from '../../contracts/host'
 import { isRejection, type RouteList } from '../../core/http/route-naming'
 import { nestContainerSource } from './container'
 import { discoverSources } from './discovery'
@@ -18,10 +18,10 @@ import { watchOperations } from './operations'
 import { watchGuards } from './guards'
 import { startPlatformStep, timeControllers } from './steps'
 
-function attach(app: NestApp, context: HostContext): Host {
+export function attach(app: NestApp, context: HostContext): Host {
   const instance = app.httpAdapter.getInstance()
-  const onExpress = expressHost.recognizes(instance)
-  if (!onExpress && !fastifyHost.recognizes(instance)) {
+  const onExpress = isExpress(instance)
+  if (!onExpress && !isFastify(instance)) {
     throw new Error('NestJS is supported on its Express and Fastify platforms, and this app has another')
   }
 
@@ -75,8 +75,8 @@ function attach(app: NestApp, context: HostContext): Host {
     tracer: { ...tracer, openRequest, startStep: startPlatformStep(tracer) },
   }
   const platform = onExpress
-    ? attachExpress(instance as never, platformContext, isInternalRoute)
-    : attachFastify(instance as Fastify, platformContext, true)
+    ? express.attachExpress(instance as never, platformContext, isInternalRoute)
+    : fastify.attachFastify(instance as fastify.Fastify, platformContext, true)
 
   function routes(): RouteList {
     const listed = platform.routes()
@@ -118,10 +118,4 @@ function attach(app: NestApp, context: HostContext): Host {
       watchOperations(app, context),
     ),
   }
-}
-
-export const nestHost: HostDefinition = {
-  label: 'a NestJS app',
-  recognizes: (app) => hasMethods(app, 'getHttpAdapter', 'useGlobalGuards'),
-  attach,
 }

@@ -137,14 +137,12 @@ function openIndex(onPause: () => void): NonNullable<typeof current> {
 }
 
 /**
- * Returns a getter for the current index. The index is dropped soon after its last use, so that no script,
+ * Returns the current index. The index is dropped soon after its last use, so that no script,
  * map or file stays in the app's memory.
  */
-export function createScriptIndex(onPause: () => void): () => ScriptIndex {
-  return () => {
-    current ??= openIndex(onPause)
-    current.onPause = onPause
-    current.expiry.refresh()
-    return current.index
-  }
+export function currentIndex(onPause: () => void): ScriptIndex {
+  current ??= openIndex(onPause)
+  current.onPause = onPause
+  current.expiry.refresh()
+  return current.index
 }

@@ -66,7 +66,6 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
 export const isAwilixContainer = (value: unknown): boolean =>
   Object.hasOwn(Object(value) as object, 'cradle') && hasMethods(value, 'register')
 
-/** Lists the registrations of an awilix container, without ever building a provider. */
 export function awilixSource(container: object): Source {
   if (!isAwilixContainer(container)) {
     throw wrongArgument('awilixSource', 'the result of createContainer()', container)

@@ -85,10 +85,6 @@ function createReader(queue: Queue): { read(): Promise<QueueStats>; observe(): D
   }
 }
 
-/**
- * Reports the job counts of BullMQ or Bull queues, and the jobs that Workers run. Redis is queried only on
- * demand.
- */
 export function bullmqSource(given: readonly object[]): Source {
   const invalid = Array.isArray(given) ? given.filter((each) => !isQueue(each) && !isWorker(each)) : [given]
   if (invalid.length > 0)

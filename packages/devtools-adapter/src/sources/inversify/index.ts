@@ -88,7 +88,6 @@ function listProviders(bindings: Binding[], resolved: WeakSet<object>): Map<Bind
 export const isInversifyContainer = (value: unknown): boolean =>
   hasMethods(value, 'bind', 'isBound', ...GETTERS)
 
-/** Lists the bindings of an Inversify container, without ever building a provider. */
 export function inversifySource(container: object): Source {
   if (!isInversifyContainer(container)) {
     throw wrongArgument('inversifySource', 'an Inversify Container', container)

@@ -44,7 +44,6 @@ export const isSocketIoServer = (value: unknown): boolean => hasMethods(value, '
 const handlerCount = (socket: Socket): number =>
   socket.eventNames().filter((name) => typeof name === 'string' && !RESERVED_EVENTS.has(name)).length
 
-/** Reports the connections, events, namespaces and rooms of a Socket.IO server, in this process. */
 export function socketIoSource(io: object): Source {
   if (!isSocketIoServer(io)) throw wrongArgument('socketIoSource', 'a Socket.IO Server', io)
   const server = io as Server

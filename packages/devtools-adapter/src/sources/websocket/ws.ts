@@ -35,10 +35,6 @@ const MAX_PATH_LENGTH = 200
 
 export const isWsServer = (value: unknown): boolean => hasMethods(value, 'handleUpgrade', 'shouldHandle')
 
-/**
- * Reports the connections and messages of a `ws` WebSocketServer. Each path that has a connection is a
- * namespace.
- */
 export function wsSource(wss: object): Source {
   if (!isWsServer(wss)) throw wrongArgument('wsSource', 'a WebSocketServer', wss)
   const server = wss as Server
