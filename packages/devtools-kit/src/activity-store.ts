@@ -23,8 +23,23 @@ export interface ActivityStore {
   status(): RecordingState & { drivers: string[] }
 }
 
+/** This kind lists a dev server's own requests, which no other kind includes, not even `all`. */
+export const DEV_SERVER = 'dev-server'
+
 /** Kickscope's own sources report these kinds, which an app may simply not have run yet. */
-const KINDS = ['all', 'http', 'graphql', 'trpc', 'job', 'ws', 'message', 'cron', 'uncaught']
+const KINDS = [
+  'all',
+  'http',
+  'graphql',
+  'trpc',
+  'job',
+  'ws',
+  'message',
+  'cron',
+  'action',
+  'uncaught',
+  DEV_SERVER,
+]
 
 const numberOf = ({ id }: RequestSummary): number => Number(id.split('-')[1])
 

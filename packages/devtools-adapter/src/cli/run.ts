@@ -14,6 +14,7 @@ const last = (given: string[]): string | undefined => given.at(-1)
 const all = (given: string[]): string[] => given
 
 const FLAGS: Record<string, Flag> = {
+  production: ['enabled', true],
   'base-path': ['basePath', last],
   record: ['record', (given) => ({ true: true, false: false })[last(given)!] ?? last(given)],
   'no-bodies': ['bodies', false],

@@ -26,7 +26,7 @@ export interface HostContext {
   reportChanges(changes: ContainerChange[]): void
   /** Guards one part of a host, such as `Showing errors`. If that part throws, it is turned off with one warning. */
   disableOnError(part: string): DisableOnError
-  settings: Pick<Settings, 'routeName' | 'nestInternals'>
+  settings: Pick<Settings, 'basePath' | 'routeName' | 'nestInternals'>
   log: Log
 }
 
@@ -60,6 +60,15 @@ export interface HostDefinition {
   label: string
   recognizes(app: unknown): boolean
   attach(app: never, context: HostContext): Host
+}
+
+/** `kickscope run` gives this to `attach`, for an app whose host it has found by itself. */
+export class FoundApp implements Pick<HostDefinition, 'attach'> {
+  constructor(private readonly connect: (context: HostContext) => Host) {}
+
+  attach(_app: never, context: HostContext): Host {
+    return this.connect(context)
+  }
 }
 
 /** A framework that calls the adapter itself uses this in place of `attach`. */

@@ -14,6 +14,8 @@ const MAX_RUNNING = 10_000
 export interface Activities {
   readonly running: readonly Activity[]
   open(kind: string, method: string, url: string, start: number): Activity
+  /** Returns an activity that has a number, and is neither recorded nor listed as running. */
+  create(kind: string, method: string, url: string, start: number): Activity
   /** Hands an activity that has its duration and key to the store. */
   close(activity: EndedActivity): void
   /** Lets go of an activity that is not to be stored: an ignored request, or one that will never end. */
@@ -61,12 +63,16 @@ export function createActivities({
     if (latest === activity) latest = undefined
   }
 
+  const create: Activities['create'] = (kind, method, url, start) =>
+    createActivity(++count, kind, method, url, start)
+
   return {
     running,
     drop,
+    create,
 
     open(kind, method, url, start) {
-      const activity = createActivity(++count, kind, method, url, start)
+      const activity = create(kind, method, url, start)
       events.open.emit()
       recording.noteActivity()
       if (running.length < MAX_RUNNING) {

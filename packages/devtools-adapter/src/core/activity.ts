@@ -28,6 +28,8 @@ export const createActivity = (
   thrown: undefined,
   loggedError: undefined,
   operations: undefined,
+  compiling: undefined,
+  isPrefetch: false,
   queries: undefined,
   runningIndex: -1,
   root: undefined,

@@ -2,7 +2,11 @@ import type { IncomingMessage } from 'node:http'
 import type { Log } from '../util/log'
 import type { Redactor } from '../redaction/redactor'
 import { disposeAll, type Dispose } from '../util/dispose'
+import { routeKey } from '../util/route-key'
+import { clock } from '../util/timers'
 import { createActivities } from './activities'
+import { HTTP } from './activity'
+import { startCompile } from './compile-time'
 import { createAsyncContext } from './async-context'
 import { createEvents, type CoreEvents } from './events'
 import { createIgnoreTest } from './http/ignore'
@@ -137,6 +141,21 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     ...spanTracer,
     openRequest: tracker.openRequest,
     noteError: tracker.noteError,
+    recordError: tracker.recordError,
+    skipRequest: tracker.skipRequest,
+    notePrefetch(req) {
+      const activity = tracker.activityOf(req)
+      if (activity) activity.isPrefetch = true
+    },
+    currentRequest: () => activities.current()?.http?.req,
+    startCompile: safely(() => {
+      const activity = activities.current()
+      return activity && startCompile(activity, spans)
+    }),
+    addDevRequest({ method, url, status, durationMs }) {
+      const activity = activities.create(HTTP, method, url, clock() - durationMs)
+      store.addDevRequest({ ...activity, key: routeKey(method, '<dev server>'), status, durationMs })
+    },
     noteThrow: context.noteThrow,
     notePromise: tracker.notePromise,
     log(line, options) {
@@ -159,6 +178,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     followRequests: () => context.need('operations', true),
     answer: safely(spans.answer),
     discard: safely(spans.discard),
+    endCached: safely(spans.endCached),
     current: context.current,
     findParentsWith: spans.findParentsWith,
     runDetached: context.runDetached,

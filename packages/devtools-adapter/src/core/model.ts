@@ -37,6 +37,10 @@ export interface Activity {
   /** This is the last `Error` that the app logged, which explains a 5xx that has no other error. */
   loggedError: object | undefined
   operations: OperationRun[] | undefined
+  /** Only a request for which a dev server has compiled code has this. */
+  compiling: Compiling | undefined
+  /** The browser asked for a page that its user has not opened yet. */
+  isPrefetch: boolean
   /** The queries feature fills this in when a recorded activity ends. */
   queries: Pick<RequestSummary, 'queryCount' | 'queryMs' | 'queryIds'> | undefined
   /** This is its index in the list of running activities, or -1. */
@@ -48,6 +52,18 @@ export interface Activity {
   exchange: Exchange | undefined
   /** A request has this until it ends, so that the store never keeps Node's objects alive. */
   http: OpenRequest | undefined
+}
+
+export interface Compiling {
+  /** This counts the compilations that are under way. They may overlap, and their time counts once. */
+  pending: number
+  /** These two are readings of `clock()`: when the pending ones began, and when the last one ended. */
+  since: number
+  endedAt: number
+  totalMs: number
+  /** At least one of the pending ones has turned out to be the dev server's work. */
+  isCertain: boolean
+  span?: Span<unknown>
 }
 
 export type EndedActivity = Activity & { durationMs: number }
@@ -94,7 +110,7 @@ export interface Scope {
   key: string | undefined
 }
 
-export type Interval = [part: TimePart, from: number, to: number]
+export type Interval = [part: TimePart | 'compile', from: number, to: number]
 
 /** A timeline holds the spans of one recorded activity. */
 export interface Timeline {

@@ -12,7 +12,10 @@ import { addUnlistedTime, dropDuplicates, listSpan, trimTimeline, unlistSpan } f
 import type { EndOptions, StartOptions, Tracer } from './tracer'
 
 /** These start and end spans, and put them into their activity's timeline. Unlike the tracer's, they may throw. */
-export interface Spans extends Pick<Tracer, 'start' | 'end' | 'answer' | 'discard' | 'findParentsWith'> {
+export interface Spans extends Pick<
+  Tracer,
+  'start' | 'end' | 'answer' | 'discard' | 'endCached' | 'findParentsWith'
+> {
   startStep(activity: Activity, kind: StepKind, fn: object | undefined): Span | undefined
   /** Cuts a timeline down to its limit now. */
   trim(timeline: Timeline): void
@@ -156,6 +159,27 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
       unlistSpan(timeline, span)
       addUnlistedTime(timeline, span, span.start, clock())
       span.isOpen = false
+    },
+
+    endCached(span, result) {
+      const timeline = timelineOf(span)
+      if (!span || !timeline) return
+      // A stale entry is served at once, while the call that refreshes it has no answer yet.
+      const calls = timeline.spans.filter(
+        ({ parent, kind, fields, isOpen }) =>
+          parent === span && kind === span.kind && (!isOpen || fields.answeredAt),
+      )
+      const hasFailed = result.error !== undefined
+      if (calls.length === 0) {
+        if (!hasFailed) span.fields.hit = true
+        return end(span, result)
+      }
+      unlistSpan(timeline, span)
+      span.isOpen = false
+      for (const call of calls) {
+        Object.assign(call, { parent: span.parent, callers: span.callers })
+        if (!hasFailed) call.fields.hit = false
+      }
     },
 
     endTimeline(activity, timeline) {

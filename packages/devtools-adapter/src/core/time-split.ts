@@ -1,11 +1,12 @@
-import { TIME_PARTS, type TimePart } from '@kickscope/kit/protocol'
+import { TIME_PARTS, type RequestDetails } from '@kickscope/kit/protocol'
 import { toThreeDecimals } from '../util/values'
 import type { EventKind } from './kinds/kind'
 import type { Interval, Timeline } from './model'
 
-export type TimeSplit = Record<TimePart, number>
+export type TimeSplit = NonNullable<RequestDetails['timeMs']>
 
-const PARTS: Partial<Record<EventKind, TimePart>> = {
+const PARTS: Partial<Record<EventKind, Interval[0]>> = {
+  compile: 'compile',
   query: 'query',
   connection: 'query',
   cache: 'cache',
@@ -15,7 +16,7 @@ const PARTS: Partial<Record<EventKind, TimePart>> = {
   handler: 'handler',
 }
 
-export const partOf = (kind: EventKind): TimePart | undefined => PARTS[kind]
+export const partOf = (kind: EventKind): Interval[0] | undefined => PARTS[kind]
 
 function lengthOfUnion(intervals: Interval[], from: number, to: number): number {
   let length = 0
@@ -28,7 +29,7 @@ function lengthOfUnion(intervals: Interval[], from: number, to: number): number 
 }
 
 /**
- * Gives each moment from `from` to `to` to the first of `TIME_PARTS` that was under way, so that parallel
+ * Gives each moment from `from` to `to` to compiling or else to the first of `TIME_PARTS` that was under way, so that parallel
  * calls count once. An operation has no steps of its own: all that is left of it counts as its handler.
  * Returns `undefined` if the time of some spans is unknown.
  */
@@ -46,8 +47,9 @@ export function splitTime(
   }
 
   const split: TimeSplit = { query: 0, cache: 0, http: 0, middleware: 0, handler: 0, other: 0 }
-  let counted: Interval[] = []
-  let covered = 0
+  let counted = all.filter(([part]) => part === 'compile')
+  let covered = lengthOfUnion(counted, from, to)
+  if (covered > 0) split.compile = toThreeDecimals(covered)
   for (const part of TIME_PARTS) {
     if (isOperation && part === 'middleware') continue
     counted = counted.concat(all.filter(([each]) => each === part))

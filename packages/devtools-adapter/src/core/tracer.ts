@@ -35,6 +35,13 @@ export interface Invocation {
   fail(error: unknown): void
 }
 
+export interface DevRequest {
+  method: string
+  url: string
+  status: number
+  durationMs: number
+}
+
 export interface StartOptions {
   /** The default is the current span. */
   parent?: Span
@@ -70,6 +77,20 @@ export interface Tracer {
   ): void
   /** Reports an error that is on its way to the app's own handling. `req` is Node's request. */
   noteError(req: object, error: unknown): void
+  /** Reports an error that fails a request whatever its status, such as one that is streamed after a 200. */
+  recordError(req: object, error: unknown): void
+  notePrefetch(req: object): void
+  /** Returns Node's request whose work is running. Without recording, that needs `followRequests`. */
+  currentRequest(): IncomingMessage | undefined
+  /**
+   * Says that the current request waits for a dev server, until the returned function is called. If that gets
+   * `true`, the time is shown as compiling, and is not the route's.
+   */
+  startCompile(): ((didCompile: boolean) => void) | undefined
+  /** Keeps a request from being opened, as it would be by an Express app around a dev server. */
+  skipRequest(res: ServerResponse): void
+  /** Adds a request that a dev server has answered itself. It is listed apart, and counts nowhere. */
+  addDevRequest(request: DevRequest): void
   /** Reports a handler's promise that its framework ignores, so that a rejection finds its request without a context. */
   notePromise(req: object, promise: object): void
   /** Records a log line. Its `error` explains the current request, if that fails with no other. */
@@ -101,6 +122,11 @@ export interface Tracer {
   answer<Result>(span: Span<Result> | undefined, result: Result): void
   /** Takes back a span that turned out not to be worth showing. Its time until now still counts. */
   discard(span: Span | undefined): void
+  /**
+   * Ends a span that wraps a call with a cache in front. If the call was made, its own span takes this one's place
+   * and callers, as a miss. Otherwise this one stays, as a hit.
+   */
+  endCached<Result>(span: Span<Result> | undefined, result: Result & EndOptions): void
 
   current(): Span | undefined
   /** Adds a second source of parents, for a library that has an async context of its own. */

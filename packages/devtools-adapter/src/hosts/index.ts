@@ -4,7 +4,7 @@ import * as express from './express'
 import * as fastify from './fastify'
 import * as hapi from './hapi'
 import * as hono from './hono'
-import type { HostDefinition } from '../contracts/host'
+import { FoundApp, type HostDefinition } from '../contracts/host'
 import * as koa from './koa'
 import * as nestjs from './nestjs'
 import { attachServer, isHttpServer } from './node-http'
@@ -29,7 +29,8 @@ const HOSTS: HostDefinition[] = [
   define('a node:http server', isHttpServer, () => attachServer),
 ]
 
-export function findHost(app: unknown): { host: HostDefinition; target: unknown } {
+export function findHost(app: unknown): { host: Pick<HostDefinition, 'attach'>; target: unknown } {
+  if (app instanceof FoundApp) return { host: app, target: app }
   // Given an Express app's server, Kickscope attaches to the app, which knows the routes.
   const target = (isHttpServer(app) && requestListeners(app).find(isExpress)) || app
   const host = HOSTS.find((candidate) => candidate.recognizes(target))

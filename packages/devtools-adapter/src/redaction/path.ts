@@ -1,7 +1,9 @@
 import { pathnameOf } from '../util/url'
 
-/** hapi writes a parameter as `{name}`. */
-const PARAMETER = /[:*{](\w+)/g
+/** hapi writes a parameter as `{name}`, and file-based routers as `[name]` or `[...name]`. */
+const PARAMETER = /(?:[:*{[]|\[\.{3})(\w+)/g
+/** A framework adds one of these to a page's path, to ask for its data alone. */
+const DATA_SUFFIX = /(\/__data\.json|\/_payload\.json|\.data|\.json)$/
 
 export const hasSecretParameter = (pattern: string, isSecret: (name: string) => boolean): boolean =>
   [...pattern.matchAll(PARAMETER)].some(([, name]) => isSecret(name!))
@@ -9,7 +11,7 @@ export const hasSecretParameter = (pattern: string, isSecret: (name: string) => 
 /** Returns the indexes of the path segments that fill a parameter with a secret's name. */
 function secretSegments(segments: string[], pattern: string, isSecret: (name: string) => boolean): number[] {
   const parts = pattern.replace(/\/$/, '').split('/')
-  const isLiteral = (part: string): boolean => !/[:*({<]/.test(part)
+  const isLiteral = (part: string): boolean => !/[:*({<[]/.test(part)
   const linesUp =
     parts.length === segments.length &&
     parts.every((part, at) => !isLiteral(part) || part.toLowerCase() === segments[at]!.toLowerCase())
@@ -27,7 +29,8 @@ export function maskPath(
   isSecret: (name: string) => boolean,
   mask: string,
 ): { url: string; secrets: string[] } {
-  const path = pathnameOf(url).replace(/\/$/, '')
+  const whole = pathnameOf(url).replace(/\/$/, '')
+  const path = DATA_SUFFIX.test(pattern) ? whole : whole.replace(DATA_SUFFIX, '')
   const segments = path.split('/')
   const secrets = secretSegments(segments, pattern, isSecret).flatMap((at) => segments.splice(at, 1, mask))
   return { url: secrets.length > 0 ? url.replace(path, () => segments.join('/')) : url, secrets }

@@ -2,6 +2,7 @@ import type { SourceLocation } from '@kickscope/kit/protocol'
 import { isLibrary, pathOf } from './locations/script'
 import { lazy, memoByText } from '../util/lazy'
 import { frames, MAX_DEPTH } from './frames'
+import { hotCode, isMapped } from './hot-code'
 
 /** These are the app's own frames of a call, innermost first, in the code that runs. */
 export type CallSite = SourceLocation[]
@@ -37,8 +38,11 @@ const ownFileOf = memoByText((url) => (isNotAppCode(url) ? '' : (pathOf(url) ?? 
 /** Returns `undefined` if a deeper stack might have more of the app's frames. */
 function readSite(stack: NodeJS.CallSite[], depth: number): CallSite | undefined {
   const site: CallSite = []
+  const hot = hotCode()
   for (const frame of stack) {
-    const url = frame.getFileName()
+    const original = hot?.locate(frame)
+    if (original && site.push(original) === MAX_FRAMES) return site
+    const url = original === undefined && frame.getFileName()
     if (!url) continue
     const file = ownFileOf(url)
     if (file) site.push({ file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 })
@@ -80,6 +84,6 @@ export function memoizeFrames(map: MapFrame): MapFrame {
 export const createSiteMapper =
   (map: MapFrame): MapSite =>
   (site = []) => {
-    const frames = site.map(map)
+    const frames = site.map((frame) => (isMapped(frame) ? frame : map(frame)))
     return frames.every((frame) => frame !== undefined) ? frames.filter(({ file }) => !isLibrary(file)) : []
   }

@@ -1,4 +1,4 @@
-import type { RouteInfo } from '@kickscope/kit/protocol'
+import type { RouteInfo, SourceLocation } from '@kickscope/kit/protocol'
 import { functionName } from '../util/values'
 
 /**
@@ -12,6 +12,14 @@ export interface Defined {
 }
 
 export const definedBy = (fn: unknown): Defined => ({ [DEFINED_BY]: fn })
+
+/** A host gives this in place of a function that it knows only from its file, because that is not loaded yet. */
+export class Described {
+  constructor(
+    readonly name: string,
+    public source?: SourceLocation,
+  ) {}
+}
 
 /** A step in a route's middleware chain is either a bare function or one that its framework has named. */
 export type Step = object | NamedStep

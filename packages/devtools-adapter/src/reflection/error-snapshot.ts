@@ -1,6 +1,7 @@
 import { types } from 'node:util'
 import { truncate } from '../util/text'
 import { describeContent, hasMethods, isObject } from '../util/values'
+import { hotCode } from './hot-code'
 
 const MAX_CAUSES = 5
 /** This limits the nested errors of one thrown error, over all levels. */
@@ -18,6 +19,8 @@ export interface ErrorSnapshot {
   code?: string
   /** These are the lines of the error's stack. */
   frames: string[]
+  /** Under a dev server, a file that has changed before this epoch time was the one that ran. */
+  codeLoadedBy?: number
   cause?: ErrorSnapshot
   errors?: ErrorSnapshot[]
 }
@@ -74,6 +77,7 @@ function frameLines(error: unknown): string[] {
     .filter((line) => /^\s+at /.test(line))
     .slice(0, MAX_FRAMES)
     .map((line) => line.trim().slice(3))
+    .map((line) => hotCode()?.mapStackLine(line) ?? line)
 }
 
 /**
@@ -106,6 +110,7 @@ export function snapshotError(
           ? truncate(String(code), MAX_NAME_LENGTH)
           : undefined,
       frames,
+      codeLoadedBy: hotCode() && Date.now(),
       cause: causeSnapshot,
       errors: nested.length > 0 ? nested : undefined,
     }

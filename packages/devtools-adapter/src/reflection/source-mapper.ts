@@ -1,7 +1,7 @@
-import type { Excerpt, SourceLocation } from '@kickscope/kit/protocol'
+import type { SourceLocation } from '@kickscope/kit/protocol'
 import { createSiteMapper, memoizeFrames, type MapSite } from './call-site'
 import type { ScriptIndex } from './locations/script-index'
-import { createStacks, type Stacks } from './stacks'
+import { createStacks, type ExcerptAt, type Stacks } from './stacks'
 
 /** A mapper translates stacks and call sites to the original source. */
 export interface SourceMapper {
@@ -12,7 +12,7 @@ export interface SourceMapper {
 /** `nonBlocking` is for background work. It leaves out what could be found only by pausing the app. */
 export function createSourceMapper(
   scripts: () => ScriptIndex,
-  excerptAt: (source: SourceLocation) => Excerpt | undefined,
+  excerptAt: ExcerptAt,
 ): SourceMapper & { nonBlocking: SourceMapper } {
   const mapFrame = (running: SourceLocation): SourceLocation => scripts().mapFrame(running)
   const mapNonBlocking = memoizeFrames((running) => scripts().mapFrameNonBlocking(running))

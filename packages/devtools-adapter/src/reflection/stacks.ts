@@ -5,11 +5,18 @@ import { isLibrary } from './locations/script'
 import { webpackSource } from './locations/webpack'
 import type { ErrorSnapshot } from './error-snapshot'
 import type { MapFrame } from './call-site'
+import { hotCode } from './hot-code'
+
+export type ExcerptAt = (source: SourceLocation, loadedBy?: number) => Excerpt | undefined
 
 /** Returns true if Node or a tool, such as a test runner, already puts original positions into stacks. */
 function stacksAreMapped(): boolean {
   const formatter = Error.prepareStackTrace as { name: string } | undefined
-  return process.sourceMapsEnabled || (formatter !== undefined && formatter.name !== 'ErrorPrepareStackTrace')
+  return (
+    hotCode() !== undefined ||
+    process.sourceMapsEnabled ||
+    (formatter !== undefined && formatter.name !== 'ErrorPrepareStackTrace')
+  )
 }
 
 function fileOf(reference: string): string | undefined {
@@ -47,9 +54,9 @@ export interface Stacks {
 const unmapped: MapFrame = (running) => running
 
 function toDetails(
-  { frames, cause, errors, ...rest }: ErrorSnapshot,
+  { frames, cause, errors, codeLoadedBy, ...rest }: ErrorSnapshot,
   mapPosition: MapFrame,
-  excerptAt?: (source: SourceLocation) => Excerpt | undefined,
+  excerptAt?: ExcerptAt,
 ): ErrorDetails {
   const stack = frames.map((text) => {
     const frame = toFrame(text, mapPosition)
@@ -61,16 +68,13 @@ function toDetails(
   return {
     ...rest,
     stack,
-    excerpt: appFrame && excerptAt?.(appFrame),
+    excerpt: appFrame && excerptAt?.(appFrame, codeLoadedBy),
     cause: cause && toDetails(cause, mapPosition, excerptAt),
     errors: errors?.map((inner) => toDetails(inner, mapPosition, excerptAt)),
   }
 }
 
-export function createStacks(
-  mapFrame: MapFrame,
-  excerptAt: (source: SourceLocation) => Excerpt | undefined,
-): Stacks {
+export function createStacks(mapFrame: MapFrame, excerptAt: ExcerptAt): Stacks {
   const mapPosition: MapFrame = (running) => (stacksAreMapped() ? running : mapFrame(running))
   return {
     details: (error) => toDetails(error, mapPosition, excerptAt),

@@ -3,6 +3,7 @@ import { isObject, textOf } from '../util/values'
 import { authMiddlewareName, passportGuardName } from './auth-names'
 import { closureScopes, closureVariables } from './closures'
 import { internalSlots } from './inspector'
+import { Described } from './defined-by'
 
 // This module finds the function that a wrapper stands for, from its text and its closure. It reads no file
 // and runs no app code.
@@ -156,6 +157,7 @@ export function ownerNameOf(fn: object): string | undefined {
 
 /** Returns a function's display name, or '' if it can be named only by its location. */
 export function nameOf(fn: object): string {
+  if (fn instanceof Described) return fn.name
   const principal = unwrapFunction(fn)
   // @fastify/auth keeps its list on the object that its function is bound to, so the outer function is needed.
   const name = authMiddlewareName(fn) ?? authMiddlewareName(principal) ?? writtenName(principal)

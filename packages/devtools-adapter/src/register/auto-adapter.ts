@@ -2,8 +2,11 @@ import { createRequire } from 'node:module'
 import type { Server } from 'node:net'
 import type { DevTools, DevToolsAdapter } from '../adapter'
 import { AUTO_ATTACH, type AutoAttach } from '../contracts/register'
+import { findDevProxy } from '../contracts/dev-proxy'
 import type { DevToolsOptions } from '../contracts/settings'
 import { isProduction } from '../util/environment'
+import { lazy } from '../util/lazy'
+import { createDevProxy, isDevProxy } from './dev-proxy'
 import type { StartUpLogs } from './start-up-logs'
 
 const MAX_PENDING_INSTANCES = 300
@@ -70,6 +73,10 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLog
     }
   }
 
+  /** NODE_ENV is read as late as possible, since an app may load its environment from a file. */
+  const isWanted = (): boolean => !isProduction() || readOptions().enabled === true
+  const devProxy = lazy(() => (isDevProxy() ? createDevProxy(safely) : undefined))
+
   function addPendingInstances(): void {
     for (const reference of pendingInstances.splice(0))
       safely(() => adapter()[AUTO_ATTACH].thing(reference.deref() ?? {}))
@@ -85,18 +92,24 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLog
 
     onApp: (app) =>
       safely(() => {
-        if (!isProduction()) adapter().attach(app)
+        if (isWanted() && !devProxy()) adapter().attach(app)
       }),
 
     onListening: (server) =>
       safely(() => {
-        // NODE_ENV is read only now, since an app may load its environment from a file.
-        if (isProduction()) {
+        if (!isWanted()) {
           console.warn('[kickscope] Kickscope is off, because NODE_ENV says production.')
           return turnOff()
         }
         if (!server.listening) return
+        const proxy = devProxy()
+        if (proxy) {
+          startUpLogs.take()
+          return proxy(server)
+        }
         adapter()[AUTO_ATTACH].server(server)
+        // A worker that is terminated emits no `exit`, so its last records are written when its server closes.
+        if (findDevProxy()) server.once('close', turnOff)
         hasListened = true
         addPendingInstances()
       }),

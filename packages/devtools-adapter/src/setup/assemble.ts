@@ -89,8 +89,8 @@ export function assemble(settings: Settings): Assembly {
   const scripts = (): ScriptIndex => scriptIndex.currentIndex(events.ownPause.emit)
   const locator = createLocator(scripts)
   const { locate } = locator
-  const mapper = createSourceMapper(scripts, (source) =>
-    excerpts.readExcerpt(source, workspaceOf(identity.project().folder), redactor.text),
+  const mapper = createSourceMapper(scripts, (source, loadedBy) =>
+    excerpts.readExcerpt(source, workspaceOf(identity.project().folder), redactor.text, loadedBy),
   )
 
   // These two are the counts of this instance. A fleet adds them up, and the features show its totals.
@@ -205,6 +205,7 @@ export function assemble(settings: Settings): Assembly {
     }),
     { capability: () => settings.actions && 'actions' },
     { capability: () => 'running' },
+    { capability: () => store.counts().devRequests > 0 && 'dev-server' },
   ]
   const streamed = [...capable, metaFeature({ features: capable, identity, hosts })]
   const appSize = (): number => Math.max(routes.count(), container.count())

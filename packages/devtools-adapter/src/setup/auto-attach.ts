@@ -1,10 +1,12 @@
 import type { Source } from '@kickscope/kit/protocol'
 import { CHAIN, DEFINED_BY, functionOf } from '../reflection/defined-by'
-import type { Host } from '../contracts/host'
+import { FoundApp, type Host } from '../contracts/host'
 import type { Log } from '../util/log'
 import type { AutoAttach } from '../contracts/register'
 import type { Sources } from '../contracts/source'
 import type { Tracer } from '../core/tracer'
+import * as frameworks from '../hosts/find-framework'
+import * as fullStack from '../hosts/full-stack/host'
 import * as search from '../hosts/find-app'
 import { referencedValues } from '../reflection/references'
 import * as awilix from '../sources/awilix'
@@ -66,6 +68,7 @@ export function createAutoAttach({
 }: AutoAttachOptions): AutoAttach {
   const dependencies = lazy(() => dependenciesOf(projectFolder()))
   const added = new Set<object>()
+  const hasFramework = new WeakSet<object>()
   let queues: object[] = []
   let removeQueues: Dispose | undefined
 
@@ -93,9 +96,19 @@ export function createAutoAttach({
 
   return {
     server(server) {
+      if (frameworks.isHotReloadServer(server)) return
       const isServed = (): boolean => hosts().some((host) => host.isServedBy(server))
       const app = isServed() ? undefined : search.findAppOfServer(server)
       if (app) attach(app)
+      // A custom server may hand some of its requests to a full-stack framework.
+      const isCustom = isServed()
+      const definition = hasFramework.has(server) ? undefined : frameworks.findFramework(server, isCustom)
+      if (definition) {
+        hasFramework.add(server)
+        attach(
+          new FoundApp((context) => fullStack.attachFramework({ server, definition, isCustom }, context)),
+        )
+      }
       // A listener of the app's own may hand on only some requests.
       if (!isServed()) attach(server)
       if (dependencies().some((name) => SEARCHED_FOR.test(name)))

@@ -5,6 +5,8 @@ import type { Settings } from '../contracts/settings'
 import { watchListening } from '../reflection/listeners'
 import type { Dispose } from '../util/dispose'
 import { isTest } from '../util/environment'
+import { originOf } from '../util/url'
+import { findDevProxy } from '../contracts/dev-proxy'
 import { writeRecord } from './app-record'
 import { timers, type Timer } from '../util/timers'
 
@@ -36,12 +38,6 @@ interface AnnouncerOptions {
   log: Log
 }
 
-function originOf(server: Server, { address, family, port }: AddressInfo): string {
-  const literal = family === 'IPv6' ? `[${address}]` : address
-  const host = ['::', '::1', '0.0.0.0'].includes(address) ? 'localhost' : literal
-  return `${'setSecureContext' in server ? 'https' : 'http'}://${host}:${port}`
-}
-
 export function createAnnouncer({
   settings,
   identity,
@@ -64,7 +60,9 @@ export function createAnnouncer({
   function publish(server: Server, address: string | AddressInfo, quietly: boolean): void {
     // A secret that the user chose stays out of the logs; the dashboard prompts for it.
     const query = settings.secret === undefined ? `?token=${identity.token()}` : ''
-    const url = typeof address === 'string' ? undefined : originOf(server, address) + settings.basePath
+    const proxy = findDevProxy()
+    const origin = proxy?.origin ?? (typeof address === 'string' ? undefined : originOf(server, address))
+    const url = origin && origin + settings.basePath
     const message = url
       ? `Dashboard: ${url}${query}`
       : `Dashboard: ${settings.basePath}${query} on the socket ${String(address)}`
@@ -83,7 +81,7 @@ export function createAnnouncer({
       onListening()
       if (record) removeRecord = writeRecord(record)
       // A hot reload attaches again at the same address, which need not be printed twice.
-      if (message !== printed && !quietly) print(message)
+      if (message !== printed && !quietly && !proxy?.hasLink) print(message)
       printed = message
     }
 

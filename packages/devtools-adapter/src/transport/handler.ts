@@ -7,6 +7,7 @@ import type { Serve } from '../contracts/host'
 import type { Identity } from '../contracts/identity'
 import type { Log } from '../util/log'
 import type { Settings } from '../contracts/settings'
+import { isUnder } from '../util/url'
 import { messageOf } from '../util/values'
 import { createGuard } from './access/guard'
 import { isDashboardPath, serveDashboard } from './dashboard'
@@ -93,11 +94,9 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
 
   return (req, res) => {
     const url = req.url ?? ''
-    if (!url.startsWith(basePath)) return false
-    const relativeUrl = url.slice(basePath.length)
-    if (relativeUrl !== '' && relativeUrl[0] !== '/' && relativeUrl[0] !== '?') return false
+    if (!isUnder(basePath, url)) return false
     servers.hold(req, res)
-    handle(req, res, relativeUrl)
+    handle(req, res, url.slice(basePath.length))
       .catch((error: unknown) => sendFailure(res, error))
       .catch((error: unknown) => log.failure('A response could not be written', messageOf(error)))
     return true

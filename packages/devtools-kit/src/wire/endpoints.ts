@@ -27,6 +27,8 @@ export type Capability =
   | 'requests'
   /** `/requests?state=running` lists the requests that have not ended. */
   | 'running'
+  /** `/requests?kind=dev-server` has requests that a dev server answered itself. */
+  | 'dev-server'
   | 'findings'
   | 'operations'
   | 'queries'

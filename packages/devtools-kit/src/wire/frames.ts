@@ -44,7 +44,12 @@ export type StreamFrame =
    */
   | { type: 'operations'; full: boolean; operations: OperationStats[]; known: number }
   /** `/requests` has changed. */
-  | ({ type: 'requests'; requestCount: number; operationCount?: number } & RecordingState)
+  | ({
+      type: 'requests'
+      requestCount: number
+      operationCount?: number
+      devRequestCount?: number
+    } & RecordingState)
   /** The number of requests and operations that are running has changed. It is checked once a second. */
   | { type: 'running'; count: number }
   /** `/queries` or `/logs` has changed. `count` is the number of queries or log lines so far. */

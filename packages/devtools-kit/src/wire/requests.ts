@@ -20,6 +20,10 @@ export interface RequestSummary {
   routeKey: string
   status: number
   durationMs: number
+  /** A dev server spent this much of the duration compiling and loading code. The route's latency leaves it out. */
+  compileMs?: number
+  /** The browser asked for a page that its user had not opened yet. */
+  prefetch?: true
   startedAt: string
   error?: Pick<ErrorDetails, 'name' | 'message' | 'code' | 'logged'>
   /** The reason for a 4xx is taken from the error or from the response's body. */
@@ -141,5 +145,5 @@ export interface RequestDetails extends RequestSummary {
    * This splits the duration into parts that never overlap, and includes the events that were left out.
    * It is absent when the split is not known exactly.
    */
-  timeMs?: Record<TimePart, number>
+  timeMs?: Record<TimePart, number> & { compile?: number }
 }

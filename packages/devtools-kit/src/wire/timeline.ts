@@ -10,7 +10,7 @@ export interface TimelineEvent {
   /**
    * An `operation` is a GraphQL root field, a tRPC procedure or one of the app's own, and a `resolver` is a
    * nested GraphQL field. A `connection` is a wait for a pool, and is listed only while it lasts or if it fails.
-   * Later versions add kinds.
+   * A `compile` is a dev server's work. Later versions add kinds.
    */
   kind:
     | 'http'
@@ -24,6 +24,7 @@ export interface TimelineEvent {
     | 'operation'
     | 'resolver'
     | 'connection'
+    | 'compile'
   name: string
   /** It counts from the start of the request, and is negative for a span that says it began earlier. */
   startMs: number
@@ -47,7 +48,7 @@ export interface TimelineEvent {
   waitMs?: number
   /** The query has not been sent, because its pool has given it no connection. */
   waitsForConnection?: true
-  /** A cache command that reads says whether it found a value. */
+  /** A cache command that reads says whether it found a value, and Next.js's `fetch` whether it needed no call. */
   hit?: boolean
   /** These two describe a log line. */
   level?: string

@@ -18,7 +18,10 @@ import type { NameRoute, RouteName } from './route-naming'
 import type { Unrouted } from './unrouted'
 
 /** The tracker makes an activity of each HTTP request. Most of it runs on the request path. */
-export interface RequestTracker extends Pick<Tracer, 'openRequest' | 'noteError' | 'notePromise'> {
+export interface RequestTracker extends Pick<
+  Tracer,
+  'openRequest' | 'noteError' | 'notePromise' | 'skipRequest'
+> {
   /** Returns the activity of the request whose handler has returned this promise. */
   activityAwaiting(promise: object): Activity | undefined
   /** Reports an error that the app names itself, which is a failure whatever the status. */
@@ -62,6 +65,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
   /** The first error of a request is its cause. Later ones come from handling it. */
   const notedErrors = new WeakMap<object, unknown>()
   const requestsByPromise = new WeakMap<object, object>()
+  let skipped: WeakSet<object> | undefined
   let namedErrors: WeakMap<object, unknown> | undefined
 
   const listenerOf = (res: ServerResponse): CloseListener | undefined =>
@@ -165,7 +169,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     // An app may be mounted in another, or hand a request to itself again.
     const known = listenerOf(res)?.activity
     if (known?.http) known.http.nameAgain = (_none, status) => nameRoute(subject, status)
-    if (known) return
+    if (known || skipped?.has(res)) return
 
     const activity = activities.open(HTTP, req.method ?? '', req.url ?? '', clock())
     activity.http = { req, res, nameRoute, subject, nameAgain: undefined }
@@ -196,6 +200,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
 
     noteError,
     recordError,
+    skipRequest: (res) => (skipped ??= new WeakSet()).add(res),
 
     activityOf,
     notePromise: (req, promise) => requestsByPromise.set(promise, req),

@@ -1,7 +1,10 @@
 import type { QueryTally } from '@kickscope/kit/protocol'
+import { hotCode } from '../../reflection/hot-code'
 import { createBatchQueue } from '../../util/batch-queue'
+import { pushBounded } from '../../util/bounded'
 import { clock } from '../../util/timers'
 import { HTTP, isFailure, keysOf } from '../activity'
+import { compileMsOf } from '../compile-time'
 import type { CoreEvents } from '../events'
 import type { EndedActivity } from '../model'
 import { createErrorGroups, type StoredErrorGroup } from './error-groups'
@@ -9,7 +12,7 @@ import { createQueryCounts } from './query-counts'
 import { redactActivity, type RedactOptions, type StoredActivity } from './redact'
 import { createRecordings } from './recordings'
 import { createRedactionQueue } from './redaction-queue'
-import { createRetention, type SampleSize } from './retention'
+import { createRetention, LATEST, type SampleSize } from './retention'
 
 const NOTICEABLE_PAUSE_MS = 50
 
@@ -17,9 +20,12 @@ const NOTICEABLE_PAUSE_MS = 50
 export interface MemoryStore {
   /** It runs on the request path, and only queues the activity. */
   add(activity: EndedActivity): void
+  /** The latest of a dev server's own requests are held apart. No subscriber hears of them. */
+  addDevRequest(activity: EndedActivity): void
+  readDevRequests(): StoredActivity[]
   /** Hands the queued activities to the subscribers. A subscriber calls this before its own state is read. */
   flush(): void
-  counts(): { requests: number; operations: number }
+  counts(): { requests: number; operations: number; devRequests: number }
   /** With a sample size, it returns only the newest few of the requests and of the operations. */
   read(sample?: SampleSize): Promise<StoredActivity[]>
   /** Does the same without yielding to the event loop. */
@@ -47,6 +53,8 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
   // The two are apart, so that a busy queue pushes out no request.
   const requests = createRetention()
   const operations = createRetention()
+  const devRequests: StoredActivity[] = []
+  let devRequestCount = 0
   const masked = new WeakMap<EndedActivity, StoredActivity | undefined>()
   const errorGroups = createErrorGroups()
   const queryCounts = createQueryCounts()
@@ -108,9 +116,15 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
     },
     flush: batch.flush,
 
+    addDevRequest(activity) {
+      devRequestCount++
+      pushBounded(devRequests, redactActivity(activity, options), LATEST)
+    },
+    readDevRequests: () => devRequests,
+
     counts() {
       batch.flush()
-      return { requests: requests.count(), operations: operations.count() }
+      return { requests: requests.count(), operations: operations.count(), devRequests: devRequestCount }
     },
 
     read: (sample) => read(retained(sample)),
@@ -124,7 +138,10 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
     async find(id) {
       const wanted = Number(id.slice(id.indexOf('-') + 1))
       if (options.idOf(wanted) !== id) return undefined
-      return recordings.get(wanted) ?? (await read(retained().filter(({ number }) => number === wanted)))[0]
+      const isWanted = ({ number }: { number: number }): boolean => number === wanted
+      return (
+        recordings.get(wanted) ?? devRequests.find(isWanted) ?? (await read(retained().filter(isWanted)))[0]
+      )
     },
 
     createStoredTest() {
@@ -145,6 +162,8 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
       const overlap = ({ start, durationMs }: EndedActivity): number =>
         Math.min(to, origin + start + durationMs) - Math.max(from, origin + start)
       const found = retained().filter((activity) => !activity.streaming && overlap(activity) >= ms)
+      // A dev server blocks the event loop to compile and to render its error page, which is no fault of the app.
+      if (hotCode() && found.some((activity) => compileMsOf(activity) > 0 || isFailure(activity))) return []
       return [...new Set(found.sort((a, b) => a.durationMs - b.durationMs).map(({ key }) => key))]
     },
   }

@@ -8,7 +8,7 @@ export const secretPatternsOf = (keys: string[], redactor: Redactor): string[] =
     .map((key) => splitRouteKey(key).route)
     .filter((route) => hasSecretParameter(route, redactor.isSecretField))
 
-const literalStartOf = (pattern: string): string => pattern.replace(/[:*{(].*/, '').toLowerCase()
+const literalStartOf = (pattern: string): string => pattern.replace(/[:*{([].*/, '').toLowerCase()
 
 /** Masks the URL of a request that has not reached its route yet, as if it were for each pattern that it may fit. */
 export function maskForAnyRoute(

@@ -10,6 +10,7 @@ import { stringBytes } from '../../util/text'
 import { clock } from '../../util/timers'
 import { toThreeDecimals } from '../../util/values'
 import { HTTP, isClientError, isFailure, keysOf } from '../activity'
+import { compileMsOf } from '../compile-time'
 import { redactExchange, type Exchange } from '../http/exchange'
 import type { SpanFields } from '../kinds/kind'
 import type { Activity, EndedActivity, Span, Timeline } from '../model'
@@ -103,7 +104,7 @@ export function redactRecording(
 
 /** Returns the fields that a running and an ended activity have in common. `url` must be masked already. */
 export function identify(
-  { number, kind, method, start, operations }: Activity,
+  { number, kind, method, start, operations, isPrefetch }: Activity,
   key: string,
   url: string,
   { idOf }: RedactOptions,
@@ -121,6 +122,7 @@ export function identify(
     routeKey: key,
     startedAt,
     operations,
+    prefetch: isPrefetch || undefined,
   }
 }
 
@@ -176,6 +178,7 @@ export function redactActivity(activity: EndedActivity, options: RedactOptions):
       {
         status: activity.status ?? 0,
         durationMs: toThreeDecimals(durationMs),
+        compileMs: toThreeDecimals(compileMsOf(activity)) || undefined,
         error: error && {
           name: error.name,
           message: error.message,
@@ -195,5 +198,6 @@ export function redactActivity(activity: EndedActivity, options: RedactOptions):
   }
   activity.url = ''
   activity.timeline = activity.exchange = activity.thrown = activity.loggedError = undefined
+  if (activity.compiling) activity.compiling.span = undefined
   return stored
 }

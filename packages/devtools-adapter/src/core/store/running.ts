@@ -92,6 +92,8 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
 
   function isStuck(activity: Activity, now: number): boolean {
     if (!activity.http || now - activity.start < STUCK_AFTER_MS || isStreaming(activity)) return false
+    const { compiling } = activity
+    if (compiling && (compiling.pending > 0 || now - compiling.endedAt < STUCK_AFTER_MS)) return false
     uploads.sample(activity)
     return now - uploads.lastProgressAt(activity) >= STUCK_AFTER_MS
   }

@@ -56,12 +56,13 @@ export function requestsFeature({
     ],
     topics: () => [
       whenChanged(() => {
-        const { requests, operations } = store.counts()
+        const { requests, operations, devRequests } = store.counts()
         recording.markViewed()
         return {
           type: 'requests',
           requestCount: requests,
           operationCount: operations || undefined,
+          devRequestCount: devRequests || undefined,
           ...recording.state(),
         }
       }),

@@ -1,4 +1,4 @@
-import type { ActivityStore } from '@kickscope/kit/activity-store'
+import { DEV_SERVER, type ActivityStore } from '@kickscope/kit/activity-store'
 import type { RunningRequest } from '@kickscope/kit/protocol'
 import type { Core } from '../../core'
 import { HTTP } from '../../core/activity'
@@ -49,6 +49,7 @@ export function createLiveStore({
 
   return {
     async list(kind) {
+      if (kind === DEV_SERVER) return store.readDevRequests().map((each) => toSummary(each, byOwnName))
       const found = (await store.read()).filter(({ summary }) => !kind || kind === (summary.kind ?? HTTP))
       // Finding a function's file can be slow, so a list does that only for those whose own name says nothing.
       const needsFile = (fn: object | undefined): boolean => fn !== undefined && isGenericName(nameOf(fn))

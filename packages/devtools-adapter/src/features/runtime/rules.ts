@@ -1,4 +1,5 @@
 import type { FindingDraft } from '../../contracts/feature'
+import { hotCode } from '../../reflection/hot-code'
 import type { Sampler } from './sampler'
 
 const BLOCKED_MS = 150
@@ -27,8 +28,8 @@ function worstBlock(
     const before = history[history.indexOf(sample) - 1]?.timestamp ?? 0
     const running = lasting(longest * 0.8, before - longest, sample.timestamp).slice(0, MAX_NAMED)
     // Loading the app blocks the loop too, but delays no request. One sample may cover both loading and the
-    // first request.
-    if (before >= firstRequestAt || running.length > 0) return { longest, running }
+    // first request. A dev server also compiles between requests.
+    if ((before >= firstRequestAt && !hotCode()) || running.length > 0) return { longest, running }
   }
   return undefined
 }

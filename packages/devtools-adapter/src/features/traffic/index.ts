@@ -1,6 +1,7 @@
 import type { MetricsResponse } from '@kickscope/kit/protocol'
 import type { Feature } from '../../contracts/feature'
 import type { Core } from '../../core'
+import { compileMsOf } from '../../core/compile-time'
 import { summaryOf } from '../../stats/route-stats'
 import { routeLatencyOf, type Totals, type TotalsReader, type TotalsReading } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
@@ -24,8 +25,11 @@ export function countRequests(
 ): Traffic {
   const traffic = createTraffic({ windowSeconds, beforeRead: store.flush })
   events.activities.subscribe((batch) => {
-    for (const { key, status, durationMs, streaming, start } of batch)
-      if (status !== undefined) traffic.record(key, status, durationMs, streaming, start + durationMs)
+    for (const activity of batch) {
+      const { key, status, durationMs, streaming, start } = activity
+      if (status !== undefined)
+        traffic.record(key, status, durationMs - compileMsOf(activity), streaming, start + durationMs)
+    }
   })
   return traffic
 }

@@ -12,20 +12,26 @@ const MAX_LINE_LENGTH = 240
 /** An error's text can forge a frame, so only the app's own code is ever read. */
 function isOwnCode(path: string, root: string): boolean {
   const inside = relative(realpathSync(root), path)
-  return /\.[cm]?[jt]sx?$/.test(path) && !isLibrary(path) && !/^\.\.[\\/]/.test(inside) && !isAbsolute(inside)
+  return (
+    /\.([cm]?[jt]sx?|astro|svelte|vue)$/.test(path) &&
+    !isLibrary(path) &&
+    !/^\.\.[\\/]/.test(inside) &&
+    !isAbsolute(inside)
+  )
 }
 
-/** Returns the lines around a location, or undefined if the file has changed since the process started. */
+/** Returns the lines around a location, or undefined if the file has changed since its code was loaded. */
 export function readExcerpt(
   source: SourceLocation,
   root: string,
   mask: (text: string, maxLength: number) => string,
+  loadedBy = PROCESS_START,
 ): Excerpt | undefined {
   try {
     const path = realpathSync(source.file)
     const stats = statSync(path)
     if (!isOwnCode(path, root) || !stats.isFile()) return undefined
-    if (stats.size > MAX_FILE_BYTES || stats.mtimeMs > PROCESS_START) return undefined
+    if (stats.size > MAX_FILE_BYTES || stats.mtimeMs > loadedBy) return undefined
     const all = readFileSync(path, 'utf8').trimEnd().split(/\r?\n/)
     if (source.line > all.length) return undefined
     const firstLine = Math.max(1, source.line - BEFORE)

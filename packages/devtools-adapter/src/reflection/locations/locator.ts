@@ -1,5 +1,5 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
-import { DEFINED_BY, type Defined } from '../defined-by'
+import { DEFINED_BY, Described, type Defined } from '../defined-by'
 import { forEachSliced, mapSliced } from '../../util/async'
 import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'
@@ -97,7 +97,8 @@ export function createLocator(scripts: () => ScriptIndex): Locator {
   const findAndCache = async (fn: object): Promise<void> => {
     origins.set(fn, await findOrigin(fn, scripts()))
   }
-  const originOf = (fn: unknown): Origin => origins.get(fn as object) ?? { name: functionName(fn) }
+  const known: Locator['known'] = (fn) => (fn instanceof Described ? fn : origins.get(fn as object))
+  const originOf = (fn: unknown): Origin => known(fn) ?? { name: functionName(fn) }
 
   const learn: Locator['learn'] = async (functions) => {
     await forEachSliced(functions, (fn) =>
@@ -108,7 +109,7 @@ export function createLocator(scripts: () => ScriptIndex): Locator {
 
   return {
     learn,
-    known: (fn) => origins.get(fn as object),
+    known,
     async locate(items) {
       await learn(items.map((item) => item[DEFINED_BY]))
       return mapSliced(items, (item) => ({

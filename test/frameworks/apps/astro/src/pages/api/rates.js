@@ -1,0 +1,3 @@
+import { callService } from '../../../db'
+
+export const GET = async () => new Response(await callService())

@@ -1,0 +1,3 @@
+export const GET = () => Response.json(1)
+
+export const POST = () => Response.json(2)

@@ -1,0 +1,3 @@
+export default function legacy() {
+  throw new Error('retired')
+}

@@ -1,0 +1,3 @@
+import { callService } from '../../db'
+
+export default defineEventHandler(() => callService())

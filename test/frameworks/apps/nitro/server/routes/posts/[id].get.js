@@ -1,0 +1,3 @@
+import { findPost } from '../../../db'
+
+export default defineEventHandler((event) => findPost(getRouterParam(event, 'id')))

@@ -1,0 +1,1 @@
+export default defineEventHandler(() => 'Choose a password')

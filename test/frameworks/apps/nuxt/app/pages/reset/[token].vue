@@ -1,0 +1,1 @@
+<template><p>Choose a password</p></template>

@@ -1,0 +1,3 @@
+import { listPosts } from '../../../db'
+
+export default defineEventHandler(() => listPosts())

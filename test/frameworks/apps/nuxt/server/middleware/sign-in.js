@@ -1,0 +1,3 @@
+export default defineEventHandler((event) => {
+  if (event.path === '/private') return new Response('Sign in', { status: 401 })
+})

@@ -1,0 +1,3 @@
+export default function Reset() {
+  return <p>Choose a password</p>
+}

@@ -1,0 +1,3 @@
+export const loader = () => Response.json(1)
+
+export const action = () => Response.json(2)

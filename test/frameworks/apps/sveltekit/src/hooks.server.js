@@ -1,0 +1,3 @@
+export function handle({ event, resolve }) {
+  return event.url.pathname === '/private' ? new Response('Sign in', { status: 401 }) : resolve(event)
+}

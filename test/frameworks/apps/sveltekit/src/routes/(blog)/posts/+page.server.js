@@ -1,0 +1,3 @@
+import { listPosts } from '../../../../db'
+
+export const load = async () => ({ posts: await listPosts() })

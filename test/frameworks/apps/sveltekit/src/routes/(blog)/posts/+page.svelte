@@ -1,0 +1,1 @@
+<script>let { data } = $props()</script><p>{data.posts.length} posts</p>

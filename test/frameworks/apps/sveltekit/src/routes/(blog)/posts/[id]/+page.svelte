@@ -1,0 +1,1 @@
+<script>let { data } = $props()</script><form method="POST" action="?/like">{data.title}</form>

@@ -1,0 +1,3 @@
+import { error } from '@sveltejs/kit'
+
+export const load = () => error(404, 'Gone')

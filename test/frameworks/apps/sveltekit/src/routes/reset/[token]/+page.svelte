@@ -1,0 +1,1 @@
+<p>Choose a password</p>

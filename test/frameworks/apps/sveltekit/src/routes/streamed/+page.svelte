@@ -1,0 +1,1 @@
+<script>let { data } = $props()</script>{#await data.comments}Loading{/await}
