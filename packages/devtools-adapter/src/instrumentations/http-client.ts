@@ -1,5 +1,5 @@
 import { errorMonitor } from 'node:events'
-import { ClientRequest, type Agent, type IncomingMessage } from 'node:http'
+import { Agent, ClientRequest, type IncomingMessage } from 'node:http'
 import { HTTP_CALL, type HttpCallResult } from '../core/kinds/http-call'
 import { timelineOf } from '../core/spans'
 import type { StartOptions } from '../core/tracer'
@@ -11,11 +11,11 @@ import { onChannel } from './channel'
 import type { BuiltinInstrumentation } from './instrumentation'
 import { around } from './wrap'
 
-type Call = ClientRequest & { res?: IncomingMessage | null; agent?: Partial<Pick<Agent, 'requests'>> }
+type Call = ClientRequest & { res?: IncomingMessage | null }
 
-/** An agent queues a call while all the sockets that it may open are busy. */
-const isQueued = (call: Call): boolean =>
-  !call.socket && Object.values(call.agent?.requests ?? {}).some((queue) => queue?.includes(call as never))
+/** An agent that has just been given a call puts it last in a queue, if all the sockets that it may open are busy. */
+const hasQueued = ({ requests }: Agent, call: unknown): boolean =>
+  Object.values(requests).some((queue) => queue?.at(-1) === call)
 
 /** Returns the error of a body that was cut short. An app that stops reading causes an `AbortError` itself. */
 function bodyErrorOf({ res }: Call): Error | undefined {
@@ -35,13 +35,15 @@ export const httpClientInstrumentation: BuiltinInstrumentation = (tracer) => {
 
   /** The constructor of these calls has thrown, so they are never sent. */
   const abandoned = new WeakSet<Call>()
+  const queued = new WeakSet<Call>()
+  const noteQueued = tracer.safely((agent: Agent, call: Call) => hasQueued(agent, call) && queued.add(call))
 
   const start = tracer.safely((call: Call, options: StartOptions, earlyError: unknown) => {
     if (abandoned.has(call) || !call.path || (!call.headersSent && call.getHeaderNames().length === 0)) return
     const origin = `${call.protocol}//${String(call.getHeader('host') ?? call.host)}`
     const span = tracer.start(HTTP_CALL, { method: call.method, origin, path: call.path }, options)
     let queuedMs: number | undefined
-    if (span && isQueued(call)) call.once('socket', () => (queuedMs = clock() - span.start))
+    if (span && queued.has(call)) call.once('socket', () => (queuedMs = clock() - span.start))
 
     const resultOf = (res: Call['res']): HttpCallResult => ({
       status: res?.statusCode,
@@ -81,6 +83,11 @@ export const httpClientInstrumentation: BuiltinInstrumentation = (tracer) => {
         )
       }),
     ),
+    around<Agent>(tracer, Agent.prototype, 'addRequest', (agent, args, call) => {
+      const result = call(args)
+      noteQueued(agent, args[0] as Call)
+      return result
+    }),
     onChannel(
       'http.client.response.finish',
       tracer.safely(({ request, response }: { request: Call; response: IncomingMessage }) =>

@@ -7,7 +7,7 @@ import type { Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 import { isObject } from '../util/values'
 import { createConnectionQueue } from './connection-queue'
-import { around, findCallersLater, watchCall, type Call } from './wrap'
+import { around, endOnce, findCallersLater, watchCall, type Call } from './wrap'
 
 /** This carries what is known at a pool, the wait and the app's frames, to the first query on its connection. */
 export interface PoolWatch {
@@ -85,17 +85,13 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
       const callers = checkout?.callers ?? findCallers()
       const span = tracer.start(QUERY, { statement, dialect, params, waitMs: checkout?.waitMs }, { callers })
       const turn = takeTurn(connection)
-      let hasEnded = false
-      function endSpan(error?: unknown, rows?: unknown): void {
-        if (!hasEnded) tracer.end(span, { error, rows, waitMs: turn.waitMs() })
-        hasEnded = true
-      }
+      const endSpan = endOnce(tracer, span)
       return {
         end(error, rows) {
-          endSpan(error, rows)
+          endSpan({ error, rows, waitMs: turn.waitMs() })
           turn.release()
         },
-        endEarly: (error) => endSpan(error),
+        endEarly: (error) => endSpan({ error, waitMs: turn.waitMs() }),
         discard() {
           tracer.discard(span)
           turn.release()

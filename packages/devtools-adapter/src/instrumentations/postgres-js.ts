@@ -7,7 +7,7 @@ import { clock } from '../util/timers'
 import { hasMethods } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
 import { createConnectionQueue, type Turn } from './connection-queue'
-import { around, findCallersLater, watchCallback, type Method } from './wrap'
+import { around, endOnce, findCallersLater, watchCallback, type Method } from './wrap'
 
 type Finish = (outcome: unknown) => unknown
 
@@ -65,10 +65,8 @@ function watchQuery(
     turn = connection ? takeTurn(connection) : undefined
   })
 
-  let hasEnded = false
+  const endSpan = endOnce(tracer, span)
   const end = tracer.safely((error: unknown, rows?: unknown) => {
-    if (hasEnded) return
-    hasEnded = true
     const { built, string, args } = query
     // In version 4 this is a getter, which builds the query again and may throw.
     const parameters = query.fulfil ? undefined : query.parameters
@@ -79,7 +77,7 @@ function watchQuery(
     const isWaitKnown = !query.fulfil || !/^begin\b/i.test(query.strings[0] ?? '')
     const waitMs = poolWaitMs && isWaitKnown ? poolWaitMs + (turn?.waitMs() ?? 0) : undefined
     turn?.release()
-    tracer.end(span, { statement: built?.text ?? string, dialect: 'postgres', params, waitMs, error, rows })
+    endSpan({ statement: built?.text ?? string, dialect: 'postgres', params, waitMs, error, rows })
   })
 
   function endOn(name: typeof succeeds | typeof fails, onOutcome: (outcome: unknown) => void): void {

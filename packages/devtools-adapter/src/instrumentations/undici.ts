@@ -1,9 +1,9 @@
-// `fetch.ts` records undici's calls from its diagnostics channels. A call that waits in a pool's queue is
+// `undici-calls.ts` records calls from the diagnostics channels. A call that waits in a pool's queue is
 // announced there only when it leaves that, and in another call's context, so this file bridges the wait.
 import type { Tracer } from '../core/tracer'
 import { bySymbol, symbolOf } from '../util/values'
-import { callsOf, type Dispatched } from './fetch'
 import type { Class, Instrumentation } from './instrumentation'
+import { callsOf, type Dispatched } from './undici-calls'
 import { around, type Call } from './wrap'
 
 const PACKAGE: Pick<Instrumentation, 'name' | 'package' | 'majors'> = {

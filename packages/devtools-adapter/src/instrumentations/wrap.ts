@@ -1,6 +1,7 @@
 // The instrumentations wrap methods and follow their outcomes with these helpers.
 import { types } from 'node:util'
-import type { Tracer } from '../core/tracer'
+import type { Span } from '../core/model'
+import type { EndOptions, Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
 import type { Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
@@ -76,6 +77,17 @@ export function onCall(target: object, name: string, listener: (...args: unknown
     listener(...args)
     return (original as Method).apply(this, args)
   })
+}
+
+/** Returns a function that ends a span at its first call only. A span that outlives its activity could end twice. */
+export function endOnce<Result>(
+  tracer: Tracer,
+  span: Span<Result> | undefined,
+): (result: Result & EndOptions) => void {
+  return (result) => {
+    tracer.end(span, result)
+    span = undefined
+  }
 }
 
 /** Returns a function that runs work in the present context, whoever calls it. */
