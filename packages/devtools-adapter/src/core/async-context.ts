@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import type { Channel } from 'node:diagnostics_channel'
 import { nextTurn } from '../util/timers'
 import type { Span } from './model'
 
@@ -9,6 +10,8 @@ export interface AsyncContext {
   current(): Span | undefined
   run<T>(span: Span | undefined, work: () => T): T
   runDetached<T>(work: () => T): T
+  /** Makes a span current in whatever a diagnostics channel runs, until the returned function is called. */
+  bind(channel: Channel, spanOf: (message: object) => Span | undefined): () => void
   /** Remembers the current span until the next turn of the event loop, for a throw that is leaving its context. */
   noteThrow(): void
   lastThrownFrom(): Span | undefined
@@ -32,6 +35,10 @@ export function createAsyncContext(): AsyncContext {
     current: () => storage.getStore(),
     run: (span, work) => (span && isEnabled ? storage.run(span, work) : work()),
     runDetached: (work) => (isEnabled ? storage.run(undefined, work) : work()),
+    bind(channel, spanOf) {
+      channel.bindStore(storage, spanOf as (message: unknown) => Span | undefined)
+      return () => channel.unbindStore(storage)
+    },
     noteThrow() {
       thrownFrom = storage.getStore()
       nextTurn().then(() => (thrownFrom = undefined))

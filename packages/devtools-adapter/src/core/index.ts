@@ -162,6 +162,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     current: context.current,
     findParentsWith: spans.findParentsWith,
     runDetached: context.runDetached,
+    bind: context.bind,
     isRecording: recording.isOn,
     whileRecording: safely((key, install) => {
       // This is called for each request, so an install that fails counts as done.

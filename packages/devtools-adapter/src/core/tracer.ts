@@ -1,3 +1,4 @@
+import type { Channel } from 'node:diagnostics_channel'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { CallSite } from '../reflection/call-site'
 import type { Dispose } from '../util/dispose'
@@ -109,6 +110,8 @@ export interface Tracer {
   run<T>(span: Span | undefined, work: () => T): T
   /** Runs work outside any activity. */
   runDetached<T>(work: () => T): T
+  /** Makes a span current in whatever a diagnostics channel runs. Undo it when recording stops. */
+  bind(channel: Channel, spanOf: (message: object) => Span | undefined): Dispose
 
   isRecording(): boolean
   /** Installs a hook once for each key, and removes it when recording stops. */
