@@ -67,6 +67,8 @@ export interface RecordingState {
   paused?: true
   /** The app has loaded these packages, each with its version, and their calls cannot be recorded. */
   unreached?: string[]
+  /** The project depends on these libraries, and none has been seen in the app so far. `remedy` is for a bundled one. */
+  unseen?: { packages: string[]; remedy: string }
 }
 
 export interface RequestsResponse extends RecordingState {
