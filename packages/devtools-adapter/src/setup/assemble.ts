@@ -53,6 +53,7 @@ export interface Assembly {
   traffic: Traffic
   context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError' | 'whileActive'>
   addRefs: ReturnType<typeof stateFeature>['addRefs']
+  instrument(module: unknown): void
   onListening(): void
   start(): Dispose
 }
@@ -218,6 +219,7 @@ export function assemble(settings: Settings): Assembly {
     traffic,
     context: { tracer, addSource: sources.add, reportChanges: container.report, log },
     addRefs: state.addRefs,
+    instrument: installer.instrument,
     onListening: history.onListening,
     start() {
       ticker.start(() => [core, ...features].forEach((each) => each.onTick?.()))
