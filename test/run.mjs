@@ -69,10 +69,17 @@ function runDefaultSuite() {
 function prepareExtendedSuite() {
   install('test')
   provide([CHROMIUM, ...SERVERS])
-  // Packages are installed without their scripts, and this one has an addon to download or compile.
-  const addon = join(root, 'test/node_modules/better-sqlite3/build/Release/better_sqlite3.node')
-  if (!existsSync(addon) && !succeeds('npm rebuild --prefix test better-sqlite3'))
-    missing.push('better-sqlite3. Building it needs Python and a C++ compiler.')
+  // Packages are installed without their scripts, and these have an addon to download or compile.
+  // Compiling without optimization saves minutes.
+  const env = { CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: 'max' }
+  for (const [name, file] of Object.entries({
+    'better-sqlite3': 'better_sqlite3',
+    sqlite3: 'node_sqlite3',
+  })) {
+    const addon = join(root, `test/node_modules/${name}/build/Release/${file}.node`)
+    if (!existsSync(addon) && !succeeds(`npm rebuild --prefix test ${name}`, { env }))
+      missing.push(`${name}. Building it needs Python and a C++ compiler.`)
+  }
   if (!findCodeServer() && !installCodeServer())
     missing.push('VS Code (code-server). Building it needs Python and a C++ compiler.')
   // Debian has no MongoDB, so it may be missing even in CI.

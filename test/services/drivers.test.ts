@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
@@ -9,6 +8,7 @@ import { serve } from '../support/outside'
 import { redisServer, startRedis } from '../support/redis'
 import { runScript } from '../support/script'
 import { freePort } from '../support/redis-process.mjs'
+import { HAS_NODE_SQLITE, hasAddon } from './addons'
 import { execFile } from 'node:child_process'
 import { promisify } from 'node:util'
 
@@ -18,15 +18,6 @@ const textAround = ({ file, line }) =>
     .split('\n')
     .slice(Math.max(0, line - 3), line)
     .join('\n')
-
-/** Its addon is built for one version of Node. */
-function hasSqlite() {
-  try {
-    return new (createRequire(import.meta.url)('better-sqlite3'))(':memory:').close()
-  } catch {
-    return false
-  }
-}
 
 /** Compares results, errors and unhandled rejections, and checks that another tool's wrappers outlast ours. */
 async function expectUnchanged(name, port) {
@@ -47,7 +38,7 @@ test.skipIf(!redisServer).each(['ioredis', 'redis', 'redis4'])(
 )
 
 const SLEEP = 'sleep(20) || true'
-const POOLED = /^(pg|postgres|Drizzle|Kysely|TypeORM|mysql2|Mongoose$|Mongoose 8|mongodb)/
+const POOLED = /^(pg|postgres|Drizzle|Kysely|TypeORM|mysql|Mongoose$|Mongoose 8|mongodb)/
 
 describe.each([
   [
@@ -69,8 +60,17 @@ describe.each([
       'MikroORM',
     ],
   ],
-  ['MariaDB', mariadbServer, startMariadb, ['mysql2', 'mysql2 with callbacks']],
-  ['SQLite', hasSqlite(), async () => ({ port: 0, stop() {} }), ['better-sqlite3']],
+  ['MariaDB', mariadbServer, startMariadb, ['mysql2', 'mysql2 with callbacks', 'mysql']],
+  [
+    'SQLite',
+    true,
+    async () => ({ port: 0, stop() {} }),
+    [
+      ...['better-sqlite3', 'sqlite3'].filter(hasAddon),
+      ...(HAS_NODE_SQLITE ? ['node:sqlite'] : []),
+      '@libsql/client',
+    ],
+  ],
   ['MongoDB', findMongodb(), startMongodb, ['Mongoose', 'Mongoose 8', 'Mongoose 6', 'mongodb']],
 ])('on %s', (_title, isThere, start, drivers) => {
   let server
@@ -83,7 +83,7 @@ describe.each([
     .skipIf(!isThere)
     .each(
       drivers.filter((name) =>
-        /^(pg|mysql2|better-sqlite3|Mongoose|mongodb|postgres.js (4|3, required))/.test(name),
+        /sqlite|libsql|^(pg|mysql|Mongoose|mongodb|postgres.js (4|3, required))/.test(name),
       ),
     )('%s behaves the same with and without its instrumentation', (name) =>
     expectUnchanged(name, server.port),
@@ -288,3 +288,42 @@ test.skipIf(parseInt(process.versions.node) < 22)(
     expect(call).toMatchObject({ kind: 'http', status: 200, responseHeaders: { 'x-cache': 'hit' } })
   },
 )
+
+test.skipIf(!postgresServer)(
+  "a pg cursor's time has all its batches, and none of the app's time between them",
+  async () => {
+    const server = await startPostgres()
+    onTestFinished(() => server.stop())
+    const { query, totalMs, pausedMs } = await runScript(`
+    const client = new (require('pg').Client)({ host: '127.0.0.1', port: ${server.port}, user: 'postgres' }), app = express()
+    const Cursor = require('pg-cursor'), times = { pausedMs: 0 }
+    await client.connect()
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    app.get('/', async (_req, res) => {
+      const start = performance.now(), cursor = client.query(new Cursor('select pg_sleep(0.02) from generate_series(1, 3)'))
+      while ((await cursor.read(1)).length > 0) {
+        const from = performance.now()
+        await sleep(20)
+        times.pausedMs += performance.now() - from
+      }
+      times.totalMs = performance.now() - start
+      res.end()
+    })
+    const get = await serve(app)
+    await get('/')
+    const { requests } = await get('/_debug/requests')
+    return { ...times, query: (await get('/_debug/requests/' + requests[0].id)).timeline.at(-1) }`)
+    expect(query.rows).toBe(3)
+    expect(query.durationMs).toBeGreaterThanOrEqual(60)
+    expect(query.durationMs).toBeLessThanOrEqual(totalMs - pausedMs)
+  },
+)
+
+test.skipIf(!HAS_NODE_SQLITE)('node:sqlite is not loaded for an app that has not loaded it', async () => {
+  const isLoaded = await runScript(`
+    const app = express().get('/', (_req, res) => res.end())
+    DevToolsAdapter({ logger: false, record: true }).attach(app)
+    await (await serve(app))('/')
+    return process.moduleLoadList.some((name) => name.endsWith(' sqlite'))`)
+  expect(isLoaded).toBe(false)
+})

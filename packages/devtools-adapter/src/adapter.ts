@@ -23,6 +23,8 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
   attach(app: object): DevTools
   /** Adds sources, at any time. */
   use(...sources: (Source | KickAdapter)[]): DevTools
+  /** Records the calls of a driver or a logger that is bundled, or loaded by Jest. Pass its module as you import it. */
+  instrument(module: object): DevTools
   /** Runs a function, and while recording adds it to the current request's timeline. */
   span<T>(name: string, run: () => T): T
   /** Runs a function, and counts and times it under a kind and a name, such as `'import', 'prices'`. */
@@ -50,7 +52,8 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const stopAutoAttach = Reflect.get(globalThis, STOP_AUTO_ATTACH) as (() => void) | undefined
   stopAutoAttach?.()
   const settings = { ...given, enabled: given.enabled && !isNodeTooOld() }
-  const { core, endpoints, onListening, identity, hosts, addRefs, context, start } = assemble(settings)
+  const { core, endpoints, onListening, identity, hosts, addRefs, context, instrument, start } =
+    assemble(settings)
   let stop: Dispose | undefined
 
   function ensureStarted(): void {
@@ -91,6 +94,11 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
       if (!settings.enabled) return devtools
       const { host, target } = findHost(app)
       attachments.add(target, (hostContext) => host.attach(target as never, hostContext))
+      return devtools
+    },
+
+    instrument(module) {
+      if (settings.enabled) instrument(module)
       return devtools
     },
 

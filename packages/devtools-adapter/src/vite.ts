@@ -1,3 +1,5 @@
+import { BUNDLED_FILES } from './instrumentations/bundled-files'
+import { createPackageMatcher, handOverCode } from './util/module-watcher'
 import { describeValue } from './util/values'
 
 export interface DevtoolsFlagOptions {
@@ -13,6 +15,16 @@ export interface DevtoolsFlagPlugin {
   config(config: unknown, env: { command: string }): { define: Record<string, string> }
 }
 
+/** This is a subset of Vite's `Plugin` too. */
+interface DevtoolsLibrariesPlugin {
+  name: string
+  enforce: 'pre'
+  configResolved(config: { command: string; plugins: readonly { name: string }[]; define?: object }): void
+  transform(code: string, id: string, options?: { ssr?: boolean }): { code: string; map: null } | undefined
+}
+
+const FLAG_PLUGIN = 'kickscope:devtools-flag'
+const DEFAULT_FLAG = '__KICKJS_DEVTOOLS__'
 const VARIABLE_VALUES = new Map(Object.entries({ 0: false, 1: true, false: false, true: true }))
 const RESERVED_WORDS = new Set(
   (
@@ -44,7 +56,7 @@ export function devtoolsFlagPlugin(options: DevtoolsFlagOptions | false = {}): D
   if (options === false) return false
   if (typeof options !== 'object' || !options)
     throwInvalid("devtoolsFlagPlugin's options", 'an object or false', options)
-  const { enabled, flagName = '__KICKJS_DEVTOOLS__', ...unknown } = options
+  const { enabled, flagName = DEFAULT_FLAG, ...unknown } = options
   const [unknownOption] = Object.keys(unknown)
   if (unknownOption) throwInvalid('an option of devtoolsFlagPlugin', 'enabled or flagName', unknownOption)
   if (flagName === false) return false
@@ -53,9 +65,38 @@ export function devtoolsFlagPlugin(options: DevtoolsFlagOptions | false = {}): D
     throwInvalid('option "enabled"', 'true or false', enabled)
 
   return {
-    name: 'kickscope:devtools-flag',
+    name: FLAG_PLUGIN,
     config: (_config, { command }) => ({
       define: { [flagName]: String(enabled ?? fromVariable() ?? command === 'serve') },
     }),
+  }
+}
+
+/** Lets Kickscope see the drivers and loggers that a server's build bundles. It adds nothing while the flag is off. */
+export function devtoolsLibrariesPlugin(): DevtoolsLibrariesPlugin {
+  const matchPackage = createPackageMatcher(BUNDLED_FILES)
+  let isOn = false
+  return {
+    name: 'kickscope:devtools-libraries',
+    // The files must still be CommonJS when this plugin reads them.
+    enforce: 'pre',
+    configResolved(config) {
+      const flagPlugin = config.plugins.find(({ name }) => name === FLAG_PLUGIN) as
+        DevtoolsFlagPlugin | undefined
+      const { define } = (flagPlugin ?? devtoolsFlagPlugin()).config(config, config)
+      // The app's own `define` may have set the flag as well.
+      const [flagName = DEFAULT_FLAG] = Object.keys(define)
+      isOn = String(Reflect.get({ ...define, ...config.define }, flagName)) === 'true'
+    },
+    transform(code, id, options) {
+      const filename = id.replace(/\?v=\w+$/, '')
+      const match = isOn && options?.ssr && !id.startsWith('\0') && matchPackage(filename)
+      if (!match || !match.hooks.some(({ file }) => file.test(match.path))) return undefined
+      const added = /^export\s/m.test(code)
+        ? `\nimport * as kickscopeSelf from ${JSON.stringify(id)}${handOverCode(filename, 'kickscopeSelf')}`
+        : handOverCode(filename, 'module.exports')
+      // Code that is added at the end moves nothing, so the source map holds.
+      return { code: code + added, map: null }
+    },
   }
 }

@@ -20,6 +20,15 @@ const MAX_LENGTH = 10_000
 /** The console splits a long string at its line breaks. The pieces are joined again, so that all are masked. */
 const STRING_BREAK = /\\n['"`] \+\n *['"`]/g
 
+/** Returns the message of a line that `util.format` has written, or formats its arguments if that text is unknown. */
+export function formattedMessage(written: unknown, args: unknown[]): string {
+  const text =
+    typeof written === 'string'
+      ? written.slice(0, MAX_LENGTH).replace(STRING_BREAK, '\\n')
+      : formatWithOptions(FORMAT, ...args)
+  return stripVTControlCharacters(text.slice(0, MAX_LENGTH))
+}
+
 /** All methods of Node's console pass their formatted text to this one. */
 const writeMethodOf = (target: object | null): symbol | undefined =>
   target
@@ -39,16 +48,9 @@ export function consoleInstrumentation(tracer: LogTracer): Dispose {
       } finally {
         recordLine(tracer, () => {
           // The app may have replaced the method, and in a drawn table no secret could be told by its name.
-          const text =
-            typeof written === 'string' && method !== 'table'
-              ? written.slice(0, MAX_LENGTH).replace(STRING_BREAK, '\\n')
-              : formatWithOptions(FORMAT, ...args)
+          const message = formattedMessage(method === 'table' ? undefined : written, args)
           written = undefined
-          return {
-            level,
-            message: stripVTControlCharacters(text.slice(0, MAX_LENGTH)),
-            error: findError(args),
-          }
+          return { level, message, error: findError(args) }
         })
       }
     })

@@ -1,17 +1,22 @@
+import { BETTER_SQLITE3 } from './better-sqlite3'
+import { BUNYAN } from './bunyan'
 import { consoleInstrumentation } from './console'
 import { fetchInstrumentation } from './fetch'
 import { httpClientInstrumentation } from './http-client'
 import type { BuiltinInstrumentation, Instrumentation } from './instrumentation'
 import { IOREDIS } from './ioredis'
+import { LIBSQL } from './libsql'
+import { LOG4JS } from './log4js'
 import { MONGODB } from './mongodb'
 import { MYSQL } from './mysql'
+import { MYSQL2 } from './mysql2'
 import { NEST_LOGGER } from './nest-logger'
 import { NODE_REDIS } from './node-redis'
 import { PG } from './pg'
 import { PINO } from './pino'
 import { POSTGRES_JS } from './postgres-js'
 import { socketInstrumentation } from './sockets'
-import { SQLITE } from './sqlite'
+import { SQLITE3 } from './sqlite3'
 import { UNDICI } from './undici'
 import { WINSTON } from './winston'
 
@@ -25,13 +30,18 @@ export const BUILTIN_INSTRUMENTATIONS: BuiltinInstrumentation[] = [
 export const INSTRUMENTATIONS: Instrumentation[] = [
   ...PG,
   POSTGRES_JS,
+  ...MYSQL2,
   ...MYSQL,
-  SQLITE,
+  BETTER_SQLITE3,
+  SQLITE3,
+  LIBSQL,
   ...MONGODB,
   ...IOREDIS,
   ...NODE_REDIS,
   ...UNDICI,
   PINO,
   ...WINSTON,
+  BUNYAN,
+  LOG4JS,
   NEST_LOGGER,
 ]

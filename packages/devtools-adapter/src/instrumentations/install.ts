@@ -9,8 +9,12 @@ import { describeVersions, watchModules } from '../util/module-watcher'
 import { timers } from '../util/timers'
 import { BUILTIN_INSTRUMENTATIONS, INSTRUMENTATIONS } from '.'
 import { findAppFolders, hasLoader, loadEsModule } from './es-modules'
+import { createHandedModules, type HandedPart } from './handed-modules'
 import type { Instrumentation } from './instrumentation'
+import { createChannels, type Channels } from './library-channels'
+import { watchNodeSqlite } from './node-sqlite'
 import { createPackageCopies } from './package-copies'
+import { createUnseenList } from './unseen'
 
 /** ES modules are looked for at the first activity or after this long, so that the app has loaded them first. */
 const ESM_DELAY_MS = 1000
@@ -20,8 +24,16 @@ export interface Installer {
   libraries(): string[]
   /** Returns the state of recording for a viewer, whose reading keeps it on. */
   status(): RecordingState & { drivers: string[] }
+  /** This is `devtools.instrument`. It throws a `TypeError` for a module that it does not know. */
+  instrument(module: unknown): void
   /** From here on, the instrumentations are installed whenever recording is on. */
   start(): Dispose
+}
+
+interface Installation {
+  patchHanded(parts: HandedPart[]): void
+  listen: Channels['listen']
+  remove: Dispose
 }
 
 export function createInstaller({ tracer, events, recording }: Core, log: Log): Installer {
@@ -29,20 +41,33 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
   const libraries = (): string[] => [...found].sort()
   const copies = createPackageCopies()
   const appFolders = lazy(findAppFolders)
+  const handed = createHandedModules()
+  const listUnseen = createUnseenList(({ name, package: own }) => found.has(name) || copies.has(own))
+  let installation: Installation | undefined
 
-  function install(): Dispose {
+  function install(): Installation {
     let isInstalled = true
+    const channels = createChannels(tracer, (name) => found.add(name))
     const undo = BUILTIN_INSTRUMENTATIONS.flatMap((each) => tracer.safely(each)(tracer) ?? [])
     const patched = new WeakSet<object>()
 
-    function patch(instrumentation: Instrumentation, exports: unknown, folder?: string): void {
-      const markUsed = (): unknown => found.add(instrumentation.name)
+    function patch(
+      instrumentation: Instrumentation,
+      exports: unknown,
+      folder?: string,
+      isHanded = false,
+    ): void {
+      function markUsed(): void {
+        found.add(instrumentation.name)
+        channels.leave(instrumentation.name)
+      }
       try {
         if (!isInstalled || !exports || patched.has(exports)) return
         patched.add(exports)
         const unpatch = instrumentation.patch(exports as never, tracer, markUsed)
         if (!unpatch) return
         undo.push(unpatch)
+        if (isHanded) return markUsed()
         // A package's first instrumentation records its calls, and the others only add to that.
         if (INSTRUMENTATIONS.find((each) => each.package === instrumentation.package) !== instrumentation)
           return
@@ -56,6 +81,9 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
         )
       }
     }
+
+    const patchHanded = (parts: HandedPart[]): void =>
+      parts.forEach(({ instrumentation, exports }) => patch(instrumentation, exports, undefined, true))
 
     function patchEsm(): void {
       if (!(process.features as { require_module?: boolean }).require_module) return
@@ -84,13 +112,20 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
     const unwatch = tracer.safely(watchModules<Instrumentation>)(INSTRUMENTATIONS, patch, (hook, folder) =>
       copies.note(hook, folder, 'loaded'),
     )
+    handed.list().forEach(patchHanded)
     // An `import()` takes a while, so it must not wait for the first activity.
     if (hasLoader()) tracer.safely(patchEsm)()
-    return () => {
-      isInstalled = false
-      stopWaiting()
-      unwatch?.()
-      for (const unpatch of undo.reverse()) tracer.safely(unpatch)()
+    undo.push(watchNodeSqlite(tracer, events.open.subscribe, () => found.add('node:sqlite')))
+    return {
+      patchHanded,
+      listen: channels.listen,
+      remove() {
+        isInstalled = false
+        stopWaiting()
+        unwatch?.()
+        channels.listen(false)
+        for (const unpatch of undo.reverse()) tracer.safely(unpatch)()
+      },
     }
   }
 
@@ -98,21 +133,25 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
     libraries,
     status() {
       recording.markViewed()
-      return { ...recording.state(), drivers: libraries(), unreached: copies.listUnreached() }
+      // Only while the instrumentations are installed can it be known what the app has loaded.
+      const unseen = installation && listUnseen()
+      return { ...recording.state(), drivers: libraries(), unreached: copies.listUnreached(), unseen }
+    },
+    instrument(module) {
+      const parts = handed.add(module)
+      installation?.patchHanded(parts)
     },
     start() {
-      let uninstall: Dispose | undefined
-      function update(isWanted: boolean): void {
-        if (isWanted) uninstall ??= install()
+      function update(isOn: boolean, isPaused = false): void {
+        // They stay through a pause under load, and pass calls through. The app may bind a method meanwhile.
+        if (isOn || isPaused) installation ??= install()
         else {
-          uninstall?.()
-          uninstall = undefined
+          installation?.remove()
+          installation = undefined
         }
+        installation?.listen(isOn)
       }
-      // They stay through a pause under load, and pass calls through. The app may bind a method meanwhile.
-      const unsubscribe = events.recording.subscribe((isOn) =>
-        update(isOn || recording.state().paused === true),
-      )
+      const unsubscribe = events.recording.subscribe((isOn) => update(isOn, recording.state().paused))
       return disposeAll(unsubscribe, () => update(false))
     },
   }

@@ -19,9 +19,18 @@ export interface Instrumentation<Needed = Tracer> extends ModuleHook {
   findEsm?(load: NodeJS.Require): string | undefined
   /** `findEsm` cannot tell whether the app uses the package, so `patch` calls `markUsed` when it does. */
   mayBeUnused?: true
+  /** Takes a module as the app has imported it, and returns what `patch` needs, or `undefined` for another library. */
+  pick?(module: Library): unknown
+  /** This is the name that an app's package.json has for the library, if that is not `package`. */
+  dependency?: string
+  /** Records what the library's diagnostics channels tell. It is used only while no copy of the library is patched. */
+  subscribe?(tracer: Tracer, markUsed: () => void): Dispose
   /** Returns `undefined` if the exports are not the ones to patch. */
   patch: (exports: never, tracer: Needed, markUsed: () => void) => Dispose | undefined
 }
+
+/** This is what a package exports. Check that an export is there before you use it. */
+export type Library = Record<string, (Class & ((...args: unknown[]) => unknown)) | undefined>
 
 export interface Class {
   prototype: object

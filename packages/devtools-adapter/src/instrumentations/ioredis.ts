@@ -4,8 +4,9 @@ import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
-import { bySymbol, fullMessageOf } from '../util/values'
+import { bySymbol, fullMessageOf, hasMethods } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
+import { subscribeToIoredis } from './redis-channels'
 import { startCommand, type OpenCommand } from './redis-commands'
 import { around } from './wrap'
 
@@ -66,12 +67,15 @@ function watchCommand(tracer: Tracer, client: object, command: Command): void {
 
 const onSend = (
   file: RegExp,
+  exportName: string,
   listener: (tracer: Tracer, self: object, command: Command) => void,
 ): Instrumentation => ({
   name: 'ioredis',
   package: 'ioredis',
   majors: [5, 6],
   file,
+  pick: (module) =>
+    hasMethods(module, 'Cluster', 'Pipeline', 'Command') ? { default: module[exportName] } : undefined,
   patch: ({ default: Sender }: { default?: Class }, tracer) =>
     Sender &&
     around<object>(tracer, Sender.prototype, 'sendCommand', (self, args, call) => {
@@ -80,13 +84,13 @@ const onSend = (
     }),
 })
 
-export const IOREDIS = [
-  onSend(/^built\/Redis\.js$/, watchCommand),
+export const IOREDIS: Instrumentation[] = [
+  { ...onSend(/^built\/Redis\.js$/, 'default', watchCommand), subscribe: subscribeToIoredis },
   // Only a pipeline that `enableAutoPipelining` has made holds callbacks under this symbol.
-  onSend(/^built\/Pipeline\.js$/, (tracer, pipeline, command) =>
+  onSend(/^built\/Pipeline\.js$/, 'Pipeline', (tracer, pipeline, command) =>
     originOf(tracer, command, bySymbol(pipeline, 'callbacks') !== undefined),
   ),
-  onSend(/^built\/cluster\/index\.js$/, (tracer, _cluster, command) => {
+  onSend(/^built\/cluster\/index\.js$/, 'Cluster', (tracer, _cluster, command) => {
     originOf(tracer, command, true).waitsSince ??= clock()
   }),
 ]

@@ -220,6 +220,8 @@ export const MONGODB: Instrumentation[] = [
   {
     ...DRIVER,
     file: /^lib\/index\.js$/,
+    // Mongoose holds its own copy of the driver.
+    pick: (module) => [module, module.mongo].find((each) => hasMethods(each, 'Collection', 'AbstractCursor')),
     patch: (classes: Exports, tracer) =>
       classes.Collection && classes.AbstractCursor && patchDriver(classes, tracer),
   },
@@ -245,6 +247,7 @@ export const MONGODB: Instrumentation[] = [
     package: 'mongoose',
     majors: [6, 9],
     file: /^lib\/index\.js$/,
+    pick: (module) => (hasMethods(module, 'Model', 'Aggregate') ? module : undefined),
     patch({ Model, Query, Aggregate, mongo }: Exports, tracer) {
       // An older driver is not recorded, and so neither is its Mongoose.
       if (!Model || !Query || !Aggregate || !hasMethods(mongo, 'AbstractCursor')) return undefined

@@ -1,32 +1,14 @@
-import { errorMonitor, type EventEmitter } from 'node:events'
 import type { Tracer } from '../core/tracer'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
-import { isObject } from '../util/values'
-import { watchFailure } from '../util/watch-failure'
-import type { Class, Instrumentation } from './instrumentation'
-import { createPoolWatch, type OpenQuery } from './pools'
-import {
-  around,
-  emitInContext,
-  onCall,
-  watchCall,
-  watchCallback,
-  type Call,
-  type Method,
-  type OnOutcome,
-} from './wrap'
+import { hasMethods } from '../util/values'
+import type { Class, Instrumentation, Library } from './instrumentation'
+import { commandIn, createQueryRunner, watchCommand } from './mysql-commands'
+import { subscribeToMysql2 } from './mysql2-channels'
+import { createPoolWatch } from './pools'
+import { around, classOf, ownerOf, type Call } from './wrap'
 
-/** This is the app's options object, or a command that a pool has made. */
-interface Command {
-  sql?: unknown
-  values?: unknown
-  onResult?: Method
-  /** The command of `statement.execute()` has this in place of `sql`. */
-  statement?: { query?: unknown }
-}
-
-const MYSQL2: Pick<Instrumentation, 'name' | 'package' | 'majors'> = {
+const PACKAGE: Pick<Instrumentation, 'name' | 'package' | 'majors'> = {
   name: 'mysql2',
   package: 'mysql2',
   majors: [3, 3],
@@ -35,59 +17,13 @@ const QUERY_METHODS = ['query', 'execute']
 
 const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'mysql2', 'mysql'))
 
-/** A `CALL`, or a text of several statements, gives a list of results. Only a call with one set of rows has a count. */
-function rowsOf(statement: string, result: unknown, fields: unknown): unknown {
-  if (!Array.isArray(result)) return isObject(result) && result.affectedRows
-  const hasOneResult =
-    Array.isArray(fields) && fields.every((field) => isObject(field) && !Array.isArray(field))
-  if (hasOneResult) return result.length
-  const [rows] = result as unknown[]
-  return /^\s*call\b/i.test(statement) && result.length === 2 && Array.isArray(rows) ? rows.length : undefined
-}
-
 /** From version 3.11 the methods are in the `base` folder, and the files beside it only inherit them. */
 const defines = (prototype: object | undefined, method: string): prototype is object =>
   prototype !== undefined && Object.hasOwn(prototype, method)
 
-function watchCommand(
-  tracer: Tracer,
-  command: Command,
-  args: unknown[],
-  call: Call,
-  query: OpenQuery,
-  onOutcome: OnOutcome,
-): unknown {
-  let emitter: EventEmitter | undefined
-  const end: OnOutcome = (error, result, fields) => {
-    if (!isObject(error) || error.code !== 'PROTOCOL_SEQUENCE_TIMEOUT')
-      return onOutcome(error, result, fields)
-    // The server goes on with the query that the client has given up.
-    query.endEarly(error)
-    emitter?.once('end', () => query.end(error))
-  }
-  const send: Call = (given) => (emitter = call(given) as EventEmitter | undefined)
-  if (args.some((arg) => typeof arg === 'function')) return watchCall(tracer, args, send, end)
-  const hasCallback = typeof command.onResult === 'function'
-  if (hasCallback) command.onResult = watchCallback(tracer, command.onResult!, end)
-  watchFailure(() => send(args), end)
-  if (hasCallback || !emitter) return emitter
-  // With no callback, the rows come as events. A stream reads them for as long as the app likes.
-  emitInContext(tracer, emitter as unknown as { emit: Method })
-  onCall(emitter, 'stream', () => emitter?.once('result', () => query.endEarly()))
-  return emitter.once(errorMonitor, (error) => end(error)).once('end', () => end(undefined))
-}
-
 function patchConnection(tracer: Tracer, prototype: object): Dispose {
   const { startQuery } = poolsOf(tracer)
-  const commandIn = ([first]: unknown[]): Command => (isObject(first) ? first : { sql: first })
-
-  function run(connection: object, sql: unknown, params: unknown, args: unknown[], call: Call): unknown {
-    if (typeof sql !== 'string') return call(args)
-    const query = startQuery(connection, sql, params)
-    return watchCommand(tracer, commandIn(args), args, call, query, (error, result, fields) =>
-      query.end(error, rowsOf(sql, result, fields)),
-    )
-  }
+  const run = createQueryRunner(tracer, poolsOf(tracer))
 
   /** If both the options and an argument have values, `query` takes the argument's and `execute` the options'. */
   const watchMethod = (method: string): Dispose =>
@@ -124,27 +60,60 @@ const watchQueryCalls = (tracer: Tracer, prototype: object): Dispose =>
     ...QUERY_METHODS.map((method) => around(tracer, prototype, method, poolsOf(tracer).runQueryCall)),
   )
 
-export const MYSQL: Instrumentation[] = [
+const patchPool = (tracer: Tracer, prototype: object, onConnection?: (connection: object) => void): Dispose =>
+  disposeAll(
+    poolsOf(tracer).watchCheckout(prototype, 'getConnection', onConnection),
+    watchQueryCalls(tracer, prototype),
+  )
+
+/** `mysql2/promise` exports only its own wrappers. The classes below them are patched at their first call. */
+function patchBelowPromises({ PromisePool, PromiseConnection }: Library, tracer: Tracer): Dispose {
+  const undo: Dispose[] = []
+  const patchConnections = memoByObject((prototype: object) => undo.push(patchConnection(tracer, prototype)))
+  const onConnection = (connection: unknown): unknown => patchConnections(ownerOf(connection, 'query')!)
+  const patchPools = memoByObject((prototype: object) =>
+    undo.push(patchPool(tracer, prototype, onConnection)),
+  )
+  const reach = tracer.safely(({ pool, connection }: { pool?: object; connection?: object }) =>
+    pool ? patchPools(ownerOf(pool, 'getConnection')!) : onConnection(connection),
+  )
+  const watch = ({ prototype }: Class, method: string): Dispose =>
+    around<object>(tracer, prototype, method, (self, args, call) => {
+      reach(self)
+      return QUERY_METHODS.includes(method) ? poolsOf(tracer).runQueryCall(self, args, call) : call(args)
+    })
+  return disposeAll(
+    () => disposeAll(...undo)(),
+    ...[...QUERY_METHODS, 'getConnection'].map((method) => watch(PromisePool!, method)),
+    ...[...QUERY_METHODS, 'prepare', 'beginTransaction'].map((method) => watch(PromiseConnection!, method)),
+  )
+}
+
+const isMysql2 = (module: Library): boolean => hasMethods(module, 'createPool', 'Connection', 'createServer')
+
+export const MYSQL2: Instrumentation[] = [
   {
-    ...MYSQL2,
+    ...PACKAGE,
     file: /^lib\/(base\/)?connection\.js$/,
+    pick: (module) => (isMysql2(module) ? classOf(module.Connection?.prototype, 'query') : undefined),
+    subscribe: subscribeToMysql2,
     patch: ({ prototype }: Partial<Class>, tracer) =>
       defines(prototype, 'query') ? patchConnection(tracer, prototype) : undefined,
   },
   {
-    ...MYSQL2,
+    ...PACKAGE,
     file: /^lib\/(base\/)?pool\.js$/,
+    pick: (module) => (isMysql2(module) ? classOf(module.Pool?.prototype, 'getConnection') : undefined),
     patch: ({ prototype }: Partial<Class>, tracer) =>
-      defines(prototype, 'getConnection')
-        ? disposeAll(
-            poolsOf(tracer).watchCheckout(prototype, 'getConnection'),
-            watchQueryCalls(tracer, prototype),
-          )
-        : undefined,
+      defines(prototype, 'getConnection') ? patchPool(tracer, prototype) : undefined,
   },
   {
-    ...MYSQL2,
+    ...PACKAGE,
     file: /^lib\/promise\/(pool|connection)\.js$/,
-    patch: ({ prototype }: Partial<Class>, tracer) => prototype && watchQueryCalls(tracer, prototype),
+    pick: (module) => (hasMethods(module, 'PromisePool', 'PromiseConnection') ? module : undefined),
+    patch: (exports: Library & Partial<Class>, tracer) =>
+      exports.PromisePool
+        ? patchBelowPromises(exports, tracer)
+        : exports.prototype && watchQueryCalls(tracer, exports.prototype),
   },
 ]

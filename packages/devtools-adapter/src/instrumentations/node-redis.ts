@@ -6,9 +6,10 @@ import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { hasMethods } from '../util/values'
-import type { Class, Instrumentation } from './instrumentation'
+import type { Class, Instrumentation, Library } from './instrumentation'
+import { subscribeToNodeRedis } from './redis-channels'
 import { startCommand, type CommandOrigin } from './redis-commands'
-import { around, captureContext, watchCall, type Method } from './wrap'
+import { around, captureContext, classOf, watchCall, type Method } from './wrap'
 
 interface Client {
   isOpen: boolean
@@ -33,9 +34,19 @@ function watchReply(tracer: Tracer, connection: object, command: unknown, reply:
   return open ? watchCall(tracer, [], reply, open.onOutcome) : reply()
 }
 
+/** A client connects only when it is asked to. One of an early release does not give its queue away. */
+const createClient = (module: Library): { _getQueue?(): object } | undefined =>
+  hasMethods(module, 'createClient', 'createCluster') ? (module.createClient!() as object) : undefined
+
 const queue: Instrumentation = {
   ...CLIENT,
   file: /^dist\/lib\/client\/commands-queue\.js$/,
+  dependency: 'redis',
+  pick(module) {
+    const Queue = classOf(createClient(module)?._getQueue?.(), 'addCommand')
+    return Queue && { default: Queue }
+  },
+  subscribe: subscribeToNodeRedis,
   patch({ default: Queue }: { default?: Class }, tracer) {
     if (!Queue) return undefined
     const watchCommands = around<object>(tracer, Queue.prototype, 'addCommand', (self, args, call) =>
@@ -57,6 +68,10 @@ const queue: Instrumentation = {
 const client: Instrumentation = {
   ...CLIENT,
   file: /^dist\/lib\/client\/index\.js$/,
+  pick(module) {
+    const made = createClient(module)
+    return made?._getQueue && { default: classOf(made, 'sendCommand') }
+  },
   patch: ({ default: RedisClient }: { default?: Class }, tracer) =>
     RedisClient &&
     around<Client>(tracer, RedisClient.prototype, 'sendCommand', (self, args, call) =>
@@ -70,6 +85,8 @@ const client: Instrumentation = {
 const pool: Instrumentation = {
   ...CLIENT,
   file: /^dist\/lib\/client\/pool\.js$/,
+  pick: (module) =>
+    createClient(module)?._getQueue && { RedisClientPool: classOf(module.createClientPool?.(), 'execute') },
   patch: ({ RedisClientPool }: { RedisClientPool?: Class }, tracer) =>
     RedisClientPool &&
     around(tracer, RedisClientPool.prototype, 'execute', (_pool, [task], call) => {

@@ -7,6 +7,8 @@ type State = 'loaded' | 'patched' | 'failed'
 /** This knows which of the packages that the app has loaded could be patched. A copy is named by its folder. */
 export interface PackageCopies {
   note(hook: ModuleHook, folder: string, state: State): void
+  /** Checks whether the app has loaded any file of a package. */
+  has(name: string): boolean
   /** Returns the name and version of each copy whose calls are not recorded, or `undefined` if there is none. */
   listUnreached(): string[] | undefined
 }
@@ -25,6 +27,8 @@ export function createPackageCopies(): PackageCopies {
       if (state === 'failed' || (copies.get(folder)?.state ?? 'loaded') === 'loaded')
         copies.set(folder, { hook, state })
     },
+
+    has: (name) => [...copies.values()].some(({ hook }) => hook.package === name),
 
     listUnreached() {
       // A known major that is not patched has only not loaded the file yet.

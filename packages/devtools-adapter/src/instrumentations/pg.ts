@@ -2,11 +2,13 @@ import type { Tracer } from '../core/tracer'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
-import { isObject } from '../util/values'
+import { clock } from '../util/timers'
+import { hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
 import { createPoolWatch, type OpenQuery } from './pools'
 import {
   around,
+  classOf,
   emitInContext,
   onCall,
   watchCall,
@@ -28,6 +30,15 @@ interface QueryConfig {
   cursor?: QueryConfig
 }
 
+interface Reader {
+  read?: Method
+  emit?: Method
+  /** Only a cursor has this, by which it asks for a batch. */
+  _getRows?: Method
+  _result?: unknown
+  _results?: unknown
+}
+
 interface Client {
   connection?: {
     parsedStatements?: Record<string, unknown>
@@ -44,20 +55,44 @@ const rowsOf = (result: unknown): unknown =>
 const withCallbacksInContext = (tracer: Tracer, args: unknown[]): unknown[] =>
   args.map((arg) => (typeof arg === 'function' ? watchCallback(tracer, arg as Method) : arg))
 
-/** A cursor reads for as long as the app likes, so it shows the time to its first batch. */
-function watchSubmittable(tracer: Tracer, submittable: QueryConfig, query: OpenQuery): void {
-  const reader = (submittable.cursor ?? submittable) as {
-    read?: Method
-    emit?: Method
-    _result?: unknown
-    _results?: unknown
+/**
+ * A cursor is read for as long as the app likes, so only the time in which the server owes an answer counts. This
+ * fits pg-cursor 2, and returns the function that ends the query.
+ */
+function watchCursor(submittable: QueryConfig, cursor: Reader, query: OpenQuery): OpenQuery['end'] {
+  let rows = 0
+  let owed = 0
+  let since = 0
+  let durationMs = 0
+  let isFirstBatch = true
+  function owe(change: number): void {
+    const now = clock()
+    if (owed > 0) durationMs += now - since
+    since = now
+    owed += change
   }
+  onCall(submittable, 'submit', () => owe(1))
+  onCall(submittable, 'handleRowDescription', () => owe(-1))
+  onCall(cursor, '_getRows', () => owe(1))
+  onCall(submittable, 'handleDataRow', () => rows++)
+  onCall(submittable, 'handlePortalSuspended', () => {
+    owe(-1)
+    if (isFirstBatch) query.answer()
+    isFirstBatch = false
+  })
+  return (error, lastBatch) => {
+    owe(0)
+    // The server counts only the last batch, or the changes of a statement that returns no rows.
+    query.end(error, error ? undefined : rows || (lastBatch ?? 0), since ? durationMs : undefined)
+  }
+}
+
+function watchSubmittable(tracer: Tracer, submittable: QueryConfig, query: OpenQuery): void {
+  const reader = (submittable.cursor ?? submittable) as Reader
   const { read, emit } = reader
-  onCall(submittable, 'handlePortalSuspended', () => query.endEarly())
-  onCall(submittable, 'handleError', query.end)
-  onCall(submittable, 'handleReadyForQuery', () =>
-    query.end(undefined, rowsOf(reader._results ?? reader._result)),
-  )
+  const end = reader._getRows ? watchCursor(submittable, reader, query) : query.end
+  onCall(submittable, 'handleError', (error) => end(error))
+  onCall(submittable, 'handleReadyForQuery', () => end(undefined, rowsOf(reader._results ?? reader._result)))
   if (submittable.callback) submittable.callback = watchCallback(tracer, submittable.callback)
   if (emit) emitInContext(tracer, reader as { emit: Method })
   if (read)
@@ -89,12 +124,15 @@ function runQuery(tracer: Tracer, client: Client, args: unknown[], call: Call): 
   return call(args.with(0, Object.create(config, { callback })))
 }
 
+const isPg = (module: object): boolean => hasMethods(module, 'Client', 'Pool', 'Query', 'DatabaseError')
+
 export const PG: Instrumentation[] = [
   {
     name: 'pg',
     package: 'pg',
     majors: [8, 8],
     file: /^lib\/(native\/)?client\.js$/,
+    pick: (module) => (isPg(module) ? module.Client : undefined),
     patch: ({ prototype }: Class, tracer) =>
       around<object>(tracer, prototype, 'query', (client, args, call) =>
         poolsOf(tracer).runQueryCall(client, args, (given) => runQuery(tracer, client, given, call)),
@@ -105,6 +143,7 @@ export const PG: Instrumentation[] = [
     package: 'pg-pool',
     majors: [3, 3],
     file: /^index\.js$/,
+    pick: (module) => (isPg(module) ? classOf(module.Pool?.prototype, 'connect') : undefined),
     patch: ({ prototype }: Class, tracer) =>
       disposeAll(
         poolsOf(tracer).watchCheckout(prototype, 'connect'),

@@ -2,7 +2,8 @@ import type { LogLine } from '../core/kinds/log'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
-import { bySymbol, symbolOf } from '../util/values'
+import { bySymbol, hasMethods, symbolOf } from '../util/values'
+import { onChannel } from './channel'
 import type { Instrumentation, LogTracer } from './instrumentation'
 import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded } from './log-line'
 import { around } from './wrap'
@@ -13,6 +14,12 @@ const PINO_FIELDS = new Set(['level', 'time', 'pid', 'hostname'])
 interface Logger {
   levels: { labels: Record<number, string> }
   [HOOKS]?: { streamWrite?: (line: string) => string }
+}
+
+interface Message {
+  instance: Logger
+  arguments: ArrayLike<unknown>
+  result?: unknown
 }
 
 /** A child logger inherits the key. */
@@ -43,6 +50,21 @@ export const PINO: Instrumentation<LogTracer> = {
   package: 'pino',
   majors: [8, 10],
   file: /^lib\/proto\.js$/,
+  pick(pino) {
+    if (typeof pino !== 'function' || !hasMethods(pino, 'destination', 'multistream')) return undefined
+    const logger = (pino as (options: object, stream: object) => object)({}, { write() {} })
+    return () => Object.getPrototypeOf(logger) as object
+  },
+  // pino publishes a line from version 9.10 on, but before a `streamWrite` hook has had the chance to mask it.
+  subscribe: (tracer, markUsed) =>
+    onChannel(
+      'tracing:pino_asJson:end',
+      tracer.safely(({ instance, arguments: args, result }: Message) => {
+        if (typeof result !== 'string' || instance[HOOKS]?.streamWrite) return
+        markUsed()
+        recordLine(tracer, () => toLogLine(instance, result, Array.from(args)))
+      }),
+    ),
   patch(createPrototype: () => object, tracer) {
     const prototype = Object.getPrototypeOf(createPrototype()) as object
     const write = symbolOf(prototype, 'pino.write')

@@ -14,14 +14,16 @@ export interface PoolWatch {
   /** Runs a `query()` that the app has called, and that goes on to a pool or a connection. */
   runQueryCall(self: object, args: unknown[], call: Call): unknown
   /** Wraps the method by which a pool gives out a connection. */
-  watchCheckout(prototype: object, method: string): Dispose
+  watchCheckout(prototype: object, method: string, onConnection?: (connection: object) => void): Dispose
   startQuery(connection: object, statement: string, params: unknown): OpenQuery
 }
 
 export interface OpenQuery {
   /** Ends the query, and frees its connection. */
-  end(error: unknown, rows?: unknown): void
-  /** Ends a query whose connection stays busy until `end`: a cursor at its first batch, or one that has timed out. */
+  end(error: unknown, rows?: unknown, durationMs?: number): void
+  /** Notes a cursor's first batch. If its activity ends before it does, it is shown with the time until now. */
+  answer(): void
+  /** Ends a query whose connection stays busy until `end`: a stream at its first row, or one that has timed out. */
   endEarly(error?: unknown): void
   /** Takes back what turned out to be no query, and frees its connection. */
   discard(): void
@@ -39,6 +41,8 @@ function statementIn([first]: unknown[]): string | undefined {
 
 export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['dialect']): PoolWatch {
   const checkouts = new WeakMap<object, Checkout | undefined>()
+  /** The MySQL pools ask again with these callbacks, in the context of whoever freed a connection. */
+  const waiting = new WeakSet<object>()
   const takeTurn = createConnectionQueue()
   const presentCallers = tracer.safely(callSite)
   /** This is the `query()` call of the app's that is on the stack. */
@@ -65,13 +69,19 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
       }
     },
 
-    watchCheckout: (prototype, method) =>
+    watchCheckout: (prototype, method, onConnection) =>
       around(tracer, prototype, method, (_pool, args, call) => {
+        if (waiting.has(args[0] as object)) return call(args)
         const start = clock()
         const callers = findCallers()
         const wait = startWait(callers)
-        return watchCall(tracer, args, call, (error, connection) => {
+        const ask: Call = (given) => {
+          if (typeof given[0] === 'function') waiting.add(given[0])
+          return call(given)
+        }
+        return watchCall(tracer, args, ask, (error, connection) => {
           if (!isObject(connection)) return tracer.end(wait, { error })
+          onConnection?.(connection)
           tracer.discard(wait)
           // A callback is called with none of the app's frames, or with those of whoever freed the connection.
           const hasCallback = typeof args[0] === 'function'
@@ -87,8 +97,9 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
       const turn = takeTurn(connection)
       const endSpan = endOnce(tracer, span)
       return {
-        end(error, rows) {
-          endSpan({ error, rows, waitMs: turn.waitMs() })
+        answer: () => tracer.answer(span, {}),
+        end(error, rows, durationMs) {
+          endSpan({ error, rows, durationMs, waitMs: turn.waitMs() })
           turn.release()
         },
         endEarly: (error) => endSpan({ error, waitMs: turn.waitMs() }),

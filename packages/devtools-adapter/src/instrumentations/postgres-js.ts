@@ -5,9 +5,10 @@ import { callSite, type CallSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 import { hasMethods } from '../util/values'
+import { onTraced } from './channel'
 import type { Class, Instrumentation } from './instrumentation'
 import { createConnectionQueue, type Turn } from './connection-queue'
-import { around, endOnce, findCallersLater, watchCallback, type Method } from './wrap'
+import { around, classOf, endOnce, findCallersLater, watchCallback, type Method } from './wrap'
 
 type Finish = (outcome: unknown) => unknown
 
@@ -95,6 +96,28 @@ function watchQuery(
   endOn(fails, end)
 }
 
+/** Version 4 publishes this. Its times are readings of `performance.now()`. */
+interface Message {
+  query: string | null
+  parameters?: unknown[]
+  count: number | null
+  queued: number
+  sent: number | null
+}
+
+const subscribe: Instrumentation['subscribe'] = (tracer, markUsed) =>
+  onTraced<Message>(tracer, 'postgres:query', (message) => {
+    markUsed()
+    if (!message.query || message.query.includes('typarray')) return undefined
+    const query = { statement: message.query, dialect: 'postgres' } as const
+    // The query starts in a microtask of its own, which has none of the app's frames.
+    const span = tracer.start(QUERY, query, { callers: [] })
+    return (error) => {
+      const { parameters: params, count: rows, queued, sent } = message
+      tracer.end(span, { ...query, params, rows, error, waitMs: sent ? sent - queued : undefined })
+    }
+  })
+
 export const POSTGRES_JS: Instrumentation = {
   name: 'postgres.js',
   package: 'postgres',
@@ -103,6 +126,14 @@ export const POSTGRES_JS: Instrumentation = {
   // That file opens no connection and changes nothing global.
   findEsm: (load) => join(dirname(load.resolve('postgres')).replace(/cjs[\\/]src$/, 'src'), 'query.js'),
   mayBeUnused: true,
+  esmFile: /^src\/query\.js$/,
+  pick(postgres) {
+    if (typeof postgres !== 'function' || !hasMethods(postgres, 'PostgresError', 'toCamel')) return undefined
+    // Neither a client nor a query connects before the query is awaited.
+    const sql = (postgres as (options: object) => { unsafe(text: string): object })({ max: 1 })
+    return { Query: classOf(sql.unsafe(''), 'handle') }
+  },
+  subscribe,
   patch({ Query: { prototype } }: { Query: Class }, tracer, markUsed) {
     const callersOf = new WeakMap<object, CallSite>()
     const takeTurn = createConnectionQueue()

@@ -38,7 +38,7 @@ function isHit(command: string, reply: unknown): boolean | undefined {
 const withoutArguments = (error: unknown): string =>
   fullMessageOf(error).replace(/, with args beginning with.*/s, '')
 
-const isQueued = (reply: unknown): boolean =>
+export const isQueued = (reply: unknown): boolean =>
   (typeof reply === 'string' || Buffer.isBuffer(reply)) && reply.length === 6 && String(reply) === 'QUEUED'
 
 /** A transaction that was aborted or discarded has no replies, and its commands never ran. */

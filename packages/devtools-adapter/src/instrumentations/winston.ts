@@ -6,7 +6,7 @@ import type { LogLine } from '../core/kinds/log'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
-import { isObject } from '../util/values'
+import { hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation, LogTracer } from './instrumentation'
 import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded } from './log-line'
 import { around, type Call, type Method } from './wrap'
@@ -60,11 +60,14 @@ function toLogLine(info: Info, error: object | undefined): LogLine {
   }
 }
 
+const isWinston = (module: object): boolean => hasMethods(module, 'createLogger', 'Logger', 'Transport')
+
 const logger: Instrumentation<LogTracer> = {
   name: 'winston',
   package: 'winston',
   majors: [3, 3],
   file: /^lib\/winston\/logger\.js$/,
+  pick: (module) => (isWinston(module) ? module.Logger : undefined),
   patch({ prototype }: Class, tracer) {
     const pending = pendingOf(tracer)
     let formatting: PendingLine | undefined
@@ -102,6 +105,7 @@ const transport: Instrumentation<LogTracer> = {
   package: 'winston-transport',
   majors: [4, 4],
   file: /^index\.js$/,
+  pick: (module) => (isWinston(module) ? module.Transport : undefined),
   patch({ prototype }: Class, tracer) {
     const pending = pendingOf(tracer)
     let current: PendingLine | undefined

@@ -7,6 +7,7 @@ import type { Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
 import { isObject } from '../util/values'
+import type { Class } from './instrumentation'
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown
 /** This calls the original method, with the same or other arguments. */
@@ -43,7 +44,8 @@ function createWrapper(first: Method): Wrapper {
 
 /**
  * Wraps a library's method. While recording is off, calls pass straight through. Wrapping the same method again
- * later reuses the wrapper, because the app may have bound or destructured it.
+ * later reuses the wrapper, because the app may have bound or destructured it. A method that is wrapped
+ * already is left alone, since one copy of a library may be both found and handed over.
  */
 export function around<Self>(
   tracer: Switch,
@@ -55,6 +57,7 @@ export function around<Self>(
   if (typeof original !== 'function') throw new Error(`it has no ${String(name)}()`)
   const wrappers = wrappersOf(tracer)(target)
   const earlier = wrappers.get(name)
+  if (earlier?.active) return () => {}
   const wrapper = earlier?.original === original ? earlier : createWrapper(original as Method)
   wrappers.set(name, wrapper)
   wrapper.active = { tracer, run }
@@ -67,6 +70,18 @@ function install(target: Record<string | symbol, Method>, name: string | symbol,
     wrapper.active = undefined
     restore()
   }
+}
+
+/** Returns the object, or the prototype of it, that defines a method. */
+export function ownerOf(object: unknown, name: string): object | undefined {
+  if (!isObject(object)) return undefined
+  return Object.hasOwn(object, name) ? object : ownerOf(Object.getPrototypeOf(object), name)
+}
+
+/** Returns a stand-in for the class that gives an object a method, as a file of its library would export it. */
+export function classOf(object: unknown, name: string): Class | undefined {
+  const prototype = ownerOf(object, name)
+  return prototype && { prototype }
 }
 
 /** Wraps a method of an object that lives for one call, so nothing has to be undone. */

@@ -1,7 +1,9 @@
 // The adapter is created only when the app listens. This file keeps what the app logs until then.
 import type { EarlyLine } from '../contracts/register'
+import { BUNYAN } from '../instrumentations/bunyan'
 import { consoleInstrumentation } from '../instrumentations/console'
 import type { Instrumentation, LogTracer } from '../instrumentations/instrumentation'
+import { LOG4JS } from '../instrumentations/log4js'
 import { NEST_LOGGER } from '../instrumentations/nest-logger'
 import { PINO } from '../instrumentations/pino'
 import { WINSTON } from '../instrumentations/winston'
@@ -62,7 +64,10 @@ export function keepStartUpLogs(): StartUpLogs {
     patched.add(exports as object)
     undo.push(instrumentation.patch(exports as never, tracer, () => {}) ?? (() => {}))
   })
-  undo.push(consoleInstrumentation(tracer), watchModules([PINO, ...WINSTON, NEST_LOGGER], patch))
+  undo.push(
+    consoleInstrumentation(tracer),
+    watchModules([PINO, ...WINSTON, BUNYAN, LOG4JS, NEST_LOGGER], patch),
+  )
 
   return {
     watchNest: (common) => patch(NEST_LOGGER, common),

@@ -9,18 +9,39 @@ export interface ModuleHook {
   majors: [oldest: number, newest: number]
   /** This matches the file's whole path inside the package, with forward slashes. */
   file: RegExp
+  /** This matches the ES module with the same exports, which is seen only if a bundle hands it over. */
+  esmFile?: RegExp
 }
 
-type Listener = (module: LoadedModule) => void
+type Listener = (module: FoundModule) => void
 
-interface LoadedModule {
+interface FoundModule {
   filename: string
   exports: unknown
+  isBundled?: true
+}
+
+interface LoadedModule extends FoundModule {
   load(filename: string): void
 }
 
 /** `kickscope/register` and each copy of the adapter share one patch through this key. */
-const SHARED = Symbol.for('kickscope.moduleWatcher.v1')
+const SHARED_KEY = 'kickscope.moduleWatcher.v1'
+const SHARED = Symbol.for(SHARED_KEY)
+/** Bundles keep their modules under this key of `process`, one for each file that a hook names. */
+const BUNDLED_KEY = 'kickscope.bundledModules.v1'
+
+const bundledModules = (): Map<string, FoundModule> | undefined =>
+  Reflect.get(process, Symbol.for(BUNDLED_KEY)) as Map<string, FoundModule> | undefined
+
+/** Returns the code by which a bundled file hands its exports to all watchers, present and future. It imports nothing. */
+export const handOverCode = (filename: string, exports: string): string => `
+;((found, process = globalThis.process) => {
+  if (!process?.getBuiltinModule) return;
+  (process[Symbol.for('${BUNDLED_KEY}')] ??= new Map()).set(found.filename, found);
+  process.getBuiltinModule('node:module')[Symbol.for('${SHARED_KEY}')]?.listeners.forEach((listener) => listener(found));
+})({ filename: ${JSON.stringify(filename)}, exports: ${exports}, isBundled: true });
+`
 
 interface Shared {
   listeners: Set<Listener>
@@ -52,6 +73,28 @@ function onModuleLoaded(listener: Listener): Dispose {
   }
 }
 
+/** Returns a function that finds the hooks of a file's package, that package's folder, and the path inside it. */
+export function createPackageMatcher<Hook extends Pick<ModuleHook, 'package'>>(
+  hooks: Hook[],
+): (filename: string | undefined) => { hooks: Hook[]; folder: string; path: string } | undefined {
+  // A second version of a package is often installed under an alias with a number, such as `koa2`. The longest name
+  // comes first, because `mysql2` is no alias of `mysql`.
+  const names = [...new Set(hooks.map((hook) => hook.package))].sort((a, b) => b.length - a.length)
+  const inPackage = new RegExp(`^(${names.join('|').replaceAll('.', '\\.')})\\d*/(.*)`)
+  return (filename) => {
+    const at = filename?.lastIndexOf('node_modules') ?? -1
+    const match =
+      at !== -1 && inPackage.exec(filename!.slice(at + 'node_modules/'.length).replaceAll('\\', '/'))
+    if (!match) return undefined
+    const [, name, path = ''] = match
+    return {
+      hooks: hooks.filter((hook) => hook.package === name),
+      folder: filename!.slice(0, -path.length - 1),
+      path,
+    }
+  }
+}
+
 /**
  * Calls back for each copy of these files: first for those that are loaded already, then as more load. `folder` is
  * that of the package's copy, and `onPackage` gets it for any of the package's files.
@@ -61,25 +104,20 @@ export function watchModules<Hook extends ModuleHook>(
   onLoad: (hook: Hook, exports: unknown, folder: string) => void,
   onPackage?: (hook: Hook, folder: string) => void,
 ): Dispose {
-  // A second version of a package is often installed under an alias with a number, such as `koa2`.
-  const names = [...new Set(hooks.map((hook) => hook.package))].join('|').replaceAll('.', '\\.')
-  const inPackage = new RegExp(`^(${names})\\d*/(.*)`)
+  const matchPackage = createPackageMatcher(hooks)
 
-  function visit(module: Pick<LoadedModule, 'filename' | 'exports'>): void {
-    const { filename } = module
-    const at = filename?.lastIndexOf('node_modules') ?? -1
-    const match =
-      at !== -1 && inPackage.exec(filename.slice(at + 'node_modules/'.length).replaceAll('\\', '/'))
+  function visit(module: FoundModule): void {
+    const match = matchPackage(module.filename)
     if (!match) return
-    const folder = filename.slice(0, -match[2]!.length - 1)
-    for (const hook of hooks) {
-      if (hook.package !== match[1]) continue
-      onPackage?.(hook, folder)
-      if (hook.file.test(match[2]!)) onLoad(hook, module.exports, folder)
+    for (const hook of match.hooks) {
+      onPackage?.(hook, match.folder)
+      if (hook.file.test(match.path) || (module.isBundled && hook.esmFile?.test(match.path)))
+        onLoad(hook, module.exports, match.folder)
     }
   }
 
   for (const module of Object.values(createRequire(process.execPath).cache)) if (module?.loaded) visit(module)
+  for (const module of bundledModules()?.values() ?? []) visit(module)
   return onModuleLoaded(visit)
 }
 

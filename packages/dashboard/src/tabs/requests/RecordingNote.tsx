@@ -16,14 +16,29 @@ export function Drivers(props: { drivers: string[] }): JSX.Element {
 
 export function UnreachedNote(props: { state: RecordingState }): JSX.Element {
   return (
-    <Show when={props.state.unreached}>
-      {(names) => (
-        <Notice>
-          The calls of {names().join(', ')} are not recorded, because Kickscope does not know how that version
-          works. Timelines and counts leave them out.
-        </Notice>
-      )}
-    </Show>
+    <>
+      <Show when={props.state.unreached}>
+        {(names) => (
+          <Notice>
+            The calls of {names().join(', ')} are not recorded, because Kickscope does not know how that
+            version works. Timelines and counts leave them out.
+          </Notice>
+        )}
+      </Show>
+      <Show when={props.state.unseen}>
+        {(unseen) => (
+          <details class="text-caption text-muted">
+            <summary class="cursor-pointer py-1">
+              In package.json, but not seen in the app so far: {unseen().packages.join(', ')}
+            </summary>
+            <p class="wrap-anywhere">
+              That is fine for a library that the app has not used yet. If it has, timelines and counts leave
+              its calls out, most likely because it is bundled or loaded by Jest. {unseen().remedy}
+            </p>
+          </details>
+        )}
+      </Show>
+    </>
   )
 }
 

@@ -1,0 +1,48 @@
+import type { Tracer } from '../core/tracer'
+import { disposeAll, type Dispose } from '../util/dispose'
+import type { Class } from './instrumentation'
+import { sqliteQuery, watchSqlite } from './sqlite-statements'
+
+interface Sqlite {
+  StatementSync: Class
+  DatabaseSync: Class & (new (file: string) => { createTagStore(): object; close(): void })
+}
+
+/** This fits Node 22.13 to 24. */
+function patch(tracer: Tracer): Dispose {
+  const { DatabaseSync, StatementSync } = process.getBuiltinModule('node:sqlite') as unknown as Sqlite
+  return watchSqlite(tracer, (wrap) => {
+    wrap.database(DatabaseSync.prototype)
+    wrap.statements(StatementSync.prototype, ({ sourceSQL }: { sourceSQL: unknown }, args) =>
+      sqliteQuery(sourceSQL, args),
+    )
+    if (!('createTagStore' in DatabaseSync.prototype)) return
+    // Node 24.9 adds tagged templates, whose class is not exported.
+    const database = new DatabaseSync(':memory:')
+    wrap.statements(
+      Object.getPrototypeOf(database.createTagStore()) as object,
+      (_store, [strings, ...values]) => sqliteQuery(Array.isArray(strings) && strings.join('?'), [values]),
+    )
+    database.close()
+  })
+}
+
+/** Loading `node:sqlite` may print a warning, so it is patched only once the app has: now, or as an activity opens. */
+export function watchNodeSqlite(
+  tracer: Tracer,
+  onActivity: (listener: () => void) => Dispose,
+  markUsed: () => void,
+): Dispose {
+  const { moduleLoadList: loaded = [] } = process as { moduleLoadList?: string[] }
+  let checked = 0
+  let unpatch: Dispose | undefined
+  const check = tracer.safely(() => {
+    const isNew = loaded.includes('NativeModule sqlite', checked)
+    checked = loaded.length
+    if (!isNew) return
+    unpatch = patch(tracer)
+    markUsed()
+  })
+  check()
+  return disposeAll(onActivity(check), () => unpatch?.())
+}
