@@ -3,10 +3,7 @@ import { disposeAll, type Dispose } from '../util/dispose'
 import type { Class } from './instrumentation'
 import { sqliteQuery, watchSqlite } from './sqlite-statements'
 
-interface Sqlite {
-  StatementSync: Class
-  DatabaseSync: Class & (new (file: string) => { createTagStore(): object; close(): void })
-}
+type Sqlite = Record<'DatabaseSync' | 'StatementSync', Class>
 
 /** This fits Node 22.13 to 24. */
 function patch(tracer: Tracer): Dispose {
@@ -16,14 +13,6 @@ function patch(tracer: Tracer): Dispose {
     wrap.statements(StatementSync.prototype, ({ sourceSQL }: { sourceSQL: unknown }, args) =>
       sqliteQuery(sourceSQL, args),
     )
-    if (!('createTagStore' in DatabaseSync.prototype)) return
-    // Node 24.9 adds tagged templates, whose class is not exported.
-    const database = new DatabaseSync(':memory:')
-    wrap.statements(
-      Object.getPrototypeOf(database.createTagStore()) as object,
-      (_store, [strings, ...values]) => sqliteQuery(Array.isArray(strings) && strings.join('?'), [values]),
-    )
-    database.close()
   })
 }
 
