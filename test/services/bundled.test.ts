@@ -42,7 +42,7 @@ test.each([[undefined], ['pg'], [{ query() {} }], [class Pool {}]])(
     const devtools = DevToolsAdapter({ logger: false, history: false })
     onTestFinished(devtools.shutdown)
     expect(() => devtools.instrument(module)).toThrow(TypeError)
-    expect(() => devtools.instrument(module)).toThrow(/takes the whole module of a library.*It knows pg, /)
+    expect(() => devtools.instrument(module)).toThrow(/takes the whole module of a library.*versions of pg, /)
   },
 )
 
@@ -76,7 +76,7 @@ test.each([
   const project = createProject(
     {
       'package.json': JSON.stringify({
-        dependencies: { pg: '*', redis: '*', undici: '*', express: '*' },
+        dependencies: { pg: '*', postgres: '*', redis: '*', undici: '*', express: '*' },
         devDependencies: { [tool]: '*', pino: '*' },
       }),
       'app.cjs': `const app = require('express')().get('/:name', (req, res) => res.json(!require(req.params.name)))
@@ -87,9 +87,13 @@ test.each([
   )
   const app = await project.start(['app.cjs']).app()
   const unseen = async () => (await app.debug('/queries')).unseen
-  expect(await unseen()).toEqual({ packages: ['pg', 'redis'], remedy: expect.stringContaining(remedy) })
+  expect(await unseen()).toEqual({
+    packages: ['pg', 'postgres', 'redis'],
+    remedy: expect.stringContaining(remedy),
+  })
   await app.call('/pg')
-  expect((await unseen()).packages).toEqual(['redis'])
+  expect((await unseen()).packages).toEqual(['postgres', 'redis'])
   await app.call('/redis')
-  expect(await unseen()).toBeUndefined()
+  // By now Kickscope has loaded a file of postgres.js itself, which says nothing about the app.
+  expect((await unseen()).packages).toEqual(['postgres'])
 })

@@ -29,7 +29,7 @@ function partsOf(module: unknown): HandedPart[] {
   }
   const names = new Set(INSTRUMENTATIONS.flatMap(({ name, pick }) => (pick ? [name] : [])))
   throw new TypeError(
-    `Kickscope: instrument() takes the whole module of a library, as from "import * as pg from 'pg'". It knows ${[...names].join(', ')}; got ${describeValue(module)}.`,
+    `Kickscope: instrument() takes the whole module of a library, as from "import * as pg from 'pg'". It knows current versions of ${[...names].join(', ')}; got ${describeValue(module)}.`,
   )
 }
 

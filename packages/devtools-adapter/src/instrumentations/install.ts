@@ -42,7 +42,10 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
   const copies = createPackageCopies()
   const appFolders = lazy(findAppFolders)
   const handed = createHandedModules()
-  const listUnseen = createUnseenList(({ name, package: own }) => found.has(name) || copies.has(own))
+  // A package that may be unused is one that Kickscope loads itself, so its files prove nothing.
+  const listUnseen = createUnseenList(
+    (each) => found.has(each.name) || (!each.mayBeUnused && copies.has(each.package)),
+  )
   let installation: Installation | undefined
 
   function install(): Installation {

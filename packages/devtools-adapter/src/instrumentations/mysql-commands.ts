@@ -28,7 +28,7 @@ export interface Command {
 export const commandIn = ([first]: unknown[]): Command => (isObject(first) ? first : { sql: first })
 
 /** A `CALL`, or a text of several statements, gives a list of results. Only a call with one set of rows has a count. */
-export function rowsOf(statement: string, result: unknown, fields: unknown): unknown {
+function rowsOf(statement: string, result: unknown, fields: unknown): unknown {
   if (!Array.isArray(result)) return isObject(result) && result.affectedRows
   const hasOneResult =
     Array.isArray(fields) && fields.every((field) => isObject(field) && !Array.isArray(field))

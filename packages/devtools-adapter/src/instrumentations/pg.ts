@@ -83,7 +83,7 @@ function watchCursor(submittable: QueryConfig, cursor: Reader, query: OpenQuery)
   return (error, lastBatch) => {
     owe(0)
     // The server counts only the last batch, or the changes of a statement that returns no rows.
-    query.end(error, error ? undefined : rows || (lastBatch ?? 0), since ? durationMs : undefined)
+    query.end(error, error ? undefined : rows || (lastBatch ?? 0), durationMs || undefined)
   }
 }
 
@@ -124,7 +124,7 @@ function runQuery(tracer: Tracer, client: Client, args: unknown[], call: Call): 
   return call(args.with(0, Object.create(config, { callback })))
 }
 
-const isPg = (module: object): boolean => hasMethods(module, 'Client', 'Pool', 'Query', 'DatabaseError')
+const isPg = (module: object): boolean => hasMethods(module, 'Client', 'Pool', 'Query')
 
 export const PG: Instrumentation[] = [
   {

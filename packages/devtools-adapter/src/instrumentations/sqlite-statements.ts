@@ -26,9 +26,12 @@ interface Reading {
   durationMs: number
 }
 
+const isNamed = (arg: unknown): boolean => Object.prototype.toString.call(arg) === '[object Object]'
+
+/** Beside named parameters the others are left out, since their positions would not say which of them is a secret. */
 export const sqliteQuery = (statement: unknown, args: unknown[] = []): Query | undefined =>
   typeof statement === 'string'
-    ? { statement, params: args.length === 1 ? args[0] : args.flat(), dialect: 'sqlite' }
+    ? { statement, params: args.find(isNamed) ?? args.flat(), dialect: 'sqlite' }
     : undefined
 
 /** After a statement of any other kind, SQLite still reports the changes of an earlier one. */

@@ -40,6 +40,8 @@ function patch({ Database, Statement }: Record<'Database' | 'Statement', Class>,
   function run(method: string, self: Statement, args: unknown[], call: Call): unknown {
     const isExec = method === 'exec'
     const values = args.slice(0, args.findLastIndex((arg) => typeof arg !== 'function') + 1)
+    // `exec` looks for its callback in the second place only.
+    if (isExec && args.length === 2 && args[1] === undefined) return run(method, self, [args[0]], call)
     const query = isExec ? sqliteQuery(args[0]) : sqliteQuery(self.sql, values)
     if (!query) return call(args)
     const end = endOnce(tracer, tracer.start(QUERY, query))
