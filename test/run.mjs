@@ -5,6 +5,7 @@ import { build, install, root, run, succeeds } from '../scripts/run.mjs'
 import { installAdvice } from './support/advice.mjs'
 import { findCodeServer, installCodeServer } from './support/code-server.mjs'
 import { findMongodb, installMongodb } from './support/mongodb.mjs'
+import { findNode, installNode } from './support/node-versions.mjs'
 import { findChromium, findPostgres, findProgram } from './support/programs.mjs'
 import { EXTENDED_FILES } from './suites.mjs'
 
@@ -85,6 +86,9 @@ function prepareExtendedSuite() {
   // Debian has no MongoDB, so it may be missing even in CI.
   if (!findMongodb() && !installMongodb())
     console.error('MongoDB is missing, so its tests will be skipped. Put mongod or micromamba on PATH.')
+  install('test/frameworks')
+  if (!findNode(24) && !installNode(24))
+    missing.push('Node 24, for the full-stack frameworks. Run the tests on it, or put micromamba on PATH.')
   run('npm run --silent vsix')
 }
 

@@ -4,9 +4,9 @@
 export const OLDER_MAJOR =
   /\b(Express 4|router 2\.2|Fastify 4|Koa 2|NestJS (9|10|11)|nest(9|10|11)|Inversify 6|tRPC 10)\b/
 
-/** These files need the npm registry, a database server, Prometheus or VS Code. */
+/** These files need the npm registry, a database server, a full-stack framework, Prometheus or VS Code. */
 export const EXTENDED_FILES = {
-  vitest: ['test/services/', 'test/install/', 'test/compat/fleet.test.ts'],
+  vitest: ['test/frameworks/', 'test/services/', 'test/install/', 'test/compat/fleet.test.ts'],
   playwright: ['test/e2e/fleet.spec.ts', 'test/e2e/vscode.spec.ts'],
 }
 

@@ -9,7 +9,11 @@ const SUITES = {
   older: { exclude: [...EXTENDED_FILES.vitest, 'test/unit/', 'test/compat/'], names: OLDER_MAJOR },
 }
 const suite = SUITES[process.env.TEST_SUITE] ?? { exclude: [] }
-const exclude = ['**/node_modules/**', ...suite.exclude.map((path) => path.replace(/\/$/, '/**'))]
+const exclude = [
+  '**/node_modules/**',
+  'test/frameworks/**/tmp/**',
+  ...suite.exclude.map((path) => path.replace(/\/$/, '/**')),
+]
 
 /**
  * These files load the same frameworks and do not measure their own process, so they share workers.

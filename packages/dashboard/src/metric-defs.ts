@@ -194,6 +194,11 @@ export const METRIC_DEFS = {
     summary:
       'All the remaining time: middleware, handlers, and waits that are not recorded, such as timers and file reads.',
   },
+  compileTime: {
+    label: 'Compiling',
+    summary:
+      'The time that the dev server took to start, compile and load code for this request. It is left out of the latency of the route.',
+  },
   drivers: {
     label: 'Drivers',
     summary:

@@ -19,7 +19,7 @@ import { MethodBadge } from '../../ui/RouteName'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
 import { RunningList } from './RunningList'
 import { StatusBadge } from './StatusBadge'
-import { earlierRequestsData, requestsData } from './data'
+import { devRequestsData, earlierRequestsData, requestsData } from './data'
 import { Drivers, UnreachedNote } from './RecordingNote'
 import type { Earlier } from '../runs/data'
 import { RunDivider, withDividers } from '../runs/RunDivider'
@@ -91,10 +91,18 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
   const earlier = (): Earlier<RequestSummary>[] => earlierRuns.data() ?? []
   const runOf = (id: string): RunInfo | undefined => earlier().find((run) => run.id === id)
   const [frozen, setFrozen] = createSignal<RequestSummary[]>()
+  const devRequests = store.resource(devRequestsData)
+  const showsDevRequests = createMemo(() => location.param('dev') !== '' && Boolean(devRequests.use()))
+  const latest = createMemo(() =>
+    showsDevRequests()
+      ? [...props.data.requests, ...(devRequests.data() ?? [])].sort((a, b) =>
+          b.startedAt.localeCompare(a.startedAt),
+        )
+      : props.data.requests,
+  )
   let body: HTMLElement | undefined
   // For a moment after a restart, the list may still be that of a run that has ended.
-  const own = (): RequestSummary[] =>
-    (frozen() ?? props.data.requests).filter(({ id }) => !runOf(id.split('-')[0]!))
+  const own = (): RequestSummary[] => (frozen() ?? latest()).filter(({ id }) => !runOf(id.split('-')[0]!))
   const all = createMemo(() => [...own(), ...earlier().flatMap(({ items }) => items)])
   const seen = createMemo(() => new Map(all().map((request) => [request.id, request])))
   const queries = store.resource(queriesData)
@@ -110,7 +118,10 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
   const order = createStableOrder({
     element: () => body,
     intent: () =>
-      [statement()?.id, ...['kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param)].join(),
+      [
+        statement()?.id,
+        ...['dev', 'kind', 'query', 'route', 'status', 'slower', 'q'].map(location.param),
+      ].join(),
     keys: () => passing(own()),
   })
   // A statement's id is valid for only one run.
@@ -131,11 +142,22 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
         />
         <Pills label="Status" param="status" options={STATUS_FILTERS} />
         <Pills label="Duration" param="slower" options={DURATION_FILTERS} />
-        <span class="flex gap-2 xl:ml-auto">
-          <button
-            class="button w-20"
-            onClick={() => setFrozen(frozen() ? undefined : [...props.data.requests])}
-          >
+        <span class="flex flex-wrap gap-2 xl:ml-auto">
+          <Show when={store.has('dev-server')}>
+            <button
+              role="switch"
+              aria-checked={showsDevRequests()}
+              class="button"
+              title="Also list the modules, chunks and public files that the dev server has served"
+              onClick={() => location.update({ dev: showsDevRequests() ? '' : 'on' })}
+            >
+              <span
+                class={`size-2 rounded-full ${showsDevRequests() ? 'bg-accent' : 'border border-muted'}`}
+              />
+              Dev server
+            </button>
+          </Show>
+          <button class="button w-20" onClick={() => setFrozen(frozen() ? undefined : [...latest()])}>
             {frozen() ? 'Resume' : 'Pause'}
           </button>
           <RecordSwitch on={props.data.recording} paused={props.data.paused === true} />
@@ -216,6 +238,10 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
                     <span class="code truncate">
                       {url}
                       <span class="text-muted">{operations.map(({ name }) => ` · ${name}`).join('')}</span>
+                      {request.prefetch && <span class="font-sans text-muted"> prefetch</span>}
+                      {request.compileMs && (
+                        <span class="font-sans text-muted"> {formatMs(request.compileMs)} compiling</span>
+                      )}
                       {request.reason && <span class="font-sans text-warn"> {request.reason}</span>}
                       {!request.reason && request.error && (
                         <span class="font-sans text-bad"> {request.error.message}</span>

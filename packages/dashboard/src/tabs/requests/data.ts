@@ -1,4 +1,4 @@
-import type { RequestsResponse, RunningResponse } from '@kickscope/kit'
+import type { RequestsResponse, RequestSummary, RunningResponse } from '@kickscope/kit'
 import type { ResourceDefinition } from '../../store/definition'
 import { ofEarlierRuns } from '../runs/data'
 
@@ -17,3 +17,10 @@ export const runningData: ResourceDefinition<RunningResponse> = {
 export const earlierRequestsData = ofEarlierRuns(
   async (client, run) => (await client.get('/requests', { kind: 'all', run })).requests,
 )
+
+export const devRequestsData: ResourceDefinition<RequestSummary[]> = {
+  load: async (client, has) =>
+    has('dev-server') ? (await client.get('/requests', { kind: 'dev-server' })).requests : [],
+  immutable: true,
+  frames: { requests: (resource) => resource.invalidate() },
+}

@@ -58,6 +58,8 @@ export const requestRow = (entry: RequestSummary): object => ({
   operations: entry.operations?.map(({ name }) => name),
   status: entry.kind ? undefined : entry.status,
   ms: entry.durationMs,
+  compileMs: entry.compileMs,
+  prefetch: entry.prefetch,
   queries: entry.queryCount || undefined,
   error: entry.error ? `${errorTitle(entry.error)}: ${entry.error.message}` : entry.reason,
   answeredBy: entry.answeredBy,

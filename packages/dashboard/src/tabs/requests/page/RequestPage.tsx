@@ -7,6 +7,7 @@ import { headerText } from '../../../lib/headers'
 import { draftOfRequest } from '../../../send/draft'
 import { SendButton } from '../../../send/SendButton'
 import { createJsonMemo } from '../../../store/resource'
+import { Badge } from '../../../ui/Badge'
 import { Card } from '../../../ui/Card'
 import { CopyButton } from '../../../ui/CopyButton'
 import { Notice, Snippet } from '../../../ui/Empty'
@@ -56,6 +57,9 @@ function Heading(props: {
           <Show when={props.ended}>{(ended) => <StatusBadge entry={ended()} />}</Show>
           <Show when={props.running}>{(running) => <RunningBadge request={running()} />}</Show>
           <span class="font-medium text-ink tabular-nums">{formatMs(elapsedMs(props.activity))}</span>
+          <Show when={props.activity.prefetch}>
+            <Badge tone="neutral">prefetch</Badge>
+          </Show>
           <span>{formatMoment(Date.parse(props.activity.startedAt))}</span>
           <RouteLink routeKey={props.activity.routeKey}>
             <span class="code text-accent wrap-anywhere">

@@ -83,6 +83,9 @@ function HttpRow(props: RowProps): JSX.Element {
       <Show when={props.events[0].status}>
         {(status) => <Result class={status() >= 400 ? 'text-bad' : 'text-muted'}>{status()}</Result>}
       </Show>
+      <Show when={props.events[0].hit !== undefined}>
+        <Result>{props.events[0].hit ? 'from the cache' : 'not cached'}</Result>
+      </Show>
       <Wait {...props} />
     </>
   )
@@ -103,6 +106,7 @@ const SPAN_KINDS: Partial<Record<TimelineEvent['kind'], SpanKind>> = {
   connection: { label: 'connection', tone: 'warn', Row: PlainRow },
   cache: { label: 'cache', tone: 'good', Row: CacheRow },
   http: { label: 'http', tone: 'info', Row: HttpRow },
+  compile: { label: 'compile', tone: 'neutral', Row: PlainRow },
   log: { label: 'log', tone: 'neutral', Row: LogRow },
 }
 

@@ -1,4 +1,4 @@
-import type { TimePart } from '@kickscope/kit'
+import type { RequestDetails } from '@kickscope/kit'
 import { formatMs, formatPercent, formatQueries, plural } from '@kickscope/kit/format'
 import { For, Show, type JSX } from 'solid-js'
 import type { MetricId } from '../../../metric-defs'
@@ -6,10 +6,12 @@ import { MARK_TONES, type Tone } from '../../../ui/Badge'
 import { MetricLabel } from '../../../ui/Info'
 import { countOf, type Activity } from './timing'
 
+type Split = NonNullable<RequestDetails['timeMs']>
+
 interface Slice {
   metric: MetricId
   tone: Tone
-  parts: TimePart[]
+  parts: (keyof Split)[]
   count?(activity: Activity): string
 }
 
@@ -35,14 +37,17 @@ const SLICES: Slice[] = [
   { metric: 'appTime', tone: 'accent', parts: ['middleware', 'handler', 'other'] },
 ]
 
-export function TimeSplit(props: { activity: Activity; timeMs: Record<TimePart, number> }): JSX.Element {
-  const msOf = ({ parts }: Slice): number => parts.reduce((sum, part) => sum + props.timeMs[part], 0)
+const COMPILING: Slice = { metric: 'compileTime', tone: 'neutral', parts: ['compile'] }
+
+export function TimeSplit(props: { activity: Activity; timeMs: Split }): JSX.Element {
+  const msOf = ({ parts }: Slice): number => parts.reduce((sum, part) => sum + (props.timeMs[part] ?? 0), 0)
+  const slices = (): Slice[] => (props.timeMs.compile ? [...SLICES, COMPILING] : SLICES)
   const shareOf = (slice: Slice): number =>
-    msOf(slice) / (SLICES.reduce((sum, each) => sum + msOf(each), 0) || 1)
+    msOf(slice) / (slices().reduce((sum, each) => sum + msOf(each), 0) || 1)
   return (
     <section aria-label="Where the time went" class="card flex flex-col gap-3 p-4">
-      <dl class="grid grid-cols-2 gap-3 md:grid-cols-4">
-        <For each={SLICES}>
+      <dl class="grid grid-cols-2 gap-3 md:auto-cols-fr md:grid-flow-col md:grid-cols-none">
+        <For each={slices()}>
           {(slice) => (
             <div data-metric={slice.metric}>
               <dt class="flex items-center gap-1.5 text-caption text-muted">
@@ -69,7 +74,7 @@ export function TimeSplit(props: { activity: Activity; timeMs: Record<TimePart, 
         </For>
       </dl>
       <div aria-hidden="true" class="flex h-1.5 gap-0.5 overflow-hidden rounded-full">
-        <For each={SLICES.filter((slice) => msOf(slice) > 0)}>
+        <For each={slices().filter((slice) => msOf(slice) > 0)}>
           {(slice) => (
             <span class={`bg-current ${MARK_TONES[slice.tone]}`} style={{ flex: shareOf(slice) }} />
           )}
