@@ -9,7 +9,7 @@ const forbidImports = (files, regex, message) => ({
 })
 
 export default defineConfig(
-  { ignores: ['**/dist', 'test-results', 'playwright-report'] },
+  { ignores: ['**/dist', 'test/frameworks/**/tmp', 'test-results', 'playwright-report'] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

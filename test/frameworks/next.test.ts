@@ -40,7 +40,7 @@ function nextTests(running) {
 
   test('lists a server action before its first call, and runs its query under it', async () => {
     const name = 'like (app/(blog)/posts/[id]/actions.js)'
-    expect((await running.debug('/operations')).operations).toMatchObject([
+    expect((await running.debug('/operations')).idle).toMatchObject([
       { kind: 'action', name, source: { line: 4 } },
     ])
     const [, id] = /\$ACTION_ID_(\w+)/.exec((await running.call('/posts/1')).text)

@@ -68,7 +68,14 @@ const REACT_ROUTER = {
       )
     },
   },
-  more: testAction('/posts/1', 'routes/post', 'app/routes/post.jsx'),
+  more(running) {
+    testAction('/posts/1', 'routes/post', 'app/routes/post.jsx')(running)
+    test("gives a component's error its line", async () => {
+      expect(running.app.place((await running.visit('/failing')).error.excerpt)).toBe(
+        'app/routes/failing.jsx:2',
+      )
+    })
+  },
 }
 devServerContract({ ...REACT_ROUTER, name: 'React Router 8' })
 devServerContract({ ...REACT_ROUTER, name: 'React Router 7', version: 'react-router7' })

@@ -11,6 +11,7 @@ export const HELP = `Kickscope: DevTools for a running Node server
   kickscope mcp                        serves the app's data to a coding agent, over stdio
 
 Flags of run:
+  --production             stays on when NODE_ENV says production; every caller then needs the token
   --base-path <path>       where the dashboard is served; default /_debug
   --record <auto|true|false>
   --no-bodies              records no request or response bodies

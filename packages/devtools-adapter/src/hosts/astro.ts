@@ -8,7 +8,8 @@ import { patchMethod } from '../util/patch'
 import { isObject } from '../util/values'
 import { toRoute, type Framework, type FrameworkDefinition } from './full-stack/host'
 import { toPattern } from './full-stack/patterns'
-import { observe, wrapFunction, type Requests } from './full-stack/requests'
+import type { Requests } from './full-stack/requests'
+import { observe, onCall, wrapFunction } from './full-stack/wrap'
 import {
   describeAt,
   describeExport,
@@ -58,13 +59,7 @@ function attach(vite: ViteServer, requests: Requests, { tracer }: HostContext): 
   const wrapMiddleware = (file: string, onRequest: unknown): unknown =>
     wrapFunction<MiddlewareArgs>(onRequest, (call, [context, next]) =>
       requests.runMiddleware(describeExport(file, 'onRequest'), (passOn) =>
-        call([
-          context,
-          wrapFunction(next, (callNext, args) => {
-            passOn()
-            return callNext(args)
-          }),
-        ]),
+        call([context, onCall(next, passOn)]),
       ),
     )
 

@@ -9,7 +9,8 @@ import { patchMethod } from '../util/patch'
 import { hasMethods, isObject } from '../util/values'
 import { toRoute, type Framework, type FrameworkDefinition } from './full-stack/host'
 import { toPattern } from './full-stack/patterns'
-import { wrapFunction, type Requests } from './full-stack/requests'
+import type { Requests } from './full-stack/requests'
+import { onCall, wrapFunction } from './full-stack/wrap'
 import { describeExport, readSource } from './full-stack/source-files'
 import { attachVite, type WrapExport } from './vite'
 import type { ViteServer } from './vite/shapes'
@@ -123,11 +124,7 @@ function attach(vite: ViteServer, requests: Requests, { tracer }: HostContext): 
         noteRoute([input])
         const name = (fn as { name?: string }).name || 'middleware'
         return requests.runMiddleware(describeExport(file, 'middleware', name), async (passOn) => {
-          const proceed = wrapFunction(next, (callNext, args) => {
-            passOn()
-            return callNext(args)
-          })
-          const response = await call([input, proceed])
+          const response = await call([input, onCall(next, passOn)])
           // Middleware that returns nothing passes the request on too.
           if (response === undefined) passOn()
           return response
@@ -162,8 +159,8 @@ function attach(vite: ViteServer, requests: Requests, { tracer }: HostContext): 
   }
   const unwatchErrors = hasMethods(hooks, 'processRequestError')
     ? patchMethod(hooks, 'processRequestError', (process) => (error) => {
-        process(error)
         requests.fail(error)
+        process(error)
       })
     : () => {}
 

@@ -5,7 +5,8 @@ import type { Described, Route } from '../reflection/defined-by'
 import { isObject } from '../util/values'
 import { toRoute, type Framework, type FrameworkDefinition } from './full-stack/host'
 import { toPattern } from './full-stack/patterns'
-import { wrapFunction, type Requests } from './full-stack/requests'
+import type { Requests } from './full-stack/requests'
+import { onCall, wrapFunction } from './full-stack/wrap'
 import {
   describeAt,
   describeExport,
@@ -99,11 +100,7 @@ function attach(vite: ViteServer, requests: Requests, { tracer }: HostContext): 
       noteRoute(input.event)
       if (input.event.isSubRequest) return call([input])
       return requests.runMiddleware(describeExport(file, 'handle'), (passOn) => {
-        const next = wrapFunction(input.resolve, (resolveEvent, args) => {
-          passOn()
-          return resolveEvent(args)
-        })
-        return call([{ ...input, resolve: next }])
+        return call([{ ...input, resolve: onCall(input.resolve, passOn) }])
       })
     })
 

@@ -2,6 +2,7 @@ import { types } from 'node:util'
 import { truncate } from '../util/text'
 import { describeContent, hasMethods, isObject } from '../util/values'
 import { hotCode } from './hot-code'
+import { epochNow } from '../util/timers'
 
 const MAX_CAUSES = 5
 /** This limits the nested errors of one thrown error, over all levels. */
@@ -110,7 +111,7 @@ export function snapshotError(
           ? truncate(String(code), MAX_NAME_LENGTH)
           : undefined,
       frames,
-      codeLoadedBy: hotCode() && Date.now(),
+      codeLoadedBy: hotCode() && epochNow(),
       cause: causeSnapshot,
       errors: nested.length > 0 ? nested : undefined,
     }

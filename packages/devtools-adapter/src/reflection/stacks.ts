@@ -4,7 +4,7 @@ import type { ErrorDetails, Excerpt, SourceLocation, StackFrame } from '@kicksco
 import { isLibrary } from './locations/script'
 import { webpackSource } from './locations/webpack'
 import type { ErrorSnapshot } from './error-snapshot'
-import type { MapFrame } from './call-site'
+import { isNotAppCode, type MapFrame } from './call-site'
 import { hotCode } from './hot-code'
 
 export type ExcerptAt = (source: SourceLocation, loadedBy?: number) => Excerpt | undefined
@@ -36,7 +36,7 @@ function toFrame(text: string, mapPosition: MapFrame): StackFrame {
   const running = { file, line: Number(line), column: Number(column) }
   // A bundle includes libraries too, so the mapped file is checked again below.
   const source = isLibrary(file) ? running : mapPosition(running)
-  return { name: name || '(anonymous)', source, library: isLibrary((source ?? running).file) }
+  return { name: name || '(anonymous)', source, library: isNotAppCode((source ?? running).file) }
 }
 
 /** Maps the stacks of this process's errors to its source. */

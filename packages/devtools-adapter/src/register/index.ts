@@ -4,6 +4,7 @@ import { subscribe } from 'node:diagnostics_channel'
 import type { Server } from 'node:net'
 import { STOP_AUTO_ATTACH } from '../contracts/register'
 import { isNodeTooOld } from '../util/environment'
+import { NATIVE_NOW } from '../util/timers'
 import { afterCurrentCode, createAutoAdapter } from './auto-adapter'
 import { keepPreloadInChildren } from './child-processes'
 import { watchLibraries } from './libraries'
@@ -19,6 +20,7 @@ if (isNodeTooOld()) {
   const nodeOptions = process.env.NODE_OPTIONS ?? ''
   const automatic = createAutoAdapter(() => readOptions(nodeOptions), keepStartUpLogs())
   Object.defineProperty(globalThis, STOP_AUTO_ATTACH, { value: automatic.stop })
+  Object.defineProperty(globalThis, NATIVE_NOW, { value: Date.now, configurable: true })
   watchLibraries(automatic)
   automatic.safely(() => keepPreloadInChildren(nodeOptions, __dirname))
   subscribe('tracing:net.server.listen:asyncEnd', (message) => {

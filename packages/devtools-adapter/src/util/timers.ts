@@ -34,3 +34,13 @@ export const clock = (): number => performance.now()
 
 /** The time is in epoch milliseconds. */
 export const PROCESS_START = performance.timeOrigin
+
+/** `kickscope/register` stores Node's own `Date.now` under this global key, before any framework has replaced it. */
+export const NATIVE_NOW = Symbol.for('kickscope.dateNow')
+
+/**
+ * Returns epoch milliseconds. Next.js takes a call of its own `Date.now` during a render for the app's, and then
+ * refuses to prerender the page.
+ */
+export const epochNow = (): number =>
+  ((Reflect.get(globalThis, NATIVE_NOW) as (() => number) | undefined) ?? Date.now)()

@@ -238,14 +238,18 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
                     <span class="code truncate">
                       {url}
                       <span class="text-muted">{operations.map(({ name }) => ` · ${name}`).join('')}</span>
-                      {request.prefetch && <span class="font-sans text-muted"> prefetch</span>}
-                      {request.compileMs && (
-                        <span class="font-sans text-muted"> {formatMs(request.compileMs)} compiling</span>
-                      )}
                       {request.reason && <span class="font-sans text-warn"> {request.reason}</span>}
                       {!request.reason && request.error && (
                         <span class="font-sans text-bad"> {request.error.message}</span>
                       )}
+                    </span>
+                    <span class="ml-auto shrink-0 text-caption text-muted empty:hidden max-sm:hidden">
+                      {[
+                        request.prefetch && 'prefetch',
+                        request.compileMs && `${formatMs(request.compileMs)} compiling`,
+                      ]
+                        .filter(Boolean)
+                        .join(' · ')}
                     </span>
                   </a>
                 </td>

@@ -2,7 +2,7 @@ import type { QueryTally } from '@kickscope/kit/protocol'
 import { hotCode } from '../../reflection/hot-code'
 import { createBatchQueue } from '../../util/batch-queue'
 import { pushBounded } from '../../util/bounded'
-import { clock } from '../../util/timers'
+import { clock, epochNow } from '../../util/timers'
 import { HTTP, isFailure, keysOf } from '../activity'
 import { compileMsOf } from '../compile-time'
 import type { CoreEvents } from '../events'
@@ -158,7 +158,7 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
     },
 
     keysRunningFor(ms, from, to) {
-      const origin = Date.now() - clock()
+      const origin = epochNow() - clock()
       const overlap = ({ start, durationMs }: EndedActivity): number =>
         Math.min(to, origin + start + durationMs) - Math.max(from, origin + start)
       const found = retained().filter((activity) => !activity.streaming && overlap(activity) >= ms)

@@ -7,7 +7,7 @@ import type { Redactor } from '../../redaction/redactor'
 import type { CallSite } from '../../reflection/call-site'
 import { snapshotError, type ErrorSnapshot } from '../../reflection/error-snapshot'
 import { stringBytes } from '../../util/text'
-import { clock } from '../../util/timers'
+import { clock, epochNow } from '../../util/timers'
 import { toThreeDecimals } from '../../util/values'
 import { HTTP, isClientError, isFailure, keysOf } from '../activity'
 import { compileMsOf } from '../compile-time'
@@ -112,7 +112,7 @@ export function identify(
   const { route } = splitRouteKey(key)
   // On the wire, an operation has its kind as its method and its name as its URL.
   const isRequest = kind === HTTP
-  const startedAt = new Date(Date.now() - (clock() - start)).toISOString()
+  const startedAt = new Date(epochNow() - (clock() - start)).toISOString()
   return {
     id: idOf(number),
     kind: isRequest ? undefined : kind,

@@ -9,6 +9,7 @@ import fs, {
 } from 'node:fs'
 import { dirname } from 'node:path'
 import { compact, encodeHeader, MAX_FILE_BYTES, type RunHeader } from '@kickscope/kit/disk/run-format'
+import { epochNow } from '../../util/timers'
 
 const PRIVATE = { mode: 0o600 }
 /** A file that has been deleted must not come back without its header. */
@@ -67,7 +68,7 @@ export function createWriter(file: string, header: RunHeader): Writer {
     isBusy: () => pending !== undefined,
 
     async write(lines) {
-      const now = Date.now() / 1000
+      const now = epochNow() / 1000
       if (!lines && Math.abs(now - touchedAt) < TOUCH_SECONDS) return
       touchedAt = now
       pending = lines

@@ -12,7 +12,7 @@ import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { mapSliced } from '../../util/async'
 import { stringBytes, truncate } from '../../util/text'
-import { clock } from '../../util/timers'
+import { clock, epochNow } from '../../util/timers'
 
 const MAX_LINES = 2000
 const MAX_BYTES = 4e6
@@ -82,7 +82,7 @@ export function logsFeature({
     if (kind !== 'log') return
     const line: Line = {
       id: ++count,
-      at: Math.round(Date.now() - (clock() - start)),
+      at: Math.round(epochNow() - (clock() - start)),
       level,
       text: { message: name.slice(level.length + 2), fields },
       activityNumber: scope?.number,

@@ -6,7 +6,7 @@ import { createMemoryWatch } from './memory-watch'
 import { pushBounded } from '../../util/bounded'
 import { watchLoopDelay } from './loop-delay'
 import { toThreeDecimals } from '../../util/values'
-import { clock, timers, type Timer } from '../../util/timers'
+import { clock, epochNow, timers, type Timer } from '../../util/timers'
 import { createIdlePause, type IdlePause } from './idle-pause'
 
 const FIRST_SAMPLE_MS = 100
@@ -64,7 +64,7 @@ export function createSampler({ intervalMs, bufferSize, ownBytes, log }: Sampler
       const cpu = process.cpuUsage()
       const sample = {
         protocolVersion: 1 as const,
-        timestamp: Date.now(),
+        timestamp: epochNow(),
         uptimeSec: toThreeDecimals(process.uptime()),
         intervalMs: toThreeDecimals(now - sampledAt),
         memory: process.memoryUsage(),

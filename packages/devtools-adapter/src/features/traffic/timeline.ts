@@ -1,6 +1,6 @@
 import type { TimelinePoint, TimelineResponse } from '@kickscope/kit/protocol'
 import { addValue, createSketch, mergeSketch, percentile, type Sketch } from '../../stats/sketch'
-import { clock } from '../../util/timers'
+import { clock, epochNow } from '../../util/timers'
 
 const CHART_SECONDS = 300
 
@@ -67,7 +67,7 @@ export function createTimeline({
       advance(now)
       return {
         second: current.second - 1,
-        timestamp: Math.round(Date.now() - (now - origin - current.second * 1000)),
+        timestamp: Math.round(epochNow() - (now - origin - current.second * 1000)),
         points: pointsFrom(Math.max(second + 1, current.second - CHART_SECONDS)),
       }
     },

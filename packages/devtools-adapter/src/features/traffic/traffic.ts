@@ -3,7 +3,7 @@ import { countRequest, createRouteStats, type RouteStats } from '../../stats/rou
 import { createTimeline, type Timeline } from './timeline'
 import type { Totals } from '../../stats/totals'
 import { OVERFLOW_KEY } from '../../util/route-key'
-import { clock } from '../../util/timers'
+import { clock, epochNow } from '../../util/timers'
 
 /** Routes past this many share one key. */
 export const MAX_ROUTE_KEYS = 10_000
@@ -54,7 +54,7 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
 
     record(key, status, ms, streaming, now) {
       const route = routes.get(key) ?? addRoute(key)
-      firstRequestAt ??= Date.now() - (clock() - now) - ms
+      firstRequestAt ??= epochNow() - (clock() - now) - ms
       route.changedAtCount = ++requestCount
       const bin = binOf(route.sketch, ms)
       countRequest(route, status, ms, streaming, bin)

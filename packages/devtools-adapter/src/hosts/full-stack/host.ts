@@ -81,6 +81,7 @@ export function attachFramework(
   const framework = definition.attach(requests, context)
   const { hotCode } = framework
   const isAsset = context.disableOnError('Telling assets from pages')(framework.isAsset)
+  const onRequest = framework.onRequest && tracer.safely(framework.onRequest)
   let listing: Listing | undefined
   // In front of a custom server's framework is the app's own code, whose time is no compiling.
   let isStarting = hotCode !== undefined && !isCustom
@@ -127,7 +128,7 @@ export function attachFramework(
     function finish(isReady: boolean): void {
       if (!progress.onReached) return
       progress.onReached = undefined
-      if (isReady) isStarting = false
+      isStarting = false
       end?.(isReady)
     }
     res.prependOnceListener('finish', () => finish(false))
@@ -142,7 +143,7 @@ export function attachFramework(
       tracer.openRequest(req, res, nameRoute, { req, path })
       requests.begin(req, isStarting ? waitForStart(res) : {})
       if (isPrefetch(req)) tracer.notePrefetch(req)
-      framework.onRequest?.(req, res)
+      onRequest?.(req, res)
     } else if (hotCode) {
       tracer.skipRequest(res)
       watchDevRequest(req, res)

@@ -4,6 +4,7 @@ import { STEP } from '../../core/kinds/step'
 import type { Tracer } from '../../core/tracer'
 import { hotCode } from '../../reflection/hot-code'
 import { runStep } from '../steps'
+import { observe } from './wrap'
 
 /** This is what a framework has told of one request. */
 export interface Progress {
@@ -31,44 +32,6 @@ export interface Requests {
   runHandler<T>(fn: object, work: () => T, req?: object): T
   /** Runs an action, which is counted and timed as an operation. */
   runAction<T>(name: string, fn: object | undefined, work: () => T): T
-}
-
-export type Callable = (...args: never[]) => unknown
-
-/** Wraps a function and keeps its name, length and properties, which frameworks read. Any other value is returned. */
-export const wrapFunction = <Args extends unknown[], Value = unknown>(
-  value: Value,
-  around: (call: (args: Args) => unknown, args: Args) => unknown,
-): Value =>
-  typeof value === 'function'
-    ? new Proxy(value, {
-        apply: (fn, self, args: Args) => around((given) => Reflect.apply(fn as Callable, self, given), args),
-      })
-    : value
-
-/** Calls back when work has ended, and passes its outcome on. Of all thenables, only a promise is waited for. */
-export function observe<T>(work: () => T, onEnd: (thrown?: { error: unknown }) => void): T {
-  function onError(error: unknown): never {
-    onEnd({ error })
-    throw error
-  }
-  function onValue<Value>(value: Value): Value {
-    onEnd()
-    return value
-  }
-  let result: T
-  try {
-    result = work()
-  } catch (error) {
-    return onError(error)
-  }
-  return types.isPromise(result) ? (result.then(onValue, onError) as T) : onValue(result)
-}
-
-/** Runs a dev server's work for the current request, and counts its time as compiling. */
-export function runCompile<T>(tracer: Tracer, work: () => T): T {
-  const end = tracer.startCompile()
-  return end ? observe(work, () => end(true)) : work()
 }
 
 /** A dev server rewrites an error's stack and message for its own error page, so they are copied as they are. */

@@ -7,6 +7,8 @@ import { markMapped, type HotCode } from '../../reflection/hot-code'
 import { pathOf } from '../../reflection/locations/script'
 
 const MAX_CACHED = 10_000
+/** The frameworks write code of their own into these folders of the app. */
+const GENERATED = /[\\/]\.(next|nuxt|nitro|svelte-kit|react-router|astro)[\\/]/
 /** A query, such as the version of a hot reload, is no part of a file's name. */
 const STACK_LINE = /^(.*? \(|async |)(.+?)(\?[^:]*)?:(\d+):(\d+)(\)?)$/
 
@@ -28,29 +30,33 @@ export function locateInMap(
 }
 
 /** Asks the formatter of stacks, which the dev server or Node's own source maps have set up. */
-export const locateByFormatter: Locate = (script, line, column, frame) => {
+export const locateByFormatter: Locate = (script, _line, _column, frame) => {
   if (!frame || isNotAppCode(script)) return undefined
   const stack: unknown = Error.prepareStackTrace?.(new Error(), [frame])
   const text = typeof stack === 'string' ? stack.slice(stack.lastIndexOf('    at ') + 7) : ''
   const [, , reference = '', , mappedLine, mappedColumn] = STACK_LINE.exec(text) ?? []
   const file = pathOf(reference)
-  const found = { file: file ?? '', line: Number(mappedLine), column: Number(mappedColumn) }
-  const isUnchanged = file === pathOf(script) && found.line === line && found.column === column
-  return !file || isUnchanged ? undefined : found
+  return file ? { file, line: Number(mappedLine), column: Number(mappedColumn) } : undefined
 }
+
+/** A source map that cannot be read gives no line, rather than a wrong one. */
+const orNull =
+  (locate: Locate): Locate =>
+  (...args) => {
+    try {
+      return locate(...args)
+    } catch {
+      return null
+    }
+  }
 
 /** `locateInStack` is for a dev server that leaves the stacks of errors unmapped. */
 export function createHotCode(locate: Locate, locateInStack?: Locate): HotCode {
   const cache = new Map<string, Found>()
 
-  function locateSafely(...args: Parameters<Locate>): Found {
-    try {
-      const found = locate(...args)
-      return found && (isNotAppCode(found.file) ? null : markMapped(found))
-    } catch {
-      // A source map that cannot be read gives no line, rather than a wrong one.
-      return null
-    }
+  function locateInApp(...args: Parameters<Locate>): Found {
+    const found = orNull(locate)(...args)
+    return found && (isNotAppCode(found.file) || GENERATED.test(found.file) ? null : markMapped(found))
   }
 
   return {
@@ -62,14 +68,14 @@ export function createHotCode(locate: Locate, locateInStack?: Locate): HotCode {
       // The hash tells the versions of a script apart.
       const key = `${frame.getScriptHash() || script}:${line}:${column}`
       if (cache.size >= MAX_CACHED) cache.clear()
-      if (!cache.has(key)) cache.set(key, locateSafely(script, line, column, frame))
+      if (!cache.has(key)) cache.set(key, locateInApp(script, line, column, frame))
       return cache.get(key)
     },
 
     mapStackLine(text) {
       const [, before, script, query = '', line, column, after] = STACK_LINE.exec(text) ?? []
       if (!script || script.startsWith('node:')) return text
-      const found = locateInStack?.(script + query, Number(line), Number(column))
+      const found = locateInStack && orNull(locateInStack)(script + query, Number(line), Number(column))
       if (found) return `${before}${found.file}:${found.line}:${found.column}${after}`
       // Without its position, a frame of the bundler's own code is not taken for the app's.
       if (found === null) return `${before}bundled code${after}`

@@ -13,7 +13,7 @@ import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { toRoute } from '../full-stack/host'
 import { toPattern } from '../full-stack/patterns'
-import { runCompile } from '../full-stack/requests'
+import { runCompile } from '../full-stack/wrap'
 import { describeAt } from '../full-stack/source-files'
 import { locateByFormatter, type Locate } from '../full-stack/source-maps'
 

@@ -5,7 +5,8 @@ import { memoByObject } from '../../util/lazy'
 import { replaceMethod } from '../../util/patch'
 import { isObject, textOf } from '../../util/values'
 import { toPattern } from '../full-stack/patterns'
-import { wrapFunction, type Requests } from '../full-stack/requests'
+import type { Requests } from '../full-stack/requests'
+import { wrapFunction } from '../full-stack/wrap'
 import type { AppV1, EventV1, Handler, Layer, RouterV1, Watched } from './shapes'
 
 const MAX_DEPTH = 5

@@ -1,7 +1,8 @@
 import { chainOf, handledBy, type Route } from '../../reflection/defined-by'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { replaceMethod } from '../../util/patch'
-import { wrapFunction, type Requests } from '../full-stack/requests'
+import type { Requests } from '../full-stack/requests'
+import { onCall, wrapFunction } from '../full-stack/wrap'
 import type { AppV2, EventV2, Handler, Watched } from './shapes'
 
 type Args = [EventV2, next: unknown]
@@ -28,11 +29,7 @@ export function watchVersion2(app: AppV2, requests: Requests): Watched {
     requests.runMiddleware(
       fn,
       async (passOn) => {
-        const proceed = wrapFunction(next, (callNext, args) => {
-          passOn()
-          return callNext(args)
-        })
-        const result = await call([event, proceed])
+        const result = await call([event, onCall(next, passOn)])
         if (result === undefined) passOn()
         return result
       },

@@ -1,7 +1,7 @@
 import { HTTP_CALL } from '../../core/kinds/http-call'
 import type { Tracer } from '../../core/tracer'
 import { isObject } from '../../util/values'
-import { wrapFunction } from '../full-stack/requests'
+import { wrapFunction } from '../full-stack/wrap'
 
 type FetchArgs = [input: Parameters<typeof fetch>[0], init?: RequestInit & { cache?: string }]
 

@@ -11,7 +11,8 @@ import { patchMethod } from '../../util/patch'
 import { isObject } from '../../util/values'
 import type { Framework, FrameworkDefinition } from '../full-stack/host'
 import { toPattern } from '../full-stack/patterns'
-import { runCompile, wrapFunction, type Requests } from '../full-stack/requests'
+import type { Requests } from '../full-stack/requests'
+import { runCompile, wrapFunction } from '../full-stack/wrap'
 import { isFileIn } from '../full-stack/source-files'
 import { createHotCode } from '../full-stack/source-maps'
 import { runStep } from '../steps'
@@ -112,15 +113,14 @@ function attach(requests: Requests, context: HostContext): Framework {
         args: Parameters<Extract<NextServer[Name], (...args: never[]) => unknown>>,
       ) => unknown,
     ): Dispose =>
-      patchMethod(
-        prototype,
-        name,
-        (original) =>
-          function (this: NextServer, ...args: never[]) {
-            onServer(this)
-            return wrapper(() => Reflect.apply(original as () => never, this, args) as never, args as never)
-          } as never,
-      )
+      name in prototype
+        ? patchMethod(prototype, name, (original) =>
+            wrapFunction(original, (call, args, server) => {
+              onServer(server as NextServer)
+              return wrapper(() => call(args) as never, args as never)
+            }),
+          )
+        : () => {}
     return disposeAll(
       around('getRequestHandler', (work) => work()),
       around('findPageComponents', (work) => (isDev ? runCompile(tracer, work) : work())),

@@ -9,7 +9,7 @@ import { lazy } from '../../util/lazy'
 import { patchMethod } from '../../util/patch'
 import { isObject } from '../../util/values'
 import type { Framework } from '../full-stack/host'
-import { runCompile } from '../full-stack/requests'
+import { runCompile } from '../full-stack/wrap'
 import { isFileIn } from '../full-stack/source-files'
 import { createHotCode, locateInMap, type Locate } from '../full-stack/source-maps'
 import type { ModuleContext, ModuleRunnerPackage, ViteServer } from './shapes'
@@ -65,6 +65,13 @@ function parseInlineMap(code: string): SourceMap | undefined {
   return new SourceMap(JSON.parse(json) as SourceMapPayload)
 }
 
+/** Another tool's formatter of stacks, such as vite-node's, may have replaced Node's. Only a trial can tell. */
+const stacksFollowSourceMaps = (): boolean => {
+  const map = { version: 3, sources: ['mapped.js'], names: [], mappings: ';;AAAA' }
+  const comments = `//# sourceURL=/kickscope-trial.js\n//# source${'Mapping'}URL=${INLINE_MAP}${btoa(JSON.stringify(map))}`
+  return String(new Function(`return new Error().stack\n${comments}`)()).includes('mapped.js')
+}
+
 /** Hooks into the modules that Vite runs on the server, and returns the part of a framework that this gives. */
 export function attachVite(
   vite: ViteServer,
@@ -75,9 +82,12 @@ export function attachVite(
   const { ModuleRunner, ESModulesEvaluator } = loadModuleRunner(vite)
   /** Vite holds the code of these modules anyway. */
   const maps = new Map<string, () => SourceMap | undefined>()
+  /** Node has the map of a module only if its source maps were on when that ran. */
+  const mappedByNode = new Set<string>()
 
   const beforeModule = tracer.safely((context: ModuleContext, code: string, id: string) => {
-    if (maps.size >= MAX_MODULES) maps.clear()
+    if (maps.size >= MAX_MODULES) for (const each of [maps, mappedByNode]) each.clear()
+    if (process.sourceMapsEnabled && !isLibrary(id)) mappedByNode.add(id)
     if (!isLibrary(id))
       maps.set(
         id,
@@ -87,14 +97,15 @@ export function attachVite(
     if (wrap) wrapExports(context, wrap, tracer)
   })
 
-  const locate: Locate = (script, line, column, frame) => {
-    if (!frame?.isEval()) return undefined
-    const id = maps.has(script) ? script : decodeURIComponent(script)
+  const locateInModule: Locate = (script, line, column) => {
+    const id = maps.has(script) ? script : script.replaceAll('%20', ' ')
     const map = maps.get(id)?.()
-    return map
-      ? locateInMap(map, line, column, (source) => resolve(dirname(id), source).replace(/\?.*/, ''))
-      : null
+    return map && locateInMap(map, line, column, (source) => resolve(dirname(id), source).replace(/\?.*/, ''))
   }
+  const locate: Locate = (...args) => (args[3]?.isEval() ? (locateInModule(...args) ?? null) : undefined)
+  /** Vite's newer module runner turns Node's source maps on, and `ssrLoadModule` does not. */
+  const locateInStack: Locate = (...args) =>
+    mappedByNode.has(args[0]) && stacksFollowSourceMaps() ? undefined : locateInModule(...args)
 
   function isAsset(fullPath: string, { method }: IncomingMessage): boolean {
     const path = fullPath.startsWith(base) ? fullPath.slice(base.length - 1) : fullPath
@@ -102,7 +113,7 @@ export function attachVite(
   }
 
   return {
-    hotCode: createHotCode(locate),
+    hotCode: createHotCode(locate, locateInStack),
     isAsset,
     detach: disposeAll(
       patchMethod(

@@ -10,5 +10,6 @@ export default [
   route('old', 'routes/old.js'),
   route('gone', 'routes/gone.jsx'),
   route('private', 'routes/reset.jsx', { id: 'private' }),
+  route('failing', 'routes/failing.jsx'),
   route('streamed', 'routes/streamed.jsx'),
 ]

@@ -57,7 +57,7 @@ function Heading(props: {
           <Show when={props.ended}>{(ended) => <StatusBadge entry={ended()} />}</Show>
           <Show when={props.running}>{(running) => <RunningBadge request={running()} />}</Show>
           <span class="font-medium text-ink tabular-nums">{formatMs(elapsedMs(props.activity))}</span>
-          <Show when={props.activity.prefetch}>
+          <Show when={props.ended?.prefetch}>
             <Badge tone="neutral">prefetch</Badge>
           </Show>
           <span>{formatMoment(Date.parse(props.activity.startedAt))}</span>

@@ -1,0 +1,3 @@
+export default function Failing() {
+  throw new Error('no page today')
+}
