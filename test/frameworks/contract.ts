@@ -116,6 +116,11 @@ export function devServerContract({ name, host, args = [], spell, files, has = {
       ])
     })
 
+    test('has the values at a throw, once the app has failed', async () => {
+      const { error } = await running.visit('/api/broken')
+      expect(error.stack.find(({ library }) => !library).locals).toMatchObject({ stock: '0' })
+    })
+
     test.runIf(files.streamed)('finds an error that is streamed after a 200', async () => {
       const { got, error } = await running.visit('/streamed')
       expect({ status: got.status, message: error?.message, at: running.app.place(error?.excerpt) }).toEqual({

@@ -12,7 +12,7 @@ import { CLI } from '../support/project.mjs'
 import { freePort } from '../support/redis-process.mjs'
 
 const WORKSPACE = import.meta.dirname
-const START_TIMEOUT_MS = 120_000
+const START_TIMEOUT_MS = 90_000
 const QUIET = [
   'DO_NOT_TRACK',
   'NEXT_TELEMETRY_DISABLED',
@@ -108,7 +108,8 @@ export async function startApp(app, args, env) {
   while (!(output.includes('Dashboard: ') && (await debug('/meta').catch(() => undefined)))) {
     if (child.exitCode !== null || Date.now() > end) {
       await stop()
-      throw new Error(`The app did not start:\n${output}`)
+      // Vitest would take the frames in the output for this error's own.
+      throw new Error(`The app did not start:\n${output.replaceAll('    at ', '  > ')}`)
     }
     await sleep(200)
   }

@@ -164,6 +164,11 @@ export const METRIC_DEFS = {
     label: 'Garbage collection',
     summary: 'Runs a full collection now. The app pauses while it runs.',
   },
+  allocations: {
+    label: 'What keeps memory',
+    summary:
+      'Samples allocations for a while, collects garbage, and lists your functions by the bytes that are still alive. A function that V8 has inlined counts under its caller.',
+  },
   heapSnapshot: {
     label: 'Heap snapshot',
     summary: 'Every object in the heap, as a file for the Memory panel of Chrome DevTools.',

@@ -1,4 +1,5 @@
 // The dashboard and the extension format numbers with this module. It is not part of `kickscope/kit`.
+import type { NoLocalsReason } from './wire/requests'
 
 /** This is shown in place of a value that is not known. */
 export const UNKNOWN = '–'
@@ -133,3 +134,10 @@ export const errorTitle = ({ name, code }: { name: string; code?: string }): str
 /** The status alone does not decide: an operation has none, and a request may fail with a 200. */
 export const hasFailed = (entry: { status: number; error?: unknown }): boolean =>
   entry.status >= 500 || (entry.error !== undefined && entry.status < 400)
+
+/** These sentences say why an error has no values of variables. */
+export const NO_LOCALS: Record<NoLocalsReason, string> = {
+  'first-failure': 'The values of variables are captured from now on. Repeat the request to see them.',
+  'many-throws': 'The values of variables were not captured, because the app throws too often at the moment.',
+  debugger: 'The values of variables were not captured, because the process is open to a debugger.',
+}

@@ -1,5 +1,5 @@
-import type { ErrorDetails, Excerpt } from '@kickscope/kit'
-import { errorTitle } from '@kickscope/kit/format'
+import type { ErrorDetails, Excerpt, StackFrame } from '@kickscope/kit'
+import { errorTitle, NO_LOCALS } from '@kickscope/kit/format'
 import { For, Show, type JSX } from 'solid-js'
 import { Notice } from './Empty'
 import { shortLocation, SourceLink } from './SourceLink'
@@ -34,6 +34,24 @@ function Lines(props: { excerpt: Excerpt }): JSX.Element {
   )
 }
 
+function Locals(props: { values: Record<string, string> }): JSX.Element {
+  return (
+    <dl
+      aria-label="Values at the throw"
+      class="my-1 grid grid-cols-[auto_minmax(0,1fr)] gap-x-3 rounded-lg border px-3 py-1.5 font-mono text-caption leading-5 [font-variant-ligatures:none]"
+    >
+      <For each={Object.entries(props.values)}>
+        {([name, preview]) => (
+          <>
+            <dt class="max-w-48 text-accent wrap-anywhere">{name}</dt>
+            <dd class="wrap-anywhere">{preview}</dd>
+          </>
+        )}
+      </For>
+    </dl>
+  )
+}
+
 export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Excerpt[] }): JSX.Element {
   // A cause is often created on or beside the line that threw, which is already on screen.
   const newExcerpt = (): Excerpt | undefined => {
@@ -41,15 +59,22 @@ export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Exc
     return excerpt && !props.shown?.some((shown) => contains(shown, excerpt)) ? excerpt : undefined
   }
   const shownSoFar = (): Excerpt[] => [props.shown ?? [], newExcerpt() ?? []].flat()
+  const frameWithExcerpt = (): StackFrame | undefined =>
+    newExcerpt() && props.error.stack.find(({ library }) => !library)
   const frames = (library: boolean): JSX.Element => (
     <For each={props.error.stack.filter((frame) => frame.library === library)}>
-      {({ name, source }) => (
-        <p class="code flex flex-wrap justify-between gap-x-4 wrap-anywhere">
-          {name}{' '}
-          <span class="py-0.5 text-muted">
-            {source && <SourceLink source={source}>{shortLocation(source)}</SourceLink>}
-          </span>
-        </p>
+      {({ name, source, locals }) => (
+        <>
+          <p class="code flex flex-wrap justify-between gap-x-4 wrap-anywhere">
+            {name}{' '}
+            <span class="py-0.5 text-muted">
+              {source && <SourceLink source={source}>{shortLocation(source)}</SourceLink>}
+            </span>
+          </p>
+          <Show when={frameWithExcerpt()?.locals !== locals && locals}>
+            {(values) => <Locals values={values()} />}
+          </Show>
+        </>
       )}
     </For>
   )
@@ -68,7 +93,17 @@ export function Failure(props: { error: ErrorDetails; lead?: string; shown?: Exc
             The app caught and logged this error, and then sent the response itself.
           </p>
         </Show>
-        <Show when={newExcerpt()}>{(excerpt) => <Lines excerpt={excerpt()} />}</Show>
+        <Show when={newExcerpt()}>
+          {(excerpt) => (
+            <div class="grid items-start gap-x-3 lg:auto-cols-fr lg:grid-flow-col">
+              <Lines excerpt={excerpt()} />
+              <Show when={frameWithExcerpt()?.locals}>{(values) => <Locals values={values()} />}</Show>
+            </div>
+          )}
+        </Show>
+        <Show when={props.error.noLocals}>
+          {(reason) => <p class="text-caption text-muted">{NO_LOCALS[reason()]}</p>}
+        </Show>
         {frames(false)}
         <Show when={props.error.stack.some(({ library }) => library)}>
           <details>

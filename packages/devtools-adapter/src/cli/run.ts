@@ -18,6 +18,7 @@ const FLAGS: Record<string, Flag> = {
   'base-path': ['basePath', last],
   record: ['record', (given) => ({ true: true, false: false })[last(given)!] ?? last(given)],
   'no-bodies': ['bodies', false],
+  'no-locals': ['locals', false],
   'no-history': ['history', false],
   'no-actions': ['actions', false],
   'require-token': ['requireToken', true],

@@ -15,6 +15,7 @@ Flags of run:
   --base-path <path>       where the dashboard is served; default /_debug
   --record <auto|true|false>
   --no-bodies              records no request or response bodies
+  --no-locals              captures no values of variables at a throw
   --no-history             keeps no runs on disk
   --no-actions             turns off retrying jobs and tabs' buttons; Send still works
   --require-token          local callers need the token too

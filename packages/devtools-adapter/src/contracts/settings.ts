@@ -66,6 +66,8 @@ export interface DevToolsOptions {
   record?: boolean | 'auto'
   /** Recording captures request and response bodies too. Default: true in local development. */
   bodies?: boolean
+  /** After a first failure, recording captures the values of variables at a throw. Default: true in local development. */
+  locals?: boolean
   /**
    * Lets viewers change the app's state, for example by retrying a job. Default: true in local development.
    */

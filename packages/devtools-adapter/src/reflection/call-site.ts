@@ -24,7 +24,7 @@ const folderOf = (url: string): string | undefined => pathOf(url)?.replace(OWN_F
 
 const ownUrl = lazy(() => frames()[0]?.getFileName())
 
-const isKickscope = memoByText(
+export const isKickscope = memoByText(
   (url) => OWN_SOURCE.test(url) || (OWN_FILE.test(url) && folderOf(url) === folderOf(ownUrl() ?? '')),
   MAX_URLS_LENGTH,
 )
@@ -35,19 +35,26 @@ export const isNotAppCode = (url: string): boolean => isLibrary(url) || isKicksc
 /** Returns `''` for a script that is not the app's own. */
 const ownFileOf = memoByText((url) => (isNotAppCode(url) ? '' : (pathOf(url) ?? '')), MAX_URLS_LENGTH)
 
+/** Returns a frame's position if it is in the app's own code. */
+export function locateFrame(frame: NodeJS.CallSite): SourceLocation | undefined {
+  const original = hotCode()?.locate(frame)
+  if (original !== undefined) return original ?? undefined
+  const url = frame.getFileName()
+  const file = url && ownFileOf(url)
+  return file ? { file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 } : undefined
+}
+
+function startsStep(frame: NodeJS.CallSite): boolean {
+  const url = frame.getFileName()
+  return Boolean(url) && isKickscope(url!) && STEP_FUNCTIONS.has(frame.getFunctionName())
+}
+
 /** Returns `undefined` if a deeper stack might have more of the app's frames. */
 function readSite(stack: NodeJS.CallSite[], depth: number): CallSite | undefined {
   const site: CallSite = []
-  const hot = hotCode()
   for (const frame of stack) {
-    const original = hot?.locate(frame)
-    if (original && site.push(original) === MAX_FRAMES) return site
-    const url = original === undefined && frame.getFileName()
-    if (!url) continue
-    const file = ownFileOf(url)
-    if (file) site.push({ file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 })
-    const isStep = !file && site.length > 0 && isKickscope(url) && STEP_FUNCTIONS.has(frame.getFunctionName())
-    if (isStep || site.length === MAX_FRAMES) return site
+    const position = locateFrame(frame)
+    if (position ? site.push(position) === MAX_FRAMES : site.length > 0 && startsStep(frame)) return site
   }
   return stack.length < depth || depth === MAX_DEPTH ? site : undefined
 }

@@ -2,6 +2,7 @@ import { types } from 'node:util'
 import { truncate } from '../util/text'
 import { describeContent, hasMethods, isObject } from '../util/values'
 import { hotCode } from './hot-code'
+import { thrownValuesOf, type ThrownValues } from './thrown-values'
 import { epochNow } from '../util/timers'
 
 const MAX_CAUSES = 5
@@ -22,6 +23,7 @@ export interface ErrorSnapshot {
   frames: string[]
   /** Under a dev server, a file that has changed before this epoch time was the one that ran. */
   codeLoadedBy?: number
+  values?: ThrownValues
   cause?: ErrorSnapshot
   errors?: ErrorSnapshot[]
 }
@@ -94,11 +96,25 @@ export function snapshotError(
   let causesLeft = stack === 'short' ? 1 : MAX_CAUSES
   let stackLeft = { whole: MAX_STACK_LENGTH, short: MAX_STACK_LENGTH / 4, none: 0 }[stack]
 
+  let hasValues = false
+
+  /** Only the outermost error that has values keeps them, which bounds a snapshot's size. */
+  function maskLocals(values: ThrownValues | undefined): ThrownValues | undefined {
+    if (typeof values !== 'object') return values
+    if (hasValues) return undefined
+    hasValues = true
+    return values.map(({ locals, ...frame }) => ({
+      ...frame,
+      locals: Object.fromEntries(Object.entries(locals).map(([name, text]) => [name, mask(text)])),
+    }))
+  }
+
   function snapshot(error: unknown): ErrorSnapshot {
     const [name, code, cause] = ['name', 'code', 'cause'].map((key) => read(error, key))
     const frames = (stackLeft > 0 ? frameLines(error) : [])
       .map((line) => mask(line, MAX_FRAME_LENGTH))
       .filter(({ length }) => (stackLeft -= length) >= 0)
+    const values = stack === 'whole' ? maskLocals(thrownValuesOf(error)) : undefined
     const causeSnapshot = cause !== undefined && causesLeft-- > 0 ? snapshot(cause) : undefined
     const nested = nestedErrorsOf(error)
       .filter(() => nestedLeft-- > 0)
@@ -111,6 +127,7 @@ export function snapshotError(
           ? truncate(String(code), MAX_NAME_LENGTH)
           : undefined,
       frames,
+      values,
       codeLoadedBy: hotCode() && epochNow(),
       cause: causeSnapshot,
       errors: nested.length > 0 ? nested : undefined,

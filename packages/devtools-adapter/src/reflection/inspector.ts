@@ -18,7 +18,7 @@ interface Shared {
 }
 
 /** Jest gives modules a global of their own, while the inspector evaluates in the real one. */
-const realGlobal = lazy(
+export const realGlobal = lazy(
   () => vm().runInThisContext('globalThis') as Record<string, unknown> & { [SHARED]?: Shared },
 )
 

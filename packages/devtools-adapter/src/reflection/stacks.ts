@@ -4,7 +4,8 @@ import type { ErrorDetails, Excerpt, SourceLocation, StackFrame } from '@kicksco
 import { isLibrary } from './locations/script'
 import { webpackSource } from './locations/webpack'
 import type { ErrorSnapshot } from './error-snapshot'
-import { isNotAppCode, type MapFrame } from './call-site'
+import { createSiteMapper, isNotAppCode, type MapFrame, type MapSite } from './call-site'
+import type { FrameValues } from './thrown-values'
 import { hotCode } from './hot-code'
 
 export type ExcerptAt = (source: SourceLocation, loadedBy?: number) => Excerpt | undefined
@@ -53,10 +54,28 @@ export interface Stacks {
 
 const unmapped: MapFrame = (running) => running
 
+/**
+ * An error's stack is that of its creation, which need not be that of its throw. So a frame gets values only if it
+ * is on the same line, or in the same named function.
+ */
+function addLocals(stack: StackFrame[], values: FrameValues[], mapSite: MapSite): void {
+  let from = 0
+  for (const { at, name, locals } of values) {
+    const [place] = mapSite([at])
+    const isSame = ({ source, name: written }: StackFrame): boolean =>
+      source?.file === place?.file &&
+      (source?.line === place?.line || (name !== '' && written.split(/[ .]/).includes(name)))
+    const index = place ? stack.findIndex((frame, each) => each >= from && isSame(frame)) : -1
+    if (index === -1) continue
+    if (Object.keys(locals).length > 0) stack[index]!.locals = locals
+    from = index + 1
+  }
+}
+
 function toDetails(
-  { frames, cause, errors, codeLoadedBy, ...rest }: ErrorSnapshot,
+  { frames, cause, errors, codeLoadedBy, values, ...rest }: ErrorSnapshot,
   mapPosition: MapFrame,
-  excerptAt?: ExcerptAt,
+  { excerptAt, mapSite }: { excerptAt?: ExcerptAt; mapSite?: MapSite } = {},
 ): ErrorDetails {
   const stack = frames.map((text) => {
     const frame = toFrame(text, mapPosition)
@@ -64,20 +83,22 @@ function toDetails(
     const isMissing = excerptAt && frame.library && frame.source && !existsSync(frame.source.file)
     return isMissing ? { name: text, library: true } : frame
   })
+  if (mapSite && typeof values === 'object') addLocals(stack, values, mapSite)
   const appFrame = stack.find(({ library }) => !library)?.source
   return {
     ...rest,
     stack,
+    noLocals: typeof values === 'string' && appFrame ? values : undefined,
     excerpt: appFrame && excerptAt?.(appFrame, codeLoadedBy),
-    cause: cause && toDetails(cause, mapPosition, excerptAt),
-    errors: errors?.map((inner) => toDetails(inner, mapPosition, excerptAt)),
+    cause: cause && toDetails(cause, mapPosition, { excerptAt, mapSite }),
+    errors: errors?.map((inner) => toDetails(inner, mapPosition, { excerptAt, mapSite })),
   }
 }
 
 export function createStacks(mapFrame: MapFrame, excerptAt: ExcerptAt): Stacks {
   const mapPosition: MapFrame = (running) => (stacksAreMapped() ? running : mapFrame(running))
   return {
-    details: (error) => toDetails(error, mapPosition, excerptAt),
+    details: (error) => toDetails(error, mapPosition, { excerptAt, mapSite: createSiteMapper(mapFrame) }),
     unmappedDetails: (error) => toDetails(error, unmapped),
     sourceOf({ frames }) {
       for (const text of frames) {

@@ -12,6 +12,7 @@ import { findingsFeature } from '../features/findings'
 import { fleetFeature } from '../features/fleet'
 import { healthFeature } from '../features/health'
 import { historyFeature } from '../features/history'
+import { localsFeature } from '../features/locals'
 import { logsFeature } from '../features/logs'
 import { metaFeature } from '../features/meta'
 import { operationsFeature } from '../features/operations'
@@ -112,6 +113,7 @@ export function assemble(settings: Settings): Assembly {
   const runtime = runtimeFeature({
     ownBytes: () => store.bytes() + logs.bytes(),
     settings: settings.runtime,
+    allowsActions: settings.actions,
     events,
     engine,
     firstRequestAt: traffic.firstRequestAt,
@@ -165,6 +167,7 @@ export function assemble(settings: Settings): Assembly {
       linesOf: (file) => scripts().linesOf(file),
     }),
     logs,
+    localsFeature({ enabled: settings.locals, core, redactor, log }),
     operationsFeature({
       registry: core.operations,
       own: operationTotals,

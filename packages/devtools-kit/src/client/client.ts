@@ -54,7 +54,11 @@ export interface Client {
   handshake(): Promise<AppInfo>
   /** Starts an action and resolves when the response's headers arrive. Only `signal` limits the wait. */
   post(
-    path: '/memory/gc' | '/memory/snapshot' | `/profile/cpu?seconds=${number}` | `/recording?on=${boolean}`,
+    path:
+      | '/memory/gc'
+      | '/memory/snapshot'
+      | `/${'profile/cpu' | 'memory/allocations'}?seconds=${number}`
+      | `/recording?on=${boolean}`,
     signal?: AbortSignal,
   ): Promise<Response>
   /** Opens `/stream` once, without retries, and returns the function that closes it. */

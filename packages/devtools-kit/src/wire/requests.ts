@@ -52,6 +52,8 @@ export interface ErrorGroup {
   routeKey: string
   /** This is the innermost frame of the app's own code in the stack. */
   source?: SourceLocation
+  /** These are the variables of the app's innermost frame, at the latest throw that has any. */
+  locals?: StackFrame['locals']
 }
 
 /** Counts the queries of the recorded requests to one route, or invocations of one operation. */
@@ -90,7 +92,15 @@ export interface StackFrame {
   /** Node's own frames have no `source`; their location is part of `name`. */
   source?: SourceLocation
   library: boolean
+  /** Up to five of the app's frames have their variables as they were at the throw, each as a masked preview. */
+  locals?: Record<string, string>
 }
+
+/**
+ * Values are captured from an app's first failure on. They are not while it throws very often, or while a real
+ * debugger may attach.
+ */
+export type NoLocalsReason = 'first-failure' | 'many-throws' | 'debugger'
 
 /** An excerpt holds the masked lines around a location in the app's own source. */
 export interface Excerpt extends SourceLocation {
@@ -106,6 +116,8 @@ export interface ErrorDetails {
   /** The app caught and logged the error, and then failed the request itself. */
   logged?: true
   stack: StackFrame[]
+  /** This says why no frame has `locals`, where they could have been captured. */
+  noLocals?: NoLocalsReason
   /**
    * The excerpt shows the app's innermost frame. It is absent if that file has changed since the app started.
    */

@@ -77,3 +77,18 @@ export interface CpuProfile {
   /** Each delta is the time since the previous sample, in microseconds. */
   timeDeltas: number[]
 }
+
+/** An allocation site is one of the app's functions, with what it allocated while sampling ran and is still alive. */
+export interface AllocationSite {
+  name: string
+  /** This is an estimate from samples. It includes what the libraries that the function called have allocated. */
+  bytes: number
+  source: SourceLocation
+}
+
+export interface AllocationsResponse {
+  /** The largest comes first. */
+  sites: AllocationSite[]
+  /** This much is still alive too, and was allocated with none of the app's functions on the stack. */
+  otherBytes: number
+}

@@ -11,12 +11,18 @@ export interface Mark {
   since: number
 }
 
+/** VS Code shows these lines in the hover of the marked line. */
+const describeLocals = (locals: Record<string, string> = {}): string =>
+  Object.entries(locals)
+    .map(([name, preview]) => `\n${name} = ${preview}`)
+    .join('')
+
 export const marksOf = ({ errorGroups, info }: AppState): Mark[] =>
   errorGroups.flatMap(({ source, ...group }) =>
     source && info?.startedAt
       ? {
           source,
-          message: `${errorTitle(group)}: ${group.message} (${plural(group.count, 'time')}, last in ${group.routeKey})`,
+          message: `${errorTitle(group)}: ${group.message} (${plural(group.count, 'time')}, last in ${group.routeKey})${describeLocals(group.locals)}`,
           since: Date.parse(info.startedAt),
         }
       : [],

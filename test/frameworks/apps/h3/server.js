@@ -10,7 +10,8 @@ const app = new H3()
   .get('/posts', () => listPosts())
   .get('/posts/:id', ({ context }) => findPost(context.params.id))
   .get('/api/broken', () => {
-    throw new Error('out of stock')
+    const stock = 0
+    if (stock === 0) throw new Error('out of stock')
   })
   .get('/api/rates', () => callService())
   .get('/api/unvisited', () => 1)

@@ -7,6 +7,7 @@ import { TEXT_TONES } from '../../ui/Badge'
 import { Card, Stat } from '../../ui/Card'
 import { Notice } from '../../ui/Empty'
 import { HeapChart, WithRuntime } from '../runtime/WithRuntime'
+import { LeakCard } from './LeakCard'
 import { SnapshotCard } from './SnapshotCard'
 
 const VERDICTS = {
@@ -24,12 +25,12 @@ const VERDICTS = {
   warn: {
     title: 'Memory is growing',
     tone: 'warn',
-    advice: 'A cache that is filling stops by itself. If this stays, compare two heap snapshots.',
+    advice: 'A cache that is filling stops by itself. If this stays, find the leak below.',
   },
   critical: {
     title: 'Memory is growing fast',
     tone: 'bad',
-    advice: 'Take two heap snapshots a minute apart, and compare them to see what is retained.',
+    advice: 'Find the leak below, or compare two heap snapshots that are taken a minute apart.',
   },
 } as const
 
@@ -99,6 +100,7 @@ function HandlesCard(props: { health: MemoryHealth }): JSX.Element {
 }
 
 export default function MemoryTab(): JSX.Element {
+  const { store } = useDashboard()
   return (
     <WithRuntime>
       {(runtime) => (
@@ -107,6 +109,9 @@ export default function MemoryTab(): JSX.Element {
             <LeakRiskCard health={runtime().health} />
             <HeapChart history={runtime().history} />
           </div>
+          <Show when={store.has('actions')}>
+            <LeakCard />
+          </Show>
           <div class="grid gap-4 lg:grid-cols-3">
             <SnapshotCard />
             <GcCard />

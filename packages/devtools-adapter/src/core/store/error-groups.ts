@@ -33,7 +33,7 @@ export function createErrorGroups(): ErrorGroups {
 
   return {
     add({ errors, summary: { id, routeKey } }) {
-      for (const { name, message, code, frames } of errors) {
+      for (const { name, message, code, frames, values } of errors) {
         const key = [name, withoutIds(message), code, frames[0]].join('\n')
         const known = groups.get(key)
         const count = (known?.group.count ?? 0) + 1
@@ -42,7 +42,15 @@ export function createErrorGroups(): ErrorGroups {
         if (groups.size >= MAX_GROUPS) dropRarest()
         groups.set(key, {
           key,
-          group: { name, message, code, count, lastId: id, routeKey },
+          group: {
+            name,
+            message,
+            code,
+            count,
+            lastId: id,
+            routeKey,
+            locals: typeof values === 'object' ? values[0]?.locals : known?.group.locals,
+          },
           stack: known?.stack ?? { frames },
         })
       }

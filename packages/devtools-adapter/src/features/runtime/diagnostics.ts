@@ -43,7 +43,7 @@ const alreadyRunning = (task: string): HttpError =>
  * Locks `task` until the response closes for any reason. Returns false if the client has already
  * disconnected.
  */
-function lock({ runningTasks, req, res }: DiagnosticRequest, task: string): boolean {
+export function lock({ runningTasks, req, res }: DiagnosticRequest, task: string): boolean {
   if (runningTasks.has(task)) throw alreadyRunning(task)
   if (res.destroyed || req.socket.destroyed) return false
   runningTasks.add(task)
@@ -89,27 +89,27 @@ export function sendForcedGc({ noteOwnPause, res }: DiagnosticRequest): void {
   sendJson(res, 200, forceGc())
 }
 
-function profileSeconds(query: URLSearchParams): number {
+export function profileSeconds(query: URLSearchParams): number {
   const seconds = Number(query.get('seconds') ?? DEFAULT_PROFILE_SECONDS)
   if (seconds >= 1 && seconds <= 60) return seconds
   throw new HttpError(400, '`seconds` must be a number from 1 to 60.')
 }
 
 /** Waits `ms`, and resolves to whether the client is still connected. */
-function staysOpen(res: ServerResponse, ms: number): Promise<boolean> {
+export function staysOpen(res: ServerResponse, ms: number): Promise<boolean> {
   return once(res, 'close', { signal: AbortSignal.timeout(ms) }).then(
     () => false,
     () => true,
   )
 }
 
-function requireInspector(): ReturnType<typeof inspector> {
+export function requireInspector(): ReturnType<typeof inspector> {
   try {
     return inspector()
   } catch (error) {
     throw new HttpError(
       501,
-      `A CPU profile needs V8's inspector, which this process may not use: ${messageOf(error)}`,
+      `Profiling needs V8's inspector, which this process may not use: ${messageOf(error)}`,
     )
   }
 }

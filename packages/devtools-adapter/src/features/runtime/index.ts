@@ -24,6 +24,7 @@ import type { MapSite } from '../../reflection/call-site'
 
 interface RuntimeOptions {
   settings: Settings['runtime']
+  allowsActions: boolean
   events: Pick<CoreEvents, 'open' | 'ownPause'>
   findSlowActivities: FindSlowActivities
   /** This estimates the memory that Kickscope's own recordings take. */
@@ -72,6 +73,7 @@ function createHeapWriter(): Feature['persist'] {
 
 export function runtimeFeature({
   settings,
+  allowsActions,
   firstRequestAt,
   events,
   findSlowActivities,
@@ -122,7 +124,7 @@ export function runtimeFeature({
       jsonEndpoint('/runtime', read),
       streamOf('/runtime/stream', samples),
       streamOf('/memory/stream', memory),
-      ...diagnosticEndpoints(sampler.noteOwnPause, mapSite),
+      ...diagnosticEndpoints(sampler.noteOwnPause, mapSite, allowsActions),
     ],
     persist: enabled ? createHeapWriter() : undefined,
     topics: () => [runtimeTopic(sampler)],

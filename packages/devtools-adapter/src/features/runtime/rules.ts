@@ -62,7 +62,7 @@ export function runtimeFindings(
       rule: 'memory-growth',
       severity: heapGrowthSeverity === 'critical' ? 'error' : 'warning',
       message: `Memory that survives garbage collection grows by ${describeGrowth(heapGrowthBytesPerSec)}.`,
-      fix: 'Unless a cache is still filling, compare two heap snapshots taken a minute apart.',
+      fix: 'Unless a cache is still filling, use “Find the leak” on the Memory tab to see which functions keep the memory.',
     })
   }
   return drafts

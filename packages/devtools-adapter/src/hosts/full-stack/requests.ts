@@ -3,6 +3,7 @@ import { types } from 'node:util'
 import { STEP } from '../../core/kinds/step'
 import type { Tracer } from '../../core/tracer'
 import { hotCode } from '../../reflection/hot-code'
+import { noteThrownValues, thrownValuesOf } from '../../reflection/thrown-values'
 import { runStep } from '../steps'
 import { observe } from './wrap'
 
@@ -44,7 +45,9 @@ function copyError(thrown: unknown): unknown {
     message: { value: message },
     stack: { value: stack },
   }
-  return Object.create(Object.getPrototypeOf(thrown) as object, fields)
+  const copy: unknown = Object.create(Object.getPrototypeOf(thrown) as object, fields)
+  noteThrownValues(copy, thrownValuesOf(thrown))
+  return copy
 }
 
 export function createRequests(

@@ -68,7 +68,7 @@ function parseInlineMap(code: string): SourceMap | undefined {
 /** Another tool's formatter of stacks, such as vite-node's, may have replaced Node's. Only a trial can tell. */
 const stacksFollowSourceMaps = (): boolean => {
   const map = { version: 3, sources: ['mapped.js'], names: [], mappings: ';;AAAA' }
-  const comments = `//# sourceURL=/kickscope-trial.js\n//# source${'Mapping'}URL=${INLINE_MAP}${btoa(JSON.stringify(map))}`
+  const comments = `//# sourceURL=/kickscope-trial.js\n//# sourceMappingURL=${INLINE_MAP}${btoa(JSON.stringify(map))}`
   return String(new Function(`return new Error().stack\n${comments}`)()).includes('mapped.js')
 }
 

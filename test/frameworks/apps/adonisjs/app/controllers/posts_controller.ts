@@ -12,7 +12,8 @@ export default class PostsController {
   }
 
   broken() {
-    throw new Error('out of stock')
+    const stock = 0
+    if (stock === 0) throw new Error('out of stock')
   }
 
   rates() {

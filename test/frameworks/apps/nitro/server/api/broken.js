@@ -1,3 +1,4 @@
 export default defineEventHandler(() => {
-  throw new Error('out of stock')
+  const stock = 0
+  if (stock === 0) throw new Error('out of stock')
 })

@@ -1,3 +1,4 @@
 export function GET() {
-  throw new Error('out of stock')
+  const stock = 0
+  if (stock === 0) throw new Error('out of stock')
 }
