@@ -5,6 +5,7 @@ import { coreChunk, esEntry, loadOnDemand } from './scripts/on-demand.mjs'
 const ADAPTER = 'packages/devtools-adapter'
 
 const SERVER = { index: `${ADAPTER}/src/index.ts` }
+const TESTING = { testing: `${ADAPTER}/src/testing.ts` }
 const OTHERS = { vite: `${ADAPTER}/src/vite.ts`, kit: 'packages/devtools-kit/src/index.ts' }
 
 const common: UserConfig = {
@@ -32,7 +33,7 @@ const getBuiltin = process.getBuiltinModule ?? requireFrom(process.execPath);
 const server = (format: 'esm' | 'cjs'): UserConfig => ({
   ...common,
   format,
-  entry: format === 'cjs' ? SERVER : { 'kickscope-for-bundlers': SERVER.index },
+  entry: format === 'cjs' ? { ...SERVER, ...TESTING } : { 'kickscope-for-bundlers': SERVER.index },
   // Parsing is most of the import's cost. Line breaks and function names are preserved for stack traces.
   minify: {
     compress: false,
@@ -70,6 +71,12 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
         id === './load-vue'
           ? { id: format === 'esm' ? '#load-vue' : './load-vue.cjs', external: true }
           : null,
+    },
+    {
+      // Only `kickscope/register` attaches by itself, and it loads the CommonJS build.
+      name: 'drop-auto-attach',
+      load: (id) =>
+        format === 'esm' && id.endsWith('auto-attach.ts') ? 'export const createAutoAttach = () => {}' : null,
     },
     {
       name: 'keep-dynamic-import-apart',
@@ -116,7 +123,7 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
 export default defineConfig([
   server('esm'),
   server('cjs'),
-  { ...common, entry: { ...SERVER, ...OTHERS }, format: 'esm', dts: { emitDtsOnly: true } },
+  { ...common, entry: { ...SERVER, ...TESTING, ...OTHERS }, format: 'esm', dts: { emitDtsOnly: true } },
   {
     ...common,
     format: 'esm',
@@ -138,6 +145,7 @@ export default defineConfig([
     deps: { onlyBundle: false, alwaysBundle: ['eventsource'] },
     outputOptions: { chunkFileNames: 'cli-[name].mjs', comments: false },
     plugins: [
+      oneDashboard,
       {
         // Ajv would be a third of the bundle, and only validates forms, which this server never sends to a
         // client.

@@ -48,15 +48,18 @@ export const coreChunk = (entry) => ({
 })
 
 /**
- * Writes the entry for `import`. Through `imports` in package.json, Node gets the CommonJS build from it, and a
+ * Writes the entries for `import`. Through `imports` in package.json, Node gets the CommonJS build from it, and a
  * bundler gets one ES module.
  * @returns {import('vite').Plugin}
  */
 export const esEntry = () => ({
   name: 'es-entry',
-  generateBundle(_options, { 'index.cjs': entry }) {
-    if (entry?.type !== 'chunk') this.error('The CommonJS build has no entry.')
-    const source = `export { ${entry.exports.join(', ')} } from '#server'\n`
-    this.emitFile({ type: 'asset', fileName: 'index.mjs', source })
+  generateBundle(_options, bundle) {
+    for (const [name, from] of Object.entries({ index: '#server', testing: './testing.cjs' })) {
+      const entry = bundle[`${name}.cjs`]
+      if (entry?.type !== 'chunk') this.error(`The CommonJS build has no ${name}.cjs.`)
+      const source = `export { ${entry.exports.join(', ')} } from '${from}'\n`
+      this.emitFile({ type: 'asset', fileName: `${name}.mjs`, source })
+    }
   },
 })

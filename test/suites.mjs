@@ -21,6 +21,7 @@ export const SLOW_FILES = [
   'test/unit/dashboard/graph.test.ts',
   ...[
     'bundlers',
+    'capture',
     'locations',
     'memory',
     'process-effects',

@@ -7,7 +7,7 @@ const LIBRARIES = ['hosts', 'sources', 'instrumentations']
 
 /** This lists what each folder may import, beside itself. Features have a rule of their own. */
 const MAY_IMPORT = {
-  cli: ['options.ts', 'register', 'contracts', 'util'],
+  cli: ['options.ts', 'register', 'features/processes', 'transport', 'contracts', 'util'],
   setup: ['features', 'transport', ...LIBRARIES, ...CORE],
   transport: ['contracts', ...BASE],
   hosts: ['sources', ...CORE],
@@ -22,7 +22,7 @@ const MAY_IMPORT = {
 }
 
 /** These files are the public API. They may import any folder but `cli`. */
-const PUBLIC_API = '(index|adapter|options|vite|globals\\.d)\\.ts$'
+const PUBLIC_API = '(index|adapter|options|testing|vite|globals\\.d)\\.ts$'
 const RULED = [...Object.keys(MAY_IMPORT), 'features', 'register']
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to })

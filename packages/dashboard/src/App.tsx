@@ -2,7 +2,7 @@ import { createEffect, createMemo, on, Show, type JSX } from 'solid-js'
 import { Dynamic } from 'solid-js/web'
 import { DashboardContext } from './context'
 import { lazyView } from './ui/lazy-view'
-import { createLocation } from './lib/location'
+import { createLocation, hrefTo } from './lib/location'
 import { createTheme } from './lib/theme'
 import { AuthGate } from './shell/AuthGate'
 import { ConnectionNotice } from './shell/ConnectionNotice'
@@ -10,7 +10,7 @@ import { Header } from './shell/Header'
 import { TabBar } from './shell/TabBar'
 import { ViewBoundary } from './shell/ViewBoundary'
 import { createDashboardStore } from './store/store'
-import { TABS, tabById } from './tabs'
+import { TABS, TABS_OF_RUN_FILE, tabById } from './tabs'
 import { InstanceNotice } from './shell/InstanceNotice'
 import { createEditor } from './lib/editor'
 
@@ -28,6 +28,9 @@ export function App(props: { baseUrl: string }): JSX.Element {
   createEffect(() => {
     document.title = [store.state.meta?.app, 'Kickscope'].filter(Boolean).join(' · ')
   })
+
+  const lacksTab = (): boolean => store.has('run-file') && !TABS_OF_RUN_FILE.includes(location.tab())
+  createEffect(() => lacksTab() && window.location.replace(hrefTo('requests')))
 
   // A request's id starts with the id of the instance that stores it.
   const owningInstance = createMemo(
@@ -61,7 +64,7 @@ export function App(props: { baseUrl: string }): JSX.Element {
             aria-labelledby={`tab-${location.tab()}`}
             class="flex flex-col gap-4"
           >
-            <Show when={store.state.meta}>
+            <Show when={store.state.meta && !lacksTab()}>
               <ViewBoundary>
                 <Dynamic component={tabById(location.tab()).view} />
               </ViewBoundary>

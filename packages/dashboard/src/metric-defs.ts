@@ -173,6 +173,11 @@ export const METRIC_DEFS = {
     label: 'Heap snapshot',
     summary: 'Every object in the heap, as a file for the Memory panel of Chrome DevTools.',
   },
+  callMap: {
+    label: 'Processes and what they call',
+    summary:
+      'Drawn from the calls that were recorded since each process started. Databases are told apart only by their driver.',
+  },
   recording: {
     label: 'Recording',
     summary:

@@ -52,8 +52,8 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   const stopAutoAttach = Reflect.get(globalThis, STOP_AUTO_ATTACH) as (() => void) | undefined
   stopAutoAttach?.()
   const settings = { ...given, enabled: given.enabled && !isNodeTooOld() }
-  const { core, endpoints, onListening, identity, hosts, addRefs, context, instrument, start } =
-    assemble(settings)
+  const assembly = assemble(settings)
+  const { core, endpoints, onListening, identity, hosts, addRefs, context, instrument, start } = assembly
   let stop: Dispose | undefined
 
   function ensureStarted(): void {
@@ -69,6 +69,7 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
     settings,
     identity,
     endpoints,
+    endpointsOfRun: assembly.endpointsOfRun,
     onListening,
     hosts,
     context,
@@ -124,7 +125,10 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
       ...context,
       attach: devtools.attach,
       hosts: () => [...hosts.values()],
-      projectFolder: () => identity.project().folder,
+      identity,
+      beginScript: (name) => core.recording.isOn() && core.script.begin(name),
+      onWorker: onListening,
+      recordCrash: assembly.recordCrash,
     }),
   })
 

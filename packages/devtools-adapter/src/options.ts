@@ -2,7 +2,7 @@ import { FINDING_RULES, type FindingRule } from '@kickscope/kit/protocol'
 import type { DevToolsOptions, RuntimeOptions, Settings } from './contracts/settings'
 import { isSourceOrAdapter } from './contracts/source'
 import { isFleet } from './features/fleet/redis'
-import { hostnameOf } from './transport/access/locality'
+import { hostnameOf } from './util/hosts'
 import { describeValue, hasMethods, isObject } from './util/values'
 import { isIgnoreRule } from './core/http/ignore'
 import { isNodeTestFile, isProduction, isTest } from './util/environment'
@@ -22,6 +22,10 @@ const isBasePath = (value: unknown): boolean =>
   trimSlashes(value)
     .split('/')
     .every((segment) => /^(?!\.+$)[\w.~@-]+$/.test(segment))
+
+const areHostNames = listOf((host) => isNonEmptyString(host) && hostnameOf(host) !== undefined)
+const toHostNames = (hosts: readonly string[] = []): string[] =>
+  hosts.flatMap((host) => hostnameOf(host) ?? [])
 
 const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean']
 const FUNCTION: Rule = ['a function', (value) => typeof value === 'function']
@@ -46,9 +50,10 @@ const RULES: Record<keyof DevToolsOptions, Rule> = {
   requireToken: BOOLEAN,
   secret: [`${TOKEN_FORM}, or false`, (value) => value === false || isToken(value)],
   publicHealth: BOOLEAN,
-  allowedHosts: [
-    "an array of host names, such as ['app.test']",
-    listOf((host) => isNonEmptyString(host) && hostnameOf(host) !== undefined),
+  allowedHosts: ["an array of host names, such as ['app.test']", areHostNames],
+  traceHosts: [
+    "false, or an array of host names, such as ['api.internal']",
+    (value) => value === false || areHostNames(value),
   ],
   authorize: FUNCTION,
   adapters: ['an array of sources, each an object with a name', listOf(isSourceOrAdapter)],
@@ -131,7 +136,11 @@ export function resolveSettings(options: DevToolsOptions): Settings {
     requireToken,
     secret,
     publicHealth: options.publicHealth ?? !requireToken,
-    allowedHosts: (options.allowedHosts ?? []).flatMap((host) => hostnameOf(host) ?? []),
+    allowedHosts: toHostNames(options.allowedHosts),
+    traceHosts:
+      (options.traceHosts ?? isLocalDevelopment)
+        ? options.traceHosts !== false && toHostNames(options.traceHosts)
+        : false,
     authorize: options.authorize,
     adapters: options.adapters ?? [],
     runtime: {

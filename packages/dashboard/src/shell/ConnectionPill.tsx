@@ -4,17 +4,21 @@ import { useDashboard } from '../context'
 import { formatClock } from '@kickscope/kit/format'
 import { TEXT_TONES, type Tone } from '../ui/Badge'
 
-const STYLES: Record<ConnectionState | 'frozen', { label: string; tone: Tone; pulse?: true }> = {
+const STYLES: Record<ConnectionState | 'frozen' | 'file', { label: string; tone: Tone; pulse?: true }> = {
   live: { label: 'Live', tone: 'good', pulse: true },
   polling: { label: 'Polling', tone: 'warn', pulse: true },
   connecting: { label: 'Connecting…', tone: 'neutral' },
   frozen: { label: 'Not answering', tone: 'warn' },
+  file: { label: 'From its run file', tone: 'neutral' },
   disconnected: { label: 'Disconnected', tone: 'bad' },
 }
 
 export function ConnectionPill(): JSX.Element {
-  const { state } = useDashboard().store
-  const style = (): (typeof STYLES)[ConnectionState] => STYLES[state.isFrozen ? 'frozen' : state.connection]
+  const { state, has } = useDashboard().store
+  const style = (): (typeof STYLES)[ConnectionState] =>
+    STYLES[
+      state.isFrozen ? 'frozen' : has('run-file') && state.connection === 'live' ? 'file' : state.connection
+    ]
   return (
     <div class="ml-auto flex shrink-0 items-center gap-x-2.5 gap-y-0.5 text-caption max-sm:flex-col max-sm:items-end">
       <span

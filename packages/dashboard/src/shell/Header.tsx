@@ -7,6 +7,7 @@ import { useDashboard } from '../context'
 import logo from '../logo.svg'
 import { ConnectionPill } from './ConnectionPill'
 import { Palette } from './Palette'
+import { ProcessSwitch } from './ProcessSwitch'
 
 const EditorDialog = lazyView(() => import('./EditorDialog'), { quiet: true })
 
@@ -21,7 +22,9 @@ export function Header(): JSX.Element {
       <Show when={store.state.meta}>
         {(meta) => (
           <p class="flex min-w-0 items-baseline gap-2.5 md:ml-1 md:border-l md:pl-3.5">
-            <span class="truncate font-medium">{meta().app}</span>
+            <ProcessSwitch>
+              <span class="truncate font-medium">{meta().app}</span>
+            </ProcessSwitch>
             <span class="text-caption whitespace-nowrap text-muted max-lg:hidden">
               {meta().host} · pid {meta().pid}
             </span>

@@ -1,6 +1,6 @@
 import { createMemo, mapArray } from 'solid-js'
 import { useDashboard } from '../context'
-import { tabById, TABS, type Tab } from '../tabs'
+import { tabById, TABS, TABS_OF_RUN_FILE, type Tab } from '../tabs'
 import { tabsData } from '../tabs/contributed/data'
 
 export interface TabItem extends Pick<Tab, 'id' | 'label' | 'icon' | 'groupTitle'> {
@@ -31,5 +31,7 @@ export function useTabItems(): () => TabItem[] {
     id === shared.id
       ? added().length === 0 && (Boolean(resource.data()?.errors.length) || id === location.tab())
       : !needs || store.has(needs) || id === location.tab()
-  return createMemo(() => [...TABS.filter(isShown), ...added()])
+  return createMemo(() =>
+    store.has('run-file') ? TABS_OF_RUN_FILE.map(tabById) : [...TABS.filter(isShown), ...added()],
+  )
 }

@@ -22,10 +22,11 @@ import { timelineData, wsData } from './overview/data'
 import { runtimeData } from './runtime/data'
 import { instancesData } from './instances/data'
 import { configData } from './config/data'
-import { earlierRequestsData, requestsData, runningData } from './requests/data'
+import { devRequestsData, earlierRequestsData, requestsData, runningData } from './requests/data'
 import { findingsData } from './findings/data'
 import { queuesData } from './queues/data'
 import { topologyData } from './topology/data'
+import { processesData } from './topology/processes-data'
 import type { AnyResourceDefinition } from '../store/definition'
 import { operationStatsData } from './metrics/data'
 import Database from 'lucide-solid/icons/database'
@@ -74,7 +75,7 @@ export const TABS: [Tab, ...Tab[]] = [
     view: lazyView(() => import('./requests/RequestsTab')),
     groupTitle: 'Activity',
     scope: 'process',
-    data: [requestsData, runningData, earlierRequestsData],
+    data: [requestsData, devRequestsData, runningData, earlierRequestsData],
   },
   {
     id: 'queries',
@@ -130,7 +131,7 @@ export const TABS: [Tab, ...Tab[]] = [
     icon: Layers,
     view: lazyView(() => import('./topology/TopologyTab')),
     scope: 'process',
-    data: [topologyData],
+    data: [topologyData, processesData],
   },
   {
     id: 'runtime',
@@ -177,3 +178,6 @@ export const TABS: [Tab, ...Tab[]] = [
 ]
 
 export const tabById = (id: string): Tab => TABS.find((tab) => tab.id === id) ?? TABS[0]
+
+/** A run file has only what these tabs show. */
+export const TABS_OF_RUN_FILE = ['requests', 'queries', 'logs']

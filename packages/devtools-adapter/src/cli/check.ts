@@ -1,13 +1,24 @@
-import { createClient } from '@kickscope/kit'
+import { createClient, FINDING_RULES } from '@kickscope/kit'
 import { plural } from '@kickscope/kit/format'
 import { findRunning } from './running'
-import { printable, printableJson } from './usage'
+import { printable, printableJson, UsageError } from './usage'
+
+/** A misspelt rule would let every build pass. */
+function checkRules(given: Map<string, string[]>): void {
+  const unknown = given.get('fail-on')?.find((name) => !FINDING_RULES.some((rule) => rule === name))
+  if (unknown) throw new UsageError(`--fail-on takes one of: ${FINDING_RULES.join(', ')}; got ${unknown}.`)
+}
 
 export async function check(args: string[]): Promise<void> {
-  const { app, project, given } = await findRunning(args, { json: 'boolean' })
+  const { app, project, given } = await findRunning(
+    args,
+    { json: 'boolean', 'fail-on': 'string' },
+    checkRules,
+  )
   const body = await createClient({ baseUrl: app.url, token: app.token }).get('/findings')
   const errors = body.findings.filter(({ severity }) => severity === 'error').length
-  process.exitCode = errors > 0 ? 1 : 0
+  const hasFatalWarning = body.findings.some(({ rule }) => given.get('fail-on')?.includes(rule))
+  process.exitCode = errors > 0 || hasFatalWarning ? 1 : 0
   if (given.has('json')) return console.log(printableJson(body))
 
   for (const { severity, rule, message, fix, source } of body.findings) {

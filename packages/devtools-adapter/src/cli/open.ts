@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process'
 import { createClient } from '@kickscope/kit'
-import { findRunning } from './running'
+import { findRunning, NoAppError } from './running'
 import { printable } from './usage'
 
 const OPENERS: Record<string, string[]> = {
@@ -8,8 +8,22 @@ const OPENERS: Record<string, string[]> = {
   win32: ['rundll32', 'url.dll,FileProtocolHandler'],
 }
 
+async function findDashboard(args: string[]): Promise<{ url: string; token?: string }> {
+  try {
+    return (await findRunning(args)).app
+  } catch (error) {
+    const served =
+      error instanceof NoAppError && (await (await import('./viewer')).serveRunFiles(error.folder))
+    if (!served) throw error
+    console.log(
+      'No app is running, so this command serves what the last runs have recorded. Press Ctrl+C to stop.',
+    )
+    return served
+  }
+}
+
 export async function open(args: string[]): Promise<void> {
-  const { url, token } = (await findRunning(args)).app
+  const { url, token } = await findDashboard(args)
   // Other users can read a command line, so the link has the token only if the app asks for it.
   const needsToken = await createClient({ baseUrl: url })
     .handshake()

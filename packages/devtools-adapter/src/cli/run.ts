@@ -26,6 +26,7 @@ const FLAGS: Record<string, Flag> = {
   ignore: ['ignore', all],
   redact: ['redact', all],
   'allowed-host': ['allowedHosts', all],
+  'trace-host': ['traceHosts', all],
   'disable-rule': ['disabledRules', all],
 }
 

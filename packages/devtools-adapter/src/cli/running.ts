@@ -10,9 +10,20 @@ interface Running {
   given: Map<string, string[]>
 }
 
+export class NoAppError extends UsageError {
+  constructor(readonly folder: string) {
+    super(`No app of ${folder} is running. Start it, as with: kickscope run -- npm run dev`)
+  }
+}
+
 /** Finds the one running app that the flags select, and waits for it if `--wait` is given. */
-export async function findRunning(args: string[], more: Flags = {}): Promise<Running> {
+export async function findRunning(
+  args: string[],
+  more: Flags = {},
+  validate?: (given: Running['given']) => void,
+): Promise<Running> {
   const { project, given } = readProject(args, { app: 'string', wait: 'string', ...more })
+  validate?.(given)
   const name = given.get('app')?.at(-1)
   const wait = given.get('wait')?.at(-1) ?? '0'
   const url = given.get('url')?.at(-1)
@@ -24,10 +35,7 @@ export async function findRunning(args: string[], more: Flags = {}): Promise<Run
     if (app) throw new UsageError(`Several apps are running: ${describeApps(all)}. Pick one with --app.`)
     if (Date.now() < deadline) continue
     if (all.length > 0) throw new UsageError(`No app is called ${name}. Running: ${describeApps(all)}.`)
-    throw new UsageError(
-      url
-        ? `No app answers at ${url.split('?')[0]}.`
-        : `No app of ${project.folder} is running. Start it, as with: kickscope run -- npm run dev`,
-    )
+    if (url) throw new UsageError(`No app answers at ${url.split('?')[0]}.`)
+    throw new NoAppError(project.folder)
   }
 }

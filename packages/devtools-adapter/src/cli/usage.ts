@@ -6,7 +6,7 @@ export class UsageError extends Error {}
 export const HELP = `Kickscope: DevTools for a running Node server
 
   kickscope run [flags] -- <command>   starts a command with Kickscope in it
-  kickscope open                       opens the project's dashboard
+  kickscope open                       opens the project's dashboard, and serves it if no app does
   kickscope check [--json]             prints the running app's findings, and exits with 1 on errors
   kickscope mcp                        serves the app's data to a coding agent, over stdio
 
@@ -20,9 +20,10 @@ Flags of run:
   --no-actions             turns off retrying jobs and tabs' buttons; Send still works
   --require-token          local callers need the token too
   --expose-config          shows environment variables
-  --ignore <route>         leaves a route out of all stats; may be repeated, like the next three
+  --ignore <route>         leaves a route out of all stats; may be repeated, like the next four
   --redact <name>          masks the values under one more name
   --allowed-host <name>    counts one more host name as local
+  --trace-host <name>      sends traceparent to one more host, beside loopback
   --disable-rule <rule>    turns a finding off
 
 Flags of open, check and mcp:
@@ -30,6 +31,7 @@ Flags of open, check and mcp:
   --url <address>          for an app in a container or elsewhere; its token is in KICKSCOPE_TOKEN
   --app <name>             picks one of several (open, check)
   --wait <seconds>         waits for the app to start (open, check)
+  --fail-on <rule>         exits with 1 on this rule's warnings too; may be repeated (check)
 `
 
 export type Flags = Record<string, 'string' | 'boolean'>

@@ -21,4 +21,8 @@ export interface AutoAttach {
   /** Adds a WebSocket server, a queue, a worker or a container as a source. Anything else is left alone. */
   thing(instance: object): void
   lines(lines: EarlyLine[]): void
+  /** Records the process as a script, until it listens or takes a job. */
+  script(): void
+  /** Records an error that ends the process before it has listened. */
+  crash(error: unknown, nestContainer?: object): void
 }

@@ -55,6 +55,11 @@ export interface DevToolsOptions {
   publicHealth?: boolean
   /** These host names count as local, in addition to localhost. */
   allowedHosts?: readonly string[]
+  /**
+   * Recorded calls to loopback and to these host names get a `traceparent` header; with `false`, none does. Default:
+   * loopback in local development, and otherwise `false`.
+   */
+  traceHosts?: readonly string[] | false
   /** Adds the app's own access check, which a request must pass in addition to Kickscope's. */
   authorize?: (req: IncomingMessage) => Awaitable<boolean>
   /** Adds sources, as `use()` does. */

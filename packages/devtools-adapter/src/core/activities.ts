@@ -16,6 +16,8 @@ export interface Activities {
   open(kind: string, method: string, url: string, start: number): Activity
   /** Returns an activity that has a number, and is neither recorded nor listed as running. */
   create(kind: string, method: string, url: string, start: number): Activity
+  /** Lists such an activity as running. */
+  list(activity: Activity): void
   /** Hands an activity that has its duration and key to the store. */
   close(activity: EndedActivity): void
   /** Lets go of an activity that is not to be stored: an ignored request, or one that will never end. */
@@ -70,6 +72,7 @@ export function createActivities({
     running,
     drop,
     create,
+    list: (activity) => (activity.runningIndex = running.push(activity) - 1),
 
     open(kind, method, url, start) {
       const activity = create(kind, method, url, start)

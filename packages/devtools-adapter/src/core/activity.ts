@@ -33,6 +33,7 @@ export const createActivity = (
   queries: undefined,
   runningIndex: -1,
   root: undefined,
+  trace: undefined,
   timeline: undefined,
   exchange: undefined,
   http: undefined,

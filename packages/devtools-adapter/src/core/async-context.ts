@@ -17,12 +17,15 @@ export interface AsyncContext {
   lastThrownFrom(): Span | undefined
   /** Makes a span current for the rest of the present call, and for all async work that it starts. */
   enter(span: Span): void
+  /** Sets the span that is current wherever no other is. */
+  setFallback(span: Span | undefined): void
 }
 
 export function createAsyncContext(): AsyncContext {
   const storage = new AsyncLocalStorage<Span | undefined>()
   const needs = { recording: false, operations: false }
   let isEnabled = false
+  let fallback: Span | undefined
   let thrownFrom: Span | undefined
 
   return {
@@ -32,7 +35,8 @@ export function createAsyncContext(): AsyncContext {
       isEnabled = needs.recording || needs.operations
       if (!isEnabled) storage.disable()
     },
-    current: () => storage.getStore(),
+    current: () => storage.getStore() ?? fallback,
+    setFallback: (span) => (fallback = span),
     run: (span, work) => (span && isEnabled ? storage.run(span, work) : work()),
     runDetached: (work) => (isEnabled ? storage.run(undefined, work) : work()),
     bind(channel, spanOf) {

@@ -17,9 +17,11 @@ import { LOG } from './kinds/log'
 import { createOperationOpener } from './operations'
 import { createOperationRegistry, type OperationRegistry } from './operations/registry'
 import { createRecordingSwitch, type RecordingSwitch } from './recording-switch'
+import { createScript, type Script } from './script'
 import { createSpans } from './spans'
 import { createMemoryStore, type MemoryStore } from './store/memory-store'
 import { createRunningActivities, type RunningActivities } from './store/running'
+import { addJob, jobIdOf, toTraceParent } from './trace-context'
 import type { Tracer } from './tracer'
 import { createUncaughtRecorder, type RecordUncaught } from './uncaught'
 
@@ -33,6 +35,8 @@ interface CoreOptions {
   }
   /** Every id starts with this, so that a link from before a restart cannot open another request. */
   runId(): string
+  /** This is the process's random id. */
+  instance(): string
   /** Asks for `onTick` to be called soon. */
   requestTick(): void
   redactor: Redactor
@@ -47,6 +51,7 @@ export interface Core extends Pick<RequestTracker, 'recordError' | 'hasSeen'> {
   store: MemoryStore
   running: RunningActivities
   operations: OperationRegistry
+  script: Script
   recordUncaught: RecordUncaught
   /** Lists the names that were given to requests which no route took. */
   listUnrouted(): RouteList
@@ -67,12 +72,12 @@ function createInstallOnce(): (key: object, install: () => Dispose) => Dispose |
   }
 }
 
-export function createCore({ settings, runId, requestTick, redactor, log }: CoreOptions): Core {
+export function createCore({ settings, runId, instance, requestTick, redactor, log }: CoreOptions): Core {
   const events = createEvents()
   const context = createAsyncContext()
   const recording = createRecordingSwitch(settings.record, events.recording.emit)
   const idOf = (number: number): string => `${runId()}-${number}`
-  const redaction = { redactor, idOf, log }
+  const redaction = { redactor, idOf, instance, log }
   const store = createMemoryStore({ ...redaction, events, requestFlush: requestTick })
   const spans = createSpans({ context, recording, events, redactor })
   const activities = createActivities({ context, recording, events, spans, store: store.add })
@@ -90,9 +95,11 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
   })
   const running = createRunningActivities({ ...redaction, activities, tracker, isIgnored, spans })
   const registry = createOperationRegistry(redactor)
+  const script = createScript({ activities, context, events, registry })
   const installOnce = createInstallOnce()
   const recordingHooks: Dispose[] = []
   let isStarted = false
+  let callCount = 0
 
   function reportFailure(error: unknown): undefined {
     log.failure('Something could not be recorded', error)
@@ -173,6 +180,19 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
       activityOf: tracker.activityOf,
       isStarted: () => isStarted,
     }),
+    noteJob: safely((span, job) => {
+      const activity = span?.scope?.activity
+      if (activity)
+        addJob(activity, {
+          jobId: jobIdOf(job, redactor),
+          name: redactor.text(job.name, 200),
+          spanId: span.id,
+        })
+    }),
+    traceParent() {
+      const activity = context.current()?.scope?.activity
+      return activity?.timeline && toTraceParent(activity, instance(), ++callCount)
+    },
     declare: safely(registry.register),
     noteOwner: registry.noteOwner,
     followRequests: () => context.need('operations', true),
@@ -210,7 +230,8 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     operations: registry,
     recordError: tracker.recordError,
     hasSeen: tracker.hasSeen,
-    recordUncaught: createUncaughtRecorder({ activities, context, tracer, tracker, store, redactor }),
+    script,
+    recordUncaught: createUncaughtRecorder({ activities, script, context, tracer, tracker, store, redactor }),
     listUnrouted: unrouted.list,
     idOf,
 
@@ -225,6 +246,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
       recording.start()
       return () => {
         isStarted = false
+        script.cancel()
         context.need('operations', false)
         recording.stop()
       }

@@ -47,7 +47,8 @@ export interface Activity {
   runningIndex: number
   /** Its async work runs under this span. It has one only while it runs, and only if something needs the context. */
   root: Span | undefined
-  /** Only a recorded activity has these two. */
+  /** Only a recorded activity has these three, and `trace` only if another activity has to do with it. */
+  trace: Pick<RequestSummary, 'traceId' | 'traceParent' | 'jobId' | 'addedJobs'> | undefined
   timeline: Timeline | undefined
   exchange: Exchange | undefined
   /** A request has this until it ends, so that the store never keeps Node's objects alive. */

@@ -17,6 +17,8 @@ export interface Operation {
   name: string
   /** This is the app's function behind it. */
   fn?: unknown
+  /** This is a job's id in its queue, by which it is joined to the activity that added it. */
+  job?: { queue: string; id: unknown }
   /** It is never part of the request in whose async context it happens to run. */
   isRoot?: boolean
   /** This is Node's request that it belongs to, where that is known without an async context. */
@@ -101,6 +103,10 @@ export interface Tracer {
 
   /** Opens an activity, or a span if the operation runs inside another activity. */
   openOperation(operation: Operation): Invocation
+  /** Notes that the span has added a job to a queue. */
+  noteJob(span: Span | undefined, job: { queue: string; id: unknown; name: string }): void
+  /** Returns the `traceparent` header for an outgoing call of the current activity, if that is recorded. */
+  traceParent(): string | undefined
   /** Lists an operation before its first call. */
   declare(operation: Operation): void
   /** Records the name of the class that a method belongs to. */

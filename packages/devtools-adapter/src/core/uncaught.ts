@@ -3,9 +3,10 @@ import type { Redactor } from '../redaction/redactor'
 import { snapshotError } from '../reflection/error-snapshot'
 import type { Stacks } from '../reflection/stacks'
 import type { Activities } from './activities'
-import { MAX_ERRORS } from './activity'
+import { addError, MAX_ERRORS } from './activity'
 import type { AsyncContext } from './async-context'
 import type { RequestTracker } from './http/tracker'
+import { SCRIPT, type Script } from './script'
 import type { MemoryStore } from './store/memory-store'
 import type { Tracer } from './tracer'
 
@@ -24,6 +25,7 @@ const MAX_CAUSE_FRAMES = 3
 
 interface UncaughtOptions {
   activities: Pick<Activities, 'current'>
+  script: Pick<Script, 'end'>
   context: Pick<AsyncContext, 'current' | 'lastThrownFrom'>
   tracer: Pick<Tracer, 'openOperation'>
   tracker: Pick<RequestTracker, 'abort' | 'activityAwaiting'>
@@ -55,7 +57,7 @@ function toCrash({ name, message, stack, excerpt, cause }: ErrorDetails): Crash 
 }
 
 export const createUncaughtRecorder =
-  ({ activities, context, tracer, tracker, store, redactor }: UncaughtOptions): RecordUncaught =>
+  ({ activities, script, context, tracer, tracker, store, redactor }: UncaughtOptions): RecordUncaught =>
   (error, name, promise) => {
     const scope = (context.lastThrownFrom() ?? context.current())?.scope
     const current = scope
@@ -67,13 +69,15 @@ export const createUncaughtRecorder =
     if (request) {
       request.failed = true
       request.thrown = [error, ...(request.thrown ?? [])].slice(0, MAX_ERRORS)
-    } else {
+    } else if (current?.kind === SCRIPT) addError(current, error)
+    else {
       const invocation = tracer.openOperation({ kind: 'uncaught', name, isRoot: true })
       invocation.step(() => invocation.fail(error))
     }
 
     return (stacks) => {
       if (request) tracker.abort(request)
+      else script.end({ error })
       const cause = store.readSync().find((each) => each.number === number)
       // The request's copy of the error also has the secrets of its path masked.
       const snapshot = (request && cause?.errors[0]) ?? snapshotError(error, redactor.text, 'whole')

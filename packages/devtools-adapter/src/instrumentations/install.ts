@@ -10,7 +10,7 @@ import { timers } from '../util/timers'
 import { BUILTIN_INSTRUMENTATIONS, INSTRUMENTATIONS } from '.'
 import { findAppFolders, hasLoader, loadEsModule } from './es-modules'
 import { createHandedModules, type HandedPart } from './handed-modules'
-import type { Instrumentation } from './instrumentation'
+import type { BuiltinInstrumentation, Instrumentation } from './instrumentation'
 import { createChannels, type Channels } from './library-channels'
 import { watchNodeSqlite } from './node-sqlite'
 import { createPackageCopies } from './package-copies'
@@ -36,7 +36,11 @@ interface Installation {
   remove: Dispose
 }
 
-export function createInstaller({ tracer, events, recording }: Core, log: Log): Installer {
+export function createInstaller(
+  { tracer, events, recording }: Core,
+  log: Log,
+  more: BuiltinInstrumentation[] = [],
+): Installer {
   const found = new Set<string>()
   const libraries = (): string[] => [...found].sort()
   const copies = createPackageCopies()
@@ -51,7 +55,7 @@ export function createInstaller({ tracer, events, recording }: Core, log: Log): 
   function install(): Installation {
     let isInstalled = true
     const channels = createChannels(tracer, (name) => found.add(name))
-    const undo = BUILTIN_INSTRUMENTATIONS.flatMap((each) => tracer.safely(each)(tracer) ?? [])
+    const undo = [...more, ...BUILTIN_INSTRUMENTATIONS].flatMap((each) => tracer.safely(each)(tracer) ?? [])
     const patched = new WeakSet<object>()
 
     function patch(

@@ -18,7 +18,7 @@ const MAX_URLS_LENGTH = 200_000
 const MAX_MAPPED = 5000
 /** A checkout of Kickscope that is linked into an app is in no `node_modules`. */
 const OWN_SOURCE = /[\\/]devtools-adapter[\\/]src[\\/]/
-const OWN_FILE = /(kickscope-[\w-]+|register)\.[cm]js$/
+const OWN_FILE = /(kickscope-[\w-]+|register|testing)\.[cm]js$/
 
 const folderOf = (url: string): string | undefined => pathOf(url)?.replace(OWN_FILE, '')
 
@@ -63,6 +63,8 @@ let deepCallsLeft = 0
 
 /** Returns the app's own frames of the present call, including those that await it, up to its step. */
 export function callSite(): CallSite | undefined {
+  const known = hotCode()?.currentSite?.()
+  if (known) return known
   const isShallow = deepCallsLeft === 0
   let site = isShallow ? readSite(frames(SHALLOW_DEPTH), SHALLOW_DEPTH) : undefined
   if (!site) {

@@ -8,6 +8,8 @@ export interface HotCode {
   locate(frame: NodeJS.CallSite): SourceLocation | null | undefined
   /** Rewrites one line of an error's stack so that it names the source. */
   mapStackLine(line: string): string
+  /** Returns the app's frames of the present call, if the framework runs that far from where the app made it. */
+  currentSite?(): SourceLocation[] | undefined
 }
 
 let current: HotCode | undefined

@@ -1,11 +1,13 @@
 import { createRequire } from 'node:module'
 import type { Server } from 'node:net'
 import type { DevTools, DevToolsAdapter } from '../adapter'
-import { AUTO_ATTACH, type AutoAttach } from '../contracts/register'
-import { findDevProxy } from '../contracts/dev-proxy'
+import { findDevProxy, workerThreads } from '../contracts/dev-proxy'
+import { AUTO_ATTACH, OPTIONS_VARIABLE, type AutoAttach } from '../contracts/register'
 import type { DevToolsOptions } from '../contracts/settings'
-import { isProduction } from '../util/environment'
+import { entryFileOf } from '../util/entry-file'
+import { isNodeTestFile, isProduction, isTest } from '../util/environment'
 import { lazy } from '../util/lazy'
+import { findProject } from '../util/project'
 import { createDevProxy, isDevProxy } from './dev-proxy'
 import type { StartUpLogs } from './start-up-logs'
 
@@ -21,6 +23,12 @@ export interface AutoAdapter {
   onListening(server: Server): void
   /** Takes note of an object that may become a source. Its constructor is still running. */
   onInstance(instance: object): void
+  /** Takes note of a queue or a worker, which is recorded in a process without a server too. */
+  onQueue(instance: object): void
+  /** The process has loaded a database's driver, and may be a script or a worker. */
+  onDriver(): void
+  /** The process is about to end with this error. */
+  onCrash(error: unknown, nestContainer?: object): void
   watchNestLogger: StartUpLogs['watchNest']
   /** The app calls this when it creates an adapter of its own. */
   stop(): void
@@ -33,19 +41,29 @@ export function afterCurrentCode(work: () => void): void {
   Promise.resolve().then(work, work)
 }
 
+/** An adapter's settings depend on these, which an app may load from a file after it has loaded its driver. */
+const readEnvironment = (): string =>
+  JSON.stringify([process.env.NODE_ENV, process.env.KICKSCOPE_TOKEN, process.env[OPTIONS_VARIABLE]])
+
 export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLogs: StartUpLogs): AutoAdapter {
   let devtools: Adapter | undefined
+  /** While the adapter has no app yet, this is the environment that it was created in. */
+  let earlyEnvironment: string | undefined
   let isOff = false
   let isCreating = false
   let hasListened = false
   const pendingInstances: WeakRef<object>[] = []
   const warnings = new Set<string>()
 
+  function dropAdapter(): void {
+    devtools?.shutdown()
+    devtools = earlyEnvironment = undefined
+  }
+
   function turnOff(): void {
     isOff = true
     startUpLogs.take()
-    devtools?.shutdown()
-    devtools = undefined
+    dropAdapter()
   }
 
   function safely(work: () => void): void {
@@ -77,13 +95,46 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLog
   const isWanted = (): boolean => !isProduction() || readOptions().enabled === true
   const devProxy = lazy(() => (isDevProxy() ? createDevProxy(safely) : undefined))
 
+  function dropIfOutdated(): void {
+    if (earlyEnvironment !== undefined && earlyEnvironment !== readEnvironment()) dropAdapter()
+  }
+
+  function adapterForApp(): Adapter {
+    dropIfOutdated()
+    earlyEnvironment = undefined
+    return adapter()
+  }
+
+  /** A process without a server can be read only through its run file, which only local development has. */
+  function earlyAdapter(): AutoAttach | undefined {
+    dropIfOutdated()
+    const hasHistory =
+      !isProduction() &&
+      !isTest() &&
+      !isNodeTestFile() &&
+      !process.env.KICKSCOPE_TOKEN &&
+      readOptions().history !== false
+    if (!devtools && !isCreating && hasHistory && workerThreads().isMainThread && !isDevProxy()) {
+      adapter()[AUTO_ATTACH].script()
+      earlyEnvironment = readEnvironment()
+    }
+    return devtools?.[AUTO_ATTACH]
+  }
+
   function addPendingInstances(): void {
     for (const reference of pendingInstances.splice(0))
       safely(() => adapter()[AUTO_ATTACH].thing(reference.deref() ?? {}))
   }
 
+  function onInstance(instance: object): void {
+    if (isOff || pendingInstances.length >= MAX_PENDING_INSTANCES) return
+    pendingInstances.push(new WeakRef(instance))
+    if (hasListened && pendingInstances.length === 1) afterCurrentCode(addPendingInstances)
+  }
+
   return {
     safely,
+    onInstance,
     watchNestLogger: startUpLogs.watchNest,
 
     stop() {
@@ -92,7 +143,7 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLog
 
     onApp: (app) =>
       safely(() => {
-        if (isWanted() && !devProxy()) adapter().attach(app)
+        if (isWanted() && !devProxy()) adapterForApp().attach(app)
       }),
 
     onListening: (server) =>
@@ -107,17 +158,31 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLog
           startUpLogs.take()
           return proxy(server)
         }
-        adapter()[AUTO_ATTACH].server(server)
+        adapterForApp()[AUTO_ATTACH].server(server)
         // A worker that is terminated emits no `exit`, so its last records are written when its server closes.
         if (findDevProxy()) server.once('close', turnOff)
         hasListened = true
         addPendingInstances()
       }),
 
-    onInstance(instance) {
-      if (isOff || pendingInstances.length >= MAX_PENDING_INSTANCES) return
-      pendingInstances.push(new WeakRef(instance))
-      if (hasListened && pendingInstances.length === 1) afterCurrentCode(addPendingInstances)
+    onQueue(instance) {
+      // It stays pending, in case the adapter is replaced before the app listens.
+      onInstance(instance)
+      if (!hasListened) afterCurrentCode(() => safely(() => earlyAdapter()?.thing(instance)))
     },
+
+    onDriver: () =>
+      safely(() => {
+        if (devtools || hasListened) return
+        earlyAdapter()
+        afterCurrentCode(() => safely(earlyAdapter))
+      }),
+
+    onCrash: (error, nestContainer) =>
+      safely(() => {
+        // An adapter sees an uncaught error by itself, and the crash of a tool is none of the app's.
+        if (hasListened || (!nestContainer && (devtools || !entryFileOf(findProject().folder)))) return
+        earlyAdapter()?.crash(error, nestContainer)
+      }),
   }
 }

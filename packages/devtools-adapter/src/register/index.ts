@@ -23,6 +23,9 @@ if (isNodeTooOld()) {
   Object.defineProperty(globalThis, NATIVE_NOW, { value: Date.now, configurable: true })
   watchLibraries(automatic)
   automatic.safely(() => keepPreloadInChildren(nodeOptions, __dirname))
+  process.on('uncaughtExceptionMonitor', (error) => {
+    if (process.listenerCount('uncaughtException') === 0) automatic.onCrash(error)
+  })
   subscribe('tracing:net.server.listen:asyncEnd', (message) => {
     const { server } = message as { server: Server }
     // A plain TCP server has no `setTimeout`. The wait lets the lines after `listen()` run first.

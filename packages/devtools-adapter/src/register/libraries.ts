@@ -39,7 +39,13 @@ function before({ prototype }: Class, name: string, run: (self: object) => void)
 }
 
 /** Reports each instance when its constructor assigns a field, unless one of the packages in `owners` made it. */
-function onConstruct({ prototype }: Class, field: string, owners: RegExp, auto: AutoAdapter): void {
+function onConstruct(
+  { prototype }: Class,
+  field: string,
+  owners: RegExp,
+  auto: AutoAdapter,
+  report = auto.onInstance,
+): void {
   Object.defineProperty(prototype, field, {
     configurable: true,
     set(this: object, value: unknown) {
@@ -48,7 +54,7 @@ function onConstruct({ prototype }: Class, field: string, owners: RegExp, auto: 
         const isOwned = callers()
           .slice(0, 4)
           .some((file) => owners.test(file))
-        if (!isOwned) auto.onInstance(this)
+        if (!isOwned) report(this)
       })
     },
   })
@@ -67,6 +73,7 @@ function onPlatform(app: object, auto: AutoAdapter): void {
       const load = createRequire(platform)
       watchNest(load('@nestjs/core') as never, auto)
       auto.watchNestLogger(load('@nestjs/common'))
+      watchNestBoot(load('@nestjs/core/injector/instance-loader.js') as never, auto)
     } else if ('addHook' in app) auto.onApp(app)
   })
 }
@@ -87,7 +94,48 @@ function onContainer(container: object, mayBeOfLibrary: boolean, auto: AutoAdapt
 
 const BY_NEST = /\/@nestjs\//
 
+/** NestJS catches an error at its start, logs it and exits. */
+function watchNestBoot(
+  { InstanceLoader: { prototype } }: { InstanceLoader: Class },
+  auto: AutoAdapter,
+): void {
+  if (watched.has(prototype)) return
+  watched.add(prototype)
+  patchMethod(
+    prototype,
+    'createInstancesOfDependencies',
+    (original) =>
+      function (this: { container?: object }, ...args) {
+        const result = original.apply(this, args) as Promise<unknown>
+        result.catch((error: unknown) =>
+          process.prependOnceListener('exit', (code) => code !== 0 && auto.onCrash(error, this.container)),
+        )
+        return result
+      },
+  )
+}
+
+const DRIVERS = [
+  'pg',
+  'postgres',
+  'mysql',
+  'mysql2',
+  'mongodb',
+  'better-sqlite3',
+  'sqlite3',
+  'libsql',
+  'ioredis',
+  '@redis/client',
+]
+
 const LIBRARIES: Library[] = [
+  ...DRIVERS.map((name): Library => ({
+    package: name,
+    majors: [0, Infinity],
+    file: /\.c?js$/,
+    watch: (_exports, auto) => auto.onDriver(),
+  })),
+  { package: '@nestjs/core', majors: [9, 11], file: /^injector\/instance-loader\.js$/, watch: watchNestBoot },
   { package: '@nestjs/core', majors: [9, 11], file: /^nest-application\.js$/, watch: watchNest },
   {
     package: 'express',
@@ -126,13 +174,13 @@ const LIBRARIES: Library[] = [
     majors: [5, 6],
     file: /^dist\/cjs\/classes\/(queue|worker)\.js$/,
     watch: ({ Queue, Worker }: Record<string, Class>, auto) =>
-      onConstruct((Queue ?? Worker)!, 'name', BY_NEST, auto),
+      onConstruct((Queue ?? Worker)!, 'name', BY_NEST, auto, auto.onQueue),
   },
   {
     package: 'bull',
     majors: [4, 4],
     file: /^lib\/queue\.js$/,
-    watch: (type: Class, auto) => onConstruct(type, 'name', BY_NEST, auto),
+    watch: (type: Class, auto) => onConstruct(type, 'name', BY_NEST, auto, auto.onQueue),
   },
   {
     package: 'awilix',

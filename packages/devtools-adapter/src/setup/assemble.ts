@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto'
+import { processNameOf } from '@kickscope/kit/disk/run-format'
 import type { Engine } from '@kickscope/kit/protocol'
 import type { Endpoint, Feature } from '../contracts/feature'
 import type { Host, HostContext } from '../contracts/host'
@@ -11,12 +12,13 @@ import { containerFeature } from '../features/container'
 import { findingsFeature } from '../features/findings'
 import { fleetFeature } from '../features/fleet'
 import { healthFeature } from '../features/health'
-import { historyFeature } from '../features/history'
+import { historyFeature, type History } from '../features/history'
 import { localsFeature } from '../features/locals'
 import { logsFeature } from '../features/logs'
 import { metaFeature } from '../features/meta'
 import { operationsFeature } from '../features/operations'
 import { countOperations } from '../features/operations/stats'
+import { processesFeature, type Processes } from '../features/processes'
 import { prometheusFeature } from '../features/prometheus'
 import { queriesFeature } from '../features/queries'
 import { queuesFeature } from '../features/queues'
@@ -31,6 +33,7 @@ import { countRequests, trafficFeature } from '../features/traffic'
 import type { Traffic } from '../features/traffic/traffic'
 import { websocketsFeature } from '../features/websockets'
 import { createInstaller } from '../instrumentations/install'
+import { sendTraceParent } from '../instrumentations/outgoing-header'
 import { createRedactor } from '../redaction/redactor'
 import * as excerpts from '../reflection/locations/excerpt'
 import { createLocator } from '../reflection/locations/locator'
@@ -40,6 +43,7 @@ import { createSourceMapper } from '../reflection/source-mapper'
 import { loadOrCreateToken } from '../transport/access/token-store'
 import { createStream } from '../transport/stream'
 import { disposeAll, type Dispose } from '../util/dispose'
+import { entryFileOf } from '../util/entry-file'
 import { lazy } from '../util/lazy'
 import { findProject, workspaceOf } from '../util/project'
 import { createTicker } from '../util/ticker'
@@ -56,7 +60,10 @@ export interface Assembly {
   context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError' | 'whileActive'>
   addRefs: ReturnType<typeof stateFeature>['addRefs']
   instrument(module: unknown): void
-  onListening(): void
+  endpointsOfRun: Processes['endpointsOfRun']
+  recordCrash: History['recordCrash']
+  /** Call this when the process begins to serve requests or jobs. `url` is that of its dashboard. */
+  onListening(url?: string): void
   start(): Dispose
 }
 
@@ -64,6 +71,7 @@ function createIdentity({ secret }: Settings): Identity {
   const project = lazy(findProject)
   return {
     project,
+    entry: lazy(() => entryFileOf(project().folder)),
     instance: lazy(() => randomBytes(12).toString('hex')),
     token: lazy(() => secret ?? loadOrCreateToken(project().folder)),
   }
@@ -76,9 +84,17 @@ export function assemble(settings: Settings): Assembly {
   const identity = createIdentity(settings)
   const runId = lazy(() => identity.instance().slice(0, 6))
   const ticker = createTicker()
-  const core = createCore({ settings, runId, requestTick: ticker.soon, redactor, log })
+  const core = createCore({
+    settings,
+    runId,
+    instance: identity.instance,
+    requestTick: ticker.soon,
+    redactor,
+    log,
+  })
   const { tracer, events, store } = core
-  const installer = createInstaller(core, log)
+  const { traceHosts } = settings
+  const installer = createInstaller(core, log, traceHosts ? [() => sendTraceParent(tracer, traceHosts)] : [])
   const sources = createSourceRegistry(log, redactor.message, tracer)
 
   const attached = new Map<unknown, Host>()
@@ -152,12 +168,30 @@ export function assemble(settings: Settings): Assembly {
     log,
   })
 
+  const requests = requestsFeature({ core, locator, mapper, status, drivers, listRouteKeys })
+  const processes = processesFeature({
+    enabled: settings.history,
+    events,
+    own() {
+      const { folder, name: app } = identity.project()
+      return {
+        folder,
+        name: processNameOf({ app, entry: identity.entry() }),
+        run: runId(),
+        drivers: drivers(),
+      }
+    },
+    store: requests.store,
+    log,
+  })
+
   // A viewer's first frames, and the findings of one severity, come in this order.
   const dataFeatures: Feature[] = [
     trafficFeature({ own: traffic, shown: fleet }),
     container,
     routes,
-    requestsFeature({ core, locator, mapper, status, drivers, listRouteKeys }),
+    requests,
+    processes,
     queriesFeature({
       events,
       status,
@@ -194,6 +228,7 @@ export function assemble(settings: Settings): Assembly {
       traffic.counters().requestCount + operationTotals.counters().requestCount + core.running.count() > 0,
     structure: { routes: routes.keys, providers: container.tokens },
     recordUncaught: core.recordUncaught,
+    endScript: core.script.end,
     identifyCurrent: core.running.identifyCurrent,
     mapper,
     log,
@@ -225,7 +260,13 @@ export function assemble(settings: Settings): Assembly {
     context: { tracer, addSource: sources.add, reportChanges: container.report, log },
     addRefs: state.addRefs,
     instrument: installer.instrument,
-    onListening: history.onListening,
+    endpointsOfRun: processes.endpointsOfRun,
+    recordCrash: history.recordCrash,
+    onListening(url) {
+      core.script.cancel()
+      processes.onListening(url)
+      history.onListening()
+    },
     start() {
       ticker.start(() => [core, ...features].forEach((each) => each.onTick?.()))
       const stopInstaller = installer.start()

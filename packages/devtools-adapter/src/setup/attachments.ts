@@ -27,21 +27,22 @@ interface AttachmentsOptions {
   settings: Settings
   identity: Identity
   endpoints: Endpoint[]
+  endpointsOfRun(run: string): Endpoint[]
   /** This map is filled here, by the app that each host was attached to. */
   hosts: Map<unknown, Host>
   context: Omit<HostContext, 'serve' | 'settings' | 'disableOnError' | 'whileActive'>
   hasSeen(res: ServerResponse): boolean
-  onListening(): void
+  onListening(url: string | undefined): void
   /** Each of these two may be called more than once. */
   start(): void
   stop(): void
 }
 
 export function createAttachments(options: AttachmentsOptions): Attachments {
-  const { settings, identity, endpoints, hosts, start, stop } = options
+  const { settings, identity, endpoints, endpointsOfRun, hosts, start, stop } = options
   const { log } = options.context
   const servers = createServers()
-  const serve = createHandler({ settings, identity, endpoints, servers, log })
+  const serve = createHandler({ settings, identity, endpoints, endpointsOfRun, servers, log })
   /** This maps the function that installs a hook to the one that removes it. */
   const sharedHooks = new Map<() => Dispose, Dispose | undefined>()
   let isSuspended = false
@@ -51,9 +52,9 @@ export function createAttachments(options: AttachmentsOptions): Attachments {
     settings,
     identity,
     servesApp: (server) => [...hosts.values()].some((host) => host.isServedBy(server)),
-    onListening() {
+    onListening(url) {
       noteServerOpened(adapter)
-      options.onListening()
+      options.onListening(url)
     },
     onClose: () => noteServerClosed(adapter),
     log,

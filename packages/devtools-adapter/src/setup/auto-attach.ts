@@ -1,6 +1,9 @@
+import { basename } from 'node:path'
 import type { Source } from '@kickscope/kit/protocol'
 import { CHAIN, DEFINED_BY, functionOf } from '../reflection/defined-by'
 import { FoundApp, type Host } from '../contracts/host'
+import type { Identity } from '../contracts/identity'
+import * as nestBoot from '../hosts/nestjs/boot-failure'
 import type { Log } from '../util/log'
 import type { AutoAttach } from '../contracts/register'
 import type { Sources } from '../contracts/source'
@@ -49,11 +52,21 @@ const allKinds = (): SourceKind[] => [
 /** The ES builds of these cannot be watched as they load, so their containers are searched for in the routes. */
 const SEARCHED_FOR = /awilix|inversify/
 
+/** A tool's arguments may hold secrets, so only a first one that is a plain word is shown, as in `knex migrate:latest`. */
+function commandName(): string {
+  const [, file = 'node', first = ''] = process.argv
+  return `${basename(file)} ${/^[a-z]{2,15}(:[a-z]{2,15})?$/.test(first) ? first : ''}`.trim()
+}
+
 interface AutoAttachOptions {
   attach(app: object): void
   hosts(): Host[]
   addSource: Sources['add']
-  projectFolder(): string
+  identity: Identity
+  beginScript(name: string): void
+  /** It is called when a process without a server begins to take jobs. */
+  onWorker(): void
+  recordCrash(error: unknown, hints?: string[]): void
   tracer: Pick<Tracer, 'log'>
   log: Log
 }
@@ -62,11 +75,14 @@ export function createAutoAttach({
   attach,
   hosts,
   addSource,
-  projectFolder,
+  identity,
+  beginScript,
+  onWorker,
+  recordCrash,
   tracer,
   log,
 }: AutoAttachOptions): AutoAttach {
-  const dependencies = lazy(() => dependenciesOf(projectFolder()))
+  const dependencies = lazy(() => dependenciesOf(identity.project().folder))
   const added = new Set<object>()
   const hasFramework = new WeakSet<object>()
   let queues: object[] = []
@@ -82,8 +98,10 @@ export function createAutoAttach({
 
   /** All queues make one source, because an app may create and close a queue for each job that it adds. */
   function addQueue(queue: object): void {
+    if (queues.includes(queue)) return
     const open = [...queues, queue].filter((each) => !Reflect.get(each, 'closing'))
     if (open.length > MAX_QUEUES) return
+    if (jobs.isWorker(queue) && hosts().length === 0) onWorker()
     removeQueues?.()
     removeQueues = addSource(bullmq.bullmqSource((queues = open)))
   }
@@ -114,6 +132,9 @@ export function createAutoAttach({
       if (dependencies().some((name) => SEARCHED_FOR.test(name)))
         searchRoutes().catch((error: unknown) => log.failure('The search for containers failed', error))
     },
+    script: () => beginScript(identity.entry() || commandName()),
+    crash: (error, nestContainer) =>
+      recordCrash(error, nestContainer && nestBoot.describeModules(error, nestContainer)),
     lines: (lines) => lines.forEach((line) => tracer.log(line, { start: line.start })),
     thing: (instance) =>
       bullmq.isQueue(instance) || jobs.isWorker(instance) ? addQueue(instance) : add(instance, allKinds()),

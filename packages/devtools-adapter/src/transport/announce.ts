@@ -33,7 +33,8 @@ interface AnnouncerOptions {
   settings: Pick<Settings, 'basePath' | 'secret' | 'logger'>
   identity: Identity
   servesApp(server: Server): boolean
-  onListening(): void
+  /** It gets the dashboard's address, unless that is on a socket. */
+  onListening(url: string | undefined): void
   onClose(): void
   log: Log
 }
@@ -78,7 +79,7 @@ export function createAnnouncer({
     let removeRecord: Dispose | undefined
 
     function advertise(): void {
-      onListening()
+      onListening(url)
       if (record) removeRecord = writeRecord(record)
       // A hot reload attaches again at the same address, which need not be printed twice.
       if (message !== printed && !quietly && !proxy?.hasLink) print(message)

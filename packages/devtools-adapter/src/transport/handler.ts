@@ -19,9 +19,13 @@ interface HandlerOptions {
   settings: Pick<Settings, 'basePath' | 'requireToken' | 'allowedHosts' | 'authorize'>
   identity: Identity
   endpoints: Endpoint[]
+  /** Returns the endpoints of the dashboard that another process has under `/processes/<run>`. */
+  endpointsOfRun(run: string): Endpoint[]
   servers: Servers
   log: Log
 }
+
+const OTHER_PROCESS = /^\/processes\/([\da-f]{6})(?=[/?]|$)/
 
 function requireMethod(req: IncomingMessage, res: ServerResponse, method: 'GET' | 'POST'): void {
   if (req.method === method || (req.method === 'HEAD' && method === 'GET')) return
@@ -40,7 +44,8 @@ function requireInstance(req: IncomingMessage, res: ServerResponse, { instance }
   throw new HttpError(409, `This is another instance than ${PIN_HEADER} names. Try again, or leave it out.`)
 }
 
-export function createHandler({ settings, identity, endpoints, servers, log }: HandlerOptions): Serve {
+export function createHandler(options: HandlerOptions): Serve {
+  const { settings, identity, servers, log } = options
   const { basePath } = settings
   const guard = createGuard({ settings, token: identity.token, log })
 
@@ -53,14 +58,16 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
     if (CONTRIBUTED_HEADER in req.headers)
       throw new HttpError(403, "A contributed page cannot read Kickscope's data.")
     const queryAt = relativeUrl.includes('?') ? relativeUrl.indexOf('?') : relativeUrl.length
-    const path = relativeUrl.slice(0, queryAt)
+    const [prefix = '', run] = OTHER_PROCESS.exec(relativeUrl) ?? []
+    const path = relativeUrl.slice(prefix.length, queryAt)
     const query = new URLSearchParams(relativeUrl.slice(queryAt))
     if (isDashboardPath(path)) {
       requireMethod(req, res, 'GET')
       if (req.method === 'HEAD') res.setHeader(INSTANCE_HEADER, identity.instance())
-      return serveDashboard(req, res, basePath, path)
+      return serveDashboard(req, res, basePath + prefix, path)
     }
 
+    const endpoints = run ? options.endpointsOfRun(run) : options.endpoints
     const { endpoint, params } = findEndpoint(endpoints, path)
     const request = { req, res, params, query }
     const decision = await guard(req, query, endpoint?.alwaysNeedsToken)
@@ -80,7 +87,7 @@ export function createHandler({ settings, identity, endpoints, servers, log }: H
         `No such endpoint. Use one of: ${endpoints.map((each) => each.path).join(', ')}.`,
       )
     requireMethod(req, res, endpoint.method)
-    requireInstance(req, res, identity)
+    if (!run) requireInstance(req, res, identity)
     await endpoint.handle(request)
   }
 

@@ -1,5 +1,6 @@
 import { EventSource } from 'eventsource'
 import { PROTOCOL_VERSION, TOKEN_HEADER, type Endpoints, type AppInfo } from '../wire/endpoints'
+import type { TraceResponse } from '../wire/processes'
 import type { StreamFrame } from '../wire/frames'
 import { ClientError } from './failure'
 import type { RequestDetails, RequestsResponse } from '../wire/requests'
@@ -41,6 +42,8 @@ export interface Client {
   activity(id: string): Promise<RequestDetails | RunningDetails>
   /** Lists the requests and operations that have not ended. It needs the `running` capability. */
   running(): Promise<RunningResponse>
+  /** Follows a request or a job through the project's processes. It needs the `processes` capability. */
+  trace(traceId: string): Promise<TraceResponse>
   /** Reads the details of a route or an operation, by its key. */
   route(key: string): Promise<RouteDetails>
   jobs(queue: string, state: JobState, offset?: number): Promise<JobsResponse>
@@ -173,6 +176,7 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     entries: () => read('/requests?kind=all'),
     operationFigures: () => read('/operations?source=false'),
     activity,
+    trace: (traceId) => read(`/traces/${encodeURIComponent(traceId)}`),
     running: () => read('/requests?state=running'),
 
     async request(id) {

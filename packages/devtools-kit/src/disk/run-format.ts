@@ -6,7 +6,9 @@ import type { RunRecords, RecordKind } from '../wire/run-records'
 const FORMAT = 'kickscope-run'
 const VERSION = 1
 
+/** Each of a project's entry files has this many runs, and the project has no more than `MAX_PROJECT_RUNS` that have ended. */
 export const MAX_RUNS = 5
+export const MAX_PROJECT_RUNS = 20
 /** Five files of this size, plus those of idle processes and the copy that is made during compaction, take at most 20 MB. */
 export const MAX_FILE_BYTES = 2.5e6
 
@@ -18,6 +20,7 @@ const BUDGETS: Record<RecordKind, number> = {
   crash: 40e3,
   ending: 5e3,
   heap: 1e3,
+  process: 20e3,
   running: 60e3,
   start: 120e3,
   routes: 110e3,
@@ -42,6 +45,8 @@ export interface RunHeader {
   startedAt: number
   project: string
   app: string
+  /** This is the file that the process was started from, relative to the project, or '' for a library's. */
+  entry?: string
 }
 
 export interface Line {
@@ -54,6 +59,16 @@ export interface Line {
 }
 
 const checksum = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8)
+
+/** Checks whether two runs are of the same script. An earlier release stored no entry, so its runs fit any. */
+export const isSameScript = (
+  a: Pick<RunHeader, 'project' | 'entry'>,
+  b: Pick<RunHeader, 'project' | 'entry'>,
+): boolean =>
+  a.project === b.project && (a.entry === b.entry || a.entry === undefined || b.entry === undefined)
+
+export const processNameOf = ({ app, entry }: Pick<RunHeader, 'app' | 'entry'>): string =>
+  entry ? `${app} (${entry})` : app
 
 export const fileNameOf = ({ startedAt, id }: RunHeader): string => `${startedAt}-${id}.run`
 
@@ -70,9 +85,16 @@ export function decodeHeader(line: string, fileName: string): RunHeader {
   } catch {
     // The format check below rejects the file.
   }
-  const { format, version, id, pid, startedAt, project, app } = parsed
+  const { format, version, id, pid, startedAt, project, app, entry } = parsed
   if (format === FORMAT && Number(version) > VERSION) throw new Error('a newer release wrote it')
-  const header = { id, pid, startedAt, project, app } as RunHeader
+  const header = {
+    id,
+    pid,
+    startedAt,
+    project,
+    app,
+    ...(typeof entry === 'string' && { entry }),
+  } as RunHeader
   const isValid =
     [id, project, app].every((text) => typeof text === 'string') && [pid, startedAt].every(Number.isInteger)
   if (format === FORMAT && version === VERSION && isValid && fileNameOf(header) === fileName) return header

@@ -1,3 +1,4 @@
+import type { ProcessesResponse } from './processes'
 import type { ContainerResponse, GraphResponse, RoutesResponse } from './structure'
 import type { HealthResponse, MetricsResponse, StateResponse, TimelineResponse } from './traffic'
 import type { QueuesResponse, TopologyResponse, WsResponse } from './integrations'
@@ -37,6 +38,10 @@ export type Capability =
   | 'tabs'
   /** The `history` option is on. */
   | 'history'
+  /** `/processes` lists the project's processes, and `/traces/:id` follows a request through them. */
+  | 'processes'
+  /** The data is that of another process, read from its run file. Only requests, queries and logs are there. */
+  | 'run-file'
   /** The `actions` option is on. */
   | 'actions'
   /** The `fleet` option is set. */
@@ -95,6 +100,7 @@ export interface Endpoints {
   '/findings': FindingsResponse
   '/tabs': TabsResponse
   '/runs': RunsResponse
+  '/processes': ProcessesResponse
   '/changes': ChangesResponse
   '/instances': InstancesResponse
 }

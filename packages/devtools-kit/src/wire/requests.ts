@@ -24,6 +24,14 @@ export interface RequestSummary {
   compileMs?: number
   /** The browser asked for a page that its user had not opened yet. */
   prefetch?: true
+  /** A recorded activity has a W3C trace id, which is its caller's if that sent a `traceparent`. */
+  traceId?: string
+  /** This is the parent id from that header. */
+  traceParent?: string
+  /** This is a job's queue and id, as `emails:17`. */
+  jobId?: string
+  /** These are the first 20 jobs that it added, each with the span that did. */
+  addedJobs?: { jobId: string; name: string; spanId?: number }[]
   startedAt: string
   error?: Pick<ErrorDetails, 'name' | 'message' | 'code' | 'logged'>
   /** The reason for a 4xx is taken from the error or from the response's body. */

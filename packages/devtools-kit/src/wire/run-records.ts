@@ -1,3 +1,4 @@
+import type { ProcessInfo } from './processes'
 import type { LogLine, QueryGroup } from './recorded'
 import type { ErrorGroup, QueryTally, RequestDetails, RequestSummary } from './requests'
 import type { RunningRequest } from './running'
@@ -21,6 +22,8 @@ export interface RunRecords {
   /** This is when the run stopped, or `null` if it has started again. */
   end: string | null
   crash: Crash
+  /** `url` is that of the process's dashboard. */
+  process: Pick<ProcessInfo, 'url' | 'calls'>
   /** The app writes this as it exits. For a killed process, `kickscope run` does. */
   ending: Ending
   heap: Ending['heap'] | null

@@ -11,6 +11,8 @@ export interface Crash {
   /** This is the innermost frame of the app's own code. */
   source?: SourceLocation
   excerpt?: Excerpt
+  /** For a NestJS app that could not resolve a provider, these sentences describe the modules around it. */
+  hints?: string[]
   /** The cause has only the app's own frames. */
   cause?: ErrorDetails
   /** These identify the request or operation that threw, if that is known. */

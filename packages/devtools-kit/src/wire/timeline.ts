@@ -10,7 +10,7 @@ export interface TimelineEvent {
   /**
    * An `operation` is a GraphQL root field, a tRPC procedure or one of the app's own, and a `resolver` is a
    * nested GraphQL field. A `connection` is a wait for a pool, and is listed only while it lasts or if it fails.
-   * A `compile` is a dev server's work. Later versions add kinds.
+   * A `compile` is a dev server's work. Only a viewer makes a `process`, for another activity of a trace. Later versions add kinds.
    */
   kind:
     | 'http'
@@ -25,6 +25,7 @@ export interface TimelineEvent {
     | 'resolver'
     | 'connection'
     | 'compile'
+    | 'process'
   name: string
   /** It counts from the start of the request, and is negative for a span that says it began earlier. */
   startMs: number

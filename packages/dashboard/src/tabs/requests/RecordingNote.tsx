@@ -1,5 +1,6 @@
 import type { RecordingState } from '@kickscope/kit'
 import { Show, type JSX } from 'solid-js'
+import { useDashboard } from '../../context'
 import { hrefTo } from '../../lib/location'
 import { Notice } from '../../ui/Empty'
 import { Info } from '../../ui/Info'
@@ -44,8 +45,12 @@ export function UnreachedNote(props: { state: RecordingState }): JSX.Element {
 
 /** This note explains why no new rows arrive. */
 export function RecordingNote(props: { state: RecordingState }): JSX.Element {
+  const { store } = useDashboard()
   return (
-    <Show when={!props.state.recording} fallback={<UnreachedNote state={props.state} />}>
+    <Show
+      when={!props.state.recording && !store.has('run-file')}
+      fallback={<UnreachedNote state={props.state} />}
+    >
       <Notice>
         {props.state.paused
           ? 'Recording is paused under load, and resumes when traffic is lighter.'

@@ -22,6 +22,7 @@ import { StatusBadge } from './StatusBadge'
 import { devRequestsData, earlierRequestsData, requestsData } from './data'
 import { Drivers, UnreachedNote } from './RecordingNote'
 import type { Earlier } from '../runs/data'
+import { CrashCard } from '../runs/CrashCard'
 import { RunDivider, withDividers } from '../runs/RunDivider'
 
 const RequestPage = lazyView(() => import('./page/RequestPage'))
@@ -160,7 +161,9 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
           <button class="button w-20" onClick={() => setFrozen(frozen() ? undefined : [...latest()])}>
             {frozen() ? 'Resume' : 'Pause'}
           </button>
-          <RecordSwitch on={props.data.recording} paused={props.data.paused === true} />
+          <Show when={!store.has('run-file')}>
+            <RecordSwitch on={props.data.recording} paused={props.data.paused === true} />
+          </Show>
         </span>
         <Show when={location.param('route')}>
           <button
@@ -188,6 +191,9 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
         </Show>
       </Toolbar>
       <UnreachedNote state={props.data} />
+      <Show when={store.has('run-file')}>
+        <CrashCard />
+      </Show>
       <Show when={store.has('running')}>
         <RunningList />
       </Show>

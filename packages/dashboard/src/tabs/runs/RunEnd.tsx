@@ -59,6 +59,9 @@ export default function RunEnd(props: { run: RunInfo }): JSX.Element {
         {(crash) => (
           <>
             <Failure error={{ ...crash(), stack: [] }} />
+            <ul class="list-inside list-disc empty:hidden">
+              <For each={crash().hints}>{(hint) => <li>{hint}</li>}</For>
+            </ul>
             <Place of={crash()} />
             <details>
               <summary class="text-caption text-muted">Stack</summary>

@@ -9,6 +9,7 @@ import { Notice, Snippet } from '../../ui/Empty'
 import { Loaded } from '../../ui/Loaded'
 import { SnapshotCard } from './SnapshotCard'
 import { containerData } from '../container/data'
+import { CallMap } from './CallMap'
 import { topologyData } from './data'
 
 const SHOWN_TOKENS = 24
@@ -116,6 +117,7 @@ export default function TopologyTab(): JSX.Element {
     <Loaded resource={useDashboard().store.resource(topologyData)}>
       {(data) => (
         <>
+          <CallMap />
           <For
             each={
               [

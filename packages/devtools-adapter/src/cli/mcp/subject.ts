@@ -9,6 +9,7 @@ import {
 import { ANSWERS } from '@kickscope/kit/disk/answers'
 import { createRunStore } from '@kickscope/kit/disk/run-store'
 import { belongsTo } from '@kickscope/kit/disk/apps'
+import { isSameScript } from '@kickscope/kit/disk/run-format'
 import { findRuns, readRun, type RunFile } from '@kickscope/kit/disk/runs'
 import type { StoredRoute } from '@kickscope/kit/run-records'
 import { describeApps, isCalled, nearest, type Project, type RunningApp } from '../project'
@@ -32,7 +33,7 @@ export const keptRuns = async ({ folder }: Project): Promise<RunFile[]> =>
   nearest(folder, await findRuns((run) => belongsTo([folder], run)))
 
 const before = (run: RunFile | undefined, runs: RunFile[]): RunFile[] =>
-  runs.filter((each) => each.project === run?.project && each.startedAt < run.startedAt)
+  runs.filter((each) => run && isSameScript(each, run) && each.startedAt < run.startedAt)
 
 function ofRunning({ app, url, token, instance }: RunningApp, runs: RunFile[]): Subject {
   const client = createClient({ baseUrl: url, token, pin: instance, timeoutMs: 30_000 })

@@ -10,6 +10,7 @@ import type { Activities } from '../activities'
 import { addError, HTTP } from '../activity'
 import type { AsyncContext } from '../async-context'
 import type { Activity, EndedActivity, OpenRequest } from '../model'
+import { readTraceParent } from '../trace-context'
 import type { Tracer } from '../tracer'
 import { snapshotExchange, startExchange } from './exchange'
 import type { IgnoreTest } from './ignore'
@@ -156,6 +157,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     const link = linkTo(activity)
     if (link && !res.headersSent) res.setHeader('X-Debug-Link', link)
     activity.exchange = startExchange(req, res, withBodies)
+    activity.trace = readTraceParent(req.headers.traceparent)
     res.on('pipe', watchSource)
   }
 

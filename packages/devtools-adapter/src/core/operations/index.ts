@@ -10,6 +10,7 @@ import { OPERATION } from '../kinds/operation'
 import type { Activity, EndedActivity } from '../model'
 import { createRootSpan } from '../spans'
 import type { Operation, Tracer } from '../tracer'
+import { jobIdOf } from '../trace-context'
 import { createInvocation, type InvocationTarget } from './invocation'
 import type { KnownOperation, OperationRegistry } from './registry'
 
@@ -33,9 +34,14 @@ interface OperationsOptions {
 export function createOperationOpener(options: OperationsOptions): Tracer['openOperation'] {
   const { activities, context, registry, redactor, tracer, events, activityOf, isStarted } = options
 
-  function asActivity({ kind, key }: KnownOperation, start: number): InvocationTarget {
+  function asActivity(
+    { kind, key }: KnownOperation,
+    start: number,
+    job?: Operation['job'],
+  ): InvocationTarget {
     const activity = activities.open(kind, '', '', start)
     activity.key = key
+    if (job && activity.timeline) activity.trace = { jobId: jobIdOf(job, redactor) }
     return {
       span: activity.root,
       fail(error) {
@@ -104,7 +110,7 @@ export function createOperationOpener(options: OperationsOptions): Tracer['openO
   const openTarget = tracer.safely((operation: Operation, start: number): InvocationTarget => {
     const known = registry.register(operation)
     const outer = findOuter(operation)
-    const target = outer ? asPartOf(outer, known, start) : asActivity(known, start)
+    const target = outer ? asPartOf(outer, known, start) : asActivity(known, start, operation.job)
     return {
       ...target,
       end(durationMs, failed) {

@@ -15,6 +15,7 @@ import { redactExchange, type Exchange } from '../http/exchange'
 import type { SpanFields } from '../kinds/kind'
 import type { Activity, EndedActivity, Span, Timeline } from '../model'
 import { splitTime, type TimeSplit } from '../time-split'
+import { traceIdOf } from '../trace-context'
 import { reasonIn } from './reason'
 
 /** These estimate what a span's and an activity's objects take, beside their text. */
@@ -58,6 +59,7 @@ export interface StoredActivity {
 export interface RedactOptions {
   redactor: Redactor
   idOf(number: number): string
+  instance(): string
   log: Log
 }
 
@@ -188,6 +190,7 @@ export function redactActivity(activity: EndedActivity, options: RedactOptions):
         reason: isClientError(activity) ? error?.message || (body && reasonIn(body)) : undefined,
       },
       activity.queries,
+      timeline && { ...activity.trace, traceId: traceIdOf(activity, options.instance()) },
     ),
     isFailure: isFailure(activity),
     answeredBy: activity.answeredBy,

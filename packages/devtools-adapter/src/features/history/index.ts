@@ -1,15 +1,19 @@
 import { COMPARED, findChanges, type Comparable } from '@kickscope/kit/changes'
 import { emptyTables, infoOf, listRuns, readRun, runsFolder, type RunFile } from '@kickscope/kit/disk/runs'
+import { isSameScript } from '@kickscope/kit/disk/run-format'
 import type { ChangesResponse, Ending, RunsResponse } from '@kickscope/kit/protocol'
 import type { RecordKind, RunRecords } from '@kickscope/kit/run-records'
 import type { Endpoint, Feature } from '../../contracts/feature'
 import type { Identity } from '../../contracts/identity'
 import type { Log } from '../../util/log'
+import type { Script } from '../../core/script'
 import type { RecordUncaught } from '../../core/uncaught'
 import { callSite } from '../../reflection/call-site'
 import type { SourceMapper } from '../../reflection/source-mapper'
 import { jsonEndpoint } from '../../transport/json-endpoint'
+import { lazy } from '../../util/lazy'
 import { nextTurn } from '../../util/timers'
+import * as projectRuns from './project-runs'
 import { withEarlierRuns } from './earlier'
 import { createJournal } from './journal'
 import { watchProcess } from './process-watch'
@@ -25,6 +29,7 @@ interface HistoryOptions {
   /** Each returns `undefined` if the list may be incomplete. */
   structure: Record<'routes' | 'providers', () => Promise<string[] | undefined>>
   recordUncaught: RecordUncaught
+  endScript: Script['end']
   /** Identifies the request or operation whose code is running. */
   identifyCurrent(): Pick<Ending, 'requestId' | 'routeKey'> | undefined
   mapper: SourceMapper
@@ -33,6 +38,8 @@ interface HistoryOptions {
 
 export interface History extends Feature {
   onListening(): void
+  /** Records an error that ends the process, where the process's own events come too late to tell of it. */
+  recordCrash(error: unknown, hints?: string[]): void
   withEarlierRuns(endpoint: Endpoint): Endpoint
 }
 
@@ -50,14 +57,17 @@ export function historyFeature(options: HistoryOptions): History {
   let isEnding = false
   let hasStopped = false
 
+  const script = lazy(() => {
+    const { folder, name } = identity.project()
+    return { project: folder, app: name, entry: identity.entry() }
+  })
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
   const onFailure = (error: unknown): void => log.failure('The history may be incomplete', error)
   const prepare = (): Promise<unknown> =>
     Promise.all(features.map((feature) => feature.beforePersist?.(write)))
   const journal = createJournal({
     header() {
-      const { folder, name } = identity.project()
-      return { id: runId(), pid: process.pid, startedAt, project: folder, app: name }
+      return { id: runId(), pid: process.pid, startedAt, ...script() }
     },
     prepare,
     collect,
@@ -80,7 +90,9 @@ export function historyFeature(options: HistoryOptions): History {
     if (!enabled) return []
     await journal.begin()
     const runs = await listRuns(runsFolder(identity.project().folder), onUnreadable)
-    return runs.filter(({ id }) => id !== runId()).map((run) => ({ ...run, isAlive: !hasEnded(run) }))
+    return runs
+      .filter((run) => run.id !== runId() && isSameScript(run, script()))
+      .map((run) => ({ ...run, isAlive: !hasEnded(run) }))
   }
 
   async function readRuns(): Promise<RunsResponse> {
@@ -122,14 +134,15 @@ export function historyFeature(options: HistoryOptions): History {
     isEnding = false
   }
 
-  function onCrash(crash: ReturnType<RecordUncaught>): void {
+  function onCrash(crash: ReturnType<RecordUncaught>, hints?: string[]): void {
     hasCrashed = true
     journal.begin()
-    write('crash', '', crash(options.mapper.stacks))
+    write('crash', '', { ...crash(options.mapper.stacks), hints })
     end()
   }
 
   function onExit(code: number): void {
+    options.endScript({ code })
     if (!hasCrashed) {
       const [source] = options.mapper.mapSite(callSite())
       write('ending', '', { how: 'exited', code, source, ...(source && options.identifyCurrent()) })
@@ -143,9 +156,17 @@ export function historyFeature(options: HistoryOptions): History {
 
     withEarlierRuns: (endpoint) =>
       withEarlierRuns(endpoint, runId, async (id, kinds) => {
-        const found = (await otherRuns()).find((run) => run.id === id)
+        const isWanted = (run: RunFile): boolean => run.id === id
+        // A trace leads to the requests of the project's other processes too.
+        const found =
+          (await otherRuns()).find(isWanted) ??
+          (enabled ? (await projectRuns.findProjectRuns(script().project)).find(isWanted) : undefined)
         return found && readRun(found, kinds)
       }),
+
+    recordCrash(error, hints) {
+      if (enabled) onCrash(options.recordUncaught(error, 'exception'), hints)
+    },
 
     onListening() {
       if (!enabled) return

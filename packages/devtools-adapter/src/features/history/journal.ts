@@ -82,9 +82,9 @@ export function createJournal({
   }
 
   function makeRoom(): Promise<boolean> {
-    const { id, project } = header()
+    const own = header()
     hasPrunedForWork = hasWorked()
-    return prune(runsFolder(project), { id, hasWorked: hasPrunedForWork }, onUnreadable)
+    return prune(runsFolder(own.project), { ...own, hasWorked: hasPrunedForWork }, onUnreadable)
   }
 
   function scheduleFlush(ms: number): void {
@@ -97,7 +97,7 @@ export function createJournal({
     writer = createWriter(join(runsFolder(own.project), fileNameOf(own)), own)
     if (!(await makeRoom())) {
       turnOff()
-      log.warn('Five processes of this project keep a history already, so this one does not.')
+      log.warn('Five processes of this script keep a history already, so this one does not.')
     }
   }
 

@@ -1,7 +1,13 @@
 import fs from 'node:fs'
 import { basename, join } from 'node:path'
-import { isRunFile, MAX_RUNS } from '@kickscope/kit/disk/run-format'
-import { listRuns, readRun, type OnUnreadable, type Run } from '@kickscope/kit/disk/runs'
+import {
+  isRunFile,
+  isSameScript,
+  MAX_PROJECT_RUNS,
+  MAX_RUNS,
+  type RunHeader,
+} from '@kickscope/kit/disk/run-format'
+import { listRuns, readRun, type OnUnreadable, type Run, type RunFile } from '@kickscope/kit/disk/runs'
 
 /** A run with this process's id is an earlier adapter's, which has stopped or is about to. */
 export const hasEnded = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean =>
@@ -11,17 +17,21 @@ const isEmpty = ({ records }: Run): boolean =>
   records.figures.size === 0 && records.crash.size === 0 && !records.running.get('')?.length
 
 /**
- * Removes all but five run files, and returns true if the run `id` is among them. The files of running processes
+ * Removes all but five of a script's run files, and returns true if the run `id` is among them. The files of running processes
  * are never removed, so a sixth process loses its own. Until a run has worked, it pushes out none that has.
  */
 export async function prune(
   folder: string,
-  { id, hasWorked }: { id: string; hasWorked: boolean },
+  { id, hasWorked, ...script }: RunHeader & { hasWorked: boolean },
   onUnreadable: OnUnreadable,
 ): Promise<boolean> {
-  const names = await fs.promises.readdir(folder)
+  const all = await fs.promises.readdir(folder)
   const listed = await listRuns(folder, onUnreadable)
-  const runs = await Promise.all(listed.map((run) => readRun(run, ['figures'])))
+  const others = listed.filter((run) => !isSameScript(run, script))
+  const names = all.filter((name) => !others.some(({ file }) => name.startsWith(basename(file))))
+  const runs = await Promise.all(
+    listed.filter((run) => !others.includes(run)).map((run) => readRun(run, ['figures'])),
+  )
   // After quick hot reloads, a later adapter of this process may have begun its run meanwhile.
   const ownIndex = runs.findIndex((run) => run.id === id)
   const running = runs
@@ -46,6 +56,13 @@ export async function prune(
     ...[...wanted, ...unreadable].slice(MAX_RUNS),
     ...names.filter((name) => /^\d+-\w+\.run\.draft2?$/.test(name)),
   ].filter((name) => !mustStay.some((stays) => name.startsWith(stays)))
+  // Of the other scripts' runs, each one's latest is the last to go.
+  const isLatest = (run: RunFile): boolean => others.find((other) => isSameScript(run, other)) === run
+  const oldest = others
+    .filter(hasEnded)
+    .sort((a, b) => Number(isLatest(b)) - Number(isLatest(a)))
+    .slice(MAX_PROJECT_RUNS - MAX_RUNS)
+  surplus.push(...oldest.map(({ file }) => basename(file)))
   await Promise.allSettled(surplus.map((name) => fs.promises.rm(join(folder, name))))
   return hasRoom
 }

@@ -1,4 +1,4 @@
-import { listRequests } from '@kickscope/kit/activity-store'
+import { listRequests, type ActivityStore } from '@kickscope/kit/activity-store'
 import type { EndpointRequest, Feature } from '../../contracts/feature'
 import type { Core } from '../../core'
 import type { SourceMapper } from '../../reflection/source-mapper'
@@ -22,7 +22,7 @@ export function requestsFeature({
   status,
   listRouteKeys,
   drivers,
-}: RequestsOptions): Feature {
+}: RequestsOptions): Feature & { store: ActivityStore } {
   const { store, running, recording } = core
   const live = createLiveStore({ core, locator, mapper, status, listRouteKeys })
   let hasRun = false
@@ -48,6 +48,7 @@ export function requestsFeature({
 
   return {
     ...createPersistence({ store, running, locator, mapper: mapper.nonBlocking, drivers }),
+    store: live,
     capability: () => 'requests',
     endpoints: [
       { path: '/requests', method: 'GET', handle: sendList },

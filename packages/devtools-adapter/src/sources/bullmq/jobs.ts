@@ -1,3 +1,4 @@
+import { APP_SPAN } from '../../core/kinds/app-span'
 import type { Operation, Tracer } from '../../core/tracer'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
@@ -5,13 +6,23 @@ import { hasMethods, isObject } from '../../util/values'
 
 // These shapes hold for BullMQ 5 and 6, and Bull 4.
 
-type Processor = (job: { name?: unknown }, ...rest: unknown[]) => unknown
+interface Job {
+  id?: unknown
+  name?: unknown
+}
+
+type Processor = (job: Job, ...rest: unknown[]) => unknown
 
 interface Worker {
   name: string
   processFn?: unknown
   callProcessJob: Processor
 }
+
+type Producer = { name: string } & Record<
+  'add' | 'addBulk',
+  (...args: unknown[]) => Promise<Job | Job[] | undefined>
+>
 
 interface Bull {
   name: string
@@ -27,9 +38,13 @@ const failureOf = (thrown: unknown): unknown =>
     ? undefined
     : (thrown ?? 'undefined')
 
-const jobOperation = (queue: string, name: unknown, fn: unknown): Operation => ({
+const nameOf = (queue: string, name: unknown): string =>
+  typeof name === 'string' && name && name !== '__default__' ? `${queue}.${name}` : queue
+
+const jobOperation = (queue: string, job: Job | undefined, fn: unknown): Operation => ({
   kind: 'job',
-  name: typeof name === 'string' && name && name !== '__default__' ? `${queue}.${name}` : queue,
+  name: nameOf(queue, job?.name),
+  job: { queue, id: job?.id },
   fn,
   isRoot: true,
   failureOf,
@@ -51,7 +66,7 @@ function watchWorker(worker: Worker, tracer: Tracer): Dispose {
     (original) =>
       (job, ...rest) =>
         tracer
-          .openOperation(jobOperation(worker.name, job?.name, worker.processFn))
+          .openOperation(jobOperation(worker.name, job, worker.processFn))
           .step(withoutOurFrames(original.bind(worker, job, ...rest))),
   )
 }
@@ -67,7 +82,7 @@ function watchBull(queue: Bull, tracer: Tracer): Dispose {
         (original) =>
           (job, ...rest) =>
             tracer
-              .openOperation(jobOperation(queue.name, job?.name, fn))
+              .openOperation(jobOperation(queue.name, job, fn))
               .step(withoutOurFrames(original.bind(undefined, job, ...rest))),
       ),
     )
@@ -82,9 +97,35 @@ function watchBull(queue: Bull, tracer: Tracer): Dispose {
   )
 }
 
-/** Counts each job that a Worker or a Bull queue processes. A BullMQ queue processes none. */
+/** Gives each call that adds jobs a span, and notes their ids. The jobs themselves are not changed. */
+function watchAdding(queue: Producer, tracer: Tracer): Dispose {
+  const watch = (method: 'add' | 'addBulk'): Dispose =>
+    patchMethod(queue, method, (original) => (...args) => {
+      const span = tracer.start(APP_SPAN, `Add to the queue ${queue.name}`)
+      if (!span) return original.apply(queue, args)
+      return Promise.resolve(tracer.run(span, () => original.apply(queue, args))).then(
+        (added) => {
+          tracer.end(span, {})
+          for (const job of [added].flat())
+            tracer.noteJob(span, { queue: queue.name, id: job?.id, name: nameOf(queue.name, job?.name) })
+          return added
+        },
+        (error: unknown) => {
+          tracer.end(span, { error })
+          throw error
+        },
+      )
+    })
+  return disposeAll(watch('add'), watch('addBulk'))
+}
+
+/** Counts each job that a Worker or a Bull queue processes, and notes each that a queue adds. */
 export function watchJobs(target: object, tracer: Tracer): Dispose {
   if (isWorker(target)) return tracer.watchOnce(target, () => watchWorker(target as Worker, tracer))
-  if (!hasMethods(target, 'setHandler')) return () => {}
-  return tracer.watchOnce(target, () => watchBull(target as Bull, tracer))
+  return tracer.watchOnce(target, () =>
+    disposeAll(
+      ...(hasMethods(target, 'add', 'addBulk') ? [watchAdding(target as Producer, tracer)] : []),
+      ...(hasMethods(target, 'setHandler') ? [watchBull(target as Bull, tracer)] : []),
+    ),
+  )
 }

@@ -1,19 +1,9 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
-import { isIP, isIPv4 } from 'node:net'
+import { isIP } from 'node:net'
+import { hostnameOf, isLocalhost, isLoopback } from '../../util/hosts'
 
 const FORWARDING_HEADER =
   /^(x-)?(original-)?forwarded(-|$)|^via$|^x-real-ip$|(client|connecting)-ip$|^x-envoy-external-address$/
-
-/** Returns the lower-case host name of `name`, `name:port` or `[v6]:port`. */
-export function hostnameOf(host: string): string | undefined {
-  const match = /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d{1,5})?$/.exec(host.toLowerCase())
-  return match?.[1] ?? match?.[2]
-}
-
-function isLoopback(address: string): boolean {
-  const v4 = address.replace(/^::ffff:/, '')
-  return address === '::1' || (isIPv4(v4) && v4.startsWith('127.'))
-}
 
 const hostOf = (headers: IncomingHttpHeaders): string => String(headers[':authority'] ?? headers.host ?? '')
 
@@ -21,12 +11,7 @@ const hostOf = (headers: IncomingHttpHeaders): string => String(headers[':author
 function hasKnownHost(req: IncomingMessage, allowedHosts: readonly string[], anyIp: boolean): boolean {
   const name = hostnameOf(hostOf(req.headers))
   if (name === undefined) return false
-  return (
-    name === 'localhost' ||
-    name.endsWith('.localhost') ||
-    allowedHosts.includes(name) ||
-    (anyIp ? isIP(name) !== 0 : isLoopback(name))
-  )
+  return isLocalhost(name) || allowedHosts.includes(name) || (anyIp ? isIP(name) !== 0 : isLoopback(name))
 }
 
 function isCrossOrigin({ headers }: IncomingMessage): boolean {

@@ -16,12 +16,14 @@ import { Loaded } from '../../../ui/Loaded'
 import { MethodBadge, RouteLink } from '../../../ui/RouteName'
 import { shortLocation, SourceLink } from '../../../ui/SourceLink'
 import { runsData } from '../../runs/data'
+import { processesData } from '../../topology/processes-data'
 import { RunningBadge, StatusBadge } from '../StatusBadge'
 import { WaitingFor } from '../WaitingFor'
 import { BodyView } from './BodyView'
 import { TimelineCard } from './TimelineCard'
 import { TimeSplit } from './TimeSplit'
 import { elapsedMs, isRunning, type Activity } from './timing'
+import { Cause, useTrace } from './trace'
 
 const RUNNING_POLL_MS = 500
 
@@ -43,7 +45,17 @@ function Heading(props: {
   ended?: RequestDetails
   running?: RunningDetails
 }): JSX.Element {
-  const { baseUrl } = useDashboard().store
+  const { store } = useDashboard()
+  const { baseUrl } = store
+  const processes = store.resource(processesData).use()
+  const runs = store.resource(runsData).use()
+  /** Another process's request must not be sent to this one. */
+  const isOwn = (): boolean => {
+    const [run = ''] = props.activity.id.split('-')
+    const isOfThisApp =
+      store.state.meta?.instance?.startsWith(run) || runs.data()?.some(({ id }) => id === run)
+    return !store.has('run-file') && (isOfThisApp || (processes.data()?.length ?? 0) < 2)
+  }
   const draft = createMemo(() => draftOfRequest(props.activity))
   return (
     <div class="flex flex-wrap items-start gap-3">
@@ -76,7 +88,7 @@ function Heading(props: {
           </Show>
         </p>
       </div>
-      <Show when={!props.activity.kind}>
+      <Show when={!props.activity.kind && isOwn()}>
         <div class="flex gap-2">
           <SendButton draft={draft()} />
           <CopyButton
@@ -128,6 +140,7 @@ function Details(props: { activity: Activity }): JSX.Element {
   const runs = store.resource(runsData).use()
   const crash = (): Crash | undefined =>
     runs.data()?.find((run) => run.crash?.requestId === props.activity.id)?.crash
+  const trace = useTrace(ended)
   const errors = createJsonMemo(() => [ended()?.error ?? [], ended()?.otherErrors ?? []].flat())
   return (
     <>
@@ -162,7 +175,8 @@ function Details(props: { activity: Activity }): JSX.Element {
       <Show when={props.activity.timeMs}>
         {(timeMs) => <TimeSplit activity={props.activity} timeMs={timeMs()} />}
       </Show>
-      <TimelineCard activity={props.activity} />
+      <Cause trace={trace} />
+      <TimelineCard activity={props.activity} merged={trace.merged()} />
       <div class="grid items-start gap-4 empty:hidden lg:auto-cols-fr lg:grid-flow-col">
         <Message title="Request" headers={props.activity.requestHeaders} body={props.activity.requestBody} />
         <Message title="Response" headers={ended()?.responseHeaders} body={ended()?.responseBody} />

@@ -106,6 +106,7 @@ const SPAN_KINDS: Partial<Record<TimelineEvent['kind'], SpanKind>> = {
   connection: { label: 'connection', tone: 'warn', Row: PlainRow },
   cache: { label: 'cache', tone: 'good', Row: CacheRow },
   http: { label: 'http', tone: 'info', Row: HttpRow },
+  process: { label: 'process', tone: 'accent', Row: PlainRow },
   compile: { label: 'compile', tone: 'neutral', Row: PlainRow },
   log: { label: 'log', tone: 'neutral', Row: LogRow },
 }

@@ -17,9 +17,13 @@ function describeOmitted({ omitted = {}, truncated }: Activity): string | undefi
   return `${plural(total, 'event')} ${total === 1 ? 'was' : 'were'} left out of this long timeline (${byKind}). The rows below count only the events that are listed.`
 }
 
-export function TimelineCard(props: { activity: Activity }): JSX.Element {
+export function TimelineCard(props: {
+  activity: Activity
+  /** This is the timeline with those of the requests and jobs that the activity has caused. */
+  merged?: { events: TimelineEvent[]; totalMs: number }
+}): JSX.Element {
   const { location } = useDashboard()
-  const events = createMemo(() => timelineOf(props.activity))
+  const events = createMemo(() => props.merged?.events ?? timelineOf(props.activity))
   const kinds = (): string[] =>
     [...new Set([...events().map(({ kind }: TimelineEvent) => kind), location.param('spans')])].filter(
       Boolean,
@@ -56,7 +60,7 @@ export function TimelineCard(props: { activity: Activity }): JSX.Element {
       <Show when={events().length > 0}>
         <Waterfall
           events={events()}
-          totalMs={elapsedMs(props.activity)}
+          totalMs={props.merged?.totalMs ?? elapsedMs(props.activity)}
           running={isRunning(props.activity)}
         />
       </Show>

@@ -2,17 +2,18 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import type { IncomingMessage } from 'node:http'
 import { basename, join } from 'node:path'
-import type { HostContext } from '../contracts/host'
-import { chainOf, definedBy, Described, handledBy, type Route } from '../reflection/defined-by'
-import { disposeAll, type Dispose } from '../util/dispose'
-import { isProduction } from '../util/environment'
-import { memoByObject } from '../util/lazy'
-import { findProject, readManifest } from '../util/project'
-import { functionName, isObject, textOf } from '../util/values'
-import type { Framework, FrameworkDefinition } from './full-stack/host'
-import type { Requests } from './full-stack/requests'
-import { describeAt, findScript, isFileIn, lineAt, readSource, readText } from './full-stack/source-files'
-import { createHotCode, locateByFormatter } from './full-stack/source-maps'
+import type { HostContext } from '../../contracts/host'
+import { chainOf, definedBy, Described, handledBy, type Route } from '../../reflection/defined-by'
+import { disposeAll, type Dispose } from '../../util/dispose'
+import { isProduction } from '../../util/environment'
+import { memoByObject } from '../../util/lazy'
+import { findProject, readManifest } from '../../util/project'
+import { functionName, isObject, textOf } from '../../util/values'
+import type { Framework, FrameworkDefinition } from '../full-stack/host'
+import type { Requests } from '../full-stack/requests'
+import { describeAt, findScript, isFileIn, lineAt, readSource, readText } from '../full-stack/source-files'
+import { createHotCode, locateByFormatter } from '../full-stack/source-maps'
+import { watchLucid } from './lucid'
 
 /** A controller or a middleware class is imported at its first request, by the function in `reference`. */
 interface Binding {
@@ -50,6 +51,7 @@ const pascalCase = (file: string): string =>
 
 function attach(server: AdonisServer, requests: Requests, { tracer }: HostContext): Framework {
   const { folder } = findProject()
+  const lucid = watchLucid(tracer)
   const isDev = !isProduction()
 
   /** Finds the source of an import such as `#controllers/posts_controller`, through `imports` in package.json. */
@@ -132,13 +134,14 @@ function attach(server: AdonisServer, requests: Requests, { tracer }: HostContex
   tracer.followRequests()
   return {
     name: 'adonisjs',
-    hotCode: isDev ? createHotCode(locateByFormatter) : undefined,
+    hotCode: isDev ? { ...createHotCode(locateByFormatter), currentSite: lucid.currentSite } : undefined,
     listRoutes,
     isAsset: (path) =>
       isDev &&
       (/^\/(@(vite|fs|id|react-refresh)\b|node_modules\/)/.test(path) ||
         isFileIn([join(folder, 'public'), folder], path)),
     detach: disposeAll(
+      lucid.stop,
       on('middleware:start', ({ middleware }, req) => startStep(req, 'middleware', middleware!)),
       on('route.handler:start', ({ route }, req) => {
         requests.setRoute(route!.pattern, req)

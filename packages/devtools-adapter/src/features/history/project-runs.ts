@@ -1,0 +1,1 @@
+export { findProjectRuns } from '@kickscope/kit/disk/project-runs'
