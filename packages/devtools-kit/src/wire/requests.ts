@@ -1,3 +1,4 @@
+import type { Body } from './body'
 import type { SourceLocation } from './structure'
 import type { OperationRun } from './operations'
 import type { TimePart } from './route'
@@ -113,18 +114,6 @@ export interface ErrorDetails {
   cause?: ErrorDetails
   /** These are the errors inside an `AggregateError` or the like. */
   errors?: ErrorDetails[]
-}
-
-export interface Body {
-  /** The text is masked. An upload has one line per part, and other binary data has no text. */
-  text: string
-  contentType: string
-  /**
-   * The size is in bytes. It is the decompressed size if the whole body was captured, otherwise the size as
-   * sent.
-   */
-  size: number
-  truncated?: true
 }
 
 /** The headers and the timeline are present only if the request was recorded. */
