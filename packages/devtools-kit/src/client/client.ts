@@ -6,6 +6,7 @@ import type { RequestDetails, RequestsResponse } from '../wire/requests'
 import { PIN_HEADER } from '../wire/fleet'
 import type { OperationsResponse } from '../wire/operations'
 import type { JobsResponse, JobState } from '../wire/jobs'
+import type { ExplainResponse } from '../wire/plans'
 import type { RouteDetails } from '../wire/route'
 import type { RunningDetails, RunningResponse } from '../wire/running'
 import type { ActionResponse } from '../wire/tabs'
@@ -43,6 +44,8 @@ export interface Client {
   running(): Promise<RunningResponse>
   /** Reads the details of a route or an operation, by its key. */
   route(key: string): Promise<RouteDetails>
+  /** Asks the database for the plan of a recorded query, without running it. It needs the `actions` option. */
+  explain(id: string, spanId: number, signal?: AbortSignal): Promise<ExplainResponse>
   jobs(queue: string, state: JobState, offset?: number): Promise<JobsResponse>
   /** Retries a failed job. It needs the `actions` option. */
   retryJob(queue: string, id: string): Promise<void>
@@ -178,6 +181,10 @@ export function createClient({ baseUrl, token, timeoutMs, pin = false }: ClientO
     },
 
     route: (key) => read(`/route?key=${encodeURIComponent(key)}`),
+    explain: async (id, spanId, signal) =>
+      (await bodyOf(
+        await post(`/requests/${encodeURIComponent(id)}/explain?span=${spanId}`, signal),
+      )) as ExplainResponse,
     jobs: (queue, state, offset = 0) => read(`${jobsPath(queue)}?state=${state}&offset=${offset}`),
     retryJob: async (queue, id) => {
       await post(`${jobsPath(queue)}/${encodeURIComponent(id)}/retry`)

@@ -5,6 +5,7 @@ import type { RuntimeResponse } from './runtime'
 import type { FindingsResponse } from './findings'
 import type { RequestsResponse } from './requests'
 import type { InstancesResponse, ProcessManager } from './fleet'
+import type { ModelsResponse } from './models'
 import type { OperationsResponse } from './operations'
 import type { LogsResponse, QueriesResponse } from './recorded'
 import type { RouteDetails } from './route'
@@ -33,6 +34,8 @@ export type Capability =
   | 'operations'
   | 'queries'
   | 'logs'
+  /** The app has called a language model. */
+  | 'models'
   /** A source adds tabs. */
   | 'tabs'
   /** The `history` option is on. */
@@ -92,6 +95,7 @@ export interface Endpoints {
   '/operations': OperationsResponse
   '/queries': QueriesResponse
   '/logs': LogsResponse
+  '/models': ModelsResponse
   '/findings': FindingsResponse
   '/tabs': TabsResponse
   '/runs': RunsResponse
