@@ -10,7 +10,7 @@ import type { LogLine } from '../wire/recorded'
 import { runningIn, type Run } from './runs'
 
 type Answers = {
-  [Path in '/requests' | '/logs' | '/queries' | '/metrics' | '/operations']: (
+  [Path in '/requests' | '/logs' | '/queries' | '/models' | '/metrics' | '/operations']: (
     run: Run,
     query: URLSearchParams,
   ) => Awaitable<Endpoints[Path]>
@@ -43,6 +43,8 @@ export const ANSWERS: Answers = {
     queries: [...run.records.query.values()].sort((a, b) => b.totalMs - a.totalMs),
     ...createRunStore(run).status(),
   }),
+
+  '/models': ({ records }) => ({ models: [...records.model.values()].sort((a, b) => b.totalMs - a.totalMs) }),
 
   '/metrics': ({ id, records, startedAt, touchedAt }) => ({
     ...(records.metrics.get('') ?? {

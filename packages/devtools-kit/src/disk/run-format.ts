@@ -31,6 +31,7 @@ const BUDGETS: Record<RecordKind, number> = {
   group: 40e3,
   log: 130e3,
   query: 70e3,
+  model: 20e3,
 }
 
 export const KINDS = Object.keys(BUDGETS) as RecordKind[]

@@ -1,3 +1,4 @@
+import type { ModelTotals } from './models'
 import type { LogLine, QueryGroup } from './recorded'
 import type { ErrorGroup, QueryTally, RequestDetails, RequestSummary } from './requests'
 import type { RunningRequest } from './running'
@@ -47,6 +48,7 @@ export interface RunRecords {
   group: ErrorGroup
   log: LogLine
   query: QueryGroup
+  model: ModelTotals
 }
 
 export type RecordKind = keyof RunRecords
