@@ -28,6 +28,7 @@ interface CoreOptions {
     basePath: string
     record: boolean | 'auto'
     bodies: boolean
+    actions: boolean
     ignore: readonly (string | RegExp)[]
     routeName?: (req: IncomingMessage) => string | undefined
   }
@@ -74,7 +75,7 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
   const idOf = (number: number): string => `${runId()}-${number}`
   const redaction = { redactor, idOf, log }
   const store = createMemoryStore({ ...redaction, events, requestFlush: requestTick })
-  const spans = createSpans({ context, recording, events, redactor })
+  const spans = createSpans({ context, recording, events, redactor, settings })
   const activities = createActivities({ context, recording, events, spans, store: store.add })
   const unrouted = createUnrouted(settings.routeName, log)
   const isIgnored = createIgnoreTest(settings.ignore)
@@ -179,6 +180,9 @@ export function createCore({ settings, runId, requestTick, redactor, log }: Core
     answer: safely(spans.answer),
     discard: safely(spans.discard),
     endCached: safely(spans.endCached),
+    reparent: spans.reparent,
+    budgetOf: spans.budgetOf,
+    runUnrecorded: spans.runUnrecorded,
     current: context.current,
     findParentsWith: spans.findParentsWith,
     runDetached: context.runDetached,

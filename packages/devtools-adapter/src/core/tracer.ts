@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { CallSite } from '../reflection/call-site'
 import type { Dispose } from '../util/dispose'
 import type { NameRoute } from './http/route-naming'
-import type { SpanKind } from './kinds/kind'
+import type { Budget, SpanKind } from './kinds/kind'
 import type { LogLine } from './kinds/log'
 import type { StepKind } from './kinds/step'
 import type { Span } from './model'
@@ -128,6 +128,15 @@ export interface Tracer {
    * and callers, as a miss. Otherwise this one stays, as a hit.
    */
   endCached<Result>(span: Span<Result> | undefined, result: Result & EndOptions): void
+  /** Moves an open span under another of the same activity, as a statement goes under its transaction. */
+  reparent(span: Span | undefined, parent: Span): void
+  /**
+   * Returns what the activity of a span may still hold: of bodies, rows and mail, or of real values for query plans.
+   * There is no budget outside a recorded activity, or without the option `bodies` or `actions`.
+   */
+  budgetOf(span: Span | undefined, use: 'content' | 'plans'): Budget | undefined
+  /** Runs Kickscope's own calls to the app's libraries, so that they are not recorded as the app's. */
+  runUnrecorded<T>(work: () => T): T
 
   current(): Span | undefined
   /** Adds a second source of parents, for a library that has an async context of its own. */
