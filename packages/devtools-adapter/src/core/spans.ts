@@ -1,10 +1,11 @@
 import type { Redactor } from '../redaction/redactor'
 import { callSite } from '../reflection/call-site'
+import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { toThreeDecimals } from '../util/values'
 import type { AsyncContext } from './async-context'
 import type { CoreEvents } from './events'
-import type { SpanKind } from './kinds/kind'
+import type { Budget, SpanKind } from './kinds/kind'
 import { STEP, type StepKind } from './kinds/step'
 import type { Activity, EndedActivity, Span, Timeline } from './model'
 import type { RecordingSwitch } from './recording-switch'
@@ -14,7 +15,15 @@ import type { EndOptions, StartOptions, Tracer } from './tracer'
 /** These start and end spans, and put them into their activity's timeline. Unlike the tracer's, they may throw. */
 export interface Spans extends Pick<
   Tracer,
-  'start' | 'end' | 'answer' | 'discard' | 'endCached' | 'findParentsWith'
+  | 'start'
+  | 'end'
+  | 'answer'
+  | 'discard'
+  | 'endCached'
+  | 'findParentsWith'
+  | 'reparent'
+  | 'budgetOf'
+  | 'runUnrecorded'
 > {
   startStep(activity: Activity, kind: StepKind, fn: object | undefined): Span | undefined
   /** Cuts a timeline down to its limit now. */
@@ -27,7 +36,11 @@ interface SpansOptions {
   recording: RecordingSwitch
   events: Pick<CoreEvents, 'spanEnd' | 'timelineEnd'>
   redactor: Redactor
+  settings: { bodies: boolean; actions: boolean }
 }
+
+/** Past this many bytes of either use, the further spans of an activity keep only a few kilobytes each. */
+const BUDGET_BYTES = 500_000
 
 const ROOT: SpanKind<never> = { redact: () => ({ kind: 'span', name: '' }) }
 const ROOT_FIELDS = { kind: 'span', name: '' } as const
@@ -47,10 +60,28 @@ export const createRootSpan = (activity: Activity): Span => ({
   listing: 'unlisted',
 })
 
+/** Nothing that starts under this span is recorded. */
+const UNRECORDED: Span = {
+  id: 0,
+  parent: undefined,
+  scope: undefined,
+  kind: ROOT,
+  fields: ROOT_FIELDS,
+  callers: undefined,
+  start: 0,
+  durationMs: undefined,
+  isOpen: false,
+  listing: 'unlisted',
+}
+
 /** Returns the timeline of a span's activity, if that is recorded and still running. */
 export const timelineOf = (span: Span | undefined): Timeline | undefined => span?.scope?.activity?.timeline
 
-export function createSpans({ context, recording, events, redactor }: SpansOptions): Spans {
+export function createSpans({ context, recording, events, redactor, settings }: SpansOptions): Spans {
+  const budgetsOf = memoByObject((_timeline: Timeline): Record<'content' | 'plans', Budget> => ({
+    content: { left: BUDGET_BYTES },
+    plans: { left: BUDGET_BYTES },
+  }))
   let findOtherParent: (() => Span | undefined) | undefined
 
   function parentUnder(current: Span, { step }: Timeline): Span {
@@ -69,6 +100,10 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
   function list(timeline: Timeline, span: Span): void {
     if (timeline.spans.length >= 2 * timeline.limit) trim(timeline)
     listSpan(timeline, span)
+  }
+
+  function closeContent({ fields, start: startedAt }: Span): void {
+    if (fields.content?.close) Object.assign(fields, fields.content.close(startedAt, redactor))
   }
 
   function end<Result>(open: Span<Result> | undefined, result: Result & EndOptions): void {
@@ -93,6 +128,7 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
     if (durationMs !== null) span.durationMs = durationMs ?? now - span.start
     if (span.kind.redactResult) Object.assign(span.fields, span.kind.redactResult(result, redactor))
     if (error !== undefined) span.fields.error = redactor.message(error)
+    closeContent(span)
 
     // A possible duplicate is announced only once it is known to be none.
     if (!span.fields.duplicates) events.spanEnd.emit(span)
@@ -107,7 +143,7 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
     if (!recording.isOn()) return undefined
     const current = options.parent ?? context.current()
     const timeline = timelineOf(current)
-    if (!timeline && !kind.isAppWide) return undefined
+    if (!timeline && (!kind.isAppWide || current === UNRECORDED)) return undefined
     const span: Span<Result> = {
       id: timeline ? ++timeline.lastId : 0,
       parent: timeline && (options.parent ?? parentUnder(current!, timeline)),
@@ -139,6 +175,19 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
     findParentsWith(find) {
       findOtherParent = find
     },
+
+    reparent(span, parent) {
+      if (span && timelineOf(span) && span.scope === parent.scope) Object.assign(span, { parent })
+    },
+
+    budgetOf(span, use) {
+      const timeline = recording.isOn() ? timelineOf(span) : undefined
+      return timeline && (use === 'content' ? settings.bodies : settings.actions)
+        ? budgetsOf(timeline)[use]
+        : undefined
+    },
+
+    runUnrecorded: (work) => context.run(UNRECORDED, work),
 
     startStep({ timeline, root }, kind, fn) {
       if (!timeline || !root) return undefined
@@ -185,6 +234,7 @@ export function createSpans({ context, recording, events, redactor }: SpansOptio
     endTimeline(activity, timeline) {
       endStep(timeline, activity.start + activity.durationMs)
       for (const span of timeline.spans) {
+        if (span.isOpen) closeContent(span)
         if (!span.isOpen || span.fields.answeredAt === undefined) continue
         span.isOpen = false
         span.durationMs = span.fields.answeredAt - span.start

@@ -11,6 +11,7 @@ const PARTS: Partial<Record<EventKind, Interval[0]>> = {
   connection: 'query',
   cache: 'cache',
   http: 'http',
+  mail: 'http',
   middleware: 'middleware',
   guard: 'middleware',
   handler: 'handler',

@@ -1,11 +1,12 @@
 import { toThreeDecimals } from '../../util/values'
-import type { SpanKind } from './kind'
+import type { SpanContent, SpanKind } from './kind'
 
 interface HttpCall {
   method: string
   origin: string
   /** To a proxy, the path is the whole URL, or the host of a tunnel. */
   path: string
+  content?: SpanContent
 }
 
 export interface HttpCallResult {
@@ -18,9 +19,9 @@ export interface HttpCallResult {
 /** This is an outgoing HTTP request. */
 export const HTTP_CALL: SpanKind<HttpCall, HttpCallResult> = {
   hasCallers: true,
-  redact({ method, origin, path }, redactor) {
+  redact({ method, origin, path, content }, redactor) {
     const url = method === 'CONNECT' || /^https?:\/\//i.test(path) ? path : origin + path
-    return { kind: 'http', name: redactor.text(`${method} ${url}`) }
+    return { kind: 'http', name: redactor.text(`${method} ${url}`), content }
   },
   redactResult: ({ status, queuedMs, requestHeaders, responseHeaders }, redactor) => ({
     status,

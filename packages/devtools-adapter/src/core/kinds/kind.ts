@@ -1,13 +1,31 @@
 import type { TimelineEvent } from '@kickscope/kit/protocol'
 import type { Redactor } from '../../redaction/redactor'
 import type { Statement } from '../../redaction/statement'
+import type { PlanSource } from './plan-source'
 
 export type EventKind = TimelineEvent['kind']
 
 /** These are the fields of an event that come from its kind. The timeline adds the others. */
 type WireFields = Omit<TimelineEvent, 'id' | 'parentId' | 'startMs' | 'durationMs' | 'source' | 'callers'>
 
-/** These are masked and bounded. The last five never reach the wire. */
+/** A budget counts down the bytes that the spans of one activity may still hold. */
+export interface Budget {
+  left: number
+}
+
+/** Content is what takes too long to mask on the request path: bodies, rows and the text of a mail. */
+export interface SpanContent {
+  /** This estimates the memory that it holds. */
+  bytes(): number
+  /** Lets go of what it holds, to save memory. */
+  drop(): void
+  /** It is called once, when its span or its activity ends. `start` is the span's. */
+  close?(start: number, redactor: Redactor): Partial<WireFields>
+  /** It runs when the activity is masked, which for a running one may be more than once. */
+  redact(redactor: Redactor): Partial<WireFields>
+}
+
+/** These are masked and bounded, apart from `content` and `planSource`. None of those below reaches the wire. */
 export interface SpanFields extends WireFields {
   /** A step is named after this function when somebody reads it, because finding the name can be slow. */
   definedBy?: object
@@ -19,6 +37,8 @@ export interface SpanFields extends WireFields {
   statement?: Statement
   /** This is the length of the fields' text, apart from the name, where that may be long. */
   textLength?: number
+  content?: SpanContent
+  planSource?: PlanSource
 }
 
 /** A kind turns what an instrumentation saw into fields that may be shown. Raw data has no other way to a span. */

@@ -10,11 +10,25 @@ const MAX_RUNNING_BYTES = 3e6
 /** A recording that does not fit keeps this many spans, of which the open ones come first. */
 const MIN_SPANS = 3
 
+function spanBytesOf({ spans }: Timeline): number {
+  let bytes = 0
+  for (const { fields } of spans)
+    bytes += SPAN_BYTES + (fields.content?.bytes() ?? 0) + (fields.planSource?.bytes ?? 0)
+  return bytes
+}
+
 export const rawBytesOf = ({ exchange, timeline }: Activity): number =>
   (exchange?.requestBody?.capturedBytes ?? 0) +
   (exchange?.responseBody?.capturedBytes ?? 0) +
-  (timeline?.spans.length ?? 0) * SPAN_BYTES +
+  (timeline ? spanBytesOf(timeline) : 0) +
   (timeline?.unlistedTime?.length ?? 0) * INTERVAL_BYTES
+
+export function dropSpanContent({ spans }: Timeline): void {
+  for (const { fields } of spans) {
+    fields.content?.drop()
+    if (fields.planSource) fields.planSource = undefined
+  }
+}
 
 /** Takes activities in order of importance. Those that do not fit lose their bodies and most of their spans. */
 export function boundRunning(activities: Activity[], trim: (timeline: Timeline) => void): void {
@@ -25,6 +39,7 @@ export function boundRunning(activities: Activity[], trim: (timeline: Timeline) 
     if (!timeline || bytes <= MAX_RUNNING_BYTES) continue
     dropContent(exchange?.requestBody)
     dropContent(exchange?.responseBody)
+    dropSpanContent(timeline)
     timeline.limit = MIN_SPANS
     timeline.unlistedTime = undefined
     trim(timeline)

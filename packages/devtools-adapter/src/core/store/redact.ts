@@ -13,8 +13,10 @@ import { HTTP, isClientError, isFailure, keysOf } from '../activity'
 import { compileMsOf } from '../compile-time'
 import { redactExchange, type Exchange } from '../http/exchange'
 import type { SpanFields } from '../kinds/kind'
+import type { PlanSource } from '../kinds/plan-source'
 import type { Activity, EndedActivity, Span, Timeline } from '../model'
 import { splitTime, type TimeSplit } from '../time-split'
+import { dropSpanContent } from './raw-size'
 import { reasonIn } from './reason'
 
 /** These estimate what a span's and an activity's objects take, beside their text. */
@@ -23,8 +25,10 @@ const ACTIVITY_BYTES = 2000
 
 const INTERNAL_FIELDS = new Set<string>([
   'answeredAt',
+  'content',
   'definedBy',
   'duplicates',
+  'planSource',
   'statement',
   'textLength',
 ] satisfies (keyof SpanFields)[])
@@ -34,6 +38,8 @@ export interface StoredSpan {
   event: TimelineEvent
   definedBy: object | undefined
   callers: CallSite | undefined
+  /** This is not masked. It is only ever handed back to the query's own database. */
+  planSource?: PlanSource
 }
 
 export interface StoredRecording {
@@ -62,26 +68,45 @@ export interface RedactOptions {
 }
 
 /** `secrets` are the values that the request's path held under a secret's name. */
-export function toStoredSpan(span: Span, origin: number, secrets: string[]): StoredSpan {
+export function toStoredSpan(
+  span: Span,
+  origin: number,
+  secrets: string[],
+  content?: Partial<TimelineEvent>,
+): StoredSpan {
   const { fields } = span
   let { parent } = span
   while (parent && parent.listing !== 'listed') parent = parent.parent
   const event = { id: span.id, parentId: parent?.id } as TimelineEvent & Record<string, unknown>
   for (const name in fields) if (!INTERNAL_FIELDS.has(name)) event[name] = fields[name as keyof SpanFields]
+  Object.assign(event, content)
   event.startMs = toThreeDecimals(span.start - origin)
   event.durationMs = span.durationMs && toThreeDecimals(span.durationMs)
   // The event is copied before it is masked, because the list of log lines shares its fields.
   const masked = secrets.length > 0 ? structuredClone(event) : event
   maskValuesIn(masked, secrets)
-  return { event: masked, definedBy: fields.definedBy, callers: span.callers }
+  return { event: masked, definedBy: fields.definedBy, callers: span.callers, planSource: fields.planSource }
+}
+
+function redactContent(
+  { fields }: Span,
+  { redactor, log }: RedactOptions,
+): Partial<TimelineEvent> | undefined {
+  try {
+    return fields.content?.redact(redactor)
+  } catch (error) {
+    log.failure('What a call sent or received could not be read', error)
+    return undefined
+  }
 }
 
 export function redactRecording(
   { kind, start }: Activity,
   { timeline, exchange, end }: { timeline: Timeline; exchange: Exchange | undefined; end: number },
   secrets: string[],
-  { redactor, log }: RedactOptions,
+  options: RedactOptions,
 ): StoredRecording {
+  const { redactor, log } = options
   const masked =
     exchange && redactExchange(exchange, redactor, (error) => log.failure('A body could not be read', error))
   maskValuesIn(masked, secrets)
@@ -89,7 +114,7 @@ export function redactRecording(
   return {
     spans: timeline.spans
       .toSorted((a, b) => a.start - b.start || a.id - b.id)
-      .map((span) => toStoredSpan(span, start, secrets)),
+      .map((span) => toStoredSpan(span, start, secrets, redactContent(span, options))),
     details: {
       requestHeaders: masked?.requestHeaders,
       responseHeaders: masked?.responseHeaders,
@@ -159,7 +184,8 @@ function bytesOf({ spans, details }: StoredRecording, url: string, errors: Error
   const { requestBody, responseBody, requestHeaders, responseHeaders } = details
   const rest = JSON.stringify([url, errors, requestHeaders, responseHeaders, spans.map(({ event }) => event)])
   const bodies = stringBytes(requestBody?.text ?? '') + stringBytes(responseBody?.text ?? '')
-  return bodies + stringBytes(rest) + spans.length * SPAN_BYTES + ACTIVITY_BYTES
+  const plans = spans.reduce((sum, { planSource }) => sum + (planSource?.bytes ?? 0), 0)
+  return bodies + plans + stringBytes(rest) + spans.length * SPAN_BYTES + ACTIVITY_BYTES
 }
 
 /** Makes the masked copy of an activity, and clears the raw data from the original. */
@@ -196,6 +222,8 @@ export function redactActivity(activity: EndedActivity, options: RedactOptions):
     bytes: recording ? bytesOf(recording, url, errors) : 0,
     timeByKey: timeByKeyOf(activity, recording?.details.timeMs),
   }
+  // A connection or a timer of the app may keep a span alive.
+  if (timeline) dropSpanContent(timeline)
   activity.url = ''
   activity.timeline = activity.exchange = activity.thrown = activity.loggedError = undefined
   if (activity.compiling) activity.compiling.span = undefined

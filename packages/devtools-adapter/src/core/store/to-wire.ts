@@ -12,6 +12,7 @@ import type { SourceMapper } from '../../reflection/source-mapper'
 import type { StoredErrorGroup } from './error-groups'
 import type { StoredActivity, StoredRecording, StoredSpan } from './redact'
 import type { RunningActivity } from './running'
+import * as shorten from './shorten'
 
 /** This gives names and source locations. One for the run file leaves out what it would have to pause the app for. */
 export interface Lookup extends SourceMapper {
@@ -29,13 +30,24 @@ function toEvent({ event, definedBy, callers }: StoredSpan, { originOf, mapSite 
   return Object.assign(copy, { source: frames[0], callers: frames.length > 0 ? frames : undefined })
 }
 
-export const toRecorded = (
-  { details, spans }: StoredRecording,
-  lookup: Lookup,
-): StoredRecording['details'] & { timeline: TimelineEvent[] } => ({
+type Recorded = StoredRecording['details'] & { timeline: TimelineEvent[] }
+
+const toLiveRecording = ({ details, spans }: StoredRecording, lookup: Lookup): Recorded => ({
   ...details,
-  timeline: spans.map((span) => toEvent(span, lookup)),
+  timeline: spans.map((span) =>
+    Object.assign(toEvent(span, lookup), span.planSource && { explainable: true }),
+  ),
 })
+
+/** Returns a recording as the run's file holds it. No query can be explained from there. */
+export function toRecorded({ details, spans }: StoredRecording, lookup: Lookup): Recorded {
+  const timeline = spans.map((span) => toEvent(span, lookup))
+  const withContent = timeline.filter(
+    (each) => each.requestBody ?? each.responseBody ?? each.mail ?? each.firstRows,
+  )
+  if (withContent.length > 0) shorten.shortenContent(withContent)
+  return { ...details, timeline }
+}
 
 export const toSummary = ({ summary, answeredBy }: StoredActivity, { originOf }: Lookup): RequestSummary => ({
   ...summary,
@@ -55,7 +67,7 @@ export function toErrors(
 
 export const toDetails = (activity: StoredActivity, lookup: Lookup): RequestDetails => ({
   ...toSummary(activity, lookup),
-  ...(activity.recording && toRecorded(activity.recording, lookup)),
+  ...(activity.recording && toLiveRecording(activity.recording, lookup)),
   ...toErrors(activity, lookup),
   answeredBySource: activity.answeredBy && lookup.originOf(activity.answeredBy).source,
 })
@@ -72,7 +84,7 @@ export function toRunning(
   const awaited = waitingFor && toEvent(waitingFor, lookup)
   return {
     ...summary,
-    ...(recording && toRecorded(recording, lookup)),
+    ...(recording && toLiveRecording(recording, lookup)),
     waitingFor: awaited && {
       kind: awaited.kind,
       name: awaited.name,

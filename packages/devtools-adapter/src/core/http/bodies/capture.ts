@@ -4,7 +4,8 @@ import { createPartScanner, type PartScanner } from './multipart'
 
 export const MAX_BODY_BYTES = 64 * 1024
 /** The text after the limit is captured too, since it may show that the text before it is a secret. */
-const CAPTURED_BYTES = MAX_BODY_BYTES + 6000
+export const LOOKAHEAD_BYTES = 6000
+const CAPTURED_BYTES = MAX_BODY_BYTES + LOOKAHEAD_BYTES
 
 /** This is the start of a body, as it went over the wire. */
 export interface CapturedBody {
@@ -20,7 +21,7 @@ export interface CapturedBody {
   isDropped: boolean
 }
 
-const emptyBody = (parts?: PartScanner): CapturedBody => ({
+export const emptyBody = (parts?: PartScanner): CapturedBody => ({
   chunks: [],
   capturedBytes: 0,
   size: 0,
@@ -38,8 +39,13 @@ export function snapshotBody(body: CapturedBody | undefined, isPartial: boolean)
 
 type Write = (chunk?: unknown, ...rest: unknown[]) => unknown
 
-function add(body: CapturedBody, chunk: unknown, encoding: unknown): void {
-  const room = body.isDropped ? 0 : CAPTURED_BYTES - body.capturedBytes
+export function addChunk(
+  body: CapturedBody,
+  chunk: unknown,
+  encoding: unknown,
+  limit = CAPTURED_BYTES,
+): void {
+  const room = body.isDropped ? 0 : Math.max(0, limit - body.capturedBytes)
   let piece: Buffer | undefined
   if (typeof chunk === 'string') {
     const as = (
@@ -72,7 +78,7 @@ export function captureRequest(req: IncomingMessage): CapturedBody | undefined {
   const body = emptyBody(createPartScanner(req.headers['content-type']))
   const push = req.push as Write
   replaceMethod(req as { push: Write }, 'push', function (this: unknown, ...args) {
-    add(body, args[0], args[1])
+    addChunk(body, args[0], args[1])
     return push.apply(this, args)
   })
   return body
@@ -91,7 +97,7 @@ export function captureResponse(res: ServerResponse): CapturedBody {
       const original = own ?? (Object.getPrototypeOf(res) as Record<typeof name, Write>)[name]
       // Over HTTP/2, `end` calls `write`.
       if (inside) return original.apply(this, args)
-      if (!res.writableEnded) add(body, args[0], args[1])
+      if (!res.writableEnded) addChunk(body, args[0], args[1])
       inside = true
       try {
         return original.apply(this, args)

@@ -8,7 +8,8 @@ import { MAX_BODY_BYTES, type CapturedBody } from './capture'
 const MAX_INFLATED_BYTES = 2e6
 const TEXT_TYPE = /^text\/|json|xml|javascript|graphql|yaml|x-www-form-urlencoded/i
 
-function inflate(bytes: Buffer, encoding: string): { bytes: Buffer; whole: boolean } | undefined {
+export function inflate(bytes: Buffer, encoding: string): { bytes: Buffer; whole: boolean } | undefined {
+  if (/^(identity)?$/.test(encoding)) return { bytes, whole: true }
   const { Z_SYNC_FLUSH, BROTLI_OPERATION_FLUSH } = zlib().constants
   const limit = { maxOutputLength: MAX_INFLATED_BYTES }
   const decode = {
@@ -38,7 +39,12 @@ function decodeText(bytes: Buffer, contentType: string): string | undefined {
 }
 
 /** Decompresses, decodes and masks a body. `headers` are those that came with it. */
-export function toBody(raw: CapturedBody, headers: Record<string, unknown>, redactor: Redactor): Body {
+export function toBody(
+  raw: CapturedBody,
+  headers: Record<string, unknown>,
+  redactor: Redactor,
+  maxBytes = MAX_BODY_BYTES,
+): Body {
   const contentType = String(headers['content-type'] ?? '')
   const encoding = String(headers['content-encoding'] ?? '')
     .trim()
@@ -53,21 +59,19 @@ export function toBody(raw: CapturedBody, headers: Record<string, unknown>, reda
     return { ...about, text, truncated: raw.isPartial || undefined }
   }
   const sent = Buffer.concat(raw.chunks)
-  const plain = /^(identity)?$/.test(encoding) ? { bytes: sent, whole: true } : inflate(sent, encoding)
+  const plain = inflate(sent, encoding)
   const whole = plain?.whole && !raw.isPartial && raw.capturedBytes === size
-  const start = plain && decodeText(plain.bytes.subarray(0, MAX_BODY_BYTES), contentType)
+  const start = plain && decodeText(plain.bytes.subarray(0, maxBytes), contentType)
   if (!plain || start === undefined) return { ...about, text: '' }
 
-  const isOverLimit = plain.bytes.length > MAX_BODY_BYTES
+  const isOverLimit = plain.bytes.length > maxBytes
   const text = (isOverLimit && decodeText(plain.bytes.subarray(0, 2 * MAX_BODY_BYTES), contentType)) || start
   const isLong = text.length > start.length
   // A form's fields are masked as a query's parameters are.
   const lead = /urlencoded/i.test(contentType) ? '?' : ''
   return {
     ...about,
-    text: redactor
-      .text(lead + text, lead.length + (isLong ? start.length - 1 : MAX_BODY_BYTES))
-      .slice(lead.length),
+    text: redactor.text(lead + text, lead.length + (isLong ? start.length - 1 : maxBytes)).slice(lead.length),
     size: whole ? plain.bytes.length : size,
     truncated: isLong || !whole || undefined,
   }
