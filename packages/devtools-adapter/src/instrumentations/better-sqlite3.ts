@@ -1,11 +1,9 @@
 import { hasMethods } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
-import { sqliteQuery, watchSqlite } from './sqlite-statements'
+import { nativeOf, sqliteQuery, watchSqlite } from './sqlite-statements'
 import { classOf } from './wrap'
 
-type Database = new (
-  file: string,
-) => Record<symbol, unknown> & { prepare(text: string): object; close(): void }
+type Database = new (file: string) => { prepare(text: string): object; close(): void }
 
 /** It patches the native addon's classes, which covers the statements that were prepared earlier. */
 export const BETTER_SQLITE3: Instrumentation = {
@@ -22,10 +20,9 @@ export const BETTER_SQLITE3: Instrumentation = {
       return undefined
     // Only an open database leads to the addon's classes.
     const database = new (module as unknown as Database)(':memory:')
-    const native = Object.getOwnPropertySymbols(database).find((key) => hasMethods(database[key], 'exec'))!
     const Statement = classOf(database.prepare('select 1'), 'run')
     database.close()
-    return { Statement, Database: classOf(database[native], 'exec') }
+    return { Statement, Database: classOf(nativeOf(database), 'exec') }
   },
   patch: ({ Statement, Database }: Record<'Statement' | 'Database', Class>, tracer) =>
     watchSqlite(tracer, (wrap) => {

@@ -23,6 +23,7 @@ export const BUNDLED_FILES = Object.entries({
     /^dist\/lib\/client\/pool\.js$/,
   ],
   undici: [/^lib\/(dispatcher\/)?pool-base\.js$/, /^lib\/(dispatcher\/)?dispatcher-base\.js$/],
+  nodemailer: [/^(lib|dist\/cjs)\/mailer\/index\.js$/, /^dist\/esm\/mailer\/index\.js$/],
   pino: [/^lib\/proto\.js$/],
   winston: [/^lib\/winston\/logger\.js$/],
   'winston-transport': [/^index\.js$/],

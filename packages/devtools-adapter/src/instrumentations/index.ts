@@ -12,6 +12,7 @@ import { MYSQL } from './mysql'
 import { MYSQL2 } from './mysql2'
 import { NEST_LOGGER } from './nest-logger'
 import { NODE_REDIS } from './node-redis'
+import { NODEMAILER } from './nodemailer'
 import { PG } from './pg'
 import { PINO } from './pino'
 import { POSTGRES_JS } from './postgres-js'
@@ -39,6 +40,7 @@ export const INSTRUMENTATIONS: Instrumentation[] = [
   ...IOREDIS,
   ...NODE_REDIS,
   ...UNDICI,
+  NODEMAILER,
   PINO,
   ...WINSTON,
   BUNYAN,

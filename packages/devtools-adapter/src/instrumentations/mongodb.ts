@@ -9,6 +9,10 @@ import { clock } from '../util/timers'
 import { bySymbol, hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
 import { describeCall, QUERY_ARGUMENTS, rowsOf } from './mongo-calls'
+import type { Collection, MongoCall } from './mongo-details'
+import * as details from './mongo-details'
+import { sampleOf } from './query-details'
+import { transactionsOf } from './transactions'
 import { around, captureContext, findCallersLater, watchCall, type Call, type OnOutcome } from './wrap'
 
 type Exports = Record<string, Class | undefined>
@@ -26,6 +30,7 @@ interface CallState {
 interface UnreadCursor {
   collection: string
   method: string
+  made: MongoCall
   callers: CallSite
   /** A stream may read the cursor from another context. */
   inContext<T>(work: () => T): T
@@ -41,6 +46,9 @@ interface BulkOperation {
   s: { namespace: { collection: string } }
   batches: { operations: unknown[] }[]
 }
+
+const queryOfCursor = (cursor: Cursor): unknown =>
+  cursor.cursorFilter ?? bySymbol(cursor, 'filter') ?? cursor.pipeline
 
 /** Any other way to read a cursor is seen when the driver initialises it. */
 const CURSOR_READS = ['toArray', 'next', 'tryNext', 'hasNext']
@@ -111,22 +119,28 @@ function patchDriver(classes: Exports, tracer: Tracer): Dispose {
     method: string,
     args: unknown[],
     call: Call,
+    made?: MongoCall,
   ): unknown {
     if (!query) return call(args)
-    const span = tracer.start(QUERY, query, { callers })
+    const planSource = made && tracer.safely(details.planSourceOfCall)(tracer, made)
+    const span = tracer.start(QUERY, { ...query, planSource }, { callers })
+    const session = details.sessionOf(made)
+    if (session) transactionsOf(tracer).adopt(session, span)
     const state: CallState = { callers, isQuery: true }
     return runWithState(
       tracer,
       state,
       args,
       (given) => callDriver(call, given),
-      (error, value) =>
-        tracer.end(span, { error, rows: !error && rowsOf(method, value), waitMs: state.waitMs }),
+      (error, value) => {
+        const sample = sampleOf(tracer, span, query, () => details.documentsOf(method, value))
+        tracer.end(span, { error, rows: !error && rowsOf(method, value), sample, waitMs: state.waitMs })
+      },
     )
   }
 
   const describeCursor = (self: Cursor, collection: string, method: string): Query | undefined =>
-    describe(collection, method, [self.cursorFilter ?? bySymbol(self, 'filter') ?? self.pipeline])
+    describe(collection, method, [queryOfCursor(self)])
 
   /** A read of one document gives the time to the first batch, and no count. */
   function readCursor(self: Cursor, read: string, args: unknown[], call: Call): unknown {
@@ -134,20 +148,36 @@ function patchDriver(classes: Exports, tracer: Tracer): Dispose {
     if (!unread) return call(args)
     unreadCursors.delete(self)
     const query = describeCursor(self, unread.collection, unread.method)
+    const options = Object.assign({}, unread.made.options, details.optionsOfCursor(self))
+    const made = { ...unread.made, query: queryOfCursor(self), options }
     const run = (): unknown =>
-      runQuery(query, unread.callers.length > 0 ? unread.callers : driverCallers(tracer), read, args, call)
+      runQuery(
+        query,
+        unread.callers.length > 0 ? unread.callers : driverCallers(tracer),
+        read,
+        args,
+        call,
+        made,
+      )
     return read === '_initialize' ? unread.inContext(run) : run()
   }
 
-  function runMethod(collection: string, method: string, args: unknown[], call: Call): unknown {
+  function runMethod(
+    self: Collection,
+    collection: string,
+    method: string,
+    args: unknown[],
+    call: Call,
+  ): unknown {
     if (isInsideDriver) return call(args)
     const callers = driverCallers(tracer)
+    const made = details.callOf(self, method, args)
     if (method !== 'find' && method !== 'aggregate')
-      return runQuery(describe(collection, method, args), callers, method, args, call)
-    const made = call(args)
-    if (isObject(made))
-      unreadCursors.set(made, { collection, method, callers, inContext: captureContext(tracer) })
-    return made
+      return runQuery(describe(collection, method, args), callers, method, args, call, made)
+    const result = call(args)
+    if (isObject(result))
+      unreadCursors.set(result, { collection, method, made, callers, inContext: captureContext(tracer) })
+    return result
   }
 
   /** The driver itself calls these methods, also after an `await`. */
@@ -164,18 +194,15 @@ function patchDriver(classes: Exports, tracer: Tracer): Dispose {
       }),
     )
 
-  const watchMethods = (
-    target: object,
-    methods: string[],
-    nameOf: (self: { collectionName: string }) => string,
-  ): Dispose[] =>
+  const watchMethods = (target: object, methods: string[], nameOf: (self: Collection) => string): Dispose[] =>
     eachMethod(target, methods, (method) =>
-      around<{ collectionName: string }>(tracer, target, method, (self, args, call) =>
-        runMethod(nameOf(self), method, args, call),
+      around<Collection>(tracer, target, method, (self, args, call) =>
+        runMethod(self, nameOf(self), method, args, call),
       ),
     )
 
   return disposeAll(
+    details.watchSessions(tracer, prototypeOf('ClientSession')),
     ...watchMethods(prototypeOf('Collection'), Object.keys(QUERY_ARGUMENTS), (self) => self.collectionName),
     ...watchMethods(prototypeOf('Db'), ['aggregate'], () => 'db'),
     ...watchMethods(prototypeOf('MongoClient'), ['bulkWrite'], () => 'client'),

@@ -13,7 +13,7 @@ const PACKAGE: Pick<Instrumentation, 'name' | 'package' | 'majors'> = {
   package: 'mysql2',
   majors: [3, 3],
 }
-const QUERY_METHODS = ['query', 'execute']
+const QUERY_METHODS = ['query', 'execute'] as const
 
 const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'mysql2', 'mysql'))
 
@@ -26,11 +26,18 @@ function patchConnection(tracer: Tracer, prototype: object): Dispose {
   const run = createQueryRunner(tracer, poolsOf(tracer))
 
   /** If both the options and an argument have values, `query` takes the argument's and `execute` the options'. */
-  const watchMethod = (method: string): Dispose =>
+  const watchMethod = (method: 'query' | 'execute'): Dispose =>
     around<object>(tracer, prototype, method, (connection, args, call) => {
       const { sql, values } = commandIn(args)
       const given = typeof args[1] === 'function' ? undefined : args[1]
-      return run(connection, sql, method === 'query' ? (given ?? values) : (values ?? given), args, call)
+      return run(
+        connection,
+        sql,
+        method === 'query' ? (given ?? values) : (values ?? given),
+        args,
+        call,
+        method,
+      )
     })
 
   /** Preparing is shown only while it lasts or if it fails, so that a statement counts once for each execution. */
@@ -45,7 +52,7 @@ function patchConnection(tracer: Tracer, prototype: object): Dispose {
 
   function runPrepared(connection: object, args: unknown[], call: Call): unknown {
     const { sql, statement, values } = commandIn(args)
-    return run(connection, sql === undefined && statement?.query, values, args, call)
+    return run(connection, sql === undefined && statement?.query, values, args, call, 'execute')
   }
 
   return disposeAll(
@@ -80,7 +87,9 @@ function patchBelowPromises({ PromisePool, PromiseConnection }: Library, tracer:
   const watch = ({ prototype }: Class, method: string): Dispose =>
     around<object>(tracer, prototype, method, (self, args, call) => {
       reach(self)
-      return QUERY_METHODS.includes(method) ? poolsOf(tracer).runQueryCall(self, args, call) : call(args)
+      return QUERY_METHODS.some((name) => name === method)
+        ? poolsOf(tracer).runQueryCall(self, args, call)
+        : call(args)
     })
   return disposeAll(
     () => disposeAll(...undo)(),

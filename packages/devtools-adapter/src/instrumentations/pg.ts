@@ -1,3 +1,4 @@
+import type { Planner } from '../core/kinds/plan-source'
 import type { Tracer } from '../core/tracer'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
@@ -5,7 +6,10 @@ import { replaceMethod } from '../util/patch'
 import { clock } from '../util/timers'
 import { hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
-import { createPoolWatch, type OpenQuery } from './pools'
+import type { PgServer } from './planners/postgres'
+import * as planners from './planners/postgres'
+import { createPoolWatch, type OpenQuery, type QueryAnswer } from './pools'
+import { rowsWithFields } from './query-details'
 import {
   around,
   classOf,
@@ -40,6 +44,7 @@ interface Reader {
 }
 
 interface Client {
+  connectionParameters?: object
   connection?: {
     parsedStatements?: Record<string, unknown>
     once(event: string, listener: () => void): unknown
@@ -49,8 +54,26 @@ interface Client {
 const poolsOf = memoByObject((tracer: Tracer) => createPoolWatch(tracer, 'pg', 'postgres'))
 
 /** Several statements in one text give a result each. */
-const rowsOf = (result: unknown): unknown =>
-  ((Array.isArray(result) ? result.at(-1) : result) as { rowCount?: number } | undefined)?.rowCount
+const lastOf = (result: unknown): Record<string, unknown> | undefined =>
+  (Array.isArray(result) ? result.at(-1) : result) as Record<string, unknown> | undefined
+
+const rowsOf = (result: unknown): unknown => lastOf(result)?.rowCount
+
+function answerOf(result: unknown): QueryAnswer {
+  const { rows, fields, command } = lastOf(result) ?? {}
+  return { command, readRows: () => rowsWithFields(rows, fields) }
+}
+
+/** A pool's options are preferred, since only they have a custom `stream`. */
+function plannerOf(
+  client: Client,
+  pool: { options?: object } | undefined,
+  setup: string | undefined,
+): Planner | undefined {
+  const options = pool?.options ?? client.connectionParameters
+  const server = options && { Client: client.constructor as PgServer['Client'], options }
+  return server && ((request) => planners.explainWithPg(server, request, setup))
+}
 
 const withCallbacksInContext = (tracer: Tracer, args: unknown[]): unknown[] =>
   args.map((arg) => (typeof arg === 'function' ? watchCallback(tracer, arg as Method) : arg))
@@ -83,7 +106,7 @@ function watchCursor(submittable: QueryConfig, cursor: Reader, query: OpenQuery)
   return (error, lastBatch) => {
     owe(0)
     // The server counts only the last batch, or the changes of a statement that returns no rows.
-    query.end(error, error ? undefined : rows || (lastBatch ?? 0), durationMs || undefined)
+    query.end(error, error ? undefined : rows || (lastBatch ?? 0), { durationMs: durationMs || undefined })
   }
 }
 
@@ -107,13 +130,19 @@ function runQuery(tracer: Tracer, client: Client, args: unknown[], call: Call): 
     values,
   } = config.submit && config.cursor ? config.cursor : config
   if (typeof text !== 'string') return call(args)
-  const query = poolsOf(tracer).startQuery(client, text, Array.isArray(args[1]) ? args[1] : values)
+  const query = poolsOf(tracer).startQuery(
+    client,
+    text,
+    Array.isArray(args[1]) ? args[1] : values,
+    (pool, setup) => plannerOf(client, pool, setup),
+  )
   if (config.submit) {
     tracer.safely(watchSubmittable)(tracer, config, query)
     return call(withCallbacksInContext(tracer, args))
   }
   const end: OnOutcome = (error, result) => {
-    if (!isObject(error) || error.message !== 'Query read timeout') return query.end(error, rowsOf(result))
+    if (!isObject(error) || error.message !== 'Query read timeout')
+      return query.end(error, rowsOf(result), answerOf(result))
     // The server goes on with the query that the client has given up.
     query.endEarly(error)
     client.connection?.once('readyForQuery', () => query.end(error))

@@ -1,4 +1,5 @@
 import { CONNECTION } from '../core/kinds/connection'
+import type { Planner } from '../core/kinds/plan-source'
 import { QUERY, type Query } from '../core/kinds/query'
 import type { Span } from '../core/model'
 import type { Tracer } from '../core/tracer'
@@ -7,6 +8,8 @@ import type { Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 import { isObject } from '../util/values'
 import { createConnectionQueue } from './connection-queue'
+import { planSourceOf, sampleOf, type Rows } from './query-details'
+import { transactionsOf } from './transactions'
 import { around, endOnce, findCallersLater, watchCall, type Call } from './wrap'
 
 /** This carries what is known at a pool, the wait and the app's frames, to the first query on its connection. */
@@ -15,12 +18,24 @@ export interface PoolWatch {
   runQueryCall(self: object, args: unknown[], call: Call): unknown
   /** Wraps the method by which a pool gives out a connection. */
   watchCheckout(prototype: object, method: string, onConnection?: (connection: object) => void): Dispose
-  startQuery(connection: object, statement: string, params: unknown): OpenQuery
+  startQuery(connection: object, statement: string, params: unknown, plannerOf?: PlannerOf): OpenQuery
 }
+
+/** `setup` is the latest statement by which the app chose the connection's schema or database. */
+export type PlannerOf = (pool: object | undefined, setup: string | undefined) => Planner | undefined
+
+export interface QueryAnswer {
+  durationMs?: number
+  readRows?: () => Rows | undefined
+  /** This is PostgreSQL's name for what it has done. */
+  command?: unknown
+}
+
+const CHOOSES_SCHEMA = /^\s*(?:set\s+(?:session\s+)?(?:search_path|schema)\b|use\s)[^;]{1,500};?\s*$/i
 
 export interface OpenQuery {
   /** Ends the query, and frees its connection. */
-  end(error: unknown, rows?: unknown, durationMs?: number): void
+  end(error: unknown, rows?: unknown, answer?: QueryAnswer): void
   /** Notes a cursor's first batch. If its activity ends before it does, it is shown with the time until now. */
   answer(): void
   /** Ends a query whose connection stays busy until `end`: a stream at its first row, or one that has timed out. */
@@ -43,6 +58,9 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
   const checkouts = new WeakMap<object, Checkout | undefined>()
   /** The MySQL pools ask again with these callbacks, in the context of whoever freed a connection. */
   const waiting = new WeakSet<object>()
+  const pools = new WeakMap<object, object>()
+  const setups = new WeakMap<object, string>()
+  const transactions = transactionsOf(tracer)
   const takeTurn = createConnectionQueue()
   const presentCallers = tracer.safely(callSite)
   /** This is the `query()` call of the app's that is on the stack. */
@@ -70,7 +88,7 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
     },
 
     watchCheckout: (prototype, method, onConnection) =>
-      around(tracer, prototype, method, (_pool, args, call) => {
+      around(tracer, prototype, method, (pool: object, args, call) => {
         if (waiting.has(args[0] as object)) return call(args)
         const start = clock()
         const callers = findCallers()
@@ -82,6 +100,7 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
         return watchCall(tracer, args, ask, (error, connection) => {
           if (!isObject(connection)) return tracer.end(wait, { error })
           onConnection?.(connection)
+          pools.set(connection, pool)
           tracer.discard(wait)
           // A callback is called with none of the app's frames, or with those of whoever freed the connection.
           const hasCallback = typeof args[0] === 'function'
@@ -89,17 +108,27 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
         })
       }),
 
-    startQuery(connection, statement, params) {
+    startQuery(connection, statement, params, plannerOf) {
       const checkout = checkouts.get(connection)
       if (checkout) checkouts.set(connection, undefined)
       const callers = checkout?.callers ?? findCallers()
-      const span = tracer.start(QUERY, { statement, dialect, params, waitMs: checkout?.waitMs }, { callers })
+      const query: Query = { statement, dialect, params, waitMs: checkout?.waitMs, planSource: undefined }
+      if (CHOOSES_SCHEMA.test(statement)) setups.set(connection, statement)
+      query.planSource = planSourceOf(tracer, query, () =>
+        plannerOf?.(pools.get(connection), setups.get(connection)),
+      )
+      // Preparing a statement, which has no planner, neither begins nor ends a transaction.
+      const step = transactions.follow(plannerOf ? statement : '', dialect, { callers })
+      const span = tracer.start(QUERY, query, { callers })
+      step.join(connection, span)
       const turn = takeTurn(connection)
       const endSpan = endOnce(tracer, span)
       return {
         answer: () => tracer.answer(span, {}),
-        end(error, rows, durationMs) {
-          endSpan({ error, rows, durationMs, waitMs: turn.waitMs() })
+        end(error, rows, { durationMs, readRows, command } = {}) {
+          const sample = sampleOf(tracer, span, query, readRows)
+          endSpan({ error, rows, durationMs, sample, waitMs: turn.waitMs() })
+          step.end(error, command)
           turn.release()
         },
         endEarly: (error) => endSpan({ error, waitMs: turn.waitMs() }),

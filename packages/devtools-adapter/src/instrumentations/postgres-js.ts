@@ -1,4 +1,5 @@
 import { dirname, join } from 'node:path'
+import type { Planner } from '../core/kinds/plan-source'
 import { QUERY } from '../core/kinds/query'
 import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
@@ -8,6 +9,9 @@ import { hasMethods } from '../util/values'
 import { onTraced } from './channel'
 import type { Class, Instrumentation } from './instrumentation'
 import { createConnectionQueue, type Turn } from './connection-queue'
+import * as planners from './planners/postgres'
+import { planSourceOf, rowsWithFields, sampleOf } from './query-details'
+import { transactionsOf } from './transactions'
 import { around, classOf, endOnce, findCallersLater, watchCallback, type Method } from './wrap'
 
 type Finish = (outcome: unknown) => unknown
@@ -18,6 +22,8 @@ interface PostgresQuery extends Partial<Record<'resolve' | 'reject' | 'fulfil' |
   strings: string[]
   args: unknown[]
   string?: string
+  /** Only version 4 has the client's options here, which a second connection needs. */
+  handler?: { options?: object }
   parameters?: unknown[]
   built?: { text: string; values: unknown[] } | null
   /** One of these stands for the connection that has the query. */
@@ -27,6 +33,16 @@ interface PostgresQuery extends Partial<Record<'resolve' | 'reject' | 'fulfil' |
   cursorFn?: Method
   forEachFn?: Method
 }
+
+/** A result is the list of its rows, with these beside them. */
+interface Result {
+  count?: number
+  command?: string
+  columns?: unknown
+}
+
+const plannerFor = (options: object | undefined): Planner | undefined =>
+  options && ((request) => planners.explainWithPostgresJs(options, request))
 
 /** The results of `sql(name)` and `sql(list)`, and nested queries, all have a `then`. */
 const isHelper = (arg: unknown): boolean =>
@@ -52,11 +68,9 @@ function watchQuery(
     ? (['fulfil', 'fail', 'connection'] as const)
     : (['resolve', 'reject', 'state'] as const)
   const start = clock()
-  const span = tracer.start(
-    QUERY,
-    { statement: query.strings.join('?'), dialect: 'postgres' },
-    { callers, start },
-  )
+  const template = query.strings.join('?')
+  const step = transactionsOf(tracer).follow(template, 'postgres', { callers, start })
+  const span = tracer.start(QUERY, { statement: template, dialect: 'postgres' }, { callers, start })
   let poolWaitMs: number | undefined
   let turn: Turn | undefined
   // The driver sends a query before the earlier ones on its connection have been answered.
@@ -64,10 +78,11 @@ function watchQuery(
     const connection = query.connection ?? query.state
     poolWaitMs = clock() - start
     turn = connection ? takeTurn(connection) : undefined
+    if (connection) step.join(connection, span)
   })
 
   const endSpan = endOnce(tracer, span)
-  const end = tracer.safely((error: unknown, rows?: unknown) => {
+  const end = tracer.safely((error: unknown, result?: Result) => {
     const { built, string, args } = query
     // In version 4 this is a getter, which builds the query again and may throw.
     const parameters = query.fulfil ? undefined : query.parameters
@@ -78,7 +93,12 @@ function watchQuery(
     const isWaitKnown = !query.fulfil || !/^begin\b/i.test(query.strings[0] ?? '')
     const waitMs = poolWaitMs && isWaitKnown ? poolWaitMs + (turn?.waitMs() ?? 0) : undefined
     turn?.release()
-    endSpan({ statement: built?.text ?? string, dialect: 'postgres', params, waitMs, error, rows })
+    const statement = built?.text ?? string
+    const asked = { statement: statement ?? template, dialect: 'postgres', params } as const
+    const planSource = planSourceOf(tracer, asked, () => plannerFor(query.handler?.options), span)
+    const sample = sampleOf(tracer, span, asked, () => rowsWithFields(result, result?.columns))
+    endSpan({ ...asked, statement, waitMs, error, rows: result?.count, sample, planSource })
+    step.end(error, result?.command)
   })
 
   function endOn(name: typeof succeeds | typeof fails, onOutcome: (outcome: unknown) => void): void {
@@ -92,7 +112,7 @@ function watchQuery(
   const { cursorFn, forEachFn } = query
   if (cursorFn) query.cursorFn = watchCallback(tracer, cursorFn, () => end(undefined))
   if (forEachFn) query.forEachFn = watchCallback(tracer, forEachFn)
-  endOn(succeeds, (result) => end(undefined, (result as { count?: number } | undefined)?.count))
+  endOn(succeeds, (result) => end(undefined, result as Result | undefined))
   endOn(fails, end)
 }
 

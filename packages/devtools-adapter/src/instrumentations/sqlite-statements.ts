@@ -1,13 +1,14 @@
 // better-sqlite3, libsql and `node:sqlite` have nearly the same interface, and share this file.
 import { types } from 'node:util'
-import { QUERY, type Query, type QueryResult } from '../core/kinds/query'
-import type { Span } from '../core/model'
+import { QUERY, type Query } from '../core/kinds/query'
 import type { Tracer } from '../core/tracer'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
-import { isObject } from '../util/values'
+import { hasMethods, isObject } from '../util/values'
 import { watchFailure } from '../util/watch-failure'
+import { rowsWithFields, type Rows } from './query-details'
+import { startSqliteQuery, type EndSqliteQuery, type SqliteCall } from './sqlite-queries'
 import { around, ownerOf, type Call } from './wrap'
 
 /** This returns the query of a call on a statement, or `undefined` if its text is not known. */
@@ -21,7 +22,7 @@ export interface SqliteWatch {
 }
 
 interface Reading {
-  span: Span<QueryResult> | undefined
+  end: EndSqliteQuery
   rows: number
   durationMs: number
 }
@@ -45,6 +46,29 @@ function whenThere(result: unknown, report: (value: never) => unknown): unknown 
   return result
 }
 
+/** This leads from a statement to its database, for the drivers whose statements do not. */
+const databases = new WeakMap<object, object>()
+
+/** In better-sqlite3, `exec` runs on the addon's own object, which a database holds under a symbol. */
+export const nativeOf = memoByObject((database: object): object => {
+  const held = Object.getOwnPropertySymbols(database).map((key): unknown => Reflect.get(database, key))
+  return (held.find((each) => hasMethods(each, 'exec')) as object | undefined) ?? database
+})
+
+function callOn(statement: { database?: object }, query: Query, args: unknown[]): SqliteCall {
+  const database = statement.database ?? databases.get(statement)
+  return { query, args, database, connection: database && nativeOf(database) }
+}
+
+/** With `raw` or `pluck`, a row has no keys, and only the statement knows its columns. */
+function firstRowsOf(statement: { columns?(): unknown }, rows: unknown): Rows | undefined {
+  const [first] = Array.isArray(rows) ? (rows as unknown[]) : []
+  if (first === undefined) return undefined
+  if (isNamed(first)) return rowsWithFields(rows, undefined)
+  const found = rowsWithFields(rows, statement.columns?.())
+  return found && !Array.isArray(first) ? { ...found, columns: found.columns?.slice(0, 1) } : found
+}
+
 /** The iterators of two copies of a library may share a prototype, which is wrapped only once. */
 const readingsOf = memoByObject((_tracer: Tracer) => new WeakMap<object, Reading>())
 
@@ -55,11 +79,15 @@ export function watchSqlite(tracer: Tracer, watch: (wrap: SqliteWatch) => void):
   /** This statement is running. libsql's `all` calls its own `iterate`. */
   let running: object | undefined
 
-  function run(query: Query | undefined, work: () => unknown, rowsOf?: (result: never) => unknown): unknown {
-    const span = query && tracer.start(QUERY, query)
+  function run(
+    call: SqliteCall,
+    work: () => unknown,
+    onResult: (end: EndSqliteQuery, result: never) => void,
+  ): unknown {
+    const end = startSqliteQuery(tracer, call)
     return whenThere(
-      watchFailure(work, (error) => tracer.end(span, { error })),
-      (result) => tracer.end(span, { rows: span && rowsOf?.(result) }),
+      watchFailure(work, (error) => end({ error })),
+      (result) => onResult(end, result),
     )
   }
 
@@ -70,7 +98,7 @@ export function watchSqlite(tracer: Tracer, watch: (wrap: SqliteWatch) => void):
     const start = clock()
     function end(error?: unknown): void {
       readings.delete(iterator)
-      tracer.end(reading!.span, { error, rows: reading!.rows, durationMs: reading!.durationMs })
+      reading!.end({ error, rows: reading!.rows, durationMs: reading!.durationMs })
     }
     const result = watchFailure(() => call(args), end) as IteratorResult<unknown>
     reading.durationMs += clock() - start
@@ -93,23 +121,33 @@ export function watchSqlite(tracer: Tracer, watch: (wrap: SqliteWatch) => void):
     return watchSteps(owner)
   })
 
-  function iterate(query: Query, work: () => unknown): unknown {
-    const span = tracer.start(QUERY, query)
-    const start = clock()
-    return whenThere(
-      watchFailure(work, (error) => tracer.end(span, { error })),
-      (iterator) => watchIterator(iterator, { span, rows: 0, durationMs: clock() - start }),
+  function iterate(call: SqliteCall, work: () => unknown): unknown {
+    let start = 0
+    function timed(): unknown {
+      start = clock()
+      return work()
+    }
+    return run(call, timed, (end, iterator) =>
+      watchIterator(iterator, { end, rows: 0, durationMs: clock() - start }),
     )
   }
 
   watch({
     database(prototype, onPrepared) {
       undo.push(
-        around(tracer, prototype, 'exec', (_database, args, call) =>
-          run(sqliteQuery(args[0]), () => call(args)),
-        ),
+        around(tracer, prototype, 'exec', (database: object, args, call) => {
+          const query = sqliteQuery(args[0])
+          if (!query) return call(args)
+          // A script has no plan, so only its connection matters.
+          const own = { query, database: undefined, connection: nativeOf(database) }
+          return run(
+            own,
+            () => call(args),
+            (end) => end({}),
+          )
+        }),
         // Preparing is shown only if it fails, so that a statement counts once for each execution.
-        around(tracer, prototype, 'prepare', (_database, args, call) => {
+        around(tracer, prototype, 'prepare', (database: object, args, call) => {
           const start = clock()
           const query = sqliteQuery(args[0])
           if (!query) return call(args)
@@ -118,7 +156,10 @@ export function watchSqlite(tracer: Tracer, watch: (wrap: SqliteWatch) => void):
               () => call(args),
               (error) => tracer.end(tracer.start(QUERY, query, { start }), { error }),
             ),
-            tracer.safely((statement) => onPrepared?.(statement, query.statement)),
+            tracer.safely((statement: object) => {
+              databases.set(statement, database)
+              onPrepared?.(statement, query.statement)
+            }),
           )
         }),
       )
@@ -139,8 +180,13 @@ export function watchSqlite(tracer: Tracer, watch: (wrap: SqliteWatch) => void):
             const work = (): unknown => call(args)
             running = statement
             try {
-              if (method === 'iterate') return iterate(query, work)
-              return run(query, work, (result) => rowsOf[method]!(result, query.statement))
+              const own = callOn(statement, query, args)
+              if (method === 'iterate') return iterate(own, work)
+              return run(own, work, (end, result) =>
+                end({ rows: rowsOf[method]!(result, query.statement) }, () =>
+                  firstRowsOf(statement, method === 'get' ? [result] : result),
+                ),
+              )
             } finally {
               running = outer
             }

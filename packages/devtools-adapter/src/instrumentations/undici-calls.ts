@@ -1,4 +1,6 @@
 // This file records undici's calls from its diagnostics channels. Node's `fetch` is built on undici too.
+import type { CallBodies } from '../core/http/bodies/outgoing'
+import * as outgoing from '../core/http/bodies/outgoing'
 import { HTTP_CALL, type HttpCallResult } from '../core/kinds/http-call'
 import type { Span, Timeline } from '../core/model'
 import { timelineOf } from '../core/spans'
@@ -16,6 +18,7 @@ export interface Dispatched {
   origin?: unknown
   path: string
   headers?: unknown
+  contentType?: unknown
   /** The options of `request()` have this, and the request that undici announces does not. */
   signal?: AbortSignal
 }
@@ -38,6 +41,7 @@ interface OpenCall {
   span: Span<HttpCallResult>
   result: HttpCallResult
   signal: AbortSignal | undefined
+  bodies: CallBodies | undefined
   socket?: object
 }
 
@@ -70,6 +74,19 @@ function isCancellation(error: unknown, { result, signal }: OpenCall): boolean {
   return typeof code !== 'string' || ['UND_ERR_ABORT', 'UND_ERR_ABORTED', 'ABORT_ERR'].includes(code)
 }
 
+/** undici hands each chunk to one of these methods of its request. `onData` is `onResponseData` from version 8. */
+function watchBodies(tracer: Tracer, request: Dispatched, bodies: CallBodies): void {
+  const onSent = tracer.safely((chunk: unknown) => {
+    if (!bodies.request.isOpen())
+      bodies.request.open({ 'content-type': request.contentType, ...headersOf(request.headers) })
+    bodies.request.add(chunk)
+  })
+  const onReceived = tracer.safely((chunk: unknown) => bodies.response.add(chunk))
+  onCall(request, 'onBodySent', onSent)
+  onCall(request, 'onRequestSent', bodies.request.finish)
+  onCall(request, 'onResponseData' in request ? 'onResponseData' : 'onData', onReceived)
+}
+
 export interface UndiciCalls {
   noteFetch(input: unknown, init: unknown): void
   /** This counts the calls that undici has announced or queued. */
@@ -98,12 +115,14 @@ export const callsOf = memoByObject((tracer: Tracer): UndiciCalls => {
     const list = unsent.get(timeline) ?? []
     const at = list.findIndex(({ url }) => url === origin + path)
     const [fetched] = at === -1 ? [] : list.splice(at, 1)
+    const budget = tracer.budgetOf(tracer.current(), 'content')
+    const bodies = budget && outgoing.captureCall(budget, path)
     const span = tracer.start(
       HTTP_CALL,
-      { method, origin, path },
+      { method, origin, path, content: bodies },
       { callers: fetched && (fetched.callers ?? []) },
     )
-    return span && { span, result: {}, signal: fetched?.signal ?? current?.signal }
+    return span && { span, result: {}, bodies, signal: fetched?.signal ?? current?.signal }
   }
 
   function onCreate({ request }: Message): void {
@@ -111,6 +130,7 @@ export const callsOf = memoByObject((tracer: Tracer): UndiciCalls => {
     const call = current?.hasWaited ? current.call : open(request, String(request.origin))
     if (call && current?.hasWaited) call.result.queuedMs = clock() - call.span.start
     if (call) calls.set(request, call)
+    if (call?.bodies) watchBodies(tracer, request, call.bodies)
   }
 
   /** A single client has a queue too, in which a call waits until its socket is free. */
@@ -127,12 +147,14 @@ export const callsOf = memoByObject((tracer: Tracer): UndiciCalls => {
     call.result.status = response.statusCode
     call.result.responseHeaders = headersOf(response.headers)
     call.result.requestHeaders = headersOf(request.headers)
+    call.bodies?.response.open(call.result.responseHeaders)
     tracer.answer(call.span, call.result)
   }
 
   function onEnd({ request, error }: Message): void {
     const call = calls.get(request)
     if (!call) return
+    if (error === undefined) call.bodies?.response.finish()
     if (call.socket) freedAt.set(call.socket, clock())
     const requestHeaders = headersOf(request.headers)
     tracer.end(call.span, {

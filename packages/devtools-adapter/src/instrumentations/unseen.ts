@@ -5,8 +5,11 @@ import { dependenciesOf, findProject, readManifest } from '../util/project'
 import { INSTRUMENTATIONS } from '.'
 import type { Instrumentation } from './instrumentation'
 
-/** undici is recorded through its channels wherever it is, and the others are parts of other libraries. */
-const NEVER_LISTED = new Set(['undici', '@nestjs/common', 'pg-pool', 'winston-transport'])
+/**
+ * undici is recorded through its channels wherever it is, and nodemailer is seen only at its first message, which
+ * may never come. The others are parts of other libraries.
+ */
+const NEVER_LISTED = new Set(['undici', 'nodemailer', '@nestjs/common', 'pg-pool', 'winston-transport'])
 
 function remedyFor(tools: string[]): string {
   if (process.env.JEST_WORKER_ID) return 'Pass its module to devtools.instrument().'
