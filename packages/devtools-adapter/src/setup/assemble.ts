@@ -14,8 +14,10 @@ import { healthFeature } from '../features/health'
 import { historyFeature } from '../features/history'
 import { logsFeature } from '../features/logs'
 import { metaFeature } from '../features/meta'
+import { modelsFeature } from '../features/models'
 import { operationsFeature } from '../features/operations'
 import { countOperations } from '../features/operations/stats'
+import { plansFeature } from '../features/plans'
 import { prometheusFeature } from '../features/prometheus'
 import { queriesFeature } from '../features/queries'
 import { queuesFeature } from '../features/queues'
@@ -164,6 +166,8 @@ export function assemble(settings: Settings): Assembly {
       mapSiteNonBlocking: mapper.nonBlocking.mapSite,
       linesOf: (file) => scripts().linesOf(file),
     }),
+    plansFeature({ settings, core, listRouteKeys, redactor }),
+    modelsFeature(core),
     logs,
     operationsFeature({
       registry: core.operations,
