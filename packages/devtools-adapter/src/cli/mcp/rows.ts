@@ -13,6 +13,7 @@ import { describeEnding, describeHeap, hasFailed } from '@kickscope/kit/endings'
 import { errorTitle } from '@kickscope/kit/format'
 import { groupBy } from '@kickscope/kit/group'
 import type { Project } from '../project'
+import { bodyRows, hasDetails, headerRows, previewOf } from './spans'
 
 // These are the rows that the tools return. Each is flat and short, and gives its place in `at` as `file:line`.
 
@@ -100,13 +101,23 @@ function failureRows(place: Place, label: string, error: ErrorDetails | undefine
 }
 
 /** Events that repeat from one line are one row, so that an N+1 query stands out and fits. */
-function timelineRows(place: Place, timeline: TimelineEvent[] = []): object[] {
+export function timelineRows(place: Place, timeline: TimelineEvent[] = []): object[] {
   const names = new Map(timeline.map(({ id, name }) => [id, name]))
   const parentOf = ({ parentId }: TimelineEvent): string | undefined =>
     parentId === undefined ? undefined : names.get(parentId)
   const isOpen = ({ kind, durationMs }: TimelineEvent): boolean => kind !== 'log' && durationMs === undefined
   const keyOf = (event: TimelineEvent): string =>
-    [event.kind, event.name, place(event.source), event.error, parentOf(event), isOpen(event)].join()
+    [
+      event.kind,
+      event.name,
+      place(event.source),
+      event.error,
+      parentOf(event),
+      isOpen(event),
+      event.status,
+      event.outcome,
+      event.llm && event.id,
+    ].join()
 
   return groupBy(timeline, keyOf).map(([, events]) => {
     const first = events[0]!
@@ -125,8 +136,10 @@ function timelineRows(place: Place, timeline: TimelineEvent[] = []): object[] {
       fields,
     } = first
     const times = events.length > 1 ? events.length : undefined
+    const slowest = events.reduce((a, b) => ((b.durationMs ?? 0) > (a.durationMs ?? 0) ? b : a))
     return {
       [kind]: name,
+      spanId: hasDetails(slowest) ? slowest.id : undefined,
       under: parentOf(first),
       at: place(source),
       calledFrom: callers.length > 1 ? callers.slice(1).map((caller) => place(caller)) : undefined,
@@ -135,7 +148,9 @@ function timelineRows(place: Place, timeline: TimelineEvent[] = []): object[] {
       ms: durationMs && events.reduce((sum, each) => sum + (each.durationMs ?? 0), 0),
       open: isOpen(first) || undefined,
       error,
-      ...(!times && { params, rows, status, hit, fields }),
+      status,
+      ...(!times && { params, rows, hit, fields }),
+      ...previewOf(slowest),
     }
   })
 }
@@ -155,11 +170,7 @@ export function detailRows(place: Place, request: RequestDetails | RunningDetail
     { ...summary, route: routeKey, recorded: timeline !== undefined, truncated, omitted },
     ...errors,
     ...timelineRows(place, timeline),
-    ...(['requestBody', 'responseBody'] as const).flatMap((name) =>
-      parts[name] ? [{ [name]: parts[name].text, bytes: parts[name].size }] : [],
-    ),
-    ...(['requestHeaders', 'responseHeaders'] as const).flatMap((name) =>
-      parts[name] ? [{ [name]: parts[name] }] : [],
-    ),
+    ...bodyRows(parts),
+    ...headerRows(parts),
   ]
 }

@@ -2,8 +2,9 @@ import type { RouteLatency, RunningRequest } from '@kickscope/kit'
 import { formatQueryRange, hasFailed, keyOf, operationKey } from '@kickscope/kit/format'
 import { z } from 'zod'
 import type { Project } from '../project'
-import { detailRows, errorRow, requestRow, runningRow, statsRow } from './rows'
+import { detailRows, errorRow, requestRow, runningRow, statsRow, timelineRows } from './rows'
 import { changesOf, crashRows } from './runs'
+import { contentRows, modelRow } from './spans'
 import type { Subject } from './subject'
 
 /** A request that has run for longer than this is listed without being asked for. */
@@ -72,23 +73,31 @@ async function listRunning({ client }: Subject): Promise<RunningRequest[]> {
   return isKnown ? (await client.running()).requests : []
 }
 
+/** An app of an earlier release has no `/models`. */
+async function modelRows({ client, get }: Subject): Promise<object[]> {
+  const isKnown = !client || (await client.get('/meta')).capabilities.includes('models')
+  return isKnown ? (await get('/models')).models.slice(0, 5).map(modelRow) : []
+}
+
 /** These are all the tools but `list_apps`, which is about no single run. */
 export const TOOLS: Record<string, Tool> = {
   get_overview: tool({
     description:
-      'Start here. Health, a crash, faults such as hanging requests, N+1 queries and unreachable routes, the commonest errors, what the last restart changed, and the slowest routes.',
+      'Start here. Health, a crash, faults such as hanging requests, N+1 queries and unreachable routes, the commonest errors, what the last restart changed, the slowest routes, and calls to language models.',
     input: {},
     async rows(subject, _args, project) {
       const { client } = subject
-      const [metrics, { errorGroups }, health, found, { changes }, crashes, routes] = await Promise.all([
-        subject.get('/metrics'),
-        subject.get('/requests'),
-        client?.get('/health'),
-        client?.get('/findings'),
-        changesOf(subject),
-        crashRows(project, subject),
-        routeRows(subject, project),
-      ])
+      const [metrics, { errorGroups }, health, found, { changes }, crashes, routes, models] =
+        await Promise.all([
+          subject.get('/metrics'),
+          subject.get('/requests'),
+          client?.get('/health'),
+          client?.get('/findings'),
+          changesOf(subject),
+          crashRows(project, subject),
+          routeRows(subject, project),
+          modelRows(subject),
+        ])
       const { requests, serverErrors: failed, clientErrors: refused, uptimeSeconds } = metrics
       return [
         {
@@ -119,6 +128,7 @@ export const TOOLS: Record<string, Tool> = {
           .filter(({ p95Ms }) => p95Ms !== undefined)
           .slice(0, 5)
           .map((row) => ({ ...row, middleware: undefined, metadata: undefined })),
+        ...models,
       ]
     },
   }),
@@ -173,12 +183,18 @@ export const TOOLS: Record<string, Tool> = {
 
   get_request: tool({
     description:
-      'One request, ended or still running: its error and stack, then its queries, calls, logs and middleware with their times and lines, then bodies and headers.',
-    input: { id: z.string().describe('From list_requests, list_errors or search_logs') },
-    async rows(subject, { id }, { place }) {
+      'One request, ended or still running: its error and stack, then its queries, calls, logs and middleware with their times and lines, then bodies and headers. With spanId, one span in full: the plan and first rows of a query, the bodies of an outgoing call, the prompt and answer of a model, or a mail.',
+    input: {
+      id: z.string().describe('From list_requests, list_errors or search_logs'),
+      spanId: z.number().int().min(0).optional().describe("From this request's rows"),
+    },
+    async rows(subject, { id, spanId }, { place }) {
       const request = await subject.request(id)
       if (!request) throw new Error('That request is not kept. list_requests lists those that are.')
-      return detailRows(place, request)
+      if (spanId === undefined) return detailRows(place, request)
+      const event = request.timeline?.find((each) => each.id === spanId)
+      if (!event) throw new Error('That request has no such span. Call get_request without spanId.')
+      return [...timelineRows(place, [event]), ...(await contentRows(subject, id, event))]
     },
   }),
 
