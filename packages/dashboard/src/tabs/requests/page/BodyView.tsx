@@ -34,16 +34,16 @@ function Fold(props: { name?: string; value: JsonNode; depth: number }): JSX.Ele
   )
 }
 
-export function BodyView(props: { body: Body | undefined }): JSX.Element {
+export function BodyView(props: { body: Body | undefined; title?: string; closed?: boolean }): JSX.Element {
   return (
     <Show when={props.body} keyed>
       {(body) => {
         const json =
           body.contentType.includes('json') && !body.truncated ? parseJsonTree(body.text) : undefined
         return (
-          <details open>
+          <details open={!props.closed}>
             <summary class="py-0.5 font-medium">
-              Body{' '}
+              {props.title ?? 'Body'}{' '}
               <span class="font-normal text-muted">
                 {[body.contentType.split(';')[0], formatBytes(body.size), body.truncated && 'truncated']
                   .filter(Boolean)
@@ -52,7 +52,12 @@ export function BodyView(props: { body: Body | undefined }): JSX.Element {
             </summary>
             <div tabIndex={0} class="mt-2 max-h-[32rem] overflow-y-auto rounded-lg">
               {json === undefined ? (
-                <Snippet code={body.text || 'Binary data is not captured.'} />
+                <Snippet
+                  code={
+                    body.text ||
+                    (body.truncated ? 'Its content was not kept.' : 'Binary data is not captured.')
+                  }
+                />
               ) : (
                 <div class="code rounded-lg bg-sunken px-3 py-2">
                   <Fold value={json} depth={0} />

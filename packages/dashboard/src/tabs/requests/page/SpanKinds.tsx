@@ -1,5 +1,5 @@
-import type { TimelineEvent } from '@kickscope/kit'
-import { formatMs, plural } from '@kickscope/kit/format'
+import type { ModelCall, TimelineEvent } from '@kickscope/kit'
+import { formatCount, formatMs, plural } from '@kickscope/kit/format'
 import { Show, type Component, type JSX, type ParentProps } from 'solid-js'
 import { shortenSql } from '../../../lib/statement'
 import type { Tone } from '../../../ui/Badge'
@@ -76,10 +76,21 @@ function CacheRow(props: RowProps): JSX.Element {
   )
 }
 
+function describeModel({ model, inputTokens, outputTokens }: ModelCall, isGroup: boolean): string {
+  const counts = [
+    inputTokens !== undefined && `${formatCount(inputTokens)} in`,
+    outputTokens !== undefined && `${formatCount(outputTokens)} out`,
+  ]
+  return [model, ...(isGroup ? [] : counts)].filter(Boolean).join(' · ')
+}
+
 function HttpRow(props: RowProps): JSX.Element {
   return (
     <>
       <Name>{props.name}</Name>
+      <Show when={props.events[0].llm}>
+        {(llm) => <Result>{describeModel(llm(), props.events.length > 1)}</Result>}
+      </Show>
       <Show when={props.events[0].status}>
         {(status) => <Result class={status() >= 400 ? 'text-bad' : 'text-muted'}>{status()}</Result>}
       </Show>
@@ -87,6 +98,22 @@ function HttpRow(props: RowProps): JSX.Element {
         <Result>{props.events[0].hit ? 'from the cache' : 'not cached'}</Result>
       </Show>
       <Wait {...props} />
+    </>
+  )
+}
+
+function TransactionRow(props: RowProps): JSX.Element {
+  const outcome = (): string | undefined => props.events[0].outcome
+  return <Result class={outcome() === 'rolled back' ? 'text-bad' : 'text-muted'}>{outcome()}</Result>
+}
+
+function MailRow(props: RowProps): JSX.Element {
+  return (
+    <>
+      <Name>{props.name}</Name>
+      <Show when={props.events.length === 1 && props.events[0].mail?.to}>
+        {(to) => <span class="truncate text-muted max-sm:hidden">to {to()}</span>}
+      </Show>
     </>
   )
 }
@@ -103,9 +130,11 @@ const SPAN_KINDS: Partial<Record<TimelineEvent['kind'], SpanKind>> = {
   resolver: { label: 'resolver', tone: 'accent', Row: PlainRow },
   span: { label: 'span', tone: 'accent', Row: PlainRow },
   query: { label: 'query', tone: 'warn', Row: QueryRow },
+  transaction: { label: 'transaction', tone: 'neutral', Row: TransactionRow },
   connection: { label: 'connection', tone: 'warn', Row: PlainRow },
   cache: { label: 'cache', tone: 'good', Row: CacheRow },
   http: { label: 'http', tone: 'info', Row: HttpRow },
+  mail: { label: 'mail', tone: 'info', Row: MailRow },
   compile: { label: 'compile', tone: 'neutral', Row: PlainRow },
   log: { label: 'log', tone: 'neutral', Row: LogRow },
 }

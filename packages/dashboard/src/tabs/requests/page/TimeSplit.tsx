@@ -32,7 +32,7 @@ const SLICES: Slice[] = [
     metric: 'outgoingTime',
     tone: 'info',
     parts: ['http'],
-    count: (of) => plural(countOf(of, 'http'), 'call'),
+    count: (of) => plural(countOf(of, 'http') + countOf(of, 'mail'), 'call'),
   },
   { metric: 'appTime', tone: 'accent', parts: ['middleware', 'handler', 'other'] },
 ]

@@ -55,6 +55,7 @@ export function TimelineCard(props: { activity: Activity }): JSX.Element {
       </div>
       <Show when={events().length > 0}>
         <Waterfall
+          activityId={props.activity.id}
           events={events()}
           totalMs={elapsedMs(props.activity)}
           running={isRunning(props.activity)}

@@ -35,6 +35,7 @@ function Axis(props: { totalMs: number }): JSX.Element {
 
 /** The selected span is `span` in the URL, and the kind filter is `spans`. */
 export function Waterfall(props: {
+  activityId: string
   events: TimelineEvent[]
   totalMs: number
   running: boolean
@@ -163,6 +164,7 @@ export function Waterfall(props: {
             class="sticky bottom-0 flex max-h-[48vh] flex-col gap-2 rounded-b-xl border-t bg-surface px-4 pt-3 pb-4 shadow-[0_-6px_12px_-8px_#0004]"
           >
             <SpanDetails
+              activityId={props.activityId}
               node={node()}
               totalMs={props.totalMs}
               running={props.running}

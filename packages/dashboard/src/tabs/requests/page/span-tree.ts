@@ -60,8 +60,17 @@ export function withoutValues(name: string): string {
 
 /** Two spans are alike when this is equal. It includes the outcome, so a failure never hides among successes. */
 function shapeOf({ event, children }: SpanNode): string {
-  const { kind, name, source, error, status, hit, level, waitsForConnection } = event
-  const outcome = { error, status, hit, level, waitsForConnection, isOpen: isOpenSpan(event) }
+  const { kind, name, source, error, status, hit, level, waitsForConnection, llm } = event
+  const outcome = {
+    error,
+    status,
+    hit,
+    level,
+    waitsForConnection,
+    ended: event.outcome,
+    model: llm?.model,
+    isOpen: isOpenSpan(event),
+  }
   const inner = [...new Set(children.map(shapeOf))].sort().join()
   return `${JSON.stringify([kind, withoutValues(name), source, outcome])}(${inner})`
 }
