@@ -15,6 +15,7 @@ import { Loading } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { RouteLink, RouteName } from '../../ui/RouteName'
 import { operationStatsData } from './data'
+import { ModelsCard } from './ModelsCard'
 import { hrefTo } from '../../lib/location'
 
 type SortKey = RouteStat | 'route'
@@ -150,6 +151,7 @@ export default function MetricsTab(): JSX.Element {
           </Show>
         )}
       </PagedTable>
+      <ModelsCard />
     </Show>
   )
 }
