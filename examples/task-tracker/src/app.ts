@@ -1,9 +1,11 @@
 import type { AwilixContainer } from 'awilix'
 import express, { Router, type Express } from 'express'
+import { createAccountRoutes } from './account'
 import type { Cradle } from './container'
 import { authentication, handleError, requireAdmin } from './http/middleware'
+import type { Partners } from './partners'
 
-export function createApp(container: AwilixContainer<Cradle>): Express {
+export function createApp(container: AwilixContainer<Cradle>, partners: Partners): Express {
   const {
     workspaceController: workspace,
     projectController: project,
@@ -44,6 +46,7 @@ export function createApp(container: AwilixContainer<Cradle>): Express {
     .use('/workspaces', workspaces)
     .use('/projects', projects)
     .use('/tasks', tasks)
+    .use(createAccountRoutes(container, partners))
 
   const app = express()
   app.use(express.json())

@@ -7,13 +7,14 @@ import { generateTraffic } from './traffic'
 import { createChat, generateChatter } from './chat'
 import { NO_REDIS, startJobs } from './jobs'
 import { devtools } from './devtools'
+import { startPartners } from './partners'
 import { startPostgres } from './postgres'
 import { startSilentServer } from './silent-server'
 
 const postgres = await startPostgres()
 const container = createAppContainer(postgres.pool, await startSilentServer())
 devtools.use(awilixSource(container))
-const app = createApp(container)
+const app = createApp(container, await startPartners())
 devtools.attach(app)
 
 const stopping = new AbortController()

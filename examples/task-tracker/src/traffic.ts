@@ -23,6 +23,10 @@ function nextCall(): Call {
     [6, 'POST', `/tasks/${pick(6)}/schedule`],
     [10, 'GET', `/tasks/${pick(6)}/comments`],
     [5, 'POST', `/tasks/${pick(6)}/comments`, { text: 'Looks good to me.' }],
+    [2, 'GET', `/tasks/${pick(6)}/activity`],
+    [1, 'GET', `/projects/${pick(2)}/summary`],
+    [1, 'POST', '/workspaces/1/upgrade'],
+    [1, 'POST', '/workspaces/1/invitations', { email: 'sam@example.test' }],
   ]
   let ticket = pick(calls.reduce((sum, [weight]) => sum + weight, 0))
   return calls.find(([weight]) => (ticket -= weight) <= 0) as Call

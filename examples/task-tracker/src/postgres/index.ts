@@ -24,7 +24,7 @@ export async function startPostgres(): Promise<Postgres> {
   const failed = once(child, 'exit').then(() => new Error("The demo's database did not start"))
   const outcome = await Promise.race([once(child.stdout, 'data'), failed])
   if (outcome instanceof Error) throw outcome
-  // PGlite accepts only one connection.
+  // PGlite runs only one query at a time.
   const pool = new pg.Pool({ host: '127.0.0.1', port, user: 'postgres', max: 1, idleTimeoutMillis: 0 })
   return {
     pool,

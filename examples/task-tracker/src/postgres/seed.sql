@@ -3,6 +3,7 @@ create table workspaces (id serial primary key, name text not null, member_ids i
 create table projects (id serial primary key, workspace_id integer not null, name text not null);
 create table tasks (id serial primary key, project_id integer not null, title text not null, status text not null, assignee_id integer);
 create table comments (id serial primary key, task_id integer not null, author_id integer not null, text text not null);
+create table invitations (workspace_id integer not null, email text not null, token text not null);
 
 insert into users (name, api_key, role) values ('Demo admin', 'demo-admin', 'admin'), ('Demo member', 'demo-member', 'member');
 insert into workspaces (name, member_ids) values ('Product', '{1,2}'), ('Operations', '{1}');
@@ -20,6 +21,12 @@ insert into tasks (id, project_id, title, status)
 select 10 + number, 1 + number % 2, 'Triage bug report ' || number, 'done' from generate_series(1, 22) as number;
 insert into comments (id, task_id, author_id, text)
 select id, id, 1, 'I can reproduce this.' from tasks where id > 10;
+
+-- This table is large enough for its missing index to matter.
+create table activity as
+select id, 1 + id % 1000 as task_id, (array['moved', 'assigned', 'renamed'])[1 + id % 3] as action, now() - id * interval '1 minute' as at
+from generate_series(1, 30000) as id;
+analyze activity;
 
 -- Added rows start here, so that they can be told apart from the seeded ones.
 select setval(name || '_id_seq', 100) from unnest(array['workspaces', 'projects', 'tasks', 'comments']) as name;

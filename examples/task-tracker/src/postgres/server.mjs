@@ -25,5 +25,11 @@ async function createDatabase() {
 process.stdin.on('end', () => process.exit()).resume()
 const db = await createDatabase()
 await db.exec(readFileSync(new URL('seed.sql', import.meta.url), 'utf8'))
-await new PGLiteSocketServer({ db, host: '127.0.0.1', port: Number(process.argv[2]) }).start()
+// Explain opens a connection of its own, beside the app's.
+await new PGLiteSocketServer({
+  db,
+  host: '127.0.0.1',
+  port: Number(process.argv[2]),
+  maxConnections: 4,
+}).start()
 console.log('ready')
