@@ -1,6 +1,5 @@
 import { types } from 'node:util'
 import type { Dialect } from '../../redaction/sql/tokens'
-import type { Budget } from './kind'
 
 /** A query whose text and values take more than this cannot be explained. */
 const MAX_BYTES = 200_000
@@ -31,9 +30,12 @@ export interface PlanSource {
   bytes: number
 }
 
+const copyBytes = (view: ArrayBufferView): ArrayBufferView =>
+  view instanceof Uint8Array ? Buffer.from(view) : view
+
 /** Copies the values, since the app may change them after the call. Returns `undefined` if they do not fit. */
 export function createPlanSource(
-  budget: Budget,
+  budget: { left: number },
   { database, statement, values, planner }: Omit<PlanSource, 'bytes'>,
 ): PlanSource | undefined {
   const room = Math.max(ALWAYS_KEPT_BYTES, Math.min(MAX_BYTES, budget.left))
@@ -62,6 +64,3 @@ export function createPlanSource(
   budget.left -= bytes
   return { database, statement, values: copied, planner, bytes }
 }
-
-const copyBytes = (view: ArrayBufferView): ArrayBufferView =>
-  view instanceof Uint8Array ? Buffer.from(view) : view

@@ -53,10 +53,8 @@ export async function explainWithMongodb(
   signal.addEventListener('abort', close)
   try {
     await client.connect()
-    const cursor = client
-      .db(database)
-      .collection(collection)
-      [method](query, { ...options, maxTimeMS: timeoutMs })
+    const target = client.db(database).collection(collection)
+    const cursor = target[method](query, { ...options, maxTimeMS: timeoutMs })
     // At any other verbosity, MongoDB runs the query.
     return await cursor.explain('queryPlanner')
   } finally {

@@ -111,10 +111,15 @@ export function captureCall(budget: Budget, path: string): CallBodies {
   })
 
   function readModel(start: number, redactor: Redactor): ReturnType<ModelReader['read']> {
-    const call = model?.read(start, budget.left > 0, redactor)
-    // A secret that is split over a stream's events cannot be found in them, so only the whole answer is shown.
-    if (call?.isStreamed) received.body = undefined
-    return call
+    try {
+      const call = model?.read(start, budget.left > 0, redactor)
+      // A secret that is split over a stream's events cannot be found in them, so only the whole answer is shown.
+      if (call?.isStreamed) received.body = undefined
+      return call
+    } catch {
+      // JSON of an odd shape, such as one that is nested too deeply, must not keep the span from ending.
+      return undefined
+    }
   }
 
   return {
