@@ -182,6 +182,15 @@ test.each([
   ])
 })
 
+test('a request that only looks like a prompt, and cannot be read as one, is an ordinary call', async () => {
+  const origin = await serve(echo)
+  const sent = '{"model":"m","messages":[{"role":"user","type":{"toString":1}}]}'
+  const { spansOf } = await startRecording().record(async () =>
+    text(await CLIENTS.fetch(origin, JSON_TYPE, sent)),
+  )
+  expect(spansOf('http')).toMatchObject([{ status: 200, responseBody: { text: sent } }])
+})
+
 test('a call that merely has a field named model is no model call', async () => {
   const origin = await serve(echo)
   const sent = '{"model":"Golf","input":"diesel"}'

@@ -1,16 +1,14 @@
-import { createRequire } from 'node:module'
 import { createServer } from 'node:net'
 import { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { gzipSync } from 'node:zlib'
 import axios from 'axios'
 import got from 'got'
+import { createTransport } from 'nodemailer'
 import { expect, test } from 'vitest'
 import { answerAsMailServer } from '../../examples/task-tracker/src/partners/smtp'
 import { clientFor, freePort, listen } from '../support/helpers'
 import { startRecording } from '../support/recorded'
-
-const { createTransport } = createRequire(import.meta.url)('nodemailer')
 
 const MESSAGE = {
   to: [{ name: 'Ada', address: 'ada@example.test' }, 'bob@example.test'],
