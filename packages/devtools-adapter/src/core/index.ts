@@ -30,6 +30,7 @@ interface CoreOptions {
     basePath: string
     record: boolean | 'auto'
     bodies: boolean
+    actions: boolean
     ignore: readonly (string | RegExp)[]
     routeName?: (req: IncomingMessage) => string | undefined
   }
@@ -79,7 +80,7 @@ export function createCore({ settings, runId, instance, requestTick, redactor, l
   const idOf = (number: number): string => `${runId()}-${number}`
   const redaction = { redactor, idOf, instance, log }
   const store = createMemoryStore({ ...redaction, events, requestFlush: requestTick })
-  const spans = createSpans({ context, recording, events, redactor })
+  const spans = createSpans({ context, recording, events, redactor, settings })
   const activities = createActivities({ context, recording, events, spans, store: store.add })
   const unrouted = createUnrouted(settings.routeName, log)
   const isIgnored = createIgnoreTest(settings.ignore)
@@ -199,6 +200,9 @@ export function createCore({ settings, runId, instance, requestTick, redactor, l
     answer: safely(spans.answer),
     discard: safely(spans.discard),
     endCached: safely(spans.endCached),
+    reparent: spans.reparent,
+    budgetOf: spans.budgetOf,
+    runUnrecorded: spans.runUnrecorded,
     current: context.current,
     findParentsWith: spans.findParentsWith,
     runDetached: context.runDetached,

@@ -16,9 +16,11 @@ import { historyFeature, type History } from '../features/history'
 import { localsFeature } from '../features/locals'
 import { logsFeature } from '../features/logs'
 import { metaFeature } from '../features/meta'
+import { modelsFeature } from '../features/models'
 import { operationsFeature } from '../features/operations'
 import { countOperations } from '../features/operations/stats'
 import { processesFeature, type Processes } from '../features/processes'
+import { plansFeature } from '../features/plans'
 import { prometheusFeature } from '../features/prometheus'
 import { queriesFeature } from '../features/queries'
 import { queuesFeature } from '../features/queues'
@@ -200,6 +202,8 @@ export function assemble(settings: Settings): Assembly {
       mapSiteNonBlocking: mapper.nonBlocking.mapSite,
       linesOf: (file) => scripts().linesOf(file),
     }),
+    plansFeature({ settings, core, listRouteKeys, redactor }),
+    modelsFeature(core),
     logs,
     localsFeature({ enabled: settings.locals, core, redactor, log }),
     operationsFeature({

@@ -1,4 +1,5 @@
 import type { ProcessInfo } from './processes'
+import type { ModelTotals } from './models'
 import type { LogLine, QueryGroup } from './recorded'
 import type { ErrorGroup, QueryTally, RequestDetails, RequestSummary } from './requests'
 import type { RunningRequest } from './running'
@@ -50,6 +51,7 @@ export interface RunRecords {
   group: ErrorGroup
   log: LogLine
   query: QueryGroup
+  model: ModelTotals
 }
 
 export type RecordKind = keyof RunRecords

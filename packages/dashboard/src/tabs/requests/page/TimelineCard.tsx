@@ -59,6 +59,7 @@ export function TimelineCard(props: {
       </div>
       <Show when={events().length > 0}>
         <Waterfall
+          activityId={props.activity.id}
           events={events()}
           totalMs={props.merged?.totalMs ?? elapsedMs(props.activity)}
           running={isRunning(props.activity)}
