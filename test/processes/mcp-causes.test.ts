@@ -1,13 +1,15 @@
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Client } from '@modelcontextprotocol/client'
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio'
 import { expect, onTestFinished, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
 import { startDemo } from '../support/demo-process.mjs'
 import { CLI, createProject } from '../support/project.mjs'
+import { redisServer } from '../support/redis-process.mjs'
 
 test(
-  'a plan, a refused body, a prompt and a mail are each found in three calls',
+  'a plan, a refused body, a prompt, a mail, a value at a throw and a leak are each found in three calls',
   { timeout: 90_000 },
   async () => {
     const { XDG_STATE_HOME } = createProject({}, onTestFinished).env
@@ -19,6 +21,7 @@ test(
     await call('/tasks/1/activity')
     await call('/workspaces/1/upgrade', { method: 'POST' })
     await call('/projects/1/summary')
+    await call('/tasks/1/comments', { method: 'POST', body: '{"text":"Ship it"}' })
     await call('/workspaces/1/invitations', { method: 'POST', body: '{"email":"sam@example.test"}' })
 
     const client = new Client({ name: 'test', version: '1' })
@@ -71,9 +74,42 @@ test(
     )
     await expectCauses()
 
+    async function expectTrace() {
+      const [{ id }] = await ask('list_requests', { q: 'comments' })
+      await expect
+        .poll(() => ask('get_request', { id }), { timeout: 20_000 })
+        .toEqual(
+          expect.arrayContaining([
+            expect.objectContaining({
+              inTrace: 'search.index',
+              process: 'task-tracker (src/worker.ts)',
+              causedBy: id,
+            }),
+            expect.objectContaining({
+              query: saying('insert into search_index'),
+              at: saying('src/worker.ts:'),
+            }),
+          ]),
+        )
+    }
+    if (redisServer) await expectTrace()
+
+    const schedule = () => call('/tasks/2/schedule', { method: 'POST' })
+    const localsOfError = async () =>
+      (await ask('list_errors')).find(({ error }) => /calendar/.test(error))?.locals
+    await expect
+      .poll(() => schedule().then(localsOfError), { timeout: 30_000, interval: 10 })
+      .toMatchObject({ task: saying('id: 2') })
+
+    let isSampling = true
+    const leak = ask('find_leak', { seconds: 3 }).finally(() => (isSampling = false))
+    while (isSampling) await Promise.all([call('/workspaces'), sleep(40)])
+    expect(await leak).toEqual(has({ at: expect.stringMatching(/^src\/http\/(audit|middleware)\.ts:/) }))
+
     // The history has all of it but the plan.
     await demo.stop()
     await expectCauses()
+    if (redisServer) await expectTrace()
     const stored = await lookInto('activity', 'query')
     expect(stored).toEqual(has({ noPlan: saying('running app') }))
     expect(stored).toEqual(has({ columns: ['id', 'action', 'at'] }))

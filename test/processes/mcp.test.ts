@@ -72,9 +72,9 @@ test(
         .sort()
         .join(' '),
     ).toBe(
-      'compare_runs get_overview get_provider get_request list_apps list_errors list_queries list_requests list_routes search_logs',
+      'compare_runs find_leak get_overview get_provider get_request list_apps list_errors list_queries list_requests list_routes search_logs',
     )
-    expect(tools).toHaveLength(10)
+    expect(tools).toHaveLength(11)
   },
 )
 

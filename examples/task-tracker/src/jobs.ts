@@ -1,4 +1,6 @@
+import { spawn } from 'node:child_process'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
 import { Queue, Worker } from 'bullmq'
 import type { Source } from 'kickscope'
 import { startRedis } from './redis'
@@ -27,7 +29,21 @@ async function sendEmail(): Promise<void> {
   if (Math.random() < 0.2) throw new Error('The mail server refused the message')
 }
 
-export async function startJobs(notifications: NotificationService): Promise<Jobs | undefined> {
+/** The preload is what `kickscope run` would add. The child is detached so that Ctrl+C reaches only the demo. */
+function startSearchWorker(redisPort: number, postgresPort: number): () => void {
+  const file = fileURLToPath(new URL('worker.ts', import.meta.url))
+  const child = spawn(
+    process.execPath,
+    ['--require', 'kickscope/register', '--import', 'tsx', file, String(redisPort), String(postgresPort)],
+    { stdio: ['pipe', 'inherit', 'inherit'], detached: true },
+  )
+  return () => child.stdin.end()
+}
+
+export async function startJobs(
+  notifications: NotificationService,
+  postgresPort: number,
+): Promise<Jobs | undefined> {
   const redis = await startRedis()
   if (!redis) return undefined
   const { connection } = redis
@@ -35,6 +51,8 @@ export async function startJobs(notifications: NotificationService): Promise<Job
   const emails = new Queue('emails', { connection, defaultJobOptions })
   // This queue has no worker on purpose, so that the dashboard shows that finding.
   const exports = new Queue('exports', { connection })
+  const search = new Queue('search', { connection, defaultJobOptions })
+  const stopSearchWorker = startSearchWorker(connection.port, postgresPort)
   const worker = new Worker('emails', sendEmail, { connection })
 
   await exports.addBulk([1, 2, 3].map((projectId) => ({ name: 'csv', data: { projectId } })))
@@ -43,12 +61,18 @@ export async function startJobs(notifications: NotificationService): Promise<Job
       .add('notice', { message })
       .catch((error: Error) => console.warn(`No email was queued: ${error.message}`))
   })
+  notifications.on('comment', (taskId) => {
+    search
+      .add('index', { taskId })
+      .catch((error: Error) => console.warn(`No task was indexed: ${error.message}`))
+  })
 
   return {
-    queues: [emails, exports],
+    queues: [emails, exports, search],
     workers: [worker],
     async stop() {
-      await Promise.all([worker.close(), emails.close(), exports.close()])
+      stopSearchWorker()
+      await Promise.all([worker.close(), emails.close(), exports.close(), search.close()])
       redis.stop()
     },
   }

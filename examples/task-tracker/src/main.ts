@@ -21,7 +21,7 @@ const stopping = new AbortController()
 const server = createServer(app)
 const { notificationService } = container.cradle
 const io = createChat(server, notificationService)
-const jobs = await startJobs(notificationService)
+const jobs = await startJobs(notificationService, postgres.port)
 devtools.use(socketIoSource(io), jobs ? bullmqSource([...jobs.queues, ...jobs.workers]) : NO_REDIS)
 
 server.on('error', (error: NodeJS.ErrnoException) => {

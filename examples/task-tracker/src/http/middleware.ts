@@ -2,12 +2,14 @@ import { asValue, type AwilixContainer } from 'awilix'
 import type { ErrorRequestHandler, RequestHandler } from 'express'
 import type { Cradle } from '../container'
 import { HttpError } from '../model'
+import { addToAuditTrail } from './audit'
 import { userOf } from './input'
 import { log } from '../log'
 
 export function authentication(container: AwilixContainer<Cradle>): RequestHandler {
   return async function requireUser(req, res, next) {
     const user = await container.resolve('authService').authenticate(req.get('x-api-key'))
+    addToAuditTrail(req)
     const scope = container.createScope().register({ currentUser: asValue(user) })
     res.locals.context = scope.resolve('requestContext')
     next()

@@ -6,6 +6,7 @@ import { freePort } from '../free-port'
 
 export interface Postgres {
   pool: pg.Pool
+  port: number
   stop(): Promise<void>
 }
 
@@ -28,6 +29,7 @@ export async function startPostgres(): Promise<Postgres> {
   const pool = new pg.Pool({ host: '127.0.0.1', port, user: 'postgres', max: 1, idleTimeoutMillis: 0 })
   return {
     pool,
+    port,
     async stop() {
       await pool.end()
       child.stdin.end()

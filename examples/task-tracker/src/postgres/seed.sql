@@ -3,6 +3,7 @@ create table workspaces (id serial primary key, name text not null, member_ids i
 create table projects (id serial primary key, workspace_id integer not null, name text not null);
 create table tasks (id serial primary key, project_id integer not null, title text not null, status text not null, assignee_id integer);
 create table comments (id serial primary key, task_id integer not null, author_id integer not null, text text not null);
+create table search_index (task_id integer primary key, words text[] not null);
 create table invitations (workspace_id integer not null, email text not null, token text not null);
 
 insert into users (name, api_key, role) values ('Demo admin', 'demo-admin', 'admin'), ('Demo member', 'demo-member', 'member');

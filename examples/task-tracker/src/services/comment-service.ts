@@ -22,6 +22,8 @@ export class CommentService {
   async add(author: User, taskId: number, text: string): Promise<Comment> {
     const task = await this.tasks.getFor(author, taskId)
     this.notifications.notify(`${author.name} commented on "${task.title}"`)
-    return this.comments.insert({ taskId, authorId: author.id, text })
+    const comment = await this.comments.insert({ taskId, authorId: author.id, text })
+    this.notifications.emit('comment', taskId)
+    return comment
   }
 }

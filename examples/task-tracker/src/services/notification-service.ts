@@ -1,8 +1,11 @@
 import { EventEmitter } from 'node:events'
 import { log } from '../log'
 
-/** The chat and the email queue listen to this emitter. */
-export class NotificationService extends EventEmitter<{ notice: [message: string] }> {
+/** The chat and the queues listen to this emitter. */
+export class NotificationService extends EventEmitter<{
+  notice: [message: string]
+  comment: [taskId: number]
+}> {
   /** Without this constructor, Awilix would pass its cradle to EventEmitter as options. */
   constructor() {
     super()

@@ -1,6 +1,7 @@
 import type {
   ErrorDetails,
   ErrorGroup,
+  NoLocalsReason,
   RequestDetails,
   RequestSummary,
   RouteLatency,
@@ -19,9 +20,16 @@ import { bodyRows, hasDetails, headerRows, previewOf } from './spans'
 
 type Place = Project['place']
 
+const NO_LOCALS: Record<NoLocalsReason, string> = {
+  'first-failure': 'Values are captured from the first failure on. Repeat the request to get them.',
+  'many-throws': 'The app throws too often for values to be captured.',
+  debugger: 'Values are not captured while the inspector is open.',
+}
+
 export const errorRow = (place: Place, group: ErrorGroup): object => ({
   error: `${errorTitle(group)}: ${group.message}`,
   at: place(group.source),
+  locals: group.locals,
   count: group.count,
   route: group.routeKey,
   requestId: group.lastId,
@@ -35,6 +43,7 @@ export function endRow(place: Place, info: RunInfo): object | undefined {
   return {
     crash: crash && `${crash.name}: ${crash.message}`,
     cause: crash?.cause && `${errorTitle(crash.cause)}: ${crash.cause.message}`,
+    hints: crash?.hints,
     ended: ending && describeEnding(ending),
     heap: ending?.heap && describeHeap(ending.heap),
     at: place(source),
@@ -94,7 +103,9 @@ function failureRows(place: Place, label: string, error: ErrorDetails | undefine
       stack: (own.length > 0 ? own : stack)
         .slice(0, 8)
         .map(({ name, source }) => `${name} ${place(source) ?? ''}`.trim()),
+      noLocals: error.noLocals && NO_LOCALS[error.noLocals],
     },
+    ...own.flatMap(({ name, source, locals }) => (locals ? [{ locals, in: name, at: place(source) }] : [])),
     ...failureRows(place, 'cause', error.cause),
     ...(error.errors ?? []).flatMap((inner) => failureRows(place, 'inner', inner)),
   ]
@@ -155,14 +166,21 @@ export function timelineRows(place: Place, timeline: TimelineEvent[] = []): obje
   })
 }
 
+export const errorRows = (place: Place, { error, otherErrors = [] }: RequestDetails): object[] =>
+  [error, ...otherErrors].flatMap((each) => failureRows(place, 'error', each))
+
 function endedRows(place: Place, request: RequestDetails): object[] {
   return [
     { ...requestRow(request), error: request.error ? undefined : request.reason },
-    ...[request.error, ...(request.otherErrors ?? [])].flatMap((error) => failureRows(place, 'error', error)),
+    ...errorRows(place, request),
   ]
 }
 
-export function detailRows(place: Place, request: RequestDetails | RunningDetails): object[] {
+export function detailRows(
+  place: Place,
+  request: RequestDetails | RunningDetails,
+  traceRows: object[],
+): object[] {
   const [summary, ...errors] =
     'runningMs' in request ? [runningRow(place, request)] : endedRows(place, request)
   const { routeKey, timeline, truncated, omitted, ...parts }: Partial<RequestDetails> = request
@@ -170,6 +188,7 @@ export function detailRows(place: Place, request: RequestDetails | RunningDetail
     { ...summary, route: routeKey, recorded: timeline !== undefined, truncated, omitted },
     ...errors,
     ...timelineRows(place, timeline),
+    ...traceRows,
     ...bodyRows(parts),
     ...headerRows(parts),
   ]

@@ -1,11 +1,12 @@
-import type { RouteLatency, RunningRequest } from '@kickscope/kit'
+import type { AllocationsResponse, RouteLatency, RunningRequest } from '@kickscope/kit'
 import { formatQueryRange, hasFailed, keyOf, operationKey } from '@kickscope/kit/format'
 import { z } from 'zod'
 import type { Project } from '../project'
 import { detailRows, errorRow, requestRow, runningRow, statsRow, timelineRows } from './rows'
-import { changesOf, crashRows } from './runs'
+import { changesOf, crashRows, processRows } from './runs'
 import { contentRows, modelRow } from './spans'
 import type { Subject } from './subject'
+import { traceRows } from './traces'
 
 /** A request that has run for longer than this is listed without being asked for. */
 const NOTABLE_MS = 1000
@@ -111,6 +112,7 @@ export const TOOLS: Record<string, Tool> = {
           distinctErrors: errorGroups.length,
         },
         ...crashes,
+        ...(await processRows(project, subject)),
         ...errorGroups
           .toSorted((a, b) => b.count - a.count)
           .slice(0, 5)
@@ -183,15 +185,16 @@ export const TOOLS: Record<string, Tool> = {
 
   get_request: tool({
     description:
-      'One request, ended or still running: its error and stack, then its queries, calls, logs and middleware with their times and lines, then bodies and headers. With spanId, one span in full: the plan and first rows of a query, the bodies of an outgoing call, the prompt and answer of a model, or a mail.',
+      'One request, ended or still running: its error with its stack and variables, its queries, calls, logs and middleware with their times and lines, the rest of its trace in other processes, then bodies and headers. With spanId, one span in full: the plan and first rows of a query, the bodies of an outgoing call, the prompt and answer of a model, or a mail.',
     input: {
       id: z.string().describe('From list_requests, list_errors or search_logs'),
       spanId: z.number().int().min(0).optional().describe("From this request's rows"),
     },
-    async rows(subject, { id, spanId }, { place }) {
+    async rows(subject, { id, spanId }, project) {
+      const { place } = project
       const request = await subject.request(id)
       if (!request) throw new Error('That request is not kept. list_requests lists those that are.')
-      if (spanId === undefined) return detailRows(place, request)
+      if (spanId === undefined) return detailRows(place, request, await traceRows(subject, project, request))
       const event = request.timeline?.find((each) => each.id === spanId)
       if (!event) throw new Error('That request has no such span. Call get_request without spanId.')
       return [...timelineRows(place, [event]), ...(await contentRows(subject, id, event))]
@@ -253,6 +256,21 @@ export const TOOLS: Record<string, Tool> = {
     input: { q: text('Part of the message or its fields'), level: text('Such as error or warn') },
     rows: async (subject, { q = '', level = '' }) =>
       (await subject.get('/logs', { q, level })).logs.map((line) => ({ ...line, id: undefined })),
+  }),
+
+  find_leak: tool({
+    description:
+      "Samples the running app's allocations, collects garbage, and lists its functions by the bytes that are still alive. The app must do its work meanwhile.",
+    input: { seconds: z.number().min(1).max(30).optional().describe('Default: 10') },
+    async rows({ client }, { seconds = 10 }, { place }) {
+      if (!client) throw new Error('That needs a running app.')
+      const response = await client.post(
+        `/memory/allocations?seconds=${seconds}`,
+        AbortSignal.timeout(55_000),
+      )
+      const { sites, otherBytes } = (await response.json()) as AllocationsResponse
+      return [...sites.map(({ name, bytes, source }) => ({ name, bytes, at: place(source) })), { otherBytes }]
+    },
   }),
 
   compare_runs: tool({

@@ -4,7 +4,7 @@ import { findProjectRuns, listProcesses } from '@kickscope/kit/disk/project-runs
 import { processNameOf } from '@kickscope/kit/disk/run-format'
 import { createRunStore } from '@kickscope/kit/disk/run-store'
 import { readRun, type RunFile } from '@kickscope/kit/disk/runs'
-import type { ProcessesResponse, ProcessInfo } from '@kickscope/kit/protocol'
+import type { ProcessesResponse, ProcessInfo, TraceResponse } from '@kickscope/kit/protocol'
 import { readTrace, type ProcessStore } from '@kickscope/kit/traces'
 import type { EndpointRequest } from '../../contracts/feature'
 import { HttpError, sendJson } from '../../transport/respond'
@@ -46,11 +46,15 @@ async function storeOf(file: RunFile): Promise<ProcessStore> {
   return { process: processNameOf(file), store: { list: summaries.list, find } }
 }
 
-export async function sendTrace({ res, params: [id = ''] }: EndpointRequest, asker: Asker): Promise<void> {
+export async function findTrace(id: string, asker: Asker): Promise<TraceResponse> {
   const stores: ProcessStore[] = asker.run === undefined ? [] : [{ process: asker.name, store: asker.store }]
   // The files are read in turn, so that the app's requests run in between.
   for (const file of await runsOf(asker)) if (file.id !== asker.run) stores.push(await storeOf(file))
-  const trace = await readTrace(id, stores)
+  return readTrace(id, stores)
+}
+
+export async function sendTrace({ res, params: [id = ''] }: EndpointRequest, asker: Asker): Promise<void> {
+  const trace = await findTrace(id, asker)
   if (trace.activities.length === 0) throw new HttpError(404, 'No stored request or job has that trace id.')
   sendJson(res, 200, trace)
 }

@@ -37,7 +37,7 @@ export const recorder = lazy(() => {
   const instance = randomBytes(12).toString('hex')
   const redactor = createRedactor([])
   const log = createLog(console, redactor.message)
-  const settings = { basePath: '', record: true, bodies: false, ignore: [] }
+  const settings = { basePath: '', record: true, bodies: false, actions: false, ignore: [] }
   const core = createCore({
     settings,
     runId: () => 'test',

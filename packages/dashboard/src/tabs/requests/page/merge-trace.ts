@@ -2,7 +2,7 @@
 import type { RequestDetails, TimelineEvent, TraceActivity, TraceResponse } from '@kickscope/kit'
 
 /** Each activity's ids are moved by a multiple of this, which is more than any timeline has. */
-export const IDS_PER_ACTIVITY = 1e9
+const IDS_PER_ACTIVITY = 1e9
 
 /** Returns the activities that this one has caused, directly or not. */
 export function descendantsOf(id: string, { activities }: TraceResponse): TraceActivity[] {
@@ -53,6 +53,8 @@ export function mergeTrace(
         id: offset + (event.id ?? 0),
         parentId: offset + (event.parentId ?? 0),
         startMs: startMs + event.startMs,
+        // Only the process that made a query has its real parameters.
+        explainable: undefined,
       })
   }
   for (const [index, job] of trace.missing.filter(({ parentId }) => offsets.has(parentId)).entries()) {
