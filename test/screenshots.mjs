@@ -10,6 +10,7 @@ import { startEditor } from './support/editor-process.mjs'
 import { build, root, run } from '../scripts/run.mjs'
 import { startCluster } from './support/cluster-process.mjs'
 import { spawnRedis } from './support/redis-process.mjs'
+import { copyApp, startApp, startServices } from './frameworks/dev-server.mjs'
 import { SHOP } from './fixtures/shop.mjs'
 import { createProject } from './support/project.mjs'
 
@@ -19,6 +20,7 @@ const SHOTS = /** @type {const} */ ([
   ['overview', 'overview', 'dark'],
   ['requests', 'requests', 'light'],
   ['request', 'requests?q=report', 'dark'],
+  ['trace', 'requests?route=POST /api/v1/tasks/:id/comments', 'light'],
   ['route', 'routes?route=GET /api/v1/projects/:projectId/report', 'light'],
   ['graph', 'graph?focus=projectService', 'light'],
   ['runtime', 'runtime', 'dark'],
@@ -95,6 +97,28 @@ async function shootRestart(browser) {
   }
 }
 
+/**
+ * This needs what `npm run test:all` installs.
+ * @param {import('@playwright/test').Browser} browser
+ */
+async function shootNext(browser) {
+  const services = await startServices()
+  const command = ['--', 'npm', 'run', 'dev', '--', '-H', '127.0.0.1', '-p', '$PORT']
+  const server = await startApp(copyApp('next', 'blog'), command, services.env)
+  try {
+    for (const path of ['/posts', '/posts', '/posts']) await server.call(path)
+    const page = await browser.newPage({ viewport: { width: 1440, height: 760 }, colorScheme: 'light' })
+    await page.goto(`${server.origin}/_debug#/requests`)
+    await page.locator('tbody a').first().click()
+    await page.getByRole('treeitem').filter({ hasText: 'select' }).first().dblclick()
+    await page.mouse.move(0, 0)
+    await sleep(2000)
+    await page.screenshot({ path: imagePath('next') })
+  } finally {
+    await Promise.all([server.stop(), services.stop()])
+  }
+}
+
 build()
 if (isWanted('vscode')) {
   run('npm run --silent vsix')
@@ -121,6 +145,10 @@ try {
       // The first click opens the folded row, and the second closes it again and leaves it selected.
       await page.getByRole('treeitem').filter({ hasText: '×' }).dblclick()
     }
+    if (name === 'trace') {
+      await page.locator('tbody a').last().click()
+      await page.getByRole('treeitem').filter({ hasText: 'insert into search_index' }).click()
+    }
     if (name === 'running') {
       fetch(`${demo.origin}/api/v1/tasks/1/events`, { headers: { 'x-api-key': 'demo-member' } }).catch(
         () => {},
@@ -134,6 +162,7 @@ try {
   }
   if (isWanted('instances')) await shootInstances(browser)
   if (isWanted('restart')) await shootRestart(browser)
+  if (isWanted('next')) await shootNext(browser)
   if (isWanted('vscode')) await shootEditor(browser)
   await browser.close()
 } finally {

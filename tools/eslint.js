@@ -26,6 +26,18 @@ export default defineConfig(
     files: ['**/src/**/*.{ts,tsx}'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  // Nitro imports these into each server file by itself.
+  {
+    files: ['test/frameworks/apps/{nitro,nuxt}/**'],
+    languageOptions: {
+      globals: {
+        createError: 'readonly',
+        defineEventHandler: 'readonly',
+        getRouterParam: 'readonly',
+        sendRedirect: 'readonly',
+      },
+    },
+  },
   // Solid's compiler assigns the variable that `ref={…}` names.
   { files: ['**/*.tsx'], rules: { 'no-unassigned-vars': 'off' } },
   forbidImports(

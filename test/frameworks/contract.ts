@@ -6,13 +6,13 @@ import { postgresServer } from '../support/databases.mjs'
 import { findNode } from '../support/node-versions.mjs'
 import { copyApp, startApp, startServices } from './dev-server.mjs'
 
-export const canRun = Boolean(findNode(24) && postgresServer)
-export const SLOW = { timeout: 180_000 }
+const canRun = Boolean(findNode(24) && postgresServer)
+const SLOW = { timeout: 180_000 }
 export const PATIENT = { timeout: 60_000, interval: 300 }
 export const ON_HOST = ['--host', '127.0.0.1', '--port', '$PORT']
 
 /** Starts an app for the tests of one `describe`, and returns an object that is filled once it runs. */
-export function useApp({ name, app: template, version, args, prepare, env }) {
+function useApp({ name, app: template, version, args, prepare, env }) {
   const running = {}
   beforeAll(async () => {
     const services = await startServices()

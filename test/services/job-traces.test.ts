@@ -60,3 +60,35 @@ test.skipIf(!redisServer).each(Object.keys(LIBRARIES))(
     expect((await api.debug(`/traces/${requests[0].traceId}`)).activities[0].id).toBe(id)
   },
 )
+
+test.skipIf(!redisServer)(
+  'a job joins its trace although the queue answers long after the response',
+  async () => {
+    const redis = await spawnRedis()
+    onTestFinished(() => redis.stop())
+    const { queue } = LIBRARIES.BullMQ(JSON.stringify(redis.connection))
+    const app = `const queue = ${queue}
+    require('express')().get('/bill', (req, res) => { queue.add('print', {}); res.end() }).listen(0, '127.0.0.1')`
+    const api = await createProject({ 'api.cjs': app }, onTestFinished)
+      .start([CLI, 'run', '--', process.execPath, 'api.cjs'])
+      .app()
+    redis.signal('SIGSTOP')
+    await api.call('/bill')
+    const [{ id, traceId }] = (await api.debug('/requests')).requests
+    const fromFile = (path) => api.debug(`/processes/${id.split('-')[0]}${path}`)
+    await expect.poll(() => fromFile('/requests')).toMatchObject({ requests: [{ id, addedJobs: [] }] })
+
+    redis.signal('SIGCONT')
+    await expect
+      .poll(() => api.debug(`/traces/${traceId}`))
+      .toMatchObject({ missing: [{ name: 'invoices.print' }] })
+    await expect
+      .poll(() => fromFile('/requests'))
+      .toMatchObject({ requests: [{ addedJobs: [{ jobId: 'invoices:1' }] }] })
+    expect((await api.debug('/processes')).processes[0].calls).toContainEqual({
+      kind: 'queue',
+      target: 'invoices',
+      count: 1,
+    })
+  },
+)

@@ -14,4 +14,6 @@ export function findNode(major) {
 
 export const installNode = (major) =>
   findProgram('micromamba') !== undefined &&
-  succeeds(`micromamba create -y -q -p "${prefixOf(major)}" -c conda-forge nodejs=${major}`)
+  succeeds(`micromamba create -y -q -p "${prefixOf(major)}" -c conda-forge nodejs=${major}`, {
+    toStderr: true,
+  })

@@ -14,6 +14,8 @@ export interface CoreEvents {
   /** A recorded activity has ended, and so has its key. */
   timelineEnd: Event<[activity: EndedActivity]>
   recording: Event<[isOn: boolean]>
+  /** A recorded call has added a job, whose id starts with its queue's name. */
+  jobAdded: Event<[jobId: string]>
   /** Kickscope itself has blocked the event loop, which must not be blamed on the app. */
   ownPause: Event
 }
@@ -25,5 +27,6 @@ export const createEvents = (): CoreEvents => ({
   spanEnd: createEvent(),
   timelineEnd: createEvent(),
   recording: createEvent(),
+  jobAdded: createEvent(),
   ownPause: createEvent(),
 })

@@ -21,7 +21,7 @@ import { createScript, type Script } from './script'
 import { createSpans } from './spans'
 import { createMemoryStore, type MemoryStore } from './store/memory-store'
 import { createRunningActivities, type RunningActivities } from './store/running'
-import { addJob, jobIdOf, toTraceParent } from './trace-context'
+import { expectJobs, jobIdOf, toTraceParent } from './trace-context'
 import type { Tracer } from './tracer'
 import { createUncaughtRecorder, type RecordUncaught } from './uncaught'
 
@@ -181,15 +181,15 @@ export function createCore({ settings, runId, instance, requestTick, redactor, l
       activityOf: tracker.activityOf,
       isStarted: () => isStarted,
     }),
-    noteJob: safely((span, job) => {
-      const activity = span?.scope?.activity
-      if (activity)
-        addJob(activity, {
-          jobId: jobIdOf(job, redactor),
-          name: redactor.text(job.name, 200),
-          spanId: span.id,
-        })
-    }),
+    expectJobs(span) {
+      const activity = span.scope?.activity
+      const add = activity && expectJobs(activity)
+      return safely((job) => {
+        const jobId = jobIdOf(job, redactor)
+        add?.({ jobId, name: redactor.text(job.name, 200), spanId: span.id })
+        events.jobAdded.emit(jobId)
+      })
+    },
     traceParent() {
       const activity = context.current()?.scope?.activity
       return activity?.timeline && toTraceParent(activity, instance(), ++callCount)

@@ -55,7 +55,7 @@ export interface Activity {
   http: OpenRequest | undefined
 }
 
-export interface Compiling {
+interface Compiling {
   /** This counts the compilations that are under way. They may overlap, and their time counts once. */
   pending: number
   /** These two are readings of `clock()`: when the pending ones began, and when the last one ended. */

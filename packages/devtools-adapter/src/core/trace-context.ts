@@ -30,7 +30,12 @@ export function jobIdOf({ queue, id }: { queue: string; id: unknown }, redactor:
   return `${redactor.text(queue, MAX_JOB_ID_LENGTH)}:${createHash('sha256').update(text).digest('hex').slice(0, 16)}`
 }
 
-export function addJob(activity: Activity, job: NonNullable<RequestSummary['addedJobs']>[number]): void {
+/** An app need not wait for its queue, so the stored activity shares this list, which may grow after its end. */
+export function expectJobs(
+  activity: Activity,
+): (job: NonNullable<RequestSummary['addedJobs']>[number]) => void {
   const jobs = ((activity.trace ??= {}).addedJobs ??= [])
-  if (jobs.length < MAX_JOBS) jobs.push(job)
+  return (job) => {
+    if (jobs.length < MAX_JOBS) jobs.push(job)
+  }
 }

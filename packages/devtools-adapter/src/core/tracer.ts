@@ -38,7 +38,7 @@ export interface Invocation {
   fail(error: unknown): void
 }
 
-export interface DevRequest {
+interface DevRequest {
   method: string
   url: string
   status: number
@@ -103,8 +103,8 @@ export interface Tracer {
 
   /** Opens an activity, or a span if the operation runs inside another activity. */
   openOperation(operation: Operation): Invocation
-  /** Notes that the span has added a job to a queue. */
-  noteJob(span: Span | undefined, job: { queue: string; id: unknown; name: string }): void
+  /** Says that the span adds jobs to a queue. Call the result with each one, even after the activity has ended. */
+  expectJobs(span: Span): (job: { queue: string; id: unknown; name: string }) => void
   /** Returns the `traceparent` header for an outgoing call of the current activity, if that is recorded. */
   traceParent(): string | undefined
   /** Lists an operation before its first call. */

@@ -122,9 +122,9 @@ function attach(vite: ViteServer, requests: Requests, { tracer }: HostContext): 
 
   /** The dev server has loaded this module for itself, and it holds only data. */
   async function prepareRoutes(): Promise<void> {
-    const module = await tracer.runDetached(() =>
-      vite.environments.ssr?.runner.import('virtual:astro:routes'),
-    )
+    const runner = vite.environments.ssr?.runner
+    // tsx gives a source map to any file whose text looks like a dynamic import, which slows the app's first error.
+    const module = await tracer.runDetached(() => runner?.import.call(runner, 'virtual:astro:routes'))
     known = (module as { routes: { routeData: RouteData }[] }).routes.map(({ routeData }) => routeData)
   }
 

@@ -1,21 +1,20 @@
-import type { ErrorGroup, RequestsResponse, RequestSummary, RunInfo } from '@kickscope/kit'
-import { errorTitle, formatClock, formatCount, formatMs } from '@kickscope/kit/format'
+import type { RequestsResponse, RequestSummary, RunInfo } from '@kickscope/kit'
+import { formatClock, formatCount, formatMs } from '@kickscope/kit/format'
 import X from 'lucide-solid/icons/x'
-import { createMemo, createSignal, Index, Show, untrack, type JSX } from 'solid-js'
+import { createEffect, createMemo, createSignal, Show, untrack, type JSX } from 'solid-js'
 import { lazyView } from '../../ui/lazy-view'
 import { useDashboard } from '../../context'
 import { createStableOrder } from '../../lib/stable-order'
 import { shortenSql, statementKey } from '../../lib/statement'
 import { queriesData } from '../queries/data'
 import { createAction } from '../../store/action'
-import { Badge } from '../../ui/Badge'
-import { Card } from '../../ui/Card'
 import { Empty, Notice } from '../../ui/Empty'
 import { KindPills, Pills, SearchBox, Toolbar } from '../../ui/Filters'
 import { Info } from '../../ui/Info'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge } from '../../ui/RouteName'
+import { ErrorGroups } from './ErrorGroups'
 import { DURATION_FILTERS, passes, STATUS_FILTERS } from './filter'
 import { RunningList } from './RunningList'
 import { StatusBadge } from './StatusBadge'
@@ -26,8 +25,6 @@ import { CrashCard } from '../runs/CrashCard'
 import { RunDivider, withDividers } from '../runs/RunDivider'
 
 const RequestPage = lazyView(() => import('./page/RequestPage'))
-
-const SHOWN_GROUPS = 4
 
 function RecordSwitch(props: { on: boolean; paused: boolean }): JSX.Element {
   const { store } = useDashboard()
@@ -46,43 +43,6 @@ function RecordSwitch(props: { on: boolean; paused: boolean }): JSX.Element {
       <Info metric="recording" />
       <Show when={action.error()}>{(error) => <Notice tone="bad">{error().message}</Notice>}</Show>
     </span>
-  )
-}
-
-function ErrorGroups(props: { groups: ErrorGroup[] }): JSX.Element {
-  const { location } = useDashboard()
-  const [showAll, setShowAll] = createSignal(false)
-  const shown = createMemo(() =>
-    props.groups.toSorted((a, b) => b.count - a.count).slice(0, showAll() ? undefined : SHOWN_GROUPS),
-  )
-  const toggle = (
-    <Show when={props.groups.length > SHOWN_GROUPS}>
-      <button class="link py-1 text-caption" onClick={() => setShowAll(!showAll())}>
-        {showAll() ? 'Show fewer' : `Show all ${formatCount(props.groups.length)}`}
-      </button>
-    </Show>
-  )
-  return (
-    <Card metric="errorGroups" aside={toggle}>
-      <div class="-mx-2">
-        <Index each={shown()}>
-          {(group) => (
-            <a
-              class="flex w-full items-baseline gap-3 rounded-lg px-2 py-1 text-left hover:bg-sunken"
-              href={location.hrefWith({ id: group().lastId })}
-            >
-              <Badge tone="bad" class="shrink-0 tabular-nums">
-                {formatCount(group().count)}×
-              </Badge>
-              <span class="min-w-0 truncate">
-                <b class="font-medium">{errorTitle(group())}:</b> {group().message}
-              </span>
-              <span class="code ml-auto shrink-0 text-muted max-md:hidden">{group().routeKey}</span>
-            </a>
-          )}
-        </Index>
-      </div>
-    </Card>
   )
 }
 
@@ -115,6 +75,16 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
   const passing = (requests: RequestSummary[]): string[] =>
     requests.filter((request) => passes(request, location.param, statement()?.id)).map(({ id }) => id)
   const hasQueries = createMemo(() => all().some(({ queryCount }) => queryCount))
+  // A worker or a script has no HTTP requests, which are what the list starts with.
+  createEffect(() => {
+    if (
+      store.has('run-file') &&
+      !location.param('kind') &&
+      all().length > 0 &&
+      all().every(({ kind }) => kind)
+    )
+      location.update({ kind: all()[0]!.kind! })
+  })
 
   const order = createStableOrder({
     element: () => body,

@@ -1,7 +1,6 @@
 import type {
   ErrorDetails,
   ErrorGroup,
-  NoLocalsReason,
   RequestDetails,
   RequestSummary,
   RouteLatency,
@@ -11,7 +10,7 @@ import type {
   TimelineEvent,
 } from '@kickscope/kit'
 import { describeEnding, describeHeap, hasFailed } from '@kickscope/kit/endings'
-import { errorTitle } from '@kickscope/kit/format'
+import { errorTitle, NO_LOCALS } from '@kickscope/kit/format'
 import { groupBy } from '@kickscope/kit/group'
 import type { Project } from '../project'
 import { bodyRows, hasDetails, headerRows, previewOf } from './spans'
@@ -19,12 +18,6 @@ import { bodyRows, hasDetails, headerRows, previewOf } from './spans'
 // These are the rows that the tools return. Each is flat and short, and gives its place in `at` as `file:line`.
 
 type Place = Project['place']
-
-const NO_LOCALS: Record<NoLocalsReason, string> = {
-  'first-failure': 'Values are captured from the first failure on. Repeat the request to get them.',
-  'many-throws': 'The app throws too often for values to be captured.',
-  debugger: 'Values are not captured while the inspector is open.',
-}
 
 export const errorRow = (place: Place, group: ErrorGroup): object => ({
   error: `${errorTitle(group)}: ${group.message}`,

@@ -83,7 +83,11 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
 
   const queue = createRedactionQueue({
     waiting: () => retained().filter((activity) => !masked.has(activity)),
-    redact,
+    redact(activity) {
+      // Subscribers must see an activity's errors before they are replaced by their masked copies.
+      if (activity.thrown || activity.loggedError) flushBatch()
+      redact(activity)
+    },
     onFlushed: () => recordings.bound(retainedNumbers),
   })
 
@@ -97,6 +101,10 @@ export function createMemoryStore({ events, requestFlush, ...options }: StoreOpt
     queue.schedule()
     events.activities.emit(activities)
   }, requestFlush)
+
+  function flushBatch(): void {
+    batch.flush()
+  }
 
   function retained(sample?: SampleSize): EndedActivity[] {
     batch.flush()

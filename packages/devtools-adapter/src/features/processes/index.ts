@@ -15,7 +15,7 @@ const MAX_TARGET_LENGTH = 200
 interface ProcessesOptions {
   /** Processes find each other through their run files, so this needs the history. */
   enabled: boolean
-  events: Pick<CoreEvents, 'spanEnd' | 'timelineEnd'>
+  events: Pick<CoreEvents, 'spanEnd' | 'timelineEnd' | 'jobAdded'>
   own(): OwnProcess
   store: ActivityStore
   log: Log
@@ -51,10 +51,8 @@ export function processesFeature({ enabled, events, own, store, log }: Processes
 
   if (enabled) {
     events.spanEnd.subscribe(countSpan)
-    events.timelineEnd.subscribe(({ trace: { jobId, addedJobs = [] } = {} }) => {
-      if (jobId) count('worker', queueOf(jobId))
-      for (const job of addedJobs) count('queue', queueOf(job.jobId))
-    })
+    events.timelineEnd.subscribe(({ trace }) => trace?.jobId && count('worker', queueOf(trace.jobId)))
+    events.jobAdded.subscribe((jobId) => count('queue', queueOf(jobId)))
   }
 
   const describe = (): Asker => ({ ...own(), url, calls: [...calls.values()], store, readsFiles: enabled })

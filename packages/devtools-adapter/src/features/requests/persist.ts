@@ -24,6 +24,7 @@ const MAX_BODY_LENGTH = 8000
 const BUSY = 80
 const SAMPLE_WHEN_BUSY: SampleSize = { latest: 2, failures: 10 }
 const MAX_RUNNING = 20
+const MAX_PRODUCERS = 20
 /** A younger request will most likely have ended long before the next batch. */
 const MIN_RUNNING_MS = 200
 /** With this limit, the list of running requests fits one record. */
@@ -51,6 +52,8 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
     ...mapper,
     originOf: (fn) => locator.known(fn) ?? (isGenericName(nameOf(fn)) ? {} : { name: nameOf(fn) }),
   }
+  /** These are the latest activities that have added jobs, with how many their entries were written with. */
+  const producers = new Map<StoredActivity, number>()
   let countWritten = 0
   let wasBusy = false
   let wereRunning = false
@@ -60,11 +63,18 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
     return requests + operations - countWritten
   }
 
+  function writeSummary(activity: StoredActivity, write: WriteRecord): void {
+    const { id, addedJobs } = activity.summary
+    write(activity.isFailure ? 'failure' : 'entry', id, toSummary(activity, lookup))
+    if (addedJobs) producers.set(activity, addedJobs.length)
+    if (producers.size > MAX_PRODUCERS) producers.delete(producers.keys().next().value!)
+  }
+
   function writeActivity(activity: StoredActivity, write: WriteRecord): void {
     const { id } = activity.summary
     if (written.has(activity)) return
     written.add(activity)
-    write(activity.isFailure ? 'failure' : 'entry', id, toSummary(activity, lookup))
+    writeSummary(activity, write)
     if (activity.errors.length > 0) write('error', id, toErrors(activity, lookup))
     if (activity.recording) writeRecording(id, activity.recording, write)
   }
@@ -132,6 +142,9 @@ export function createPersistence(options: PersistOptions): Pick<Feature, 'befor
 
     persist(write, isLast) {
       writeRunning(write, isLast)
+      // A queue may tell a job's id after the request that added it has been written.
+      for (const [activity, count] of producers)
+        if (activity.summary.addedJobs?.length !== count) writeSummary(activity, write)
       if (!isLast) return
       const activities = unwritten(store.readSync(takeBatch()))
       writeTotals(activities, write)

@@ -26,7 +26,7 @@ export interface EventV1 {
 export type RouterV1 = Record<string, { path: string; handlers: Record<string, Handler> }>
 
 /** These shapes hold for h3 2. */
-export interface RouteV2 {
+interface RouteV2 {
   method?: string
   route?: string
   handler: Handler

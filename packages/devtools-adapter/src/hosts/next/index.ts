@@ -58,8 +58,8 @@ function attach(requests: Requests, context: HostContext): Framework {
   /** Next.js tells of an error with the request's headers, and not with the request. */
   const requestsByHeaders = new WeakMap<object, IncomingMessage>()
   const watchFetch = createFetchWatcher(tracer)
-  const builtMiddleware = lazy(() => findMiddleware(project))
   let project: Project = { dir: process.cwd(), nextConfig: {} }
+  const builtMiddleware = lazy(() => findMiddleware(project))
   let routes: Route[] = []
 
   const onServer = tracer.safely((server: NextServer) => {

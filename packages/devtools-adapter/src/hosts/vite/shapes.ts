@@ -1,5 +1,5 @@
 // These shapes hold for Vite 7 and 8.
-export interface Plugin {
+interface Plugin {
   name: string
   api?: unknown
   configureServer?: unknown

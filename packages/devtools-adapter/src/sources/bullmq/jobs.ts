@@ -103,11 +103,12 @@ function watchAdding(queue: Producer, tracer: Tracer): Dispose {
     patchMethod(queue, method, (original) => (...args) => {
       const span = tracer.start(APP_SPAN, `Add to the queue ${queue.name}`)
       if (!span) return original.apply(queue, args)
+      const noteJob = tracer.expectJobs(span)
       return Promise.resolve(tracer.run(span, () => original.apply(queue, args))).then(
         (added) => {
           tracer.end(span, {})
           for (const job of [added].flat())
-            tracer.noteJob(span, { queue: queue.name, id: job?.id, name: nameOf(queue.name, job?.name) })
+            noteJob({ queue: queue.name, id: job?.id, name: nameOf(queue.name, job?.name) })
           return added
         },
         (error: unknown) => {
