@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
 import { createProject, expectDashboard, pack, serve, sh } from '../support/outside'
+import { startPglite } from '../support/pglite'
 
 const MAKE_APP = `const app = express().use('/hello', express().get('/:name', (_req, res) => res.end()))
   const devtools = DevToolsAdapter().attach(app)`
@@ -29,6 +30,13 @@ const FILES = {
   'server.mjs': `${IMPORTS}\n${MAKE_APP}\napp.listen(0, '127.0.0.1')`,
   'server.cjs': `${REQUIRES}\n${MAKE_APP}\napp.listen(0, '127.0.0.1')`,
   'jest/app.test.cjs': `${REQUIRES}\n${MAKE_APP}\n${USE_APP}`,
+  'capture/orders.test.cjs': `const { capture } = require('kickscope/testing')
+    const pool = new (require('pg').Pool)(JSON.parse(process.env.POSTGRES))
+    test('orders', async () => {
+      const { queries } = await capture(() => pool.query('select 1 as orders'))
+      await pool.end()
+      expect(queries).toMatchObject([{ statement: 'select 1 as orders', at: 'capture/orders.test.cjs:4' }])
+    })`,
   'vitest/app.test.mjs': `import { expect, test } from 'vitest'\n${IMPORTS}\n${MAKE_APP}\n${USE_APP}`,
 }
 
@@ -42,7 +50,7 @@ describe.each([
   let project
   beforeAll(async () => {
     project = createProject(FILES)
-    await sh(project, `npm install --prefer-offline "${specifier()}" express@5 jest@30 vitest@4`)
+    await sh(project, `npm install --prefer-offline "${specifier()}" express@5 pg@8 jest@30 vitest@4`)
   }, 900_000)
 
   test.each(['server.mjs', 'server.cjs'])('%s serves the dashboard', async (script) => {
@@ -55,6 +63,15 @@ describe.each([
       expect(await sh(project, `node ${script}`)).toContain('doubled 2')
     },
   )
+
+  test('capture sees a driver that Jest has loaded', async () => {
+    const postgres = await startPglite()
+    onTestFinished(() => postgres.stop())
+    const env = { POSTGRES: JSON.stringify(postgres.options) }
+    expect(await sh(project, 'npx jest --runInBand --testRegex "orders.test.cjs$" 2>&1', env)).toContain(
+      '1 passed',
+    )
+  })
 
   // Jest waits forever for open handles, and Vitest reports them after its own time limit.
   test.each([
@@ -69,7 +86,7 @@ describe.each([
 
 test('the package is small, has no install script, and contains only the build', () => {
   const { dependencies, scripts } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-  expect(packed.size).toBeLessThan(650_000)
+  expect(packed.size).toBeLessThan(850_000)
   expect(Object.keys(dependencies).length).toBeLessThanOrEqual(5)
   expect(Object.keys(scripts).filter((name) => /install$|^prepare$/.test(name))).toEqual([])
   expect(
@@ -91,7 +108,9 @@ test(
     const code = `/// <reference types="kickscope/globals" />
     import { awilixSource, DevToolsAdapter, watch, type Source } from 'kickscope'
     import { createClient } from 'kickscope/kit'
+    import { capture } from 'kickscope/testing'
     import { devtoolsFlagPlugin } from 'kickscope/vite'
+    export const count: Promise<number> = capture(() => 1).then(({ result, queries }) => result + queries.length)
     const source: Source = awilixSource({})
     const devtools = DevToolsAdapter({ enabled: __KICKJS_DEVTOOLS__ }).attach({}).use(source)
     watch(devtools.errorRate, (rate) => rate.toFixed())
@@ -133,7 +152,7 @@ test.each([16, 18])(
       'a.cjs': `const { createServer } = require('http'), { DevToolsAdapter } = require('kickscope')\n${use}`,
     })
     await sh(project, `npm install --prefer-offline "${packed.tarball}"`)
-    const node = (await sh(project, `npx --yes --package node@${major} -- node -p process.execPath`)).trim()
+    const node = join((await sh(root, `node test/support/install-node.mjs ${major}`)).trim(), 'node')
     for (const script of ['a.mjs', 'a.cjs']) {
       expect(await sh(project, `"${node}" ${script} 2>&1`)).toMatch(
         new RegExp(`^.*is off: it needs Node 20.19.*v${major}.*\nruns 0\n$`),

@@ -2,13 +2,13 @@ import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { root } from '../../scripts/run.mjs'
-import { createProject, pack, serve, sh } from '../support/outside'
+import { createProject, pack, serve, sh, startNode } from '../support/outside'
 import { postgresServer, startPostgres } from '../support/databases.mjs'
 
 const lineAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim()
 
 test.skipIf(!postgresServer)(
-  "on Vendure every call has a name and its statements, and a resolver's error leads to its line",
+  "on Vendure every call has a name and its statements, a resolver's error leads to its line, and the worker is in the project",
   { timeout: 600_000 },
   async () => {
     const project = createProject()
@@ -17,11 +17,12 @@ test.skipIf(!postgresServer)(
     await sh(project, `npm install --prefer-offline --ignore-scripts "${(await pack()).tarball}"`)
     const database = await startPostgres()
     onTestFinished(database.stop)
-    const origin = await serve(project, 'main.cjs', {
+    const env = {
       DATABASE_URL: `postgres://postgres@127.0.0.1:${database.port}/postgres`,
       VENDURE_DISABLE_TELEMETRY: 'true',
       DO_NOT_TRACK: '1',
-    })
+    }
+    const origin = await serve(project, 'main.cjs', env)
     const debug = async (path) => (await fetch(`${origin}/_debug${path}`)).json()
     let token
     async function ask(api, query) {
@@ -92,5 +93,19 @@ test.skipIf(!postgresServer)(
     expect(modules.find(({ name }) => name === 'ApiModule').imports).toContain('ShopApiModule')
     expect(operations.at(-2).controller).toBe('ShopProductsResolver')
     expect(JSON.stringify(await debug('/routes'))).not.toContain('(anonymous)')
+
+    startNode(project, ['--require', 'kickscope/register', 'worker.cjs'], env)
+    await expect
+      .poll(() => debug('/processes'), { timeout: 90_000 })
+      .toMatchObject({
+        processes: [
+          { name: expect.stringContaining('main.cjs'), current: true },
+          { name: expect.stringContaining('worker.cjs'), isRunning: true },
+        ],
+      })
+    const { run } = (await debug('/processes')).processes[1]
+    await expect
+      .poll(async () => JSON.stringify(await debug(`/processes/${run}/queries`)), { timeout: 30_000 })
+      .toContain('job_record')
   },
 )

@@ -45,9 +45,9 @@ export async function pack() {
   return { tarball: join(folder, filename), size, paths: files.map(({ path }) => path) }
 }
 
-/** Runs a script that prints its address, until the test ends. */
-export async function serve(cwd, script, env = {}, args = []) {
-  const child = spawn(process.execPath, [script, ...args], {
+/** Runs Node until the test ends. */
+export function startNode(cwd, args, env = {}) {
+  const child = spawn(process.execPath, args, {
     cwd,
     env: cleanEnv({ PORT: '0', ...env }),
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -57,6 +57,12 @@ export async function serve(cwd, script, env = {}, args = []) {
     child.kill('SIGKILL')
     return exited
   })
+  return child
+}
+
+/** Runs a script that prints its address, until the test ends. */
+export async function serve(cwd, script, env = {}, args = []) {
+  const child = startNode(cwd, [script, ...args], env)
   let printed = ''
   child.stdout.on('data', (chunk) => (printed += chunk))
   await expect.poll(() => printed, { timeout: 90_000 }).toMatch(/http:\/\/[\d.:]+/)

@@ -1,4 +1,3 @@
-import { formatCount } from '@kickscope/kit/format'
 import { createMemo, For, Show, type JSX } from 'solid-js'
 import { Dynamic } from 'solid-js/web'
 import { useDashboard } from '../../context'
@@ -8,9 +7,10 @@ import { Card } from '../../ui/Card'
 import { layOut, type MapEdge, type MapNode } from './call-map'
 import { dashboardOf, processesData, stateOf } from './processes-data'
 
-const WIDTH = 188
+const ARROW = 'url(#call-arrow)'
+const WIDTH = 232
 const HEIGHT = 48
-const COLUMN = WIDTH + 64
+const COLUMN = WIDTH + 56
 const ROW = HEIGHT + 28
 const TONES: Record<MapNode['kind'], Tone> = {
   process: 'accent',
@@ -39,12 +39,12 @@ export function CallMap(): JSX.Element {
   const processes = createJsonMemo(() => resource.data() ?? [])
   const map = createMemo(() => layOut(processes()))
   const extent = (axis: 'column' | 'row'): number => Math.max(...map().nodes.map((node) => node[axis])) + 1
-  const callsTo = (node: MapNode): number =>
-    map().edges.reduce((sum, { to, count }) => sum + (to === node ? count : 0), 0)
-  const describe = (node: MapNode): string =>
-    node.process
-      ? `${stateOf(node.process)} · pid ${node.process.pid}`
-      : [node.kind, callsTo(node) > 0 && `× ${formatCount(callsTo(node))}`].filter(Boolean).join(' ')
+  const describe = ({ process, kind }: MapNode): string =>
+    process ? `${stateOf(process)} · pid ${process.pid}` : kind
+  const describeEdges = (node: MapNode): string[] =>
+    map().edges.flatMap(({ from, to, isReversed }) =>
+      (isReversed ? to : from) === node ? ` It leads to ${(isReversed ? from : to).label}.` : [],
+    )
   return (
     <Show when={map().nodes.length > 1}>
       <Card metric="callMap">
@@ -64,13 +64,19 @@ export function CallMap(): JSX.Element {
                 refY="4"
                 markerWidth="7"
                 markerHeight="7"
-                orient="auto"
+                orient="auto-start-reverse"
               >
                 <path d="M0,0L8,4L0,8z" fill="currentColor" />
               </marker>
               <For each={map().edges}>
                 {(edge) => (
-                  <path d={pathOf(edge)} fill="none" stroke="currentColor" marker-end="url(#call-arrow)" />
+                  <path
+                    d={pathOf(edge)}
+                    fill="none"
+                    stroke="currentColor"
+                    marker-start={edge.isReversed && ARROW}
+                    marker-end={edge.isReversed ? undefined : ARROW}
+                  />
                 )}
               </For>
             </svg>
@@ -95,11 +101,7 @@ export function CallMap(): JSX.Element {
                     <span class="truncate">{node.label}</span>
                   </span>
                   <span class="truncate text-caption text-muted">{describe(node)}</span>
-                  <span class="sr-only">
-                    {map().edges.flatMap(({ from, to }) =>
-                      from === node ? ` It leads to ${to.label}.` : [],
-                    )}
-                  </span>
+                  <span class="sr-only">{describeEdges(node)}</span>
                 </Dynamic>
               )}
             </For>

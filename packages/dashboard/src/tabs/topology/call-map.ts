@@ -16,7 +16,8 @@ export interface MapNode {
 export interface MapEdge {
   from: MapNode
   to: MapNode
-  count: number
+  /** This edge closes a cycle, as when a process works on its own queue. Its arrow is at `from`. */
+  isReversed?: true
 }
 
 const portOfLoopback = (url: string | undefined): string | undefined =>
@@ -51,7 +52,7 @@ export function layOut(processes: ProcessInfo[]): { nodes: MapNode[]; edges: Map
       const fields = describeTarget(call, process)
       const other = called ? nodeOf(called) : nodeFor(`${fields.kind} ${fields.label}`, fields)
       const [from, to] = call.kind === 'worker' ? [other, nodeOf(process)] : [nodeOf(process), other]
-      return { from, to, count: call.count }
+      return { from, to }
     }),
   )
 
@@ -67,5 +68,7 @@ export function layOut(processes: ProcessInfo[]): { nodes: MapNode[]; edges: Map
   for (const node of all) if (node.column === 0) place(node, [node])
   for (const [index, node] of all.entries())
     node.row = all.slice(0, index).filter(({ column }) => column === node.column).length
-  return { nodes: all, edges: edges.filter(({ from, to }) => from !== to) }
+  const toTheRight = (edge: MapEdge): MapEdge =>
+    edge.from.column > edge.to.column ? { from: edge.to, to: edge.from, isReversed: true } : edge
+  return { nodes: all, edges: edges.filter(({ from, to }) => from !== to).map(toTheRight) }
 }

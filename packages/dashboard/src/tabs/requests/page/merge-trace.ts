@@ -1,5 +1,6 @@
 // This file puts the timelines of a trace's activities into one, below the activity that is shown.
 import type { RequestDetails, TimelineEvent, TraceActivity, TraceResponse } from '@kickscope/kit'
+import type { DrawnEvent } from './timing'
 
 /** Each activity's ids are moved by a multiple of this, which is more than any timeline has. */
 const IDS_PER_ACTIVITY = 1e9
@@ -19,7 +20,10 @@ export function mergeTrace(
   const offsets = new Map(
     [root, ...others].map(({ id }, index) => [id as string | undefined, index * IDS_PER_ACTIVITY]),
   )
-  const events = [...(root.timeline ?? [])]
+  const events = (root.timeline ?? []).map((event): DrawnEvent => ({
+    ...event,
+    openUntilMs: root.durationMs,
+  }))
 
   /** A span that was left out of a long timeline is replaced by its activity. */
   function parentOf({
@@ -53,6 +57,7 @@ export function mergeTrace(
         id: offset + (event.id ?? 0),
         parentId: offset + (event.parentId ?? 0),
         startMs: startMs + event.startMs,
+        openUntilMs: startMs + durationMs,
         // Only the process that made a query has its real parameters.
         explainable: undefined,
       })

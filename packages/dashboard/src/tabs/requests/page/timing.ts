@@ -22,9 +22,14 @@ export function timelineOf({ timeline = [], operations = [] }: Activity): Timeli
   return [...events, ...timeline].sort((a, b) => a.startMs - b.startMs)
 }
 
-/** An open span is drawn up to the end of the timeline. */
-export const endOf = (event: TimelineEvent, totalMs: number): number =>
-  isOpenSpan(event) ? Math.max(totalMs, event.startMs) : event.startMs + (event.durationMs ?? 0)
+/** A trace may go on after the request that left a span open. `openUntilMs` is that request's end. */
+export type DrawnEvent = TimelineEvent & { openUntilMs?: number }
+
+/** An open span is drawn up to the end of its own timeline. */
+export const endOf = (event: DrawnEvent, totalMs: number): number =>
+  isOpenSpan(event)
+    ? Math.max(event.openUntilMs ?? totalMs, event.startMs)
+    : event.startMs + (event.durationMs ?? 0)
 
 /** This is the time during which at least one of the events ran, so parallel ones count once. */
 export function coveredMs(events: readonly TimelineEvent[], totalMs: number): number {
