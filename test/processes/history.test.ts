@@ -133,12 +133,11 @@ test("a running sibling's file is read once, and compared when its process has g
   const shop = openShop()
   shop.write({
     'counting.cjs': `const { promises } = require('node:fs'), { readFile } = promises
-      promises.readFile = (file, ...rest) => (/\\.run$/.test(file) && process.stdout.write('read a run\\n'), readFile(file, ...rest))
-      require('./shop.cjs')`,
+      promises.readFile = (file, ...rest) => (/\\.run$/.test(file) && process.stdout.write('read a run\\n'), readFile(file, ...rest))`,
   })
   const first = await shop.start()
   await expect.poll(shop.stored).toContain('GET /old')
-  const second = await shop.start({ EXTRA: 'new' }, 'counting.cjs')
+  const second = await shop.start({ EXTRA: 'new', NODE_OPTIONS: '--require ./counting.cjs' })
   const changes = async () => (await second.debug('/changes')).changes.map(({ subject }) => subject)
   /** The output comes in order, so all reads have arrived once a later line has. */
   async function readsBefore(text) {
@@ -154,6 +153,21 @@ test("a running sibling's file is read once, and compared when its process has g
 
   await first.stop('SIGKILL')
   expect(await changes()).toEqual(expect.arrayContaining(['GET /new', 'GET /old']))
+})
+
+test('a server that ran beside this one is no earlier run of it, and one that ran before it is', async () => {
+  const shop = openShop()
+  shop.write({ 'admin.cjs': "require('./shop.cjs')", 'built.cjs': "require('./shop.cjs')" })
+  const built = await shop.start({}, 'built.cjs')
+  await expect.poll(shop.stored).toContain('GET /old')
+  const [{ id }] = (await built.debug('/runs')).runs
+  await built.stop()
+  const [app, admin] = await Promise.all([shop.start(), shop.start({}, 'admin.cjs')])
+  const earlierIds = async () => (await app.debug('/runs')).runs.slice(1).map((run) => run.id)
+  expect(await earlierIds()).toEqual([id])
+  await Promise.all([admin.call('/exit'), admin.ended])
+  await app.call('/orders')
+  await expect.poll(earlierIds).toEqual([id])
 })
 
 test('neither saves with no request nor `node --test` push out a run that has something', async () => {

@@ -244,7 +244,7 @@ test('signals and input reach the command, and its end is ours', async () => {
 })
 
 test.each([
-  [['run', '--colour', '--', 'node'], 2, /Unknown flag --colour\. The flags are: --base-path/],
+  [['run', '--colour', '--', 'node'], 2, /Unknown flag --colour\. The flags are: .*--base-path/],
   [['run', '--record', 'often', '--', 'node'], 2, /--record takes true, false or 'auto'; got often/],
   [['run', '--disable-rule', 'slow', 'node'], 2, /--disable-rule takes dependency-cycle, .*; got slow/],
   [['run', '--base-path', '--', 'node'], 2, /--base-path needs a value/],

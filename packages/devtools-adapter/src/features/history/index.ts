@@ -1,6 +1,5 @@
 import { COMPARED, findChanges, type Comparable } from '@kickscope/kit/changes'
 import { emptyTables, infoOf, listRuns, readRun, runsFolder, type RunFile } from '@kickscope/kit/disk/runs'
-import { isSameScript } from '@kickscope/kit/disk/run-format'
 import type { ChangesResponse, Ending, RunsResponse } from '@kickscope/kit/protocol'
 import type { RecordKind, RunRecords } from '@kickscope/kit/run-records'
 import type { Endpoint, Feature } from '../../contracts/feature'
@@ -18,6 +17,7 @@ import { withEarlierRuns } from './earlier'
 import { createJournal } from './journal'
 import { watchProcess } from './process-watch'
 import { hasEnded } from './prune'
+import { createAppFilter } from './same-app'
 
 interface HistoryOptions {
   enabled: boolean
@@ -61,6 +61,7 @@ export function historyFeature(options: HistoryOptions): History {
     const { folder, name } = identity.project()
     return { project: folder, app: name, entry: identity.entry() }
   })
+  const runsOfApp = createAppFilter(script)
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
   const onFailure = (error: unknown): void => log.failure('The history may be incomplete', error)
   const prepare = (): Promise<unknown> =>
@@ -90,9 +91,8 @@ export function historyFeature(options: HistoryOptions): History {
     if (!enabled) return []
     await journal.begin()
     const runs = await listRuns(runsFolder(identity.project().folder), onUnreadable)
-    return runs
-      .filter((run) => run.id !== runId() && isSameScript(run, script()))
-      .map((run) => ({ ...run, isAlive: !hasEnded(run) }))
+    const ofApp = await runsOfApp(runs.map((run) => ({ ...run, isAlive: !hasEnded(run) })))
+    return ofApp.filter((run) => run.id !== runId())
   }
 
   async function readRuns(): Promise<RunsResponse> {
