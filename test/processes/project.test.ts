@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { root } from '../../scripts/run.mjs'
 import { startPglite } from '../support/pglite'
 import { CLI, createProject } from '../support/project.mjs'
+import { freePort } from '../support/redis-process.mjs'
 
 const run = (file, ...flags) => [CLI, 'run', ...flags, '--', process.execPath, file]
 
@@ -243,4 +244,30 @@ describe('a crash before the app listens', () => {
       ])
     },
   )
+})
+
+test('a NestJS 11 microservice without an HTTP server is recorded with its messages', async () => {
+  const port = await freePort()
+  const app = `require = require('node:module').createRequire(${JSON.stringify(join(root, 'test/versions/nest11/'))})
+    const { Controller, Module } = require('@nestjs/common')
+    const { ClientProxyFactory, MessagePattern } = require('@nestjs/microservices')
+    class Sums { add(numbers) { console.log('adding'); return 3 } }
+    MessagePattern('sum')(Sums.prototype, 'add', Object.getOwnPropertyDescriptor(Sums.prototype, 'add'))
+    Controller()(Sums)
+    class AppModule {}
+    Module({ controllers: [Sums] })(AppModule)
+    const options = { host: '127.0.0.1', port: ${port} }
+    require('@nestjs/core').NestFactory.createMicroservice(AppModule, { options, logger: false }).then(async (service) => {
+      await service.listen()
+      const client = ClientProxyFactory.create({ options })
+      await require('rxjs').lastValueFrom(client.send('sum', [1, 2]))
+      client.close()
+      await service.close()
+    })`
+  const project = createProject({ 'app.cjs': app }, onTestFinished)
+  expect(await project.finish(run('app.cjs'))).toMatchObject({ code: 0, stdout: 'adding\n', stderr: '' })
+  const { debug } = await openViewer(project)
+  const { requests } = await debug('/requests?kind=all')
+  expect(requests).toMatchObject([{ kind: 'message', route: 'sum' }])
+  expect((await debug(`/requests/${requests[0].id}`)).timeline).toMatchObject([{ name: 'log: adding' }])
 })

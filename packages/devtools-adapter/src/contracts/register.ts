@@ -23,6 +23,8 @@ export interface AutoAttach {
   lines(lines: EarlyLine[]): void
   /** Records the process as a script, until it listens or takes a job. */
   script(): void
+  /** Counts the messages, jobs and scheduled methods of a NestJS app that has no HTTP platform. */
+  standaloneNest(container: object, consumerPrototype: object): void
   /** Records an error that ends the process before it has listened. */
   crash(error: unknown, nestContainer?: object): void
 }

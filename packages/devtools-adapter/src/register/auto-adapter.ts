@@ -27,6 +27,8 @@ export interface AutoAdapter {
   onQueue(instance: object): void
   /** The process has loaded a database's driver, and may be a script or a worker. */
   onDriver(): void
+  /** NestJS has created the providers of a microservice or an application context. */
+  onStandaloneNest: AutoAttach['standaloneNest']
   /** The process is about to end with this error. */
   onCrash(error: unknown, nestContainer?: object): void
   watchNestLogger: StartUpLogs['watchNest']
@@ -177,6 +179,9 @@ export function createAutoAdapter(readOptions: () => DevToolsOptions, startUpLog
         earlyAdapter()
         afterCurrentCode(() => safely(earlyAdapter))
       }),
+
+    onStandaloneNest: (container, consumerPrototype) =>
+      safely(() => earlyAdapter()?.standaloneNest(container, consumerPrototype)),
 
     onCrash: (error, nestContainer) =>
       safely(() => {

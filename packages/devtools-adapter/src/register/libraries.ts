@@ -94,7 +94,10 @@ function onContainer(container: object, mayBeOfLibrary: boolean, auto: AutoAdapt
 
 const BY_NEST = /\/@nestjs\//
 
-/** NestJS catches an error at its start, logs it and exits. */
+/** NestJS runs each handler of a message through this prototype. */
+let nestConsumer: object | undefined
+
+/** NestJS catches an error at its start, logs it and exits. An app without an HTTP adapter is seen only here. */
 function watchNestBoot(
   { InstanceLoader: { prototype } }: { InstanceLoader: Class },
   auto: AutoAdapter,
@@ -105,10 +108,17 @@ function watchNestBoot(
     prototype,
     'createInstancesOfDependencies',
     (original) =>
-      function (this: { container?: object }, ...args) {
+      function (this: { container?: { getHttpAdapterRef?(): unknown } }, ...args) {
         const result = original.apply(this, args) as Promise<unknown>
-        result.catch((error: unknown) =>
-          process.prependOnceListener('exit', (code) => code !== 0 && auto.onCrash(error, this.container)),
+        const { container } = this
+        result.then(
+          () =>
+            auto.safely(() => {
+              if (container && nestConsumer && !container.getHttpAdapterRef?.())
+                auto.onStandaloneNest(container, nestConsumer)
+            }),
+          (error: unknown) =>
+            process.prependOnceListener('exit', (code) => code !== 0 && auto.onCrash(error, container)),
         )
         return result
       },
@@ -136,6 +146,13 @@ const LIBRARIES: Library[] = [
     watch: (_exports, auto) => auto.onDriver(),
   })),
   { package: '@nestjs/core', majors: [9, 11], file: /^injector\/instance-loader\.js$/, watch: watchNestBoot },
+  {
+    package: '@nestjs/core',
+    majors: [9, 11],
+    file: /^interceptors\/interceptors-consumer\.js$/,
+    watch: ({ InterceptorsConsumer }: Record<string, Class>) =>
+      (nestConsumer = InterceptorsConsumer?.prototype),
+  },
   { package: '@nestjs/core', majors: [9, 11], file: /^nest-application\.js$/, watch: watchNest },
   {
     package: 'express',

@@ -4,6 +4,7 @@ import { CHAIN, DEFINED_BY, functionOf } from '../reflection/defined-by'
 import { FoundApp, type Host } from '../contracts/host'
 import type { Identity } from '../contracts/identity'
 import * as nestBoot from '../hosts/nestjs/boot-failure'
+import * as nestStandalone from '../hosts/nestjs/standalone'
 import type { Log } from '../util/log'
 import type { AutoAttach } from '../contracts/register'
 import type { Sources } from '../contracts/source'
@@ -133,6 +134,11 @@ export function createAutoAttach({
         searchRoutes().catch((error: unknown) => log.failure('The search for containers failed', error))
     },
     script: () => beginScript(identity.entry() || commandName()),
+    standaloneNest(container, consumerPrototype) {
+      if (added.has(container) || added.size >= MAX_SOURCES) return
+      added.add(container)
+      addSource(nestStandalone.standaloneSource(container, consumerPrototype))
+    },
     crash: (error, nestContainer) =>
       recordCrash(error, nestContainer && nestBoot.describeModules(error, nestContainer)),
     lines: (lines) => lines.forEach((line) => tracer.log(line, { start: line.start })),

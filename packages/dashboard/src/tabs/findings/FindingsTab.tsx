@@ -37,6 +37,11 @@ export default function FindingsTab(): JSX.Element {
                       </a>
                     )}
                   </Show>
+                  <Show when={finding().rule === 'memory-growth'}>
+                    <a class="link self-start" href={hrefTo('memory')}>
+                      Find the leak
+                    </a>
+                  </Show>
                   <Show when={finding().routeKey}>
                     {(key) => (
                       <a class="link self-start wrap-anywhere" href={hrefTo('routes', { route: key() })}>

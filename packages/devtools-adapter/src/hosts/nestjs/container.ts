@@ -16,7 +16,7 @@ const INTERNAL_MODULES = new Set(['InternalCoreModule', 'DiscoveryModule'])
 /** Nest adds these providers to every module. */
 const INTERNAL_PROVIDERS = new Set<unknown>(['ModuleRef', 'ApplicationConfig'])
 
-export function wrappersOf(app: NestApp): { wrapper: Wrapper; module: Module }[] {
+export function wrappersOf(app: Pick<NestApp, 'container'>): { wrapper: Wrapper; module: Module }[] {
   return [...app.container.getModules().values()].flatMap((module) =>
     [module.controllers, module.providers, module.injectables, module.middlewares].flatMap((collection) =>
       [...collection.values()].map((wrapper) => ({ wrapper, module })),

@@ -4,7 +4,6 @@ import { eventName } from '../../sources/websocket/events'
 import type { Dispose } from '../../util/dispose'
 import { patchMethod } from '../../util/patch'
 import { hasMethods } from '../../util/values'
-import type { NestApp } from './shapes'
 
 // Nest runs the handlers of gateways and of microservices' patterns through this.
 
@@ -65,21 +64,29 @@ function untilEnd(run: Invocation, result: unknown): unknown {
   })
 }
 
+/** Two apps of one process may share a controller, whose calls must count once. */
+const watchedBy = new WeakMap<object, Tracer>()
+
 /**
  * Nest runs every handler through its InterceptorsConsumer, whenever and in whichever scope it was set up.
  */
-export function watchHandlers(app: NestApp, known: WeakMap<object, Operation>, tracer: Tracer): Dispose {
-  const consumer = app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer
+export function watchHandlers(
+  consumerPrototype: object,
+  known: WeakMap<object, Operation>,
+  tracer: Tracer,
+): Dispose {
   return patchMethod(
-    Object.getPrototypeOf(consumer) as Consumer,
+    consumerPrototype as Consumer,
     'intercept',
     (original) =>
       function (this: unknown, interceptors, args, instance, method, next, type) {
-        const operation = type === 'ws' || type === 'rpc' ? known.get(method) : undefined
+        const isHandler = (type === 'ws' || type === 'rpc') && watchedBy.get(next) !== tracer
+        const operation = isHandler ? known.get(method) : undefined
         async function watched(): Promise<unknown> {
           const run = tracer.openOperation({ ...operation!, endsOnNextTurn: true })
           return untilEnd(run, await run.step(next))
         }
+        if (operation) watchedBy.set(watched, tracer)
         return original.call(this, interceptors, args, instance, method, operation ? watched : next, type)
       },
   )

@@ -78,6 +78,11 @@ export function attach(app: NestApp, context: HostContext): Host {
     ? express.attachExpress(instance as never, platformContext, isInternalRoute)
     : fastify.attachFastify(instance as fastify.Fastify, platformContext, true)
 
+  const consumerPrototype = (): object =>
+    Object.getPrototypeOf(
+      app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer,
+    ) as object
+
   function routes(): RouteList {
     const listed = platform.routes()
     const known = app.isInitialized ? controllerRoutes() : undefined
@@ -115,7 +120,7 @@ export function attach(app: NestApp, context: HostContext): Host {
       watchGuards(app, rejectedBy, context),
       context.addSource(nestContainerSource(app, context.settings.nestInternals)),
       discoverSources(app, context),
-      watchOperations(app, context),
+      watchOperations(app, consumerPrototype, context),
     ),
   }
 }

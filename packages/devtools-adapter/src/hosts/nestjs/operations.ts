@@ -100,7 +100,11 @@ function watchProcessor(host: { _worker?: object }, { tracer, disableOnError, ad
 }
 
 /** Finds resolvers, processors, gateways, message patterns and scheduled methods. */
-export function watchOperations(app: NestApp, context: HostContext): Dispose {
+export function watchOperations(
+  app: Pick<NestApp, 'container'>,
+  consumerPrototype: () => object,
+  context: Pick<HostContext, 'tracer' | 'disableOnError' | 'whileActive'>,
+): Dispose {
   const { tracer } = context
   const undo: Dispose[] = []
   const watchFor = (part: string): Watch => ({
@@ -131,7 +135,8 @@ export function watchOperations(app: NestApp, context: HostContext): Dispose {
       metatype && !inject ? { type: metatype, instance } : [],
     )
     for (const type of new Set(classes.map((each) => each.type))) readClass(type)
-    if (hasHandlers) undo.push(context.whileActive(() => watchHandlers(app, handlers, tracer)))
+    if (hasHandlers)
+      undo.push(context.whileActive(() => watchHandlers(consumerPrototype(), handlers, tracer)))
 
     for (const { type, instance } of classes) {
       if (!isObject(instance)) continue
