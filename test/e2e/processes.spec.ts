@@ -62,6 +62,8 @@ test('an error has its variables from the second failure on', async ({ page, aft
   }
   await fail('/orders/1')
   await expect(page.getByRole('main')).toContainText('Repeat the request')
+  // The debugger is turned on 200 ms after the first failure.
+  await page.waitForTimeout(400)
   await fail('/orders/2')
   await expect(page.getByRole('main')).toContainText(/order.*id: "2", customer: undefined/)
   expect(await violationsOn(page, 'main')).toEqual([])

@@ -117,8 +117,10 @@ export function devServerContract({ name, host, args = [], spell, files, has = {
     })
 
     test('has the values at a throw, once the app has failed', async () => {
-      const { error } = await running.visit('/api/broken')
-      expect(error.stack.find(({ library }) => !library).locals).toMatchObject({ stock: '0' })
+      const localsOf = ({ error }) => error.stack.find(({ library }) => !library).locals
+      await expect
+        .poll(() => running.visit('/api/broken').then(localsOf), PATIENT)
+        .toMatchObject({ stock: '0' })
     })
 
     test.runIf(files.streamed)('finds an error that is streamed after a 200', async () => {

@@ -39,7 +39,10 @@ async function startApp({ flags = [], nodeFlags = [] } = {}) {
   async function errorOf(path) {
     await app.call(path)
     const [{ id }] = (await app.debug('/requests')).requests
-    return (await app.debug(`/requests/${id}`)).error
+    const { error } = await app.debug(`/requests/${id}`)
+    // The debugger is turned on 200 ms after the first failure.
+    if (error?.noLocals === 'first-failure') await sleep(400)
+    return error
   }
   return { ...app, errorOf }
 }

@@ -8,7 +8,7 @@ import type { Redactor } from '../../redaction/redactor'
 import { noteThrownValues } from '../../reflection/thrown-values'
 import { disposeAll, type Dispose } from '../../util/dispose'
 import type { Log } from '../../util/log'
-import { clock, nextTurn } from '../../util/timers'
+import { clock, nextTurn, timers, type Timer } from '../../util/timers'
 import * as debuggerSession from './capture'
 
 /** V8's debugger slows all of the app's code, so it is on only for this long after a failure. */
@@ -16,10 +16,13 @@ const ON_FOR_MS = 10 * 60_000
 /** Each throw takes about half a millisecond more. Above this many in a second, capturing stops for a while. */
 const MAX_THROWS = 100
 const REST_MS = 30_000
+/** Turning the debugger on pauses the app, so it waits this long, and up to five times while requests are running. */
+const START_DELAY_MS = 200
+const MAX_DELAYS = 5
 
 interface LocalsOptions {
   enabled: boolean
-  core: Pick<Core, 'events' | 'recording' | 'tracer'>
+  core: Pick<Core, 'events' | 'recording' | 'running' | 'tracer'>
   redactor: Redactor
   log: Log
 }
@@ -29,11 +32,12 @@ const hasRealDebugger = (): boolean => process.getBuiltinModule('node:inspector'
 /** This feature captures the values of variables at a throw, from the app's first failure on. */
 export function localsFeature({
   enabled,
-  core: { events, recording, tracer },
+  core: { events, recording, running, tracer },
   redactor,
   log,
 }: LocalsOptions): Feature {
   let stopCapture: Dispose | undefined
+  let startTimer: Timer | undefined
   let isPossible = enabled && process.features.inspector
   let failedAt = 0
   let restsUntil = 0
@@ -41,6 +45,8 @@ export function localsFeature({
   let countingSince = 0
 
   function stop(): void {
+    timers.cancel(startTimer)
+    startTimer = undefined
     stopCapture?.()
     stopCapture = undefined
   }
@@ -63,11 +69,24 @@ export function localsFeature({
     return stopCapture !== undefined && timelineOf(tracer.current()) !== undefined
   }
 
+  function startWhenIdle(delays: number): void {
+    startTimer = timers.after(START_DELAY_MS, () => {
+      if (delays < MAX_DELAYS && running.count() > 0) return startWhenIdle(delays + 1)
+      startTimer = undefined
+      try {
+        if (hasRealDebugger()) return
+        events.ownPause.emit()
+        stopCapture = debuggerSession.startCapture({ onThrow, redactor, onFailure })
+      } catch (error) {
+        onFailure(error)
+      }
+    })
+  }
+
   function start(): NoLocalsReason {
     if (hasRealDebugger()) return 'debugger'
     if (clock() < restsUntil) return 'many-throws'
-    events.ownPause.emit()
-    stopCapture = debuggerSession.startCapture({ onThrow, redactor, onFailure })
+    if (!startTimer) startWhenIdle(1)
     return 'first-failure'
   }
 
@@ -76,12 +95,8 @@ export function localsFeature({
     const errors = batch.filter(isFailure).flatMap(({ thrown, loggedError }) => thrown ?? loggedError ?? [])
     if (errors.length === 0) return
     failedAt = clock()
-    try {
-      const reason = stopCapture ? undefined : start()
-      for (const error of errors) noteThrownValues(error, reason)
-    } catch (error) {
-      onFailure(error)
-    }
+    const reason = stopCapture ? undefined : start()
+    for (const error of errors) noteThrownValues(error, reason)
   }
 
   return {
