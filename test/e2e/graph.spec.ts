@@ -25,7 +25,7 @@ test('loads its layout library only when opened, and lights up both sides of a s
   await openTab(page, 'Graph')
   await expect(canvas(page).getByRole('button')).toHaveCount(21)
 
-  await page.getByRole('combobox').fill('projectserv')
+  await page.getByRole('main').getByRole('combobox').fill('projectserv')
   await page.keyboard.press('Enter')
   for (const [name, lit] of Object.entries({
     database: true,

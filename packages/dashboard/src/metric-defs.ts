@@ -1,18 +1,9 @@
-import { HEAP_GROWTH_LIMITS } from '@kickscope/kit'
-import { formatBytes } from '@kickscope/kit/format'
-
-const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`
-
 export interface MetricDef {
   label: string
   /** The summary is shown on hover and focus. */
   summary: string
-  /** When details are present, the ⓘ button opens them in a modal. */
-  details?: {
-    explanation: string
-    levels: { name: string; tone: 'good' | 'warn' | 'bad' | 'neutral'; when: string }[]
-    example: string
-  }
+  /** The ⓘ button then opens the metric's entry in `ui/Explanation.tsx`. */
+  hasExplanation?: true
 }
 
 export const METRIC_DEFS = {
@@ -226,45 +217,12 @@ export const METRIC_DEFS = {
   leakRisk: {
     label: 'Leak risk',
     summary: 'Whether the memory that survives full collections keeps growing.',
-    details: {
-      explanation:
-        'The heap rises and falls with garbage, so its slope says little. Kickscope reads memory right after each full collection and fits a line through the last minute of those readings, and another through the last 20 minutes. It needs 30 seconds, and for a heap that rises, two collections 20 seconds apart. Growth that stops, as when a cache is full, soon clears. Its own recordings are not counted.',
-      levels: [
-        {
-          name: 'ok',
-          tone: 'good',
-          when: 'Neither line shows a steady rise.',
-        },
-        {
-          name: 'warn',
-          tone: 'warn',
-          when: `Steady growth from ${perSecond(HEAP_GROWTH_LIMITS.warn)}, or of 20 MB within 20 minutes.`,
-        },
-        {
-          name: 'critical',
-          tone: 'bad',
-          when: `Steady growth from ${perSecond(HEAP_GROWTH_LIMITS.critical)}.`,
-        },
-      ],
-      example:
-        'Collections 20 seconds apart leave 80, 100 and 120 MB. That is 1 MB/s, so it is critical: a 4 GB heap is full in about an hour. Take two snapshots a minute apart and compare them to see what is retained.',
-    },
+    hasExplanation: true,
   },
   postConstruct: {
     label: 'PostConstruct',
     summary: "The outcome of the provider's start-up hook.",
-    details: {
-      explanation:
-        'Some containers call a hook once a provider is built and injected: @PostConstruct, or onModuleInit in NestJS. Providers open connections and warm caches there, so one whose hook has not completed may exist and still not work.',
-      levels: [
-        { name: 'completed', tone: 'good', when: 'The hook ran and returned.' },
-        { name: 'pending', tone: 'warn', when: 'The hook has not run yet, or has not finished.' },
-        { name: 'failed', tone: 'bad', when: "The hook threw or rejected. The app's log has the error." },
-        { name: 'skipped', tone: 'neutral', when: 'The provider has no such hook.' },
-      ],
-      example:
-        'A Database provider connects in its hook. It reads pending while it connects, then completed. With a wrong password it reads failed, and every repository that depends on it is the next place to look.',
-    },
+    hasExplanation: true,
   },
 } satisfies Record<string, MetricDef>
 

@@ -1,35 +1,13 @@
 import InfoIcon from 'lucide-solid/icons/info'
-import { createSignal, createUniqueId, For, Show, type JSX } from 'solid-js'
+import { createSignal, createUniqueId, Show, type JSX } from 'solid-js'
 import { METRIC_DEFS, type MetricDef, type MetricId } from '../metric-defs'
-import { Badge } from './Badge'
+import { lazyView } from './lazy-view'
 import { Modal } from './Modal'
 
 const TIP_WIDTH = 256
 const MARGIN = 8
 
-function Explanation(props: { details: NonNullable<MetricDef['details']> }): JSX.Element {
-  return (
-    <>
-      <p>{props.details.explanation}</p>
-      <dl class="grid grid-cols-[auto_1fr] items-baseline gap-x-3 gap-y-2">
-        <For each={props.details.levels}>
-          {(level) => (
-            <>
-              <dt>
-                <Badge tone={level.tone}>{level.name}</Badge>
-              </dt>
-              <dd>{level.when}</dd>
-            </>
-          )}
-        </For>
-      </dl>
-      <div class="rounded-lg bg-sunken p-3">
-        <h3 class="mb-1 text-caption font-medium text-muted">Example</h3>
-        <p>{props.details.example}</p>
-      </div>
-    </>
-  )
-}
+const Explanation = lazyView(() => import('./Explanation'))
 
 export function Info(props: { metric: MetricId }): JSX.Element {
   const def = (): MetricDef => METRIC_DEFS[props.metric]
@@ -54,13 +32,13 @@ export function Info(props: { metric: MetricId }): JSX.Element {
         class="-my-1 inline-grid size-6 shrink-0 place-items-center rounded-full text-muted hover:text-ink"
         aria-label={`About ${def().label}`}
         aria-describedby={place() && tipId}
-        aria-haspopup={def().details && 'dialog'}
+        aria-haspopup={def().hasExplanation && 'dialog'}
         onMouseEnter={show}
         onMouseLeave={hide}
         onFocus={show}
         onBlur={hide}
         onKeyDown={(event) => event.key === 'Escape' && hide()}
-        onClick={(event) => (def().details ? setExplaining(true) : show(event))}
+        onClick={(event) => (def().hasExplanation ? setExplaining(true) : show(event))}
       >
         <InfoIcon size={13} />
       </button>
@@ -72,15 +50,13 @@ export function Info(props: { metric: MetricId }): JSX.Element {
           style={place()}
         >
           {def().summary}
-          {def().details && ' Select for more.'}
+          {def().hasExplanation && ' Select for more.'}
         </span>
       </Show>
-      <Show when={explaining() && def().details}>
-        {(details) => (
-          <Modal title={def().label} onClose={() => setExplaining(false)}>
-            <Explanation details={details()} />
-          </Modal>
-        )}
+      <Show when={explaining()}>
+        <Modal title={def().label} onClose={() => setExplaining(false)}>
+          <Explanation metric={props.metric} />
+        </Modal>
       </Show>
     </>
   )

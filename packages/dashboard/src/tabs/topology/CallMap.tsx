@@ -5,7 +5,8 @@ import { createJsonMemo } from '../../store/resource'
 import { MARK_TONES, type Tone } from '../../ui/Badge'
 import { Card } from '../../ui/Card'
 import { layOut, type MapEdge, type MapNode } from './call-map'
-import { dashboardOf, processesData, stateOf } from './processes-data'
+import { dashboardOf, stateOf } from './process-labels'
+import { processesData } from './processes-data'
 
 const ARROW = 'url(#call-arrow)'
 const WIDTH = 232

@@ -7,12 +7,3 @@ export const processesData: ResourceDefinition<ProcessInfo[]> = {
   // Other processes start and end without a frame to announce it.
   pollMs: 5000,
 }
-
-/** A process that serves no dashboard is shown by this one, from its run file. */
-export function dashboardOf({ url, run, current }: ProcessInfo, baseUrl: string): string {
-  const root = baseUrl.replace(/\/processes\/\w+$/, '')
-  return current ? `${root}/` : url ? `${url}/` : `${root}/processes/${run}/`
-}
-
-export const stateOf = ({ isRunning, failed }: ProcessInfo): string =>
-  failed ? 'failed' : isRunning ? 'running' : 'ended'
