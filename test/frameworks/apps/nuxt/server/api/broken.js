@@ -1,4 +1,5 @@
 export default defineEventHandler(() => {
-  const stock = 0
+  // Rollup would fold a constant away.
+  const stock = Number(process.env.STOCK ?? 0)
   if (stock === 0) throw new Error('out of stock')
 })
