@@ -28,7 +28,7 @@ export function startCompile(
   if (compiling.pending++ === 0) {
     compiling.since = clock()
     compiling.isCertain = false
-    compiling.span = spans.start(COMPILE, undefined, { parent: activity.root })
+    compiling.span = spans.start(COMPILE, undefined, { parent: activity.root, start: compiling.since })
   }
   return (didCompile) => {
     compiling.isCertain ||= didCompile
@@ -38,7 +38,7 @@ export function startCompile(
     if (isCertain && now - since >= MIN_COMPILE_MS) {
       compiling.endedAt = now
       compiling.totalMs += now - since
-      spans.end(span, {})
+      spans.end(span, { durationMs: now - since })
     } else if (span && activity.timeline) unlistSpan(activity.timeline, span)
   }
 }
