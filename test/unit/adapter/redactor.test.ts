@@ -155,3 +155,37 @@ test('no literal in a secret column is kept', () => {
 test.each(AWKWARD_TEXTS)('gets through 256 kB of %j', (unit) => {
   expect(text(unit.repeat(256_000 / unit.length), 256_000).length).toBeLessThanOrEqual(256_001)
 })
+
+test('a short cache key is masked just as the same key is with a longer id', () => {
+  const { cacheKey } = createRedactor(['ssn'])
+  const words = fc.oneof(
+    fc.constantFrom(
+      'task',
+      'sess',
+      'session',
+      'token',
+      'auth',
+      'otp',
+      'pin',
+      'code',
+      'key',
+      'ssn',
+      'userssn',
+    ),
+    fc.stringMatching(/^[a-z]{1,14}$/),
+  )
+  // Only the short key takes the redactor's fast path.
+  const isShown = (key) => cacheKey(key) === key
+  fc.assert(
+    fc.property(words, fc.nat(999_999_999), (word, id) => {
+      if (isShown(`${word}:${id}`)) expect(isShown(`${word}:${id}:list`)).toBe(true)
+    }),
+    { seed: 1, numRuns: 500 },
+  )
+  expect(['task:42', 'sess:42', 'otp:123456', 'ssn:123456789'].map(cacheKey)).toEqual([
+    'task:42',
+    `sess:${R}`,
+    `otp:${R}`,
+    `ssn:${R}`,
+  ])
+})

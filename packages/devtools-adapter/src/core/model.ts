@@ -4,7 +4,7 @@ import type { OperationRun, RequestSummary, TimePart } from '@kickscope/kit/prot
 import type { CallSite } from '../reflection/call-site'
 import type { Exchange } from './http/exchange'
 import type { NameRoute } from './http/route-naming'
-import type { EventKind, SpanFields, SpanKind } from './kinds/kind'
+import type { Budget, EventKind, SpanFields, SpanKind } from './kinds/kind'
 
 /**
  * An activity is an HTTP request, or an operation outside any request, such as a job. It holds raw data, so
@@ -126,6 +126,8 @@ export interface Timeline {
   omittedOpen: number
   /** These intervals belong to spans that are not listed. The list is `undefined` once it has overflowed. */
   unlistedTime: Interval[] | undefined
+  /** These count down what its spans may still hold: of bodies, rows and mail, and of values for query plans. */
+  budgets: Record<'content' | 'plans', Budget>
   /** Recording stopped while the activity ran, so spans may be missing. */
   isInterrupted: boolean
 }

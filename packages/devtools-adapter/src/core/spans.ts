@@ -1,11 +1,10 @@
 import type { Redactor } from '../redaction/redactor'
 import { callSite } from '../reflection/call-site'
-import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { toThreeDecimals } from '../util/values'
 import type { AsyncContext } from './async-context'
 import type { CoreEvents } from './events'
-import type { Budget, SpanKind } from './kinds/kind'
+import type { SpanKind } from './kinds/kind'
 import { STEP, type StepKind } from './kinds/step'
 import type { Activity, EndedActivity, Span, Timeline } from './model'
 import type { RecordingSwitch } from './recording-switch'
@@ -38,9 +37,6 @@ interface SpansOptions {
   redactor: Redactor
   settings: { bodies: boolean; actions: boolean }
 }
-
-/** Past this many bytes of either use, the further spans of an activity keep only a few kilobytes each. */
-const BUDGET_BYTES = 500_000
 
 const ROOT: SpanKind<never> = { redact: () => ({ kind: 'span', name: '' }) }
 const ROOT_FIELDS = { kind: 'span', name: '' } as const
@@ -78,10 +74,6 @@ const UNRECORDED: Span = {
 export const timelineOf = (span: Span | undefined): Timeline | undefined => span?.scope?.activity?.timeline
 
 export function createSpans({ context, recording, events, redactor, settings }: SpansOptions): Spans {
-  const budgetsOf = memoByObject((_timeline: Timeline): Record<'content' | 'plans', Budget> => ({
-    content: { left: BUDGET_BYTES },
-    plans: { left: BUDGET_BYTES },
-  }))
   let findOtherParent: (() => Span | undefined) | undefined
 
   function parentUnder(current: Span, { step }: Timeline): Span {
@@ -183,7 +175,7 @@ export function createSpans({ context, recording, events, redactor, settings }: 
     budgetOf(span, use) {
       const timeline = recording.isOn() ? timelineOf(span) : undefined
       return timeline && (use === 'content' ? settings.bodies : settings.actions)
-        ? budgetsOf(timeline)[use]
+        ? timeline.budgets[use]
         : undefined
     },
 

@@ -5,6 +5,8 @@ import { partOf } from './time-split'
 const MAX_SPANS = 200
 /** Each interval takes about 100 bytes. Past this many, the split of the activity's time is left out. */
 const MAX_UNLISTED_INTERVALS = 10_000
+/** Past this many bytes of either budget, the further spans of an activity keep only a few kilobytes each. */
+const BUDGET_BYTES = 500_000
 /** Clocks and wrappers put two reports of one call this far apart. */
 const DUPLICATE_SLACK_MS = 2
 const ERROR_LEVEL = /^(error|fatal|crit|alert|emerg)/
@@ -17,6 +19,7 @@ export const createTimeline = (): Timeline => ({
   omitted: undefined,
   omittedOpen: 0,
   unlistedTime: [],
+  budgets: { content: { left: BUDGET_BYTES }, plans: { left: BUDGET_BYTES } },
   isInterrupted: false,
 })
 

@@ -5,10 +5,11 @@ import type { LogTracer } from './instrumentation'
 import { describeContent, isObject } from '../util/values'
 
 const JSON_STRING_OR_NUMBER = /"(?:\\.|[^"\\])*"|-?\d[\d.eE+-]*/g
+const LONG_NUMBER = /[:,[]\s*-?\d{16}/
 const ERROR_KEYS = ['err', 'error', 'e', 'exception', 'cause', 'message']
 
 /** These tracers are inside a logger's write. */
-const writing = new WeakSet<LogTracer>()
+const writing: LogTracer[] = []
 
 export const messageText = (message: unknown): string =>
   typeof message === 'string' ? message : describeContent(message)
@@ -33,7 +34,7 @@ export function parseJsonLine(line: string): Record<string, unknown> | undefined
     /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token
   try {
     const parsed: unknown = JSON.parse(
-      /\d{16}/.test(line) ? line.replace(JSON_STRING_OR_NUMBER, quoteIfInexact) : line,
+      LONG_NUMBER.test(line) ? line.replace(JSON_STRING_OR_NUMBER, quoteIfInexact) : line,
     )
     return isObject(parsed) ? parsed : undefined
   } catch {
@@ -42,18 +43,18 @@ export function parseJsonLine(line: string): Record<string, unknown> | undefined
 }
 
 export function recordLine(tracer: LogTracer, read: () => LogLine | undefined): void {
-  const line = writing.has(tracer) ? undefined : tracer.safely(read)()
+  const line = writing.includes(tracer) ? undefined : tracer.safely(read)()
   // One of Kickscope's own lines holds the token.
   if (line && !line.message.includes('[kickscope] ')) tracer.log(line)
 }
 
 /** Runs a logger's write. A line that it hands to another logger, such as the console, is not recorded again. */
 export function writeUnrecorded<T>(tracer: LogTracer, write: () => T): T {
-  if (writing.has(tracer)) return write()
-  writing.add(tracer)
+  if (writing.includes(tracer)) return write()
+  writing.push(tracer)
   try {
     return write()
   } finally {
-    writing.delete(tracer)
+    writing.pop()
   }
 }

@@ -231,7 +231,7 @@ function patchDriver(classes: Exports, tracer: Tracer): Dispose {
     around<object>(tracer, cursor, Symbol.asyncIterator, (self, args, call) => {
       const iterator = call(args) as object
       if (unreadCursors.has(self))
-        around(tracer, iterator, 'next', (_iterator, ...rest) => readCursor(self, 'next', ...rest))
+        around(tracer, iterator, 'next', (_iterator, given, next) => readCursor(self, 'next', given, next))
       return iterator
     }),
   )

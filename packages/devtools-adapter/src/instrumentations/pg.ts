@@ -163,8 +163,8 @@ export const PG: Instrumentation[] = [
     file: /^lib\/(native\/)?client\.js$/,
     pick: (module) => (isPg(module) ? module.Client : undefined),
     patch: ({ prototype }: Class, tracer) =>
-      around<object>(tracer, prototype, 'query', (client, args, call) =>
-        poolsOf(tracer).runQueryCall(client, args, (given) => runQuery(tracer, client, given, call)),
+      around<object>(tracer, prototype, 'query', (client, args, call, entry) =>
+        poolsOf(tracer).runQueryCall(client, args, (given) => runQuery(tracer, client, given, call), entry),
       ),
   },
   {

@@ -4,6 +4,7 @@ import { QUERY, type Query } from '../core/kinds/query'
 import type { Span } from '../core/model'
 import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
+import type { Entry } from '../reflection/frames'
 import type { Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 import { isObject } from '../util/values'
@@ -15,7 +16,7 @@ import { around, endOnce, findCallersLater, watchCall, type Call } from './wrap'
 /** This carries what is known at a pool, the wait and the app's frames, to the first query on its connection. */
 export interface PoolWatch {
   /** Runs a `query()` that the app has called, and that goes on to a pool or a connection. */
-  runQueryCall(self: object, args: unknown[], call: Call): unknown
+  runQueryCall(self: object, args: unknown[], call: Call, entry?: Entry): unknown
   /** Wraps the method by which a pool gives out a connection. */
   watchCheckout(prototype: object, method: string, onConnection?: (connection: object) => void): Dispose
   startQuery(connection: object, statement: string, params: unknown, plannerOf?: PlannerOf): OpenQuery
@@ -65,7 +66,7 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
   const presentCallers = tracer.safely(callSite)
   /** This is the `query()` call of the app's that is on the stack. */
   let asking: { args: unknown[]; callers: CallSite } | undefined
-  const findCallers = (): CallSite => asking?.callers ?? presentCallers() ?? []
+  const findCallers = (entry?: Entry): CallSite => asking?.callers ?? presentCallers(entry) ?? []
 
   /** The wait is a span only while it lasts or if it fails. After that it is the `waitMs` of its query. */
   function startWait(callers: CallSite): Span<object> | undefined {
@@ -76,9 +77,9 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
   }
 
   return {
-    runQueryCall(self, args, call) {
+    runQueryCall(self, args, call, entry) {
       const outer = asking
-      const callers = checkouts.get(self)?.callers ?? findCallers()
+      const callers = checkouts.get(self)?.callers ?? findCallers(entry)
       asking = { args, callers }
       try {
         return findCallersLater(tracer, call(args), callers)
@@ -88,13 +89,13 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
     },
 
     watchCheckout: (prototype, method, onConnection) =>
-      around(tracer, prototype, method, (pool: object, args, call) => {
+      around(tracer, prototype, method, (pool: object, args, call, entry) => {
         if (waiting.has(args[0] as object)) return call(args)
         const start = clock()
-        const callers = findCallers()
+        const callers = findCallers(entry)
         const wait = startWait(callers)
         const ask: Call = (given) => {
-          if (typeof given[0] === 'function') waiting.add(given[0])
+          if (dialect === 'mysql' && typeof given[0] === 'function') waiting.add(given[0])
           return call(given)
         }
         return watchCall(tracer, args, ask, (error, connection) => {

@@ -3,6 +3,7 @@ import { types } from 'node:util'
 import type { Span } from '../core/model'
 import type { EndOptions, Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
+import type { Entry } from '../reflection/frames'
 import type { Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
@@ -14,7 +15,8 @@ export type Method = (this: unknown, ...args: unknown[]) => unknown
 export type Call = (args: unknown[]) => unknown
 export type OnOutcome = (error: unknown, result?: unknown, extra?: unknown) => void
 
-type Around<Self> = (self: Self, args: unknown[], call: Call) => unknown
+/** `entry` is the wrapper itself, where a stack that looks for the caller can start. */
+type Around<Self> = (self: Self, args: unknown[], call: Call, entry: Entry) => unknown
 
 interface Wrapper {
   original: Method
@@ -36,7 +38,7 @@ function createWrapper(first: Method): Wrapper {
     method(...args) {
       const { active, original } = wrapper
       if (!active?.tracer.isRecording()) return original.apply(this, args)
-      return active.run(this as never, args, (given) => original.apply(this, given))
+      return active.run(this as never, args, (given) => original.apply(this, given), wrapper.method)
     },
   }
   return wrapper
@@ -136,31 +138,40 @@ export function emitInContext(tracer: Tracer, emitter: { emit: Method }): void {
   replaceMethod(emitter, 'emit', watchCallback(tracer, emitter.emit))
 }
 
+/** An emitter that also has `catch` is not taken for a promise. */
+const isPromiseLike = (value: unknown): value is Promise<unknown> =>
+  types.isPromise(value) || (isObject(value) && typeof value.catch === 'function' && !('on' in value))
+
+const watchPromise = (promise: Promise<unknown>, report: OnOutcome): Promise<unknown> =>
+  promise.then(
+    (value) => {
+      report(undefined, value)
+      return value
+    },
+    (error: unknown) => {
+      report(error)
+      throw error
+    },
+  )
+
 /**
  * Reports the outcome of a call: its throw, its callback's arguments, or its promise's result. The caller gets
  * the promise that follows ours, so a rejection that it does not handle stays unhandled.
  */
 export function watchCall(tracer: Tracer, args: unknown[], call: Call, onOutcome: OnOutcome): unknown {
-  const report = tracer.safely(onOutcome)
-  const last = args.findLastIndex((arg) => arg !== undefined)
-  const hasCallback = typeof args[last] === 'function'
-  function onValue(value: unknown): unknown {
-    report(undefined, value)
-    return value
-  }
-  function onError(error: unknown): never {
-    report(error)
-    throw error
-  }
+  let last = args.length - 1
+  while (last > 0 && args[last] === undefined) last--
+  const callback = args[last]
+  const given =
+    typeof callback === 'function'
+      ? args.with(last, watchCallback(tracer, callback as Method, onOutcome))
+      : args
   try {
-    const result = call(
-      hasCallback ? args.with(last, watchCallback(tracer, args[last] as Method, onOutcome)) : args,
-    )
-    const isPromise =
-      types.isPromise(result) || (isObject(result) && typeof result.catch === 'function' && !('on' in result))
-    return hasCallback || !isPromise ? result : (result as Promise<unknown>).then(onValue, onError)
+    const result = call(given)
+    return given === args && isPromiseLike(result) ? watchPromise(result, tracer.safely(onOutcome)) : result
   } catch (error) {
-    return onError(error)
+    tracer.safely(onOutcome)(error)
+    throw error
   }
 }
 

@@ -25,6 +25,9 @@ const MAX_CACHED_LENGTH = 100_000
 /** Most URLs are paths of short words and ids, which no key fits into. This is the cheapest check for them. */
 const PLAIN_PATH = /^(?:\/(?:[a-z\d-]{0,14}|[\da-f-]{15,36}))+$/
 
+/** Most cache keys are a word and an id, as in `task:42`. */
+const PLAIN_KEY = /^([a-z]{1,14}):\d{1,9}$/
+
 /** Masks secrets. Every string that it returns is bounded, and keeps no longer string alive. */
 export interface Redactor {
   /** Masks a URL, JSON, markup, an inspected object, a log line or a message. It takes linear time. */
@@ -66,6 +69,8 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
   // This cache has one entry for each route.
   const isSensitiveRoute = memoByKey((pattern) => hasSecretParameter(pattern, isField))
 
+  const isPlainWord = memoByText((word) => !fieldKind(word) && !names.isKeyPrefix(word), MAX_CACHED_LENGTH)
+
   function text(given: string, maxLength = MAX_TEXT_LENGTH): string {
     if (given.length <= maxLength && !mayHoldSecret(given)) return copyString(given)
     return maskWith(findCached, given, maxLength)
@@ -97,6 +102,8 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
           .map(([name, value]) => [truncate(name, MAX_HEADER_NAME_LENGTH), variable(name, String(value))]),
       ),
     cacheKey(key) {
+      const word = PLAIN_KEY.exec(key)?.[1]
+      if (word && isPlainWord(word)) return copyString(key)
       const start = secretStartOf(key.slice(0, MAX_CACHE_KEY_LENGTH), names.isKeyPrefix)
       return text(start === -1 ? key : key.slice(0, start) + REDACTED, MAX_CACHE_KEY_LENGTH)
     },

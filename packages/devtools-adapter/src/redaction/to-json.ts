@@ -1,6 +1,6 @@
 import { types } from 'node:util'
 import type { Json } from '@kickscope/kit/protocol'
-import { functionName, fullMessageOf } from '../util/values'
+import { functionName, fullMessageOf, setField } from '../util/values'
 import { isListName } from './bound'
 import type { NameKind } from './names'
 import { REDACTED, type Redactor } from './redactor'
@@ -54,6 +54,8 @@ export function isSecretUnder(kind: NameKind, value: unknown): boolean {
 
 /** Converts any value to bounded, masked JSON. It copes with cycles, BigInts, maps and getters that throw. */
 export function toJson(root: unknown, redactor: Redactor): Json {
+  // Most parameters and cells are short strings, which need none of the functions below.
+  if (typeof root === 'string' && root.length <= MAX_TEXT_LENGTH) return redactor.text(root, MAX_TEXT_LENGTH)
   let budget = MAX_VALUES
 
   function textOf(value: unknown): string {
@@ -103,9 +105,10 @@ export function toJson(root: unknown, redactor: Redactor): Json {
     if (ancestors.includes(value)) return '[Circular]'
     if (ancestors.length >= MAX_DEPTH || budget <= 0) return TRUNCATED
 
+    const path = [...ancestors, value]
     const child = (read: () => unknown, index: number): Json => {
       try {
-        return index < MAX_ENTRIES ? convert(read(), [...ancestors, value]) : TRUNCATED
+        return index < MAX_ENTRIES ? convert(read(), path) : TRUNCATED
       } catch (error) {
         return `[threw: ${textOf(fullMessageOf(error))}]`
       }
@@ -113,12 +116,16 @@ export function toJson(root: unknown, redactor: Redactor): Json {
     if (Array.isArray(value) || types.isSet(value))
       return take<unknown>(value).map((item, at) => child(() => item, at))
     const map = types.isMap(value) ? value : undefined
-    return Object.fromEntries(
-      take(map ? map.keys() : Object.keys(value)).map((key, at) => [
+    const json: Record<string, Json> = {}
+    take(map ? map.keys() : Object.keys(value)).forEach((key, at) => {
+      const read = (): unknown => (map ? map.get(key) : Reflect.get(value, key as string))
+      setField(
+        json,
         textOf(key),
-        child(() => masked(value, String(key), map ? map.get(key) : Reflect.get(value, key as string)), at),
-      ]),
-    )
+        child(() => masked(value, String(key), read()), at),
+      )
+    })
+    return json
   }
 
   return convert(root, [])

@@ -1,17 +1,15 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import { isLibrary, pathOf } from './locations/script'
 import { lazy, memoByText } from '../util/lazy'
-import { frames, MAX_DEPTH } from './frames'
+import { frames, MAX_DEPTH, type Entry } from './frames'
 import { hotCode, isMapped } from './hot-code'
 
 /** These are the app's own frames of a call, innermost first, in the code that runs. */
 export type CallSite = SourceLocation[]
 
 const MAX_FRAMES = 5
-/** Each frame costs about a microsecond, and this many reach from most calls to their handler. */
-const SHALLOW_DEPTH = 20
-/** After a stack that was deeper, this many are read in full at once. */
-const DEEP_CALLS = 16
+/** Each frame costs about a microsecond, so a stack is read only as deep as this many recent ones had to be. */
+const RECENT_CALLS = 32
 /** These functions of the hosts start a step. Above them are only the framework and earlier middleware. */
 const STEP_FUNCTIONS = new Set<string | null>(['runStep', 'recorded'])
 const MAX_URLS_LENGTH = 200_000
@@ -49,29 +47,39 @@ function startsStep(frame: NodeJS.CallSite): boolean {
   return Boolean(url) && isKickscope(url!) && STEP_FUNCTIONS.has(frame.getFunctionName())
 }
 
-/** Returns `undefined` if a deeper stack might have more of the app's frames. */
-function readSite(stack: NodeJS.CallSite[], depth: number): CallSite | undefined {
+/** `depth` is how many frames it takes to see that the site is complete. */
+function readSite(stack: NodeJS.CallSite[]): { site: CallSite; depth: number } {
   const site: CallSite = []
+  let depth = 1
   for (const frame of stack) {
     const position = locateFrame(frame)
-    if (position ? site.push(position) === MAX_FRAMES : site.length > 0 && startsStep(frame)) return site
+    if (position ? site.push(position) === MAX_FRAMES : site.length > 0 && startsStep(frame)) break
+    depth++
   }
-  return stack.length < depth || depth === MAX_DEPTH ? site : undefined
+  return { site, depth }
 }
 
-let deepCallsLeft = 0
+let calls = 0
+/** These are the greatest depths of the present round of `RECENT_CALLS`, and of the one before it. */
+let recentDepth = 0
+let earlierDepth = MAX_DEPTH
 
-/** Returns the app's own frames of the present call, including those that await it, up to its step. */
-export function callSite(): CallSite | undefined {
+/**
+ * Returns the app's own frames of the present call, including those that await it, up to its step. `entry` is the
+ * function through which the call entered Kickscope, where that is known.
+ */
+export function callSite(entry: Entry = callSite): CallSite | undefined {
   const known = hotCode()?.currentSite?.()
   if (known) return known
-  const isShallow = deepCallsLeft === 0
-  let site = isShallow ? readSite(frames(SHALLOW_DEPTH), SHALLOW_DEPTH) : undefined
-  if (!site) {
-    deepCallsLeft = isShallow ? DEEP_CALLS : deepCallsLeft - 1
-    site = readSite(frames(), MAX_DEPTH)
+  const limit = Math.min(MAX_DEPTH, Math.max(recentDepth, earlierDepth))
+  let found = readSite(frames(limit, entry))
+  if (found.depth > limit && limit < MAX_DEPTH) found = readSite(frames(MAX_DEPTH, entry))
+  recentDepth = Math.max(recentDepth, found.depth)
+  if (++calls % RECENT_CALLS === 0) {
+    earlierDepth = recentDepth
+    recentDepth = 0
   }
-  return site?.length ? site : undefined
+  return found.site.length > 0 ? found.site : undefined
 }
 
 /** Returns a site's frames in the original source. A bundle holds libraries too, and those are left out. */

@@ -1,5 +1,3 @@
-import { copyString } from './text'
-
 /** This is the overhead of one map entry, counted in characters. */
 const ENTRY_LENGTH = 30
 
@@ -42,7 +40,8 @@ export function memoByText<T>(
     if (text.length > maxLength / 20) return compute(text)
     const cached = results.get(text)
     if (cached !== undefined) return cached
-    const key = copyString(text)
+    // A join makes a copy that keeps no longer string alive, and that V8 compares faster than a slice.
+    const key = [text.slice(0, 1), text.slice(1)].join('')
     const result = compute(key)
     if (!shouldCache(result, key)) return result
     if ((length += key.length + ENTRY_LENGTH) > maxLength) {

@@ -79,3 +79,9 @@ export function bySymbol(object: object, description: string): unknown {
   const key = symbolOf(object, description)
   return key && Reflect.get(object, key)
 }
+
+/** Adds a field, also one named `__proto__`. It is several times quicker than `Object.fromEntries`. */
+export function setField<T>(object: Record<string, T>, name: string, value: T): void {
+  if (name !== '__proto__') object[name] = value
+  else Object.defineProperty(object, name, { value, writable: true, enumerable: true, configurable: true })
+}

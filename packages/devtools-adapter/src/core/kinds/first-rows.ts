@@ -29,13 +29,23 @@ export interface Sample {
 
 const ownValue = (row: object, key: string): unknown => Object.getOwnPropertyDescriptor(row, key)?.value
 
+/** The rows of a table all have the same keys, but documents may not. */
+function keysOfAll(rows: object[]): string[] {
+  const names: string[] = []
+  for (const row of rows)
+    Object.keys(row).forEach((name, at) => {
+      if (names[at] !== name && names.length < MAX_COLUMNS && !names.includes(name)) names.push(name)
+    })
+  return names
+}
+
 /** Copies the first rows before the app can change them. They are masked later. */
 export function keepFirstRows(sample: Sample, redactor: Redactor): SpanContent | undefined {
   const { budget, statement, dialect, params } = sample
   if (budget.left <= 0 || statement.length > MAX_STATEMENT_LENGTH) return undefined
   const first = Array.prototype.slice.call(sample.rows, 0, MAX_ROWS) as unknown[]
   const isKeyed = first.every((row) => isObject(row) && !Array.isArray(row) && !ArrayBuffer.isView(row))
-  const names = isKeyed ? [...new Set(first.flatMap((row) => Object.keys(row as object)))] : sample.columns
+  const names = isKeyed ? keysOfAll(first as object[]) : sample.columns
   if (!names?.length || first.length === 0) return undefined
   const columns = names.slice(0, MAX_COLUMNS).map((name) => truncate(String(name), MAX_KEPT_LENGTH))
   let bytes = statement.length

@@ -47,10 +47,12 @@ export function createPlanSource(
     if (depth > MAX_DEPTH || types.isProxy(value)) return (bytes = Infinity)
     if (ArrayBuffer.isView(value)) return (bytes += value.byteLength) > room ? undefined : copyBytes(value)
     if (types.isDate(value)) return new Date(value.getTime())
-    if (Array.isArray(value))
-      return value.length * VALUE_BYTES > room
-        ? (bytes = Infinity)
-        : Array.from(value, (item) => copy(item, depth + 1))
+    if (Array.isArray(value)) {
+      if (value.length * VALUE_BYTES > room) return (bytes = Infinity)
+      const items: unknown[] = []
+      for (let at = 0; at < value.length; at++) items.push(copy(value[at], depth + 1))
+      return items
+    }
     const entries = Object.entries(Object.getOwnPropertyDescriptors(value)).map(
       ([key, property]): [string, unknown] => [key, copy(property.value, depth + 1)],
     )
