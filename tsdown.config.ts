@@ -99,6 +99,17 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
           : null,
     },
     {
+      // Rolldown's interop for a default import defines a getter for each export of the module, which takes a
+      // millisecond for `node:fs`.
+      name: 'inherit-from-builtins',
+      generateBundle(_options, bundle) {
+        const interop = /^(node_\w+) = require_rolldown_runtime\.\w+\(\1, 1\);$/gm
+        for (const file of Object.values(bundle))
+          if (file.type === 'chunk')
+            file.code = file.code.replace(interop, '$1 = { __proto__: $1, default: $1 };')
+      },
+    },
+    {
       // A single non-ASCII character makes Node decode, and V8 store and scan, the whole file at two bytes
       // per character.
       name: 'ascii-only',

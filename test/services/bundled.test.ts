@@ -2,7 +2,7 @@
 import { DevToolsAdapter } from 'kickscope'
 import { devtoolsFlagPlugin, devtoolsLibrariesPlugin } from 'kickscope/vite'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { INSTRUMENTATIONS } from '../../packages/devtools-adapter/src/instrumentations'
+import { LIBRARIES, loadAllInstrumentations } from '../../packages/devtools-adapter/src/instrumentations'
 import { BUNDLED_FILES } from '../../packages/devtools-adapter/src/instrumentations/bundled-files'
 import { createProject } from '../support/project.mjs'
 import { runScript } from '../support/script'
@@ -30,10 +30,22 @@ test('the Vite plugin adds nothing to a build in which the flag is off', async (
 })
 
 test('the Vite plugin knows every file that an instrumentation patches, apart from a native addon', () => {
-  const patched = INSTRUMENTATIONS.filter(({ name }) => name !== 'better-sqlite3').flatMap((each) =>
-    [each.file, each.esmFile].filter(Boolean).map((file) => ({ package: each.package, file })),
-  )
+  const patched = loadAllInstrumentations()
+    .filter(({ name }) => name !== 'better-sqlite3')
+    .flatMap((each) =>
+      [each.file, each.esmFile].filter(Boolean).map((file) => ({ package: each.package, file })),
+    )
   expect(BUNDLED_FILES).toEqual(patched)
+})
+
+test('the list of libraries agrees with the instrumentations that it loads', () => {
+  for (const { packages, load, hasEsm, channels } of LIBRARIES) {
+    expect({ packages, hasEsm: hasEsm ?? false, name: channels?.name ?? load()[0].name }).toEqual({
+      packages: [...new Set(load().map((each) => each.package))],
+      hasEsm: load().some((each) => each.findEsm),
+      name: load()[0].name,
+    })
+  }
 })
 
 test.each([[undefined], ['pg'], [{ query() {} }], [class Pool {}]])(

@@ -74,7 +74,7 @@ export function devtoolsFlagPlugin(options: DevtoolsFlagOptions | false = {}): D
 
 /** Lets Kickscope see the drivers and loggers that a server's build bundles. It adds nothing while the flag is off. */
 export function devtoolsLibrariesPlugin(): DevtoolsLibrariesPlugin {
-  const matchPackage = createPackageMatcher(BUNDLED_FILES)
+  const matchPackage = createPackageMatcher(BUNDLED_FILES.map((each) => each.package))
   let isOn = false
   return {
     name: 'kickscope:devtools-libraries',
@@ -91,7 +91,8 @@ export function devtoolsLibrariesPlugin(): DevtoolsLibrariesPlugin {
     transform(code, id, options) {
       const filename = id.replace(/\?v=\w+$/, '')
       const match = isOn && options?.ssr && !id.startsWith('\0') && matchPackage(filename)
-      if (!match || !match.hooks.some(({ file }) => file.test(match.path))) return undefined
+      if (!match || !BUNDLED_FILES.some((each) => each.package === match.name && each.file.test(match.path)))
+        return undefined
       const added = /^export\s/m.test(code)
         ? `\nimport * as kickscopeSelf from ${JSON.stringify(id)}${handOverCode(filename, 'kickscopeSelf')}`
         : handOverCode(filename, 'module.exports')

@@ -1,6 +1,6 @@
 // This file keeps the modules that the app has passed to `devtools.instrument`.
 import { describeValue, isObject } from '../util/values'
-import { INSTRUMENTATIONS } from '.'
+import { loadAllInstrumentations } from '.'
 import type { Instrumentation, Library } from './instrumentation'
 
 /** A hot reload may hand over a new copy of a library each time. Only this many are patched again after a break in recording. */
@@ -21,13 +21,15 @@ export interface HandedModules {
 function partsOf(module: unknown): HandedPart[] {
   const candidates = isObject(module) ? ['default' in module && module.default, module].filter(isObject) : []
   for (const candidate of candidates) {
-    const parts = INSTRUMENTATIONS.map((instrumentation) => ({
-      instrumentation,
-      exports: instrumentation.pick?.(candidate as Library),
-    })).filter(({ exports }) => exports)
+    const parts = loadAllInstrumentations()
+      .map((instrumentation) => ({
+        instrumentation,
+        exports: instrumentation.pick?.(candidate as Library),
+      }))
+      .filter(({ exports }) => exports)
     if (parts.length > 0) return parts
   }
-  const names = new Set(INSTRUMENTATIONS.flatMap(({ name, pick }) => (pick ? [name] : [])))
+  const names = new Set(loadAllInstrumentations().flatMap(({ name, pick }) => (pick ? [name] : [])))
   throw new TypeError(
     `Kickscope: instrument() takes the whole module of a library, as from "import * as pg from 'pg'". It knows current versions of ${[...names].join(', ')}; got ${describeValue(module)}.`,
   )

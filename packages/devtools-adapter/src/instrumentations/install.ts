@@ -5,9 +5,9 @@ import type { Log } from '../util/log'
 import type { Core } from '../core'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { lazy } from '../util/lazy'
-import { describeVersions, watchModules } from '../util/module-watcher'
+import { describeVersions, watchPackages } from '../util/module-watcher'
 import { timers } from '../util/timers'
-import { BUILTIN_INSTRUMENTATIONS, INSTRUMENTATIONS } from '.'
+import { BUILTIN_INSTRUMENTATIONS, instrumentationsOf, LIBRARIES } from '.'
 import { findAppFolders, hasLoader, loadEsModule } from './es-modules'
 import { createHandedModules, type HandedPart } from './handed-modules'
 import type { BuiltinInstrumentation, Instrumentation } from './instrumentation'
@@ -18,6 +18,9 @@ import { createUnseenList } from './unseen'
 
 /** ES modules are looked for at the first activity or after this long, so that the app has loaded them first. */
 const ESM_DELAY_MS = 1000
+
+const PACKAGES = LIBRARIES.flatMap(({ packages }) => packages)
+const ESM_PACKAGES = LIBRARIES.flatMap(({ packages, hasEsm }) => (hasEsm ? packages : []))
 
 export interface Installer {
   /** Returns the names of the libraries that have been found in the app. */
@@ -75,9 +78,7 @@ export function createInstaller(
         if (!unpatch) return
         undo.push(unpatch)
         if (isHanded) return markUsed()
-        // A package's first instrumentation records its calls, and the others only add to that.
-        if (INSTRUMENTATIONS.find((each) => each.package === instrumentation.package) !== instrumentation)
-          return
+        if (instrumentationsOf(instrumentation.package)[0] !== instrumentation) return
         if (folder) copies.note(instrumentation, folder, 'patched')
         if (folder || !instrumentation.mayBeUnused) markUsed()
       } catch (error) {
@@ -96,10 +97,13 @@ export function createInstaller(
       if (!(process.features as { require_module?: boolean }).require_module) return
       for (const folder of appFolders()) {
         const load = createRequire(join(folder, 'index.js'))
-        for (const each of INSTRUMENTATIONS) {
+        for (const name of ESM_PACKAGES) {
           try {
-            const file = each.findEsm?.(load)
-            if (file) loadEsModule(file, load, (exports) => patch(each, exports))
+            load.resolve(name)
+            for (const each of instrumentationsOf(name)) {
+              const file = each.findEsm?.(load)
+              if (file) loadEsModule(file, load, (exports) => patch(each, exports))
+            }
           } catch {
             // The project does not have the package.
           }
@@ -116,8 +120,11 @@ export function createInstaller(
     const timer = timers.after(ESM_DELAY_MS, onAppRunning)
     waits.push(() => timers.cancel(timer), events.open.subscribe(onAppRunning))
 
-    const unwatch = tracer.safely(watchModules<Instrumentation>)(INSTRUMENTATIONS, patch, (hook, folder) =>
-      copies.note(hook, folder, 'loaded'),
+    const unwatch = tracer.safely(watchPackages<Instrumentation>)(
+      PACKAGES,
+      tracer.safely(instrumentationsOf),
+      patch,
+      (hook, folder) => copies.note(hook, folder, 'loaded'),
     )
     handed.list().forEach(patchHanded)
     // An `import()` takes a while, so it must not wait for the first activity.

@@ -23,10 +23,21 @@ export interface Instrumentation<Needed = Tracer> extends ModuleHook {
   pick?(module: Library): unknown
   /** This is the name that an app's package.json has for the library, if that is not `package`. */
   dependency?: string
-  /** Records what the library's diagnostics channels tell. It is used only while no copy of the library is patched. */
-  subscribe?(tracer: Tracer, markUsed: () => void): Dispose
   /** Returns `undefined` if the exports are not the ones to patch. */
   patch: (exports: never, tracer: Needed, markUsed: () => void) => Dispose | undefined
+}
+
+/** Records what a library's diagnostics channels tell, and returns the function that stops it. */
+export type ChannelSubscriber = (tracer: Tracer, markUsed: () => void) => Dispose
+
+/** This is what Kickscope knows of a library before it loads that library's instrumentations. */
+export interface KnownLibrary {
+  packages: string[]
+  load(): Instrumentation[]
+  /** One of its instrumentations has `findEsm`. */
+  hasEsm?: true
+  /** These are used only while no copy of the library is patched. `name` is that of its instrumentations. */
+  channels?: { name: string; subscribe: ChannelSubscriber }
 }
 
 /** This is what a package exports. Check that an export is there before you use it. */

@@ -2,11 +2,11 @@ import type { Span } from '../core/model'
 import { timelineOf } from '../core/spans'
 import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
+import type { Entry } from '../reflection/frames'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { bySymbol, fullMessageOf, hasMethods } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
-import { subscribeToIoredis } from './redis-channels'
 import { startCommand, type OpenCommand } from './redis-commands'
 import { around } from './wrap'
 
@@ -28,25 +28,26 @@ interface Origin {
 
 const originsOf = memoByObject((_tracer: Tracer) => new WeakMap<Command, Origin>())
 
-function originOf(tracer: Tracer, command: Command, isWaiting: boolean): Origin {
+function originOf(tracer: Tracer, command: Command, isWaiting: boolean, entry: Entry): Origin {
   const known = originsOf(tracer).get(command)
   if (known) return known
   const parent = tracer.current()
   const origin = {
     parent,
-    callers: timelineOf(parent) && (callSite() ?? []),
+    callers: timelineOf(parent) && (callSite(entry) ?? []),
     waitsSince: isWaiting ? clock() : undefined,
   }
   originsOf(tracer).set(command, origin)
   return origin
 }
 
-function watchCommand(tracer: Tracer, client: object, command: Command): void {
-  const origin = originOf(tracer, command, false)
+function watchCommand(tracer: Tracer, client: object, command: Command, entry: Entry): void {
+  const origin = originOf(tracer, command, false, entry)
   // A command that has waited for the connection is sent a second time.
   if (origin.open) return origin.open.noteSent()
-  const waitMs = origin.waitsSince && clock() - origin.waitsSince
-  const open = startCommand(tracer, client, [command.name, command.args[0]], { ...origin, waitMs })
+  const { parent, callers, waitsSince } = origin
+  const waitMs = waitsSince && clock() - waitsSince
+  const open = startCommand(tracer, client, [command.name, command.args[0]], { parent, callers, waitMs })
   if (!open) return
   origin.open = open
   const { resolve, reject } = command
@@ -68,7 +69,7 @@ function watchCommand(tracer: Tracer, client: object, command: Command): void {
 const onSend = (
   file: RegExp,
   exportName: string,
-  listener: (tracer: Tracer, self: object, command: Command) => void,
+  listener: (tracer: Tracer, self: object, command: Command, entry: Entry) => void,
 ): Instrumentation => ({
   name: 'ioredis',
   package: 'ioredis',
@@ -78,19 +79,19 @@ const onSend = (
     hasMethods(module, 'Cluster', 'Pipeline', 'Command') ? { default: module[exportName] } : undefined,
   patch: ({ default: Sender }: { default?: Class }, tracer) =>
     Sender &&
-    around<object>(tracer, Sender.prototype, 'sendCommand', (self, args, call) => {
-      tracer.safely(listener)(tracer, self, args[0] as Command)
+    around<object>(tracer, Sender.prototype, 'sendCommand', (self, args, call, entry) => {
+      tracer.safely(listener)(tracer, self, args[0] as Command, entry)
       return call(args)
     }),
 })
 
 export const IOREDIS: Instrumentation[] = [
-  { ...onSend(/^built\/Redis\.js$/, 'default', watchCommand), subscribe: subscribeToIoredis },
+  onSend(/^built\/Redis\.js$/, 'default', watchCommand),
   // Only a pipeline that `enableAutoPipelining` has made holds callbacks under this symbol.
-  onSend(/^built\/Pipeline\.js$/, 'Pipeline', (tracer, pipeline, command) =>
-    originOf(tracer, command, bySymbol(pipeline, 'callbacks') !== undefined),
+  onSend(/^built\/Pipeline\.js$/, 'Pipeline', (tracer, pipeline, command, entry) =>
+    originOf(tracer, command, bySymbol(pipeline, 'callbacks') !== undefined, entry),
   ),
-  onSend(/^built\/cluster\/index\.js$/, 'Cluster', (tracer, _cluster, command) => {
-    originOf(tracer, command, true).waitsSince ??= clock()
+  onSend(/^built\/cluster\/index\.js$/, 'Cluster', (tracer, _cluster, command, entry) => {
+    originOf(tracer, command, true, entry).waitsSince ??= clock()
   }),
 ]

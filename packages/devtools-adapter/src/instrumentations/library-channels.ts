@@ -1,7 +1,7 @@
 // A library's diagnostics channels tell less than its patch, but they also reach a copy that is bundled.
 import type { Tracer } from '../core/tracer'
 import type { Dispose } from '../util/dispose'
-import { INSTRUMENTATIONS } from '.'
+import { LIBRARIES } from '.'
 
 export interface Channels {
   /** Subscribes or unsubscribes. A library does more work for each call while its channels have a subscriber. */
@@ -12,7 +12,7 @@ export interface Channels {
 
 export function createChannels(tracer: Tracer, markUsed: (name: string) => void): Channels {
   const waiting = new Map(
-    INSTRUMENTATIONS.flatMap(({ name, subscribe }) => (subscribe ? [[name, subscribe]] : [])),
+    LIBRARIES.flatMap(({ channels }) => (channels ? [[channels.name, channels.subscribe]] : [])),
   )
   const subscribed = new Map<string, Dispose | undefined>()
 

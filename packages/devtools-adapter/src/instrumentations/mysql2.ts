@@ -4,7 +4,6 @@ import { memoByObject } from '../util/lazy'
 import { hasMethods } from '../util/values'
 import type { Class, Instrumentation, Library } from './instrumentation'
 import { commandIn, createQueryRunner, watchCommand } from './mysql-commands'
-import { subscribeToMysql2 } from './mysql2-channels'
 import { createPoolWatch } from './pools'
 import { around, classOf, ownerOf, type Call } from './wrap'
 
@@ -105,7 +104,6 @@ export const MYSQL2: Instrumentation[] = [
     ...PACKAGE,
     file: /^lib\/(base\/)?connection\.js$/,
     pick: (module) => (isMysql2(module) ? classOf(module.Connection?.prototype, 'query') : undefined),
-    subscribe: subscribeToMysql2,
     patch: ({ prototype }: Partial<Class>, tracer) =>
       defines(prototype, 'query') ? patchConnection(tracer, prototype) : undefined,
   },

@@ -7,7 +7,6 @@ import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { hasMethods } from '../util/values'
 import type { Class, Instrumentation, Library } from './instrumentation'
-import { subscribeToNodeRedis } from './redis-channels'
 import { startCommand, type CommandOrigin } from './redis-commands'
 import { around, captureContext, classOf, watchCall, type Method } from './wrap'
 
@@ -46,7 +45,6 @@ const queue: Instrumentation = {
     const Queue = classOf(createClient(module)?._getQueue?.(), 'addCommand')
     return Queue && { default: Queue }
   },
-  subscribe: subscribeToNodeRedis,
   patch({ default: Queue }: { default?: Class }, tracer) {
     if (!Queue) return undefined
     const watchCommands = around<object>(tracer, Queue.prototype, 'addCommand', (self, args, call) =>

@@ -2,9 +2,9 @@ import type { LogLine } from '../core/kinds/log'
 import { disposeAll } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
-import { bySymbol, hasMethods, symbolOf } from '../util/values'
+import { bySymbol, hasMethods, setField, symbolOf } from '../util/values'
 import { onChannel } from './channel'
-import type { Instrumentation, LogTracer } from './instrumentation'
+import type { ChannelSubscriber, Instrumentation, LogTracer } from './instrumentation'
 import { findError, messageText, parseJsonLine, recordLine, writeUnrecorded } from './log-line'
 import { around } from './wrap'
 
@@ -33,16 +33,28 @@ function toLogLine(logger: Logger, line: string, [given, , levelNumber]: unknown
   const messageKey = messageKeyOf(logger)
   const all = written ?? { [messageKey]: line.trimEnd() }
   const { [messageKey]: message = '' } = all
+  const fields: Record<string, unknown> = {}
+  for (const name of Object.keys(all))
+    if (name !== messageKey && !PINO_FIELDS.has(name)) setField(fields, name, all[name])
   return {
     level: logger.levels.labels[levelNumber as number] ?? String(written?.level),
     message: messageText(message),
-    fields: Object.fromEntries(
-      Object.entries(all).filter(([name]) => name !== messageKey && !PINO_FIELDS.has(name)),
-    ),
+    fields,
     isTemplate: typeof message === 'string' && message.includes('@{'),
     error: findError([given]),
   }
 }
+
+/** pino publishes a line from version 9.10 on, but before a `streamWrite` hook has had the chance to mask it. */
+export const subscribeToPino: ChannelSubscriber = (tracer, markUsed) =>
+  onChannel(
+    'tracing:pino_asJson:end',
+    tracer.safely(({ instance, arguments: args, result }: Message) => {
+      if (typeof result !== 'string' || instance[HOOKS]?.streamWrite) return
+      markUsed()
+      recordLine(tracer, () => toLogLine(instance, result, Array.from(args)))
+    }),
+  )
 
 /** A line is read as pino writes it, so the app's serializers, `redact` and hooks have been applied. */
 export const PINO: Instrumentation<LogTracer> = {
@@ -55,16 +67,6 @@ export const PINO: Instrumentation<LogTracer> = {
     const logger = (pino as (options: object, stream: object) => object)({}, { write() {} })
     return () => Object.getPrototypeOf(logger) as object
   },
-  // pino publishes a line from version 9.10 on, but before a `streamWrite` hook has had the chance to mask it.
-  subscribe: (tracer, markUsed) =>
-    onChannel(
-      'tracing:pino_asJson:end',
-      tracer.safely(({ instance, arguments: args, result }: Message) => {
-        if (typeof result !== 'string' || instance[HOOKS]?.streamWrite) return
-        markUsed()
-        recordLine(tracer, () => toLogLine(instance, result, Array.from(args)))
-      }),
-    ),
   patch(createPrototype: () => object, tracer) {
     const prototype = Object.getPrototypeOf(createPrototype()) as object
     const write = symbolOf(prototype, 'pino.write')

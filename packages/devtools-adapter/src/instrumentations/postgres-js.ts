@@ -6,7 +6,6 @@ import { callSite, type CallSite } from '../reflection/call-site'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { clock } from '../util/timers'
 import { hasMethods } from '../util/values'
-import { onTraced } from './channel'
 import type { Class, Instrumentation } from './instrumentation'
 import { createConnectionQueue, type Turn } from './connection-queue'
 import * as planners from './planners/postgres'
@@ -116,28 +115,6 @@ function watchQuery(
   endOn(fails, end)
 }
 
-/** Version 4 publishes this. Its times are readings of `performance.now()`. */
-interface Message {
-  query: string | null
-  parameters?: unknown[]
-  count: number | null
-  queued: number
-  sent: number | null
-}
-
-const subscribe: Instrumentation['subscribe'] = (tracer, markUsed) =>
-  onTraced<Message>(tracer, 'postgres:query', (message) => {
-    markUsed()
-    if (!message.query || message.query.includes('typarray')) return undefined
-    const query = { statement: message.query, dialect: 'postgres' } as const
-    // The query starts in a microtask of its own, which has none of the app's frames.
-    const span = tracer.start(QUERY, query, { callers: [] })
-    return (error) => {
-      const { parameters: params, count: rows, queued, sent } = message
-      tracer.end(span, { ...query, params, rows, error, waitMs: sent ? sent - queued : undefined })
-    }
-  })
-
 export const POSTGRES_JS: Instrumentation = {
   name: 'postgres.js',
   package: 'postgres',
@@ -153,7 +130,6 @@ export const POSTGRES_JS: Instrumentation = {
     const sql = (postgres as (options: object) => { unsafe(text: string): object })({ max: 1 })
     return { Query: classOf(sql.unsafe(''), 'handle') }
   },
-  subscribe,
   patch({ Query: { prototype } }: { Query: Class }, tracer, markUsed) {
     const callersOf = new WeakMap<object, CallSite>()
     const takeTurn = createConnectionQueue()

@@ -2,7 +2,7 @@
 import type { RecordingState } from '@kickscope/kit/protocol'
 import { lazy } from '../util/lazy'
 import { dependenciesOf, findProject, readManifest } from '../util/project'
-import { INSTRUMENTATIONS } from '.'
+import { loadAllInstrumentations } from '.'
 import type { Instrumentation } from './instrumentation'
 
 /**
@@ -35,7 +35,7 @@ export function createUnseenList(
   return () => {
     const { needs, remedy } = project()
     const packages = needs.filter((name) => {
-      const first = INSTRUMENTATIONS.find((each) => (each.dependency ?? each.package) === name)
+      const first = loadAllInstrumentations().find((each) => (each.dependency ?? each.package) === name)
       return first && !NEVER_LISTED.has(name) && !isSeen(first)
     })
     return packages.length > 0 ? { packages, remedy } : undefined

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { promisify } from 'node:util'
 import { HttpError, send } from './respond'
 import loadDashboard from './load-dashboard'
-import { SANDBOX_HEADERS, SANDBOX_PAGE, SANDBOX_PATH } from './sandbox-page'
+import * as sandbox from './sandbox-page'
 import { zlib } from '../util/builtins'
 import { memoByKey, memoByObject } from '../util/lazy'
 
@@ -10,6 +10,8 @@ interface Asset {
   type: string
   text: string
 }
+
+const SANDBOX_PATH = '/assets/sandbox'
 
 const PAGE_HEADERS = {
   'content-type': 'text/html; charset=utf-8',
@@ -41,7 +43,7 @@ export async function serveDashboard(
   basePath: string,
   path: string,
 ): Promise<void> {
-  if (path === SANDBOX_PATH) return send(res, 200, SANDBOX_HEADERS, SANDBOX_PAGE)
+  if (path === SANDBOX_PATH) return send(res, 200, sandbox.HEADERS, sandbox.PAGE)
   const { page, packedAssets } = await loadDashboard()
 
   if (path === '' || path === '/') {

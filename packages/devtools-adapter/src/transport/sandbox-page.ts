@@ -2,15 +2,13 @@
 // server's responses. The dashboard fetches the app's paths on its behalf, over the MessagePort that is sent
 // with the HTML.
 
-export const SANDBOX_PATH = '/assets/sandbox'
-
-export const SANDBOX_HEADERS = {
+export const HEADERS = {
   'content-type': 'text/html; charset=utf-8',
   'content-security-policy': "sandbox allow-scripts allow-forms allow-modals; frame-ancestors 'self'",
   'referrer-policy': 'no-referrer',
 }
 
-export const SANDBOX_PAGE = String.raw`<!doctype html><script>
+export const PAGE = String.raw`<!doctype html><script>
 onmessage = async ({ source, data: { html, base, hash }, ports: [port] }) => {
   if (source !== parent || !port) return
   const direct = fetch

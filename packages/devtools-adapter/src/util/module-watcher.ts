@@ -73,22 +73,22 @@ function onModuleLoaded(listener: Listener): Dispose {
   }
 }
 
-/** Returns a function that finds the hooks of a file's package, that package's folder, and the path inside it. */
-export function createPackageMatcher<Hook extends Pick<ModuleHook, 'package'>>(
-  hooks: Hook[],
-): (filename: string | undefined) => { hooks: Hook[]; folder: string; path: string } | undefined {
+/** Returns a function that finds which of these packages has a file, that package's folder, and the path inside it. */
+export function createPackageMatcher(
+  packages: string[],
+): (filename: string | undefined) => { name: string; folder: string; path: string } | undefined {
   // A second version of a package is often installed under an alias with a number, such as `koa2`. The longest name
   // comes first, because `mysql2` is no alias of `mysql`.
-  const names = [...new Set(hooks.map((hook) => hook.package))].sort((a, b) => b.length - a.length)
+  const names = [...new Set(packages)].sort((a, b) => b.length - a.length)
   const inPackage = new RegExp(`^(${names.join('|').replaceAll('.', '\\.')})\\d*/(.*)`)
   return (filename) => {
     const at = filename?.lastIndexOf('node_modules') ?? -1
     const match =
       at !== -1 && inPackage.exec(filename!.slice(at + 'node_modules/'.length).replaceAll('\\', '/'))
     if (!match) return undefined
-    const [, name, path = ''] = match
+    const [, name = '', path = ''] = match
     return {
-      hooks: hooks.filter((hook) => hook.package === name),
+      name,
       folder: filename!.slice(0, -path.length - 1),
       path,
     }
@@ -96,20 +96,22 @@ export function createPackageMatcher<Hook extends Pick<ModuleHook, 'package'>>(
 }
 
 /**
- * Calls back for each copy of these files: first for those that are loaded already, then as more load. `folder` is
- * that of the package's copy, and `onPackage` gets it for any of the package's files.
+ * Calls back for each copy of the files that these packages' hooks name: first for those that are loaded already,
+ * then as more load. `hooksOf` is asked only for a package that the app has loaded. `folder` is that of the package's
+ * copy, and `onPackage` gets it for any of the package's files.
  */
-export function watchModules<Hook extends ModuleHook>(
-  hooks: Hook[],
+export function watchPackages<Hook extends ModuleHook>(
+  names: string[],
+  hooksOf: (name: string) => Hook[] | undefined,
   onLoad: (hook: Hook, exports: unknown, folder: string) => void,
   onPackage?: (hook: Hook, folder: string) => void,
 ): Dispose {
-  const matchPackage = createPackageMatcher(hooks)
+  const matchPackage = createPackageMatcher(names)
 
   function visit(module: FoundModule): void {
     const match = matchPackage(module.filename)
     if (!match) return
-    for (const hook of match.hooks) {
+    for (const hook of hooksOf(match.name) ?? []) {
       onPackage?.(hook, match.folder)
       if (hook.file.test(match.path) || (module.isBundled && hook.esmFile?.test(match.path)))
         onLoad(hook, module.exports, match.folder)
@@ -120,6 +122,17 @@ export function watchModules<Hook extends ModuleHook>(
   for (const module of bundledModules()?.values() ?? []) visit(module)
   return onModuleLoaded(visit)
 }
+
+/** Does the same for hooks that are loaded already. */
+export const watchModules = <Hook extends ModuleHook>(
+  hooks: Hook[],
+  onLoad: (hook: Hook, exports: unknown, folder: string) => void,
+): Dispose =>
+  watchPackages(
+    hooks.map((hook) => hook.package),
+    (name) => hooks.filter((hook) => hook.package === name),
+    onLoad,
+  )
 
 /** Describes the versions that a hook fits, as in `pg 8` or `mongodb 4 to 7`. */
 export const describeVersions = ({ package: name, majors: [oldest, newest] }: ModuleHook): string =>

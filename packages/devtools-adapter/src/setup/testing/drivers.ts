@@ -1,15 +1,15 @@
 // A test that counts no query must not pass because its driver could not be seen.
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { INSTRUMENTATIONS } from '../../instrumentations'
+import { loadAllInstrumentations } from '../../instrumentations'
 import type { Installer } from '../../instrumentations/install'
 import { dependenciesOf, findProject, readManifest } from '../../util/project'
 
 /** The keys are packages, and the values are the names of their instrumentations. */
 const DRIVERS = new Map(
-  INSTRUMENTATIONS.map(({ dependency, package: own, name }) => [dependency ?? own, name] as const).filter(
-    ([name]) => /^(pg|postgres|mysql2?|mongodb|(better-)?sqlite3|libsql)$/.test(name),
-  ),
+  loadAllInstrumentations()
+    .map(({ dependency, package: own, name }) => [dependency ?? own, name] as const)
+    .filter(([name]) => /^(pg|postgres|mysql2?|mongodb|(better-)?sqlite3|libsql)$/.test(name)),
 )
 const UNSUPPORTED = [
   'mssql',
