@@ -1,11 +1,13 @@
 // These benchmarks measure what Kickscope costs apart from requests.
+import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
 import { get } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDemo } from '../test/support/demo-process.mjs'
+import { findProgram } from '../test/support/programs.mjs'
 import { median, medianInterval, openStream, range, startServer } from './harness.mjs'
 import { startLoad } from './load.mjs'
-import { execFileSync } from 'node:child_process'
+import { startServices, TASK } from './working-route.mjs'
 
 async function startUp(how) {
   const times = []
@@ -45,40 +47,58 @@ async function millionUrls() {
   return `${((after.heapUsed - before.heapUsed) / 1e6).toFixed(1)} MB  (${Object.keys(routeLatency).length} route keys)`
 }
 
+/** Returns the bytes of the heap and of buffers, after two collections. */
+async function memoryOf(read) {
+  await read('collect')
+  const { heapUsed, arrayBuffers } = await read('collect')
+  return heapUsed + arrayBuffers
+}
+
 /** Simulates an hour at 5 requests a second, and at 50, where `auto` pauses. The response echoes the JSON body. */
 async function recordedBodies() {
   const { port, read, stop } = await startServer('app.mjs', 'fastify', 'recording', '1', 'echo')
   const body = JSON.stringify(
     Array.from({ length: 64 }, (_, id) => ({ id, notes: 'Some words. '.repeat(82) })),
   )
-  const used = async () => {
-    await read('collect')
-    return read('collect').then(({ heapUsed, arrayBuffers }) => heapUsed + arrayBuffers)
-  }
-  const before = await used()
+  const before = await memoryOf(read)
   const grown = []
   for (const count of [18_000, 180_000]) {
     const stopLoad = startLoad(port, (index) => `/api/tasks/${index}`, '', body)
     while ((await read()).served < count) await sleep(200)
     stopLoad()
     await sleep(2500)
-    grown.push(`${(((await used()) - before) / 1e6).toFixed(1)} MB after ${count}`)
+    grown.push(`${(((await memoryOf(read)) - before) / 1e6).toFixed(1)} MB after ${count}`)
   }
   await stop()
   return grown.join(', ')
 }
 
-/** Measures what `kickscope run` adds to a process that serves nothing. */
-function registerCost() {
-  const time = (flags) => {
+/** The working route makes queries, a Redis call and a log line, so that everything is recorded. */
+async function recordedWork() {
+  const stopServices = await startServices()
+  const { port, read, stop } = await startServer('app.mjs', 'working', 'recording')
+  const before = await memoryOf(read)
+  const grown = []
+  for (const count of [20_000, 60_000, 100_000]) {
+    const stopLoad = startLoad(port, (index) => `/api/tasks/${index}`, '', TASK)
+    while ((await read()).served < count) await sleep(200)
+    stopLoad()
+    await sleep(2500)
+    grown.push(`${(((await memoryOf(read)) - before) / 1e6).toFixed(1)} MB after ${count}`)
+  }
+  await stop()
+  await stopServices()
+  return grown.join(', ')
+}
+
+/** Measures what `kickscope run` adds to a process that is no app. */
+function registerCost(args) {
+  const time = (preload) => {
     const start = performance.now()
-    execFileSync(process.execPath, [...flags, '-e', ''])
+    execFileSync(process.execPath, ['--require', preload, ...args])
     return performance.now() - start
   }
-  const added = Array.from(
-    { length: 41 },
-    () => time(['--require', 'kickscope/register']) - time(['--require', 'kickscope/package.json']),
-  )
+  const added = Array.from({ length: 41 }, () => time('kickscope/register') - time('kickscope/package.json'))
   return `${median(added).toFixed(1)} ms  (41 pairs, ${medianInterval(added, 1)})`
 }
 
@@ -151,9 +171,12 @@ export const FOOTPRINT = [
   { name: 'Heap growth with 1,000 open streams', run: openStreams },
   { name: 'Start: import and attach', run: () => startUp('import') },
   { name: 'Start: require and attach', run: () => startUp('require') },
-  { name: 'Start: a process with no server, under run', run: registerCost },
+  { name: 'Under run: an empty script', run: () => registerCost(['-e', '']) },
+  { name: 'Under run: npm', run: () => registerCost([findProgram('npm'), 'config', 'get', 'fund']) },
+  { name: 'Under run: tsc', run: () => registerCost(['node_modules/typescript/bin/tsc', '--version']) },
   { name: 'Idle CPU', run: idle },
   { name: 'Heap growth over a million distinct URLs', run: millionUrls },
   { name: 'Heap growth with recorded 64 kB bodies', run: recordedBodies },
+  { name: 'Heap growth with the working route recorded', run: recordedWork },
   { name: 'Stream of the demo under full load', run: streamRate },
 ]

@@ -4,7 +4,7 @@ import { get } from 'node:http'
 import { fileURLToPath } from 'node:url'
 import { findChromium, findProgram } from '../test/support/programs.mjs'
 import { mkdtempSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
 
 // Tokens and histories go to a folder of this run.
@@ -17,6 +17,17 @@ const taskset = findProgram('taskset')
 export function pinLoad() {
   if (taskset) execFileSync(taskset, ['-apc', '1', String(process.pid)])
   else console.warn('Without taskset the processes are not pinned, and the results are noisier.')
+}
+
+/** Runs a benchmark whose processes may use every core, as they would on a developer's machine. */
+export async function onAllCores(run) {
+  if (!taskset) return run()
+  execFileSync(taskset, ['-apc', `0-${cpus().length - 1}`, String(process.pid)])
+  try {
+    return await run()
+  } finally {
+    pinLoad()
+  }
 }
 
 /**
