@@ -5,6 +5,7 @@ import { get } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDemo } from '../test/support/demo-process.mjs'
 import { findProgram } from '../test/support/programs.mjs'
+import { CLI } from '../test/support/project.mjs'
 import { median, medianInterval, openStream, range, startServer } from './harness.mjs'
 import { startLoad } from './load.mjs'
 import { startServices, TASK } from './working-route.mjs'
@@ -91,15 +92,26 @@ async function recordedWork() {
   return grown.join(', ')
 }
 
+function timeNode(args) {
+  const start = performance.now()
+  execFileSync(process.execPath, args)
+  return performance.now() - start
+}
+
 /** Measures what `kickscope run` adds to a process that is no app. */
 function registerCost(args) {
-  const time = (preload) => {
-    const start = performance.now()
-    execFileSync(process.execPath, ['--require', preload, ...args])
-    return performance.now() - start
-  }
+  const time = (preload) => timeNode(['--require', preload, ...args])
   const added = Array.from({ length: 41 }, () => time('kickscope/register') - time('kickscope/package.json'))
   return `${median(added).toFixed(1)} ms  (41 pairs, ${medianInterval(added, 1)})`
+}
+
+/** Measures the start of `kickscope run` itself, which is one more Node process ahead of the command. */
+function commandCost() {
+  const [bare, own] = [
+    ['-e', ''],
+    [CLI, 'run', '--', 'true'],
+  ].map((args) => median(Array.from({ length: 21 }, () => timeNode(args))))
+  return `${own.toFixed(0)} ms  (an empty Node process ${bare.toFixed(0)} ms)`
 }
 
 /** The demo's own traffic continues, and every GET route gets as much load as it can take. */
@@ -171,6 +183,7 @@ export const FOOTPRINT = [
   { name: 'Heap growth with 1,000 open streams', run: openStreams },
   { name: 'Start: import and attach', run: () => startUp('import') },
   { name: 'Start: require and attach', run: () => startUp('require') },
+  { name: 'Under run: its own start', run: commandCost },
   { name: 'Under run: an empty script', run: () => registerCost(['-e', '']) },
   { name: 'Under run: npm', run: () => registerCost([findProgram('npm'), 'config', 'get', 'fund']) },
   { name: 'Under run: tsc', run: () => registerCost(['node_modules/typescript/bin/tsc', '--version']) },

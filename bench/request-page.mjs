@@ -4,6 +4,8 @@ import { CLI, createProject } from '../test/support/project.mjs'
 import { launchBrowser, median, onAllCores, range } from './harness.mjs'
 
 const SAMPLES = 7
+/** The click comes this long after the list is drawn. */
+const LOOK_MS = 500
 
 /** The statements differ, so that no rows are folded. Each server calls the next one, if it has any. */
 const serverSource = (queries, nextOrigin) => `
@@ -46,6 +48,7 @@ async function measure({ processes, queries }) {
       const page = await browser.newPage()
       await page.goto(`${app.link}#/requests`)
       await page.getByRole('link', { name: '/work' }).first().waitFor()
+      await sleep(LOOK_MS)
       times.push(await page.evaluate(timeWaterfall, processes * queries))
       await page.close()
     }

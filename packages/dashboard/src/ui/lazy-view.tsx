@@ -2,11 +2,11 @@ import { createSignal, Show, type Component, type JSX } from 'solid-js'
 import { importFromApp } from '../lib/app-server'
 import { Loading } from './Loaded'
 
-/** The view's code is fetched on first use. With `quiet`, nothing stands in for it meanwhile. */
+/** The view's code is fetched on first use, or at `preload`. With `quiet`, nothing stands in for it meanwhile. */
 export function lazyView<Props extends object>(
   load: () => Promise<{ default: Component<Props> }>,
   { quiet = false } = {},
-): Component<Props> {
+): Component<Props> & { preload(): void } {
   const [View, setView] = createSignal<Component<Props>>()
   let started = false
 
@@ -20,12 +20,18 @@ export function lazyView<Props extends object>(
     setView(() => module.default)
   }
 
-  return (props) => {
+  function preload(): void {
     if (!started) start()
+  }
+
+  function LazyView(props: Props): JSX.Element {
+    preload()
     return (
       <Show when={View()} keyed fallback={!quiet && <Loading />}>
         {(Loaded) => <Loaded {...props} />}
       </Show>
     )
   }
+
+  return Object.assign(LazyView, { preload })
 }

@@ -252,6 +252,8 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
 
 export default function RequestsTab(): JSX.Element {
   const { store, location } = useDashboard()
+  // Whoever opens the list is about to open a request.
+  RequestPage.preload()
   return (
     <Show
       when={location.param('id')}
