@@ -301,7 +301,7 @@ describe.skipIf(!redisServer)('on a real Redis,', () => {
   })
 
   test("the manual's ACL allows all that a fleet does", async () => {
-    const manual = readFileSync(new URL('../../docs/monitoring.md', import.meta.url), 'utf8')
+    const manual = readFileSync(new URL('../../docs/production.md', import.meta.url), 'utf8')
     const rule = /^ACL SETUSER kickscope ([^]*?)```/m.exec(manual)[1].trim().split(/\s+/)
     const { redis, admin } = await startFleet()
     await admin.acl('SETUSER', 'kickscope', ...rule)

@@ -9,7 +9,7 @@ import { startDemo } from '../support/demo-process.mjs'
 import { findProgram } from '../support/programs.mjs'
 
 const prometheus = findProgram('prometheus')
-const manual = readFileSync(new URL('../../docs/monitoring.md', import.meta.url), 'utf8')
+const manual = readFileSync(new URL('../../docs/production.md', import.meta.url), 'utf8')
 
 test.skipIf(!prometheus)(
   "a real Prometheus scrapes the demo with the manual's config, and answers its p95 query",

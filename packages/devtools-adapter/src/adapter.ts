@@ -23,17 +23,17 @@ export interface DevTools extends ReactiveRefs, KickJsHooks {
   attach(app: object): DevTools
   /** Adds sources, at any time. */
   use(...sources: (Source | KickAdapter)[]): DevTools
-  /** Records the calls of a driver or a logger that is bundled, or loaded by Jest. Pass its module as you import it. */
+  /** Records a driver or logger that is bundled, or loaded by Jest. Pass its module. */
   instrument(module: object): DevTools
-  /** Runs a function, and while recording adds it to the current request's timeline. */
+  /** Runs a function as a span of the current request. */
   span<T>(name: string, run: () => T): T
-  /** Runs a function, and counts and times it under a kind and a name, such as `'import', 'prices'`. */
+  /** Runs a function, and counts and times it as an operation. */
   operation<T>(kind: string, name: string, run: () => T): AsPromise<T>
-  /** Give this to an OpenTelemetry SDK to see its spans, such as SQL and Redis calls, in timelines. */
+  /** Give this to an OpenTelemetry SDK to see its spans in timelines. */
   readonly spanProcessor: SpanProcessor
-  /** Names an error of a request, whatever its status, where the app catches it before the framework can see it. */
+  /** Adds an error that you caught to its request, whatever the status. */
   recordError(req: object, error: unknown): void
-  /** Releases every hook, timer and stream. Calling it again does nothing. */
+  /** Releases every hook, timer and stream, until the next `attach`. */
   shutdown(): void
 }
 

@@ -13,11 +13,11 @@ export const HELP = `Kickscope: DevTools for a running Node server
 Flags of run:
   --production             stays on when NODE_ENV says production; every caller then needs the token
   --base-path <path>       where the dashboard is served; default /_debug
-  --record <auto|true|false>
+  --record <when>          auto (while traffic is light), true or false
   --no-bodies              records no request or response bodies
   --no-locals              captures no values of variables at a throw
   --no-history             keeps no runs on disk
-  --no-actions             turns off retrying jobs and tabs' buttons; Send still works
+  --no-actions             turns off Retry, Explain, Find the leak and tabs' buttons
   --require-token          local callers need the token too
   --expose-config          shows environment variables
   --ignore <route>         leaves a route out of all stats; may be repeated, like the next four

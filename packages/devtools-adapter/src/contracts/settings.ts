@@ -18,79 +18,73 @@ export interface RuntimeOptions {
 }
 
 export interface DevToolsOptions {
-  /** The dashboard and all endpoints are served under this path. Default: `/_debug`. */
+  /** Sets the path of the dashboard and the endpoints. Default: `/_debug`. */
   basePath?: string
-  /** When false, nothing is installed. Default: false when `NODE_ENV` says production. */
+  /** When false, nothing is installed. Default: false in production. */
   enabled?: boolean
   /** Serves `/config`. Default: false. */
   exposeConfig?: boolean
-  /**
-   * `/config` shows the values of the variables that start with one of these. Default: `['APP_',
-   * 'NODE_ENV']`.
-   */
+  /** `/config` shows the values of variables with these prefixes. Default: `['APP_', 'NODE_ENV']`. */
   configPrefixes?: readonly string[]
   /** Health is degraded when the share of 5xx is above this. Default: 0.5. */
   errorRateThreshold?: number
-  /** The error rate that decides health is measured over this many seconds. Default: 60. */
+  /** Health is judged on this many seconds. Default: 60. */
   errorRateWindowSeconds?: number
-  /** The error rate affects health only if the window has at least this many requests. Default: 1. */
+  /** The error rate counts only from this many requests on. Default: 1. */
   errorRateMinRequests?: number
-  /**
-   * Requests to these routes or paths are left out of all stats: `'/healthz'`, `'GET /users/:id'`,
-   * `'/static/*'`.
-   */
+  /** Leaves routes or paths out of all stats, such as `'GET /users/:id'`, `'/static/*'` or a RegExp. */
   ignore?: readonly (string | RegExp)[]
-  /**
-   * This is called when the error rate crosses the threshold, and not again until it has recovered. Default:
-   * logs a warning.
-   */
+  /** This is called each time the error rate crosses the threshold. Default: a warning. */
   onErrorRateExceeded?: (rate: number) => unknown
-  /** Local callers need the token too. Default: true in production or when a secret is given. */
+  /** Local callers need the token too. Default: true in production or with a secret. */
   requireToken?: boolean
-  /**
-   * Sets the access token; `false` turns tokens off. Default: `KICKSCOPE_TOKEN`, or else a generated token.
-   */
+  /** Sets the token; `false` turns tokens off. Default: `KICKSCOPE_TOKEN`, or a generated one. */
   secret?: string | false
-  /** Unauthenticated callers may read `/health`, and get only `{ status }`. Default: `!requireToken`. */
+  /** Anyone may read the `status` of `/health`. Default: `!requireToken`. */
   publicHealth?: boolean
-  /** These host names count as local, in addition to localhost. */
+  /** These host names count as local too. */
   allowedHosts?: readonly string[]
   /**
-   * Recorded calls to loopback and to these host names get a `traceparent` header; with `false`, none does. Default:
-   * loopback in local development, and otherwise `false`.
+   * Calls to loopback and these hosts get a `traceparent` header; `false` sends none. Default: loopback in
+   * local development.
    */
   traceHosts?: readonly string[] | false
-  /** Adds the app's own access check, which a request must pass in addition to Kickscope's. */
+  /** Adds your own access check, which has 3 s to return true. */
   authorize?: (req: IncomingMessage) => Awaitable<boolean>
   /** Adds sources, as `use()` does. */
   adapters?: readonly (Source | KickAdapter)[]
+  /**
+   * Configures the sampler of memory, CPU and the event loop. Default: `{enabled: true, intervalMs: 1000,
+   * bufferSize: 300}`.
+   */
   runtime?: RuntimeOptions
-  /** Pass `redisFleet(client)` to count the requests of all instances of the app together. */
+  /** Takes `redisFleet(client)`, to count all instances together. */
   fleet?: Fleet
-  /** Records every request's headers and timeline; with `auto`, while traffic is light. Default: `auto` in local development. */
+  /**
+   * Records every request; with `'auto'`, only while traffic is light. Default: `'auto'` in local
+   * development.
+   */
   record?: boolean | 'auto'
-  /** Recording captures request and response bodies too. Default: true in local development. */
+  /** Records bodies, rows, prompts and mail too. Default: true in local development. */
   bodies?: boolean
-  /** After a first failure, recording captures the values of variables at a throw. Default: true in local development. */
+  /** Captures variables at a throw. Default: true in local development. */
   locals?: boolean
   /**
-   * Lets viewers change the app's state, for example by retrying a job. Default: true in local development.
+   * Lets viewers retry jobs, explain queries, find leaks and press your tabs' buttons. Default: true in
+   * local development.
    */
   actions?: boolean
-  /** Keeps the last 5 runs on disk, so that a restart or a crash loses nothing. Default: true in local development. */
+  /** Keeps the last 5 runs on disk. Default: true in local development. */
   history?: boolean
-  /** Values with these names are masked too, in headers, parameters, fields, columns and variables. */
+  /** Values with these names are masked too. */
   redact?: readonly string[]
-  /** The findings of these rules are not reported. */
+  /** These rules report no findings. */
   disabledRules?: readonly FindingRule[]
-  /**
-   * Returns a route pattern, such as `/users/:id`, for a finished request that matched no route or only a
-   * catch-all.
-   */
+  /** Returns a pattern for a finished request that matched no route, or only a catch-all. */
   routeName?: (req: IncomingMessage) => string | undefined
-  /** In NestJS, this lists the framework's own providers too. Default: false. */
+  /** Lists NestJS's own providers too. Default: false. */
   nestInternals?: boolean
-  /** Kickscope writes its messages here; `false` silences them. Default: `console`. */
+  /** Receives Kickscope's messages; `false` silences them. Default: `console`. */
   logger?: Logger | false
 }
 

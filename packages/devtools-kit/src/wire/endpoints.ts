@@ -82,29 +82,57 @@ export interface ErrorResponse {
 
 /** Maps the path of each JSON endpoint under `basePath` to the body that it returns for GET. */
 export interface Endpoints {
+  /** Identifies the app and its capabilities. */
   '/meta': MetaResponse
+  /** Lists the routes, or those in `?key=`. */
   '/routes': RoutesResponse
+  /** Returns the statuses and latency of the route in `?key=GET /tasks`. */
   '/route': RouteDetails
+  /** Lists the providers. */
   '/container': ContainerResponse
+  /** Lists the providers' dependencies. */
   '/graph': GraphResponse
+  /** Returns counts and latency by route. */
   '/metrics': MetricsResponse
+  /** Returns the traffic of the last 300 seconds. */
   '/timeline': TimelineResponse
+  /** Answers 200 or 503, with the reasons. */
   '/health': HealthResponse
+  /** Returns the reactive state. */
   '/state': StateResponse
+  /** Lists environment variables, with `exposeConfig`. */
   '/config': ConfigResponse
+  /** Returns WebSocket stats, or 404 without a source. */
   '/ws': WsResponse
+  /** Returns job counts. */
   '/queues': QueuesResponse
+  /** Lists sources, plugins and adapters. */
   '/topology': TopologyResponse
+  /** Returns samples of memory, CPU and the event loop. */
   '/runtime': RuntimeResponse
+  /**
+   * Lists requests. `?state=running` lists running ones, and `?kind=` takes `all`, `dev-server` or an
+   * operation's kind.
+   */
   '/requests': RequestsResponse
+  /** Returns counts and latency by operation. */
   '/operations': OperationsResponse
+  /** Lists statements by total time. */
   '/queries': QueriesResponse
+  /** Lists log lines, by `?level=` and `?q=`. */
   '/logs': LogsResponse
+  /** Returns the totals of model calls. */
   '/models': ModelsResponse
+  /** Lists the findings. */
   '/findings': FindingsResponse
+  /** Lists your own tabs. */
   '/tabs': TabsResponse
+  /** Lists the stored runs. */
   '/runs': RunsResponse
+  /** Lists the project's processes. Each has a dashboard at `/processes/<run>/`. */
   '/processes': ProcessesResponse
+  /** Says what the restart changed. */
   '/changes': ChangesResponse
+  /** Lists the fleet's instances. */
   '/instances': InstancesResponse
 }

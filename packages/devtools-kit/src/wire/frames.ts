@@ -21,7 +21,11 @@ export interface ContainerChange {
   timestamp: number
 }
 
-/** A frame is one event on `/stream`. Later versions add types, so ignore unknown ones. */
+/**
+ * A frame is one unnamed event on `/stream`. A viewer first gets the state so far, and then at most four
+ * frames of a type each second. Routes, providers, findings and the topology are checked once a second, and
+ * every 10 s in an app with 5,000 of them. Later versions add types, so ignore unknown ones.
+ */
 export type StreamFrame =
   | ({ type: 'metrics'; fleet?: FleetStatus } & Counters)
   /** This frame is sent only with the `fleet` option. */

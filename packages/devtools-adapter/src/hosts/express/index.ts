@@ -1,3 +1,10 @@
+// This host finds Express's routers, mounted apps and later routes without changing them. It has these
+// limits:
+// - Mounted apps, router 2.2's mount paths and bound handlers are read through an in-process inspector
+//   session. Where Node has no inspector, `/routes` has a warning.
+// - Middleware on a regular expression is listed for each route whose pattern it matches as text.
+// - A request that the app hands to itself again counts once, under the route that it reached last.
+// - The router's own answer to OPTIONS counts under `OPTIONS <router>`, and a Connect app is one middleware.
 import { requestListeners } from '../../reflection/listeners'
 import { replaceMethod } from '../../util/patch'
 import type { Host, HostContext } from '../../contracts/host'

@@ -1,3 +1,8 @@
+// This host connects a whole Fastify app, also when it is given a plugin's instance.
+// - Fastify chooses the route before any hook, so what a hook answers, and `reply.callNotFound()`, count
+//   under that route. What it refuses before routing, such as a malformed URL, is not counted.
+// - Routes that only constraints tell apart share one row.
+// - With `rewriteUrl`, Kickscope answers if either URL is under `basePath`.
 import type { ServerResponse } from 'node:http'
 import { bySymbol } from '../../util/values'
 import { MisuseError, type Host, type HostContext } from '../../contracts/host'

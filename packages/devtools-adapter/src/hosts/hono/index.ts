@@ -1,3 +1,7 @@
+// Hono stores `use` and `all` alike, so this host takes a function for all methods that has a `next`
+// parameter as middleware. That includes `mount()` and `serveStatic`, which are listed once they have
+// answered. A call of `app.request()` is not counted, but one that passes `c.env` on names an outer request
+// that has no route.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Host, HostContext } from '../../contracts/host'
 import type { RouteList, NameRoute } from '../../core/http/route-naming'

@@ -1,3 +1,10 @@
+// These hooks make the adapter one of KickJS's, at any place in the list. They run again after each hot
+// reload.
+// - Timelines have steps, and requests have `answeredBy`, only on Express.
+// - A factory's dependencies are the tokens that its text resolves, and the provider whose instance it
+//   shares.
+// - An adapter made by `.async()` gives no WebSocket or queue stats. Rooms that span namespaces are listed
+//   under `*`.
 import type { HostPort } from '../../contracts/host'
 import { lazy } from '../../util/lazy'
 import type { KickJsHooks } from './hooks'

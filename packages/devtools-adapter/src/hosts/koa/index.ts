@@ -1,3 +1,8 @@
+// This host finds Koa's routers, also through koa-mount and koa-compose.
+// - Where a path has both `all` and a route for the request's method, the request counts under the latter.
+// - If `attach` comes after `listen` or `callback`, it sees neither the errors that middleware catches nor
+//   which middleware answered. The latter is also unknown inside a chain that koa-compose made for one route.
+// - Duplicate and shadowed routes are not looked for once a router has `host` or `exclusive`.
 import type { Host, HostContext } from '../../contracts/host'
 import type { NameRoute } from '../../core/http/route-naming'
 import { requestListeners } from '../../reflection/listeners'

@@ -1,3 +1,11 @@
+// This host reads a NestJS app's routes, container, gateways, queues and operations, on either platform.
+// - Routes follow the global prefix, versioning and `RouterModule`, and `basePath` does not. Versions that
+//   only a header tells apart share one row.
+// - On Fastify, functions given to `app.use()` are not listed.
+// - Nest has built its providers before `attach`, so they have no resolve stats. It runs no `onModuleInit` in
+//   a module that is loaded after the start.
+// - A controller's step includes its interceptors and pipes. A gateway's or pattern's time covers its pipes
+//   and its method until a returned Observable ends, and what a guard refuses is not counted.
 import { CHAIN, chainOf, type Route } from '../../reflection/defined-by'
 import { routeKey } from '../../util/route-key'
 import { disposeAll, type Dispose } from '../../util/dispose'
