@@ -34,6 +34,28 @@ export const ADDITIONS = {
   recording: () => kickscope({ record: true }),
   fleet: () => kickscope({ fleet: require('kickscope').redisFleet(connectRedis()) }),
 
+  /** The first request fails, which turns V8's debugger on. `counted` fails unless a later error has its variables. */
+  debugging() {
+    const { mount, counted } = kickscope({ record: true })
+    let hasFailed = false
+    return {
+      mount(app) {
+        mount(app)
+        app.use((req, _res, next) => {
+          if (hasFailed && req.url !== '/fail') return next()
+          hasFailed = true
+          throw new Error('This failure is part of the benchmark.')
+        })
+        app.use((_error, _req, res, _next) => res.status(500).end())
+      },
+      async counted(port) {
+        await fetch(`http://127.0.0.1:${port}/fail`)
+        const { errorGroups } = await (await fetch(`http://127.0.0.1:${port}/_debug/requests`)).json()
+        return errorGroups[0].locals ? counted() : 0
+      },
+    }
+  },
+
   /** The flag that `kickscope run` passes to Node attaches this one. */
   register: () => ({
     mount() {},

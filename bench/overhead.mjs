@@ -36,6 +36,12 @@ const ROWS = [
   ['Working route, only context and stacks', 'working', 'context', { services: true, pairs: 3 }],
   ['Working route, only keeping the data raw', 'working', 'raw', { services: true, pairs: 3 }],
   ['Working route, Kickscope recording', 'working', 'recording', { services: true }],
+  [
+    'Working route, after a failure',
+    'working',
+    'debugging',
+    { against: 'recording', services: true, pairs: 3 },
+  ],
   ['Working route, OpenTelemetry', 'working', 'opentelemetry', { services: true }],
   ['Working route, Sentry', 'working', 'sentry', { services: true, pairs: 3 }],
   ['Fastify, only keeping the data raw', 'fastify', 'raw', { pairs: 3 }],
