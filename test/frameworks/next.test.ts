@@ -25,6 +25,17 @@ function nextTests(running) {
     })
   })
 
+  // Next.js never bundles pg, the config lists winston, and postgres.js 4 has diagnostics channels.
+  test('reports the one dependency that it bundles and that has no channels', async () => {
+    const { findings } = await running.debug('/findings')
+    expect(findings.filter(({ rule }) => rule === 'unrecorded-library')).toMatchObject([
+      {
+        message: expect.stringContaining('calls of mysql are'),
+        fix: expect.stringContaining('serverExternalPackages'),
+      },
+    ])
+  })
+
   test('says whether the cache answered a fetch, as the service itself counts', async () => {
     const callsOf = ({ timeline }) =>
       timeline.filter(({ kind }) => kind === 'http').map(({ hit, status }) => ({ hit, status }))

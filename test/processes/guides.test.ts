@@ -68,10 +68,14 @@ test('the guide to a slow request finds the repeated query', async () => {
 })
 
 test('the guide to an error finds its line and its variable', async () => {
-  const { page, running } = await followGuide('errors')
+  const { page, running, project } = await followGuide('errors')
   const readGroup = async () => (await running.debug('/requests')).errorGroups[0]
   await expect.poll(readGroup).toMatchObject({ count: 2, locals: { user: 'undefined' } })
   expect(page).toContain(placeOf((await readGroup()).source))
+  expect(await project.finish([CLI, 'check'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/app\.mjs:8 {2}GET \/users\/:id {2}TypeError: .* \(2 times\)/),
+  })
 })
 
 test('the guide to a hang names the middleware', async () => {

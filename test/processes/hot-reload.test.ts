@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { expect, onTestFinished, test } from 'vitest'
+import { createProject } from '../support/project.mjs'
 import { runScript } from '../support/script'
 
 /** Each function builds an app as a dev server's reload does, attaches the adapter, and returns a new server. */
@@ -48,3 +50,30 @@ test.each(Object.keys(RELOADS))(
     expect(result).toEqual({ alive: 1, warnings: [], stackDepths: 1 })
   },
 )
+
+test('a repeated query is dropped only once its file is edited and its route has succeeded without it', async () => {
+  const source = `const app = require('express')(), devtools = require(process.env.KICKSCOPE).DevToolsAdapter().attach(app)
+    app.get('/', async (req, res) => {
+      for (let at = 0; at < req.query.n; at++) await devtools.span('SELECT 1', async () => {})
+      res.sendStatus(Number(req.query.status ?? 200))
+    }).listen(0, '127.0.0.1')`
+  const project = createProject({ 'app.cjs': source }, onTestFinished)
+  const app = await project.start(['app.cjs']).app()
+  async function repeatsAfter(query) {
+    await sleep(20)
+    await app.call(`/?${query}`)
+    await sleep(20)
+    const { findings } = await app.debug('/findings')
+    return /(\d+) times/.exec(findings.find(({ rule }) => rule === 'repeated-query')?.message)?.[1]
+  }
+  const edit = () => project.write({ 'app.cjs': source })
+
+  expect(await repeatsAfter('n=30')).toBe('30')
+  edit()
+  expect(await repeatsAfter('n=0&status=401')).toBe('30')
+  expect(await repeatsAfter('n=12')).toBe('12')
+  expect(await repeatsAfter('n=1')).toBe('12')
+  edit()
+  expect(await repeatsAfter('n=1')).toBeUndefined()
+  expect(await repeatsAfter('n=11')).toBe('11')
+})

@@ -23,6 +23,9 @@ test('a newer major is still tried, and is named if it cannot be reached', async
   )
   const app = await project.start(['api/app.cjs']).app()
   expect(await app.debug('/queries')).toMatchObject({ drivers: ['mysql2'], unreached: ['pg 99.0.0'] })
+  expect((await app.debug('/findings')).findings).toMatchObject([
+    { rule: 'unrecorded-library', message: expect.stringContaining('pg 99.0.0') },
+  ])
 })
 
 test("an ES module is found in the copy of a workspace's package", async () => {

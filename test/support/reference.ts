@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { HELP } from '../../packages/devtools-adapter/src/cli/usage'
-import { loadAllInstrumentations } from '../../packages/devtools-adapter/src/instrumentations'
+import { LIBRARIES } from '../../packages/devtools-adapter/src/instrumentations'
 import { root } from '../../scripts/run.mjs'
 
 /** Returns the members of an interface, each with its doc comment on one line. */
@@ -57,17 +57,18 @@ function endpoints() {
   )
 }
 
-/** A library's first instrumentation is that of its main package. */
+/** The first instrumentation of each name is that of a main package. */
 function libraries() {
-  const all = loadAllInstrumentations()
-  const main = all.filter((each) => each === all.find(({ name }) => name === each.name))
-  return table(
-    ['Package', 'Majors'],
-    main.map(({ package: name, dependency, majors: [oldest, newest] }) => [
-      dependency ? `${code(name)}, in ${code(dependency)}` : code(name),
-      oldest === newest ? oldest : `${oldest} to ${newest}`,
-    ]),
+  const rows = LIBRARIES.flatMap(({ load, dependency, channels }) =>
+    load()
+      .filter((each, _, all) => each === all.find(({ name }) => name === each.name))
+      .map(({ package: name, majors: [oldest, newest] }) => [
+        dependency ? `${code(name)}, in ${code(dependency)}` : code(name),
+        oldest === newest ? oldest : `${oldest} to ${newest}`,
+        channels?.since.join('.') ?? '',
+      ]),
   )
+  return table(['Package', 'Majors', 'Has [channels](#bundlers-and-jest) from'], rows)
 }
 
 const SECTIONS = { options, methods, endpoints, libraries, help: () => `\`\`\`text\n${HELP}\`\`\`` }

@@ -79,6 +79,9 @@ export function lacksRoutes({ records }: Comparable): boolean {
   return counted < (records.metrics.get('')?.requests ?? 0)
 }
 
+/** Query counts are comparable only if the same libraries are missing from both. */
+const unrecordedIn = ({ records }: Comparable): string => records.start.get('unrecorded')?.join() ?? ''
+
 function statsChanges(now: Comparable, earlier: Comparable[]): Change[] {
   // A run that lacks routes may have had any of them, so the runs before it are no baseline.
   const incomplete = earlier.findIndex(lacksRoutes)
@@ -92,7 +95,7 @@ function statsChanges(now: Comparable, earlier: Comparable[]): Change[] {
     const hasSuccesses = errorShare(before) < 1 && errorShare(stats) < 1
     return [
       compareFailures(before, stats),
-      hasSuccesses
+      hasSuccesses && unrecordedIn(run) === unrecordedIn(now)
         ? compareQueries(run.records.tally.get(subject), now.records.tally.get(subject))
         : undefined,
       compareSpeed(before, stats),

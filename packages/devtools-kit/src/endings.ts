@@ -5,10 +5,12 @@ import type { Ending, RunInfo } from './wire/runs'
 /** A restart or Ctrl+C ends a process with one of these signals, or with its exit code. */
 const ORDINARY_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGUSR2']
 const ORDINARY_CODES = [0, 129, 130, 143]
+/** Next.js exits with this code to restart itself, as after an edit of its config. An app's own exit has a `source`. */
+const NEXT_RESTART_CODE = 77
 
 /** Checks whether an ending is worth a developer's attention, unlike a restart or Ctrl+C. */
-export function isAbnormal({ how, code = 0, signal, heap }: Ending): boolean {
-  if (how === 'exited') return !ORDINARY_CODES.includes(code)
+export function isAbnormal({ how, code = 0, signal, heap, source }: Ending): boolean {
+  if (how === 'exited') return !ORDINARY_CODES.includes(code) && !(code === NEXT_RESTART_CODE && !source)
   return signal ? !ORDINARY_SIGNALS.includes(signal) : heap !== undefined
 }
 

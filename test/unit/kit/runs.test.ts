@@ -10,6 +10,7 @@ import {
 } from '../../../packages/devtools-adapter/src/stats/route-stats'
 import { toSketchData } from '../../../packages/devtools-adapter/src/stats/sketch'
 import { findChanges } from '../../../packages/devtools-kit/src/changes'
+import { isAbnormal } from '../../../packages/devtools-kit/src/endings'
 import { ANSWERS } from '../../../packages/devtools-kit/src/disk/answers'
 import { createRunStore } from '../../../packages/devtools-kit/src/disk/run-store'
 import { stateFolderParts } from '../../../packages/devtools-kit/src/local'
@@ -95,6 +96,22 @@ function runOf(durations, { status = 200, queries } = {}) {
 
 const changesBetween = (before, now) => findChanges(now, [runOf([]), before]).changes.map(({ text }) => text)
 const around = (ms, count) => Array.from({ length: count }, (_each, at) => ms * (1 + at / 100))
+
+test('query counts are not compared when a driver was recorded in only one of the runs', () => {
+  const before = runOf([1], { queries: { min: 0, max: 0 } })
+  const now = runOf([1], { queries: { min: 16, max: 16 } })
+  expect(changesBetween(before, now)).toEqual(['0 queries, now 16'])
+  before.records.start.set('unrecorded', ['postgres'])
+  expect(changesBetween(before, now)).toEqual([])
+})
+
+test("Next.js's own restart is an ordinary ending, and an app's exit with the same code is not", () => {
+  const exit = { how: 'exited', code: 77 }
+  expect({
+    next: isAbnormal(exit),
+    app: isAbnormal({ ...exit, source: { file: '/app.js', line: 1, column: 1 } }),
+  }).toEqual({ next: false, app: true })
+})
 
 test('a change is reported only when the samples support it', () => {
   expect(changesBetween(runOf(around(10, 9)), runOf(around(40, 9)))).toEqual([

@@ -45,6 +45,8 @@ export interface Host {
   matchesInOrder?(): boolean
   /** This is the position of `next` among a handler's parameters, where routes can be stacked. */
   nextAt?: number
+  /** Returns true if the framework is known to bundle a package into the app's code. */
+  bundles?(name: string): boolean
   contributors?(): Contributor[]
   /** Returns the names of the app's adapters, including Kickscope's, in the order of mounting. */
   adapterNames?(): string[]

@@ -27,6 +27,8 @@ export interface Installer {
   libraries(): string[]
   /** Returns the state of recording for a viewer, whose reading keeps it on. */
   status(): RecordingState & { drivers: string[] }
+  /** Returns the libraries whose calls are not recorded, or may not be. */
+  gaps(): Pick<RecordingState, 'unreached' | 'unseen'>
   /** This is `devtools.instrument`. It throws a `TypeError` for a module that it does not know. */
   instrument(module: unknown): void
   /** From here on, the instrumentations are installed whenever recording is on. */
@@ -43,6 +45,7 @@ export function createInstaller(
   { tracer, events, recording }: Core,
   log: Log,
   more: BuiltinInstrumentation[] = [],
+  isBundled: (name: string) => boolean = () => false,
 ): Installer {
   const found = new Set<string>()
   const libraries = (): string[] => [...found].sort()
@@ -52,8 +55,15 @@ export function createInstaller(
   // A package that may be unused is one that Kickscope loads itself, so its files prove nothing.
   const listUnseen = createUnseenList(
     (each) => found.has(each.name) || (!each.mayBeUnused && copies.has(each.package)),
+    isBundled,
   )
   let installation: Installation | undefined
+
+  /** Only while the instrumentations are installed can it be known what the app has loaded. */
+  const gaps: Installer['gaps'] = () => ({
+    unreached: copies.listUnreached(),
+    unseen: installation && listUnseen(),
+  })
 
   function install(): Installation {
     let isInstalled = true
@@ -147,10 +157,9 @@ export function createInstaller(
     libraries,
     status() {
       recording.markViewed()
-      // Only while the instrumentations are installed can it be known what the app has loaded.
-      const unseen = installation && listUnseen()
-      return { ...recording.state(), drivers: libraries(), unreached: copies.listUnreached(), unseen }
+      return { ...recording.state(), drivers: libraries(), ...gaps() }
     },
+    gaps,
     instrument(module) {
       const parts = handed.add(module)
       installation?.patchHanded(parts)

@@ -21,8 +21,6 @@ export interface Instrumentation<Needed = Tracer> extends ModuleHook {
   mayBeUnused?: true
   /** Takes a module as the app has imported it, and returns what `patch` needs, or `undefined` for another library. */
   pick?(module: Library): unknown
-  /** This is the name that an app's package.json has for the library, if that is not `package`. */
-  dependency?: string
   /** Returns `undefined` if the exports are not the ones to patch. */
   patch: (exports: never, tracer: Needed, markUsed: () => void) => Dispose | undefined
 }
@@ -33,11 +31,19 @@ export type ChannelSubscriber = (tracer: Tracer, markUsed: () => void) => Dispos
 /** This is what Kickscope knows of a library before it loads that library's instrumentations. */
 export interface KnownLibrary {
   packages: string[]
+  /** This is the name that an app's package.json has for the library, if that is none of `packages`. */
+  dependency?: string
   load(): Instrumentation[]
   /** One of its instrumentations has `findEsm`. */
   hasEsm?: true
-  /** These are used only while no copy of the library is patched. `name` is that of its instrumentations. */
-  channels?: { name: string; subscribe: ChannelSubscriber }
+  /** These are used only while no copy of the library is patched. */
+  channels?: {
+    /** This is the name of its instrumentations. */
+    name: string
+    /** This is the major and the minor version from which the library has them. */
+    since: [number, number]
+    subscribe: ChannelSubscriber
+  }
 }
 
 /** This is what a package exports. Check that an export is there before you use it. */

@@ -40,7 +40,6 @@ const createClient = (module: Library): { _getQueue?(): object } | undefined =>
 const queue: Instrumentation = {
   ...CLIENT,
   file: /^dist\/lib\/client\/commands-queue\.js$/,
-  dependency: 'redis',
   pick(module) {
     const Queue = classOf(createClient(module)?._getQueue?.(), 'addCommand')
     return Queue && { default: Queue }

@@ -33,6 +33,7 @@ import { tabsFeature } from '../features/tabs'
 import { topologyFeature } from '../features/topology'
 import { countRequests, trafficFeature } from '../features/traffic'
 import type { Traffic } from '../features/traffic/traffic'
+import { unrecordedFeature } from '../features/unrecorded'
 import { websocketsFeature } from '../features/websockets'
 import { createInstaller } from '../instrumentations/install'
 import { sendTraceParent } from '../instrumentations/outgoing-header'
@@ -96,11 +97,16 @@ export function assemble(settings: Settings): Assembly {
   })
   const { tracer, events, store } = core
   const { traceHosts } = settings
-  const installer = createInstaller(core, log, traceHosts ? [() => sendTraceParent(tracer, traceHosts)] : [])
   const sources = createSourceRegistry(log, redactor.message, tracer)
 
   const attached = new Map<unknown, Host>()
   const hosts = (): Host[] => [...attached.values()]
+  const installer = createInstaller(
+    core,
+    log,
+    traceHosts ? [() => sendTraceParent(tracer, traceHosts)] : [],
+    (name) => hosts().some((host) => host.bundles?.(name)),
+  )
   const engine = (): Engine | undefined =>
     hosts()
       .find((host) => host.engine)
@@ -194,6 +200,7 @@ export function assemble(settings: Settings): Assembly {
     routes,
     requests,
     processes,
+    unrecordedFeature(installer.gaps),
     queriesFeature({
       events,
       status,

@@ -20,6 +20,7 @@ export const FINDING_RULES = [
   // This rule leaves out statements outside any request or operation.
   'slow-query',
   'stuck-request',
+  'unrecorded-library',
 ] as const
 
 export type FindingRule = (typeof FINDING_RULES)[number]

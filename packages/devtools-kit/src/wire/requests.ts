@@ -83,7 +83,12 @@ export interface RecordingState {
   /** The app has loaded these packages, each with its version, and their calls cannot be recorded. */
   unreached?: string[]
   /** The project depends on these libraries, and none has been seen in the app so far. `remedy` is for a bundled one. */
-  unseen?: { packages: string[]; remedy: string }
+  unseen?: {
+    packages: string[]
+    /** These of them are known to be bundled, and to have no diagnostics channels. */
+    bundled?: string[]
+    remedy: string
+  }
 }
 
 export interface RequestsResponse extends RecordingState {

@@ -32,7 +32,7 @@ export interface RunRecords {
   running: RunningRequest[]
   /**
    * The keys `routes` and `providers` hold the route keys and tokens that the app had when it began to
-   * listen.
+   * listen. The key `unrecorded` holds the libraries whose calls are known to be missing.
    */
   start: string[]
   /** `routes` and `providers` are stored only after a client has read them. */

@@ -6,5 +6,6 @@ globalThis.fetch = (to, ...rest) =>
 export default {
   turbopack: { root: process.env.WORKSPACE },
   outputFileTracingRoot: process.env.WORKSPACE,
+  serverExternalPackages: ['winston'],
   typescript: { ignoreBuildErrors: true },
 }

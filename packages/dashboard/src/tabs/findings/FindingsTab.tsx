@@ -14,9 +14,14 @@ export default function FindingsTab(): JSX.Element {
         <Show
           when={data().findings.length > 0}
           fallback={
-            <Empty title="Nothing found" code="DevToolsAdapter({ record: true })">
-              Routes, the container, queues, memory and the event loop show none of the known faults. Repeated
-              queries are found only while recording.
+            <Empty title="Nothing found">
+              No rule has found a fault in the routes, queries, container, queues, memory or event loop.
+              Queries are checked only while recording is on. Thrown errors are not findings, and are listed
+              in{' '}
+              <a class="link underline" href={hrefTo('requests')}>
+                Requests
+              </a>
+              .
             </Empty>
           }
         >

@@ -22,8 +22,8 @@ export function OverviewTab(): JSX.Element {
       <Show when={store.has('history')}>
         <SinceRestart />
       </Show>
-      <TrafficCharts />
       <FindingsCard />
+      <TrafficCharts />
       <TopRoutes />
     </>
   )

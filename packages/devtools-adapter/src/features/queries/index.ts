@@ -71,6 +71,6 @@ export function queriesFeature(options: QueriesOptions): Feature {
         group.hasChanged = false
       }
     },
-    rules: () => rules(table.groups.values()),
+    rules: () => rules(table),
   }
 }

@@ -6,10 +6,9 @@ import type { CallSite, MapSite } from '../../reflection/call-site'
 import { isInLoop } from '../../reflection/loops'
 import { memoByObject } from '../../util/lazy'
 import { truncate } from '../../util/text'
-import type { Group } from './table'
+import * as edits from './edits'
+import type { QueryTable } from './table'
 
-const MIN_REPEATS = 10
-const SLOW_MS = 100
 /** A longer file is a bundle without a source map, and scanning it would block the app. */
 const MAX_SCANNED_LENGTH = 300_000
 const TRANSACTION = /^(begin|start transaction|commit|rollback|savepoint|release)\b/i
@@ -24,7 +23,7 @@ export function createQueryRules({
   listRoutes,
   mapSite,
   linesOf,
-}: RulesOptions): (groups: Iterable<Group>) => Promise<FindingDraft[]> {
+}: RulesOptions): (table: QueryTable) => Promise<FindingDraft[]> {
   const repeatsCall = memoByObject(({ file, line, column }: SourceLocation): boolean => {
     const lines = linesOf(file).slice(0, line)
     const source = lines.join('\n')
@@ -44,29 +43,36 @@ export function createQueryRules({
     return samples.flat().find(repeatsCall) ?? samples[0]?.at(-1)
   })
 
-  return async (groups) => {
+  return async ({ groups, succeededAt }) => {
+    const toReport = edits.createFaultFilter(mapSite, succeededAt)
     const found: (Omit<FindingDraft, 'at'> & { key: string; source: SourceLocation | undefined })[] = []
-    for (const { statement, routes } of groups) {
-      const [slowKey = '', slowest] = [...routes].sort(([, a], [, b]) => b.maxMs - a.maxMs)[0] ?? []
-      if (slowest && slowest.maxMs >= SLOW_MS) {
+    for (const { statement, routes } of groups.values()) {
+      const [slowest] = [...routes]
+        .flatMap(([key, { slow }]) => {
+          const usage = toReport(slow, key)
+          return usage ? { ...usage, key } : []
+        })
+        .sort((a, b) => b.maxMs - a.maxMs)
+      if (slowest) {
         found.push({
           rule: 'slow-query',
           severity: 'warning',
-          message: `${slowKey} ran a statement that took ${Math.round(slowest.maxMs)} ms: ${truncate(statement, 200, '…')}`,
+          message: `${slowest.key} ran a statement that took ${Math.round(slowest.maxMs)} ms: ${truncate(statement, 200, '…')}`,
           fix: 'Look at its plan with EXPLAIN. It may lack an index, read more than it needs, or wait for a lock.',
-          key: slowKey,
+          key: slowest.key,
           source: mapSite(slowest.slowestSite)[0],
         })
       }
-      for (const [key, { repeats, sites }] of TRANSACTION.test(statement) ? [] : routes) {
-        if (repeats < MIN_REPEATS) continue
+      for (const [key, { repeated }] of TRANSACTION.test(statement) ? [] : routes) {
+        const usage = toReport(repeated, key)
+        if (!usage) continue
         found.push({
           rule: 'repeated-query',
           severity: 'warning',
-          message: `${key} ran one statement ${repeats} times in a request: ${truncate(statement, 200, '…')}`,
+          message: `${key} ran one statement ${usage.repeats} times in a request: ${truncate(statement, 200, '…')}`,
           fix: 'Fetch the rows in one query, with a join or IN, or batch the calls.',
           key,
-          source: findRepeatingLine(sites),
+          source: findRepeatingLine(usage.sites),
         })
       }
     }

@@ -20,12 +20,14 @@ import { PROCESS_METRICS } from './metrics'
 import type { FindSlowActivities } from './rules'
 import * as rules from './rules'
 import { createSampler, type Sampler } from './sampler'
+import { compileMsOf } from '../../core/compile-time'
 import type { MapSite } from '../../reflection/call-site'
+import { hotCode } from '../../reflection/hot-code'
 
 interface RuntimeOptions {
   settings: Settings['runtime']
   allowsActions: boolean
-  events: Pick<CoreEvents, 'open' | 'ownPause'>
+  events: Pick<CoreEvents, 'open' | 'ownPause' | 'activities'>
   findSlowActivities: FindSlowActivities
   /** This estimates the memory that Kickscope's own recordings take. */
   ownBytes(): number
@@ -117,6 +119,9 @@ export function runtimeFeature({
 
   events.open.subscribe(sampler.wake)
   events.ownPause.subscribe(sampler.noteOwnPause)
+  events.activities.subscribe((batch) => {
+    if (hotCode() && batch.some((activity) => compileMsOf(activity) > 0)) sampler.noteCompile()
+  })
   return {
     history: sampler.history,
     capability: () => enabled && 'runtime',

@@ -17,6 +17,8 @@ export interface MemoryWatch {
   /** Call this about once a second. */
   takeReading(): void
   afterFullCollection(): void
+  /** Forgets all readings, so that what has been loaded so far is not taken for a leak. */
+  restart(): void
   health(): MemoryHealth
 }
 
@@ -44,7 +46,7 @@ export function createMemoryWatch(ownBytes: () => number = () => 0): MemoryWatch
   const longTerm: MemoryRecord = { readings: [], collections: [] }
   const record: MemoryRecord = { readings: [], collections: [] }
   const { readings, collections } = record
-  const loadedAt = clock() / 1000 + START_UP_SECONDS
+  let loadedAt = clock() / 1000 + START_UP_SECONDS
   /** This is the latest full collection, with the reading that came before it. */
   let latest: { before: Reading | undefined; after: Reading; settled: boolean } | undefined
 
@@ -73,6 +75,11 @@ export function createMemoryWatch(ownBytes: () => number = () => 0): MemoryWatch
       if (Math.floor(collections.at(-1)?.seconds ?? -1) === Math.floor(after.seconds)) collections.pop()
       pushBounded(collections, after, MAX_COLLECTIONS)
       addToLongTerm(longTerm.collections, after)
+    },
+
+    restart() {
+      for (const list of [readings, collections, longTerm.readings, longTerm.collections]) list.length = 0
+      loadedAt = clock() / 1000 + START_UP_SECONDS
     },
 
     health() {

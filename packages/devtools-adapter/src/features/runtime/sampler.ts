@@ -21,6 +21,8 @@ export interface Sampler {
   onSample(listener: (sample: RuntimeSample) => void): Dispose
   /** Marks the current interval as one in which Kickscope paused the app. */
   noteOwnPause(): void
+  /** A dev server keeps the code that it compiles, so leak detection starts again. */
+  noteCompile(): void
   /** Resumes the event-loop probe. Call this before the app does work, and when a client reads. */
   wake(): void
   /** Starts sampling, and returns the function that stops it. */
@@ -137,6 +139,7 @@ export function createSampler({ intervalMs, bufferSize, ownBytes, log }: Sampler
     health: memory.health,
     onSample,
     noteOwnPause: () => (ownPause = true),
+    noteCompile: memory.restart,
     wake: () => idlePause?.wake(),
     start,
   }

@@ -23,6 +23,7 @@ export interface Framework {
   hotCode?: HotCode
   listRoutes(): Route[]
   prepareRoutes?(): Promise<void>
+  bundles?: Host['bundles']
   /** Returns true for a module, a chunk, a public file or one of the dev server's own endpoints. */
   isAsset(path: string, req: IncomingMessage): boolean
   /** Returns the path of the page whose data a client-side navigation asks for, or else the path itself. */
@@ -159,6 +160,7 @@ export function attachFramework(
       await framework.prepareRoutes?.()
       if (framework.prepareRoutes && hotCode) listing = undefined
     },
+    bundles: framework.bundles,
     routes: () => ({ routes: current().routes }),
     isServedBy: (candidate) => candidate === server,
     detach: disposeAll(

@@ -17,6 +17,7 @@ import { isFileIn } from '../full-stack/source-files'
 import { createHotCode } from '../full-stack/source-maps'
 import { runStep } from '../steps'
 import { actionOf, createActionSearch } from './actions'
+import { bundles } from './bundling'
 import { createFetchWatcher } from './fetch'
 import { findMiddleware, listRoutes } from './routes'
 import {
@@ -58,7 +59,9 @@ function attach(requests: Requests, context: HostContext): Framework {
   /** Next.js tells of an error with the request's headers, and not with the request. */
   const requestsByHeaders = new WeakMap<object, IncomingMessage>()
   const watchFetch = createFetchWatcher(tracer)
-  let project: Project = { dir: process.cwd(), nextConfig: {} }
+  const unknownProject: Project = { dir: process.cwd(), nextConfig: {} }
+  let project = unknownProject
+  let nextFolder = ''
   const builtMiddleware = lazy(() => findMiddleware(project))
   let routes: Route[] = []
 
@@ -200,6 +203,7 @@ function attach(requests: Requests, context: HostContext): Framework {
     guard(({ watch }: Hook, exports: unknown, folder: string) => {
       if (watched.has(exports as object)) return
       watched.add(exports as object)
+      nextFolder = folder
       undo.push(watch(exports as never, folder))
     }),
   )
@@ -215,6 +219,7 @@ function attach(requests: Requests, context: HostContext): Framework {
     hotCode: isDev ? createHotCode(locate, locate) : undefined,
     listRoutes: () => (routes = listRoutes(project)),
     prepareRoutes: isDev ? createActionSearch(() => project, tracer) : undefined,
+    bundles: (name) => project !== unknownProject && bundles(project, nextFolder, name),
     isAsset: (path) =>
       OWN_PATH.test(withoutBase(path)) || isFileIn([join(project.dir, 'public')], withoutBase(path)),
     pagePathOf: (path) => path.replace(/\/_next\/data\/[^/]+(.*?)(\/index)?\.json$/, '$1'),

@@ -3,7 +3,12 @@ import type { IncomingMessage } from 'node:http'
 
 export interface Project {
   dir: string
-  nextConfig: { basePath?: string; distDir?: string; pageExtensions?: string[] }
+  nextConfig: {
+    basePath?: string
+    distDir?: string
+    pageExtensions?: string[]
+    serverExternalPackages?: string[]
+  }
 }
 
 /** Next.js passes on either Node's request or a wrapper around it. */

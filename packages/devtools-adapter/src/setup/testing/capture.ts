@@ -32,7 +32,7 @@ export async function capture<Result>(
     spans.sort((a, b) => a.start - b.start),
     mapSite,
   )
-  const findings = (await findRules(captured.table.groups.values())).map(({ at, ...finding }): Finding => ({
+  const findings = (await findRules(captured.table)).map(({ at, ...finding }): Finding => ({
     ...finding,
     source: at?.source,
   }))

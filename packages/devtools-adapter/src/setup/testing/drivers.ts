@@ -8,7 +8,7 @@ import { dependenciesOf, findProject, readManifest } from '../../util/project'
 /** The keys are packages, and the values are the names of their instrumentations. */
 const DRIVERS = new Map(
   loadAllInstrumentations()
-    .map(({ dependency, package: own, name }) => [dependency ?? own, name] as const)
+    .map(({ package: own, name }) => [own, name] as const)
     .filter(([name]) => /^(pg|postgres|mysql2?|mongodb|(better-)?sqlite3|libsql)$/.test(name)),
 )
 const UNSUPPORTED = [

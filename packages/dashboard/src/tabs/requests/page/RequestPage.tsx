@@ -1,7 +1,7 @@
 import type { Crash, RequestDetails, RunningDetails } from '@kickscope/kit'
 import { curlCommand, formatMoment, formatMs } from '@kickscope/kit/format'
 import ArrowLeft from 'lucide-solid/icons/arrow-left'
-import { createMemo, For, Show, type JSX } from 'solid-js'
+import { createMemo, For, Index, Show, type JSX } from 'solid-js'
 import { useDashboard } from '../../../context'
 import { headerText } from '../../../lib/headers'
 import { draftOfRequest } from '../../../send/draft'
@@ -15,6 +15,7 @@ import { Failure } from '../../../ui/Failure'
 import { Loaded } from '../../../ui/Loaded'
 import { MethodBadge, RouteLink } from '../../../ui/RouteName'
 import { shortLocation, SourceLink } from '../../../ui/SourceLink'
+import { findingsData } from '../../findings/data'
 import { runsData } from '../../runs/data'
 import { processesData } from '../../topology/processes-data'
 import { RunningBadge, StatusBadge } from '../StatusBadge'
@@ -127,6 +128,20 @@ function Message(props: {
   )
 }
 
+/** Without this note, a driver that is not recorded would look like a request that spent no time in its database. */
+function UnrecordedNote(): JSX.Element {
+  const findings = useDashboard().store.resource(findingsData).use()
+  return (
+    <Index each={findings.data()?.findings.filter(({ rule }) => rule === 'unrecorded-library')}>
+      {(finding) => (
+        <Notice>
+          {finding().message} {finding().fix}
+        </Notice>
+      )}
+    </Index>
+  )
+}
+
 function describeState({ stuck, interrupted }: RunningDetails, isAppAnswering: boolean): string {
   if (interrupted) return 'The process ended before this request was seen to finish.'
   if (!isAppAnswering) return 'It was running when the app last answered.'
@@ -171,6 +186,9 @@ function Details(props: { activity: Activity }): JSX.Element {
         <Card title={errors().length > 1 ? 'Errors' : 'Error'} nested>
           <For each={errors()}>{(error) => <Failure error={error} />}</For>
         </Card>
+      </Show>
+      <Show when={store.has('findings')}>
+        <UnrecordedNote />
       </Show>
       <Show when={props.activity.timeMs}>
         {(timeMs) => <TimeSplit activity={props.activity} timeMs={timeMs()} />}

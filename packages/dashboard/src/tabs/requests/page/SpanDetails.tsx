@@ -121,6 +121,12 @@ export function SpanDetails(props: SpanDetailsProps): JSX.Element {
             </Match>
             <Match when={event().mail}>{(mail) => <MailView mail={mail()} />}</Match>
           </Switch>
+          <Show when={event().kind === 'query' && !event().explainable && store.has('actions')}>
+            <p class="text-caption text-muted">
+              Explain needs a statement that has a plan, from this process's current run, and a driver that is
+              neither bundled nor postgres.js 3.
+            </p>
+          </Show>
           <Show when={event().conversation}>{(all) => <ConversationView conversation={all()} />}</Show>
           <BodyView
             title={titled('Request body')}
