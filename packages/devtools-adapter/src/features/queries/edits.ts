@@ -16,7 +16,8 @@ const RELOAD_MS = 5000
 function reloadedAt(file: string): number {
   try {
     const { mtimeMs } = statSync(file)
-    if (mtimeMs < performance.timeOrigin || mtimeMs > epochNow()) return 0
+    const ageMs = epochNow() - mtimeMs
+    if (ageMs < 0 || ageMs > process.uptime() * 1000) return 0
     return hotCode() ? mtimeMs + RELOAD_MS : mtimeMs
   } catch {
     return 0
