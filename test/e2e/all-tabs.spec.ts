@@ -64,7 +64,9 @@ test('an empty tab shows the line of code that fills it', async ({ page, ownApp 
   await expect(page.getByRole('tab')).toHaveText(TABS.slice(0, -1))
   for (const name of TABS.slice(0, -1)) {
     await show(page, name)
-    await expect(page.locator('pre').first(), name).toBeVisible()
+    // No code fills Findings, so it says where else to look.
+    const hint = name === 'Findings' ? page.getByRole('link', { name: 'Requests' }) : page.locator('pre')
+    await expect(hint.first(), name).toBeVisible()
   }
 })
 
