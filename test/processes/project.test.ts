@@ -102,6 +102,32 @@ describe('two services', () => {
   })
 })
 
+test("asking for a trace again does not make the app read an earlier run's file again", async () => {
+  const project = createProject(
+    {
+      'app.cjs': `const { promises } = require('node:fs')
+        const { readFile } = promises
+        let reads = 0
+        promises.readFile = (...args) => (reads++, readFile(...args))
+        require('express')().get('/reads', (req, res) => res.json(reads)).listen(0, '127.0.0.1')`,
+    },
+    onTestFinished,
+  )
+  const earlier = project.start(run('app.cjs'))
+  await (await earlier.app()).call('/reads')
+  await earlier.stop()
+  const app = await project.start(run('app.cjs')).app()
+  const countReads = async () => (await fetch(`${app.origin}/reads`)).json()
+  await countReads()
+  const [{ traceId }] = (await app.debug('/requests')).requests
+  const beforeTrace = await countReads()
+  await app.debug(`/traces/${traceId}`)
+  const afterFirst = await countReads()
+  expect(afterFirst).toBeGreaterThan(beforeTrace)
+  expect((await app.debug(`/traces/${traceId}`)).activities).toHaveLength(1)
+  expect(await countReads()).toBe(afterFirst)
+})
+
 describe('a process without a server', () => {
   let postgres
   beforeAll(async () => (postgres = await startPglite()))

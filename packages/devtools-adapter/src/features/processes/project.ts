@@ -3,7 +3,7 @@ import type { ActivityStore } from '@kickscope/kit/activity-store'
 import { findProjectRuns, listProcesses } from '@kickscope/kit/disk/project-runs'
 import { processNameOf } from '@kickscope/kit/disk/run-format'
 import { createRunStore } from '@kickscope/kit/disk/run-store'
-import { readRun, type RunFile } from '@kickscope/kit/disk/runs'
+import { readRun, type Run, type RunFile } from '@kickscope/kit/disk/runs'
 import type { ProcessesResponse, ProcessInfo, TraceResponse } from '@kickscope/kit/protocol'
 import { readTrace, type ProcessStore } from '@kickscope/kit/traces'
 import type { EndpointRequest } from '../../contracts/feature'
@@ -37,19 +37,37 @@ export async function readProcesses(asker: Asker): Promise<ProcessesResponse> {
   }
 }
 
+/** A run's summaries take at most 220 kB of its file, so this many take at most 7 MB. */
+const MAX_CACHED_RUNS = 32
+
+/** An open request page asks for its trace every second, so a file is parsed again only once it has changed. */
+let cachedRuns = new Map<string, Run>()
+
+async function readSummaries(file: RunFile): Promise<Run> {
+  const cached = cachedRuns.get(file.file)
+  const isCurrent = cached?.size === file.size && cached.touchedAt === file.touchedAt
+  return isCurrent ? cached : readRun(file, ['entry', 'failure'])
+}
+
 /** The timelines are most of a file, and are parsed only for a run that has a part of the trace. */
-async function storeOf(file: RunFile): Promise<ProcessStore> {
-  const summaries = createRunStore(await readRun(file, ['entry', 'failure']))
+function storeOf(file: RunFile, summaries: Run): ProcessStore {
   let whole: Promise<ActivityStore> | undefined
   const find: ActivityStore['find'] = async (id) =>
     (await (whole ??= readRun(file).then(createRunStore))).find(id)
-  return { process: processNameOf(file), store: { list: summaries.list, find } }
+  return { process: processNameOf(file), store: { list: createRunStore(summaries).list, find } }
 }
 
 export async function findTrace(id: string, asker: Asker): Promise<TraceResponse> {
   const stores: ProcessStore[] = asker.run === undefined ? [] : [{ process: asker.name, store: asker.store }]
+  const read = new Map<string, Run>()
   // The files are read in turn, so that the app's requests run in between.
-  for (const file of await runsOf(asker)) if (file.id !== asker.run) stores.push(await storeOf(file))
+  for (const file of await runsOf(asker)) {
+    if (file.id === asker.run) continue
+    const summaries = await readSummaries(file)
+    if (read.size < MAX_CACHED_RUNS) read.set(file.file, summaries)
+    stores.push(storeOf(file, summaries))
+  }
+  cachedRuns = read
   return readTrace(id, stores)
 }
 
