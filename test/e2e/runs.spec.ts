@@ -72,3 +72,14 @@ test('a run that exits in a request says where, and leads to what it left runnin
   await page.getByRole('link', { name: 'All requests' }).click()
   await expect(page.locator('tbody tr')).toHaveText([/exited with code 3 .*last seen running:GET \/exit/])
 })
+
+test('a run that a restart has ended is listed as stopped', async ({ page, after }) => {
+  const shop = createProject({ 'shop.cjs': SHOP }, after)
+  const process = shop.start(['shop.cjs'])
+  await (await process.app()).call('/orders')
+  // The history is written within a second.
+  await page.waitForTimeout(1500)
+  await process.stop()
+  await page.goto(`${(await shop.start(['shop.cjs']).app()).link}#/requests`)
+  await expect(page.locator('tbody tr')).toHaveText([/Earlier run, stopped at/, /orders/])
+})

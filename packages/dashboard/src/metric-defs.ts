@@ -179,6 +179,10 @@ export const METRIC_DEFS = {
     summary:
       'Requests and operations that have not ended. Each gets a row after one second. One is stuck after 10 s without sending or receiving a byte.',
   },
+  requestQueries: {
+    label: 'Queries',
+    summary: 'Their number and the sum of their times, without the waits for a connection.',
+  },
   timeline: {
     label: 'Timeline',
     summary:

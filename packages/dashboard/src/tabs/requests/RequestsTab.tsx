@@ -10,7 +10,7 @@ import { queriesData } from '../queries/data'
 import { createAction } from '../../store/action'
 import { Empty, Notice } from '../../ui/Empty'
 import { KindPills, Pills, SearchBox, Toolbar } from '../../ui/Filters'
-import { Info } from '../../ui/Info'
+import { Info, MetricLabel } from '../../ui/Info'
 import { Loaded } from '../../ui/Loaded'
 import { PagedTable } from '../../ui/PagedTable'
 import { MethodBadge } from '../../ui/RouteName'
@@ -192,7 +192,11 @@ function RequestList(props: { data: RequestsResponse }): JSX.Element {
               <th>Request</th>
               <th class="w-16">Status</th>
               <th class="number w-24">Time</th>
-              {hasQueries() && <th class="number w-32 max-sm:hidden">Queries</th>}
+              {hasQueries() && (
+                <th class="number w-32 max-sm:hidden">
+                  <MetricLabel metric="requestQueries" />
+                </th>
+              )}
               <th class="number w-24 max-sm:hidden">Started</th>
             </>
           }

@@ -1,10 +1,14 @@
-import type { RunInfo } from '@kickscope/kit'
+import type { Ending, RunInfo } from '@kickscope/kit'
 import { describeEnding, isAbnormal } from '@kickscope/kit/endings'
 import { formatCount, formatMoment } from '@kickscope/kit/format'
 import { For, Show, type JSX } from 'solid-js'
 import { hrefTo } from '../../lib/location'
 
 const SHOWN_INTERRUPTED = 3
+
+/** A watcher restarts an app with a signal, which is no reason to say that it was killed. */
+const labelOf = (ending: Ending): string =>
+  ending.how === 'killed' && !isAbnormal(ending) ? 'stopped' : describeEnding(ending).replace(/^was /, '')
 
 /** This table row stands above the rows of an earlier run. */
 export function RunDivider(props: { run: RunInfo; columns: number }): JSX.Element {
@@ -14,11 +18,7 @@ export function RunDivider(props: { run: RunInfo; columns: number }): JSX.Elemen
       <td colSpan={props.columns} class="truncate bg-sunken py-1.5! text-caption text-muted">
         Earlier run,{' '}
         <Show when={props.run.ending} fallback={props.run.crash ? 'crashed' : 'ended'}>
-          {(ending) => (
-            <span classList={{ 'text-bad': isAbnormal(ending()) }}>
-              {describeEnding(ending()).replace(/^was /, '')}
-            </span>
-          )}
+          {(ending) => <span classList={{ 'text-bad': isAbnormal(ending()) }}>{labelOf(ending())}</span>}
         </Show>{' '}
         at {formatMoment(Date.parse(props.run.endedAt ?? ''))}
         {props.run.crash && (
