@@ -1,47 +1,20 @@
 import { createRequire } from 'node:module'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import {
-  mariadbServer,
-  postgresServer,
-  startDatabase,
-  startMariadb,
-  startPostgres,
-} from '../support/databases.mjs'
-import { findMongodb } from '../support/mongodb.mjs'
+import { mariadbServer, postgresServer, startMariadb, startPostgres } from '../support/databases.mjs'
+import { findMongodb, startMongodb } from '../support/mongodb.mjs'
 import { startRecording } from '../support/recorded'
 import { HAS_NODE_SQLITE, hasAddon } from './addons'
 
 const load = createRequire(import.meta.url)
 const nodesOf = (node) => [node, ...(node.children ?? []).flatMap(nodesOf)]
 
-/** A replica set is needed for transactions. */
-const startReplicaSet = () =>
-  startDatabase(
-    (port, folder) => [
-      undefined,
-      [
-        findMongodb(),
-        '--dbpath',
-        folder,
-        '--port',
-        String(port),
-        '--bind_ip',
-        '127.0.0.1',
-        '--nounixsocket',
-        '--replSet',
-        'one',
-      ],
-    ],
-    /Waiting for connections/,
-    { user: {}, logs: 'stdout', signal: 'SIGKILL' },
-  )
-
 const servers: Record<string, { port: number; stop(): Promise<void> }> = {}
 beforeAll(async () => {
   const started = [
     postgresServer && startPostgres(),
-    findMongodb() && startReplicaSet(),
+    // A replica set is needed for transactions.
+    findMongodb() && startMongodb('--replSet', 'one'),
     mariadbServer && startMariadb(),
   ]
   const [postgres, mongodb, mariadb] = await Promise.all(started)

@@ -14,7 +14,7 @@ export const installMongodb = () =>
   succeeds(`micromamba create -y -q -p "${prefix}" -c conda-forge mongodb`)
 
 /** Starts MongoDB as the current user, since the program may be in a cache that only they can read. */
-export const startMongodb = () =>
+export const startMongodb = (...flags) =>
   startDatabase(
     (port, folder) => [
       undefined,
@@ -29,6 +29,7 @@ export const startMongodb = () =>
         '--nounixsocket',
         '--slowms',
         '-1',
+        ...flags,
       ],
     ],
     /Waiting for connections/,
