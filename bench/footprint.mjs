@@ -74,7 +74,10 @@ async function recordedBodies() {
   return grown.join(', ')
 }
 
-/** The working route makes queries, a Redis call and a log line, so that everything is recorded. */
+/**
+ * The working route makes queries, a Redis call and a log line, so that everything is recorded. Under load, only
+ * the requests that someone reads are stored for long, so the list is read throughout.
+ */
 async function recordedWork() {
   const stopServices = await startServices()
   const { port, read, stop } = await startServer('app.mjs', 'working', 'recording')
@@ -82,7 +85,10 @@ async function recordedWork() {
   const grown = []
   for (const count of [20_000, 60_000, 100_000]) {
     const stopLoad = startLoad(port, (index) => `/api/tasks/${index}`, '', TASK)
-    while ((await read()).served < count) await sleep(200)
+    while ((await read()).served < count) {
+      await (await fetch(`http://127.0.0.1:${port}/_debug/requests`)).arrayBuffer()
+      await sleep(100)
+    }
     stopLoad()
     await sleep(2500)
     grown.push(`${(((await memoryOf(read)) - before) / 1e6).toFixed(1)} MB after ${count}`)
@@ -114,14 +120,28 @@ function commandCost() {
   return `${own.toFixed(0)} ms  (an empty Node process ${bare.toFixed(0)} ms)`
 }
 
-/** The demo's own traffic continues, and every GET route gets as much load as it can take. */
+/** The demo has routes that are slow or hang on purpose, and they would hold up every connection of the load. */
+async function quickOnes(origin, paths) {
+  const quick = []
+  for (const path of paths) {
+    const options = { headers: { 'x-api-key': 'demo-member' }, signal: AbortSignal.timeout(100) }
+    const answer = await fetch(origin + path, options)
+      .then((response) => response.arrayBuffer())
+      .catch(() => undefined)
+    if (answer) quick.push(path)
+  }
+  return quick
+}
+
+/** The demo's own traffic continues, and every quick GET route gets as much load as it can take. */
 async function streamRate() {
   const seconds = 20
   const { origin, port, stop } = await startDemo({})
   const debug = async (path) => (await fetch(`${origin}/_debug${path}`)).json()
-  const paths = (await debug('/routes')).routes
+  const allPaths = (await debug('/routes')).routes
     .filter(({ method }) => method === 'GET')
     .map(({ path }) => path.replace(/:\w+/g, '1'))
+  const paths = await quickOnes(origin, allPaths)
   const stream = await openStream(port)
   const stopLoad = startLoad(
     Number(port),
