@@ -28,6 +28,10 @@ const SHOTS = /** @type {const} */ ([
   ['running', 'requests', 'light'],
 ])
 
+// Other apps of this project, and their earlier runs, must not show in the pictures.
+const state = (process.env.XDG_STATE_HOME = mkdtempSync(join(tmpdir(), 'kickscope-shots-')))
+process.on('exit', () => rmSync(state, { recursive: true, force: true }))
+
 const names = process.argv.slice(2)
 const isWanted = (/** @type {string} */ name) => names.length === 0 || names.includes(name)
 const imagePath = (/** @type {string} */ name) => join(root, 'docs', 'images', `${name}.png`)
@@ -104,10 +108,13 @@ async function shootRestart(browser) {
 async function shootNext(browser) {
   const services = await startServices()
   const command = ['--', 'npm', 'run', 'dev', '--', '-H', '127.0.0.1', '-p', '$PORT']
-  const server = await startApp(copyApp('next', 'blog'), command, services.env)
+  const app = copyApp('next', 'blog')
+  // Only the tests need this driver, which Kickscope reports as one that it cannot record.
+  app.write('package.json', app.read('package.json').replace('"mysql": "*",', ''))
+  const server = await startApp(app, command, services.env)
   try {
     for (const path of ['/posts', '/posts', '/posts']) await server.call(path)
-    const page = await browser.newPage({ viewport: { width: 1440, height: 760 }, colorScheme: 'light' })
+    const page = await browser.newPage({ viewport: { width: 1440, height: 790 }, colorScheme: 'light' })
     await page.goto(`${server.origin}/_debug#/requests`)
     await page.locator('tbody a').first().click()
     await page.getByRole('treeitem').filter({ hasText: 'select' }).first().dblclick()
@@ -133,7 +140,7 @@ try {
   await sleep(WARM_UP_MS)
   for (const [name, place, colorScheme] of SHOTS.filter(([name]) => isWanted(name))) {
     const page = await browser.newPage({
-      viewport: { width: 1440, height: name === 'request' ? 932 : 900 },
+      viewport: { width: 1440, height: name === 'request' ? 1000 : 900 },
       colorScheme,
       reducedMotion: 'reduce',
     })

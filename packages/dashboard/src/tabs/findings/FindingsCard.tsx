@@ -55,7 +55,7 @@ export function FindingsCard(): JSX.Element {
           <Index each={findings().slice(0, SHOWN_ON_OVERVIEW)}>
             {(finding) => (
               <li class="flex items-baseline gap-x-3 max-sm:flex-col">
-                <span class="shrink-0 sm:w-36">
+                <span class="shrink-0 sm:w-40">
                   <RuleBadge finding={finding()} />
                 </span>
                 <a
