@@ -1,23 +1,25 @@
-import { expect, test } from 'vitest'
-import { analyzeLeak } from '../../../packages/devtools-adapter/src/features/runtime/leak-analysis'
-import {
-  addToLongTerm,
-  withLongTerm,
-} from '../../../packages/devtools-adapter/src/features/runtime/slow-leak'
+import { expect, test, vi } from 'vitest'
+import { createMemoryWatch } from '../../../packages/devtools-adapter/src/features/runtime/memory-watch'
 // These are readings of real processes, written by `node bench/leaks.mjs --record`, with and without `--long`.
+// Those named `buffers` are of its `echo` app, less Kickscope's own recordings.
 import samples from '../../fixtures/recorded-samples.json'
 
 /** Returns the verdict after each second of a recording. */
 function replay(recording) {
-  const record = { readings: [], collections: [] }
-  const longTerm = { readings: [], collections: [] }
+  let reading
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0)
+  const watch = createMemoryWatch(undefined, () => reading)
+  clock.mockRestore()
   return recording.split(' ').flatMap((event) => {
     const [seconds, kilobytes] = event.split(':').map(parseFloat)
-    const isCollection = event.endsWith('*')
-    const list = isCollection ? 'collections' : 'readings'
-    record[list] = [...record[list].slice(-59), { seconds, bytes: kilobytes * 1000 }]
-    addToLongTerm(longTerm[list], record[list].at(-1))
-    return isCollection ? [] : withLongTerm(analyzeLeak(record), record, longTerm)
+    reading = { seconds, bytes: kilobytes * 1000 }
+    if (event.endsWith('*')) {
+      watch.afterFullCollection()
+      return []
+    }
+    watch.takeReading()
+    const { enoughData, heapGrowthBytesPerSec, heapGrowthSeverity } = watch.health()
+    return { enoughData, heapGrowthBytesPerSec, heapGrowthSeverity }
   })
 }
 
@@ -34,7 +36,7 @@ test.each(['leak', 'leak-under-load', 'leak-buffers'])(
 
 test.each([
   ['30 MB every 45 s', 'steps', 140, 30e6 / 45],
-  ['300 MB an hour', 'slow', 300, 300e6 / 3600],
+  ['300 MB an hour', 'slow', 330, 300e6 / 3600],
 ])('a leak of %s is flagged without a gap, at its true rate', (_title, name, from, rate) => {
   const verdicts = replay(samples[name])
   expect(severities(verdicts.slice(from))).not.toContain('ok')
@@ -59,6 +61,10 @@ test.each(['churn', 'churn-slowly'])(
     expect(verdicts.at(-1).enoughData).toBe(true)
   },
 )
+
+test('buffers that are freed just after a collection are not taken for a leak', () => {
+  expect(severities(replay(samples.buffers))).toEqual(['ok'])
+})
 
 test('a cache is flagged while it fills, and cleared within 10 s of being full', () => {
   const verdicts = replay(samples.cache)

@@ -8,6 +8,8 @@ test('a collection during start-up is left out of the trend', () => {
   for (const ms of [2000, 8000]) {
     clock.mockReturnValue(ms)
     watch.afterFullCollection()
+    clock.mockReturnValue(ms + 1000)
+    watch.takeReading()
   }
   expect(watch.record.collections.map(({ seconds }) => seconds)).toEqual([8])
 })
@@ -19,6 +21,8 @@ test('after a dev server has compiled, the trend starts again', () => {
   for (const ms of [8000, 20_000, 22_000, 30_000]) {
     clock.mockReturnValue(ms)
     watch.afterFullCollection()
+    clock.mockReturnValue(ms + 1000)
+    watch.takeReading()
     if (ms === 20_000) watch.restart()
   }
   expect(watch.record.collections.map(({ seconds }) => seconds)).toEqual([30])

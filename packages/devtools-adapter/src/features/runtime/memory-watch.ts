@@ -12,6 +12,9 @@ const MAX_COLLECTIONS = 64
 /** A collection while the app is still loading would make the rest of its loading look like a leak. */
 const START_UP_SECONDS = 5
 
+/** Buffers are freed shortly after the collection that found them unreachable, so it counts only after this long. */
+const SETTLE_SECONDS = 1
+
 export interface MemoryWatch {
   record: MemoryRecord
   /** Call this about once a second. */
@@ -42,7 +45,7 @@ function countHandles(): Pick<MemoryHealth, 'activeHandles' | 'handlesByType'> {
 }
 
 /** `ownBytes` estimates what Kickscope's recordings take, which is never counted as the app's. */
-export function createMemoryWatch(ownBytes: () => number = () => 0): MemoryWatch {
+export function createMemoryWatch(ownBytes: () => number = () => 0, readMemory = read): MemoryWatch {
   const longTerm: MemoryRecord = { readings: [], collections: [] }
   const record: MemoryRecord = { readings: [], collections: [] }
   const { readings, collections } = record
@@ -50,9 +53,22 @@ export function createMemoryWatch(ownBytes: () => number = () => 0): MemoryWatch
   /** This is the latest full collection, with the reading that came before it. */
   let latest: { before: Reading | undefined; after: Reading; settled: boolean } | undefined
 
+  /** This collection does not count yet. It stands for any others that follow before it does. */
+  let pending: Reading | undefined
+
   function readApp(): Reading {
-    const { seconds, bytes } = read()
+    const { seconds, bytes } = readMemory()
     return { seconds, bytes: bytes - ownBytes() }
+  }
+
+  /** Memory that is gone by a later reading was not retained, so the reading lowers the last collection. */
+  function settleCollection(reading: Reading): void {
+    const last = pending ?? collections.at(-1)
+    if (last) last.bytes = Math.min(last.bytes, reading.bytes)
+    if (!pending || reading.seconds - pending.seconds < SETTLE_SECONDS) return
+    pushBounded(collections, pending, MAX_COLLECTIONS)
+    addToLongTerm(longTerm.collections, pending)
+    pending = undefined
   }
 
   return {
@@ -62,8 +78,8 @@ export function createMemoryWatch(ownBytes: () => number = () => 0): MemoryWatch
       const reading = readApp()
       pushBounded(readings, reading, MAX_READINGS)
       addToLongTerm(longTerm.readings, reading)
+      settleCollection(reading)
       if (!latest || latest.settled) return
-      // Buffers are freed shortly after the collection that found them unreachable.
       latest.after.bytes = Math.min(latest.after.bytes, reading.bytes)
       latest.settled = true
     },
@@ -72,13 +88,15 @@ export function createMemoryWatch(ownBytes: () => number = () => 0): MemoryWatch
       const after = readApp()
       latest = { before: readings.at(-1), after, settled: false }
       if (after.seconds < loadedAt) return
-      if (Math.floor(collections.at(-1)?.seconds ?? -1) === Math.floor(after.seconds)) collections.pop()
-      pushBounded(collections, after, MAX_COLLECTIONS)
-      addToLongTerm(longTerm.collections, after)
+      pending = {
+        seconds: pending?.seconds ?? after.seconds,
+        bytes: Math.min(pending?.bytes ?? Infinity, after.bytes),
+      }
     },
 
     restart() {
       for (const list of [readings, collections, longTerm.readings, longTerm.collections]) list.length = 0
+      pending = undefined
       loadedAt = clock() / 1000 + START_UP_SECONDS
     },
 
