@@ -102,7 +102,12 @@ test("a page's anchors, links, dialogs and files work, also under Helmet's heade
   await expect(frame(page).locator('img')).toHaveJSProperty('naturalWidth', 7)
   await frame(page).getByText('Jump').click()
   await expect.poll(() => frame(page).evaluate(() => scrollY)).toBeGreaterThan(1000)
-  await frame(page).getByText('Next').click()
+  // The link replaces its frame, and Playwright's own click may then wait for ever for that frame's answer.
+  await frame(page)
+    .getByText('Next')
+    .evaluate((link) => {
+      setTimeout(() => link.click(), 50)
+    })
   await expect(frame(page)).toHaveText('The second page', { useInnerText: true })
   await page.getByRole('button', { name: 'Back' }).click()
   await expect(frame(page)).toContainText('The end')

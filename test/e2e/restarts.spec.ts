@@ -302,6 +302,8 @@ test('under node --watch, a statement filter keeps its statement through a broke
 
   project.write({ 'app.cjs': 'not JavaScript' })
   await expect(pill(page)).toHaveText('Disconnected')
+  // A fix that is saved while Node still restarts would make it restart twice.
+  await expect.poll(watcher.output).toContain('Failed running')
   project.write({ 'app.cjs': source(new URL(first.origin).port) })
   const second = await watcher.app(2)
   // The statements run in the other order this time, so their ids are swapped.
