@@ -37,8 +37,8 @@ export async function readProcesses(asker: Asker): Promise<ProcessesResponse> {
   }
 }
 
-/** A run's summaries take at most 220 kB of its file, so this many take at most 7 MB. */
-const MAX_CACHED_RUNS = 32
+/** The files whose summaries are cached have at most this size together. */
+const MAX_CACHED_BYTES = 7e6
 
 /** An open request page asks for its trace every second, so a file is parsed again only once it has changed. */
 let cachedRuns = new Map<string, Run>()
@@ -60,11 +60,13 @@ function storeOf(file: RunFile, summaries: Run): ProcessStore {
 export async function findTrace(id: string, asker: Asker): Promise<TraceResponse> {
   const stores: ProcessStore[] = asker.run === undefined ? [] : [{ process: asker.name, store: asker.store }]
   const read = new Map<string, Run>()
+  let bytes = 0
   // The files are read in turn, so that the app's requests run in between.
   for (const file of await runsOf(asker)) {
     if (file.id === asker.run) continue
     const summaries = await readSummaries(file)
-    if (read.size < MAX_CACHED_RUNS) read.set(file.file, summaries)
+    bytes += file.size
+    if (bytes <= MAX_CACHED_BYTES) read.set(file.file, summaries)
     stores.push(storeOf(file, summaries))
   }
   cachedRuns = read
