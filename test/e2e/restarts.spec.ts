@@ -140,6 +140,8 @@ suite(
   async ({ page, startApp }) => {
     const first = await startApp()
     const expectNoReload = await openDashboard(page, `${first.origin}/_debug/`)
+    // The request must reach the history, which is written within a second.
+    await page.waitForTimeout(1500)
     await first.stop()
     await expect(pill(page)).toHaveText('Disconnected')
     for (const { place } of VIEWS) {
