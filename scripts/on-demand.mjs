@@ -29,8 +29,10 @@ export function loadOnDemand() {
         const fileName = chunkNameOf(id)
         if (!emitted.has(id)) this.emitFile({ type: 'chunk', id, fileName })
         emitted.add(id)
-        const proxy = `new Proxy({}, { get: (cache, key) => (cache[key] ??= require('./${fileName}')[key]) })`
-        code = code.replace(line, `const ${name} = /* @__PURE__ */ ${proxy}`)
+        // The proxy is only the prototype, so a member that has been read once is a plain property.
+        const load = `Object.defineProperty(own, key, { value: require('./${fileName}')[key] })[key]`
+        const proxy = `/* @__PURE__ */ new Proxy({}, { get: (_none, key, own) => ${load} })`
+        code = code.replace(line, `const ${name} = /* @__PURE__ */ Object.create(${proxy})`)
       }
       return code
     },

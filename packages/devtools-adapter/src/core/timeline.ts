@@ -48,7 +48,8 @@ export function addUnlistedTime(timeline: Timeline, span: Span, from: number, to
 
 export function unlistSpan(timeline: Timeline, span: Span): void {
   if (span.listing === 'omitted') countOmitted(timeline, span, -1)
-  if (span.listing === 'listed') timeline.spans.splice(timeline.spans.lastIndexOf(span), 1)
+  if (timeline.spans.at(-1) === span) timeline.spans.pop()
+  else if (span.listing === 'listed') timeline.spans.splice(timeline.spans.lastIndexOf(span), 1)
   span.listing = 'unlisted'
 }
 

@@ -4,7 +4,7 @@ import type { CallSite } from '../reflection/call-site'
 import type { Dispose } from '../util/dispose'
 import type { NameRoute } from './http/route-naming'
 import type { Budget, SpanKind } from './kinds/kind'
-import type { LogLine } from './kinds/log'
+import type { LogLine, WrittenLine } from './kinds/log'
 import type { StepKind } from './kinds/step'
 import type { Span } from './model'
 
@@ -97,7 +97,7 @@ export interface Tracer {
   /** Reports a handler's promise that its framework ignores, so that a rejection finds its request without a context. */
   notePromise(req: object, promise: object): void
   /** Records a log line. Its `error` explains the current request, if that fails with no other. */
-  log(line: LogLine, options?: StartOptions): void
+  log(line: LogLine | WrittenLine, options?: StartOptions): void
   /** Reports that a throw is leaving the current context. If nothing catches it, the context is gone by then. */
   noteThrow(): void
 

@@ -1,11 +1,10 @@
 import type { Span } from '../core/model'
 import { timelineOf } from '../core/spans'
 import type { Tracer } from '../core/tracer'
-import { callSite, type CallSite } from '../reflection/call-site'
-import type { Entry } from '../reflection/frames'
+import type { CallSite } from '../reflection/call-site'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
-import { bySymbol, fullMessageOf, hasMethods } from '../util/values'
+import { bySymbol, fullMessageOf, hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
 import { startCommand, type OpenCommand } from './redis-commands'
 import { around } from './wrap'
@@ -15,6 +14,7 @@ interface Command {
   args: unknown[]
   resolve(reply: unknown): unknown
   reject(error: unknown): unknown
+  [originKey: symbol]: Origin | undefined
 }
 
 /** A pipeline or a cluster may send a command later, and from another request's context. */
@@ -23,26 +23,23 @@ interface Origin {
   callers: CallSite | undefined
   /** The app has been waiting since this reading of `clock()`. A pipeline of its own waits for its `exec`. */
   waitsSince: number | undefined
-  open?: OpenCommand
+  open: OpenCommand | undefined
 }
 
-const originsOf = memoByObject((_tracer: Tracer) => new WeakMap<Command, Origin>())
+/** A command holds its origin under this key, which is much quicker than a `WeakMap` of short-lived keys. */
+const originKeyOf = memoByObject((_tracer: Tracer) => Symbol('kickscope.origin'))
 
-function originOf(tracer: Tracer, command: Command, isWaiting: boolean, entry: Entry): Origin {
-  const known = originsOf(tracer).get(command)
-  if (known) return known
-  const parent = tracer.current()
-  const origin = {
-    parent,
-    callers: timelineOf(parent) && (callSite(entry) ?? []),
+function originOf(tracer: Tracer, command: Command, isWaiting: boolean, callers?: CallSite): Origin {
+  return (command[originKeyOf(tracer)] ??= {
+    parent: tracer.current(),
+    callers,
     waitsSince: isWaiting ? clock() : undefined,
-  }
-  originsOf(tracer).set(command, origin)
-  return origin
+    open: undefined,
+  })
 }
 
-function watchCommand(tracer: Tracer, client: object, command: Command, entry: Entry): void {
-  const origin = originOf(tracer, command, false, entry)
+function watchCommand(tracer: Tracer, client: object, command: Command, found?: CallSite): void {
+  const origin = originOf(tracer, command, false, found)
   // A command that has waited for the connection is sent a second time.
   if (origin.open) return origin.open.noteSent()
   const { parent, callers, waitsSince } = origin
@@ -69,7 +66,7 @@ function watchCommand(tracer: Tracer, client: object, command: Command, entry: E
 const onSend = (
   file: RegExp,
   exportName: string,
-  listener: (tracer: Tracer, self: object, command: Command, entry: Entry) => void,
+  listener: (tracer: Tracer, self: object, command: Command, callers?: CallSite) => void,
 ): Instrumentation => ({
   name: 'ioredis',
   package: 'ioredis',
@@ -77,21 +74,31 @@ const onSend = (
   file,
   pick: (module) =>
     hasMethods(module, 'Cluster', 'Pipeline', 'Command') ? { default: module[exportName] } : undefined,
-  patch: ({ default: Sender }: { default?: Class }, tracer) =>
-    Sender &&
-    around<object>(tracer, Sender.prototype, 'sendCommand', (self, args, call, entry) => {
-      tracer.safely(listener)(tracer, self, args[0] as Command, entry)
-      return call(args)
-    }),
+  patch({ default: Sender }: { default?: Class }, tracer) {
+    if (!Sender) return undefined
+    const onCommand = tracer.safely(listener)
+    const originKey = originKeyOf(tracer)
+    return around<object>(
+      tracer,
+      Sender.prototype,
+      'sendCommand',
+      (self, args, call, callers) => {
+        onCommand(tracer, self, args[0] as Command, callers)
+        return call(args)
+      },
+      (_self, [command]) =>
+        isObject(command) && !command[originKey] && timelineOf(tracer.current()) !== undefined,
+    )
+  },
 })
 
 export const IOREDIS: Instrumentation[] = [
   onSend(/^built\/Redis\.js$/, 'default', watchCommand),
   // Only a pipeline that `enableAutoPipelining` has made holds callbacks under this symbol.
-  onSend(/^built\/Pipeline\.js$/, 'Pipeline', (tracer, pipeline, command, entry) =>
-    originOf(tracer, command, bySymbol(pipeline, 'callbacks') !== undefined, entry),
+  onSend(/^built\/Pipeline\.js$/, 'Pipeline', (tracer, pipeline, command, callers) =>
+    originOf(tracer, command, bySymbol(pipeline, 'callbacks') !== undefined, callers),
   ),
-  onSend(/^built\/cluster\/index\.js$/, 'Cluster', (tracer, _cluster, command, entry) => {
-    originOf(tracer, command, true, entry).waitsSince ??= clock()
+  onSend(/^built\/cluster\/index\.js$/, 'Cluster', (tracer, _cluster, command, callers) => {
+    originOf(tracer, command, true, callers).waitsSince ??= clock()
   }),
 ]

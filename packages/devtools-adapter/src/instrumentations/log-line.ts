@@ -1,11 +1,12 @@
 // The instrumentations of loggers share these helpers.
 import { types } from 'node:util'
-import type { LogLine } from '../core/kinds/log'
+import type { LogLine, WrittenLine } from '../core/kinds/log'
 import type { LogTracer } from './instrumentation'
 import { describeContent, isObject } from '../util/values'
 
 const JSON_STRING_OR_NUMBER = /"(?:\\.|[^"\\])*"|-?\d[\d.eE+-]*/g
 const LONG_NUMBER = /[:,[]\s*-?\d{16}/
+const OWN_PREFIX = '[kickscope] '
 const ERROR_KEYS = ['err', 'error', 'e', 'exception', 'cause', 'message']
 
 /** These tracers are inside a logger's write. */
@@ -42,10 +43,15 @@ export function parseJsonLine(line: string): Record<string, unknown> | undefined
   }
 }
 
-export function recordLine(tracer: LogTracer, read: () => LogLine | undefined): void {
+const isOwnLine = (line: LogLine | WrittenLine): boolean =>
+  'text' in line
+    ? line.text.includes(OWN_PREFIX) && line.parse(line.text).message.includes(OWN_PREFIX)
+    : line.message.includes(OWN_PREFIX)
+
+export function recordLine(tracer: LogTracer, read: () => LogLine | WrittenLine | undefined): void {
   const line = writing.includes(tracer) ? undefined : tracer.safely(read)()
   // One of Kickscope's own lines holds the token.
-  if (line && !line.message.includes('[kickscope] ')) tracer.log(line)
+  if (line && !isOwnLine(line)) tracer.log(line)
 }
 
 /** Runs a logger's write. A line that it hands to another logger, such as the console, is not recorded again. */

@@ -41,7 +41,7 @@ export const MYSQL: Instrumentation[] = [
     patch: ({ prototype }: Class, tracer) =>
       disposeAll(
         poolsOf(tracer).watchCheckout(prototype, 'getConnection'),
-        around(tracer, prototype, 'query', poolsOf(tracer).runQueryCall),
+        poolsOf(tracer).watchQueryCalls(prototype, 'query'),
       ),
   },
 ]

@@ -62,9 +62,7 @@ function patchConnection(tracer: Tracer, prototype: object): Dispose {
 }
 
 const watchQueryCalls = (tracer: Tracer, prototype: object): Dispose =>
-  disposeAll(
-    ...QUERY_METHODS.map((method) => around(tracer, prototype, method, poolsOf(tracer).runQueryCall)),
-  )
+  disposeAll(...QUERY_METHODS.map((method) => poolsOf(tracer).watchQueryCalls(prototype, method)))
 
 const patchPool = (tracer: Tracer, prototype: object, onConnection?: (connection: object) => void): Dispose =>
   disposeAll(

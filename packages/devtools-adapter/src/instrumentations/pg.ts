@@ -11,7 +11,6 @@ import * as planners from './planners/postgres'
 import { createPoolWatch, type OpenQuery, type QueryAnswer } from './pools'
 import { rowsWithFields } from './query-details'
 import {
-  around,
   classOf,
   emitInContext,
   onCall,
@@ -64,6 +63,14 @@ function answerOf(result: unknown): QueryAnswer {
   return { command, readRows: () => rowsWithFields(rows, fields) }
 }
 
+const createPlanner =
+  (server: PgServer, setup?: string): Planner =>
+  (request) =>
+    planners.explainWithPg(server, request, setup)
+
+/** The queries of one pool share a planner, unless they have chosen a schema. */
+const sharedPlanners = new WeakMap<object, Planner>()
+
 /** A pool's options are preferred, since only they have a custom `stream`. */
 function plannerOf(
   client: Client,
@@ -71,8 +78,11 @@ function plannerOf(
   setup: string | undefined,
 ): Planner | undefined {
   const options = pool?.options ?? client.connectionParameters
-  const server = options && { Client: client.constructor as PgServer['Client'], options }
-  return server && ((request) => planners.explainWithPg(server, request, setup))
+  const shared = options && !setup ? sharedPlanners.get(options) : undefined
+  if (shared || !options) return shared
+  const planner = createPlanner({ Client: client.constructor as PgServer['Client'], options }, setup)
+  if (!setup) sharedPlanners.set(options, planner)
+  return planner
 }
 
 const withCallbacksInContext = (tracer: Tracer, args: unknown[]): unknown[] =>
@@ -163,8 +173,8 @@ export const PG: Instrumentation[] = [
     file: /^lib\/(native\/)?client\.js$/,
     pick: (module) => (isPg(module) ? module.Client : undefined),
     patch: ({ prototype }: Class, tracer) =>
-      around<object>(tracer, prototype, 'query', (client, args, call, entry) =>
-        poolsOf(tracer).runQueryCall(client, args, (given) => runQuery(tracer, client, given, call), entry),
+      poolsOf(tracer).watchQueryCalls(prototype, 'query', (client, args, call) =>
+        runQuery(tracer, client, args, call),
       ),
   },
   {
@@ -176,7 +186,7 @@ export const PG: Instrumentation[] = [
     patch: ({ prototype }: Class, tracer) =>
       disposeAll(
         poolsOf(tracer).watchCheckout(prototype, 'connect'),
-        around(tracer, prototype, 'query', poolsOf(tracer).runQueryCall),
+        poolsOf(tracer).watchQueryCalls(prototype, 'query'),
       ),
   },
 ]

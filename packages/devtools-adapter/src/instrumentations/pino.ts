@@ -1,6 +1,6 @@
-import type { LogLine } from '../core/kinds/log'
+import type { WrittenLine } from '../core/kinds/log'
 import { disposeAll } from '../util/dispose'
-import { memoByObject } from '../util/lazy'
+import { memoByKey, memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
 import { bySymbol, hasMethods, setField, symbolOf } from '../util/values'
 import { onChannel } from './channel'
@@ -28,22 +28,25 @@ const messageKeyOf = memoByObject((logger: object): string => {
   return String(bySymbol(logger, 'pino.messageKey') ?? (parent && messageKeyOf(parent)))
 })
 
-function toLogLine(logger: Logger, line: string, [given, , levelNumber]: unknown[]): LogLine {
-  const written = parseJsonLine(line)
-  const messageKey = messageKeyOf(logger)
-  const all = written ?? { [messageKey]: line.trimEnd() }
+const parserFor = memoByKey((messageKey): WrittenLine['parse'] => (line) => {
+  const all = parseJsonLine(line) ?? { [messageKey]: line.trimEnd() }
   const { [messageKey]: message = '' } = all
   const fields: Record<string, unknown> = {}
   for (const name of Object.keys(all))
     if (name !== messageKey && !PINO_FIELDS.has(name)) setField(fields, name, all[name])
   return {
-    level: logger.levels.labels[levelNumber as number] ?? String(written?.level),
     message: messageText(message),
     fields,
     isTemplate: typeof message === 'string' && message.includes('@{'),
-    error: findError([given]),
   }
-}
+})
+
+const toLogLine = (logger: Logger, text: string, args: ArrayLike<unknown>): WrittenLine => ({
+  level: logger.levels.labels[args[2] as number] ?? String(parseJsonLine(text)?.level),
+  text,
+  parse: parserFor(messageKeyOf(logger)),
+  error: findError([args[0]]),
+})
 
 /** pino publishes a line from version 9.10 on, but before a `streamWrite` hook has had the chance to mask it. */
 export const subscribeToPino: ChannelSubscriber = (tracer, markUsed) =>
@@ -52,7 +55,7 @@ export const subscribeToPino: ChannelSubscriber = (tracer, markUsed) =>
     tracer.safely(({ instance, arguments: args, result }: Message) => {
       if (typeof result !== 'string' || instance[HOOKS]?.streamWrite) return
       markUsed()
-      recordLine(tracer, () => toLogLine(instance, result, Array.from(args)))
+      recordLine(tracer, () => toLogLine(instance, result, args))
     }),
   )
 

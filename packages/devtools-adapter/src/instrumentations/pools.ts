@@ -4,8 +4,8 @@ import { QUERY, type Query } from '../core/kinds/query'
 import type { Span } from '../core/model'
 import type { Tracer } from '../core/tracer'
 import { callSite, type CallSite } from '../reflection/call-site'
-import type { Entry } from '../reflection/frames'
 import type { Dispose } from '../util/dispose'
+import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { isObject } from '../util/values'
 import { createConnectionQueue } from './connection-queue'
@@ -16,11 +16,15 @@ import { around, endOnce, findCallersLater, watchCall, type Call } from './wrap'
 /** This carries what is known at a pool, the wait and the app's frames, to the first query on its connection. */
 export interface PoolWatch {
   /** Runs a `query()` that the app has called, and that goes on to a pool or a connection. */
-  runQueryCall(self: object, args: unknown[], call: Call, entry?: Entry): unknown
+  runQueryCall(self: object, args: unknown[], call: Call, callers?: CallSite): unknown
+  /** Wraps such a method. `run` takes the place of the plain call. */
+  watchQueryCalls(prototype: object, method: string, run?: RunQuery): Dispose
   /** Wraps the method by which a pool gives out a connection. */
   watchCheckout(prototype: object, method: string, onConnection?: (connection: object) => void): Dispose
   startQuery(connection: object, statement: string, params: unknown, plannerOf?: PlannerOf): OpenQuery
 }
+
+type RunQuery = (self: object, args: unknown[], call: Call) => unknown
 
 /** `setup` is the latest statement by which the app chose the connection's schema or database. */
 export type PlannerOf = (pool: object | undefined, setup: string | undefined) => Planner | undefined
@@ -45,9 +49,12 @@ export interface OpenQuery {
   discard(): void
 }
 
-interface Checkout {
-  waitMs: number
+/** This is what is known about a connection. Its first query after a checkout takes `waitMs` and `callers`. */
+interface ConnectionState {
+  waitMs: number | undefined
   callers: CallSite | undefined
+  pool: object | undefined
+  setup: string | undefined
 }
 
 function statementIn([first]: unknown[]): string | undefined {
@@ -56,17 +63,27 @@ function statementIn([first]: unknown[]): string | undefined {
 }
 
 export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['dialect']): PoolWatch {
-  const checkouts = new WeakMap<object, Checkout | undefined>()
+  const stateOf = memoByObject((_connection: object): ConnectionState => ({
+    waitMs: undefined,
+    callers: undefined,
+    pool: undefined,
+    setup: undefined,
+  }))
   /** The MySQL pools ask again with these callbacks, in the context of whoever freed a connection. */
   const waiting = new WeakSet<object>()
-  const pools = new WeakMap<object, object>()
-  const setups = new WeakMap<object, string>()
   const transactions = transactionsOf(tracer)
   const takeTurn = createConnectionQueue()
   const presentCallers = tracer.safely(callSite)
   /** This is the `query()` call of the app's that is on the stack. */
   let asking: { args: unknown[]; callers: CallSite } | undefined
-  const findCallers = (entry?: Entry): CallSite => asking?.callers ?? presentCallers(entry) ?? []
+  const findCallers = (): CallSite => asking?.callers ?? presentCallers() ?? []
+
+  const notingCallback =
+    (call: Call): Call =>
+    (args) => {
+      if (typeof args[0] === 'function') waiting.add(args[0])
+      return call(args)
+    }
 
   /** The wait is a span only while it lasts or if it fails. After that it is the `waitMs` of its query. */
   function startWait(callers: CallSite): Span<object> | undefined {
@@ -76,48 +93,58 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
       : tracer.start(CONNECTION, driver, { callers })
   }
 
+  const runQueryCall: PoolWatch['runQueryCall'] = (self, args, call, found) => {
+    const outer = asking
+    const callers = found ?? (isObject(self) ? stateOf(self).callers : undefined) ?? findCallers()
+    asking = { args, callers }
+    try {
+      return findCallersLater(tracer, call(args), callers)
+    } finally {
+      asking = outer
+    }
+  }
+
   return {
-    runQueryCall(self, args, call, entry) {
-      const outer = asking
-      const callers = checkouts.get(self)?.callers ?? findCallers(entry)
-      asking = { args, callers }
-      try {
-        return findCallersLater(tracer, call(args), callers)
-      } finally {
-        asking = outer
-      }
-    },
+    runQueryCall,
+
+    watchQueryCalls: (prototype, method, run) =>
+      around<object>(
+        tracer,
+        prototype,
+        method,
+        run
+          ? (self, args, call, callers) =>
+              runQueryCall(self, args, (given) => run(self, given, call), callers)
+          : runQueryCall,
+        (self) => !asking && isObject(self) && !stateOf(self).callers,
+      ),
 
     watchCheckout: (prototype, method, onConnection) =>
-      around(tracer, prototype, method, (pool: object, args, call, entry) => {
+      around(tracer, prototype, method, (pool: object, args, call) => {
         if (waiting.has(args[0] as object)) return call(args)
         const start = clock()
-        const callers = findCallers(entry)
+        const callers = findCallers()
         const wait = startWait(callers)
-        const ask: Call = (given) => {
-          if (dialect === 'mysql' && typeof given[0] === 'function') waiting.add(given[0])
-          return call(given)
-        }
+        const ask = dialect === 'mysql' ? notingCallback(call) : call
         return watchCall(tracer, args, ask, (error, connection) => {
           if (!isObject(connection)) return tracer.end(wait, { error })
           onConnection?.(connection)
-          pools.set(connection, pool)
           tracer.discard(wait)
+          const state = stateOf(connection)
+          state.pool = pool
+          state.waitMs = clock() - start
           // A callback is called with none of the app's frames, or with those of whoever freed the connection.
-          const hasCallback = typeof args[0] === 'function'
-          checkouts.set(connection, { waitMs: clock() - start, callers: hasCallback ? callers : undefined })
+          state.callers = typeof args[0] === 'function' ? callers : undefined
         })
       }),
 
     startQuery(connection, statement, params, plannerOf) {
-      const checkout = checkouts.get(connection)
-      if (checkout) checkouts.set(connection, undefined)
-      const callers = checkout?.callers ?? findCallers()
-      const query: Query = { statement, dialect, params, waitMs: checkout?.waitMs, planSource: undefined }
-      if (CHOOSES_SCHEMA.test(statement)) setups.set(connection, statement)
-      query.planSource = planSourceOf(tracer, query, () =>
-        plannerOf?.(pools.get(connection), setups.get(connection)),
-      )
+      const state = stateOf(connection)
+      const callers = state.callers ?? findCallers()
+      const query: Query = { statement, dialect, params, waitMs: state.waitMs, planSource: undefined }
+      state.callers = state.waitMs = undefined
+      if (CHOOSES_SCHEMA.test(statement)) state.setup = statement
+      query.planSource = planSourceOf(tracer, query, () => plannerOf?.(state.pool, state.setup))
       // Preparing a statement, which has no planner, neither begins nor ends a transaction.
       const step = transactions.follow(plannerOf ? statement : '', dialect, { callers })
       const span = tracer.start(QUERY, query, { callers })

@@ -2,8 +2,8 @@
 import { types } from 'node:util'
 import type { Span } from '../core/model'
 import type { EndOptions, Tracer } from '../core/tracer'
-import { callSite, type CallSite } from '../reflection/call-site'
-import type { Entry } from '../reflection/frames'
+import { callSite, usualDepth, type CallSite } from '../reflection/call-site'
+import { frames } from '../reflection/frames'
 import type { Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { replaceMethod } from '../util/patch'
@@ -15,17 +15,19 @@ export type Method = (this: unknown, ...args: unknown[]) => unknown
 export type Call = (args: unknown[]) => unknown
 export type OnOutcome = (error: unknown, result?: unknown, extra?: unknown) => void
 
-/** `entry` is the wrapper itself, where a stack that looks for the caller can start. */
-type Around<Self> = (self: Self, args: unknown[], call: Call, entry: Entry) => unknown
+/** `callers` are the app's frames of the call, if `NeedsCallers` has asked for them. */
+type Around<Self> = (self: Self, args: unknown[], call: Call, callers: CallSite | undefined) => unknown
+/** It runs inside the app's call, and must not throw. */
+type NeedsCallers<Self> = (self: Self, args: unknown[]) => boolean
 
 interface Wrapper {
   original: Method
   method: Method
   /** A wrapper that has been removed lets go of its tracer, since the app may still hold the wrapper. */
-  active: { tracer: Switch; run: Around<never> } | undefined
+  active: { tracer: Switch; run: Around<never>; needsCallers: NeedsCallers<never> | undefined } | undefined
 }
 
-type Switch = Pick<Tracer, 'isRecording'>
+type Switch = Pick<Tracer, 'isRecording' | 'safely'>
 
 const wrappersOf = memoByObject((_tracer: Switch) =>
   memoByObject((_target: object) => new Map<string | symbol, Wrapper>()),
@@ -38,7 +40,10 @@ function createWrapper(first: Method): Wrapper {
     method(...args) {
       const { active, original } = wrapper
       if (!active?.tracer.isRecording()) return original.apply(this, args)
-      return active.run(this as never, args, (given) => original.apply(this, given), wrapper.method)
+      // The stack is taken here and no deeper, because V8 is as slow to skip a frame as to read it.
+      const stack = active.needsCallers?.(this as never, args) && frames(usualDepth(), wrapper.method)
+      const callers = stack ? (active.tracer.safely(callSite)(wrapper.method, stack) ?? []) : undefined
+      return active.run(this as never, args, (given) => original.apply(this, given), callers)
     },
   }
   return wrapper
@@ -54,6 +59,7 @@ export function around<Self>(
   target: object,
   name: string | symbol,
   run: Around<Self>,
+  needsCallers?: NeedsCallers<Self>,
 ): Dispose {
   const original: unknown = Reflect.get(target, name)
   if (typeof original !== 'function') throw new Error(`it has no ${String(name)}()`)
@@ -62,7 +68,7 @@ export function around<Self>(
   if (earlier?.active) return () => {}
   const wrapper = earlier?.original === original ? earlier : createWrapper(original as Method)
   wrappers.set(name, wrapper)
-  wrapper.active = { tracer, run }
+  wrapper.active = { tracer, run, needsCallers }
   return install(target as Record<string | symbol, Method>, name, wrapper)
 }
 
@@ -115,10 +121,11 @@ export function captureContext(tracer: Tracer): <T>(work: () => T) => T {
 
 /** Returns a callback that first reports its outcome, and that runs in the present context whoever calls it. */
 export function watchCallback(tracer: Tracer, callback: Method, onOutcome?: OnOutcome): Method {
-  const inContext = captureContext(tracer)
+  const span = tracer.current()
+  const report = onOutcome && tracer.safely(onOutcome)
   return function (...args) {
     const work = (): unknown => {
-      if (onOutcome) tracer.safely(onOutcome)(args[0] ?? undefined, args[1], args[2])
+      report?.(args[0] ?? undefined, args[1], args[2])
       // Catching and rethrowing would change the line that Node prints for a crash.
       let hasReturned = false
       try {
@@ -129,7 +136,7 @@ export function watchCallback(tracer: Tracer, callback: Method, onOutcome?: OnOu
         if (!hasReturned) tracer.noteThrow()
       }
     }
-    return inContext(work)
+    return span ? tracer.run(span, work) : tracer.runDetached(work)
   }
 }
 

@@ -12,6 +12,8 @@ const MAX_FRAMES = 5
 const RECENT_CALLS = 32
 /** These functions of the hosts start a step. Above them are only the framework and earlier middleware. */
 const STEP_FUNCTIONS = new Set<string | null>(['runStep', 'recorded'])
+/** Express calls a step from this file, three frames before the function of ours that has started it. */
+const EXPRESS_LAYER = /[\\/](router[\\/]lib|express[\\/]lib[\\/]router)[\\/]layer\.js$/
 const MAX_URLS_LENGTH = 200_000
 const MAX_MAPPED = 5000
 /** A checkout of Kickscope that is linked into an app is in no `node_modules`. */
@@ -42,9 +44,12 @@ export function locateFrame(frame: NodeJS.CallSite): SourceLocation | undefined 
   return file ? { file, line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1 } : undefined
 }
 
+const isExpressLayer = memoByText((url) => EXPRESS_LAYER.test(url), MAX_URLS_LENGTH)
+
 function startsStep(frame: NodeJS.CallSite): boolean {
   const url = frame.getFileName()
-  return Boolean(url) && isKickscope(url!) && STEP_FUNCTIONS.has(frame.getFunctionName())
+  if (!url) return false
+  return isExpressLayer(url) || (isKickscope(url) && STEP_FUNCTIONS.has(frame.getFunctionName()))
 }
 
 /** `depth` is how many frames it takes to see that the site is complete. */
@@ -64,22 +69,27 @@ let calls = 0
 let recentDepth = 0
 let earlierDepth = MAX_DEPTH
 
+/** Returns how many frames `callSite` reads at first. */
+export const usualDepth = (): number => Math.min(MAX_DEPTH, Math.max(recentDepth, earlierDepth))
+
 /**
  * Returns the app's own frames of the present call, including those that await it, up to its step. `entry` is the
- * function through which the call entered Kickscope, where that is known.
+ * function through which the call entered Kickscope, where that is known. It may have just taken `stack` itself,
+ * at the usual depth.
  */
-export function callSite(entry: Entry = callSite): CallSite | undefined {
+export function callSite(entry: Entry = callSite, stack?: NodeJS.CallSite[]): CallSite | undefined {
   const known = hotCode()?.currentSite?.()
   if (known) return known
-  const limit = Math.min(MAX_DEPTH, Math.max(recentDepth, earlierDepth))
-  let found = readSite(frames(limit, entry))
+  const limit = usualDepth()
+  let found = readSite(stack ?? frames(limit, entry))
   if (found.depth > limit && limit < MAX_DEPTH) found = readSite(frames(MAX_DEPTH, entry))
   recentDepth = Math.max(recentDepth, found.depth)
   if (++calls % RECENT_CALLS === 0) {
     earlierDepth = recentDepth
     recentDepth = 0
   }
-  return found.site.length > 0 ? found.site : undefined
+  // A copy has no spare room, which an array gets when it grows.
+  return found.site.length > 0 ? found.site.slice() : undefined
 }
 
 /** Returns a site's frames in the original source. A bundle holds libraries too, and those are left out. */

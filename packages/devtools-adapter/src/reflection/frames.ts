@@ -12,14 +12,18 @@ const asFrames = (_error: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] =
 export function frames(depth = MAX_DEPTH, entry: Entry = frames): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = Error
   const holder: { stack?: unknown } = {}
-  // Under `--frozen-intrinsics`, neither `stackTraceLimit` nor `prepareStackTrace` can be set.
-  if (!Reflect.set(Error, 'stackTraceLimit', depth)) return []
   try {
-    Error.prepareStackTrace = asFrames
-    Error.captureStackTrace(holder, entry)
-    return Array.isArray(holder.stack) ? (holder.stack as NodeJS.CallSite[]) : []
-  } finally {
-    Error.prepareStackTrace = prepareStackTrace
-    Error.stackTraceLimit = stackTraceLimit
+    Error.stackTraceLimit = depth
+    try {
+      Error.prepareStackTrace = asFrames
+      Error.captureStackTrace(holder, entry)
+      return Array.isArray(holder.stack) ? (holder.stack as NodeJS.CallSite[]) : []
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit
+      Error.prepareStackTrace = prepareStackTrace
+    }
+  } catch {
+    // Under `--frozen-intrinsics`, neither `stackTraceLimit` nor `prepareStackTrace` can be set.
+    return []
   }
 }

@@ -35,7 +35,9 @@ export function keepStartUpLogs(): StartUpLogs {
   }
 
   const tracer: LogTracer = {
-    log({ level, message, fields, isTemplate }) {
+    log(line) {
+      const { level } = line
+      const { message, fields, isTemplate } = 'text' in line ? line.parse(line.text) : line
       // The copy holds none of the app's objects, and shows them as they were.
       const json = tracer.safely(() => JSON.stringify(fields))()
       length += message.length + (json?.length ?? 0)

@@ -43,4 +43,4 @@ export const NATIVE_NOW = Symbol.for('kickscope.dateNow')
  * refuses to prerender the page.
  */
 export const epochNow = (): number =>
-  ((Reflect.get(globalThis, NATIVE_NOW) as (() => number) | undefined) ?? Date.now)()
+  ((globalThis as { [NATIVE_NOW]?: () => number })[NATIVE_NOW] ?? Date.now)()

@@ -1,6 +1,5 @@
 import { types } from 'node:util'
 import type { Redactor } from '../../redaction/redactor'
-import type { KeptRows } from '../../redaction/rows'
 import * as rowMasks from '../../redaction/rows'
 import type { Dialect } from '../../redaction/sql/tokens'
 import { toJson } from '../../redaction/to-json'
@@ -29,55 +28,97 @@ export interface Sample {
 
 const ownValue = (row: object, key: string): unknown => Object.getOwnPropertyDescriptor(row, key)?.value
 
+const isKeyed = (row: unknown): row is object =>
+  isObject(row) && !Array.isArray(row) && !ArrayBuffer.isView(row)
+
+/** A driver makes a new string for each value, so a short one keeps no longer one alive and needs no copy. */
+const shorten = (text: string): string =>
+  text.length > MAX_KEPT_LENGTH ? truncate(text, MAX_KEPT_LENGTH) : text
+
 /** The rows of a table all have the same keys, but documents may not. */
 function keysOfAll(rows: object[]): string[] {
-  const names: string[] = []
-  for (const row of rows)
-    Object.keys(row).forEach((name, at) => {
+  const names = Object.keys(rows[0]!)
+  for (let index = 1; index < rows.length; index++)
+    Object.keys(rows[index]!).forEach((name, at) => {
       if (names[at] !== name && names.length < MAX_COLUMNS && !names.includes(name)) names.push(name)
     })
   return names
 }
 
-/** Copies the first rows before the app can change them. They are masked later. */
-export function keepFirstRows(sample: Sample, redactor: Redactor): SpanContent | undefined {
-  const { budget, statement, dialect, params } = sample
-  if (budget.left <= 0 || statement.length > MAX_STATEMENT_LENGTH) return undefined
-  const first = Array.prototype.slice.call(sample.rows, 0, MAX_ROWS) as unknown[]
-  const isKeyed = first.every((row) => isObject(row) && !Array.isArray(row) && !ArrayBuffer.isView(row))
-  const names = isKeyed ? keysOfAll(first as object[]) : sample.columns
-  if (!names?.length || first.length === 0) return undefined
-  const columns = names.slice(0, MAX_COLUMNS).map((name) => truncate(String(name), MAX_KEPT_LENGTH))
-  let bytes = statement.length
+/** It is one object with one list of cells, because the garbage collector copies each object that a recording holds. */
+class FirstRows implements SpanContent {
+  private readonly statement: string
+  private readonly dialect: Dialect | undefined
+  private readonly params: unknown
+  private readonly columns: string[]
+  /** These are the values of all rows, one row after the other. */
+  private cells: unknown[] | undefined
+  private size: number
 
-  function keep(value: unknown): unknown {
-    bytes += CELL_BYTES
+  constructor(
+    { statement, dialect, params }: Sample,
+    columns: string[],
+    rows: unknown[],
+    redactor: Redactor,
+  ) {
+    this.statement = statement
+    this.dialect = dialect
+    this.params = params
+    this.columns = columns
+    this.size = statement.length
+    const hasKeys = rows.every(isKeyed)
+    const cells = new Array<unknown>(rows.length * columns.length)
+    let count = 0
+    for (const row of rows)
+      for (let at = 0; at < columns.length; at++) {
+        const value = hasKeys ? ownValue(row as object, columns[at]!) : Array.isArray(row) ? row[at] : row
+        cells[count++] = this.copy(value, redactor)
+      }
+    this.cells = cells
+  }
+
+  private copy(value: unknown, redactor: Redactor): unknown {
+    this.size += CELL_BYTES
     if (typeof value === 'string') {
-      bytes += Math.min(value.length, MAX_KEPT_LENGTH)
-      return truncate(value, MAX_KEPT_LENGTH)
+      this.size += Math.min(value.length, MAX_KEPT_LENGTH)
+      return shorten(value)
     }
     if (!isObject(value)) return value
     if (types.isDate(value)) return value.toJSON()
     const json = toJson(typeof value.toHexString === 'function' ? String(value) : value, redactor)
     const text = JSON.stringify(json)
-    bytes += Math.min(text.length, MAX_KEPT_LENGTH)
-    return text.length > MAX_KEPT_LENGTH ? truncate(text, MAX_KEPT_LENGTH) : json
+    this.size += Math.min(text.length, MAX_KEPT_LENGTH)
+    return text.length > MAX_KEPT_LENGTH ? shorten(text) : json
   }
 
-  const rows = first.map((row) =>
-    columns.map((name, at) =>
-      keep(isKeyed ? ownValue(row as object, name) : Array.isArray(row) ? row[at] : row),
-    ),
-  )
-  budget.left -= bytes
-  return holdRows({ statement, dialect, params, columns, rows }, bytes)
+  bytes(): number {
+    return this.cells ? this.size : 0
+  }
+
+  drop(): void {
+    this.cells = undefined
+  }
+
+  redact(redactor: Redactor): ReturnType<SpanContent['redact']> {
+    const { statement, dialect, params, columns, cells } = this
+    if (!cells) return { firstRows: undefined }
+    const rows = Array.from({ length: cells.length / columns.length }, (_row, index) =>
+      cells.slice(index * columns.length, (index + 1) * columns.length),
+    )
+    return { firstRows: rowMasks.maskRows({ statement, dialect, params, columns, rows }, redactor) }
+  }
 }
 
-/** This is a function of its own, so that the content keeps none of the app's rows alive. */
-function holdRows(kept: KeptRows | undefined, bytes: number): SpanContent {
-  return {
-    bytes: () => (kept ? bytes : 0),
-    drop: () => (kept = undefined),
-    redact: (redactor) => ({ firstRows: kept && rowMasks.maskRows(kept, redactor) }),
-  }
+/** Copies the first rows before the app can change them. They are masked later. */
+export function keepFirstRows(sample: Sample, redactor: Redactor): SpanContent | undefined {
+  const { budget, statement } = sample
+  if (budget.left <= 0 || statement.length > MAX_STATEMENT_LENGTH || sample.rows.length === 0)
+    return undefined
+  const rows = Array.prototype.slice.call(sample.rows, 0, MAX_ROWS) as unknown[]
+  const names = rows.every(isKeyed) ? keysOfAll(rows) : sample.columns
+  if (!names?.length) return undefined
+  const columns = names.slice(0, MAX_COLUMNS).map((name) => shorten(String(name)))
+  const content = new FirstRows(sample, columns, rows, redactor)
+  budget.left -= content.bytes()
+  return content
 }

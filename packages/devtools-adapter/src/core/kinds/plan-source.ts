@@ -49,8 +49,8 @@ export function createPlanSource(
     if (types.isDate(value)) return new Date(value.getTime())
     if (Array.isArray(value)) {
       if (value.length * VALUE_BYTES > room) return (bytes = Infinity)
-      const items: unknown[] = []
-      for (let at = 0; at < value.length; at++) items.push(copy(value[at], depth + 1))
+      const items = new Array<unknown>(value.length)
+      for (let at = 0; at < items.length; at++) items[at] = copy(value[at], depth + 1)
       return items
     }
     const entries = Object.entries(Object.getOwnPropertyDescriptors(value)).map(

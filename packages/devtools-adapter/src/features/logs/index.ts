@@ -4,6 +4,8 @@ import type { LogLine, LogsResponse } from '@kickscope/kit/protocol'
 import type { EndpointRequest, Feature } from '../../contracts/feature'
 import { splitRouteKey } from '../../util/route-key'
 import type { Core } from '../../core'
+import type { SpanFields } from '../../core/kinds/kind'
+import { textOfLine } from '../../core/kinds/log'
 import type { Scope, Span } from '../../core/model'
 import { maskForAnyRoute, secretPatternsOf } from '../../core/store/path-secrets'
 import { maskValuesIn, MIN_SECRET_LENGTH } from '../../redaction/known-values'
@@ -15,6 +17,8 @@ import { stringBytes, truncate } from '../../util/text'
 import { clock, epochNow } from '../../util/timers'
 
 const MAX_LINES = 2000
+/** Taking the first item off a long array is slow, so lines go this many at a time, and before each read. */
+const DROPPED_AT_ONCE = 50
 const MAX_BYTES = 4e6
 /** A line takes this many bytes beside its text. Its fields are objects, and count two bytes a character. */
 const LINE_BYTES = 300
@@ -23,11 +27,14 @@ const MAX_REQUEST_LENGTH = 200
 const BUSY = 200
 const SAMPLE_WHEN_BUSY = 20
 
+type Text = Pick<LogLine, 'message' | 'fields'>
+
 interface Line {
   id: number
   at: number
   level: string
-  text: Pick<LogLine, 'message' | 'fields'>
+  /** A line has its span's fields until it is first read, and its text from then on. */
+  text: SpanFields | Text
   activityNumber: number | undefined
   /** This names the line's request, once that has ended. */
   request: string | undefined
@@ -36,6 +43,8 @@ interface Line {
   isPersisted: boolean
   bytes: number
 }
+
+type ReadLine = Omit<Line, 'text'> & { text: Text }
 
 interface LogsOptions {
   core: Pick<Core, 'events' | 'idOf' | 'store'>
@@ -46,7 +55,7 @@ interface LogsOptions {
 }
 
 /** Which parts of a URL are secret is known only once its request has ended, and a file cannot take a line back. */
-function mayQuoteSecret({ text, scope }: Line): boolean {
+function mayQuoteSecret({ text, scope }: ReadLine): boolean {
   if (!scope) return false
   const json = JSON.stringify(text)
   const parts = [scope.url, unescape(scope.url)].flatMap((url) => url.split(/[/?&=]/))
@@ -54,7 +63,7 @@ function mayQuoteSecret({ text, scope }: Line): boolean {
 }
 
 /** The span shares its fields with the line, so they are copied before they are masked. */
-function masked(text: Line['text'], secrets: string[]): Line['text'] {
+function masked(text: Text, secrets: string[]): Text {
   const copy = secrets.length > 0 ? structuredClone(text) : text
   maskValuesIn(copy, secrets)
   return copy
@@ -78,13 +87,20 @@ export function logsFeature({
   let countPersisted = 0
   let wasBusy = false
 
-  function add({ fields: { kind, name, level = '', fields, textLength = 0 }, scope, start }: Span): void {
-    if (kind !== 'log') return
+  function dropOldest(): void {
+    let dropped = 0
+    while (lines.length - dropped > MAX_LINES || bytes > MAX_BYTES) bytes -= lines[dropped++]!.bytes
+    lines.splice(0, dropped)
+  }
+
+  function add({ fields, scope, start }: Span): void {
+    if (fields.kind !== 'log') return
+    const { name, level = '', textLength = 0 } = fields
     const line: Line = {
       id: ++count,
       at: Math.round(epochNow() - (clock() - start)),
       level,
-      text: { message: name.slice(level.length + 2), fields },
+      text: fields,
       activityNumber: scope?.number,
       request: undefined,
       scope,
@@ -94,11 +110,14 @@ export function logsFeature({
     lines.push(line)
     onLine()
     bytes += line.bytes
-    while (lines.length > MAX_LINES || bytes > MAX_BYTES) bytes -= lines.shift()!.bytes
+    if (lines.length >= MAX_LINES + DROPPED_AT_ONCE || bytes > MAX_BYTES) dropOldest()
   }
 
   /** Masks the secrets of the request's path for good, once its route is known. */
-  function maskIfRouted(line: Line): Line {
+  function maskIfRouted(given: Line): ReadLine {
+    const line = Object.assign(given, {
+      text: 'kind' in given.text ? textOfLine(given.text, redactor) : given.text,
+    }) as ReadLine
     const { scope } = line
     if (scope?.key === undefined) return line
     const { url, secrets } = redactor.url(scope.url, splitRouteKey(scope.key).route)
@@ -108,13 +127,13 @@ export function logsFeature({
     return line
   }
 
-  function toLogLine({ id, at, level, text, activityNumber, request }: Line): LogLine {
+  function toLogLine({ id, at, level, text, activityNumber, request }: ReadLine): LogLine {
     const requestId = activityNumber === undefined ? undefined : core.idOf(activityNumber)
     return { id, time: new Date(at).toISOString(), level, ...text, request, requestId }
   }
 
   /** A request that has not ended may be on its way to any route. */
-  function maskForNow(line: Line, secretPatterns: string[]): Line {
+  function maskForNow(line: ReadLine, secretPatterns: string[]): ReadLine {
     const { scope } = maskIfRouted(line)
     if (!scope) return line
     const { url, secrets } = maskForAnyRoute(scope.url, secretPatterns, redactor)
@@ -122,6 +141,7 @@ export function logsFeature({
   }
 
   async function read({ query }: EndpointRequest): Promise<LogsResponse> {
+    dropOldest()
     const shown = await mapSliced([...lines], maskIfRouted)
     const needsRoutes = shown.some(({ scope }) => scope?.method)
     const patterns = needsRoutes ? secretPatternsOf((await listRouteKeys()) ?? [], redactor) : []
@@ -141,8 +161,9 @@ export function logsFeature({
     persist(write) {
       const isBusy = count - countPersisted > BUSY
       for (const line of lines.slice(isBusy && wasBusy ? -SAMPLE_WHEN_BUSY : 0)) {
-        if (line.isPersisted || mayQuoteSecret(maskIfRouted(line))) continue
-        write('log', String(line.id), toLogLine(line))
+        const ready = !line.isPersisted && maskIfRouted(line)
+        if (!ready || mayQuoteSecret(ready)) continue
+        write('log', String(line.id), toLogLine(ready))
         line.isPersisted = true
       }
       countPersisted = count

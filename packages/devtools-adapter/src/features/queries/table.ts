@@ -109,11 +109,17 @@ export function createQueryTable(): QueryTable {
     const totals = totalsByTimeline.get(timeline) ?? { count: 0, ms: 0, usages: new Map<Group, Usage>() }
     if (totals.count++ === 0) totalsByTimeline.set(timeline, totals)
     totals.ms += ms
-    const usage = totals.usages.get(group) ?? { at: 0, repeats: 0, maxMs: 0, slowestSite: site, sites: [] }
+    const usage = totals.usages.get(group) ?? {
+      at: 0,
+      repeats: 0,
+      maxMs: 0,
+      slowestSite: site,
+      sites: site ? [site] : [],
+    }
     if (usage.repeats === 0 && totals.usages.size >= MAX_GROUPS) return
     if (usage.repeats === 0) totals.usages.set(group, usage)
     usage.repeats++
-    if (site && usage.repeats >= 2 ** usage.sites.length) usage.sites.push(site)
+    if (site && usage.repeats >= 1 << usage.sites.length) usage.sites.push(site)
     if (ms <= usage.maxMs) return
     usage.maxMs = ms
     usage.slowestSite = site
@@ -167,15 +173,17 @@ export function createQueryTable(): QueryTable {
         successes.set(activity.key, epochNow())
       if (!totals) return
       totalsByTimeline.delete(timeline)
-      for (const [group, usage] of totals.usages) {
+      const queryIds: number[] = []
+      totals.usages.forEach((usage, group) => {
         group.hasChanged = true
         addToRoute(group, activity.key, usage)
-      }
+        queryIds.push(group.id)
+      })
       if (timeline.isInterrupted) return
       activity.queries = {
         queryCount: totals.count,
         queryMs: toThreeDecimals(totals.ms),
-        queryIds: [...totals.usages.keys()].slice(0, MAX_IDS).map(({ id }) => id),
+        queryIds: queryIds.slice(0, MAX_IDS),
       }
     },
   }

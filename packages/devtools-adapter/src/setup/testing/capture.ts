@@ -20,7 +20,7 @@ export async function capture<Result>(
   if (queryCount !== undefined && !Number.isInteger(queryCount))
     throw new TypeError(`Kickscope: queryCount must be a whole number; got ${describeValue(queryCount)}.`)
   const test = (Reflect.get(globalThis, '__vitest_worker__') as VitestWorker | undefined)?.current?.context
-  const { record, mapSite, findRules } = recorder()
+  const { record, mapSite, redactor, findRules } = recorder()
   const { result, captured, blindSpot } = await record(work)
   if (captured.spans.size > MAX_SPANS)
     throw new Error(`Kickscope: capture() holds at most ${MAX_SPANS} queries, calls and log lines.`)
@@ -30,7 +30,7 @@ export async function capture<Result>(
   )
   const { queries, calls, logs } = toLists(
     spans.sort((a, b) => a.start - b.start),
-    mapSite,
+    { mapSite, redactor },
   )
   const findings = (await findRules(captured.table)).map(({ at, ...finding }): Finding => ({
     ...finding,

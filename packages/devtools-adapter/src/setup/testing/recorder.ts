@@ -115,6 +115,7 @@ export const recorder = lazy(() => {
 
   return {
     mapSite,
+    redactor,
     findRules: createQueryRules({
       listRoutes: async () => [],
       mapSite,

@@ -1,7 +1,9 @@
 // This file turns what a capture has recorded into the values that a test compares.
 import { relative } from 'node:path'
 import type { Finding, Json } from '@kickscope/kit/protocol'
+import { textOfLine } from '../../core/kinds/log'
 import type { Span } from '../../core/model'
+import type { Redactor } from '../../redaction/redactor'
 import type { MapSite } from '../../reflection/call-site'
 
 export interface CapturedQuery {
@@ -46,7 +48,7 @@ export interface CaptureOptions {
 
 export function toLists(
   spans: Span[],
-  mapSite: MapSite,
+  { mapSite, redactor }: { mapSite: MapSite; redactor: Redactor },
 ): Pick<Capture<unknown>, 'queries' | 'calls' | 'logs'> {
   const ofKind = (kind: string): Span[] => spans.filter(({ fields }) => fields.kind === kind)
   function placeOf({ callers }: Span): string | undefined {
@@ -62,10 +64,9 @@ export function toLists(
       const [method = '', url = ''] = span.fields.name.split(' ')
       return { method, url, status: span.fields.status, error: span.fields.error, at: placeOf(span) }
     }),
-    logs: ofKind('log').map(({ fields: { name, level = 'log', fields } }) => ({
-      level,
-      message: name.slice(level.length + 2),
-      fields,
+    logs: ofKind('log').map(({ fields }) => ({
+      level: fields.level ?? 'log',
+      ...textOfLine(fields, redactor),
     })),
   }
 }

@@ -58,11 +58,13 @@ export function addChunk(
     body.size += chunk.length
     if (body.parts) return body.parts.push(chunk)
     // This is a copy, since the app may fill its buffer again.
-    piece = Buffer.from(chunk.subarray(0, room))
+    piece = Buffer.from(chunk.length > room ? chunk.subarray(0, room) : chunk)
   }
   if (!piece?.length) return
   body.capturedBytes += piece.length
-  body.chunks.push(piece)
+  // An array that grows takes room for 17 items, and most bodies have one chunk.
+  if (body.chunks.length === 0) body.chunks = [piece]
+  else body.chunks.push(piece)
   // A stream of tiny writes would otherwise keep an object for each.
   if (body.chunks.length > 64) body.chunks = [Buffer.concat(body.chunks)]
 }
