@@ -33,5 +33,8 @@ export function watchNodeSqlite(
     markUsed()
   })
   check()
-  return disposeAll(onActivity(check), () => unpatch?.())
+  return disposeAll(
+    onActivity(() => loaded.length > checked && check()),
+    () => unpatch?.(),
+  )
 }

@@ -279,7 +279,8 @@ export function assemble(settings: Settings): Assembly {
       history.onListening()
     },
     start() {
-      ticker.start(() => [core, ...features].forEach((each) => each.onTick?.()))
+      const ticking = [core, ...features].filter((each) => each.onTick)
+      ticker.start(() => ticking.forEach((each) => each.onTick?.()))
       const stopInstaller = installer.start()
       const stopCore = core.start()
       sources.start()

@@ -81,7 +81,7 @@ export function logsFeature({
   onLine,
   redactor,
 }: LogsOptions): Feature & { bytes(): number } {
-  const lines: Line[] = []
+  let lines: Line[] = []
   let count = 0
   let bytes = 0
   let countPersisted = 0
@@ -90,7 +90,7 @@ export function logsFeature({
   function dropOldest(): void {
     let dropped = 0
     while (lines.length - dropped > MAX_LINES || bytes > MAX_BYTES) bytes -= lines[dropped++]!.bytes
-    lines.splice(0, dropped)
+    lines = lines.slice(dropped)
   }
 
   function add({ fields, scope, start }: Span): void {

@@ -22,18 +22,26 @@ const visits = new WeakMap<object, Visit>()
 const stacked = new WeakSet<Layer>()
 const watches = new WeakMap<object, { users: Tracer[]; undo: Dispose }>()
 
-export const visitOf = (req: object): Visit | undefined => visits.get(req)
+/** Adding to a WeakMap is slow, and most visits stop mattering within microseconds. So the latest one waits here. */
+let latest: (Visit & { req: Request }) | undefined
 
-/** Adding to a WeakMap is the costly part, so a request is added once and then updated in place. */
+/** A visit matters only as long as its request has not gone on to a route. */
+function storeLatest(): void {
+  if (!latest) return
+  const { req, layer, route } = latest
+  latest = undefined
+  if (peek(req, 'route') === route) visits.set(req, { layer, route })
+}
+
+/** A visit may be missing if its request has reached another route since. */
+export function visitOf(req: object): Visit | undefined {
+  storeLatest()
+  return visits.get(req)
+}
+
 function noteVisit(req: Request, layer: Layer): void {
-  const visit = visits.get(req)
-  const route = peek(req, 'route')
-  if (!visit) {
-    visits.set(req, { layer, route })
-    return
-  }
-  visit.layer = layer
-  visit.route = route
+  if (latest?.req !== req) storeLatest()
+  latest = { req, layer, route: peek(req, 'route') }
 }
 
 const isMiddleware = memoByObject((layer: Layer) => !('stack' in layer.handle) && !isBuiltIn(layer))
@@ -109,6 +117,7 @@ function install(prototype: object, name: string, users: Tracer[]): Dispose {
   Object.defineProperty(prototype, name, { get, set, enumerable: before.enumerable, configurable: true })
   return () => {
     watching = false
+    storeLatest()
     if (Object.getOwnPropertyDescriptor(prototype, name)?.get === get)
       Object.defineProperty(prototype, name, before)
   }

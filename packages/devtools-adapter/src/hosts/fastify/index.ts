@@ -107,7 +107,7 @@ export function attachFastify(
     const hasHooks = context !== undefined && hooks.follow(context)
     // `callNotFound()` removes the route from the request. NestJS calls it when it decides that a route does
     // not match.
-    const key = listedElsewhere ? undefined : nameRoute(request)
+    const key = listedElsewhere ? undefined : nameRoute(request, context)
     if (!key) tracer.openRequest(raw, reply.raw, responderOf, request)
     else if (hasHooks) tracer.openRequest(raw, reply.raw, () => withHook(key, request), undefined)
     else tracer.openRequest(raw, reply.raw, identity, key)

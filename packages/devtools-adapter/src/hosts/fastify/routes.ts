@@ -13,6 +13,7 @@ import {
   hooksOf,
   OWN_HOOK,
   PHASES,
+  type Context,
   type ContextOf,
   type Fastify,
   type Request,
@@ -22,7 +23,7 @@ import {
 export interface FastifyRoutes {
   /** This hook collects the routes as they are defined. */
   onRoute(this: object, options: RouteOptions): void
-  nameRoute(request: Request): string | undefined
+  nameRoute(request: Request, context?: Context): string | undefined
   list(): Route[]
 }
 
@@ -110,9 +111,9 @@ export function createFastifyRoutes(app: Fastify, contextOf: ContextOf): Fastify
     declared.push({ methods: hasAllMethods ? ['ALL'] : given, givenUrl, url, handler, options, scope: this })
   }
 
-  function nameRoute(request: Request): string | undefined {
+  function nameRoute(request: Request, context = contextOf(request)): string | undefined {
     // `routeOptions` builds an object on each read, so the route's own context is tried first.
-    const url = (contextOf(request) ?? { config: request.routeOptions }).config?.url
+    const url = (context ? context.config : request.routeOptions)?.url
     const method = request.raw.method ?? ''
     if (url === undefined) return undefined
     // At the root of a prefix, Fastify 4 reports the duplicate route with its trailing slash.
