@@ -1,12 +1,14 @@
 import { defineConfig, type UserConfig } from 'tsdown'
 import { licenseNotices } from './scripts/license-notices.mjs'
-import { coreChunk, esEntry, loadOnDemand } from './scripts/on-demand.mjs'
+import { coreChunk, esEntry, inlineHelpers, loadOnDemand } from './scripts/on-demand.mjs'
 
 const ADAPTER = 'packages/devtools-adapter'
 
 const SERVER = { index: `${ADAPTER}/src/index.ts` }
 const TESTING = { testing: `${ADAPTER}/src/testing.ts` }
 const OTHERS = { vite: `${ADAPTER}/src/vite.ts`, kit: 'packages/devtools-kit/src/index.ts' }
+/** These are too small to be worth a file each. */
+const SHARED_BY_HOSTS = ['hosts/middleware-index.ts', 'hosts/paths.ts', 'hosts/express/shapes.ts']
 
 const common: UserConfig = {
   format: ['esm', 'cjs'],
@@ -48,13 +50,13 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
     ...(format === 'cjs' && {
       strict: true,
       chunkFileNames: 'kickscope-[name].cjs',
-      codeSplitting: coreChunk(SERVER.index),
+      codeSplitting: coreChunk([SERVER.index, ...SHARED_BY_HOSTS]),
     }),
   },
   deps: { onlyBundle: ['@datadog/sketches-js'] },
   plugins: [
     oneDashboard,
-    format === 'cjs' && [loadOnDemand(), esEntry()],
+    format === 'cjs' && [inlineHelpers(), loadOnDemand(), esEntry()],
     {
       // The sketch library is bundled because its unused protobuf codec requires a package that it
       // does not declare, which would break the bundler of any app that includes us.
@@ -68,8 +70,18 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
     {
       name: 'load-vue-on-first-use',
       resolveId: (id) =>
-        id === './load-vue'
-          ? { id: format === 'esm' ? '#load-vue' : './load-vue.cjs', external: true }
+        id === './load-vue' && format === 'esm' ? { id: '#load-vue', external: true } : null,
+      load: (id) => (id.endsWith('load-vue.ts') ? `export default () => require('@vue/reactivity')` : null),
+    },
+    {
+      // The library stays in the same file, but its code runs only once a request has been counted.
+      name: 'run-sketch-library-on-first-use',
+      transform: (code, id) =>
+        id.endsWith('sketch.ts')
+          ? code.replace(
+              /^import \* as sketches from ('.*')$/m,
+              'const sketches = { get DDSketch() { return require($1).DDSketch } }',
+            )
           : null,
     },
     {

@@ -10,11 +10,12 @@ import { fromKickAdapter } from './hosts/kickjs/adapters'
 import { resolveSettings } from './options'
 import { createSpanProcessor, type SpanProcessor } from './instrumentations/opentelemetry'
 import type { Dispose } from './util/dispose'
+import { lazy } from './util/lazy'
 import { describeValue } from './util/values'
 import { isNodeTooOld } from './util/environment'
 import type { AsPromise } from './core/tracer'
 import { runInSpan } from './instrumentations/app-span'
-import { createAutoAttach } from './setup/auto-attach'
+import * as autoAttach from './setup/auto-attach'
 import { AUTO_ATTACH, STOP_AUTO_ATTACH } from './contracts/register'
 
 export interface DevTools extends ReactiveRefs, KickJsHooks {
@@ -121,15 +122,17 @@ export function DevToolsAdapter(options: DevToolsOptions = {}): DevTools {
   })
 
   Object.defineProperty(devtools, AUTO_ATTACH, {
-    value: createAutoAttach({
-      ...context,
-      attach: devtools.attach,
-      hosts: () => [...hosts.values()],
-      identity,
-      beginScript: (name) => core.recording.isOn() && core.script.begin(name),
-      onWorker: onListening,
-      recordCrash: assembly.recordCrash,
-    }),
+    get: lazy(() =>
+      autoAttach.createAutoAttach({
+        ...context,
+        attach: devtools.attach,
+        hosts: () => [...hosts.values()],
+        identity,
+        beginScript: (name) => core.recording.isOn() && core.script.begin(name),
+        onWorker: onListening,
+        recordCrash: assembly.recordCrash,
+      }),
+    ),
   })
 
   if (settings.enabled) ensureStarted()

@@ -1,17 +1,17 @@
 import type { Tracer } from '../core/tracer'
 import { disposeAll, type Dispose } from '../util/dispose'
 import type { Class } from './instrumentation'
-import { sqliteQuery, watchSqlite } from './sqlite-statements'
+import * as statements from './sqlite-statements'
 
 type Sqlite = Record<'DatabaseSync' | 'StatementSync', Class>
 
 /** This fits Node 22.13 to 24. */
 function patch(tracer: Tracer): Dispose {
   const { DatabaseSync, StatementSync } = process.getBuiltinModule('node:sqlite') as unknown as Sqlite
-  return watchSqlite(tracer, (wrap) => {
+  return statements.watchSqlite(tracer, (wrap) => {
     wrap.database(DatabaseSync.prototype)
     wrap.statements(StatementSync.prototype, ({ sourceSQL }: { sourceSQL: unknown }, args) =>
-      sqliteQuery(sourceSQL, args),
+      statements.sqliteQuery(sourceSQL, args),
     )
   })
 }

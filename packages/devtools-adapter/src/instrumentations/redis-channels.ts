@@ -4,7 +4,7 @@ import type { Tracer } from '../core/tracer'
 import { frames } from '../reflection/frames'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { onChannel, onTraced } from './channel'
-import { isQueued, startCommand } from './redis-commands'
+import * as commands from './redis-commands'
 import type { OnOutcome } from './wrap'
 
 interface Message {
@@ -24,8 +24,8 @@ const isCalledBy = (name: RegExp, depth: number): boolean =>
 
 function start(tracer: Tracer, command: string, key?: string): OnOutcome | undefined {
   // The connection is not known, so a command inside MULTI cannot be matched with its reply.
-  const open = startCommand(tracer, {}, [command, key === '?' ? undefined : key])
-  return open && ((error, reply) => open.onOutcome(error, isQueued(reply) ? undefined : reply))
+  const open = commands.startCommand(tracer, {}, [command, key === '?' ? undefined : key])
+  return open && ((error, reply) => open.onOutcome(error, commands.isQueued(reply) ? undefined : reply))
 }
 
 export const subscribeToIoredis = (tracer: Tracer, markUsed: () => void): Dispose =>

@@ -8,7 +8,8 @@ import type { FindMasks, Mask } from './masks'
 import type { SecretNames } from './names'
 import type { Range } from './scan'
 import { ANY_HINT, findShapes } from './shapes'
-import { findInEmbeddedSql, hasStatement } from './sql/masks'
+import * as sqlMasks from './sql/masks'
+import { hasStatement } from './sql/start'
 import { findCredentials, findParameters } from './urls'
 
 /** Texts nest in one another, as JSON does in a URL in JSON. Those below this depth are read as plain text. */
@@ -50,7 +51,7 @@ export function createFinder({ fieldKind, parameterKind, isField }: SecretNames)
     const holdsSecret = (decoded: string): boolean => mayNest && findNested(`?${decoded}`).length > 0
     // SQL and markup have quotes of their own, which can look like JSON's, so they read the text as it is.
     return json.masks.concat(
-      hasStatement(plain) ? findInEmbeddedSql(text, fieldKind) : [],
+      hasStatement(plain) ? sqlMasks.findInEmbeddedSql(text, fieldKind) : [],
       plain.includes('<') ? findInMarkup(text, fieldKind) : [],
       plain.includes('=') ? findParameters(plain, parameterKind, holdsSecret) : [],
       plain.includes('@') ? findCredentials(plain) : [],

@@ -7,7 +7,7 @@ import { createFinder, mayHoldSecret } from './finder'
 import { applyMasks, REDACTED, type FindMasks } from './masks'
 import { createSecretNames, type KindOf } from './names'
 import { hasSecretParameter, maskPath } from './path'
-import { findInStatement } from './sql/masks'
+import * as sqlMasks from './sql/masks'
 import type { Dialect } from './sql/tokens'
 import { isSecretValue } from './values'
 
@@ -85,7 +85,11 @@ export function createRedactor(extraNames: readonly string[]): Redactor {
     text,
     variable,
     sql: (statement, maxLength, dialect) =>
-      maskWith((sql) => findInStatement(sql, dialect, fieldKind, find) ?? find(sql), statement, maxLength),
+      maskWith(
+        (sql) => sqlMasks.findInStatement(sql, dialect, fieldKind, find) ?? find(sql),
+        statement,
+        maxLength,
+      ),
     message: (error) => text(fullMessageOf(error), MAX_MESSAGE_LENGTH),
     url(url, pattern) {
       const masked = isSensitiveRoute(pattern)

@@ -1,4 +1,4 @@
-import { DDSketch } from '@datadog/sketches-js'
+import * as sketches from '@datadog/sketches-js'
 import type { LatencySummary } from '@kickscope/kit/protocol'
 
 /**
@@ -25,7 +25,7 @@ export interface Sketch {
 
 const SHORTEST_MS = 1e-6
 
-export const createSketch = (): Sketch => new DDSketch({ relativeAccuracy: 0.01 })
+export const createSketch = (): Sketch => new sketches.DDSketch({ relativeAccuracy: 0.01 })
 
 /**
  * Returns a duration's bin. It is the same in every sketch, so one logarithm serves all that count a request.

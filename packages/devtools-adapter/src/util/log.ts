@@ -27,11 +27,20 @@ export function createLog(logger: Logger | false, messageOf: (error: unknown) =>
     )
   }
 
+  /** Masking may itself be what has failed, and a message is never written unmasked. */
+  function describe(error: unknown): string {
+    try {
+      return messageOf(error)
+    } catch {
+      return 'its message could not be masked'
+    }
+  }
+
   return {
     info: (message) => write('info', message),
     warn: (message) => write('warn', message),
     failure(what, error) {
-      const message = `${what}: ${messageOf(error)}`
+      const message = `${what}: ${describe(error)}`
       if (reported.has(message) || reported.size >= MAX_DISTINCT_FAILURES) return
       reported.add(message)
       write('warn', message)

@@ -1,5 +1,6 @@
 import type { Dialect } from '../../redaction/sql/tokens'
-import { createStatementReader } from '../../redaction/statement'
+import type { Redactor } from '../../redaction/redactor'
+import * as statements from '../../redaction/statement'
 import { memoByObject } from '../../util/lazy'
 import { finite, toThreeDecimals } from '../../util/values'
 import type { Sample } from './first-rows'
@@ -26,7 +27,7 @@ export interface QueryResult extends Partial<Pick<Query, 'statement' | 'dialect'
   planSource?: PlanSource
 }
 
-const statementReaderOf = memoByObject(createStatementReader)
+const statementReaderOf = memoByObject((redactor: Redactor) => statements.createStatementReader(redactor))
 
 export const QUERY: SpanKind<Query, QueryResult> = {
   hasCallers: true,

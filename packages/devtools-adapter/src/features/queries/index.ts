@@ -7,7 +7,8 @@ import { summarize } from '../../stats/sketch'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { mapSliced } from '../../util/async'
-import { createQueryRules } from './rules'
+import { lazy } from '../../util/lazy'
+import * as queryRules from './rules'
 import { createQueryTable, type Group } from './table'
 
 interface QueriesOptions {
@@ -40,7 +41,7 @@ function toQueryGroup(
 /** This feature groups the recorded queries by statement, ignoring their values. */
 export function queriesFeature(options: QueriesOptions): Feature {
   const table = createQueryTable()
-  const rules = createQueryRules(options)
+  const rules = lazy(() => queryRules.createQueryRules(options))
 
   async function read(): Promise<QueriesResponse> {
     const status = options.status()
@@ -71,6 +72,6 @@ export function queriesFeature(options: QueriesOptions): Feature {
         group.hasChanged = false
       }
     },
-    rules: () => rules(table),
+    rules: () => rules()(table),
   }
 }

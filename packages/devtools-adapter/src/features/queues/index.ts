@@ -10,7 +10,8 @@ import type { Redactor } from '../../redaction/redactor'
 import { disambiguate, type LocatedQueue } from './names'
 import type { Settings } from '../../contracts/settings'
 import type { Stacks } from '../../reflection/stacks'
-import { jobEndpoints } from './jobs'
+import { lazy } from '../../util/lazy'
+import * as jobHandlers from './jobs'
 
 /** However many clients poll `/queues`, Redis is queried at most twice a second. */
 const REUSE_MS = 500
@@ -73,11 +74,15 @@ function withoutWorker(queues: QueueStats[]): FindingDraft[] {
 
 export function queuesFeature(options: QueuesOptions): Feature {
   const read = singleFlight(() => collectQueues(options), REUSE_MS)
+  const jobs = lazy(() =>
+    jobHandlers.createJobHandlers({ ...options, readQueues: async () => (await read()).queues }),
+  )
   return {
     capability: () => options.sources.has('queueStats') && 'queues',
     endpoints: [
       jsonEndpoint('/queues', read),
-      ...jobEndpoints({ ...options, readQueues: async () => (await read()).queues }),
+      { path: '/queues/:name/jobs', method: 'GET', handle: (request) => jobs().list(request) },
+      { path: '/queues/:name/jobs/:id/retry', method: 'POST', handle: (request) => jobs().retry(request) },
     ],
     topics: () => [whenChanged(async () => ({ type: 'queues', queues: await read() }))],
     rules: async () => withoutWorker((await read()).queues),

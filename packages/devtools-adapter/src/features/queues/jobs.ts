@@ -1,5 +1,5 @@
 import { JOB_STATES, type JobInfo, type JobsResponse } from '@kickscope/kit/protocol'
-import type { EndpointRequest, Endpoint } from '../../contracts/feature'
+import type { EndpointRequest } from '../../contracts/feature'
 import type { Settings } from '../../contracts/settings'
 import { JOBS, type Jobs, type RawJob } from '../../contracts/source'
 import type { Redactor } from '../../redaction/redactor'
@@ -26,8 +26,13 @@ interface JobsOptions {
 const toTime = (epochMs: number | undefined): string | undefined =>
   epochMs ? new Date(epochMs).toJSON() : undefined
 
-/** Creates the endpoints that list and retry a queue's jobs. */
-export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOptions): Endpoint[] {
+/** Creates the handlers that list and retry a queue's jobs. */
+export function createJobHandlers({
+  settings,
+  readQueues,
+  stacks,
+  redactor,
+}: JobsOptions): Record<'list' | 'retry', (request: EndpointRequest) => Promise<void>> {
   async function withJobs<T>(name: string, action: (jobs: Jobs) => Promise<T>): Promise<T> {
     const queue = (await readQueues()).find((each) => each.name === name)
     if (!queue) throw new HttpError(404, 'There is no such queue. Use a name from /queues.')
@@ -90,8 +95,5 @@ export function jobEndpoints({ settings, readQueues, stacks, redactor }: JobsOpt
     sendJson(res, 200, { retried: true })
   }
 
-  return [
-    { path: '/queues/:name/jobs', method: 'GET', handle: list },
-    { path: '/queues/:name/jobs/:id/retry', method: 'POST', handle: retry },
-  ]
+  return { list, retry }
 }

@@ -27,9 +27,10 @@ export function createTimeline({
 }): Timeline {
   const keepSeconds = Math.max(CHART_SECONDS, windowSeconds + 1)
   const points: TimelinePoint[] = []
-  const earlier = createSketch()
+  /** These are made at the first request, since the library of sketches takes a while to start. */
+  let earlier: Sketch | undefined
+  let sketch: Sketch | undefined
   let current = emptyPoint(0)
-  let sketch = createSketch()
 
   function emptyPoint(second: number): TimelinePoint {
     return { second, requests: 0, serverErrors: 0, clientErrors: 0 }
@@ -38,11 +39,11 @@ export function createTimeline({
   function advance(now: number): void {
     const second = Math.floor((now - origin) / 1000)
     if (second <= current.second) return
-    if (sketch.count > 0) {
+    if (sketch) {
       current.p50 = percentile(sketch, 0.5)
       current.p95 = percentile(sketch, 0.95)
-      mergeSketch(earlier, sketch)
-      sketch = createSketch()
+      mergeSketch((earlier ??= createSketch()), sketch)
+      sketch = undefined
     }
     if (current.requests > 0) points.push(current)
     while (points[0] && points[0].second < second - keepSeconds) points.shift()
@@ -60,7 +61,7 @@ export function createTimeline({
       else if (status >= 400) current.clientErrors++
     },
 
-    recordLatency: (ms, bin) => addValue(sketch, ms, bin),
+    recordLatency: (ms, bin) => addValue((sketch ??= createSketch()), ms, bin),
 
     since(second) {
       const now = clock()
@@ -85,8 +86,7 @@ export function createTimeline({
 
     overallSketch() {
       const all = createSketch()
-      mergeSketch(all, earlier)
-      mergeSketch(all, sketch)
+      for (const part of [earlier, sketch]) if (part) mergeSketch(all, part)
       return all
     },
   }

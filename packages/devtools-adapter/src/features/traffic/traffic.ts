@@ -2,6 +2,7 @@ import { binOf, summarize } from '../../stats/sketch'
 import { countRequest, createRouteStats, type RouteStats } from '../../stats/route-stats'
 import { createTimeline, type Timeline } from './timeline'
 import type { Totals } from '../../stats/totals'
+import { lazy } from '../../util/lazy'
 import { OVERFLOW_KEY } from '../../util/route-key'
 import { clock, epochNow } from '../../util/timers'
 
@@ -21,7 +22,8 @@ export interface Traffic extends Totals {
 export function createTraffic(options: { windowSeconds: number; beforeRead(): void }): Traffic {
   const { windowSeconds, beforeRead } = options
   const origin = clock()
-  const startedAt = new Date().toISOString()
+  const startedAt = Date.now()
+  const startTime = lazy(() => new Date(startedAt).toISOString())
   const timeline = createTimeline({ origin, windowSeconds })
   const routes = new Map<string, RouteStats>()
   let firstRequestAt: number | undefined
@@ -70,7 +72,7 @@ export function createTraffic(options: { windowSeconds: number; beforeRead(): vo
       clientErrorCount,
       errorRate: requestCount === 0 ? 0 : errorCount / requestCount,
       uptimeSeconds: Math.floor((clock() - origin) / 1000),
-      startedAt,
+      startedAt: startTime(),
     })),
 
     overallLatency: reader(() => {

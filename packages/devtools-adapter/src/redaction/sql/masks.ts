@@ -5,10 +5,9 @@ import type { KindOf, NameKind } from '../names'
 import { quotedAt } from '../scan'
 import { isSecretValue } from '../values'
 import { findSecretTokens, stricter } from './columns'
+import { STATEMENT_START } from './start'
 import { isDigit, isQualified, syntaxesOf, tokenize, type Dialect, type Syntax, type Token } from './tokens'
 
-const STATEMENT_START =
-  /(?<![\w<./-])(?:select\s|(?:insert|replace|merge)\s+(?:\w{1,10}\s+){0,2}into\s|update\s+\S{1,200}\s+set\s|delete\s+from\s)/gi
 const FIRST_WORD =
   /^(?:\(|select|insert|update|delete|with|replace|merge|create|alter|grant|set|call|do|explain|begin)$/i
 /** The search of one text tokenizes at most this many times its length. */
@@ -63,8 +62,6 @@ export function findInStatement(
   }
   return masks
 }
-
-export const hasStatement = (text: string): boolean => text.search(STATEMENT_START) !== -1
 
 /** Finds the secret values of the statements that a log line or an error message quotes. */
 export function findInEmbeddedSql(text: string, kindOf: KindOf): Mask[] {
