@@ -1,10 +1,11 @@
 import { executionAsyncId } from 'node:async_hooks'
-import { createActivity, HTTP } from './activity'
+import { ActivityRecord, HTTP } from './activity'
 import type { AsyncContext } from './async-context'
 import type { CoreEvents } from './events'
 import type { Activity, EndedActivity } from './model'
 import type { RecordingSwitch } from './recording-switch'
-import { createRootSpan, type Spans } from './spans'
+import { createRootSpan } from './span'
+import type { Spans } from './spans'
 import { createTimeline } from './timeline'
 
 /** Further activities are still counted when they end, but are neither listed as running nor recorded. */
@@ -66,7 +67,7 @@ export function createActivities({
   }
 
   const create: Activities['create'] = (kind, method, url, start) =>
-    createActivity(++count, kind, method, url, start)
+    new ActivityRecord(++count, kind, method, url, start)
 
   return {
     running,

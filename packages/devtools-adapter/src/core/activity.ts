@@ -7,37 +7,35 @@ export const HTTP = 'http'
 
 export const MAX_ERRORS = 5
 
-export const createActivity = (
-  number: number,
-  kind: string,
-  method: string,
-  url: string,
-  start: number,
-): Activity => ({
-  number,
-  kind,
-  method,
-  url,
-  key: '',
-  start,
-  durationMs: undefined,
-  status: undefined,
-  streaming: false,
-  answeredBy: undefined,
-  failed: false,
-  thrown: undefined,
-  loggedError: undefined,
-  operations: undefined,
-  compiling: undefined,
-  isPrefetch: false,
-  queries: undefined,
-  runningIndex: -1,
-  root: undefined,
-  trace: undefined,
-  timeline: undefined,
-  exchange: undefined,
-  http: undefined,
-})
+/** This is a class for the reason that model.ts gives. */
+export class ActivityRecord implements Activity {
+  key = ''
+  durationMs = undefined
+  status = undefined
+  streaming = false
+  answeredBy = undefined
+  failed = false
+  thrown = undefined
+  loggedError = undefined
+  operations = undefined
+  compiling = undefined
+  isPrefetch = false
+  queries = undefined
+  runningIndex = -1
+  root = undefined
+  trace = undefined
+  timeline = undefined
+  exchange = undefined
+  http = undefined
+
+  constructor(
+    readonly number: number,
+    readonly kind: string,
+    readonly method: string,
+    public url: string,
+    readonly start: number,
+  ) {}
+}
 
 export const hasEnded = (activity: Activity): activity is EndedActivity => activity.durationMs !== undefined
 

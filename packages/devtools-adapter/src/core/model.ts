@@ -1,4 +1,7 @@
 // The core records two things: activities, and the spans inside them.
+//
+// What each request keeps is made by classes. V8 allocates an object literal in the old generation for good once its
+// first objects have survived, as those of the first requests do, and a dead object there keeps young ones alive.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { OperationRun, RequestSummary, TimePart } from '@kickscope/kit/protocol'
 import type { CallSite } from '../reflection/call-site'

@@ -7,7 +7,7 @@ import type { AsyncContext } from './async-context'
 import type { CoreEvents } from './events'
 import type { Activity, EndedActivity } from './model'
 import type { OperationRegistry } from './operations/registry'
-import { createRootSpan } from './spans'
+import { createRootSpan } from './span'
 import { createTimeline } from './timeline'
 
 export const SCRIPT = 'script'

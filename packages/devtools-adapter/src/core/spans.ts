@@ -8,6 +8,7 @@ import type { SpanKind } from './kinds/kind'
 import { STEP, type StepKind } from './kinds/step'
 import type { Activity, EndedActivity, Span, Timeline } from './model'
 import type { RecordingSwitch } from './recording-switch'
+import { SpanRecord, UNRECORDED } from './span'
 import { addUnlistedTime, dropDuplicates, listSpan, trimTimeline, unlistSpan } from './timeline'
 import type { EndOptions, StartOptions, Tracer } from './tracer'
 
@@ -38,37 +39,8 @@ interface SpansOptions {
   settings: { bodies: boolean; actions: boolean }
 }
 
-const ROOT: SpanKind<never> = { redact: () => ({ kind: 'span', name: '' }) }
-const ROOT_FIELDS = { kind: 'span', name: '' } as const
 const NO_OPTIONS: StartOptions = {}
 const NO_DURATION: EndOptions = { durationMs: null }
-
-export const createRootSpan = (activity: Activity): Span => ({
-  id: 0,
-  parent: undefined,
-  scope: { activity, number: activity.number, method: activity.method, url: activity.url, key: undefined },
-  kind: ROOT,
-  fields: ROOT_FIELDS,
-  callers: undefined,
-  start: activity.start,
-  durationMs: undefined,
-  isOpen: true,
-  listing: 'unlisted',
-})
-
-/** Nothing that starts under this span is recorded. */
-const UNRECORDED: Span = {
-  id: 0,
-  parent: undefined,
-  scope: undefined,
-  kind: ROOT,
-  fields: ROOT_FIELDS,
-  callers: undefined,
-  start: 0,
-  durationMs: undefined,
-  isOpen: false,
-  listing: 'unlisted',
-}
 
 /** Returns the timeline of a span's activity, if that is recorded and still running. */
 export const timelineOf = (span: Span | undefined): Timeline | undefined => span?.scope?.activity?.timeline
@@ -136,18 +108,11 @@ export function createSpans({ context, recording, events, redactor, settings }: 
     const current = options.parent ?? context.current()
     const timeline = timelineOf(current)
     if (!timeline && (!kind.isAppWide || current === UNRECORDED)) return undefined
-    const span: Span<Result> = {
-      id: timeline ? ++timeline.lastId : 0,
-      parent: timeline && (options.parent ?? parentUnder(current!, timeline)),
-      scope: current?.scope,
-      kind,
-      fields: kind.redact(data, redactor),
-      callers: options.callers ?? (kind.hasCallers && callSite()),
-      start: options.start ?? clock(),
-      durationMs: undefined,
-      isOpen: true,
-      listing: 'unlisted',
-    }
+    const id = timeline ? ++timeline.lastId : 0
+    const parent = timeline && (options.parent ?? parentUnder(current!, timeline))
+    const fields = kind.redact(data, redactor)
+    const callers = options.callers ?? (kind.hasCallers && callSite())
+    const span = new SpanRecord(id, parent, current?.scope, kind, fields, callers, options.start ?? clock())
     if (timeline && !kind.isListedOnDemand) list(timeline, span)
     if (kind.isInstant) end(span, NO_DURATION as Result & EndOptions)
     return span

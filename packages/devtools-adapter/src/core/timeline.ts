@@ -11,17 +11,20 @@ const BUDGET_BYTES = 500_000
 const DUPLICATE_SLACK_MS = 2
 const ERROR_LEVEL = /^(error|fatal|crit|alert|emerg)/
 
-export const createTimeline = (): Timeline => ({
-  spans: [],
-  lastId: 0,
-  limit: MAX_SPANS,
-  step: undefined,
-  omitted: undefined,
-  omittedOpen: 0,
-  unlistedTime: [],
-  budgets: { content: { left: BUDGET_BYTES }, plans: { left: BUDGET_BYTES } },
-  isInterrupted: false,
-})
+/** This is a class for the reason that model.ts gives. */
+class TimelineRecord implements Timeline {
+  spans: Span[] = []
+  lastId = 0
+  limit = MAX_SPANS
+  step: Timeline['step'] = undefined
+  omitted: Timeline['omitted'] = undefined
+  omittedOpen = 0
+  unlistedTime: Timeline['unlistedTime'] = []
+  budgets = { content: { left: BUDGET_BYTES }, plans: { left: BUDGET_BYTES } }
+  isInterrupted = false
+}
+
+export const createTimeline = (): Timeline => new TimelineRecord()
 
 function countOmitted(timeline: Timeline, { fields: { kind }, isOpen }: Span, change: 1 | -1): void {
   const omitted = (timeline.omitted ??= {})

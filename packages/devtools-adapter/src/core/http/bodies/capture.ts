@@ -8,33 +8,30 @@ export const LOOKAHEAD_BYTES = 6000
 const CAPTURED_BYTES = MAX_BODY_BYTES + LOOKAHEAD_BYTES
 
 /** This is the start of a body, as it went over the wire. */
-export interface CapturedBody {
-  chunks: Buffer[]
-  capturedBytes: number
+export class CapturedBody {
+  chunks: Buffer[] = []
+  capturedBytes = 0
   /** The size counts all bytes, captured or not. */
-  size: number
-  /** An upload has this in place of its content. */
-  parts: PartScanner | undefined
+  size = 0
   /** The request ended before the whole body had passed. */
-  isPartial: boolean
+  isPartial = false
   /** The content was dropped to save memory, and only the size is still counted. */
-  isDropped: boolean
+  isDropped = false
+
+  /** An upload has `parts` in place of its content. */
+  constructor(public parts?: PartScanner) {}
 }
 
-export const emptyBody = (parts?: PartScanner): CapturedBody => ({
-  chunks: [],
-  capturedBytes: 0,
-  size: 0,
-  parts,
-  isPartial: false,
-  isDropped: false,
-})
-
-/** Returns a copy, since the app may go on writing. The fields are spelled out, because a spread is slow on Node 20. */
+/** Returns a copy, since the app may go on writing. */
 export function snapshotBody(body: CapturedBody | undefined, isPartial: boolean): CapturedBody | undefined {
   if (!body?.size) return undefined
-  const { chunks, capturedBytes, size, parts, isDropped } = body
-  return { chunks: chunks.slice(), capturedBytes, size, parts, isPartial, isDropped }
+  const copy = new CapturedBody(body.parts)
+  copy.chunks = body.chunks.slice()
+  copy.capturedBytes = body.capturedBytes
+  copy.size = body.size
+  copy.isPartial = isPartial
+  copy.isDropped = body.isDropped
+  return copy
 }
 
 type Write = (chunk?: unknown, ...rest: unknown[]) => unknown
@@ -77,7 +74,7 @@ export function dropContent(body: CapturedBody | undefined): void {
 export function captureRequest(req: IncomingMessage): CapturedBody | undefined {
   // Part of the body has passed already.
   if (req.readableDidRead || req.readableLength > 0) return undefined
-  const body = emptyBody(createPartScanner(req.headers['content-type']))
+  const body = new CapturedBody(createPartScanner(req.headers['content-type']))
   const push = req.push as Write
   replaceMethod(req as { push: Write }, 'push', function (this: unknown, ...args) {
     addChunk(body, args[0], args[1])
@@ -88,7 +85,7 @@ export function captureRequest(req: IncomingMessage): CapturedBody | undefined {
 
 /** Middleware such as compression wraps `write` and `end` after us, so the captured bytes are those that are sent. */
 export function captureResponse(res: ServerResponse): CapturedBody {
-  const body = emptyBody()
+  const body = new CapturedBody()
   // The methods are assigned, as such middleware does it, because defining a property is slower.
   const methods = res as Record<'write' | 'end', Write>
   let inside = false

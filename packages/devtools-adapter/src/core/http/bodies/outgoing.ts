@@ -4,14 +4,7 @@ import type { Redactor } from '../../../redaction/redactor'
 import type { Budget, SpanContent } from '../../kinds/kind'
 import type { ModelReader } from '../../kinds/models/reader'
 import * as modelReader from '../../kinds/models/reader'
-import {
-  addChunk,
-  dropContent,
-  emptyBody,
-  LOOKAHEAD_BYTES,
-  MAX_BODY_BYTES,
-  type CapturedBody,
-} from './capture'
+import { addChunk, CapturedBody, dropContent, LOOKAHEAD_BYTES, MAX_BODY_BYTES } from './capture'
 import { toBody } from './decode'
 import { createPartScanner } from './multipart'
 
@@ -91,7 +84,7 @@ export function captureCall(budget: Budget, path: string): CallBodies {
     open(headers = {}) {
       for (const name of ['content-type', 'content-encoding', 'content-length'])
         if (headers[name]) side.headers[name] = String(headers[name])
-      side.body = emptyBody(createPartScanner(side.headers['content-type']))
+      side.body = new CapturedBody(createPartScanner(side.headers['content-type']))
       side.body.isPartial = true
     },
     add(chunk, encoding) {
