@@ -1,28 +1,33 @@
 import { clock } from '../util/timers'
 
 /** A connection runs its queries one after another, so a query waits until the one before it has ended. */
-export interface Turn {
-  /** Returns how long the query has waited. Call it when its result arrives. */
-  waitMs(): number | undefined
-  /** Frees the connection for the next query. */
-  release(): void
-}
+export class Turn {
+  private readonly start = clock()
+  private releasedAt: number | undefined = undefined
+  private ahead: Turn | undefined
 
-interface Place {
-  releasedAt: number | undefined
+  constructor(previous: Turn | undefined) {
+    this.ahead = previous?.releasedAt === undefined ? previous : undefined
+  }
+
+  /** Returns how long the query has waited. Call it when its result arrives, and before `release`. */
+  waitMs(): number | undefined {
+    const freedAt = this.ahead?.releasedAt
+    return freedAt === undefined ? undefined : freedAt - this.start
+  }
+
+  /** Frees the connection for the next query. */
+  release(): void {
+    this.releasedAt ??= clock()
+    this.ahead = undefined
+  }
 }
 
 export function createConnectionQueue(): (connection: object) => Turn {
-  const lastPlaces = new WeakMap<object, Place>()
+  const lastTurns = new WeakMap<object, Turn>()
   return (connection) => {
-    const start = clock()
-    const last = lastPlaces.get(connection)
-    const ahead = last?.releasedAt === undefined ? last : undefined
-    const place: Place = { releasedAt: undefined }
-    lastPlaces.set(connection, place)
-    return {
-      waitMs: () => (ahead?.releasedAt === undefined ? undefined : ahead.releasedAt - start),
-      release: () => (place.releasedAt ??= clock()),
-    }
+    const turn = new Turn(lastTurns.get(connection))
+    lastTurns.set(connection, turn)
+    return turn
   }
 }

@@ -6,7 +6,8 @@ import { isObject } from '../util/values'
 import { watchFailure } from '../util/watch-failure'
 import type { MysqlCall, MysqlServer } from './planners/mysql'
 import * as planners from './planners/mysql'
-import type { OpenQuery, PlannerOf, PoolWatch } from './pools'
+import type { OpenQuery } from './open-query'
+import type { PlannerOf, PoolWatch } from './pools'
 import { rowsWithFields, type Rows } from './query-details'
 import {
   emitInContext,

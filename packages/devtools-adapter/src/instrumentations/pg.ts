@@ -6,9 +6,10 @@ import { replaceMethod } from '../util/patch'
 import { clock } from '../util/timers'
 import { hasMethods, isObject } from '../util/values'
 import type { Class, Instrumentation } from './instrumentation'
+import type { OpenQuery, QueryAnswer } from './open-query'
 import type { PgServer } from './planners/postgres'
 import * as planners from './planners/postgres'
-import { createPoolWatch, type OpenQuery, type QueryAnswer } from './pools'
+import { createPoolWatch } from './pools'
 import { rowsWithFields } from './query-details'
 import {
   classOf,
@@ -123,7 +124,7 @@ function watchCursor(submittable: QueryConfig, cursor: Reader, query: OpenQuery)
 function watchSubmittable(tracer: Tracer, submittable: QueryConfig, query: OpenQuery): void {
   const reader = (submittable.cursor ?? submittable) as Reader
   const { read, emit } = reader
-  const end = reader._getRows ? watchCursor(submittable, reader, query) : query.end
+  const end = reader._getRows ? watchCursor(submittable, reader, query) : query.end.bind(query)
   onCall(submittable, 'handleError', (error) => end(error))
   onCall(submittable, 'handleReadyForQuery', () => end(undefined, rowsOf(reader._results ?? reader._result)))
   if (submittable.callback) submittable.callback = watchCallback(tracer, submittable.callback)

@@ -8,10 +8,11 @@ import type { Dispose } from '../util/dispose'
 import { memoByObject } from '../util/lazy'
 import { clock } from '../util/timers'
 import { isObject } from '../util/values'
-import { createConnectionQueue } from './connection-queue'
-import { planSourceOf, sampleOf, type Rows } from './query-details'
+import { Turn } from './connection-queue'
+import { OpenQuery } from './open-query'
+import { planSourceOf } from './query-details'
 import { transactionsOf } from './transactions'
-import { around, endOnce, findCallersLater, watchCall, type Call } from './wrap'
+import { around, findCallersLater, watchCall, type Call } from './wrap'
 
 /** This carries what is known at a pool, the wait and the app's frames, to the first query on its connection. */
 export interface PoolWatch {
@@ -29,25 +30,7 @@ type RunQuery = (self: object, args: unknown[], call: Call) => unknown
 /** `setup` is the latest statement by which the app chose the connection's schema or database. */
 export type PlannerOf = (pool: object | undefined, setup: string | undefined) => Planner | undefined
 
-export interface QueryAnswer {
-  durationMs?: number
-  readRows?: () => Rows | undefined
-  /** This is PostgreSQL's name for what it has done. */
-  command?: unknown
-}
-
 const CHOOSES_SCHEMA = /^\s*(?:set\s+(?:session\s+)?(?:search_path|schema)\b|use\s)[^;]{1,500};?\s*$/i
-
-export interface OpenQuery {
-  /** Ends the query, and frees its connection. */
-  end(error: unknown, rows?: unknown, answer?: QueryAnswer): void
-  /** Notes a cursor's first batch. If its activity ends before it does, it is shown with the time until now. */
-  answer(): void
-  /** Ends a query whose connection stays busy until `end`: a stream at its first row, or one that has timed out. */
-  endEarly(error?: unknown): void
-  /** Takes back what turned out to be no query, and frees its connection. */
-  discard(): void
-}
 
 /** This is what is known about a connection. Its first query after a checkout takes `waitMs` and `callers`. */
 interface ConnectionState {
@@ -55,6 +38,8 @@ interface ConnectionState {
   callers: CallSite | undefined
   pool: object | undefined
   setup: string | undefined
+  /** This is the turn of its latest query. */
+  turn: Turn | undefined
 }
 
 function statementIn([first]: unknown[]): string | undefined {
@@ -68,11 +53,11 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
     callers: undefined,
     pool: undefined,
     setup: undefined,
+    turn: undefined,
   }))
   /** The MySQL pools ask again with these callbacks, in the context of whoever freed a connection. */
   const waiting = new WeakSet<object>()
   const transactions = transactionsOf(tracer)
-  const takeTurn = createConnectionQueue()
   const presentCallers = tracer.safely(callSite)
   /** This is the `query()` call of the app's that is on the stack. */
   let asking: { args: unknown[]; callers: CallSite } | undefined
@@ -140,31 +125,16 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
 
     startQuery(connection, statement, params, plannerOf) {
       const state = stateOf(connection)
-      const callers = state.callers ?? findCallers()
+      const options = { callers: state.callers ?? findCallers() }
       const query: Query = { statement, dialect, params, waitMs: state.waitMs, planSource: undefined }
       state.callers = state.waitMs = undefined
       if (CHOOSES_SCHEMA.test(statement)) state.setup = statement
       query.planSource = planSourceOf(tracer, query, () => plannerOf?.(state.pool, state.setup))
       // Preparing a statement, which has no planner, neither begins nor ends a transaction.
-      const step = transactions.follow(plannerOf ? statement : '', dialect, { callers })
-      const span = tracer.start(QUERY, query, { callers })
+      const step = transactions.follow(plannerOf ? statement : '', dialect, options)
+      const span = tracer.start(QUERY, query, options)
       step.join(connection, span)
-      const turn = takeTurn(connection)
-      const endSpan = endOnce(tracer, span)
-      return {
-        answer: () => tracer.answer(span, {}),
-        end(error, rows, { durationMs, readRows, command } = {}) {
-          const sample = sampleOf(tracer, span, query, readRows)
-          endSpan({ error, rows, durationMs, sample, waitMs: turn.waitMs() })
-          step.end(error, command)
-          turn.release()
-        },
-        endEarly: (error) => endSpan({ error, waitMs: turn.waitMs() }),
-        discard() {
-          tracer.discard(span)
-          turn.release()
-        },
-      }
+      return new OpenQuery(tracer, span, query, (state.turn = new Turn(state.turn)), step)
     },
   }
 }

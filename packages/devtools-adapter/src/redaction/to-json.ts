@@ -52,10 +52,7 @@ export function isSecretUnder(kind: NameKind, value: unknown): boolean {
   return json === undefined ? kind !== 'code' : isSecretValue(kind, json, false)
 }
 
-/** Converts any value to bounded, masked JSON. It copes with cycles, BigInts, maps and getters that throw. */
-export function toJson(root: unknown, redactor: Redactor): Json {
-  // Most parameters and cells are short strings, which need none of the functions below.
-  if (typeof root === 'string' && root.length <= MAX_TEXT_LENGTH) return redactor.text(root, MAX_TEXT_LENGTH)
+function convertTree(root: unknown, redactor: Redactor): Json {
   let budget = MAX_VALUES
 
   function textOf(value: unknown): string {
@@ -130,3 +127,10 @@ export function toJson(root: unknown, redactor: Redactor): Json {
 
   return convert(root, [])
 }
+
+/** Converts any value to bounded, masked JSON. It copes with cycles, BigInts, maps and getters that throw. */
+export const toJson = (root: unknown, redactor: Redactor): Json =>
+  // Most parameters and cells are short strings, which need none of the functions that a tree does.
+  typeof root === 'string' && root.length <= MAX_TEXT_LENGTH
+    ? redactor.text(root, MAX_TEXT_LENGTH)
+    : convertTree(root, redactor)
