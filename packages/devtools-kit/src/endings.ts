@@ -19,10 +19,13 @@ export const hasFailed = ({ crash, ending }: RunInfo): boolean =>
   crash !== undefined || (ending !== undefined && isAbnormal(ending))
 
 /** Returns a phrase such as `exited with code 1` or `was killed by SIGKILL`. */
-export function describeEnding({ how, code, signal }: Ending): string {
+export function describeEnding(ending: Ending): string {
+  const { how, code, signal } = ending
   if (how === 'exited') return `exited with code ${code}`
   if (signal === 'SIGABRT') return 'aborted, as Node does when it runs out of memory'
-  return signal ? `was killed by ${signal}` : 'was killed'
+  // A watcher restarts an app with a signal, which is no reason to say that it was killed.
+  const what = isAbnormal(ending) ? 'was killed' : 'was stopped'
+  return signal ? `${what} by ${signal}` : what
 }
 
 export const describeHeap = ({ used, limit }: NonNullable<Ending['heap']>): string =>

@@ -6,7 +6,7 @@ import { hrefTo } from '../../lib/location'
 
 const SHOWN_INTERRUPTED = 3
 
-/** A watcher restarts an app with a signal, which is no reason to say that it was killed. */
+/** The signal of an ordinary restart is not worth the room. */
 const labelOf = (ending: Ending): string =>
   ending.how === 'killed' && !isAbnormal(ending) ? 'stopped' : describeEnding(ending).replace(/^was /, '')
 
