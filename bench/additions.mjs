@@ -1,14 +1,18 @@
 // These are the tools that the benchmark adds to a server. Each returns `mount(app)`, and `counted()`, with which
 // the benchmark checks that the tool really saw the requests.
 import { createRequire } from 'node:module'
+import { resolve } from 'node:path'
 import { FLOORS } from './floors.mjs'
 
 const require = createRequire(import.meta.url)
 
 export const connectRedis = () => new (require('ioredis'))(Number(process.env.REDIS_PORT), '127.0.0.1')
 
+/** With the argument `earlier`, a server loads the build of the checkout that `EARLIER` names. */
+const build = process.argv.includes('earlier') ? resolve(process.env.EARLIER) : 'kickscope'
+
 function kickscope(options) {
-  const devtools = require('kickscope').DevToolsAdapter({ logger: false, secret: false, ...options })
+  const devtools = require(build).DevToolsAdapter({ logger: false, secret: false, ...options })
   return {
     mount: (app) => {
       devtools.attach(app)
@@ -32,6 +36,7 @@ export const ADDITIONS = {
   kickscope: () => kickscope(),
   unrecorded: () => kickscope({ record: false, history: false }),
   recording: () => kickscope({ record: true }),
+  timelines: () => kickscope({ record: true, bodies: false, actions: false, history: false }),
   fleet: () => kickscope({ fleet: require('kickscope').redisFleet(connectRedis()) }),
 
   /** The first request fails, which turns V8's debugger on. `counted` fails unless a later error has its variables. */

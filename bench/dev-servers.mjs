@@ -8,8 +8,8 @@ import { CLI } from '../test/support/project.mjs'
 import { freePort } from '../test/support/redis-process.mjs'
 import { median, medianInterval, onAllCores } from './harness.mjs'
 
-const PAIRS = Number(process.env.PAIRS ?? 7)
-const EDITS = 7
+const PAIRS = Number(process.env.PAIRS ?? 15)
+const EDITS = 5
 const TIMEOUT_MS = 90_000
 
 const APPS = {

@@ -20,14 +20,21 @@ const onEachRequest = (run) => (app) => {
     })
 }
 
-function callingLine() {
+const asFrames = (_error, frames) => frames
+
+/** Returns the app's frames above a wrapper. Three frames are the least that shows where they end. */
+function callersOf(wrapper) {
   const { prepareStackTrace, stackTraceLimit } = Error
-  Object.assign(Error, { prepareStackTrace: (_error, frames) => frames, stackTraceLimit: 60 })
   const holder = {}
-  Error.captureStackTrace(holder)
-  const frame = holder.stack.find((each) => each.getFileName()?.endsWith('app.mjs'))
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit })
-  return frame?.getLineNumber()
+  Error.prepareStackTrace = asFrames
+  Error.stackTraceLimit = 3
+  Error.captureStackTrace(holder, wrapper)
+  const frames = holder.stack
+  Error.prepareStackTrace = prepareStackTrace
+  Error.stackTraceLimit = stackTraceLimit
+  return frames
+    .filter((frame) => frame.getFileName()?.endsWith('app.mjs'))
+    .map((frame) => ({ line: frame.getLineNumber(), column: frame.getColumnNumber() }))
 }
 
 /** Wraps a method. `after` receives each call's arguments and result, and returns the result. */
@@ -38,9 +45,42 @@ function watch(target, name, after) {
   }
 }
 
-function watchCalls(after) {
-  watch(require('pg').Pool.prototype, 'query', after)
-  watch(require('ioredis').prototype, 'sendCommand', after)
+/** Wraps the queries and the Redis commands. `onCall` receives each call's arguments and callers. */
+function watchCalls(onCall) {
+  for (const [target, name] of [
+    [require('pg').Pool.prototype, 'query'],
+    [require('ioredis').prototype, 'sendCommand'],
+  ]) {
+    const original = target[name]
+    target[name] = function wrapper(...args) {
+      const onResult = onCall(args, callersOf(wrapper))
+      const result = original.apply(this, args)
+      return onResult ? result.then(onResult) : result
+    }
+  }
+}
+
+/** Notes how long each query waits for its connection. `currentCall` returns the query that is asking. */
+function watchPoolWaits(currentCall) {
+  const { prototype } = require('pg').Pool
+  const { connect } = prototype
+  prototype.connect = function (callback) {
+    const call = currentCall()
+    return connect.call(this, (...args) => {
+      call.waitMs = performance.now() - call.start
+      callback(...args)
+    })
+  }
+}
+
+/** Tells of each middleware and handler of Express 5 as it begins. */
+function watchSteps(app, onStep) {
+  const prototype = Object.getPrototypeOf(app.router.stack[0])
+  const { handleRequest } = prototype
+  prototype.handleRequest = function (req, res, next) {
+    if (this.method) onStep(this.handle)
+    return handleRequest.call(this, req, res, next)
+  }
 }
 
 export const FLOORS = {
@@ -96,34 +136,38 @@ export const FLOORS = {
   context() {
     const storage = new AsyncLocalStorage()
     let requests = 0
-    watchCalls((_args, result) => {
-      callingLine()
-      return result
-    })
+    watchCalls(() => undefined)
     return { mount: onEachRequest(() => storage.enterWith({ id: ++requests })), counted: () => requests }
   },
 
   /**
-   * This baseline stores what a recording shows for the latest requests. It masks, bounds, names and counts
-   * nothing.
+   * This baseline stores what a recording shows for the latest requests: headers, bodies, steps, calls with their
+   * callers, waits and first rows, and log lines. It masks, bounds, names and counts nothing.
    */
   raw() {
     const storage = new AsyncLocalStorage()
     const latest = new Array(MAX_ENTRIES)
     let requests = 0
-    watchCalls(([statement, params], result) => {
-      const call = {
+    let call
+    watchCalls(([statement, params], callers) => {
+      const own = {
         statement: statement.name ?? statement,
-        params,
-        line: callingLine(),
+        params: (params ?? statement.args).slice(),
+        callers,
         start: performance.now(),
+        waitMs: 0,
+        ms: 0,
+        rows: undefined,
       }
-      storage.getStore()?.events.push(call)
-      return result.then((value) => {
-        call.ms = performance.now() - call.start
-        return value
-      })
+      call = own
+      storage.getStore()?.events.push(own)
+      return (result) => {
+        own.ms = performance.now() - own.start
+        own.rows = result?.rows?.slice(0, 5).map((row) => Object.values(row))
+        return result
+      }
     })
+    watchPoolWaits(() => call)
     const pino = require('pino')
     let logger = pino()
     while (!Object.hasOwn(logger, pino.symbols.asJsonSym)) logger = Object.getPrototypeOf(logger)
@@ -158,6 +202,13 @@ export const FLOORS = {
         latest[id % MAX_ENTRIES] = entry
       })
     }
-    return { mount: onEachRequest(record), counted: () => requests }
+    return {
+      mount(app) {
+        onEachRequest(record)(app)
+        if (app.router)
+          watchSteps(app, (fn) => storage.getStore()?.events.push({ fn, start: performance.now() }))
+      },
+      counted: () => requests,
+    }
   },
 }

@@ -2,7 +2,9 @@
 import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
 import { get } from 'node:http'
+import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { root } from '../scripts/run.mjs'
 import { startDemo } from '../test/support/demo-process.mjs'
 import { findProgram } from '../test/support/programs.mjs'
 import { CLI } from '../test/support/project.mjs'
@@ -18,6 +20,21 @@ async function startUp(how) {
     times.push(ms)
   }
   return `${median(times).toFixed(1)} ms  (15 processes, ${range(times, 1)})`
+}
+
+/** Compares the start with that of the checkout that `EARLIER` names, in alternating processes. */
+async function startUpAgainstEarlier(how) {
+  const ratios = []
+  while (ratios.length < 41) {
+    const times = []
+    for (const folder of [resolve(process.env.EARLIER), root]) {
+      const { ms, stop } = await startServer(join(folder, 'bench/start-app.mjs'), how)
+      await stop()
+      times.push(ms)
+    }
+    ratios.push(times[1] / times[0])
+  }
+  return `${median(ratios).toFixed(2)}  (41 pairs, ${medianInterval(ratios, 2)})`
 }
 
 async function idle() {
@@ -203,6 +220,10 @@ export const FOOTPRINT = [
   { name: 'Heap growth with 1,000 open streams', run: openStreams },
   { name: 'Start: import and attach', run: () => startUp('import') },
   { name: 'Start: require and attach', run: () => startUp('require') },
+  ...(process.env.EARLIER ? ['import', 'require'] : []).map((how) => ({
+    name: `Start: ${how}, against the earlier build`,
+    run: () => startUpAgainstEarlier(how),
+  })),
   { name: 'Under run: its own start', run: commandCost },
   { name: 'Under run: an empty script', run: () => registerCost(['-e', '']) },
   { name: 'Under run: npm', run: () => registerCost([findProgram('npm'), 'config', 'get', 'fund']) },

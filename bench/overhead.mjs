@@ -9,6 +9,20 @@ import { startServices, TASK } from './working-route.mjs'
 const WARM_UP_REQUESTS = { express: 20_000, nestjs: 20_000, fastify: 60_000, working: 8000 }
 const MEASURE_MS = 4000
 
+/** These rows compare this build with the one in the checkout that `EARLIER` names. */
+const AGAINST_EARLIER = [
+  ['Express', 'express', 'kickscope'],
+  ['NestJS', 'nestjs', 'kickscope'],
+  ['Fastify', 'fastify', 'kickscope'],
+  ['Fastify recording', 'fastify', 'recording'],
+  ['the working route', 'working', 'recording'],
+].map(([name, framework, tool]) => [
+  `Against the earlier build, ${name}`,
+  framework,
+  tool,
+  { against: tool, isEarlier: true, services: framework === 'working' },
+])
+
 /** Each row is `[name, framework, tool, settings]`. `against` names the other server's tool, which by default is none. */
 const ROWS = [
   ['Express, bare (noise)', 'express', 'bare', { pairs: 3 }],
@@ -20,6 +34,7 @@ const ROWS = [
   ['Against a timing hook, Fastify', 'fastify', 'kickscope', { against: 'floor', pairs: 9 }],
   ['Against a timing hook, Fastify as in production', 'fastify', 'unrecorded', { against: 'floor' }],
   ['Against a timing hook, Fastify only counting', 'fastify', 'counting', { against: 'floor' }],
+  ['Against a timing hook, NestJS only counting', 'nestjs', 'counting', { against: 'floor' }],
   ['Express with 5,000 routes', 'express', 'kickscope', { routes: 5000, pairs: 3 }],
   [
     'On top of Kickscope, a browser',
@@ -35,6 +50,7 @@ const ROWS = [
   ['Fastify, fastify-metrics', 'fastify', 'fastify-metrics', { pairs: 3 }],
   ['Working route, only context and stacks', 'working', 'context', { services: true, pairs: 3 }],
   ['Working route, only keeping the data raw', 'working', 'raw', { services: true, pairs: 3 }],
+  ['Working route, Kickscope with only timelines', 'working', 'timelines', { services: true, pairs: 3 }],
   ['Working route, Kickscope recording', 'working', 'recording', { services: true }],
   [
     'Working route, after a failure',
@@ -43,21 +59,29 @@ const ROWS = [
     { against: 'recording', services: true, pairs: 3 },
   ],
   ['Working route, OpenTelemetry', 'working', 'opentelemetry', { services: true }],
+  [
+    'Working route, against OpenTelemetry',
+    'working',
+    'recording',
+    { against: 'opentelemetry', services: true },
+  ],
   ['Working route, Sentry', 'working', 'sentry', { services: true, pairs: 3 }],
   ['Fastify, only keeping the data raw', 'fastify', 'raw', { pairs: 3 }],
   ['Fastify, recording', 'fastify', 'recording', { pairs: 3 }],
+  ...(process.env.EARLIER ? AGAINST_EARLIER : []),
 ].map(([name, framework, addition, settings]) => ({ name, framework, addition, pairs: 7, ...settings }))
 
 /** Each pair uses fresh processes, since V8 does not optimise two runs of one program alike. */
-async function measurePair({ framework, addition, against = 'bare', routes = 1 }, browser) {
+async function measurePair({ framework, addition, against = 'bare', routes = 1, isEarlier }, browser) {
   const servers = await Promise.all(
-    [against, addition].map((name) =>
+    [against, addition].map((name, at) =>
       startServerWith(
         name === 'register' ? ['--require', 'kickscope/register'] : [],
         'app.mjs',
         framework,
         name,
         String(routes),
+        ...(isEarlier && at === 0 ? ['earlier'] : []),
       ),
     ),
   )
