@@ -119,6 +119,39 @@ describe('pino', () => {
     expect(sink.lines).toEqual([expect.stringContaining('charged ****1234')])
   })
 
+  test.each([
+    ['short', 10],
+    ['long', 3000],
+  ])(
+    'a %s line is masked alike in the list and in its timeline, as it was when written',
+    async (_name, length) => {
+      const order = { id: 7, password: 'hunter2hunter2', notes: 'n'.repeat(length) }
+      const { app, logs } = await logInRequest(() => {
+        pino({}, createSink().stream).warn({ order }, 'retry with Bearer abc123def456ghi789')
+        order.id = 8
+      })
+      const fields = { order: { id: 7, password: '[REDACTED]' } }
+      expect(logs).toMatchObject([{ level: 'warn', message: 'retry with Bearer [REDACTED]', fields }])
+      const { timeline } = await app.debug(`/requests/${logs[0].requestId}`)
+      expect(timeline.filter(({ kind }) => kind === 'log')).toMatchObject([
+        { level: 'warn', name: 'warn: retry with Bearer [REDACTED]', fields },
+      ])
+      expect(JSON.stringify([logs, timeline])).not.toMatch(/hunter2|abc123|hostname/)
+    },
+  )
+
+  test('the list has exactly the latest 2,000 lines', async () => {
+    const logger = pino({}, createSink().stream)
+    const { logs } = await logInRequest(() => {
+      for (let number = 1; number <= 2075; number++) logger.info(`line ${number}`)
+    })
+    expect({ count: logs.length, first: logs[0].message, last: logs.at(-1).message }).toEqual({
+      count: 2000,
+      first: 'line 76',
+      last: 'line 2075',
+    })
+  })
+
   test("Verdaccio's templates are filled from the masked fields", async () => {
     const logger = pino(createSink().stream)
     const fields = { request: { method: 'GET' }, status: 200, token: 'hunter2' }

@@ -13,7 +13,7 @@ export interface Budget {
   left: number
 }
 
-/** Content is what takes too long to mask on the request path: bodies, rows and the text of a mail. */
+/** Content is what takes too long to mask on the request path: bodies, rows, a mail, or a line of JSON. */
 export interface SpanContent {
   /** This estimates the memory that it holds. */
   bytes(): number

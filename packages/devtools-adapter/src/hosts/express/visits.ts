@@ -22,7 +22,10 @@ const visits = new WeakMap<object, Visit>()
 const stacked = new WeakSet<Layer>()
 const watches = new WeakMap<object, { users: Tracer[]; undo: Dispose }>()
 
-/** Adding to a WeakMap is slow, and most visits stop mattering within microseconds. So the latest one waits here. */
+/**
+ * Adding to a WeakMap is slow, and most visits stop mattering within microseconds. So the latest one waits here, until
+ * another request has a visit or any request ends.
+ */
 let latest: (Visit & { req: Request }) | undefined
 
 /** A visit matters only as long as its request has not gone on to a route. */
