@@ -63,6 +63,7 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
   let asking: { args: unknown[]; callers: CallSite } | undefined
   const findCallers = (): CallSite => asking?.callers ?? presentCallers() ?? []
 
+  /** Notes the callback with which a MySQL pool may ask again. */
   const notingCallback =
     (call: Call): Call =>
     (args) => {
@@ -104,11 +105,11 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
         (self) => !asking && isObject(self) && !stateOf(self).callers,
       ),
 
-    watchCheckout: (prototype, method, onConnection) =>
-      around(tracer, prototype, method, (pool: object, args, call) => {
+    watchCheckout(prototype, method, onConnection) {
+      function checkOut(pool: object, args: unknown[], call: Call, found?: CallSite): unknown {
         if (waiting.has(args[0] as object)) return call(args)
         const start = clock()
-        const callers = findCallers()
+        const callers = found ?? findCallers()
         const wait = startWait(callers)
         const ask = dialect === 'mysql' ? notingCallback(call) : call
         return watchCall(tracer, args, ask, (error, connection) => {
@@ -121,7 +122,15 @@ export function createPoolWatch(tracer: Tracer, driver: string, dialect: Query['
           // A callback is called with none of the app's frames, or with those of whoever freed the connection.
           state.callers = typeof args[0] === 'function' ? callers : undefined
         })
-      }),
+      }
+      return around(
+        tracer,
+        prototype,
+        method,
+        checkOut,
+        (_pool, [first]) => !asking && !waiting.has(first as object),
+      )
+    },
 
     startQuery(connection, statement, params, plannerOf) {
       const state = stateOf(connection)

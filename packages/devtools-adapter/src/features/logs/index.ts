@@ -113,11 +113,14 @@ export function logsFeature({
     if (lines.length >= MAX_LINES + DROPPED_AT_ONCE || bytes > MAX_BYTES) dropOldest()
   }
 
+  function withText(line: Line): ReadLine {
+    if ('kind' in line.text) line.text = textOfLine(line.text, redactor)
+    return line as ReadLine
+  }
+
   /** Masks the secrets of the request's path for good, once its route is known. */
   function maskIfRouted(given: Line): ReadLine {
-    const line = Object.assign(given, {
-      text: 'kind' in given.text ? textOfLine(given.text, redactor) : given.text,
-    }) as ReadLine
+    const line = withText(given)
     const { scope } = line
     if (scope?.key === undefined) return line
     const { url, secrets } = redactor.url(scope.url, splitRouteKey(scope.key).route)
