@@ -1,4 +1,5 @@
 // These rows time the redactor on 64 kB of ordinary text, and on 64 and 128 kB of each awkward text.
+import { fileURLToPath } from 'node:url'
 import { AWKWARD_TEXTS } from '../test/fixtures/awkward-texts.mjs'
 import { median } from './harness.mjs'
 
@@ -18,11 +19,19 @@ const ORDINARY_TEXTS = {
 
 /** Returns a function that gives the median CPU time of masking a text, in milliseconds. */
 async function createTimer(rounds) {
-  const { tsImport } = await import('tsx/esm/api')
-  const { createRedactor } = await tsImport(
-    '../packages/devtools-adapter/src/redaction/redactor.ts',
-    import.meta.url,
+  // tsx would add a call for each closure that is made, which the built code does not have.
+  const { buildSync } = await import('esbuild')
+  const entry = fileURLToPath(
+    new URL('../packages/devtools-adapter/src/redaction/redactor.ts', import.meta.url),
   )
+  const [{ text: code }] = buildSync({
+    entryPoints: [entry],
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    write: false,
+  }).outputFiles
+  const { createRedactor } = await import(`data:text/javascript,${encodeURIComponent(code)}`)
   const redactor = createRedactor([])
   function timeOnce(text) {
     const start = process.cpuUsage()
@@ -45,6 +54,8 @@ async function maskAwkward() {
   const time = await createTimer(5)
   const slowest = (length) =>
     Math.max(...AWKWARD_TEXTS.map((unit) => time(unit.repeat(length / unit.length))))
+  // The first round only warms up, since V8 compiles on the same core.
+  slowest(64_000)
   return `slowest text: ${slowest(64_000).toFixed(0)} ms at 64 kB, ${slowest(128_000).toFixed(0)} ms at 128 kB`
 }
 
