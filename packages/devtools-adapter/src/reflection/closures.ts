@@ -1,4 +1,4 @@
-import { internalSlots, scopeListsOf } from './inspector'
+import { internalSlots, slotOfEach } from './inspector'
 
 type Variables<Name extends string> = Partial<Record<Name, unknown>>
 
@@ -26,6 +26,6 @@ export function closureVariablesOfEach<Name extends string>(
   functions: object[],
   ...names: Name[]
 ): Map<unknown, Variables<Name>> {
-  const lists = functions.length > 0 ? scopeListsOf(functions) : []
+  const lists = functions.length > 0 ? slotOfEach(functions, '[[Scopes]]') : []
   return new Map(functions.map((fn, index) => [fn, pick(toScopes(lists[index]), names)]))
 }

@@ -54,11 +54,12 @@ export function withSession<T>(use: (post: Post, session: Session) => T): T | un
 }
 
 type Slot = '[[Scopes]]' | '[[BoundThis]]' | '[[TargetFunction]]' | '[[FunctionLocation]]'
+type Fetch = (ids: (string | undefined)[]) => unknown[]
 
 /** Calls `use` with the inspector's id for `target`. `fetch` turns such ids back into objects. */
 function withObject<T>(
   given: unknown,
-  use: (post: Post, objectId: string | undefined, fetch: (ids: (string | undefined)[]) => unknown[]) => T,
+  use: (post: Post, objectId: string | undefined, fetch: Fetch) => T,
 ): T | undefined {
   const exchange: { given: unknown; found: unknown[] } = { given, found: [] }
   realGlobal()[EXCHANGE] = exchange
@@ -92,22 +93,25 @@ const slotIn = (
   name: Slot,
 ): Runtime.RemoteObject | undefined => internalProperties?.find((property) => property.name === name)?.value
 
+function valuesOf(slots: (Runtime.RemoteObject | undefined)[], fetch: Fetch): unknown[] {
+  const objects = fetch(slots.map((slot) => slot?.objectId))
+  return slots.map((slot, index): unknown => objects[index] ?? slot?.value)
+}
+
 /** Returns the values of some of a function's internal slots. */
 export const internalSlots = (fn: unknown, ...names: Slot[]): unknown[] =>
   withObject(fn, (post, objectId, fetch) => {
     const properties = propertiesOf(post, objectId)
     const slots = names.map((name) => slotIn(properties, name))
-    const objects = fetch(slots.map((slot) => slot?.objectId))
-    return slots.map((slot, index): unknown => objects[index] ?? slot?.value)
+    return valuesOf(slots, fetch)
   }) ?? []
 
-/** Returns V8's scope list for each function, with fewer inspector calls than reading them one by one. */
-export const scopeListsOf = (functions: object[]): unknown[] =>
+/** Reads one slot of each function, with a third of the inspector calls that reading them one by one takes. */
+export const slotOfEach = (functions: object[], name: Slot): unknown[] =>
   withObject(functions, (post, objectId, fetch) => {
     const items = propertiesOf(post, objectId).result.slice(0, functions.length)
-    return fetch(
-      items.map(({ value }) => slotIn(propertiesOf(post, value?.objectId), '[[Scopes]]')?.objectId),
-    )
+    const slots = items.map(({ value }) => slotIn(propertiesOf(post, value?.objectId), name))
+    return valuesOf(slots, fetch)
   }) ?? []
 
 /** Returns all objects that inherit from a prototype. It pauses the app for one walk of the heap. */

@@ -74,17 +74,14 @@ export async function nameRoutes(
     const maySkip = chain.filter(
       (step) => route[MAY_SKIP]?.includes(functionOf(step)) || skippedByUnless(step, route) === 'some',
     )
-    return {
-      ...route,
-      ...(handlers && {
-        controller,
-        handler: [...new Set(handlers.map((fn) => originOf(fn).name))].join(', '),
-      }),
+    const handler = handlers && [...new Set(handlers.map((fn) => originOf(fn).name))].join(', ')
+    // On Node 20, adding fields after a spread is several times slower than this.
+    return Object.assign({}, route, handler === undefined ? undefined : { controller, handler }, {
       middleware: chain.map(nameOf),
       maySkip: maySkip.length > 0 ? maySkip.map(nameOf) : undefined,
       metadata: route[METADATA] && describeMetadata(route[METADATA], redactor),
       middlewareSources: sources.some(Boolean) ? sources : undefined,
       source,
-    }
+    })
   })
 }

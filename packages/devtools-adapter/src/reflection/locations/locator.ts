@@ -3,11 +3,14 @@ import { DEFINED_BY, Described, type Defined } from '../defined-by'
 import { forEachSliced, mapSliced } from '../../util/async'
 import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'
-import { internalSlots } from '../inspector'
+import { internalSlots, slotOfEach } from '../inspector'
 import { isGenericName, wrapperChainOf, nameOf, ownerNameOf, ownName } from '../wrappers'
 import { assignedName, factoryName, packageLabel, packageOf, locationLabel } from './labels'
 import { isLibrary, type Position } from './script'
 import type { ScriptIndex } from './script-index'
+
+/** The inspector is asked for this many functions' positions at once, which takes about a millisecond. */
+const BATCH_SIZE = 16
 
 /** Describes a function: the name that a person would give it, and its location in the app's own code. */
 export interface Origin {
@@ -39,8 +42,13 @@ function atClassName(location: SourceLocation, name: string, lines: string[]): S
   return location
 }
 
-async function locationOf(fn: object, scripts: ScriptIndex): Promise<SourceLocation | undefined> {
-  const [position] = internalSlots(fn, '[[FunctionLocation]]')
+const positionOf = (fn: object): unknown => internalSlots(fn, '[[FunctionLocation]]')[0]
+
+async function locationOf(
+  fn: object,
+  position: unknown,
+  scripts: ScriptIndex,
+): Promise<SourceLocation | undefined> {
   const text = textOf(fn)
   const location = position
     ? await scripts.locate(position as Position & { scriptId: string }, text)
@@ -63,10 +71,16 @@ function capturedFunction(fn: object): object | undefined {
     : undefined
 }
 
-async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Promise<Origin> {
+async function findOrigin(
+  fn: object,
+  position: unknown,
+  scripts: ScriptIndex,
+  mayGuess = true,
+): Promise<Origin> {
   const links = wrapperChainOf(fn)
   const locations: (SourceLocation | undefined)[] = []
-  for (const link of links) locations.push(await locationOf(link.fn, scripts))
+  for (const link of links)
+    locations.push(await locationOf(link.fn, link.fn === fn ? position : positionOf(link.fn), scripts))
   const depth = links.findIndex(({ transparent }) => !transparent)
   const name = nameOf(fn)
   const location = locations[depth]
@@ -80,7 +94,7 @@ async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Pr
   if (isAppCode(location)) return { ...origin, name: name || (assigned ?? locationLabel(location)) }
 
   const captured = mayGuess ? capturedFunction(links[depth]!.fn) : undefined
-  const inner = captured && (await findOrigin(captured, scripts, false))
+  const inner = captured && (await findOrigin(captured, positionOf(captured), scripts, false))
   if (inner?.source) return inner
   const specificName = [assigned ?? '', ...links.map((link) => ownName(link.fn))].find(
     (each) => !isGenericName(each),
@@ -94,16 +108,26 @@ async function findOrigin(fn: object, scripts: ScriptIndex, mayGuess = true): Pr
 
 export function createLocator(scripts: () => ScriptIndex): Locator {
   const origins = new WeakMap<object, Origin>()
-  const findAndCache = async (fn: object): Promise<void> => {
-    origins.set(fn, await findOrigin(fn, scripts()))
-  }
   const known: Locator['known'] = (fn) => (fn instanceof Described ? fn : origins.get(fn as object))
   const originOf = (fn: unknown): Origin => known(fn) ?? { name: functionName(fn) }
 
+  const isUnknown = (fn: unknown): fn is object => typeof fn === 'function' && !origins.has(fn)
+
+  /** Another reader may learn the same functions meanwhile, so each is checked again. */
+  async function learnBatch(given: object[]): Promise<void> {
+    const batch = given.filter(isUnknown)
+    const positions = batch.length > 0 ? slotOfEach(batch, '[[FunctionLocation]]') : []
+    await forEachSliced(batch.entries(), async ([index, fn]) => {
+      if (isUnknown(fn)) origins.set(fn, await findOrigin(fn, positions[index], scripts()))
+    })
+  }
+
   const learn: Locator['learn'] = async (functions) => {
-    await forEachSliced(functions, (fn) =>
-      typeof fn === 'function' && !origins.has(fn) ? findAndCache(fn) : undefined,
+    const unknown = [...functions].filter(isUnknown)
+    const batches = Array.from({ length: Math.ceil(unknown.length / BATCH_SIZE) }, (_batch, index) =>
+      unknown.slice(index * BATCH_SIZE, (index + 1) * BATCH_SIZE),
     )
+    await forEachSliced(batches, learnBatch)
     return originOf
   }
 
@@ -112,10 +136,9 @@ export function createLocator(scripts: () => ScriptIndex): Locator {
     known,
     async locate(items) {
       await learn(items.map((item) => item[DEFINED_BY]))
-      return mapSliced(items, (item) => ({
-        ...item,
-        source: item.source ?? originOf(item[DEFINED_BY]).source,
-      }))
+      return mapSliced(items, (item) =>
+        Object.assign({}, item, { source: item.source ?? originOf(item[DEFINED_BY]).source }),
+      )
     },
   }
 }

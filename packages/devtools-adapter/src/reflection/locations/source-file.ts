@@ -20,10 +20,10 @@ export interface FunctionText extends Position {
 }
 
 /** V8 locates a function at its start or its parameters, and a class at its constructor's parameters. */
-export function functionTextAt(position: Position, text: string): FunctionText {
+export function functionTextAt({ lineNumber, columnNumber }: Position, text: string): FunctionText {
   const constructor = text.startsWith('class') ? /\bconstructor\s*\(/.exec(text) : null
   const parameters = constructor ? constructor.index + constructor[0].length - 1 : text.indexOf('(')
-  return { ...position, text, anchors: [0, Math.max(0, parameters)] }
+  return { lineNumber, columnNumber, text, anchors: [0, Math.max(0, parameters)] }
 }
 
 function readOrEmpty(path: string): string {
