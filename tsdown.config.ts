@@ -1,6 +1,7 @@
 import { defineConfig, type UserConfig } from 'tsdown'
 import { licenseNotices } from './scripts/license-notices.mjs'
 import { coreChunk, esEntry, inlineHelpers, loadOnDemand } from './scripts/on-demand.mjs'
+import { quickToLoad } from './scripts/quick-to-load.mjs'
 
 const ADAPTER = 'packages/devtools-adapter'
 
@@ -31,12 +32,9 @@ const GET_BUILTIN = `import { createRequire as requireFrom } from "node:module";
 const getBuiltin = process.getBuiltinModule ?? requireFrom(process.execPath);
 `
 
-/** Node runs the CommonJS build, which loads its parts on demand. Bundlers get the ES build, which is one file. */
-const server = (format: 'esm' | 'cjs'): UserConfig => ({
+/** Parsing is most of an import's cost. Line breaks and function names are preserved for stack traces. */
+const compact: UserConfig = {
   ...common,
-  format,
-  entry: format === 'cjs' ? { ...SERVER, ...TESTING } : { 'kickscope-for-bundlers': SERVER.index },
-  // Parsing is most of the import's cost. Line breaks and function names are preserved for stack traces.
   minify: {
     compress: false,
     // Short top-level names would clash with those that the banner of an app's bundle declares.
@@ -44,6 +42,13 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
     codegen: { removeWhitespace: false },
   },
   inputOptions: { experimental: { attachDebugInfo: 'none' } },
+}
+
+/** Node runs the CommonJS build, which loads its parts on demand. Bundlers get the ES build, which is one file. */
+const server = (format: 'esm' | 'cjs'): UserConfig => ({
+  ...compact,
+  format,
+  entry: format === 'cjs' ? { ...SERVER, ...TESTING } : { 'kickscope-for-bundlers': SERVER.index },
   outputOptions: {
     comments: false,
     dynamicImportInCjs: false,
@@ -110,35 +115,7 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
             )
           : null,
     },
-    {
-      // Rolldown's interop for a default import defines a getter for each export of the module, which takes a
-      // millisecond for `node:fs`.
-      name: 'inherit-from-builtins',
-      generateBundle(_options, bundle) {
-        const interop = /^(node_\w+) = require_rolldown_runtime\.\w+\(\1, 1\);$/gm
-        for (const file of Object.values(bundle))
-          if (file.type === 'chunk')
-            file.code = file.code.replace(interop, '$1 = { __proto__: $1, default: $1 };')
-      },
-    },
-    {
-      // A single non-ASCII character makes Node decode, and V8 store and scan, the whole file at two bytes
-      // per character.
-      name: 'ascii-only',
-      generateBundle(_options, bundle) {
-        const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
-        for (const file of Object.values(bundle))
-          if (file.type === 'chunk') file.code = file.code.replace(/[\u0080-\uffff]/g, escape)
-      },
-    },
-    {
-      // One tab is enough to tell nested code from the top level. The source has none inside a string.
-      name: 'shorten-indentation',
-      generateBundle(_options, bundle) {
-        for (const file of Object.values(bundle))
-          if (file.type === 'chunk') file.code = file.code.replace(/^\t+/gm, '\t')
-      },
-    },
+    quickToLoad(),
     licenseNotices('LICENSES-server.txt'),
   ],
 })
@@ -157,7 +134,24 @@ export default defineConfig([
     plugins: [oneDashboard],
   },
   { ...common, format: 'cjs', entry: { 'dashboard-files': 'packages/dashboard/dist/files.js' } },
-  { ...common, format: 'cjs', entry: { register: `${ADAPTER}/src/register/index.ts` } },
+  {
+    ...compact,
+    format: 'cjs',
+    entry: { register: `${ADAPTER}/src/register/index.ts` },
+    outputOptions: { comments: false },
+    plugins: [
+      quickToLoad(),
+      {
+        // The preload runs in every process of a command, and most of them never read its clock.
+        name: 'load-clock-on-first-use',
+        renderChunk: (code) =>
+          code.replace(
+            'require("node:perf_hooks")',
+            '{ get performance() { return require("node:perf_hooks").performance } }',
+          ),
+      },
+    ],
+  },
   {
     ...common,
     format: 'esm',

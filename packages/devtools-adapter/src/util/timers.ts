@@ -32,8 +32,8 @@ export const nextTurn = (): Promise<void> => new Promise((resolve) => realSetImm
 /** Returns milliseconds on a monotonic clock. */
 export const clock = (): number => performance.now()
 
-/** The time is in epoch milliseconds. */
-export const PROCESS_START = performance.timeOrigin
+/** Returns when the process started, in epoch milliseconds. */
+export const processStart = (): number => performance.timeOrigin
 
 /** `kickscope/register` stores Node's own `Date.now` under this global key, before any framework has replaced it. */
 export const NATIVE_NOW = Symbol.for('kickscope.dateNow')

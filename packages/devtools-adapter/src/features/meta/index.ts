@@ -6,7 +6,7 @@ import type { Identity } from '../../contracts/identity'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { findProcessManager } from '../../util/process-manager'
-import { PROCESS_START } from '../../util/timers'
+import { processStart } from '../../util/timers'
 
 interface MetaOptions {
   features: Pick<Feature, 'capability'>[]
@@ -23,7 +23,7 @@ export function metaFeature({ features, identity, hosts }: MetaOptions): Feature
     host: (hosts().find(({ isBare }) => !isBare) ?? hosts()[0])?.name ?? '',
     pid: process.pid,
     instance: identity.instance(),
-    startedAt: new Date(PROCESS_START).toISOString(),
+    startedAt: new Date(processStart()).toISOString(),
     hostname: hostname(),
     processManager: findProcessManager(),
     capabilities: features.flatMap((feature) => feature.capability?.() || []),

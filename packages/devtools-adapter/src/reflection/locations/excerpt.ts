@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs'
 import { isAbsolute, relative } from 'node:path'
 import type { Excerpt, SourceLocation } from '@kickscope/kit/protocol'
-import { PROCESS_START } from '../../util/timers'
+import { processStart } from '../../util/timers'
 import { isLibrary } from './script'
 
 const BEFORE = 4
@@ -25,7 +25,7 @@ export function readExcerpt(
   source: SourceLocation,
   root: string,
   mask: (text: string, maxLength: number) => string,
-  loadedBy = PROCESS_START,
+  loadedBy = processStart(),
 ): Excerpt | undefined {
   try {
     const path = realpathSync(source.file)
