@@ -126,3 +126,19 @@ test('a search that takes longer than its listing is cached still pauses the app
     return pauses`)
   expect(pauses).toBe(1)
 })
+
+test('each of many handlers gets its own line, while several clients ask at once', async () => {
+  const lines = Array.from({ length: 50 }, (_, at) => `app.get('/${at + 1}', (req, res) => res.json(${at}))`)
+  const file = join(output, 'many-handlers.cjs')
+  mkdirSync(output, { recursive: true })
+  writeFileSync(file, `module.exports = (app) => { ${lines.join('\n')} }`)
+  const answers = await runScript(`
+    const app = express()
+    require(${JSON.stringify(file)})(app)
+    DevToolsAdapter({ logger: false, history: false }).attach(app)
+    const get = await serve(app)
+    return Promise.all(['?key=GET /7&key=GET /20', '', ''].map((query) => get('/_debug/routes' + query)))`)
+  expect(answers.map(({ routes }) => routes.length)).toEqual([2, 50, 50])
+  for (const { path, source } of answers.flatMap(({ routes }) => routes))
+    expect(source).toMatchObject({ file, line: Number(path.slice(1)) })
+})
