@@ -186,14 +186,15 @@ describe('a process without a server', () => {
 
   test('a server that queries at its start is no script, and takes the token that it loads after its driver', async () => {
     const server = `await pool.query('select 1')
-      process.env.KICKSCOPE_TOKEN = process.env.LATE ?? ''
+      if (process.env.LATE) process.env.KICKSCOPE_TOKEN = process.env.LATE
       require('node:http').createServer((req, res) => res.end()).listen(0, '127.0.0.1')`
     const project = createProject({ 'app.cjs': script(server) }, onTestFinished)
     const app = await project.start(run('app.cjs')).app()
     expect({
       ended: (await app.debug('/requests?kind=all')).requests,
       running: (await app.debug('/requests?state=running')).requests,
-    }).toEqual({ ended: [], running: [] })
+      idle: (await app.debug('/operations')).idle,
+    }).toEqual({ ended: [], running: [], idle: [] })
     const guarded = await project.start(run('app.cjs'), { LATE: 'from-the-env-file' }).app()
     expect(await guarded.call('/_debug/requests')).toBe(401)
   })

@@ -25,7 +25,7 @@ interface ScriptOptions {
   activities: Activities
   context: Pick<AsyncContext, 'setFallback'>
   events: Pick<CoreEvents, 'open' | 'spanEnd' | 'operationEnd'>
-  registry: Pick<OperationRegistry, 'register'>
+  registry: Pick<OperationRegistry, 'register' | 'unregister'>
 }
 
 export function createScript({ activities, context, events, registry }: ScriptOptions): Script {
@@ -47,7 +47,9 @@ export function createScript({ activities, context, events, registry }: ScriptOp
 
   function cancel(): void {
     const activity = take()
-    if (activity) activities.drop(activity)
+    if (!activity) return
+    registry.unregister(activity.key)
+    activities.drop(activity)
   }
 
   return {

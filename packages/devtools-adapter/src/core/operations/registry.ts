@@ -20,6 +20,8 @@ export interface OperationRegistry {
   readonly known: ReadonlyMap<string, KnownOperation>
   /** Lists an operation unless it is known already, and returns its row. */
   register(operation: Operation): KnownOperation
+  /** Takes back an operation that has never ended. */
+  unregister(key: string): void
   noteOwner(method: object, owner: string): void
   /** Returns the name of a method's class. An inherited method has several classes, and so gets no name. */
   ownerOf(method: unknown): string | undefined
@@ -48,6 +50,7 @@ export function createOperationRegistry(redactor: Redactor): OperationRegistry {
     known,
     // A name that is listed exactly as it is given needs no masking.
     register: (operation) => known.get(routeKey(operation.kind, operation.name)) ?? addBounded(operation),
+    unregister: (key) => known.delete(key),
     noteOwner(method, owner) {
       owners.set(method, owners.has(method) && owners.get(method) !== owner ? undefined : owner)
     },
