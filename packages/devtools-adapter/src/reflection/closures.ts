@@ -26,6 +26,6 @@ export function closureVariablesOfEach<Name extends string>(
   functions: object[],
   ...names: Name[]
 ): Map<unknown, Variables<Name>> {
-  const lists = functions.length > 0 ? slotOfEach(functions, '[[Scopes]]') : []
+  const lists = slotOfEach(functions, '[[Scopes]]')
   return new Map(functions.map((fn, index) => [fn, pick(toScopes(lists[index]), names)]))
 }

@@ -107,12 +107,15 @@ export const internalSlots = (fn: unknown, ...names: Slot[]): unknown[] =>
   }) ?? []
 
 /** Reads one slot of each function, with a third of the inspector calls that reading them one by one takes. */
-export const slotOfEach = (functions: object[], name: Slot): unknown[] =>
-  withObject(functions, (post, objectId, fetch) => {
+export function slotOfEach(functions: object[], name: Slot): unknown[] {
+  if (functions.length === 0) return []
+  const values = withObject(functions, (post, objectId, fetch) => {
     const items = propertiesOf(post, objectId).result.slice(0, functions.length)
     const slots = items.map(({ value }) => slotIn(propertiesOf(post, value?.objectId), name))
     return valuesOf(slots, fetch)
-  }) ?? []
+  })
+  return values ?? []
+}
 
 /** Returns all objects that inherit from a prototype. It pauses the app for one walk of the heap. */
 export const instancesOf = (prototype: object): unknown[] =>

@@ -76,3 +76,9 @@ export async function mapSliced<T, Result>(
   })
   return results
 }
+
+/** Splits a list for work that is cheaper on several items at once, and still has to fit into a slice. */
+export const inBatches = <T>(items: T[], size: number): T[][] =>
+  Array.from({ length: Math.ceil(items.length / size) }, (_batch, index) =>
+    items.slice(index * size, (index + 1) * size),
+  )

@@ -1,6 +1,6 @@
 import type { SourceLocation } from '@kickscope/kit/protocol'
 import { DEFINED_BY, Described, type Defined } from '../defined-by'
-import { forEachSliced, mapSliced } from '../../util/async'
+import { forEachSliced, inBatches, mapSliced } from '../../util/async'
 import { functionName, textOf } from '../../util/values'
 import { closureScopes } from '../closures'
 import { internalSlots, slotOfEach } from '../inspector'
@@ -116,18 +116,14 @@ export function createLocator(scripts: () => ScriptIndex): Locator {
   /** Another reader may learn the same functions meanwhile, so each is checked again. */
   async function learnBatch(given: object[]): Promise<void> {
     const batch = given.filter(isUnknown)
-    const positions = batch.length > 0 ? slotOfEach(batch, '[[FunctionLocation]]') : []
+    const positions = slotOfEach(batch, '[[FunctionLocation]]')
     await forEachSliced(batch.entries(), async ([index, fn]) => {
       if (isUnknown(fn)) origins.set(fn, await findOrigin(fn, positions[index], scripts()))
     })
   }
 
   const learn: Locator['learn'] = async (functions) => {
-    const unknown = [...functions].filter(isUnknown)
-    const batches = Array.from({ length: Math.ceil(unknown.length / BATCH_SIZE) }, (_batch, index) =>
-      unknown.slice(index * BATCH_SIZE, (index + 1) * BATCH_SIZE),
-    )
-    await forEachSliced(batches, learnBatch)
+    await forEachSliced(inBatches([...functions].filter(isUnknown), BATCH_SIZE), learnBatch)
     return originOf
   }
 

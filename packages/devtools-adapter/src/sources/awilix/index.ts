@@ -6,7 +6,7 @@ import { isCached, type Container, type Name, type Resolver } from './shapes'
 import type { Watched } from './resolver-hook'
 import { watchContainer, type Watcher } from './watcher'
 import { wrongArgument } from '../wrong-argument'
-import { forEachSliced, mapSliced } from '../../util/async'
+import { forEachSliced, inBatches, mapSliced } from '../../util/async'
 import { definedBy } from '../../reflection/defined-by'
 import { SLOW_LISTING, SUPPLY, type Supplied } from '../../contracts/source'
 import { followAliases } from '../aliases'
@@ -92,10 +92,8 @@ export function awilixSource(container: object): Source {
       const { watch } = watcher
       const { registrations } = awilix
       const entries = new Map<Name, Entry>()
-      const names = Reflect.ownKeys(registrations)
-      const starts = Array.from({ length: Math.ceil(names.length / BATCH) }, (_none, index) => index * BATCH)
-      await forEachSliced(starts, (start) => {
-        const batch = names.slice(start, start + BATCH).map((name) => {
+      await forEachSliced(inBatches(Reflect.ownKeys(registrations), BATCH), (names) => {
+        const batch = names.map((name) => {
           const resolver = registrations[name] as Resolver
           return { name, resolver, watched: watch(name, resolver) }
         })
