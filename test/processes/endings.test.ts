@@ -24,7 +24,7 @@ function openProject(files = {}) {
     const next = await start('shop.cjs')
     return { ...(await next.debug('/runs')).runs[1], debug: next.debug }
   }
-  return { start, stored, lastRun }
+  return { start, finish: project.finish, stored, lastRun }
 }
 
 test('process.exit() in a request is stored with its code, its line and all that was running', async () => {
@@ -73,6 +73,14 @@ test('under `kickscope run`, a process that runs out of memory is stored with it
   await app.call('/')
   expect(await app.ended).toEqual([null, 'SIGABRT'])
   expect((await lastRun()).ending).toMatchObject({ how: 'killed', signal: 'SIGABRT' })
+})
+
+test('a server that is killed before its first write is an earlier run of the app, whatever its entry file', async () => {
+  const { finish, lastRun } = openProject({
+    'brief.cjs': `${appWith('')}.on('listening', () => setImmediate(() => process.kill(process.pid, 'SIGKILL')))`,
+  })
+  expect(await finish(['brief.cjs'])).toMatchObject({ signal: 'SIGKILL' })
+  expect((await lastRun()).ending).toEqual({ how: 'killed' })
 })
 
 test('a killed process whose heap was nearly full says so', async () => {

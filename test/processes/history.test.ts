@@ -18,7 +18,8 @@ function openShop() {
     const process = project.start([script], env)
     return { ...process, ...(await process.app()) }
   }
-  return { ...project, runsFolder: folder, files, stored, start }
+  const launch = (env) => project.start(['shop.cjs'], env)
+  return { ...project, runsFolder: folder, files, stored, start, launch }
 }
 
 test('a killed run is read back completely, masked, and compared with the next', async () => {
@@ -228,6 +229,19 @@ test('five runs are stored, even when more processes run at once', async () => {
   await Promise.all(apps.map((app) => app.stop()))
   expect((await (await shop.start()).debug('/runs')).runs).toHaveLength(5)
   expect(shop.files()).toHaveLength(5)
+})
+
+test('five runs are stored when the first of six processes is the last to listen', async () => {
+  const shop = openShop()
+  const slow = shop.launch({ SLOW: '1' })
+  await expect.poll(slow.output).toContain('booting')
+  const apps = []
+  for (let count = 0; count < 5; count++) apps.push(await shop.start())
+  slow.child.stdin.write('go')
+  await slow.app()
+  await expect.poll(apps[4].output).toContain('keep a history already')
+  expect(shop.files()).toHaveLength(5)
+  expect([slow, ...apps.slice(0, 4)].map((app) => app.output()).join()).not.toContain('history')
 })
 
 test('a long run stays within its size, and keeps its failures and its latest requests', async () => {

@@ -32,7 +32,8 @@ export interface RunRecords {
   running: RunningRequest[]
   /**
    * The keys `routes` and `providers` hold the route keys and tokens that the app had when it began to
-   * listen. The key `unrecorded` holds the libraries whose calls are known to be missing.
+   * listen. The key `unrecorded` holds the libraries whose calls are known to be missing. The key
+   * `listening` holds nothing, and marks a run that has begun to listen.
    */
   start: string[]
   /** `routes` and `providers` are stored only after a client has read them. */

@@ -170,6 +170,8 @@ export function historyFeature(options: HistoryOptions): History {
 
     onListening() {
       if (!enabled) return
+      // This line is in the file from its creation, so even a server that is killed at once is known as one.
+      write('start', 'listening', [])
       journal.begin()
       listed ??= noteStructure().catch(onFailure)
     },

@@ -4,7 +4,7 @@ import { runsFolder, type OnUnreadable } from '@kickscope/kit/disk/runs'
 import type { WriteRecord } from '../../contracts/feature'
 import type { Log } from '../../util/log'
 import { clock, timers, type Timer } from '../../util/timers'
-import { prune } from './prune'
+import { listOlderFiles, prune } from './prune'
 import { createWriter, type Writer } from './writer'
 
 /** A process that is killed may lose no more than a second. */
@@ -48,6 +48,7 @@ export function createJournal({
   let isOff = false
   /** An idle run is kept beside the five that have worked, so the oldest goes only once this one has worked too. */
   let hasPrunedForWork = false
+  let olderFiles: string[] = []
   let waiting = ''
   let serial = 0
   let writtenAt = -Infinity
@@ -78,13 +79,25 @@ export function createJournal({
     await prepare()
     if (writer?.isBusy()) scheduleFlush(RETRY_MS)
     else await writer?.write(take())
-    if (!hasPrunedForWork && hasWorked()) await makeRoom()
+    if (!hasPrunedForWork && (hasWorked() || (await hasNewOlderFile()))) await makeRoom()
   }
 
-  function makeRoom(): Promise<boolean> {
+  /** A process that started before this one may create its file later, and then has the first claim to a place. */
+  const hasNewOlderFile = async (): Promise<boolean> =>
+    (await listOlderFiles(header())).some((name) => !olderFiles.includes(name))
+
+  async function makeRoom(): Promise<void> {
     const own = header()
     hasPrunedForWork = hasWorked()
-    return prune(runsFolder(own.project), { ...own, hasWorked: hasPrunedForWork }, onUnreadable)
+    olderFiles = await listOlderFiles(own)
+    const hasRoom = await prune(
+      runsFolder(own.project),
+      { ...own, hasWorked: hasPrunedForWork },
+      onUnreadable,
+    )
+    if (hasRoom || isOff) return
+    turnOff()
+    log.warn('Five processes of this script keep a history already, so this one does not.')
   }
 
   function scheduleFlush(ms: number): void {
@@ -94,11 +107,9 @@ export function createJournal({
 
   async function begin(): Promise<void> {
     const own = header()
-    writer = createWriter(join(runsFolder(own.project), fileNameOf(own)), own)
-    if (!(await makeRoom())) {
-      turnOff()
-      log.warn('Five processes of this script keep a history already, so this one does not.')
-    }
+    writer = createWriter(join(runsFolder(own.project), fileNameOf(own)), own, waiting)
+    waiting = ''
+    await makeRoom()
   }
 
   return {

@@ -7,7 +7,14 @@ import {
   MAX_RUNS,
   type RunHeader,
 } from '@kickscope/kit/disk/run-format'
-import { listRuns, readRun, type OnUnreadable, type Run, type RunFile } from '@kickscope/kit/disk/runs'
+import {
+  listRuns,
+  readRun,
+  runsFolder,
+  type OnUnreadable,
+  type Run,
+  type RunFile,
+} from '@kickscope/kit/disk/runs'
 
 /** A run with this process's id is an earlier adapter's, which has stopped or is about to. */
 export const hasEnded = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolean =>
@@ -15,6 +22,12 @@ export const hasEnded = ({ isAlive, pid }: Pick<Run, 'isAlive' | 'pid'>): boolea
 
 const isEmpty = ({ records }: Run): boolean =>
   records.figures.size === 0 && records.crash.size === 0 && !records.running.get('')?.length
+
+/** Lists the files of the project's runs that did not start after this one. */
+export async function listOlderFiles({ project, startedAt }: RunHeader): Promise<string[]> {
+  const names = await fs.promises.readdir(runsFolder(project))
+  return names.filter((name) => isRunFile(name) && Number.parseInt(name) <= startedAt)
+}
 
 /**
  * Removes all but five of a script's run files, and returns true if the run `id` is among them. The files of running processes

@@ -26,11 +26,11 @@ export interface Writer {
   writeSync(lines: string): void
 }
 
-/** Creates a run's file. The writer throws every failure. */
-export function createWriter(file: string, header: RunHeader): Writer {
+/** Creates a run's file with its first lines. The writer throws every failure. */
+export function createWriter(file: string, header: RunHeader, firstLines: string): Writer {
   const head = encodeHeader(header)
   const draft = `${file}.draft`
-  let size = Buffer.byteLength(head)
+  let size = Buffer.byteLength(head + firstLines)
   /** These lines are being written, and a process that ends may never finish that. */
   let pending: string | undefined
   let rewrites = 0
@@ -38,7 +38,7 @@ export function createWriter(file: string, header: RunHeader): Writer {
 
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
   try {
-    writeFileSync(file, head, { ...PRIVATE, flag: 'wx' })
+    writeFileSync(file, head + firstLines, { ...PRIVATE, flag: 'wx' })
   } catch (error) {
     // On a full disk the file is created, and then gets no header.
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') rmSync(file, { force: true })
