@@ -1,8 +1,6 @@
 import { formatCount, formatMs, formatQueryRange, isOperationKey } from './format'
-import type { RunRecords, RecordTables } from './wire/run-records'
+import type { COMPARED, RunRecords, RecordTables } from './wire/run-records'
 import type { Change, ChangesResponse } from './wire/runs'
-
-export const COMPARED = ['figures', 'tally', 'start', 'metrics'] as const
 
 export interface Comparable {
   id: string

@@ -58,3 +58,6 @@ export interface RunRecords {
 export type RecordKind = keyof RunRecords
 
 export type RecordTables = { [Kind in RecordKind]: Map<string, RunRecords[Kind]> }
+
+/** These are the kinds of record by which two runs are compared. */
+export const COMPARED = ['figures', 'tally', 'start', 'metrics'] as const

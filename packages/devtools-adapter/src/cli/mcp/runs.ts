@@ -1,5 +1,6 @@
 import type { ChangesResponse } from '@kickscope/kit'
-import { COMPARED, findChanges } from '@kickscope/kit/changes'
+import { findChanges } from '@kickscope/kit/changes'
+import { COMPARED } from '@kickscope/kit/run-records'
 import { findProjectRuns, listProcesses } from '@kickscope/kit/disk/project-runs'
 import { isSameScript } from '@kickscope/kit/disk/run-format'
 import { infoOf, readRun } from '@kickscope/kit/disk/runs'

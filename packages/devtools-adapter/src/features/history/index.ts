@@ -1,7 +1,7 @@
-import { COMPARED, findChanges, type Comparable } from '@kickscope/kit/changes'
-import { emptyTables, infoOf, listRuns, readRun, runsFolder, type RunFile } from '@kickscope/kit/disk/runs'
-import type { ChangesResponse, Ending, RunsResponse } from '@kickscope/kit/protocol'
-import type { RecordKind, RunRecords } from '@kickscope/kit/run-records'
+import type { RunHeader } from '@kickscope/kit/disk/run-format'
+import { emptyTables } from '@kickscope/kit/disk/runs'
+import type { Ending } from '@kickscope/kit/protocol'
+import { COMPARED, type RecordKind, type RunRecords } from '@kickscope/kit/run-records'
 import type { Endpoint, Feature } from '../../contracts/feature'
 import type { Identity } from '../../contracts/identity'
 import type { Log } from '../../util/log'
@@ -12,12 +12,10 @@ import type { SourceMapper } from '../../reflection/source-mapper'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { lazy } from '../../util/lazy'
 import { nextTurn } from '../../util/timers'
-import * as projectRuns from './project-runs'
 import { withEarlierRuns } from './earlier'
 import { createJournal } from './journal'
 import { watchProcess } from './process-watch'
-import { hasEnded } from './prune'
-import { createAppFilter } from './same-app'
+import * as runReader from './reader'
 
 interface HistoryOptions {
   enabled: boolean
@@ -49,27 +47,21 @@ export function historyFeature(options: HistoryOptions): History {
   const startedAt = Date.now()
   /** These are the records of this run that are compared. The tables of routes and operations bound them. */
   const own = emptyTables()
-  let compared = new Map<string, Comparable>()
-  /** These are the ids of the runs that were alive when they were last read. */
-  let siblings = new Set<string>()
   let listed: Promise<void> | undefined
   let hasCrashed = false
   let isEnding = false
   let hasStopped = false
 
-  const script = lazy(() => {
+  const header = lazy((): RunHeader => {
     const { folder, name } = identity.project()
-    return { project: folder, app: name, entry: identity.entry() }
+    return { id: runId(), pid: process.pid, startedAt, project: folder, app: name, entry: identity.entry() }
   })
-  const runsOfApp = createAppFilter(script)
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
   const onFailure = (error: unknown): void => log.failure('The history may be incomplete', error)
   const prepare = (): Promise<unknown> =>
     Promise.all(features.map((feature) => feature.beforePersist?.(write)))
   const journal = createJournal({
-    header() {
-      return { id: runId(), pid: process.pid, startedAt, ...script() }
-    },
+    header,
     prepare,
     collect,
     hasWorked: options.hasWorked,
@@ -87,34 +79,20 @@ export function historyFeature(options: HistoryOptions): History {
     for (const feature of features) feature.persist?.(write, isEnding)
   }
 
-  async function otherRuns(): Promise<RunFile[]> {
-    if (!enabled) return []
-    await journal.begin()
-    const runs = await listRuns(runsFolder(identity.project().folder), onUnreadable)
-    const ofApp = await runsOfApp(runs.map((run) => ({ ...run, isAlive: !hasEnded(run) })))
-    return ofApp.filter((run) => run.id !== runId())
-  }
-
-  async function readRuns(): Promise<RunsResponse> {
-    const runs = await Promise.all((await otherRuns()).map(async (run) => infoOf(await readRun(run, []))))
-    runs.push({ id: runId(), startedAt: new Date(startedAt).toISOString(), current: true })
-    return { runs: runs.sort((a, b) => b.startedAt.localeCompare(a.startedAt)) }
-  }
-
-  async function readChanges(): Promise<ChangesResponse> {
-    const before = (await otherRuns()).filter((run) => run.startedAt <= startedAt)
-    if (before.length === 0) return { changes: [] }
-    // A run that is still alive is a sibling with the same code. Its file is read again once it has ended.
-    const wanted = before.filter(({ id, isAlive }) => !(isAlive && siblings.has(id)))
-    const read = await Promise.all(wanted.map((run) => compared.get(run.id) ?? readRun(run, COMPARED)))
-    const earlier = read.filter((run) => !('isAlive' in run && run.isAlive))
-    compared = new Map(earlier.map((run) => [run.id, run]))
-    siblings = new Set(before.map(({ id }) => id).filter((id) => !compared.has(id)))
-    await listed
-    await prepare()
-    collect()
-    return findChanges({ id: runId(), records: own }, earlier)
-  }
+  const reader = lazy(() =>
+    runReader.createRunReader({
+      enabled,
+      header,
+      begin: journal.begin,
+      async readOwnRecords() {
+        await listed
+        await prepare()
+        collect()
+        return own
+      },
+      onUnreadable,
+    }),
+  )
 
   async function noteStructure(): Promise<void> {
     await nextTurn()
@@ -152,17 +130,12 @@ export function historyFeature(options: HistoryOptions): History {
 
   return {
     capability: () => enabled && 'history',
-    endpoints: [jsonEndpoint('/runs', readRuns), jsonEndpoint('/changes', readChanges)],
+    endpoints: [
+      jsonEndpoint('/runs', () => reader().readRuns()),
+      jsonEndpoint('/changes', () => reader().readChanges()),
+    ],
 
-    withEarlierRuns: (endpoint) =>
-      withEarlierRuns(endpoint, runId, async (id, kinds) => {
-        const isWanted = (run: RunFile): boolean => run.id === id
-        // A trace leads to the requests of the project's other processes too.
-        const found =
-          (await otherRuns()).find(isWanted) ??
-          (enabled ? (await projectRuns.findProjectRuns(script().project)).find(isWanted) : undefined)
-        return found && readRun(found, kinds)
-      }),
+    withEarlierRuns: (endpoint) => withEarlierRuns(endpoint, runId, reader),
 
     recordCrash(error, hints) {
       if (enabled) onCrash(options.recordUncaught(error, 'exception'), hints)
