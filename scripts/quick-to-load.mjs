@@ -1,5 +1,8 @@
 // These rewrites of the built code change nothing that it does, and shorten the start of an app.
 
+const FACTORY =
+  /^function ((?:create|watch|subscribeTo)[A-Z]\w*|\w+Feature|assemble|resolveSettings|DevToolsAdapter)\(.*\{\n[^]*?^\}$/gm
+
 /**
  * Rolldown's interop for a default import defines a getter for each export of the module, which takes a
  * millisecond for `node:fs`.
@@ -24,11 +27,21 @@ const toAscii = (code) =>
  */
 const shortenIndentation = (code) => code.replace(/^\t+/gm, '\t')
 
+/**
+ * V8 skims a function when its file loads, and parses it again at the first call, unless it stands in parentheses.
+ * Nearly all of the core's factories are called at the start, so they are put in parentheses to be parsed only once.
+ * @param {string} code
+ */
+const parseFactoriesOnce = (code) => code.replace(FACTORY, 'const $1 = ($&);')
+
 /** @returns {import('vite').Plugin} */
 export const quickToLoad = () => ({
   name: 'quick-to-load',
   generateBundle(_options, bundle) {
-    for (const file of Object.values(bundle))
-      if (file.type === 'chunk') file.code = shortenIndentation(toAscii(inheritFromBuiltins(file.code)))
+    for (const file of Object.values(bundle)) {
+      if (file.type !== 'chunk') continue
+      file.code = shortenIndentation(toAscii(inheritFromBuiltins(file.code)))
+      if (/^(kickscope-core|register)\.cjs$/.test(file.fileName)) file.code = parseFactoriesOnce(file.code)
+    }
   },
 })
