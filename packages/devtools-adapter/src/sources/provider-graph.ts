@@ -26,9 +26,12 @@ export function toRegistrations<Id extends object>(
     tokens.set(id, unique(qualify ? `${name} (${qualifier})` : name))
   }
 
+  // The spread comes last, since V8 gives each object that begins with one a hidden class of its own.
   return mapSliced(providers, ([id, { name, qualifier, needs, ...rest }]) => ({
-    ...rest,
     token: tokens.get(id) ?? name,
-    dependencies: needs.flatMap((need) => (typeof need === 'string' ? need : (tokens.get(need) ?? []))),
+    dependencies: needs
+      .map((need) => (typeof need === 'string' ? need : tokens.get(need)))
+      .filter((token) => token !== undefined),
+    ...rest,
   }))
 }

@@ -24,10 +24,10 @@ export function wrappersOf(app: Pick<NestApp, 'container'>): { wrapper: Wrapper;
   )
 }
 
-const dependenciesOf = (wrapper: Wrapper): Wrapper[] => [
-  ...(wrapper.getCtorMetadata() ?? []).flatMap((dependency) => dependency ?? []),
-  ...(wrapper.getPropertiesMetadata() ?? []).map((property) => property.wrapper),
-]
+const dependenciesOf = (wrapper: Wrapper): Wrapper[] =>
+  (wrapper.getCtorMetadata() ?? [])
+    .filter((dependency): dependency is Wrapper => Boolean(dependency))
+    .concat(wrapper.getPropertiesMetadata()?.map((property) => property.wrapper) ?? [])
 
 function isInternal(wrapper: Wrapper, module: Module): boolean {
   if (INTERNAL_MODULES.has(className(module.metatype)) || INTERNAL_PROVIDERS.has(wrapper.name)) return true
@@ -136,7 +136,7 @@ export function nestContainerSource(app: NestApp, showInternals: boolean): OwnSo
       const built = findBuilt(all.map(({ wrapper }) => wrapper))
       await forEachSliced(all, ({ wrapper, module }) => {
         // Function middleware is wrapped in a class that injects nothing.
-        const isMixin = kindOf(wrapper, module) === 'middleware' && nameOf(wrapper) === '(mixin)'
+        const isMixin = module.middlewares.get(wrapper.token) === wrapper && nameOf(wrapper) === '(mixin)'
         if (showInternals || !(isMixin || isInternal(wrapper, module)))
           shown.set(wrapper, describe(wrapper, module, built.has(wrapper), eager.has(module)))
       })
