@@ -9,7 +9,7 @@
 import { CHAIN, chainOf, type Route } from '../../reflection/defined-by'
 import { routeKey } from '../../util/route-key'
 import { disposeAll, type Dispose } from '../../util/dispose'
-import { lazy, memoByKey } from '../../util/lazy'
+import { lazy, memoByKey, memoByObject } from '../../util/lazy'
 import * as express from '../express'
 import * as fastify from '../fastify'
 import { isExpress, isFastify } from '../recognize'
@@ -91,6 +91,13 @@ export function attach(app: NestApp, context: HostContext): Host {
       app.routesResolver.routerExplorer.executionContextCreator.interceptorsConsumer,
     ) as object
 
+  // The platform makes a new row when a route's middleware changes.
+  const withController = memoByObject((platformRow: Route): Route => {
+    const row = controllerRoutes()!.get(routeKey(platformRow.method, platformRow.path))!
+    const platformChain = (platformRow[CHAIN] ?? []).filter((step) => !isNestInternal(step, onExpress))
+    return { ...row, ...chainOf([...platformChain, ...(row[CHAIN] ?? [])]) }
+  })
+
   function routes(): RouteList {
     const listed = platform.routes()
     const known = app.isInitialized ? controllerRoutes() : undefined
@@ -98,16 +105,14 @@ export function attach(app: NestApp, context: HostContext): Host {
     const platformRoutes = new Map<string, Route>()
     for (const row of listed.routes.toReversed()) platformRoutes.set(routeKey(row.method, row.path), row)
 
-    const withPlatformMiddleware = ([key, row]: [string, Route]): Route => {
-      const platformChain = (platformRoutes.get(key)?.[CHAIN] ?? []).filter(
-        (step) => !isNestInternal(step, onExpress),
-      )
-      return { ...row, ...chainOf([...platformChain, ...(row[CHAIN] ?? [])]) }
-    }
     const others = [...platformRoutes]
       .filter(([key]) => !known.has(key) && !isInternalRoute(key))
       .map(([, row]) => row)
-    return { ...listed, routes: [...[...known].map(withPlatformMiddleware), ...others.reverse()] }
+    const declaredRows = [...known].map(([key, row]) => {
+      const platformRow = platformRoutes.get(key)
+      return platformRow ? withController(platformRow) : row
+    })
+    return { ...listed, routes: [...declaredRows, ...others.reverse()] }
   }
 
   return {

@@ -7,7 +7,7 @@ import type { Watched } from './resolver-hook'
 import { watchContainer, type Watcher } from './watcher'
 import { wrongArgument } from '../wrong-argument'
 import { forEachSliced, inBatches, mapSliced } from '../../util/async'
-import { definedBy } from '../../reflection/defined-by'
+import { DEFINED_BY, type Defined } from '../../reflection/defined-by'
 import { SLOW_LISTING, SUPPLY, type Supplied } from '../../contracts/source'
 import { followAliases } from '../aliases'
 import { disableSilentlyOnError } from '../../util/disable-on-error'
@@ -36,7 +36,7 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
   const aliasTarget = ({ definition }: Entry): Entry | undefined =>
     definition.form === 'alias' ? entries.get(definition.target) : undefined
 
-  return mapSliced(entries, ([name, entry]): Registration & Supplied => {
+  return mapSliced(entries, ([name, entry]): Registration & Defined & Supplied => {
     const { definition, watched } = entry
     const real = followAliases(entry, entries.size, aliasTarget)
     const isValue = real.definition.form === 'value'
@@ -54,7 +54,7 @@ function listRegistrations(container: Container, entries: Map<Name, Entry>): Pro
         isCached(container, realName) ||
         (real.watched.lifetime !== 'SINGLETON' && real.watched.built),
       dependencies: [...dependencies].map(String),
-      ...definedBy(definition.form === 'alias' || !('target' in definition) ? undefined : definition.target),
+      [DEFINED_BY]: definition.form === 'alias' || !('target' in definition) ? undefined : definition.target,
       // A scope's values must not end up in a singleton, which awilix's strict mode enforces.
       [SUPPLY]: () => (real.watched.lifetime === 'SINGLETON' ? 'none' : 'usual'),
       ...(!watched.shared && watched.stats),

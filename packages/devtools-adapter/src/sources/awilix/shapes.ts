@@ -1,3 +1,4 @@
+import { memoByObject } from '../../util/lazy'
 import { bySymbol } from '../../util/values'
 
 // These shapes hold for awilix 10 to 14.
@@ -20,8 +21,9 @@ export interface Container {
 }
 
 /** Returns the container and its ancestors, which a scope stores under a private symbol. */
-export const familyOf = (container: Container): Container[] =>
-  (bySymbol(container, 'familyTree') as Container[] | undefined) ?? [container]
+export const familyOf = memoByObject(
+  (container: Container) => (bySymbol(container, 'familyTree') as Container[] | undefined) ?? [container],
+)
 
 /** Singletons are cached in the root container. */
 export function isCached(container: Container, name: Name): boolean {

@@ -30,8 +30,8 @@ export function watchContainer(container: Container, disableOnError: DisableOnEr
     const replaced = isCurrent && byName.get(name)
     if (replaced && replaced !== resolver) release(name, replaced)
     const entry = watching.get(resolver) ?? {
-      ...observe(resolver, name, isCached(container, name), current),
       names: new Set<Name>(),
+      ...observe(resolver, name, isCached(container, name), current),
     }
     entry.watched.shared ||= entry.watched.name !== name
     entry.names.add(name)
