@@ -8,17 +8,26 @@ import { root } from '../scripts/run.mjs'
 import { startDemo } from '../test/support/demo-process.mjs'
 import { findProgram } from '../test/support/programs.mjs'
 import { CLI } from '../test/support/project.mjs'
-import { median, medianInterval, openStream, range, startServer } from './harness.mjs'
+import { median, medianInterval, openStream, range, startServer, startServerWith } from './harness.mjs'
 import { startLoad } from './load.mjs'
 import { startServices, TASK } from './working-route.mjs'
 
+/**
+ * A start allocates about 2 MB, and a minor collection during it takes 2 ms. Whether one happens depends on what was
+ * allocated before, so each sample first makes a different amount of garbage, up to 8 MB.
+ */
+async function timeStart(folder, how, sample, samples) {
+  const kilobytes = Math.round((8000 * sample) / samples)
+  const garbage = `for (let at = 0; at < ${kilobytes}; at++) globalThis.garbage = new Array(125)`
+  const flag = `--import=data:text/javascript,${encodeURIComponent(garbage)}`
+  const { ms, stop } = await startServerWith([flag], join(folder, 'bench/start-app.mjs'), how)
+  await stop()
+  return ms
+}
+
 async function startUp(how) {
   const times = []
-  while (times.length < 15) {
-    const { ms, stop } = await startServer('start-app.mjs', how)
-    await stop()
-    times.push(ms)
-  }
+  while (times.length < 15) times.push(await timeStart(root, how, times.length, 15))
   return `${median(times).toFixed(1)} ms  (15 processes, ${range(times, 1)})`
 }
 
@@ -26,13 +35,8 @@ async function startUp(how) {
 async function startUpAgainstEarlier(how) {
   const ratios = []
   while (ratios.length < 41) {
-    const times = []
-    for (const folder of [resolve(process.env.EARLIER), root]) {
-      const { ms, stop } = await startServer(join(folder, 'bench/start-app.mjs'), how)
-      await stop()
-      times.push(ms)
-    }
-    ratios.push(times[1] / times[0])
+    const earlier = await timeStart(resolve(process.env.EARLIER), how, ratios.length, 41)
+    ratios.push((await timeStart(root, how, ratios.length, 41)) / earlier)
   }
   return `${median(ratios).toFixed(2)}  (41 pairs, ${medianInterval(ratios, 2)})`
 }
