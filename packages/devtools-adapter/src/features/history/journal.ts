@@ -83,8 +83,9 @@ export function createJournal({
   }
 
   /** A process that started before this one may create its file later, and then has the first claim to a place. */
-  const hasNewOlderFile = async (): Promise<boolean> =>
-    (await listOlderFiles(header())).some((name) => !olderFiles.includes(name))
+  async function hasNewOlderFile(): Promise<boolean> {
+    return (await listOlderFiles(header())).some((name) => !olderFiles.includes(name))
+  }
 
   async function makeRoom(): Promise<void> {
     const own = header()
