@@ -34,6 +34,8 @@ test.each([
     expect(await (await fetch(`${app.origin}/query`)).text()).toBe('ok')
     await expect.poll(started.output).toContain(cause)
     await expect.poll(async () => (await app.debug('/metrics')).requests).toBe(1)
+    expect(await app.debug('/health')).toMatchObject({ status: 'healthy' })
+    expect(await (await fetch(`${app.origin}/_debug/prometheus`)).text()).toMatch(/route="\/query".* 1\n/)
     expect(JSON.stringify(await app.debug('/logs'))).not.toContain('hunter2')
     expect(await (await fetch(`${app.origin}/ok`)).text()).toBe('ok')
   },

@@ -7,7 +7,7 @@ import { trackChangedStats } from '../../stats/changed-stats'
 import type { Totals, TotalsReading } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { mapSliced } from '../../util/async'
-import * as prometheus from './metrics'
+import { operationFamilies } from './metrics'
 import { toStats } from './stats'
 import { operationsTopic } from './topic'
 
@@ -53,7 +53,7 @@ export function operationsFeature({ registry, own, readShown, locate }: Operatio
     persist: (write) => takeChanged().forEach(([key, stats]) => write('figures', key, stats)),
     async metrics({ fleet, ownLabels }) {
       const { totals, epoch } = await readShown(!fleet?.merged)
-      return prometheus.operationFamilies(totals.routes(), epoch ? { fleet: epoch } : ownLabels)
+      return operationFamilies(totals.routes(), epoch ? { fleet: epoch } : ownLabels)
     },
   }
 }

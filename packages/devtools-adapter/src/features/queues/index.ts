@@ -5,7 +5,7 @@ import type { FindingDraft, Feature } from '../../contracts/feature'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { whenChanged } from '../../transport/topic-feed'
 import { singleFlight } from '../../util/async'
-import * as prometheus from './metrics'
+import { queueFamilies } from './metrics'
 import type { Redactor } from '../../redaction/redactor'
 import { disambiguate, type LocatedQueue } from './names'
 import type { Settings } from '../../contracts/settings'
@@ -86,6 +86,6 @@ export function queuesFeature(options: QueuesOptions): Feature {
     ],
     topics: () => [whenChanged(async () => ({ type: 'queues', queues: await read() }))],
     rules: async () => withoutWorker((await read()).queues),
-    metrics: async () => prometheus.queueFamilies((await read()).queues),
+    metrics: async () => queueFamilies((await read()).queues),
   }
 }

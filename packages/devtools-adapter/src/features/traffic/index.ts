@@ -6,8 +6,8 @@ import { summaryOf } from '../../stats/route-stats'
 import { routeLatencyOf, type Totals, type TotalsReader, type TotalsReading } from '../../stats/totals'
 import { jsonEndpoint } from '../../transport/json-endpoint'
 import { forEachSliced } from '../../util/async'
-import * as prometheus from './metrics'
-import * as topics from './topics'
+import { requestFamilies } from './metrics'
+import { latencyTopic, metricsTopic, timelineTopic } from './topics'
 import { createTraffic, type Traffic } from './traffic'
 import { trackChangedStats } from '../../stats/changed-stats'
 
@@ -76,11 +76,7 @@ export function trafficFeature({ own, shown }: TrafficOptions): Feature {
       if (routes.length > 0) write('metrics', '', sumsOf(own))
     },
     beforeStream: readTotals,
-    topics: () => [
-      topics.metricsTopic(shown.latest),
-      topics.latencyTopic(shown.latest),
-      topics.timelineTopic(own),
-    ],
-    metrics: ({ totals, totalsLabels }) => prometheus.requestFamilies(totals.routes(), totalsLabels),
+    topics: () => [metricsTopic(shown.latest), latencyTopic(shown.latest), timelineTopic(own)],
+    metrics: ({ totals, totalsLabels }) => requestFamilies(totals.routes(), totalsLabels),
   }
 }
