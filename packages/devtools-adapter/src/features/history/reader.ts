@@ -1,5 +1,6 @@
 import { findChanges, type Comparable } from '@kickscope/kit/changes'
 import { ANSWERS } from '@kickscope/kit/disk/answers'
+import { findProjectRuns } from '@kickscope/kit/disk/project-runs'
 import type { RunHeader } from '@kickscope/kit/disk/run-format'
 import { createRunStore } from '@kickscope/kit/disk/run-store'
 import {
@@ -13,7 +14,6 @@ import {
 import type { ChangesResponse, RunsResponse } from '@kickscope/kit/protocol'
 import { COMPARED, type RecordKind } from '@kickscope/kit/run-records'
 import { HttpError } from '../../transport/respond'
-import * as projectRuns from './project-runs'
 import { hasEnded } from './prune'
 import { createAppFilter } from './same-app'
 
@@ -70,7 +70,7 @@ export function createRunReader({
     const isWanted = (run: RunFile): boolean => run.id === id
     return (
       (await otherRuns()).find(isWanted) ??
-      (enabled ? (await projectRuns.findProjectRuns(header().project)).find(isWanted) : undefined)
+      (enabled ? (await findProjectRuns(header().project)).find(isWanted) : undefined)
     )
   }
 

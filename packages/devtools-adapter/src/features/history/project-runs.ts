@@ -1,1 +1,0 @@
-export { findProjectRuns } from '@kickscope/kit/disk/project-runs'
