@@ -120,6 +120,15 @@ const server = (format: 'esm' | 'cjs'): UserConfig => ({
   ],
 })
 
+/** Each of the preload's two files is built alone, so that neither needs a third. */
+const preloadFile = (name: string, source: string): UserConfig => ({
+  ...compact,
+  format: 'cjs',
+  entry: { [name]: `${ADAPTER}/src/register/${source}` },
+  outputOptions: { comments: false },
+  plugins: [quickToLoad()],
+})
+
 export default defineConfig([
   server('esm'),
   server('cjs'),
@@ -134,24 +143,8 @@ export default defineConfig([
     plugins: [oneDashboard],
   },
   { ...common, format: 'cjs', entry: { 'dashboard-files': 'packages/dashboard/dist/files.js' } },
-  {
-    ...compact,
-    format: 'cjs',
-    entry: { register: `${ADAPTER}/src/register/index.ts` },
-    outputOptions: { comments: false },
-    plugins: [
-      quickToLoad(),
-      {
-        // The preload runs in every process of a command, and most of them never read its clock.
-        name: 'load-clock-on-first-use',
-        renderChunk: (code) =>
-          code.replace(
-            'require("node:perf_hooks")',
-            '{ get performance() { return require("node:perf_hooks").performance } }',
-          ),
-      },
-    ],
-  },
+  preloadFile('register', 'index.ts'),
+  preloadFile('register-watcher', 'watcher.ts'),
   {
     ...common,
     format: 'esm',

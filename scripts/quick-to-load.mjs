@@ -3,6 +3,15 @@
 const FACTORY =
   /^function ((?:create|watch|subscribeTo)[A-Z]\w*|\w+Feature|assemble|resolveSettings|DevToolsAdapter)\(.*\{\n[^]*?^\}$/gm
 
+const ANY_FUNCTION = /^function (\w+)\(.*\{\n[^]*?^\}$/gm
+
+/** Nearly all of these functions are called as soon as their file has loaded. */
+const CALLED_AT_ONCE = new Map([
+  ['kickscope-core.cjs', FACTORY],
+  ['register-watcher.cjs', FACTORY],
+  ['register.cjs', ANY_FUNCTION],
+])
+
 /**
  * Rolldown's interop for a default import defines a getter for each export of the module, which takes a
  * millisecond for `node:fs`.
@@ -29,10 +38,10 @@ const shortenIndentation = (code) => code.replace(/^\t+/gm, '\t')
 
 /**
  * V8 skims a function when its file loads, and parses it again at the first call, unless it stands in parentheses.
- * Nearly all of the core's factories are called at the start, so they are put in parentheses to be parsed only once.
  * @param {string} code
+ * @param {RegExp} functions
  */
-const parseFactoriesOnce = (code) => code.replace(FACTORY, 'const $1 = ($&);')
+const parseOnce = (code, functions) => code.replace(functions, 'const $1 = ($&);')
 
 /** @returns {import('vite').Plugin} */
 export const quickToLoad = () => ({
@@ -41,7 +50,8 @@ export const quickToLoad = () => ({
     for (const file of Object.values(bundle)) {
       if (file.type !== 'chunk') continue
       file.code = shortenIndentation(toAscii(inheritFromBuiltins(file.code)))
-      if (/^(kickscope-core|register)\.cjs$/.test(file.fileName)) file.code = parseFactoriesOnce(file.code)
+      const functions = CALLED_AT_ONCE.get(file.fileName)
+      if (functions) file.code = parseOnce(file.code, functions)
     }
   },
 })

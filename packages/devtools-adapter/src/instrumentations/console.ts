@@ -1,20 +1,11 @@
 import { formatWithOptions, stripVTControlCharacters } from 'node:util'
 import { disposeAll, type Dispose } from '../util/dispose'
 import { symbolOf } from '../util/values'
+import { CONSOLE_LEVELS } from './console-levels'
 import type { LogTracer } from './instrumentation'
 import { findError, recordLine, writeUnrecorded } from './log-line'
 import { around } from './wrap'
 
-const LEVELS = {
-  log: 'log',
-  info: 'info',
-  warn: 'warn',
-  error: 'error',
-  debug: 'debug',
-  trace: 'trace',
-  dir: 'log',
-  table: 'log',
-}
 const FORMAT = { maxArrayLength: 20, maxStringLength: 500, breakLength: Infinity, customInspect: false }
 const MAX_LENGTH = 10_000
 /** The console splits a long string at its line breaks. The pieces are joined again, so that all are masked. */
@@ -36,12 +27,12 @@ const writeMethodOf = (target: object | null): symbol | undefined =>
     : undefined
 
 /** A line is read as the console writes it. Formatting it a second time would run the app's `toJSON` twice. */
-export function consoleInstrumentation(tracer: LogTracer): Dispose {
+export function consoleInstrumentation(tracer: LogTracer, methods: object = console): Dispose {
   const write = writeMethodOf(console)
   let written: unknown
 
   const watchMethod = ([method, level]: [string, string]): Dispose =>
-    around(tracer, console, method, (_console, args, call) => {
+    around(tracer, methods, method, (_console, args, call) => {
       written = undefined
       try {
         return writeUnrecorded(tracer, () => call(args))
@@ -56,8 +47,8 @@ export function consoleInstrumentation(tracer: LogTracer): Dispose {
     })
 
   return disposeAll(
-    ...Object.entries(LEVELS)
-      .filter(([method]) => method in console)
+    ...Object.entries(CONSOLE_LEVELS)
+      .filter(([method]) => method in methods)
       .map(watchMethod),
     write
       ? around(tracer, console, write, (_console, args, call) => {

@@ -20,9 +20,8 @@ function restoreFlag(envPairs: unknown, flag: string): void {
     envPairs[index] = PREFIX + withPreloadFlag(nodeOptions, flag)
 }
 
-/** Does nothing unless NODE_OPTIONS has the preload from `folder` and another one. */
+/** Does nothing unless NODE_OPTIONS has the preload from `folder`. */
 export function keepPreloadInChildren(nodeOptions: string, folder: string): void {
-  if (nodeOptions.indexOf('--require') === nodeOptions.lastIndexOf('--require')) return
   const flag = findPreloadFlag(nodeOptions, folder)
   if (!flag) return
   // Yarn and npm scripts put their own preloads in front.

@@ -1,25 +1,26 @@
 // This file finds the app's frameworks, servers, queues and containers as their packages load. Nothing here
 // replaces a class or changes the identity of an export.
-import { subscribe } from 'node:diagnostics_channel'
 import { createRequire } from 'node:module'
 import { frames } from '../reflection/frames'
-import { watchModules, type ModuleHook } from '../util/module-watcher'
+import type { ModuleHook } from '../util/module-watcher'
 import { patchMethod } from '../util/patch'
 import type { AutoAdapter } from './auto-adapter'
+import { DRIVERS } from './packages'
 
 type Method = (this: object, ...args: unknown[]) => unknown
 type Class = { prototype: Record<string, Method> }
 
-interface Library extends ModuleHook {
+export interface Library extends ModuleHook {
   watch(exports: never, auto: AutoAdapter): void
 }
 
 const MAX_CONTAINERS = 10
 
-/** Returns the files of the present call, innermost first, with forward slashes. */
+/** Returns the files of the present call, innermost first, with forward slashes. The preload's are left out. */
 function callers(): string[] {
   const files = frames().map((frame) => frame.getFileName()?.replaceAll('\\', '/') ?? '')
-  return files.filter((file) => file && file !== files[0] && !file.startsWith('node:'))
+  const preload = files[0]?.replace('register-watcher.cjs', 'register.cjs')
+  return files.filter((file) => file && file !== files[0] && file !== preload && !file.startsWith('node:'))
 }
 
 const watched = new WeakSet<object>()
@@ -64,7 +65,7 @@ const watchNest = ({ NestApplication }: { NestApplication: Class }, { onApp }: A
   before(NestApplication, 'init', onApp)
 
 /** NestJS 12 is an ES module, which can be found only when its platform creates the underlying app. */
-function onPlatform(app: object, auto: AutoAdapter): void {
+export function onPlatform(app: object, auto: AutoAdapter): void {
   auto.safely(() => {
     const platform = callers()
       .slice(0, 5)
@@ -125,20 +126,7 @@ function watchNestBoot(
   )
 }
 
-const DRIVERS = [
-  'pg',
-  'postgres',
-  'mysql',
-  'mysql2',
-  'mongodb',
-  'better-sqlite3',
-  'sqlite3',
-  'libsql',
-  'ioredis',
-  '@redis/client',
-]
-
-const LIBRARIES: Library[] = [
+export const LIBRARIES: Library[] = [
   ...DRIVERS.map((name): Library => ({
     package: name,
     majors: [0, Infinity],
@@ -230,8 +218,3 @@ const LIBRARIES: Library[] = [
     watch: ({ Container }: { Container: object }, { onInstance }) => onInstance(Container),
   },
 ]
-
-export function watchLibraries(auto: AutoAdapter): void {
-  subscribe('fastify.initialization', (message) => onPlatform((message as { fastify: object }).fastify, auto))
-  watchModules(LIBRARIES, ({ watch }, exports) => auto.safely(() => watch(exports as never, auto)))
-}

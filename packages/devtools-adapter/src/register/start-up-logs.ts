@@ -10,6 +10,9 @@ import { WINSTON } from '../instrumentations/winston'
 import type { Dispose } from '../util/dispose'
 import { watchModules } from '../util/module-watcher'
 import { clock } from '../util/timers'
+import type { ForwardedConsole } from './console'
+
+export const LOGGERS = [PINO, ...WINSTON, BUNYAN, LOG4JS, NEST_LOGGER]
 
 /** A process that logs more than this and has no app, such as a build tool, is left alone from then on. */
 const MAX_LINES = 500
@@ -22,7 +25,7 @@ export interface StartUpLogs {
   take(): EarlyLine[]
 }
 
-export function keepStartUpLogs(): StartUpLogs {
+export function keepStartUpLogs(forwardedConsole: ForwardedConsole): StartUpLogs {
   const lines: EarlyLine[] = []
   const undo: Dispose[] = []
   const patched = new WeakSet<object>()
@@ -67,8 +70,9 @@ export function keepStartUpLogs(): StartUpLogs {
     undo.push(instrumentation.patch(exports as never, tracer, () => {}) ?? (() => {}))
   })
   undo.push(
-    consoleInstrumentation(tracer),
-    watchModules([PINO, ...WINSTON, BUNYAN, LOG4JS, NEST_LOGGER], patch),
+    forwardedConsole.restore,
+    consoleInstrumentation(tracer, forwardedConsole.methods),
+    watchModules(LOGGERS, patch),
   )
 
   return {

@@ -1,5 +1,6 @@
 import Module, { createRequire } from 'node:module'
 import type { Dispose } from './dispose'
+import { lazy } from './lazy'
 import { patchMethod } from './patch'
 
 /** A hook names one CommonJS file of a package. An `import` of CommonJS loads it the same way. */
@@ -77,14 +78,16 @@ function onModuleLoaded(listener: Listener): Dispose {
 export function createPackageMatcher(
   packages: string[],
 ): (filename: string | undefined) => { name: string; folder: string; path: string } | undefined {
-  // A second version of a package is often installed under an alias with a number, such as `koa2`. The longest name
-  // comes first, because `mysql2` is no alias of `mysql`.
-  const names = [...new Set(packages)].sort((a, b) => b.length - a.length)
-  const inPackage = new RegExp(`^(${names.join('|').replaceAll('.', '\\.')})\\d*/(.*)`)
+  const inPackage = lazy(() => {
+    // A second version of a package is often installed under an alias with a number, such as `koa2`. The longest
+    // name comes first, because `mysql2` is no alias of `mysql`.
+    const names = [...new Set(packages)].sort((a, b) => b.length - a.length)
+    return new RegExp(`^(${names.join('|').replaceAll('.', '\\.')})\\d*/(.*)`)
+  })
   return (filename) => {
     const at = filename?.lastIndexOf('node_modules') ?? -1
     const match =
-      at !== -1 && inPackage.exec(filename!.slice(at + 'node_modules/'.length).replaceAll('\\', '/'))
+      at !== -1 && inPackage().exec(filename!.slice(at + 'node_modules/'.length).replaceAll('\\', '/'))
     if (!match) return undefined
     const [, name = '', path = ''] = match
     return {

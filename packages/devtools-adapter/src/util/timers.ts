@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks'
 import { clearTimeout, setImmediate, setInterval, setTimeout } from 'node:timers'
+import { NATIVE_NOW } from './process-wide'
 
 // An app's tests may fake the timers and the clock. Kickscope's timers stay real, so that `runAllTimers()`
 // ends and `getTimerCount()` counts only the app's. None of them keeps the process alive.
@@ -34,9 +35,6 @@ export const clock = (): number => performance.now()
 
 /** Returns when the process started, in epoch milliseconds. */
 export const processStart = (): number => performance.timeOrigin
-
-/** `kickscope/register` stores Node's own `Date.now` under this global key, before any framework has replaced it. */
-export const NATIVE_NOW = Symbol.for('kickscope.dateNow')
 
 /**
  * Returns epoch milliseconds. Next.js takes a call of its own `Date.now` during a render for the app's, and then

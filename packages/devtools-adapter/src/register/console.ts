@@ -1,0 +1,41 @@
+import { CONSOLE_LEVELS } from '../instrumentations/console-levels'
+import type { Dispose } from '../util/dispose'
+import { replaceMethod } from '../util/patch'
+
+type Methods = Record<string, (...args: unknown[]) => unknown>
+
+export interface ForwardedConsole {
+  /** The console calls these. A wrapper that is put here later also sees a method that the app has bound by then. */
+  methods: Methods
+  restore: Dispose
+}
+
+/** Calls `beforeFirstLine` when the process first writes to the console. If that throws, the line is still written. */
+export function forwardConsole(beforeFirstLine: () => void): ForwardedConsole {
+  const target = console as unknown as Methods
+  const methods: Methods = {}
+  const undo: Dispose[] = []
+  let hasWritten = false
+
+  function onLine(): void {
+    if (hasWritten) return
+    hasWritten = true
+    try {
+      beforeFirstLine()
+    } catch {
+      // A tool's output gets no warning. An app gets one when it listens.
+    }
+  }
+
+  for (const name of Object.keys(CONSOLE_LEVELS)) {
+    if (typeof target[name] !== 'function') continue
+    methods[name] = target[name]
+    undo.push(
+      replaceMethod(target, name, function (this: unknown, ...args) {
+        onLine()
+        return methods[name]!.apply(this, args)
+      }),
+    )
+  }
+  return { methods, restore: () => undo.splice(0).forEach((restore) => restore()) }
+}
