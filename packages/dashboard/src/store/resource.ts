@@ -9,7 +9,7 @@ import {
   untrack,
   type Accessor,
 } from 'solid-js'
-import { createStore, reconcile } from 'solid-js/store'
+import { createStore, reconcile, type SetStoreFunction } from 'solid-js/store'
 import type { Resource, ResourceDefinition } from './definition'
 
 const PREVIEW_AFTER_MS = 100
@@ -39,9 +39,22 @@ export interface ManagedResource<T> extends Resource<T> {
   reset(): void
 }
 
+interface Box<T> {
+  raw: { value?: T }
+  tracked: { value?: T }
+  set: SetStoreFunction<{ value?: T }>
+}
+
+/** Solid walks all of a value that it is given, which is slow for 5,000 rows. So the value is added to an empty store. */
+function createBox<T>(value: T | undefined): Box<T> {
+  const raw: Box<T>['raw'] = {}
+  const [tracked, set] = createStore(raw)
+  raw.value = value
+  return { raw, tracked, set }
+}
+
 export function createResource<T>(definition: ResourceDefinition<T>, backend: Backend): ManagedResource<T> {
-  const held: { value?: T } = {}
-  const [box, setBox] = createStore(held)
+  const [box, replaceBox] = createSignal(createBox<T>(undefined))
   const [trackChanges, noteChange] = createSignal(undefined, { equals: false })
   const [error, setError] = createSignal<string>()
   const timers: Partial<Record<'poll' | 'reload' | 'handover', ReturnType<typeof setTimeout>>> = {}
@@ -51,12 +64,14 @@ export function createResource<T>(definition: ResourceDefinition<T>, backend: Ba
   let isCurrent = false
   let activeLoad: { isOverruled: boolean } | undefined
 
+  const current = (): T | undefined => untrack(box).raw.value
+
   function show(value: T | undefined): void {
     isCurrent = value !== undefined
     clearTimeout(timers.handover)
     batch(() => {
-      if (definition.immutable) held.value = value
-      else setBox(reconcile({ value }, { key: definition.key ?? 'id', merge: true }))
+      if (definition.immutable || current() === undefined) replaceBox(createBox(value))
+      else untrack(box).set(reconcile({ value }, { key: definition.key ?? 'id', merge: true }))
       noteChange()
     })
   }
@@ -92,7 +107,7 @@ export function createResource<T>(definition: ResourceDefinition<T>, backend: Ba
 
   async function refresh(): Promise<void> {
     if (activeLoad || !stale || views === 0 || !untrack(backend.canLoad)) return
-    if (isCurrent && definition.isFinal?.(held.value as T)) return
+    if (isCurrent && definition.isFinal?.(current() as T)) return
     const load = { isOverruled: false }
     activeLoad = load
     stale = false
@@ -123,7 +138,7 @@ export function createResource<T>(definition: ResourceDefinition<T>, backend: Ba
 
   function raw(): T | undefined {
     trackChanges()
-    return held.value
+    return current()
   }
 
   createEffect(on(backend.canLoad, refresh, { defer: true }))
@@ -131,13 +146,13 @@ export function createResource<T>(definition: ResourceDefinition<T>, backend: Ba
   onCleanup(() => Object.values(timers).forEach(clearTimeout))
 
   const resource: ManagedResource<T> = {
-    data: definition.immutable ? raw : () => box.value,
+    data: definition.immutable ? raw : () => box().tracked.value,
     raw,
     error,
     set,
     invalidate,
     update(change) {
-      if (isCurrent) show(change(held.value as T))
+      if (isCurrent) show(change(current() as T))
     },
     use() {
       views++

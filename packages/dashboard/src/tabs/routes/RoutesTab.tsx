@@ -1,4 +1,4 @@
-import { For, Match, Show, Switch, type JSX } from 'solid-js'
+import { For, Match, Show, Switch, type Accessor, type JSX } from 'solid-js'
 import { lazyView } from '../../ui/lazy-view'
 import { useDashboard } from '../../context'
 import { createJsonMemo } from '../../store/resource'
@@ -17,10 +17,12 @@ function Listing(): JSX.Element {
   const operations = store.resource(operationsData).use()
   const kinds = (): string[] => operations.data()?.map(({ kind }) => kind) ?? []
   const routes = (): RouteRow[] => store.resource(routesData).raw()?.routes ?? []
-  const withChoices = createJsonMemo(() => middlewareChoices(routes(), location.param, 'with'))
-  const withoutChoices = createJsonMemo(() => middlewareChoices(routes(), location.param, 'without'))
   // A preview lacks some middleware names, so filtering by them would give a wrong list.
   const isPreview = (): boolean => routes().some((route) => route.isPreview)
+  const choicesFor = (filter: 'with' | 'without'): Accessor<[string, number][]> =>
+    createJsonMemo(() => (isPreview() ? [] : middlewareChoices(routes(), location.param, filter)))
+  const withChoices = choicesFor('with')
+  const withoutChoices = choicesFor('without')
   return (
     <Loaded resource={store.resource(routesData)}>
       {(data) => (
@@ -36,7 +38,7 @@ function Listing(): JSX.Element {
                   param="method"
                   options={['ALL', 'GET', 'POST', 'PUT', 'DELETE', 'PATCH']}
                 />
-                <Show when={withChoices().length + withoutChoices().length > 0 && !isPreview()}>
+                <Show when={withChoices().length + withoutChoices().length > 0}>
                   <Select label="With middleware" prefix="With" param="with" options={withChoices()} />
                   <Select
                     label="Without middleware"

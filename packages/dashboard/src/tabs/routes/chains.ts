@@ -28,13 +28,15 @@ export function without(chain: Middleware[], names: Middleware[]): Middleware[] 
 
 /** The result is the middleware that all the routes have in common, and that skips none of them. */
 export function sharedBy(routes: Chained[]): Middleware[] {
-  const chains = routes.filter(hasPath).map((route) => chainOf(route).filter(({ maySkip }) => !maySkip))
-  return chains.length < 2
-    ? []
-    : chains.reduce((shared, chain) => {
-        const lacking = without(shared, chain)
-        return shared.filter((link) => !lacking.includes(link))
-      })
+  const alwaysRun = (route: Chained): Middleware[] => chainOf(route).filter(({ maySkip }) => !maySkip)
+  const [first, ...others] = routes.filter(hasPath)
+  let shared = first && others.length > 0 ? alwaysRun(first) : []
+  for (const route of others) {
+    if (shared.length === 0) break
+    const lacking = without(shared, alwaysRun(route))
+    shared = shared.filter((link) => !lacking.includes(link))
+  }
+  return shared
 }
 
 /** The least used middleware says most about a route. The result fits `room` characters, and is never empty. */

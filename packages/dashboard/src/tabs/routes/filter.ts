@@ -11,29 +11,24 @@ type ReadParam = (name: string) => string
 const alwaysRun = ({ middleware, maySkip }: Filterable): string[] =>
   maySkip ? middleware.filter((name) => !maySkip.includes(name)) : middleware
 
+function searchedTexts(route: Filterable): (string | undefined)[] {
+  const { method, path, controller, handler, middleware, metadata = {} } = route
+  return [method, path, controller, handler, ...middleware, ...Object.entries(metadata).flat()]
+}
+
 /** `param` reads a filter from the URL. An empty filter matches every route. */
 export function filterRoutes<Route extends Filterable>(routes: Route[], param: ReadParam): Route[] {
-  const wantedMethod = param('method')
+  const method = param('method')
   const required = param('with')
   const excluded = param('without')
   const query = param('q')
-  return routes.filter((route) => {
-    const { method, path, controller, handler, middleware, metadata = {} } = route
-    return (
-      (!wantedMethod || method === 'ALL' || method === wantedMethod) &&
-      (!required || middleware.includes(required)) &&
-      !alwaysRun(route).includes(excluded) &&
-      matchesQuery(
-        query,
-        method,
-        path,
-        controller,
-        handler,
-        ...middleware,
-        ...Object.entries(metadata).flat(),
-      )
-    )
-  })
+  return routes.filter(
+    (route) =>
+      (!method || route.method === 'ALL' || route.method === method) &&
+      (!required || route.middleware.includes(required)) &&
+      (!excluded || !alwaysRun(route).includes(excluded)) &&
+      (!query || matchesQuery(query, ...searchedTexts(route))),
+  )
 }
 
 /** Each count is the number of routes that would be listed with that choice and all the other filters. */
