@@ -77,6 +77,7 @@ export interface OpenRequest {
   res: ServerResponse
   nameRoute: NameRoute<unknown>
   subject: unknown
+  keepsPrototype: boolean
   /** A request that enters the app a second time may be named by that second pass. */
   nameAgain: NameRoute<unknown> | undefined
 }

@@ -70,13 +70,15 @@ export interface EndOptions {
 export interface Tracer {
   /**
    * Opens an activity that closes with the response, and calls `nameRoute` then. A request that is opened
-   * again still counts once, under the first route if there is one and else under the latest.
+   * again still counts once, under the first route if there is one and else under the latest. `keepsPrototype` says that
+   * the framework leaves the response's prototype alone, which allows quicker reads than `peek`.
    */
   openRequest<Subject>(
     req: IncomingMessage,
     res: ServerResponse,
     nameRoute: NameRoute<Subject>,
     subject: Subject,
+    keepsPrototype?: boolean,
   ): void
   /** Reports an error that is on its way to the app's own handling. `req` is Node's request. */
   noteError(req: object, error: unknown): void

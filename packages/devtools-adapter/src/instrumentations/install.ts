@@ -11,7 +11,7 @@ import { BUILTIN_INSTRUMENTATIONS, instrumentationsOf, LIBRARIES } from '.'
 import { findAppFolders, hasLoader, loadEsModule } from './es-modules'
 import { createHandedModules, type HandedPart } from './handed-modules'
 import type { BuiltinInstrumentation, Instrumentation } from './instrumentation'
-import { createChannels, type Channels } from './library-channels'
+import { createChannels } from './library-channels'
 import { watchNodeSqlite } from './node-sqlite'
 import { createPackageCopies } from './package-copies'
 import { createUnseenList } from './unseen'
@@ -37,7 +37,8 @@ export interface Installer {
 
 interface Installation {
   patchHanded(parts: HandedPart[]): void
-  listen: Channels['listen']
+  /** Call this whenever recording starts, pauses or resumes. */
+  listen(isOn: boolean): void
   remove: Dispose
 }
 
@@ -139,10 +140,14 @@ export function createInstaller(
     handed.list().forEach(patchHanded)
     // An `import()` takes a while, so it must not wait for the first activity.
     if (hasLoader()) tracer.safely(patchEsm)()
-    undo.push(watchNodeSqlite(tracer, events.open.subscribe, () => found.add('node:sqlite')))
+    const sqlite = watchNodeSqlite(tracer, events.open.subscribe, () => found.add('node:sqlite'))
+    undo.push(sqlite.remove)
     return {
       patchHanded,
-      listen: channels.listen,
+      listen(isOn) {
+        channels.listen(isOn)
+        sqlite.listen(isOn)
+      },
       remove() {
         isInstalled = false
         stopWaiting()

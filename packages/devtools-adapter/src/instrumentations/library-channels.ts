@@ -3,7 +3,7 @@ import type { Tracer } from '../core/tracer'
 import type { Dispose } from '../util/dispose'
 import { LIBRARIES } from '.'
 
-export interface Channels {
+interface Channels {
   /** Subscribes or unsubscribes. A library does more work for each call while its channels have a subscriber. */
   listen(isOn: boolean): void
   /** Leaves a library to its patch for good, so that no call counts twice. */

@@ -1,5 +1,5 @@
 import type { Tracer } from '../core/tracer'
-import { disposeAll, type Dispose } from '../util/dispose'
+import type { Dispose } from '../util/dispose'
 import type { Class } from './instrumentation'
 import * as statements from './sqlite-statements'
 
@@ -16,15 +16,22 @@ function patch(tracer: Tracer): Dispose {
   })
 }
 
+interface SqliteWatch {
+  /** Starts or stops checking at each activity, which is of no use while recording is paused. */
+  listen(isOn: boolean): void
+  remove: Dispose
+}
+
 /** Loading `node:sqlite` may print a warning, so it is patched only once the app has: now, or as an activity opens. */
 export function watchNodeSqlite(
   tracer: Tracer,
   onActivity: (listener: () => void) => Dispose,
   markUsed: () => void,
-): Dispose {
+): SqliteWatch {
   const { moduleLoadList: loaded = [] } = process as { moduleLoadList?: string[] }
   let checked = 0
   let unpatch: Dispose | undefined
+  let unsubscribe: Dispose | undefined
   const check = tracer.safely(() => {
     const isNew = loaded.includes('NativeModule sqlite', checked)
     checked = loaded.length
@@ -32,9 +39,18 @@ export function watchNodeSqlite(
     unpatch = patch(tracer)
     markUsed()
   })
-  check()
-  return disposeAll(
-    onActivity(() => loaded.length > checked && check()),
-    () => unpatch?.(),
-  )
+
+  function listen(isOn: boolean): void {
+    unsubscribe?.()
+    unsubscribe = isOn ? onActivity(() => loaded.length > checked && check()) : undefined
+    if (isOn) check()
+  }
+
+  return {
+    listen,
+    remove() {
+      listen(false)
+      unpatch?.()
+    },
+  }
 }

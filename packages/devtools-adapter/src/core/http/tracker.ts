@@ -126,14 +126,15 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
   function close(activity: Activity, finished?: true): void {
     const { http, exchange } = activity
     if (!http) return
-    const { req, res } = http
+    const { req, res, keepsPrototype } = http
     try {
       const durationMs = clock() - activity.start
       // `finished` is what the getter `writableEnded` returns.
-      const isComplete = finished === true || peek(res, 'finished')
+      const isComplete = finished === true || (keepsPrototype ? res.finished : peek(res, 'finished'))
+      const statusCode = keepsPrototype ? res.statusCode : peek(res, 'statusCode')
       const streaming =
         (!isComplete || durationMs > LONG_RESPONSE_MS) && res.headersSent && isEventStream(res)
-      const status = isComplete ? peek(res, 'statusCode') : statusOfUnfinished(req, res, streaming)
+      const status = isComplete ? statusCode : statusOfUnfinished(req, res, streaming)
       activity.durationMs = durationMs
       activity.streaming = streaming
       activity.status = status
@@ -167,6 +168,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     res: ServerResponse,
     nameRoute: NameRoute<unknown>,
     subject: unknown,
+    keepsPrototype: boolean,
   ): void {
     // An app may be mounted in another, or hand a request to itself again.
     const known = listenerOf(res)?.activity
@@ -174,7 +176,7 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
     if (known || skipped?.has(res)) return
 
     const activity = activities.open(HTTP, req.method ?? '', req.url ?? '', clock())
-    activity.http = { req, res, nameRoute, subject, nameAgain: undefined }
+    activity.http = { req, res, nameRoute, subject, keepsPrototype, nameAgain: undefined }
     const listener: CloseListener = (finished) => close(activity, finished)
     listener.owner = activities
     listener.activity = activity
@@ -192,9 +194,9 @@ export function createRequestTracker(options: TrackerOptions): RequestTracker {
   }
 
   return {
-    openRequest(req, res, nameRoute, subject) {
+    openRequest(req, res, nameRoute, subject, keepsPrototype = false) {
       try {
-        open(req, res, nameRoute as NameRoute<unknown>, subject)
+        open(req, res, nameRoute as NameRoute<unknown>, subject, keepsPrototype)
       } catch (error) {
         log.failure('A request could not be counted', error)
       }

@@ -85,7 +85,7 @@ export function runtimeFeature({
   log,
 }: RuntimeOptions): Feature & Pick<Sampler, 'history'> {
   const { enabled } = settings
-  const sampler = createSampler({ ...settings, ownBytes, log })
+  const sampler = createSampler({ ...settings, ownBytes, onActivity: events.open.subscribe, log })
   const samples = sampleChannel(sampler, (sample) => sample)
   const memory = sampleChannel(sampler, (snapshot): MemoryFrame => ({ snapshot, health: sampler.health() }))
 
@@ -117,7 +117,6 @@ export function runtimeFeature({
     },
   })
 
-  events.open.subscribe(sampler.wake)
   events.ownPause.subscribe(sampler.noteOwnPause)
   events.activities.subscribe((batch) => {
     if (hotCode() && batch.some((activity) => compileMsOf(activity) > 0)) sampler.noteCompile()

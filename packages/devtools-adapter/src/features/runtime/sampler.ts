@@ -23,7 +23,7 @@ export interface Sampler {
   noteOwnPause(): void
   /** A dev server keeps the code that it compiles, so leak detection starts again. */
   noteCompile(): void
-  /** Resumes the event-loop probe. Call this before the app does work, and when a client reads. */
+  /** Resumes the event-loop probe. Call this when a client reads. */
   wake(): void
   /** Starts sampling, and returns the function that stops it. */
   start(): Dispose
@@ -33,10 +33,17 @@ interface SamplerOptions {
   intervalMs: number
   bufferSize: number
   ownBytes(): number
+  onActivity(listener: () => void): Dispose
   log: Log
 }
 
-export function createSampler({ intervalMs, bufferSize, ownBytes, log }: SamplerOptions): Sampler {
+export function createSampler({
+  intervalMs,
+  bufferSize,
+  ownBytes,
+  onActivity,
+  log,
+}: SamplerOptions): Sampler {
   const history: RuntimeSample[] = []
   const listeners = new Set<(sample: RuntimeSample) => void>()
   const memory = createMemoryWatch(ownBytes)
@@ -51,6 +58,16 @@ export function createSampler({ intervalMs, bufferSize, ownBytes, log }: Sampler
     let sampledAt = clock()
     let sampleDue = sampledAt + Math.min(FIRST_SAMPLE_MS, intervalMs)
     let timer: Timer | undefined
+    let stopWaiting: Dispose | undefined
+
+    /** The probe pauses only at a sample, so the first activity after each is enough to wake it. */
+    function wakeAtNextActivity(): void {
+      stopWaiting?.()
+      stopWaiting = onActivity(() => {
+        stopWaiting?.()
+        idlePause?.wake()
+      })
+    }
 
     function onCollections(entries: PerformanceEntry[]): void {
       gc.count += entries.length
@@ -101,6 +118,7 @@ export function createSampler({ intervalMs, bufferSize, ownBytes, log }: Sampler
       const now = clock()
       sampleDue = (now - sampleDue < intervalMs / 2 ? sampleDue : now) + intervalMs
       schedule()
+      wakeAtNextActivity()
       const taken = takeSample(now, lateMs)
       pushBounded(history, taken, bufferSize)
       for (const listener of listeners) listener(taken)
@@ -111,8 +129,10 @@ export function createSampler({ intervalMs, bufferSize, ownBytes, log }: Sampler
     observer.observe({ entryTypes: ['gc'] })
     const readings = timers.every(READING_MS, () => safely(memory.takeReading))
     schedule()
+    wakeAtNextActivity()
 
     return () => {
+      stopWaiting?.()
       timers.cancel(timer)
       timers.cancel(readings)
       delays.stop()

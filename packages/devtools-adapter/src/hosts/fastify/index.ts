@@ -95,7 +95,7 @@ export function attachFastify(
     return route ? withHook(route, request) : { by: hooks.stoppedAt(request) ?? contextOf(request)?.handler }
   }
 
-  const intercept = disableOnError('Kickscope')((request: Request, reply: Reply): boolean => {
+  function intercept(request: Request, reply: Reply): boolean {
     const { raw } = request
     // @fastify/websocket routes upgrades with a response that never ends, which would be counted as aborted.
     if (raw.upgrade) return false
@@ -108,15 +108,22 @@ export function attachFastify(
     // `callNotFound()` removes the route from the request. NestJS calls it when it decides that a route does
     // not match.
     const key = listedElsewhere ? undefined : nameRoute(request, context)
-    if (!key) tracer.openRequest(raw, reply.raw, responderOf, request)
-    else if (hasHooks) tracer.openRequest(raw, reply.raw, () => withHook(key, request), undefined)
-    else tracer.openRequest(raw, reply.raw, identity, key)
+    if (!key) tracer.openRequest(raw, reply.raw, responderOf, request, true)
+    else if (hasHooks) tracer.openRequest(raw, reply.raw, () => withHook(key, request), undefined, true)
+    else tracer.openRequest(raw, reply.raw, identity, key, true)
     if (key && context && tracer.isRecording()) timeHandler(context, tracer)
     return false
-  })
+  }
 
+  /** It does not use `disableOnError`, whose wrapper adds about 1% to a request of Fastify. */
   function onRequest(request: Request, reply: Reply, done: () => void): void {
-    if (!attached || !intercept(request, reply)) done()
+    try {
+      if (attached && intercept(request, reply)) return
+    } catch (error) {
+      attached = false
+      log.failure('Kickscope is off, perhaps because this version of the framework is not supported', error)
+    }
+    done()
   }
 
   // `addHook` would put Kickscope's hook after the app's guards. Plugins copy these lists when they load.
