@@ -12,7 +12,7 @@ import {
 import { createStore, reconcile, type SetStoreFunction } from 'solid-js/store'
 import type { Resource, ResourceDefinition } from './definition'
 
-const PREVIEW_AFTER_MS = 100
+const PREVIEW_AFTER_MS = 50
 const RELOAD_DELAY_MS = 1000
 const RETRY_MS = 1000
 /** After a restart, the old data stays at most this long, so that a quick reload keeps the scroll position. */
