@@ -230,6 +230,7 @@ export const FOOTPRINT = [
   })),
   { name: 'Under run: its own start', run: commandCost },
   { name: 'Under run: an empty script', run: () => registerCost(['-e', '']) },
+  { name: 'Under run: a script that logs', run: () => registerCost(['-e', 'console.log()']) },
   { name: 'Under run: npm', run: () => registerCost([findProgram('npm'), 'config', 'get', 'fund']) },
   { name: 'Under run: tsc', run: () => registerCost(['node_modules/typescript/bin/tsc', '--version']) },
   { name: 'Idle CPU', run: idle },
