@@ -14,6 +14,9 @@ import { type App, type Request } from './shapes'
 import { disposeAll } from '../../util/dispose'
 import { watchDispatch } from './dispatch'
 
+// The KickJS host takes these from here, so that the build keeps all of the Express host in one file.
+export { createExpressRoutes, watchDispatch }
+
 /**
  * `isInternalRoute` recognises the keys of routes that a framework on top of Express has added for its
  * middleware.

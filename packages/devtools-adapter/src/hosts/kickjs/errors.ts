@@ -1,5 +1,6 @@
 import { hasMethods, isObject } from '../../util/values'
-import { watchDispatch, type Dispatch } from '../express/dispatch'
+import * as expressHost from '../express'
+import type { Dispatch } from '../express/dispatch'
 import { isApp } from '../express/shapes'
 import { errorHook } from '../fastify'
 import type { HostContext } from '../../contracts/host'
@@ -8,7 +9,7 @@ type H3OnError = (error: { cause?: unknown }, event: { node: { req: object } }) 
 
 /** On Fastify and h3 the hooks are never undone, since each reload replaces the engine's app. */
 export function watchEngineErrors(app: unknown, context: HostContext): Dispatch {
-  if (isApp(app)) return watchDispatch(app, context)
+  if (isApp(app)) return expressHost.watchDispatch(app, context)
   const guarded = context.disableOnError('Showing errors')
   if (hasMethods(app, 'addHook')) {
     const fastify = app as { addHook(name: string, hook: unknown): void }

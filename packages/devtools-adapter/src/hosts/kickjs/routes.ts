@@ -4,7 +4,7 @@ import type { RouteList } from '../../core/http/route-naming'
 import { routeKey } from '../../util/route-key'
 import { metadata } from '../../reflection/metadata'
 import { functionName } from '../../util/values'
-import { createExpressRoutes } from '../express/routes'
+import * as expressHost from '../express'
 import { isApp } from '../express/shapes'
 import { pathnameOf } from '../../util/url'
 import { joinPaths } from '../paths'
@@ -42,7 +42,7 @@ function readController(controller: object, mountPath: string): Route[] {
  * Express reports which route matched a request. On other engines the controllers' patterns are matched here.
  */
 export function createKickRoutes(engineApp: unknown, dispatch: Dispatch): KickRoutes {
-  const express = isApp(engineApp) ? createExpressRoutes(engineApp, dispatch) : undefined
+  const express = isApp(engineApp) ? expressHost.createExpressRoutes(engineApp, dispatch) : undefined
   const matcher = createRouteMatcher()
   const rows: Route[] = []
 
