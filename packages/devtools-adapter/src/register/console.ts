@@ -7,21 +7,22 @@ type Methods = Record<string, (...args: unknown[]) => unknown>
 export interface ForwardedConsole {
   /** The console calls these. A wrapper that is put here later also sees a method that the app has bound by then. */
   methods: Methods
+  /** Sets what runs when the process first writes to the console. If that throws, the line is still written. */
+  beforeFirstLine(listener: () => void): void
   restore: Dispose
 }
 
-/** Calls `beforeFirstLine` when the process first writes to the console. If that throws, the line is still written. */
-export function forwardConsole(beforeFirstLine: () => void): ForwardedConsole {
+export function forwardConsole(): ForwardedConsole {
   const target = console as unknown as Methods
   const methods: Methods = {}
   const undo: Dispose[] = []
-  let hasWritten = false
+  let pending: (() => void) | undefined
 
   function onLine(): void {
-    if (hasWritten) return
-    hasWritten = true
+    const listener = pending
+    pending = undefined
     try {
-      beforeFirstLine()
+      listener?.()
     } catch {
       // A tool's output gets no warning. An app gets one when it listens.
     }
@@ -37,5 +38,9 @@ export function forwardConsole(beforeFirstLine: () => void): ForwardedConsole {
       }),
     )
   }
-  return { methods, restore: () => undo.splice(0).forEach((restore) => restore()) }
+  return {
+    methods,
+    beforeFirstLine: (listener) => (pending = listener),
+    restore: () => undo.splice(0).forEach((restore) => restore()),
+  }
 }

@@ -14,6 +14,7 @@ import type { startWatcher, Watcher } from './watcher'
 function preload(): void {
   // The variable is read now, since an app may clear it for its own child processes.
   const nodeOptions = process.env.NODE_OPTIONS ?? ''
+  const forwardedConsole = forwardConsole()
   let watcher: Watcher | undefined
   let isLoading = false
   let hasWarned = false
@@ -44,7 +45,7 @@ function preload(): void {
     }
   }
 
-  const forwardedConsole = forwardConsole(load)
+  forwardedConsole.beforeFirstLine(load)
   Object.defineProperty(globalThis, STOP_AUTO_ATTACH, { value: () => loadOrWarn()?.stop() })
   Object.defineProperty(globalThis, NATIVE_NOW, { value: Date.now, configurable: true })
   watchPackages(
