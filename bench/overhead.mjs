@@ -5,8 +5,11 @@ import { launchBrowser, median, medianInterval, startServerWith } from './harnes
 import { startLoad } from './load.mjs'
 import { startServices, TASK } from './working-route.mjs'
 
-/** V8 optimises after a number of requests, on the server's own core. Both servers must have served this many. */
-const WARM_UP_REQUESTS = { express: 20_000, nestjs: 20_000, fastify: 60_000, working: 8000 }
+/**
+ * V8 optimises after a number of requests, on the server's own core, and on Fastify the young generation grows until
+ * about the 110,000th. Both servers must have served this many.
+ */
+const WARM_UP_REQUESTS = { express: 20_000, nestjs: 20_000, fastify: 130_000, working: 8000 }
 const MEASURE_MS = 4000
 
 /** These rows compare this build with the one in the checkout that `EARLIER` names. */
