@@ -144,7 +144,7 @@ export default defineConfig([
   },
   { ...common, format: 'cjs', entry: { 'dashboard-files': 'packages/dashboard/dist/files.js' } },
   preloadFile('register', 'index.ts'),
-  preloadFile('register-watcher', 'watcher.ts'),
+  preloadFile('kickscope-register-watcher', 'watcher.ts'),
   {
     ...common,
     format: 'esm',

@@ -8,7 +8,7 @@ const ANY_FUNCTION = /^function (\w+)\(.*\{\n[^]*?^\}$/gm
 /** Nearly all of these functions are called as soon as their file has loaded. */
 const CALLED_AT_ONCE = new Map([
   ['kickscope-core.cjs', FACTORY],
-  ['register-watcher.cjs', FACTORY],
+  ['kickscope-register-watcher.cjs', FACTORY],
   ['register.cjs', ANY_FUNCTION],
 ])
 

@@ -46,6 +46,23 @@ test('a method of the console that was bound or wrapped before the first line is
   expect(await messagesOf(start(['-r', PRELOAD, 'app.cjs']))).toEqual(['first', 'wrapped second', 'third'])
 })
 
+test.each([
+  ['by the app', ['-r', PRELOAD, '-r', './freeze.cjs']],
+  ['by an earlier preload', ['-r', './freeze.cjs', '-r', PRELOAD]],
+  ['by --frozen-intrinsics', ['--frozen-intrinsics', '-r', PRELOAD]],
+])('an app whose console is frozen %s is attached, and logs as usual', async (_how, flags) => {
+  const { start } = project({
+    'freeze.cjs': 'Object.freeze(console)',
+    'app.cjs': `console.log('first'); ${SERVER})`,
+  })
+  const started = start([...flags, 'app.cjs'])
+  await expect.poll(started.output, { timeout: 10_000 }).toContain('Dashboard: ')
+  const app = await started.app()
+  expect(await app.call('/')).toBe(200)
+  expect(await app.debug('/metrics')).toMatchObject({ requests: 1 })
+  expect(started.output()).toContain('first\n')
+})
+
 test('a loader hook that logs each file does not loop', async () => {
   const { start } = project({
     'app.cjs': `const load = require.extensions['.js']
@@ -79,6 +96,6 @@ test("without the preload's second file, a tool is not disturbed, and an app run
   const { code, stdout, stderr } = await finish(['-r', './register.cjs', 'app.cjs'])
   expect({ code, stdout }).toEqual({ code: 0, stdout: 'ok\n' })
   expect(stderr.match(/\[kickscope\].*/g)).toEqual([
-    "[kickscope] Not attached: Cannot find module './register-watcher.cjs'",
+    "[kickscope] Not attached: Cannot find module './kickscope-register-watcher.cjs'",
   ])
 })

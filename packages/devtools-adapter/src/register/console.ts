@@ -29,7 +29,8 @@ export function forwardConsole(): ForwardedConsole {
   }
 
   for (const name of Object.keys(CONSOLE_LEVELS)) {
-    if (typeof target[name] !== 'function') continue
+    const isFrozen = Object.getOwnPropertyDescriptor(target, name)?.configurable === false
+    if (isFrozen || typeof target[name] !== 'function') continue
     methods[name] = target[name]
     undo.push(
       replaceMethod(target, name, function (this: unknown, ...args) {

@@ -24,7 +24,7 @@ function preload(): void {
     if (watcher || isLoading) return watcher
     isLoading = true
     try {
-      const built = createRequire(__filename)('./register-watcher.cjs') as {
+      const built = createRequire(__filename)('./kickscope-register-watcher.cjs') as {
         startWatcher: typeof startWatcher
       }
       watcher = built.startWatcher(nodeOptions, forwardedConsole)

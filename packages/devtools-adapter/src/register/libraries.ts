@@ -19,7 +19,7 @@ const MAX_CONTAINERS = 10
 /** Returns the files of the present call, innermost first, with forward slashes. The preload's are left out. */
 function callers(): string[] {
   const files = frames().map((frame) => frame.getFileName()?.replaceAll('\\', '/') ?? '')
-  const preload = files[0]?.replace('register-watcher.cjs', 'register.cjs')
+  const preload = files[0]?.replace('kickscope-register-watcher.cjs', 'register.cjs')
   return files.filter((file) => file && file !== files[0] && file !== preload && !file.startsWith('node:'))
 }
 

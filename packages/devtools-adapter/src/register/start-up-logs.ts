@@ -71,7 +71,8 @@ export function keepStartUpLogs(forwardedConsole: ForwardedConsole): StartUpLogs
   })
   undo.push(
     forwardedConsole.restore,
-    consoleInstrumentation(tracer, forwardedConsole.methods),
+    // This fails if the console is frozen, as it is under `--frozen-intrinsics`.
+    tracer.safely(consoleInstrumentation)(tracer, forwardedConsole.methods) ?? (() => {}),
     watchModules(LOGGERS, patch),
   )
 

@@ -51,8 +51,9 @@ export function replaceMethod<Target extends object, Key extends keyof Target>(
   })
   return () => {
     if (target[key] !== method) return relink && unlink(target[key], method, link)
-    if (link.own) Object.defineProperty(target, key, link.own)
-    else delete target[key]
+    // These do not throw if the object has been frozen since.
+    if (link.own) Reflect.defineProperty(target, key, link.own)
+    else Reflect.deleteProperty(target, key)
   }
 }
 
