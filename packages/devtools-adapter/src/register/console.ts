@@ -1,5 +1,5 @@
 import { CONSOLE_LEVELS } from '../instrumentations/console-levels'
-import type { Dispose } from '../util/dispose'
+import { disposeAll, type Dispose } from '../util/dispose'
 import { replaceMethod } from '../util/patch'
 
 type Methods = Record<string, (...args: unknown[]) => unknown>
@@ -42,6 +42,6 @@ export function forwardConsole(): ForwardedConsole {
   return {
     methods,
     beforeFirstLine: (listener) => (pending = listener),
-    restore: () => undo.splice(0).forEach((restore) => restore()),
+    restore: disposeAll(...undo),
   }
 }
