@@ -115,7 +115,7 @@ export function attachFastify(
     return false
   }
 
-  /** It does not use `disableOnError`, whose wrapper adds about 1% to a request of Fastify. */
+  /** It does not use `disableOnError`, whose wrapper would add a call to every request. */
   function onRequest(request: Request, reply: Reply, done: () => void): void {
     try {
       if (attached && intercept(request, reply)) return
