@@ -1,4 +1,5 @@
 // This is one server under measurement. Its arguments are the framework, the tool to add, and the number of routes.
+import { executionAsyncResource } from 'node:async_hooks'
 import { once } from 'node:events'
 import { createRequire } from 'node:module'
 import { ADDITIONS, connectRedis } from './additions.mjs'
@@ -6,6 +7,10 @@ import { ADDITIONS, connectRedis } from './additions.mjs'
 const require = createRequire(import.meta.url)
 const [framework, name, routeCount = '1'] = process.argv.slice(2)
 let served = 0
+
+// A full collection while no tick is pending leaves `process.nextTick` several times slower for good, with or without
+// a tool. One tick's object is kept alive, so that chance does not decide which server of a pair is the slower one.
+process.nextTick(() => (globalThis.keptTick = executionAsyncResource()))
 
 function answer(id) {
   served++
