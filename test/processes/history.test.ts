@@ -133,8 +133,8 @@ test('a rejection that the app survives is stored as an error, not as a crash', 
 test("a running sibling's file is read once, and compared when its process has gone", async () => {
   const shop = openShop()
   shop.write({
-    'counting.cjs': `const { promises } = require('node:fs'), { readFile } = promises
-      promises.readFile = (file, ...rest) => (/\\.run$/.test(file) && process.stdout.write('read a run\\n'), readFile(file, ...rest))`,
+    'counting.cjs': `const fs = require('node:fs'), { readFile } = fs
+      fs.readFile = (file, ...rest) => (/\\.run$/.test(file) && process.stdout.write('read a run\\n'), readFile(file, ...rest))`,
   })
   const first = await shop.start()
   await expect.poll(shop.stored).toContain('GET /old')
@@ -154,6 +154,25 @@ test("a running sibling's file is read once, and compared when its process has g
 
   await first.stop('SIGKILL')
   expect(await changes()).toEqual(expect.arrayContaining(['GET /new', 'GET /old']))
+})
+
+test('writing this run and reading an earlier one creates no FileHandle, which would slow the app down', async () => {
+  const shop = openShop()
+  shop.write({
+    'watching.cjs': `require('node:async_hooks')
+      .createHook({ init: (_id, type) => type === 'FILEHANDLE' && require('node:fs').writeSync(1, 'a FileHandle\\n') })
+      .enable()`,
+  })
+  const first = await shop.start()
+  await expect.poll(shop.stored).toContain('GET /old')
+  await first.stop()
+  const second = await shop.start({ EXTRA: 'new', NODE_OPTIONS: '--require ./watching.cjs' })
+  await second.call('/say?text=first-line')
+  await expect.poll(shop.stored).toContain('first-line')
+  expect((await second.debug('/changes')).changes.map(({ subject }) => subject)).toContain('GET /new')
+  await second.call('/say?text=last-line')
+  await expect.poll(second.output).toContain('last-line')
+  expect(second.output()).not.toContain('a FileHandle')
 })
 
 test('a server that ran beside this one is no earlier run of it, and one that ran before it is', async () => {

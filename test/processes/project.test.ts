@@ -105,10 +105,10 @@ describe('two services', () => {
 test("asking for a trace again does not make the app read an earlier run's file again", async () => {
   const project = createProject(
     {
-      'app.cjs': `const { promises } = require('node:fs')
-        const { readFile } = promises
+      'app.cjs': `const fs = require('node:fs')
+        const { readFile } = fs
         let reads = 0
-        promises.readFile = (...args) => (reads++, readFile(...args))
+        fs.readFile = (...args) => (reads++, readFile(...args))
         require('express')().get('/reads', (req, res) => res.json(reads)).listen(0, '127.0.0.1')`,
     },
     onTestFinished,

@@ -5,6 +5,7 @@ import { isPrivate, isRunning } from '../local'
 import type { RecordKind, RecordTables } from '../wire/run-records'
 import type { RunningRequest } from '../wire/running'
 import type { Ending, RunInfo } from '../wire/runs'
+import { readFile, readStart } from './files'
 import { decodeHeader, decodeLines, isRunFile, KINDS, MAX_FILE_BYTES, type RunHeader } from './run-format'
 import { projectId, statePath } from './state-folder'
 
@@ -39,21 +40,15 @@ async function readHeader(file: string): Promise<RunFile> {
   const stats = await fs.promises.lstat(file)
   if (!stats.isFile() || !isPrivate(stats, process.getuid?.())) throw new Error('it is not yours alone')
   if (stats.size > 2 * MAX_FILE_BYTES) throw new Error('it is too large')
-  const handle = await fs.promises.open(file)
-  try {
-    // Yarn's Plug'n'Play replaces `read` with one that reads nothing unless it is given a length.
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(MAX_HEADER_BYTES), 0, MAX_HEADER_BYTES, 0)
-    const header = decodeHeader(buffer.toString('utf8', 0, bytesRead).split('\n', 1)[0]!, basename(file))
-    const isAlive = Date.now() - stats.mtimeMs < SILENT_MS && isRunning(header.pid, process)
-    // In a container, each start may have the same pid.
-    const isGone =
-      header.pid === process.pid
-        ? header.startedAt < Date.now() - process.uptime() * 1000 - CLOCK_SLACK_MS
-        : !isRunning(header.pid, process)
-    return { ...header, file, touchedAt: stats.mtimeMs, size: stats.size, isAlive, isGone }
-  } finally {
-    await handle.close()
-  }
+  const start = await readStart(file, MAX_HEADER_BYTES)
+  const header = decodeHeader(start.toString().split('\n', 1)[0]!, basename(file))
+  const isAlive = Date.now() - stats.mtimeMs < SILENT_MS && isRunning(header.pid, process)
+  // In a container, each start may have the same pid.
+  const isGone =
+    header.pid === process.pid
+      ? header.startedAt < Date.now() - process.uptime() * 1000 - CLOCK_SLACK_MS
+      : !isRunning(header.pid, process)
+  return { ...header, file, touchedAt: stats.mtimeMs, size: stats.size, isAlive, isGone }
 }
 
 const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'ENOENT'
@@ -86,7 +81,7 @@ export const emptyTables = (): RecordTables =>
 /** Reads a run's records. Tables outside `kinds` stay empty, and all do if the file has just been removed. */
 export async function readRun(run: RunFile, kinds: readonly RecordKind[] = KINDS): Promise<Run> {
   const records = emptyTables()
-  const text = await fs.promises.readFile(run.file, 'utf8').catch(() => '')
+  const text = await readFile(run.file).then(String, () => '')
   for (const { kind, key, value } of decodeLines(text, [...kinds, ...END_KINDS])) {
     try {
       records[kind].set(JSON.parse(key) as string, JSON.parse(value) as never)

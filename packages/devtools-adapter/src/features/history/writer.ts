@@ -8,6 +8,7 @@ import fs, {
   writeFileSync,
 } from 'node:fs'
 import { dirname } from 'node:path'
+import { readFile, writeFile } from '@kickscope/kit/disk/files'
 import { compact, encodeHeader, MAX_FILE_BYTES, type RunHeader } from '@kickscope/kit/disk/run-format'
 import { epochNow } from '../../util/timers'
 
@@ -56,7 +57,7 @@ export function createWriter(file: string, header: RunHeader, firstLines: string
   async function rewrite(lines: string): Promise<void> {
     const turn = rewrites
     try {
-      await fs.promises.writeFile(draft, compacted(await fs.promises.readFile(file), lines), PRIVATE)
+      await writeFile(draft, compacted(await readFile(file), lines), PRIVATE)
       // The rename is synchronous, so that `writeSync` always knows which file it appends to.
       if (turn === rewrites) renameSync(draft, file)
     } finally {
@@ -74,7 +75,7 @@ export function createWriter(file: string, header: RunHeader, firstLines: string
       pending = lines
       try {
         if (!lines) await fs.promises.utimes(file, now, now)
-        else await (fits(lines) ? fs.promises.appendFile(file, lines, APPEND) : rewrite(lines))
+        else await (fits(lines) ? writeFile(file, lines, APPEND) : rewrite(lines))
       } finally {
         pending = undefined
       }
