@@ -93,6 +93,18 @@ describe.each([
     })
   })
 
+  test("counts each request under its own method when a route's methods take turns", async () => {
+    const app = await start((root) => root.route({ method: ['GET', 'PUT'], url: '/items', handler: show }))
+    for (const method of ['GET', 'PUT', 'PUT', 'GET', 'PUT']) await app.request('/items', { method })
+    expect(await app.counts()).toEqual({ 'GET /items': 2, 'PUT /items': 3 })
+  })
+
+  test('leaves a path to the app that only begins like the base path, or is as long', async () => {
+    const app = await start((root) => root.get('/*', async ({ url }) => url))
+    for (const path of ['/_debugger', '/_debu', '/orders', '/orders/1', '/orders?page=2'])
+      expect((await app.request(path)).text).toBe(path)
+  })
+
   test('serves the dashboard under a catch-all route of a plugin', async () => {
     const app = await start((root) => root.register(async (scope) => scope.get('/*', show)))
     expect((await app.debug('/meta')).host).toBe('fastify')

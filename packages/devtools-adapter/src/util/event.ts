@@ -17,6 +17,7 @@ export function createEvent<Args extends unknown[] = []>(): Event<Args> {
       }
     },
     emit(...args) {
+      if (listeners.length === 0) return
       if (listeners.length === 1) listeners[0]!(...args)
       else for (const listener of listeners) listener(...args)
     },

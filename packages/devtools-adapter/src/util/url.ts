@@ -8,9 +8,11 @@ export function pathnameOf(url: string): string {
 }
 
 export function isUnder(basePath: string, url: string): boolean {
-  if (!url.startsWith(basePath)) return false
-  const next = url[basePath.length]
-  return next === undefined || next === '/' || next === '?'
+  const { length } = basePath
+  // Every request passes here, and one character rules out most of them faster than `startsWith` does.
+  const hasBoundary =
+    url.length === length || (url.length > length && (url[length] === '/' || url[length] === '?'))
+  return hasBoundary && url.startsWith(basePath)
 }
 
 export function originOf(server: Server, { address, family, port }: AddressInfo): string {

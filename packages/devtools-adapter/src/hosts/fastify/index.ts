@@ -14,6 +14,7 @@ import {
   OWN_HOOK,
   rootOf,
   withDescendants,
+  type Context,
   type Fastify,
   type Request,
   type RouteOptions,
@@ -31,7 +32,13 @@ interface Reply {
   hijack(): void
 }
 
-const identity = <T>(value: T): T => value
+/** This holds what a route's requests with one method have in common, so that it is looked up only once. */
+interface RouteInfo {
+  method: string | undefined
+  /** There is no key if no route has matched, or if a framework on top names the routes. */
+  key: string | undefined
+  nameRoute(request: Request): string | MiddlewareResponse
+}
 
 export const errorHook =
   (tracer: HostContext['tracer']) =>
@@ -73,6 +80,7 @@ export function attachFastify(
     }
   })
   for (const options of earlier ?? []) onRoute.call({}, options)
+  const infoByContext = new WeakMap<Context, RouteInfo>()
   let attached = true
 
   function serveOriginalUrl({ raw }: Request, res: ServerResponse): boolean {
@@ -95,6 +103,22 @@ export function attachFastify(
     return route ? withHook(route, request) : { by: hooks.stoppedAt(request) ?? contextOf(request)?.handler }
   }
 
+  /** The returned function outlives a request, so it is created where none is in scope. */
+  function createNameRoute(key: string | undefined, hasHooks: boolean): RouteInfo['nameRoute'] {
+    if (!key) return responderOf
+    return hasHooks ? (request) => withHook(key, request) : () => key
+  }
+
+  function readRoute(request: Request, context: Context | undefined): RouteInfo {
+    const hasHooks = context !== undefined && hooks.follow(context)
+    // `callNotFound()` removes the route from the request. NestJS calls it when it decides that a route does
+    // not match.
+    const key = listedElsewhere ? undefined : nameRoute(request, context)
+    const info = { method: request.raw.method, key, nameRoute: createNameRoute(key, hasHooks) }
+    if (context) infoByContext.set(context, info)
+    return info
+  }
+
   function intercept(request: Request, reply: Reply): boolean {
     const { raw } = request
     // @fastify/websocket routes upgrades with a response that never ends, which would be counted as aborted.
@@ -104,14 +128,10 @@ export function attachFastify(
       return true
     }
     const context = contextOf(request)
-    const hasHooks = context !== undefined && hooks.follow(context)
-    // `callNotFound()` removes the route from the request. NestJS calls it when it decides that a route does
-    // not match.
-    const key = listedElsewhere ? undefined : nameRoute(request, context)
-    if (!key) tracer.openRequest(raw, reply.raw, responderOf, request, true)
-    else if (hasHooks) tracer.openRequest(raw, reply.raw, () => withHook(key, request), undefined, true)
-    else tracer.openRequest(raw, reply.raw, identity, key, true)
-    if (key && context && tracer.isRecording()) timeHandler(context, tracer)
+    const known = context && infoByContext.get(context)
+    const route = known && known.method === raw.method ? known : readRoute(request, context)
+    tracer.openRequest(raw, reply.raw, route.nameRoute, request, true)
+    if (tracer.isRecording() && context && route.key) timeHandler(context, tracer)
     return false
   }
 
