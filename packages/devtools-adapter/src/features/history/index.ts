@@ -59,7 +59,7 @@ export function historyFeature(options: HistoryOptions): History {
   const onUnreadable = (file: string, error: unknown): void => log.failure(`${file} is left out`, error)
   const onFailure = (error: unknown): void => log.failure('The history may be incomplete', error)
   const prepare = (): Promise<unknown> =>
-    Promise.all(features.map((feature) => feature.beforePersist?.(write)))
+    Promise.all(features.flatMap((feature) => feature.beforePersist?.(write) ?? []))
   const journal = createJournal({
     header,
     prepare,

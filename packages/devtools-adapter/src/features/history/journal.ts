@@ -10,6 +10,8 @@ import { createWriter, type Writer } from './writer'
 /** A process that is killed may lose no more than a second. */
 const BATCH_MS = 800
 const RETRY_MS = 50
+/** An idle run looks for older files at least this often. */
+const MAX_LISTING_MS = 60_000
 
 /** The journal writes this run's file in batches. After any failure it warns once, and does nothing more. */
 export interface Journal {
@@ -49,10 +51,13 @@ export function createJournal({
   /** An idle run is kept beside the five that have worked, so the oldest goes only once this one has worked too. */
   let hasPrunedForWork = false
   let olderFiles: string[] = []
+  let begunAt = 0
+  let nextListingAt = 0
   let waiting = ''
   let serial = 0
   let writtenAt = -Infinity
   let timer: Timer | undefined
+  let isPreparing = false
 
   function turnOff(): void {
     isOff = true
@@ -76,14 +81,22 @@ export function createJournal({
   }
 
   async function write(): Promise<void> {
+    isPreparing = true
     await prepare()
+    isPreparing = false
     if (writer?.isBusy()) scheduleFlush(RETRY_MS)
     else await writer?.write(take())
     if (!hasPrunedForWork && (hasWorked() || (await hasNewOlderFile()))) await makeRoom()
   }
 
-  /** A process that started before this one may create its file later, and then has the first claim to a place. */
+  /**
+   * A process that started before this one may create its file later, and then has the first claim to a place. It
+   * usually does so within seconds, so the folder is listed less often as this run ages.
+   */
   async function hasNewOlderFile(): Promise<boolean> {
+    const now = clock()
+    if (now < nextListingAt) return false
+    nextListingAt = now + Math.min((now - begunAt) / 2, MAX_LISTING_MS)
     return (await listOlderFiles(header())).some((name) => !olderFiles.includes(name))
   }
 
@@ -108,6 +121,7 @@ export function createJournal({
 
   async function begin(): Promise<void> {
     const own = header()
+    begunAt = clock()
     writer = createWriter(join(runsFolder(own.project), fileNameOf(own)), own, waiting)
     waiting = ''
     await makeRoom()
@@ -120,7 +134,11 @@ export function createJournal({
     hasBegun: () => begun !== undefined,
     begin: () => (begun ??= begin().catch(fail)),
     flushSoon() {
-      if (writer && !timer) scheduleFlush(Math.max(0, writtenAt + BATCH_MS - clock()))
+      if (!writer || timer || isPreparing) return
+      const waitMs = writtenAt + BATCH_MS - clock()
+      // A timer for a batch that is due would wake an idle process once more each second.
+      if (waitMs > 0) scheduleFlush(waitMs)
+      else write().catch(fail)
     },
     flushSync() {
       try {
