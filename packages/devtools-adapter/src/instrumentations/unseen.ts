@@ -48,7 +48,9 @@ export function createUnseenList(
   const project = lazy(() => {
     const { folder } = findProject()
     return {
-      needs: Object.keys(readManifest(folder).dependencies ?? {}).filter((name) => !NEVER_LISTED.has(name)),
+      needs: Object.keys(readManifest(folder).dependencies ?? {}).filter(
+        (name) => !NEVER_LISTED.has(name) && libraryOf(name),
+      ),
       remedy: remedyFor(dependenciesOf(folder)),
       lacksChannels: memoByKey((name: string) => lacksChannels(folder, name)),
     }

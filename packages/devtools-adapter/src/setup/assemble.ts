@@ -279,12 +279,13 @@ export function assemble(settings: Settings): Assembly {
       history.onListening()
     },
     start() {
-      const ticking = [core, ...features].filter((each) => each.onTick)
-      ticker.start(() => ticking.forEach((each) => each.onTick?.()))
       const stopInstaller = installer.start()
       const stopCore = core.start()
       sources.start()
       const stopFeatures = features.flatMap((feature) => feature.start?.() ?? [])
+      // The ticker starts right after the features' own timers, so that an idle process wakes once for them all.
+      const ticking = [core, ...features].filter((each) => each.onTick)
+      ticker.start(() => ticking.forEach((each) => each.onTick?.()))
       return disposeAll(sources.stop, ticker.stop, stopInstaller, stopCore, ...stopFeatures)
     },
   }

@@ -211,6 +211,7 @@ export function createRunningActivities(options: RunningOptions): RunningActivit
     },
 
     onTick() {
+      if (activities.running.length === 0) return
       const before = clock() - CHECK_AFTER_MS
       const longRunning = activities.running.filter(({ start }) => start < before)
       for (const activity of longRunning) {

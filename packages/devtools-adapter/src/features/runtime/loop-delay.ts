@@ -79,7 +79,8 @@ export function watchLoopDelay(intervalMs: number): LoopDelay {
         return toThreeDecimals(Math.max(0, probed, isHighest ? timerLateMs : 0))
       }
       const delays = { p50: delay(50), p95: delay(95), p99: delay(99), max: delay(100) }
-      monitor.reset()
+      // A reset is slow, and a paused probe leaves nothing to clear.
+      if (count > 0 || !paused) monitor.reset()
       gapLateMs = 0
       if (!paused) coverSkippedProbe()
       return delays
