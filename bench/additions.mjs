@@ -37,7 +37,7 @@ export const ADDITIONS = {
   unrecorded: () => kickscope({ record: false, history: false }),
   recording: () => kickscope({ record: true }),
   timelines: () => kickscope({ record: true, bodies: false, actions: false, history: false }),
-  fleet: () => kickscope({ fleet: require('kickscope').redisFleet(connectRedis()) }),
+  fleet: () => kickscope({ fleet: require(build).redisFleet(connectRedis()) }),
 
   /** The first request fails, which turns V8's debugger on. `counted` fails unless a later error has its variables. */
   debugging() {

@@ -18,12 +18,13 @@ const AGAINST_EARLIER = [
   ['NestJS', 'nestjs', 'kickscope'],
   ['Fastify', 'fastify', 'kickscope'],
   ['Fastify recording', 'fastify', 'recording'],
+  ['a fleet', 'express', 'fleet'],
   ['the working route', 'working', 'recording'],
 ].map(([name, framework, tool]) => [
   `Against the earlier build, ${name}`,
   framework,
   tool,
-  { against: tool, isEarlier: true, services: framework === 'working' },
+  { against: tool, isEarlier: true, services: framework === 'working' || tool === 'fleet' },
 ])
 
 /** Each row is `[name, framework, tool, settings]`. `against` names the other server's tool, which by default is none. */
